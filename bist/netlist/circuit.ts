@@ -1,0 +1,80 @@
+/** What drives a net. */
+export const Gate = {
+  Input: 0,
+  FlipFlop: 1,
+  And: 2,
+  Nand: 3,
+  Or: 4,
+  Nor: 5,
+  Xor: 6,
+  Xnor: 7,
+  Buffer: 8,
+  Not: 9,
+  /** Any other function, as a sum of products. */
+  Cover: 10,
+  Zero: 11,
+  One: 12,
+  /** The data pin of a flip-flop, or an output port: the only places where a response is seen. */
+  Capture: 13,
+} as const;
+export type Gate = (typeof Gate)[keyof typeof Gate];
+
+/** A sum of products. A cube has one character a pin: `1`, `0`, or `-` for a pin that it ignores. */
+export interface Cover {
+  readonly cubes: readonly string[];
+  readonly inverted: boolean;
+}
+
+/**
+ * The combinational logic of a full-scan design, in flat arrays. A net has the number of the gate that drives it.
+ * Inputs come first and flip-flop outputs next, both in file order; every gate comes after the nets that it reads.
+ */
+export interface Circuit {
+  readonly name: string;
+  readonly inputCount: number;
+  readonly flopCount: number;
+  /** The `Gate` of each net. */
+  readonly kinds: Uint8Array;
+  /** Gate n has pins `firstPin[n]` up to `firstPin[n + 1]`. */
+  readonly firstPin: Uint32Array;
+  /** The net that each pin reads. */
+  readonly pins: Uint32Array;
+  /** The `Capture` gate of each flip-flop, then of each output. It bears the name of its flip-flop or port. */
+  readonly captures: Uint32Array;
+  /** The distinct functions of the `Cover` gates, and the one that each such gate has. */
+  readonly covers: readonly Cover[];
+  readonly coverOf: Uint32Array;
+  readonly names: readonly string[];
+}
+
+export const netCount = (circuit: Circuit): number => circuit.kinds.length;
+
+/** Sources are the nets that a pattern sets: inputs and flip-flop outputs. */
+export const sourceCount = (circuit: Circuit): number => circuit.inputCount + circuit.flopCount;
+
+export const outputCount = (circuit: Circuit): number => circuit.captures.length - circuit.flopCount;
+
+export const gateCount = (circuit: Circuit): number =>
+  netCount(circuit) - sourceCount(circuit) - circuit.captures.length;
+
+/** The nets that a gate reads, in pin order. */
+export const inputsOf = (circuit: Circuit, gate: number): Uint32Array =>
+  circuit.pins.subarray(circuit.firstPin[gate], circuit.firstPin[gate + 1]);
+
+/** Caches something derived from an immutable object, such as a circuit, for as long as the object lives. */
+export function derived<Key extends object, Value>(derive: (key: Key) => Value): (key: Key) => Value {
+  const cache = new WeakMap<Key, Value>();
+  return (key) => {
+    if (!cache.has(key)) cache.set(key, derive(key));
+    return cache.get(key) as Value;
+  };
+}
+
+/** Nets by name. */
+export const netsByName = derived((circuit: Circuit): ReadonlyMap<string, number> => {
+  const nets = new Map<string, number>();
+  circuit.names.forEach((name, net) => {
+    if (circuit.kinds[net] !== Gate.Capture) nets.set(name, net);
+  });
+  return nets;
+});

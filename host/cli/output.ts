@@ -1,0 +1,27 @@
+import { printable } from '../report/terminal.js';
+
+/** Writes a command's result to standard output. */
+export function print(lines: string | readonly string[]): void {
+  process.stdout.write(`${printable(typeof lines === 'string' ? lines : lines.join('\n'))}\n`);
+}
+
+/** Writes a remark or an error to standard error. */
+export function warn(message: string): void {
+  process.stderr.write(`${printable(message)}\n`);
+}
+
+/** Signatures are too wide for a JSON number, so they are written in hexadecimal, as raw bytes are. */
+function jsonValue(this: Record<string, unknown>, key: string, value: unknown): unknown {
+  const original = this[key];
+  if (original instanceof Uint8Array) return Buffer.from(original).toString('hex');
+  return typeof value === 'bigint' ? `0x${value.toString(16)}` : value;
+}
+
+export function toJson(document: unknown, spaces = 0): string {
+  return printable(JSON.stringify(document, jsonValue, spaces));
+}
+
+/** Prints `document` under `--json`, and otherwise the text that `describe` gives. */
+export function printResult(options: { json?: boolean }, document: unknown, describe: () => readonly string[]): void {
+  print(options.json ? toJson(document, 2) : describe());
+}

@@ -1,0 +1,1 @@
+export { InputError } from '../bist/input/input-error.js';

@@ -1,0 +1,121 @@
+/** What a unit remembers and a host pulls. Sessions count from 0 and key cycles from 1. */
+
+export type Classification = 'transient' | 'intermittent' | 'permanent';
+
+/** The bits of a record's status byte, named as in automotive trouble codes. */
+export const StatusBit = {
+  testFailed: 0x01,
+  failedThisOperationCycle: 0x02,
+  pending: 0x04,
+  confirmed: 0x08,
+  notCompletedSinceLastClear: 0x10,
+  failedSinceLastClear: 0x20,
+  notCompletedThisOperationCycle: 0x40,
+  warningIndicatorRequested: 0x80,
+} as const;
+
+/** The conditions when a record was made. All are whole numbers. */
+export interface Conditions {
+  /** The unit's operating time. */
+  readonly timeMs: number;
+  readonly temperatureC: number;
+  readonly supplyMv: number;
+}
+
+/** One wrong signature of one session. */
+export interface FailRecord {
+  /** Rises with each new record and is never reused, not even after a clear. */
+  readonly id: number;
+  readonly session: number;
+  /** The whole MISR after the session's last response, whatever the reference scheme compares. */
+  readonly signature: bigint;
+  /** The MISR when the session began. Zero unless the MISR is carried between sessions. */
+  readonly startSignature: bigint;
+  readonly classification: Classification;
+  readonly status: number;
+  /** How many runs of the session gave this signature. */
+  readonly occurrences: number;
+  readonly firstKeyCycle: number;
+  readonly lastKeyCycle: number;
+  readonly conditions: Conditions;
+}
+
+/** A record of a kind that this version does not know, kept as it came. */
+export interface UnknownRecord {
+  readonly id: number;
+  readonly kind: number;
+  readonly bytes: Uint8Array;
+}
+
+/** How a session ended the last time it ran. `retried` failed and then passed. `not-recorded` is never a pass. */
+export type SessionOutcome = 'not-recorded' | 'passed' | 'retried' | 'failed';
+
+/**
+ * Sums up failing sessions for which the fail memory had no room. Starting from zero, each of `sessions` in rising
+ * order clocks the register once and adds its signature.
+ */
+export interface OverflowSignature {
+  readonly sessions: readonly number[];
+  readonly signature: bigint;
+}
+
+export type TestSlot = 'key-on' | 'key-off' | 'on-demand';
+export type TestResult = 'passed' | 'failed' | 'incomplete';
+
+/** One stretch of testing: `sessionCount` sessions from `firstSession` on. */
+export interface TestSummary {
+  readonly keyCycle: number;
+  readonly slot: TestSlot;
+  readonly firstSession: number;
+  readonly sessionCount: number;
+  /** Sessions that passed on a retry, and sessions that never passed. */
+  readonly retried: number;
+  readonly failed: number;
+  /** The result of the whole test so far: `passed` only once its last session has run. */
+  readonly result: TestResult;
+}
+
+export interface UnitIdentity {
+  readonly unit: string;
+  readonly firmware: string;
+  /** Of the plan that the unit was flashed with, in hexadecimal. */
+  readonly planFingerprint: string;
+}
+
+export interface UnitMemory {
+  readonly keyCycle: number;
+  /** Tests that ran to their end since the last clear. */
+  readonly completedTests: number;
+  /** Entries that the fail memory can hold. */
+  readonly capacity: number;
+  /** Wrong signatures that found no room, or were displaced, since the last clear. */
+  readonly overflowCount: number;
+  /** In order of id. */
+  readonly records: readonly FailRecord[];
+  readonly unknownRecords: readonly UnknownRecord[];
+  /** One for each session of the plan. */
+  readonly sessions: readonly SessionOutcome[];
+  readonly overflowSignatures: readonly OverflowSignature[];
+  /** The latest stretches of testing, oldest first. */
+  readonly history: readonly TestSummary[];
+}
+
+/** A dump file: one unit's memory at one moment. */
+export interface Dump {
+  readonly identity: UnitIdentity;
+  readonly memory: UnitMemory;
+}
+
+/** What a running unit announces. */
+export interface UnitEvent {
+  readonly kind:
+    'key-on' | 'key-off' | 'test-started' | 'mismatch' | 'recorded' | 'overflow' | 'test-ended' | 'cleared';
+  readonly keyCycle: number;
+  readonly timeMs: number;
+  readonly slot?: TestSlot;
+  readonly session?: number;
+  readonly attempt?: number;
+  readonly signature?: bigint;
+  readonly classification?: Classification;
+  readonly result?: TestResult;
+}
