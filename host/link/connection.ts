@@ -1,0 +1,59 @@
+import { Subject, type Observable } from 'rxjs';
+import type { Line } from '../../proto/framing.js';
+import { openLine, type Port } from './line.js';
+import type { LinkError } from './link-error.js';
+
+/** A line that outlives its cable: once that is pulled, each attempt to send tries to open the port again. */
+export class Connection {
+  /** Why nothing can be sent just now. */
+  trouble?: string;
+  private readonly chunks = new Subject<Uint8Array>();
+  private line?: Line;
+  private reopening?: Promise<void>;
+
+  private constructor(readonly port: Port) {}
+
+  /** A port that cannot be opened the first time is a mistake rather than a loose cable, and fails at once. */
+  static async open(port: Port): Promise<Connection> {
+    const connection = new Connection(port);
+    connection.adopt(await openLine(port));
+    return connection;
+  }
+
+  get received(): Observable<Uint8Array> {
+    return this.chunks;
+  }
+
+  /** Like any line, this may lose what it is given. */
+  send(bytes: Uint8Array): void {
+    if (this.line) this.line.send(bytes);
+    else this.reopening ??= this.reopenAndSend(bytes).finally(() => (this.reopening = undefined));
+  }
+
+  async close(): Promise<void> {
+    await this.reopening;
+    await this.line?.close();
+  }
+
+  private adopt(line: Line): void {
+    this.line = line;
+    this.trouble = undefined;
+    line.received.subscribe({
+      next: (chunk) => this.chunks.next(chunk),
+      complete: () => {
+        this.line = undefined;
+        this.trouble = 'the other end closed it';
+        void line.close();
+      },
+    });
+  }
+
+  private async reopenAndSend(bytes: Uint8Array): Promise<void> {
+    try {
+      this.adopt(await openLine(this.port));
+      this.line?.send(bytes);
+    } catch (error) {
+      this.trouble = (error as LinkError).reason;
+    }
+  }
+}

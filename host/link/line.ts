@@ -1,0 +1,48 @@
+import { SerialPortStream } from '@serialport/stream';
+import { fromEvent, merge, takeUntil } from 'rxjs';
+import type { Line } from '../../proto/framing.js';
+import { LinkError } from './link-error.js';
+
+export const DEFAULT_BAUD = 115_200;
+
+/** The hardware under a line: a serial driver, a socket or the other end of a pair in this process. */
+export type Binding = SerialPortStream['settings']['binding'];
+
+export interface Port {
+  readonly path: string;
+  readonly baudRate: number;
+  readonly binding: Binding;
+}
+
+/** The serial driver's errors carry no code, so they are known by their text. */
+const OPEN_FAILURES: readonly (readonly [RegExp, string])[] = [
+  [/No such file|File not found/i, 'no such device. Is the adapter plugged in? `bisd ports` lists the serial devices.'],
+  [/Cannot lock port|resource busy/i, 'another program is using this port'],
+  [/Permission denied|Access denied/i, 'permission denied. On Linux, serial devices belong to the group "dialout".'],
+  [/Inappropriate ioctl|Is a directory/i, 'is not a serial device'],
+  [/ECONNREFUSED/, 'connection refused: no unit is listening there'],
+  [/ENOTFOUND|EAI_AGAIN/, 'no such host'],
+];
+
+function lineOn(stream: SerialPortStream): Line {
+  // An unplugged adapter signals `close`, or `error` at the next write. Either way the line is gone.
+  const gone = merge(fromEvent(stream, 'close'), fromEvent(stream, 'end'), fromEvent(stream, 'error'));
+  stream.on('error', () => undefined);
+  return {
+    received: fromEvent(stream, 'data', (chunk: Buffer) => chunk).pipe(takeUntil(gone)),
+    send: (bytes) => stream.isOpen && stream.write(bytes),
+    backlog: () => stream.writableLength,
+    close: () => new Promise((resolve) => stream.close(() => resolve())),
+  };
+}
+
+export function openLine({ path, baudRate, binding }: Port): Promise<Line> {
+  return new Promise((resolve, reject) => {
+    const stream: SerialPortStream = new SerialPortStream({ path, baudRate, binding }, (error) => {
+      if (!error) return resolve(lineOn(stream));
+      const text = `${(error as NodeJS.ErrnoException).code ?? ''} ${error.message}`;
+      const known = OPEN_FAILURES.find(([pattern]) => pattern.test(text));
+      reject(new LinkError(path, known?.[1] ?? error.message.replace(/^Error:? /, '')));
+    });
+  });
+}

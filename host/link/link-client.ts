@@ -1,0 +1,159 @@
+import {
+  asyncScheduler,
+  defer,
+  filter,
+  first,
+  firstValueFrom,
+  ignoreElements,
+  map,
+  merge,
+  share,
+  startWith,
+  switchMap,
+  tap,
+  throwError,
+  timeout,
+  timer,
+  type Observable,
+  type SchedulerLike,
+} from 'rxjs';
+import { deframe, encodeFrame, MAX_FRAME_BYTES } from '../../proto/framing.js';
+import { decodeReply, encodeRequest, MAX_SEQUENCE, type Reply, type RequestBody } from '../../proto/messages.js';
+import { formatMilliseconds, plural } from '../quantities.js';
+import { Connection } from './connection.js';
+import type { Port } from './line.js';
+import { LinkError } from './link-error.js';
+import { RefusedError } from './refused-error.js';
+
+export interface LinkOptions {
+  /** How long a request may go without any answer. */
+  readonly timeoutMs?: number;
+  /** How long a request may take while the unit says that it is still working. */
+  readonly deadlineMs?: number;
+  readonly firstSequence?: number;
+  readonly scheduler?: SchedulerLike;
+}
+
+export const DEFAULT_TIMEOUT_MS = 8000;
+export const DEFAULT_DEADLINE_MS = 120_000;
+/** The time that a unit has to begin its reply, beyond the time that the frames spend on the wire. */
+const RESPONSE_MS = 300;
+const BITS_A_BYTE = 10;
+
+type ReplyKind = NonNullable<Reply['body']>;
+
+/** A request's body, or a function that makes one for each attempt, counting from 0. */
+type Question = RequestBody | ((attempt: number) => RequestBody);
+
+/** The host's end of the link: bytes become frames, frames replies, and a request is repeated until it has one. */
+export class LinkClient {
+  readonly replies: Observable<Reply>;
+  readonly scheduler: SchedulerLike;
+  /** Bytes in both directions, and requests that had to be sent again. */
+  readonly traffic = { sent: 0, received: 0, retries: 0 };
+  private sequence: number;
+
+  private constructor(
+    private readonly connection: Connection,
+    private readonly options: LinkOptions,
+  ) {
+    this.scheduler = options.scheduler ?? asyncScheduler;
+    // Replies meant for an earlier host may still be on the line, so each host starts somewhere else.
+    this.sequence = options.firstSequence ?? 1 + Math.floor(Math.random() * MAX_SEQUENCE);
+    this.replies = connection.received.pipe(
+      tap((chunk) => (this.traffic.received += chunk.length)),
+      deframe(),
+      map(decodeReply),
+      filter((reply) => reply !== undefined),
+      share({ resetOnRefCountZero: false }),
+    );
+  }
+
+  /** Opens `port` for as long as `use` takes. */
+  static async using<Result>(
+    port: Port,
+    options: LinkOptions,
+    use: (client: LinkClient) => Promise<Result>,
+  ): Promise<Result> {
+    const connection = await Connection.open(port);
+    try {
+      return await use(new LinkClient(connection, options));
+    } finally {
+      await connection.close();
+    }
+  }
+
+  get path(): string {
+    return this.connection.port.path;
+  }
+
+  /** Emits the `expected` reply and completes, or fails with a LinkError: a RefusedError if the unit said no. */
+  request<Kind extends ReplyKind>(question: Question, expected: Kind): Observable<NonNullable<Reply[Kind]>> {
+    return defer(() => this.exchange(question, expected)).pipe(
+      first(),
+      map((reply) => {
+        if (reply.refusal) throw new RefusedError(this.path, reply.refusal);
+        return reply[expected] as NonNullable<Reply[Kind]>;
+      }),
+    );
+  }
+
+  ask<Kind extends ReplyKind>(question: Question, expected: Kind): Promise<NonNullable<Reply[Kind]>> {
+    return firstValueFrom(this.request(question, expected));
+  }
+
+  private exchange(question: Question, expected: ReplyKind): Observable<Reply> {
+    const { scheduler } = this;
+    const { timeoutMs = DEFAULT_TIMEOUT_MS, deadlineMs = DEFAULT_DEADLINE_MS } = this.options;
+    const sequence = this.sequence;
+    this.sequence = (sequence % MAX_SEQUENCE) + 1;
+    const receivedBefore = this.traffic.received;
+
+    const answers = this.replies.pipe(
+      filter((reply) => reply.sequence === sequence && [expected, 'working', 'refusal'].includes(reply.body ?? '')),
+    );
+    let attempts = 0;
+    const send = (): void => {
+      if (attempts > 0) this.traffic.retries++;
+      this.send(sequence, typeof question === 'function' ? question(attempts) : question);
+      attempts++;
+    };
+    // Each "still working" starts the wait for the next retry afresh.
+    const retries = answers.pipe(
+      startWith(undefined),
+      switchMap(() => timer(this.retryMs, this.retryMs, scheduler)),
+    );
+    const sending = retries.pipe(startWith(0), tap(send), ignoreElements());
+
+    const silence = (): LinkError => this.silence(timeoutMs, this.traffic.received - receivedBefore);
+    const overdue = (): LinkError =>
+      new LinkError(this.path, `the unit was still working after ${formatMilliseconds(deadlineMs)}; see --deadline`);
+    return merge(answers, sending).pipe(
+      timeout({ each: timeoutMs, scheduler, with: () => throwError(silence) }),
+      filter((reply) => !reply.working),
+      timeout({ first: Math.max(deadlineMs, timeoutMs + 1), scheduler, with: () => throwError(overdue) }),
+    );
+  }
+
+  private get retryMs(): number {
+    return RESPONSE_MS + Math.ceil((1000 * 2 * MAX_FRAME_BYTES * BITS_A_BYTE) / this.connection.port.baudRate);
+  }
+
+  private send(sequence: number, body: RequestBody): void {
+    const frame = encodeFrame(encodeRequest(sequence, body));
+    this.traffic.sent += frame.length;
+    this.connection.send(frame);
+  }
+
+  private silence(timeoutMs: number, strayBytes: number): LinkError {
+    const wait = formatMilliseconds(timeoutMs);
+    const { trouble } = this.connection;
+    if (trouble) return new LinkError(this.path, `the line was lost and did not come back within ${wait}: ${trouble}`);
+    return new LinkError(
+      this.path,
+      strayBytes === 0
+        ? `no answer within ${wait}. Check the cable, and that the unit has power.`
+        : `${plural(strayBytes, 'byte')} came in ${wait}, but no intact answer. Check --baud and the cable.`,
+    );
+  }
+}

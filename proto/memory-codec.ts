@@ -1,0 +1,117 @@
+/** An image is an encoded `Dump` message: what a unit serves in pages, and what a dump file holds. */
+import protobuf from 'protobufjs/minimal.js';
+import { bisd as wire } from './generated/dump.js';
+import { recordFromWire, recordToWire } from './record-codec.js';
+import type { Dump, FailRecord, OverflowSignature, SessionOutcome, UnitMemory, UnknownRecord } from './unit-memory.js';
+import {
+  fromUint64,
+  identityFromWire,
+  MalformedError,
+  summaryFromWire,
+  summaryToWire,
+  toUint64,
+  whole,
+} from './wire-values.js';
+
+/** The fullest memory, with 65,535 records and 2^20 sessions, takes about half of this. */
+export const MAX_IMAGE_BYTES = 12 * 2 ** 20;
+const MAX_SESSIONS = 2 ** 20;
+/** Records, overflow signatures and test summaries together. */
+const MAX_ENTRIES = 2 ** 17;
+
+const OUTCOMES: readonly SessionOutcome[] = ['not-recorded', 'passed', 'retried', 'failed'];
+
+function packOutcomes(sessions: readonly SessionOutcome[]): Uint8Array {
+  const packed = new Uint8Array(Math.ceil(sessions.length / 4));
+  sessions.forEach((outcome, session) => (packed[session >> 2] |= OUTCOMES.indexOf(outcome) << (2 * (session & 3))));
+  return packed;
+}
+
+function unpackOutcomes(packed: Uint8Array, count: number): SessionOutcome[] {
+  if (count > MAX_SESSIONS) throw new MalformedError(`${count} sessions exceed the limit of ${MAX_SESSIONS}`);
+  if (packed.length !== Math.ceil(count / 4)) throw new MalformedError(`its outcomes do not fit its ${count} sessions`);
+  return Array.from({ length: count }, (_, session) => OUTCOMES[(packed[session >> 2] >> (2 * (session & 3))) & 3]);
+}
+
+function overflowToWire({ sessions, signature }: OverflowSignature): wire.OverflowSignature.$Properties {
+  const sessionSteps = sessions.map((session, index) => whole(index === 0 ? session : session - sessions[index - 1]));
+  return { sessionSteps, signature: toUint64(signature) };
+}
+
+function overflowFromWire(decoded: wire.OverflowSignature.$Properties): OverflowSignature {
+  const { sessionSteps, signature } = decoded as wire.OverflowSignature;
+  if (sessionSteps.includes(0, 1)) throw new MalformedError('an overflow signature holds a session twice');
+  let session = 0;
+  return { sessions: sessionSteps.map((step) => (session += step)), signature: fromUint64(signature) };
+}
+
+function encode(memory: UnitMemory, identity?: Dump['identity']): Uint8Array {
+  return wire.Dump.encode({
+    identity,
+    keyCycle: whole(memory.keyCycle),
+    completedTests: whole(memory.completedTests),
+    capacity: whole(memory.capacity),
+    overflowCount: whole(memory.overflowCount),
+    sessionCount: memory.sessions.length,
+    sessionOutcomes: packOutcomes(memory.sessions),
+    records: [...memory.records, ...memory.unknownRecords].sort((a, b) => a.id - b.id).map(recordToWire),
+    overflowSignatures: memory.overflowSignatures.map(overflowToWire),
+    history: memory.history.map(summaryToWire),
+  }).finish();
+}
+
+/** Two bytes make an empty entry, so entries are counted before an object is built for each. */
+function checkSize(image: Uint8Array): void {
+  if (image.length > MAX_IMAGE_BYTES) throw new MalformedError(`it exceeds the limit of ${MAX_IMAGE_BYTES} bytes`);
+  const reader = protobuf.Reader.create(image);
+  for (let fields = 0; reader.pos < reader.len; fields++) {
+    if (fields > MAX_ENTRIES) throw new MalformedError(`it exceeds the limit of ${MAX_ENTRIES} entries`);
+    const tag = reader.uint32();
+    reader.skipType(tag & 7, 0, tag >>> 3);
+  }
+}
+
+function checkSessions({ records, overflowSignatures, history, sessions }: UnitMemory): void {
+  const named = [
+    ...records.map((record) => record.session),
+    ...overflowSignatures.flatMap((overflow) => overflow.sessions.slice(-1)),
+    ...history.map((test) => test.firstSession + test.sessionCount - 1),
+  ];
+  const stray = named.find((session) => session >= sessions.length);
+  if (stray !== undefined) throw new MalformedError(`it names session ${stray}, but has only ${sessions.length}`);
+}
+
+function decode(image: Uint8Array): Dump {
+  checkSize(image);
+  const dump = wire.Dump.decode(image);
+  const records = dump.records.map(recordFromWire);
+  const memory: UnitMemory = {
+    keyCycle: dump.keyCycle,
+    completedTests: dump.completedTests,
+    capacity: dump.capacity,
+    overflowCount: dump.overflowCount,
+    records: records.filter((record): record is FailRecord => !('kind' in record)),
+    unknownRecords: records.filter((record): record is UnknownRecord => 'kind' in record),
+    sessions: unpackOutcomes(dump.sessionOutcomes, dump.sessionCount),
+    overflowSignatures: dump.overflowSignatures.map(overflowFromWire),
+    history: dump.history.map(summaryFromWire),
+  };
+  checkSessions(memory);
+  return { identity: identityFromWire(dump.identity), memory };
+}
+
+export const encodeImage = (dump: Dump): Uint8Array => encode(dump.memory, dump.identity);
+
+/** Throws a MalformedError, and nothing else, on bytes that are no image. */
+export function decodeImage(image: Uint8Array): Dump {
+  try {
+    return decode(image);
+  } catch (error) {
+    throw error instanceof MalformedError ? error : new MalformedError('it is not valid protobuf', { cause: error });
+  }
+}
+
+/** An image without the unit's identity. */
+export const encodeMemory = (memory: UnitMemory): Uint8Array => encode(memory);
+
+export const decodeMemory = (image: Uint8Array): UnitMemory => decodeImage(image).memory;

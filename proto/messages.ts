@@ -1,0 +1,89 @@
+import { bisd as wire } from './generated/link.js';
+import type { UnitEvent } from './unit-memory.js';
+import { CLASSIFICATIONS, Enumeration, fromUint64, RESULTS, SLOTS, toUint64 } from './wire-values.js';
+
+/** Rises only with a change that an older host would misread. New requests and fields leave it as it is. */
+export const PROTOCOL_VERSION = 1;
+/** The most image bytes in one reply. */
+export const MAX_PAGE_BYTES = 240;
+/** The last sequence number that fits two bytes. */
+export const MAX_SEQUENCE = 16_383;
+/** A unit sends events for this long after each `watch` request. */
+export const WATCH_LEASE_MS = 5000;
+
+export type Request = wire.Request;
+export type Reply = wire.Reply;
+export type RequestBody = Omit<wire.Request.$Properties, 'sequence'>;
+export type ReplyBody = Omit<wire.Reply.$Properties, 'sequence'>;
+
+export interface Snapshot {
+  readonly revision: number;
+  readonly size: number;
+  readonly checksum: number;
+}
+
+export const Reason = wire.Refusal.Reason;
+export type Reason = wire.Refusal.Reason;
+
+export const encodeRequest = (sequence: number, body: RequestBody): Uint8Array =>
+  wire.Request.encode({ sequence, ...body }).finish();
+
+export const encodeReply = (sequence: number, body: ReplyBody): Uint8Array =>
+  wire.Reply.encode({ sequence, ...body }).finish();
+
+function orNothing<Value>(decode: () => Value): Value | undefined {
+  try {
+    return decode();
+  } catch {
+    return undefined;
+  }
+}
+
+/** A message that cannot be read counts as lost, like a damaged frame. */
+export const decodeRequest = (message: Uint8Array): Request | undefined =>
+  orNothing(() => wire.Request.decode(message));
+
+export const decodeReply = (message: Uint8Array): Reply | undefined => orNothing(() => wire.Reply.decode(message));
+
+const EVENT_KINDS = new Enumeration<UnitEvent['kind']>('event', [
+  'key-on',
+  'key-off',
+  'test-started',
+  'mismatch',
+  'recorded',
+  'overflow',
+  'test-ended',
+  'cleared',
+]);
+
+export function eventToWire(number: number, event: UnitEvent): wire.Event.$Properties {
+  const { slot, signature, classification, result } = event;
+  return {
+    number,
+    kind: EVENT_KINDS.numberOf(event.kind),
+    keyCycle: event.keyCycle,
+    timeMs: Math.round(event.timeMs),
+    slot: slot && SLOTS.numberOf(slot),
+    session: event.session,
+    attempt: event.attempt,
+    signature: signature === undefined ? undefined : toUint64(signature),
+    classification: classification && CLASSIFICATIONS.numberOf(classification),
+    result: result && RESULTS.numberOf(result),
+  };
+}
+
+/** Gives nothing for an event that only a newer host knows. */
+export function eventFromWire(decoded: wire.Event.$Properties): UnitEvent | undefined {
+  const { kind, keyCycle, timeMs, slot, session, attempt, signature, classification, result } = decoded as wire.Event;
+  return orNothing(() => ({
+    kind: EVENT_KINDS.nameOf(kind),
+    keyCycle,
+    timeMs: Number(fromUint64(timeMs)),
+    ...(slot != null && { slot: SLOTS.nameOf(slot) }),
+    ...(session != null && { session }),
+    ...(attempt != null && { attempt }),
+    ...(signature != null && { signature: fromUint64(signature) }),
+    ...(classification != null && { classification: CLASSIFICATIONS.nameOf(classification) }),
+    ...(result != null && { result: RESULTS.nameOf(result) }),
+  }));
+}

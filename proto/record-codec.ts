@@ -1,0 +1,62 @@
+import { bisd as wire } from './generated/dump.js';
+import type { FailRecord, UnknownRecord } from './unit-memory.js';
+import { CLASSIFICATIONS, fromUint64, toUint64, whole } from './wire-values.js';
+
+const FAIL_RECORD_KIND = 0;
+
+/** A fail record without its id, which travels beside it. */
+export function encodeFailRecord(record: FailRecord): Uint8Array {
+  const { timeMs, temperatureC, supplyMv } = record.conditions;
+  return wire.FailRecord.encode({
+    session: whole(record.session),
+    signature: toUint64(record.signature),
+    startSignature: toUint64(record.startSignature),
+    classification: CLASSIFICATIONS.numberOf(record.classification),
+    status: whole(record.status, 0, 255),
+    occurrences: whole(record.occurrences),
+    firstKeyCycle: whole(record.firstKeyCycle),
+    lastKeyCycle: whole(record.lastKeyCycle),
+    timeMs: whole(timeMs, 0, Number.MAX_SAFE_INTEGER),
+    temperatureC: whole(temperatureC, -(2 ** 31), 2 ** 31 - 1),
+    supplyMv: whole(supplyMv),
+  }).finish();
+}
+
+/** Throws if `body` is no fail record. */
+export function decodeFailRecord(id: number, body: Uint8Array): FailRecord {
+  const record = wire.FailRecord.decode(body);
+  return {
+    id,
+    session: record.session,
+    signature: fromUint64(record.signature),
+    startSignature: fromUint64(record.startSignature),
+    classification: CLASSIFICATIONS.nameOf(record.classification),
+    status: whole(record.status, 0, 255),
+    occurrences: record.occurrences,
+    firstKeyCycle: record.firstKeyCycle,
+    lastKeyCycle: record.lastKeyCycle,
+    conditions: {
+      timeMs: whole(Number(fromUint64(record.timeMs)), 0, Number.MAX_SAFE_INTEGER),
+      temperatureC: record.temperatureC,
+      supplyMv: record.supplyMv,
+    },
+  };
+}
+
+export function recordToWire(record: FailRecord | UnknownRecord): wire.Record.$Properties {
+  const id = whole(record.id);
+  return 'kind' in record
+    ? { id, kind: whole(record.kind), body: record.bytes }
+    : { id, kind: FAIL_RECORD_KIND, body: encodeFailRecord(record) };
+}
+
+/** One record that cannot be read must not cost the readout of the others, so it is kept as it came. */
+export function recordFromWire(decoded: wire.Record.$Properties): FailRecord | UnknownRecord {
+  const { id, kind, body } = decoded as wire.Record;
+  const unknown = (): UnknownRecord => ({ id, kind, bytes: Uint8Array.from(body) });
+  try {
+    return kind === FAIL_RECORD_KIND ? decodeFailRecord(id, body) : unknown();
+  } catch {
+    return unknown();
+  }
+}
