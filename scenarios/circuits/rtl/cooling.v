@@ -1,4 +1,4 @@
-// Smooths the coolant temperature, and runs the fan the faster the further it lies above a threshold.
+// Smooths the coolant temperature, and runs the fan above a threshold: from a quarter of full speed upwards.
 module cooling (
     input clk,
     input reset,
@@ -15,6 +15,6 @@ module cooling (
   always @(posedge clk) begin
     if (reset) smoothed <= 0;
     else if (sample) smoothed <= smoothed - temperature + coolant;
-    duty <= temperature > 520 ? (temperature - 520) << 1 : 0;
+    duty <= temperature > 520 ? temperature - 520 + ((temperature - 520) >> 1) + 255 : 0;
   end
 endmodule
