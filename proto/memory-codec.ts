@@ -1,6 +1,6 @@
 /** An image is an encoded `Dump` message: what a unit serves in pages, and what a dump file holds. */
 import protobuf from 'protobufjs/minimal.js';
-import { bisd as wire } from './generated/dump.js';
+import { bisd as wire } from './generated/link.js';
 import { recordFromWire, recordToWire } from './record-codec.js';
 import type { Dump, FailRecord, OverflowSignature, SessionOutcome, UnitMemory, UnknownRecord } from './unit-memory.js';
 import {
@@ -39,7 +39,7 @@ function overflowToWire({ sessions, signature }: OverflowSignature): wire.Overfl
 }
 
 function overflowFromWire(decoded: wire.OverflowSignature.$Properties): OverflowSignature {
-  const { sessionSteps, signature } = decoded as wire.OverflowSignature;
+  const { sessionSteps, signature } = new wire.OverflowSignature(decoded);
   if (sessionSteps.includes(0, 1)) throw new MalformedError('an overflow signature holds a session twice');
   let session = 0;
   return { sessions: sessionSteps.map((step) => (session += step)), signature: fromUint64(signature) };

@@ -45,16 +45,17 @@ export const decodeRequest = (message: Uint8Array): Request | undefined =>
 
 export const decodeReply = (message: Uint8Array): Reply | undefined => orNothing(() => wire.Reply.decode(message));
 
-const EVENT_KINDS = new Enumeration<UnitEvent['kind']>('event', [
-  'key-on',
-  'key-off',
-  'test-started',
-  'mismatch',
-  'recorded',
-  'overflow',
-  'test-ended',
-  'cleared',
-]);
+const { Kind } = wire.Event;
+const EVENT_KINDS = new Enumeration<UnitEvent['kind'], wire.Event.Kind>('event', {
+  'key-on': Kind.KEY_ON,
+  'key-off': Kind.KEY_OFF,
+  'test-started': Kind.TEST_STARTED,
+  mismatch: Kind.MISMATCH,
+  recorded: Kind.RECORDED,
+  overflow: Kind.OVERFLOWED,
+  'test-ended': Kind.TEST_ENDED,
+  cleared: Kind.CLEARED,
+});
 
 export function eventToWire(number: number, event: UnitEvent): wire.Event.$Properties {
   const { slot, signature, classification, result } = event;
@@ -74,7 +75,7 @@ export function eventToWire(number: number, event: UnitEvent): wire.Event.$Prope
 
 /** Gives nothing for an event that only a newer host knows. */
 export function eventFromWire(decoded: wire.Event.$Properties): UnitEvent | undefined {
-  const { kind, keyCycle, timeMs, slot, session, attempt, signature, classification, result } = decoded as wire.Event;
+  const { kind, keyCycle, timeMs, slot, session, attempt, signature, classification, result } = new wire.Event(decoded);
   return orNothing(() => ({
     kind: EVENT_KINDS.nameOf(kind),
     keyCycle,

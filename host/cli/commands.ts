@@ -6,4 +6,12 @@ interface CommandEntry {
   readonly load: () => Promise<{ define: (command: Command) => void }>;
 }
 
-export const COMMANDS: Record<string, CommandEntry> = {};
+export const COMMANDS: Record<string, CommandEntry> = {
+  pull: { summary: "read a unit's fail memory into a dump", load: () => import('./commands/pull.js') },
+  clear: { summary: "clear a unit's fail memory, once it is saved", load: () => import('./commands/clear.js') },
+  test: { summary: 'have a unit run its self-test now', load: () => import('./commands/test.js') },
+  status: { summary: 'ask which unit is on a port', load: () => import('./commands/status.js') },
+  watch: { summary: "follow a running unit's events", load: () => import('./commands/watch.js') },
+  ports: { summary: 'list the serial devices', load: () => import('./commands/ports.js') },
+  show: { summary: 'print a plan or a dump', load: () => import('./commands/show.js') },
+};

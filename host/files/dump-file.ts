@@ -1,9 +1,11 @@
-import { readBytes } from '../../bist/input/read-file.js';
-import { decodeDump, encodeDump } from '../../proto/dump-file.js';
+import { statSync } from 'node:fs';
+import { InputError } from '../../bist/input/input-error.js';
+import { fileError, readBytes } from '../../bist/input/read-file.js';
+import { decodeDump, encodeDump, sealImage } from '../../proto/dump-file.js';
 import type { Dump } from '../../proto/unit-memory.js';
 import { writeAtomically } from './write-atomically.js';
 
-export const MAX_DUMP_BYTES = 16 * 2 ** 20;
+const MAX_DUMP_BYTES = 16 * 2 ** 20;
 
 export function readDump(file: string): Dump {
   return decodeDump(file, readBytes(file, MAX_DUMP_BYTES));
@@ -11,4 +13,24 @@ export function readDump(file: string): Dump {
 
 export function writeDump(file: string, dump: Dump): void {
   writeAtomically(file, encodeDump(dump));
+}
+
+/** Whether writing `bytes` to `file` would destroy anything. */
+function holdsSomethingElse(file: string, bytes: Buffer): boolean {
+  try {
+    const existing = statSync(file, { throwIfNoEntry: false });
+    if (!existing?.isFile() || existing.size === 0) return false;
+    return existing.size !== bytes.length || !readBytes(file, MAX_DUMP_BYTES).equals(bytes);
+  } catch (error) {
+    throw fileError(file, error);
+  }
+}
+
+/** Saves an image that came over the link. The unit may have forgotten what an older file holds, so that is kept. */
+export function savePulledImage(file: string, image: Uint8Array, { replace = false, advice = '' } = {}): void {
+  const bytes = sealImage(image);
+  if (!replace && holdsSomethingElse(file, bytes)) {
+    throw new InputError(file, undefined, `already exists and differs from what the unit holds now. ${advice}`.trim());
+  }
+  writeAtomically(file, bytes);
 }

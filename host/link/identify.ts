@@ -4,6 +4,15 @@ import { identityFromWire } from '../../proto/wire-values.js';
 import type { LinkClient } from './link-client.js';
 import { LinkError } from './link-error.js';
 
+export interface UnitStatus {
+  readonly keyCycle: number;
+  readonly records: number;
+  readonly capacity: number;
+  readonly overflowCount: number;
+  /** Whether privileged requests need an unlock first. */
+  readonly locked: boolean;
+}
+
 /** Every conversation starts here: it shows that a unit is there, and that it speaks this protocol. */
 export async function identify(client: LinkClient): Promise<UnitIdentity> {
   const hello = await client.ask({ identify: {} }, 'hello');
@@ -16,4 +25,10 @@ export async function identify(client: LinkClient): Promise<UnitIdentity> {
     );
   }
   return identityFromWire(hello.identity);
+}
+
+export async function readStatus(client: LinkClient): Promise<UnitStatus> {
+  const status = (await client.ask({ status: {} }, 'status')) as UnitStatus;
+  const { keyCycle, records, capacity, overflowCount, locked } = status;
+  return { keyCycle, records, capacity, overflowCount, locked };
 }

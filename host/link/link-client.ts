@@ -1,6 +1,7 @@
 import {
   asyncScheduler,
   defer,
+  exhaustMap,
   filter,
   first,
   firstValueFrom,
@@ -103,35 +104,33 @@ export class LinkClient {
   }
 
   private exchange(question: Question, expected: ReplyKind): Observable<Reply> {
-    const { scheduler } = this;
+    const { scheduler, traffic } = this;
     const { timeoutMs = DEFAULT_TIMEOUT_MS, deadlineMs = DEFAULT_DEADLINE_MS } = this.options;
     const sequence = this.sequence;
     this.sequence = (sequence % MAX_SEQUENCE) + 1;
-    const receivedBefore = this.traffic.received;
 
+    let bytesAtLastAnswer = traffic.received;
     const answers = this.replies.pipe(
       filter((reply) => reply.sequence === sequence && [expected, 'working', 'refusal'].includes(reply.body ?? '')),
+      tap(() => (bytesAtLastAnswer = traffic.received)),
     );
-    let attempts = 0;
-    const send = (): void => {
-      if (attempts > 0) this.traffic.retries++;
-      this.send(sequence, typeof question === 'function' ? question(attempts) : question);
-      attempts++;
-    };
-    // Each "still working" starts the wait for the next retry afresh.
-    const retries = answers.pipe(
+    const stillWorking = answers.pipe(filter((reply) => reply.body === 'working'));
+    const attempts = stillWorking.pipe(
       startWith(undefined),
       switchMap(() => timer(this.retryMs, this.retryMs, scheduler)),
+      tap(() => traffic.retries++),
+      startWith(undefined),
+      map((_, attempt) => this.send(sequence, typeof question === 'function' ? question(attempt) : question)),
+      ignoreElements(),
     );
-    const sending = retries.pipe(startWith(0), tap(send), ignoreElements());
-
-    const silence = (): LinkError => this.silence(timeoutMs, this.traffic.received - receivedBefore);
-    const overdue = (): LinkError =>
-      new LinkError(this.path, `the unit was still working after ${formatMilliseconds(deadlineMs)}; see --deadline`);
-    return merge(answers, sending).pipe(
+    const deadline = stillWorking.pipe(
+      exhaustMap(() => timer(deadlineMs, scheduler)),
+      switchMap(() => throwError(() => this.overdue(deadlineMs))),
+    );
+    const silence = (): LinkError => this.silence(timeoutMs, traffic.received - bytesAtLastAnswer);
+    return merge(answers, deadline, attempts).pipe(
       timeout({ each: timeoutMs, scheduler, with: () => throwError(silence) }),
-      filter((reply) => !reply.working),
-      timeout({ first: Math.max(deadlineMs, timeoutMs + 1), scheduler, with: () => throwError(overdue) }),
+      filter((reply) => reply.body !== 'working'),
     );
   }
 
@@ -143,6 +142,10 @@ export class LinkClient {
     const frame = encodeFrame(encodeRequest(sequence, body));
     this.traffic.sent += frame.length;
     this.connection.send(frame);
+  }
+
+  private overdue(deadlineMs: number): LinkError {
+    return new LinkError(this.path, `the unit was still working after ${formatMilliseconds(deadlineMs)}`);
   }
 
   private silence(timeoutMs: number, strayBytes: number): LinkError {

@@ -3,6 +3,50 @@ import { Random } from '../../bist/random.js';
 
 export const IDENTITY = { unit: 'brake-0042', firmware: 'bisd 0.1.0', planFingerprint: '9f31c2d044b07e1a' };
 
+/** What test/samples/version-1.dump holds: a little of everything. */
+export const SAMPLE_DUMP = {
+  identity: IDENTITY,
+  memory: {
+    keyCycle: 813,
+    completedTests: 812,
+    capacity: 3,
+    overflowCount: 2,
+    records: [
+      {
+        id: 4,
+        session: 0,
+        signature: 0x1c0ffeen,
+        startSignature: 0n,
+        classification: 'transient',
+        status: 0x20,
+        occurrences: 1,
+        firstKeyCycle: 790,
+        lastKeyCycle: 790,
+        conditions: { timeMs: 1_422_000_000, temperatureC: -12, supplyMv: 11_900 },
+      },
+      {
+        id: 6,
+        session: 2,
+        signature: 0xfedcba9876543210n,
+        startSignature: 0x8000000000000001n,
+        classification: 'permanent',
+        status: 0xaf,
+        occurrences: 4,
+        firstKeyCycle: 812,
+        lastKeyCycle: 813,
+        conditions: { timeMs: 5_461_600_000, temperatureC: 96, supplyMv: 13_800 },
+      },
+    ],
+    unknownRecords: [{ id: 5, kind: 200, bytes: Uint8Array.of(0, 1, 254, 255) }],
+    sessions: ['retried', 'passed', 'failed', 'failed', 'passed', 'failed', 'not-recorded'],
+    overflowSignatures: [{ sessions: [3, 5], signature: 0xdeadbeefn }],
+    history: [
+      { keyCycle: 812, slot: 'key-on', firstSession: 0, sessionCount: 4, retried: 1, failed: 2, result: 'failed' },
+      { keyCycle: 813, slot: 'key-off', firstSession: 4, sessionCount: 2, retried: 0, failed: 1, result: 'incomplete' },
+    ],
+  },
+};
+
 /** The memory of a well-used unit with a defect that fails every session. */
 export function fullMemory({ seed = 1, records = 50, sessions = 512, signatureBits = 32 } = {}) {
   const random = new Random(seed, 'memory');

@@ -86,6 +86,7 @@ export const linkStatechart = setup({
     refuseDelayed: refuseAndSayWhen(Reason.DELAYED),
     keepTestRequest: assign({ testRequest: requestOf }),
     sayStillWorking: ({ context }) => reportOnTest(context, { working: {} }),
+    countEvent: ({ context }) => context.transmitter.countEvent(),
     forwardEvent: ({ context, event }) => {
       if (event.type === 'unitEvent') context.transmitter.announce(event.event);
     },
@@ -170,7 +171,7 @@ export const linkStatechart = setup({
       initial: 'quiet',
       on: { watch: { target: '.streaming', actions: 'sendDone' } },
       states: {
-        quiet: {},
+        quiet: { on: { unitEvent: { actions: 'countEvent' } } },
         streaming: { after: { watchLease: 'quiet' }, on: { unitEvent: { actions: 'forwardEvent' } } },
       },
     },

@@ -28,8 +28,13 @@ export class Transmitter {
     this.send(frame, 2 * MAX_BACKLOG_BYTES);
   }
 
-  announce(event: UnitEvent): void {
+  /** Events that nobody watches are numbered too, so that a host can tell what it missed. */
+  countEvent(): void {
     this.events = (this.events + 1) >>> 0;
+  }
+
+  announce(event: UnitEvent): void {
+    this.countEvent();
     this.send(encodeFrame(encodeReply(0, { event: eventToWire(this.events, event) })), MAX_BACKLOG_BYTES);
   }
 

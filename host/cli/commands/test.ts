@@ -1,0 +1,40 @@
+import type { Command } from 'commander';
+import type { TestSummary } from '../../../proto/unit-memory.js';
+import { readKey } from '../../files/key-file.js';
+import { identify } from '../../link/identify.js';
+import { DEFAULT_DEADLINE_MS } from '../../link/link-client.js';
+import { runTest } from '../../link/run-test.js';
+import { formatCount, formatMilliseconds, plural } from '../../quantities.js';
+import { describeUnit } from '../../report/dump-summary.js';
+import { addLinkOptions, keyOption, waitingTime, withUnit, type LinkFlags } from '../link-options.js';
+import { addExamples, jsonOption } from '../options.js';
+import { printResult } from '../output.js';
+
+interface Flags extends LinkFlags {
+  readonly key?: string;
+}
+
+function describeResult({ result, sessionCount, failed, retried }: TestSummary): string[] {
+  const counts = `${plural(sessionCount, 'session')} ran, ${formatCount(failed)} failed, ${formatCount(retried)} passed on a retry`;
+  return [`${result.toUpperCase()}: ${counts}.`, ...(failed > 0 ? ['Read what it recorded with bisd pull.'] : [])];
+}
+
+async function run(flags: Flags): Promise<void> {
+  const key = flags.key === undefined ? undefined : readKey(flags.key);
+  await withUnit(flags, async (client) => {
+    const identity = await identify(client);
+    const summary = await runTest(client, key);
+    printResult(flags, { identity, ...summary }, () => [describeUnit(identity), ...describeResult(summary)]);
+  });
+}
+
+export function define(command: Command): void {
+  const deadline = `give up when the test takes this long (default: ${formatMilliseconds(DEFAULT_DEADLINE_MS)})`;
+  addLinkOptions(command)
+    .description('Has a unit run its whole self-test now. What it finds goes into its fail memory.')
+    .addOption(keyOption())
+    .option('--deadline <time>', deadline, waitingTime)
+    .addOption(jsonOption())
+    .action(run);
+  addExamples(command, 'bisd test --port /dev/ttyUSB0 --key workshop.key');
+}

@@ -1,0 +1,57 @@
+import { Option, type Command } from 'commander';
+import { DEFAULT_BAUD } from '../link/line.js';
+import { DEFAULT_TIMEOUT_MS, LinkClient } from '../link/link-client.js';
+import { portAt } from '../link/ports.js';
+import { tcpAddress } from '../link/tcp.js';
+import { formatMilliseconds, parseMilliseconds } from '../quantities.js';
+import { parsedBy, wholeNumber } from './options.js';
+
+export interface PortFlags {
+  readonly port: string;
+  readonly baud: number;
+}
+
+export interface LinkFlags extends PortFlags {
+  readonly timeout?: number;
+  readonly deadline?: number;
+  readonly json?: boolean;
+}
+
+const DAY_MS = 86_400_000;
+
+/** A time that a timer can wait. */
+export const waitingTime = parsedBy((text) => {
+  const ms = parseMilliseconds(text);
+  if (ms < 1 || ms > 7 * DAY_MS) throw new RangeError('expected a time from 1ms to 7d');
+  return ms;
+});
+
+const portPath = parsedBy((text) => {
+  const path = text.trim();
+  if (path === '') throw new RangeError('expected a serial device, or tcp://HOST:PORT');
+  tcpAddress(path);
+  return path;
+});
+
+export function addPortOptions(command: Command): Command {
+  return command
+    .requiredOption('--port <port>', 'a serial device, or tcp://HOST:PORT', portPath)
+    .option('--baud <rate>', 'speed of a serial device', wholeNumber(1200, 12_000_000), DEFAULT_BAUD);
+}
+
+export function addLinkOptions(command: Command): Command {
+  const timeout = `give up when the unit is silent this long (default: ${formatMilliseconds(DEFAULT_TIMEOUT_MS)})`;
+  return addPortOptions(command).option('--timeout <time>', timeout, waitingTime);
+}
+
+export const keyOption = (description = "the unit's key, if it has one"): Option =>
+  new Option('--key <file>', description);
+
+/** Talks to the unit that the flags name. */
+export async function withUnit<Result>(
+  flags: LinkFlags,
+  use: (client: LinkClient) => Promise<Result>,
+): Promise<Result> {
+  const port = await portAt(flags.port, flags.baud);
+  return LinkClient.using(port, { timeoutMs: flags.timeout, deadlineMs: flags.deadline }, use);
+}

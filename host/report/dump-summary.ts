@@ -1,0 +1,114 @@
+import type {
+  Dump,
+  FailRecord,
+  SessionOutcome,
+  TestSummary,
+  UnitIdentity,
+  UnitMemory,
+} from '../../proto/unit-memory.js';
+import { formatCount, formatMilliseconds, plural } from '../quantities.js';
+import { indent, table } from './terminal.js';
+
+const OUTCOME_NAMES: Record<SessionOutcome, string> = {
+  passed: 'passed',
+  retried: 'passed on a retry',
+  failed: 'failed',
+  'not-recorded': 'not recorded',
+};
+
+/** A name from a unit must not pose as further lines of the report. */
+const oneLine = (text: string): string => text.replaceAll('\n', '\\n');
+
+export const describeUnit = ({ unit, firmware, planFingerprint }: UnitIdentity): string =>
+  oneLine(`Unit ${unit}, firmware ${firmware}, plan ${planFingerprint}`);
+
+export function describeFill(records: number, capacity: number, overflowCount: number): string {
+  const overflow = overflowCount > 0 ? `; ${plural(overflowCount, 'more signature')} found no room` : '';
+  return `${formatCount(records)} of ${plural(capacity, 'entry', 'entries')} used${overflow}`;
+}
+
+export const recordCount = (memory: UnitMemory): number => memory.records.length + memory.unknownRecords.length;
+
+function describeOutcomes(sessions: readonly SessionOutcome[]): string {
+  const counts = Object.entries(OUTCOME_NAMES)
+    .map(([outcome, name]) => ({ name, count: sessions.filter((session) => session === outcome).length }))
+    .filter(({ count }) => count > 0);
+  return counts.map(({ name, count }) => `${formatCount(count)} ${name}`).join(', ') || 'none';
+}
+
+/** A few lines that say whose memory this is and how full. */
+export function summariseDump({ identity, memory }: Dump): string[] {
+  const rows = [
+    [
+      'key cycle',
+      `${formatCount(memory.keyCycle)}, with ${plural(memory.completedTests, 'whole test')} since the last clear`,
+    ],
+    ['fail memory', describeFill(recordCount(memory), memory.capacity, memory.overflowCount)],
+    ['sessions', describeOutcomes(memory.sessions)],
+  ];
+  return [describeUnit(identity), ...indent(table(rows, 'll'))];
+}
+
+const hex = (value: bigint | number, digits = 8): string => `0x${value.toString(16).padStart(digits, '0')}`;
+
+function recordRow(record: FailRecord): string[] {
+  const { firstKeyCycle: first, lastKeyCycle: last, conditions } = record;
+  return [
+    String(record.id),
+    String(record.session),
+    hex(record.signature),
+    record.classification,
+    hex(record.status, 2),
+    formatCount(record.occurrences),
+    first === last ? String(first) : `${first}-${last}`,
+    formatMilliseconds(conditions.timeMs),
+    `${conditions.temperatureC} °C`,
+    `${(conditions.supplyMv / 1000).toFixed(1)} V`,
+  ];
+}
+
+function testRow(test: TestSummary): string[] {
+  const sessions =
+    test.sessionCount === 0 ? 'none' : `${test.firstSession}-${test.firstSession + test.sessionCount - 1}`;
+  return [String(test.keyCycle), test.slot, sessions, formatCount(test.retried), formatCount(test.failed), test.result];
+}
+
+function section(title: string, header: readonly string[], alignment: string, rows: readonly string[][]): string[] {
+  return rows.length === 0 ? [] : ['', title, ...indent(table([header, ...rows], alignment))];
+}
+
+/** Everything in a dump that can be read without its plan. */
+export function describeDump(dump: Dump): string[] {
+  const { records, unknownRecords, overflowSignatures, history } = dump.memory;
+  return [
+    ...summariseDump(dump),
+    ...section(
+      'Fail records',
+      ['id', 'session', 'signature', 'class', 'status', 'seen', 'key cycles', 'first at', 'temp', 'supply'],
+      'rrrl',
+      records.map(recordRow),
+    ),
+    ...section(
+      'Records that this bisd cannot read',
+      ['id', 'kind', 'bytes'],
+      'rrl',
+      unknownRecords.map(({ id, kind, bytes }) => [
+        String(id),
+        String(kind),
+        Buffer.from(bytes).toString('hex', 0, 32) + (bytes.length > 32 ? '...' : ''),
+      ]),
+    ),
+    ...section(
+      'Overflow signatures',
+      ['signature', 'sessions'],
+      'r',
+      overflowSignatures.map(({ signature, sessions }) => [hex(signature), formatCount(sessions.length)]),
+    ),
+    ...section(
+      'Latest tests',
+      ['key cycle', 'slot', 'sessions', 'retried', 'failed', 'result'],
+      'rlrrrl',
+      history.map(testRow),
+    ),
+  ];
+}

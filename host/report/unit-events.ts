@@ -1,0 +1,17 @@
+import type { Sighting } from '../link/watch.js';
+import { plural } from '../quantities.js';
+
+export function describeSighting(sighting: Sighting): string {
+  if (sighting.kind === 'lost') return `(${plural(sighting.count, 'event')} lost on the line)`;
+  const { kind, keyCycle, timeMs, slot, session, attempt, signature, classification, result } = sighting;
+  const details = [
+    slot,
+    session !== undefined && `session ${session}`,
+    attempt !== undefined && `attempt ${attempt}`,
+    signature !== undefined && `signature 0x${signature.toString(16).padStart(8, '0')}`,
+    classification,
+    result,
+  ];
+  const time = `${(timeMs / 1000).toFixed(3)} s`.padStart(12);
+  return `${time}  key cycle ${keyCycle}  ${kind.padEnd(12)}  ${details.filter(Boolean).join(', ')}`.trimEnd();
+}
