@@ -7,6 +7,7 @@ import {
   fromUint64,
   identityFromWire,
   MalformedError,
+  orNothing,
   summaryFromWire,
   summaryToWire,
   toUint64,
@@ -94,7 +95,8 @@ function decode(image: Uint8Array): Dump {
     unknownRecords: records.filter((record): record is UnknownRecord => 'kind' in record),
     sessions: unpackOutcomes(dump.sessionOutcomes, dump.sessionCount),
     overflowSignatures: dump.overflowSignatures.map(overflowFromWire),
-    history: dump.history.map(summaryFromWire),
+    // A kind of test that only newer firmware runs is left out here, and stays in the image.
+    history: dump.history.flatMap((test) => orNothing(() => summaryFromWire(test)) ?? []),
   };
   checkSessions(memory);
   return { identity: identityFromWire(dump.identity), memory };

@@ -1,6 +1,6 @@
 import { bisd as wire } from './generated/link.js';
 import type { UnitEvent } from './unit-memory.js';
-import { CLASSIFICATIONS, Enumeration, fromUint64, RESULTS, SLOTS, toUint64 } from './wire-values.js';
+import { CLASSIFICATIONS, Enumeration, fromUint64, orNothing, RESULTS, SLOTS, toUint64 } from './wire-values.js';
 
 /** Rises only with a change that an older host would misread. New requests and fields leave it as it is. */
 export const PROTOCOL_VERSION = 1;
@@ -30,14 +30,6 @@ export const encodeRequest = (sequence: number, body: RequestBody): Uint8Array =
 
 export const encodeReply = (sequence: number, body: ReplyBody): Uint8Array =>
   wire.Reply.encode({ sequence, ...body }).finish();
-
-function orNothing<Value>(decode: () => Value): Value | undefined {
-  try {
-    return decode();
-  } catch {
-    return undefined;
-  }
-}
 
 /** A message that cannot be read counts as lost, like a damaged frame. */
 export const decodeRequest = (message: Uint8Array): Request | undefined =>

@@ -1,6 +1,6 @@
 import { bisd as wire } from './generated/link.js';
 import type { FailRecord, UnknownRecord } from './unit-memory.js';
-import { CLASSIFICATIONS, fromUint64, toUint64, whole } from './wire-values.js';
+import { CLASSIFICATIONS, fromUint64, orNothing, toUint64, whole } from './wire-values.js';
 
 const FAIL_RECORD_KIND = 0;
 
@@ -53,10 +53,6 @@ export function recordToWire(record: FailRecord | UnknownRecord): wire.Record.$P
 /** One record that cannot be read must not cost the readout of the others, so it is kept as it came. */
 export function recordFromWire(decoded: wire.Record.$Properties): FailRecord | UnknownRecord {
   const { id, kind, body } = new wire.Record(decoded);
-  const unknown = (): UnknownRecord => ({ id, kind, bytes: Uint8Array.from(body) });
-  try {
-    return kind === FAIL_RECORD_KIND ? decodeFailRecord(id, body) : unknown();
-  } catch {
-    return unknown();
-  }
+  const known = kind === FAIL_RECORD_KIND ? orNothing(() => decodeFailRecord(id, body)) : undefined;
+  return known ?? { id, kind, bytes: Uint8Array.from(body) };
 }

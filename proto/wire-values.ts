@@ -5,6 +5,15 @@ import type { Classification, TestResult, TestSlot, TestSummary, UnitIdentity } 
 /** Bytes that passed their checksum and still make no sense. */
 export class MalformedError extends Error {}
 
+/** For the parts that a reader can do without. */
+export function orNothing<Value>(decode: () => Value): Value | undefined {
+  try {
+    return decode();
+  } catch {
+    return undefined;
+  }
+}
+
 /** Maps the names that the program uses to the values of a protobuf enum, and back. */
 export class Enumeration<Name extends string, Value extends number> {
   private readonly names: ReadonlyMap<Value, Name>;

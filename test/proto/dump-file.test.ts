@@ -77,6 +77,12 @@ describe('a dump file', () => {
     expect(reopened(dumpWith({ unknownRecords }))).to.deep.equal(dumpWith({ unknownRecords }));
   });
 
+  it('opens with a field and a kind of test that only newer firmware knows', () => {
+    const [newField, newTest] = [Buffer.of(0x7a, 1, 0xff), Buffer.of(0x52, 2, 0x10, 9)];
+    const bytes = sealImage(Buffer.concat([encodeImage(SAMPLE_DUMP), newField, newTest]));
+    expect(decodeDump('unit.dump', bytes)).to.deep.equal(SAMPLE_DUMP);
+  });
+
   it('is refused when a valid checksum covers impossible content', () => {
     const refusal = (...image) => expect(opening(sealImage(Buffer.concat(image))));
     refusal(encodeImage(dumpWith({ sessions: ['passed'] }))).to.throw(/names session \d+, but has only 1/);
