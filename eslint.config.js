@@ -31,6 +31,8 @@ export default defineConfig(
     files: ['bist/sim/kernel/**/*.ts', 'test/**/*.ts'],
     extends: [tseslint.configs.recommended],
   },
+  // The host assigns the kernel's exported variables.
+  { files: ['bist/sim/kernel/memory.ts'], rules: { 'prefer-const': 'off' } },
   { files: ['test/**/*.ts'], rules: { '@typescript-eslint/no-unused-expressions': 'off' } },
 
   wall(['bist/**'], ['ecu', 'host', 'proto'], 'bist/ stands alone.'),

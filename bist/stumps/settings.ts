@@ -7,6 +7,9 @@ export type Reference =
   /** The MISR starts at zero; a shadow copy runs on for one pattern, and `bits` of the copy are compared. */
   | { readonly scheme: 'shadow'; readonly bits: number };
 
+export const POLICIES = ['fill', 'stop'] as const;
+export const RULES = ['signature', 'attempts'] as const;
+
 /** What an integrator chooses. All of it is stored in the plan. */
 export interface PlanSettings {
   readonly patterns: number;
@@ -25,9 +28,9 @@ export interface PlanSettings {
   /** Seeds the pattern generator and the wiring of the phase shifter and the XOR network. */
   readonly seed: number;
   /** After a session fails for good: run on and `fill` the fail memory, or `stop`. */
-  readonly policy: 'fill' | 'stop';
+  readonly policy: (typeof POLICIES)[number];
   /** What makes a failure permanent: the same wrong `signature` again, or merely failing all its `attempts`. */
-  readonly rule: 'signature' | 'attempts';
+  readonly rule: (typeof RULES)[number];
   /** Test time allowed at key-on and key-off. 0 means no test in that slot, and Infinity no limit. */
   readonly keyOnBudgetMs: number;
   readonly keyOffBudgetMs: number;
@@ -107,6 +110,8 @@ export function checkSettings(settings: PlanSettings): void {
   if (reference.scheme !== 'full' && !(reference.bits >= 1 && reference.bits <= misrWidth)) {
     throw new RangeError(`${formatReference(reference)} needs from 1 to ${misrWidth} bits, the width of the MISR`);
   }
+  if (!POLICIES.includes(settings.policy)) throw new RangeError(`the policy must be ${POLICIES.join(' or ')}`);
+  if (!RULES.includes(settings.rule)) throw new RangeError(`the rule must be ${RULES.join(' or ')}`);
   if (!(clockHz >= 1 && clockHz <= 1e11)) throw new RangeError('the clock must be from 1Hz to 100GHz');
   if (!(keyOnBudgetMs >= 0 && keyOffBudgetMs >= 0 && keyOnBudgetMs + keyOffBudgetMs > 0)) {
     throw new RangeError('the key-on or the key-off test needs a time budget above zero');

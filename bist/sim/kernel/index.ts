@@ -1,3 +1,12 @@
-export function version(): i32 {
-  return 1;
-}
+// The simulation kernel, in AssemblyScript. Only ../kernel.ts calls it.
+export * from './memory';
+export { makeRows } from './errors';
+export { compile } from './gate';
+export { engageHooks } from './general-gate';
+export { gradeBlock } from './grade';
+export { compact } from './misr';
+export { loadBlock } from './patterns';
+export { traceRegion } from './region';
+export { simulate } from './simulate';
+export { events } from './propagate';
+export { sweeps } from './doubt';

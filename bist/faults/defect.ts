@@ -1,0 +1,45 @@
+import type { Cover } from '../netlist/circuit.js';
+import type { FaultKind } from './collapse.js';
+import type { Site } from './site.js';
+
+/**
+ * Defects between two nets. The first is the victim.
+ * - `wired-and`, `wired-or`: both nets take the AND, or the OR, of their drivers.
+ * - `dominant-and`, `dominant-or`: only the victim does.
+ * - `dominant`: the victim takes the other net's value.
+ * - `crosstalk`: the victim misses its edge when the other net switches the opposite way.
+ */
+export const BRIDGE_KINDS = ['wired-and', 'wired-or', 'dominant-and', 'dominant-or', 'dominant', 'crosstalk'] as const;
+export type BridgeKind = (typeof BRIDGE_KINDS)[number];
+
+/** What is wrong in the logic, and where. `inverted` makes the site wrong whatever its value, as an upset does. */
+export type Behaviour =
+  | { readonly kind: FaultKind | 'inverted'; readonly site: Site }
+  | { readonly kind: BridgeKind; readonly site: Site; readonly other: number }
+  | { readonly kind: 'wrong-gate'; readonly site: Site; readonly cover: Cover };
+
+/** A defect acts in a pattern with the probability `activation`, drawn anew each time that the pattern runs. */
+export type Defect = Behaviour & { readonly activation: number };
+
+export type DefectKind = Behaviour['kind'];
+
+export const DEFECT_KINDS: readonly DefectKind[] = [
+  'stuck-at-0',
+  'stuck-at-1',
+  'slow-to-rise',
+  'slow-to-fall',
+  ...BRIDGE_KINDS,
+  'wrong-gate',
+  'inverted',
+];
+
+export const MAX_DEFECTS = 64;
+
+export const isBridgeKind = (kind: DefectKind): kind is BridgeKind =>
+  (BRIDGE_KINDS as readonly string[]).includes(kind);
+
+export const hasTwoVictims = (kind: DefectKind): boolean => kind === 'wired-and' || kind === 'wired-or';
+
+/** Whether the defect shows only on an edge, and so depends on the cycle before the capture. */
+export const isTiming = (kind: DefectKind): boolean =>
+  kind === 'slow-to-rise' || kind === 'slow-to-fall' || kind === 'crosstalk';

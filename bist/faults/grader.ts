@@ -1,0 +1,50 @@
+import type { Circuit } from '../netlist/circuit.js';
+import type { Progress } from '../progress.js';
+import { Kernel } from '../sim/kernel.js';
+import { LANES } from '../sim/lanes.js';
+import { loadBatch, type Patterns } from '../sim/patterns.js';
+import type { Stumps } from '../stumps/stumps.js';
+import { FaultBit, soleReaderSite, type Fault } from './collapse.js';
+import { countCoverage, type Coverage } from './coverage.js';
+import { isPin } from './site.js';
+
+/** All four faults, and the kernel's mark that the sites upstream have open faults too. */
+const ALL_OPEN = 31;
+/** Gate visits for each gate and block, roughly. */
+const EFFORT_A_GATE = 10;
+
+/** Fault simulation with fault dropping: patterns are applied, and what they detect stays detected. */
+export class FaultGrader {
+  /** A byte of `FaultBit`s for each stem and pin. A net with one reader is listed under that reader's pin. */
+  readonly undetected: Uint8Array;
+  private readonly kernel: Kernel;
+
+  constructor(
+    private readonly circuit: Circuit,
+    stumps: Stumps | undefined,
+    threads: number,
+  ) {
+    this.kernel = new Kernel(circuit, stumps, threads);
+    this.undetected = this.kernel.bytes('openFaults').fill(ALL_OPEN);
+  }
+
+  apply(patterns: Patterns, progress?: Progress): this {
+    const effort = EFFORT_A_GATE * this.kernel.dimensions.nets * Math.ceil(patterns.count / LANES);
+    for (let first = 0; first < patterns.count;) {
+      const count = loadBatch(this.kernel, patterns, first);
+      const report = (blocks: number): void => progress?.(first + Math.min(count, blocks * LANES), patterns.count);
+      this.kernel.run('gradeBlock', Math.ceil(count / LANES), effort, report);
+      first += count;
+    }
+    progress?.(patterns.count, patterns.count);
+    return this;
+  }
+
+  detects({ site, kind }: Fault): boolean {
+    return !(this.undetected[isPin(this.circuit, site) ? site : soleReaderSite(this.circuit, site)] & FaultBit[kind]);
+  }
+
+  coverage(): Coverage {
+    return countCoverage(this.circuit, this.undetected);
+  }
+}

@@ -1,0 +1,133 @@
+import { quote } from '../input/input-error.js';
+import { didYouMean } from '../input/nearest.js';
+import { Gate, inputsOf, netsByName, sourceCount, type Circuit, type Cover } from '../netlist/circuit.js';
+import { fanoutOf } from '../netlist/fanout.js';
+import { allRows, coverOfTable, evaluateCover, GATE_FUNCTIONS, tabulate } from '../netlist/truth-table.js';
+import { DEFECT_KINDS, isBridgeKind, type Behaviour, type Defect, type DefectKind } from './defect.js';
+import { formatSite, nameSite, siteOfPin, type Site } from './site.js';
+
+// Reading and writing defects as `KIND:SITE[,SITE][@P]`. A bad one throws a RangeError.
+
+export const MAX_WRONG_GATE_INPUTS = 8;
+
+const NAMED_FUNCTIONS = {
+  and: Gate.And,
+  nand: Gate.Nand,
+  or: Gate.Or,
+  nor: Gate.Nor,
+  xor: Gate.Xor,
+  xnor: Gate.Xnor,
+  buf: Gate.Buffer,
+  not: Gate.Not,
+};
+
+/** Every way to cut `text` in two at `separator`. Net names may hold the separator too, so the netlist must decide. */
+function cuts(text: string, separator: string): [string, string][] {
+  const parts = text.split(separator);
+  return parts.slice(1).map((_, index) => [
+    parts
+      .slice(0, index + 1)
+      .join(separator)
+      .trim(),
+    parts
+      .slice(index + 1)
+      .join(separator)
+      .trim(),
+  ]);
+}
+
+function findNet(circuit: Circuit, name: string): number {
+  const net = netsByName(circuit).get(name);
+  if (net !== undefined) return net;
+  throw new RangeError(`${circuit.name} has no net ${quote(name)}.${didYouMean(name, netsByName(circuit).keys())}`);
+}
+
+/** `n7` is a net at its driver; `n7>n41` is its branch into the gate, flip-flop or output port named n41. */
+export function parseSite(circuit: Circuit, text: string): Site {
+  const nets = netsByName(circuit);
+  const branch = nets.has(text) ? undefined : cuts(text, '>').find(([net]) => nets.has(net));
+  if (!branch) return findNet(circuit, text);
+  const net = findNet(circuit, branch[0]);
+  const { firstReader, readers } = fanoutOf(circuit);
+  const gates = readers.subarray(firstReader[net], firstReader[net + 1]);
+  const gate = gates.find((reader) => circuit.names[reader] === branch[1]);
+  if (gate !== undefined) return siteOfPin(circuit, circuit.pins.indexOf(net, circuit.firstPin[gate]));
+  const choices = Array.from(gates.subarray(0, 8), (reader) => quote(circuit.names[reader])).join(', ');
+  throw new RangeError(
+    `net ${quote(branch[0])} has no branch into ${quote(branch[1])}. It feeds ${choices || 'nothing'}.`,
+  );
+}
+
+/** The truth tables of the common gates with so many inputs, by name. */
+export function namedTables(inputs: number): Map<string, bigint> {
+  const fitting = Object.entries(NAMED_FUNCTIONS).filter(
+    ([, kind]) => (kind === Gate.Buffer || kind === Gate.Not) === (inputs === 1),
+  );
+  return new Map(fitting.map(([name, kind]) => [name, tabulate(inputs, GATE_FUNCTIONS[kind])]));
+}
+
+/** A gate's name where the function has one, and otherwise its truth table. */
+export function formatFunction(cover: Cover, inputs: number): string {
+  const table = tabulate(inputs, (values) => evaluateCover(cover, values));
+  return [...namedTables(inputs)].find(([, named]) => named === table)?.[0] ?? `0x${table.toString(16)}`;
+}
+
+function parseWrongGate(circuit: Circuit, text: string): Behaviour {
+  const [name, spelling] = cuts(text, ',').at(-1) ?? [text, ''];
+  const site = findNet(circuit, name);
+  const inputs = inputsOf(circuit, site).length;
+  if (site < sourceCount(circuit) || inputs === 0 || inputs > MAX_WRONG_GATE_INPUTS) {
+    throw new RangeError(`${quote(name)} is not the output of a gate with 1 to ${MAX_WRONG_GATE_INPUTS} inputs`);
+  }
+  const named = namedTables(inputs);
+  const table = /^0x[\da-f]+$/i.test(spelling) ? BigInt(spelling) : named.get(spelling.toLowerCase());
+  if (table === undefined || table > allRows(inputs)) {
+    const tables = `a truth table from 0x0 to 0x${allRows(inputs).toString(16)}`;
+    throw new RangeError(
+      `expected wrong-gate:NET,FUNCTION, where this gate's function is ${[...named.keys()].join(', ')} or ${tables}`,
+    );
+  }
+  return { kind: 'wrong-gate', site, cover: coverOfTable(table, inputs) };
+}
+
+function parseBehaviour(circuit: Circuit, kind: DefectKind, sites: string): Behaviour {
+  if (kind === 'wrong-gate') return parseWrongGate(circuit, sites);
+  if (!isBridgeKind(kind)) return { kind, site: parseSite(circuit, sites) };
+  const pairs = cuts(sites, ',');
+  const pair = pairs.find((names) => names.every((name) => netsByName(circuit).has(name))) ?? pairs.at(0);
+  if (!pair) throw new RangeError(`${kind} joins two nets: write ${kind}:VICTIM,OTHER`);
+  const [site, other] = pair.map((name) => findNet(circuit, name));
+  if (site === other) throw new RangeError(`${kind} needs two different nets`);
+  return { kind, site, other };
+}
+
+export function parseDefectKind(text: string): DefectKind {
+  const kind = DEFECT_KINDS.find((known) => known === text.trim().toLowerCase());
+  if (kind) return kind;
+  throw new RangeError(
+    `unknown defect kind ${quote(text)}.${didYouMean(text, DEFECT_KINDS) || ` The kinds are ${DEFECT_KINDS.join(', ')}.`}`,
+  );
+}
+
+export function parseDefect(circuit: Circuit, text: string): Defect {
+  const [kindText, rest] = cuts(text, ':').at(0) ?? [];
+  if (!kindText || !rest) throw new RangeError('expected KIND:SITE[,SITE][@P], such as stuck-at-0:n41');
+  const kind = parseDefectKind(kindText);
+  const at = cuts(rest, '@').at(-1);
+  const endsInName = (name: string): boolean => netsByName(circuit).has(name);
+  if (!at || endsInName(rest) || [...cuts(rest, ','), ...cuts(rest, '>')].some(([, last]) => endsInName(last))) {
+    return { ...parseBehaviour(circuit, kind, rest), activation: 1 };
+  }
+  const activation = at[1].endsWith('%') ? Number(at[1].slice(0, -1)) / 100 : Number(at[1]);
+  if (at[1] === '' || !(activation >= 0 && activation <= 1)) {
+    throw new RangeError(`the activation after @ must be a probability from 0 to 1, not ${quote(at[1])}`);
+  }
+  return { ...parseBehaviour(circuit, kind, at[0]), activation };
+}
+
+export function formatDefect(circuit: Circuit, defect: Defect): string {
+  const parts = [formatSite(nameSite(circuit, defect.site))];
+  if ('other' in defect) parts.push(circuit.names[defect.other]);
+  if ('cover' in defect) parts.push(formatFunction(defect.cover, inputsOf(circuit, defect.site).length));
+  return `${defect.kind}:${parts.join(',')}${defect.activation < 1 ? `@${defect.activation}` : ''}`;
+}

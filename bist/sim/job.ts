@@ -1,0 +1,57 @@
+/** The kernel's functions. See kernel/index.ts. */
+export interface KernelFunctions {
+  compile(): void;
+  engageHooks(engaged: boolean): void;
+  loadBlock(block: number): void;
+  simulate(values: number): void;
+  compact(): void;
+  traceRegion(stem: number, lanes: number, openOnly: boolean): number;
+  gradeBlock(block: number): void;
+  makeRows(task: number): void;
+}
+
+/** Tasks that any thread may take, in rising order. */
+export interface Job {
+  readonly module: WebAssembly.Module;
+  readonly memory: WebAssembly.Memory;
+  readonly settings: Readonly<Record<string, number>>;
+  readonly entry: 'gradeBlock' | 'makeRows';
+  readonly tasks: number;
+  /** Shared, and indexed by `Counter`. Each job has its own, so a thread that comes late finds nothing left to take. */
+  readonly counters: Int32Array;
+}
+
+export const Counter = { Taken: 0, Done: 1, Failed: 2 } as const;
+
+/** One thread's copy of the kernel. All copies share the memory, but each has its own settings. */
+export class KernelInstance {
+  readonly call: KernelFunctions;
+  private readonly exports: Record<string, unknown>;
+
+  constructor(module: WebAssembly.Module, memory: WebAssembly.Memory) {
+    this.exports = new WebAssembly.Instance(module, { env: { memory } }).exports;
+    this.call = this.exports as unknown as KernelFunctions;
+  }
+
+  set(settings: Readonly<Record<string, number>>): void {
+    for (const [name, value] of Object.entries(settings)) (this.exports[name] as WebAssembly.Global).value = value;
+  }
+}
+
+/** Takes tasks until none is left. `prepare` is called only once a task has been won. */
+export function work(job: Job, prepare: () => KernelInstance, afterTask?: (done: number) => void): void {
+  const { counters, tasks, entry } = job;
+  let instance: KernelInstance | undefined;
+  for (let task; (task = Atomics.add(counters, Counter.Taken, 1)) < tasks;) {
+    try {
+      (instance ??= prepare()).call[entry](task);
+    } catch (error) {
+      Atomics.store(counters, Counter.Failed, 1);
+      throw error;
+    } finally {
+      Atomics.add(counters, Counter.Done, 1);
+      Atomics.notify(counters, Counter.Done);
+    }
+    afterTask?.(Atomics.load(counters, Counter.Done));
+  }
+}

@@ -1,0 +1,15 @@
+import { parentPort } from 'node:worker_threads';
+import { KernelInstance, work, type Job } from './job.js';
+
+function prepare({ module, memory, settings, entry }: Job): KernelInstance {
+  const instance = new KernelInstance(module, memory);
+  instance.set(settings);
+  // Rows are made by flipping values in place, so each thread needs its own simulation of the block.
+  if (entry === 'makeRows') {
+    instance.call.loadBlock(0);
+    instance.call.simulate(settings.values);
+  }
+  return instance;
+}
+
+parentPort?.on('message', (job: Job) => work(job, () => prepare(job)));

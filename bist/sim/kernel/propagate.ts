@@ -1,0 +1,64 @@
+import { addToSignatures, reuseRow } from './errors';
+import { Gate, Kind, NO_STEM } from './gate';
+import { doubts, flippedLanes, flippedNets, seenLanes, values, wantedLanes } from './memory';
+import { dequeue, enqueueReaders, pending } from './queue';
+import { Register, register } from './registers';
+import { u32At, Word } from './word';
+
+export let events: f64 = 0;
+
+/** Takes out of `flip` the lanes in which the stem's fate is already known, and notes those in which it is seen. */
+function reuseOutcome(stem: u32, flip: Word): void {
+  const known = register(Register.Known);
+  known.and(flip, Word.at(seenLanes, stem));
+  register(Register.Seen).or(register(Register.Seen), known);
+  flip.andNot(flip, Word.at(wantedLanes, stem));
+}
+
+/**
+ * Flips a stem in `lanes` and follows the difference to the captures, leaving in `Seen` the lanes that get there.
+ * With `signing`, each capture adds its weight to `signatures`; without, a lane is dropped once it has been seen.
+ * `values` is changed in place and restored from a log, which needs half the cache that a second array would.
+ */
+export function propagate(start: u32, lanes: Word, signing: bool): void {
+  const seen = register(Register.Seen);
+  const live = register(Register.Live);
+  let logged: u32 = 0;
+  let flip = Word.at(flippedLanes, 0);
+  seen.clear();
+  live.copy(lanes);
+  flip.and(lanes, Word.at(doubts, start));
+
+  for (let net = start, gate = Gate.at(net); ;) {
+    if (!flip.isEmpty()) {
+      if (gate.kind == Kind.Capture) {
+        seen.or(seen, flip);
+        if (signing) addToSignatures(flip, gate.capture);
+        else live.andNot(live, flip);
+      } else {
+        // When the only live difference stands on a later stem, the rest is that stem's story.
+        if (!pending && gate.stem != NO_STEM && net != start) {
+          if (signing) reuseRow(gate.stem, flip);
+          else reuseOutcome(gate.stem, flip);
+          if (flip.isEmpty()) break;
+        }
+        Word.at(values, net).xor(Word.at(values, net), flip);
+        store<u32>(flippedNets + 4 * logged++, net);
+        flip = Word.at(flippedLanes, logged);
+        inline.always(enqueueReaders(gate));
+      }
+    }
+    if (!pending) break;
+    net = inline.always(dequeue(net));
+    events++;
+    gate = Gate.at(net);
+    gate.evaluate(net, values, flip);
+    flip.xor(flip, Word.at(values, net));
+    flip.and(flip, Word.at(doubts, net));
+    flip.and(flip, live);
+  }
+  while (logged--) {
+    const value = Word.at(values, u32At(flippedNets, logged));
+    value.xor(value, Word.at(flippedLanes, logged));
+  }
+}

@@ -1,0 +1,22 @@
+/** The kernel simulates a block of this many patterns at once, each in its own lane. */
+export const LANES = 512;
+export const LANE_WORDS = LANES / 32;
+export const WORD_BYTES = LANES / 8;
+
+/** One bit a lane. */
+export type Lanes = Int32Array;
+
+export const noLanes = (): Lanes => new Int32Array(LANE_WORDS);
+export const allLanes = (): Lanes => noLanes().fill(-1);
+
+export const hasLane = (lanes: Lanes, lane: number): boolean => ((lanes[lane >> 5] >>> lane) & 1) === 1;
+
+export function addLane(lanes: Lanes, lane: number): void {
+  lanes[lane >> 5] |= 1 << lane;
+}
+
+export function countBits(word: number): number {
+  word -= (word >>> 1) & 0x55555555;
+  word = (word & 0x33333333) + ((word >>> 2) & 0x33333333);
+  return Math.imul((word + (word >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
+}

@@ -1,0 +1,128 @@
+import { isTiming } from '../faults/defect.js';
+import { gateOfSite, netOfSite, type Site } from '../faults/site.js';
+import type { Circuit } from '../netlist/circuit.js';
+import type { Stumps } from '../stumps/stumps.js';
+import { Hook, type ActiveDefect, type Surroundings } from './hooks.js';
+import { Kernel } from './kernel.js';
+import { LANE_WORDS, LANES, type Lanes } from './lanes.js';
+import { HOOK_BYTES, MAX_HOOKS } from './layout.js';
+import { loadBatch, type Patterns } from './patterns.js';
+
+/** The words of a hook's record in the kernel. */
+const Field = { Header: 0, Keep: 1, Flip: 2, Driven: 3, Passed: 4 } as const;
+
+/** Simulates a block of patterns on a circuit with any defects, all acting together. Views hold until the next run. */
+export class Simulator {
+  readonly kernel: Kernel;
+  /** `LANE_WORDS` words for each net, in the capture cycle and in the launch cycle before it. */
+  readonly values: Int32Array;
+  readonly launchValues: Int32Array;
+  private readonly records: Int32Array;
+  private hooks: Hook[] = [];
+  private loaded = 0;
+
+  constructor(
+    readonly circuit: Circuit,
+    stumps?: Stumps,
+    threads = 1,
+  ) {
+    this.kernel = new Kernel(circuit, stumps, threads);
+    this.values = this.kernel.words('values');
+    this.launchValues = this.kernel.words('launchValues');
+    this.records = this.kernel.words('hooks');
+  }
+
+  /** Loads the block that starts at pattern `first`, and returns the number of patterns in it. */
+  load(patterns: Patterns, first = 0): number {
+    this.loaded = loadBatch(this.kernel, patterns, first, 1);
+    this.kernel.call.loadBlock(0);
+    return this.loaded;
+  }
+
+  /** The launch cycle is simulated if a defect or the caller needs it. In it, slow edges have had time to settle. */
+  run(defects: readonly ActiveDefect[] = [], withLaunch = false): this {
+    const lasting = defects.filter(({ behaviour }) => !isTiming(behaviour.kind) && behaviour.kind !== 'inverted');
+    if (withLaunch || defects.some(({ behaviour }) => isTiming(behaviour.kind))) this.settle('launchValues', lasting);
+    this.settle('values', defects);
+    return this;
+  }
+
+  valueOf(net: number): Lanes {
+    return wordOf(this.values, net);
+  }
+
+  launchValueOf(net: number): Lanes {
+    return wordOf(this.launchValues, net);
+  }
+
+  /** What each loaded pattern's response leaves in a MISR that starts at zero. */
+  signatures(): BigUint64Array {
+    this.kernel.call.compact();
+    return this.kernel.signatures('signatures').slice(0, this.loaded);
+  }
+
+  /** The signature of each of `patterns`, a block at a time. */
+  *signaturesOf(patterns: Patterns, defects: readonly ActiveDefect[] = []): Generator<BigUint64Array> {
+    for (let first = 0; first < patterns.count; first += LANES) {
+      this.load(patterns, first);
+      yield this.run(defects).signatures();
+    }
+  }
+
+  /**
+   * A bridge or a wrong gate depends on values that other defects may change, so simulation is repeated until the hooks
+   * stand still. Each pass fixes at least one more of them; the limit only ends a loop that several bridges close.
+   */
+  private settle(cycle: 'values' | 'launchValues', defects: readonly ActiveDefect[]): void {
+    const hooks = defects.flatMap((defect) => Hook.forDefect(this.circuit, defect));
+    const around = this.surroundings(this[cycle]);
+    const update = (dependent: boolean): boolean =>
+      hooks
+        .map(
+          (hook, index) =>
+            hook.isDependent === dependent &&
+            hook.update(this.field(index, Field.Keep), this.field(index, Field.Flip), around),
+        )
+        .includes(true);
+    this.engage(hooks);
+    update(false);
+    let passes = hooks.filter((hook) => hook.isDependent).length;
+    do this.kernel.call.simulate(this.kernel.address(cycle));
+    while (passes-- > 0 && update(true));
+  }
+
+  private engage(hooks: Hook[]): void {
+    if (hooks.length > MAX_HOOKS) throw new RangeError(`no more than ${MAX_HOOKS} sites can be faulty at once`);
+    this.kernel.call.engageHooks(false);
+    this.hooks = hooks;
+    hooks.forEach(({ site }, index) => {
+      this.field(index, Field.Header).set([site, gateOfSite(this.circuit, site)]);
+      this.field(index, Field.Keep).fill(-1);
+      this.field(index, Field.Flip).fill(0);
+    });
+    this.kernel.set({ hookCount: hooks.length });
+    this.kernel.call.engageHooks(true);
+  }
+
+  private surroundings(values: Int32Array): Surroundings {
+    const netValue = (site: Site): Lanes => wordOf(values, netOfSite(this.circuit, site));
+    return {
+      launchValueOf: (net) => this.launchValueOf(net),
+      valueAt: (site) => {
+        const last = this.hooks.findLastIndex((hook) => hook.site === site);
+        return last < 0 ? netValue(site) : this.field(last, Field.Passed);
+      },
+      drivenAt: (site) => {
+        const first = this.hooks.findIndex((hook) => hook.site === site);
+        return first < 0 ? netValue(site) : this.field(first, Field.Driven);
+      },
+    };
+  }
+
+  private field(hook: number, field: number): Lanes {
+    return wordOf(this.records, (hook * HOOK_BYTES) / (4 * LANE_WORDS) + field);
+  }
+}
+
+const wordOf = (words: Int32Array, index: number): Lanes =>
+  words.subarray(index * LANE_WORDS, (index + 1) * LANE_WORDS);

@@ -1,0 +1,78 @@
+import { derived } from '../netlist/circuit.js';
+import { LinearMap, readBits, writeBits } from './linear-map.js';
+import { degreeOf, parityOf, powerOfX, successiveStates } from './polynomial.js';
+import { shiftCount, type Stumps } from './stumps.js';
+
+const CHUNK_PATTERNS = 16384;
+
+/**
+ * The pattern generator. Each shift moves stage i + 1 into stage i, and the sum of the polynomial's stages into the top.
+ * It rests during capture. A pattern's seed is the state in which its load begins.
+ */
+export class Lfsr {
+  readonly width: number;
+  /** The 32-bit words in a seed. */
+  readonly words: number;
+  private readonly onePattern: LinearMap;
+  private chunk: { first: number; seeds: Int32Array } | undefined;
+
+  constructor(private readonly stumps: Stumps) {
+    this.width = degreeOf(stumps.lfsrPolynomial);
+    const rows = this.stagesAfter(shiftCount(stumps))
+      .map((row) => row.toString(2).padStart(this.width, '0'))
+      .reverse();
+    this.onePattern = new LinearMap(
+      rows.map((_, stage) => BigInt(`0b${rows.map((row) => row.at(-1 - stage)).join('')}`)),
+    );
+    this.words = this.onePattern.words;
+  }
+
+  /** The state that follows from `state` after so many shifts. */
+  advance(state: bigint, shifts: number): bigint {
+    return BigInt(
+      `0b${this.stagesAfter(shifts)
+        .map((row) => parityOf(row & state))
+        .reverse()
+        .join('')}`,
+    );
+  }
+
+  /** The seeds of `count` patterns in a row, if the first has the seed `start`. */
+  seedsFrom(start: bigint, count: number): Int32Array {
+    const seeds = new Int32Array(count * this.words);
+    writeBits(start, seeds.subarray(0, this.words));
+    this.onePattern.chain(seeds, count);
+    return seeds;
+  }
+
+  /** Writes the seeds of the test's patterns from `first` on, until `target` is full. */
+  writeSeeds(first: number, target: Int32Array): void {
+    for (let at = 0; at < target.length;) {
+      const part = this.seedsAt(first + at / this.words).subarray(0, target.length - at);
+      target.set(part, at);
+      at += part.length;
+    }
+  }
+
+  seedOf(pattern: number): bigint {
+    return readBits(this.seedsAt(pattern).subarray(0, this.words));
+  }
+
+  /** The seeds from `pattern` to the end of its chunk. Only one chunk is kept, so a longer test needs no more memory. */
+  private seedsAt(pattern: number): Int32Array {
+    const first = pattern - (pattern % CHUNK_PATTERNS);
+    if (this.chunk?.first !== first) {
+      const start = this.advance(this.stumps.lfsrSeed, first * shiftCount(this.stumps));
+      this.chunk = { first, seeds: this.seedsFrom(start, CHUNK_PATTERNS) };
+    }
+    return this.chunk.seeds.subarray((pattern - first) * this.words);
+  }
+
+  /** For each stage, the present stages whose sum it will hold: x^k modulo the polynomial names them for bit k of the sequence. */
+  private stagesAfter(shifts: number): bigint[] {
+    const { lfsrPolynomial } = this.stumps;
+    return successiveStates(powerOfX(shifts, lfsrPolynomial), this.width, lfsrPolynomial);
+  }
+}
+
+export const lfsrOf = derived((stumps: Stumps): Lfsr => new Lfsr(stumps));

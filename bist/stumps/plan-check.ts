@@ -1,0 +1,74 @@
+import { MAX_NETS, MAX_PINS } from '../netlist/builder.js';
+import { Gate, netCount, sourceCount, type Circuit } from '../netlist/circuit.js';
+import type { Plan } from './plan.js';
+import { degreeOf } from './polynomial.js';
+import { checkSettings, sessionCount } from './settings.js';
+import { cellCount, MAX_LFSR_WIDTH, PHASE_TAPS, type Stumps } from './stumps.js';
+
+// The kernel checks no bounds, so a plan from a file must prove that it is well formed.
+
+function demand(condition: boolean, part: string): void {
+  if (!condition) throw new RangeError(`its ${part} are inconsistent`);
+}
+
+function fitsKind(circuit: Circuit, net: number, inputs: number): boolean {
+  const kind = circuit.kinds[net];
+  if (net < sourceCount(circuit))
+    return inputs === 0 && kind === (net < circuit.inputCount ? Gate.Input : Gate.FlipFlop);
+  if (kind >= Gate.And && kind <= Gate.Xnor) return inputs >= 1;
+  if (kind === Gate.Buffer || kind === Gate.Not || kind === Gate.Capture) return inputs === 1;
+  if (kind === Gate.Cover) {
+    const cover = circuit.covers.at(circuit.coverOf[net]);
+    return cover !== undefined && inputs >= 0 && (cover.cubes.at(0)?.length ?? inputs) === inputs;
+  }
+  return (kind === Gate.Zero || kind === Gate.One) && inputs === 0;
+}
+
+function checkCircuit(circuit: Circuit): void {
+  const { kinds, firstPin, pins, captures, covers, coverOf, names } = circuit;
+  const nets = netCount(circuit);
+  demand(nets <= 2 * MAX_NETS && pins.length <= MAX_PINS && sourceCount(circuit) <= nets, 'sizes');
+  demand(names.length === nets && coverOf.length === nets && firstPin.length === nets + 1, 'nets');
+  demand(firstPin[0] === 0 && firstPin[nets] === pins.length, 'pins');
+  demand(
+    covers.every(({ cubes }) => cubes.every((cube) => /^[01-]*$/.test(cube) && cube.length === cubes[0].length)),
+    'covers',
+  );
+  let captureGates = 0;
+  for (let net = 0; net < nets; net++) {
+    demand(firstPin[net + 1] <= pins.length && fitsKind(circuit, net, firstPin[net + 1] - firstPin[net]), 'gates');
+    for (let pin = firstPin[net]; pin < firstPin[net + 1]; pin++)
+      demand(pins[pin] < net && kinds[pins[pin]] !== Gate.Capture, 'pins');
+    if (kinds[net] === Gate.Capture) captureGates++;
+  }
+  const listed = new Set(captures.filter((capture) => kinds[capture] === Gate.Capture));
+  demand(listed.size === captures.length && captureGates === captures.length, 'captures');
+  demand(captures.length >= Math.max(1, circuit.flopCount), 'captures');
+}
+
+function checkStumps(stumps: Stumps, cells: number): void {
+  const [lfsrWidth, misrWidth] = [degreeOf(stumps.lfsrPolynomial), degreeOf(stumps.misrPolynomial)];
+  demand(lfsrWidth >= 8 && lfsrWidth <= MAX_LFSR_WIDTH && degreeOf(stumps.lfsrSeed) < lfsrWidth, 'LFSR settings');
+  demand(
+    stumps.phaseTaps.every((taps) => taps.length === PHASE_TAPS && taps.every((tap) => tap < lfsrWidth)),
+    'phase taps',
+  );
+  demand(
+    stumps.misrTaps.every((taps) => degreeOf(taps) < misrWidth),
+    'MISR taps',
+  );
+  const stitched = stumps.chains.flatMap((chain) => [...chain]);
+  demand(stitched.length === cells && new Set(stitched.filter((cell) => cell < cells)).size === cells, 'scan chains');
+}
+
+/** Throws a RangeError unless the parts of the plan fit together. */
+export function checkPlan({ circuit, settings, stumps, signatures }: Plan): void {
+  checkSettings(settings);
+  checkCircuit(circuit);
+  checkStumps(stumps, cellCount(circuit));
+  demand(signatures.length === sessionCount(settings), 'signatures');
+  demand(
+    signatures.every((signature) => signature === BigInt.asUintN(settings.misrWidth, signature)),
+    'signatures',
+  );
+}

@@ -1,0 +1,59 @@
+import type { Coverage } from '../faults/coverage.js';
+import { FaultGrader } from '../faults/grader.js';
+import type { Circuit } from '../netlist/circuit.js';
+import type { Progress } from '../progress.js';
+import { testPatterns } from '../sim/patterns.js';
+import { Simulator } from '../sim/simulator.js';
+import { misrOf } from './misr.js';
+import { checkSettings, DEFAULT_SETTINGS, sessionCount, sessionPatterns, type PlanSettings } from './settings.js';
+import { defaultChainCount, designStumps, type Stumps } from './stumps.js';
+
+/** A circuit with its self-test: all that is needed to flash a unit, and later to diagnose it. */
+export interface Plan {
+  readonly circuit: Circuit;
+  readonly settings: PlanSettings;
+  readonly stumps: Stumps;
+  /** What each session of a healthy chip leaves in a MISR that starts at zero. */
+  readonly signatures: BigUint64Array;
+  /** Of the patterns, before compaction. */
+  readonly coverage: Coverage;
+}
+
+export interface WorkOptions {
+  readonly threads?: number;
+  readonly progress?: Progress;
+}
+
+function healthySignatures(circuit: Circuit, stumps: Stumps, settings: PlanSettings): BigUint64Array {
+  const misr = misrOf(stumps);
+  const signatures = new BigUint64Array(sessionCount(settings));
+  let pattern = 0;
+  for (let block of new Simulator(circuit, stumps).signaturesOf(testPatterns(stumps, settings.patterns))) {
+    while (block.length > 0) {
+      const session = Math.floor(pattern / settings.sessionLength);
+      const { first, count } = sessionPatterns(settings, session);
+      const part = block.subarray(0, first + count - pattern);
+      signatures[session] = misr.fold(signatures[session], part);
+      block = block.subarray(part.length);
+      pattern += part.length;
+    }
+  }
+  return signatures;
+}
+
+/** Fills in the defaults. Throws a RangeError if the settings cannot be built. */
+export function settingsFor(circuit: Circuit, choices: Partial<PlanSettings>): PlanSettings {
+  const given = Object.entries<unknown>(choices).filter(([, value]) => value !== undefined);
+  const settings = { ...DEFAULT_SETTINGS, chains: defaultChainCount(circuit), ...Object.fromEntries(given) };
+  checkSettings(settings);
+  return { ...settings, sessionLength: Math.min(settings.sessionLength, settings.patterns) };
+}
+
+export function makePlan(circuit: Circuit, choices: Partial<PlanSettings> = {}, options: WorkOptions = {}): Plan {
+  const wanted = settingsFor(circuit, choices);
+  const stumps = designStumps(circuit, wanted);
+  const settings = { ...wanted, chains: stumps.chains.length };
+  const grader = new FaultGrader(circuit, stumps, options.threads ?? 1);
+  const coverage = grader.apply(testPatterns(stumps, settings.patterns), options.progress).coverage();
+  return { circuit, settings, stumps, signatures: healthySignatures(circuit, stumps, settings), coverage };
+}

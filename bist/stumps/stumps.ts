@@ -1,0 +1,107 @@
+import { derived, outputCount, sourceCount, type Circuit } from '../netlist/circuit.js';
+import { Random } from '../random.js';
+import { primitivePolynomial, successiveStates } from './polynomial.js';
+import type { PlanSettings } from './settings.js';
+
+/** LFSR stages that the phase shifter adds up for each chain. */
+export const PHASE_TAPS = 5;
+/** MISR stages that the XOR network feeds from each chain. An odd number, so that a lone error changes the parity. */
+const MISR_TAPS = 5;
+const LFSR_WIDTH = 64;
+export const MAX_LFSR_WIDTH = 1280;
+const USUAL_CHAIN_LENGTH = 64;
+const WIRING_TRIES = 20;
+
+/**
+ * The self-test hardware: LFSR → phase shifter → scan chains → XOR network → MISR.
+ *
+ * Scan cells are numbered inputs first, then flip-flops, then outputs. An input's wrapper cell drives the logic and
+ * captures 0; an output's only captures.
+ */
+export interface Stumps {
+  readonly lfsrPolynomial: bigint;
+  readonly lfsrSeed: bigint;
+  /** The LFSR stages that feed each chain. */
+  readonly phaseTaps: readonly (readonly number[])[];
+  /** The cells of each chain, from scan-in to scan-out. */
+  readonly chains: readonly Uint32Array[];
+  /** The MISR stages that each chain feeds, as a bit mask. A chain is cut off once its last cell has left. */
+  readonly misrTaps: readonly bigint[];
+  readonly misrPolynomial: bigint;
+}
+
+export const cellCount = (circuit: Circuit): number => sourceCount(circuit) + outputCount(circuit);
+
+export const defaultChainCount = (circuit: Circuit): number =>
+  Math.min(4096, Math.ceil(cellCount(circuit) / USUAL_CHAIN_LENGTH));
+
+/**
+ * Shifts a pattern: one more than the longest chain. The last shift launches the transitions, and with the extra one no
+ * cell then holds a bit of the previous response, so that a pattern's result depends on nothing but its seed.
+ */
+export const shiftCount = derived((stumps: Pick<Stumps, 'chains'>): number =>
+  stumps.chains.reduce((longest, chain) => Math.max(longest, chain.length + 1), 0),
+);
+
+/** For each scan cell, the signature that a lone 1 in it leaves by the end of its pattern's unload. */
+export const cellWeights = derived((stumps: Stumps): BigUint64Array => {
+  const weights = new BigUint64Array(stumps.chains.reduce((cells, chain) => cells + chain.length, 0));
+  stumps.chains.forEach((chain, index) => {
+    const states = successiveStates(stumps.misrTaps[index], shiftCount(stumps), stumps.misrPolynomial);
+    chain.forEach((cell, depth) => (weights[cell] = states[states.length - chain.length + depth]));
+  });
+  return weights;
+});
+
+/** Cuts the cells, in order, into chains whose lengths differ by at most one. */
+function stitch(cells: number, chains: number): Uint32Array[] {
+  const all = Uint32Array.from({ length: cells }, (_, cell) => cell);
+  const boundary = (chain: number): number => Math.floor((chain * cells) / chains);
+  return Array.from({ length: chains }, (_, chain) => all.subarray(boundary(chain), boundary(chain + 1)));
+}
+
+function pickStages(random: Random, count: number, width: number): number[] {
+  const stages = new Set<number>();
+  while (stages.size < count) stages.add(random.below(width));
+  return [...stages].sort((a, b) => a - b);
+}
+
+/**
+ * Wires each chain to stages of a register, trying again while its `traces` collide with those of an earlier chain.
+ * A narrow register may have too few states for that, and then the last try stands.
+ */
+function wire(chains: number, pick: () => number[], traces: (stages: number[]) => (bigint | string)[]): number[][] {
+  const taken = new Set<bigint | string>();
+  return Array.from({ length: chains }, () => {
+    for (let tries = 1; ; tries++) {
+      const stages = pick();
+      const own = traces(stages);
+      if (tries < WIRING_TRIES && own.some((trace) => taken.has(trace))) continue;
+      for (const trace of own) taken.add(trace);
+      return stages;
+    }
+  });
+}
+
+const maskOf = (stages: number[]): bigint => stages.reduce((mask, stage) => mask | (1n << BigInt(stage)), 0n);
+
+export function designStumps(circuit: Circuit, settings: Pick<PlanSettings, 'chains' | 'misrWidth' | 'seed'>): Stumps {
+  const cells = cellCount(circuit);
+  const chains = stitch(cells, Math.min(settings.chains, cells));
+  const random = new Random(settings.seed, 'stumps');
+  const misrPolynomial = primitivePolynomial(settings.misrWidth);
+  // Taps with equal gaps would give two chains the same bits a few shifts apart.
+  const phaseTaps = wire(
+    chains.length,
+    () => pickStages(random, PHASE_TAPS, LFSR_WIDTH),
+    (stages) => [stages.map((stage) => stage - stages[0]).join()],
+  );
+  // Cells with equal weights could not be told apart, and their errors would cancel.
+  const misrTaps = wire(
+    chains.length,
+    () => pickStages(random, MISR_TAPS, settings.misrWidth),
+    (stages) => successiveStates(maskOf(stages), shiftCount({ chains }), misrPolynomial),
+  ).map(maskOf);
+  const lfsrSeed = random.bits(LFSR_WIDTH) | 1n;
+  return { lfsrPolynomial: primitivePolynomial(LFSR_WIDTH), lfsrSeed, phaseTaps, chains, misrTaps, misrPolynomial };
+}
