@@ -1,0 +1,34 @@
+import { InputError, quote } from '../../bist/input/input-error.js';
+import { sourceCount, type Circuit } from '../../bist/netlist/circuit.js';
+import type { Die } from './silicon.js';
+
+/** The names of a circuit's scan cells, in the order of their numbers. */
+function cellGroups(circuit: Circuit): Record<string, readonly string[]> {
+  return {
+    input: circuit.names.slice(0, circuit.inputCount),
+    'flip-flop': circuit.names.slice(circuit.inputCount, sourceCount(circuit)),
+    output: Array.from(circuit.captures.subarray(circuit.flopCount), (capture) => circuit.names[capture]),
+  };
+}
+
+/** Puts other logic, read from `file`, between the scan cells of a planned design. Cells are matched by name. */
+export function dieWithLogic(planned: Die, circuit: Circuit, file: string): Die {
+  const actualGroups = cellGroups(circuit);
+  let first = 0;
+  const actualCell = Object.entries(cellGroups(planned.circuit)).flatMap(([group, names]) => {
+    const cells = new Map(actualGroups[group].map((name, index) => [name, first + index]));
+    const plannedNames = new Set(names);
+    const extra = actualGroups[group].find((name) => !plannedNames.has(name));
+    first += actualGroups[group].length;
+    const matched = names.map((name) => {
+      const cell = cells.get(name);
+      if (cell === undefined) throw new InputError(file, undefined, `lacks the plan's ${group} ${quote(name)}`);
+      return cell;
+    });
+    if (extra !== undefined)
+      throw new InputError(file, undefined, `has ${group} ${quote(extra)}, which the plan lacks`);
+    return matched;
+  });
+  const chains = planned.stumps.chains.map((chain) => chain.map((cell) => actualCell[cell]));
+  return { circuit, stumps: { ...planned.stumps, chains } };
+}

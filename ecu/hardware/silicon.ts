@@ -1,0 +1,113 @@
+import { MAX_DEFECTS, type Defect } from '../../bist/faults/defect.js';
+import type { Site } from '../../bist/faults/site.js';
+import { derived, type Circuit } from '../../bist/netlist/circuit.js';
+import { Random } from '../../bist/random.js';
+import type { ActiveDefect } from '../../bist/sim/hooks.js';
+import { addLane, LANES, noLanes, type Lanes } from '../../bist/sim/lanes.js';
+import { seededPatterns, testPatterns } from '../../bist/sim/patterns.js';
+import { Simulator } from '../../bist/sim/simulator.js';
+import type { Stumps } from '../../bist/stumps/stumps.js';
+
+/** The logic that was really made, and the self-test hardware wired to its cells. */
+export interface Die {
+  readonly circuit: Circuit;
+  readonly stumps: Stumps;
+}
+
+/** A site that is inverted in one capture cycle only. `pattern` counts from the first of those applied. */
+export interface Glitch {
+  readonly pattern: number;
+  readonly site: Site;
+}
+
+const MOST_CACHED_BLOCKS = 1024;
+/** Intermittent responses are used once, by the sessions of one block and their retries. */
+const MOST_CACHED_DRAWS = 16;
+
+/** Chips of one design take turns on one simulator. */
+const simulatorOf = derived(({ circuit, stumps }: Die) => new Simulator(circuit, stumps));
+
+/** A chip's logic with its defects. It answers each pattern with the signature that the response leaves on its own. */
+export class Silicon {
+  private defects: readonly Defect[] = [];
+  private readonly blocks = new Map<string, BigUint64Array>();
+
+  constructor(
+    readonly die: Die,
+    private readonly seed: number,
+  ) {}
+
+  /** Whether a pattern always gets the same answer. */
+  get isRepeatable(): boolean {
+    return this.defects.every(({ activation }) => activation === 0 || activation === 1);
+  }
+
+  setDefects(defects: readonly Defect[]): void {
+    if (defects.length > MAX_DEFECTS) throw new RangeError(`a chip can have at most ${MAX_DEFECTS} defects`);
+    this.defects = defects;
+    this.blocks.clear();
+  }
+
+  /**
+   * Answers `count` patterns of the test from `first` on. Intermittent defects are drawn anew for each `occasion`, so
+   * the caller names each attempt of each test differently.
+   */
+  respond(first: number, count: number, occasion: string): BigUint64Array {
+    const signatures = new BigUint64Array(count);
+    for (let done = 0; done < count;) {
+      const lane = (first + done) % LANES;
+      const part = this.block(first + done - lane, this.isRepeatable ? '' : occasion).subarray(
+        lane,
+        lane + count - done,
+      );
+      signatures.set(part, done);
+      done += part.length;
+    }
+    return signatures;
+  }
+
+  /** Answers patterns that are not quite the test's: those with the given seeds, struck by `glitches`. */
+  respondToSeeds(seeds: Int32Array, glitches: readonly Glitch[], occasion: string): BigUint64Array {
+    const simulator = simulatorOf(this.die);
+    const patterns = seededPatterns(this.die.stumps, seeds);
+    const signatures = new BigUint64Array(patterns.count);
+    for (let first = 0; first < patterns.count; first += LANES) {
+      simulator.load(patterns, first);
+      const struck = new Map<Site, Lanes>();
+      for (const { pattern, site } of glitches.filter(({ pattern }) => pattern >= first && pattern < first + LANES)) {
+        const lanes = struck.get(site) ?? noLanes();
+        addLane(lanes, pattern - first);
+        struck.set(site, lanes);
+      }
+      const flips = [...struck].map(([site, active]): ActiveDefect => ({
+        behaviour: { kind: 'inverted', site },
+        active,
+      }));
+      signatures.set(simulator.run([...this.drawDefects(`seeds ${first} ${occasion}`), ...flips]).signatures(), first);
+    }
+    return signatures;
+  }
+
+  private block(first: number, occasion: string): BigUint64Array {
+    const key = `${first} ${occasion}`;
+    let signatures = this.blocks.get(key);
+    if (signatures) return signatures;
+    const simulator = simulatorOf(this.die);
+    simulator.load(testPatterns(this.die.stumps, first + LANES), first);
+    signatures = simulator.run(this.drawDefects(key)).signatures();
+    if (this.blocks.size >= (this.isRepeatable ? MOST_CACHED_BLOCKS : MOST_CACHED_DRAWS)) this.blocks.clear();
+    this.blocks.set(key, signatures);
+    return signatures;
+  }
+
+  private drawDefects(occasion: string): ActiveDefect[] {
+    return this.defects.map((behaviour, index) => {
+      if (behaviour.activation === 1) return { behaviour };
+      const random = new Random(this.seed, 'activation', index, occasion);
+      const threshold = behaviour.activation * 2 ** 32;
+      const active = noLanes();
+      for (let lane = 0; lane < LANES; lane++) if (random.uint32() < threshold) addLane(active, lane);
+      return { behaviour, active };
+    });
+  }
+}

@@ -1,0 +1,136 @@
+// The plain model that the fast code is held to: one pattern, one gate and one clock at a time. It shares nothing with
+// the kernel, the weights or the jump tables.
+import { Gate } from '../../bist/netlist/circuit.js';
+
+const isSource = (circuit, net) => net < circuit.inputCount + circuit.flopCount;
+const coverValue = ({ cubes, inverted }, inputs) =>
+  Number(
+    cubes.some((cube) => [...cube].every((want, pin) => want === '-' || Number(want) === inputs[pin])) !== inverted,
+  );
+
+function gateValue(circuit, net, inputs) {
+  const ones = inputs.reduce((sum, value) => sum + value, 0);
+  switch (circuit.kinds[net]) {
+    case Gate.And:
+      return Number(ones === inputs.length);
+    case Gate.Nand:
+      return Number(ones !== inputs.length);
+    case Gate.Or:
+    case Gate.Buffer:
+    case Gate.Capture:
+      return Number(ones > 0);
+    case Gate.Nor:
+    case Gate.Not:
+      return Number(ones === 0);
+    case Gate.Xor:
+      return ones % 2;
+    case Gate.Xnor:
+      return 1 - (ones % 2);
+    case Gate.Cover:
+      return coverValue(circuit.covers[circuit.coverOf[net]], inputs);
+    default:
+      return Number(circuit.kinds[net] === Gate.One);
+  }
+}
+
+/**
+ * The value of every net. `before` holds the nets' values in the launch cycle; without it no edge is late.
+ * Defects must not close a loop.
+ */
+export function simulateScalar(circuit, sources, defects = [], before = undefined) {
+  const nets = circuit.kinds.length;
+  const values = new Array(nets);
+  const valueOf = (net) => (values[net] ??= afterDefects(net, net, driven(net)));
+  const pinValues = (net) =>
+    Array.from(circuit.pins.subarray(circuit.firstPin[net], circuit.firstPin[net + 1]), (input, index) =>
+      afterDefects(nets + circuit.firstPin[net] + index, input, valueOf(input)),
+    );
+  const driven = (net) => (isSource(circuit, net) ? sources[net] : gateValue(circuit, net, pinValues(net)));
+
+  function afterDefects(site, net, value) {
+    for (const { kind, site: victim, other, cover } of defects) {
+      if (kind === 'wired-and' && (site === victim || site === other))
+        value &= driven(site === victim ? other : victim);
+      if (kind === 'wired-or' && (site === victim || site === other)) value |= driven(site === victim ? other : victim);
+      if (site !== victim) continue;
+      if (kind === 'stuck-at-0') value = 0;
+      if (kind === 'stuck-at-1') value = 1;
+      if (kind === 'dominant') value = valueOf(other);
+      if (kind === 'dominant-and') value &= valueOf(other);
+      if (kind === 'dominant-or') value |= valueOf(other);
+      if (kind === 'wrong-gate') value = coverValue(cover, pinValues(net));
+      if (!before) continue;
+      if (kind === 'inverted') value ^= 1;
+      if (kind === 'slow-to-rise' && before[net] === 0) value = 0;
+      if (kind === 'slow-to-fall' && before[net] === 1) value = 1;
+      if (kind === 'crosstalk' && valueOf(other) !== before[other] && valueOf(other) === before[net])
+        value = before[net];
+    }
+    return value;
+  }
+
+  for (let net = 0; net < nets; net++) valueOf(net);
+  return values;
+}
+
+/** What the flip-flops and outputs capture when `sources` follows `launch`. */
+export function respondScalar(circuit, launch, sources, defects = []) {
+  const values = simulateScalar(circuit, sources, defects, simulateScalar(circuit, launch, defects));
+  return Array.from(circuit.captures, (capture) => values[capture]);
+}
+
+const bitOf = (value, index) => Number((value >> BigInt(index)) & 1n);
+const degree = (polynomial) => polynomial.toString(2).length - 1;
+
+/** The self-test hardware, register by register. Its state is open, so that a test can upset it between clocks. */
+export class ShiftModel {
+  constructor(circuit, stumps, defects = []) {
+    Object.assign(this, { circuit, stumps, defects });
+    this.lfsr = Array.from({ length: degree(stumps.lfsrPolynomial) }, (_, stage) => bitOf(stumps.lfsrSeed, stage));
+    this.feedback = this.lfsr.map((_, stage) => bitOf(stumps.lfsrPolynomial, stage));
+    this.cells = new Array(stumps.chains.reduce((cells, chain) => cells + chain.length, 0)).fill(0);
+    this.shifts = 1 + Math.max(...stumps.chains.map((chain) => chain.length));
+    this.misr = 0n;
+  }
+
+  /** Shift number `cycle` of a load. The MISR listens unless this is the very first load. */
+  shift(cycle, compacting) {
+    const { chains, phaseTaps, misrTaps, misrPolynomial } = this.stumps;
+    if (compacting) this.misr <<= 1n;
+    if (bitOf(this.misr, degree(misrPolynomial))) this.misr ^= misrPolynomial;
+    chains.forEach((chain, index) => {
+      if (compacting && cycle < chain.length && this.cells[chain.at(-1)]) this.misr ^= misrTaps[index];
+      for (let depth = chain.length - 1; depth > 0; depth--) this.cells[chain[depth]] = this.cells[chain[depth - 1]];
+      this.cells[chain[0]] = phaseTaps[index].reduce((sum, stage) => sum ^ this.lfsr[stage], 0);
+    });
+    this.lfsr.push(this.lfsr.reduce((sum, bit, stage) => sum ^ (bit & this.feedback[stage]), 0));
+    this.lfsr.shift();
+  }
+
+  /** Shifts the next pattern in and the last response out. */
+  load(compacting) {
+    for (let cycle = 0; cycle < this.shifts; cycle++) {
+      this.launch = [...this.cells];
+      this.shift(cycle, compacting);
+    }
+  }
+
+  capture() {
+    const response = respondScalar(this.circuit, this.launch, this.cells, this.defects);
+    this.cells = [...new Array(this.circuit.inputCount).fill(0), ...response];
+  }
+
+  /** The signature of each session, with the MISR reset between them. */
+  sessionSignatures(patterns, sessionLength) {
+    const signatures = [];
+    this.load(false);
+    for (let pattern = 1; pattern <= patterns; pattern++) {
+      this.capture();
+      this.load(true);
+      if (pattern % sessionLength !== 0 && pattern !== patterns) continue;
+      signatures.push(this.misr);
+      this.misr = 0n;
+    }
+    return signatures;
+  }
+}
