@@ -24,6 +24,13 @@ export const parseHertz = (text: string): number =>
 export const parseMilliseconds = (text: string): number =>
   parseQuantity(text, MILLISECONDS, 'a time with its unit, such as 5ms, 2s or 30min');
 
+/** A time, `unlimited` or `none`. */
+export function parseBudget(text: string): number {
+  const word = text.trim().toLowerCase();
+  if (word === 'unlimited' || word === 'none') return word === 'none' ? 0 : Infinity;
+  return parseQuantity(text, MILLISECONDS, 'a time with its unit, such as 5ms, or "unlimited", or "none"');
+}
+
 /** Events a millisecond. */
 export const parseRate = (text: string): number =>
   parseQuantity(text, PER_MILLISECOND, 'a rate with its unit, such as 0.01/ms or 2/h');

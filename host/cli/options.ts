@@ -1,3 +1,5 @@
+import { statSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { parseWholeNumber } from '../quantities.js';
 
@@ -15,6 +17,33 @@ export function parsedBy<Value>(parse: (text: string) => Value): (text: string) 
         : error;
     }
   };
+}
+
+/** Runs something whose RangeError means that the options do not fit together. */
+export function asUsage<Value>(action: () => Value): Value {
+  try {
+    return action();
+  } catch (error) {
+    throw error instanceof RangeError ? new UsageError(error.message) : error;
+  }
+}
+
+function identityOf(file: string): string {
+  try {
+    const { dev, ino } = statSync(file);
+    return `${dev}:${ino}`;
+  } catch {
+    return resolve(file);
+  }
+}
+
+/** Keeps a slip of the hand from replacing one of a command's inputs, or one of its outputs, with another output. */
+export function refuseToOverwrite(inputs: (string | undefined)[], outputs: (string | undefined)[]): void {
+  const used = new Set(inputs.filter((file) => file !== undefined).map(identityOf));
+  for (const file of outputs.filter((output) => output !== undefined)) {
+    if (used.has(identityOf(file))) throw new UsageError(`${file} is named twice: writing it would destroy the other`);
+    used.add(identityOf(file));
+  }
 }
 
 export const wholeNumber = (least: number, most: number): ((text: string) => number) =>

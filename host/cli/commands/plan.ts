@@ -1,0 +1,139 @@
+import { Option, type Command } from 'commander';
+import { readNetlist } from '../../../bist/netlist/read-netlist.js';
+import { testPatterns } from '../../../bist/sim/patterns.js';
+import { Simulator } from '../../../bist/sim/simulator.js';
+import { makePlan } from '../../../bist/stumps/plan.js';
+import {
+  checkSettings,
+  DEFAULT_SETTINGS,
+  parseReference,
+  POLICIES,
+  RULES,
+  SETTING_LIMITS,
+  type PlanSettings,
+} from '../../../bist/stumps/settings.js';
+import { formatPlainVectors } from '../../../bist/vectors/plain-vectors.js';
+import { writePlan } from '../../files/plan-file.js';
+import { writeAtomically } from '../../files/write-atomically.js';
+import { parseBudget, parseHertz } from '../../quantities.js';
+import { describePlan, summarisePlan } from '../../report/plan-summary.js';
+import {
+  addExamples,
+  asUsage,
+  jsonOption,
+  parsedBy,
+  refuseToOverwrite,
+  threadsOption,
+  wholeNumber,
+} from '../options.js';
+import { printResult } from '../output.js';
+import { progressBar } from '../progress.js';
+import { prepareThreads } from '../workers.js';
+
+type Counts = Record<Exclude<keyof typeof SETTING_LIMITS, 'chains'>, number>;
+
+interface PlanOptions extends Counts, Pick<PlanSettings, 'policy' | 'rule' | 'reference'> {
+  output: string;
+  chains?: number;
+  clock: number;
+  keyOnBudget: number;
+  keyOffBudget: number;
+  exportVectors?: string;
+  threads?: number;
+  json?: boolean;
+}
+
+function choicesOf(options: PlanOptions): Partial<PlanSettings> {
+  const { patterns, sessionLength, attempts, failMemory, overflowSignatures, chains, misrWidth, seed, ageingCycles } =
+    options;
+  const choices = {
+    ...{ patterns, sessionLength, attempts, failMemory, overflowSignatures, chains, misrWidth, seed, ageingCycles },
+    reference: options.reference,
+    policy: options.policy,
+    rule: options.rule,
+    clockHz: options.clock,
+    keyOnBudgetMs: options.keyOnBudget,
+    keyOffBudgetMs: options.keyOffBudget,
+  };
+  asUsage(() => checkSettings({ ...choices, chains: chains ?? 1 }));
+  return choices;
+}
+
+async function plan(netlist: string, options: PlanOptions): Promise<void> {
+  const choices = choicesOf(options);
+  refuseToOverwrite([netlist], [options.output, options.exportVectors]);
+  const threads = prepareThreads(options, netlist);
+  const circuit = await readNetlist(netlist);
+  const made = asUsage(() => makePlan(circuit, choices, { threads, progress: progressBar('grading') }));
+  writePlan(options.output, made);
+  if (options.exportVectors !== undefined) {
+    const patterns = testPatterns(made.stumps, made.settings.patterns);
+    writeAtomically(options.exportVectors, formatPlainVectors(new Simulator(circuit, made.stumps), patterns));
+  }
+  const summary = summarisePlan(made);
+  printResult(options, summary, () => [...describePlan(summary), `Wrote ${options.output}`]);
+}
+
+function countOption(flags: string, key: keyof Counts, description: string): Option {
+  const [least, most] = SETTING_LIMITS[key];
+  return new Option(flags, description).argParser(wholeNumber(least, most)).default(DEFAULT_SETTINGS[key]);
+}
+
+export function define(command: Command): void {
+  const { reference, clockHz, policy, rule, keyOnBudgetMs, keyOffBudgetMs } = DEFAULT_SETTINGS;
+  command
+    .description('Designs the self-test of a circuit, and writes the plan that both the unit and the workshop need.')
+    .argument('<netlist>', 'the circuit')
+    .requiredOption('-o, --output <plan>', 'the plan file to write')
+    .addOption(countOption('--patterns <n>', 'patterns', 'pseudo-random patterns'))
+    .addOption(countOption('--session-length <n>', 'sessionLength', 'patterns a signature'))
+    .addOption(countOption('--attempts <w>', 'attempts', 'runs of a failing session, the first included'))
+    .addOption(countOption('--fail-memory <n>', 'failMemory', 'entries in the fail memory'))
+    .addOption(
+      countOption(
+        '--overflow-signatures <n>',
+        'overflowSignatures',
+        'signatures that sum up what a full memory cannot hold',
+      ),
+    )
+    .option('--chains <n>', 'scan chains (default: one for each 64 cells)', wholeNumber(...SETTING_LIMITS.chains))
+    .addOption(countOption('--misr-width <bits>', 'misrWidth', 'bits in a signature, 8 to 64'))
+    .addOption(
+      new Option('--reference <scheme>', 'full, parity:L or shadow:L')
+        .argParser(parsedBy(parseReference))
+        .default(reference, 'full'),
+    )
+    .addOption(new Option('--clock <f>', 'the scan clock').argParser(parsedBy(parseHertz)).default(clockHz, '20MHz'))
+    .addOption(
+      new Option('--policy <policy>', 'after a failure, fill the fail memory or stop')
+        .choices(POLICIES)
+        .default(policy),
+    )
+    .addOption(
+      new Option('--rule <rule>', 'what is permanent: a repeated wrong signature, or failing all attempts')
+        .choices(RULES)
+        .default(rule),
+    )
+    .addOption(
+      new Option('--key-on-budget <time>', 'test time at key-on')
+        .argParser(parsedBy(parseBudget))
+        .default(keyOnBudgetMs, 'unlimited'),
+    )
+    .addOption(
+      new Option('--key-off-budget <time>', 'test time at key-off')
+        .argParser(parsedBy(parseBudget))
+        .default(keyOffBudgetMs, 'none'),
+    )
+    .addOption(countOption('--ageing-cycles <n>', 'ageingCycles', 'clean key cycles after which a record is forgotten'))
+    .addOption(countOption('--seed <n>', 'seed', 'seed of the pattern generator and the wiring'))
+    .option('--export-vectors <file>', 'also write the patterns that the chip applies')
+    .addOption(threadsOption())
+    .addOption(jsonOption())
+    .action(plan);
+  addExamples(
+    command,
+    'bisd plan core.bench -o core.plan',
+    'bisd plan core.bench -o core.plan --patterns 10000 --session-length 32 --reference shadow:8',
+    'bisd plan core.bench -o core.plan --key-on-budget 5ms --key-off-budget 50ms',
+  );
+}

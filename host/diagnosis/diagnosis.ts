@@ -1,0 +1,59 @@
+import type { DefectKind } from '../../bist/faults/defect.js';
+import type { SiteName } from '../../bist/faults/site.js';
+
+// The result of a diagnosis. `bisd diagnose --json` prints it as it is, so its fields are a promise.
+
+export type Verdict = 'pass' | 'transient' | 'intermittent' | 'permanent' | 'incomplete';
+
+export const METHODS = ['likelihood', 'published', 'slat', 'published-multiple'] as const;
+export type Method = (typeof METHODS)[number];
+
+export interface SuspectSite extends SiteName {
+  /** Given where it differs from the suspect's, as it does an inverter away. */
+  readonly model?: DefectKind;
+}
+
+/** Sites that the evidence cannot tell apart, and what would be wrong there. */
+export interface Suspect {
+  /** That of the first site. `inverted` means wrong in both directions, under a condition that is not known. */
+  readonly model: DefectKind;
+  /** That the defect is at one of these sites. The published methods only rank, and give their share of the evidence. */
+  readonly probability: number;
+  readonly sites: readonly SuspectSite[];
+  /** How many of the recorded signatures it explains. */
+  readonly explains: number;
+  /** If the fault acts only in some of the patterns that would show it: the estimated share of them. */
+  readonly activation?: number;
+  /** For a bridge or crosstalk: the nets that could be on the other side. */
+  readonly aggressors?: readonly SiteName[];
+  /** For a wrong gate: what it was seen to compute, as a gate's name or as a truth table with `-` for rows not seen. */
+  readonly function?: string;
+}
+
+export interface DiagnosedDefect {
+  /** Best first. */
+  readonly suspects: readonly Suspect[];
+  /** The ids of the fail records in which the first suspect has a part. */
+  readonly records: readonly number[];
+  /** The first key cycle among those records. Absent if only the overflow signatures show the defect. */
+  readonly firstKeyCycle?: number;
+}
+
+export interface Diagnosis {
+  readonly verdict: Verdict;
+  readonly method: Method;
+  readonly unit: string;
+  /** Fail records. Each is explained, or put down to a transient upset, or unexplained. */
+  readonly signatures: {
+    readonly recorded: number;
+    readonly explained: number;
+    readonly transient: number;
+    readonly unexplained: number;
+  };
+  /** One entry a physical defect, most certain first. */
+  readonly defects: readonly DiagnosedDefect[];
+  /** The ids of the records that came from no transient upset, and that no listed defect explains. */
+  readonly unexplainedRecords: readonly number[];
+  /** What the reader should know about the limits of this result, in plain sentences. */
+  readonly notes: readonly string[];
+}

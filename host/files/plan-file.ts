@@ -1,0 +1,46 @@
+import { createHash } from 'node:crypto';
+import { readBytes } from '../../bist/input/read-file.js';
+import type { Plan } from '../../bist/stumps/plan.js';
+import { checkPlan } from '../../bist/stumps/plan-check.js';
+import { FormatError, seal, unseal } from '../../proto/container.js';
+import { decodePlan, encodePlan } from './plan-codec.js';
+import { writeAtomically } from './write-atomically.js';
+
+const PLAN_VERSION = 1;
+export const MAX_PLAN_BYTES = 2 ** 30;
+
+/** A plan that was read keeps the fingerprint of its stored bytes, however a later version would encode it. */
+const fingerprints = new WeakMap<Plan, string>();
+
+function remember(plan: Plan, payload: Uint8Array): string {
+  const fingerprint = createHash('sha256').update(payload).digest('hex').slice(0, 16);
+  fingerprints.set(plan, fingerprint);
+  return fingerprint;
+}
+
+/** Sixteen hexadecimal digits that tie a unit, and its dumps, to the plan that it was flashed with. */
+export function fingerprintOf(plan: Plan): string {
+  return fingerprints.get(plan) ?? remember(plan, encodePlan(plan));
+}
+
+export function planToBytes(plan: Plan): Buffer {
+  const payload = encodePlan(plan);
+  remember(plan, payload);
+  return seal('plan', PLAN_VERSION, payload);
+}
+
+export function planFromBytes(file: string, bytes: Buffer): Plan {
+  const { payload } = unseal(file, bytes, 'plan', PLAN_VERSION);
+  try {
+    const plan = decodePlan(payload);
+    checkPlan(plan);
+    remember(plan, payload);
+    return plan;
+  } catch (error) {
+    throw new FormatError(file, `is not a valid plan: ${(error as Error).message}`);
+  }
+}
+
+export const readPlan = (file: string): Plan => planFromBytes(file, readBytes(file, MAX_PLAN_BYTES));
+
+export const writePlan = (file: string, plan: Plan): void => writeAtomically(file, planToBytes(plan));

@@ -1,0 +1,64 @@
+import type { Coverage } from '../../bist/faults/coverage.js';
+import { onChipMemory, testTimeMs, type OnChipMemory } from '../../bist/stumps/cost.js';
+import type { Plan } from '../../bist/stumps/plan.js';
+import { degreeOf } from '../../bist/stumps/polynomial.js';
+import { formatReference, sessionCount, type PlanSettings } from '../../bist/stumps/settings.js';
+import { shiftCount } from '../../bist/stumps/stumps.js';
+import { fingerprintOf } from '../files/plan-file.js';
+import { formatBytes, formatCount, formatHertz, formatMilliseconds, plural } from '../quantities.js';
+import { describeCircuit, formatCoverage, summariseCircuit, type CircuitSummary } from './coverage.js';
+import { indent, table } from './terminal.js';
+
+/** What `plan` and `show` print. In JSON, a budget without a limit is null. */
+export interface PlanSummary {
+  readonly fingerprint: string;
+  readonly circuit: CircuitSummary;
+  readonly settings: Omit<PlanSettings, 'reference'> & { readonly reference: string };
+  readonly sessions: number;
+  readonly shiftsPerPattern: number;
+  readonly lfsrWidth: number;
+  readonly coverage: Coverage;
+  readonly testTimeMs: number;
+  readonly memory: OnChipMemory;
+}
+
+export function summarisePlan(plan: Plan): PlanSummary {
+  const { circuit, settings, stumps, coverage } = plan;
+  const lfsrWidth = degreeOf(stumps.lfsrPolynomial);
+  return {
+    fingerprint: fingerprintOf(plan),
+    circuit: summariseCircuit(circuit),
+    settings: { ...settings, reference: formatReference(settings.reference) },
+    sessions: sessionCount(settings),
+    shiftsPerPattern: shiftCount(stumps),
+    lfsrWidth,
+    coverage,
+    testTimeMs: testTimeMs(settings, shiftCount(stumps)),
+    memory: onChipMemory(settings, lfsrWidth),
+  };
+}
+
+function describeBudget(slot: string, ms: number): string[] {
+  return ms === 0 ? [] : [ms === Infinity ? `at ${slot}` : `up to ${formatMilliseconds(ms)} at ${slot}`];
+}
+
+export function describePlan(summary: PlanSummary): string[] {
+  const { settings, coverage, memory } = summary;
+  const slots = [
+    ...describeBudget('key-on', settings.keyOnBudgetMs),
+    ...describeBudget('key-off', settings.keyOffBudgetMs),
+  ];
+  const [stuckAt, transition] = [coverage.stuckAt.collapsed, coverage.transition.collapsed];
+  const rows = {
+    coverage: `${formatCoverage(stuckAt)} of ${formatCount(stuckAt.faults)} stuck-at and ${formatCoverage(transition)} of ${formatCount(transition.faults)} transition faults, collapsed`,
+    'test time': `${formatMilliseconds(summary.testTimeMs)} at ${formatHertz(settings.clockHz)}, run ${slots.join(' and ')}`,
+    memory: `${formatBytes(memory.totalBytes)} on chip: references ${formatBytes(memory.referenceBytes)}, fail memory ${formatBytes(memory.failMemoryBytes)}, seeds ${formatBytes(memory.seedBytes)}`,
+    test: `${plural(settings.patterns, 'pattern')} in ${plural(summary.sessions, 'session')} of ${settings.sessionLength}, up to ${plural(settings.attempts, 'attempt')} each, ${settings.reference} references`,
+    scan: `${plural(settings.chains, 'chain')} of up to ${plural(summary.shiftsPerPattern - 1, 'cell')}, ${summary.lfsrWidth}-bit LFSR, ${settings.misrWidth}-bit MISR`,
+    'fail memory': `${plural(settings.failMemory, 'entry', 'entries')}, ${plural(settings.overflowSignatures, 'overflow signature')}, policy ${settings.policy}, ${settings.rule} rule`,
+  };
+  return [
+    `Plan ${summary.fingerprint} for ${describeCircuit(summary.circuit)}`,
+    ...indent(table(Object.entries(rows), 'll')),
+  ];
+}
