@@ -1,19 +1,43 @@
 import type { Command } from 'commander';
-import { readDump } from '../../files/dump-file.js';
-import { describeDump } from '../../report/dump-summary.js';
+import { readBytes } from '../../../bist/input/read-file.js';
+import { FormatError, kindOf, type FileKind } from '../../../proto/container.js';
 import { addExamples, jsonOption } from '../options.js';
 import { printResult } from '../output.js';
 
-function run(file: string, flags: { json?: boolean }): void {
-  const dump = readDump(file);
-  printResult(flags, { kind: 'dump', ...dump }, () => describeDump(dump));
+interface Flags {
+  readonly json?: boolean;
+}
+
+const MAX_FILE_BYTES = 2 ** 30;
+
+/** Each kind loads only its own decoder. */
+const SHOW: Record<FileKind, (file: string, bytes: Buffer, flags: Flags) => Promise<void>> = {
+  async dump(file, bytes, flags) {
+    const { decodeDump } = await import('../../../proto/dump-file.js');
+    const { describeDump } = await import('../../report/dump-summary.js');
+    const dump = decodeDump(file, bytes);
+    printResult(flags, { kind: 'dump', ...dump }, () => describeDump(dump));
+  },
+  async plan(file, bytes, flags) {
+    const { planFromBytes } = await import('../../files/plan-file.js');
+    const { describePlan, summarisePlan } = await import('../../report/plan-summary.js');
+    const summary = summarisePlan(planFromBytes(file, bytes));
+    printResult(flags, { kind: 'plan', ...summary }, () => describePlan(summary));
+  },
+};
+
+async function run(file: string, flags: Flags): Promise<void> {
+  const bytes = readBytes(file, MAX_FILE_BYTES);
+  const kind = kindOf(bytes);
+  if (!kind) throw new FormatError(file, bytes.length === 0 ? 'is empty' : 'is not a bisd plan or dump');
+  await SHOW[kind](file, bytes, flags);
 }
 
 export function define(command: Command): void {
   command
-    .description('Prints what a dump holds, without needing its plan.')
-    .argument('<file>', 'a dump')
+    .description('Prints what a plan or a dump holds, without needing the other.')
+    .argument('<file>', 'a plan or a dump')
     .addOption(jsonOption())
     .action(run);
-  addExamples(command, 'bisd show unit.dump');
+  addExamples(command, 'bisd show unit.dump', 'bisd show core.plan --json');
 }

@@ -151,4 +151,11 @@ describe('the workshop commands', () => {
     expect(stdout).to.match(/6 +2 +0xfedcba9876543210 +permanent/);
     expect(bisdJson(['show', at('unit.dump')]).memory.unknownRecords[0].bytes).to.equal('0001feff');
   });
+
+  it('show prints a plan as plan did, and refuses any other file by name', () => {
+    writeFileSync(at('and.bench'), 'INPUT(a)\nINPUT(b)\nOUTPUT(y)\ny = AND(a, b)\n');
+    const planned = bisdJson(['plan', at('and.bench'), '-o', at('and.plan')]);
+    expect(bisdJson(['show', at('and.plan')])).to.deep.equal({ kind: 'plan', ...planned });
+    expectFailure(bisd(['show', at('and.bench')]), 'and.bench: is not a bisd plan or dump');
+  });
 });
