@@ -1,0 +1,80 @@
+import { formatSite } from '../../bist/faults/site.js';
+import type { Plan } from '../../bist/stumps/plan.js';
+import type { Dump, UnitMemory } from '../../proto/unit-memory.js';
+import type { DiagnosedDefect, Diagnosis, Suspect } from '../diagnosis/diagnosis.js';
+import { plural } from '../quantities.js';
+import { summariseDump } from './dump-summary.js';
+import {
+  cellOf,
+  defectTitle,
+  describeExplained,
+  describeSite,
+  formatChance,
+  listSome,
+  remarks,
+  suspectDetails,
+  testReach,
+  VERDICTS,
+} from './findings.js';
+import { indent, table } from './terminal.js';
+
+const SUSPECTS_SHOWN = 5;
+const SITES_SHOWN = 3;
+const TESTS_SHOWN = 5;
+
+function detailLines(suspect: Suspect): string[] {
+  const [first, ...others] = suspect.sites;
+  const cell = cellOf(first);
+  return [
+    ...(cell ? [`at ${cell}`] : []),
+    ...suspectDetails(suspect),
+    ...(others.length > 0 ? [`same evidence: ${listSome(others.map(describeSite), SITES_SHOWN)}`] : []),
+  ];
+}
+
+function describeDefect(diagnosis: Diagnosis, defect: DiagnosedDefect): string[] {
+  const shown = defect.suspects.slice(0, SUSPECTS_SHOWN);
+  const rows = shown.map((suspect, index) => [
+    `${index + 1}. ${formatSite(suspect.sites[0])}`,
+    suspect.model,
+    formatChance(suspect.probability),
+    describeExplained(suspect, diagnosis),
+  ]);
+  const lines = table(rows, 'llrl').flatMap((row, index) => [
+    row,
+    ...detailLines(shown[index]).map((line) => `   ${line}`),
+  ]);
+  const hidden = defect.suspects.length - shown.length;
+  if (hidden > 0) lines.push(`and ${plural(hidden, 'less likely suspect')}`);
+  return [defectTitle(diagnosis, defect), ...indent(lines)];
+}
+
+function describeLatestTests({ history }: UnitMemory): string[] {
+  const rows = history
+    .slice(-TESTS_SHOWN)
+    .map((test) => [
+      `key cycle ${test.keyCycle}`,
+      test.slot,
+      test.result,
+      `${plural(test.sessionCount, 'session')} run, ${test.retried} passed on a retry, ${test.failed} failed`,
+    ]);
+  return rows.length === 0 ? [] : ['Latest tests', ...indent(table(rows, 'llll'))];
+}
+
+/** The verdict and what to do, then the suspects, then the history. */
+export function describeDiagnosis(diagnosis: Diagnosis, plan: Plan, dump: Dump): string[] {
+  const { finding, action } = VERDICTS[diagnosis.verdict];
+  const reach = diagnosis.defects.length === 0 ? [testReach(plan)] : [];
+  const paragraphs = [
+    [`${finding}: ${action}`],
+    ...diagnosis.defects.map((defect) => describeDefect(diagnosis, defect)),
+    [...remarks(diagnosis, dump.memory), ...reach],
+    summariseDump(dump),
+    describeLatestTests(dump.memory),
+  ];
+  // A name may hold a line end, and must not pose as a further line of the report.
+  return paragraphs
+    .filter((lines) => lines.length > 0)
+    .flatMap((lines, index) => (index === 0 ? lines : ['', ...lines]))
+    .map((line) => line.replaceAll('\n', '\\n'));
+}

@@ -1,0 +1,93 @@
+import { formatSite, type SiteName } from '../../bist/faults/site.js';
+import type { Plan } from '../../bist/stumps/plan.js';
+import type { UnitMemory } from '../../proto/unit-memory.js';
+import type { DiagnosedDefect, Diagnosis, Suspect, SuspectSite, Verdict } from '../diagnosis/diagnosis.js';
+import { formatCount, plural } from '../quantities.js';
+import { formatCoverage } from './coverage.js';
+
+// The wording of a diagnosis, which the terminal report and the HTML report share.
+
+export const VERDICTS: Record<Verdict, { readonly finding: string; readonly action: string }> = {
+  permanent: { finding: 'PERMANENT DEFECT', action: 'replace the unit' },
+  intermittent: { finding: 'INTERMITTENT DEFECT', action: 'replace the unit, even if it passes a test now' },
+  transient: { finding: 'TRANSIENT UPSETS ONLY', action: 'keep the unit in service' },
+  incomplete: { finding: 'TEST INCOMPLETE', action: 'run the whole test, then pull the memory again' },
+  pass: { finding: 'PASS', action: 'keep the unit in service' },
+};
+
+type LocatedSite = SiteName & Partial<Record<'instance' | 'cell' | 'pin' | 'module', string>>;
+
+/** A netlist without hierarchy may still keep it in its names, as in `pwm/duty/n41`. Empty at the top level. */
+export function moduleOf(site: LocatedSite): string {
+  const name = site.gate ?? site.net;
+  return site.module ?? name.slice(0, Math.max(name.lastIndexOf('/'), 0));
+}
+
+/** The library cell and pin of a site, as in `U81.ZN (NAND2_X1)`. Empty if the netlist has no cells. */
+export function cellOf({ instance, pin, cell }: LocatedSite): string {
+  const terminal = [instance, pin].filter(Boolean).join('.');
+  return [terminal, cell && `(${cell})`].filter(Boolean).join(' ');
+}
+
+export function describeSite(site: SuspectSite): string {
+  const cell = cellOf(site);
+  return [formatSite(site), cell && `at ${cell}`, site.model].filter(Boolean).join(' ');
+}
+
+/** The first few items, and how many more there are. */
+export function listSome(items: readonly string[], most: number): string {
+  const rest = items.length > most ? ` and ${formatCount(items.length - most)} more` : '';
+  return items.slice(0, most).join(', ') + rest;
+}
+
+/** Never rounds to certainty, in either direction. */
+export function formatChance(probability: number): string {
+  const percent = Math.round(100 * probability);
+  return percent >= 100 ? '>99%' : percent <= 0 ? '<1%' : `${percent}%`;
+}
+
+/** Where the best suspect lies and when the defect first showed. */
+export function defectTitle({ defects }: Diagnosis, defect: DiagnosedDefect): string {
+  const number = defects.length > 1 ? ` ${defects.indexOf(defect) + 1} of ${defects.length}` : '';
+  const modules = [...new Set(defect.suspects.at(0)?.sites.map(moduleOf))];
+  const named = modules.map((module) => module || 'the top level');
+  const others = named.length > 3 ? [plural(named.length - 2, 'other module')] : named.slice(2);
+  const where = modules.some(Boolean) ? ` in ${[...named.slice(0, 2), ...others].join(' or ')}` : '';
+  const since =
+    defect.firstKeyCycle === undefined
+      ? 'seen only in the overflow signatures'
+      : `first seen in key cycle ${formatCount(defect.firstKeyCycle)}`;
+  return `Defect${number}${where}, ${since}`;
+}
+
+export const describeExplained = (suspect: Suspect, { signatures }: Diagnosis): string =>
+  `explains ${formatCount(suspect.explains)} of ${plural(signatures.recorded, 'signature')}`;
+
+/** What is known of a suspect beyond its site and model. */
+export function suspectDetails({ activation, aggressors, function: seen }: Suspect): string[] {
+  const details: string[] = [];
+  if (activation !== undefined) details.push(`acts in about ${formatChance(activation)} of the patterns that show it`);
+  if (aggressors?.length) details.push(`the other net is one of: ${listSome(aggressors.map(formatSite), 4)}`);
+  if (seen !== undefined) details.push(`the gate was seen to compute ${seen}`);
+  return details;
+}
+
+/** What the listed defects do not account for, and what the evidence leaves out. */
+export function remarks(diagnosis: Diagnosis, memory: UnitMemory): string[] {
+  const { transient, unexplained } = diagnosis.signatures;
+  const unknown = memory.sessions.filter((outcome) => outcome === 'not-recorded').length;
+  const records = listSome(diagnosis.unexplainedRecords.map(String), 8);
+  const counted: [number, string][] = [
+    [unexplained, `No suspect explains ${plural(unexplained, 'signature')} (record ids: ${records}).`],
+    [transient, `Transient upsets account for ${plural(transient, 'signature')}; they need no action.`],
+    [
+      unknown,
+      `No result is recorded for ${formatCount(unknown)} of ${plural(memory.sessions.length, 'session')}; that is not a pass.`,
+    ],
+  ];
+  return [...counted.filter(([count]) => count > 0).map(([, remark]) => remark), ...diagnosis.notes];
+}
+
+/** A pass says nothing about faults that the patterns do not reach. */
+export const testReach = ({ circuit, coverage }: Plan): string =>
+  `The whole test detects ${formatCoverage(coverage.stuckAt.collapsed)} of the stuck-at faults in ${circuit.name}.`;

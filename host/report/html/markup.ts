@@ -1,0 +1,21 @@
+import { printable } from '../terminal.js';
+
+/** Text that is already HTML. Anything else that reaches a page is escaped. */
+export class Markup {
+  constructor(readonly text: string) {}
+}
+
+/** `false` and `undefined` leave nothing, so that a part can be conditional. */
+export type Content = Markup | string | number | false | undefined | readonly Content[];
+
+function render(content: Content): string {
+  if (content instanceof Markup) return content.text;
+  if (content === undefined || content === false) return '';
+  if (typeof content === 'object') return content.map(render).join('');
+  return printable(String(content)).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+/** A template whose values stay text, in elements and in quoted attributes. Its indentation is dropped. */
+export function html(parts: TemplateStringsArray, ...values: Content[]): Markup {
+  return new Markup(parts.map((part, index) => part.replace(/\n\s+/g, '\n') + render(values[index])).join(''));
+}

@@ -1,0 +1,45 @@
+/** A measured value with its confidence interval. */
+export interface Estimate {
+  readonly value: number;
+  readonly low: number;
+  readonly high: number;
+}
+
+/** The two-sided quantiles of the normal distribution, by confidence level. */
+const QUANTILES = { 0.95: 1.959963984540054, 0.99: 2.5758293035489 };
+export type Confidence = keyof typeof QUANTILES;
+
+/** The share of `trials` that were `hits`. Wilson's interval keeps its width when there are no hits, or no misses. */
+export function wilsonInterval(hits: number, trials: number, confidence: Confidence = 0.95): Estimate {
+  if (trials === 0) return { value: NaN, low: 0, high: 1 };
+  const z = QUANTILES[confidence];
+  const centre = (hits + z ** 2 / 2) / (trials + z ** 2);
+  const margin = (z * Math.sqrt((hits * (trials - hits)) / trials + z ** 2 / 4)) / (trials + z ** 2);
+  return { value: hits / trials, low: hits === 0 ? 0 : centre - margin, high: hits === trials ? 1 : centre + margin };
+}
+
+export const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
+
+export const mean = (values: readonly number[]): number => sum(values) / values.length;
+
+/** Student's quantile by the Cornish-Fisher series, which is within 1% from three degrees of freedom on. */
+function studentQuantile(z: number, freedom: number): number {
+  const terms = [
+    z,
+    (z ** 3 + z) / 4,
+    (5 * z ** 5 + 16 * z ** 3 + 3 * z) / 96,
+    (3 * z ** 7 + 19 * z ** 5 + 17 * z ** 3 - 15 * z) / 384,
+    (79 * z ** 9 + 776 * z ** 7 + 1482 * z ** 5 - 1920 * z ** 3 - 945 * z) / 92160,
+  ];
+  return sum(terms.map((term, order) => term / freedom ** order));
+}
+
+/** The mean with Student's interval. Fewer than four samples bound nothing. */
+export function meanInterval(samples: readonly number[], confidence: Confidence = 0.95): Estimate {
+  const value = mean(samples);
+  const freedom = samples.length - 1;
+  if (freedom < 3) return { value, low: -Infinity, high: Infinity };
+  const variance = sum(samples.map((sample) => (sample - value) ** 2)) / freedom;
+  const margin = studentQuantile(QUANTILES[confidence], freedom) * Math.sqrt(variance / samples.length);
+  return { value, low: value - margin, high: value + margin };
+}
