@@ -29,7 +29,7 @@ export function describeFill(records: number, capacity: number, overflowCount: n
 
 export const recordCount = (memory: UnitMemory): number => memory.records.length + memory.unknownRecords.length;
 
-function describeOutcomes(sessions: readonly SessionOutcome[]): string {
+export function describeOutcomes(sessions: readonly SessionOutcome[]): string {
   const counts = Object.entries(OUTCOME_NAMES)
     .map(([outcome, name]) => ({ name, count: sessions.filter((session) => session === outcome).length }))
     .filter(({ count }) => count > 0);
@@ -51,7 +51,20 @@ export function summariseDump({ identity, memory }: Dump): string[] {
 
 const hex = (value: bigint | number, digits = 8): string => `0x${value.toString(16).padStart(digits, '0')}`;
 
-function recordRow(record: FailRecord): string[] {
+export const RECORD_HEADER = [
+  'id',
+  'session',
+  'signature',
+  'class',
+  'status',
+  'seen',
+  'key cycles',
+  'first at',
+  'temp',
+  'supply',
+];
+
+export function recordRow(record: FailRecord): string[] {
   const { firstKeyCycle: first, lastKeyCycle: last, conditions } = record;
   return [
     String(record.id),
@@ -82,12 +95,7 @@ export function describeDump(dump: Dump): string[] {
   const { records, unknownRecords, overflowSignatures, history } = dump.memory;
   return [
     ...summariseDump(dump),
-    ...section(
-      'Fail records',
-      ['id', 'session', 'signature', 'class', 'status', 'seen', 'key cycles', 'first at', 'temp', 'supply'],
-      'rrrl',
-      records.map(recordRow),
-    ),
+    ...section('Fail records', RECORD_HEADER, 'rrrl', records.map(recordRow)),
     ...section(
       'Records that this bisd cannot read',
       ['id', 'kind', 'bytes'],

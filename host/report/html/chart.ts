@@ -15,7 +15,7 @@ const CONFIG: Config = {
   autosize: { type: 'fit-x', contains: 'padding' },
   view: { stroke: COLOUR.rule },
   axis: { ...LABELS, gridColor: '#e9ecf0', domainColor: COLOUR.muted, tickColor: COLOUR.muted },
-  legend: { ...LABELS, orient: 'top', titleOrient: 'left', labelLimit: 300 },
+  legend: { ...LABELS, orient: 'top', titleOrient: 'left', labelLimit: 0 },
   // Okabe and Ito's colours, which stay apart under every common colour blindness.
   range: { category: ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9', '#000000'] },
 };

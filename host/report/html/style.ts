@@ -26,7 +26,7 @@ p, ul { margin: 8px 0; }
 ul { padding-left: 20px; }
 code, pre { font: 12.5px/1.45 ui-monospace, Consolas, 'DejaVu Sans Mono', monospace; overflow-wrap: anywhere; }
 pre { padding: 10px 12px; background: var(--panel); white-space: pre-wrap; }
-small, figcaption, dt, .masthead { color: var(--muted); font-size: 12.5px; }
+small, summary, figcaption, dt, .note, .masthead { color: var(--muted); font-size: 12.5px; }
 small { display: block; }
 .masthead { margin: 0 0 12px; }
 .masthead b { margin-right: 8px; color: var(--ink); font-size: 16px; }
@@ -51,6 +51,7 @@ tr:has(mark) { background: #e9f1fb; font-weight: 600; }
 mark { background: none; color: inherit; }
 figure { margin: 12px 0; }
 figure svg { display: block; max-width: 100%; height: auto; margin: 0 auto 6px; }
+.schematic { font: 11px ui-monospace, Consolas, 'DejaVu Sans Mono', monospace; text-anchor: middle; fill: var(--ink); }
 tr, figure, pre, .banner { break-inside: avoid; }
 @page { margin: 15mm; @bottom-right { content: counter(page) ' / ' counter(pages); font: 9px sans-serif; } }
 @media print {

@@ -1,0 +1,113 @@
+import type { Plan } from '../../../bist/stumps/plan.js';
+import type { Dump, FailRecord, TestResult, UnitMemory } from '../../../proto/unit-memory.js';
+import type { Diagnosis, Verdict } from '../../diagnosis/diagnosis.js';
+import { formatCount, plural } from '../../quantities.js';
+import { describeFill, describeOutcomes, RECORD_HEADER, recordCount, recordRow } from '../dump-summary.js';
+import { remarks, testReach, VERDICTS } from '../findings.js';
+import { mapOfDump } from '../session-map.js';
+import { defectSection } from './defect-section.js';
+import { html, type Content, type Markup } from './markup.js';
+import { banner, bullets, facts, figure, htmlTable, page, section, type Tone } from './page.js';
+import { sessionChart } from './session-chart.js';
+import { timelineChart, type Lane } from './timeline-chart.js';
+
+const RECORDS_SHOWN = 100;
+
+const VERDICT_TONES: Record<Verdict, Tone> = {
+  permanent: 'bad',
+  intermittent: 'bad',
+  incomplete: 'caution',
+  transient: 'good',
+  pass: 'good',
+};
+
+export const RESULT_TONES: Record<TestResult, Tone> = { failed: 'bad', incomplete: 'caution', passed: 'good' };
+
+/** The fail records that have one cause. */
+interface Cause {
+  readonly name: string;
+  readonly tone: Tone;
+  readonly records: readonly FailRecord[];
+}
+
+/** The defects come first, in their order. */
+function causesOf({ defects, unexplainedRecords }: Diagnosis, { records }: UnitMemory): Cause[] {
+  const among = (ids: readonly number[]): FailRecord[] => {
+    const wanted = new Set(ids);
+    return records.filter(({ id }) => wanted.has(id));
+  };
+  const lasting: Cause[] = [
+    ...defects.map((defect, index): Cause => ({
+      name: `defect ${index + 1}`,
+      tone: 'bad',
+      records: among(defect.records),
+    })),
+    { name: 'unexplained', tone: 'bad', records: among(unexplainedRecords) },
+  ];
+  const claimed = new Set(lasting.flatMap((cause) => cause.records));
+  return [
+    ...lasting,
+    { name: 'transient upset', tone: 'caution', records: records.filter((one) => !claimed.has(one)) },
+  ];
+}
+
+/** The verdict, the unit and the suspects: what a technician reads first. */
+export function findingSections(diagnosis: Diagnosis, plan: Plan, { identity, memory }: Dump): Content {
+  const { finding, action } = VERDICTS[diagnosis.verdict];
+  const causes = causesOf(diagnosis, memory);
+  return [
+    banner(VERDICT_TONES[diagnosis.verdict], finding, `${action[0].toUpperCase()}${action.slice(1)}.`),
+    facts({
+      Unit: identity.unit,
+      Firmware: identity.firmware,
+      Plan: `${identity.planFingerprint} for ${plan.circuit.name}`,
+      'Key cycle': formatCount(memory.keyCycle),
+      'Fail memory': describeFill(recordCount(memory), memory.capacity, memory.overflowCount),
+      'Sessions, as each last ran': describeOutcomes(memory.sessions),
+    }),
+    bullets([...remarks(diagnosis, memory), testReach(plan)]),
+    diagnosis.defects.map((defect, index) => defectSection(diagnosis, defect, plan.circuit, causes[index].records)),
+  ];
+}
+
+export function recordSection(diagnosis: Diagnosis, memory: UnitMemory): Content {
+  const causes = causesOf(diagnosis, memory);
+  const causeOf = (record: FailRecord): string =>
+    causes.flatMap(({ name, records }) => (records.includes(record) ? [name] : [])).join(', ');
+  const rows = memory.records.slice(0, RECORDS_SHOWN).map((record) => [...recordRow(record), causeOf(record)]);
+  const hidden = memory.records.length - rows.length;
+  return (
+    rows.length > 0 &&
+    section(
+      'Fail records',
+      htmlTable([[...RECORD_HEADER, 'put down to'], ...rows], 'rrrlrrrrrrl'),
+      hidden > 0 && html`<small>and ${plural(hidden, 'more record')}, which <code>bisd show</code> lists</small>`,
+    )
+  );
+}
+
+async function dumpTimeline(diagnosis: Diagnosis, memory: UnitMemory): Promise<Markup> {
+  const sightings = causesOf(diagnosis, memory).map(({ name, tone, records }): Lane => {
+    return { name, tone, keyCycles: records.flatMap((record) => [record.firstKeyCycle, record.lastKeyCycle]) };
+  });
+  const tests = Object.entries(RESULT_TONES).map(([result, tone]): Lane => {
+    const keyCycles = memory.history.filter((test) => test.result === result).map((test) => test.keyCycle);
+    return { name: `test ${result}`, tone, keyCycles };
+  });
+  const lanes = [...sightings, ...tests].filter(({ keyCycles }) => keyCycles.length > 0);
+  if (lanes.length === 0) return html`<p>No test is recorded.</p>`;
+  const caption = `Each fail record is marked where it was first and last seen. The unit remembers only its latest ${plural(memory.history.length, 'test')}, so a gap is not a pass.`;
+  return figure(await timelineChart(lanes, Math.max(1, memory.keyCycle)), caption);
+}
+
+const MAP_SOURCE =
+  "A dump holds each session's last outcome, the latest tests, and the first and last key cycle of each fail record. All else is not recorded, which is not a pass. Columns are not to scale.";
+
+export async function diagnosisPage(diagnosis: Diagnosis, plan: Plan, dump: Dump): Promise<string> {
+  return page(`Diagnosis of unit ${dump.identity.unit}`, [
+    findingSections(diagnosis, plan, dump),
+    section('Sessions by key cycle', await sessionChart(mapOfDump(dump.memory), MAP_SOURCE)),
+    section('Timeline', await dumpTimeline(diagnosis, dump.memory)),
+    recordSection(diagnosis, dump.memory),
+  ]);
+}

@@ -1,0 +1,79 @@
+import type { TestSummary, UnitMemory } from '../../proto/unit-memory.js';
+
+/** What is known of a session's runs, from least to most alarming. `mismatched` leaves open how the retry ended. */
+export const MARKS = ['not-recorded', 'passed', 'mismatched', 'retried', 'failed'] as const;
+export type Mark = (typeof MARKS)[number];
+
+/** A span of key cycles, and the gravest mark that each session got in it. */
+export class MapColumn {
+  private readonly marks: Uint8Array;
+
+  constructor(
+    readonly firstKeyCycle: number,
+    readonly lastKeyCycle: number,
+    sessions: number,
+  ) {
+    this.marks = new Uint8Array(sessions);
+  }
+
+  mark(mark: Mark, firstSession: number, count = 1): void {
+    const gravity = MARKS.indexOf(mark);
+    const part = this.marks.subarray(firstSession, firstSession + count);
+    for (let at = 0; at < part.length; at++) part[at] = Math.max(part[at], gravity);
+  }
+
+  absorb(other: MapColumn): void {
+    other.marks.forEach((gravity, session) => (this.marks[session] = Math.max(this.marks[session], gravity)));
+  }
+
+  /** Sessions that share a row have passed only if every one of them has. */
+  markOf(firstSession: number, count = 1): Mark {
+    const part = this.marks.subarray(firstSession, firstSession + count);
+    const gravest = MARKS[part.reduce((most, gravity) => Math.max(most, gravity), 0)];
+    return gravest === 'passed' && part.includes(MARKS.indexOf('not-recorded')) ? 'not-recorded' : gravest;
+  }
+}
+
+/** Sessions by key cycle. The columns are in order and leave no gap. */
+export interface SessionMap {
+  readonly sessions: number;
+  readonly columns: readonly MapColumn[];
+}
+
+/** How many of the earliest, and of the latest, key cycles that a dump mentions get a column of their own. */
+const OWN_COLUMNS = { earliest: 4, latest: 16 };
+
+function columnsFor({ records, history, keyCycle, sessions }: UnitMemory): MapColumn[] {
+  const mentions = [
+    ...records.flatMap((record) => [record.firstKeyCycle, record.lastKeyCycle]),
+    ...history.map((test) => test.keyCycle),
+  ];
+  const known = [...new Set(mentions)].sort((a, b) => a - b);
+  const own = [...known.slice(0, OWN_COLUMNS.earliest), ...known.slice(-OWN_COLUMNS.latest)];
+  const edges = [...new Set([1, keyCycle + 1, ...own, ...own.map((cycle) => cycle + 1)])].sort((a, b) => a - b);
+  return edges.slice(1).map((end, index) => new MapColumn(edges[index], end - 1, sessions.length));
+}
+
+/** The summary of a test counts its bad sessions without naming them, so only a clean one tells of each session. */
+const isClean = (test: TestSummary): boolean => test.retried + test.failed === 0;
+
+/** What a dump proves. It holds each session's last outcome, the latest tests, and each record's first and last cycle. */
+export function mapOfDump(memory: UnitMemory): SessionMap {
+  const columns = columnsFor(memory);
+  const mark = (keyCycle: number, outcome: Mark, session: number, count?: number): void => {
+    const column = columns.find(({ lastKeyCycle }) => keyCycle <= lastKeyCycle);
+    // One pass must not stand for a whole span of key cycles.
+    if (outcome !== 'passed' || column?.firstKeyCycle === column?.lastKeyCycle) column?.mark(outcome, session, count);
+  };
+
+  const lastRun = new Float64Array(memory.sessions.length).fill(NaN);
+  for (const test of memory.history) {
+    if (isClean(test)) mark(test.keyCycle, 'passed', test.firstSession, test.sessionCount);
+    lastRun.fill(test.keyCycle, test.firstSession, test.firstSession + test.sessionCount);
+  }
+  memory.sessions.forEach((outcome, session) => mark(lastRun[session], outcome, session));
+  for (const { session, firstKeyCycle, lastKeyCycle } of memory.records) {
+    for (const keyCycle of [firstKeyCycle, lastKeyCycle]) mark(keyCycle, 'mismatched', session);
+  }
+  return { sessions: memory.sessions.length, columns };
+}
