@@ -1,10 +1,10 @@
 import { quote } from '../input/input-error.js';
 import { didYouMean } from '../input/nearest.js';
-import { Gate, inputsOf, netsByName, sourceCount, type Circuit, type Cover } from '../netlist/circuit.js';
+import { Gate, inputsOf, sourceCount, type Circuit, type Cover } from '../netlist/circuit.js';
 import { fanoutOf } from '../netlist/fanout.js';
 import { allRows, coverOfTable, evaluateCover, GATE_FUNCTIONS, tabulate } from '../netlist/truth-table.js';
 import { DEFECT_KINDS, isBridgeKind, type Behaviour, type Defect, type DefectKind } from './defect.js';
-import { formatSite, nameSite, siteOfPin, type Site } from './site.js';
+import { formatSite, nameSite, netOfSite, siteOfPin, sitesByName, type Site } from './site.js';
 
 // Reading and writing defects as `KIND:SITE[,SITE][@P]`. A bad one throws a RangeError.
 
@@ -36,17 +36,25 @@ function cuts(text: string, separator: string): [string, string][] {
   ]);
 }
 
-function findNet(circuit: Circuit, name: string): number {
-  const net = netsByName(circuit).get(name);
-  if (net !== undefined) return net;
-  throw new RangeError(`${circuit.name} has no net ${quote(name)}.${didYouMean(name, netsByName(circuit).keys())}`);
+function findSite(circuit: Circuit, name: string): Site {
+  const site = sitesByName(circuit).get(name);
+  if (site !== undefined) return site;
+  const kinds = circuit.annotations ? 'tested net or pin' : 'net';
+  throw new RangeError(
+    `${circuit.name} has no ${kinds} ${quote(name)}.${didYouMean(name, sitesByName(circuit).keys())}`,
+  );
 }
 
-/** `n7` is a net at its driver; `n7>n41` is its branch into the gate, flip-flop or output port named n41. */
+const findNet = (circuit: Circuit, name: string): number => netOfSite(circuit, findSite(circuit, name));
+
+/**
+ * `n7` is a net at its driver; `n7>n41` is its branch into the gate, flip-flop or output port named n41; and `U81/A` is
+ * a pin of a cell instance.
+ */
 export function parseSite(circuit: Circuit, text: string): Site {
-  const nets = netsByName(circuit);
+  const nets = sitesByName(circuit);
   const branch = nets.has(text) ? undefined : cuts(text, '>').find(([net]) => nets.has(net));
-  if (!branch) return findNet(circuit, text);
+  if (!branch) return findSite(circuit, text);
   const net = findNet(circuit, branch[0]);
   const { firstReader, readers } = fanoutOf(circuit);
   const gates = readers.subarray(firstReader[net], firstReader[net + 1]);
@@ -94,7 +102,7 @@ function parseBehaviour(circuit: Circuit, kind: DefectKind, sites: string): Beha
   if (kind === 'wrong-gate') return parseWrongGate(circuit, sites);
   if (!isBridgeKind(kind)) return { kind, site: parseSite(circuit, sites) };
   const pairs = cuts(sites, ',');
-  const pair = pairs.find((names) => names.every((name) => netsByName(circuit).has(name))) ?? pairs.at(0);
+  const pair = pairs.find((names) => names.every((name) => sitesByName(circuit).has(name))) ?? pairs.at(0);
   if (!pair) throw new RangeError(`${kind} joins two nets: write ${kind}:VICTIM,OTHER`);
   const [site, other] = pair.map((name) => findNet(circuit, name));
   if (site === other) throw new RangeError(`${kind} needs two different nets`);
@@ -114,7 +122,7 @@ export function parseDefect(circuit: Circuit, text: string): Defect {
   if (!kindText || !rest) throw new RangeError('expected KIND:SITE[,SITE][@P], such as stuck-at-0:n41');
   const kind = parseDefectKind(kindText);
   const at = cuts(rest, '@').at(-1);
-  const endsInName = (name: string): boolean => netsByName(circuit).has(name);
+  const endsInName = (name: string): boolean => sitesByName(circuit).has(name);
   if (!at || endsInName(rest) || [...cuts(rest, ','), ...cuts(rest, '>')].some(([, last]) => endsInName(last))) {
     return { ...parseBehaviour(circuit, kind, rest), activation: 1 };
   }

@@ -1,4 +1,4 @@
-import { netCount, type Circuit } from '../netlist/circuit.js';
+import { derived, inputsOf, netCount, netsByName, type Circuit } from '../netlist/circuit.js';
 
 /** Where a fault can sit: a net at its driver, numbered as the net, or one gate's pin, numbered after all the nets. */
 export type Site = number;
@@ -7,6 +7,11 @@ export type Site = number;
 export interface SiteName {
   readonly net: string;
   readonly gate?: string;
+  /** Where the netlist gives them: the cell instance and its pin, its library cell, and the path of its module. */
+  readonly instance?: string;
+  readonly pin?: string;
+  readonly cell?: string;
+  readonly module?: string;
 }
 
 export const siteCount = (circuit: Circuit): number => netCount(circuit) + circuit.pins.length;
@@ -34,8 +39,40 @@ export function gateOfSite(circuit: Circuit, site: Site): number {
 
 export function nameSite(circuit: Circuit, site: Site): SiteName {
   const net = circuit.names[netOfSite(circuit, site)];
-  return isPin(circuit, site) ? { net, gate: circuit.names[gateOfSite(circuit, site)] } : { net };
+  const gate = gateOfSite(circuit, site);
+  const name = isPin(circuit, site) ? { net, gate: circuit.names[gate] } : { net };
+  if (!circuit.annotations) return name;
+  const { instances, modules, moduleOf, roles, roleOf } = circuit.annotations;
+  const { cell, output, inputs } = roles[roleOf[gate]];
+  const pin = isPin(circuit, site) ? inputs.at(site - siteOfPin(circuit, circuit.firstPin[gate])) : output;
+  const instance = instances[gate];
+  return {
+    ...name,
+    ...(instance && { instance }),
+    ...(pin && { pin }),
+    ...(cell && { cell }),
+    module: modules[moduleOf[gate]],
+  };
 }
+
+/** Every name that a user may give a site by: a net's name, its other names, and `instance/pin`. */
+export const sitesByName = derived((circuit: Circuit): ReadonlyMap<string, Site> => {
+  if (!circuit.annotations) return netsByName(circuit);
+  const { instances, roles, roleOf, aliases, aliasNets } = circuit.annotations;
+  const sites = new Map<string, Site>();
+  // Where several gates of a cell read one pin, the last entry wins, so the first gate is put in last.
+  for (let gate = netCount(circuit) - 1; gate >= 0; gate--) {
+    const { output, inputs } = roles[roleOf[gate]];
+    if (output) sites.set(`${instances[gate]}/${output}`, gate);
+    inputsOf(circuit, gate).forEach((_, index) => {
+      if (inputs.at(index))
+        sites.set(`${instances[gate]}/${inputs[index]}`, siteOfPin(circuit, circuit.firstPin[gate] + index));
+    });
+  }
+  aliases.forEach((alias, index) => sites.set(alias, aliasNets[index]));
+  for (const [name, net] of netsByName(circuit)) sites.set(name, net);
+  return sites;
+});
 
 /** The spelling that `--inject` takes: `n7`, or `n7>n41` for the branch of n7 into the gate that drives n41. */
 export const formatSite = ({ net, gate }: SiteName): string => (gate === undefined ? net : `${net}>${gate}`);

@@ -1,3 +1,5 @@
+import type { Annotations } from './annotations.js';
+
 /** What drives a net. */
 export const Gate = {
   Input: 0,
@@ -45,6 +47,8 @@ export interface Circuit {
   readonly covers: readonly Cover[];
   readonly coverOf: Uint32Array;
   readonly names: readonly string[];
+  /** Absent for a `.bench` file, which says no more than the fields above. */
+  readonly annotations?: Annotations;
 }
 
 export const netCount = (circuit: Circuit): number => circuit.kinds.length;

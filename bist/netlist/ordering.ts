@@ -58,6 +58,9 @@ export function topologicalOrder(graph: Graph, roots: readonly number[]): Int32A
   return loop ? undefined : order;
 }
 
+/** Every node after those that it reads, except where a loop makes that impossible. */
+export const bestOrder = (graph: Graph): Int32Array => new Search(graph).visitAll([]).order;
+
 /** The nodes of one loop, each driving the next. Empty if there is none. */
 export function findLoop(graph: Graph): number[] {
   return new Search(graph).visitAll([]).loop ?? [];

@@ -46,6 +46,26 @@ function checkCircuit(circuit: Circuit): void {
   demand(captures.length >= Math.max(1, circuit.flopCount), 'captures');
 }
 
+function checkAnnotations(circuit: Circuit): void {
+  if (!circuit.annotations) return;
+  const { instances, modules, moduleOf, roles, roleOf, aliases, aliasNets, scanChains } = circuit.annotations;
+  const nets = netCount(circuit);
+  const indexes = (numbers: Uint32Array, length: number, limit: number): boolean =>
+    numbers.length === length && numbers.every((number) => number < limit);
+  demand(
+    instances.length === nets && indexes(moduleOf, nets, modules.length) && indexes(roleOf, nets, roles.length),
+    'instances',
+  );
+  demand(
+    indexes(aliasNets, aliases.length, nets) && aliasNets.every((net) => circuit.kinds[net] !== Gate.Capture),
+    'aliases',
+  );
+  demand(
+    scanChains.every((chain) => indexes(chain, chain.length, circuit.flopCount)),
+    'scan chains',
+  );
+}
+
 function checkStumps(stumps: Stumps, cells: number): void {
   const [lfsrWidth, misrWidth] = [degreeOf(stumps.lfsrPolynomial), degreeOf(stumps.misrPolynomial)];
   demand(lfsrWidth >= 8 && lfsrWidth <= MAX_LFSR_WIDTH && degreeOf(stumps.lfsrSeed) < lfsrWidth, 'LFSR settings');
@@ -65,6 +85,7 @@ function checkStumps(stumps: Stumps, cells: number): void {
 export function checkPlan({ circuit, settings, stumps, signatures }: Plan): void {
   checkSettings(settings);
   checkCircuit(circuit);
+  checkAnnotations(circuit);
   checkStumps(stumps, cellCount(circuit));
   demand(signatures.length === sessionCount(settings), 'signatures');
   demand(

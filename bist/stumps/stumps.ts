@@ -32,8 +32,17 @@ export interface Stumps {
 
 export const cellCount = (circuit: Circuit): number => sourceCount(circuit) + outputCount(circuit);
 
-export const defaultChainCount = (circuit: Circuit): number =>
-  Math.min(4096, Math.ceil(cellCount(circuit) / USUAL_CHAIN_LENGTH));
+/** The design's own scan chains, and new ones for the other cells: no longer than usual, or than its own. */
+const naturalChains = derived((circuit: Circuit): Uint32Array[] => {
+  const own = (circuit.annotations?.scanChains ?? []).map((chain) => chain.map((flop) => circuit.inputCount + flop));
+  const isChained = new Uint8Array(cellCount(circuit));
+  for (const chain of own) for (const cell of chain) isChained[cell] = 1;
+  const others = Uint32Array.from(isChained.keys()).filter((cell) => !isChained[cell]);
+  const length = own.reduce((longest, chain) => Math.max(longest, chain.length), USUAL_CHAIN_LENGTH);
+  return [...own, ...cut(others, Math.ceil(others.length / length))];
+});
+
+export const defaultChainCount = (circuit: Circuit): number => Math.min(4096, naturalChains(circuit).length);
 
 /**
  * Shifts a pattern: one more than the longest chain. The last shift launches the transitions, and with the extra one no
@@ -54,10 +63,15 @@ export const cellWeights = derived((stumps: Stumps): BigUint64Array => {
 });
 
 /** Cuts the cells, in order, into chains whose lengths differ by at most one. */
-function stitch(cells: number, chains: number): Uint32Array[] {
-  const all = Uint32Array.from({ length: cells }, (_, cell) => cell);
-  const boundary = (chain: number): number => Math.floor((chain * cells) / chains);
-  return Array.from({ length: chains }, (_, chain) => all.subarray(boundary(chain), boundary(chain + 1)));
+function cut(cells: Uint32Array, chains: number): Uint32Array[] {
+  const boundary = (chain: number): number => Math.floor((chain * cells.length) / chains);
+  return Array.from({ length: chains }, (_, chain) => cells.subarray(boundary(chain), boundary(chain + 1)));
+}
+
+/** For any other number of chains than the natural one, those are joined end to end and cut anew. */
+function stitch(circuit: Circuit, chains: number): Uint32Array[] {
+  const natural = naturalChains(circuit);
+  return natural.length === chains ? natural : cut(Uint32Array.from(natural.flatMap((chain) => [...chain])), chains);
 }
 
 function pickStages(random: Random, count: number, width: number): number[] {
@@ -87,7 +101,7 @@ const maskOf = (stages: number[]): bigint => stages.reduce((mask, stage) => mask
 
 export function designStumps(circuit: Circuit, settings: Pick<PlanSettings, 'chains' | 'misrWidth' | 'seed'>): Stumps {
   const cells = cellCount(circuit);
-  const chains = stitch(cells, Math.min(settings.chains, cells));
+  const chains = stitch(circuit, Math.min(settings.chains, cells));
   const random = new Random(settings.seed, 'stumps');
   const misrPolynomial = primitivePolynomial(settings.misrWidth);
   // Taps with equal gaps would give two chains the same bits a few shifts apart.

@@ -11,9 +11,25 @@ function cellGroups(circuit: Circuit): Record<string, readonly string[]> {
   };
 }
 
+/** Rewiring a flip-flop's output renames it, so one whose name the plan lacks goes by its instance instead. */
+function plannedFlopNames(planned: Circuit, actual: Circuit): string[] {
+  const [plannedNames, names] = [planned, actual].map((circuit) => cellGroups(circuit)['flip-flop']);
+  const instanceOf = (circuit: Circuit, flop: number): string =>
+    circuit.annotations?.instances[circuit.inputCount + flop] ?? '';
+  const [known, taken] = [new Set(plannedNames), new Set(names)];
+  const lost = new Map(
+    plannedNames.flatMap((name, flop) => (taken.has(name) ? [] : [[instanceOf(planned, flop), name]])),
+  );
+  lost.delete('');
+  return names.map((name, flop) => (known.has(name) ? name : (lost.get(instanceOf(actual, flop)) ?? name)));
+}
+
 /** Puts other logic, read from `file`, between the scan cells of a planned design. Cells are matched by name. */
 export function dieWithLogic(planned: Die, circuit: Circuit, file: string): Die {
-  const actualGroups = cellGroups(circuit);
+  const actualGroups: Record<string, readonly string[]> = {
+    ...cellGroups(circuit),
+    'flip-flop': plannedFlopNames(planned.circuit, circuit),
+  };
   let first = 0;
   const actualCell = Object.entries(cellGroups(planned.circuit)).flatMap(([group, names]) => {
     const cells = new Map(actualGroups[group].map((name, index) => [name, first + index]));

@@ -1,4 +1,5 @@
 import type { ModelCoverage, Tally } from '../../bist/faults/coverage.js';
+import type { Annotations } from '../../bist/netlist/annotations.js';
 import type { Circuit } from '../../bist/netlist/circuit.js';
 import type { Plan } from '../../bist/stumps/plan.js';
 import { degreeOf } from '../../bist/stumps/polynomial.js';
@@ -24,6 +25,45 @@ function fromHex(digits: string | null | undefined): bigint {
   return BigInt(`0x${String(digits)}`);
 }
 
+const toLines = (names: readonly string[]): Buffer => Buffer.from(names.map((name) => `${name}\n`).join(''));
+const fromLines = (bytes: Uint8Array): string[] => Buffer.from(bytes).toString().split('\n').slice(0, -1);
+
+function encodeAnnotations(annotations: Annotations): bisd.plan.Annotations.$Properties {
+  return {
+    instances: toLines(annotations.instances),
+    modules: [...annotations.modules],
+    moduleOf: bytesOf(annotations.moduleOf),
+    roles: annotations.roles.map((role) => ({ ...role, inputs: [...role.inputs] })),
+    roleOf: bytesOf(annotations.roleOf),
+    aliases: toLines(annotations.aliases),
+    aliasNets: bytesOf(annotations.aliasNets),
+    scanChains: annotations.scanChains.map(bytesOf),
+    notes: annotations.notes.map((note) => ({ ...note, names: [...note.names] })),
+  };
+}
+
+function decodeAnnotations(stored: bisd.plan.Annotations): Annotations {
+  return {
+    instances: fromLines(stored.instances),
+    modules: stored.modules,
+    moduleOf: new Uint32Array(aligned(stored.moduleOf)),
+    roles: stored.roles.map(({ cell, output, inputs }) => ({
+      cell: cell ?? '',
+      output: output ?? '',
+      inputs: inputs ?? [],
+    })),
+    roleOf: new Uint32Array(aligned(stored.roleOf)),
+    aliases: fromLines(stored.aliases),
+    aliasNets: new Uint32Array(aligned(stored.aliasNets)),
+    scanChains: stored.scanChains.map((chain) => new Uint32Array(aligned(chain))),
+    notes: stored.notes.map(({ subject, action, names }) => ({
+      subject: subject ?? '',
+      action: action ?? '',
+      names: names ?? [],
+    })),
+  };
+}
+
 export function encodePlan({ circuit, settings, stumps, signatures, coverage }: Plan): Uint8Array {
   return wire.Plan.encode({
     circuit: {
@@ -37,6 +77,7 @@ export function encodePlan({ circuit, settings, stumps, signatures, coverage }: 
       covers: circuit.covers.map(({ cubes, inverted }) => ({ cubes: [...cubes], inverted })),
       coverOf: circuit.covers.length > 0 ? bytesOf(circuit.coverOf) : undefined,
       names: Buffer.from(circuit.names.join('\n')),
+      annotations: circuit.annotations && encodeAnnotations(circuit.annotations),
     },
     settings: { ...settings, reference: formatReference(settings.reference) },
     stumps: {
@@ -69,6 +110,7 @@ function decodeCircuit(stored: bisd.plan.Circuit): Circuit {
     names: Buffer.from(aligned(stored.names))
       .toString()
       .split('\n', kinds.length + 1),
+    ...(stored.annotations && { annotations: decodeAnnotations(new wire.Annotations(stored.annotations)) }),
   };
 }
 

@@ -1,4 +1,5 @@
 import type { Coverage } from '../../bist/faults/coverage.js';
+import type { TestNote } from '../../bist/netlist/annotations.js';
 import { onChipMemory, testTimeMs, type OnChipMemory } from '../../bist/stumps/cost.js';
 import type { Plan } from '../../bist/stumps/plan.js';
 import { degreeOf } from '../../bist/stumps/polynomial.js';
@@ -7,6 +8,7 @@ import { shiftCount } from '../../bist/stumps/stumps.js';
 import { fingerprintOf } from '../files/plan-file.js';
 import { formatBytes, formatCount, formatHertz, formatMilliseconds, plural } from '../quantities.js';
 import { describeCircuit, formatCoverage, summariseCircuit, type CircuitSummary } from './coverage.js';
+import { describeNote } from './test-notes.js';
 import { indent, table } from './terminal.js';
 
 /** What `plan` and `show` print. In JSON, a budget without a limit is null. */
@@ -20,6 +22,8 @@ export interface PlanSummary {
   readonly coverage: Coverage;
   readonly testTimeMs: number;
   readonly memory: OnChipMemory;
+  /** What was done to the design to make it testable. */
+  readonly notes: readonly TestNote[];
 }
 
 export function summarisePlan(plan: Plan): PlanSummary {
@@ -35,6 +39,7 @@ export function summarisePlan(plan: Plan): PlanSummary {
     coverage,
     testTimeMs: testTimeMs(settings, shiftCount(stumps)),
     memory: onChipMemory(settings, lfsrWidth),
+    notes: circuit.annotations?.notes ?? [],
   };
 }
 
@@ -60,5 +65,6 @@ export function describePlan(summary: PlanSummary): string[] {
   return [
     `Plan ${summary.fingerprint} for ${describeCircuit(summary.circuit)}`,
     ...indent(table(Object.entries(rows), 'll')),
+    ...(summary.notes.length > 0 ? ['Prepared for test', ...indent(summary.notes.map(describeNote))] : []),
   ];
 }

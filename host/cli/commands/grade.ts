@@ -1,19 +1,23 @@
 import { Option, type Command } from 'commander';
+import type { Coverage } from '../../../bist/faults/coverage.js';
 import { FaultGrader } from '../../../bist/faults/grader.js';
 import { readText } from '../../../bist/input/read-file.js';
-import { readNetlist } from '../../../bist/netlist/read-netlist.js';
+import type { Circuit } from '../../../bist/netlist/circuit.js';
+import { readNetlist, type NetlistOptions } from '../../../bist/netlist/read-netlist.js';
 import { testPatterns } from '../../../bist/sim/patterns.js';
 import { DEFAULT_SETTINGS, SETTING_LIMITS } from '../../../bist/stumps/settings.js';
 import { defaultChainCount, designStumps } from '../../../bist/stumps/stumps.js';
 import { parsePlainVectors } from '../../../bist/vectors/plain-vectors.js';
+import type { Responses } from '../../../bist/vectors/stil/replay.js';
 import { plural } from '../../quantities.js';
 import { coverageTable, describeCircuit, summariseCircuit } from '../../report/coverage.js';
+import { addNetlistOptions } from '../netlist-options.js';
 import { addExamples, jsonOption, threadsOption, UsageError, wholeNumber } from '../options.js';
 import { printResult } from '../output.js';
 import { progressBar } from '../progress.js';
 import { prepareThreads } from '../workers.js';
 
-interface GradeOptions {
+interface GradeOptions extends NetlistOptions {
   patterns?: number;
   vectors?: string;
   seed: number;
@@ -23,44 +27,81 @@ interface GradeOptions {
 
 const MAX_PATTERNS = 2 ** 30;
 
-async function grade(netlist: string, options: GradeOptions): Promise<void> {
-  const { patterns: count, vectors, seed } = options;
-  if (count === undefined && vectors === undefined)
-    throw new UsageError('say what to grade: --patterns N or --vectors FILE');
-  const threads = prepareThreads(options, netlist);
-  const circuit = await readNetlist(netlist);
-  const stumps = designStumps(circuit, { ...DEFAULT_SETTINGS, chains: defaultChainCount(circuit), seed });
-  const patterns =
-    vectors === undefined ? testPatterns(stumps, count ?? 0) : parsePlainVectors(vectors, readText(vectors), circuit);
-  const coverage = new FaultGrader(circuit, stumps, threads).apply(patterns, progressBar('grading')).coverage();
+interface Grade {
+  readonly circuit: Circuit;
+  readonly patterns: number;
+  readonly coverage: Coverage;
+  readonly launch: string;
+  readonly responses?: Responses;
+}
 
-  const summary = summariseCircuit(circuit);
+async function measure(netlist: string, options: GradeOptions): Promise<Grade> {
+  const { patterns: count, vectors, seed } = options;
+  const threads = prepareThreads(options, netlist);
+  const progress = progressBar('grading');
+  const text = vectors === undefined ? '' : readText(vectors);
+  if (vectors !== undefined && /^\s*(?:STIL\b|\/[/*])/.test(text)) {
+    const { gradeStil } = await import('../../../bist/vectors/stil/grade-stil.js');
+    return {
+      ...gradeStil(netlist, vectors, text, { ...options, threads, progress }),
+      launch: 'by the cycle before capture',
+    };
+  }
+  const circuit = await readNetlist(netlist, options);
+  const stumps = designStumps(circuit, { ...DEFAULT_SETTINGS, chains: defaultChainCount(circuit), seed });
+  const patterns = vectors === undefined ? testPatterns(stumps, count ?? 0) : parsePlainVectors(vectors, text, circuit);
+  const coverage = new FaultGrader(circuit, stumps, threads).apply(patterns, progress).coverage();
   const launch = vectors === undefined ? 'by the last shift' : 'from the pattern before';
-  printResult(
-    options,
-    { circuit: summary, patterns: patterns.count, ...coverage.stuckAt, transition: coverage.transition },
-    () => [
-      describeCircuit(summary),
-      `${plural(patterns.count, 'pattern')}, with transitions launched ${launch}`,
-      '',
-      ...coverageTable(coverage),
-    ],
-  );
+  return { circuit, patterns: patterns.count, coverage, launch };
+}
+
+function describeResponses({ compared, mismatches, placeholders, examples }: Responses): string[] {
+  return [
+    `${plural(compared, 'expected response')} compared, with ${plural(mismatches, 'mismatch', 'mismatches')}`,
+    ...placeholders.map(
+      (pin) => `  ${pin} is compared only in unloads: every capture expects L on it, which is a placeholder`,
+    ),
+    ...examples.map(
+      ({ pattern, line, at, expected }) =>
+        `  pattern ${pattern}, line ${line}: ${at} is ${1 - expected}, not ${expected}`,
+    ),
+  ];
+}
+
+async function grade(netlist: string, options: GradeOptions): Promise<void> {
+  if (options.patterns === undefined && options.vectors === undefined)
+    throw new UsageError('say what to grade: --patterns N or --vectors FILE');
+  const { circuit, patterns, coverage, launch, responses } = await measure(netlist, options);
+  const summary = summariseCircuit(circuit);
+  const document = { circuit: summary, patterns, ...coverage.stuckAt, transition: coverage.transition, responses };
+  printResult(options, document, () => [
+    describeCircuit(summary),
+    `${plural(patterns, 'pattern')}, with transitions launched ${launch}`,
+    ...(responses ? describeResponses(responses) : []),
+    '',
+    ...coverageTable(coverage),
+  ]);
 }
 
 export function define(command: Command): void {
   command
     .description('Measures the stuck-at and transition coverage of pseudo-random patterns, or of your own.')
-    .argument('<netlist>', 'the circuit')
+    .argument('<netlist>', 'the circuit, as Verilog, BLIF or .bench')
     .addOption(
       new Option('--patterns <n>', 'the first n patterns of the self-test')
         .argParser(wholeNumber(1, MAX_PATTERNS))
         .conflicts('vectors'),
     )
-    .option('--vectors <file>', 'a file with one pattern a line: 0 or 1 for each input, then each flip-flop')
+    .option('--vectors <file>', 'STIL, or one pattern a line: 0 or 1 for each input, then each flip-flop')
     .option('--seed <n>', 'seed of the pattern generator', wholeNumber(...SETTING_LIMITS.seed), DEFAULT_SETTINGS.seed)
     .addOption(threadsOption())
     .addOption(jsonOption())
     .action(grade);
-  addExamples(command, 'bisd grade core.bench --patterns 10000', 'bisd grade core.bench --vectors core.vectors --json');
+  addNetlistOptions(command);
+  addExamples(
+    command,
+    'bisd grade core.bench --patterns 10000',
+    'bisd grade core.bench --vectors core.vectors --json',
+    'bisd grade core.v --liberty cells.lib --vectors core.stil',
+  );
 }

@@ -1,5 +1,5 @@
 import { Option, type Command } from 'commander';
-import { readNetlist } from '../../../bist/netlist/read-netlist.js';
+import { readNetlist, type NetlistOptions } from '../../../bist/netlist/read-netlist.js';
 import { testPatterns } from '../../../bist/sim/patterns.js';
 import { Simulator } from '../../../bist/sim/simulator.js';
 import { makePlan } from '../../../bist/stumps/plan.js';
@@ -17,6 +17,7 @@ import { writePlan } from '../../files/plan-file.js';
 import { writeAtomically } from '../../files/write-atomically.js';
 import { parseBudget, parseHertz } from '../../quantities.js';
 import { describePlan, summarisePlan } from '../../report/plan-summary.js';
+import { addNetlistOptions } from '../netlist-options.js';
 import {
   addExamples,
   asUsage,
@@ -32,7 +33,7 @@ import { prepareThreads } from '../workers.js';
 
 type Counts = Record<Exclude<keyof typeof SETTING_LIMITS, 'chains'>, number>;
 
-interface PlanOptions extends Counts, Pick<PlanSettings, 'policy' | 'rule' | 'reference'> {
+interface PlanOptions extends Counts, NetlistOptions, Pick<PlanSettings, 'policy' | 'rule' | 'reference'> {
   output: string;
   chains?: number;
   clock: number;
@@ -61,9 +62,9 @@ function choicesOf(options: PlanOptions): Partial<PlanSettings> {
 
 async function plan(netlist: string, options: PlanOptions): Promise<void> {
   const choices = choicesOf(options);
-  refuseToOverwrite([netlist], [options.output, options.exportVectors]);
+  refuseToOverwrite([netlist, ...(options.liberty ?? [])], [options.output, options.exportVectors]);
   const threads = prepareThreads(options, netlist);
-  const circuit = await readNetlist(netlist);
+  const circuit = await readNetlist(netlist, options);
   const made = asUsage(() => makePlan(circuit, choices, { threads, progress: progressBar('grading') }));
   writePlan(options.output, made);
   if (options.exportVectors !== undefined) {
@@ -83,7 +84,7 @@ export function define(command: Command): void {
   const { reference, clockHz, policy, rule, keyOnBudgetMs, keyOffBudgetMs } = DEFAULT_SETTINGS;
   command
     .description('Designs the self-test of a circuit, and writes the plan that both the unit and the workshop need.')
-    .argument('<netlist>', 'the circuit')
+    .argument('<netlist>', 'the circuit, as Verilog, BLIF or .bench')
     .requiredOption('-o, --output <plan>', 'the plan file to write')
     .addOption(countOption('--patterns <n>', 'patterns', 'pseudo-random patterns'))
     .addOption(countOption('--session-length <n>', 'sessionLength', 'patterns a signature'))
@@ -96,7 +97,11 @@ export function define(command: Command): void {
         'signatures that sum up what a full memory cannot hold',
       ),
     )
-    .option('--chains <n>', 'scan chains (default: one for each 64 cells)', wholeNumber(...SETTING_LIMITS.chains))
+    .option(
+      '--chains <n>',
+      'scan chains (default: those that the design has, and one for each 64 other cells)',
+      wholeNumber(...SETTING_LIMITS.chains),
+    )
     .addOption(countOption('--misr-width <bits>', 'misrWidth', 'bits in a signature, 8 to 64'))
     .addOption(
       new Option('--reference <scheme>', 'full, parity:L or shadow:L')
@@ -130,9 +135,11 @@ export function define(command: Command): void {
     .addOption(threadsOption())
     .addOption(jsonOption())
     .action(plan);
+  addNetlistOptions(command);
   addExamples(
     command,
     'bisd plan core.bench -o core.plan',
+    'bisd plan core.v.gz --liberty cells.lib --top core -o core.plan',
     'bisd plan core.bench -o core.plan --patterns 10000 --session-length 32 --reference shadow:8',
     'bisd plan core.bench -o core.plan --key-on-budget 5ms --key-off-budget 50ms',
   );

@@ -1,0 +1,105 @@
+import { InputError, quote } from './input-error.js';
+
+/** How deep brackets, blocks and modules may nest in any format. */
+export const MAX_NESTING = 200;
+
+/** Two sticky patterns: one stretch of space or one comment, and one token. */
+export interface Lexicon {
+  readonly gap: RegExp;
+  readonly token: RegExp;
+}
+
+/** Walks the tokens of a text, for a recursive-descent parser. */
+export class Tokens {
+  private token = '';
+  private end = 0;
+  private depth = 0;
+  private nextNewline: number;
+
+  constructor(
+    readonly file: string,
+    private readonly text: string,
+    private readonly lexicon: Lexicon,
+    public line = 1,
+  ) {
+    this.nextNewline = text.indexOf('\n');
+    this.take();
+  }
+
+  /** The next token, which is empty at the end of the text. */
+  peek(): string {
+    return this.token;
+  }
+
+  take(): string {
+    const { text, token: taken } = this;
+    const { gap, token } = this.lexicon;
+    let at = (gap.lastIndex = this.end);
+    while (gap.test(text)) at = gap.lastIndex;
+    token.lastIndex = at;
+    if (at === text.length) {
+      this.token = '';
+      return taken;
+    }
+    for (; this.nextNewline >= 0 && this.nextNewline < at; this.line++) {
+      this.nextNewline = text.indexOf('\n', this.nextNewline + 1);
+    }
+    if (!token.test(text)) this.fail(`${quote(text.slice(at, at + 40).split('\n')[0])} is never closed`);
+    this.token = text.slice(at, (this.end = token.lastIndex));
+    return taken;
+  }
+
+  accept(token: string): boolean {
+    if (this.token !== token) return false;
+    this.take();
+    return true;
+  }
+
+  expect(token: string): void {
+    if (!this.accept(token)) this.expected(quote(token));
+  }
+
+  /** Takes a token that has the given shape. */
+  takeMatching(shape: RegExp, what: string): string {
+    if (!shape.test(this.token)) this.expected(what);
+    return this.take();
+  }
+
+  /** Takes everything up to `last`, and that too. */
+  skipPast(last: string): void {
+    while (!this.accept(last)) if (this.take() === '') this.expected(quote(last));
+  }
+
+  /** Takes an opening bracket, and everything up to its match. */
+  skipBrackets(open: string, close: string): void {
+    this.expect(open);
+    for (let depth = 1; depth > 0;) {
+      const token = this.take();
+      if (token === '') this.expected(quote(close));
+      depth += Number(token === open) - Number(token === close);
+    }
+  }
+
+  /** Reads items with commas between them. */
+  list<Item>(readItem: () => Item): Item[] {
+    const items = [readItem()];
+    while (this.accept(',')) items.push(readItem());
+    return items;
+  }
+
+  /** Every recursion of a parser goes through here, so that no file can exhaust the call stack. */
+  nested<Result>(read: () => Result): Result {
+    if (++this.depth > MAX_NESTING) this.fail(`nesting is deeper than ${MAX_NESTING} levels, which is the limit`);
+    const result = read();
+    this.depth--;
+    return result;
+  }
+
+  expected(what: string): never {
+    this.fail(`expected ${what}, but found ${this.token === '' ? 'the end of the text' : quote(this.token)}`);
+  }
+
+  fail(reason: string, line: number = this.line): never {
+    throw new InputError(this.file, line, reason);
+  }
+}

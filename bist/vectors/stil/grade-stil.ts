@@ -1,0 +1,117 @@
+import { countCoverage, type Coverage } from '../../faults/coverage.js';
+import { InputError } from '../../input/input-error.js';
+import type { Circuit } from '../../netlist/circuit.js';
+import { circuitOf } from '../../netlist/dft/test-circuit.js';
+import { testViewOf } from '../../netlist/dft/test-view.js';
+import { parseDesign } from '../../netlist/read-design.js';
+import { openNetlist, type NetlistOptions } from '../../netlist/read-netlist.js';
+import { vectorPatterns, type Patterns } from '../../sim/patterns.js';
+import { wordsFor } from '../../stumps/linear-map.js';
+import type { WorkOptions } from '../../stumps/plan.js';
+import { MaskedGrader } from '../masked-grader.js';
+import { bitsOf, Replay, type Bench, type Frame, type Responses } from './replay.js';
+import { scanTestsOf, type ScanTest } from './scan-tests.js';
+import { parseStil } from './syntax.js';
+import { channelsOf, traceChains, type Channel, type ScanChain } from './wiring.js';
+
+export const MAX_CYCLES_A_PATTERN = 100;
+const BATCH = 2048;
+
+export interface StilGrade {
+  readonly circuit: Circuit;
+  readonly patterns: number;
+  readonly coverage: Coverage;
+  readonly responses: Responses;
+  /** A byte of `FaultBit`s for each site, as `FaultGrader` gives it. */
+  readonly undetected: Uint8Array;
+}
+
+/** Without registers there is nothing to load, and each cycle is a pattern. */
+function patternsAmong(file: string, tests: readonly ScanTest[], hasRegisters: boolean): ScanTest[] {
+  const patterns = hasRegisters
+    ? tests.filter(({ load }) => load)
+    : tests.flatMap(({ cycles }) =>
+        cycles.filter(({ actions }) => /[LH]/.test(actions)).map((cycle) => ({ cycles: [cycle] })),
+      );
+  if (patterns.length === 0) throw new InputError(file, undefined, `holds no ${hasRegisters ? 'scan ' : ''}patterns`);
+  const tooLong = patterns.find(({ cycles }) => cycles.length > MAX_CYCLES_A_PATTERN)?.cycles[MAX_CYCLES_A_PATTERN];
+  if (tooLong)
+    throw new InputError(
+      file,
+      tooLong.line,
+      `a pattern has more than ${MAX_CYCLES_A_PATTERN} cycles, which is the limit`,
+    );
+  return patterns;
+}
+
+/** FAN_ATPG does not simulate a scan-out pin during capture. It writes L for it in every pattern, where X is meant. */
+function placeholdersAmong(chains: readonly ScanChain[], tests: readonly ScanTest[]): string[] {
+  const isAlwaysLow = ({ signal }: Channel): boolean =>
+    tests.every(({ cycles }) => /^X*L[LX]*$/.test(cycles.map(({ actions }) => actions[signal]).join('')));
+  return chains.flatMap(({ output }) => (isAlwaysLow(output) ? output.name : []));
+}
+
+function rowsOf(columns: readonly bigint[], count: number): Int32Array {
+  const words = wordsFor(columns.length);
+  const rows = new Int32Array(count * words);
+  columns.forEach((column, index) => {
+    bitsOf(column).forEach((bit, lane) => (rows[lane * words + (index >> 5)] |= Number(bit) << index));
+  });
+  return rows;
+}
+
+/** A frame's transitions are launched from the frame before it. */
+function patternsOf(frame: Frame, before: Frame, count: number): Patterns {
+  const [now, launch] = [frame, before].map(({ sources }) => [...frame.observed, ...sources]);
+  return vectorPatterns(now.length, rowsOf(now, count), rowsOf(launch, count));
+}
+
+/** Applies a STIL file's patterns to a design as a tester would, compares the responses, and grades the captures. */
+export function gradeStil(
+  netlist: string,
+  file: string,
+  text: string,
+  options: NetlistOptions & WorkOptions = {},
+): StilGrade {
+  const source = openNetlist(netlist);
+  if (source.format === 'bench') {
+    throw new InputError(
+      netlist,
+      undefined,
+      'has no clocks or scan chains. STIL patterns need the netlist that they were made for.',
+    );
+  }
+  const design = parseDesign(source, options);
+  const view = testViewOf(design);
+  const circuit = circuitOf(view);
+  const stil = parseStil(file, text);
+  const channels = channelsOf(stil, design);
+  const tests = patternsAmong(file, scanTestsOf(stil), design.registers.length > 0);
+  const chains = tests[0].load ? traceChains(file, design, channels, tests[0].load.cycle) : [];
+  const responses = { compared: 0, mismatches: 0, placeholders: placeholdersAmong(chains, tests), examples: [] };
+  const bench: Bench = {
+    file,
+    design,
+    view,
+    channels,
+    chains,
+    responses,
+  };
+
+  const grader = new MaskedGrader(circuit, options.threads ?? 1);
+  for (let first = 0; first < tests.length; first += BATCH) {
+    const batch = tests.slice(first, first + BATCH);
+    new Replay(bench, batch, first).run().forEach((frame, index, frames) => {
+      if (frame.observed.some(Boolean)) grader.apply(patternsOf(frame, frames[Math.max(0, index - 1)], batch.length));
+    });
+    options.progress?.(first + batch.length, tests.length);
+  }
+  const undetected = grader.undetected();
+  return {
+    circuit,
+    patterns: tests.length,
+    coverage: countCoverage(circuit, undetected),
+    responses,
+    undetected,
+  };
+}

@@ -1,0 +1,184 @@
+import { InputError, quote } from '../../input/input-error.js';
+import type { Design, Register } from '../../netlist/design/design.js';
+import type { TestView } from '../../netlist/dft/test-view.js';
+import type { ScanOperation, ScanTest } from './scan-tests.js';
+import { Tester, type Activity } from './tester.js';
+import { Action, isExpectation, isPulse } from './timing.js';
+import { restsHigh, type Channels, type ScanChain } from './wiring.js';
+
+const MISMATCHES_LISTED = 10;
+
+export interface Responses {
+  compared: number;
+  mismatches: number;
+  /** Scan-out pins that are compared only during unloads, since the file has a placeholder for them elsewhere. */
+  readonly placeholders: readonly string[];
+  /** A few of the mismatches. `at` is an output port or a scan cell. */
+  readonly examples: { pattern: number; line: number; at: string; expected: number }[];
+}
+
+/** One cycle of a batch, as the test view sees it. Each bit of a value is one pattern. */
+export interface Frame {
+  /** For each input, then each register. */
+  readonly sources: readonly bigint[];
+  /** For each register, then each output: the patterns in which what it captures is compared. */
+  readonly observed: readonly bigint[];
+}
+
+/** What stays the same from batch to batch. */
+export interface Bench {
+  readonly file: string;
+  readonly design: Design;
+  readonly view: TestView;
+  readonly channels: Channels;
+  readonly chains: readonly ScanChain[];
+  readonly responses: Responses;
+}
+
+/** A value's bits as characters, with pattern 0 first. */
+export const bitsOf = (value: bigint): string[] => Array.from(value.toString(2)).reverse();
+
+/** Applies a batch of tests side by side, and compares the responses that they expect. */
+export class Replay {
+  private readonly tester: Tester;
+  private readonly ones: bigint;
+
+  constructor(
+    private readonly bench: Bench,
+    private readonly tests: readonly ScanTest[],
+    private readonly firstPattern: number,
+  ) {
+    this.ones = (1n << BigInt(tests.length)) - 1n;
+    this.tester = new Tester(
+      bench.design,
+      bench.design.names.map(() => 0n),
+      this.ones,
+    );
+  }
+
+  run(): Frame[] {
+    const { view } = this.bench;
+    const length = this.tests.reduce((most, { cycles }) => Math.max(most, cycles.length), 0);
+    this.load();
+    const cycles = Array.from({ length }, (_, index) => this.applyCycle(index));
+    // Only a register's last capture is unloaded, so the cycles are gone through backwards.
+    const unloaded = this.unload();
+    return cycles.reduceRight<Frame[]>((later, { sources, strobed, activity, shifting }) => {
+      const captured = view.design.registers.map((register, index) => {
+        const { clocked, forced } = activity.get(register) ?? { clocked: 0n, forced: 0n };
+        const open = unloaded.get(register) ?? 0n;
+        unloaded.set(register, open & ~(clocked | forced));
+        return open & clocked & ~forced & ~shifting[index];
+      });
+      return [
+        { sources, observed: [...captured, ...view.outputs.map(({ name }) => strobed.get(name) ?? 0n)] },
+        ...later,
+      ];
+    }, []);
+  }
+
+  /** The patterns for which `holds` is true. */
+  private where(holds: (test: ScanTest) => boolean): bigint {
+    return BigInt(`0b${this.tests.reduceRight((digits, test) => digits + (holds(test) ? '1' : '0'), '')}`);
+  }
+
+  private load(): void {
+    const { chains, channels } = this.bench;
+    const { values } = this.tester;
+    for (const { signal, net } of channels.inputs)
+      values[net] = this.where(({ load }) => restsHigh(load?.cycle.actions[signal] ?? ''));
+    for (const chain of chains) {
+      const { cells, input } = chain;
+      for (const { load } of this.tests) this.checkLength(load, input.signal, chain);
+      cells.forEach(({ loads }, index) => {
+        // Data that is longer than its chain has been padded, at the start of a load and at the end of an unload.
+        const bits = this.where(({ load }) => load?.data.get(input.signal)?.at(index - cells.length) === Action.High);
+        for (const { net, inverted } of loads) values[net] = inverted ? bits ^ this.ones : bits;
+      });
+    }
+    this.tester.drive([]);
+    this.tester.takeActivity();
+  }
+
+  /** A test with fewer cycles than others holds its inputs, and neither pulses nor expects anything. */
+  private applyCycle(index: number): {
+    sources: bigint[];
+    strobed: Map<string, bigint>;
+    shifting: bigint[];
+    activity: ReadonlyMap<Register, Activity>;
+  } {
+    const { channels, view } = this.bench;
+    const { tester } = this;
+    const { values } = tester;
+    const acts = (signal: number, test: (action: string) => boolean): bigint =>
+      this.where(({ cycles }) => index < cycles.length && test(cycles[index].actions[signal]));
+    const over = this.where(({ cycles }) => index >= cycles.length);
+    tester.drive(channels.inputs.map(({ signal, net }) => [net, acts(signal, restsHigh) | (values[net] & over)]));
+
+    const strobed = new Map<string, bigint>();
+    for (const { signal, name, net } of channels.outputs) {
+      if (this.bench.responses.placeholders.includes(name)) continue;
+      const [compared, expected] = [
+        acts(signal, isExpectation),
+        acts(signal, (action) => action === Action.ExpectHigh),
+      ];
+      this.compare(name, values[net], expected, compared, ({ cycles }) => cycles[index].line);
+      strobed.set(name, compared);
+    }
+    const { registers } = view.design;
+    const sources = [...view.inputs.map(({ net }) => values[net]), ...registers.map(({ state }) => values[state])];
+    const shifting = registers.map(({ scan, functional }, place) =>
+      scan && view.captures[place].net === functional ? values[scan.enable] ^ (scan.shiftsAt ? 0n : this.ones) : 0n,
+    );
+    tester.pulse(channels.inputs.map(({ signal, net }) => [net, acts(signal, isPulse)]));
+    return { sources, strobed, shifting, activity: tester.takeActivity() };
+  }
+
+  /** Returns the patterns in which each register is compared. */
+  private unload(): Map<Register, bigint> {
+    const unloaded = new Map<Register, bigint>();
+    for (const chain of this.bench.chains) {
+      const { signal } = chain.output;
+      for (const { unload } of this.tests) this.checkLength(unload, signal, chain);
+      chain.cells.forEach(({ register, unloadsInverted }, index) => {
+        const actionOf = ({ unload }: ScanTest): string => unload?.data.get(signal)?.[index] ?? Action.Nothing;
+        const compared = this.where((test) => isExpectation(actionOf(test)));
+        const expected = this.where(
+          (test) => actionOf(test) === (unloadsInverted ? Action.ExpectLow : Action.ExpectHigh),
+        );
+        const name = register.origin.instance || this.bench.design.names[register.state];
+        this.compare(name, this.tester.values[register.state], expected, compared, ({ unload }) => unload?.line ?? 0);
+        unloaded.set(register, compared);
+      });
+    }
+    return unloaded;
+  }
+
+  private compare(
+    at: string,
+    actual: bigint,
+    expected: bigint,
+    compared: bigint,
+    lineOf: (test: ScanTest) => number,
+  ): void {
+    const { responses } = this.bench;
+    responses.compared += compared.toString(2).replaceAll('0', '').length;
+    bitsOf((actual ^ expected) & compared).forEach((bit, lane) => {
+      if (bit === '0' || responses.mismatches++ >= MISMATCHES_LISTED) return;
+      const pattern = this.firstPattern + lane;
+      responses.examples.push({
+        pattern,
+        line: lineOf(this.tests[lane]),
+        at,
+        expected: Number((expected >> BigInt(lane)) & 1n),
+      });
+    });
+  }
+
+  private checkLength(operation: ScanOperation | undefined, signal: number, { input, cells }: ScanChain): void {
+    const length = operation?.data.get(signal)?.length ?? Infinity;
+    if (length >= cells.length) return;
+    const reason = `${length} bits are given for the chain from ${quote(input.name)}, which has ${cells.length} cells`;
+    throw new InputError(this.bench.file, operation?.line, reason);
+  }
+}

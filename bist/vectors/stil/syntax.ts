@@ -1,0 +1,176 @@
+import { quote } from '../../input/input-error.js';
+import { Tokens, type Lexicon } from '../../input/tokens.js';
+import { NAME, Signals, unquote, type Signal } from './signals.js';
+import { readWaveformTable, type WaveformTable } from './timing.js';
+
+export interface Assignment {
+  readonly signals: readonly number[];
+  /** Waveform characters, or `#` and `%` for those that the caller passes. */
+  readonly data: string;
+}
+
+export type Statement = { readonly line: number } & (
+  | { readonly kind: 'vector' | 'condition'; readonly assignments: readonly Assignment[] }
+  | { readonly kind: 'call' | 'macro'; readonly name: string; readonly assignments: readonly Assignment[] }
+  | { readonly kind: 'timing'; readonly name: string }
+  | { readonly kind: 'shift'; readonly body: readonly Statement[] }
+  | { readonly kind: 'loop'; readonly count: number; readonly body: readonly Statement[] }
+);
+
+export interface StilFile {
+  readonly file: string;
+  readonly signals: readonly Signal[];
+  readonly tables: ReadonlyMap<string, WaveformTable>;
+  readonly routines: Record<'call' | 'macro', ReadonlyMap<string, readonly Statement[]>>;
+  /** The statements of all the `Pattern` blocks, in file order. */
+  readonly statements: readonly Statement[];
+  /** How many steps running them may take. */
+  readonly allowance: number;
+}
+
+const LEXICON: Lexicon = {
+  gap: /\s+|\/\/.*|\/\*[^]*?\*\/|Ann\s*\{\*[^]*?\*\}/y,
+  token: /"[^"]*"|'[^']*'|\[[^\]\n]{0,40}\]|(?!Ann\s*\{\*)[^\s{};:="'/[]+|(?!\/\*)[^"'A]/y,
+};
+
+/** Repeat counts, groups and loops let a file stand for more than it holds, but not without limit. */
+const allowanceFor = (text: string): number => 2 ** 22 + 64 * text.length;
+
+class StilReader {
+  readonly signals: Signals;
+  readonly tables = new Map<string, WaveformTable>();
+  readonly routines = { call: new Map<string, Statement[]>(), macro: new Map<string, Statement[]>() };
+  readonly patterns: Statement[][] = [];
+
+  constructor(
+    private readonly tokens: Tokens,
+    private allowance: number,
+  ) {
+    this.signals = new Signals(tokens, (steps) => this.spend(steps));
+  }
+
+  readTopLevel(): void {
+    const { tokens, signals } = this;
+    const keyword = tokens.takeMatching(/^[A-Z]/, 'a block such as Signals or Pattern');
+    if (keyword === 'Include') tokens.fail('Include is not supported. Put the included text in its place.');
+    if (!/^(?:Signals|SignalGroups|Timing|Procedures|MacroDefs|Pattern)$/.test(keyword)) return this.skipRest();
+    if (tokens.peek() !== '{') this.readName();
+    if (keyword === 'Pattern') this.patterns.push(this.readBlock());
+    else if (keyword === 'Timing') this.readEach(() => this.readTiming());
+    else if (keyword.startsWith('Signal')) {
+      this.readEach(() => {
+        if (keyword === 'Signals') signals.readDeclaration();
+        else signals.readGroup();
+        if (!tokens.accept(';')) tokens.skipBrackets('{', '}');
+      });
+    } else
+      this.readEach(() =>
+        this.routines[keyword === 'Procedures' ? 'call' : 'macro'].set(this.readName(), this.readBlock()),
+      );
+  }
+
+  private readTiming(): void {
+    const { tokens } = this;
+    if (!tokens.accept('WaveformTable')) return this.skipRest();
+    const table: WaveformTable = new Map();
+    this.tables.set(this.readName(), table);
+    this.readEach(() => {
+      if (!tokens.accept('Waveforms')) return this.skipRest();
+      tokens.expect('{');
+      readWaveformTable(tokens, this.signals, table);
+    });
+  }
+
+  private readBlock(): Statement[] {
+    const statements: Statement[] = [];
+    this.readEach(() => statements.push(...this.readStatement()));
+    return statements;
+  }
+
+  private readStatement(): Statement[] {
+    const { tokens } = this;
+    const { line } = tokens;
+    const word = tokens.takeMatching(NAME, 'a statement');
+    if (tokens.accept(':')) return [];
+    if (/^(?:V|Vector)$/.test(word)) return [{ line, kind: 'vector', assignments: this.readAssignments() }];
+    if (/^(?:C|Condition|F|Fixed)$/.test(word))
+      return [{ line, kind: 'condition', assignments: this.readAssignments() }];
+    if (/^(?:W|WaveformTable)$/.test(word)) return [{ line, kind: 'timing', name: this.readName() }];
+    if (word === 'Shift') return [{ line, kind: 'shift', body: this.readBlock() }];
+    if (word === 'Loop')
+      return [{ line, kind: 'loop', count: Number(tokens.takeMatching(/^\d+$/, 'a count')), body: this.readBlock() }];
+    if (word === 'Call' || word === 'Macro') {
+      const name = this.readName();
+      return [
+        {
+          line,
+          kind: word === 'Call' ? 'call' : 'macro',
+          name,
+          assignments: tokens.peek() === ';' ? [] : this.readAssignments(),
+        },
+      ];
+    }
+    if (!/^(?:E|Equivalent|ScanChain|ActiveScanChains|IddqTestPoint|IDDQ|BreakPoint|Stop|X)$/.test(word)) {
+      tokens.fail(`the statement ${quote(word)} is not supported`, line);
+    }
+    this.skipRest();
+    return [];
+  }
+
+  private readAssignments(): Assignment[] {
+    const { tokens } = this;
+    const assignments: Assignment[] = [];
+    this.readEach(() => {
+      const signals = this.signals.readReference();
+      const words = [];
+      tokens.expect('=');
+      while (!tokens.accept(';')) words.push(tokens.takeMatching(/^[\w#%\\]/, 'waveform characters or ";"'));
+      assignments.push({ signals, data: this.expand(words.join(' ')) });
+    });
+    return assignments;
+  }
+
+  /** `\r3 01` is `010101`. The flags \w and \j change nothing that a logic simulation sees. */
+  private expand(data: string): string {
+    const repeated = data
+      .replace(/\\[wj]/g, ' ')
+      .replace(/\\r(\d+)\s+([^\s\\]+)/g, (_, count: string, part: string) => {
+        this.spend(Number(count) * part.length);
+        return part.repeat(Number(count));
+      });
+    const stray = /\\.?|[^\w#% ]/.exec(repeated);
+    if (stray) this.tokens.fail(`${quote(stray[0])} is not supported in vector data`);
+    return repeated.replaceAll(' ', '');
+  }
+
+  private readName(): string {
+    return unquote(this.tokens.takeMatching(NAME, 'a name'));
+  }
+
+  /** Reads a pair of braces, and whatever is between them. */
+  private readEach(readItem: () => void): void {
+    const { tokens } = this;
+    tokens.expect('{');
+    while (!tokens.accept('}')) if (!tokens.accept(';')) tokens.nested(readItem);
+  }
+
+  /** Passes over the rest of a statement, which ends in a semicolon or a block. */
+  private skipRest(): void {
+    const { tokens } = this;
+    while (tokens.peek() !== '{' && tokens.peek() !== ';') tokens.takeMatching(/^[^}]/, '";" or "{"');
+    if (!tokens.accept(';')) tokens.skipBrackets('{', '}');
+  }
+
+  private spend(steps: number): void {
+    if ((this.allowance -= steps) < 0) this.tokens.fail('repeats and groups expand to too much data');
+  }
+}
+
+/** Reads the part of the Standard Test Interface Language that ATPG tools write scan patterns in. */
+export function parseStil(file: string, text: string): StilFile {
+  const tokens = new Tokens(file, text, LEXICON);
+  const reader = new StilReader(tokens, allowanceFor(text));
+  while (tokens.peek() !== '') reader.readTopLevel();
+  const { signals, tables, routines, patterns } = reader;
+  return { file, signals: signals.all, tables, routines, statements: patterns.flat(), allowance: allowanceFor(text) };
+}
