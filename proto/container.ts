@@ -9,9 +9,9 @@ export class FormatError extends Error {
   }
 }
 
-export type FileKind = 'plan' | 'dump';
+export type FileKind = 'plan' | 'dump' | 'flash';
 
-const MAGIC: Record<FileKind, string> = { plan: 'BISDPLAN', dump: 'BISDDUMP' };
+const MAGIC: Record<FileKind, string> = { plan: 'BISDPLAN', dump: 'BISDDUMP', flash: 'BISDFLSH' };
 const VERSION_AT = 8;
 const LENGTH_AT = 12;
 const PAYLOAD_AT = 16;

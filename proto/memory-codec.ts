@@ -20,7 +20,7 @@ const MAX_SESSIONS = 2 ** 20;
 /** Records, overflow signatures and test summaries together. */
 const MAX_ENTRIES = 2 ** 17;
 
-const OUTCOMES: readonly SessionOutcome[] = ['not-recorded', 'passed', 'retried', 'failed'];
+export const OUTCOMES: readonly SessionOutcome[] = ['not-recorded', 'passed', 'retried', 'failed'];
 
 function packOutcomes(sessions: readonly SessionOutcome[]): Uint8Array {
   const packed = new Uint8Array(Math.ceil(sessions.length / 4));

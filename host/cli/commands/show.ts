@@ -11,7 +11,7 @@ interface Flags {
 const MAX_FILE_BYTES = 2 ** 30;
 
 /** Each kind loads only its own decoder. */
-const SHOW: Record<FileKind, (file: string, bytes: Buffer, flags: Flags) => Promise<void>> = {
+const SHOW: Record<Exclude<FileKind, 'flash'>, (file: string, bytes: Buffer, flags: Flags) => Promise<void>> = {
   async dump(file, bytes, flags) {
     const { decodeDump } = await import('../../../proto/dump-file.js');
     const { describeDump } = await import('../../report/dump-summary.js');
@@ -30,6 +30,8 @@ async function run(file: string, flags: Flags): Promise<void> {
   const bytes = readBytes(file, MAX_FILE_BYTES);
   const kind = kindOf(bytes);
   if (!kind) throw new FormatError(file, bytes.length === 0 ? 'is empty' : 'is not a bisd plan or dump');
+  if (kind === 'flash')
+    throw new FormatError(file, "is a unit's flash. Read it with selftest --nvm and --key-cycles 0.");
   await SHOW[kind](file, bytes, flags);
 }
 

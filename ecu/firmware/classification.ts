@@ -1,0 +1,56 @@
+/**
+ * Two upsets can leave the same signature: a session has only a few hundred ways for one to strike the MISR or the
+ * generator. So seeing a signature twice raises a suspicion, and only seeing it more often confirms a defect.
+ */
+import type { PlanSettings } from '../../bist/stumps/settings.js';
+import { Standing, type Entry } from '../../proto/flash-codec.js';
+import type { Classification } from '../../proto/unit-memory.js';
+import type { FailMemory } from './memory/fail-memory.js';
+
+/** Runs that a session may have beyond its attempts, while a signature that has repeated waits to be confirmed. */
+export const CONFIRMATION_RUNS = 8;
+
+/** Occurrences, with no pass among them, that make a signature permanent. */
+const PROOF = {
+  usual: 6,
+  /** Sessions are never repeated, so each occurrence takes a test. */
+  withOneAttempt: 3,
+  /** The chip has a permanent defect already, and nothing on it comes and goes. */
+  corroborated: 2,
+  /** The session has passed since the signature was first seen. */
+  afterAPass: 16,
+};
+
+/** Occurrences that make a signature intermittent, if its session also passes. */
+const INTERMITTENT_OCCURRENCES = 4;
+
+export type Tally = Pick<Entry, 'standing' | 'occurrences' | 'streak' | 'firstKeyCycle' | 'lastKeyCycle'>;
+
+export const isConfirmed = ({ standing }: Tally): boolean => standing >= Standing.Intermittent;
+
+function streakNeeded({ occurrences, streak }: Tally, records: FailMemory, { attempts }: PlanSettings): number {
+  if (streak < occurrences) return PROOF.afterAPass;
+  const flickers = records.count(Standing.Recurring) + records.count(Standing.Intermittent) > 0;
+  if (records.count(Standing.Permanent) > 0 && !flickers) return PROOF.corroborated;
+  return attempts === 1 ? PROOF.withOneAttempt : PROOF.usual;
+}
+
+/** The standing that a signature has earned, given the one that it had and its new counts. */
+export function judge(tally: Tally, records: FailMemory, settings: PlanSettings): Standing {
+  const { standing, occurrences, streak } = tally;
+  if (settings.rule === 'attempts') return streak > 0 ? Standing.Permanent : standing;
+  if (streak > 0 && standing === Standing.Permanent) return standing;
+  if (streak >= streakNeeded(tally, records, settings)) return Standing.Permanent;
+  if (streak === occurrences) return occurrences > 1 ? Standing.Repeated : Standing.Unsettled;
+  // One upset in a carried MISR's backup repeats as often as the session does, but never outlasts its test.
+  const isOneEvent = settings.reference.scheme === 'parity' && tally.firstKeyCycle === tally.lastKeyCycle;
+  if (occurrences === 1 || isOneEvent) return Standing.Transient;
+  return occurrences < INTERMITTENT_OCCURRENCES ? Standing.Recurring : Standing.Intermittent;
+}
+
+/** What a record looks like so far. Its status byte says whether that is confirmed. */
+export function classificationOf({ standing }: Tally, { attempts }: PlanSettings): Classification {
+  if (standing === Standing.Transient) return 'transient';
+  if (standing === Standing.Unsettled) return attempts === 1 ? 'permanent' : 'intermittent';
+  return standing === Standing.Repeated || standing === Standing.Permanent ? 'permanent' : 'intermittent';
+}

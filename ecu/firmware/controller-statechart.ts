@@ -1,0 +1,82 @@
+import { setup } from 'xstate';
+import type { Interrupt } from './hardware.js';
+import type { Stretch } from './stretch.js';
+
+interface Context {
+  readonly stretch: Stretch;
+}
+
+/** The BISD controller, for one slot: run, compare, roll back, record. Its events are the sequencer's interrupts. */
+export const controllerStatechart = setup({
+  types: { input: {} as Context, context: {} as Context, events: {} as Interrupt },
+  guards: {
+    sessionUnsettled: ({ context: { stretch } }) => stretch.runs > 0,
+    signatureProven: ({ context: { stretch } }) => stretch.isProven,
+    attemptsRemain: ({ context: { stretch } }) => stretch.runs < stretch.settings.attempts,
+    repeatUnconfirmed: ({ context: { stretch } }) => stretch.awaitsConfirmation,
+    lastSession: ({ context: { stretch } }) => stretch.isAtEnd,
+    policyStops: ({ context: { stretch } }) => stretch.lastFailed && stretch.settings.policy === 'stop',
+    nowhereToRecord: ({ context: { stretch } }) =>
+      stretch.lastFailed && !stretch.parts.store.findings.overflow.exist && stretch.parts.recorder.isFullOfEvidence,
+    nothingNewToLearn: ({ context: { stretch } }) =>
+      stretch.position.isShort && (stretch.lastFailed || stretch.parts.recorder.hasIntermittent),
+  },
+  actions: {
+    open: ({ context }) => context.stretch.open(),
+    loadAndRun: ({ context }) => context.stretch.startSequencer(true),
+    runOn: ({ context }) => context.stretch.startSequencer(false),
+    follow: ({ context, event }) => context.stretch.follow(event),
+    recordPass: ({ context, event }) => context.stretch.recordPass(event),
+    recordFailure: ({ context }) => context.stretch.recordFailure(),
+    suspend: ({ context }) => context.stretch.suspend(),
+    finish: ({ context }) => context.stretch.finish(),
+  },
+}).createMachine({
+  id: 'controller',
+  context: ({ input }) => input,
+  initial: 'loading',
+  states: {
+    loading: {
+      entry: 'open',
+      always: [
+        { guard: 'sessionUnsettled', target: 'rollingBack' },
+        { target: 'running', actions: 'loadAndRun' },
+      ],
+    },
+    running: {
+      on: {
+        mismatch: { target: 'comparing', actions: 'follow' },
+        done: { target: 'completed', actions: 'follow' },
+        deadline: { target: 'suspended', actions: 'follow' },
+      },
+    },
+    comparing: {
+      always: [
+        { guard: 'signatureProven', target: 'recording', actions: 'recordFailure' },
+        { guard: 'attemptsRemain', target: 'rollingBack' },
+        { guard: 'repeatUnconfirmed', target: 'rollingBack' },
+        { target: 'recording', actions: 'recordFailure' },
+      ],
+    },
+    rollingBack: {
+      entry: 'loadAndRun',
+      on: {
+        mismatch: { target: 'comparing', actions: 'follow' },
+        done: { target: 'recording', actions: 'recordPass' },
+        deadline: 'suspended',
+      },
+    },
+    recording: {
+      always: [
+        { guard: 'lastSession', target: 'completed' },
+        { guard: 'policyStops', target: 'stopped' },
+        { guard: 'nowhereToRecord', target: 'stopped' },
+        { guard: 'nothingNewToLearn', target: 'stopped' },
+        { target: 'running', actions: 'runOn' },
+      ],
+    },
+    completed: { type: 'final', entry: 'finish' },
+    stopped: { type: 'final', entry: 'finish' },
+    suspended: { type: 'final', entry: 'suspend' },
+  },
+});

@@ -1,0 +1,53 @@
+/** All that the firmware knows of the chip. */
+import type { Misr } from '../../bist/stumps/misr.js';
+import type { PlanSettings } from '../../bist/stumps/settings.js';
+import type { Conditions } from '../../proto/unit-memory.js';
+
+/** What a unit is flashed with. It says nothing of the logic under test. */
+export interface TestProgram {
+  readonly settings: PlanSettings;
+  readonly misr: Misr;
+  /** What the comparator expects after each session. */
+  readonly references: BigUint64Array;
+}
+
+/** Run the sessions from `session` up to `until`, but start none that would end after the cycle `deadline`. */
+export interface Order {
+  readonly session: number;
+  readonly startSignature: bigint;
+  readonly until: number;
+  readonly deadline: number;
+  /** Whether to restore the generator and shift the first pattern in. Otherwise the last session has left it there. */
+  readonly reload: boolean;
+}
+
+/** Why the sequencer stopped. Every session of the order before `session` has passed. */
+export type Interrupt = { readonly session: number; readonly startSignature: bigint } & (
+  { readonly type: 'mismatch'; readonly signature: bigint } | { readonly type: 'done' | 'deadline' }
+);
+
+export interface Sequencer {
+  /** Scan clock cycles spent testing. */
+  readonly cycles: number;
+  start(order: Order): void;
+  /** Lets the order run. No interrupt comes if the power fails first. */
+  waitForInterrupt(): Interrupt | undefined;
+}
+
+/** Two banks of equal size. Erasing sets every bit of a bank, and programming can only clear bits. */
+export interface Flash {
+  /** Names the flash in errors. */
+  readonly name: string;
+  read(bank: number): Buffer;
+  program(bank: number, offset: number, bytes: Uint8Array): void;
+  erase(bank: number): void;
+}
+
+export const ERASED = 0xff;
+
+export interface Hardware {
+  readonly sequencer: Sequencer;
+  readonly flash: Flash;
+  /** Its time counts from power-up. */
+  sense(): Conditions;
+}

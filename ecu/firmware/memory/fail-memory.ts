@@ -1,0 +1,105 @@
+import { Standing, type Change, type Entry } from '../../../proto/flash-codec.js';
+
+type EntryChanges = Pick<Change, 'entries' | 'removedIds'>;
+
+const NONE: readonly Entry[] = [];
+
+/** The bounded table of fail records. No operation on one entry looks at more than those of its session. */
+export class FailMemory {
+  private readonly byId = new Map<number, Entry>();
+  private readonly bySession = new Map<number, readonly Entry[]>();
+  /** For each standing, its entries in the order of their last change. */
+  private readonly queues = Object.values(Standing).map(() => new Set<Entry>());
+  private readonly changed = new Set<Entry>();
+  private removedIds: number[] = [];
+
+  constructor(readonly capacity: number) {}
+
+  get isFull(): boolean {
+    return this.byId.size >= this.capacity;
+  }
+
+  count(standing: Standing): number {
+    return this.queues[standing].size;
+  }
+
+  all(): Entry[] {
+    return [...this.byId.values()];
+  }
+
+  inSession(session: number): readonly Entry[] {
+    return this.bySession.get(session) ?? NONE;
+  }
+
+  find(session: number, startSignature: bigint, signature: bigint): Entry | undefined {
+    return this.inSession(session).find(
+      (entry) => entry.signature === signature && entry.startSignature === startSignature,
+    );
+  }
+
+  /**
+   * The entry that must make way for a new one: the oldest of the lowest standing, if that is below the newcomer's.
+   * Besides, a transient replaces one from an earlier key cycle. A permanent defect takes at most half the memory
+   * from an intermittent one, which may lie elsewhere.
+   */
+  victimFor(standing: Standing, keyCycle: number): Entry | undefined {
+    const victim = this.queues
+      .find((queue) => queue.size > 0)
+      ?.values()
+      .next().value;
+    if (!victim) return undefined;
+    if (standing === Standing.Transient) {
+      return victim.standing === Standing.Transient && victim.lastKeyCycle < keyCycle ? victim : undefined;
+    }
+    if (victim.standing === Standing.Intermittent && 2 * this.count(Standing.Permanent) >= this.capacity)
+      return undefined;
+    return victim.standing < standing ? victim : undefined;
+  }
+
+  add(entry: Entry): void {
+    this.byId.set(entry.id, entry);
+    this.bySession.set(entry.session, [...this.inSession(entry.session), entry]);
+    this.revise(entry, entry.standing);
+  }
+
+  /** Must follow any change to an entry. */
+  revise(entry: Entry, standing: Standing): void {
+    this.unqueue(entry);
+    entry.standing = standing;
+    this.queues[standing].add(entry);
+    this.changed.add(entry);
+  }
+
+  remove(entry: Entry): void {
+    const others = this.inSession(entry.session).filter((other) => other !== entry);
+    if (others.length > 0) this.bySession.set(entry.session, others);
+    else this.bySession.delete(entry.session);
+    this.byId.delete(entry.id);
+    this.unqueue(entry);
+    this.removedIds.push(entry.id);
+  }
+
+  takeChanges(): EntryChanges {
+    const changes = { entries: [...this.changed], removedIds: this.removedIds };
+    this.changed.clear();
+    this.removedIds = [];
+    return changes;
+  }
+
+  snapshot(): EntryChanges {
+    return { entries: this.queues.flatMap((queue) => [...queue]), removedIds: [] };
+  }
+
+  apply({ entries, removedIds }: EntryChanges): void {
+    for (const id of [...removedIds, ...entries.map((entry) => entry.id)]) {
+      const old = this.byId.get(id);
+      if (old) this.remove(old);
+    }
+    for (const entry of entries) this.add(entry);
+  }
+
+  private unqueue(entry: Entry): void {
+    this.queues[entry.standing].delete(entry);
+    this.changed.delete(entry);
+  }
+}

@@ -1,0 +1,140 @@
+import { sessionCount, type PlanSettings } from '../../../bist/stumps/settings.js';
+import { decodeChange, encodeChange, type Change, type Counters, type Position } from '../../../proto/flash-codec.js';
+import type { Conditions, TestSummary } from '../../../proto/unit-memory.js';
+import type { Hardware, TestProgram } from '../hardware.js';
+import { FailMemory } from './fail-memory.js';
+import { Journal } from './journal.js';
+import { OverflowSignatures } from './overflow-signatures.js';
+import { SessionLog } from './session-log.js';
+
+const HISTORY_LENGTH = 16;
+
+/** Twice what the fullest memory takes, so that rewriting it costs no more than the changes since the last time. */
+export function bankBytes(settings: PlanSettings): number {
+  const [entryBytes, sessionBytes, otherBytes, sectorBytes] = [96, 4, 4096, 4096];
+  const fullest = settings.failMemory * entryBytes + sessionCount(settings) * sessionBytes + otherBytes;
+  return sectorBytes * Math.ceil((2 * fullest) / sectorBytes);
+}
+
+export const startOfTest = (): Position => ({
+  session: 0,
+  startSignature: 0n,
+  wrongSignatures: [],
+  hasFailed: false,
+  isShort: false,
+});
+
+/** All that a clear wipes. */
+class Findings {
+  readonly records: FailMemory;
+  readonly outcomes: SessionLog;
+  readonly overflow: OverflowSignatures;
+  position = startOfTest();
+  earlierStretches: readonly TestSummary[] = [];
+  latestStretch: TestSummary | undefined;
+
+  constructor(program: TestProgram) {
+    this.records = new FailMemory(program.settings.failMemory);
+    this.outcomes = new SessionLog(sessionCount(program.settings));
+    this.overflow = new OverflowSignatures(program);
+  }
+
+  archive(stretches: readonly TestSummary[]): void {
+    this.earlierStretches = [...this.earlierStretches, ...stretches].slice(1 - HISTORY_LENGTH);
+  }
+}
+
+/** The unit's non-volatile state. It is changed in RAM, and a commit makes all changes since the last one durable. */
+export class Store {
+  counters: Counters = {
+    ...{ revision: 0, keyCycle: 0, timeMs: 0, completedTests: 0 },
+    ...{ overflowCount: 0, lastId: 0, testedCycles: 0, shortTestsLeft: 0 },
+  };
+  findings: Findings;
+  private readonly journal: Journal;
+  private readonly poweredUpAtMs: number;
+  private newlyArchived: TestSummary[] = [];
+
+  constructor(
+    readonly program: TestProgram,
+    private readonly hardware: Hardware,
+  ) {
+    this.findings = new Findings(program);
+    this.journal = new Journal(hardware.flash);
+    for (const payload of this.journal.recover()) this.apply(decodeChange(payload));
+    this.takeChange();
+    this.poweredUpAtMs = this.counters.timeMs;
+  }
+
+  /** With the operating time of the unit's whole life. */
+  conditions(): Conditions {
+    const { timeMs, temperatureC, supplyMv } = this.hardware.sense();
+    return { timeMs: Math.floor(this.poweredUpAtMs + timeMs), temperatureC, supplyMv };
+  }
+
+  /** Moves the latest stretch of testing into the history, to make way for the next. */
+  archiveStretch(): void {
+    const { latestStretch } = this.findings;
+    if (!latestStretch) return;
+    this.findings.archive([latestStretch]);
+    this.newlyArchived.push(latestStretch);
+    this.findings.latestStretch = undefined;
+  }
+
+  commit(): void {
+    this.stamp();
+    if (!this.journal.append(encodeChange(this.takeChange()))) this.rewrite();
+  }
+
+  clear(): void {
+    this.findings = new Findings(this.program);
+    this.counters = { ...this.counters, completedTests: 0, overflowCount: 0, shortTestsLeft: 0 };
+    this.stamp();
+    this.takeChange();
+    this.rewrite();
+  }
+
+  private stamp(): void {
+    this.counters.revision++;
+    this.counters.timeMs = this.poweredUpAtMs + this.hardware.sense().timeMs;
+  }
+
+  private takeChange(): Change {
+    const { records, outcomes, overflow, position, latestStretch } = this.findings;
+    const { entries, removedIds } = records.takeChanges();
+    const { firstSession, outcomes: codes } = outcomes.takeChanges();
+    const earlierStretches = this.newlyArchived.splice(0);
+    const { counters } = this;
+    const sums = overflow.takeChanges();
+    return {
+      counters,
+      position,
+      entries,
+      removedIds,
+      firstSession,
+      outcomes: codes,
+      sums,
+      earlierStretches,
+      latestStretch,
+    };
+  }
+
+  private rewrite(): void {
+    const { records, outcomes, overflow, position, earlierStretches, latestStretch } = this.findings;
+    const tables = { ...records.snapshot(), ...outcomes.snapshot(), sums: overflow.snapshot() };
+    this.journal.restart(
+      encodeChange({ counters: this.counters, position, ...tables, earlierStretches, latestStretch }),
+    );
+  }
+
+  private apply(change: Change): void {
+    const { findings } = this;
+    this.counters = change.counters;
+    findings.position = change.position;
+    findings.records.apply(change);
+    findings.outcomes.apply(change);
+    findings.overflow.apply(change.sums);
+    findings.archive(change.earlierStretches);
+    findings.latestStretch = change.latestStretch;
+  }
+}

@@ -1,0 +1,170 @@
+import type { PlanSettings } from '../../bist/stumps/settings.js';
+import { Standing, type Entry } from '../../proto/flash-codec.js';
+import type { UnitEvent } from '../../proto/unit-memory.js';
+import { classificationOf, isConfirmed, judge, type Tally } from './classification.js';
+import type { FailMemory } from './memory/fail-memory.js';
+import type { Store } from './memory/store.js';
+
+export type Announce = (event: Omit<UnitEvent, 'keyCycle' | 'timeMs'>) => void;
+
+/** The wire format's counts have 32 bits. */
+const MOST_COUNTED = 2 ** 32 - 1;
+
+/** Enters what the session at the test's position has given into the fail memory, and ages what is there. */
+export class Recorder {
+  private readonly settings: PlanSettings;
+
+  constructor(
+    private readonly store: Store,
+    private readonly announce: Announce,
+  ) {
+    this.settings = store.program.settings;
+  }
+
+  private get records(): FailMemory {
+    return this.store.findings.records;
+  }
+
+  /** Whether every entry speaks of a defect. With one attempt, any failure does. */
+  get isFullOfEvidence(): boolean {
+    const { records } = this;
+    const unsettled = this.settings.attempts > 1 ? records.count(Standing.Unsettled) : 0;
+    return records.isFull && records.count(Standing.Transient) + unsettled === 0;
+  }
+
+  get hasIntermittent(): boolean {
+    return this.records.count(Standing.Intermittent) > 0;
+  }
+
+  /** Whether a test has little left to add. An intermittent defect fills the memory with what look like transients. */
+  get isSaturated(): boolean {
+    return this.isFullOfEvidence || (this.records.isFull && this.hasIntermittent);
+  }
+
+  isKnown(session: number, startSignature: bigint, signature: bigint): boolean {
+    const entry = this.records.find(session, startSignature, signature);
+    return entry !== undefined && isConfirmed(entry);
+  }
+
+  /** The standing that `signature` would get if the session ended now, without a pass. */
+  standingOf(signature: bigint): Standing {
+    return judge(this.tally(signature, this.entryOf(signature), false), this.records, this.settings);
+  }
+
+  hasRoomForPermanent(signature: bigint): boolean {
+    const { records } = this;
+    if (!records.isFull || this.entryOf(signature)) return true;
+    return records.victimFor(Standing.Permanent, this.store.counters.keyCycle) !== undefined;
+  }
+
+  /** Counts each wrong signature of the session. Returns those that found no room. */
+  record(passed: boolean): bigint[] {
+    const { session, wrongSignatures } = this.store.findings.position;
+    if (passed) this.notePass(session);
+    const distinct = wrongSignatures.filter((signature, index) => wrongSignatures.indexOf(signature) === index);
+    // If one signature is permanent, upsets made the others.
+    const lasting =
+      distinct.length > 1 && !passed && this.settings.rule === 'signature'
+        ? distinct.find((signature) => this.standingOf(signature) === Standing.Permanent)
+        : undefined;
+    return distinct.filter((signature) => !this.enter(signature, passed || (lasting ?? signature) !== signature));
+  }
+
+  /** A session that had failed has passed. */
+  notePass(session: number): void {
+    for (const entry of this.records.inSession(session)) if (entry.streak > 0) this.endStreak(entry);
+  }
+
+  /** Ends a key cycle in which a test ran to its end. Records whose sessions have not passed since are kept. */
+  age(): void {
+    const { counters, findings } = this.store;
+    const limit = ++counters.testedCycles - this.settings.ageingCycles;
+    const aged = this.records.all().filter((entry) => entry.streak === 0 && entry.lastTestedCycle < limit);
+    for (const entry of aged) this.records.remove(entry);
+    if (aged.length > 0 && this.records.all().every(({ standing }) => standing === Standing.Transient)) {
+      findings.overflow.forget();
+    }
+  }
+
+  private entryOf(signature: bigint): Entry | undefined {
+    const { session, startSignature } = this.store.findings.position;
+    return this.records.find(session, startSignature, signature);
+  }
+
+  private tally(signature: bigint, entry: Entry | undefined, isOver: boolean): Tally {
+    const { keyCycle } = this.store.counters;
+    const runs = this.store.findings.position.wrongSignatures.filter((wrong) => wrong === signature).length;
+    return {
+      standing: entry?.standing ?? Standing.Transient,
+      occurrences: Math.min((entry?.occurrences ?? 0) + runs, MOST_COUNTED),
+      streak: isOver ? 0 : Math.min((entry?.streak ?? 0) + runs, MOST_COUNTED),
+      firstKeyCycle: entry?.firstKeyCycle ?? keyCycle,
+      lastKeyCycle: keyCycle,
+    };
+  }
+
+  private enter(signature: bigint, isOver: boolean): boolean {
+    const known = this.entryOf(signature);
+    const tally = this.tally(signature, known, isOver);
+    const standing = judge(tally, this.records, this.settings);
+    const entry = known ?? this.newEntry(signature, standing);
+    if (!entry) return false;
+    entry.occurrences = tally.occurrences;
+    entry.streak = tally.streak;
+    entry.lastKeyCycle = tally.lastKeyCycle;
+    entry.lastTestedCycle = this.store.counters.testedCycles;
+    this.revise(entry, standing, !known);
+    if (standing === Standing.Permanent) this.dismissRivals(entry);
+    return true;
+  }
+
+  private newEntry(signature: bigint, standing: Standing): Entry | undefined {
+    const { counters, findings } = this.store;
+    const { session, startSignature } = findings.position;
+    if (this.records.isFull) {
+      const victim = this.records.victimFor(standing, counters.keyCycle);
+      counters.overflowCount = Math.min(counters.overflowCount + 1, MOST_COUNTED);
+      this.announce({
+        kind: 'overflow',
+        session: victim?.session ?? session,
+        signature: victim?.signature ?? signature,
+      });
+      if (!victim) return undefined;
+      this.records.remove(victim);
+    }
+    const entry: Entry = {
+      id: ++counters.lastId,
+      session,
+      signature,
+      startSignature,
+      standing,
+      occurrences: 0,
+      streak: 0,
+      firstKeyCycle: counters.keyCycle,
+      lastKeyCycle: counters.keyCycle,
+      lastTestedCycle: counters.testedCycles,
+      conditions: this.store.conditions(),
+    };
+    this.records.add(entry);
+    return entry;
+  }
+
+  /** A signature that was seen once, in a session with a permanent one, was that one spoilt by an upset. */
+  private dismissRivals({ session }: Entry): void {
+    for (const rival of this.records.inSession(session))
+      if (rival.standing === Standing.Unsettled) this.endStreak(rival);
+  }
+
+  private endStreak(entry: Entry): void {
+    entry.streak = 0;
+    this.revise(entry, judge(entry, this.records, this.settings), false);
+  }
+
+  private revise(entry: Entry, standing: Standing, isNew: boolean): void {
+    const isNews = isNew || standing !== entry.standing;
+    this.records.revise(entry, standing);
+    if (!isNews) return;
+    const { session, signature } = entry;
+    this.announce({ kind: 'recorded', session, signature, classification: classificationOf(entry, this.settings) });
+  }
+}

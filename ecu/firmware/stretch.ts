@@ -1,0 +1,191 @@
+import { nextStart } from '../../bist/stumps/references.js';
+import type { PlanSettings } from '../../bist/stumps/settings.js';
+import { Standing, type Position } from '../../proto/flash-codec.js';
+import type { TestSlot, TestSummary } from '../../proto/unit-memory.js';
+import { CONFIRMATION_RUNS } from './classification.js';
+import type { Interrupt, Sequencer } from './hardware.js';
+import type { SessionLog } from './memory/session-log.js';
+import { startOfTest, type Store } from './memory/store.js';
+import type { Announce, Recorder } from './recorder.js';
+
+/** Once the memory is saturated, one test in this many still runs to its end, to notice if the chip has changed. */
+const WHOLE_TEST_INTERVAL = 64;
+
+/** What the firmware's statecharts work with. */
+export interface Parts {
+  readonly store: Store;
+  readonly recorder: Recorder;
+  readonly sequencer: Sequencer;
+  readonly announce: Announce;
+}
+
+export function budgetMs({ keyOnBudgetMs, keyOffBudgetMs }: PlanSettings, slot: TestSlot): number {
+  return { 'key-on': keyOnBudgetMs, 'key-off': keyOffBudgetMs, 'on-demand': Infinity }[slot];
+}
+
+/** The part of a test that runs in one slot: the controller's registers, and its steps. The statechart orders them. */
+export class Stretch {
+  readonly settings: PlanSettings;
+  readonly position: Position;
+  /** Whether the last session that gave a wrong signature never passed. */
+  lastFailed = false;
+  private readonly outcomes: SessionLog;
+  private readonly firstSession: number;
+  private readonly deadline: number;
+  private retried = 0;
+  private failed = 0;
+  private hasDoubtedPasses = false;
+
+  constructor(
+    readonly parts: Parts,
+    private readonly slot: TestSlot,
+  ) {
+    const { findings, program } = parts.store;
+    this.settings = program.settings;
+    this.outcomes = findings.outcomes;
+    this.position = slot === 'on-demand' ? startOfTest() : findings.position;
+    this.firstSession = this.position.session;
+    this.deadline = parts.sequencer.cycles + (budgetMs(this.settings, slot) * this.settings.clockHz) / 1000;
+  }
+
+  /** How often the session at hand has failed. */
+  get runs(): number {
+    return this.position.wrongSignatures.length;
+  }
+
+  get isAtEnd(): boolean {
+    return this.position.session === this.outcomes.sessions;
+  }
+
+  /** Whether more runs could not change what the last wrong signature means. */
+  get isProven(): boolean {
+    const { recorder } = this.parts;
+    const { session, startSignature, wrongSignatures } = this.position;
+    const last = wrongSignatures[this.runs - 1];
+    if (recorder.isKnown(session, startSignature, last)) return true;
+    return this.settings.rule === 'signature' && recorder.standingOf(last) === Standing.Permanent;
+  }
+
+  get awaitsConfirmation(): boolean {
+    const { rule, attempts } = this.settings;
+    if (rule === 'attempts' || attempts === 1 || this.runs >= attempts + CONFIRMATION_RUNS) return false;
+    const repeated = this.repeatedSignature();
+    return repeated !== undefined && this.parts.recorder.hasRoomForPermanent(repeated);
+  }
+
+  /** Notes in flash that testing has begun, so that a power cut leaves an incomplete stretch behind. */
+  open(): void {
+    const { store, recorder, announce } = this.parts;
+    if (this.position.session === 0 && this.runs === 0) {
+      this.position.isShort = this.slot !== 'on-demand' && store.counters.shortTestsLeft > 0 && recorder.isSaturated;
+    }
+    store.findings.position = this.position;
+    store.archiveStretch();
+    this.commit();
+    announce({ kind: 'test-started', slot: this.slot, session: this.firstSession });
+  }
+
+  /** Has the sequencer run to the end of the test, or only repeat the session at hand. */
+  startSequencer(reload: boolean): void {
+    const { session, startSignature } = this.position;
+    const until = this.runs > 0 ? session + 1 : this.outcomes.sessions;
+    this.parts.sequencer.start({ session, startSignature, until, deadline: this.deadline, reload });
+  }
+
+  /** Catches up with the sequencer. */
+  follow(interrupt: Interrupt): void {
+    const { position, outcomes } = this;
+    for (let { session } = position; session < interrupt.session; session++) {
+      if (outcomes.get(session) === 'failed') this.parts.recorder.notePass(session);
+      outcomes.set(session, 'passed');
+    }
+    position.session = interrupt.session;
+    position.startSignature = interrupt.startSignature;
+    if (interrupt.type !== 'mismatch') return;
+    const { session, signature } = interrupt;
+    position.wrongSignatures.push(signature);
+    this.parts.announce({ kind: 'mismatch', session, attempt: this.runs, signature });
+  }
+
+  recordPass({ startSignature }: Interrupt): void {
+    const { lastId } = this.parts.store.counters;
+    this.parts.recorder.record(true);
+    this.outcomes.set(this.position.session, 'retried');
+    this.retried++;
+    this.lastFailed = false;
+    this.advance(startSignature, lastId);
+  }
+
+  recordFailure(): void {
+    const { store, recorder } = this.parts;
+    const { position, settings } = this;
+    const { lastId } = store.counters;
+    const homeless = recorder.record(false);
+    const trusted = settings.attempts === 1 ? position.wrongSignatures[0] : this.repeatedSignature();
+    if (trusted !== undefined && homeless.includes(trusted) && store.findings.overflow.exist && !position.isShort) {
+      store.findings.overflow.fold(position.session, trusted);
+    }
+    if (store.counters.lastId > lastId) this.doubtLaterPasses();
+    this.outcomes.set(position.session, 'failed');
+    this.failed++;
+    this.lastFailed = position.hasFailed = true;
+    this.advance(nextStart(settings, store.program.misr, position.wrongSignatures[this.runs - 1]), lastId);
+  }
+
+  /** The budget is spent. A session that is not settled keeps its wrong signatures for the next slot. */
+  suspend(): void {
+    if (this.runs > 0) this.outcomes.doubtPasses(this.position.session, this.position.session + 1);
+    this.close();
+  }
+
+  /** The test is over, at its end or before, and the next starts from the beginning. */
+  finish(): void {
+    const { counters, findings } = this.parts.store;
+    if (this.isAtEnd) {
+      counters.completedTests++;
+      counters.shortTestsLeft = this.parts.recorder.isSaturated ? WHOLE_TEST_INTERVAL - 1 : 0;
+    } else if (this.position.isShort) {
+      counters.shortTestsLeft--;
+    }
+    findings.position = startOfTest();
+    this.close();
+  }
+
+  summary(): TestSummary {
+    const { slot, firstSession, retried, failed, position } = this;
+    const result = position.hasFailed ? 'failed' : this.isAtEnd ? 'passed' : 'incomplete';
+    const { keyCycle } = this.parts.store.counters;
+    return { keyCycle, slot, firstSession, sessionCount: position.session - firstSession, retried, failed, result };
+  }
+
+  commit(): void {
+    this.parts.store.findings.latestStretch = this.summary();
+    this.parts.store.commit();
+  }
+
+  private repeatedSignature(): bigint | undefined {
+    return this.position.wrongSignatures.findLast((signature, index, all) => all.indexOf(signature) < index);
+  }
+
+  /** A new failure may mean a new defect, and what passed before it came need not pass now. */
+  private doubtLaterPasses(): void {
+    if (this.hasDoubtedPasses || this.position.isShort) return;
+    this.hasDoubtedPasses = true;
+    this.outcomes.doubtPasses(this.position.session + 1);
+  }
+
+  /** A new record goes to flash at once. Counts can wait for the end of the stretch. */
+  private advance(startSignature: bigint, idBefore: number): void {
+    const { position } = this;
+    position.session++;
+    position.startSignature = startSignature;
+    position.wrongSignatures = [];
+    if (this.parts.store.counters.lastId > idBefore) this.commit();
+  }
+
+  private close(): void {
+    this.commit();
+    const { slot, position } = this;
+    this.parts.announce({ kind: 'test-ended', slot, session: position.session, result: this.summary().result });
+  }
+}

@@ -1,0 +1,77 @@
+import type { Defect } from '../../bist/faults/defect.js';
+import { misrOf, type Misr } from '../../bist/stumps/misr.js';
+import { sessionPatterns, type PlanSettings } from '../../bist/stumps/settings.js';
+import type { Radiation } from './radiation.js';
+import { responsesOf, type Responses } from './responses.js';
+import type { Core } from './sequencer.js';
+import { Silicon, type Die } from './silicon.js';
+import { applyStrikes, strikeOf, type Strike } from './strikes.js';
+
+const NO_STRIKES: readonly Strike[] = [];
+
+/** Real logic under test, with its defects and the upsets that strike it. */
+export class ChipCore implements Core {
+  private readonly silicon: Silicon;
+  private readonly misr: Misr;
+  private responses: Responses;
+  private occasion = '';
+  private begunAt = 0;
+  /** What has struck the pattern that waits in the chains. */
+  private waiting = NO_STRIKES;
+
+  constructor(
+    private readonly settings: PlanSettings,
+    readonly die: Die,
+    readonly radiation: Radiation,
+    private readonly seed: number,
+  ) {
+    this.silicon = new Silicon(die, seed);
+    this.misr = misrOf(die.stumps);
+    this.responses = responsesOf(settings, this.silicon, [], seed);
+  }
+
+  /** Must be followed by `begin`. */
+  setDefects(defects: readonly Defect[]): void {
+    this.silicon.setDefects(defects);
+    this.responses = responsesOf(this.settings, this.silicon, defects, this.seed);
+  }
+
+  begin(occasion: string, cycle: number): void {
+    this.occasion = occasion;
+    this.begunAt = cycle;
+    this.responses.begin(occasion);
+    this.radiation.begin(occasion, cycle);
+  }
+
+  /** A load is like the unload of the pattern before, without its capture and with the MISR not listening. */
+  load(session: number, cycle: number): void {
+    const { first } = sessionPatterns(this.settings, session);
+    const strikes = this.strikesOn(first - 1, cycle - 1, cycle, cycle + this.misr.shifts);
+    this.waiting = strikes.filter(({ pattern }) => pattern === first);
+  }
+
+  apply(session: number, cycle: number): bigint {
+    const { first, count } = sessionPatterns(this.settings, session);
+    const fresh = this.strikesOn(first, cycle, cycle, cycle + count * (this.misr.shifts + 1));
+    if (fresh.length + this.waiting.length === 0) return this.responses.signature(session);
+
+    const strikes = [...this.waiting, ...fresh.filter(({ pattern }) => pattern < first + count)];
+    this.waiting = fresh.filter(({ pattern }) => pattern === first + count);
+    const signatures = this.responses.patterns(session);
+    applyStrikes(this.silicon, signatures, first, strikes, `${this.occasion} at ${cycle - this.begunAt}`);
+    return this.misr.fold(0n, signatures);
+  }
+
+  /** The strikes in a span of cycles, in pattern order, if `pattern` is captured in the cycle `capture`. */
+  private strikesOn(pattern: number, capture: number, from: number, until: number): readonly Strike[] {
+    const upsets = this.radiation.between(from, until);
+    if (upsets.length === 0) return NO_STRIKES;
+    const period = this.misr.shifts + 1;
+    const strikes = upsets.flatMap((upset) => {
+      const elapsed = upset.cycle - capture;
+      const shift = Math.max(0, (elapsed % period) - 1);
+      return strikeOf(this.die, upset, pattern + Math.floor(elapsed / period), shift) ?? [];
+    });
+    return strikes.sort((a, b) => a.pattern - b.pattern);
+  }
+}

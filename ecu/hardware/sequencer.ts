@@ -1,0 +1,77 @@
+import { sessionCycles } from '../../bist/stumps/cost.js';
+import { carryThrough, digest, nextStart } from '../../bist/stumps/references.js';
+import type { Interrupt, Order, Sequencer, TestProgram } from '../firmware/hardware.js';
+import type { PowerSupply } from './power-supply.js';
+
+/** The logic under test with its scan chains, as the sequencer drives it. Each call gives the cycle at which it starts. */
+export interface Core {
+  /** Whatever is random from here on follows from the name of the `occasion`. */
+  begin(occasion: string, cycle: number): void;
+  /** Shifts in a session's first pattern, from a restored generator. */
+  load(session: number, cycle: number): void;
+  /** Runs a session, and returns what it leaves in a MISR that starts at zero. */
+  apply(session: number, cycle: number): bigint;
+}
+
+/** One run of a session, as the MISR and the comparator saw it. */
+interface Run {
+  readonly start: bigint;
+  readonly own: bigint;
+  readonly signature: bigint;
+  readonly passed: boolean;
+  readonly nextStart: bigint;
+}
+
+/** Runs sessions and compares their signatures by itself, until the firmware is needed. */
+export class ScanSequencer implements Sequencer {
+  cycles = 0;
+  private order?: Order;
+  /** A session mostly gives what it gave the last time, and then the arithmetic is not done again. */
+  private readonly lastRuns: (Run | undefined)[];
+
+  constructor(
+    private readonly program: TestProgram,
+    private readonly core: Core,
+    private readonly supply: PowerSupply,
+  ) {
+    this.lastRuns = new Array<Run | undefined>(program.references.length).fill(undefined);
+  }
+
+  start(order: Order): void {
+    this.order = order;
+  }
+
+  waitForInterrupt(): Interrupt | undefined {
+    const { order, core } = this;
+    const { settings, misr } = this.program;
+    if (!order) throw new Error('the sequencer was not started');
+    let { session, startSignature } = order;
+    for (let load = order.reload ? misr.shifts : 0; session < order.until; session++, load = 0) {
+      const from = this.cycles;
+      const needed = load + sessionCycles(settings, misr.shifts, session);
+      if (from + needed > order.deadline && this.supply.isOn) return { type: 'deadline', session, startSignature };
+      this.cycles += this.supply.drawCycles(needed);
+      if (!this.supply.isOn) return undefined;
+      if (load > 0) core.load(session, from);
+      const run = this.compare(session, startSignature, core.apply(session, from + load));
+      if (!run.passed) return { type: 'mismatch', session, startSignature, signature: run.signature };
+      startSignature = run.nextStart;
+    }
+    return { type: 'done', session, startSignature };
+  }
+
+  private compare(session: number, start: bigint, own: bigint): Run {
+    const last = this.lastRuns[session];
+    if (last?.own === own && last.start === start) return last;
+    const { settings, misr, references } = this.program;
+    const signature = own ^ carryThrough(settings, misr, session, start);
+    const passed = digest(settings, misr, session, signature) === references[session];
+    return (this.lastRuns[session] = {
+      start,
+      own,
+      signature,
+      passed,
+      nextStart: nextStart(settings, misr, signature),
+    });
+  }
+}

@@ -1,0 +1,36 @@
+import { Random } from '../../bist/random.js';
+import { sessionPatterns } from '../../bist/stumps/settings.js';
+import type { TestProgram } from '../firmware/hardware.js';
+import type { Radiation } from './radiation.js';
+import type { Core } from './sequencer.js';
+
+/**
+ * Stands in for a healthy chip when there is no circuit, as the rollback model assumes it: every session's signature is
+ * zero, any upset while its patterns are applied makes it a random other one, and loading is safe.
+ */
+export class StandInCore implements Core {
+  private random = new Random();
+
+  constructor(
+    private readonly program: TestProgram,
+    private readonly radiation: Radiation,
+    private readonly seed: number,
+  ) {}
+
+  begin(occasion: string, cycle: number): void {
+    this.random = new Random(this.seed, 'errors', occasion);
+    this.radiation.begin(occasion, cycle);
+  }
+
+  load(): void {
+    // Nothing can go wrong.
+  }
+
+  apply(session: number, cycle: number): bigint {
+    const { settings, misr } = this.program;
+    const until = cycle + sessionPatterns(settings, session).count * (misr.shifts + 1);
+    let error = 0n;
+    if (this.radiation.between(cycle, until).length > 0) while (error === 0n) error = this.random.bits(misr.width);
+    return error;
+  }
+}

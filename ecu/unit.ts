@@ -1,0 +1,111 @@
+import { Subject } from 'rxjs';
+import type { Conditions, TestSummary, UnitEvent, UnitIdentity, UnitMemory } from '../proto/unit-memory.js';
+import { Firmware, type Inspector } from './firmware/firmware.js';
+import type { TestProgram } from './firmware/hardware.js';
+import { bankBytes } from './firmware/memory/store.js';
+import type { UnitServices } from './firmware/unit-services.js';
+import { blankFlash, NorFlash, type FlashImage } from './hardware/flash.js';
+import { PowerSupply } from './hardware/power-supply.js';
+import { ScanSequencer, type Core } from './hardware/sequencer.js';
+
+/** One key cycle. */
+export interface Trip {
+  readonly driveMs: number;
+  readonly temperatureC: number;
+  readonly supplyMv: number;
+  /** The power fails once the trip has spent so long testing, or has programmed or erased so many bytes of flash. */
+  readonly powerCut?: { readonly afterMs?: number; readonly afterFlashBytes?: number };
+}
+
+export const USUAL_TRIP: Trip = { driveMs: 20 * 60_000, temperatureC: 25, supplyMv: 13_800 };
+
+export interface UnitOptions {
+  readonly flash?: FlashImage;
+  /** Sees every step of the statecharts. */
+  readonly inspect?: Inspector;
+}
+
+/** An ECU: the firmware on its hardware. */
+export class Unit<Logic extends Core = Core> implements UnitServices {
+  readonly events = new Subject<UnitEvent>();
+  private readonly supply = new PowerSupply();
+  private readonly sequencer: ScanSequencer;
+  private readonly flash: NorFlash;
+  private firmware: Firmware;
+  private trip = USUAL_TRIP;
+  private drivenMs = 0;
+
+  constructor(
+    readonly identity: UnitIdentity,
+    private readonly program: TestProgram,
+    readonly core: Logic,
+    private readonly options: UnitOptions = {},
+  ) {
+    this.sequencer = new ScanSequencer(program, core, this.supply);
+    this.flash = new NorFlash(options.flash ?? blankFlash(bankBytes(program.settings)), this.supply);
+    this.firmware = this.powerUp();
+  }
+
+  /** Scan clock cycles spent testing since this object was made. */
+  get testCycles(): number {
+    return this.sequencer.cycles;
+  }
+
+  /** Time spent testing and driving since this object was made. */
+  get elapsedMs(): number {
+    return this.drivenMs + (1000 * this.testCycles) / this.program.settings.clockHz;
+  }
+
+  /** Returns false if the power failed. The unit has then started again from what its flash holds. */
+  runKeyCycle(trip = USUAL_TRIP): boolean {
+    const { afterMs = Infinity, afterFlashBytes } = trip.powerCut ?? {};
+    this.trip = trip;
+    this.supply.restore(Math.floor((afterMs * this.program.settings.clockHz) / 1000), afterFlashBytes);
+    this.beginOccasion();
+    this.firmware.turnKey('keyOn');
+    if (this.supply.isOn) {
+      this.drivenMs += trip.driveMs;
+      this.firmware.turnKey('keyOff');
+    }
+    const survived = this.supply.isOn;
+    this.supply.restore();
+    if (!survived) this.firmware = this.powerUp();
+    return survived;
+  }
+
+  runTest(): Promise<TestSummary> {
+    this.beginOccasion();
+    return this.firmware.runTest();
+  }
+
+  revision(): number {
+    return this.firmware.revision;
+  }
+
+  memory(): UnitMemory {
+    return this.firmware.memory();
+  }
+
+  clear(revision: number): boolean {
+    return this.firmware.clear(revision);
+  }
+
+  /** Chance follows the revision, so a unit that is started again from its flash does not relive its first upsets. */
+  private beginOccasion(): void {
+    this.core.begin(String(this.revision()), this.testCycles);
+  }
+
+  private powerUp(): Firmware {
+    const { sequencer, flash, supply, events } = this;
+    const poweredUpAtMs = this.elapsedMs;
+    const sense = (): Conditions => {
+      const { temperatureC, supplyMv } = this.trip;
+      return { timeMs: this.elapsedMs - poweredUpAtMs, temperatureC, supplyMv };
+    };
+    const firmware = new Firmware(this.program, { sequencer, flash, sense }, this.options.inspect);
+    firmware.events.subscribe((event) => {
+      if (supply.isOn) events.next(event);
+    });
+    return firmware;
+  }
+}

@@ -1,0 +1,77 @@
+import { Option, type Command } from 'commander';
+import { MAX_DEFECTS, type Defect } from '../../bist/faults/defect.js';
+import { parseDefect } from '../../bist/faults/injection.js';
+import { quote } from '../../bist/input/input-error.js';
+import type { Circuit } from '../../bist/netlist/circuit.js';
+import { readNetlist } from '../../bist/netlist/read-netlist.js';
+import type { Plan } from '../../bist/stumps/plan.js';
+import { SETTING_LIMITS } from '../../bist/stumps/settings.js';
+import { dieWithLogic } from '../../ecu/hardware/die.js';
+import { UPSET_TARGETS, type UpsetTarget } from '../../ecu/hardware/radiation.js';
+import { parseRate } from '../quantities.js';
+import { openFlashFile } from '../simulation/flash-file.js';
+import {
+  buildUnit,
+  checkUpsetRate,
+  MAX_KEY_CYCLES,
+  runKeyCycles,
+  type SimulatedUnit,
+} from '../simulation/simulated-unit.js';
+import { asUsage, parsedBy, UsageError, wholeNumber } from './options.js';
+import { progressBar } from './progress.js';
+
+/** The flags that describe a simulated unit. */
+export interface ChipFlags {
+  readonly silicon?: string;
+  readonly inject?: readonly string[];
+  readonly transientRate?: number;
+  readonly upsetsIn?: readonly UpsetTarget[];
+  readonly keyCycles: number;
+  readonly seed: number;
+  readonly unit?: string;
+}
+
+function parseTargets(text: string): UpsetTarget[] {
+  return text.split(',').map((word) => {
+    const target = UPSET_TARGETS.find((known) => known === word.trim().toLowerCase());
+    if (target) return target;
+    throw new RangeError(`expected some of ${UPSET_TARGETS.join(', ')}`);
+  });
+}
+
+function parseUnitName(text: string): string {
+  if (!/^[ -~]{1,32}$/.test(text)) throw new RangeError('expected 1 to 32 printable ASCII characters');
+  return text;
+}
+
+export function addChipOptions(command: Command): Command {
+  const collect = (text: string, earlier: string[] = []): string[] => [...earlier, text];
+  return command
+    .option('--silicon <netlist>', "the logic as it really is, between the plan's inputs, outputs and flip-flops")
+    .option('--inject <defect>', 'a defect, as KIND:SITE[,SITE][@P]; repeatable', collect)
+    .option('--transient-rate <r>', 'upsets during test, such as 0.01/ms', parsedBy(parseRate))
+    .option('--upsets-in <targets>', `what upsets strike (default: ${UPSET_TARGETS.join()})`, parsedBy(parseTargets))
+    .addOption(new Option('--key-cycles <n>', 'key cycles to run').argParser(wholeNumber(0, MAX_KEY_CYCLES)).default(1))
+    .option('--seed <n>', 'seed of the upsets and of intermittent defects', wholeNumber(...SETTING_LIMITS.seed), 1)
+    .option('--unit <name>', "the unit's serial number (default: SIM- and the seed)", parsedBy(parseUnitName));
+}
+
+function parseInjection(circuit: Circuit, text: string): Defect {
+  try {
+    return parseDefect(circuit, text);
+  } catch (error) {
+    throw error instanceof RangeError ? new UsageError(`--inject ${quote(text)}: ${error.message}`) : error;
+  }
+}
+
+/** Builds the unit that the flags describe, on the flash in the file `nvm` if one is given, and runs its key cycles. */
+export async function startUnit(plan: Plan, flags: ChipFlags, nvm?: string): Promise<SimulatedUnit> {
+  const { silicon, inject = [], transientRate = 0, upsetsIn: upsetTargets, seed, unit: name } = flags;
+  if (inject.length > MAX_DEFECTS) throw new UsageError(`a chip can have at most ${MAX_DEFECTS} defects`);
+  asUsage(() => checkUpsetRate(plan, transientRate));
+  const die = silicon === undefined ? plan : dieWithLogic(plan, await readNetlist(silicon), silicon);
+  const defects = inject.map((text) => parseInjection(die.circuit, text));
+  const flash = nvm === undefined ? undefined : openFlashFile(nvm, plan);
+  const unit = buildUnit(plan, { die, defects, transientRate, upsetTargets, seed, name, flash });
+  return runKeyCycles(unit, flags.keyCycles, progressBar('key cycles'));
+}

@@ -1,0 +1,120 @@
+/** The changes in a unit's flash journal, as flash.proto lays them out. */
+import { bisd as wire } from './generated/flash.js';
+import type { Conditions, OverflowSignature, TestSummary } from './unit-memory.js';
+import { fromUint64, summaryFromWire, summaryToWire, toUint64 } from './wire-values.js';
+
+/** How much a record says about the chip, from least to most. */
+export const Standing = {
+  /** Seen once, and the session has passed since. */
+  Transient: 0,
+  /** Seen once, and the session has not passed since. */
+  Unsettled: 1,
+  /** Seen again, though the session also passes. */
+  Recurring: 2,
+  /** Seen again, and the session has never passed since. */
+  Repeated: 3,
+  /** Recurring too often for chance. */
+  Intermittent: 4,
+  /** Repeated too often for chance. */
+  Permanent: 5,
+} as const;
+export type Standing = (typeof Standing)[keyof typeof Standing];
+
+/** A fail record as the firmware keeps it. */
+export interface Entry {
+  readonly id: number;
+  readonly session: number;
+  readonly signature: bigint;
+  readonly startSignature: bigint;
+  readonly firstKeyCycle: number;
+  readonly conditions: Conditions;
+  standing: Standing;
+  occurrences: number;
+  /** The occurrences since the session last passed. */
+  streak: number;
+  lastKeyCycle: number;
+  /** `Counters.testedCycles` at the last occurrence. */
+  lastTestedCycle: number;
+}
+
+export interface Counters {
+  revision: number;
+  keyCycle: number;
+  timeMs: number;
+  completedTests: number;
+  overflowCount: number;
+  lastId: number;
+  /** Key cycles in which a test ran to its end. Records age by this clock. */
+  testedCycles: number;
+  /** Tests that may yet stop at their first failure, before one must run to its end again. */
+  shortTestsLeft: number;
+}
+
+/** How far the present test has come. */
+export interface Position {
+  session: number;
+  startSignature: bigint;
+  /** What the session has given so far, if it is not settled yet. */
+  wrongSignatures: bigint[];
+  hasFailed: boolean;
+  isShort: boolean;
+}
+
+export interface Sum extends OverflowSignature {
+  readonly range: number;
+}
+
+export interface Change {
+  readonly counters: Counters;
+  readonly position: Position;
+  readonly removedIds: number[];
+  readonly entries: readonly Entry[];
+  readonly firstSession: number;
+  readonly outcomes: Uint8Array;
+  readonly sums: readonly Sum[];
+  readonly earlierStretches: readonly TestSummary[];
+  readonly latestStretch: TestSummary | undefined;
+}
+
+export function encodeChange(change: Change): Uint8Array {
+  const { position, entries, sums, earlierStretches, latestStretch } = change;
+  return wire.Change.encode({
+    ...change,
+    position: {
+      ...position,
+      startSignature: toUint64(position.startSignature),
+      wrongSignatures: position.wrongSignatures.map(toUint64),
+    },
+    entries: entries.map((entry) => ({
+      ...entry,
+      signature: toUint64(entry.signature),
+      startSignature: toUint64(entry.startSignature),
+    })),
+    sums: sums.map(({ range, sessions, signature }) => ({
+      range,
+      sessions: [...sessions],
+      signature: toUint64(signature),
+    })),
+    earlierStretches: earlierStretches.map(summaryToWire),
+    latestStretch: latestStretch && summaryToWire(latestStretch),
+  }).finish();
+}
+
+const PLAIN = { longs: BigInt, defaults: true };
+
+export function decodeChange(bytes: Uint8Array): Change {
+  const change = wire.Change.decode(bytes);
+  return {
+    counters: wire.Counters.toObject(new wire.Counters(change.counters ?? {}), PLAIN) as Counters,
+    position: wire.Position.toObject(new wire.Position(change.position ?? {}), PLAIN) as Position,
+    removedIds: change.removedIds,
+    entries: change.entries.map((entry) => wire.Entry.toObject(new wire.Entry(entry), PLAIN) as Entry),
+    firstSession: change.firstSession,
+    outcomes: change.outcomes,
+    sums: change.sums
+      .map((sum) => new wire.Sum(sum))
+      .map(({ range, sessions, signature }) => ({ range, sessions, signature: fromUint64(signature) })),
+    earlierStretches: change.earlierStretches.map(summaryFromWire),
+    latestStretch: [change.latestStretch ?? []].flat().map(summaryFromWire).at(0),
+  };
+}
