@@ -41,6 +41,10 @@ export class LinkServer {
     this.guard = new KeyGuard(options.key, () => this.scheduler.now());
   }
 
+  get isTesting(): boolean {
+    return this.test !== undefined;
+  }
+
   /** Answers on `line` for as long as it is subscribed to, and completes when the line closes. */
   serve(line: Line): Observable<never> {
     return new Observable((subscriber) => {
