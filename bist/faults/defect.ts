@@ -12,9 +12,9 @@ import type { Site } from './site.js';
 export const BRIDGE_KINDS = ['wired-and', 'wired-or', 'dominant-and', 'dominant-or', 'dominant', 'crosstalk'] as const;
 export type BridgeKind = (typeof BRIDGE_KINDS)[number];
 
-/** What is wrong in the logic, and where. `inverted` makes the site wrong whatever its value, as an upset does. */
+/** What is wrong in the logic, and where. `slow` misses both edges; `inverted` is wrong whatever the value. */
 export type Behaviour =
-  | { readonly kind: FaultKind | 'inverted'; readonly site: Site }
+  | { readonly kind: FaultKind | 'slow' | 'inverted'; readonly site: Site }
   | { readonly kind: BridgeKind; readonly site: Site; readonly other: number }
   | { readonly kind: 'wrong-gate'; readonly site: Site; readonly cover: Cover };
 
@@ -28,6 +28,7 @@ export const DEFECT_KINDS: readonly DefectKind[] = [
   'stuck-at-1',
   'slow-to-rise',
   'slow-to-fall',
+  'slow',
   ...BRIDGE_KINDS,
   'wrong-gate',
   'inverted',
@@ -41,5 +42,4 @@ export const isBridgeKind = (kind: DefectKind): kind is BridgeKind =>
 export const hasTwoVictims = (kind: DefectKind): boolean => kind === 'wired-and' || kind === 'wired-or';
 
 /** Whether the defect shows only on an edge, and so depends on the cycle before the capture. */
-export const isTiming = (kind: DefectKind): boolean =>
-  kind === 'slow-to-rise' || kind === 'slow-to-fall' || kind === 'crosstalk';
+export const isTiming = (kind: DefectKind): boolean => kind.startsWith('slow') || kind === 'crosstalk';

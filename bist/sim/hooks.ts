@@ -74,6 +74,8 @@ export class Hook {
         return (word) => [~before[word], 0];
       case 'slow-to-fall':
         return (word) => [before[word], before[word]];
+      case 'slow':
+        return (word) => [-1, before[word]];
       case 'wired-and':
       case 'dominant-and':
         return (word) => [~other[word], 0];

@@ -37,6 +37,14 @@ export class Misr {
     return states[patternSignatures.length];
   }
 
+  /** `start`, and what is left of it after each further pattern: `count` states in all. */
+  trajectory(start: bigint, count: number): BigUint64Array {
+    const states = new BigUint64Array(count);
+    states[0] = start;
+    if (count > 1) this.onePattern.chain(new Int32Array(states.buffer), count);
+    return states;
+  }
+
   /** What a state is multiplied by while so many more patterns pass. */
   factorAfter(patterns: number): bigint {
     const { factors } = this;

@@ -52,6 +52,7 @@ export function randomDefects(circuit, seed, count) {
       'stuck-at-1',
       'slow-to-rise',
       'slow-to-fall',
+      'slow',
       'wrong-gate',
       ...BRIDGE_KINDS,
     ]);

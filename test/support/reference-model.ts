@@ -61,6 +61,7 @@ export function simulateScalar(circuit, sources, defects = [], before = undefine
       if (kind === 'wrong-gate') value = coverValue(cover, pinValues(net));
       if (!before) continue;
       if (kind === 'inverted') value ^= 1;
+      if (kind === 'slow') value = before[net];
       if (kind === 'slow-to-rise' && before[net] === 0) value = 0;
       if (kind === 'slow-to-fall' && before[net] === 1) value = 1;
       if (kind === 'crosstalk' && valueOf(other) !== before[other] && valueOf(other) === before[net])

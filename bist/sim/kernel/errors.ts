@@ -40,7 +40,8 @@ export function reuseRow(stem: u32, flip: Word): void {
   flip.clear();
 }
 
-function applyFactors(seen: Word): void {
+/** Carries each lane's signature on to the end of its session. */
+export function applyFactors(seen: Word): void {
   for (let part: u32 = 0; part < (LANES as u32) / 64; part++) {
     for (let bits = seen.bits(part); bits; bits &= bits - 1) {
       const offset = 8 * (64 * part + (ctz(bits) as u32));

@@ -1,6 +1,6 @@
 // The simulation kernel, in AssemblyScript. Only ../kernel.ts calls it.
 export * from './memory';
-export { makeRows } from './errors';
+export { applyFactors, makeRows } from './errors';
 export { compile } from './gate';
 export { engageHooks } from './general-gate';
 export { gradeBlock } from './grade';
