@@ -12,6 +12,7 @@ export const COMMANDS: Record<string, CommandEntry> = {
   selftest: { summary: 'simulate a unit and save its fail memory', load: () => import('./commands/selftest.js') },
   ecu: { summary: 'simulate a unit on a serial device or TCP port', load: () => import('./commands/ecu.js') },
   pull: { summary: "read a unit's fail memory into a dump", load: () => import('./commands/pull.js') },
+  diagnose: { summary: 'locate the defects in a dump', load: () => import('./commands/diagnose.js') },
   clear: { summary: "clear a unit's fail memory, once it is saved", load: () => import('./commands/clear.js') },
   test: { summary: 'have a unit run its self-test now', load: () => import('./commands/test.js') },
   status: { summary: 'ask which unit is on a port', load: () => import('./commands/status.js') },

@@ -1,0 +1,63 @@
+import { bridgesAt } from './bridges.js';
+import { MARGIN, rankCandidates } from './candidates.js';
+import type { Explanation } from './explanation.js';
+import { byGain, type Candidate } from './hypothesis.js';
+import { Stakes, StemJudge } from './likelihood.js';
+import { historiesOf } from './site-history.js';
+import { viewStems, type StemView } from './stem-view.js';
+import { mildSurprise, type Surprise } from './surprise.js';
+import { wrongGatesAt } from './wrong-gates.js';
+
+/** An exact model that explains this many records leaves no room for a bridge, whose prior is far smaller. */
+const AMPLE_RECORDS = 8;
+
+/** Weighs every defect at some stems, on all the evidence, as an addition to the defects of `rest`. */
+export class Assessment {
+  /** Stuck-at, slow and inverted sites, exact or conditional; best first. */
+  readonly plain: Candidate[];
+  private readonly views: StemView[];
+  private readonly judges: StemJudge[];
+
+  constructor(
+    readonly rest: Explanation,
+    readonly pool: readonly number[],
+    surprise: Surprise,
+  ) {
+    this.views = viewStems(rest.replay, rest, pool);
+    this.judges = this.judgesUnder(surprise);
+    this.plain = rankCandidates(rest.replay.plan.circuit, this.judges);
+  }
+
+  /** The plain candidates, together with the bridges and wrong gates that spell out their conditions. */
+  refined(): Candidate[] {
+    const best = this.plain.at(0);
+    if (!best) return [];
+    const { replay } = this.rest;
+    const histories = historiesOf(replay.plan.circuit, this.plain, this.judges);
+    const isSettled = best.rate === undefined && best.explains >= AMPLE_RECORDS;
+    const all = [
+      ...this.plain,
+      ...histories.flatMap((history) => wrongGatesAt(replay.plan.circuit, history, best.gain - MARGIN)),
+      ...(isSettled ? [] : bridgesAt(replay, this.rest, histories)),
+    ].sort(byGain);
+    return all.filter(({ gain }) => gain >= all[0].gain - MARGIN);
+  }
+
+  /** The best candidate if what it leaves unexplained could be put down to yet another defect. */
+  bestPartial(): Candidate | undefined {
+    const all = this.rest.map.slots.map(({ observation }) => observation);
+    const judges = this.judgesUnder(mildSurprise(all, this.rest.openObservations()));
+    return rankCandidates(this.rest.replay.plan.circuit, judges).at(0);
+  }
+
+  /** The stems that explain at least `share` of what the best one does. */
+  promisingStems(share: number): number[] {
+    const best = Math.max(...this.judges.map(({ bound }) => bound));
+    return this.judges.filter(({ bound }) => bound >= share * best).map(({ view }) => view.stem);
+  }
+
+  private judgesUnder(surprise: Surprise): StemJudge[] {
+    const stakes = new Stakes(this.rest, surprise);
+    return this.views.map((view) => new StemJudge(stakes, view));
+  }
+}

@@ -1,0 +1,111 @@
+import type { Progress } from '../../bist/progress.js';
+import type { Plan } from '../../bist/stumps/plan.js';
+import { sessionCount } from '../../bist/stumps/settings.js';
+import type { Dump } from '../../proto/unit-memory.js';
+import { fingerprintOf } from '../files/plan-file.js';
+import type { DiagnosedDefect, Diagnosis, Method } from './diagnosis.js';
+import type { Finding, Findings } from './findings.js';
+import { diagnoseByLikelihood } from './likelihood-method.js';
+import { readEvidence, type Evidence } from './observations.js';
+import { diagnoseAsPublished } from './published-single.js';
+import { diagnoseBySlat, diagnoseMultipleAsPublished } from './published-multiple.js';
+import { Replay } from './replay.js';
+import { cannotBeUpset, verdictOf } from './verdict.js';
+
+export interface DiagnoseOptions {
+  readonly method?: Method;
+  readonly threads?: number;
+  /** Told how many of the signatures the default method has explained so far. */
+  readonly progress?: Progress;
+}
+
+const STAGES: Record<Method, (replay: Replay, evidence: Evidence, progress?: Progress) => Findings> = {
+  likelihood: diagnoseByLikelihood,
+  published: diagnoseAsPublished,
+  slat: diagnoseBySlat,
+  'published-multiple': diagnoseMultipleAsPublished,
+};
+
+/** Throws unless the dump was recorded under the plan. The names go into the message. */
+export function checkDumpFitsPlan(plan: Plan, dump: Dump, names = { dump: 'the dump', plan: 'the plan' }): void {
+  const [recorded, given] = [dump.identity.planFingerprint, fingerprintOf(plan)];
+  if (recorded !== given) {
+    throw new Error(
+      `${names.dump} was recorded under plan ${recorded}, but ${names.plan} is ${given}. Use the plan this unit was flashed with.`,
+    );
+  }
+  const { records, sessions, overflowSignatures } = dump.memory;
+  const count = sessionCount(plan.settings);
+  const sessionsFit = [
+    ...records.map(({ session }) => session),
+    ...overflowSignatures.flatMap((sum) => sum.sessions),
+  ].every((session) => session < count);
+  const signatures = [
+    ...records.flatMap((record) => [record.signature, record.startSignature]),
+    ...overflowSignatures.map((sum) => sum.signature),
+  ];
+  if (
+    sessions.length !== count ||
+    !sessionsFit ||
+    signatures.some((signature) => signature >> BigInt(plan.settings.misrWidth) !== 0n)
+  ) {
+    throw new Error(
+      `${names.dump} does not fit ${names.plan}: that has ${count} sessions and ${plan.settings.misrWidth}-bit signatures`,
+    );
+  }
+}
+
+function describeDefect({ suspects, records }: Finding): DiagnosedDefect {
+  const firstKeyCycle = records.reduce((first, record) => Math.min(first, record.firstKeyCycle), Infinity);
+  return {
+    suspects,
+    records: records.map(({ id }) => id).sort((a, b) => a - b),
+    ...(records.length > 0 ? { firstKeyCycle } : {}),
+  };
+}
+
+/** Locates a unit's defects from nothing but its plan and its dump. */
+export function diagnose(
+  plan: Plan,
+  dump: Dump,
+  { method = 'likelihood', threads = 1, progress }: DiagnoseOptions = {},
+): Diagnosis {
+  checkDumpFitsPlan(plan, dump);
+  const { memory } = dump;
+  const evidence = readEvidence(plan, memory);
+  const hasErrors = evidence.observations.some(({ error }) => error !== 0n);
+  const findings: Findings = hasErrors
+    ? STAGES[method](Replay.of(plan, threads), evidence, progress)
+    : { defects: [], explained: new Set(), notes: [] };
+
+  // A record whose only error was carried in goes the way of whatever caused that error.
+  const carried = new Set(evidence.carried);
+  const isCarriedUpset =
+    findings.defects.length === 0 && carried.size > 0 && !evidence.observations.some(({ repeated }) => repeated);
+  const open = memory.records.filter(
+    (record) => !findings.explained.has(record) && !(carried.has(record) && findings.defects.length > 0),
+  );
+  const unexplained = open
+    .filter(cannotBeUpset(plan.settings, memory))
+    .filter((record) => !(isCarriedUpset && carried.has(record)));
+  const notes = [...findings.notes];
+  if (isCarriedUpset)
+    notes.push('The sessions themselves were right: an upset slipped past a parity window and stayed in the MISR.');
+  if (memory.unknownRecords.length > 0)
+    notes.push('The dump holds records of a kind that this version cannot diagnose.');
+  const recorded = memory.records.length;
+  return {
+    verdict: verdictOf(memory, findings.defects, unexplained),
+    method,
+    unit: dump.identity.unit,
+    signatures: {
+      recorded,
+      explained: recorded - open.length,
+      transient: open.length - unexplained.length,
+      unexplained: unexplained.length,
+    },
+    defects: findings.defects.map(describeDefect),
+    unexplainedRecords: unexplained.map(({ id }) => id),
+    notes,
+  };
+}

@@ -1,0 +1,15 @@
+import type { FailRecord } from '../../proto/unit-memory.js';
+import type { Suspect } from './diagnosis.js';
+
+export interface Finding {
+  readonly suspects: readonly Suspect[];
+  /** The records in which it has a part. */
+  readonly records: readonly FailRecord[];
+}
+
+/** What a method makes of the evidence. The verdict and the report follow from this alike for all methods. */
+export interface Findings {
+  readonly defects: readonly Finding[];
+  readonly explained: ReadonlySet<FailRecord>;
+  readonly notes: readonly string[];
+}

@@ -1,0 +1,69 @@
+import { LANE_WORDS, LANES } from '../../bist/sim/lanes.js';
+import { seededPatterns, type Patterns } from '../../bist/sim/patterns.js';
+import { lfsrOf } from '../../bist/stumps/lfsr.js';
+import { misrOf } from '../../bist/stumps/misr.js';
+import type { Plan } from '../../bist/stumps/plan.js';
+import { sessionPatterns } from '../../bist/stumps/settings.js';
+import { patternCountOf, type Observation } from './observations.js';
+
+/** An observation and its lanes: one for each of its patterns, from `first` up to `end`. */
+export interface Slot {
+  readonly observation: Observation;
+  readonly first: number;
+  readonly end: number;
+  /** The observation's error, as two words. */
+  readonly low: number;
+  readonly high: number;
+}
+
+/** Whether a slot lies within one word of lanes, so that a set of its patterns is a plain number. */
+export const isShort = ({ first, end }: Slot): boolean => end - first <= 32;
+
+export const maskOf = ({ first, end }: Slot): number => (-1 >>> (32 - (end - first))) << first;
+
+/**
+ * Lays observations side by side in the simulator's lanes. Two observations of one session get lanes of their own,
+ * since an intermittent defect may have acted differently in each.
+ */
+export class LaneMap {
+  readonly slots: Slot[] = [];
+  readonly blocks: number;
+  /** The length of a bitset over all lanes. */
+  readonly words: number;
+  /** The index of each lane's slot; -1 for padding. */
+  readonly slotOf: Int32Array;
+  readonly patterns: Patterns;
+  /** What each lane's signature is multiplied by on its way into the observation's. Zero for padding. */
+  readonly factors: BigUint64Array;
+
+  constructor(plan: Plan, observations: readonly Observation[]) {
+    let lanes = 0;
+    for (const observation of observations) {
+      const count = patternCountOf(plan, observation);
+      const first = (lanes % 32) + count > 32 ? 32 * Math.ceil(lanes / 32) : lanes;
+      const [low, high] = new Int32Array(BigUint64Array.of(observation.error).buffer);
+      this.slots.push({ observation, first, end: (lanes = first + count), low, high });
+    }
+    this.blocks = Math.ceil(lanes / LANES);
+    this.words = this.blocks * LANE_WORDS;
+    this.slotOf = new Int32Array(this.blocks * LANES).fill(-1);
+    this.factors = new BigUint64Array(this.blocks * LANES);
+    const seeds = new Int32Array(lanes * lfsrOf(plan.stumps).words);
+    this.slots.forEach((slot, index) => {
+      this.slotOf.fill(index, slot.first, slot.end);
+      this.fillLanes(plan, slot, seeds);
+    });
+    this.patterns = seededPatterns(plan.stumps, seeds);
+  }
+
+  private fillLanes({ settings, stumps }: Plan, slot: Slot, seeds: Int32Array): void {
+    const [lfsr, misr] = [lfsrOf(stumps), misrOf(stumps)];
+    let lane = slot.first;
+    for (const { session, factor } of slot.observation.terms) {
+      const { first, count } = sessionPatterns(settings, session);
+      lfsr.writeSeeds(first, seeds.subarray(lane * lfsr.words, (lane + count) * lfsr.words));
+      this.factors.set(misr.trajectory(factor, count).reverse(), lane);
+      lane += count;
+    }
+  }
+}

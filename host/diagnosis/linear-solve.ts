@@ -1,0 +1,60 @@
+const MOST_VECTORS = 64;
+
+/**
+ * Gaussian elimination over GF(2), for signatures of up to 64 bits held as two words.
+ *
+ * The MISR is linear, so a session's error is the XOR of the errors of the patterns in which the defect acted. Those
+ * errors are the columns; the unknowns say which patterns they were. Each column carries a tag, such as the bit of its
+ * lane, and a sum of columns carries the XOR of their tags.
+ */
+export class LinearSystem {
+  rank = 0;
+  /** What the last `solve`, `add` or `reduce` left over, and the tags of the columns that it used. */
+  low = 0;
+  high = 0;
+  tags = 0;
+  /** Five words a vector: its low and high half, its pivot in either half, and its tags. */
+  private readonly basis = new Int32Array(5 * MOST_VECTORS);
+
+  /** Forgets all but the first `rank` independent columns. */
+  reset(rank = 0): this {
+    this.rank = rank;
+    return this;
+  }
+
+  /** Returns false if the column depends on earlier ones; `tags` then names a set of columns that add up to zero. */
+  add(low: number, high: number, tag: number): boolean {
+    const dependent = this.solve(low, high);
+    this.tags ^= tag;
+    if (dependent) return false;
+    const at = 5 * this.rank++;
+    this.basis[at] = this.low;
+    this.basis[at + 1] = this.high;
+    this.basis[at + 2] = this.low & -this.low;
+    this.basis[at + 3] = this.low === 0 ? this.high & -this.high : 0;
+    this.basis[at + 4] = this.tags;
+    return true;
+  }
+
+  /** Adds columns, given as pairs of words, whose part in a solution is of no interest. */
+  addUntagged(columns: readonly number[]): this {
+    for (let at = 0; at < columns.length; at += 2) this.add(columns[at], columns[at + 1], 0);
+    return this;
+  }
+
+  /** Whether some of the columns add up to the target. If so, `tags` names them. */
+  solve(low: number, high: number): boolean {
+    const { basis } = this;
+    let tags = 0;
+    for (let at = 0, end = 5 * this.rank; at < end; at += 5) {
+      if (((low & basis[at + 2]) | (high & basis[at + 3])) === 0) continue;
+      low ^= basis[at];
+      high ^= basis[at + 1];
+      tags ^= basis[at + 4];
+    }
+    this.low = low;
+    this.high = high;
+    this.tags = tags;
+    return (low | high) === 0;
+  }
+}

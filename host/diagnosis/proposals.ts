@@ -1,0 +1,89 @@
+import { siteCount } from '../../bist/faults/site.js';
+import { LANES } from '../../bist/sim/lanes.js';
+import { ownSite, sitePrior } from './candidates.js';
+import type { Context, Explanation } from './explanation.js';
+import { FaultTable, TABLE_KINDS } from './fault-table.js';
+import { HashJoin, type FaultClass } from './hash-join.js';
+import { PREVALENCE, type Choice } from './hypothesis.js';
+import type { Slot } from './lane-map.js';
+import type { Observation } from './observations.js';
+
+// Which of the unexplained observations to try the whole circuit on. That is the costly step, so it takes few at a time.
+
+/** Enough to single out a defect that explains most of what is open. */
+const FIRST_SAMPLE_LANES = 128;
+const MOST_WIDE_SAMPLES = 2;
+const RECORDS_A_TABLE = 16;
+const SUMS_A_TABLE = 3;
+const MOST_TABLES = 4;
+const MOST_TABLE_CELLS = 2 ** 26;
+const MOST_MATCHES = 8;
+
+/** Repeated signatures come first: they are the ones that are surely from a defect. */
+function openSlots(explanation: Explanation, wanted: (observation: Observation) => boolean): number[] {
+  const observationOf = (index: number): Observation => explanation.map.slots[index].observation;
+  const open = explanation.open().filter((index) => wanted(observationOf(index)));
+  return open.sort((a, b) => Number(observationOf(b).repeated) - Number(observationOf(a).repeated));
+}
+
+/** The lanes that a slot takes up when many like it lie side by side. */
+function footprint({ first, end }: Slot): number {
+  return end - first > 32 ? 32 * Math.ceil((end - first) / 32) : 32 / Math.floor(32 / (end - first));
+}
+
+function chunks(items: readonly number[], size: number): number[][] {
+  return Array.from({ length: Math.ceil(items.length / size) }, (_, chunk) =>
+    items.slice(chunk * size, (chunk + 1) * size),
+  );
+}
+
+/** Samples of the unexplained records that each fit one block: first a small one, then wide ones. */
+export function samplesOf(explanation: Explanation): { first?: number[]; wide: number[][] } {
+  const open = openSlots(explanation, ({ kind }) => kind === 'record');
+  const lanes = open.reduce((most, index) => Math.max(most, footprint(explanation.map.slots[index])), 1);
+  if (open.length === 0 || lanes > LANES) return { wide: [] };
+  const first = open.slice(0, Math.max(1, Math.floor(FIRST_SAMPLE_LANES / lanes)));
+  return {
+    first,
+    wide: first.length === open.length ? [] : chunks(open, Math.floor(LANES / lanes)).slice(0, MOST_WIDE_SAMPLES),
+  };
+}
+
+function choiceOf(explanation: Explanation, table: FaultTable, faults: FaultClass): Choice {
+  const { circuit } = explanation.replay.plan;
+  const stemOf = (fault: number): number => table.stems.items[fault >> 2];
+  const [kind, site] = [TABLE_KINDS[faults[0] & 3], ownSite(circuit, table.sites.items[faults[0] >> 2])];
+  const logPrior = sitePrior(circuit, site) + Math.log(PREVALENCE.exact[kind]);
+  const pool = [...new Set(faults.map(stemOf))].sort((a, b) => a - b);
+  return { behaviour: { kind, site }, logPrior, stem: stemOf(faults[0]), gain: 0, explains: 0, pool };
+}
+
+function* matchesIn(explanation: Explanation, sample: Context): Generator<Choice[]> {
+  const table = new FaultTable(explanation.replay, sample);
+  const join = new HashJoin(table, sample);
+  const singles = join
+    .singles()
+    .slice(0, MOST_MATCHES)
+    .map(({ classes }) => choiceOf(explanation, table, classes[0]));
+  // Any of them may be the one, so each takes the stems of all into its pool.
+  const pool = [...new Set(singles.flatMap((choice) => choice.pool))].sort((a, b) => a - b);
+  for (const single of singles) yield [{ ...single, pool }];
+  for (const { classes } of join.groups().slice(0, MOST_MATCHES))
+    yield classes.map((faults) => choiceOf(explanation, table, faults));
+}
+
+/** Sets of one to three hard faults whose errors add up to unexplained signatures, however long their sessions. */
+export function* joinedFaults(explanation: Explanation): Generator<Choice[]> {
+  const { circuit, settings } = explanation.replay.plan;
+  const room = Math.max(2, Math.floor(MOST_TABLE_CELLS / (TABLE_KINDS.length * siteCount(circuit))));
+  const isHard = ({ repeated }: Observation): boolean => repeated || settings.attempts === 1;
+  const records = openSlots(explanation, (observation) => observation.kind === 'record' && isHard(observation));
+  const sums = openSlots(explanation, (observation) => observation.kind === 'sum' && isHard(observation));
+  const recordsATable = Math.min(room, RECORDS_A_TABLE, Math.max(2, Math.floor(LANES / settings.sessionLength)));
+  for (const sample of [
+    ...chunks(records, recordsATable).slice(0, MOST_TABLES),
+    ...chunks(sums, Math.min(room, SUMS_A_TABLE)),
+  ]) {
+    yield* matchesIn(explanation, explanation.restrictedTo(sample));
+  }
+}

@@ -1,0 +1,112 @@
+import type { Site } from '../../bist/faults/site.js';
+import { siteCount } from '../../bist/faults/site.js';
+import type { Circuit } from '../../bist/netlist/circuit.js';
+import { flipsOf, ownSite, siteIndices } from './candidates.js';
+import type { Suspect } from './diagnosis.js';
+import { Explanation, type Context } from './explanation.js';
+import type { Findings } from './findings.js';
+import { LaneMap } from './lane-map.js';
+import { Stakes } from './likelihood.js';
+import type { Evidence, Observation } from './observations.js';
+import type { Replay } from './replay.js';
+import { equationsOf, NO_SOLUTION, solveWithin } from './stem-equations.js';
+import { viewStemsInBatches, type StemView } from './stem-view.js';
+import { listSite } from './suspects.js';
+
+// The ranking of Cook, Elm, Wunderlich and Abelein, "Structural In-Field Diagnosis for Random Logic Circuits": conditional
+// stuck-at faults, by the failing sessions that they explain, then by the passing sessions that they would pass.
+
+const KINDS = ['stuck-at-0', 'stuck-at-1'] as const;
+const MOST_SUSPECTS = 10;
+
+interface Ranked {
+  readonly site: Site;
+  readonly kind: (typeof KINDS)[number];
+  readonly stem: number;
+  readonly explained: Observation[];
+  /** Passing sessions that the unconditional fault would have failed. */
+  contradicted: number;
+}
+
+type Visitor = (site: Site, kind: Ranked['kind'], flips: Int32Array) => void;
+
+function forEachFault(circuit: Circuit, { map }: Context, view: StemView, visit: Visitor): void {
+  const flips = new Int32Array(map.words);
+  for (const index of siteIndices(circuit, view)) {
+    for (const kind of KINDS)
+      if (flipsOf(view, index, kind, flips)) visit(ownSite(circuit, view.sites[index]), kind, flips);
+  }
+}
+
+/** The faults that explain the most sessions, and those that explain one or two fewer. */
+function bestExplaining(replay: Replay, failing: Context): Ranked[] {
+  const faults: Ranked[] = [];
+  let least = 1;
+  for (const view of viewStemsInBatches(replay, failing, replay.errors.stems)) {
+    const equations = equationsOf(failing, view);
+    if (equations.length < least) continue;
+    forEachFault(replay.plan.circuit, failing, view, (site, kind, flips) => {
+      const explained = equations
+        .filter((equation) => solveWithin(equation, flips) !== NO_SOLUTION)
+        .map(({ slot }) => slot.observation);
+      if (explained.length < least) return;
+      faults.push({ site, kind, stem: view.stem, explained, contradicted: 0 });
+      least = Math.max(least, explained.length - 2);
+    });
+  }
+  return faults.filter(({ explained }) => explained.length >= least);
+}
+
+function countContradictions(replay: Replay, passing: Context, faults: readonly Ranked[]): void {
+  const { circuit } = replay.plan;
+  const keyOf = (site: Site, kind: Ranked['kind']): number => site + KINDS.indexOf(kind) * siteCount(circuit);
+  const byKey = new Map(faults.map((fault) => [keyOf(fault.site, fault.kind), fault]));
+  const stakes = new Stakes(passing, () => 1);
+  for (const view of viewStemsInBatches(replay, passing, [...new Set(faults.map(({ stem }) => stem))])) {
+    forEachFault(circuit, passing, view, (site, kind, flips) => {
+      const fault = byKey.get(keyOf(site, kind));
+      if (fault) fault.contradicted = stakes.damage(flips, Infinity);
+    });
+  }
+}
+
+const byRank = (a: Ranked, b: Ranked): number =>
+  b.explained.length - a.explained.length || a.contradicted - b.contradicted;
+
+function tiesOf(faults: readonly Ranked[]): Ranked[][] {
+  const ties: Ranked[][] = [];
+  for (const fault of faults.toSorted(byRank)) {
+    const tie = ties.at(-1);
+    if (tie && byRank(tie[0], fault) === 0) tie.push(fault);
+    else ties.push([fault]);
+  }
+  return ties.slice(0, MOST_SUSPECTS);
+}
+
+export function diagnoseAsPublished(replay: Replay, { observations }: Evidence): Findings {
+  const { plan } = replay;
+  const contextOf = (chosen: Observation[]): Context => new Explanation(replay, new LaneMap(plan, chosen), []);
+  const records = observations.filter(({ kind }) => kind === 'record');
+  const faults = bestExplaining(replay, contextOf(records));
+  // The paper's unit stops when its memory is full, and knows no later pass.
+  const lastSession =
+    records.length < plan.settings.failMemory
+      ? Infinity
+      : records.reduce((last, { terms }) => Math.max(last, terms[0].session), 0);
+  countContradictions(
+    replay,
+    contextOf(observations.filter(({ kind, terms }) => kind === 'pass' && terms[0].session <= lastSession)),
+    faults,
+  );
+
+  const ties = tiesOf(faults);
+  if (ties.length === 0) return { defects: [], explained: new Set(), notes: [] };
+  const total = ties.reduce((sum, [{ explained }]) => sum + explained.length, 0);
+  const suspects = ties.map((tie): Suspect => {
+    const [{ kind: model, explained }] = tie;
+    const sites = tie.flatMap(({ site, kind }) => listSite(plan.circuit, site, kind, model));
+    return { model, probability: Number((explained.length / total).toPrecision(4)), sites, explains: explained.length };
+  });
+  const explained = ties[0][0].explained.flatMap(({ record }) => record ?? []);
+  return { defects: [{ suspects, records: explained }], explained: new Set(explained), notes: [] };
+}

@@ -1,0 +1,42 @@
+import type { PlanSettings } from '../../bist/stumps/settings.js';
+import type { FailRecord, UnitMemory } from '../../proto/unit-memory.js';
+import type { Verdict } from './diagnosis.js';
+import type { Finding } from './findings.js';
+import { isRepeated } from './observations.js';
+
+/** Upsets are taken to spoil fewer sessions than this. More failures without a common site are no longer the weather. */
+const MOST_UPSET_SHARE = 0.6;
+
+function failingShare({ sessions }: UnitMemory): number {
+  const run = sessions.filter((outcome) => outcome !== 'not-recorded');
+  return run.filter((outcome) => outcome !== 'passed').length / Math.max(run.length, 16);
+}
+
+/** Whether the records that no defect explains must be taken as a defect's evidence, rather than as upsets. */
+export function cannotBeUpset(settings: PlanSettings, memory: UnitMemory): (record: FailRecord) => boolean {
+  const isSwamped = failingShare(memory) > MOST_UPSET_SHARE;
+  return (record) =>
+    isRepeated(record) || settings.attempts === 1 || (isSwamped && record.classification !== 'transient');
+}
+
+/** A conditional defect is still permanent if its condition is in the logic: its signatures then all repeat. */
+function isPermanent({ suspects, records }: Finding): boolean {
+  const isHealed = records.length > 0 && records.every(({ classification }) => classification !== 'permanent');
+  if (suspects[0].activation === undefined) return !isHealed || records.every(({ occurrences }) => occurrences === 1);
+  return records.length > 0 && records.every((record) => isRepeated(record) && record.classification === 'permanent');
+}
+
+export function verdictOf(
+  memory: UnitMemory,
+  defects: readonly Finding[],
+  unexplained: readonly FailRecord[],
+): Verdict {
+  if (defects.some(isPermanent)) return 'permanent';
+  if (defects.length > 0) return 'intermittent';
+  if (unexplained.some(({ classification }) => classification === 'permanent')) return 'permanent';
+  if (unexplained.length > 0) return 'intermittent';
+  if (memory.completedTests === 0) return 'incomplete';
+  return memory.records.length > 0 || memory.sessions.some((outcome) => outcome === 'failed' || outcome === 'retried')
+    ? 'transient'
+    : 'pass';
+}
