@@ -1,0 +1,86 @@
+import { isBridgeKind, type Behaviour, type Defect, type DefectKind } from '../../../bist/faults/defect.js';
+import { MAX_WRONG_GATE_INPUTS, namedTables } from '../../../bist/faults/injection.js';
+import { siteOfPin, type Site } from '../../../bist/faults/site.js';
+import { derived, Gate, inputsOf, type Circuit } from '../../../bist/netlist/circuit.js';
+import { fanoutOf, outputCone, readerCount } from '../../../bist/netlist/fanout.js';
+import { reachable } from '../../../bist/netlist/ordering.js';
+import { coverOfTable, tableOfGate } from '../../../bist/netlist/truth-table.js';
+import type { Random } from '../../../bist/random.js';
+
+/** What to inject into each chip of a campaign. */
+export interface DefectMix {
+  /** Each defect is of one of these kinds, drawn at random. */
+  readonly kinds: readonly DefectKind[];
+  readonly count: number;
+  /** Anywhere, or all within the input or the output cone of one net. */
+  readonly placement: 'uniform' | 'cone';
+  /** Whether stuck-at and slow defects may also sit on one branch of a net. */
+  readonly branches: boolean;
+  /** One of these is drawn for each chip, and holds for all its defects. */
+  readonly activations: readonly number[];
+}
+
+const MOST_TRIES = 1000;
+/** A cone must have room for the defects not to sit on top of one another. */
+const NETS_A_DEFECT = 4;
+
+const allNets = derived((circuit: Circuit) =>
+  Uint32Array.from(circuit.kinds.keys()).filter((net) => circuit.kinds[net] !== Gate.Capture),
+);
+
+function randomCone(circuit: Circuit, random: Random, least: number): Uint32Array {
+  const { firstPin, pins } = circuit;
+  for (let tries = 0; tries < MOST_TRIES; tries++) {
+    const apex = random.pick(allNets(circuit));
+    const inside = random.chance(0.5)
+      ? outputCone(circuit, apex)
+      : reachable({ starts: firstPin.subarray(0, -1), ends: firstPin.subarray(1), pins }, [apex]);
+    const nets = allNets(circuit).filter((net) => inside[net]);
+    if (nets.length >= least) return nets;
+  }
+  throw new RangeError(`${circuit.name} has no cone of ${least} nets`);
+}
+
+/** The nets, and the fan-out branches into their gates. */
+function sitesWithBranches(circuit: Circuit, nets: Uint32Array): Site[] {
+  const sites = [...nets];
+  for (const gate of nets) {
+    for (let pin = circuit.firstPin[gate]; pin < circuit.firstPin[gate + 1]; pin++) {
+      if (readerCount(fanoutOf(circuit), circuit.pins[pin]) > 1) sites.push(siteOfPin(circuit, pin));
+    }
+  }
+  return sites;
+}
+
+const allSites = derived((circuit: Circuit) => sitesWithBranches(circuit, allNets(circuit)));
+
+/** A wrong gate is another of the common gates with as many inputs. */
+function wrongGateAt(circuit: Circuit, site: number, random: Random): Behaviour | undefined {
+  const inputs = inputsOf(circuit, site).length;
+  if (inputs === 0 || inputs > MAX_WRONG_GATE_INPUTS) return undefined;
+  const others = [...namedTables(inputs).values()].filter((table) => table !== tableOfGate(circuit, site));
+  return { kind: 'wrong-gate', site, cover: coverOfTable(random.pick(others), inputs) };
+}
+
+/** Defects at different sites. The far net of a bridge may be any net, since there is no layout to go by. */
+export function drawDefects(circuit: Circuit, mix: DefectMix, random: Random): Defect[] {
+  const nets = mix.placement === 'cone' ? randomCone(circuit, random, NETS_A_DEFECT * mix.count) : allNets(circuit);
+  const sites = !mix.branches ? nets : mix.placement === 'cone' ? sitesWithBranches(circuit, nets) : allSites(circuit);
+  const activation = random.pick(mix.activations);
+
+  function draw(kind: DefectKind): Behaviour | undefined {
+    if (kind === 'wrong-gate') return wrongGateAt(circuit, random.pick(nets), random);
+    if (!isBridgeKind(kind)) return { kind, site: random.pick(sites) };
+    const [site, other] = [random.pick(nets), random.pick(allNets(circuit))];
+    return site === other ? undefined : { kind, site, other };
+  }
+
+  const defects: Defect[] = [];
+  for (let tries = 0; defects.length < mix.count; tries++) {
+    if (tries > MOST_TRIES * mix.count)
+      throw new RangeError(`${circuit.name} has no room for ${mix.count} such defects`);
+    const behaviour = draw(random.pick(mix.kinds));
+    if (behaviour && defects.every(({ site }) => site !== behaviour.site)) defects.push({ ...behaviour, activation });
+  }
+  return defects;
+}

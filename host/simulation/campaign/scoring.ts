@@ -1,0 +1,92 @@
+import { representative, type FaultKind } from '../../../bist/faults/collapse.js';
+import { hasTwoVictims, type Defect, type DefectKind } from '../../../bist/faults/defect.js';
+import { parseSite } from '../../../bist/faults/injection.js';
+import { formatSite, gateOfSite, nameSite, type Site } from '../../../bist/faults/site.js';
+import { Gate, type Circuit } from '../../../bist/netlist/circuit.js';
+import { fanoutOf } from '../../../bist/netlist/fanout.js';
+import type { DiagnosedDefect, Diagnosis, Suspect } from '../../diagnosis/diagnosis.js';
+
+/** Cook and Wunderlich count a hit among this many fan-out nodes at the top of any list. */
+const TOP_NODES = 5;
+
+/** How one injected defect fared. */
+export interface DefectScore {
+  /** Its site is in the first suspect of a listed defect. With one defect injected, only the first listed counts. */
+  readonly first: boolean;
+  /** That suspect holds nothing but its own collapsed fault. */
+  readonly alone: boolean;
+  /** That suspect gives its kind, too. */
+  readonly named: boolean;
+  /** Its fan-out node is among the first five of a listed defect. */
+  readonly topNodes: boolean;
+}
+
+/** The first suspect of one listed defect. */
+export interface ClaimScore {
+  readonly probability: number;
+  readonly right: boolean;
+  readonly nets: number;
+}
+
+const victimsOf = (defect: Defect): Site[] =>
+  'other' in defect && hasTwoVictims(defect.kind) ? [defect.site, defect.other] : [defect.site];
+
+/** The values that a defect forces its site to. */
+function forcedValues(kind: DefectKind): FaultKind[] {
+  if (kind === 'stuck-at-0' || kind === 'slow-to-rise' || kind.endsWith('-and')) return ['stuck-at-0'];
+  if (kind === 'stuck-at-1' || kind === 'slow-to-fall' || kind.endsWith('-or')) return ['stuck-at-1'];
+  return ['stuck-at-0', 'stuck-at-1'];
+}
+
+function collapsedFaults(circuit: Circuit, site: Site, model: DefectKind): string[] {
+  return forcedValues(model).map((kind) => Object.values(representative(circuit, { site, kind })).join());
+}
+
+/** The stem of a site's region. A capture gate is not a node of the user's, so its region goes by the net that it reads. */
+function fanOutNode(circuit: Circuit, site: Site): number {
+  const stem = fanoutOf(circuit).stemOf[gateOfSite(circuit, site)];
+  return circuit.kinds[stem] === Gate.Capture ? circuit.pins[circuit.firstPin[stem]] : stem;
+}
+
+function siteIn(circuit: Circuit, suspect: Suspect, defect: Defect): Suspect['sites'][number] | undefined {
+  const names = victimsOf(defect).map((site) => formatSite(nameSite(circuit, site)));
+  return suspect.sites.find((site) => names.includes(formatSite(site)));
+}
+
+function isAlone(circuit: Circuit, suspect: Suspect, defect: Defect): boolean {
+  const own = new Set(victimsOf(defect).flatMap((site) => collapsedFaults(circuit, site, defect.kind)));
+  return suspect.sites.every((site) =>
+    collapsedFaults(circuit, parseSite(circuit, formatSite(site)), site.model ?? suspect.model).some((fault) =>
+      own.has(fault),
+    ),
+  );
+}
+
+function topNodesOf(circuit: Circuit, { suspects }: DiagnosedDefect): Set<number> {
+  const nodes = new Set<number>();
+  for (const site of suspects.flatMap(({ sites }) => sites)) {
+    if (nodes.size === TOP_NODES) break;
+    nodes.add(fanOutNode(circuit, parseSite(circuit, formatSite(site))));
+  }
+  return nodes;
+}
+
+export function scoreDefect(circuit: Circuit, diagnosis: Diagnosis, defect: Defect, isOnlyOne: boolean): DefectScore {
+  const listed = isOnlyOne ? diagnosis.defects.slice(0, 1) : diagnosis.defects;
+  const suspect = listed.map(({ suspects }) => suspects[0]).find((first) => siteIn(circuit, first, defect));
+  const nodes = victimsOf(defect).map((site) => fanOutNode(circuit, site));
+  return {
+    first: suspect !== undefined,
+    alone: suspect !== undefined && isAlone(circuit, suspect, defect),
+    named: suspect !== undefined && (siteIn(circuit, suspect, defect)?.model ?? suspect.model) === defect.kind,
+    topNodes: diagnosis.defects.some((candidate) => nodes.some((node) => topNodesOf(circuit, candidate).has(node))),
+  };
+}
+
+export function scoreClaims(circuit: Circuit, diagnosis: Diagnosis, defects: readonly Defect[]): ClaimScore[] {
+  return diagnosis.defects.map(({ suspects: [first] }) => ({
+    probability: first.probability,
+    right: defects.some((defect) => siteIn(circuit, first, defect)),
+    nets: new Set(first.sites.map(({ net }) => net)).size,
+  }));
+}
