@@ -2,24 +2,11 @@
  * Two upsets can leave the same signature: a session has only a few hundred ways for one to strike the MISR or the
  * generator. So seeing a signature twice raises a suspicion, and only seeing it more often confirms a defect.
  */
+import { PROOF } from '../../bist/stumps/confirmation.js';
 import type { PlanSettings } from '../../bist/stumps/settings.js';
 import { Standing, type Entry } from '../../proto/flash-codec.js';
 import type { Classification } from '../../proto/unit-memory.js';
 import type { FailMemory } from './memory/fail-memory.js';
-
-/** Runs that a session may have beyond its attempts, while a signature that has repeated waits to be confirmed. */
-export const CONFIRMATION_RUNS = 8;
-
-/** Occurrences, with no pass among them, that make a signature permanent. */
-const PROOF = {
-  usual: 6,
-  /** Sessions are never repeated, so each occurrence takes a test. */
-  withOneAttempt: 3,
-  /** The chip has a permanent defect already, and nothing on it comes and goes. */
-  corroborated: 2,
-  /** The session has passed since the signature was first seen. */
-  afterAPass: 16,
-};
 
 /** Occurrences that make a signature intermittent, if its session also passes. */
 const INTERMITTENT_OCCURRENCES = 4;

@@ -1,8 +1,8 @@
+import { CONFIRMATION_RUNS } from '../../bist/stumps/confirmation.js';
 import { nextStart } from '../../bist/stumps/references.js';
 import type { PlanSettings } from '../../bist/stumps/settings.js';
 import { Standing, type Position } from '../../proto/flash-codec.js';
 import type { TestSlot, TestSummary } from '../../proto/unit-memory.js';
-import { CONFIRMATION_RUNS } from './classification.js';
 import type { Interrupt, Sequencer } from './hardware.js';
 import type { SessionLog } from './memory/session-log.js';
 import { startOfTest, type Store } from './memory/store.js';

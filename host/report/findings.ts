@@ -15,16 +15,14 @@ export const VERDICTS: Record<Verdict, { readonly finding: string; readonly acti
   pass: { finding: 'PASS', action: 'keep the unit in service' },
 };
 
-type LocatedSite = SiteName & Partial<Record<'instance' | 'cell' | 'pin' | 'module', string>>;
-
 /** A netlist without hierarchy may still keep it in its names, as in `pwm/duty/n41`. Empty at the top level. */
-export function moduleOf(site: LocatedSite): string {
+export function moduleOf(site: SiteName): string {
   const name = site.gate ?? site.net;
   return site.module ?? name.slice(0, Math.max(name.lastIndexOf('/'), 0));
 }
 
 /** The library cell and pin of a site, as in `U81.ZN (NAND2_X1)`. Empty if the netlist has no cells. */
-export function cellOf({ instance, pin, cell }: LocatedSite): string {
+export function cellOf({ instance, pin, cell }: SiteName): string {
   const terminal = [instance, pin].filter(Boolean).join('.');
   return [terminal, cell && `(${cell})`].filter(Boolean).join(' ');
 }
