@@ -46,7 +46,7 @@ function overflowFromWire(decoded: wire.OverflowSignature.$Properties): Overflow
   return { sessions: sessionSteps.map((step) => (session += step)), signature: fromUint64(signature) };
 }
 
-function encode(memory: UnitMemory, identity?: Dump['identity']): Uint8Array {
+export function encodeImage({ identity, memory }: Dump): Uint8Array {
   return wire.Dump.encode({
     identity,
     keyCycle: whole(memory.keyCycle),
@@ -102,8 +102,6 @@ function decode(image: Uint8Array): Dump {
   return { identity: identityFromWire(dump.identity), memory };
 }
 
-export const encodeImage = (dump: Dump): Uint8Array => encode(dump.memory, dump.identity);
-
 /** Throws a MalformedError, and nothing else, on bytes that are no image. */
 export function decodeImage(image: Uint8Array): Dump {
   try {
@@ -112,8 +110,3 @@ export function decodeImage(image: Uint8Array): Dump {
     throw error instanceof MalformedError ? error : new MalformedError('it is not valid protobuf', { cause: error });
   }
 }
-
-/** An image without the unit's identity. */
-export const encodeMemory = (memory: UnitMemory): Uint8Array => encode(memory);
-
-export const decodeMemory = (image: Uint8Array): UnitMemory => decodeImage(image).memory;

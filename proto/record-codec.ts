@@ -5,7 +5,7 @@ import { CLASSIFICATIONS, fromUint64, orNothing, toUint64, whole } from './wire-
 const FAIL_RECORD_KIND = 0;
 
 /** A fail record without its id, which travels beside it. */
-export function encodeFailRecord(record: FailRecord): Uint8Array {
+function encodeFailRecord(record: FailRecord): Uint8Array {
   const { timeMs, temperatureC, supplyMv } = record.conditions;
   return wire.FailRecord.encode({
     session: whole(record.session),
@@ -23,7 +23,7 @@ export function encodeFailRecord(record: FailRecord): Uint8Array {
 }
 
 /** Throws if `body` is no fail record. */
-export function decodeFailRecord(id: number, body: Uint8Array): FailRecord {
+function decodeFailRecord(id: number, body: Uint8Array): FailRecord {
   const record = wire.FailRecord.decode(body);
   return {
     id,

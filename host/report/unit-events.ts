@@ -6,7 +6,8 @@ export function describeSighting(sighting: Sighting): string {
   const { kind, keyCycle, timeMs, slot, session, attempt, signature, classification, result } = sighting;
   const details = [
     slot,
-    session !== undefined && `session ${session}`,
+    // At the end of a test the session is only where the next would begin.
+    session !== undefined && kind !== 'test-ended' && `session ${session}`,
     attempt !== undefined && `attempt ${attempt}`,
     signature !== undefined && `signature 0x${signature.toString(16).padStart(8, '0')}`,
     classification,
