@@ -2,7 +2,7 @@ import { setup } from 'xstate';
 import type { Interrupt } from './hardware.js';
 import type { Stretch } from './stretch.js';
 
-interface Context {
+export interface Context {
   readonly stretch: Stretch;
 }
 
