@@ -56,6 +56,10 @@ export class Unit<Logic extends Core = Core> implements UnitServices {
     return this.drivenMs + (1000 * this.testCycles) / this.program.settings.clockHz;
   }
 
+  get latestStretch(): TestSummary | undefined {
+    return this.firmware.latestStretch;
+  }
+
   /** Returns false if the power failed. The unit has then started again from what its flash holds. */
   runKeyCycle(trip = USUAL_TRIP): boolean {
     const { afterMs = Infinity, afterFlashBytes } = trip.powerCut ?? {};

@@ -7,6 +7,7 @@ const MILLISECONDS = new Map(
 const HERTZ = new Map(Object.entries({ hz: 1, khz: 1e3, mhz: 1e6, ghz: 1e9 }));
 const BYTES = new Map(Object.entries({ '': 1, b: 1, kb: 1e3, kib: 2 ** 10, mb: 1e6, mib: 2 ** 20 }));
 const PER_MILLISECOND = new Map([...MILLISECONDS].map(([unit, scale]) => [`/${unit}`, 1 / scale]));
+const MILLIVOLTS = new Map(Object.entries({ mv: 1, v: 1e3 }));
 const FRACTION = new Map(Object.entries({ '': 1, '%': 0.01 }));
 
 function parseQuantity(text: string, units: ReadonlyMap<string, number>, expected: string): number {
@@ -34,6 +35,9 @@ export function parseBudget(text: string): number {
 /** Events a millisecond. */
 export const parseRate = (text: string): number =>
   parseQuantity(text, PER_MILLISECOND, 'a rate with its unit, such as 0.01/ms or 2/h');
+
+export const parseMillivolts = (text: string): number =>
+  parseQuantity(text, MILLIVOLTS, 'a voltage with its unit, such as 13.8V');
 
 export const parseBytes = (text: string): number => parseQuantity(text, BYTES, 'a size, such as 512B or 4KiB');
 

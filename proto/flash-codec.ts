@@ -96,7 +96,7 @@ export function encodeChange(change: Change): Uint8Array {
       signature: toUint64(signature),
     })),
     earlierStretches: earlierStretches.map(summaryToWire),
-    latestStretch: latestStretch && summaryToWire(latestStretch),
+    latestStretch: latestStretch ? [summaryToWire(latestStretch)] : [],
   }).finish();
 }
 
@@ -115,6 +115,6 @@ export function decodeChange(bytes: Uint8Array): Change {
       .map((sum) => new wire.Sum(sum))
       .map(({ range, sessions, signature }) => ({ range, sessions, signature: fromUint64(signature) })),
     earlierStretches: change.earlierStretches.map(summaryFromWire),
-    latestStretch: [change.latestStretch ?? []].flat().map(summaryFromWire).at(0),
+    latestStretch: change.latestStretch.map(summaryFromWire).at(0),
   };
 }

@@ -36,8 +36,19 @@ export function judge(tally: Tally, records: FailMemory, settings: PlanSettings)
 }
 
 /** What a record looks like so far. Its status byte says whether that is confirmed. */
-export function classificationOf({ standing }: Tally, { attempts }: PlanSettings): Classification {
-  if (standing === Standing.Transient) return 'transient';
-  if (standing === Standing.Unsettled) return attempts === 1 ? 'permanent' : 'intermittent';
-  return standing === Standing.Repeated || standing === Standing.Permanent ? 'permanent' : 'intermittent';
+export function classificationOf({ standing, occurrences }: Tally, { attempts }: PlanSettings): Classification {
+  switch (standing) {
+    case Standing.Transient:
+      return 'transient';
+    case Standing.Unsettled:
+      return attempts === 1 ? 'permanent' : 'intermittent';
+    case Standing.Recurring:
+      // Over a vehicle's life, some upset is bound to leave the signature of an earlier one.
+      return occurrences > 2 ? 'intermittent' : 'transient';
+    case Standing.Intermittent:
+      return 'intermittent';
+    case Standing.Repeated:
+    case Standing.Permanent:
+      return 'permanent';
+  }
 }

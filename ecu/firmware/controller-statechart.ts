@@ -16,10 +16,10 @@ export const controllerStatechart = setup({
     repeatUnconfirmed: ({ context: { stretch } }) => stretch.awaitsConfirmation,
     lastSession: ({ context: { stretch } }) => stretch.isAtEnd,
     policyStops: ({ context: { stretch } }) => stretch.lastFailed && stretch.settings.policy === 'stop',
-    nowhereToRecord: ({ context: { stretch } }) =>
-      stretch.lastFailed && !stretch.parts.store.findings.overflow.exist && stretch.parts.recorder.isFullOfEvidence,
+    nowhereToRecord: ({ context: { stretch } }) => stretch.lastFailed && stretch.hasNowhereToRecord,
     nothingNewToLearn: ({ context: { stretch } }) =>
       stretch.position.isShort && (stretch.lastFailed || stretch.parts.recorder.hasIntermittent),
+    onlyToBeCounted: ({ context: { stretch }, event }) => stretch.isRoutine(event),
   },
   actions: {
     open: ({ context }) => context.stretch.open(),
@@ -45,7 +45,10 @@ export const controllerStatechart = setup({
     },
     running: {
       on: {
-        mismatch: { target: 'comparing', actions: 'follow' },
+        mismatch: [
+          { guard: 'onlyToBeCounted', actions: ['follow', 'recordFailure', 'runOn'] },
+          { target: 'comparing', actions: 'follow' },
+        ],
         done: { target: 'completed', actions: 'follow' },
         deadline: { target: 'suspended', actions: 'follow' },
       },

@@ -43,6 +43,10 @@ export class Firmware {
     return this.store.counters.revision;
   }
 
+  get latestStretch(): TestSummary | undefined {
+    return this.store.findings.latestStretch;
+  }
+
   /** Turns the key, and returns once the test of that slot is over. */
   turnKey(type: 'keyOn' | 'keyOff'): void {
     this.keyCycle.send({ type });
@@ -56,7 +60,7 @@ export class Firmware {
       this.controller()?.getSnapshot().context.stretch.commit();
       await yieldToEventLoop();
     }
-    return this.store.findings.latestStretch as TestSummary;
+    return this.latestStretch as TestSummary;
   }
 
   memory(): UnitMemory {

@@ -164,6 +164,8 @@ export class Recorder {
     const isNews = isNew || standing !== entry.standing;
     this.records.revise(entry, standing);
     if (!isNews) return;
+    // The first permanent failure means that the chip has changed, so the next test looks at all of it.
+    if (standing === Standing.Permanent && this.records.count(standing) === 1) this.store.counters.shortTestsLeft = 0;
     const { session, signature } = entry;
     this.announce({ kind: 'recorded', session, signature, classification: classificationOf(entry, this.settings) });
   }

@@ -73,6 +73,17 @@ export class Stretch {
     return repeated !== undefined && this.parts.recorder.hasRoomForPermanent(repeated);
   }
 
+  get hasNowhereToRecord(): boolean {
+    return !this.parts.store.findings.overflow.exist && this.parts.recorder.isFullOfEvidence;
+  }
+
+  /** Whether this is a confirmed failure that will not stop the test. A defective unit meets many in every key cycle. */
+  isRoutine(interrupt: Interrupt): boolean {
+    const mayStop = this.settings.policy === 'stop' || this.position.isShort || this.hasNowhereToRecord;
+    if (mayStop || interrupt.type !== 'mismatch') return false;
+    return this.parts.recorder.isKnown(interrupt.session, interrupt.startSignature, interrupt.signature);
+  }
+
   /** Notes in flash that testing has begun, so that a power cut leaves an incomplete stretch behind. */
   open(): void {
     const { store, recorder, announce } = this.parts;
@@ -145,7 +156,7 @@ export class Stretch {
       counters.completedTests++;
       counters.shortTestsLeft = this.parts.recorder.isSaturated ? WHOLE_TEST_INTERVAL - 1 : 0;
     } else if (this.position.isShort) {
-      counters.shortTestsLeft--;
+      counters.shortTestsLeft = Math.max(0, counters.shortTestsLeft - 1);
     }
     findings.position = startOfTest();
     this.close();

@@ -3,7 +3,7 @@ import { MAX_DEFECTS, type Defect } from '../../bist/faults/defect.js';
 import { parseDefect } from '../../bist/faults/injection.js';
 import { quote } from '../../bist/input/input-error.js';
 import type { Circuit } from '../../bist/netlist/circuit.js';
-import { readNetlist } from '../../bist/netlist/read-netlist.js';
+import { readNetlist, type NetlistOptions } from '../../bist/netlist/read-netlist.js';
 import type { Plan } from '../../bist/stumps/plan.js';
 import { SETTING_LIMITS } from '../../bist/stumps/settings.js';
 import { dieWithLogic } from '../../ecu/hardware/die.js';
@@ -17,11 +17,12 @@ import {
   runKeyCycles,
   type SimulatedUnit,
 } from '../simulation/simulated-unit.js';
+import { addNetlistOptions } from './netlist-options.js';
 import { asUsage, parsedBy, UsageError, wholeNumber } from './options.js';
 import { progressBar } from './progress.js';
 
 /** The flags that describe a simulated unit. */
-export interface ChipFlags {
+export interface ChipFlags extends NetlistOptions {
   readonly silicon?: string;
   readonly inject?: readonly string[];
   readonly transientRate?: number;
@@ -46,7 +47,7 @@ function parseUnitName(text: string): string {
 
 export function addChipOptions(command: Command): Command {
   const collect = (text: string, earlier: string[] = []): string[] => [...earlier, text];
-  return command
+  command
     .option('--silicon <netlist>', "the logic as it really is, between the plan's inputs, outputs and flip-flops")
     .option('--inject <defect>', 'a defect, as KIND:SITE[,SITE][@P]; repeatable', collect)
     .option('--transient-rate <r>', 'upsets during test, such as 0.01/ms', parsedBy(parseRate))
@@ -54,6 +55,8 @@ export function addChipOptions(command: Command): Command {
     .addOption(new Option('--key-cycles <n>', 'key cycles to run').argParser(wholeNumber(0, MAX_KEY_CYCLES)).default(1))
     .option('--seed <n>', 'seed of the upsets and of intermittent defects', wholeNumber(...SETTING_LIMITS.seed), 1)
     .option('--unit <name>', "the unit's serial number (default: SIM- and the seed)", parsedBy(parseUnitName));
+  addNetlistOptions(command);
+  return command;
 }
 
 function parseInjection(circuit: Circuit, text: string): Defect {
@@ -69,7 +72,7 @@ export async function startUnit(plan: Plan, flags: ChipFlags, nvm?: string): Pro
   const { silicon, inject = [], transientRate = 0, upsetsIn: upsetTargets, seed, unit: name } = flags;
   if (inject.length > MAX_DEFECTS) throw new UsageError(`a chip can have at most ${MAX_DEFECTS} defects`);
   asUsage(() => checkUpsetRate(plan, transientRate));
-  const die = silicon === undefined ? plan : dieWithLogic(plan, await readNetlist(silicon), silicon);
+  const die = silicon === undefined ? plan : dieWithLogic(plan, await readNetlist(silicon, flags), silicon);
   const defects = inject.map((text) => parseInjection(die.circuit, text));
   const flash = nvm === undefined ? undefined : openFlashFile(nvm, plan);
   const unit = buildUnit(plan, { die, defects, transientRate, upsetTargets, seed, name, flash });

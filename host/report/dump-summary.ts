@@ -1,7 +1,9 @@
 import type {
+  Classification,
   Dump,
   FailRecord,
   SessionOutcome,
+  TestResult,
   TestSummary,
   UnitIdentity,
   UnitMemory,
@@ -28,6 +30,14 @@ export function describeFill(records: number, capacity: number, overflowCount: n
 }
 
 export const recordCount = (memory: UnitMemory): number => memory.records.length + memory.unknownRecords.length;
+
+export function countClasses(records: readonly FailRecord[]): Record<Classification, number> {
+  const classes = { permanent: 0, intermittent: 0, transient: 0 };
+  for (const { classification } of records) classes[classification]++;
+  return classes;
+}
+
+export const lastResult = ({ history }: UnitMemory): TestResult => history.at(-1)?.result ?? 'incomplete';
 
 export function describeOutcomes(sessions: readonly SessionOutcome[]): string {
   const counts = Object.entries(OUTCOME_NAMES)

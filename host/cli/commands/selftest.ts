@@ -1,9 +1,8 @@
 import type { Command } from 'commander';
-import type { Classification } from '../../../proto/unit-memory.js';
 import { writeDump } from '../../files/dump-file.js';
 import { readPlan } from '../../files/plan-file.js';
 import { formatMilliseconds } from '../../quantities.js';
-import { summariseDump } from '../../report/dump-summary.js';
+import { countClasses, lastResult, summariseDump } from '../../report/dump-summary.js';
 import { pullInProcess } from '../../simulation/in-process-link.js';
 import { addChipOptions, startUnit, type ChipFlags } from '../chip-options.js';
 import { addExamples, jsonOption, refuseToOverwrite } from '../options.js';
@@ -17,16 +16,14 @@ interface Flags extends ChipFlags {
 }
 
 async function run(flags: Flags): Promise<void> {
-  refuseToOverwrite([flags.plan, flags.silicon], [flags.output, flags.nvm]);
+  refuseToOverwrite([flags.plan, flags.silicon, ...(flags.liberty ?? [])], [flags.output, flags.nvm]);
   const plan = readPlan(flags.plan);
   const unit = await startUnit(plan, flags, flags.nvm);
   const dump = await pullInProcess(unit);
   writeDump(flags.output, dump);
 
-  const { keyCycle, records, capacity, overflowCount, history } = dump.memory;
-  const classes: Record<Classification, number> = { permanent: 0, intermittent: 0, transient: 0 };
-  for (const { classification } of records) classes[classification]++;
-  const result = history.at(-1)?.result ?? 'incomplete';
+  const { keyCycle, records, capacity, overflowCount } = dump.memory;
+  const [classes, result] = [countClasses(records), lastResult(dump.memory)];
   const testTimeMs = (1000 * unit.testCycles) / plan.settings.clockHz;
   const memory = { keyCycle, records: records.length, classes, capacity, overflowCount };
   const found = Object.entries(classes).flatMap(([name, count]) => (count > 0 ? `${count} ${name}` : []));

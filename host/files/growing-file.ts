@@ -1,0 +1,47 @@
+import { closeSync, mkdirSync, openSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { fileError } from '../../bist/input/read-file.js';
+
+const BUFFERED_CHARACTERS = 2 ** 16;
+
+/** A text file too long to hold in memory. It takes its name only once it is finished. */
+export class GrowingFile {
+  private readonly draft: string;
+  private readonly descriptor: number;
+  private buffered = '';
+  private readonly discard = (): void => rmSync(this.draft, { force: true });
+
+  constructor(private readonly file: string) {
+    this.draft = `${file}.${process.pid}.tmp`;
+    this.descriptor = this.attempt(() => {
+      mkdirSync(dirname(file), { recursive: true });
+      return openSync(this.draft, 'w');
+    });
+    process.on('exit', this.discard);
+  }
+
+  write(text: string): void {
+    this.buffered += text;
+    if (this.buffered.length >= BUFFERED_CHARACTERS) this.flush();
+  }
+
+  finish(): void {
+    this.flush();
+    closeSync(this.descriptor);
+    this.attempt(() => renameSync(this.draft, this.file));
+    process.off('exit', this.discard);
+  }
+
+  private flush(): void {
+    this.attempt(() => writeFileSync(this.descriptor, this.buffered));
+    this.buffered = '';
+  }
+
+  private attempt<Result>(action: () => Result): Result {
+    try {
+      return action();
+    } catch (error) {
+      throw fileError(this.file, error);
+    }
+  }
+}

@@ -1,0 +1,135 @@
+import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, type Document } from 'yaml';
+import { z } from 'zod';
+import { InputError, quote } from '../../bist/input/input-error.js';
+import { didYouMean } from '../../bist/input/nearest.js';
+import { readText } from '../../bist/input/read-file.js';
+
+const MAX_YAML_BYTES = 2 ** 20;
+const MAX_ALIASES = 100;
+
+export type YamlPath = readonly PropertyKey[];
+
+/** A user's YAML file that has passed its schema. */
+export interface YamlFile<Value> {
+  readonly value: Value;
+  /** Runs something whose RangeError means that the value at `path` is wrong, and names its line if so. */
+  at<Result>(path: YamlPath, action: () => Result): Result;
+}
+
+/** A mapping that refuses unknown keys, and names the nearest one that it knows. */
+export function mapping<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
+  const keys = Object.keys(shape);
+  const explain = (key: string): string =>
+    `unknown key ${quote(key)}.${didYouMean(key, keys) || ` The keys here are ${keys.join(', ')}.`}`;
+  return z.strictObject(shape, {
+    error: (issue) => (issue.code === 'unrecognized_keys' ? explain(issue.keys[0]) : undefined),
+  });
+}
+
+export function choice<const Word extends string>(words: readonly [Word, ...Word[]]): z.ZodEnum<{ [W in Word]: W }> {
+  return z.enum(words, {
+    error: ({ input }) =>
+      `expected one of ${words.join(', ')}.${typeof input === 'string' ? didYouMean(input, words) : ''}`,
+  });
+}
+
+/** A scalar that is read by a parser which throws RangeError, as a quantity with its unit is. */
+export function parsed<Value>(parse: (text: string) => Value): z.ZodType<Value, string | number> {
+  return z.union([z.string(), z.number()], 'expected a single value').transform((scalar, context) => {
+    try {
+      return parse(String(scalar));
+    } catch (error) {
+      if (!(error instanceof RangeError)) throw error;
+      context.addIssue(`${error.message}, not ${quote(String(scalar))}`);
+      return z.NEVER;
+    }
+  });
+}
+
+export function wholeBetween(least: number, most: number): z.ZodInt {
+  const error = `expected a whole number from ${least} to ${most}`;
+  return z.int(error).min(least, error).max(most, error);
+}
+
+const KINDS: Partial<Record<string, string>> = {
+  object: 'keys with values',
+  array: 'a list',
+  string: 'text',
+  boolean: 'true or false',
+};
+
+const plainMessage: z.core.$ZodErrorMap = (issue) => {
+  if (issue.code !== 'invalid_type') return undefined;
+  return issue.input === undefined ? 'is missing' : `expected ${KINDS[issue.expected] ?? `a ${issue.expected}`}`;
+};
+
+/** A misspelt key also makes the right one go missing, so it is the better thing to report. */
+function mostTelling(issues: readonly z.core.$ZodIssue[]): { path: YamlPath; line: YamlPath; message: string } {
+  const issue = issues.find(({ code }) => code === 'unrecognized_keys') ?? issues[0];
+  const { path, message } = issue;
+  if (issue.code === 'unrecognized_keys') return { path, line: [...path, issue.keys[0]], message };
+  // Of a union's alternatives, the one that got inside the value is the one that the writer meant.
+  const isInside = (inner: z.core.$ZodIssue): boolean => inner.path.length > 0 || inner.code === 'unrecognized_keys';
+  const meant = issue.code === 'invalid_union' ? issue.errors.find((inner) => inner.some(isInside)) : undefined;
+  return meant
+    ? mostTelling(meant.map((inner) => ({ ...inner, path: [...path, ...inner.path] })))
+    : { path, line: path, message };
+}
+
+/** Where the last key or item of `path` that the document has begins. */
+function offsetOf(document: Document, path: YamlPath): number {
+  let node: unknown = document.contents;
+  let offset = document.contents?.range?.[0] ?? 0;
+  for (const step of path) {
+    const pair = isMap(node) ? node.items.find(({ key }) => isScalar(key) && String(key.value) === step) : undefined;
+    const item = isSeq(node) && typeof step === 'number' ? node.items[step] : undefined;
+    const start = pair?.key ?? item;
+    if (!isNode(start)) break;
+    offset = start.range?.[0] ?? offset;
+    node = pair ? pair.value : item;
+  }
+  return offset;
+}
+
+const formatPath = (path: YamlPath): string =>
+  path
+    .map((step, index) => (typeof step === 'number' ? `[${step}]` : `${index > 0 ? '.' : ''}${String(step)}`))
+    .join('');
+
+export function readYaml<Value>(file: string, schema: z.ZodType<Value>): YamlFile<Value> {
+  const lineCounter = new LineCounter();
+  const document = parseDocument(readText(file, MAX_YAML_BYTES), { lineCounter, merge: true, prettyErrors: false });
+  const errorAt = (offset: number, reason: string): InputError =>
+    new InputError(file, lineCounter.linePos(offset).line, reason);
+  const wrongAt = (path: YamlPath, reason: string, line = path): InputError =>
+    errorAt(offsetOf(document, line), path.length > 0 ? `${formatPath(path)}: ${reason}` : reason);
+
+  const malformed = document.errors.at(0);
+  if (malformed?.code === 'MULTIPLE_DOCS')
+    throw errorAt(malformed.pos[0], 'a second document begins; there may be only one');
+  if (malformed) throw errorAt(malformed.pos[0], `is not valid YAML: ${malformed.message}`);
+  if (!document.contents) throw new InputError(file, undefined, 'is empty');
+
+  let plain: unknown;
+  try {
+    // A key with nothing after it is as good as left out.
+    plain = document.toJS({ maxAliasCount: MAX_ALIASES, reviver: (_, value) => value ?? undefined });
+  } catch (error) {
+    throw new InputError(file, undefined, `is not valid YAML: ${(error as Error).message}`);
+  }
+  const result = schema.safeParse(plain, { error: plainMessage });
+  if (!result.success) {
+    const { path, line, message } = mostTelling(result.error.issues);
+    throw wrongAt(path, message, line);
+  }
+  return {
+    value: result.data,
+    at(path, action) {
+      try {
+        return action();
+      } catch (error) {
+        throw error instanceof RangeError ? wrongAt(path, error.message) : error;
+      }
+    },
+  };
+}

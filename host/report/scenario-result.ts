@@ -1,0 +1,70 @@
+import type { Classification, TestResult } from '../../proto/unit-memory.js';
+import type { Diagnosis, Verdict } from '../diagnosis/diagnosis.js';
+
+// The result of a scenario. `bisd run --json` prints it as it is, so its fields are a promise.
+
+/** Something that happened in a key cycle, or what the tests found in several. */
+export interface TimelineEntry {
+  readonly firstKeyCycle: number;
+  readonly lastKeyCycle: number;
+  /** `tests` and `memory` are the unit's doing. The others are the scenario's. */
+  readonly kind: 'tests' | 'memory' | 'drive' | 'burst' | 'defect' | 'power-cut' | 'visit';
+  readonly text: string;
+  /** Of a `tests` entry: its stretches of testing by result, and its sessions that passed on a retry or failed. */
+  readonly tally?: Readonly<Record<TestResult | 'retriedSessions' | 'failedSessions', number>>;
+}
+
+export interface InjectedDefect {
+  /** As `--inject` spells it. */
+  readonly defect: string;
+  readonly onset: number;
+  /** Whether it is in the first suspect of a reported defect. */
+  readonly located: boolean;
+  /** The best place of a suspect that holds it, from 1. Absent if none does. */
+  readonly rank?: number;
+}
+
+/** The diagnosis held against what was injected, which the diagnoser never saw. */
+export interface Truth {
+  /** The verdicts that are right for this chip. */
+  readonly verdicts: readonly Verdict[];
+  /** Those that the chip has had since the memory was last cleared. */
+  readonly defects: readonly InjectedDefect[];
+  /** Reported defects whose first suspect holds no injected one. Absent if the silicon is another netlist. */
+  readonly falseDefects?: number;
+  readonly agrees: boolean;
+}
+
+export interface Check {
+  readonly key: string;
+  readonly expected: string;
+  readonly actual: string;
+  readonly met: boolean;
+}
+
+export interface VisitResult {
+  readonly afterKeyCycle: number;
+  readonly memory: {
+    readonly records: Readonly<Record<Classification, number>>;
+    readonly overflowCount: number;
+    readonly completedTests: number;
+    readonly lastTest: TestResult;
+  };
+  readonly diagnosis: Diagnosis;
+  readonly truth: Truth;
+  readonly checks: readonly Check[];
+}
+
+export interface ScenarioResult {
+  readonly title: string;
+  readonly description: string;
+  readonly circuit: string;
+  readonly planFingerprint: string;
+  readonly keyCycles: number;
+  readonly testTimeMs: number;
+  readonly timeline: readonly TimelineEntry[];
+  /** The last follows the last key cycle. */
+  readonly visits: readonly VisitResult[];
+  /** Whether every expectation was met. */
+  readonly passed: boolean;
+}

@@ -1,0 +1,169 @@
+import { existsSync } from 'node:fs';
+import { dirname, isAbsolute, join, parse } from 'node:path';
+import { parseDefect } from '../../../bist/faults/injection.js';
+import type { Circuit } from '../../../bist/netlist/circuit.js';
+import { readNetlist } from '../../../bist/netlist/read-netlist.js';
+import { makePlan, type Plan, type WorkOptions } from '../../../bist/stumps/plan.js';
+import type { PlanSettings } from '../../../bist/stumps/settings.js';
+import { dieWithLogic } from '../../../ecu/hardware/die.js';
+import type { Die } from '../../../ecu/hardware/silicon.js';
+import { readPlan } from '../../files/plan-file.js';
+import { readYaml, type YamlFile, type YamlPath } from '../../files/yaml-file.js';
+import { checkUpsetRate } from '../simulated-unit.js';
+import { Calendar } from './calendar.js';
+import { isIn, type Period, type Scenario, type Visit } from './scenario.js';
+import { scenarioSchema, type Moment, type PlanKeys, type ScenarioFile } from './schema.js';
+
+const choicesOf = (keys: PlanKeys): Partial<PlanSettings> => ({
+  patterns: keys.patterns,
+  sessionLength: keys['session-length'],
+  attempts: keys.attempts,
+  failMemory: keys['fail-memory'],
+  overflowSignatures: keys['overflow-signatures'],
+  chains: keys.chains,
+  misrWidth: keys['misr-width'],
+  reference: keys.reference,
+  clockHz: keys.clock,
+  policy: keys.policy,
+  rule: keys.rule,
+  keyOnBudgetMs: keys['key-on-budget'],
+  keyOffBudgetMs: keys['key-off-budget'],
+  ageingCycles: keys['ageing-cycles'],
+  seed: keys.seed,
+});
+
+/** Checks what a schema cannot: files, net names, and how the parts fit together. */
+class ScenarioReader {
+  private readonly yaml: YamlFile<ScenarioFile>;
+  private readonly keys: ScenarioFile;
+  private readonly calendar: Calendar;
+  private readonly inputs: string[];
+
+  constructor(private readonly file: string) {
+    this.yaml = readYaml(file, scenarioSchema);
+    this.keys = this.yaml.value;
+    this.calendar = this.yaml.at(['drive'], () => new Calendar(this.keys.drive));
+    this.inputs = [file];
+  }
+
+  async read(options: WorkOptions): Promise<Scenario> {
+    const { name } = parse(this.file);
+    const { title = name, description = '', seed = 1, silicon } = this.keys;
+    const { keyCycles, legs } = this.calendar;
+    const schedule = { keyCycles, legs, powerCuts: this.powerCuts(), visits: this.visits() };
+    const plan = await this.plan(options);
+    const die = silicon === undefined ? plan : await this.die(plan, silicon);
+    const planFile = typeof this.keys.plan === 'string' ? this.keys.plan : undefined;
+    const chip = { plan, planFile, die, seed, defects: this.defects(die.circuit), ...this.environment(plan) };
+    return { name, title, description: description.trim(), inputs: this.inputs, ...chip, ...schedule };
+  }
+
+  private refuse(path: YamlPath, reason: string): never {
+    return this.yaml.at(path, () => {
+      throw new RangeError(reason);
+    });
+  }
+
+  private locate(path: YamlPath, written: string): string {
+    const spelled = written.replaceAll('\\', '/');
+    const file = isAbsolute(spelled) ? spelled : join(dirname(this.file), spelled);
+    if (!existsSync(file)) this.refuse(path, `there is no file ${file}. Paths are relative to the scenario.`);
+    this.inputs.push(file);
+    return file;
+  }
+
+  private netlist(file: string): Promise<Circuit> {
+    const liberty = this.keys.liberty.map((library, index) => this.locate(['liberty', index], library));
+    return readNetlist(file, { liberty, top: this.keys.top });
+  }
+
+  private async plan(options: WorkOptions): Promise<Plan> {
+    const { plan, circuit } = this.keys;
+    if (typeof plan === 'string') {
+      if (circuit !== undefined) this.refuse(['circuit'], 'a plan file holds its own circuit; leave one of them out');
+      return readPlan(this.locate(['plan'], plan));
+    }
+    if (circuit === undefined) this.refuse(['circuit'], 'is missing. Name a netlist here, or a plan file under plan.');
+    const netlist = await this.netlist(this.locate(['circuit'], circuit));
+    return this.yaml.at(['plan'], () => makePlan(netlist, choicesOf(plan), options));
+  }
+
+  private async die(plan: Plan, silicon: string): Promise<Die> {
+    const file = this.locate(['silicon'], silicon);
+    return dieWithLogic(plan, await this.netlist(file), file);
+  }
+
+  /** `end` stands in for a missing `until`. */
+  private period(path: YamlPath, from: number, until: Moment | undefined, end: number): Period {
+    const last = until ? this.yaml.at([...path, 'until'], () => this.calendar.lastBy(until)) : end;
+    if (last < from) this.refuse([...path, 'until'], `lies before its beginning in key cycle ${from}`);
+    return { from, until: last };
+  }
+
+  private defects(circuit: Circuit): Scenario['defects'] {
+    return this.keys.defects.map(({ inject, activation, onset = { keyCycle: 1 }, until }, index) => {
+      const path = ['defects', index];
+      const defect = this.yaml.at([...path, 'inject'], () => parseDefect(circuit, inject));
+      if (activation !== undefined && defect.activation < 1)
+        this.refuse([...path, 'activation'], 'inject gives one already');
+      const from = this.yaml.at([...path, 'onset'], () => this.calendar.firstFrom(onset));
+      const period = this.period(path, from, until, this.calendar.keyCycles);
+      return { ...period, defect: { ...defect, activation: activation ?? defect.activation } };
+    });
+  }
+
+  private environment(plan: Plan): Pick<Scenario, 'upsets' | 'bursts'> {
+    const { 'upset-rate': perMs = 0, 'upsets-in': targets } = this.keys.environment;
+    this.yaml.at(['environment', 'upset-rate'], () => checkUpsetRate(plan, perMs));
+    const bursts = this.keys.environment.bursts.map((burst, index) => {
+      const path = ['environment', 'bursts', index];
+      const { start: fromMs = 0, duration = Infinity } = burst;
+      const from = this.yaml.at([...path, 'from'], () => this.calendar.firstFrom(burst.from));
+      const source = {
+        perMs: burst['upset-rate'],
+        targets: burst['upsets-in'] ?? targets,
+        fromMs,
+        untilMs: fromMs + duration,
+      };
+      return { ...this.period(path, from, burst.until, from), source };
+    });
+    bursts.forEach(({ from }, index) => {
+      const together = bursts.reduce((sum, other) => sum + (isIn(other, from) ? other.source.perMs : 0), perMs);
+      this.yaml.at(['environment', 'bursts', index, 'upset-rate'], () => checkUpsetRate(plan, together));
+    });
+    return { upsets: { perMs, targets }, bursts };
+  }
+
+  private powerCuts(): Scenario['powerCuts'] {
+    const cuts = new Map<number, { afterMs?: number; afterFlashBytes?: number }>();
+    this.keys['power-cuts'].forEach((cut, index) => {
+      const path = ['power-cuts', index, 'in'];
+      const keyCycle = this.yaml.at(path, () => this.calendar.lastBy(cut.in));
+      if (cuts.has(keyCycle)) this.refuse(path, `key cycle ${keyCycle} ends with another power cut already`);
+      cuts.set(keyCycle, { afterMs: cut.after, afterFlashBytes: cut['after-flash-bytes'] });
+    });
+    return cuts;
+  }
+
+  /** A visit after the last key cycle is the last visit, and so takes the scenario's expectations too. */
+  private visits(): Visit[] {
+    const { keyCycles } = this.calendar;
+    const visits = new Map<number, Visit>();
+    this.keys.visits.forEach((visit, index) => {
+      const path = ['visits', index, 'after'];
+      const after = this.yaml.at(path, () => this.calendar.lastBy(visit.after));
+      if (visits.has(after)) this.refuse(path, `another visit follows key cycle ${after} already`);
+      visits.set(after, { ...visit, after });
+    });
+    const last = visits.get(keyCycles) ?? { after: keyCycles, test: false, clear: false, expect: {} };
+    const twice = Object.keys(this.keys.expect ?? {}).find((key) => key in last.expect);
+    if (twice !== undefined) this.refuse(['expect', twice], 'the last visit expects this already');
+    visits.set(keyCycles, { ...last, expect: { ...last.expect, ...this.keys.expect } });
+    return [...visits.values()].sort((a, b) => a.after - b.after);
+  }
+}
+
+/** Reads a scenario and makes its plan. Whatever is wrong in the file is reported with its line. */
+export async function readScenario(file: string, options: WorkOptions = {}): Promise<Scenario> {
+  return new ScenarioReader(file).read(options);
+}

@@ -1,0 +1,167 @@
+import { formatDefect } from '../../../bist/faults/injection.js';
+import type { WorkOptions } from '../../../bist/stumps/plan.js';
+import type { Inspector } from '../../../ecu/firmware/firmware.js';
+import type { Dump, TestSummary } from '../../../proto/unit-memory.js';
+import { diagnose } from '../../diagnosis/diagnose.js';
+import { formatMilliseconds, plural } from '../../quantities.js';
+import { countClasses, lastResult } from '../../report/dump-summary.js';
+import type { ScenarioResult, VisitResult } from '../../report/scenario-result.js';
+import { pullInProcess } from '../in-process-link.js';
+import { buildUnit, type SimulatedUnit } from '../simulated-unit.js';
+import { checkExpectations } from './expectations.js';
+import { isIn, type Leg, type Scenario, type Visit } from './scenario.js';
+import { Timeline } from './timeline.js';
+import { checkAgainstTruth } from './truth.js';
+
+/** Follows a unit through a scenario. */
+export interface Tracer {
+  readonly inspect: Inspector;
+  attach(unit: SimulatedUnit): void;
+}
+
+export interface RunOptions extends WorkOptions {
+  readonly tracer?: Tracer;
+}
+
+export interface ScenarioRun {
+  readonly result: ScenarioResult;
+  /** What each visit pulled. */
+  readonly dumps: readonly Dump[];
+}
+
+class Life {
+  private readonly unit: SimulatedUnit;
+  private readonly timeline = new Timeline();
+  /** The key cycles before which the chip or its surroundings change. */
+  private readonly turningPoints: ReadonlySet<number>;
+  private leg: Leg;
+  private keyCycle = 0;
+  private clearedAfter = 0;
+
+  constructor(
+    private readonly scenario: Scenario,
+    private readonly options: RunOptions,
+  ) {
+    const { plan, die, seed, legs, bursts, defects } = scenario;
+    const unit = (this.unit = buildUnit(plan, { die, seed, inspect: options.tracer?.inspect }));
+    this.leg = legs[0];
+    this.turningPoints = new Set([...legs, ...bursts, ...defects].flatMap(({ from, until }) => [from, until + 1]));
+    options.tracer?.attach(unit);
+    unit.events.subscribe((event) => {
+      this.timeline.observe(event);
+      if (event.kind === 'test-ended' && event.slot !== 'on-demand')
+        this.timeline.countStretch(unit.latestStretch as TestSummary);
+    });
+  }
+
+  async live(): Promise<ScenarioRun> {
+    const { title, description, plan, keyCycles } = this.scenario;
+    const [visits, dumps]: [VisitResult[], Dump[]] = [[], []];
+    for (const visit of this.scenario.visits) {
+      while (this.keyCycle < visit.after) this.drive();
+      dumps.push(await this.pull(visit));
+      visits.push(this.assess(visit, dumps[dumps.length - 1]));
+    }
+    const result = {
+      ...{
+        title,
+        description,
+        circuit: plan.circuit.name,
+        planFingerprint: this.unit.identity.planFingerprint,
+        keyCycles,
+      },
+      testTimeMs: (1000 * this.unit.testCycles) / plan.settings.clockHz,
+      timeline: this.timeline.entries,
+      visits,
+      passed: visits.every(({ checks }) => checks.every(({ met }) => met)),
+    };
+    return { result, dumps };
+  }
+
+  private drive(): void {
+    const keyCycle = ++this.keyCycle;
+    if (this.turningPoints.has(keyCycle)) {
+      this.changeLeg();
+      this.changeUpsets();
+      this.changeDefects();
+    }
+    const powerCut = this.scenario.powerCuts.get(keyCycle);
+    const survived = this.unit.runKeyCycle({ ...this.leg.trip, powerCut });
+    this.timeline.settle(keyCycle);
+    if (powerCut) {
+      const text = survived ? 'the key cycle is over before the cut comes' : 'the unit starts again from its flash';
+      this.timeline.note(keyCycle, 'power-cut', text);
+    }
+    this.options.progress?.(keyCycle, this.scenario.keyCycles);
+  }
+
+  private changeLeg(): void {
+    const leg = this.scenario.legs.find(({ from }) => from === this.keyCycle);
+    if (!leg) return;
+    this.leg = leg;
+    const { driveMs, temperatureC, supplyMv } = leg.trip;
+    const trips = `${plural(leg.until - leg.from + 1, 'trip')} of ${formatMilliseconds(driveMs)}`;
+    this.timeline.note(this.keyCycle, 'drive', `${trips} at ${temperatureC} °C and ${supplyMv / 1000} V`);
+  }
+
+  private changeUpsets(): void {
+    const { keyCycle, timeline } = this;
+    const { upsets, bursts } = this.scenario;
+    this.unit.core.radiation.sources = [
+      upsets,
+      ...bursts.filter((burst) => isIn(burst, keyCycle)).map(({ source }) => source),
+    ];
+    for (const { from, until, source } of bursts) {
+      const rate = `${Number(source.perMs.toPrecision(3))} upsets/ms${source.targets ? ` in ${source.targets.join(', ')}` : ''}`;
+      if (until === keyCycle - 1) timeline.note(keyCycle, 'burst', 'is over');
+      if (from === keyCycle) timeline.note(keyCycle, 'burst', `begins, with ${rate}`);
+    }
+  }
+
+  private changeDefects(): void {
+    const { keyCycle, timeline } = this;
+    const { defects, die } = this.scenario;
+    const gone = defects.filter(({ until }) => until === keyCycle - 1);
+    const come = defects.filter(({ from }) => from === keyCycle);
+    if (gone.length + come.length === 0) return;
+    this.unit.core.setDefects(defects.filter((period) => isIn(period, keyCycle)).map(({ defect }) => defect));
+    for (const { defect } of gone) timeline.note(keyCycle, 'defect', `${formatDefect(die.circuit, defect)} is gone`);
+    for (const { defect } of come) timeline.note(keyCycle, 'defect', `${formatDefect(die.circuit, defect)} appears`);
+  }
+
+  private async pull({ test }: Visit): Promise<Dump> {
+    if (test) {
+      const { result } = await this.unit.runTest();
+      this.timeline.note(this.keyCycle, 'visit', `runs a whole test: ${result}`);
+      this.timeline.settle(this.keyCycle);
+    }
+    return pullInProcess(this.unit);
+  }
+
+  /** The diagnoser gets the plan and the dump. Only then is its answer held against the scenario. */
+  private assess({ after, clear, expect }: Visit, dump: Dump): VisitResult {
+    const { scenario, timeline, unit } = this;
+    const diagnosis = diagnose(scenario.plan, dump, { threads: this.options.threads });
+    const { records, overflowCount, completedTests } = dump.memory;
+    const truth = checkAgainstTruth(
+      scenario,
+      { from: this.clearedAfter + 1, until: after },
+      diagnosis,
+      completedTests > 0,
+    );
+    const memory = { records: countClasses(records), overflowCount, completedTests, lastTest: lastResult(dump.memory) };
+    const visit = { afterKeyCycle: after, memory, diagnosis, truth };
+
+    const nets = diagnosis.defects.map(({ suspects }) => suspects[0].sites[0].net);
+    const finding = `${diagnosis.verdict}${nets.length > 0 ? `, at ${nets.join(' and ')}` : ''}`;
+    timeline.note(after, 'visit', `pulls ${plural(records.length, 'record')} over the link: ${finding}`);
+    if (clear && unit.clear(unit.revision())) {
+      this.clearedAfter = after;
+      timeline.note(after, 'visit', 'clears the memory');
+    }
+    return { ...visit, checks: checkExpectations(expect, visit) };
+  }
+}
+
+export const runScenario = (scenario: Scenario, options: RunOptions = {}): Promise<ScenarioRun> =>
+  new Life(scenario, options).live();

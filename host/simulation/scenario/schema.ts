@@ -1,0 +1,147 @@
+/** The keys of a scenario file. scenarios/scenario.schema.json is generated from here. */
+import { z } from 'zod';
+import { MAX_DEFECTS } from '../../../bist/faults/defect.js';
+import { parseReference, POLICIES, RULES, SETTING_LIMITS } from '../../../bist/stumps/settings.js';
+import { UPSET_TARGETS } from '../../../ecu/hardware/radiation.js';
+import { choice, mapping, parsed, wholeBetween } from '../../files/yaml-file.js';
+import {
+  parseBudget,
+  parseHertz,
+  parseMilliseconds,
+  parseMillivolts,
+  parseProbability,
+  parseRate,
+} from '../../quantities.js';
+import { MAX_KEY_CYCLES } from '../simulated-unit.js';
+
+const MAX_LIST_ITEMS = 1000;
+const MAX_DRIVE_MS = 7 * 24 * 3_600_000;
+
+const list = <Item extends z.ZodType>(item: Item, most = MAX_LIST_ITEMS): z.ZodDefault<z.ZodArray<Item>> =>
+  z.array(item).max(most, `may have at most ${most} items`).default([]);
+
+const setting = (name: keyof typeof SETTING_LIMITS, description: string): z.ZodOptional<z.ZodInt> =>
+  wholeBetween(SETTING_LIMITS[name][0], SETTING_LIMITS[name][1]).optional().describe(description);
+
+const path = z.string().min(1, 'is empty');
+const time = parsed(parseMilliseconds);
+const count = wholeBetween(0, Number.MAX_SAFE_INTEGER);
+
+/** A key cycle, or the driving time that has passed before it. */
+export type Moment = { readonly keyCycle: number } | { readonly drivenMs: number };
+
+const moment = parsed((text): Moment => {
+  if (/^\d+$/.test(text) && Number(text) > 0) return { keyCycle: Number(text) };
+  if (/\d$/.test(text)) throw new RangeError('expected a key cycle from 1 on, or a driving time such as 30h');
+  return { drivenMs: parseMilliseconds(text) };
+});
+
+const planSettings = mapping({
+  patterns: setting('patterns', 'Pseudo-random patterns.'),
+  'session-length': setting('sessionLength', 'Patterns a signature.'),
+  attempts: setting('attempts', 'Runs of a failing session, the first included.'),
+  'fail-memory': setting('failMemory', 'Entries in the fail memory.'),
+  'overflow-signatures': setting('overflowSignatures', 'Signatures that sum up what a full memory cannot hold.'),
+  chains: setting('chains', 'Scan chains.'),
+  'misr-width': setting('misrWidth', 'Bits in a signature.'),
+  reference: parsed(parseReference).optional().describe('full, parity:L or shadow:L.'),
+  clock: parsed(parseHertz).optional().describe('The scan clock, such as 20MHz.'),
+  policy: choice(POLICIES).optional().describe('After a failure, fill the fail memory or stop.'),
+  rule: choice(RULES).optional().describe('What is permanent: a repeated signature, or failing all attempts.'),
+  'key-on-budget': parsed(parseBudget).optional().describe('Test time at key-on: a time, unlimited or none.'),
+  'key-off-budget': parsed(parseBudget).optional().describe('Test time at key-off: a time, unlimited or none.'),
+  'ageing-cycles': setting('ageingCycles', 'Clean key cycles after which a record is forgotten.'),
+  seed: setting('seed', 'Seeds the pattern generator and the wiring.'),
+});
+
+const leg = mapping({
+  'key-cycles': wholeBetween(1, MAX_KEY_CYCLES).describe('Trips in this leg.'),
+  duration: time
+    .refine((ms) => ms <= MAX_DRIVE_MS, 'a trip may last at most 7d')
+    .optional()
+    .describe('Driving time of each trip. Default: 20min.'),
+  temperature: wholeBetween(-273, 1000).optional().describe('In °C, for the snapshot in a record. Default: 25.'),
+  supply: parsed(parseMillivolts)
+    .refine((millivolts) => millivolts <= 1e6, 'may be at most 1000V')
+    .optional()
+    .describe('For the snapshot in a record. Default: 13.8V.'),
+});
+
+const upsetKeys = {
+  'upset-rate': parsed(parseRate).describe('Upsets while a test runs, masked ones included, such as 0.01/ms.'),
+  'upsets-in': z.array(choice(UPSET_TARGETS)).min(1, 'is empty').optional().describe('What they strike. Default: all.'),
+};
+
+const burst = mapping({
+  ...upsetKeys,
+  from: moment.describe('The first key cycle, or a driving time such as 30h.'),
+  until: moment.optional().describe('The last key cycle. Default: the first.'),
+  start: time.optional().describe('Test time that passes in each of these key cycles before the burst.'),
+  duration: time.optional().describe('Test time that it lasts. Default: to the end.'),
+});
+
+const defect = mapping({
+  inject: z.string().describe('KIND:SITE[,SITE][@P], as for --inject.'),
+  activation: parsed(parseProbability).optional().describe('The chance that it acts in a pattern. Default: 1.'),
+  onset: moment.optional().describe('Its first key cycle, or a driving time such as 30h. Default: 1.'),
+  until: moment.optional().describe('Its last key cycle. Default: it stays.'),
+});
+
+const powerCut = mapping({
+  in: moment.describe('The key cycle.'),
+  after: time.optional().describe('Test time in that key cycle.'),
+  'after-flash-bytes': count.optional().describe('Bytes of flash programmed or erased in that key cycle.'),
+}).refine((cut) => (cut.after ?? cut['after-flash-bytes']) !== undefined, 'needs after or after-flash-bytes');
+
+const amount = z.union(
+  [count, mapping({ min: count.optional(), max: count.optional() })],
+  'expected a whole number, or min and max',
+);
+
+const expectations = mapping({
+  verdict: choice(['pass', 'transient', 'intermittent', 'permanent', 'incomplete']).optional(),
+  located: z.boolean().optional().describe('Whether every injected defect is in the first suspect of a reported one.'),
+  defects: amount.optional().describe('Defects that the diagnosis reports.'),
+  'last-test': choice(['passed', 'failed', 'incomplete']).optional(),
+  'completed-tests': amount.optional().describe('Tests that ran to their end since the last clear.'),
+  records: amount.optional().describe('Records in the fail memory.'),
+  'transient-records': amount.optional(),
+  'intermittent-records': amount.optional(),
+  'permanent-records': amount.optional(),
+  overflow: amount.optional().describe('Wrong signatures that found no room or were displaced.'),
+});
+
+const visit = mapping({
+  after: moment.describe('The key cycle after which the workshop reads the unit.'),
+  test: z.boolean().default(false).describe('Have the unit run a whole test first.'),
+  clear: z.boolean().default(false).describe('Clear the memory once it is read.'),
+  expect: expectations.default({}),
+});
+
+export const scenarioSchema = mapping({
+  title: z.coerce.string().optional(),
+  description: z.string().optional().describe('What the scenario shows. It is printed above the timeline.'),
+  circuit: path.optional().describe('The netlist. Paths are relative to this file.'),
+  liberty: list(path).describe("Liberty files with the netlist's cells."),
+  top: z.string().optional().describe('The top module.'),
+  plan: z
+    .union([path, planSettings], 'expected settings, or the path of a plan file')
+    .default({})
+    .describe('Settings as for bisd plan, or a plan file in place of them and of the circuit.'),
+  silicon: path.optional().describe('The logic as it really is, as for --silicon.'),
+  seed: setting('seed', 'Seeds the upsets and the intermittent defects. Default: 1.'),
+  drive: list(leg).describe('The drive profile, leg after leg. Default: one key cycle.'),
+  environment: mapping({
+    ...upsetKeys,
+    'upset-rate': upsetKeys['upset-rate'].optional(),
+    bursts: list(burst).describe('Upsets on top of the steady rate.'),
+  }).prefault({}),
+  defects: list(defect, MAX_DEFECTS),
+  'power-cuts': list(powerCut),
+  visits: list(visit).describe('Workshop visits. One always follows the last key cycle.'),
+  expect: expectations.optional().describe('What must hold at the last visit.'),
+}).meta({ title: 'bisd scenario' });
+
+export type ScenarioFile = z.output<typeof scenarioSchema>;
+export type Expectations = z.output<typeof expectations>;
+export type PlanKeys = z.output<typeof planSettings>;

@@ -1,0 +1,52 @@
+import { hasTwoVictims, type Defect } from '../../../bist/faults/defect.js';
+import { formatDefect } from '../../../bist/faults/injection.js';
+import { formatSite, nameSite } from '../../../bist/faults/site.js';
+import type { Circuit } from '../../../bist/netlist/circuit.js';
+import type { Diagnosis, Suspect, Verdict } from '../../diagnosis/diagnosis.js';
+import type { InjectedDefect, Truth } from '../../report/scenario-result.js';
+import type { Period, Scenario } from './scenario.js';
+
+function holds(suspect: Suspect, circuit: Circuit, defect: Defect): boolean {
+  const victims = 'other' in defect && hasTwoVictims(defect.kind) ? [defect.site, defect.other] : [defect.site];
+  const names = victims.map((site) => formatSite(nameSite(circuit, site)));
+  return suspect.sites.some((site) => names.includes(formatSite(site)));
+}
+
+function score(
+  { defects }: Diagnosis,
+  circuit: Circuit,
+  { defect, from }: Scenario['defects'][number],
+): InjectedDefect {
+  const ranks = defects.map(({ suspects }) => 1 + suspects.findIndex((suspect) => holds(suspect, circuit, defect)));
+  const rank = Math.min(...ranks.filter(Boolean));
+  return { defect: formatDefect(circuit, defect), onset: from, located: rank === 1, ...(rank < Infinity && { rank }) };
+}
+
+/** What the memory holds by a visit stems from the key cycles in `period`. */
+export function checkAgainstTruth(
+  scenario: Scenario,
+  period: Period,
+  diagnosis: Diagnosis,
+  hadWholeTest: boolean,
+): Truth {
+  const { circuit } = scenario.die;
+  const isOtherLogic = circuit !== scenario.plan.circuit;
+  const injected = scenario.defects.filter(
+    ({ from, until, defect }) => from <= period.until && until >= period.from && defect.activation > 0,
+  );
+  const isHard = injected.some(({ defect, until }) => defect.activation === 1 && until >= period.until);
+  const hasUpsets = scenario.upsets.perMs > 0 || scenario.bursts.some(({ from }) => from <= period.until);
+
+  let verdicts: Verdict[] = hasUpsets ? ['pass', 'transient'] : ['pass'];
+  if (!hadWholeTest) verdicts = ['incomplete'];
+  if (injected.length > 0) verdicts = ['intermittent'];
+  if (isHard || isOtherLogic) verdicts = ['permanent'];
+
+  const defects = injected.map((defect) => score(diagnosis, circuit, defect));
+  const isFalse = (first: Suspect): boolean => !injected.some(({ defect }) => holds(first, circuit, defect));
+  const falseDefects = isOtherLogic
+    ? undefined
+    : diagnosis.defects.filter(({ suspects }) => isFalse(suspects[0])).length;
+  const agrees = verdicts.includes(diagnosis.verdict) && defects.every(({ located }) => located) && !falseDefects;
+  return { verdicts, defects, falseDefects, agrees };
+}
