@@ -11,6 +11,7 @@ import { MCNC, YOSYS } from './tool-cells.js';
 export type LibertyCells = ReadonlyMap<string, () => Cell>;
 
 const TABLES = [SKY130, SG13G2, NANGATE45, ...SAED, GSCLIB, YOSYS, MCNC];
+const LONGEST_NAME = 100;
 
 function cellsIn(table: CellTable, name: string): Cell[] {
   const base = table.name.exec(name)?.[1] ?? '';
@@ -23,7 +24,8 @@ function cellsIn(table: CellTable, name: string): Cell[] {
 }
 
 /** Libraries share names such as AND2X1, so there may be several. An instance's pins tell them apart. */
-export const builtInCells = (name: string): Cell[] => TABLES.flatMap((table) => cellsIn(table, name));
+export const builtInCells = (name: string): Cell[] =>
+  name.length > LONGEST_NAME ? [] : TABLES.flatMap((table) => cellsIn(table, name));
 
 const SUPPLY_PIN = /^(?:(?:KA|LOWLV|V)PWR(?:IN)?|VPB|VNW|VDD\w*|VCC\w*)$/i;
 

@@ -53,8 +53,8 @@ export const GATES: Family[] = [
     /(n?and|n?or)([2-4])(b{0,2})/,
     (type, size, bubbles) => gate(simpleGate(type, gateInputs(type, +size, bubbles.length))),
   ],
-  [/xnor3/, () => equations('X=!(A^B^C)')],
-  [/(xn?or)([23])/, (type, size) => gate(simpleGate(type, lettered(size)))],
+  [/(xn?or)3/, (type) => equations(`X=${simpleGate(type, lettered(3))}`)],
+  [/(xn?or)2/, (type) => gate(simpleGate(type, lettered(2)))],
   [/(a)([1-4]{2,4}|21b|2bb2)(oi?)/, (first, groups, second) => gate(andOr(first + second, groups))],
   [/(o)([1-4]{2,4}|21b|2bb2)(ai?)/, (first, groups, second) => gate(andOr(first + second, groups))],
   [/mux2(i?)/, (inverts) => gate(invertedIf(inverts, multiplexer(['A0', 'A1'], ['S'])))],
@@ -73,9 +73,15 @@ export const SKY130: CellTable = {
   name: /^sky130_(?:fd|ef)_sc_[a-z]+__(\w+?)(?:_\d+)*$/,
   outputsFirst: true,
   families: [
-    [/decap\w*|fill\w*|tap\w*|diode|fakediode/, () => equations()],
+    [/(?:lpflow_)?decap\w*|fill\w*|tap\w*|diode|fakediode/, () => equations()],
     [/conb/, () => equations('HI=1', 'LO=0')],
     ...GATES,
+    // Yosys maps plain logic on these low-power cells too, unless it is told not to.
+    [/lpflow_(?:clkbufkapwr|lsbuf\w+)/, () => gate('A')],
+    [/lpflow_clkinvkapwr/, () => gate('!(A)')],
+    [/lpflow_inputiso0([np])/, (level) => gate(level === 'n' ? 'A&SLEEP_B' : 'A&!SLEEP')],
+    [/lpflow_inputiso1([np])/, (level) => gate(level === 'n' ? 'A|!SLEEP_B' : 'A|SLEEP')],
+    [/lpflow_isobufsrc\w*/, () => gate('A&!SLEEP')],
     [/(s?)dlclkp/, (test) => clockGate('GCLK', 'CLK', test ? 'GATE|SCE' : 'GATE')],
     [
       /dl(?:x|(r))([bt])([np])/,

@@ -22,6 +22,7 @@ class Elaboration {
   private readonly rails = new Map<number, Gate>();
   private readonly blackBoxes: Placement[] = [];
   private readonly physicalCells: string[] = [];
+  private readonly spareCells: string[] = [];
   private readonly powerPorts: string[] = [];
   private readonly openOutputs: string[] = [];
   private readonly cutPorts = new Map<number, string>();
@@ -67,6 +68,8 @@ class Elaboration {
       : cell.outputs.length > 0;
     if (!hasOutput) this.physicalCells.push(origin.cell);
     else if (cell.blackBox) this.blackBoxes.push(placement);
+    else if (cell.storage.length === 0 && !cell.outputs.some(({ pin }) => leaf.pins.has(pin)))
+      this.spareCells.push(origin.instance);
     else this.registers.push(...new CellWiring(this.nets, placement).wire());
   }
 
@@ -126,7 +129,8 @@ class Elaboration {
       ...noteOn('black box', 'wrapper cells drive its outputs and observe its inputs', blackBoxes),
       ...noteOn('undriven output', 'taken as 0', this.openOutputs),
       ...noteOn('power port', 'held at its rail', this.powerPorts),
-      ...noteOn('physical cell type', 'ignored, as it has no logic', this.physicalCells),
+      ...noteOn('spare cell', 'ignored, with no output connected', this.spareCells),
+      ...noteOn('physical cell type', 'ignored, as having no logic', this.physicalCells),
     ];
   }
 }

@@ -1,13 +1,9 @@
 import { InputError, quote } from '../../input/input-error.js';
 import { didYouMean } from '../../input/nearest.js';
 import type { TestNote } from '../annotations.js';
-import { MAX_NETS } from '../builder.js';
 import type { LibertyCells } from '../cells/library.js';
 import { Linker, type LinkedModule } from './link.js';
 import type { Module } from './module.js';
-
-/** Nets and instances together, once the hierarchy is flattened. */
-export const MAX_FLAT_SIZE = 2 * MAX_NETS;
 
 /** A module may be declared empty as well as defined, but defined only once. */
 function byName(modules: readonly Module[]): Map<string, Module> {
@@ -23,11 +19,7 @@ function byName(modules: readonly Module[]): Map<string, Module> {
   return named;
 }
 
-function checkLinked({ module, size, unknown }: LinkedModule): void {
-  if (size > MAX_FLAT_SIZE) {
-    const reason = `module ${quote(module.name)} has more than ${MAX_FLAT_SIZE} nets and instances, which is the limit`;
-    throw new InputError(module.file, module.line, reason);
-  }
+function checkCellsKnown({ unknown }: LinkedModule): void {
   const first = [...unknown.values()].at(0);
   if (!first) return;
   const cells = [...unknown].map(
@@ -35,7 +27,7 @@ function checkLinked({ module, size, unknown }: LinkedModule): void {
   );
   const [noun, its] = cells.length === 1 ? ['cell', 'its'] : ['cells', 'their'];
   const advice = `Pass ${its} library with --liberty FILE, or declare a black box as an empty module.`;
-  throw new InputError(first.module.file, first.instance.line, `unknown ${noun} ${cells.join(', ')}. ${advice}`);
+  throw new InputError(first.file, first.instance.line, `unknown ${noun} ${cells.join(', ')}. ${advice}`);
 }
 
 /** The module that is asked for, or else the largest of those that no other instantiates. */
@@ -59,7 +51,7 @@ export function linkTop(
     linker.link(root),
   );
   const top = candidates.reduce((largest, candidate) => (candidate.size > largest.size ? candidate : largest));
-  checkLinked(top);
+  checkCellsKnown(top);
 
   const reason =
     candidates.length > 1

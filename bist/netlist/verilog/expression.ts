@@ -141,6 +141,7 @@ export class ExpressionReader {
     const name = readName(scope.tokens, 'a net');
     const range = this.readRange();
     const parameter = scope.parameters.get(name);
+    scope.spend(parameter?.width ?? 0);
     if (parameter && !range) return parameter;
     const signal = range ? undefined : scope.declare(name);
     const nets = signal?.nets ?? scope.select(name, range ?? [0, 0]);
