@@ -57,3 +57,8 @@ export function makePlan(circuit: Circuit, choices: Partial<PlanSettings> = {}, 
   const coverage = grader.apply(testPatterns(stumps, settings.patterns), options.progress).coverage();
   return { circuit, settings, stumps, signatures: healthySignatures(circuit, stumps, settings), coverage };
 }
+
+/** The same hardware and patterns, cut into other sessions or checked in another way. */
+export function withSessions(plan: Plan, settings: PlanSettings): Plan {
+  return { ...plan, settings, signatures: healthySignatures(plan.circuit, plan.stumps, settings) };
+}

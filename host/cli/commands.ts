@@ -10,6 +10,7 @@ export const COMMANDS: Record<string, CommandEntry> = {
   run: { summary: "live through a unit's scenario", load: () => import('./commands/run.js') },
   plan: { summary: "design a circuit's self-test", load: () => import('./commands/plan.js') },
   grade: { summary: 'measure fault coverage', load: () => import('./commands/grade.js') },
+  tune: { summary: 'choose sessions, attempts and references', load: () => import('./commands/tune.js') },
   selftest: { summary: 'simulate a unit and save its fail memory', load: () => import('./commands/selftest.js') },
   ecu: { summary: 'simulate a unit on a serial device or TCP port', load: () => import('./commands/ecu.js') },
   pull: { summary: "read a unit's fail memory into a dump", load: () => import('./commands/pull.js') },

@@ -1,8 +1,9 @@
 import { createHash } from 'node:crypto';
+import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { readBytes } from '../../bist/input/read-file.js';
 import type { Plan } from '../../bist/stumps/plan.js';
 import { checkPlan } from '../../bist/stumps/plan-check.js';
-import { FormatError, seal, unseal } from '../../proto/container.js';
+import { FormatError, kindOf, seal, unseal } from '../../proto/container.js';
 import { decodePlan, encodePlan } from './plan-codec.js';
 import { writeAtomically } from './write-atomically.js';
 
@@ -39,6 +40,20 @@ export function planFromBytes(file: string, bytes: Buffer): Plan {
   } catch (error) {
     throw new FormatError(file, `is not a valid plan: ${(error as Error).message}`);
   }
+}
+
+/** Looks only at an ordinary file, since looking would use up the start of a pipe. */
+export function isPlanFile(file: string): boolean {
+  const start = Buffer.alloc(16);
+  try {
+    if (!statSync(file).isFile()) return false;
+    const descriptor = openSync(file, 'r');
+    readSync(descriptor, start);
+    closeSync(descriptor);
+  } catch {
+    // Whoever reads the file says what is wrong with it.
+  }
+  return kindOf(start) === 'plan';
 }
 
 export const readPlan = (file: string): Plan => planFromBytes(file, readBytes(file, MAX_PLAN_BYTES));

@@ -13,7 +13,7 @@ import {
   type PlanSettings,
 } from '../../../bist/stumps/settings.js';
 import { formatPlainVectors } from '../../../bist/vectors/plain-vectors.js';
-import { writePlan } from '../../files/plan-file.js';
+import { isPlanFile, readPlan, writePlan } from '../../files/plan-file.js';
 import { writeAtomically } from '../../files/write-atomically.js';
 import { parseBudget, parseHertz } from '../../quantities.js';
 import { describePlan, summarisePlan } from '../../report/plan-summary.js';
@@ -64,7 +64,7 @@ async function plan(netlist: string, options: PlanOptions): Promise<void> {
   const choices = choicesOf(options);
   refuseToOverwrite([netlist, ...(options.liberty ?? [])], [options.output, options.exportVectors]);
   const threads = prepareThreads(options, netlist);
-  const circuit = await readNetlist(netlist, options);
+  const circuit = isPlanFile(netlist) ? readPlan(netlist).circuit : await readNetlist(netlist, options);
   const made = asUsage(() => makePlan(circuit, choices, { threads, progress: progressBar('grading') }));
   writePlan(options.output, made);
   if (options.exportVectors !== undefined) {
@@ -84,7 +84,7 @@ export function define(command: Command): void {
   const { reference, clockHz, policy, rule, keyOnBudgetMs, keyOffBudgetMs } = DEFAULT_SETTINGS;
   command
     .description('Designs the self-test of a circuit, and writes the plan that both the unit and the workshop need.')
-    .argument('<netlist>', 'the circuit, as Verilog, BLIF or .bench')
+    .argument('<netlist>', 'the circuit, as Verilog, BLIF or .bench, or an earlier plan of it')
     .requiredOption('-o, --output <plan>', 'the plan file to write')
     .addOption(countOption('--patterns <n>', 'patterns', 'pseudo-random patterns'))
     .addOption(countOption('--session-length <n>', 'sessionLength', 'patterns a signature'))

@@ -1,0 +1,60 @@
+import { formatCount, formatHertz } from '../../quantities.js';
+import type { Row } from '../../tuning/sweep.js';
+import type { Tuning } from '../../tuning/tuning.js';
+import { modelTable, simulationTable } from '../tuning-tables.js';
+import {
+  cautions,
+  describeAgreement,
+  describeLimits,
+  describePromise,
+  describeSetting,
+  describeUnmet,
+  explainColumns,
+  formatUpsetRate,
+  POLICY_EFFECTS,
+} from '../tuning-text.js';
+import { html, type Content, type Markup } from './markup.js';
+import { banner, bullets, facts, htmlTable, page, section } from './page.js';
+import { isRecommended, tuningCharts } from './tuning-charts.js';
+
+function choice(tuning: Tuning): Content {
+  const { recommendation, unmet } = tuning;
+  if (unmet.length > 0) {
+    return banner('bad', 'No setting in this sweep keeps the limits', unmet.map(describeUnmet).join(' '));
+  }
+  if (!recommendation) return html`<h1>Sessions, attempts and references compared</h1>`;
+  return [
+    banner('good', `Use ${describeSetting(recommendation)}`, describePromise(recommendation)),
+    html`<pre>${recommendation.command}</pre>`,
+    bullets(cautions(tuning, recommendation)),
+  ];
+}
+
+function rowTable(tuning: Tuning, tabulate: (rows: readonly Row[]) => string[][]): Markup {
+  const [upper, lower, ...lines] = tabulate(tuning.rows);
+  const header = upper.map((word, column) => `${word} ${lower[column]}`);
+  const marked = lines.map(([first, ...rest], index) => {
+    return [isRecommended(tuning, tuning.rows[index]) ? html`<mark>▶ ${first}</mark>` : first, ...rest];
+  });
+  return html`<div class="dense">${htmlTable([header, ...marked], 'rrrl')}</div>`;
+}
+
+export async function tuningPage(tuning: Tuning): Promise<string> {
+  const { test } = tuning;
+  const agreement = describeAgreement(tuning);
+  return page(`Tuning of ${test.plan ?? 'a self-test'}`, [
+    choice(tuning),
+    facts({
+      Patterns: formatCount(test.patterns),
+      'Shifts a pattern': formatCount(test.shiftsPerPattern),
+      Clock: formatHertz(test.clockHz),
+      'Unmasked upsets': formatUpsetRate(test.transientRatePerMs),
+      'The test': POLICY_EFFECTS[test.policy],
+      Limits: describeLimits(tuning) || 'none',
+    }),
+    section('Trade-offs', await tuningCharts(tuning)),
+    section('Settings', rowTable(tuning, modelTable), html`<small>${explainColumns(tuning).join(' ')}</small>`),
+    agreement !== undefined &&
+      section('The model against the firmware', html`<p>${agreement}</p>`, rowTable(tuning, simulationTable)),
+  ]);
+}

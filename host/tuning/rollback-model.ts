@@ -1,0 +1,107 @@
+import { sessionCycles } from '../../bist/stumps/cost.js';
+import { referenceBits } from '../../bist/stumps/references.js';
+import { sessionCount, type PlanSettings } from '../../bist/stumps/settings.js';
+import { extraRuns, modelSession, type Conditions, type SessionModel, type SessionOdds } from './session-model.js';
+
+// Indlekofer's model of a test with signature rollback, extended to short references, a short last session and a test
+// that runs on after a failure.
+
+/** What one test of a healthy chip gives. */
+export interface Prediction {
+  readonly passProbability: number;
+  /** The complement of the pass probability, worked out by itself so that it keeps its digits when tiny. */
+  readonly falseRejectRate: number;
+  /** That the chip is called permanently defective, under each rule. */
+  readonly falsePermanentRate: Record<PlanSettings['rule'], number>;
+  /** That a defect which shows in only one session gets through the test. */
+  readonly escapeProbability: number;
+  readonly expectedTimeMs: number;
+  /** Every session takes all its attempts, and one of them all the runs that may confirm a signature. */
+  readonly worstCaseTimeMs: number;
+}
+
+/**
+ * Some sessions in a row. It holds the chances of getting through them from a clean or a tainted MISR, and what is
+ * gathered on the way from either start: cycles, or the chance of an alarm.
+ */
+interface Stretch {
+  readonly cleanToClean: number;
+  readonly cleanToTainted: number;
+  readonly taintedToTainted: number;
+  readonly fromClean: number;
+  readonly fromTainted: number;
+}
+
+const NO_SESSIONS: Stretch = { cleanToClean: 1, cleanToTainted: 0, taintedToTainted: 1, fromClean: 0, fromTainted: 0 };
+
+const join = (a: Stretch, b: Stretch): Stretch => ({
+  cleanToClean: a.cleanToClean * b.cleanToClean,
+  cleanToTainted: a.cleanToClean * b.cleanToTainted + a.cleanToTainted * b.taintedToTainted,
+  taintedToTainted: a.taintedToTainted * b.taintedToTainted,
+  fromClean: a.fromClean + a.cleanToClean * b.fromClean + a.cleanToTainted * b.fromTainted,
+  fromTainted: a.fromTainted + a.taintedToTainted * b.fromTainted,
+});
+
+/** By doubling. It only adds and multiplies, so the published (1 - q^N) / (1 - q) needs no special case at q = 1. */
+function repeat(stretch: Stretch, times: number): Stretch {
+  if (times === 0) return NO_SESSIONS;
+  const doubled = repeat(join(stretch, stretch), Math.floor(times / 2));
+  return times % 2 === 1 ? join(stretch, doubled) : doubled;
+}
+
+type Measure = (odds: SessionOdds) => number;
+
+/** Goes through a whole test, adding up what each session `gives`. `goesOn` is the chance of running on after failing. */
+function walk(settings: PlanSettings, conditions: Conditions, gives: Measure, goesOn: Measure): Stretch {
+  const isCarried = settings.reference.scheme === 'parity';
+  const wrong: Measure = (odds) => odds.slipped + goesOn(odds);
+  const stretchOf = ({ clean, tainted }: SessionModel): Stretch => ({
+    cleanToClean: clean.right + (isCarried ? 0 : wrong(clean)),
+    cleanToTainted: isCarried ? wrong(clean) : 0,
+    taintedToTainted: wrong(tainted),
+    fromClean: gives(clean),
+    fromTainted: gives(tainted),
+  });
+  const others = sessionCount(settings) - 1;
+  const [usual, last] = [0, others].map((session) => stretchOf(modelSession(settings, conditions, session)));
+  return join(repeat(usual, others), last);
+}
+
+const failed: Measure = (odds) => odds.failed;
+const condemned: Measure = (odds) => odds.condemned;
+const never: Measure = () => 0;
+
+/** Adds up what the sessions give until the test ends or the chip is condemned. */
+function untilCondemned(settings: PlanSettings, conditions: Conditions, gives: Measure): number {
+  const goesOn: Measure = (odds) => odds.failed - odds.condemned;
+  return walk(settings, conditions, gives, settings.policy === 'fill' ? goesOn : never).fromClean;
+}
+
+function expectedCycles(settings: PlanSettings, conditions: Conditions): number {
+  const sessions = walk(settings, conditions, (odds) => odds.cycles, settings.policy === 'fill' ? failed : never);
+  return (
+    conditions.shifts + sessions.fromClean + untilCondemned(settings, conditions, (odds) => odds.confirmationCycles)
+  );
+}
+
+function worstCaseCycles(settings: PlanSettings, { shifts }: Conditions): number {
+  const others = sessionCount(settings) - 1;
+  const [usual, last] = [0, others].map((session) => shifts + sessionCycles(settings, shifts, session));
+  // Every run loads its first pattern, but for the first run of each session after the first.
+  return settings.attempts * (others * usual + last) + extraRuns(settings) * usual - others * shifts;
+}
+
+export function predict(settings: PlanSettings, conditions: Conditions): Prediction {
+  const milliseconds = (cycles: number): number => (1000 * cycles) / settings.clockHz;
+  const falsePermanent = (rule: PlanSettings['rule']): number =>
+    Math.min(1, untilCondemned({ ...settings, rule }, conditions, condemned));
+  const { fromClean: failure, cleanToClean, cleanToTainted } = walk(settings, conditions, failed, never);
+  return {
+    passProbability: failure < 0.5 ? 1 - failure : cleanToClean + cleanToTainted,
+    falseRejectRate: Math.min(1, failure),
+    falsePermanentRate: { attempts: falsePermanent('attempts'), signature: falsePermanent('signature') },
+    escapeProbability: 2 ** -referenceBits(settings, sessionCount(settings) - 1),
+    expectedTimeMs: milliseconds(expectedCycles(settings, conditions)),
+    worstCaseTimeMs: milliseconds(worstCaseCycles(settings, conditions)),
+  };
+}

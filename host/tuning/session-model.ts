@@ -1,0 +1,127 @@
+import { CONFIRMATION_RUNS, PROOF } from '../../bist/stumps/confirmation.js';
+import { sessionCycles } from '../../bist/stumps/cost.js';
+import { compareCycles, referenceBits } from '../../bist/stumps/references.js';
+import type { PlanSettings } from '../../bist/stumps/settings.js';
+import { sum } from '../statistics.js';
+
+export interface Conditions {
+  /** Clock cycles that load a pattern. */
+  readonly shifts: number;
+  /** Upsets a millisecond that reach the signature. Those that the logic masks do not count. */
+  readonly transientRate: number;
+}
+
+/** How one session of a healthy chip ends, retries included. The first three chances add up to 1. */
+export interface SessionOdds {
+  /** It passes with the right signature. */
+  readonly right: number;
+  /** It passes with a wrong one, which the reference is too short to notice. */
+  readonly slipped: number;
+  /** Every run fails. */
+  readonly failed: number;
+  /** Every run fails, and the plan's rule takes that for a permanent defect. */
+  readonly condemned: number;
+  /** On average, once the chip has been condemned. */
+  readonly cycles: number;
+  /** What it takes beyond that until then, while a repeated signature needs more proof. */
+  readonly confirmationCycles: number;
+}
+
+/** A session that starts from the right MISR state, and one that inherits an error from a carried MISR. */
+export interface SessionModel {
+  readonly clean: SessionOdds;
+  readonly tainted: SessionOdds;
+}
+
+/** Runs that a session may have beyond its attempts. */
+export const extraRuns = ({ rule, attempts }: PlanSettings): number =>
+  rule === 'signature' && attempts > 1 ? CONFIRMATION_RUNS : 0;
+
+/** The chances that a run fails with the session's own wrong signature, or with a new one. Otherwise it passes. */
+interface RunOdds {
+  readonly same: number;
+  readonly other: number;
+}
+
+/**
+ * Follows the controller through a session, up to `proof` runs with the same signature. Summing run by run avoids the
+ * published (1 - p^W) / (1 - p), which divides by zero at p = 1.
+ */
+function retry(
+  settings: PlanSettings,
+  { same, other }: RunOdds,
+  proof: number,
+): Record<'runs' | 'failed' | 'proven', number> {
+  const result = { runs: 0, failed: 0, proven: 0 };
+  // The chance of running again, by how often the same signature has come.
+  let going = Array.from({ length: proof }, (_, seen) => Number(seen === 0));
+  for (let run = 1; run <= settings.attempts + extraRuns(settings); run++) {
+    result.runs += sum(going);
+    result.proven += going[proof - 1] * same;
+    going = going.map((chance, seen, before) => chance * other + (seen > 0 ? before[seen - 1] * same : 0));
+    if (run < settings.attempts) continue;
+    // Its attempts are spent, so only a signature that has repeated keeps the session going.
+    result.failed += sum(going.slice(0, 2));
+    going.fill(0, 0, 2);
+  }
+  return { ...result, failed: result.failed + result.proven + sum(going) };
+}
+
+function combinations(items: number, chosen: number): number {
+  return chosen === 0 ? 1 : (combinations(items - 1, chosen - 1) * items) / chosen;
+}
+
+/**
+ * An estimate, on the high side, of the chance that upsets alone prove a signature. It takes them all to strike the MISR,
+ * where they are least varied: a lone one leaves about as many different signatures as the session has cycles.
+ */
+function coincidence(settings: PlanSettings, upsets: number, cycles: number): number {
+  // With one attempt, the same signature has to come in several tests.
+  const alike = settings.attempts === 1 ? PROOF.withOneAttempt : PROOF.usual;
+  let chance = (-Math.expm1(-upsets)) ** alike * 2 ** (-settings.misrWidth * (alike - 1));
+  for (let count = 1, exactly = Math.exp(-upsets), variety = 1; count <= 4; count++) {
+    exactly *= upsets / count;
+    variety *= Math.max(1, cycles / count);
+    chance += exactly ** alike / variety ** (alike - 1);
+  }
+  return chance * combinations(Math.max(alike, settings.attempts + extraRuns(settings)), alike);
+}
+
+export function modelSession(
+  settings: PlanSettings,
+  { shifts, transientRate }: Conditions,
+  session: number,
+): SessionModel {
+  const length = sessionCycles(settings, shifts, session);
+  const upsets = (transientRate * 1000 * (length - compareCycles(settings))) / settings.clockHz;
+  const [quiet, hit] = [Math.exp(-upsets), -Math.expm1(-upsets)];
+  const alias = 2 ** -referenceBits(settings, session);
+  const caught = hit * (1 - alias);
+  const bySignature = settings.rule === 'signature';
+  // Each retry first loads the session's first pattern again.
+  const cyclesOf = (runs: number): number => runs * (length + shifts) - shifts;
+
+  const { runs, failed } = retry(settings, { same: 0, other: caught }, PROOF.usual);
+  const clean = {
+    right: runs * quiet,
+    slipped: runs * hit * alias,
+    failed,
+    condemned: bySignature ? Math.min(failed, coincidence(settings, upsets, length)) : failed,
+    cycles: cyclesOf(runs),
+    confirmationCycles: 0,
+  };
+
+  // An inherited error is the same in every quiet run: either the reference misses it, or no retry helps.
+  const inherited = bySignature ? { same: quiet, other: caught } : { same: 0, other: quiet + caught };
+  const [first, later] = [PROOF.usual, PROOF.corroborated].map((proof) => retry(settings, inherited, proof));
+  const mixed = (missed: number, noticed: number): number => alias * missed + (1 - alias) * noticed;
+  const tainted = {
+    right: 0,
+    slipped: Math.max(0, 1 - mixed(failed, first.failed)),
+    failed: mixed(failed, first.failed),
+    condemned: mixed(clean.condemned, bySignature ? first.proven : first.failed),
+    cycles: cyclesOf(mixed(runs, later.runs)),
+    confirmationCycles: mixed(0, cyclesOf(first.runs) - cyclesOf(later.runs)),
+  };
+  return { clean, tainted };
+}

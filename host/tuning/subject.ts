@@ -1,0 +1,79 @@
+import type { Plan } from '../../bist/stumps/plan.js';
+import { degreeOf } from '../../bist/stumps/polynomial.js';
+import {
+  DEFAULT_SETTINGS,
+  MAX_SESSIONS,
+  sessionCount,
+  type PlanSettings,
+  type Reference,
+} from '../../bist/stumps/settings.js';
+import { shiftCount } from '../../bist/stumps/stumps.js';
+import type { Conditions } from './session-model.js';
+
+/** The test to be tuned. */
+export interface Subject extends Conditions {
+  readonly settings: PlanSettings;
+  readonly seedBits: number;
+  /** Absent if the test is known only by its numbers. */
+  readonly plan?: Plan;
+}
+
+export type Overrides = Partial<
+  Pick<PlanSettings, 'patterns' | 'clockHz' | 'misrWidth' | 'failMemory' | 'policy' | 'rule'>
+>;
+
+export interface Axes {
+  readonly sessions: readonly number[];
+  readonly attempts: readonly number[];
+  readonly references: readonly Reference[];
+}
+
+function overridden(settings: PlanSettings, overrides: Overrides): PlanSettings {
+  const given = Object.entries<unknown>(overrides).filter(([, value]) => value !== undefined);
+  return { ...settings, ...Object.fromEntries(given) };
+}
+
+/** Unless told otherwise, such a test stops at its first failed session, as that of the published model does. */
+export function subjectOfNumbers(overrides: Overrides, conditions: Conditions): Subject {
+  const settings = overridden({ ...DEFAULT_SETTINGS, chains: 1, policy: 'stop' }, overrides);
+  return { ...conditions, settings, seedBits: 64 };
+}
+
+export function subjectOfPlan(plan: Plan, overrides: Overrides, transientRate: number): Subject {
+  const { settings, stumps } = plan;
+  return {
+    plan,
+    settings: overridden(settings, overrides),
+    seedBits: degreeOf(stumps.lfsrPolynomial),
+    shifts: shiftCount(stumps),
+    transientRate,
+  };
+}
+
+/** Longer sessions are slow to diagnose and seldom wanted, so a plan's sweep takes them only when asked. */
+const LONGEST_PLANNED_SESSION = 128;
+
+/** Up to one session a pattern, in steps of 1-2-5 or of powers of two: whichever divides the test more often. */
+function usualSessions({ settings, plan }: Subject): number[] {
+  const { patterns } = settings;
+  const most = Math.min(patterns, MAX_SESSIONS);
+  const decimal = Array.from({ length: 19 }, (_, step) => [1, 2, 5][step % 3] * 10 ** Math.floor(step / 3));
+  const binary = Array.from({ length: 21 }, (_, step) => 2 ** step);
+  const divisors = (ladder: number[]): number => ladder.filter((count) => patterns % count === 0).length;
+  const ladder = (divisors(decimal) > divisors(binary) ? decimal : binary).filter((count) => count < most);
+  const fewestOfThatLength = (count: number): number => Math.ceil(patterns / Math.ceil(patterns / count));
+  const fewest = plan ? patterns / LONGEST_PLANNED_SESSION : 1;
+  const counts = [...ladder.filter((count) => count >= fewest), most].map(fewestOfThatLength);
+  return [...counts, ...(plan ? [sessionCount(settings)] : [])].sort((a, b) => a - b);
+}
+
+/** Fills in the axes that were not given. A `search` for a recommendation tries the usual alternatives as well. */
+export function axesFor(subject: Subject, given: Partial<Axes>, search: boolean): Axes {
+  const { attempts, reference } = subject.settings;
+  const alternatives: Reference[] = [{ scheme: 'full' }, { scheme: 'shadow', bits: 8 }];
+  return {
+    sessions: given.sessions ?? usualSessions(subject),
+    attempts: given.attempts ?? (search ? [1, 2, 3, attempts] : [attempts]),
+    references: given.references ?? (search ? [...alternatives, reference] : [reference]),
+  };
+}

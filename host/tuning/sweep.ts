@@ -1,0 +1,102 @@
+import { onChipMemory } from '../../bist/stumps/cost.js';
+import {
+  checkSettings,
+  formatReference,
+  parseReference,
+  sessionCount,
+  type PlanSettings,
+} from '../../bist/stumps/settings.js';
+import { formatCount } from '../quantities.js';
+import type { Estimate } from '../statistics.js';
+import { predict, type Prediction } from './rollback-model.js';
+import type { Axes, Subject } from './subject.js';
+
+/** What runs of the firmware gave, with 99% intervals. */
+export interface Simulated {
+  readonly runs: number;
+  readonly passProbability: Estimate;
+  readonly expectedTimeMs: Estimate;
+  /** Whether both intervals hold the model's figure. */
+  readonly agrees: boolean;
+}
+
+/** How well injected defects were located, with 95% intervals. */
+export interface Resolution {
+  readonly defects: number;
+  /** The share for which the true site was in the top suspect. */
+  readonly located: Estimate;
+  /** The share for which that suspect held no other fault. */
+  readonly alone: Estimate;
+}
+
+/** One setting and what it gives. `bisd tune --json` prints it as it is, so its fields are a promise. */
+export interface Row extends Prediction {
+  readonly sessions: number;
+  readonly sessionLength: number;
+  readonly patterns: number;
+  readonly attempts: number;
+  readonly reference: string;
+  readonly referenceBytes: number;
+  readonly failMemoryBytes: number;
+  /** References, fail memory and seeds. */
+  readonly totalBytes: number;
+  readonly resolution?: Resolution;
+  readonly simulated?: Simulated;
+}
+
+export const MAX_ROWS = 10_000;
+
+/**
+ * A plan keeps its patterns, and its last session takes what is left. A test that is only numbers is rounded up to
+ * whole sessions instead, as the published model has it.
+ */
+function divide({ settings, plan }: Subject, sessions: number): Pick<PlanSettings, 'patterns' | 'sessionLength'> {
+  if (sessions > settings.patterns) {
+    throw new RangeError(
+      `${formatCount(sessions)} sessions are more than the ${formatCount(settings.patterns)} patterns`,
+    );
+  }
+  if (plan && sessions === sessionCount(settings)) return settings;
+  const sessionLength = Math.ceil(settings.patterns / sessions);
+  return { sessionLength, patterns: plan ? settings.patterns : sessions * sessionLength };
+}
+
+function rowFor(settings: PlanSettings, subject: Subject): Row {
+  const { sessionLength, patterns, attempts } = settings;
+  const { referenceBytes, failMemoryBytes, totalBytes } = onChipMemory(settings, subject.seedBits);
+  return {
+    sessions: sessionCount(settings),
+    ...{ sessionLength, patterns, attempts, reference: formatReference(settings.reference) },
+    ...predict(settings, subject),
+    ...{ referenceBytes, failMemoryBytes, totalBytes },
+  };
+}
+
+/** A row for each distinct setting along the axes. Throws a RangeError if one of them cannot be built. */
+export function sweep(subject: Subject, axes: Axes): Row[] {
+  const size = axes.sessions.length * axes.attempts.length * axes.references.length;
+  if (size > MAX_ROWS) {
+    throw new RangeError(`${formatCount(size)} settings exceed the limit of ${formatCount(MAX_ROWS)}; sweep fewer`);
+  }
+  const rows = new Map<string, Row>();
+  for (const reference of axes.references) {
+    for (const attempts of axes.attempts) {
+      for (const sessions of axes.sessions) {
+        const settings = { ...subject.settings, ...divide(subject, sessions), attempts, reference };
+        checkSettings(settings);
+        const row = rowFor(settings, subject);
+        rows.set(`${row.sessions} ${row.attempts} ${row.reference}`, row);
+      }
+    }
+  }
+  return [...rows.values()];
+}
+
+export function settingsOf({ settings }: Subject, { patterns, sessionLength, attempts, reference }: Row): PlanSettings {
+  return { ...settings, patterns, sessionLength, attempts, reference: parseReference(reference) };
+}
+
+/** The settings to measure a row under. Its figures are for one whole test, so no time budget may cut that short. */
+export function wholeTestOf(subject: Subject, row: Row): PlanSettings {
+  return { ...settingsOf(subject, row), keyOnBudgetMs: Infinity, keyOffBudgetMs: 0 };
+}

@@ -1,0 +1,32 @@
+import { planCommand } from './plan-command.js';
+import { namesIn, recommend, type Limits, type UnmetLimit } from './recommend.js';
+import type { Subject } from './subject.js';
+import { settingsOf, type Row } from './sweep.js';
+
+/** The result of `bisd tune`. `--json` prints it as it is, so its fields are a promise. */
+export interface Tuning {
+  readonly test: Pick<Subject['settings'], 'patterns' | 'clockHz' | 'misrWidth' | 'failMemory' | 'policy' | 'rule'> & {
+    readonly shiftsPerPattern: number;
+    readonly transientRatePerMs: number;
+    readonly plan?: string;
+  };
+  readonly limits: Limits;
+  readonly rows: readonly Row[];
+  /** Null if no limit was set, or if no row keeps them all. */
+  readonly recommendation: (Row & { readonly command: string }) | null;
+  readonly unmet: readonly UnmetLimit[];
+}
+
+export function conclude(subject: Subject, rows: readonly Row[], limits: Limits, planFile?: string): Tuning {
+  const { patterns, clockHz, misrWidth, failMemory, policy, rule } = subject.settings;
+  const test = {
+    ...{ patterns, clockHz, misrWidth, failMemory, policy, rule },
+    shiftsPerPattern: subject.shifts,
+    transientRatePerMs: subject.transientRate,
+    plan: planFile,
+  };
+  const choice = namesIn(limits).length === 0 ? { unmet: [] } : recommend(rows, limits, rule);
+  if ('unmet' in choice) return { test, limits, rows, recommendation: null, unmet: choice.unmet };
+  const command = planCommand(settingsOf(subject, choice.row), planFile);
+  return { test, limits, rows, recommendation: { ...choice.row, command }, unmet: [] };
+}
