@@ -8,8 +8,9 @@ import { FaultBit, soleReaderSite, type Fault } from './collapse.js';
 import { countCoverage, type Coverage } from './coverage.js';
 import { isPin } from './site.js';
 
-/** All four faults, and the kernel's mark that the sites upstream have open faults too. */
-const ALL_OPEN = 31;
+/** The kernel's mark that the sites upstream may have open faults. */
+const OPEN_UPSTREAM = 16;
+const ALL_OPEN = OPEN_UPSTREAM | 15;
 /** Gate visits for each gate and block, roughly. */
 const EFFORT_A_GATE = 10;
 
@@ -40,11 +41,26 @@ export class FaultGrader {
     return this;
   }
 
-  detects({ site, kind }: Fault): boolean {
-    return !(this.undetected[isPin(this.circuit, site) ? site : soleReaderSite(this.circuit, site)] & FaultBit[kind]);
+  detects(fault: Fault): boolean {
+    return !(this.undetected[this.entryOf(fault)] & FaultBit[fault.kind]);
+  }
+
+  /** Starts again with only these faults undetected, so that no time goes on any other. */
+  restrictTo(faults: readonly Fault[]): void {
+    this.undetected.fill(OPEN_UPSTREAM);
+    for (const fault of faults) this.undetected[this.entryOf(fault)] |= FaultBit[fault.kind];
+  }
+
+  /** Stops looking for a fault. From now on it counts as detected. */
+  drop(fault: Fault): void {
+    this.undetected[this.entryOf(fault)] &= ~FaultBit[fault.kind];
   }
 
   coverage(): Coverage {
     return countCoverage(this.circuit, this.undetected);
+  }
+
+  private entryOf({ site }: Fault): number {
+    return isPin(this.circuit, site) ? site : soleReaderSite(this.circuit, site);
   }
 }

@@ -1,5 +1,5 @@
 import { derived } from '../netlist/circuit.js';
-import { LinearMap, readBits, writeBits } from './linear-map.js';
+import { LinearMap, readBits, wordsFor, writeBits } from './linear-map.js';
 import { degreeOf, parityOf, powerOfX, successiveStates } from './polynomial.js';
 import { shiftCount, type Stumps } from './stumps.js';
 
@@ -58,8 +58,22 @@ export class Lfsr {
     return readBits(this.seedsAt(pattern).subarray(0, this.words));
   }
 
-  /** The seeds from `pattern` to the end of its chunk. Only one chunk is kept, so a longer test needs no more memory. */
+  /** The patterns, this one included, that follow from its seed before a stored seed replaces the state. */
+  runFrom(pattern: number): number {
+    return Math.max(1, (this.stumps.reseeding?.firstPattern ?? Infinity) - pattern);
+  }
+
+  /** Some seeds from `pattern` on: the rest of the stored ones, or pseudo-random ones that stop short of those. */
   private seedsAt(pattern: number): Int32Array {
+    const { reseeding } = this.stumps;
+    if (!reseeding) return this.pseudoRandomSeedsAt(pattern);
+    const offset = (pattern - reseeding.firstPattern) * this.words;
+    if (offset >= 0 && offset < reseeding.seeds.length) return reseeding.seeds.subarray(offset);
+    return this.pseudoRandomSeedsAt(pattern).subarray(0, offset < 0 ? -offset : undefined);
+  }
+
+  /** The seeds from `pattern` to the end of its chunk. Only one chunk is kept, so a longer test needs no more memory. */
+  private pseudoRandomSeedsAt(pattern: number): Int32Array {
     const first = pattern - (pattern % CHUNK_PATTERNS);
     if (this.chunk?.first !== first) {
       const start = this.advance(this.stumps.lfsrSeed, first * shiftCount(this.stumps));
@@ -74,5 +88,11 @@ export class Lfsr {
     return successiveStates(powerOfX(shifts, lfsrPolynomial), this.width, lfsrPolynomial);
   }
 }
+
+export const storedSeedCount = ({ reseeding, lfsrPolynomial }: Stumps): number =>
+  reseeding ? reseeding.seeds.length / wordsFor(degreeOf(lfsrPolynomial)) : 0;
+
+/** The memory that seeds take: the first pseudo-random pattern's, and the stored ones. */
+export const seedBits = (stumps: Stumps): number => degreeOf(stumps.lfsrPolynomial) * (1 + storedSeedCount(stumps));
 
 export const lfsrOf = derived((stumps: Stumps): Lfsr => new Lfsr(stumps));

@@ -1,5 +1,6 @@
 import { MAX_NETS, MAX_PINS } from '../netlist/builder.js';
 import { Gate, netCount, sourceCount, type Circuit } from '../netlist/circuit.js';
+import { storedSeedCount } from './lfsr.js';
 import type { Plan } from './plan.js';
 import { degreeOf } from './polynomial.js';
 import { checkSettings, sessionCount } from './settings.js';
@@ -87,6 +88,10 @@ export function checkPlan({ circuit, settings, stumps, signatures }: Plan): void
   checkCircuit(circuit);
   checkAnnotations(circuit);
   checkStumps(stumps, cellCount(circuit));
+  if (stumps.reseeding) {
+    const { firstPattern } = stumps.reseeding;
+    demand(firstPattern >= 1 && firstPattern + storedSeedCount(stumps) === settings.patterns, 'stored seeds');
+  }
   demand(signatures.length === sessionCount(settings), 'signatures');
   demand(
     signatures.every((signature) => signature === BigInt.asUintN(settings.misrWidth, signature)),

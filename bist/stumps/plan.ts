@@ -52,9 +52,14 @@ export function settingsFor(circuit: Circuit, choices: Partial<PlanSettings>): P
 export function makePlan(circuit: Circuit, choices: Partial<PlanSettings> = {}, options: WorkOptions = {}): Plan {
   const wanted = settingsFor(circuit, choices);
   const stumps = designStumps(circuit, wanted);
-  const settings = { ...wanted, chains: stumps.chains.length };
   const grader = new FaultGrader(circuit, stumps, options.threads ?? 1);
-  const coverage = grader.apply(testPatterns(stumps, settings.patterns), options.progress).coverage();
+  const coverage = grader.apply(testPatterns(stumps, wanted.patterns), options.progress).coverage();
+  return assemblePlan(circuit, wanted, stumps, coverage);
+}
+
+/** Completes a plan whose hardware is designed and whose patterns are graded. */
+export function assemblePlan(circuit: Circuit, wanted: PlanSettings, stumps: Stumps, coverage: Coverage): Plan {
+  const settings = { ...wanted, chains: stumps.chains.length };
   return { circuit, settings, stumps, signatures: healthySignatures(circuit, stumps, settings), coverage };
 }
 

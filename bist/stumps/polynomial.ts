@@ -64,7 +64,21 @@ const PRIMITIVE = [
   0x1ebe494e6db0e20b1n,
 ];
 
-export const primitivePolynomial = (degree: number): bigint => PRIMITIVE[degree - 8];
+/** The exponents of primitive polynomials for LFSRs that are wide enough to be seeded with a test's care bits. */
+const WIDE_PRIMITIVE = [
+  [128, 115, 103, 94, 75, 68, 60, 47, 34, 29, 14, 9, 0],
+  [256, 223, 211, 191, 169, 142, 123, 103, 78, 59, 31, 18, 0],
+  [512, 451, 410, 380, 340, 268, 240, 189, 142, 114, 82, 20, 0],
+  [1024, 869, 804, 724, 654, 557, 482, 380, 288, 208, 137, 41, 0],
+];
+
+export const maskOf = (exponents: readonly number[]): bigint =>
+  exponents.reduce((mask, exponent) => mask | (1n << BigInt(exponent)), 0n);
+
+export function primitivePolynomial(degree: number): bigint {
+  const wide = WIDE_PRIMITIVE.find(([highest]) => highest === degree);
+  return wide ? maskOf(wide) : PRIMITIVE[degree - 8];
+}
 
 export const degreeOf = (polynomial: bigint): number => polynomial.toString(2).length - 1;
 

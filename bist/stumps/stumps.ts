@@ -1,13 +1,14 @@
 import { derived, outputCount, sourceCount, type Circuit } from '../netlist/circuit.js';
 import { Random } from '../random.js';
-import { primitivePolynomial, successiveStates } from './polynomial.js';
+import { maskOf, primitivePolynomial, successiveStates } from './polynomial.js';
 import type { PlanSettings } from './settings.js';
 
 /** LFSR stages that the phase shifter adds up for each chain. */
 export const PHASE_TAPS = 5;
 /** MISR stages that the XOR network feeds from each chain. An odd number, so that a lone error changes the parity. */
 const MISR_TAPS = 5;
-const LFSR_WIDTH = 64;
+/** The first is the usual width. The others make room for the care bits of deterministic patterns. */
+export const LFSR_WIDTHS: readonly number[] = [64, 128, 256, 512, 1024];
 export const MAX_LFSR_WIDTH = 1280;
 const USUAL_CHAIN_LENGTH = 64;
 const WIRING_TRIES = 20;
@@ -28,6 +29,14 @@ export interface Stumps {
   /** The MISR stages that each chain feeds, as a bit mask. A chain is cut off once its last cell has left. */
   readonly misrTaps: readonly bigint[];
   readonly misrPolynomial: bigint;
+  readonly reseeding?: Reseeding;
+}
+
+/** Deterministic patterns that follow the pseudo-random ones. Before each, the LFSR is loaded from memory. */
+export interface Reseeding {
+  readonly firstPattern: number;
+  /** One after another, each starting on a new word. */
+  readonly seeds: Int32Array;
 }
 
 export const cellCount = (circuit: Circuit): number => sourceCount(circuit) + outputCount(circuit);
@@ -97,9 +106,11 @@ function wire(chains: number, pick: () => number[], traces: (stages: number[]) =
   });
 }
 
-const maskOf = (stages: number[]): bigint => stages.reduce((mask, stage) => mask | (1n << BigInt(stage)), 0n);
-
-export function designStumps(circuit: Circuit, settings: Pick<PlanSettings, 'chains' | 'misrWidth' | 'seed'>): Stumps {
+export function designStumps(
+  circuit: Circuit,
+  settings: Pick<PlanSettings, 'chains' | 'misrWidth' | 'seed'>,
+  lfsrWidth: number = LFSR_WIDTHS[0],
+): Stumps {
   const cells = cellCount(circuit);
   const chains = stitch(circuit, Math.min(settings.chains, cells));
   const random = new Random(settings.seed, 'stumps');
@@ -107,7 +118,7 @@ export function designStumps(circuit: Circuit, settings: Pick<PlanSettings, 'cha
   // Taps with equal gaps would give two chains the same bits a few shifts apart.
   const phaseTaps = wire(
     chains.length,
-    () => pickStages(random, PHASE_TAPS, LFSR_WIDTH),
+    () => pickStages(random, PHASE_TAPS, lfsrWidth),
     (stages) => [stages.map((stage) => stage - stages[0]).join()],
   );
   // Cells with equal weights could not be told apart, and their errors would cancel.
@@ -116,6 +127,6 @@ export function designStumps(circuit: Circuit, settings: Pick<PlanSettings, 'cha
     () => pickStages(random, MISR_TAPS, settings.misrWidth),
     (stages) => successiveStates(maskOf(stages), shiftCount({ chains }), misrPolynomial),
   ).map(maskOf);
-  const lfsrSeed = random.bits(LFSR_WIDTH) | 1n;
-  return { lfsrPolynomial: primitivePolynomial(LFSR_WIDTH), lfsrSeed, phaseTaps, chains, misrTaps, misrPolynomial };
+  const lfsrSeed = random.bits(lfsrWidth) | 1n;
+  return { lfsrPolynomial: primitivePolynomial(lfsrWidth), lfsrSeed, phaseTaps, chains, misrTaps, misrPolynomial };
 }

@@ -50,7 +50,7 @@ export function strikeOf(die: Die, { target, place }: Upset, pattern: number, sh
   }
 }
 
-/** The seeds of `count` patterns from `first` on. A flipped stage derails every pattern after it. */
+/** The seeds of `count` patterns from `first` on. A flipped stage derails every pattern up to the next stored seed. */
 function struckSeeds(stumps: Stumps, first: number, count: number, strikes: readonly Strike[]): Int32Array {
   const lfsr = lfsrOf(stumps);
   const seeds = new Int32Array(count * lfsr.words);
@@ -58,7 +58,7 @@ function struckSeeds(stumps: Stumps, first: number, count: number, strikes: read
   for (const strike of strikes.filter((strike) => strike.kind === 'seed')) {
     const at = (strike.pattern - first) * lfsr.words;
     const seed = readBits(seeds.subarray(at, at + lfsr.words)) ^ (1n << BigInt(strike.stage));
-    seeds.set(lfsr.seedsFrom(seed, first + count - strike.pattern), at);
+    seeds.set(lfsr.seedsFrom(seed, Math.min(first + count - strike.pattern, lfsr.runFrom(strike.pattern))), at);
   }
   return seeds;
 }

@@ -89,6 +89,7 @@ export function encodePlan({ circuit, settings, stumps, signatures, coverage }: 
         phaseTaps: [...stumps.phaseTaps[chain]],
         misrTaps: stumps.misrTaps[chain].toString(16),
       })),
+      reseeding: stumps.reseeding && { ...stumps.reseeding, seeds: bytesOf(stumps.reseeding.seeds) },
     },
     signatures: bytesOf(signatures),
     ...coverage,
@@ -122,6 +123,12 @@ function decodeStumps(stored: bisd.plan.Stumps): Stumps {
     chains: stored.chains.map((chain) => new Uint32Array(aligned(chain.cells))),
     misrTaps: stored.chains.map((chain) => fromHex(chain.misrTaps)),
     misrPolynomial: fromHex(stored.misrPolynomial),
+    ...(stored.reseeding && {
+      reseeding: {
+        firstPattern: stored.reseeding.firstPattern ?? 0,
+        seeds: new Int32Array(aligned(stored.reseeding.seeds)),
+      },
+    }),
   };
 }
 

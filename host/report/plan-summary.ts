@@ -1,6 +1,7 @@
 import type { Coverage } from '../../bist/faults/coverage.js';
 import type { TestNote } from '../../bist/netlist/annotations.js';
 import { onChipMemory, testTimeMs, type OnChipMemory } from '../../bist/stumps/cost.js';
+import { seedBits, storedSeedCount } from '../../bist/stumps/lfsr.js';
 import type { Plan } from '../../bist/stumps/plan.js';
 import { degreeOf } from '../../bist/stumps/polynomial.js';
 import { formatReference, sessionCount, type PlanSettings } from '../../bist/stumps/settings.js';
@@ -19,6 +20,8 @@ export interface PlanSummary {
   readonly sessions: number;
   readonly shiftsPerPattern: number;
   readonly lfsrWidth: number;
+  /** The patterns at the end of the test that come from stored seeds. `settings.patterns` includes them. */
+  readonly seededPatterns: number;
   readonly coverage: Coverage;
   readonly testTimeMs: number;
   readonly memory: OnChipMemory;
@@ -28,17 +31,17 @@ export interface PlanSummary {
 
 export function summarisePlan(plan: Plan): PlanSummary {
   const { circuit, settings, stumps, coverage } = plan;
-  const lfsrWidth = degreeOf(stumps.lfsrPolynomial);
   return {
     fingerprint: fingerprintOf(plan),
     circuit: summariseCircuit(circuit),
     settings: { ...settings, reference: formatReference(settings.reference) },
     sessions: sessionCount(settings),
     shiftsPerPattern: shiftCount(stumps),
-    lfsrWidth,
+    lfsrWidth: degreeOf(stumps.lfsrPolynomial),
+    seededPatterns: storedSeedCount(stumps),
     coverage,
     testTimeMs: testTimeMs(settings, shiftCount(stumps)),
-    memory: onChipMemory(settings, lfsrWidth),
+    memory: onChipMemory(settings, seedBits(stumps)),
     notes: circuit.annotations?.notes ?? [],
   };
 }
@@ -54,11 +57,12 @@ export function describePlan(summary: PlanSummary): string[] {
     ...describeBudget('key-off', settings.keyOffBudgetMs),
   ];
   const [stuckAt, transition] = [coverage.stuckAt.collapsed, coverage.transition.collapsed];
+  const seeded = summary.seededPatterns > 0 ? ` (${formatCount(summary.seededPatterns)} from stored seeds)` : '';
   const rows = {
     coverage: `${formatCoverage(stuckAt)} of ${formatCount(stuckAt.faults)} stuck-at and ${formatCoverage(transition)} of ${formatCount(transition.faults)} transition faults, collapsed`,
     'test time': `${formatMilliseconds(summary.testTimeMs)} at ${formatHertz(settings.clockHz)}, run ${slots.join(' and ')}`,
     memory: `${formatBytes(memory.totalBytes)} on chip: references ${formatBytes(memory.referenceBytes)}, fail memory ${formatBytes(memory.failMemoryBytes)}, seeds ${formatBytes(memory.seedBytes)}`,
-    test: `${plural(settings.patterns, 'pattern')} in ${plural(summary.sessions, 'session')} of ${settings.sessionLength}, up to ${plural(settings.attempts, 'attempt')} each, ${settings.reference} references`,
+    test: `${plural(settings.patterns, 'pattern')}${seeded} in ${plural(summary.sessions, 'session')} of ${settings.sessionLength}, up to ${plural(settings.attempts, 'attempt')} each, ${settings.reference} references`,
     scan: `${plural(settings.chains, 'chain')} of up to ${plural(summary.shiftsPerPattern - 1, 'cell')}, ${summary.lfsrWidth}-bit LFSR, ${settings.misrWidth}-bit MISR`,
     'fail memory': `${plural(settings.failMemory, 'entry', 'entries')}, ${plural(settings.overflowSignatures, 'overflow signature')}, policy ${settings.policy}, ${settings.rule} rule`,
   };
