@@ -1,8 +1,11 @@
 import { Option, type Command } from 'commander';
+import type { TopUpChoices } from '../../../bist/atpg/choices.js';
+import type { CoverageReport } from '../../../bist/atpg/coverage-report.js';
+import type { Circuit } from '../../../bist/netlist/circuit.js';
 import { readNetlist, type NetlistOptions } from '../../../bist/netlist/read-netlist.js';
 import { testPatterns } from '../../../bist/sim/patterns.js';
 import { Simulator } from '../../../bist/sim/simulator.js';
-import { makePlan } from '../../../bist/stumps/plan.js';
+import { makePlan, type Plan } from '../../../bist/stumps/plan.js';
 import {
   checkSettings,
   DEFAULT_SETTINGS,
@@ -16,6 +19,7 @@ import { formatPlainVectors } from '../../../bist/vectors/plain-vectors.js';
 import { isPlanFile, readPlan, writePlan } from '../../files/plan-file.js';
 import { writeAtomically } from '../../files/write-atomically.js';
 import { parseBudget, parseHertz } from '../../quantities.js';
+import { describeCoverageReport } from '../../report/coverage-report.js';
 import { describePlan, summarisePlan } from '../../report/plan-summary.js';
 import { addNetlistOptions } from '../netlist-options.js';
 import {
@@ -29,11 +33,13 @@ import {
 } from '../options.js';
 import { printResult } from '../output.js';
 import { progressBar } from '../progress.js';
+import { addTopUpOptions, topUpOf, type TopUpOptions } from '../top-up-options.js';
 import { prepareThreads } from '../workers.js';
 
 type Counts = Record<Exclude<keyof typeof SETTING_LIMITS, 'chains'>, number>;
 
-interface PlanOptions extends Counts, NetlistOptions, Pick<PlanSettings, 'policy' | 'rule' | 'reference'> {
+interface PlanOptions
+  extends Counts, NetlistOptions, TopUpOptions, Pick<PlanSettings, 'policy' | 'rule' | 'reference'> {
   output: string;
   chains?: number;
   clock: number;
@@ -60,19 +66,41 @@ function choicesOf(options: PlanOptions): Partial<PlanSettings> {
   return choices;
 }
 
+async function design(
+  circuit: Circuit,
+  choices: Partial<PlanSettings>,
+  topUp: TopUpChoices | undefined,
+  threads: number,
+): Promise<{ plan: Plan; report?: CoverageReport }> {
+  if (!topUp) return { plan: asUsage(() => makePlan(circuit, choices, { threads, progress: progressBar('grading') })) };
+  const { makeToppedUpPlan } = await import('../../../bist/atpg/top-up.js');
+  return asUsage(() =>
+    makeToppedUpPlan(circuit, choices, topUp, { threads, progress: progressBar('generating tests') }),
+  );
+}
+
 async function plan(netlist: string, options: PlanOptions): Promise<void> {
   const choices = choicesOf(options);
-  refuseToOverwrite([netlist, ...(options.liberty ?? [])], [options.output, options.exportVectors]);
+  const topUp = topUpOf(options);
+  refuseToOverwrite([netlist, ...(options.liberty ?? [])], [options.output, options.exportVectors, options.html]);
   const threads = prepareThreads(options, netlist);
   const circuit = isPlanFile(netlist) ? readPlan(netlist).circuit : await readNetlist(netlist, options);
-  const made = asUsage(() => makePlan(circuit, choices, { threads, progress: progressBar('grading') }));
+  const { plan: made, report } = await design(circuit, choices, topUp, threads);
   writePlan(options.output, made);
   if (options.exportVectors !== undefined) {
     const patterns = testPatterns(made.stumps, made.settings.patterns);
     writeAtomically(options.exportVectors, formatPlainVectors(new Simulator(circuit, made.stumps), patterns));
   }
   const summary = summarisePlan(made);
-  printResult(options, summary, () => [...describePlan(summary), `Wrote ${options.output}`]);
+  if (report && options.html !== undefined) {
+    const { coveragePage } = await import('../../report/html/coverage-page.js');
+    writeAtomically(options.html, await coveragePage(summary, report));
+  }
+  printResult(options, { ...summary, report }, () => [
+    ...describePlan(summary),
+    ...(report ? describeCoverageReport(report, summary.coverage) : []),
+    `Wrote ${[options.output, options.exportVectors, options.html].filter(Boolean).join(', ')}`,
+  ]);
 }
 
 function countOption(flags: string, key: keyof Counts, description: string): Option {
@@ -135,12 +163,14 @@ export function define(command: Command): void {
     .addOption(threadsOption())
     .addOption(jsonOption())
     .action(plan);
+  addTopUpOptions(command);
   addNetlistOptions(command);
   addExamples(
     command,
     'bisd plan core.bench -o core.plan',
     'bisd plan core.v.gz --liberty cells.lib --top core -o core.plan',
     'bisd plan core.bench -o core.plan --patterns 10000 --session-length 32 --reference shadow:8',
+    'bisd plan core.bench -o core.plan --top-up --max-seeds 500 --html coverage.html',
     'bisd plan core.bench -o core.plan --key-on-budget 5ms --key-off-budget 50ms',
   );
 }

@@ -1,0 +1,30 @@
+// Kept apart from the test generator, so that a command can offer these without loading it.
+import { LFSR_WIDTHS } from '../stumps/stumps.js';
+
+export const DEFAULT_CONFLICTS = 20_000;
+
+export interface TopUpChoices {
+  /** By default, as many as it takes. With 0, the faults that remain are only classified. */
+  readonly maxSeeds?: number;
+  /** By default, the narrowest that holds every test. */
+  readonly lfsrWidth?: number;
+  /** Whether to aim at transition faults as well as stuck-at faults. */
+  readonly transitions?: boolean;
+  /** The conflicts that the search for one fault may meet before the fault is aborted. */
+  readonly conflictLimit?: number;
+}
+
+export const TOP_UP_LIMITS = { maxSeeds: [0, 2 ** 20], conflictLimit: [0, 10 ** 6] } as const;
+
+/** Throws a RangeError that names the first choice that cannot be met. */
+export function checkTopUp(choices: TopUpChoices): void {
+  for (const [key, [least, most]] of Object.entries(TOP_UP_LIMITS)) {
+    const value = choices[key as keyof typeof TOP_UP_LIMITS] ?? least;
+    if (!Number.isInteger(value) || value < least || value > most) {
+      throw new RangeError(`${key} must be a whole number from ${least} to ${most}, not ${value}`);
+    }
+  }
+  if (choices.lfsrWidth !== undefined && !LFSR_WIDTHS.includes(choices.lfsrWidth)) {
+    throw new RangeError(`the LFSR's width must be one of ${LFSR_WIDTHS.join(', ')}, not ${choices.lfsrWidth}`);
+  }
+}

@@ -1,0 +1,115 @@
+import { Activity } from './activity.js';
+import { nodeOf, not, TRUE, type AndGraph, type Literal } from './and-graph.js';
+import type { Assignment } from './assignment.js';
+import { ConflictAnalysis } from './conflict-analysis.js';
+import { Justification } from './justification.js';
+
+/** Conflicts for which the search follows the structure alone. */
+const STRUCTURAL_CONFLICTS = 30;
+const RESTART_CONFLICTS = 50;
+
+/** Why a search has no result: there provably is none, or it met its limit. */
+export type Failure = 'untestable' | 'aborted';
+
+/** Term `index` of 1, 1, 2, 1, 1, 2, 4, 1, ..., counting from 1. */
+function luby(index: number): number {
+  const half = 2 ** (31 - Math.clz32(index));
+  return index === 2 * half - 1 ? half : luby(index - half + 1);
+}
+
+/**
+ * Finds values of variables that make goals true. It starts as a structural search, which justifies each needed node by
+ * its cheapest input. Every conflict is learnt as a clause, and if they keep coming it goes on as a SAT solver does,
+ * deciding the most active nodes first, with restarts. It stops once the goals are justified, whatever is still unset.
+ */
+export class Solver {
+  private readonly activity: Activity;
+  private readonly analysis: ConflictAnalysis;
+  private readonly justification: Justification;
+  /** The value that each active node last had, as the low bit of its literal. */
+  private readonly phases: Uint8Array;
+  /** For each decision, the state before it: the length of the trail, and both counts of the justification. */
+  private readonly checkpoints: number[] = [];
+
+  constructor(
+    graph: AndGraph,
+    private readonly assignment: Assignment,
+  ) {
+    this.activity = new Activity(graph.capacity);
+    this.analysis = new ConflictAnalysis(assignment, this.activity);
+    this.justification = new Justification(graph, assignment);
+    this.phases = new Uint8Array(graph.capacity);
+  }
+
+  /** Returns the variables needed beyond the first `settled` values of the trail. Leaves the assignment as it was. */
+  solve(goals: readonly Literal[], settled: number, conflictLimit: number): Literal[] | Failure {
+    const { assignment } = this;
+    const { length } = assignment;
+    assignment.focusOn(goals, settled);
+    const result = goals.every((goal) => assignment.assume(goal))
+      ? this.search(goals, settled, conflictLimit)
+      : 'untestable';
+    assignment.undo(length);
+    assignment.unfocus();
+    assignment.forgetClauses();
+    assignment.level = this.checkpoints.length = 0;
+    this.activity.clear();
+    return result;
+  }
+
+  private search(goals: readonly Literal[], settled: number, conflictLimit: number): Literal[] | Failure {
+    const { assignment, justification } = this;
+    justification.start(goals, settled);
+    for (let conflicts = 0, restarts = 0, restartAt = STRUCTURAL_CONFLICTS; ;) {
+      if (conflicts >= restartAt) {
+        this.backtrack(0);
+        restartAt = conflicts + RESTART_CONFLICTS * luby(++restarts);
+      }
+      const structural = justification.advance();
+      if (structural === TRUE) return justification.neededVariables();
+      let consistent = this.decide((restarts > 0 && this.mostActive()) || structural);
+      for (; !consistent; consistent = this.learn()) {
+        if (assignment.level === 0) return 'untestable';
+        if (++conflicts > conflictLimit) return 'aborted';
+      }
+    }
+  }
+
+  private mostActive(): Literal | undefined {
+    const { holds } = this.assignment;
+    for (let node; (node = this.activity.take()) !== 0;) {
+      const literal = 2 * node + this.phases[node];
+      if (!holds[literal] && !holds[not(literal)]) return literal;
+    }
+    return undefined;
+  }
+
+  private decide(literal: Literal): boolean {
+    const { assignment, justification } = this;
+    this.checkpoints.push(assignment.length, justification.length, justification.traced);
+    assignment.level++;
+    return assignment.assume(literal);
+  }
+
+  private learn(): boolean {
+    const clause = this.analysis.explain();
+    this.backtrack(clause.length > 1 ? this.assignment.levels[nodeOf(clause[1])] : 0);
+    this.activity.decay();
+    return this.assignment.learn(clause);
+  }
+
+  private backtrack(level: number): void {
+    const { assignment, checkpoints } = this;
+    if (level === assignment.level) return;
+    const length = checkpoints[3 * level];
+    for (let place = length; place < assignment.length; place++) {
+      const literal = assignment.trail[place];
+      this.phases[nodeOf(literal)] = literal & 1;
+      this.activity.offer(nodeOf(literal));
+    }
+    assignment.undo(length);
+    assignment.level = level;
+    this.justification.undo(checkpoints[3 * level + 1], checkpoints[3 * level + 2]);
+    checkpoints.length = 3 * level;
+  }
+}

@@ -1,0 +1,112 @@
+import type { Fault } from '../faults/collapse.js';
+import { FaultGrader } from '../faults/grader.js';
+import { sourceCount, type Circuit } from '../netlist/circuit.js';
+import { Random } from '../random.js';
+import { testPatterns } from '../sim/patterns.js';
+import { assemblePlan, settingsFor, type Plan, type WorkOptions } from '../stumps/plan.js';
+import type { PlanSettings } from '../stumps/settings.js';
+import { designStumps, LFSR_WIDTHS, type Stumps } from '../stumps/stumps.js';
+import { checkTopUp, DEFAULT_CONFLICTS, type TopUpChoices } from './choices.js';
+import { accountFor, gradeInSteps, type CoverageReport } from './coverage-report.js';
+import { concatenate, SeedEncoder } from './encoders.js';
+import { collapsedFaults, shuffled, STUCK_AT, TRANSITION } from './fault-list.js';
+import { isCube, QUICK_CONFLICTS, TestGenerator } from './test-generator.js';
+import { TestSetBuilder, type TestSet } from './test-set.js';
+
+/** The faults whose cubes give the first guess at the LFSR's width. */
+const SAMPLED_FAULTS = 300;
+/** Each spare bit of a seed about halves the chance that a cube's equations contradict one another. */
+const SPARE_BITS = 16;
+
+export interface ToppedUpPlan {
+  readonly plan: Plan;
+  readonly report: CoverageReport;
+}
+
+interface Seeding extends TestSet {
+  readonly width: number;
+  readonly stumps: Stumps;
+}
+
+const widthFor = (careBits: number): number =>
+  LFSR_WIDTHS.find((width) => width >= careBits + SPARE_BITS) ?? Math.max(...LFSR_WIDTHS);
+
+/** Finds seeds for what the pseudo-random patterns miss. A narrow LFSR wastes the fewest bits of seed memory. */
+class SeedSearch {
+  private readonly generator: TestGenerator;
+  private readonly faults: readonly Fault[];
+
+  constructor(
+    private readonly circuit: Circuit,
+    private readonly settings: PlanSettings,
+    private readonly choices: TopUpChoices,
+    private readonly options: WorkOptions,
+  ) {
+    const { transitions } = choices;
+    const faults = collapsedFaults(circuit, transitions ? [...STUCK_AT, ...TRANSITION] : STUCK_AT);
+    this.faults = shuffled(faults, new Random(settings.seed, 'fault order'));
+    this.generator = new TestGenerator(circuit, transitions ? { launch: designStumps(circuit, settings) } : {});
+  }
+
+  run(): Seeding {
+    const { lfsrWidth, maxSeeds } = this.choices;
+    if (lfsrWidth !== undefined || maxSeeds === 0) return this.seedAt(lfsrWidth ?? LFSR_WIDTHS[0]);
+    let best = this.seedAt(widthFor(this.largestSampledCube()));
+    while (best.misfits.length > 0 && best.width < Math.max(...LFSR_WIDTHS)) {
+      const wider = this.seedAt(widthFor(best.misfits.reduce((most, bits) => Math.max(most, bits), best.width)));
+      if (wider.misfits.length >= best.misfits.length) break;
+      best = wider;
+    }
+    return best;
+  }
+
+  private largestSampledCube(): number {
+    const sample = this.afterRandomPatterns(LFSR_WIDTHS[0]).missed.slice(0, SAMPLED_FAULTS);
+    const cubes = sample.map((fault) => this.generator.detect(fault, QUICK_CONFLICTS)).filter(isCube);
+    return Math.max(0, ...cubes.map((cube) => cube.length));
+  }
+
+  private seedAt(width: number): Seeding {
+    const { stumps, grader, missed } = this.afterRandomPatterns(width);
+    const { maxSeeds = Infinity, conflictLimit = DEFAULT_CONFLICTS } = this.choices;
+    const encoder = new SeedEncoder(stumps, sourceCount(this.circuit), new Random(this.settings.seed, 'free bits'));
+    const builder = new TestSetBuilder(this.generator, encoder, grader, {
+      patterns: maxSeeds,
+      conflicts: conflictLimit,
+    });
+    return { width, stumps, ...builder.build(missed, this.options.progress) };
+  }
+
+  private afterRandomPatterns(width: number): { stumps: Stumps; grader: FaultGrader; missed: Fault[] } {
+    const stumps = designStumps(this.circuit, this.settings, width);
+    const grader = new FaultGrader(this.circuit, stumps, this.options.threads ?? 1);
+    grader.restrictTo(this.faults);
+    grader.apply(testPatterns(stumps, this.settings.patterns), this.options.progress);
+    return { stumps, grader, missed: this.faults.filter((fault) => !grader.detects(fault)) };
+  }
+}
+
+/** A plan whose `choices.patterns` pseudo-random patterns are followed by seeded ones. Throws a RangeError as `makePlan` does. */
+export function makeToppedUpPlan(
+  circuit: Circuit,
+  choices: Partial<PlanSettings> = {},
+  topUp: TopUpChoices = {},
+  options: WorkOptions = {},
+): ToppedUpPlan {
+  checkTopUp(topUp);
+  const random = settingsFor(circuit, choices);
+  const { stumps: hardware, patterns: seeds, shortfalls } = new SeedSearch(circuit, random, topUp, options).run();
+  const reseeding = { firstPattern: random.patterns, seeds: concatenate(seeds) };
+  const stumps = seeds.length > 0 ? { ...hardware, reseeding } : hardware;
+  const settings = settingsFor(circuit, { ...choices, patterns: random.patterns + seeds.length });
+
+  const grader = new FaultGrader(circuit, stumps, options.threads ?? 1);
+  const curve = gradeInSteps(grader, testPatterns(stumps, settings.patterns), random.patterns, options.progress);
+  const report = {
+    randomPatterns: random.patterns,
+    curve,
+    stuckAt: accountFor(circuit, STUCK_AT, shortfalls),
+    ...(topUp.transitions && { transition: accountFor(circuit, TRANSITION, shortfalls) }),
+  };
+  return { plan: assemblePlan(circuit, settings, stumps, grader.coverage()), report };
+}
