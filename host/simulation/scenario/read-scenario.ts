@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { dirname, isAbsolute, join, parse } from 'node:path';
+import type { TopUpChoices } from '../../../bist/atpg/choices.js';
 import { parseDefect } from '../../../bist/faults/injection.js';
 import type { Circuit } from '../../../bist/netlist/circuit.js';
 import { readNetlist } from '../../../bist/netlist/read-netlist.js';
@@ -31,6 +32,12 @@ const choicesOf = (keys: PlanKeys): Partial<PlanSettings> => ({
   ageingCycles: keys['ageing-cycles'],
   seed: keys.seed,
 });
+
+function topUpOf({ 'top-up': keys }: PlanKeys): TopUpChoices | undefined {
+  if (typeof keys !== 'object') return keys ? {} : undefined;
+  const { transitions, 'max-seeds': maxSeeds, 'lfsr-width': lfsrWidth, 'conflict-limit': conflictLimit } = keys;
+  return { transitions, maxSeeds, lfsrWidth, conflictLimit };
+}
 
 /** Checks what a schema cannot: files, net names, and how the parts fit together. */
 class ScenarioReader {
@@ -85,7 +92,10 @@ class ScenarioReader {
     }
     if (circuit === undefined) this.refuse(['circuit'], 'is missing. Name a netlist here, or a plan file under plan.');
     const netlist = await this.netlist(this.locate(['circuit'], circuit));
-    return this.yaml.at(['plan'], () => makePlan(netlist, choicesOf(plan), options));
+    const topUp = topUpOf(plan);
+    if (!topUp) return this.yaml.at(['plan'], () => makePlan(netlist, choicesOf(plan), options));
+    const { makeToppedUpPlan } = await import('../../../bist/atpg/top-up.js');
+    return this.yaml.at(['plan'], () => makeToppedUpPlan(netlist, choicesOf(plan), topUp, options).plan);
   }
 
   private async die(plan: Plan, silicon: string): Promise<Die> {

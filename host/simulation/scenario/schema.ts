@@ -1,5 +1,6 @@
 /** The keys of a scenario file. scenarios/scenario.schema.json is generated from here. */
 import { z } from 'zod';
+import { TOP_UP_LIMITS } from '../../../bist/atpg/choices.js';
 import { MAX_DEFECTS } from '../../../bist/faults/defect.js';
 import { parseReference, POLICIES, RULES, SETTING_LIMITS } from '../../../bist/stumps/settings.js';
 import { UPSET_TARGETS } from '../../../ecu/hardware/radiation.js';
@@ -36,6 +37,17 @@ const moment = parsed((text): Moment => {
   return { drivenMs: parseMilliseconds(text) };
 });
 
+const topUpSettings = mapping({
+  transitions: z.boolean().optional().describe('Aim at transition faults too.'),
+  'max-seeds': wholeBetween(...TOP_UP_LIMITS.maxSeeds)
+    .optional()
+    .describe('Default: as many as it takes.'),
+  'lfsr-width': count.optional().describe('Bits in a seed. Default: the narrowest LFSR that holds every test.'),
+  'conflict-limit': wholeBetween(...TOP_UP_LIMITS.conflictLimit)
+    .optional()
+    .describe('For the search for one test.'),
+});
+
 const planSettings = mapping({
   patterns: setting('patterns', 'Pseudo-random patterns.'),
   'session-length': setting('sessionLength', 'Patterns a signature.'),
@@ -52,6 +64,10 @@ const planSettings = mapping({
   'key-off-budget': parsed(parseBudget).optional().describe('Test time at key-off: a time, unlimited or none.'),
   'ageing-cycles': setting('ageingCycles', 'Clean key cycles after which a record is forgotten.'),
   seed: setting('seed', 'Seeds the pattern generator and the wiring.'),
+  'top-up': z
+    .union([z.boolean(), topUpSettings], 'expected true, false, or settings such as max-seeds')
+    .optional()
+    .describe('Add stored seeds for the faults that the pseudo-random patterns miss.'),
 });
 
 const leg = mapping({

@@ -1,0 +1,115 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect } from 'chai';
+import { Silicon } from '../../../ecu/hardware/silicon.js';
+import { applyStrikes } from '../../../ecu/hardware/strikes.js';
+import { readDump } from '../../../host/files/dump-file.js';
+import { readPlan } from '../../../host/files/plan-file.js';
+import { bisd, bisdJson } from '../../support/cli.js';
+import { ROOT, scratchFolder } from '../../support/environment.js';
+
+const inputs = (from, count) => Array.from({ length: count }, (_, pin) => `i${from + pin}`);
+
+/** No random pattern matches the key, and `spare` is redundant. */
+const LOCK = [
+  ...inputs(0, 40).map((name) => `INPUT(${name})`),
+  'OUTPUT(<b>lock/open)\nOUTPUT(sum)\nOUTPUT(out)',
+  `<b>lock/open = AND(${inputs(0, 40).join()})`,
+  `sum = XOR(${inputs(0, 40).join()})`,
+  'spare = AND(i0, i1)\nout = OR(i0, spare)',
+].join('\n');
+
+describe('bisd plan --top-up', () => {
+  let at, summary;
+  before(() => {
+    const folder = scratchFolder();
+    at = (name) => join(folder, name);
+    writeFileSync(at('lock.bench'), LOCK);
+    summary = bisdJson([...planning('seeded.plan'), '--top-up', '--export-vectors', at('lock.vectors')]);
+  });
+  const planning = (output) => ['plan', at('lock.bench'), '-o', at(output), '--patterns', 60];
+  const diagnosed = (plan, ...chip) => {
+    bisdJson(['selftest', '--plan', at(plan), '-o', at('unit.dump'), ...chip]);
+    return bisdJson(['diagnose', at('unit.dump'), '--plan', at(plan)]);
+  };
+
+  it('counts its seeds in the patterns and in the memory, and exports what they expand to', () => {
+    expect(summary).to.include({ seededPatterns: 41, lfsrWidth: 64 });
+    expect([summary.settings.patterns, summary.memory.seedBytes]).to.deep.equal([101, 42 * 8]);
+    expect(readFileSync(at('lock.vectors'), 'utf8').split('\n').slice(60)).to.include('1'.repeat(40));
+    const graded = bisdJson(['grade', at('lock.bench'), '--vectors', at('lock.vectors')]);
+    expect(graded.collapsed).to.deep.equal(summary.coverage.stuckAt.collapsed);
+    expect(summary.report.stuckAt).to.include({ ...graded.collapsed, untestable: 2 });
+  });
+
+  it('finds and locates a defect that only a seeded pattern detects', () => {
+    const defect = ['--inject', 'stuck-at-0:<b>lock/open'];
+    bisdJson(planning('plain.plan'));
+    expect(diagnosed('plain.plan', ...defect).verdict).to.equal('pass');
+    expect(diagnosed('seeded.plan').verdict).to.equal('pass');
+    const { verdict, defects } = diagnosed('seeded.plan', ...defect, '--key-cycles', 3);
+    expect(verdict).to.equal('permanent');
+    expect(defects[0].suspects[0].sites.map(({ net }) => net)).to.include('<b>lock/open');
+  });
+
+  it('rolls back over stored seeds when upsets strike the generator', () => {
+    const upsets = ['--transient-rate', '2/ms', '--upsets-in', 'generator', '--key-cycles', 30];
+    expect(diagnosed('seeded.plan', ...upsets).verdict).to.equal('transient');
+    const { records } = readDump(at('unit.dump')).memory;
+    expect(records.filter(({ session }) => session >= 8).length).to.be.above(2);
+  });
+
+  it('lets a struck generator spoil patterns only until the next stored seed', () => {
+    const silicon = new Silicon(readPlan(at('seeded.plan')), 1);
+    const spoilt = (pattern) => {
+      const found = new Set();
+      for (let stage = 0; stage < 64; stage++) {
+        const healthy = silicon.respond(56, 8, '').slice();
+        const struck = healthy.slice();
+        applyStrikes(silicon, struck, 56, [{ kind: 'seed', pattern, stage }], '');
+        struck.forEach((signature, index) => signature !== healthy[index] && found.add(56 + index));
+      }
+      return [...found].sort();
+    };
+    expect([spoilt(57), spoilt(61)]).to.deep.equal([[57, 58, 59], [61]]);
+  });
+
+  it('prints the account of each module and the curve, and says what to do about omitted faults', () => {
+    const { stdout } = bisd([...planning('capped.plan'), '--max-seeds', 10]);
+    expect(stdout).to.match(/<b>lock +\d+ +\d+ +0 +0 +31 /);
+    expect(stdout).to.match(/ 70 +seeded /);
+    expect(stdout).to.include('31 faults omitted');
+  });
+
+  it('draws the report of a plain plan without changing the plan, and keeps names as text', () => {
+    const reported = bisdJson([...planning('drawn.plan'), '--html', at('coverage.html')]);
+    expect(reported.fingerprint).to.equal(bisdJson(planning('plain.plan')).fingerprint);
+    const page = readFileSync(at('coverage.html'), 'utf8');
+    expect(page).to.include('<svg').and.include('&#60;b&#62;lock').and.not.include('<b>lock');
+  });
+
+  it('refuses a width that it has no LFSR for, and a limit on a search that it was not asked for', () => {
+    const refusals = [
+      ['--lfsr-width', 100],
+      ['--conflict-limit', 5],
+    ].map((flags) => bisd([...planning('refused.plan'), ...flags]));
+    expect(refusals.map(({ status }) => status)).to.deep.equal([2, 2]);
+    expect(refusals[0].stderr).to.include('one of 64, 128, 256, 512, 1024');
+  });
+
+  it('can be asked for by a scenario', () => {
+    const run = (plan, verdict) => {
+      const defects = 'defects: [{ inject: "stuck-at-0:<b>lock/open" }]\ndrive: [{ key-cycles: 3 }]';
+      writeFileSync(at('lock.yaml'), `circuit: lock.bench\nplan: ${plan}\n${defects}\nexpect: { verdict: ${verdict} }`);
+      return bisd(['run', at('lock.yaml')]).status;
+    };
+    const runs = [run('{ top-up: true }', 'permanent'), run('{ top-up: { max-seeds: 0 } }', 'pass')];
+    expect(runs).to.deep.equal([0, 0]);
+  });
+
+  it('still opens, and passes, a stored plan with seeds', () => {
+    const sample = join(ROOT, 'test/samples/version-1-seeded.plan');
+    expect(bisdJson(['show', sample]).seededPatterns).to.equal(41);
+    expect(bisdJson(['selftest', '--plan', sample, '-o', at('sample.dump')]).result).to.equal('passed');
+  });
+});
