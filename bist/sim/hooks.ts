@@ -96,7 +96,8 @@ export class Hook {
         const inputs = Array.from(inputsOf(this.circuit, this.site), (_, pin) =>
           around.valueAt(siteOfPin(this.circuit, firstPin + pin)),
         );
-        return (word) => [-1, evaluateCoverOnLanes(behaviour.cover, inputs, word)];
+        const driven = around.drivenAt(this.site);
+        return (word) => [0, driven[word] ^ evaluateCoverOnLanes(behaviour.cover, inputs, word)];
       }
     }
   }

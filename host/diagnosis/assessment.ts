@@ -3,13 +3,23 @@ import { MARGIN, rankCandidates } from './candidates.js';
 import type { Explanation } from './explanation.js';
 import { byGain, type Candidate } from './hypothesis.js';
 import { Stakes, StemJudge } from './likelihood.js';
-import { historiesOf } from './site-history.js';
+import { historiesOf, type SiteHistory } from './site-history.js';
 import { viewStems, type StemView } from './stem-view.js';
 import { mildSurprise, type Surprise } from './surprise.js';
 import { wrongGatesAt } from './wrong-gates.js';
 
 /** An exact model that explains this many records leaves no room for a bridge, whose prior is far smaller. */
 const AMPLE_RECORDS = 8;
+
+/** The rivals for one more defect beside those of `rest`. */
+export interface Review {
+  readonly rest: Explanation;
+  /** Best first. */
+  readonly ranking: readonly Candidate[];
+  readonly histories: readonly SiteHistory[];
+  /** The best candidate if what it leaves unexplained could be put down to yet another defect. */
+  readonly partial?: Candidate;
+}
 
 /** Weighs every defect at some stems, on all the evidence, as an addition to the defects of `rest`. */
 export class Assessment {
@@ -28,32 +38,33 @@ export class Assessment {
     this.plain = rankCandidates(rest.replay.plan.circuit, this.judges);
   }
 
-  /** The plain candidates, together with the bridges and wrong gates that spell out their conditions. */
-  refined(): Candidate[] {
-    const best = this.plain.at(0);
-    if (!best) return [];
-    const { replay } = this.rest;
-    const histories = historiesOf(replay.plan.circuit, this.plain, this.judges);
-    const isSettled = best.rate === undefined && best.explains >= AMPLE_RECORDS;
+  /** With `namingConditions`, bridges and wrong gates join the ranking: they spell out when a conditional defect acts. */
+  review(namingConditions: boolean): Review {
+    const { rest, plain } = this;
+    const best = plain.at(0);
+    if (!best || !namingConditions) return { rest, ranking: plain, histories: [] };
+    const { circuit } = rest.replay.plan;
+    const histories = historiesOf(circuit, best, this.judges);
+    const isSettled = best.rate === undefined && best.explains >= AMPLE_RECORDS && this.judges.every(({ bound }) => bound <= best.gain - best.logPrior + 1);
     const all = [
-      ...this.plain,
-      ...histories.flatMap((history) => wrongGatesAt(replay.plan.circuit, history, best.gain - MARGIN)),
-      ...(isSettled ? [] : bridgesAt(replay, this.rest, histories)),
+      ...plain,
+      ...histories.flatMap((history) => wrongGatesAt(circuit, history, best.gain - MARGIN)),
+      ...(isSettled ? [] : bridgesAt(rest.replay, rest, histories)),
     ].sort(byGain);
-    return all.filter(({ gain }) => gain >= all[0].gain - MARGIN);
-  }
-
-  /** The best candidate if what it leaves unexplained could be put down to yet another defect. */
-  bestPartial(): Candidate | undefined {
-    const all = this.rest.map.slots.map(({ observation }) => observation);
-    const judges = this.judgesUnder(mildSurprise(all, this.rest.openObservations()));
-    return rankCandidates(this.rest.replay.plan.circuit, judges).at(0);
+    const ranking = all.filter(({ gain }) => gain >= all[0].gain - MARGIN);
+    return { rest, ranking, histories, partial: ranking[0].rate === undefined ? undefined : this.bestPartial() };
   }
 
   /** The stems that explain at least `share` of what the best one does. */
   promisingStems(share: number): number[] {
     const best = Math.max(...this.judges.map(({ bound }) => bound));
     return this.judges.filter(({ bound }) => bound >= share * best).map(({ view }) => view.stem);
+  }
+
+  private bestPartial(): Candidate | undefined {
+    const all = this.rest.map.slots.map(({ observation }) => observation);
+    const judges = this.judgesUnder(mildSurprise(all, this.rest.openObservations()));
+    return rankCandidates(this.rest.replay.plan.circuit, judges).at(0);
   }
 
   private judgesUnder(surprise: Surprise): StemJudge[] {

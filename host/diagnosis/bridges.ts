@@ -17,7 +17,7 @@ type Kind = (typeof KINDS)[number];
 const MOST_AGGRESSORS = 32;
 
 /** The lanes in which the aggressor makes the victim wrong. */
-function bridgeFlips(kind: Kind, victim: number, victimBefore: number, other: number, otherBefore: number): number {
+export function bridgeFlips(kind: Kind, victim: number, victimBefore: number, other: number, otherBefore: number): number {
   if (kind === 'dominant-and') return victim & ~other;
   if (kind === 'dominant-or') return ~victim & other;
   if (kind === 'dominant') return victim ^ other;
@@ -29,21 +29,17 @@ class Lead {
   /** The number of nets that fit the history, of which `nets` may be only a sample. */
   private fitting = 0;
   private flips: Int32Array[] = [];
-  private readonly value: Int32Array;
-  private readonly before: Int32Array;
 
   constructor(
     private readonly history: SiteHistory,
     private readonly kind: Kind,
     private nets: Int32Array,
-  ) {
-    this.value = history.judge.view.value[history.index];
-    this.before = history.judge.view.before[history.index];
-  }
+  ) {}
 
   /** Whether the worst of all aggressors, one that always does the opposite, could have made the victim wrong. */
   isPossible(): boolean {
-    const { kind, value, before } = this;
+    const { kind } = this;
+    const { value, before } = this.history;
     return this.history.wrong.every(
       (lanes, at) => (lanes & ~bridgeFlips(kind, value[at], before[at], ~value[at], value[at])) === 0,
     );
@@ -53,7 +49,7 @@ class Lead {
   narrow({ values, launchValues }: Simulator, block: number): void {
     const { kind, history } = this;
     for (let word = 0, at = block * LANE_WORDS; word < LANE_WORDS; word++, at++) {
-      const [known, wrong, value, before] = [history.known[at], history.wrong[at], this.value[at], this.before[at]];
+      const [known, wrong, value, before] = [history.known[at], history.wrong[at], this.history.value[at], this.history.before[at]];
       if (known === 0) continue;
       const { nets } = this;
       const kept = new Int32Array(nets.length);
@@ -72,17 +68,17 @@ class Lead {
     const nets = this.nets.filter((net) => net !== this.history.net);
     const count = Math.min((this.fitting = nets.length), MOST_AGGRESSORS);
     this.nets = Int32Array.from({ length: count }, (_, place) => nets[Math.floor((place * nets.length) / count)]);
-    this.flips = Array.from(this.nets, () => new Int32Array(this.value.length));
+    this.flips = Array.from(this.nets, () => new Int32Array(this.history.value.length));
     return count > 0;
   }
 
   /** Notes what each remaining net would do in the block, including the lanes that the history is silent about. */
   trace({ values, launchValues }: Simulator, block: number): void {
-    const seen = this.history.judge.view.seen[this.history.index];
+    const seen = this.history.seen;
     this.nets.forEach((net, place) => {
       for (let other = net * LANE_WORDS, at = block * LANE_WORDS; at < (block + 1) * LANE_WORDS; other++, at++) {
         this.flips[place][at] =
-          seen[at] & bridgeFlips(this.kind, this.value[at], this.before[at], values[other], launchValues[other]);
+          seen[at] & bridgeFlips(this.kind, this.history.value[at], this.history.before[at], values[other], launchValues[other]);
       }
     });
   }

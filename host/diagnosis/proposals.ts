@@ -11,7 +11,7 @@ import type { Observation } from './observations.js';
 // Which of the unexplained observations to try the whole circuit on. That is the costly step, so it takes few at a time.
 
 /** Enough to single out a defect that explains most of what is open. */
-const FIRST_SAMPLE_LANES = 128;
+const NARROW_LANES = 128;
 const MOST_WIDE_SAMPLES = 2;
 const RECORDS_A_TABLE = 16;
 const SUMS_A_TABLE = 3;
@@ -37,16 +37,17 @@ function chunks(items: readonly number[], size: number): number[][] {
   );
 }
 
-/** Samples of the unexplained records that each fit one block: first a small one, then wide ones. */
-export function samplesOf(explanation: Explanation): { first?: number[]; wide: number[][] } {
+/** The unexplained records, cut into samples of up to `lanes`. A record too long for one block is left to the join. */
+function samplesOf(explanation: Explanation, lanes: number): number[][] {
   const open = openSlots(explanation, ({ kind }) => kind === 'record');
-  const lanes = open.reduce((most, index) => Math.max(most, footprint(explanation.map.slots[index])), 1);
-  if (open.length === 0 || lanes > LANES) return { wide: [] };
-  const first = open.slice(0, Math.max(1, Math.floor(FIRST_SAMPLE_LANES / lanes)));
-  return {
-    first,
-    wide: first.length === open.length ? [] : chunks(open, Math.floor(LANES / lanes)).slice(0, MOST_WIDE_SAMPLES),
-  };
+  const longest = open.reduce((most, index) => Math.max(most, footprint(explanation.map.slots[index])), 1);
+  return longest > LANES ? [] : chunks(open, Math.max(1, Math.floor(lanes / longest)));
+}
+
+export const narrowSamples = (explanation: Explanation): number[][] => samplesOf(explanation, NARROW_LANES).slice(0, 1);
+
+export function wideSamples(explanation: Explanation): number[][] {
+  return samplesOf(explanation, NARROW_LANES).length > 1 ? samplesOf(explanation, LANES).slice(0, MOST_WIDE_SAMPLES) : [];
 }
 
 function choiceOf(explanation: Explanation, table: FaultTable, faults: FaultClass): Choice {

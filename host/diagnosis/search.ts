@@ -1,33 +1,31 @@
 import { hasTwoVictims } from '../../bist/faults/defect.js';
 import type { Progress } from '../../bist/progress.js';
-import { Assessment } from './assessment.js';
+import { Assessment, type Review } from './assessment.js';
 import type { Explanation } from './explanation.js';
-import { isSame, type Candidate, type Choice } from './hypothesis.js';
+import { isSame, type Choice } from './hypothesis.js';
 import type { Observation } from './observations.js';
-import { joinedFaults, samplesOf } from './proposals.js';
+import { joinedFaults, narrowSamples, wideSamples } from './proposals.js';
 import { screen } from './screening.js';
 import { surpriseOf, type Surprise } from './surprise.js';
-import { mergeIntoWired } from './two-net-bridges.js';
+import { wireUp } from './two-net-bridges.js';
 
 export const MOST_DEFECTS = 12;
-const MOST_POLISH_ROUNDS = 4;
+const MOST_STEPS = 2 * MOST_DEFECTS;
+const MOST_ROUNDS = 4;
+/** Gains that differ by less than this are equal but for rounding. */
+const TIE = 1e-6;
 /** A chosen defect keeps the stems that explain at least this share of what it does, to be weighed again later. */
 const SHARE_KEPT = 0.25;
-
-/** What polishing last found for a choice: its rivals, best first, and the best that would explain only a part. */
-interface Review {
-  readonly rest: Explanation;
-  readonly ranking: readonly Candidate[];
-  readonly partial?: Candidate;
-}
 
 /**
  * Finds the set of defects that best explains the evidence. Defects are added one at a time, each simulated on top of
  * those before it, for as long as one gains more than its prior costs. Each is then weighed again given all the others.
  */
 export class Search {
+  /** Empty whenever a choice has changed since they were made. Wired bridges are not reviewed, and keep theirs. */
   private reviews = new Map<Choice, Review>();
-  private isPolished = true;
+  /** Set once the number of defects has settled. A condition named earlier would rest on evidence that others muddle. */
+  private namesConditions = false;
 
   /** With `noUpsets`, a signature that did not repeat is taken as seriously as one that did. */
   constructor(
@@ -43,61 +41,53 @@ export class Search {
     return this;
   }
 
-  /** Each chosen defect's rivals, and the explanation without it. */
   reviewOf(choice: Choice): Review {
-    return this.reviews.get(choice) ?? { rest: this.without(choice), ranking: [choice] };
+    return this.reviews.get(choice) ?? { rest: this.without(choice), ranking: [choice], histories: [] };
   }
 
+  /** Tries the cheaper steps first. A wrong early choice can hide the next defect, so repair precedes a wider search. */
   private grow(report?: () => void): void {
-    while (this.explanation.choices.length < MOST_DEFECTS) {
+    for (let step = 0; step < MOST_STEPS && this.explanation.choices.length < MOST_DEFECTS && this.openCount() > 0; step++) {
       report?.();
-      const { first, wide } = samplesOf(this.explanation);
-      const [before, count] = [this.explanation, this.explanation.choices.length];
-      if (first && this.addFrom(first)) continue;
-      // A wrong early choice can hide the next one, and checking is cheaper than a wider search.
-      if (count > 1 && this.openCount() > 0) this.polish(false);
-      if (this.explanation !== before && this.openCount() < openCountOf(before)) continue;
-      if (
-        this.explanation === before
-          ? wide.some((sample) => this.addFrom(sample))
-          : samplesOf(this.explanation).wide.some((sample) => this.addFrom(sample))
-      )
-        continue;
-      if (!this.addJoined()) return;
+      const addFromAny = (samples: number[][]): boolean => samples.some((sample) => this.addFrom(sample));
+      if (addFromAny(narrowSamples(this.explanation)) || this.repair()) continue;
+      if (!addFromAny(wideSamples(this.explanation)) && !this.addJoined()) return;
     }
   }
 
-  /** Names the conditions of conditional defects. That makes them exact, which can bring further ones to light. */
+  private repair(): boolean {
+    const before = this.openCount();
+    if (this.explanation.choices.length > 1) this.polish();
+    return this.openCount() < before;
+  }
+
+  /** Names the conditions of conditional defects. That makes them exact, which can bring further defects to light. */
   private refine(): void {
-    for (let round = 0; round < MOST_POLISH_ROUNDS; round++) {
+    this.namesConditions = true;
+    this.change(this.explanation);
+    for (let round = 1; ; round++) {
       const open = this.openCount();
-      this.isPolished = false;
-      this.polish(true);
+      this.polish();
+      for (const choice of this.explanation.choices) this.tryMerging(choice);
+      this.polish();
       for (const choice of this.explanation.choices) this.tryWired(choice);
-      const count = this.explanation.choices.length;
-      if (this.openCount() === open) return;
+      if (this.openCount() === open || round === MOST_ROUNDS) break;
+      const refined = this.explanation;
       this.grow();
-      if (
-        this.explanation.choices.length === count &&
-        this.explanation.choices.every((choice) => this.reviews.has(choice))
-      )
-        return;
+      if (this.explanation === refined) break;
     }
+    this.polish();
   }
 
   private addFrom(sample: readonly number[]): boolean {
     const { explanation } = this;
     const surprise = this.surpriseIn(explanation);
-    const assessment = new Assessment(
-      explanation,
-      screen(explanation.replay, explanation.restrictedTo(sample), surprise),
-      surprise,
-    );
+    const pool = screen(explanation.replay, explanation.restrictedTo(sample), surprise);
+    if (pool.length === 0) return false;
+    const assessment = new Assessment(explanation, pool, surprise);
     const best = assessment.plain.at(0);
     if (!best || best.gain <= 0) return false;
-    return this.accept(
-      explanation.with([...explanation.choices, { ...best, pool: assessment.promisingStems(SHARE_KEPT) }]),
-    );
+    return this.accept(explanation.with([...explanation.choices, { ...best, pool: assessment.promisingStems(SHARE_KEPT) }]));
   }
 
   private addJoined(): boolean {
@@ -114,58 +104,51 @@ export class Search {
   /** One signature that did not repeat is never enough for a defect: any upset would make one. */
   private accept(next: Explanation): boolean {
     const stillOpen = new Set(next.openObservations());
-    const explained = this.explanation
-      .openObservations()
-      .filter((observation) => isSignature(observation) && !stillOpen.has(observation));
-    if (explained.length < (this.noUpsets || explained.some(({ repeated }) => repeated) ? 1 : 2)) return false;
-    this.explanation = next;
-    this.isPolished = false;
-    return true;
+    const explained = this.explanation.openObservations().filter((observation) => isSignature(observation) && !stillOpen.has(observation));
+    const isEnough = explained.length >= (this.noUpsets || explained.some(({ repeated }) => repeated) ? 1 : 2);
+    if (isEnough) this.change(next);
+    return isEnough;
   }
 
-  /** Weighs each choice again, given the others, until none changes. A choice that adds nothing is dropped. */
-  private polish(refined: boolean): void {
-    for (let round = 0; round < MOST_POLISH_ROUNDS && !this.isPolished; round++) {
-      this.isPolished = true;
-      this.reviews = new Map([...this.reviews].filter(([{ behaviour }]) => hasTwoVictims(behaviour.kind)));
-      for (const choice of this.explanation.choices) if (!this.reviews.has(choice)) this.review(choice, refined);
-      if (this.explanation.choices.length < 2) this.isPolished = true;
+  /** Weighs each choice again, given the others, until none changes. */
+  private polish(): void {
+    const { length } = this.explanation.choices;
+    for (let step = 0, turn = 0; step < MOST_ROUNDS * length; step++, turn++) {
+      const { choices } = this.explanation;
+      const next = choices.map((_, offset) => choices[(turn + offset) % choices.length]).find((choice) => !this.reviews.has(choice));
+      if (!next) return;
+      this.review(next);
     }
   }
 
-  private review(choice: Choice, refined: boolean): void {
-    const rest = this.without(choice);
-    const assessment = new Assessment(rest, choice.pool, this.surpriseIn(rest));
-    const ranking =
-      refined || (!assessment.plain.some((rival) => isSame(rival, choice)) && isNamedCondition(choice))
-        ? assessment.refined()
-        : assessment.plain;
-    const best = ranking.at(0);
-    const isKept = best && ranking.some((rival) => isSame(rival, choice) && rival.gain >= best.gain - 1e-6);
-    let kept = choice;
-    if (!best || best.gain <= 0) {
-      this.explanation = rest;
-    } else if (!isKept) {
-      kept = { ...best, pool: choice.pool };
-      this.explanation = this.explanation.with(
-        this.explanation.choices.map((other) => (other === choice ? kept : other)),
-      );
+  /** Replaces a choice by its best rival, or drops it if it adds nothing. */
+  private review(choice: Choice): void {
+    const review = this.assess(this.without(choice), choice.pool);
+    const best = review.ranking.at(0);
+    if (!best || best.gain <= 0) return this.change(review.rest);
+    const stands = review.ranking.some((rival) => isSame(rival, choice) && rival.gain >= best.gain - TIE);
+    const rival = { ...best, pool: choice.pool };
+    const isReplaced = !stands && this.improveTo(this.explanation.with([...review.rest.choices, rival]), true);
+    this.reviews.set(isReplaced ? rival : choice, review);
+  }
+
+  /** One defect that is nearly right, and a second that patches it up, may both give way to one that is right. */
+  private tryMerging(choice: Choice): void {
+    for (const partner of this.explanation.choices.filter((other) => other !== choice)) {
+      const { choices } = this.explanation;
+      const pool = choice.pool.filter((stem) => partner.pool.includes(stem));
+      if (pool.length === 0 || choices.indexOf(partner) < choices.indexOf(choice) || !choices.includes(choice)) continue;
+      const { rest, ranking } = this.assess(this.without(choice, partner), pool);
+      if (ranking.length > 0) this.improveTo(this.explanation.with([...rest.choices, { ...ranking[0], pool }]));
     }
-    this.isPolished &&= isKept === true && best.gain > 0;
-    this.reviews.set(kept, {
-      rest,
-      ranking,
-      partial: refined && best?.rate !== undefined ? assessment.bestPartial() : undefined,
-    });
   }
 
   private tryWired(choice: Choice): void {
     if (!this.explanation.choices.includes(choice)) return;
-    const rankingOf = (other: Choice): readonly Candidate[] => this.reviewOf(other).ranking;
-    const merger = mergeIntoWired(this.explanation, choice, rankingOf, this.surpriseIn(this.explanation));
-    if (!merger) return;
-    this.explanation = merger.explanation;
-    this.reviews.set(merger.choice, { rest: this.without(merger.choice), ranking: merger.ranking });
+    const bridge = wireUp(this.explanation, choice, (other) => this.reviewOf(other), this.surpriseIn(this.explanation));
+    if (!bridge) return;
+    this.explanation = bridge.explanation;
+    this.reviews.set(bridge.choice, { rest: this.without(bridge.choice), ranking: bridge.ranking, histories: [] });
   }
 
   /**
@@ -174,22 +157,40 @@ export class Search {
    */
   private trySplitting(choice: Choice): void {
     if (!this.explanation.choices.includes(choice)) return;
-    const { rest, ranking, partial } = this.reviewOf(choice);
+    const { ranking, partial } = this.reviewOf(choice);
     if (!partial || partial.gain <= 0 || partial.explains >= ranking[0].explains) return;
+    const rest = this.without(choice);
     const rival = new Search(rest.with([...rest.choices, { ...partial, pool: choice.pool }]), this.noUpsets);
+    rival.reviews = new Map(this.reviews);
+    rival.change(rival.explanation);
     rival.grow();
     rival.refine();
-    const surprise = this.surpriseIn(rest);
-    if (rival.explanation.score(surprise) <= this.explanation.score(surprise)) return;
-    [this.explanation, this.reviews] = [rival.explanation, rival.reviews];
+    if (this.improveTo(rival.explanation)) this.reviews = rival.reviews;
   }
 
-  private without(choice: Choice): Explanation {
-    return this.explanation.with(this.explanation.choices.filter((other) => other !== choice));
+  /** Has the last word by joint simulation. What is `expected` to be better is only checked if it explains less. */
+  private improveTo(next: Explanation, expected = false): boolean {
+    const surprise = this.surpriseIn(this.explanation);
+    const isBetter = (expected && next.open().length <= this.explanation.open().length) || next.score(surprise) > this.explanation.score(surprise) + TIE;
+    if (isBetter) this.change(next);
+    return isBetter;
+  }
+
+  private assess(rest: Explanation, pool: readonly number[]): Review {
+    return new Assessment(rest, pool, this.surpriseIn(rest)).review(this.namesConditions);
+  }
+
+  private change(explanation: Explanation): void {
+    this.explanation = explanation;
+    this.reviews = new Map([...this.reviews].filter(([{ behaviour }]) => hasTwoVictims(behaviour.kind)));
+  }
+
+  private without(...dropped: Choice[]): Explanation {
+    return this.explanation.with(this.explanation.choices.filter((choice) => !dropped.includes(choice)));
   }
 
   private openCount(): number {
-    return openCountOf(this.explanation);
+    return this.explanation.openObservations().filter(isSignature).length;
   }
 
   private surpriseIn(explanation: Explanation): Surprise {
@@ -199,7 +200,3 @@ export class Search {
 }
 
 const isSignature = ({ kind }: Observation): boolean => kind === 'record' || kind === 'sum';
-
-const isNamedCondition = ({ behaviour }: Choice): boolean => 'other' in behaviour || 'cover' in behaviour;
-
-const openCountOf = (explanation: Explanation): number => explanation.openObservations().filter(isSignature).length;

@@ -4,35 +4,42 @@ import { flipsOf, ownSite, siteIndices } from './candidates.js';
 import type { Candidate, SiteKind } from './hypothesis.js';
 import type { StemJudge } from './likelihood.js';
 
-const MOST_SITES = 48;
+const MOST_SITES = 64;
+const DIRECTIONS: readonly SiteKind[] = ['stuck-at-0', 'stuck-at-1', 'slow', 'inverted'];
 
 /** When a net was wrong and when it was right, as far as the solved equations tell. Its condition must fit this. */
 export interface SiteHistory {
   readonly net: number;
   readonly judge: StemJudge;
-  /** The net's place in the judge's view. */
-  readonly index: number;
+  /** As in `StemView`. */
+  readonly seen: Int32Array;
+  readonly value: Int32Array;
+  readonly before: Int32Array;
   readonly known: Int32Array;
   readonly wrong: Int32Array;
 }
 
-/** The histories of the nets among the best `candidates`. */
-export function historiesOf(
-  circuit: Circuit,
-  candidates: readonly Candidate[],
-  judges: readonly StemJudge[],
-): SiteHistory[] {
-  const judgeOf = new Map(judges.map((judge) => [judge.view.stem, judge]));
-  const histories = new Map<number, SiteHistory>();
-  for (const { behaviour, stem } of candidates) {
-    const [net, judge] = [behaviour.site, judgeOf.get(stem)];
-    if (!judge || isPin(circuit, net) || histories.has(net) || histories.size === MOST_SITES) continue;
-    const { view } = judge;
-    const index = siteIndices(circuit, view).find((place) => ownSite(circuit, view.sites[place]) === net) ?? 0;
-    const chances = new Int32Array(view.seen[index].length);
-    flipsOf(view, index, behaviour.kind as SiteKind, chances);
+/**
+ * The nets whose flips can explain all that `best` does, likeliest first. How often each must have rested is no reason to
+ * leave it out: once its condition is named, that costs nothing.
+ */
+export function historiesOf(circuit: Circuit, best: Candidate, judges: readonly StemJudge[]): SiteHistory[] {
+  const leads = judges.filter(({ bound }) => bound >= best.gain).flatMap((judge) =>
+    siteIndices(circuit, judge.view).flatMap((index) => {
+      const net = ownSite(circuit, judge.view.sites[index]);
+      if (isPin(circuit, net) || !judge.couldReach(judge.view.seen[index], best.gain)) return [];
+      const fits = DIRECTIONS.flatMap((kind) => {
+        const chances = new Int32Array(judge.view.seen[index].length);
+        const fit = flipsOf(judge.view, index, kind, chances) && judge.conditional(chances, 0);
+        return fit && fit.explains >= best.explains ? [{ net, judge, index, chances, gain: fit.gain }] : [];
+      });
+      return fits.sort((a, b) => b.gain - a.gain).slice(0, 1);
+    }),
+  );
+  leads.sort((a, b) => b.gain - a.gain || b.net - a.net);
+  return leads.slice(0, MOST_SITES).map(({ net, judge, index, chances }) => {
     const { known, wrong } = judge.observedFlips(chances);
-    histories.set(net, { net, judge, index, known: known.map((lanes, word) => lanes & view.seen[index][word]), wrong });
-  }
-  return [...histories.values()];
+    const [seen, value, before] = [judge.view.seen[index], judge.view.value[index], judge.view.before[index]];
+    return { net, judge, seen, value, before, known: known.map((lanes, word) => lanes & seen[word]), wrong };
+  });
 }

@@ -3,6 +3,8 @@ import type { Observation } from './observations.js';
 
 /** A session may pass although a defect should show in it, say when one that is not yet supposed masks it. */
 const FALSE_PASS_BITS = 10;
+/** Signatures that repeat prove that there is a defect. This is the surprise that it should be one that no model fits. */
+const UNMODELLED_DEFECT = Math.log(1000);
 /** Upsets in the logic crowd into the cells with the largest cones, so count only this share of the cells. */
 const SPREAD_OF_UPSETS = 0.25;
 
@@ -31,10 +33,12 @@ export function surpriseOf(
   const { circuit, settings } = plan;
   const failing = surpriseOfFailing(all, open);
   const oneUpset = Math.log(settings.sessionLength * Math.max(1, SPREAD_OF_UPSETS * circuit.captures.length));
+  const unmodelled = UNMODELLED_DEFECT / Math.max(1, open.filter(({ repeated, record }) => repeated || (noUpsets && record)).length);
   return ({ kind, bits, repeated }, flips) => {
     if (kind === 'pass') return Math.LN2 * Math.min(bits, FALSE_PASS_BITS);
     if (kind === 'failure') return failing;
-    return failing + Math.min(Math.LN2 * bits, repeated || noUpsets ? Infinity : flips * oneUpset);
+    if (repeated || noUpsets) return failing + Math.LN2 * bits + unmodelled;
+    return failing + Math.min(Math.LN2 * bits, flips * oneUpset);
   };
 }
 

@@ -10,8 +10,8 @@ import type { SiteHistory } from './site-history.js';
 const SHARE_NAMED = 0.8;
 
 /** For each row of the gate's truth table, the lanes in which its inputs select that row and its output is seen. */
-function lanesOfRows(circuit: Circuit, { net, judge: { view }, index }: SiteHistory): Int32Array[] {
-  let rows = [view.seen[index]];
+function lanesOfRows(circuit: Circuit, { net, judge: { view }, seen }: SiteHistory): Int32Array[] {
+  let rows = [seen];
   for (let pin = circuit.firstPin[net]; pin < circuit.firstPin[net + 1]; pin++) {
     const input = view.value[view.sites.indexOf(siteOfPin(circuit, pin))];
     rows = [-1, 0].flatMap((invert) => rows.map((lanes) => lanes.map((word, at) => word & (input[at] ^ invert))));
