@@ -16,6 +16,8 @@ type Kind = (typeof KINDS)[number];
 /** When more nets than this fit, the evidence does not show the aggressor, and an even sample stands for them all. */
 const MOST_AGGRESSORS = 32;
 
+const WORDS = Array.from({ length: LANE_WORDS }, (_, word) => word);
+
 /** The lanes in which the aggressor makes the victim wrong. */
 export function bridgeFlips(kind: Kind, victim: number, victimBefore: number, other: number, otherBefore: number): number {
   if (kind === 'dominant-and') return victim & ~other;
@@ -36,31 +38,34 @@ class Lead {
     private nets: Int32Array,
   ) {}
 
-  /** Whether the worst of all aggressors, one that always does the opposite, could have made the victim wrong. */
+  /** Whether the victim is known to have been wrong, and an aggressor that always does the opposite could have caused it. */
   isPossible(): boolean {
     const { kind } = this;
-    const { value, before } = this.history;
-    return this.history.wrong.every(
+    const { wrong, value, before } = this.history;
+    if (!wrong.some(Boolean)) return false;
+    return wrong.every(
       (lanes, at) => (lanes & ~bridgeFlips(kind, value[at], before[at], ~value[at], value[at])) === 0,
     );
   }
 
   /** Keeps the nets that fit the history in the block that the simulator holds. */
   narrow({ values, launchValues }: Simulator, block: number): void {
-    const { kind, history } = this;
-    for (let word = 0, at = block * LANE_WORDS; word < LANE_WORDS; word++, at++) {
-      const [known, wrong, value, before] = [history.known[at], history.wrong[at], this.history.value[at], this.history.before[at]];
-      if (known === 0) continue;
-      const { nets } = this;
-      const kept = new Int32Array(nets.length);
-      let count = 0;
-      for (let place = 0; place < nets.length; place++) {
-        const other = nets[place] * LANE_WORDS + word;
-        if ((bridgeFlips(kind, value, before, values[other], launchValues[other]) & known) === wrong)
-          kept[count++] = nets[place];
+    const { kind, nets } = this;
+    const { known, wrong, value, before } = this.history;
+    const first = block * LANE_WORDS;
+    const telling = WORDS.filter((word) => known[first + word] !== 0);
+    if (telling.length === 0) return;
+    let kept = 0;
+    for (let place = 0; place < nets.length; place++) {
+      let fitted = 0;
+      for (; fitted < telling.length; fitted++) {
+        const at = first + telling[fitted];
+        const other = nets[place] * LANE_WORDS + telling[fitted];
+        if ((bridgeFlips(kind, value[at], before[at], values[other], launchValues[other]) & known[at]) !== wrong[at]) break;
       }
-      this.nets = kept.subarray(0, count);
+      if (fitted === telling.length) nets[kept++] = nets[place];
     }
+    this.nets = nets.subarray(0, kept);
   }
 
   /** Returns whether any net is left. */
@@ -108,7 +113,7 @@ export function bridgesAt(replay: Replay, { map, defects }: Context, histories: 
   const { simulator, plan } = replay;
   const nets = Int32Array.from(plan.circuit.kinds.keys()).filter((net) => plan.circuit.kinds[net] !== Gate.Capture);
   const possible = histories
-    .flatMap((history) => KINDS.map((kind) => new Lead(history, kind, nets)))
+    .flatMap((history) => KINDS.map((kind) => new Lead(history, kind, nets.slice())))
     .filter((lead) => lead.isPossible());
   if (possible.length === 0) return [];
   replay.forEachBlock(map, defects, true, (block) => possible.forEach((lead) => lead.narrow(simulator, block)));

@@ -3,7 +3,7 @@ import { LANES } from '../../bist/sim/lanes.js';
 import { ownSite, sitePrior } from './candidates.js';
 import type { Context, Explanation } from './explanation.js';
 import { FaultTable, TABLE_KINDS } from './fault-table.js';
-import { HashJoin, type FaultClass } from './hash-join.js';
+import { HashJoin, type FaultClass, type Match } from './hash-join.js';
 import { PREVALENCE, type Choice } from './hypothesis.js';
 import type { Slot } from './lane-map.js';
 import type { Observation } from './observations.js';
@@ -59,22 +59,24 @@ function choiceOf(explanation: Explanation, table: FaultTable, faults: FaultClas
   return { behaviour: { kind, site }, logPrior, stem: stemOf(faults[0]), gain: 0, explains: 0, pool };
 }
 
-function* matchesIn(explanation: Explanation, sample: Context): Generator<Choice[]> {
-  const table = new FaultTable(explanation.replay, sample);
-  const join = new HashJoin(table, sample);
-  const singles = join
-    .singles()
-    .slice(0, MOST_MATCHES)
-    .map(({ classes }) => choiceOf(explanation, table, classes[0]));
-  // Any of them may be the one, so each takes the stems of all into its pool.
-  const pool = [...new Set(singles.flatMap((choice) => choice.pool))].sort((a, b) => a - b);
-  for (const single of singles) yield [{ ...single, pool }];
-  for (const { classes } of join.groups().slice(0, MOST_MATCHES))
-    yield classes.map((faults) => choiceOf(explanation, table, faults));
+/** Hard faults whose errors add up to some unexplained signatures. */
+export interface Joined {
+  /** The stems of the faults that do so alone, in rising order. */
+  readonly singles: readonly number[];
+  /** Pairs and triples, best first. */
+  readonly groups: () => Choice[][];
 }
 
-/** Sets of one to three hard faults whose errors add up to unexplained signatures, however long their sessions. */
-export function* joinedFaults(explanation: Explanation): Generator<Choice[]> {
+function joinOn(explanation: Explanation, sample: Context): Joined {
+  const table = new FaultTable(explanation.replay, sample);
+  const join = new HashJoin(table, sample);
+  const choicesOf = ({ classes }: Match): Choice[] => classes.map((faults) => choiceOf(explanation, table, faults));
+  const stems = join.singles().flatMap((match) => choicesOf(match)[0].pool);
+  return { singles: [...new Set(stems)].sort((a, b) => a - b), groups: () => join.groups().slice(0, MOST_MATCHES).map(choicesOf) };
+}
+
+/** Tries one sample of the unexplained signatures after another, however long their sessions. */
+export function* joinFaults(explanation: Explanation): Generator<Joined> {
   const { circuit, settings } = explanation.replay.plan;
   const room = Math.max(2, Math.floor(MOST_TABLE_CELLS / (TABLE_KINDS.length * siteCount(circuit))));
   const isHard = ({ repeated }: Observation): boolean => repeated || settings.attempts === 1;
@@ -85,6 +87,6 @@ export function* joinedFaults(explanation: Explanation): Generator<Choice[]> {
     ...chunks(records, recordsATable).slice(0, MOST_TABLES),
     ...chunks(sums, Math.min(room, SUMS_A_TABLE)),
   ]) {
-    yield* matchesIn(explanation, explanation.restrictedTo(sample));
+    yield joinOn(explanation, explanation.restrictedTo(sample));
   }
 }

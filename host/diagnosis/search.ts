@@ -4,7 +4,7 @@ import { Assessment, type Review } from './assessment.js';
 import type { Explanation } from './explanation.js';
 import { isSame, type Choice } from './hypothesis.js';
 import type { Observation } from './observations.js';
-import { joinedFaults, narrowSamples, wideSamples } from './proposals.js';
+import { joinFaults, narrowSamples, wideSamples } from './proposals.js';
 import { screen } from './screening.js';
 import { surpriseOf, type Surprise } from './surprise.js';
 import { wireUp } from './two-net-bridges.js';
@@ -81,10 +81,13 @@ export class Search {
 
   private addFrom(sample: readonly number[]): boolean {
     const { explanation } = this;
-    const surprise = this.surpriseIn(explanation);
-    const pool = screen(explanation.replay, explanation.restrictedTo(sample), surprise);
+    return this.addBestOf(screen(explanation.replay, explanation.restrictedTo(sample), this.surpriseIn(explanation)));
+  }
+
+  private addBestOf(pool: readonly number[]): boolean {
     if (pool.length === 0) return false;
-    const assessment = new Assessment(explanation, pool, surprise);
+    const { explanation } = this;
+    const assessment = new Assessment(explanation, pool, this.surpriseIn(explanation));
     const best = assessment.plain.at(0);
     if (!best || best.gain <= 0) return false;
     return this.accept(explanation.with([...explanation.choices, { ...best, pool: assessment.promisingStems(SHARE_KEPT) }]));
@@ -93,10 +96,12 @@ export class Search {
   private addJoined(): boolean {
     const { explanation } = this;
     const surprise = this.surpriseIn(explanation);
-    let before: number | undefined;
-    for (const faults of joinedFaults(explanation)) {
-      const next = explanation.with([...explanation.choices, ...faults]);
-      if (next.score(surprise) > (before ??= explanation.score(surprise)) && this.accept(next)) return true;
+    for (const { singles, groups } of joinFaults(explanation)) {
+      if (this.addBestOf(singles)) return true;
+      for (const faults of groups()) {
+        const next = explanation.with([...explanation.choices, ...faults]);
+        if (next.score(surprise) > explanation.score(surprise) && this.accept(next)) return true;
+      }
     }
     return false;
   }

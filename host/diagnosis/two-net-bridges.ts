@@ -11,6 +11,8 @@ import type { Surprise } from './surprise.js';
 // A wired bridge pulls each of its nets in turn, so it first appears as two defects, each the other's aggressor.
 
 const MOST_PAIRS = 48;
+/** Defects cluster, so on a chip that has others, two separate ones are no coincidence, and a bridge must fit better. */
+const COINCIDENCE = 7;
 
 const HALVES = [
   { half: 'dominant-and', whole: 'wired-and' },
@@ -27,7 +29,7 @@ interface Pairing {
 }
 
 function isPulledBy({ known, wrong, value }: SiteHistory, aggressor: SiteHistory, kind: Halves['half']): boolean {
-  return wrong.every((lanes, at) => (bridgeFlips(kind, value[at], 0, aggressor.value[at], 0) & known[at]) === lanes);
+  return wrong.some(Boolean) && wrong.every((lanes, at) => (bridgeFlips(kind, value[at], 0, aggressor.value[at], 0) & known[at]) === lanes);
 }
 
 /** Nets of two defects that were each wrong exactly when the other would have pulled them. */
@@ -77,7 +79,7 @@ export function wireUp(explanation: Explanation, choice: Choice, reviewOf: (choi
     return { after, wired, rival: { ...wired, gain: after.score(surprise) - before } };
   });
   const [best] = bridges.sort((a, b) => byGain(a.rival, b.rival));
-  if (best.rival.gain <= own.ranking[0].gain + 1) return undefined;
+  if (best.rival.gain <= own.ranking[0].gain + (others.length > 1 ? COINCIDENCE : 1)) return undefined;
   const ranking = bridges.map(({ rival }) => rival).filter(({ gain }) => gain >= best.rival.gain - MARGIN);
   return { explanation: best.after, choice: best.wired, ranking };
 }
