@@ -2,7 +2,8 @@ import { bridgesAt } from './bridges.js';
 import { MARGIN, rankCandidates } from './candidates.js';
 import type { Explanation } from './explanation.js';
 import { byGain, type Candidate } from './hypothesis.js';
-import { Stakes, StemJudge } from './likelihood.js';
+import { StemJudge } from './likelihood.js';
+import { Stakes } from './stakes.js';
 import { historiesOf, type SiteHistory } from './site-history.js';
 import { viewStems, type StemView } from './stem-view.js';
 import { mildSurprise, type Surprise } from './surprise.js';
@@ -23,8 +24,6 @@ export interface Review {
 
 /** Weighs every defect at some stems, on all the evidence, as an addition to the defects of `rest`. */
 export class Assessment {
-  /** Stuck-at, slow and inverted sites, exact or conditional; best first. */
-  readonly plain: Candidate[];
   private readonly views: StemView[];
   private readonly judges: StemJudge[];
 
@@ -35,17 +34,23 @@ export class Assessment {
   ) {
     this.views = viewStems(rest.replay, rest, pool);
     this.judges = this.judgesUnder(surprise);
-    this.plain = rankCandidates(rest.replay.plan.circuit, this.judges);
+  }
+
+  /** Stuck-at, slow and inverted sites, exact or conditional; best first. */
+  plain(): Candidate[] {
+    return rankCandidates(this.rest.replay.plan.circuit, this.judges);
   }
 
   /** With `namingConditions`, bridges and wrong gates join the ranking: they spell out when a conditional defect acts. */
   review(namingConditions: boolean): Review {
-    const { rest, plain } = this;
+    const { rest } = this;
+    const plain = this.plain();
     const best = plain.at(0);
     if (!best || !namingConditions) return { rest, ranking: plain, histories: [] };
     const { circuit } = rest.replay.plan;
     const histories = historiesOf(circuit, best, this.judges);
-    const isSettled = best.rate === undefined && best.explains >= AMPLE_RECORDS && this.judges.every(({ bound }) => bound <= best.gain - best.logPrior + 1);
+    const isSettled =
+      best.rate === undefined && best.explains >= AMPLE_RECORDS && !this.couldExplain(best.explains + 1);
     const all = [
       ...plain,
       ...histories.flatMap((history) => wrongGatesAt(circuit, history, best.gain - MARGIN)),
@@ -53,6 +58,10 @@ export class Assessment {
     ].sort(byGain);
     const ranking = all.filter(({ gain }) => gain >= all[0].gain - MARGIN);
     return { rest, ranking, histories, partial: ranking[0].rate === undefined ? undefined : this.bestPartial() };
+  }
+
+  couldExplain(records: number): boolean {
+    return this.judges.some(({ solvable }) => solvable >= records);
   }
 
   /** The stems that explain at least `share` of what the best one does. */

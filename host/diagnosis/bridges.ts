@@ -19,7 +19,13 @@ const MOST_AGGRESSORS = 32;
 const WORDS = Array.from({ length: LANE_WORDS }, (_, word) => word);
 
 /** The lanes in which the aggressor makes the victim wrong. */
-export function bridgeFlips(kind: Kind, victim: number, victimBefore: number, other: number, otherBefore: number): number {
+export function bridgeFlips(
+  kind: Kind,
+  victim: number,
+  victimBefore: number,
+  other: number,
+  otherBefore: number,
+): number {
   if (kind === 'dominant-and') return victim & ~other;
   if (kind === 'dominant-or') return ~victim & other;
   if (kind === 'dominant') return victim ^ other;
@@ -43,9 +49,7 @@ class Lead {
     const { kind } = this;
     const { wrong, value, before } = this.history;
     if (!wrong.some(Boolean)) return false;
-    return wrong.every(
-      (lanes, at) => (lanes & ~bridgeFlips(kind, value[at], before[at], ~value[at], value[at])) === 0,
-    );
+    return wrong.every((lanes, at) => (lanes & ~bridgeFlips(kind, value[at], before[at], ~value[at], value[at])) === 0);
   }
 
   /** Keeps the nets that fit the history in the block that the simulator holds. */
@@ -61,7 +65,8 @@ class Lead {
       for (; fitted < telling.length; fitted++) {
         const at = first + telling[fitted];
         const other = nets[place] * LANE_WORDS + telling[fitted];
-        if ((bridgeFlips(kind, value[at], before[at], values[other], launchValues[other]) & known[at]) !== wrong[at]) break;
+        if ((bridgeFlips(kind, value[at], before[at], values[other], launchValues[other]) & known[at]) !== wrong[at])
+          break;
       }
       if (fitted === telling.length) nets[kept++] = nets[place];
     }
@@ -83,7 +88,8 @@ class Lead {
     this.nets.forEach((net, place) => {
       for (let other = net * LANE_WORDS, at = block * LANE_WORDS; at < (block + 1) * LANE_WORDS; other++, at++) {
         this.flips[place][at] =
-          seen[at] & bridgeFlips(this.kind, this.history.value[at], this.history.before[at], values[other], launchValues[other]);
+          seen[at] &
+          bridgeFlips(this.kind, this.history.value[at], this.history.before[at], values[other], launchValues[other]);
       }
     });
   }

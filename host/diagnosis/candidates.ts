@@ -36,7 +36,7 @@ export function siteIndices(circuit: Circuit, { sites, stem }: StemView): number
 export function* candidatesAt(circuit: Circuit, judge: StemJudge, floor: () => number): Generator<Candidate> {
   const { view } = judge;
   const { stem } = view;
-  const flips = new Int32Array(judge.stakes.context.map.words);
+  const flips = new Int32Array(view.seen[0].length);
   for (const index of siteIndices(circuit, view)) {
     const site = ownSite(circuit, view.sites[index]);
     const prior = sitePrior(circuit, site);

@@ -1,4 +1,4 @@
-import { LANE_WORDS, LANES } from '../../bist/sim/lanes.js';
+import { countBits, LANE_WORDS, LANES } from '../../bist/sim/lanes.js';
 import { seededPatterns, type Patterns } from '../../bist/sim/patterns.js';
 import { lfsrOf } from '../../bist/stumps/lfsr.js';
 import { misrOf } from '../../bist/stumps/misr.js';
@@ -20,6 +20,15 @@ export interface Slot {
 export const isShort = ({ first, end }: Slot): boolean => end - first <= 32;
 
 export const maskOf = ({ first, end }: Slot): number => (-1 >>> (32 - (end - first))) << first;
+
+/** How many of a slot's lanes are set. A long slot starts on a word of its own, but the next slot may share its last. */
+export function lanesIn(slot: Slot, lanes: Int32Array): number {
+  if (isShort(slot)) return countBits(lanes[slot.first >> 5] & maskOf(slot));
+  let count = 0;
+  for (let lane = slot.first; lane < slot.end; lane += 32)
+    count += countBits(lanes[lane >> 5] << Math.max(0, lane + 32 - slot.end));
+  return count;
+}
 
 /**
  * Lays observations side by side in the simulator's lanes. Two observations of one session get lanes of their own,

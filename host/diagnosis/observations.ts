@@ -23,7 +23,7 @@ export interface Observation {
   readonly error: bigint;
   /** Whether the same wrong signature came again, which upsets all but never cause. */
   readonly repeated: boolean;
-  /** The independent runs that gave this result. */
+  /** The independent runs that gave this result, counted up to two. */
   readonly runs: number;
   /** Whether it is known only because it failed: the passes of its time have since been overwritten. */
   readonly survivor: boolean;
@@ -78,7 +78,7 @@ class EvidenceReader {
 
   ofRecord(record: FailRecord): Observation {
     const survivor = !this.isCurrent(record);
-    const inLastTest = record.firstKeyCycle === record.lastKeyCycle ? record.occurrences : 1;
+    const inLastTest = record.firstKeyCycle === record.lastKeyCycle ? Math.min(record.occurrences, 2) : 1;
     const runs = this.steady || survivor ? 1 : inLastTest;
     return {
       ...this.ofSession('record', record.session),
@@ -129,7 +129,7 @@ class EvidenceReader {
       if ((outcome === 'failed' || outcome === 'retried') && !recorded.has(session)) {
         yield {
           ...this.ofSession('failure', session),
-          runs: outcome === 'failed' && !this.steady ? settings.attempts : 1,
+          runs: outcome === 'failed' && !this.steady ? Math.min(settings.attempts, 2) : 1,
         };
       }
     }

@@ -47,7 +47,9 @@ function samplesOf(explanation: Explanation, lanes: number): number[][] {
 export const narrowSamples = (explanation: Explanation): number[][] => samplesOf(explanation, NARROW_LANES).slice(0, 1);
 
 export function wideSamples(explanation: Explanation): number[][] {
-  return samplesOf(explanation, NARROW_LANES).length > 1 ? samplesOf(explanation, LANES).slice(0, MOST_WIDE_SAMPLES) : [];
+  return samplesOf(explanation, NARROW_LANES).length > 1
+    ? samplesOf(explanation, LANES).slice(0, MOST_WIDE_SAMPLES)
+    : [];
 }
 
 function choiceOf(explanation: Explanation, table: FaultTable, faults: FaultClass): Choice {
@@ -72,7 +74,10 @@ function joinOn(explanation: Explanation, sample: Context): Joined {
   const join = new HashJoin(table, sample);
   const choicesOf = ({ classes }: Match): Choice[] => classes.map((faults) => choiceOf(explanation, table, faults));
   const stems = join.singles().flatMap((match) => choicesOf(match)[0].pool);
-  return { singles: [...new Set(stems)].sort((a, b) => a - b), groups: () => join.groups().slice(0, MOST_MATCHES).map(choicesOf) };
+  return {
+    singles: [...new Set(stems)].sort((a, b) => a - b),
+    groups: () => join.groups().slice(0, MOST_MATCHES).map(choicesOf),
+  };
 }
 
 /** Tries one sample of the unexplained signatures after another, however long their sessions. */

@@ -6,7 +6,7 @@ import type { Suspect } from './diagnosis.js';
 import { Explanation, type Context } from './explanation.js';
 import type { Findings } from './findings.js';
 import { LaneMap } from './lane-map.js';
-import { Stakes } from './likelihood.js';
+import { Stakes } from './stakes.js';
 import type { Evidence, Observation } from './observations.js';
 import type { Replay } from './replay.js';
 import { equationsOf, NO_SOLUTION, solveWithin } from './stem-equations.js';

@@ -47,7 +47,11 @@ export class Search {
 
   /** Tries the cheaper steps first. A wrong early choice can hide the next defect, so repair precedes a wider search. */
   private grow(report?: () => void): void {
-    for (let step = 0; step < MOST_STEPS && this.explanation.choices.length < MOST_DEFECTS && this.openCount() > 0; step++) {
+    for (
+      let step = 0;
+      step < MOST_STEPS && this.explanation.choices.length < MOST_DEFECTS && this.openCount() > 0;
+      step++
+    ) {
       report?.();
       const addFromAny = (samples: number[][]): boolean => samples.some((sample) => this.addFrom(sample));
       if (addFromAny(narrowSamples(this.explanation)) || this.repair()) continue;
@@ -88,9 +92,11 @@ export class Search {
     if (pool.length === 0) return false;
     const { explanation } = this;
     const assessment = new Assessment(explanation, pool, this.surpriseIn(explanation));
-    const best = assessment.plain.at(0);
+    const best = assessment.plain().at(0);
     if (!best || best.gain <= 0) return false;
-    return this.accept(explanation.with([...explanation.choices, { ...best, pool: assessment.promisingStems(SHARE_KEPT) }]));
+    return this.accept(
+      explanation.with([...explanation.choices, { ...best, pool: assessment.promisingStems(SHARE_KEPT) }]),
+    );
   }
 
   private addJoined(): boolean {
@@ -109,7 +115,9 @@ export class Search {
   /** One signature that did not repeat is never enough for a defect: any upset would make one. */
   private accept(next: Explanation): boolean {
     const stillOpen = new Set(next.openObservations());
-    const explained = this.explanation.openObservations().filter((observation) => isSignature(observation) && !stillOpen.has(observation));
+    const explained = this.explanation
+      .openObservations()
+      .filter((observation) => isSignature(observation) && !stillOpen.has(observation));
     const isEnough = explained.length >= (this.noUpsets || explained.some(({ repeated }) => repeated) ? 1 : 2);
     if (isEnough) this.change(next);
     return isEnough;
@@ -120,7 +128,9 @@ export class Search {
     const { length } = this.explanation.choices;
     for (let step = 0, turn = 0; step < MOST_ROUNDS * length; step++, turn++) {
       const { choices } = this.explanation;
-      const next = choices.map((_, offset) => choices[(turn + offset) % choices.length]).find((choice) => !this.reviews.has(choice));
+      const next = choices
+        .map((_, offset) => choices[(turn + offset) % choices.length])
+        .find((choice) => !this.reviews.has(choice));
       if (!next) return;
       this.review(next);
     }
@@ -142,9 +152,15 @@ export class Search {
     for (const partner of this.explanation.choices.filter((other) => other !== choice)) {
       const { choices } = this.explanation;
       const pool = choice.pool.filter((stem) => partner.pool.includes(stem));
-      if (pool.length === 0 || choices.indexOf(partner) < choices.indexOf(choice) || !choices.includes(choice)) continue;
-      const { rest, ranking } = this.assess(this.without(choice, partner), pool);
-      if (ranking.length > 0) this.improveTo(this.explanation.with([...rest.choices, { ...ranking[0], pool }]));
+      if (pool.length === 0 || choices.indexOf(partner) < choices.indexOf(choice) || !choices.includes(choice))
+        continue;
+      const rest = this.without(choice, partner);
+      const assessment = new Assessment(rest, pool, this.surpriseIn(rest));
+      const recordsIn = (explanation: Explanation): number =>
+        explanation.openObservations().filter(({ record }) => record).length;
+      if (!assessment.couldExplain(recordsIn(rest) - recordsIn(this.explanation))) continue;
+      const best = assessment.review(true).ranking.at(0);
+      if (best) this.improveTo(this.explanation.with([...rest.choices, { ...best, pool }]));
     }
   }
 
@@ -176,7 +192,9 @@ export class Search {
   /** Has the last word by joint simulation. What is `expected` to be better is only checked if it explains less. */
   private improveTo(next: Explanation, expected = false): boolean {
     const surprise = this.surpriseIn(this.explanation);
-    const isBetter = (expected && next.open().length <= this.explanation.open().length) || next.score(surprise) > this.explanation.score(surprise) + TIE;
+    const isBetter =
+      (expected && next.open().length <= this.explanation.open().length) ||
+      next.score(surprise) > this.explanation.score(surprise) + TIE;
     if (isBetter) this.change(next);
     return isBetter;
   }

@@ -24,18 +24,20 @@ export interface SiteHistory {
  * leave it out: once its condition is named, that costs nothing.
  */
 export function historiesOf(circuit: Circuit, best: Candidate, judges: readonly StemJudge[]): SiteHistory[] {
-  const leads = judges.filter(({ bound }) => bound >= best.gain).flatMap((judge) =>
-    siteIndices(circuit, judge.view).flatMap((index) => {
-      const net = ownSite(circuit, judge.view.sites[index]);
-      if (isPin(circuit, net) || !judge.couldReach(judge.view.seen[index], best.gain)) return [];
-      const fits = DIRECTIONS.flatMap((kind) => {
-        const chances = new Int32Array(judge.view.seen[index].length);
-        const fit = flipsOf(judge.view, index, kind, chances) && judge.conditional(chances, 0);
-        return fit && fit.explains >= best.explains ? [{ net, judge, index, chances, gain: fit.gain }] : [];
-      });
-      return fits.sort((a, b) => b.gain - a.gain).slice(0, 1);
-    }),
-  );
+  const leads = judges
+    .filter(({ bound }) => bound >= best.gain)
+    .flatMap((judge) =>
+      siteIndices(circuit, judge.view).flatMap((index) => {
+        const net = ownSite(circuit, judge.view.sites[index]);
+        if (isPin(circuit, net) || !judge.couldReach(judge.view.seen[index], best.gain)) return [];
+        const fits = DIRECTIONS.flatMap((kind) => {
+          const chances = new Int32Array(judge.view.seen[index].length);
+          const fit = flipsOf(judge.view, index, kind, chances) && judge.conditional(chances, 0);
+          return fit && fit.explains >= best.explains ? [{ net, judge, index, chances, gain: fit.gain }] : [];
+        });
+        return fits.sort((a, b) => b.gain - a.gain).slice(0, 1);
+      }),
+    );
   leads.sort((a, b) => b.gain - a.gain || b.net - a.net);
   return leads.slice(0, MOST_SITES).map(({ net, judge, index, chances }) => {
     const { known, wrong } = judge.observedFlips(chances);

@@ -8,29 +8,40 @@ import type { StemView } from './stem-view.js';
 /** With more dependent columns than this, an equation's solutions are too many to list. */
 const MOST_FREEDOM = 4;
 
+const NO_COLUMNS: readonly number[] = [];
 const system = new LinearSystem();
 
 /** An unexplained observation that flips of one stem could explain. Its unknowns are the lanes in which it flipped. */
 export interface Equation {
+  /** The slot, and its place in the map. */
   readonly slot: Slot;
+  readonly index: number;
   readonly residual: Residual;
   /** Every solution, as a mask within the slot's word, if the slot is short and they are few. */
   readonly solutions?: readonly number[];
-  /** The stem's errors in the slot's lanes: lane, low word, high word. */
+  /** Otherwise, the stem's errors in the slot's lanes: lane, low word, high word. */
   readonly columns: readonly number[];
 }
 
-function equationOf(slot: Slot, residual: Residual, columns: number[]): Equation | undefined {
-  if (slot.observation.kind === 'failure') return { slot, residual, columns };
+function equationOf(
+  slot: Slot,
+  index: number,
+  residual: Residual,
+  errors: number[],
+  start: number,
+  end: number,
+): Equation | undefined {
+  if (slot.observation.kind === 'failure') return { slot, index, residual, columns: NO_COLUMNS };
   system.reset().addUntagged(residual.slack);
   const zeroSums: number[] = [];
-  for (let at = 0; at < columns.length && (isShort(slot) || system.rank < slot.observation.bits); at += ENTRY) {
-    if (!system.add(columns[at + 1], columns[at + 2], 1 << columns[at])) zeroSums.push(system.tags);
+  for (let at = start; at < end && (isShort(slot) || system.rank < slot.observation.bits); at += ENTRY) {
+    if (!system.add(errors[at + 1], errors[at + 2], 1 << errors[at])) zeroSums.push(system.tags);
   }
   if (!system.solve(residual.low, residual.high)) return undefined;
-  if (!isShort(slot) || zeroSums.length > MOST_FREEDOM) return { slot, residual, columns };
+  if (!isShort(slot) || zeroSums.length > MOST_FREEDOM)
+    return { slot, index, residual, columns: errors.slice(start, end) };
   const solutions = zeroSums.reduce((all, zero) => [...all, ...all.map((solution) => solution ^ zero)], [system.tags]);
-  return { slot, residual, columns, solutions };
+  return { slot, index, residual, columns: NO_COLUMNS, solutions };
 }
 
 /** The equations that have a solution at the stem. No site in its region can solve any other. */
@@ -40,7 +51,7 @@ export function equationsOf({ map, residuals }: Context, { errors }: StemView): 
     const index = map.slotOf[errors[start]];
     while (end < errors.length && map.slotOf[errors[end]] === index) end += ENTRY;
     const residual = residuals[index];
-    const equation = residual && equationOf(map.slots[index], residual, errors.slice(start, end));
+    const equation = residual && equationOf(map.slots[index], index, residual, errors, start, end);
     if (equation) equations.push(equation);
   }
   return equations;

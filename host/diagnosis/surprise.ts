@@ -33,7 +33,8 @@ export function surpriseOf(
   const { circuit, settings } = plan;
   const failing = surpriseOfFailing(all, open);
   const oneUpset = Math.log(settings.sessionLength * Math.max(1, SPREAD_OF_UPSETS * circuit.captures.length));
-  const unmodelled = UNMODELLED_DEFECT / Math.max(1, open.filter(({ repeated, record }) => repeated || (noUpsets && record)).length);
+  const unmodelled =
+    UNMODELLED_DEFECT / Math.max(1, open.filter(({ repeated, record }) => repeated || (noUpsets && record)).length);
   return ({ kind, bits, repeated }, flips) => {
     if (kind === 'pass') return Math.LN2 * Math.min(bits, FALSE_PASS_BITS);
     if (kind === 'failure') return failing;

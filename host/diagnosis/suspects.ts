@@ -6,7 +6,7 @@ import type { Suspect, SuspectSite } from './diagnosis.js';
 import type { Candidate } from './hypothesis.js';
 
 /** The evidence tells two sites apart when it favours one by at least these odds. */
-const DECISIVE_ODDS = Number(process.env.ODDS ?? 8);
+const DECISIVE_ODDS = 8;
 const MOST_SUSPECTS = 10;
 
 /** All the ways in which one site could be the defect. */

@@ -29,16 +29,19 @@ interface Pairing {
 }
 
 function isPulledBy({ known, wrong, value }: SiteHistory, aggressor: SiteHistory, kind: Halves['half']): boolean {
-  return wrong.some(Boolean) && wrong.every((lanes, at) => (bridgeFlips(kind, value[at], 0, aggressor.value[at], 0) & known[at]) === lanes);
+  return (
+    wrong.some(Boolean) &&
+    wrong.every((lanes, at) => (bridgeFlips(kind, value[at], 0, aggressor.value[at], 0) & known[at]) === lanes)
+  );
 }
 
 /** Nets of two defects that were each wrong exactly when the other would have pulled them. */
 function mutualPairings(own: Review, partner: Choice, theirs: Review): Pairing[] {
   return own.histories.flatMap((first) =>
     theirs.histories.flatMap((second) =>
-      HALVES.filter(({ half }) => first.net !== second.net && isPulledBy(first, second, half) && isPulledBy(second, first, half)).map(
-        ({ whole }) => ({ kind: whole, site: first.net, other: second.net, partner }),
-      ),
+      HALVES.filter(
+        ({ half }) => first.net !== second.net && isPulledBy(first, second, half) && isPulledBy(second, first, half),
+      ).map(({ whole }) => ({ kind: whole, site: first.net, other: second.net, partner })),
     ),
   );
 }
@@ -46,13 +49,22 @@ function mutualPairings(own: Review, partner: Choice, theirs: Review): Pairing[]
 /** One-sided bridges with a known aggressor, whose other half may be what is still unexplained. */
 function completions({ ranking }: Review): Pairing[] {
   return ranking.flatMap(({ behaviour, aggressors = [] }) =>
-    HALVES.filter(({ half }) => half === behaviour.kind).flatMap(({ whole }) => aggressors.map((other) => ({ kind: whole, site: behaviour.site, other }))),
+    HALVES.filter(({ half }) => half === behaviour.kind).flatMap(({ whole }) =>
+      aggressors.map((other) => ({ kind: whole, site: behaviour.site, other })),
+    ),
   );
 }
 
 function choiceOf(circuit: Circuit, { kind, site, other }: Pairing, explains: number): Choice {
   const logPrior = sitePrior(circuit, site) + Math.log((2 * PREVALENCE.bridge) / netCount(circuit));
-  return { behaviour: { kind, site, other }, stem: fanoutOf(circuit).stemOf[site], logPrior, gain: 0, explains, pool: [] };
+  return {
+    behaviour: { kind, site, other },
+    stem: fanoutOf(circuit).stemOf[site],
+    logPrior,
+    gain: 0,
+    explains,
+    pool: [],
+  };
 }
 
 export interface WiredBridge {
@@ -63,7 +75,12 @@ export interface WiredBridge {
 }
 
 /** Puts a wired bridge in place of `choice`, and of the choice on its other net if there is one, if that explains better. */
-export function wireUp(explanation: Explanation, choice: Choice, reviewOf: (choice: Choice) => Review, surprise: Surprise): WiredBridge | undefined {
+export function wireUp(
+  explanation: Explanation,
+  choice: Choice,
+  reviewOf: (choice: Choice) => Review,
+  surprise: Surprise,
+): WiredBridge | undefined {
   const own = reviewOf(choice);
   const others = explanation.choices.filter((other) => other !== choice);
   const pairings = [
@@ -74,7 +91,11 @@ export function wireUp(explanation: Explanation, choice: Choice, reviewOf: (choi
 
   const before = explanation.score(surprise) - own.ranking[0].gain;
   const bridges = pairings.slice(0, MOST_PAIRS).map((pairing) => {
-    const wired = choiceOf(explanation.replay.plan.circuit, pairing, choice.explains + (pairing.partner?.explains ?? 0));
+    const wired = choiceOf(
+      explanation.replay.plan.circuit,
+      pairing,
+      choice.explains + (pairing.partner?.explains ?? 0),
+    );
     const after = explanation.with([...others.filter((other) => other !== pairing.partner), wired]);
     return { after, wired, rival: { ...wired, gain: after.score(surprise) - before } };
   });
