@@ -85,6 +85,10 @@ class BlifReader {
     else if (keyword !== '.end_kiss' && !IGNORED.test(keyword)) this.fail(`unknown keyword ${quote(words[0])}`);
   }
 
+  get hasEnded(): boolean {
+    return this.current === undefined;
+  }
+
   /** The first model needs no `.model` line. */
   private get module(): Module {
     if (!this.current && this.modules.length > 0) this.fail('expected ".model" after ".end"');
@@ -182,5 +186,5 @@ class BlifReader {
 export function parseBlif(file: string, text: string, name: string): Source {
   const reader = new BlifReader(file, name);
   for (const statement of statementsOf(file, text)) reader.read(statement);
-  return { modules: reader.modules, notes: [] };
+  return { modules: reader.modules, notes: [], isComplete: reader.hasEnded };
 }

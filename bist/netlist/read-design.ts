@@ -17,8 +17,9 @@ export function parseDesign({ file, text, name, format }: NetlistFile, options: 
     (options.liberty ?? []).flatMap((library) => [...parseLiberty(library, readText(library))]),
   );
   const source = format === 'blif' ? parseBlif(file, text, name) : parseVerilog(file, text, liberty);
-  const { top, note } = linkTop(file, source.modules, liberty, options.top);
-  return elaborate(top, [note, ...source.notes], format === 'verilog');
+  const likelyTop = source.modules.find((module) => module.name === options.likelyTop)?.name;
+  const { top, note } = linkTop(file, source.modules, liberty, options.top ?? likelyTop);
+  return elaborate(top, [note, ...source.notes], source.isComplete);
 }
 
 /** Reads a Verilog or BLIF file, and prepares it for self-test. */

@@ -8,6 +8,8 @@ export interface NetlistOptions {
   /** Liberty files. Their cells take precedence over the built-in table. */
   readonly liberty?: readonly string[];
   readonly top?: string;
+  /** Stands in for `top`, if the file has such a module. */
+  readonly likelyTop?: string;
 }
 
 export interface NetlistFile {

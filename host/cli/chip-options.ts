@@ -72,7 +72,10 @@ export async function startUnit(plan: Plan, flags: ChipFlags, nvm?: string): Pro
   const { silicon, inject = [], transientRate = 0, upsetsIn: upsetTargets, seed, unit: name } = flags;
   if (inject.length > MAX_DEFECTS) throw new UsageError(`a chip can have at most ${MAX_DEFECTS} defects`);
   asUsage(() => checkUpsetRate(plan, transientRate));
-  const die = silicon === undefined ? plan : dieWithLogic(plan, await readNetlist(silicon, flags), silicon);
+  const die =
+    silicon === undefined
+      ? plan
+      : dieWithLogic(plan, await readNetlist(silicon, { ...flags, likelyTop: plan.circuit.name }), silicon);
   const defects = inject.map((text) => parseInjection(die.circuit, text));
   const flash = nvm === undefined ? undefined : openFlashFile(nvm, plan);
   const unit = buildUnit(plan, { die, defects, transientRate, upsetTargets, seed, name, flash });

@@ -135,6 +135,6 @@ class Elaboration {
   }
 }
 
-/** `mayFloat` says whether the format allows an output port that nothing drives. */
+/** `mayFloat` allows output ports that nothing drives. */
 export const elaborate = (top: LinkedModule, notes: readonly TestNote[], mayFloat: boolean): Design =>
   new Elaboration(top).run(notes, mayFloat);

@@ -89,8 +89,11 @@ export class Linker {
     const { type } = instance;
     if (typeof type !== 'string') return linked.addLeaf({ instance, cell: type, pins: connector.toCell(type) });
     const module = this.modules.get(type);
-    if (module && !module.isEmpty && !this.liberty.has(type))
-      return linked.addChild(this.childOf(instance, module, connector));
+    if (module && !module.isEmpty && !this.liberty.has(type)) {
+      const child = this.childOf(instance, module, connector);
+      // A vendor's simulation model of a known cell is built on user-defined primitives, which are not read.
+      if (child.linked.unknown.size === 0 || this.cellsNamed(type).length === 0) return linked.addChild(child);
+    }
     const leaf = this.leafOf(instance, type, connector);
     if (leaf) linked.addLeaf(leaf);
     else if (!linked.unknown.has(type)) linked.unknown.set(type, { file: linked.module.file, instance });

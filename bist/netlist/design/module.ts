@@ -32,6 +32,8 @@ export interface Instance {
 export interface Source {
   readonly modules: readonly Module[];
   readonly notes: readonly TestNote[];
+  /** Whether the file is known to be whole. If not, an undriven output more likely means that it was cut short. */
+  readonly isComplete: boolean;
 }
 
 export const TIES = [gateCell('', { kind: Gate.Zero }, 0), gateCell('', { kind: Gate.One }, 0)];

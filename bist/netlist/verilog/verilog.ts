@@ -71,7 +71,7 @@ class VerilogReader implements Context {
       ...noteOn('included file', 'not found, and left out', this.missingFiles),
       ...noteOn('x or z constant', 'taken as 0', this.unknownLines),
     ];
-    return { modules: this.modules, notes };
+    return { modules: this.modules, notes, isComplete: true };
   }
 
   private readModule(tokens: Tokens): void {

@@ -34,11 +34,16 @@ describe('the BLIF reader', () => {
     expectFunction(circuit, ({ a, b, y }) => ({ y, 'boot/addr': !((!a && b) || a) }));
   });
 
+  it('takes an undriven output as 0, unless the file seems cut short', async () => {
+    const text = '.model x\n.inputs a\n.outputs a y\n';
+    expect(notesOf(await read(`${text}.end`))['undriven output']).to.deep.equal(['y']);
+    expect(await refusalOf(() => read(text))).to.equal('x.blif:1: net "y" is read here, but nothing drives it');
+  });
+
   const errors = {
     '.names a y\n11 1': '5: expected 1 of 0, 1 or -, and then 0 or 1, but found "11 1"',
     '.names a y\n1 1\n0 0': '6: a cover lists either its ones or its zeros, but this one mixes them',
     '.names b y\n1 1': '4: net "b" is read here, but nothing drives it',
-    '.names a z\n1 1': '1: net "y" is read here, but nothing drives it',
     '.latch a y up clk': '4: expected ".latch input output"',
     '.gate foo a=a O=y': '4: unknown cell "foo"',
     '.search other.blif': '4: unknown keyword ".search"',

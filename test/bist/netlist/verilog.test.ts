@@ -131,6 +131,14 @@ describe('the Verilog reader', () => {
     expect(notesOf(circuit)['power port']).to.deep.equal(['vdd', 'vss']);
   });
 
+  it("uses the built-in cell in place of a vendor's simulation model", async () => {
+    const circuit =
+      await read(`primitive udp_dff (q, d, ck); output q; reg q; input d, ck; table 0 r : ? : 0; endtable endprimitive
+      module DFF_X1 (D, CK, Q); input D, CK; output Q; udp_dff (Q, D, CK); specify (CK => Q) = 0.1; endspecify endmodule
+      module x (input clk, a, output y); DFF_X1 r (a, clk, q); not (y, q); endmodule`);
+    expectFunction(circuit, ({ a, q }) => ({ q: a, y: !q }));
+  });
+
   it("makes one flip-flop of ISCAS'89's switch-level module", async () => {
     const circuit = await read(`module dff (CK, Q, D); input CK, D; output Q; wire NM, NCK; trireg NQ, M;
         nmos N7 (M, D, NCK); not P3 (NM, M); nmos N9 (NQ, NM, CK); not P5 (Q, NQ); not P1 (NCK, CK); endmodule
