@@ -96,7 +96,7 @@ export function encodeChange(change: Change): Uint8Array {
       signature: toUint64(signature),
     })),
     earlierStretches: earlierStretches.map(summaryToWire),
-    latestStretch: latestStretch ? [summaryToWire(latestStretch)] : [],
+    latestStretch: (latestStretch ? [latestStretch] : []).map(summaryToWire),
   }).finish();
 }
 

@@ -9,6 +9,7 @@ export class GrowingFile {
   private readonly draft: string;
   private readonly descriptor: number;
   private buffered = '';
+  private failure?: unknown;
   private readonly discard = (): void => rmSync(this.draft, { force: true });
 
   constructor(private readonly file: string) {
@@ -20,6 +21,7 @@ export class GrowingFile {
     process.on('exit', this.discard);
   }
 
+  /** Never throws, so that it can be called from a stream. `finish` reports what went wrong. */
   write(text: string): void {
     this.buffered += text;
     if (this.buffered.length >= BUFFERED_CHARACTERS) this.flush();
@@ -28,12 +30,17 @@ export class GrowingFile {
   finish(): void {
     this.flush();
     closeSync(this.descriptor);
+    if (this.failure) throw fileError(this.file, this.failure);
     this.attempt(() => renameSync(this.draft, this.file));
     process.off('exit', this.discard);
   }
 
   private flush(): void {
-    this.attempt(() => writeFileSync(this.descriptor, this.buffered));
+    try {
+      if (!this.failure) writeFileSync(this.descriptor, this.buffered);
+    } catch (error) {
+      this.failure = error;
+    }
     this.buffered = '';
   }
 

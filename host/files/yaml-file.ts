@@ -46,6 +46,11 @@ export function parsed<Value>(parse: (text: string) => Value): z.ZodType<Value, 
   });
 }
 
+/** A list or mapping whose key may stand with nothing under it, as it does once its lines are commented out. */
+export function section<Schema extends z.ZodType>(schema: Schema, empty: object): z.ZodType<z.output<Schema>> {
+  return z.preprocess((value) => value ?? empty, schema).prefault(empty);
+}
+
 export function wholeBetween(least: number, most: number): z.ZodInt {
   const error = `expected a whole number from ${least} to ${most}`;
   return z.int(error).min(least, error).max(most, error);
@@ -58,15 +63,14 @@ const KINDS: Partial<Record<string, string>> = {
   boolean: 'true or false',
 };
 
-const plainMessage: z.core.$ZodErrorMap = (issue) => {
-  if (issue.code !== 'invalid_type') return undefined;
-  return issue.input === undefined ? 'is missing' : `expected ${KINDS[issue.expected] ?? `a ${issue.expected}`}`;
-};
+const plainMessage: z.core.$ZodErrorMap = (issue) =>
+  issue.code === 'invalid_type' ? `expected ${KINDS[issue.expected] ?? `a ${issue.expected}`}` : undefined;
 
 /** A misspelt key also makes the right one go missing, so it is the better thing to report. */
 function mostTelling(issues: readonly z.core.$ZodIssue[]): { path: YamlPath; line: YamlPath; message: string } {
   const issue = issues.find(({ code }) => code === 'unrecognized_keys') ?? issues[0];
-  const { path, message } = issue;
+  const { path } = issue;
+  const message = issue.input === undefined ? 'is missing' : issue.input === null ? 'has no value' : issue.message;
   if (issue.code === 'unrecognized_keys') return { path, line: [...path, issue.keys[0]], message };
   // Of a union's alternatives, the one that got inside the value is the one that the writer meant.
   const isInside = (inner: z.core.$ZodIssue): boolean => inner.path.length > 0 || inner.code === 'unrecognized_keys';
@@ -112,12 +116,11 @@ export function readYaml<Value>(file: string, schema: z.ZodType<Value>): YamlFil
 
   let plain: unknown;
   try {
-    // A key with nothing after it is as good as left out.
-    plain = document.toJS({ maxAliasCount: MAX_ALIASES, reviver: (_, value) => value ?? undefined });
+    plain = document.toJS({ maxAliasCount: MAX_ALIASES });
   } catch (error) {
     throw new InputError(file, undefined, `is not valid YAML: ${(error as Error).message}`);
   }
-  const result = schema.safeParse(plain, { error: plainMessage });
+  const result = schema.safeParse(plain, { error: plainMessage, reportInput: true });
   if (!result.success) {
     const { path, line, message } = mostTelling(result.error.issues);
     throw wrongAt(path, message, line);

@@ -37,7 +37,7 @@ function keepDriving(unit: SimulatedUnit, server: LinkServer, everyMs: number): 
 }
 
 async function run(flags: Flags): Promise<void> {
-  refuseToOverwrite([flags.plan, flags.silicon, flags.key], [flags.nvm]);
+  refuseToOverwrite([flags.plan, flags.silicon, flags.key, ...(flags.liberty ?? [])], [flags.nvm]);
   const key = flags.key === undefined ? undefined : keyIn(flags.key);
   // The port is opened before any key cycle runs, so that a mistyped one does not age the unit.
   const unit = await startUnit(readPlan(flags.plan), { ...flags, keyCycles: 0 }, flags.nvm);

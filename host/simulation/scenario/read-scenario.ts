@@ -166,7 +166,7 @@ class ScenarioReader {
       visits.set(after, { ...visit, after });
     });
     const last = visits.get(keyCycles) ?? { after: keyCycles, test: false, clear: false, expect: {} };
-    const twice = Object.keys(this.keys.expect ?? {}).find((key) => key in last.expect);
+    const twice = Object.keys(this.keys.expect).find((key) => key in last.expect);
     if (twice !== undefined) this.refuse(['expect', twice], 'the last visit expects this already');
     visits.set(keyCycles, { ...last, expect: { ...last.expect, ...this.keys.expect } });
     return [...visits.values()].sort((a, b) => a.after - b.after);

@@ -4,7 +4,7 @@ import { TOP_UP_LIMITS } from '../../../bist/atpg/choices.js';
 import { MAX_DEFECTS } from '../../../bist/faults/defect.js';
 import { parseReference, POLICIES, RULES, SETTING_LIMITS } from '../../../bist/stumps/settings.js';
 import { UPSET_TARGETS } from '../../../ecu/hardware/radiation.js';
-import { choice, mapping, parsed, wholeBetween } from '../../files/yaml-file.js';
+import { choice, mapping, parsed, section, wholeBetween } from '../../files/yaml-file.js';
 import {
   parseBudget,
   parseHertz,
@@ -18,8 +18,8 @@ import { MAX_KEY_CYCLES } from '../simulated-unit.js';
 const MAX_LIST_ITEMS = 1000;
 const MAX_DRIVE_MS = 7 * 24 * 3_600_000;
 
-const list = <Item extends z.ZodType>(item: Item, most = MAX_LIST_ITEMS): z.ZodDefault<z.ZodArray<Item>> =>
-  z.array(item).max(most, `may have at most ${most} items`).default([]);
+const list = <Item extends z.ZodType>(item: Item, most = MAX_LIST_ITEMS): z.ZodType<z.output<Item>[]> =>
+  section(z.array(item).max(most, `may have at most ${most} items`), []);
 
 const setting = (name: keyof typeof SETTING_LIMITS, description: string): z.ZodOptional<z.ZodInt> =>
   wholeBetween(SETTING_LIMITS[name][0], SETTING_LIMITS[name][1]).optional().describe(description);
@@ -109,10 +109,11 @@ const powerCut = mapping({
   'after-flash-bytes': count.optional().describe('Bytes of flash programmed or erased in that key cycle.'),
 }).refine((cut) => (cut.after ?? cut['after-flash-bytes']) !== undefined, 'needs after or after-flash-bytes');
 
-const amount = z.union(
-  [count, mapping({ min: count.optional(), max: count.optional() })],
-  'expected a whole number, or min and max',
-);
+const range = mapping({ min: count.optional(), max: count.optional() });
+
+const amount = z
+  .union([count, range], 'expected a whole number, or min and max')
+  .refine((value) => typeof value === 'number' || (value.min ?? value.max) !== undefined, 'needs min or max');
 
 const expectations = mapping({
   verdict: choice(['pass', 'transient', 'intermittent', 'permanent', 'incomplete']).optional(),
@@ -131,31 +132,33 @@ const visit = mapping({
   after: moment.describe('The key cycle after which the workshop reads the unit.'),
   test: z.boolean().default(false).describe('Have the unit run a whole test first.'),
   clear: z.boolean().default(false).describe('Clear the memory once it is read.'),
-  expect: expectations.default({}),
+  expect: section(expectations, {}),
 });
 
 export const scenarioSchema = mapping({
-  title: z.coerce.string().optional(),
+  title: parsed(String).optional(),
   description: z.string().optional().describe('What the scenario shows. It is printed above the timeline.'),
   circuit: path.optional().describe('The netlist. Paths are relative to this file.'),
   liberty: list(path).describe("Liberty files with the netlist's cells."),
   top: z.string().optional().describe('The top module.'),
-  plan: z
-    .union([path, planSettings], 'expected settings, or the path of a plan file')
-    .default({})
-    .describe('Settings as for bisd plan, or a plan file in place of them and of the circuit.'),
+  plan: section(z.union([path, planSettings], 'expected settings, or the path of a plan file'), {}).describe(
+    'Settings as for bisd plan, or a plan file in place of them and of the circuit.',
+  ),
   silicon: path.optional().describe('The logic as it really is, as for --silicon.'),
   seed: setting('seed', 'Seeds the upsets and the intermittent defects. Default: 1.'),
   drive: list(leg).describe('The drive profile, leg after leg. Default: one key cycle.'),
-  environment: mapping({
-    ...upsetKeys,
-    'upset-rate': upsetKeys['upset-rate'].optional(),
-    bursts: list(burst).describe('Upsets on top of the steady rate.'),
-  }).prefault({}),
+  environment: section(
+    mapping({
+      ...upsetKeys,
+      'upset-rate': upsetKeys['upset-rate'].optional(),
+      bursts: list(burst).describe('Upsets on top of the steady rate.'),
+    }),
+    {},
+  ),
   defects: list(defect, MAX_DEFECTS),
   'power-cuts': list(powerCut),
   visits: list(visit).describe('Workshop visits. One always follows the last key cycle.'),
-  expect: expectations.optional().describe('What must hold at the last visit.'),
+  expect: section(expectations, {}).describe('What must hold at the last visit.'),
 }).meta({ title: 'bisd scenario' });
 
 export type ScenarioFile = z.output<typeof scenarioSchema>;
