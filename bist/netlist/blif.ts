@@ -98,7 +98,7 @@ class BlifReader {
   private startModel(name: string): Module {
     this.nets.clear();
     this.inputs.clear();
-    this.modules.push((this.current = new Module(name, this.file, this.line)));
+    this.modules.push((this.current = new Module(name, this.file, this.line, this.modules.at(-1))));
     return this.current;
   }
 
@@ -162,9 +162,9 @@ class BlifReader {
       if (equals < 1) this.fail(`expected pin=net, but found ${quote(pair)}`);
       return { pin: pair.slice(0, equals), nets: equals + 1 < pair.length ? [this.net(pair.slice(equals + 1))] : [] };
     });
-    const { instances } = this.module;
+    const { module, line } = this;
     // BLIF gives instances no names, but the nets inside each need a path of their own.
-    instances.push({ name: `${type}_${instances.length}`, type, line: this.line, connections });
+    module.addInstance({ name: `${type}_${module.instances.length}`, type, line, connections });
   }
 
   private readConnection(names: readonly string[]): void {

@@ -2,10 +2,9 @@ import { MAX_NESTING } from '../../input/tokens.js';
 import type { Cell, Direction } from '../cells/cell.js';
 import { builtInCells, isPowerPin, type LibertyCells } from '../cells/library.js';
 import { Connector } from './connector.js';
-import type { Instance, Module } from './module.js';
+import { MAX_DESIGN_SIZE, type Instance, type Module } from './module.js';
 
-/** Limits on a design once it is flattened: its nets, instances and port bits together, and the length of its paths. */
-export const MAX_FLAT_SIZE = 4_000_000;
+/** Of all the names together, once they are flattened. */
 const MAX_PATH_CHARACTERS = 500_000_000;
 
 /** A library cell in a module, with the net on each of its connected pins. */
@@ -44,7 +43,7 @@ export class LinkedModule {
   addChild(child: Child): void {
     const { size, characters, depth, unknown } = child.linked;
     this.parts.push(child);
-    this.size += 1 + size + child.joins.length;
+    this.size += 1 + size;
     this.characters += characters + size * child.name.length;
     this.depth = Math.max(this.depth, depth + 1);
     for (const [type, use] of unknown) if (!this.unknown.has(type)) this.unknown.set(type, use);
@@ -76,8 +75,8 @@ export class Linker {
     for (const instance of module.instances) {
       const connector = new Connector(module.file, instance);
       this.addInstance(linked, instance, connector);
-      if (linked.size > MAX_FLAT_SIZE)
-        connector.fail(`takes the design past the limit of ${MAX_FLAT_SIZE} nets and instances`);
+      if (linked.size > MAX_DESIGN_SIZE)
+        connector.fail(`takes the design past the limit of ${MAX_DESIGN_SIZE} nets and instances`);
       if (linked.characters > MAX_PATH_CHARACTERS) connector.fail('makes the flattened names too long');
     }
     this.open.delete(module);

@@ -1,3 +1,4 @@
+import { InputError } from '../../input/input-error.js';
 import type { TestNote } from '../annotations.js';
 import { gateCell, type Cell, type Direction } from '../cells/cell.js';
 import { Gate } from '../circuit.js';
@@ -36,6 +37,9 @@ export interface Source {
   readonly isComplete: boolean;
 }
 
+/** Nets and instances together, both as written and once flattened. Reading that many takes about 3 GB. */
+export const MAX_DESIGN_SIZE = 2_500_000;
+
 export const TIES = [gateCell('', { kind: Gate.Zero }, 0), gateCell('', { kind: Gate.One }, 0)];
 
 /** One Verilog module or BLIF model, with nets numbered from 0. */
@@ -46,25 +50,36 @@ export class Module {
   /** Pairs of nets that are one wire. */
   readonly joins: (readonly [number, number])[] = [];
   hasParameters = false;
+  private sizeSoFar: number;
   private readonly constants: (number | undefined)[] = [];
 
   constructor(
     readonly name: string,
     readonly file: string,
     readonly line: number,
-  ) {}
+    /** The module before it in the file, whose size counts towards the limit too. */
+    previous?: Module,
+  ) {
+    this.sizeSoFar = previous?.sizeSoFar ?? 0;
+  }
 
   get isEmpty(): boolean {
     return this.instances.length + this.joins.length === 0;
   }
 
   addNet(name: string): number {
+    this.grow(this.line);
     return this.netNames.push(name) - 1;
+  }
+
+  addInstance(instance: Instance): void {
+    this.grow(instance.line);
+    this.instances.push(instance);
   }
 
   /** `nets` has one net for each pin of the cell, in order. */
   addCell(line: number, cell: Cell, nets: readonly number[], name = ''): void {
-    this.instances.push({ name, type: cell, line, connections: nets.map((net) => ({ nets: [net] })) });
+    this.addInstance({ name, type: cell, line, connections: nets.map((net) => ({ nets: [net] })) });
   }
 
   constant(line: number, value: boolean): number {
@@ -73,5 +88,14 @@ export class Module {
       this.addCell(line, TIES[bit], [(this.constants[bit] = this.addNet(`1'b${bit}`))]);
     }
     return this.constants[bit];
+  }
+
+  private grow(line: number): void {
+    if (++this.sizeSoFar <= MAX_DESIGN_SIZE) return;
+    throw new InputError(
+      this.file,
+      line,
+      `the design has more than ${MAX_DESIGN_SIZE} nets and instances, which is the limit`,
+    );
   }
 }

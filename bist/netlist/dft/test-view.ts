@@ -68,7 +68,7 @@ export function testViewOf(built: Design): TestView {
     ...design.notes,
     ...controlNotes(built, controls, scan),
     ...registerNotes(built, design, scan),
-    ...gapNotes(design, tested),
+    ...untestedNotes(design, tested),
   ];
   return { design, inputs, outputs, captures, tested, scanChains: scan.chains, notes };
 }
@@ -109,8 +109,8 @@ function registerNotes(built: Design, { names, registers }: Design, { chains }: 
   ];
 }
 
-function gapNotes({ drivers, registers }: Design, tested: Uint8Array): TestNote[] {
-  const untested = new Set(drivers.map((driver) => driver?.origin.instance ?? ''));
+function untestedNotes({ drivers, registers }: Design, tested: Uint8Array): TestNote[] {
+  const untested = new Set(drivers.filter((_, net) => !tested[net]).map((driver) => driver?.origin.instance ?? ''));
   drivers.forEach((driver, net) => tested[net] && untested.delete(driver?.origin.instance ?? ''));
   for (const { origin } of registers) untested.delete(origin.instance);
   untested.delete('');

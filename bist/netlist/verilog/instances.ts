@@ -64,7 +64,7 @@ export class InstanceReader {
       }));
       for (const element of range ? elements : [instance]) {
         if (isPrimitive) this.addPrimitive(type, element);
-        else scope.module.instances.push(element);
+        else scope.module.addInstance(element);
       }
       ({ line } = tokens);
     });
@@ -109,7 +109,7 @@ export class InstanceReader {
     const input = connections[connections.length - 1];
     const isRepeater = type === 'buf' || type === 'not';
     for (const pins of isRepeater ? connections.slice(0, -1).map((output) => [output, input]) : [connections]) {
-      module.instances.push({ ...instance, type: this.primitive(type, pins), connections: pins });
+      module.addInstance({ ...instance, type: this.primitive(type, pins), connections: pins });
     }
   }
 

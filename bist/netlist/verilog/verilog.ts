@@ -3,13 +3,13 @@ import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { InputError } from '../../input/input-error.js';
 import { readText } from '../../input/read-file.js';
 import { Tokens, type Lexicon } from '../../input/tokens.js';
-import { MAX_NETS } from '../builder.js';
 import type { LibertyCells } from '../cells/library.js';
 import { noteOn } from '../design/design.js';
 import { Module, type Source } from '../design/module.js';
 import { ModuleReader } from './module-reader.js';
 import { preprocess, type Context } from './preprocessor.js';
 import { readName, Scope, type Allowance } from './scope.js';
+import { MAX_WIDTH } from './value.js';
 
 const MAX_INCLUDED_FILES = 500;
 
@@ -37,7 +37,7 @@ class VerilogReader implements Context {
   private readonly files = new Set<string>();
   private readonly missingFiles: string[] = [];
   private readonly unknownLines: string[] = [];
-  private readonly allowance: Allowance = { bits: MAX_NETS / 2 };
+  private readonly allowance: Allowance = { bits: 2 * MAX_WIDTH };
 
   constructor(private readonly liberty: LibertyCells) {}
 
@@ -77,7 +77,7 @@ class VerilogReader implements Context {
   private readModule(tokens: Tokens): void {
     const { line, file } = tokens;
     tokens.takeMatching(/^(?:macro)?module$/, '"module"');
-    const module = new Module(readName(tokens, "a module's name"), file, line);
+    const module = new Module(readName(tokens, "a module's name"), file, line, this.modules.at(-1));
     const reader = new ModuleReader(new Scope(tokens, module, this.allowance));
     // A simulation model of a Liberty cell may use anything that Verilog has. Only its order of ports is needed.
     reader.read(this.liberty.has(module.name));

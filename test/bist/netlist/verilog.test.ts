@@ -221,6 +221,6 @@ describe('the Verilog reader', () => {
 
   it('refuses a hierarchy that is too deep or too large, before flattening it', async () => {
     expect(await refusalOf(() => read(tower(5000, 1)))).to.include('more than 200 modules deep');
-    expect(await refusalOf(() => read(tower(60, 2)))).to.include('past the limit of 4000000 nets and instances');
+    expect(await refusalOf(() => read(tower(60, 2)))).to.include('past the limit of 2500000 nets and instances');
   });
 });
