@@ -36,7 +36,7 @@ export function verdictOf(
   if (unexplained.some(({ classification }) => classification === 'permanent')) return 'permanent';
   if (unexplained.length > 0) return 'intermittent';
   if (memory.completedTests === 0) return 'incomplete';
-  return memory.records.length > 0 || memory.sessions.some((outcome) => outcome === 'failed' || outcome === 'retried')
-    ? 'transient'
-    : 'pass';
+  const outcomes = new Set(memory.sessions);
+  if (memory.records.length > 0 || outcomes.has('failed') || outcomes.has('retried')) return 'transient';
+  return outcomes.has('not-recorded') ? 'incomplete' : 'pass';
 }
