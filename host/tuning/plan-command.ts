@@ -1,31 +1,25 @@
 import { DEFAULT_SETTINGS, formatReference, type PlanSettings } from '../../bist/stumps/settings.js';
 
-type Spelled = Omit<PlanSettings, 'chains'>;
+type Settings = Omit<PlanSettings, 'chains'>;
 
-const budget = (ms: number): string => (ms === Infinity ? 'unlimited' : `${ms}ms`);
-
-/** In the largest unit that loses nothing. */
 const clock = (hertz: number): string => (hertz % 1e6 === 0 ? `${hertz / 1e6}MHz` : `${hertz}Hz`);
 
-/** Every setting has its flag here, so a new one cannot be left out of the command. */
-const flagsOf = (settings: Spelled): Record<keyof Spelled, string> => ({
-  patterns: `--patterns ${settings.patterns}`,
-  sessionLength: `--session-length ${settings.sessionLength}`,
-  attempts: `--attempts ${settings.attempts}`,
-  reference: `--reference ${formatReference(settings.reference)}`,
-  clockHz: `--clock ${clock(settings.clockHz)}`,
-  policy: `--policy ${settings.policy}`,
-  rule: `--rule ${settings.rule}`,
-  failMemory: `--fail-memory ${settings.failMemory}`,
-  overflowSignatures: `--overflow-signatures ${settings.overflowSignatures}`,
-  misrWidth: `--misr-width ${settings.misrWidth}`,
-  seed: `--seed ${settings.seed}`,
-  keyOnBudgetMs: `--key-on-budget ${budget(settings.keyOnBudgetMs)}`,
-  keyOffBudgetMs: `--key-off-budget ${budget(settings.keyOffBudgetMs)}`,
-  ageingCycles: `--ageing-cycles ${settings.ageingCycles}`,
-});
+/** What the sweep varies. These flags are always given, since they are the recommendation. */
+const sweptFlags = ({ sessionLength, attempts, reference }: Settings): string[] => [
+  `--session-length ${sessionLength}`,
+  `--attempts ${attempts}`,
+  `--reference ${formatReference(reference)}`,
+];
 
-const ALWAYS_SPELLED: readonly string[] = ['patterns', 'sessionLength', 'attempts', 'reference'];
+/** All else that tuning can change. */
+const otherFlags = (settings: Settings): string[] => [
+  `--patterns ${settings.patterns}`,
+  `--clock ${clock(settings.clockHz)}`,
+  `--misr-width ${settings.misrWidth}`,
+  `--fail-memory ${settings.failMemory}`,
+  `--policy ${settings.policy}`,
+  `--rule ${settings.rule}`,
+];
 
 /** As a POSIX shell needs it, and never to be taken for a flag. */
 function shellPath(file: string): string {
@@ -33,15 +27,12 @@ function shellPath(file: string): string {
   return /^[\w./:@+,=-]+$/.test(path) ? path : `'${path.replaceAll("'", String.raw`'\''`)}'`;
 }
 
-/** The command that makes a plan with these settings: from the circuit of `planFile`, or from a netlist to be named. */
-export function planCommand(settings: PlanSettings, planFile?: string): string {
-  const usual: Record<string, string> = flagsOf(DEFAULT_SETTINGS);
-  const flags = Object.entries(flagsOf(settings))
-    .filter(([name, flag]) => ALWAYS_SPELLED.includes(name) || flag !== usual[name])
-    .map(([, flag]) => flag);
-  if (planFile === undefined) return ['bisd plan NETLIST -o PLAN', ...flags].join(' ');
-  const output = `${planFile.replace(/\.plan$/i, '')}.tuned.plan`;
-  return [`bisd plan ${shellPath(planFile)} -o ${shellPath(output)}`, ...flags, `--chains ${settings.chains}`].join(
-    ' ',
-  );
+/** The command that makes a plan with these settings: by revising `original`, or from a netlist yet to be named. */
+export function planCommand(settings: Settings, original?: { file: string; settings: Settings }): string {
+  const unchanged = otherFlags(original?.settings ?? DEFAULT_SETTINGS);
+  const flags = [...sweptFlags(settings), ...otherFlags(settings).filter((flag) => !unchanged.includes(flag))];
+  const [input, output] = original
+    ? [original.file, `${original.file.replace(/\.plan$/i, '')}.tuned.plan`].map(shellPath)
+    : ['NETLIST', 'PLAN'];
+  return `bisd plan ${input} -o ${output} ${flags.join(' ')}`;
 }

@@ -1,5 +1,5 @@
+import { seedBits } from '../../bist/stumps/lfsr.js';
 import type { Plan } from '../../bist/stumps/plan.js';
-import { degreeOf } from '../../bist/stumps/polynomial.js';
 import {
   DEFAULT_SETTINGS,
   MAX_SESSIONS,
@@ -7,7 +7,7 @@ import {
   type PlanSettings,
   type Reference,
 } from '../../bist/stumps/settings.js';
-import { shiftCount } from '../../bist/stumps/stumps.js';
+import { LFSR_WIDTHS, shiftCount } from '../../bist/stumps/stumps.js';
 import type { Conditions } from './session-model.js';
 
 /** The test to be tuned. */
@@ -36,7 +36,7 @@ function overridden(settings: PlanSettings, overrides: Overrides): PlanSettings 
 /** Unless told otherwise, such a test stops at its first failed session, as that of the published model does. */
 export function subjectOfNumbers(overrides: Overrides, conditions: Conditions): Subject {
   const settings = overridden({ ...DEFAULT_SETTINGS, chains: 1, policy: 'stop' }, overrides);
-  return { ...conditions, settings, seedBits: 64 };
+  return { ...conditions, settings, seedBits: LFSR_WIDTHS[0] };
 }
 
 export function subjectOfPlan(plan: Plan, overrides: Overrides, transientRate: number): Subject {
@@ -44,7 +44,7 @@ export function subjectOfPlan(plan: Plan, overrides: Overrides, transientRate: n
   return {
     plan,
     settings: overridden(settings, overrides),
-    seedBits: degreeOf(stumps.lfsrPolynomial),
+    seedBits: seedBits(stumps),
     shifts: shiftCount(stumps),
     transientRate,
   };

@@ -27,6 +27,8 @@ export function conclude(subject: Subject, rows: readonly Row[], limits: Limits,
   };
   const choice = namesIn(limits).length === 0 ? { unmet: [] } : recommend(rows, limits, rule);
   if ('unmet' in choice) return { test, limits, rows, recommendation: null, unmet: choice.unmet };
-  const command = planCommand(settingsOf(subject, choice.row), planFile);
+  const original =
+    subject.plan && planFile !== undefined ? { file: planFile, settings: subject.plan.settings } : undefined;
+  const command = planCommand(settingsOf(subject, choice.row), original);
   return { test, limits, rows, recommendation: { ...choice.row, command }, unmet: [] };
 }

@@ -1,7 +1,5 @@
 import { Option, type Command } from 'commander';
-import type { TopUpChoices } from '../../../bist/atpg/choices.js';
 import type { CoverageReport } from '../../../bist/atpg/coverage-report.js';
-import type { Circuit } from '../../../bist/netlist/circuit.js';
 import { readNetlist, type NetlistOptions } from '../../../bist/netlist/read-netlist.js';
 import { testPatterns } from '../../../bist/sim/patterns.js';
 import { Simulator } from '../../../bist/sim/simulator.js';
@@ -16,7 +14,7 @@ import {
   type PlanSettings,
 } from '../../../bist/stumps/settings.js';
 import { formatPlainVectors } from '../../../bist/vectors/plain-vectors.js';
-import { isPlanFile, readPlan, writePlan } from '../../files/plan-file.js';
+import { isPlanFile, writePlan } from '../../files/plan-file.js';
 import { writeAtomically } from '../../files/write-atomically.js';
 import { parseBudget, parseHertz } from '../../quantities.js';
 import { describeCoverageReport } from '../../report/coverage-report.js';
@@ -33,6 +31,7 @@ import {
 } from '../options.js';
 import { printResult } from '../output.js';
 import { progressBar } from '../progress.js';
+import { revisePlan } from '../revise-plan.js';
 import { addTopUpOptions, topUpOf, type TopUpOptions } from '../top-up-options.js';
 import { prepareThreads } from '../workers.js';
 
@@ -66,12 +65,11 @@ function choicesOf(options: PlanOptions): Partial<PlanSettings> {
   return choices;
 }
 
-async function design(
-  circuit: Circuit,
-  choices: Partial<PlanSettings>,
-  topUp: TopUpChoices | undefined,
-  threads: number,
-): Promise<{ plan: Plan; report?: CoverageReport }> {
+async function design(netlist: string, options: PlanOptions): Promise<{ plan: Plan; report?: CoverageReport }> {
+  const choices = choicesOf(options);
+  const topUp = topUpOf(options);
+  const threads = prepareThreads(options, netlist);
+  const circuit = await readNetlist(netlist, options);
   if (!topUp) return { plan: asUsage(() => makePlan(circuit, choices, { threads, progress: progressBar('grading') })) };
   const { makeToppedUpPlan } = await import('../../../bist/atpg/top-up.js');
   return asUsage(() =>
@@ -79,17 +77,15 @@ async function design(
   );
 }
 
-async function plan(netlist: string, options: PlanOptions): Promise<void> {
-  const choices = choicesOf(options);
-  const topUp = topUpOf(options);
+async function plan(netlist: string, options: PlanOptions, command: Command): Promise<void> {
   refuseToOverwrite([netlist, ...(options.liberty ?? [])], [options.output, options.exportVectors, options.html]);
-  const threads = prepareThreads(options, netlist);
-  const circuit = isPlanFile(netlist) ? readPlan(netlist).circuit : await readNetlist(netlist, options);
-  const { plan: made, report } = await design(circuit, choices, topUp, threads);
+  const { plan: made, report } = isPlanFile(netlist)
+    ? { plan: revisePlan(netlist, command) }
+    : await design(netlist, options);
   writePlan(options.output, made);
   if (options.exportVectors !== undefined) {
     const patterns = testPatterns(made.stumps, made.settings.patterns);
-    writeAtomically(options.exportVectors, formatPlainVectors(new Simulator(circuit, made.stumps), patterns));
+    writeAtomically(options.exportVectors, formatPlainVectors(new Simulator(made.circuit, made.stumps), patterns));
   }
   const summary = summarisePlan(made);
   if (report && options.html !== undefined) {
@@ -112,7 +108,7 @@ export function define(command: Command): void {
   const { reference, clockHz, policy, rule, keyOnBudgetMs, keyOffBudgetMs } = DEFAULT_SETTINGS;
   command
     .description('Designs the self-test of a circuit, and writes the plan that both the unit and the workshop need.')
-    .argument('<netlist>', 'the circuit, as Verilog, BLIF or .bench, or an earlier plan of it')
+    .argument('<netlist>', 'the circuit, as Verilog, BLIF or .bench, or a plan to revise, which keeps its patterns')
     .requiredOption('-o, --output <plan>', 'the plan file to write')
     .addOption(countOption('--patterns <n>', 'patterns', 'pseudo-random patterns'))
     .addOption(countOption('--session-length <n>', 'sessionLength', 'patterns a signature'))

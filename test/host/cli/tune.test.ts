@@ -2,9 +2,11 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
+import { writePlan } from '../../../host/files/plan-file.js';
 import { useBrowser } from '../../support/browser.js';
 import { BISD, bisd, bisdJson } from '../../support/cli.js';
 import { EXAMPLE_CIRCUIT, scratchFolder } from '../../support/environment.js';
+import { SMALL_PLAN } from '../../support/findings.js';
 
 const words = (text) => text.split(' ');
 const NUMBERS = words('tune --patterns 10000 --chain-length 1122 --clock 20MHz --transient-rate 0.01/ms --attempts 2');
@@ -23,7 +25,9 @@ describe('bisd tune', () => {
   const plan = "<i>it's.plan";
   const fromPlan = ['tune', '--plan', plan, '--transient-rate', '0.5/ms'];
   before(() => {
-    const flags = words('--patterns 500 --chains 20 --seed 7 --misr-width 24 --clock 12.5MHz --key-off-budget 50ms');
+    const flags = words(
+      '--patterns 500 --chains 20 --seed 7 --misr-width 24 --clock 12.5MHz --key-off-budget 50ms --max-seeds 4',
+    );
     bisdJson(['plan', EXAMPLE_CIRCUIT, '-o', plan, ...flags], { cwd });
   });
 
@@ -39,25 +43,33 @@ describe('bisd tune', () => {
   });
 
   it('rounds a test up to whole sessions, and says so', () => {
-    const { stdout } = bisd([...NUMBERS, ...words('--sessions 300 --max-false-reject 50%')]);
+    const { stdout } = bisd([...NUMBERS, ...words('--sessions 300 --reference full --max-false-reject 50%')]);
     expect(stdout).to.include('300 sessions of 34 patterns').and.include('rounded up to 10,200 patterns');
-    expect(stdout).to.include('bisd plan NETLIST -o PLAN --patterns 10200 --session-length 34');
+    expect(stdout).to.include(
+      'bisd plan NETLIST -o PLAN --session-length 34 --attempts 2 --reference full --patterns 10200',
+    );
   });
 
   it('prints a command that makes the promised plan and keeps the other settings', () => {
-    const limits = words('--max-false-reject 1e-4 --max-memory 1800B --defects 0');
+    const limits = words('--max-false-reject 1e-4 --max-memory 1900B --defects 0');
     const { recommendation: promised } = bisdJson([...fromPlan, ...limits], { cwd });
     const made = paste(promised.command, cwd);
     const { sessionLength, attempts, reference } = promised;
     const before = bisdJson(['show', plan], { cwd });
     expect(made.settings).to.deep.equal({ ...before.settings, sessionLength, attempts, reference });
     expect(made).to.deep.include({ sessions: promised.sessions, coverage: before.coverage });
-    expect(made.memory.totalBytes).to.equal(promised.totalBytes).and.be.at.most(1800);
+    expect(made.memory.totalBytes).to.equal(promised.totalBytes).and.be.at.most(1900);
 
     const again = words(`--transient-rate 0.5/ms --defects 0 --simulate --runs 200 --sessions ${made.sessions}`);
     const [row] = bisdJson(['tune', '--plan', "<i>it's.tuned.plan", ...again], { cwd }).rows;
     expect(row.falseRejectRate).to.equal(promised.falseRejectRate).and.be.at.most(1e-4);
     expect(row.simulated.agrees).to.equal(true);
+  });
+
+  it('revises a plan only in ways that keep its patterns', () => {
+    const { status, stderr } = bisd(['plan', plan, '-o', 'other.plan', '--chains', 3], { cwd });
+    expect(stderr).to.include('For --chains, start from the netlist');
+    expect(status).to.equal(2);
   });
 
   it('promises from bare numbers the time that a circuit with such chains takes', () => {
@@ -69,12 +81,11 @@ describe('bisd tune', () => {
   });
 
   it('measures that a one-bit reference on a single session loses defects', () => {
-    const sweep = words('--sessions 1,63 --reference shadow:1 --defects 12');
-    const [one, many] = bisdJson([...fromPlan, ...sweep], { cwd }).rows.map(
-      ({ resolution }) => resolution.located.value,
-    );
-    expect(one).to.be.below(0.8);
-    expect(many).to.be.above(0.8);
+    writePlan(join(cwd, 'small.plan'), SMALL_PLAN);
+    const sweep = words('tune --plan small.plan --transient-rate 0/ms --sessions 1 --reference shadow:1,full');
+    const [oneBit, full] = bisdJson(sweep, { cwd }).rows.map(({ resolution }) => resolution.located.value);
+    expect(oneBit).to.be.below(0.8);
+    expect(full).to.be.above(0.8);
   });
 
   it('says which limit cannot be met', () => {

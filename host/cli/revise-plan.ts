@@ -1,0 +1,41 @@
+import type { Command } from 'commander';
+import { settingsFor, withSessions, type Plan } from '../../bist/stumps/plan.js';
+import type { PlanSettings } from '../../bist/stumps/settings.js';
+import { readPlan } from '../files/plan-file.js';
+import { asUsage, UsageError } from './options.js';
+
+/** The options that leave the hardware and the patterns as they are, and the setting that each one sets. */
+const REVISABLE: Partial<Record<string, keyof PlanSettings>> = {
+  sessionLength: 'sessionLength',
+  attempts: 'attempts',
+  reference: 'reference',
+  failMemory: 'failMemory',
+  overflowSignatures: 'overflowSignatures',
+  clock: 'clockHz',
+  policy: 'policy',
+  rule: 'rule',
+  keyOnBudget: 'keyOnBudgetMs',
+  keyOffBudget: 'keyOffBudgetMs',
+  ageingCycles: 'ageingCycles',
+};
+
+const OUTPUT_OPTIONS = ['output', 'exportVectors', 'threads', 'json'];
+
+/** The plan in `file`, changed only in the settings that the user gave to `command`. */
+export function revisePlan(file: string, command: Command): Plan {
+  const changes: Record<string, unknown> = {};
+  for (const option of command.options) {
+    const name = option.attributeName();
+    if (command.getOptionValueSource(name) !== 'cli' || OUTPUT_OPTIONS.includes(name)) continue;
+    const setting = REVISABLE[name];
+    if (!setting) {
+      throw new UsageError(
+        `${file} is a plan, which keeps its patterns. For --${option.name()}, start from the netlist.`,
+      );
+    }
+    changes[setting] = command.getOptionValue(name);
+  }
+  const plan = readPlan(file);
+  const settings = asUsage(() => settingsFor(plan.circuit, { ...plan.settings, ...changes }));
+  return withSessions(plan, settings);
+}
