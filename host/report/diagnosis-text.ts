@@ -10,7 +10,6 @@ import {
   describeExplained,
   describeSite,
   formatChance,
-  listSome,
   remarks,
   suspectDetails,
   testReach,
@@ -25,10 +24,12 @@ const TESTS_SHOWN = 5;
 function detailLines(suspect: Suspect): string[] {
   const [first, ...others] = suspect.sites;
   const cell = cellOf(first);
+  const hidden = others.length - SITES_SHOWN;
   return [
     ...(cell ? [`at ${cell}`] : []),
     ...suspectDetails(suspect),
-    ...(others.length > 0 ? [`same evidence: ${listSome(others.map(describeSite), SITES_SHOWN)}`] : []),
+    ...others.slice(0, SITES_SHOWN).map((site) => `or ${describeSite(site)}`),
+    ...(hidden > 0 ? [`or ${plural(hidden, 'more site')} with the same evidence`] : []),
   ];
 }
 

@@ -64,7 +64,8 @@ export const describeExplained = (suspect: Suspect, { signatures }: Diagnosis): 
 /** What is known of a suspect beyond its site and model. */
 export function suspectDetails({ activation, aggressors, function: seen }: Suspect): string[] {
   const details: string[] = [];
-  if (activation !== undefined) details.push(`acts in about ${formatChance(activation)} of the patterns that show it`);
+  if (activation !== undefined)
+    details.push(`acts in an estimated ${formatChance(activation)} of the patterns that show it`);
   if (aggressors?.length) details.push(`the other net is one of: ${listSome(aggressors.map(formatSite), 4)}`);
   if (seen !== undefined) details.push(`the gate was seen to compute ${seen}`);
   return details;

@@ -6,7 +6,7 @@ import { describePlan, summarisePlan } from './plan-summary.js';
 import type { InjectedDefect, ScenarioResult, TimelineEntry, Truth, VisitResult } from './scenario-result.js';
 import { indent, table } from './terminal.js';
 
-function timelineRow({ firstKeyCycle: first, lastKeyCycle: last, kind, text }: TimelineEntry): string[] {
+export function timelineRow({ firstKeyCycle: first, lastKeyCycle: last, kind, text }: TimelineEntry): string[] {
   return [first === last ? formatCount(first) : `${formatCount(first)}-${formatCount(last)}`, kind, text];
 }
 
@@ -25,7 +25,7 @@ export function describeTruth({ verdicts, defects, falseDefects, agrees }: Truth
   return [`The diagnosis ${agrees ? 'agrees with' : 'DIFFERS from'} the injected truth:`, ...indent(facts)];
 }
 
-function describeChecks({ visits }: ScenarioResult): string[] {
+export function describeChecks({ visits }: ScenarioResult): string[] {
   const checks = visits.flatMap(({ afterKeyCycle, checks }) => checks.map((check) => ({ afterKeyCycle, ...check })));
   const missed = checks.filter(({ met }) => !met);
   if (checks.length === 0) return ['The scenario has no expectations.'];

@@ -1,4 +1,4 @@
-import type { TestSummary, UnitMemory } from '../../proto/unit-memory.js';
+import type { TestResult, TestSummary, UnitMemory } from '../../proto/unit-memory.js';
 
 /** What is known of a session's runs, from least to most alarming. `mismatched` leaves open how the retry ended. */
 export const MARKS = ['not-recorded', 'passed', 'mismatched', 'retried', 'failed'] as const;
@@ -22,10 +22,6 @@ export class MapColumn {
     for (let at = 0; at < part.length; at++) part[at] = Math.max(part[at], gravity);
   }
 
-  absorb(other: MapColumn): void {
-    other.marks.forEach((gravity, session) => (this.marks[session] = Math.max(this.marks[session], gravity)));
-  }
-
   /** Sessions that share a row have passed only if every one of them has. */
   markOf(firstSession: number, count = 1): Mark {
     const part = this.marks.subarray(firstSession, firstSession + count);
@@ -38,6 +34,14 @@ export class MapColumn {
 export interface SessionMap {
   readonly sessions: number;
   readonly columns: readonly MapColumn[];
+  /** How each session ended the last time it ran, which may be too long ago to place in a column. */
+  readonly latest?: MapColumn;
+}
+
+/** What a simulation saw of a unit's whole life. */
+export interface Chronicle extends SessionMap {
+  /** For each result, the first key cycle of every column in which a test ended so. */
+  readonly tests: Record<TestResult, readonly number[]>;
 }
 
 /** How many of the earliest, and of the latest, key cycles that a dump mentions get a column of their own. */
@@ -54,8 +58,11 @@ function columnsFor({ records, history, keyCycle, sessions }: UnitMemory): MapCo
   return edges.slice(1).map((end, index) => new MapColumn(edges[index], end - 1, sessions.length));
 }
 
-/** The summary of a test counts its bad sessions without naming them, so only a clean one tells of each session. */
-const isClean = (test: TestSummary): boolean => test.retried + test.failed === 0;
+/** The summary of a test counts its bad sessions without naming them, so it tells of each only if all ended alike. */
+function commonOutcome({ sessionCount, retried, failed }: TestSummary): Mark {
+  if (retried + failed === 0) return 'passed';
+  return failed === sessionCount ? 'failed' : 'not-recorded';
+}
 
 /** What a dump proves. It holds each session's last outcome, the latest tests, and each record's first and last cycle. */
 export function mapOfDump(memory: UnitMemory): SessionMap {
@@ -68,12 +75,16 @@ export function mapOfDump(memory: UnitMemory): SessionMap {
 
   const lastRun = new Float64Array(memory.sessions.length).fill(NaN);
   for (const test of memory.history) {
-    if (isClean(test)) mark(test.keyCycle, 'passed', test.firstSession, test.sessionCount);
+    mark(test.keyCycle, commonOutcome(test), test.firstSession, test.sessionCount);
     lastRun.fill(test.keyCycle, test.firstSession, test.firstSession + test.sessionCount);
   }
-  memory.sessions.forEach((outcome, session) => mark(lastRun[session], outcome, session));
+  const latest = new MapColumn(1, memory.keyCycle, memory.sessions.length);
+  memory.sessions.forEach((outcome, session) => {
+    mark(lastRun[session], outcome, session);
+    latest.mark(outcome, session);
+  });
   for (const { session, firstKeyCycle, lastKeyCycle } of memory.records) {
     for (const keyCycle of [firstKeyCycle, lastKeyCycle]) mark(keyCycle, 'mismatched', session);
   }
-  return { sessions: memory.sessions.length, columns };
+  return { sessions: memory.sessions.length, columns, latest };
 }

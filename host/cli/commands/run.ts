@@ -1,25 +1,29 @@
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import { defaultThreads } from '../../../bist/sim/threads.js';
+import { sessionCount } from '../../../bist/stumps/settings.js';
 import { writeDump } from '../../files/dump-file.js';
 import { writePlan } from '../../files/plan-file.js';
+import { writeAtomically } from '../../files/write-atomically.js';
 import { describeScenario } from '../../report/scenario-text.js';
+import { Chronicler } from '../../simulation/scenario/chronicle.js';
 import { readScenario } from '../../simulation/scenario/read-scenario.js';
 import { runScenario, type RunOptions, type ScenarioRun } from '../../simulation/scenario/run-scenario.js';
 import type { Scenario } from '../../simulation/scenario/scenario.js';
 import { TraceFiles } from '../../simulation/scenario/trace-files.js';
 import { addExamples, jsonOption, refuseToOverwrite, threadsOption } from '../options.js';
-import { printResult } from '../output.js';
+import { printResult, warn } from '../output.js';
 import { progressBar } from '../progress.js';
 
 interface Flags {
   readonly out?: string;
+  readonly html?: string;
   readonly threads?: number;
   readonly json?: boolean;
 }
 
 /** Runs a scenario, and leaves its plan, dumps and traces in `folder`, named after it. */
-async function runInto(folder: string, scenario: Scenario, options: RunOptions): Promise<ScenarioRun> {
+async function runInto(folder: string, scenario: Scenario, options: RunOptions, html?: string): Promise<ScenarioRun> {
   const named = (ending: string): string => join(folder, scenario.name + ending);
   const traces = { events: named('.events.jsonl'), waveform: named('.vcd') };
   const dumps = scenario.visits.map(({ after }) =>
@@ -27,7 +31,7 @@ async function runInto(folder: string, scenario: Scenario, options: RunOptions):
   );
   // A plan that was read from a file is not written again: that could change its bytes, and so its fingerprint.
   const plan = scenario.planFile === undefined ? named('.plan') : undefined;
-  refuseToOverwrite([...scenario.inputs], [plan, traces.events, traces.waveform, ...dumps]);
+  refuseToOverwrite([...scenario.inputs], [plan, traces.events, traces.waveform, html, ...dumps]);
 
   const tracer = new TraceFiles(traces, scenario.plan.settings);
   const run = await runScenario(scenario, { ...options, tracer });
@@ -38,17 +42,24 @@ async function runInto(folder: string, scenario: Scenario, options: RunOptions):
 }
 
 async function run(file: string, flags: Flags): Promise<void> {
-  const { out, threads = defaultThreads() } = flags;
+  const { out, html, threads = defaultThreads() } = flags;
   const scenario = await readScenario(file, { threads, progress: progressBar('grading') });
-  const options = { threads, progress: progressBar('key cycles') };
+  refuseToOverwrite([...scenario.inputs], [html]);
+  const chronicler =
+    html === undefined ? undefined : new Chronicler(sessionCount(scenario.plan.settings), scenario.keyCycles);
+  const options = { threads, chronicler, progress: progressBar('key cycles') };
   const { result, dumps } = await (out === undefined
     ? runScenario(scenario, options)
-    : runInto(out, scenario, options));
+    : runInto(out, scenario, options, html));
   printResult(flags, result, () => [
     ...describeScenario(result, scenario.plan, dumps[dumps.length - 1]),
     ...(out === undefined ? [] : [`Wrote ${join(out, scenario.name)}.*`]),
   ]);
   if (!result.passed) process.exitCode = 1;
+  if (html === undefined || !chronicler) return;
+  const { scenarioPage } = await import('../../report/html/scenario-page.js');
+  writeAtomically(html, await scenarioPage(result, scenario.plan, dumps[dumps.length - 1], chronicler));
+  warn(`Wrote ${html}`);
 }
 
 export function define(command: Command): void {
@@ -59,8 +70,13 @@ export function define(command: Command): void {
     )
     .argument('<scenario>', 'a YAML file')
     .option('--out <dir>', 'write the plan, the dumps, a JSON-lines event trace and a VCD waveform here')
+    .option('--html <file>', 'also write the report as one offline page')
     .addOption(threadsOption())
     .addOption(jsonOption())
     .action(run);
-  addExamples(command, 'bisd run scenarios/first-defect.yaml', 'bisd run scenarios/power-cut.yaml --out out');
+  addExamples(
+    command,
+    'bisd run scenarios/first-defect.yaml',
+    'bisd run scenarios/power-cut.yaml --out out --html out/report.html',
+  );
 }

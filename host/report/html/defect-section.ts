@@ -34,15 +34,14 @@ function suspectTable(diagnosis: Diagnosis, { suspects }: DiagnosedDefect): Cont
     .slice(0, SUSPECTS_SHOWN)
     .map((suspect, index) => [
       index + 1,
-      html`<code>${moduleOf(suspect.sites[0]) || '(top)'}</code>`,
-      siteList(suspect),
+      [html`<b class="module">${moduleOf(suspect.sites[0]) || 'top level'}</b>`, siteList(suspect)],
       html`<span class="whole">${suspect.model}</span>`,
       html`<b>${formatChance(suspect.probability)}</b>`,
       [describeExplained(suspect, diagnosis), suspectDetails(suspect).map((detail) => html`<small>${detail}</small>`)],
     ]);
   const share = diagnosis.method === 'likelihood' ? 'Probability' : 'Share';
   return [
-    htmlTable([['Rank', 'Module', 'Sites', 'Fault', share, 'Evidence'], ...rows], 'rlllrl'),
+    htmlTable([['Rank', 'Module and sites', 'Fault', share, 'Evidence'], ...rows], 'rllrl'),
     omitted(suspects.length - SUSPECTS_SHOWN, 'less likely suspect'),
   ];
 }

@@ -21,7 +21,14 @@ const VERDICT_TONES: Record<Verdict, Tone> = {
   pass: 'good',
 };
 
-export const RESULT_TONES: Record<TestResult, Tone> = { failed: 'bad', incomplete: 'caution', passed: 'good' };
+const RESULT_TONES: [TestResult, Tone][] = [
+  ['failed', 'bad'],
+  ['incomplete', 'caution'],
+  ['passed', 'good'],
+];
+
+export const testLanes = (keyCyclesOf: (result: TestResult) => readonly number[]): Lane[] =>
+  RESULT_TONES.map(([result, tone]) => ({ name: `test ${result}`, tone, keyCycles: keyCyclesOf(result) }));
 
 /** The fail records that have one cause. */
 interface Cause {
@@ -90,18 +97,17 @@ async function dumpTimeline(diagnosis: Diagnosis, memory: UnitMemory): Promise<M
   const sightings = causesOf(diagnosis, memory).map(({ name, tone, records }): Lane => {
     return { name, tone, keyCycles: records.flatMap((record) => [record.firstKeyCycle, record.lastKeyCycle]) };
   });
-  const tests = Object.entries(RESULT_TONES).map(([result, tone]): Lane => {
-    const keyCycles = memory.history.filter((test) => test.result === result).map((test) => test.keyCycle);
-    return { name: `test ${result}`, tone, keyCycles };
-  });
-  const lanes = [...sightings, ...tests].filter(({ keyCycles }) => keyCycles.length > 0);
-  if (lanes.length === 0) return html`<p>No test is recorded.</p>`;
+  const tests = testLanes((result) =>
+    memory.history.filter((test) => test.result === result).map((test) => test.keyCycle),
+  );
+  const lanes = [...sightings, ...tests];
+  if (lanes.every(({ keyCycles }) => keyCycles.length === 0)) return html`<p>No test is recorded.</p>`;
   const caption = `Each fail record is marked where it was first and last seen. The unit remembers only its latest ${plural(memory.history.length, 'test')}, so a gap is not a pass.`;
   return figure(await timelineChart(lanes, Math.max(1, memory.keyCycle)), caption);
 }
 
 const MAP_SOURCE =
-  "A dump holds each session's last outcome, the latest tests, and the first and last key cycle of each fail record. All else is not recorded, which is not a pass. Columns are not to scale.";
+  'A dump holds how each session ended its last run, the latest tests, and the first and last key cycle of each fail record. All else is not recorded, which is not a pass. Columns are not to scale.';
 
 export async function diagnosisPage(diagnosis: Diagnosis, plan: Plan, dump: Dump): Promise<string> {
   return page(`Diagnosis of unit ${dump.identity.unit}`, [

@@ -5,11 +5,11 @@ import { html, type Content } from './markup.js';
 import { figure } from './page.js';
 
 const MOST_ROWS = 64;
-const MOST_LABELS = 40;
+const MOST_LABELS = 44;
 
 /** The marks differ in lightness and texture as well as in hue, so the map survives a monochrome printer. */
 const LOOKS: Record<Mark, { readonly label: string; readonly fill: string }> = {
-  passed: { label: 'passed', fill: '#d9efe1' },
+  passed: { label: 'passed', fill: '#bfe3cc' },
   retried: { label: 'passed on a retry', fill: 'url(#dots)' },
   failed: { label: 'failed', fill: '#7a1014' },
   mismatched: { label: 'failed at least once', fill: 'url(#bars)' },
@@ -27,7 +27,7 @@ const TEXTURES = html`<svg width="0" height="0" aria-hidden="true" style="positi
   </pattern>
   <pattern id="hatching" width="6" height="6" patternUnits="userSpaceOnUse" patternTransform="rotate(45)">
     <path d="M0 0h6v6h-6z" fill="#fff" />
-    <path d="M0 0h1v6h-1z" fill="#a9b1bc" />
+    <path d="M0 0h1v6h-1z" fill="#8d97a5" />
   </pattern>
 </svg>`;
 
@@ -38,30 +38,32 @@ interface Block {
   readonly label: string;
 }
 
-export const spanLabel = ({ firstKeyCycle: first, lastKeyCycle: last }: MapColumn): string =>
+const spanLabel = ({ firstKeyCycle: first, lastKeyCycle: last }: MapColumn): string =>
   first === last ? formatCount(first) : `${formatCount(first)}–${formatCount(last)}`;
 
 /** Rows in a run with one mark are drawn as one block. */
-function blocksOf(column: MapColumn, sessions: number, rowSize: number): Block[] {
+function blocksOf(cycles: string, column: MapColumn, sessions: number, rowSize: number): Block[] {
   const blocks: Block[] = [];
   for (let from = 0; from < sessions; from += rowSize) {
     const { label } = LOOKS[column.markOf(from, rowSize)];
     const to = Math.min(from + rowSize, sessions);
     const previous = blocks.at(-1);
     if (previous?.label === label) previous.to = to;
-    else blocks.push({ cycles: spanLabel(column), from, to, label });
+    else blocks.push({ cycles, from, to, label });
   }
   return blocks;
 }
 
 /** `source` says how much the map can know. */
-export async function sessionChart({ sessions, columns }: SessionMap, source: string): Promise<Content> {
+export async function sessionChart({ sessions, columns, latest }: SessionMap, source: string): Promise<Content> {
   if (sessions === 0 || columns.length === 0) return html`<p>No session is recorded.</p>`;
   const rowSize = Math.ceil(sessions / MOST_ROWS);
-  const blocks = columns.flatMap((column) => blocksOf(column, sessions, rowSize));
+  const named = new Map(columns.map((column) => [spanLabel(column), column]));
+  if (latest) named.set('last run', latest);
+  const blocks = [...named].flatMap(([span, column]) => blocksOf(span, column, sessions, rowSize));
   const isDrawn = (mark: Mark): boolean => blocks.some(({ label }) => label === LOOKS[mark].label);
   const looks = MARKS.filter((mark) => mark !== 'mismatched' || isDrawn(mark)).map((mark) => LOOKS[mark]);
-  const spans = columns.map(spanLabel);
+  const spans = [...named.keys()];
   const labelled = spans.filter((_, index) => spans.length <= MOST_LABELS || index % 10 === 0);
   const crowded = labelled.length * Math.max(...labelled.map((span) => span.length)) > 105;
 

@@ -31,6 +31,8 @@ small { display: block; }
 .masthead { margin: 0 0 12px; }
 .masthead b { margin-right: 8px; color: var(--ink); font-size: 16px; }
 .banner { display: flex; gap: 16px; align-items: center; padding: 14px 18px; border: 2px solid; border-radius: 6px; }
+.banner + .banner { margin-top: 8px; }
+.mark-rect { shape-rendering: crispEdges; }
 .banner div { min-width: 0; }
 .banner p { margin: 2px 0 0; color: var(--ink); font-size: 16px; }
 .sign { flex: none; width: 44px; border: 3px solid; border-radius: 50%; font: bold 22px/38px ${FONT}; text-align: center; }
@@ -46,6 +48,7 @@ th, td { padding: 5px 8px; border-bottom: 1px solid var(--rule); vertical-align:
 th { background: var(--panel); vertical-align: bottom; }
 .l { text-align: left; }
 .r { text-align: right; }
+.module { overflow-wrap: anywhere; }
 td.r, .whole { white-space: nowrap; }
 tr:has(mark) { background: #e9f1fb; font-weight: 600; }
 mark { background: none; color: inherit; }
@@ -59,7 +62,7 @@ tr, figure, pre, .banner { break-inside: avoid; }
 @media print {
   body { font-size: 12px; }
   main { max-width: none; padding: 0; }
-  table, code, pre, small, figcaption, dt { font-size: 10.5px; }
+  table, code, pre, small, summary, .note, figcaption, dt { font-size: 10.5px; }
   th, td { padding: 3px 5px; }
   .table { overflow: visible; }
 }

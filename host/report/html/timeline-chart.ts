@@ -14,6 +14,7 @@ export interface Lane {
 const PLACES = 120;
 const SHAPES: Record<Tone, string> = { good: 'circle', caution: 'triangle-up', bad: 'square' };
 
+/** A lane with nothing in it is left out. */
 export function timelineChart(lanes: readonly Lane[], lastKeyCycle: number): Promise<Markup> {
   const marks = lanes.flatMap(({ name, tone, keyCycles }) => {
     const latestFirst = [...keyCycles].sort((a, b) => b - a);
@@ -23,7 +24,7 @@ export function timelineChart(lanes: readonly Lane[], lastKeyCycle: number): Pro
   const margin = Math.max(0.5, lastKeyCycle / 100);
   return chart('Timeline by key cycle', {
     width: CHART_WIDTH,
-    height: 24 * lanes.length,
+    height: 24 * Math.max(1, new Set(marks.map(({ name }) => name)).size),
     data: { values: marks },
     mark: { type: 'point', filled: true, opacity: 1, size: 70 },
     encoding: {

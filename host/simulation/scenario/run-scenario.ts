@@ -8,6 +8,7 @@ import { countClasses, lastResult } from '../../report/dump-summary.js';
 import type { ScenarioResult, VisitResult } from '../../report/scenario-result.js';
 import { pullInProcess } from '../in-process-link.js';
 import { buildUnit, type SimulatedUnit } from '../simulated-unit.js';
+import type { Chronicler } from './chronicle.js';
 import { checkExpectations } from './expectations.js';
 import { isIn, type Leg, type Scenario, type Visit } from './scenario.js';
 import { Timeline } from './timeline.js';
@@ -21,6 +22,7 @@ export interface Tracer {
 
 export interface RunOptions extends WorkOptions {
   readonly tracer?: Tracer;
+  readonly chronicler?: Chronicler;
 }
 
 export interface ScenarioRun {
@@ -49,6 +51,7 @@ class Life {
     options.tracer?.attach(unit);
     unit.events.subscribe((event) => {
       this.timeline.observe(event);
+      options.chronicler?.observe(event, this.keyCycle, unit);
       if (event.kind === 'test-ended' && event.slot !== 'on-demand')
         this.timeline.countStretch(unit.latestStretch as TestSummary);
     });

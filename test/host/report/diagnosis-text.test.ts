@@ -13,10 +13,10 @@ describe('the terminal report', () => {
       '',
       'Defect in pwm/duty, first seen in key cycle 812',
       '  1. pwm/duty/n41  stuck-at-0  97%  explains 1 of 2 signatures',
-      '     same evidence: pwm/n7>pwm/duty/n41 stuck-at-1',
+      '     or pwm/n7>pwm/duty/n41 stuck-at-1',
       '  2. y             dominant     3%  explains 1 of 2 signatures',
       '     at U81.Z (XOR2_X1)',
-      '     acts in about 30% of the patterns that show it',
+      '     acts in an estimated 30% of the patterns that show it',
       '     the other net is one of: b',
     ]);
     expect(lines.at(-1)).to.match(/key cycle 813 +key-off +incomplete/);
@@ -31,7 +31,7 @@ describe('the terminal report', () => {
   it('stays on one screen for hundreds of suspects with hundreds of sites', () => {
     const sites = Array.from({ length: 400 }, (_, index) => ({ net: `module${index}/n` }));
     const lines = report(diagnosisOf(Array(300).fill(suspect(sites))));
-    expect(lines).to.have.length.below(30);
+    expect(lines).to.have.length.below(45);
     expect(lines.join('\n')).to.include('or 398 other modules').and.include('396 more').and.include('295 less likely');
   });
 

@@ -21,6 +21,11 @@ describe('the map of sessions by key cycle', () => {
     ]);
   });
 
+  it('keeps the last outcome of a session that ran before the history begins', () => {
+    const { columns, latest } = mapOfDump({ ...SAMPLE_DUMP.memory, records: [], history: [] });
+    expect(spell({ sessions: 7, columns: [...columns, latest] })).to.deep.equal(['1-813 .......', '1-813 rpFFpF.']);
+  });
+
   it('does not guess which sessions passed in an earlier test that had failures', () => {
     const history = [cleanTest(1), { ...cleanTest(2), failed: 1 }, cleanTest(3)];
     const memory = { keyCycle: 3, records: [], history, sessions: Array(7).fill('passed') };

@@ -1,0 +1,44 @@
+import type { TestResult, TestSummary, UnitEvent } from '../../../proto/unit-memory.js';
+import { MapColumn, type Chronicle } from '../../report/session-map.js';
+import type { SimulatedUnit } from '../simulated-unit.js';
+
+const MOST_COLUMNS = 100;
+
+/** The least of 1, 2, 5, 10, 20 and so on that makes the columns few enough. */
+function columnWidth(keyCycles: number): number {
+  for (let decade = 1; ; decade *= 10) {
+    const width = [decade, 2 * decade, 5 * decade].find((cycles) => cycles * MOST_COLUMNS >= keyCycles);
+    if (width !== undefined) return width;
+  }
+}
+
+/** Notes how every session of a unit's life ended, in a memory that does not grow with the life's length. */
+export class Chronicler implements Chronicle {
+  readonly columns: MapColumn[] = [];
+  readonly tests: Record<TestResult, number[]> = { failed: [], incomplete: [], passed: [] };
+  private readonly width: number;
+
+  constructor(
+    readonly sessions: number,
+    keyCycles: number,
+  ) {
+    this.width = columnWidth(keyCycles);
+    for (let first = 1; first <= keyCycles; first += this.width) {
+      this.columns.push(new MapColumn(first, Math.min(first + this.width - 1, keyCycles), sessions));
+    }
+  }
+
+  /** `keyCycle` is the scenario's count. The unit's own falls behind it when the power fails before it is saved. */
+  observe({ kind, session }: UnitEvent, keyCycle: number, unit: SimulatedUnit): void {
+    const column = this.columns.at(Math.floor((keyCycle - 1) / this.width));
+    if (!column) return;
+    if (kind === 'mismatch' && session !== undefined) column.mark('mismatched', session);
+    if (kind !== 'test-ended') return;
+
+    const { firstSession, sessionCount, retried, failed, result } = unit.latestStretch as TestSummary;
+    if ((this.tests[result].at(-1) ?? 0) < column.firstKeyCycle) this.tests[result].push(keyCycle);
+    if (retried + failed === 0) return column.mark('passed', firstSession, sessionCount);
+    const { sessions } = unit.memory();
+    for (let at = firstSession; at < firstSession + sessionCount; at++) column.mark(sessions[at], at);
+  }
+}
