@@ -13,6 +13,10 @@ export const COMMANDS: Record<string, CommandEntry> = {
   tune: { summary: 'choose sessions, attempts and references', load: () => import('./commands/tune.js') },
   selftest: { summary: 'simulate a unit and save its fail memory', load: () => import('./commands/selftest.js') },
   ecu: { summary: 'simulate a unit on a serial device or TCP port', load: () => import('./commands/ecu.js') },
+  campaign: {
+    summary: 'measure diagnostic accuracy on many injected defects',
+    load: () => import('./commands/campaign.js'),
+  },
   pull: { summary: "read a unit's fail memory into a dump", load: () => import('./commands/pull.js') },
   diagnose: { summary: 'locate the defects in a dump', load: () => import('./commands/diagnose.js') },
   clear: { summary: "clear a unit's fail memory, once it is saved", load: () => import('./commands/clear.js') },

@@ -3,7 +3,7 @@ import type { Plan } from '../../bist/stumps/plan.js';
 import { sessionCount } from '../../bist/stumps/settings.js';
 import type { Dump } from '../../proto/unit-memory.js';
 import { fingerprintOf } from '../files/plan-file.js';
-import type { DiagnosedDefect, Diagnosis, Method } from './diagnosis.js';
+import { PER_PATTERN_METHODS, type DiagnosedDefect, type Diagnosis, type Method } from './diagnosis.js';
 import type { Finding, Findings } from './findings.js';
 import { diagnoseByLikelihood } from './likelihood-method.js';
 import { readEvidence, type Evidence } from './observations.js';
@@ -71,6 +71,9 @@ export function diagnose(
   { method = 'likelihood', threads = 1, progress }: DiagnoseOptions = {},
 ): Diagnosis {
   checkDumpFitsPlan(plan, dump);
+  if (PER_PATTERN_METHODS.includes(method) && plan.settings.sessionLength > 1) {
+    throw new Error(`the method ${method} needs one signature a pattern, from a plan made with --session-length 1`);
+  }
   const { memory } = dump;
   const evidence = readEvidence(plan, memory);
   const hasErrors = evidence.observations.some(({ error }) => error !== 0n);

@@ -8,6 +8,9 @@ export type Verdict = 'pass' | 'transient' | 'intermittent' | 'permanent' | 'inc
 export const METHODS = ['likelihood', 'published', 'slat', 'published-multiple'] as const;
 export type Method = (typeof METHODS)[number];
 
+/** The methods that need one signature a pattern. */
+export const PER_PATTERN_METHODS: readonly Method[] = ['slat', 'published-multiple'];
+
 export interface SuspectSite extends SiteName {
   /** Given where it differs from the suspect's, as it does an inverter away. */
   readonly model?: DefectKind;

@@ -82,9 +82,7 @@ function creditJointFaults(replay: Replay, unexplained: readonly Observation[], 
 }
 
 function diagnoseInRounds(replay: Replay, { observations }: Evidence, rounds: number): Findings {
-  const { circuit, settings } = replay.plan;
-  if (settings.sessionLength > 1)
-    throw new Error('this method needs one signature a pattern: plan with --session-length 1');
+  const { circuit } = replay.plan;
   const records = observations.filter(({ kind }) => kind === 'record');
   const everything = new LaneMap(
     replay.plan,

@@ -1,3 +1,5 @@
+import { existsSync } from 'node:fs';
+import { dirname, isAbsolute, join } from 'node:path';
 import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, type Document } from 'yaml';
 import { z } from 'zod';
 import { InputError, quote } from '../../bist/input/input-error.js';
@@ -135,4 +137,12 @@ export function readYaml<Value>(file: string, schema: z.ZodType<Value>): YamlFil
       }
     },
   };
+}
+
+/** The file that a YAML file means by a path. Throws a RangeError if there is none. */
+export function fileBeside(yaml: string, written: string): string {
+  const spelled = written.replaceAll('\\', '/');
+  const file = isAbsolute(spelled) ? spelled : join(dirname(yaml), spelled);
+  if (!existsSync(file)) throw new RangeError(`there is no file ${file}. Paths are relative to this file.`);
+  return file;
 }

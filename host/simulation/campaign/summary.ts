@@ -1,28 +1,10 @@
+import type { Summary } from '../../report/campaign-result.js';
 import { mean, meanInterval, sum, wilsonInterval, type Estimate } from '../../statistics.js';
 import type { DefectScore } from './scoring.js';
 import type { TrialOutcome } from './trial.js';
 
 /** A first suspect given at least this probability is a confident claim. */
 const CONFIDENT = 0.9;
-
-/** One method's results over a set of trials, with 95% intervals. Shares are of the defects that changed a response. */
-export interface Summary extends Record<keyof DefectScore, Estimate> {
-  readonly trials: number;
-  readonly defects: number;
-  readonly silentDefects: number;
-  /** Nets in a first suspect. */
-  readonly nets: Estimate;
-  /** Defects listed for a chip. */
-  readonly listed: Estimate;
-  /** The share of a chip's recorded signatures that are explained. */
-  readonly explained: Estimate;
-  /** The share of chips called permanent. */
-  readonly permanent: Estimate;
-  /** The share of confident claims that were right, and their number. */
-  readonly confidentRight: Estimate;
-  readonly confidentClaims: number;
-  readonly seconds: Estimate;
-}
 
 const shareOf = (flags: readonly boolean[]): Estimate => wilsonInterval(flags.filter(Boolean).length, flags.length);
 

@@ -1,43 +1,17 @@
-import { existsSync } from 'node:fs';
-import { dirname, isAbsolute, join, parse } from 'node:path';
-import type { TopUpChoices } from '../../../bist/atpg/choices.js';
+import { parse } from 'node:path';
 import { parseDefect } from '../../../bist/faults/injection.js';
 import type { Circuit } from '../../../bist/netlist/circuit.js';
 import { readNetlist } from '../../../bist/netlist/read-netlist.js';
-import { makePlan, type Plan, type WorkOptions } from '../../../bist/stumps/plan.js';
-import type { PlanSettings } from '../../../bist/stumps/settings.js';
+import type { Plan, WorkOptions } from '../../../bist/stumps/plan.js';
 import { dieWithLogic } from '../../../ecu/hardware/die.js';
 import type { Die } from '../../../ecu/hardware/silicon.js';
 import { readPlan } from '../../files/plan-file.js';
-import { readYaml, type YamlFile, type YamlPath } from '../../files/yaml-file.js';
+import { fileBeside, readYaml, type YamlFile, type YamlPath } from '../../files/yaml-file.js';
+import { planMaker } from '../plan-keys.js';
 import { checkUpsetRate } from '../simulated-unit.js';
 import { Calendar } from './calendar.js';
 import { isIn, type Period, type Scenario, type Visit } from './scenario.js';
-import { scenarioSchema, type Moment, type PlanKeys, type ScenarioFile } from './schema.js';
-
-const choicesOf = (keys: PlanKeys): Partial<PlanSettings> => ({
-  patterns: keys.patterns,
-  sessionLength: keys['session-length'],
-  attempts: keys.attempts,
-  failMemory: keys['fail-memory'],
-  overflowSignatures: keys['overflow-signatures'],
-  chains: keys.chains,
-  misrWidth: keys['misr-width'],
-  reference: keys.reference,
-  clockHz: keys.clock,
-  policy: keys.policy,
-  rule: keys.rule,
-  keyOnBudgetMs: keys['key-on-budget'],
-  keyOffBudgetMs: keys['key-off-budget'],
-  ageingCycles: keys['ageing-cycles'],
-  seed: keys.seed,
-});
-
-function topUpOf({ 'top-up': keys }: PlanKeys): TopUpChoices | undefined {
-  if (typeof keys !== 'object') return keys ? {} : undefined;
-  const { transitions, 'max-seeds': maxSeeds, 'lfsr-width': lfsrWidth, 'conflict-limit': conflictLimit } = keys;
-  return { transitions, maxSeeds, lfsrWidth, conflictLimit };
-}
+import { scenarioSchema, type Moment, type ScenarioFile } from './schema.js';
 
 /** Checks what a schema cannot: files, net names, and how the parts fit together. */
 class ScenarioReader {
@@ -72,9 +46,7 @@ class ScenarioReader {
   }
 
   private locate(path: YamlPath, written: string): string {
-    const spelled = written.replaceAll('\\', '/');
-    const file = isAbsolute(spelled) ? spelled : join(dirname(this.file), spelled);
-    if (!existsSync(file)) this.refuse(path, `there is no file ${file}. Paths are relative to the scenario.`);
+    const file = this.yaml.at(path, () => fileBeside(this.file, written));
     this.inputs.push(file);
     return file;
   }
@@ -92,10 +64,8 @@ class ScenarioReader {
     }
     if (circuit === undefined) this.refuse(['circuit'], 'is missing. Name a netlist here, or a plan file under plan.');
     const netlist = await this.netlist(this.locate(['circuit'], circuit));
-    const topUp = topUpOf(plan);
-    if (!topUp) return this.yaml.at(['plan'], () => makePlan(netlist, choicesOf(plan), options));
-    const { makeToppedUpPlan } = await import('../../../bist/atpg/top-up.js');
-    return this.yaml.at(['plan'], () => makeToppedUpPlan(netlist, choicesOf(plan), topUp, options).plan);
+    const makePlan = await planMaker(plan, options);
+    return this.yaml.at(['plan'], () => makePlan(netlist));
   }
 
   private async die(plan: Plan, silicon: string): Promise<Die> {

@@ -1,18 +1,10 @@
 /** The keys of a scenario file. scenarios/scenario.schema.json is generated from here. */
 import { z } from 'zod';
-import { TOP_UP_LIMITS } from '../../../bist/atpg/choices.js';
 import { MAX_DEFECTS } from '../../../bist/faults/defect.js';
-import { parseReference, POLICIES, RULES, SETTING_LIMITS } from '../../../bist/stumps/settings.js';
 import { UPSET_TARGETS } from '../../../ecu/hardware/radiation.js';
 import { choice, mapping, parsed, section, wholeBetween } from '../../files/yaml-file.js';
-import {
-  parseBudget,
-  parseHertz,
-  parseMilliseconds,
-  parseMillivolts,
-  parseProbability,
-  parseRate,
-} from '../../quantities.js';
+import { parseMilliseconds, parseMillivolts, parseProbability, parseRate } from '../../quantities.js';
+import { planSettings, setting } from '../plan-keys.js';
 import { MAX_KEY_CYCLES } from '../simulated-unit.js';
 
 const MAX_LIST_ITEMS = 1000;
@@ -20,9 +12,6 @@ const MAX_DRIVE_MS = 7 * 24 * 3_600_000;
 
 const list = <Item extends z.ZodType>(item: Item, most = MAX_LIST_ITEMS): z.ZodType<z.output<Item>[]> =>
   section(z.array(item).max(most, `may have at most ${most} items`), []);
-
-const setting = (name: keyof typeof SETTING_LIMITS, description: string): z.ZodOptional<z.ZodInt> =>
-  wholeBetween(SETTING_LIMITS[name][0], SETTING_LIMITS[name][1]).optional().describe(description);
 
 const path = z.string().min(1, 'is empty');
 const time = parsed(parseMilliseconds);
@@ -35,39 +24,6 @@ const moment = parsed((text): Moment => {
   if (/^\d+$/.test(text) && Number(text) > 0) return { keyCycle: Number(text) };
   if (/\d$/.test(text)) throw new RangeError('expected a key cycle from 1 on, or a driving time such as 30h');
   return { drivenMs: parseMilliseconds(text) };
-});
-
-const topUpSettings = mapping({
-  transitions: z.boolean().optional().describe('Aim at transition faults too.'),
-  'max-seeds': wholeBetween(...TOP_UP_LIMITS.maxSeeds)
-    .optional()
-    .describe('Default: as many as it takes.'),
-  'lfsr-width': count.optional().describe('Bits in a seed. Default: the narrowest LFSR that holds every test.'),
-  'conflict-limit': wholeBetween(...TOP_UP_LIMITS.conflictLimit)
-    .optional()
-    .describe('For the search for one test.'),
-});
-
-const planSettings = mapping({
-  patterns: setting('patterns', 'Pseudo-random patterns.'),
-  'session-length': setting('sessionLength', 'Patterns a signature.'),
-  attempts: setting('attempts', 'Runs of a failing session, the first included.'),
-  'fail-memory': setting('failMemory', 'Entries in the fail memory.'),
-  'overflow-signatures': setting('overflowSignatures', 'Signatures that sum up what a full memory cannot hold.'),
-  chains: setting('chains', 'Scan chains.'),
-  'misr-width': setting('misrWidth', 'Bits in a signature.'),
-  reference: parsed(parseReference).optional().describe('full, parity:L or shadow:L.'),
-  clock: parsed(parseHertz).optional().describe('The scan clock, such as 20MHz.'),
-  policy: choice(POLICIES).optional().describe('After a failure, fill the fail memory or stop.'),
-  rule: choice(RULES).optional().describe('What is permanent: a repeated signature, or failing all attempts.'),
-  'key-on-budget': parsed(parseBudget).optional().describe('Test time at key-on: a time, unlimited or none.'),
-  'key-off-budget': parsed(parseBudget).optional().describe('Test time at key-off: a time, unlimited or none.'),
-  'ageing-cycles': setting('ageingCycles', 'Clean key cycles after which a record is forgotten.'),
-  seed: setting('seed', 'Seeds the pattern generator and the wiring.'),
-  'top-up': z
-    .union([z.boolean(), topUpSettings], 'expected true, false, or settings such as max-seeds')
-    .optional()
-    .describe('Add stored seeds for the faults that the pseudo-random patterns miss.'),
 });
 
 const leg = mapping({
@@ -163,4 +119,3 @@ export const scenarioSchema = mapping({
 
 export type ScenarioFile = z.output<typeof scenarioSchema>;
 export type Expectations = z.output<typeof expectations>;
-export type PlanKeys = z.output<typeof planSettings>;

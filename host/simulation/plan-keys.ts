@@ -1,0 +1,80 @@
+/** A plan's settings as scenarios and campaigns spell them. */
+import { z } from 'zod';
+import { TOP_UP_LIMITS, type TopUpChoices } from '../../bist/atpg/choices.js';
+import type { Circuit } from '../../bist/netlist/circuit.js';
+import { makePlan, type Plan, type WorkOptions } from '../../bist/stumps/plan.js';
+import { parseReference, POLICIES, RULES, SETTING_LIMITS, type PlanSettings } from '../../bist/stumps/settings.js';
+import { choice, mapping, parsed, wholeBetween } from '../files/yaml-file.js';
+import { parseBudget, parseHertz } from '../quantities.js';
+
+export const setting = (name: keyof typeof SETTING_LIMITS, description: string): z.ZodOptional<z.ZodInt> =>
+  wholeBetween(SETTING_LIMITS[name][0], SETTING_LIMITS[name][1]).optional().describe(description);
+
+const topUpSettings = mapping({
+  transitions: z.boolean().optional().describe('Aim at transition faults too.'),
+  'max-seeds': wholeBetween(...TOP_UP_LIMITS.maxSeeds)
+    .optional()
+    .describe('Default: as many as it takes.'),
+  'lfsr-width': wholeBetween(0, Number.MAX_SAFE_INTEGER)
+    .optional()
+    .describe('Bits in a seed. Default: the narrowest LFSR that holds every test.'),
+  'conflict-limit': wholeBetween(...TOP_UP_LIMITS.conflictLimit)
+    .optional()
+    .describe('For the search for one test.'),
+});
+
+export const planSettings = mapping({
+  patterns: setting('patterns', 'Pseudo-random patterns.'),
+  'session-length': setting('sessionLength', 'Patterns a signature.'),
+  attempts: setting('attempts', 'Runs of a failing session, the first included.'),
+  'fail-memory': setting('failMemory', 'Entries in the fail memory.'),
+  'overflow-signatures': setting('overflowSignatures', 'Signatures that sum up what a full memory cannot hold.'),
+  chains: setting('chains', 'Scan chains.'),
+  'misr-width': setting('misrWidth', 'Bits in a signature.'),
+  reference: parsed(parseReference).optional().describe('full, parity:L or shadow:L.'),
+  clock: parsed(parseHertz).optional().describe('The scan clock, such as 20MHz.'),
+  policy: choice(POLICIES).optional().describe('After a failure, fill the fail memory or stop.'),
+  rule: choice(RULES).optional().describe('What is permanent: a repeated signature, or failing all attempts.'),
+  'key-on-budget': parsed(parseBudget).optional().describe('Test time at key-on: a time, unlimited or none.'),
+  'key-off-budget': parsed(parseBudget).optional().describe('Test time at key-off: a time, unlimited or none.'),
+  'ageing-cycles': setting('ageingCycles', 'Clean key cycles after which a record is forgotten.'),
+  seed: setting('seed', 'Seeds the pattern generator and the wiring.'),
+  'top-up': z
+    .union([z.boolean(), topUpSettings], 'expected true, false, or settings such as max-seeds')
+    .optional()
+    .describe('Add stored seeds for the faults that the pseudo-random patterns miss.'),
+});
+
+export type PlanKeys = z.output<typeof planSettings>;
+
+const choicesOf = (keys: PlanKeys): Partial<PlanSettings> => ({
+  patterns: keys.patterns,
+  sessionLength: keys['session-length'],
+  attempts: keys.attempts,
+  failMemory: keys['fail-memory'],
+  overflowSignatures: keys['overflow-signatures'],
+  chains: keys.chains,
+  misrWidth: keys['misr-width'],
+  reference: keys.reference,
+  clockHz: keys.clock,
+  policy: keys.policy,
+  rule: keys.rule,
+  keyOnBudgetMs: keys['key-on-budget'],
+  keyOffBudgetMs: keys['key-off-budget'],
+  ageingCycles: keys['ageing-cycles'],
+  seed: keys.seed,
+});
+
+function topUpOf({ 'top-up': keys }: PlanKeys): TopUpChoices | undefined {
+  if (typeof keys !== 'object') return keys ? {} : undefined;
+  const { transitions, 'max-seeds': maxSeeds, 'lfsr-width': lfsrWidth, 'conflict-limit': conflictLimit } = keys;
+  return { transitions, maxSeeds, lfsrWidth, conflictLimit };
+}
+
+/** Loads what the keys need, and returns the step that makes the plan. That throws a RangeError if they do not fit. */
+export async function planMaker(keys: PlanKeys, options: WorkOptions): Promise<(circuit: Circuit) => Plan> {
+  const topUp = topUpOf(keys);
+  if (!topUp) return (circuit) => makePlan(circuit, choicesOf(keys), options);
+  const { makeToppedUpPlan } = await import('../../bist/atpg/top-up.js');
+  return (circuit) => makeToppedUpPlan(circuit, choicesOf(keys), topUp, options).plan;
+}
