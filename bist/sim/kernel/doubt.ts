@@ -2,14 +2,15 @@
 // multiplexer that does not select it. Neighbouring stems share that fate, so they are first tried together: all their
 // flips become unknown values, and one three-valued sweep shows where any of them might get through. Everywhere else a
 // flip provably cannot reach a capture, and is dropped unsimulated.
-import { Form, Gate, Kind } from './gate';
+import { Form, Gate, Kind, NO_STEM } from './gate';
 import { doubtful, doubts, group, pins, readers, stems, values, wantedLanes } from './memory';
 import { dequeue, enqueue, enqueueReaders, pending } from './queue';
 import { Register, register } from './registers';
 import { u32At, Word } from './word';
 
-export let doubtfulCount: u32 = 0;
-export let sweeps: f64 = 0;
+let doubtfulCount: u32 = 0;
+/** The sweep ended here. Nothing is known about later nets, so their flips must all be simulated. */
+export let horizon: u32 = 0;
 
 /** The lanes in which some input is in doubt, and no sure input decides the gate. */
 function doubtFromInputs(gate: Gate, doubt: Word): void {
@@ -39,18 +40,20 @@ function doubtFromInputs(gate: Gate, doubt: Word): void {
   else doubt.set(v128.and(a, openA), v128.and(b, openB), v128.and(c, openC), v128.and(d, openD));
 }
 
-function spreadDoubt(floor: u32): void {
+/** Ends early if all doubt narrows to one net past the group: on a long chain, every group would sweep to the end. */
+function spreadDoubt(floor: u32, lastMember: u32): void {
+  horizon = u32.MAX_VALUE;
   const arriving = register(Register.Result);
   for (let net = floor; pending;) {
     net = inline.always(dequeue(net));
-    sweeps++;
     const gate = Gate.at(net);
     const doubt = Word.at(doubts, net);
     doubtFromInputs(gate, arriving);
     doubt.or(doubt, arriving);
     if (doubt.isEmpty()) continue;
     store<u32>(doubtful + 4 * doubtfulCount++, net);
-    inline.always(enqueueReaders(gate));
+    if (!pending && net >= lastMember && gate.stem != NO_STEM) horizon = net;
+    else inline.always(enqueueReaders(gate));
   }
 }
 
@@ -60,24 +63,23 @@ function dropDeadEnds(): void {
   for (let index = doubtfulCount; index-- > 0;) {
     const net = u32At(doubtful, index);
     const gate = Gate.at(net);
-    if (gate.kind == Kind.Capture) continue;
+    if (gate.kind == Kind.Capture || net == horizon) continue;
     onward.clear();
     for (let at = gate.firstReader; at < gate.endReader; at++) onward.or(onward, Word.at(doubts, u32At(readers, at)));
     Word.at(doubts, net).and(Word.at(doubts, net), onward);
   }
 }
 
-/** Sets `doubts` to the lanes in which a wanted flip of one of the `size` stems in `group` might matter on each net. */
+/** Sets `doubts` to the lanes in which a wanted flip of one of the `size` stems in `group`, latest first, might matter on each net. */
 export function boundEffects(size: u32): void {
   while (doubtfulCount) Word.at(doubts, u32At(doubtful, --doubtfulCount)).clear();
-  let floor = u32.MAX_VALUE;
+  if (!size) return;
   for (let member: u32 = 0; member < size; member++) {
     const stem = u32At(group, member);
     const net = u32At(stems, stem);
     Word.at(doubts, net).copy(Word.at(wantedLanes, stem));
     enqueue(net);
-    floor = min(floor, net);
   }
-  spreadDoubt(floor);
+  spreadDoubt(u32At(stems, u32At(group, size - 1)), u32At(stems, u32At(group, 0)));
   dropDeadEnds();
 }

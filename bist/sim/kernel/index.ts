@@ -8,5 +8,3 @@ export { compact } from './misr';
 export { loadBlock } from './patterns';
 export { traceRegion } from './region';
 export { simulate } from './simulate';
-export { events } from './propagate';
-export { sweeps } from './doubt';

@@ -1,11 +1,10 @@
+import { horizon } from './doubt';
 import { addToSignatures, reuseRow } from './errors';
 import { Gate, Kind, NO_STEM } from './gate';
 import { doubts, flippedLanes, flippedNets, seenLanes, values, wantedLanes } from './memory';
 import { dequeue, enqueueReaders, pending } from './queue';
 import { Register, register } from './registers';
 import { u32At, Word } from './word';
-
-export let events: f64 = 0;
 
 /** Takes out of `flip` the lanes in which the stem's fate is already known, and notes those in which it is seen. */
 function reuseOutcome(stem: u32, flip: Word): void {
@@ -50,11 +49,10 @@ export function propagate(start: u32, lanes: Word, signing: bool): void {
     }
     if (!pending) break;
     net = inline.always(dequeue(net));
-    events++;
     gate = Gate.at(net);
     gate.evaluate(net, values, flip);
     flip.xor(flip, Word.at(values, net));
-    flip.and(flip, Word.at(doubts, net));
+    if (net <= horizon) flip.and(flip, Word.at(doubts, net));
     flip.and(flip, live);
   }
   while (logged--) {

@@ -1,0 +1,193 @@
+import { expect } from 'chai';
+import { parseDefect } from '../../../bist/faults/injection.js';
+import { formatSite } from '../../../bist/faults/site.js';
+import { parseBench } from '../../../bist/netlist/bench.js';
+import { readNetlist } from '../../../bist/netlist/read-netlist.js';
+import { Random } from '../../../bist/random.js';
+import { makePlan } from '../../../bist/stumps/plan.js';
+import { diagnose } from '../../../host/diagnosis/diagnose.js';
+import { buildUnit, runKeyCycles } from '../../../host/simulation/simulated-unit.js';
+import { EXAMPLE_CIRCUIT } from '../../support/environment.js';
+
+/** Eight like slices: x and z are captured as they are, and `rare` shows in about one pattern in 128. */
+const SLICES = Array.from({ length: 8 }, (_, n) =>
+  [
+    ...[...'abcdefgh'].map((name) => `INPUT(${name}${n})`),
+    `u${n} = NAND(a${n}, b${n})`,
+    `v${n} = NOR(c${n}, d${n})`,
+    `x${n} = XOR(u${n}, v${n})`,
+    `z${n} = XOR(u${n}, e${n})`,
+    `rare${n} = AND(${[...'abcdefg'].map((name) => name + n)})`,
+    `y${n} = XOR(rare${n}, h${n})`,
+    ...[...'xyz'].map((name) => `OUTPUT(${name}${n})`),
+  ].join('\n'),
+).join('\n');
+const slices = parseBench('slices', SLICES, 'slices');
+
+function dumpOf(plan, injections, { keyCycles = 1, ...chip } = {}) {
+  const defects = injections.map((text) => parseDefect(plan.circuit, text));
+  const unit = runKeyCycles(buildUnit(plan, { defects, ...chip }), keyCycles);
+  return { identity: unit.identity, memory: unit.memory() };
+}
+
+function diagnosed(injections, choices = {}, chip = {}, options = {}) {
+  const plan = makePlan(slices, choices);
+  return diagnose(plan, dumpOf(plan, injections, chip), options);
+}
+
+/** Expects one listed defect for each of `sites`, with that site in its first suspect. */
+function expectLocated({ defects }, sites) {
+  const listed = defects.map(({ suspects }) => suspects[0].sites.map(formatSite));
+  expect(listed).to.have.length(sites.length);
+  for (const site of sites)
+    expect(
+      listed.filter((own) => own.includes(site)),
+      `${site} in ${JSON.stringify(listed)}`,
+    ).to.have.length(1);
+}
+
+describe('diagnosis', () => {
+  it('passes a healthy unit, and does not pass one that was never tested to the end', () => {
+    expect(diagnosed([])).to.deep.include({ verdict: 'pass', defects: [] });
+    expect(diagnosed([], { keyOnBudgetMs: 1 }).verdict).to.equal('incomplete');
+    expect(diagnosed([], {}, { keyCycles: 0 }).verdict).to.equal('incomplete');
+  });
+
+  it('lists all the sites that no test can tell apart, each with its own model', () => {
+    const { verdict, signatures, defects } = diagnosed(['stuck-at-1:u3']);
+    expect({ verdict, ...signatures }).to.include({ verdict: 'permanent', recorded: 50, explained: 50 });
+    const [first] = defects[0].suspects;
+    expect(first.probability).to.be.above(0.95);
+    expect(first.sites.map((site) => `${site.model ?? first.model}:${formatSite(site)}`)).to.have.members([
+      'stuck-at-1:u3',
+      'stuck-at-0:a3>u3',
+      'stuck-at-0:b3>u3',
+    ]);
+  });
+
+  const KINDS = {
+    'stuck-at-0:u2>x2': { model: 'stuck-at-0' },
+    'slow-to-rise:u2': { model: 'slow-to-rise' },
+    'slow-to-fall:u2': { model: 'slow-to-fall' },
+    'dominant-and:u2,v5': { model: 'dominant-and', aggressors: [{ net: 'v5' }] },
+    'dominant:u2,v5': { model: 'dominant', aggressors: [{ net: 'v5' }] },
+    'crosstalk:u2,v5': { model: 'crosstalk', aggressors: [{ net: 'v5' }] },
+    'wrong-gate:u2,nor': { model: 'wrong-gate', function: 'nor' },
+    'wrong-gate:u2,0x2': { model: 'wrong-gate', function: '0100' },
+  };
+  for (const [injection, expected] of Object.entries(KINDS)) {
+    it(`names ${injection}`, () => {
+      const diagnosis = diagnosed([injection]);
+      expectLocated(diagnosis, [injection.split(/[:,]/)[1]]);
+      expect(diagnosis.defects[0].suspects[0]).to.deep.include(expected);
+    });
+  }
+
+  it('reports a wired bridge as one defect on both nets', () => {
+    const { defects } = diagnosed(['wired-and:u2,u5']);
+    expect(defects).to.have.length(1);
+    expect(defects[0].suspects[0].model).to.equal('wired-and');
+    expect(defects[0].suspects[0].sites.map(formatSite)).to.have.members(['u2', 'u5']);
+  });
+
+  for (const [rate, keyCycles] of [
+    [0.3, 1],
+    [0.02, 1],
+    [0.02, 30],
+  ]) {
+    it(`estimates an activation of ${rate} after ${keyCycles} key cycles`, () => {
+      const diagnosis = diagnosed([`stuck-at-0:u2@${rate}`], {}, { keyCycles });
+      expectLocated(diagnosis, ['u2']);
+      expect(diagnosis.verdict).to.equal('intermittent');
+      expect(diagnosis.defects[0].suspects[0].activation).to.be.closeTo(rate, 0.3 * rate);
+    });
+  }
+
+  const PLANS = {
+    'a carried MISR': { reference: { scheme: 'parity', bits: 8 } },
+    'a shadow MISR': { reference: { scheme: 'shadow', bits: 4 } },
+    'a 12-bit MISR': { misrWidth: 12 },
+    'a 64-bit MISR': { misrWidth: 64, sessionLength: 48 },
+    '32 patterns a session': { sessionLength: 32 },
+    'sessions longer than a block': { sessionLength: 1000 },
+    'an odd session length': { sessionLength: 7, patterns: 1000 },
+    'a single attempt': { attempts: 1 },
+  };
+  for (const [name, choices] of Object.entries(PLANS)) {
+    it(`locates a defect under ${name}`, () => {
+      const diagnosis = diagnosed(['stuck-at-0:u6'], choices);
+      expectLocated(diagnosis, ['u6']);
+      expect(diagnosis.signatures.explained).to.equal(diagnosis.signatures.recorded);
+    });
+  }
+
+  it('separates defects of which none ever fails a session alone', () => {
+    expectLocated(diagnosed(['stuck-at-0:u1', 'stuck-at-1:v4'], { sessionLength: 32 }), ['u1', 'v4']);
+  });
+
+  it('tells two defects that meet in one gate from a conditional defect on that gate', () => {
+    expectLocated(diagnosed(['stuck-at-1:u1>x1', 'stuck-at-0:v1']), ['u1>x1', 'v1']);
+  });
+
+  it('finds a rare defect that only the overflow signatures hold', () => {
+    const injections = ['stuck-at-0:u1', 'stuck-at-0:rare5'];
+    const diagnosis = diagnosed(injections, { failMemory: 2 });
+    expectLocated(diagnosis, ['u1', 'rare5']);
+    expect(diagnosis.defects.map(({ records }) => records.length)).to.have.members([2, 0]);
+    expectLocated(diagnosed(injections, { failMemory: 2, overflowSignatures: 0 }), ['u1']);
+  });
+
+  it('puts upsets down as transient, with or without a defect beside them', async () => {
+    const plan = makePlan(await readNetlist(EXAMPLE_CIRCUIT));
+    const healthy = diagnose(plan, dumpOf(plan, [], { transientRate: 2 }));
+    expect(healthy).to.deep.include({ verdict: 'transient', defects: [] });
+    expect(healthy.signatures.transient).to.be.above(5).and.equal(healthy.signatures.recorded);
+
+    const mixed = diagnosed(['stuck-at-0:rare5'], { patterns: 1024 }, { transientRate: 4 });
+    expectLocated(mixed, ['rare5']);
+    expect(mixed.signatures.transient).to.be.above(2);
+  });
+
+  it('says that signatures are unexplained, rather than invent a defect for them', () => {
+    const plan = makePlan(slices);
+    const dump = dumpOf(plan, ['stuck-at-0:rare5']);
+    const random = new Random(1);
+    const garbled = (count) => {
+      const records = dump.memory.records.map((record, at) =>
+        at < count ? { ...record, signature: random.bits(32) } : record,
+      );
+      return diagnose(plan, { ...dump, memory: { ...dump.memory, records } });
+    };
+    expectLocated(garbled(3), ['rare5']);
+    expect(garbled(3).unexplainedRecords).to.deep.equal(dump.memory.records.slice(0, 3).map(({ id }) => id));
+    expect(garbled(Infinity)).to.deep.include({ verdict: 'permanent', defects: [] });
+  });
+
+  describe('by the published methods', () => {
+    it('breaks a tie in explained sessions by the passing ones', () => {
+      const { defects } = diagnosed(['stuck-at-0:rare5'], {}, {}, { method: 'published' });
+      expectLocated({ defects }, ['rare5']);
+      const [first] = defects[0].suspects;
+      expect(first.sites.map(formatSite)).not.to.include('y5');
+    });
+
+    it('finds by joint solves a defect that SLAT misses, because it never shows alone', () => {
+      // u2 is low whenever rare2 is high.
+      const injections = ['stuck-at-1:u2>z2', 'stuck-at-0:rare2'];
+      const perPattern = { patterns: 2000, sessionLength: 1, failMemory: 2000, attempts: 1 };
+      const [slat, joint] = ['slat', 'published-multiple'].map((method) =>
+        diagnosed(injections, perPattern, {}, { method }),
+      );
+      const nets = ({ defects }) =>
+        defects.flatMap(({ suspects }) => suspects.flatMap(({ sites }) => sites.map(({ net }) => net)));
+      expect(nets(slat)).to.include('z2').and.not.include('y2');
+      expect(nets(joint)).to.include.members(['z2', 'y2']);
+      expect(slat.signatures.explained).to.be.below(joint.signatures.explained);
+      expect(joint.signatures.explained).to.equal(joint.signatures.recorded);
+    });
+
+    it('refuses the per-pattern methods on longer sessions', () => {
+      expect(() => diagnosed(['stuck-at-0:u1'], {}, {}, { method: 'slat' })).to.throw('--session-length 1');
+    });
+  });
+});
