@@ -18,8 +18,8 @@ export interface Review {
   /** Best first. */
   readonly ranking: readonly Candidate[];
   readonly histories: readonly SiteHistory[];
-  /** The best candidate if what it leaves unexplained could be put down to yet another defect. */
-  readonly partial?: Candidate;
+  /** If the best is conditional: candidates that foretell a part of its failures, leaving the rest to yet another defect. */
+  readonly partials: readonly Candidate[];
 }
 
 /** Weighs every defect at some stems, on all the evidence, as an addition to the defects of `rest`. */
@@ -46,7 +46,7 @@ export class Assessment {
     const { rest } = this;
     const plain = this.plain();
     const best = plain.at(0);
-    if (!best || !namingConditions) return { rest, ranking: plain, histories: [] };
+    if (!best || !namingConditions) return { rest, ranking: plain, histories: [], partials: [] };
     const { circuit } = rest.replay.plan;
     const histories = historiesOf(circuit, best, this.judges);
     const isSettled =
@@ -57,7 +57,7 @@ export class Assessment {
       ...(isSettled ? [] : bridgesAt(rest.replay, rest, histories)),
     ].sort(byGain);
     const ranking = all.filter(({ gain }) => gain >= all[0].gain - MARGIN);
-    return { rest, ranking, histories, partial: ranking[0].rate === undefined ? undefined : this.bestPartial() };
+    return { rest, ranking, histories, partials: ranking[0].rate === undefined ? [] : this.partials(ranking[0]) };
   }
 
   couldExplain(records: number): boolean {
@@ -70,10 +70,16 @@ export class Assessment {
     return this.judges.filter(({ bound }) => bound >= share * best).map(({ view }) => view.stem);
   }
 
-  private bestPartial(): Candidate | undefined {
-    const all = this.rest.map.slots.map(({ observation }) => observation);
-    const judges = this.judgesUnder(mildSurprise(all, this.rest.openObservations()));
-    return rankCandidates(this.rest.replay.plan.circuit, judges).at(0);
+  private partials(whole: Candidate): Candidate[] {
+    const { circuit } = this.rest.replay.plan;
+    const [all, open] = [this.rest.map.slots.map(({ observation }) => observation), this.rest.openObservations()];
+    const leaders = [
+      rankCandidates(circuit, this.judgesUnder(mildSurprise(all, open))).at(0),
+      open.some(({ repeated }) => repeated) ? rankCandidates(circuit, this.judges, ['exact']).at(0) : undefined,
+    ];
+    return leaders
+      .filter((leader) => leader !== undefined)
+      .filter(({ gain, explains }) => gain > 0 && explains < whole.explains);
   }
 
   private judgesUnder(surprise: Surprise): StemJudge[] {

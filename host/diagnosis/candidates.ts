@@ -8,6 +8,8 @@ import type { StemView } from './stem-view.js';
 /** Candidates this many nats behind the best are too unlikely to list. */
 export const MARGIN = 14;
 
+const MANNERS: readonly ('exact' | 'conditional')[] = ['exact', 'conditional'];
+
 /** A region lists a net with one reader as that reader's pin. Here it goes by the net again. */
 export function ownSite(circuit: Circuit, site: Site): Site {
   const net = netOfSite(circuit, site);
@@ -33,7 +35,12 @@ export function siteIndices(circuit: Circuit, { sites, stem }: StemView): number
 }
 
 /** Every plain defect in one region whose gain reaches `floor()`, which may rise as they are found. */
-export function* candidatesAt(circuit: Circuit, judge: StemJudge, floor: () => number): Generator<Candidate> {
+export function* candidatesAt(
+  circuit: Circuit,
+  judge: StemJudge,
+  floor: () => number,
+  manners = MANNERS,
+): Generator<Candidate> {
   const { view } = judge;
   const { stem } = view;
   const flips = new Int32Array(view.seen[0].length);
@@ -43,7 +50,7 @@ export function* candidatesAt(circuit: Circuit, judge: StemJudge, floor: () => n
     if (judge.bound + prior < floor() || !judge.couldReach(view.seen[index], floor() - prior)) continue;
     for (const kind of SITE_KINDS) {
       if (!flipsOf(view, index, kind, flips)) continue;
-      for (const manner of ['exact', 'conditional'] as const) {
+      for (const manner of manners) {
         const logPrior = prior + Math.log(PREVALENCE[manner][kind]);
         const fit = judge[manner](flips, floor() - logPrior);
         if (fit) yield { ...fit, behaviour: { kind, site }, stem, logPrior, gain: fit.gain + logPrior };
@@ -53,12 +60,12 @@ export function* candidatesAt(circuit: Circuit, judge: StemJudge, floor: () => n
 }
 
 /** The plain defects in the judges' regions that lie within `MARGIN` of the best, best first. */
-export function rankCandidates(circuit: Circuit, judges: readonly StemJudge[]): Candidate[] {
+export function rankCandidates(circuit: Circuit, judges: readonly StemJudge[], manners = MANNERS): Candidate[] {
   const candidates: Candidate[] = [];
   // A candidate that explains nothing still has its prior, and must not get in on that.
   let floor = sitePrior(circuit, 0);
   for (const judge of judges.toSorted((a, b) => b.bound - a.bound)) {
-    for (const candidate of candidatesAt(circuit, judge, () => floor)) {
+    for (const candidate of candidatesAt(circuit, judge, () => floor, manners)) {
       candidates.push(candidate);
       floor = Math.max(floor, candidate.gain - MARGIN);
     }

@@ -61,6 +61,8 @@ export class Explanation implements Context {
   readonly defects: Supposition[];
   readonly residuals: (Residual | undefined)[] = [];
   readonly saturated = new Set<Observation>();
+  /** For each slot that had to be solved: the number of unknowns in its equations. */
+  readonly unknowns = new Map<Observation, number>();
   private readonly system = new LinearSystem();
 
   /** `earlier` gives a first guess at where its conditional defects acted. */
@@ -97,6 +99,11 @@ export class Explanation implements Context {
 
   openObservations(): Observation[] {
     return this.open().map((index) => this.map.slots[index].observation);
+  }
+
+  /** The unexplained observations whose signature is known. */
+  openSignatures(): Observation[] {
+    return this.openObservations().filter(({ kind }) => kind === 'record' || kind === 'sum');
   }
 
   with(choices: readonly Choice[]): Explanation {
@@ -179,11 +186,13 @@ export class Explanation implements Context {
       if (outcome === 'saturated') {
         if (!isFirstTry) return;
         this.saturated.add(slot.observation);
+        this.unknowns.set(slot.observation, slot.observation.bits);
         this.residuals[index] = undefined;
       } else if (residualOf(slot, checked)) {
         if (isFirstTry && residual) this.residuals[index] = { ...residual, slack: outcome };
       } else {
         this.residuals[index] = undefined;
+        this.unknowns.set(slot.observation, outcome.length / 2);
         part.defects.forEach(({ active }, defect) => {
           const all = this.defects[defect].active;
           if (active && all) copyLanes(active, slot, all, this.map.slots[index]);

@@ -4,6 +4,8 @@ export interface ListedFault {
   readonly stem: number;
   /** The signatures in whose explanation it is active. */
   readonly evidence: Set<Observation>;
+  /** Those that it completes, alone or as the last fault added. Faults that complete the same signatures are rivals. */
+  readonly completed: Set<Observation>;
   /** The patterns in which it can be seen at all. */
   sensitised?: number;
 }
@@ -23,10 +25,11 @@ export class FaultLists {
 
   constructor(private readonly sensitise: Sensitiser) {}
 
-  credit(stem: number, signature: Observation): void {
-    const fault = this.faults.get(stem) ?? { stem, evidence: new Set() };
+  credit(stem: number, signature: Observation, completes: boolean): void {
+    const fault = this.faults.get(stem) ?? { stem, evidence: new Set(), completed: new Set() };
     this.faults.set(stem, fault);
     fault.evidence.add(signature);
+    if (completes) fault.completed.add(signature);
     this.explained.add(signature);
   }
 
@@ -42,10 +45,10 @@ export class FaultLists {
     );
     const lists: ListedFault[][] = [];
     for (const fault of faults) {
-      const evidence = [...fault.evidence];
-      const shared = lists.map(([leader]) => evidence.filter((signature) => leader.evidence.has(signature)).length);
+      const completed = [...fault.completed];
+      const shared = lists.map(([leader]) => completed.filter((signature) => leader.completed.has(signature)).length);
       const most = Math.max(0, ...shared);
-      if (2 * most >= evidence.length) lists[shared.indexOf(most)].push(fault);
+      if (2 * most >= completed.length) lists[shared.indexOf(most)].push(fault);
       else lists.push([fault]);
     }
     return lists;

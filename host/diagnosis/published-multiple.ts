@@ -35,7 +35,7 @@ function creditSingleFaults(replay: Replay, records: readonly Observation[], lis
   const map = new LaneMap(replay.plan, records);
   forEachError(replay, map, replay.errors.stems, (stem, index, low, high) => {
     const slot = map.slots[index];
-    if (low === slot.low && high === slot.high) lists.credit(stem, slot.observation);
+    if (low === slot.low && high === slot.high) lists.credit(stem, slot.observation, true);
   });
 }
 
@@ -59,9 +59,9 @@ class JointSolve {
   tryWith(stem: number | undefined, low = 0, high = 0): void {
     if (this.isSolved || !this.system.solve(this.slot.low ^ low, this.slot.high ^ high)) return;
     const active = this.stems.filter((_, column) => (this.system.tags >>> column) & 1);
-    for (const fault of active) this.lists.credit(fault, this.slot.observation);
+    for (const fault of active) this.lists.credit(fault, this.slot.observation, false);
     if (stem === undefined) this.isSolved = true;
-    else this.lists.credit(stem, this.slot.observation);
+    else this.lists.credit(stem, this.slot.observation, true);
   }
 }
 

@@ -3,7 +3,7 @@ import type { Progress } from '../../bist/progress.js';
 import { Assessment, type Review } from './assessment.js';
 import type { Explanation } from './explanation.js';
 import { isSame, type Choice } from './hypothesis.js';
-import type { Observation } from './observations.js';
+import { isRealAdvance } from './proof.js';
 import { joinFaults, narrowSamples, wideSamples } from './proposals.js';
 import { screen } from './screening.js';
 import { surpriseOf, type Surprise } from './surprise.js';
@@ -42,7 +42,7 @@ export class Search {
   }
 
   reviewOf(choice: Choice): Review {
-    return this.reviews.get(choice) ?? { rest: this.without(choice), ranking: [choice], histories: [] };
+    return this.reviews.get(choice) ?? { rest: this.without(choice), ranking: [choice], histories: [], partials: [] };
   }
 
   /** Tries the cheaper steps first. A wrong early choice can hide the next defect, so repair precedes a wider search. */
@@ -112,15 +112,10 @@ export class Search {
     return false;
   }
 
-  /** One signature that did not repeat is never enough for a defect: any upset would make one. */
   private accept(next: Explanation): boolean {
-    const stillOpen = new Set(next.openObservations());
-    const explained = this.explanation
-      .openObservations()
-      .filter((observation) => isSignature(observation) && !stillOpen.has(observation));
-    const isEnough = explained.length >= (this.noUpsets || explained.some(({ repeated }) => repeated) ? 1 : 2);
-    if (isEnough) this.change(next);
-    return isEnough;
+    const isProved = isRealAdvance(this.explanation, next, this.noUpsets);
+    if (isProved) this.change(next);
+    return isProved;
   }
 
   /** Weighs each choice again, given the others, until none changes. */
@@ -169,7 +164,12 @@ export class Search {
     const bridge = wireUp(this.explanation, choice, (other) => this.reviewOf(other), this.surpriseIn(this.explanation));
     if (!bridge) return;
     this.explanation = bridge.explanation;
-    this.reviews.set(bridge.choice, { rest: this.without(bridge.choice), ranking: bridge.ranking, histories: [] });
+    this.reviews.set(bridge.choice, {
+      rest: this.without(bridge.choice),
+      ranking: bridge.ranking,
+      histories: [],
+      partials: [],
+    });
   }
 
   /**
@@ -177,16 +177,16 @@ export class Search {
    * a candidate foretells a part of the failures well, the search starts again from it, and the better result stands.
    */
   private trySplitting(choice: Choice): void {
-    if (!this.explanation.choices.includes(choice)) return;
-    const { ranking, partial } = this.reviewOf(choice);
-    if (!partial || partial.gain <= 0 || partial.explains >= ranking[0].explains) return;
-    const rest = this.without(choice);
-    const rival = new Search(rest.with([...rest.choices, { ...partial, pool: choice.pool }]), this.noUpsets);
-    rival.reviews = new Map(this.reviews);
-    rival.change(rival.explanation);
-    rival.grow();
-    rival.refine();
-    if (this.improveTo(rival.explanation)) this.reviews = rival.reviews;
+    for (const partial of this.reviews.get(choice)?.partials ?? []) {
+      if (!this.explanation.choices.includes(choice)) return;
+      const rest = this.without(choice);
+      const rival = new Search(rest, this.noUpsets);
+      rival.reviews = this.reviews;
+      rival.change(rest.with([...rest.choices, { ...partial, pool: choice.pool }]));
+      rival.grow();
+      rival.refine();
+      if (this.improveTo(rival.explanation)) this.reviews = rival.reviews;
+    }
   }
 
   /** Has the last word by joint simulation. What is `expected` to be better is only checked if it explains less. */
@@ -213,7 +213,7 @@ export class Search {
   }
 
   private openCount(): number {
-    return this.explanation.openObservations().filter(isSignature).length;
+    return this.explanation.openSignatures().length;
   }
 
   private surpriseIn(explanation: Explanation): Surprise {
@@ -221,5 +221,3 @@ export class Search {
     return surpriseOf(explanation.replay.plan, all, explanation.openObservations(), this.noUpsets);
   }
 }
-
-const isSignature = ({ kind }: Observation): boolean => kind === 'record' || kind === 'sum';

@@ -126,7 +126,7 @@ describe('diagnosis', () => {
   });
 
   it('tells two defects that meet in one gate from a conditional defect on that gate', () => {
-    expectLocated(diagnosed(['stuck-at-1:u1>x1', 'stuck-at-0:v1']), ['u1>x1', 'v1']);
+    expectLocated(diagnosed(['stuck-at-1:u1>x1', 'slow-to-rise:v1']), ['u1>x1', 'v1']);
   });
 
   it('finds a rare defect that only the overflow signatures hold', () => {
@@ -172,16 +172,15 @@ describe('diagnosis', () => {
     });
 
     it('finds by joint solves a defect that SLAT misses, because it never shows alone', () => {
-      // u2 is low whenever rare2 is high.
-      const injections = ['stuck-at-1:u2>z2', 'stuck-at-0:rare2'];
+      const injections = ['inverted:x3', 'stuck-at-0:rare2'];
       const perPattern = { patterns: 2000, sessionLength: 1, failMemory: 2000, attempts: 1 };
       const [slat, joint] = ['slat', 'published-multiple'].map((method) =>
         diagnosed(injections, perPattern, {}, { method }),
       );
       const nets = ({ defects }) =>
         defects.flatMap(({ suspects }) => suspects.flatMap(({ sites }) => sites.map(({ net }) => net)));
-      expect(nets(slat)).to.include('z2').and.not.include('y2');
-      expect(nets(joint)).to.include.members(['z2', 'y2']);
+      expect(nets(slat)).to.include('x3').and.not.include('y2');
+      expect(nets(joint)).to.include.members(['x3', 'y2']);
       expect(slat.signatures.explained).to.be.below(joint.signatures.explained);
       expect(joint.signatures.explained).to.equal(joint.signatures.recorded);
     });
