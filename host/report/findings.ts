@@ -21,9 +21,9 @@ export function moduleOf(site: SiteName): string {
   return site.module ?? name.slice(0, Math.max(name.lastIndexOf('/'), 0));
 }
 
-/** The library cell and pin of a site, as in `U81.ZN (NAND2_X1)`. Empty if the netlist has no cells. */
+/** The library cell and pin of a site, as in `U81/ZN (NAND2_X1)`. Empty if the netlist has no cells. */
 export function cellOf({ instance, pin, cell }: SiteName): string {
-  const terminal = [instance, pin].filter(Boolean).join('.');
+  const terminal = [instance, pin].filter(Boolean).join('/');
   return [terminal, cell && `(${cell})`].filter(Boolean).join(' ');
 }
 

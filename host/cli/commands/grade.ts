@@ -9,8 +9,9 @@ import { DEFAULT_SETTINGS, SETTING_LIMITS } from '../../../bist/stumps/settings.
 import { defaultChainCount, designStumps } from '../../../bist/stumps/stumps.js';
 import { parsePlainVectors } from '../../../bist/vectors/plain-vectors.js';
 import type { Responses } from '../../../bist/vectors/stil/replay.js';
-import { plural } from '../../quantities.js';
-import { coverageTable, describeCircuit, summariseCircuit } from '../../report/coverage.js';
+import type { MissedFaults } from '../../../bist/vectors/test-coverage.js';
+import { formatCount, plural } from '../../quantities.js';
+import { coverageTable, describeCircuit, formatCoverage, summariseCircuit } from '../../report/coverage.js';
 import { addNetlistOptions } from '../netlist-options.js';
 import { addExamples, jsonOption, threadsOption, UsageError, wholeNumber } from '../options.js';
 import { printResult } from '../output.js';
@@ -21,6 +22,7 @@ interface GradeOptions extends NetlistOptions {
   patterns?: number;
   vectors?: string;
   seed: number;
+  testCoverage?: boolean;
   threads?: number;
   json?: boolean;
 }
@@ -31,6 +33,7 @@ interface Grade {
   readonly circuit: Circuit;
   readonly patterns: number;
   readonly coverage: Coverage;
+  readonly undetected: Uint8Array;
   readonly launch: string;
   readonly responses?: Responses;
 }
@@ -50,9 +53,9 @@ async function measure(netlist: string, options: GradeOptions): Promise<Grade> {
   const circuit = await readNetlist(netlist, options);
   const stumps = designStumps(circuit, { ...DEFAULT_SETTINGS, chains: defaultChainCount(circuit), seed });
   const patterns = vectors === undefined ? testPatterns(stumps, count ?? 0) : parsePlainVectors(vectors, text, circuit);
-  const coverage = new FaultGrader(circuit, stumps, threads).apply(patterns, progress).coverage();
+  const grader = new FaultGrader(circuit, stumps, threads).apply(patterns, progress);
   const launch = vectors === undefined ? 'by the last shift' : 'from the pattern before';
-  return { circuit, patterns: patterns.count, coverage, launch };
+  return { circuit, patterns: patterns.count, coverage: grader.coverage(), undetected: grader.undetected, launch };
 }
 
 function describeResponses({ compared, mismatches, placeholders, examples }: Responses): string[] {
@@ -68,18 +71,45 @@ function describeResponses({ compared, mismatches, placeholders, examples }: Res
   ];
 }
 
+function describeTestCoverage(
+  { stuckAt: { stems, pins } }: Coverage,
+  { untestable, aborted, testable }: MissedFaults,
+): string {
+  const share = formatCoverage({
+    faults: stems.faults + pins.faults - untestable,
+    detected: stems.detected + pins.detected,
+  });
+  const counts = `${formatCount(untestable)} are untestable, ${formatCount(testable)} testable and ${formatCount(aborted)} undecided`;
+  return `Stuck-at test coverage ${share}, uncollapsed: of the faults missed, ${counts}`;
+}
+
 async function grade(netlist: string, options: GradeOptions): Promise<void> {
   if (options.patterns === undefined && options.vectors === undefined)
     throw new UsageError('say what to grade: --patterns N or --vectors FILE');
-  const { circuit, patterns, coverage, launch, responses } = await measure(netlist, options);
+  const { circuit, patterns, coverage, undetected, launch, responses } = await measure(netlist, options);
+  const missed = options.testCoverage
+    ? (await import('../../../bist/vectors/test-coverage.js')).classifyMissed(
+        circuit,
+        undetected,
+        progressBar('proving'),
+      )
+    : undefined;
   const summary = summariseCircuit(circuit);
-  const document = { circuit: summary, patterns, ...coverage.stuckAt, transition: coverage.transition, responses };
+  const document = {
+    circuit: summary,
+    patterns,
+    ...coverage.stuckAt,
+    transition: coverage.transition,
+    responses,
+    missed,
+  };
   printResult(options, document, () => [
     describeCircuit(summary),
     `${plural(patterns, 'pattern')}, with transitions launched ${launch}`,
     ...(responses ? describeResponses(responses) : []),
     '',
     ...coverageTable(coverage),
+    ...(missed ? ['', describeTestCoverage(coverage, missed)] : []),
   ]);
 }
 
@@ -93,6 +123,10 @@ export function define(command: Command): void {
         .conflicts('vectors'),
     )
     .option('--vectors <file>', 'STIL, or one pattern a line: 0 or 1 for each input, then each flip-flop')
+    .option(
+      '--test-coverage',
+      'also prove which missed stuck-at faults are untestable, and give the coverage of the rest',
+    )
     .option('--seed <n>', 'seed of the pattern generator', wholeNumber(...SETTING_LIMITS.seed), DEFAULT_SETTINGS.seed)
     .addOption(threadsOption())
     .addOption(jsonOption())

@@ -1,6 +1,13 @@
+import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { readText } from '../../../bist/input/read-file.js';
+import { readNetlist } from '../../../bist/netlist/read-netlist.js';
+import { makePlan } from '../../../bist/stumps/plan.js';
+import { planFromBytes, planToBytes } from '../../../host/files/plan-file.js';
+import { lastResult } from '../../../host/report/dump-summary.js';
+import { pullInProcess } from '../../../host/simulation/in-process-link.js';
+import { buildUnit, runKeyCycles } from '../../../host/simulation/simulated-unit.js';
 import { bisdJson } from '../../support/cli.js';
 import { scratchFolder, sharedCircuit } from '../../support/environment.js';
 import { scratchFile } from '../../support/netlists.js';
@@ -35,6 +42,27 @@ describe('a design of library cells, from netlist to diagnosis', () => {
     );
     expect(site).to.include({ module: 'load_store_unit_i' });
     expect(site.cell).to.match(/_X\d$/);
+  });
+
+  it('passes on a healthy chip, for every public Verilog and BLIF file', async function () {
+    for (const folder of ['verilog', 'blif'].map((name) => sharedCircuit(this, name))) {
+      for (const name of readdirSync(folder)) {
+        const plan = makePlan(await readNetlist(join(folder, name)), { patterns: 64 });
+        const { memory } = await pullInProcess(runKeyCycles(buildUnit(planFromBytes(name, planToBytes(plan))), 1));
+        expect(lastResult(memory), name).to.equal('passed');
+      }
+    }
+  });
+
+  it('tells untestable faults from those that the vectors merely miss', () => {
+    // y is a, whatever b is. So no test shows b or its pin at either value, nor n, its pin or the AND's other pin at 0.
+    const netlist = scratchFile('x.v', 'module x (input a, b, output y); and (n, a, b); or (y, a, n); endmodule');
+    const { missed } = bisdJson(['grade', netlist, '--vectors', scratchFile('v', '10\n01'), '--test-coverage']);
+    expect(missed).to.deep.equal({ untestable: 7, testable: 0, aborted: 0 });
+    expect(bisdJson(['grade', netlist, '--vectors', scratchFile('v', '01'), '--test-coverage']).missed).to.include({
+      untestable: 7,
+      testable: 3,
+    });
   });
 
   it("reads --silicon with the plan's top module", () => {

@@ -15,7 +15,7 @@ describe('the terminal report', () => {
       '  1. pwm/duty/n41  stuck-at-0  97%  explains 1 of 2 signatures',
       '     or pwm/n7>pwm/duty/n41 stuck-at-1',
       '  2. y             dominant     3%  explains 1 of 2 signatures',
-      '     at U81.Z (XOR2_X1)',
+      '     at U81/Z (XOR2_X1)',
       '     acts in an estimated 30% of the patterns that show it',
       '     the other net is one of: b',
     ]);
