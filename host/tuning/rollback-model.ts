@@ -69,19 +69,18 @@ function walk(settings: PlanSettings, conditions: Conditions, gives: Measure, go
 
 const failed: Measure = (odds) => odds.failed;
 const condemned: Measure = (odds) => odds.condemned;
+const proven: Measure = (odds) => odds.proven;
 const never: Measure = () => 0;
 
-/** Adds up what the sessions give until the test ends or the chip is condemned. */
-function untilCondemned(settings: PlanSettings, conditions: Conditions, gives: Measure): number {
-  const goesOn: Measure = (odds) => odds.failed - odds.condemned;
+/** Adds up what the sessions give until the test ends, or a session fails in the way that `ends` measures. */
+function until(ends: Measure, settings: PlanSettings, conditions: Conditions, gives: Measure): number {
+  const goesOn: Measure = (odds) => odds.failed - ends(odds);
   return walk(settings, conditions, gives, settings.policy === 'fill' ? goesOn : never).fromClean;
 }
 
 function expectedCycles(settings: PlanSettings, conditions: Conditions): number {
-  const sessions = walk(settings, conditions, (odds) => odds.cycles, settings.policy === 'fill' ? failed : never);
-  return (
-    conditions.shifts + sessions.fromClean + untilCondemned(settings, conditions, (odds) => odds.confirmationCycles)
-  );
+  const sessions = until(never, settings, conditions, (odds) => odds.cycles);
+  return conditions.shifts + sessions + until(proven, settings, conditions, (odds) => odds.confirmationCycles);
 }
 
 function worstCaseCycles(settings: PlanSettings, { shifts }: Conditions): number {
@@ -94,7 +93,7 @@ function worstCaseCycles(settings: PlanSettings, { shifts }: Conditions): number
 export function predict(settings: PlanSettings, conditions: Conditions): Prediction {
   const milliseconds = (cycles: number): number => (1000 * cycles) / settings.clockHz;
   const falsePermanent = (rule: PlanSettings['rule']): number =>
-    Math.min(1, untilCondemned({ ...settings, rule }, conditions, condemned));
+    Math.min(1, until(condemned, { ...settings, rule }, conditions, condemned));
   const { fromClean: failure, cleanToClean, cleanToTainted } = walk(settings, conditions, failed, never);
   return {
     passProbability: failure < 0.5 ? 1 - failure : cleanToClean + cleanToTainted,

@@ -21,7 +21,9 @@ export interface SessionOdds {
   readonly failed: number;
   /** Every run fails, and the plan's rule takes that for a permanent defect. */
   readonly condemned: number;
-  /** On average, once the chip has been condemned. */
+  /** One signature comes often enough to be confirmed. */
+  readonly proven: number;
+  /** On average, once a signature has been confirmed. */
   readonly cycles: number;
   /** What it takes beyond that until then, while a repeated signature needs more proof. */
   readonly confirmationCycles: number;
@@ -51,7 +53,7 @@ function retry(
   settings: PlanSettings,
   { same, other }: RunOdds,
   proof: number,
-): Record<'runs' | 'failed' | 'proven', number> {
+): Record<'runs' | 'failed' | 'repeated' | 'proven', number> {
   const result = { runs: 0, failed: 0, proven: 0 };
   // The chance of running again, by how often the same signature has come.
   let going = Array.from({ length: proof }, (_, seen) => Number(seen === 0));
@@ -64,7 +66,8 @@ function retry(
     result.failed += sum(going.slice(0, 2));
     going.fill(0, 0, 2);
   }
-  return { ...result, failed: result.failed + result.proven + sum(going) };
+  const repeated = result.proven + sum(going);
+  return { ...result, repeated, failed: result.failed + repeated };
 }
 
 function combinations(items: number, chosen: number): number {
@@ -72,19 +75,25 @@ function combinations(items: number, chosen: number): number {
 }
 
 /**
- * An estimate, on the high side, of the chance that upsets alone prove a signature. It takes them all to strike the MISR,
- * where they are least varied: a lone one leaves about as many different signatures as the session has cycles.
+ * The chance that upsets give `runs` runs the same wrong signature. It takes them all to strike the MISR, where they are
+ * least varied: a lone one can leave about as many different signatures as the session has cycles.
  */
-function coincidence(settings: PlanSettings, upsets: number, cycles: number): number {
-  // With one attempt, the same signature has to come in several tests.
-  const alike = settings.attempts === 1 ? PROOF.withOneAttempt : PROOF.usual;
-  let chance = (-Math.expm1(-upsets)) ** alike * 2 ** (-settings.misrWidth * (alike - 1));
+function alikeChance(runs: number, upsets: number, cycles: number, misrWidth: number): number {
+  let chance = (-Math.expm1(-upsets)) ** runs * 2 ** (-misrWidth * (runs - 1));
   for (let count = 1, exactly = Math.exp(-upsets), variety = 1; count <= 4; count++) {
     exactly *= upsets / count;
     variety *= Math.max(1, cycles / count);
-    chance += exactly ** alike / variety ** (alike - 1);
+    chance += exactly ** runs / variety ** (runs - 1);
   }
-  return chance * combinations(Math.max(alike, settings.attempts + extraRuns(settings)), alike);
+  return chance;
+}
+
+/** An estimate on the high side. Either a signature is confirmed, or it comes twice and every further run is hit too. */
+function repeatedByChance(settings: PlanSettings, upsets: number, cycles: number): number {
+  const runs = settings.attempts + extraRuns(settings);
+  const alike = (count: number, among: number): number =>
+    combinations(among, count) * alikeChance(count, upsets, cycles, settings.misrWidth);
+  return alike(PROOF.usual, runs) + alike(2, settings.attempts) * (-Math.expm1(-upsets)) ** (runs - 2);
 }
 
 export function modelSession(
@@ -97,7 +106,8 @@ export function modelSession(
   const [quiet, hit] = [Math.exp(-upsets), -Math.expm1(-upsets)];
   const alias = 2 ** -referenceBits(settings, session);
   const caught = hit * (1 - alias);
-  const bySignature = settings.rule === 'signature';
+  // With one attempt nothing can repeat, and either rule takes any failure for a defect.
+  const needsRepeat = extraRuns(settings) > 0;
   // Each retry first loads the session's first pattern again.
   const cyclesOf = (runs: number): number => runs * (length + shifts) - shifts;
 
@@ -106,20 +116,22 @@ export function modelSession(
     right: runs * quiet,
     slipped: runs * hit * alias,
     failed,
-    condemned: bySignature ? Math.min(failed, coincidence(settings, upsets, length)) : failed,
+    condemned: needsRepeat ? Math.min(failed, repeatedByChance(settings, upsets, length)) : failed,
+    proven: 0,
     cycles: cyclesOf(runs),
     confirmationCycles: 0,
   };
 
   // An inherited error is the same in every quiet run: either the reference misses it, or no retry helps.
-  const inherited = bySignature ? { same: quiet, other: caught } : { same: 0, other: quiet + caught };
+  const inherited = needsRepeat ? { same: quiet, other: caught } : { same: 0, other: quiet + caught };
   const [first, later] = [PROOF.usual, PROOF.corroborated].map((proof) => retry(settings, inherited, proof));
   const mixed = (missed: number, noticed: number): number => alias * missed + (1 - alias) * noticed;
   const tainted = {
     right: 0,
     slipped: Math.max(0, 1 - mixed(failed, first.failed)),
     failed: mixed(failed, first.failed),
-    condemned: mixed(clean.condemned, bySignature ? first.proven : first.failed),
+    condemned: mixed(clean.condemned, needsRepeat ? first.repeated : first.failed),
+    proven: mixed(0, first.proven),
     cycles: cyclesOf(mixed(runs, later.runs)),
     confirmationCycles: mixed(0, cyclesOf(first.runs) - cyclesOf(later.runs)),
   };

@@ -16,7 +16,8 @@ export const omitted = (count: number, noun: string): Content =>
   count > 0 && html`<small>and ${plural(count, noun)}, which <code>--json</code> lists</small>`;
 
 function siteLine(site: SuspectSite): Markup {
-  const notes = [cellOf(site), site.model].filter(Boolean).join(', ');
+  const cell = cellOf(site);
+  const notes = [cell && `at ${cell}`, site.model].filter(Boolean).join(', ');
   return html`<div><code>${formatSite(site)}</code> <span class="note">${notes}</span></div>`;
 }
 

@@ -72,13 +72,14 @@ export async function sessionChart({ sessions, columns, latest }: SessionMap, so
     height: Math.min(256, 28 * sessions),
     // A session's number stands at the middle of its row.
     data: { values: blocks.map((block) => ({ ...block, from: block.from - 0.5, to: block.to - 0.5 })) },
-    mark: 'bar',
+    // Columns that touch overlap a little, so that no seam shows between them.
+    mark: { type: 'bar', width: { band: spans.length <= MOST_LABELS ? 0.94 : 1.06 } },
     encoding: {
       x: {
         field: 'cycles',
         type: 'ordinal',
         title: 'key cycle',
-        scale: { domain: spans, paddingInner: spans.length <= MOST_LABELS ? 0.06 : 0, paddingOuter: 0 },
+        scale: { domain: spans, padding: 0 },
         axis: { values: labelled, labelAngle: crowded ? -45 : 0 },
       },
       y: {

@@ -87,8 +87,10 @@ function drawMeasure(tuning: Tuning, rows: readonly Row[], measure: Measure): Pr
     scale: { type: 'log', nice: false, padding: 12 } as const,
     axis: { format: ',d', values: [1, 10, 100, 1e3, 1e4, 1e5, 1e6] },
   };
-  const series = { field: 'series', type: 'nominal', title: null, sort: null } as const;
-  const color = { ...series, legend: { orient: 'bottom', columns: 3 } } as const;
+  // The same in every chart, even where a series has no value.
+  const domain = [...new Set(rows.map(seriesOf))];
+  const series = { field: 'series', type: 'nominal', title: null, scale: { domain } } as const;
+  const color = { ...series, legend: { orient: 'bottom', columns: 2 } } as const;
   return chart(`${measure.title}, by the number of sessions`, {
     title: { text: measure.title, anchor: 'start', fontSize: 13 },
     width: CHART_WIDTH / 2 - 12,

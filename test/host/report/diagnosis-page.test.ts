@@ -23,7 +23,9 @@ describe('the HTML report', () => {
       'Timeline',
       'Fail records',
     ]);
-    expect(await page.locator('tbody tr').nth(1).innerText()).to.match(/driver\s+y U81\/Z \(XOR2_X1\)\s+dominant\s+3%/);
+    expect(await page.locator('tbody tr').nth(1).innerText()).to.match(
+      /driver\s+y at U81\/Z \(XOR2_X1\)\s+dominant\s+3%/,
+    );
     expect(await page.locator('.schematic .site').count()).to.equal(2);
     expect(await page.locator('[role=img][aria-label]').count()).to.equal(3);
     expect(await page.locator('script').count()).to.equal(0);

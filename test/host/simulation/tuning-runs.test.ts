@@ -1,9 +1,10 @@
 import { expect } from 'chai';
 import { parseReference } from '../../../bist/stumps/settings.js';
-import { buildUnit, runKeyCycles } from '../../../host/simulation/simulated-unit.js';
+import { buildStandInUnit, buildUnit, runKeyCycles } from '../../../host/simulation/simulated-unit.js';
 import { withSimulation } from '../../../host/simulation/tuning-runs.js';
+import { wilsonInterval } from '../../../host/statistics.js';
 import { subjectOfNumbers, subjectOfPlan } from '../../../host/tuning/subject.js';
-import { sweep } from '../../../host/tuning/sweep.js';
+import { settingsOf, sweep } from '../../../host/tuning/sweep.js';
 import { SMALL_PLAN } from '../../support/findings.js';
 
 function modelled(transientRate, sessions, { reference = 'full', attempts = 2, ...overrides } = {}) {
@@ -37,6 +38,18 @@ describe('the model against runs of the firmware', () => {
   ]) {
     it(`agrees with ${JSON.stringify(changes)}`, () => {
       expect(simulated(modelled(0.004, 12, changes)).agrees).to.equal(true);
+    });
+  }
+
+  for (const changes of [{}, { rule: 'attempts' }, { attempts: 1 }, { reference: 'parity:2', policy: 'fill' }]) {
+    it(`tells how often a healthy chip gets a permanent record with ${JSON.stringify(changes)}`, () => {
+      const { subject, row } = modelled(0.004, 6, changes);
+      const settings = settingsOf(subject, row);
+      const condemned = Array.from({ length: 300 }, (_, seed) => buildStandInUnit(settings, 1122, 0.004, seed))
+        .map((unit) => runKeyCycles(unit, 1).memory().records)
+        .filter((records) => records.some(({ classification }) => classification === 'permanent'));
+      const { low, high } = wilsonInterval(condemned.length, 300, 0.99);
+      expect(row.falsePermanentRate[settings.rule]).to.be.within(low, high);
     });
   }
 
