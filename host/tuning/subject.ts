@@ -1,5 +1,6 @@
 import { seedBits } from '../../bist/stumps/lfsr.js';
 import type { Plan } from '../../bist/stumps/plan.js';
+import { compareCycles } from '../../bist/stumps/references.js';
 import {
   DEFAULT_SETTINGS,
   MAX_SESSIONS,
@@ -53,8 +54,15 @@ export function subjectOfPlan(plan: Plan, overrides: Overrides, transientRate: n
 /** Longer sessions are slow to diagnose and seldom wanted, so a plan's sweep takes them only when asked. */
 const LONGEST_PLANNED_SESSION = 128;
 
+/** The most patterns that a session can have and still be loaded, run and compared within a slot's budget. */
+export function longestInSlot({ settings, shifts }: Subject): number {
+  const cycles = (Math.max(settings.keyOnBudgetMs, settings.keyOffBudgetMs) * settings.clockHz) / 1000;
+  return Math.floor((cycles - shifts - compareCycles(settings)) / (shifts + 1));
+}
+
 /** Up to one session a pattern, in steps of 1-2-5 or of powers of two: whichever divides the test more often. */
-function usualSessions({ settings, plan }: Subject): number[] {
+function usualSessions(subject: Subject): number[] {
+  const { settings, plan } = subject;
   const { patterns } = settings;
   const most = Math.min(patterns, MAX_SESSIONS);
   const decimal = Array.from({ length: 19 }, (_, step) => [1, 2, 5][step % 3] * 10 ** Math.floor(step / 3));
@@ -62,9 +70,12 @@ function usualSessions({ settings, plan }: Subject): number[] {
   const divisors = (ladder: number[]): number => ladder.filter((count) => patterns % count === 0).length;
   const ladder = (divisors(decimal) > divisors(binary) ? decimal : binary).filter((count) => count < most);
   const fewestOfThatLength = (count: number): number => Math.ceil(patterns / Math.ceil(patterns / count));
-  const fewest = plan ? patterns / LONGEST_PLANNED_SESSION : 1;
+  const longest = Math.max(1, longestInSlot(subject));
+  const fewest = plan ? patterns / Math.min(LONGEST_PLANNED_SESSION, longest) : 1;
   const counts = [...ladder.filter((count) => count >= fewest), most].map(fewestOfThatLength);
-  return [...counts, ...(plan ? [sessionCount(settings)] : [])].sort((a, b) => a - b);
+  return [...counts, ...(plan && settings.sessionLength <= longest ? [sessionCount(settings)] : [])].sort(
+    (a, b) => a - b,
+  );
 }
 
 /** Fills in the axes that were not given. A `search` for a recommendation tries the usual alternatives as well. */

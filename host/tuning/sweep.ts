@@ -6,10 +6,10 @@ import {
   sessionCount,
   type PlanSettings,
 } from '../../bist/stumps/settings.js';
-import { formatCount } from '../quantities.js';
+import { formatCount, plural } from '../quantities.js';
 import type { Estimate } from '../statistics.js';
 import { predict, type Prediction } from './rollback-model.js';
-import type { Axes, Subject } from './subject.js';
+import { longestInSlot, type Axes, type Subject } from './subject.js';
 
 /** What runs of the firmware gave, with 99% intervals. */
 export interface Simulated {
@@ -61,6 +61,14 @@ function divide({ settings, plan }: Subject, sessions: number): Pick<PlanSetting
   return { sessionLength, patterns: plan ? settings.patterns : sessions * sessionLength };
 }
 
+function checkFitsSlot(subject: Subject): void {
+  const { sessionLength } = subject.settings;
+  if (sessionLength <= longestInSlot(subject)) return;
+  throw new RangeError(
+    `a session of ${plural(sessionLength, 'pattern')} fits neither of the plan's time budgets, and would never run`,
+  );
+}
+
 function rowFor(settings: PlanSettings, subject: Subject): Row {
   const { sessionLength, patterns, attempts } = settings;
   const { referenceBytes, failMemoryBytes, totalBytes } = onChipMemory(settings, subject.seedBits);
@@ -84,6 +92,7 @@ export function sweep(subject: Subject, axes: Axes): Row[] {
       for (const sessions of axes.sessions) {
         const settings = { ...subject.settings, ...divide(subject, sessions), attempts, reference };
         checkSettings(settings);
+        checkFitsSlot({ ...subject, settings });
         const row = rowFor(settings, subject);
         rows.set(`${row.sessions} ${row.attempts} ${row.reference}`, row);
       }

@@ -57,7 +57,7 @@ figure svg { display: block; max-width: 100%; height: auto; margin: 0 auto 6px; 
 .schematic { font: 11px ui-monospace, Consolas, 'DejaVu Sans Mono', monospace; text-anchor: middle; fill: var(--ink); }
 .pairs { display: grid; grid-template-columns: 1fr 1fr; gap: 10px 24px; }
 .dense th, .dense td { padding-inline: 4px; font-size: 0.9em; }
-tr, figure, pre, .banner { break-inside: avoid; }
+tr, figure:not(:has(.pairs)), .pairs > *, pre, .banner { break-inside: avoid; }
 @page { margin: 15mm; @bottom-right { content: counter(page) ' / ' counter(pages); font: 9px sans-serif; } }
 @media print {
   body { font-size: 12px; }

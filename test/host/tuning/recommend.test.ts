@@ -2,8 +2,9 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import { parseReference } from '../../../bist/stumps/settings.js';
 import { recommend } from '../../../host/tuning/recommend.js';
-import { axesFor, subjectOfNumbers } from '../../../host/tuning/subject.js';
+import { axesFor, subjectOfNumbers, subjectOfPlan } from '../../../host/tuning/subject.js';
 import { sweep } from '../../../host/tuning/sweep.js';
+import { SMALL_PLAN } from '../../support/findings.js';
 
 const SUBJECT = subjectOfNumbers({ patterns: 10_000 }, { shifts: 1122, transientRate: 0.01 });
 const rowsFor = (axes = {}) => sweep(SUBJECT, axesFor(SUBJECT, axes, true));
@@ -47,6 +48,14 @@ describe('the recommendation', () => {
   it('does not buy memory or fewer false rejects with a reference that overlooks errors', () => {
     const rows = rowsFor({ references: ['shadow:1', 'shadow:8'].map(parseReference) });
     expect(recommend(rows, { maxFalseReject: 0.01 }, 'signature').row.reference).to.equal('shadow:8');
+  });
+
+  it("never offers a session that is too long for the plan's time budget", () => {
+    // 30 cycles hold a load of 5 shifts, and 4 patterns of 6 cycles.
+    const settings = { ...SMALL_PLAN.settings, keyOnBudgetMs: 0.0015 };
+    const subject = subjectOfPlan({ ...SMALL_PLAN, settings }, {}, 1);
+    expect(sweep(subject, axesFor(subject, {}, false)).map((row) => row.sessionLength)).to.deep.equal([4, 2, 1]);
+    expect(() => sweep(subject, axesFor(subject, { sessions: [12] }, false))).to.throw(RangeError, 'would never run');
   });
 
   it('passes over a cheaper setting only if it locates defects measurably worse', () => {
