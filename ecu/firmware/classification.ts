@@ -17,8 +17,7 @@ export const isConfirmed = ({ standing }: Tally): boolean => standing >= Standin
 
 function streakNeeded({ occurrences, streak }: Tally, records: FailMemory, { attempts }: PlanSettings): number {
   if (streak < occurrences) return PROOF.afterAPass;
-  const flickers = records.count(Standing.Recurring) + records.count(Standing.Intermittent) > 0;
-  if (records.count(Standing.Permanent) > 0 && !flickers) return PROOF.corroborated;
+  if (records.size > 0 && records.count(Standing.Permanent) === records.size) return PROOF.corroborated;
   return attempts === 1 ? PROOF.withOneAttempt : PROOF.usual;
 }
 

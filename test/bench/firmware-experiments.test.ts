@@ -15,8 +15,10 @@ describe('a slice of the firmware experiments', () => {
     });
   }
 
-  it('finds that 8 shadow bits catch the faults that whole signatures do', async () => {
-    const { detected, lost } = shadowLoss(await readNetlist(EXAMPLE_CIRCUIT), 32, 50);
+  it('finds that 8 shadow bits catch the faults that whole signatures do, and that 1 bit does not', async () => {
+    const circuit = await readNetlist(EXAMPLE_CIRCUIT);
+    const { detected, lost } = shadowLoss(circuit, 32, 8, 50);
+    expect(shadowLoss(circuit, 32, 1, 50).lost).to.be.above(1);
     expect(detected).to.be.above(400);
     expect(lost).to.be.at.most(1);
   });

@@ -51,11 +51,11 @@ export function lateDetections(circuit, bits, trials, patterns = 10_000) {
   return counts;
 }
 
-/** Puts each `stride`th collapsed stuck-at fault on a unit with 8 shadow bits, and counts those that its test lets pass. */
-export function shadowLoss(circuit, sessionLength, stride = 1) {
+/** Puts each `stride`th collapsed stuck-at fault on a unit with so many shadow bits, and counts those that its test lets pass. */
+export function shadowLoss(circuit, sessionLength, bits, stride = 1) {
   const plan = makePlan(circuit, {
     sessionLength,
-    reference: { scheme: 'shadow', bits: 8 },
+    reference: { scheme: 'shadow', bits },
     attempts: 1,
     policy: 'stop',
   });

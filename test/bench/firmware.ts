@@ -1,5 +1,7 @@
 // Prints the figures of docs/firmware.md:
-//   node --import ./register.js test/bench/firmware.ts late|shadow|storm NETLIST [RUNS] [UPSET TARGET]
+//   node --import ./register.js test/bench/firmware.ts late NETLIST [UPSETS]
+//   node --import ./register.js test/bench/firmware.ts shadow NETLIST [BITS]
+//   node --import ./register.js test/bench/firmware.ts storm NETLIST [RUNS] [UPSET TARGET]
 //   node --import ./register.js test/bench/firmware.ts life [KEY CYCLES]
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
@@ -83,10 +85,10 @@ const EXPERIMENTS = {
       };
     });
   },
-  async shadow(netlist) {
+  async shadow(netlist, bits = 8) {
     const circuit = await readNetlist(netlist);
     return [8, 32].map((sessionLength) => {
-      const loss = shadowLoss(circuit, sessionLength);
+      const loss = shadowLoss(circuit, sessionLength, Number(bits));
       return { sessionLength, ...loss, points: Number(((100 * loss.lost) / loss.faults).toFixed(4)) };
     });
   },

@@ -4,6 +4,9 @@ type EntryChanges = Pick<Change, 'entries' | 'removedIds'>;
 
 const NONE: readonly Entry[] = [];
 
+const comesAndGoes = (standing: Standing): boolean =>
+  standing === Standing.Recurring || standing === Standing.Intermittent;
+
 /** The bounded table of fail records. No operation on one entry looks at more than those of its session. */
 export class FailMemory {
   private readonly byId = new Map<number, Entry>();
@@ -15,8 +18,12 @@ export class FailMemory {
 
   constructor(readonly capacity: number) {}
 
+  get size(): number {
+    return this.byId.size;
+  }
+
   get isFull(): boolean {
-    return this.byId.size >= this.capacity;
+    return this.size >= this.capacity;
   }
 
   count(standing: Standing): number {
@@ -40,7 +47,7 @@ export class FailMemory {
   /**
    * The entry that must make way for a new one: the oldest of the lowest standing, if that is below the newcomer's.
    * Besides, a transient replaces one from an earlier key cycle. A permanent defect takes at most half the memory
-   * from an intermittent one, which may lie elsewhere.
+   * from signatures that come and go: they show another defect, or that this one is not so permanent.
    */
   victimFor(standing: Standing, keyCycle: number): Entry | undefined {
     const victim = this.queues
@@ -51,8 +58,8 @@ export class FailMemory {
     if (standing === Standing.Transient) {
       return victim.standing === Standing.Transient && victim.lastKeyCycle < keyCycle ? victim : undefined;
     }
-    if (victim.standing === Standing.Intermittent && 2 * this.count(Standing.Permanent) >= this.capacity)
-      return undefined;
+    const isShared = comesAndGoes(victim.standing) && !comesAndGoes(standing);
+    if (isShared && 2 * this.count(Standing.Permanent) >= this.capacity) return undefined;
     return victim.standing < standing ? victim : undefined;
   }
 
