@@ -2,13 +2,13 @@ import { setup } from 'xstate';
 import type { Interrupt } from './hardware.js';
 import type { Stretch } from './stretch.js';
 
-export interface ControllerContext {
+interface Context {
   readonly stretch: Stretch;
 }
 
 /** The BISD controller, for one slot: run, compare, roll back, record. Its events are the sequencer's interrupts. */
 export const controllerStatechart = setup({
-  types: { input: {} as ControllerContext, context: {} as ControllerContext, events: {} as Interrupt },
+  types: { input: {} as Context, context: {} as Context, events: {} as Interrupt },
   guards: {
     sessionUnsettled: ({ context: { stretch } }) => stretch.runs > 0,
     signatureProven: ({ context: { stretch } }) => stretch.isProven,

@@ -1,18 +1,31 @@
 import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
 import { Subject, type Observable } from 'rxjs';
-import { createActor, type Actor, type ActorRefFrom, type InspectionEvent } from 'xstate';
-import type { TestSummary, UnitEvent, UnitMemory } from '../../proto/unit-memory.js';
-import type { controllerStatechart } from './controller-statechart.js';
+import { createActor, type Actor, type AnyActor, type InspectionEvent } from 'xstate';
+import type { TestSlot, TestSummary, UnitEvent, UnitMemory } from '../../proto/unit-memory.js';
+import { controllerStatechart } from './controller-statechart.js';
 import type { Hardware, TestProgram } from './hardware.js';
 import { keyCycleStatechart } from './key-cycle-statechart.js';
 import { readOut } from './memory/readout.js';
 import { Store } from './memory/store.js';
 import { Recorder, type Announce } from './recorder.js';
+import { Stretch, type Parts } from './stretch.js';
 
 /** Interrupts that a test on demand handles before it lets the link have a turn. */
 const INTERRUPTS_A_TURN = 64;
 
 export type Inspector = (event: InspectionEvent) => void;
+
+/** Without a listener XState would throw a failed action's error from a timer. `serve` throws it to the caller. */
+function started<Started extends AnyActor>(actor: Started): Started {
+  actor.subscribe({ error: () => undefined });
+  return actor.start();
+}
+
+function isActive(actor: Actor<typeof keyCycleStatechart> | Actor<typeof controllerStatechart>): boolean {
+  const { status, error } = actor.getSnapshot();
+  if (status === 'error') throw error;
+  return status === 'active';
+}
 
 /** The firmware from one power-up to the next. It hands the key and the interrupts to its statecharts. */
 export class Firmware {
@@ -20,6 +33,8 @@ export class Firmware {
   private readonly store: Store;
   private readonly announce: Announce;
   private readonly keyCycle: Actor<typeof keyCycleStatechart>;
+  /** While a test runs. It is no child of `keyCycle`: XState's table of children would keep dead ones from the collector. */
+  private controller?: Actor<typeof controllerStatechart>;
 
   constructor(
     program: TestProgram,
@@ -32,11 +47,13 @@ export class Firmware {
       if (events.observed)
         events.next({ keyCycle: store.counters.keyCycle, timeMs: store.conditions().timeMs, ...event });
     });
-    const input = { store, recorder: new Recorder(store, announce), sequencer: hardware.sequencer, announce };
-    this.keyCycle = createActor(keyCycleStatechart, { input, inspect });
-    // Without a listener XState would throw a failed action's error from a timer. `serve` throws it to the caller.
-    this.keyCycle.subscribe({ error: () => undefined });
-    this.keyCycle.start();
+    const parts: Parts = { store, recorder: new Recorder(store, announce), sequencer: hardware.sequencer, announce };
+    const startTest = (slot: TestSlot): void => {
+      this.controller = started(
+        createActor(controllerStatechart, { input: { stretch: new Stretch(parts, slot) }, inspect }),
+      );
+    };
+    this.keyCycle = started(createActor(keyCycleStatechart, { input: { ...parts, startTest }, inspect }));
   }
 
   get revision(): number {
@@ -57,7 +74,7 @@ export class Firmware {
     this.keyCycle.send({ type: 'testRequested' });
     while (this.serve(INTERRUPTS_A_TURN)) {
       // Whoever reads the memory meanwhile must find it under a revision of its own.
-      this.controller()?.getSnapshot().context.stretch.commit();
+      this.controller?.getSnapshot().context.stretch.commit();
       await yieldToEventLoop();
     }
     return this.latestStretch as TestSummary;
@@ -68,25 +85,24 @@ export class Firmware {
   }
 
   clear(revision: number): boolean {
-    if (revision !== this.revision || this.controller()) return false;
+    if (revision !== this.revision || this.controller) return false;
     this.store.clear();
     this.announce({ kind: 'cleared' });
     return true;
   }
 
-  private controller(): ActorRefFrom<typeof controllerStatechart> | undefined {
-    const snapshot = this.keyCycle.getSnapshot();
-    if (snapshot.status === 'error') throw snapshot.error;
-    return snapshot.children.controller;
-  }
-
   /** Handles up to so many interrupts. Returns whether the test has more to come. */
   private serve(interrupts: number): boolean {
-    for (let controller; (controller = this.controller()); interrupts--) {
+    for (; isActive(this.keyCycle) && this.controller; interrupts--) {
+      if (!isActive(this.controller)) {
+        this.controller = undefined;
+        this.keyCycle.send({ type: 'testEnded' });
+        continue;
+      }
       if (interrupts === 0) return true;
       const interrupt = this.hardware.sequencer.waitForInterrupt();
       if (!interrupt) break;
-      controller.send(interrupt);
+      this.controller.send(interrupt);
     }
     return false;
   }

@@ -1,24 +1,24 @@
 import { assign, setup } from 'xstate';
 import type { TestSlot } from '../../proto/unit-memory.js';
-import { controllerStatechart } from './controller-statechart.js';
-import { budgetMs, Stretch, type Parts } from './stretch.js';
+import { budgetMs, type Parts } from './stretch.js';
 
-interface Context extends Parts {
+interface Input extends Parts {
+  /** Starts the controller, which answers with `testEnded`. */
+  readonly startTest: (slot: TestSlot) => void;
+}
+
+interface Context extends Input {
   /** The count of completed tests when the key was turned. */
   readonly testsAtKeyOn: number;
 }
 
-const controllerIn = (slot: TestSlot) =>
-  ({
-    id: 'controller',
-    src: 'controller',
-    input: ({ context }: { context: Context }) => ({ stretch: new Stretch(context, slot) }),
-  }) as const;
-
 /** The unit's day: a test slot at key-on, the drive, a slot at key-off, and tests that a workshop asks for. */
 export const keyCycleStatechart = setup({
-  types: { input: {} as Parts, context: {} as Context, events: {} as { type: 'keyOn' | 'keyOff' | 'testRequested' } },
-  actors: { controller: controllerStatechart },
+  types: {
+    input: {} as Input,
+    context: {} as Context,
+    events: {} as { type: 'keyOn' | 'keyOff' | 'testRequested' | 'testEnded' },
+  },
   guards: {
     hasKeyOnSlot: ({ context }) => budgetMs(context.store.program.settings, 'key-on') > 0,
     hasKeyOffSlot: ({ context }) => budgetMs(context.store.program.settings, 'key-off') > 0,
@@ -31,6 +31,7 @@ export const keyCycleStatechart = setup({
       announce({ kind: 'key-on' });
     },
     noteTestCount: assign({ testsAtKeyOn: ({ context }) => context.store.counters.completedTests }),
+    startTest: ({ context }, slot: TestSlot) => context.startTest(slot),
     announceKeyOff: ({ context }) => context.announce({ kind: 'key-off' }),
     ageRecords: ({ context }) => context.recorder.age(),
     commit: ({ context }) => context.store.commit(),
@@ -47,18 +48,18 @@ export const keyCycleStatechart = setup({
       entry: ['countKeyCycle', 'noteTestCount'],
       always: [{ guard: 'hasKeyOnSlot', target: 'keyOnTest' }, { target: 'driving' }],
     },
-    keyOnTest: { invoke: { ...controllerIn('key-on'), onDone: 'driving' } },
+    keyOnTest: { entry: { type: 'startTest', params: 'key-on' }, on: { testEnded: 'driving' } },
     driving: {
       exit: 'announceKeyOff',
       on: { keyOff: [{ guard: 'hasKeyOffSlot', target: 'keyOffTest' }, { target: 'shuttingDown' }] },
     },
-    keyOffTest: { invoke: { ...controllerIn('key-off'), onDone: 'shuttingDown' } },
+    keyOffTest: { entry: { type: 'startTest', params: 'key-off' }, on: { testEnded: 'shuttingDown' } },
     shuttingDown: {
       always: [
         { guard: 'wholeTestRan', target: 'parked', actions: ['ageRecords', 'commit'] },
         { target: 'parked', actions: 'commit' },
       ],
     },
-    onDemandTest: { invoke: { ...controllerIn('on-demand'), onDone: 'parked' } },
+    onDemandTest: { entry: { type: 'startTest', params: 'on-demand' }, on: { testEnded: 'parked' } },
   },
 });

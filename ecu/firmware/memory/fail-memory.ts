@@ -11,9 +11,9 @@ const comesAndGoes = (standing: Standing): boolean =>
 export class FailMemory {
   private readonly byId = new Map<number, Entry>();
   private readonly bySession = new Map<number, readonly Entry[]>();
-  /** For each standing, its entries in the order of their last change. */
+  /** For each standing, its entries in the order in which they reached it. */
   private readonly queues = Object.values(Standing).map(() => new Set<Entry>());
-  private readonly changed = new Set<Entry>();
+  private changed = new Set<Entry>();
   private removedIds: number[] = [];
 
   constructor(readonly capacity: number) {}
@@ -66,14 +66,17 @@ export class FailMemory {
   add(entry: Entry): void {
     this.byId.set(entry.id, entry);
     this.bySession.set(entry.session, [...this.inSession(entry.session), entry]);
-    this.revise(entry, entry.standing);
+    this.queues[entry.standing].add(entry);
+    this.changed.add(entry);
   }
 
   /** Must follow any change to an entry. */
   revise(entry: Entry, standing: Standing): void {
-    this.unqueue(entry);
-    entry.standing = standing;
-    this.queues[standing].add(entry);
+    if (standing !== entry.standing) {
+      this.unqueue(entry);
+      entry.standing = standing;
+      this.queues[standing].add(entry);
+    }
     this.changed.add(entry);
   }
 
@@ -88,7 +91,8 @@ export class FailMemory {
 
   takeChanges(): EntryChanges {
     const changes = { entries: [...this.changed], removedIds: this.removedIds };
-    this.changed.clear();
+    // A cleared Set stays linked to its successors, which keeps them all from the collector of young objects.
+    this.changed = new Set();
     this.removedIds = [];
     return changes;
   }
@@ -98,11 +102,12 @@ export class FailMemory {
   }
 
   apply({ entries, removedIds }: EntryChanges): void {
-    for (const id of [...removedIds, ...entries.map((entry) => entry.id)]) {
-      const old = this.byId.get(id);
-      if (old) this.remove(old);
+    for (const entry of removedIds.flatMap((id) => this.byId.get(id) ?? [])) this.remove(entry);
+    for (const entry of entries) {
+      const known = this.byId.get(entry.id);
+      if (known) this.revise(Object.assign(known, entry, { standing: known.standing }), entry.standing);
+      else this.add(entry);
     }
-    for (const entry of entries) this.add(entry);
   }
 
   private unqueue(entry: Entry): void {

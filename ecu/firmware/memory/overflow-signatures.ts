@@ -11,7 +11,7 @@ interface Register extends Sum {
 /** One register for each of a few equal ranges of sessions, which sums up those that the fail memory had no room for. */
 export class OverflowSignatures {
   private readonly registers: Register[];
-  private readonly changed = new Set<Register>();
+  private changed = new Set<Register>();
 
   constructor(private readonly program: TestProgram) {
     const { overflowSignatures, reference } = program.settings;
@@ -44,7 +44,7 @@ export class OverflowSignatures {
 
   takeChanges(): Sum[] {
     const sums = [...this.changed];
-    this.changed.clear();
+    this.changed = new Set();
     return sums;
   }
 
