@@ -8,7 +8,7 @@ export const PROOF = {
   usual: 6,
   /** Sessions are never repeated, so each occurrence takes a test. */
   withOneAttempt: 3,
-  /** The chip has permanent records already, and no others. */
+  /** The chip has permanent records already, and either no others or a carried MISR. */
   corroborated: 2,
   /** The session has passed since the signature was first seen. */
   afterAPass: 16,

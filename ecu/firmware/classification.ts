@@ -15,9 +15,15 @@ export type Tally = Pick<Entry, 'standing' | 'occurrences' | 'streak' | 'firstKe
 
 export const isConfirmed = ({ standing }: Tally): boolean => standing >= Standing.Intermittent;
 
-function streakNeeded({ occurrences, streak }: Tally, records: FailMemory, { attempts }: PlanSettings): number {
+function streakNeeded(
+  { occurrences, streak }: Tally,
+  records: FailMemory,
+  { attempts, reference }: PlanSettings,
+): number {
   if (streak < occurrences) return PROOF.afterAPass;
-  if (records.size > 0 && records.count(Standing.Permanent) === records.size) return PROOF.corroborated;
+  const permanent = records.count(Standing.Permanent);
+  // A carried MISR repeats its first error in every later session, so more runs of those would prove nothing.
+  if (permanent > 0 && (permanent === records.size || reference.scheme === 'parity')) return PROOF.corroborated;
   return attempts === 1 ? PROOF.withOneAttempt : PROOF.usual;
 }
 

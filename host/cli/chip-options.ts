@@ -20,6 +20,7 @@ import {
 import { addNetlistOptions } from './netlist-options.js';
 import { asUsage, parsedBy, UsageError, wholeNumber } from './options.js';
 import { progressBar } from './progress.js';
+import { keepHeapSteady } from './steady-heap.js';
 
 /** The flags that describe a simulated unit. */
 export interface ChipFlags extends NetlistOptions {
@@ -78,6 +79,7 @@ export async function startUnit(plan: Plan, flags: ChipFlags, nvm?: string): Pro
       : dieWithLogic(plan, await readNetlist(silicon, { ...flags, likelyTop: plan.circuit.name }), silicon);
   const defects = inject.map((text) => parseInjection(die.circuit, text));
   const flash = nvm === undefined ? undefined : openFlashFile(nvm, plan);
+  keepHeapSteady();
   const unit = buildUnit(plan, { die, defects, transientRate, upsetTargets, seed, name, flash });
   return runKeyCycles(unit, flags.keyCycles, progressBar('key cycles'));
 }

@@ -14,6 +14,7 @@ import { TraceFiles } from '../../simulation/scenario/trace-files.js';
 import { addExamples, jsonOption, refuseToOverwrite, threadsOption } from '../options.js';
 import { printResult, warn } from '../output.js';
 import { progressBar } from '../progress.js';
+import { keepHeapSteady } from '../steady-heap.js';
 
 interface Flags {
   readonly out?: string;
@@ -47,6 +48,7 @@ async function run(file: string, flags: Flags): Promise<void> {
   refuseToOverwrite([...scenario.inputs], [html]);
   const chronicler =
     html === undefined ? undefined : new Chronicler(sessionCount(scenario.plan.settings), scenario.keyCycles);
+  keepHeapSteady();
   const options = { threads, chronicler, progress: progressBar('key cycles') };
   const { result, dumps } = await (out === undefined
     ? runScenario(scenario, options)
