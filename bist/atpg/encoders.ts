@@ -26,7 +26,7 @@ export function concatenate(rows: readonly Int32Array[]): Int32Array {
   return all;
 }
 
-/** Stores a pattern as an LFSR seed: each care bit is one linear equation in the seed's bits (Könemann). */
+/** Stores a pattern as an LFSR seed: each care bit is one linear equation in the seed's bits. */
 export class SeedEncoder implements Encoder {
   private readonly equations: Int32Array[];
   private readonly system: LinearSystem;

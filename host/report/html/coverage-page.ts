@@ -35,7 +35,7 @@ function curveChart({ coverage }: PlanSummary, curve: CoverageReport['curve'], a
         type: 'quantitative',
         title: axis.title,
         scale: { ...axis.scale, nice: false },
-        axis: { format: ',d', tickMinStep: 1 },
+        axis: { format: ',d', tickMinStep: 1, labelFlush: false },
       },
       y: { field: 'coverage', type: 'quantitative', scale: { zero: false }, axis: { format: '~%' } },
       color: { field: 'model', type: 'nominal', title: null },
