@@ -91,11 +91,11 @@ describe('a topped-up plan', () => {
     function inputsFrom(first, count) {
       return Array.from({ length: count }, (_, pin) => `i${(first + pin) % 100}`).join();
     }
-    // Only the few faults that need a value on the parity gate need all hundred inputs, and the sample misses them.
-    const large = [`OUTPUT(z)\nz = AND(p, y0, y12)\np = XOR(${inputsFrom(0, 100)})`];
+    // With every input read twice, only the output stuck at 0 can be tested: one fault, which the first guess misses.
+    const large = [`OUTPUT(z)\nz = AND(${inputsFrom(0, 200)})`];
     const inputs = Array.from({ length: 100 }, (_, input) => `INPUT(i${input})`);
     const circuit = parseBench('rare.bench', [...inputs, ...small, ...large].join('\n'), 'rare');
-    const { plan, report } = makeToppedUpPlan(circuit, { patterns: 8, seed: 2 });
+    const { plan, report } = makeToppedUpPlan(circuit, { patterns: 8 });
     expect([degreeOf(plan.stumps.lfsrPolynomial), report.stuckAt.omitted]).to.deep.equal([128, 0]);
   });
 
