@@ -5,6 +5,7 @@ export interface KernelFunctions {
   loadBlock(block: number): void;
   simulate(values: number): void;
   compact(): void;
+  tabulateFactors(): void;
   applyFactors(lanes: number): void;
   traceRegion(stem: number, lanes: number, openOnly: boolean): number;
   gradeBlock(block: number): void;

@@ -50,6 +50,8 @@ function sharedArrays({ nets, sources, stems, seedBits }: Dimensions, pins: numb
     openFaults: nets + pins,
     chosenStems: 4 * stems,
     laneFactors: 8 * LANES,
+    laneTables: 4 * LANES,
+    factorTables: 8 * 16 * 16 * LANES,
     rowStarts: 4 * stems,
     rowLengths: 4 * stems,
     rowsUsed: 4,

@@ -42,6 +42,7 @@ export class StemErrors {
   /** Each lane's errors are multiplied by its factor: the MISR's clocks between that pattern and the signature. */
   setFactors(factors: BigUint64Array): void {
     this.kernel.signatures('laneFactors').set(factors);
+    this.kernel.call.tabulateFactors();
   }
 
   /** The signature of each lane times its factor, as pairs of words. */

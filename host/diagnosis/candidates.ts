@@ -22,10 +22,11 @@ export function sitePrior(circuit: Circuit, site: Site): number {
 
 /** Sets `flips` to the lanes in which a defect of this kind, at the view's site number `index`, shows. Returns whether any. */
 export function flipsOf(view: StemView, index: number, kind: SiteKind, flips: Int32Array): boolean {
-  const [seen, value, before] = [view.seen[index], view.value[index], view.before[index]];
+  const [seen, value, before] = [view.seen.all, view.value.all, view.before.all];
   let any = 0;
-  for (let word = 0; word < flips.length; word++)
-    any |= flips[word] = seen[word] & excitation(kind, value[word], before[word]);
+  for (let word = 0, at = index * flips.length; word < flips.length; word++, at++) {
+    any |= flips[word] = seen[at] & excitation(kind, value[at], before[at]);
+  }
   return any !== 0;
 }
 
@@ -43,11 +44,11 @@ export function* candidatesAt(
 ): Generator<Candidate> {
   const { view } = judge;
   const { stem } = view;
-  const flips = new Int32Array(view.seen[0].length);
+  const flips = new Int32Array(view.seen.of(0).length);
   for (const index of siteIndices(circuit, view)) {
     const site = ownSite(circuit, view.sites[index]);
     const prior = sitePrior(circuit, site);
-    if (judge.bound + prior < floor() || !judge.couldReach(view.seen[index], floor() - prior)) continue;
+    if (judge.bound + prior < floor() || !judge.couldReach(view.seen.of(index), floor() - prior)) continue;
     for (const kind of SITE_KINDS) {
       if (!flipsOf(view, index, kind, flips)) continue;
       for (const manner of manners) {

@@ -47,10 +47,12 @@ export class LinearSystem {
     const { basis } = this;
     let tags = 0;
     for (let at = 0, end = 5 * this.rank; at < end; at += 5) {
-      if (((low & basis[at + 2]) | (high & basis[at + 3])) === 0) continue;
-      low ^= basis[at];
-      high ^= basis[at + 1];
-      tags ^= basis[at + 4];
+      // All ones if the pivot is set. That is a coin toss, which a branch would mispredict half the time.
+      const pivot = (low & basis[at + 2]) | (high & basis[at + 3]);
+      const taken = (pivot | (0 - pivot)) >> 31;
+      low ^= basis[at] & taken;
+      high ^= basis[at + 1] & taken;
+      tags ^= basis[at + 4] & taken;
     }
     this.low = low;
     this.high = high;

@@ -18,6 +18,7 @@ import { listSite } from './suspects.js';
 
 const KINDS = ['stuck-at-0', 'stuck-at-1'] as const;
 const MOST_SUSPECTS = 10;
+const FIRST_LANES = 128;
 
 interface Ranked {
   readonly site: Site;
@@ -30,6 +31,9 @@ interface Ranked {
 
 type Visitor = (site: Site, kind: Ranked['kind'], flips: Int32Array) => void;
 
+const contextOf = (replay: Replay, observations: readonly Observation[]): Context =>
+  new Explanation(replay, new LaneMap(replay.plan, observations), []);
+
 function forEachFault(circuit: Circuit, { map }: Context, view: StemView, visit: Visitor): void {
   const flips = new Int32Array(map.words);
   for (const index of siteIndices(circuit, view)) {
@@ -38,33 +42,52 @@ function forEachFault(circuit: Circuit, { map }: Context, view: StemView, visit:
   }
 }
 
-/** The faults that explain the most sessions, and those that explain one or two fewer. */
-function bestExplaining(replay: Replay, failing: Context): Ranked[] {
-  const faults: Ranked[] = [];
-  let least = 1;
-  for (const view of viewStemsInBatches(replay, failing, replay.errors.stems)) {
-    const equations = equationsOf(failing, view);
-    if (equations.length < least) continue;
-    forEachFault(replay.plan.circuit, failing, view, (site, kind, flips) => {
-      const explained = equations
-        .filter((equation) => solveWithin(equation, flips) !== NO_SOLUTION)
-        .map(({ slot }) => slot.observation);
-      if (explained.length < least) return;
-      faults.push({ site, kind, stem: view.stem, explained, contradicted: 0 });
-      least = Math.max(least, explained.length - 2);
-    });
+const keyOf = (circuit: Circuit, site: Site, kind: Ranked['kind']): number =>
+  site + KINDS.indexOf(kind) * siteCount(circuit);
+
+const stemsOf = (faults: Iterable<Ranked>): number[] =>
+  [...new Set(Array.from(faults, ({ stem }) => stem))].sort((a, b) => a - b);
+
+/** The faults that leave at most `misses` of the records unexplained. Taking `size` records at a time thins them early. */
+function explainingAllBut(replay: Replay, records: readonly Observation[], misses: number, size: number): Ranked[] {
+  const { circuit } = replay.plan;
+  const faults = new Map<number, Ranked>();
+  for (let first = 0; first < records.length; first += size) {
+    const part = contextOf(replay, records.slice(first, first + size));
+    const needed = Math.max(1, first + part.map.slots.length - misses);
+    for (const view of viewStemsInBatches(replay, part, first === 0 ? replay.errors.stems : stemsOf(faults.values()))) {
+      const equations = equationsOf(part, view);
+      if (equations.length < (first === 0 ? needed : 1)) continue;
+      forEachFault(circuit, part, view, (site, kind, flips) => {
+        const key = keyOf(circuit, site, kind);
+        const fault = first === 0 ? { site, kind, stem: view.stem, explained: [], contradicted: 0 } : faults.get(key);
+        if (!fault) return;
+        for (const equation of equations)
+          if (solveWithin(equation, flips) !== NO_SOLUTION) fault.explained.push(equation.slot.observation);
+        if (fault.explained.length >= needed) faults.set(key, fault);
+      });
+    }
+    for (const [key, { explained }] of faults) if (explained.length < needed) faults.delete(key);
   }
-  return faults.filter(({ explained }) => explained.length >= least);
+  return [...faults.values()];
+}
+
+/** The faults that explain the most records, and those that explain one fewer. Usually some explain them all. */
+function bestExplaining(replay: Replay, records: readonly Observation[]): Ranked[] {
+  const few = Math.max(4, Math.floor(FIRST_LANES / replay.plan.settings.sessionLength));
+  const nearlyAll = explainingAllBut(replay, records, 1, few);
+  const faults = nearlyAll.length > 0 ? nearlyAll : explainingAllBut(replay, records, Infinity, records.length);
+  const most = faults.reduce((best, { explained }) => Math.max(best, explained.length), 0);
+  return faults.filter(({ explained }) => explained.length >= most - 1);
 }
 
 function countContradictions(replay: Replay, passing: Context, faults: readonly Ranked[]): void {
   const { circuit } = replay.plan;
-  const keyOf = (site: Site, kind: Ranked['kind']): number => site + KINDS.indexOf(kind) * siteCount(circuit);
-  const byKey = new Map(faults.map((fault) => [keyOf(fault.site, fault.kind), fault]));
+  const byKey = new Map(faults.map((fault) => [keyOf(circuit, fault.site, fault.kind), fault]));
   const stakes = new Stakes(passing, () => 1);
-  for (const view of viewStemsInBatches(replay, passing, [...new Set(faults.map(({ stem }) => stem))])) {
+  for (const view of viewStemsInBatches(replay, passing, stemsOf(faults))) {
     forEachFault(circuit, passing, view, (site, kind, flips) => {
-      const fault = byKey.get(keyOf(site, kind));
+      const fault = byKey.get(keyOf(circuit, site, kind));
       if (fault) fault.contradicted = stakes.damage(flips, Infinity);
     });
   }
@@ -85,9 +108,8 @@ function tiesOf(faults: readonly Ranked[]): Ranked[][] {
 
 export function diagnoseAsPublished(replay: Replay, { observations }: Evidence): Findings {
   const { plan } = replay;
-  const contextOf = (chosen: Observation[]): Context => new Explanation(replay, new LaneMap(plan, chosen), []);
   const records = observations.filter(({ kind }) => kind === 'record');
-  const faults = bestExplaining(replay, contextOf(records));
+  const faults = bestExplaining(replay, records);
   // The paper's unit stops when its memory is full, and knows no later pass.
   const lastSession =
     records.length < plan.settings.failMemory
@@ -95,7 +117,10 @@ export function diagnoseAsPublished(replay: Replay, { observations }: Evidence):
       : records.reduce((last, { terms }) => Math.max(last, terms[0].session), 0);
   countContradictions(
     replay,
-    contextOf(observations.filter(({ kind, terms }) => kind === 'pass' && terms[0].session <= lastSession)),
+    contextOf(
+      replay,
+      observations.filter(({ kind, terms }) => kind === 'pass' && terms[0].session <= lastSession),
+    ),
     faults,
   );
 

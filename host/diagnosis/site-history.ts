@@ -29,9 +29,9 @@ export function historiesOf(circuit: Circuit, best: Candidate, judges: readonly 
     .flatMap((judge) =>
       siteIndices(circuit, judge.view).flatMap((index) => {
         const net = ownSite(circuit, judge.view.sites[index]);
-        if (isPin(circuit, net) || !judge.couldReach(judge.view.seen[index], best.gain)) return [];
+        if (isPin(circuit, net) || !judge.couldReach(judge.view.seen.of(index), best.gain)) return [];
         const fits = DIRECTIONS.flatMap((kind) => {
-          const chances = new Int32Array(judge.view.seen[index].length);
+          const chances = new Int32Array(judge.view.seen.of(index).length);
           const fit = flipsOf(judge.view, index, kind, chances) && judge.conditional(chances, 0);
           return fit && fit.explains >= best.explains ? [{ net, judge, index, chances, gain: fit.gain }] : [];
         });
@@ -41,7 +41,7 @@ export function historiesOf(circuit: Circuit, best: Candidate, judges: readonly 
   leads.sort((a, b) => b.gain - a.gain || b.net - a.net);
   return leads.slice(0, MOST_SITES).map(({ net, judge, index, chances }) => {
     const { known, wrong } = judge.observedFlips(chances);
-    const [seen, value, before] = [judge.view.seen[index], judge.view.value[index], judge.view.before[index]];
+    const [seen, value, before] = [judge.view.seen.of(index), judge.view.value.of(index), judge.view.before.of(index)];
     return { net, judge, seen, value, before, known: known.map((lanes, word) => lanes & seen[word]), wrong };
   });
 }

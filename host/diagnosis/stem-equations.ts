@@ -8,7 +8,7 @@ import type { StemView } from './stem-view.js';
 /** With more dependent columns than this, an equation's solutions are too many to list. */
 const MOST_FREEDOM = 4;
 
-const NO_COLUMNS: readonly number[] = [];
+const NO_COLUMNS = new Int32Array(0);
 const system = new LinearSystem();
 
 /** An unexplained observation that flips of one stem could explain. Its unknowns are the lanes in which it flipped. */
@@ -20,14 +20,14 @@ export interface Equation {
   /** Every solution, as a mask within the slot's word, if the slot is short and they are few. */
   readonly solutions?: readonly number[];
   /** Otherwise, the stem's errors in the slot's lanes: lane, low word, high word. */
-  readonly columns: readonly number[];
+  readonly columns: Int32Array;
 }
 
 function equationOf(
   slot: Slot,
   index: number,
   residual: Residual,
-  errors: number[],
+  errors: Int32Array,
   start: number,
   end: number,
 ): Equation | undefined {
@@ -39,7 +39,7 @@ function equationOf(
   }
   if (!system.solve(residual.low, residual.high)) return undefined;
   if (!isShort(slot) || zeroSums.length > MOST_FREEDOM)
-    return { slot, index, residual, columns: errors.slice(start, end) };
+    return { slot, index, residual, columns: errors.subarray(start, end) };
   const solutions = zeroSums.reduce((all, zero) => [...all, ...all.map((solution) => solution ^ zero)], [system.tags]);
   return { slot, index, residual, columns: NO_COLUMNS, solutions };
 }

@@ -13,7 +13,7 @@ const SHARE_NAMED = 0.8;
 function lanesOfRows(circuit: Circuit, { net, judge: { view }, seen }: SiteHistory): Int32Array[] {
   let rows = [seen];
   for (let pin = circuit.firstPin[net]; pin < circuit.firstPin[net + 1]; pin++) {
-    const input = view.value[view.sites.indexOf(siteOfPin(circuit, pin))];
+    const input = view.value.of(view.sites.indexOf(siteOfPin(circuit, pin)));
     rows = [-1, 0].flatMap((invert) => rows.map((lanes) => lanes.map((word, at) => word & (input[at] ^ invert))));
   }
   return rows;

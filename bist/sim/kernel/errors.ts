@@ -1,11 +1,11 @@
 // A stem's row lists, for each lane in which flipping the stem is seen, the error that this leaves in the signature.
 import { boundEffects } from './doubt';
+import { applyFactors } from './factors';
 import { Gate } from './gate';
 import {
   chosenCount,
   chosenStems,
   group,
-  laneFactors,
   rowLengths,
   rows,
   rowStarts,
@@ -15,7 +15,7 @@ import {
   wantedLanes,
   weights,
 } from './memory';
-import { multiply, scatter } from './misr';
+import { scatter } from './misr';
 import { propagate } from './propagate';
 import { Register, register } from './registers';
 import { LANES, u32At, Word } from './word';
@@ -38,16 +38,6 @@ export function reuseRow(stem: u32, flip: Word): void {
   reusedStem = stem;
   register(Register.Known).copy(flip);
   flip.clear();
-}
-
-/** Carries each lane's signature on to the end of its session. */
-export function applyFactors(seen: Word): void {
-  for (let part: u32 = 0; part < (LANES as u32) / 64; part++) {
-    for (let bits = seen.bits(part); bits; bits &= bits - 1) {
-      const offset = 8 * (64 * part + (ctz(bits) as u32));
-      store<u64>(signatures + offset, multiply(load<u64>(signatures + offset), load<u64>(laneFactors + offset)));
-    }
-  }
 }
 
 function addReusedRow(seen: Word): void {

@@ -69,10 +69,10 @@ function dropDetected(entry: u32): void {
 /** Finds the lanes in which the stem's open faults could be detected. Only those need simulating. */
 function findWanted(stem: u32): bool {
   const net = u32At(stems, stem);
+  if (!load<u8>(openFaults + net)) return false;
   const wanted = Word.at(wantedLanes, stem);
   wanted.clear();
   Word.at(seenLanes, stem).clear();
-  if (!load<u8>(openFaults + net)) return false;
   const length = traceRegion(net, register(Register.Valid), true);
   for (let entry: u32 = 0; entry < length; entry++) addExciting(entry, wanted);
   return !wanted.isEmpty();

@@ -1,6 +1,7 @@
 // The simulation kernel, in AssemblyScript. Only ../kernel.ts calls it.
 export * from './memory';
-export { applyFactors, makeRows } from './errors';
+export { makeRows } from './errors';
+export { applyFactors, tabulateFactors } from './factors';
 export { compile } from './gate';
 export { engageHooks } from './general-gate';
 export { gradeBlock } from './grade';

@@ -1,5 +1,5 @@
 // The MISR is linear, so a pattern's signature is the XOR of the weights of the scan cells that captured a 1.
-import { captureCount, captures, misrFeedback, misrWidth, signatures, values, weights } from './memory';
+import { captureCount, captures, misrWidth, signatures, values, weights } from './memory';
 import { Register, register } from './registers';
 import { LANES, u32At, Word } from './word';
 
@@ -11,20 +11,6 @@ export function scatter(lanes: Word, weight: u64): void {
       store<u64>(signature, load<u64>(signature) ^ weight);
     }
   }
-}
-
-/** Multiplies two MISR states as polynomials. A factor x^k stands for k more clocks. */
-export function multiply(state: u64, factor: u64): u64 {
-  const feedback = load<u64>(misrFeedback);
-  // With the register aligned to the top of 64 bits, the bit that feeds back is the sign.
-  const gap = (64 - misrWidth) as u64;
-  let shifted = state << gap;
-  let product: u64 = 0;
-  for (; factor; factor >>= 1) {
-    product ^= shifted & -(factor & 1);
-    shifted = (shifted << 1) ^ ((feedback << gap) & (((shifted as i64) >> 63) as u64));
-  }
-  return product >> gap;
 }
 
 /** Sets `signatures` to what each lane's response leaves in a MISR that starts at zero. */

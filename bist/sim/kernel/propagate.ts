@@ -1,13 +1,15 @@
 import { horizon } from './doubt';
 import { addToSignatures, reuseRow } from './errors';
 import { Gate, Kind, NO_STEM } from './gate';
-import { doubts, flippedLanes, flippedNets, seenLanes, values, wantedLanes } from './memory';
+import { doubts, flippedLanes, flippedNets, openFaults, seenLanes, values, wantedLanes } from './memory';
 import { dequeue, enqueueReaders, pending } from './queue';
 import { Register, register } from './registers';
 import { u32At, Word } from './word';
 
 /** Takes out of `flip` the lanes in which the stem's fate is already known, and notes those in which it is seen. */
-function reuseOutcome(stem: u32, flip: Word): void {
+function reuseOutcome(net: u32, stem: u32, flip: Word): void {
+  // A stem without open faults was skipped, and its words are those of some earlier block.
+  if (!load<u8>(openFaults + net)) return;
   const known = register(Register.Known);
   known.and(flip, Word.at(seenLanes, stem));
   register(Register.Seen).or(register(Register.Seen), known);
@@ -38,7 +40,7 @@ export function propagate(start: u32, lanes: Word, signing: bool): void {
         // When the only live difference stands on a later stem, the rest is that stem's story.
         if (!pending && gate.stem != NO_STEM && net != start) {
           if (signing) reuseRow(gate.stem, flip);
-          else reuseOutcome(gate.stem, flip);
+          else reuseOutcome(net, gate.stem, flip);
           if (flip.isEmpty()) break;
         }
         Word.at(values, net).xor(Word.at(values, net), flip);
