@@ -53,9 +53,13 @@ export function section<Schema extends z.ZodType>(schema: Schema, empty: object)
   return z.preprocess((value) => value ?? empty, schema).prefault(empty);
 }
 
-export function wholeBetween(least: number, most: number): z.ZodInt {
+/** YAML takes `"10"` and `10_000` for text, but the writer meant numbers. */
+const asNumber = (value: unknown): unknown =>
+  typeof value === 'string' && /^-?\d[\d_]*$/.test(value) ? Number(value.replaceAll('_', '')) : value;
+
+export function wholeBetween(least: number, most: number): z.ZodType<number> {
   const error = `expected a whole number from ${least} to ${most}`;
-  return z.int(error).min(least, error).max(most, error);
+  return z.preprocess(asNumber, z.int(error).min(least, error).max(most, error));
 }
 
 const KINDS: Partial<Record<string, string>> = {
@@ -104,7 +108,9 @@ const formatPath = (path: YamlPath): string =>
 
 export function readYaml<Value>(file: string, schema: z.ZodType<Value>): YamlFile<Value> {
   const lineCounter = new LineCounter();
-  const document = parseDocument(readText(file, MAX_YAML_BYTES), { lineCounter, merge: true, prettyErrors: false });
+  // Text copied from a web page brings no-break spaces, which YAML would take for letters.
+  const text = readText(file, MAX_YAML_BYTES).replaceAll('\u00a0', ' ');
+  const document = parseDocument(text, { lineCounter, merge: true, prettyErrors: false });
   const errorAt = (offset: number, reason: string): InputError =>
     new InputError(file, lineCounter.linePos(offset).line, reason);
   const wrongAt = (path: YamlPath, reason: string, line = path): InputError =>

@@ -7,7 +7,7 @@ import { parseReference, POLICIES, RULES, SETTING_LIMITS, type PlanSettings } fr
 import { choice, mapping, parsed, wholeBetween } from '../files/yaml-file.js';
 import { parseBudget, parseHertz } from '../quantities.js';
 
-export const setting = (name: keyof typeof SETTING_LIMITS, description: string): z.ZodOptional<z.ZodInt> =>
+export const setting = (name: keyof typeof SETTING_LIMITS, description: string): z.ZodOptional<z.ZodType<number>> =>
   wholeBetween(SETTING_LIMITS[name][0], SETTING_LIMITS[name][1]).optional().describe(description);
 
 const topUpSettings = mapping({

@@ -91,6 +91,10 @@ describe('reading a scenario', () => {
     });
   });
 
+  it('reads quoted and grouped numbers, and no-break spaces, as they were meant', async () => {
+    expect(await read('seed:\u00a0"7"\ndrive: [{ key-cycles: 10_000 }]')).to.include({ seed: 7, keyCycles: 10_000 });
+  });
+
   it('turns driving times into key cycles, across legs', async () => {
     const { defects, visits } = await read(`
 drive: [{ key-cycles: 4, duration: 30min }, { key-cycles: 10, duration: 2h }]
