@@ -15,6 +15,10 @@ export function addLane(lanes: Lanes, lane: number): void {
   lanes[lane >> 5] |= 1 << lane;
 }
 
+export function setLane(lanes: Lanes, lane: number, isSet: boolean): void {
+  lanes[lane >> 5] = (lanes[lane >> 5] & ~(1 << lane)) | (Number(isSet) << lane);
+}
+
 export function countBits(word: number): number {
   word -= (word >>> 1) & 0x55555555;
   word = (word & 0x33333333) + ((word >>> 2) & 0x33333333);

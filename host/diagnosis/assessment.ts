@@ -6,7 +6,7 @@ import { StemJudge } from './likelihood.js';
 import { Stakes } from './stakes.js';
 import { historiesOf, type SiteHistory } from './site-history.js';
 import { viewStems, type StemView } from './stem-view.js';
-import { mildSurprise, type Surprise } from './surprise.js';
+import { surpriseAtRate, type Surprise } from './surprise.js';
 import { wrongGatesAt } from './wrong-gates.js';
 
 /** An exact model that explains this many records leaves no room for a bridge, whose prior is far smaller. */
@@ -57,7 +57,7 @@ export class Assessment {
       ...(isSettled ? [] : bridgesAt(rest.replay, rest, histories)),
     ].sort(byGain);
     const ranking = all.filter(({ gain }) => gain >= all[0].gain - MARGIN);
-    return { rest, ranking, histories, partials: ranking[0].rate === undefined ? [] : this.partials(ranking[0]) };
+    return { rest, ranking, histories, partials: this.partials(ranking[0]) };
   }
 
   couldExplain(records: number): boolean {
@@ -70,11 +70,12 @@ export class Assessment {
     return this.judges.filter(({ bound }) => bound >= share * best).map(({ view }) => view.stem);
   }
 
-  private partials(whole: Candidate): Candidate[] {
-    const { circuit } = this.rest.replay.plan;
-    const [all, open] = [this.rest.map.slots.map(({ observation }) => observation), this.rest.openObservations()];
+  private partials({ rate, ...whole }: Candidate): Candidate[] {
+    if (rate === undefined) return [];
+    const { circuit, settings } = this.rest.replay.plan;
+    const open = this.rest.openObservations();
     const leaders = [
-      rankCandidates(circuit, this.judgesUnder(mildSurprise(all, open))).at(0),
+      rankCandidates(circuit, this.judgesUnder(surpriseAtRate(rate, settings.sessionLength))).at(0),
       open.some(({ repeated }) => repeated) ? rankCandidates(circuit, this.judges, ['exact']).at(0) : undefined,
     ];
     return leaders

@@ -2,7 +2,7 @@ import { Gate, netCount, type Circuit } from '../../bist/netlist/circuit.js';
 import { LANE_WORDS } from '../../bist/sim/lanes.js';
 import type { Simulator } from '../../bist/sim/simulator.js';
 import { sitePrior } from './candidates.js';
-import type { Context } from './explanation.js';
+import type { Context } from './context.js';
 import { PREVALENCE, type Candidate } from './hypothesis.js';
 import type { Replay } from './replay.js';
 import type { SiteHistory } from './site-history.js';

@@ -1,55 +1,21 @@
-import { addLane, hasLane } from '../../bist/sim/lanes.js';
+import type { Random } from '../../bist/random.js';
+import { addLane, hasLane, LANES, setLane } from '../../bist/sim/lanes.js';
+import { changeBy, combinations, solveActivations, type Outcome, type Toggle } from './activation.js';
 import { Activity } from './activity.js';
+import { residualOf, type Context, type Residual } from './context.js';
 import type { Choice } from './hypothesis.js';
-import { LaneMap, type Slot } from './lane-map.js';
-import { LinearSystem } from './linear-solve.js';
+import type { LaneMap, Slot } from './lane-map.js';
 import type { Observation } from './observations.js';
 import type { Replay, Supposition } from './replay.js';
 import type { Surprise } from './surprise.js';
 
-/** A solution has one bit for each unknown. */
-const MOST_UNKNOWNS = 32;
-/** Trying every combination of conditional defects takes 2^n simulations of each block that needs it. */
+/** Trying every combination of n conditional defects takes 2^n simulations of a block. This many are spent on it. */
 const MOST_COMBINED = 6;
-const MOST_COMBINED_BLOCKS = 2;
-
-/** What is left of an observation that the supposed defects do not explain. */
-export interface Residual {
-  readonly low: number;
-  readonly high: number;
-  /** Errors, as pairs of words, that the conditional defects could add or take away. */
-  readonly slack: readonly number[];
-}
-
-/** Defects, with where each conditional one acted, and what they leave unexplained: all in the lanes of one map. */
-export interface Context {
-  readonly map: LaneMap;
-  readonly defects: readonly Supposition[];
-  /** For each slot. Undefined where it is explained. */
-  readonly residuals: readonly (Residual | undefined)[];
-  /** Slots that the conditional defects could explain whatever they held, and that therefore prove nothing. */
-  readonly saturated: ReadonlySet<Observation>;
-}
-
-/** The change in each lane's error if the defects in `toggled` did the opposite of what is supposed. */
-interface Alternative {
-  readonly toggled: readonly number[];
-  readonly change: Int32Array;
-}
-
-function sumOver({ first, end }: Slot, errors: Int32Array): [number, number] {
-  let [low, high] = [0, 0];
-  for (let lane = first; lane < end; lane++) {
-    low ^= errors[2 * lane];
-    high ^= errors[2 * lane + 1];
-  }
-  return [low, high];
-}
+const MOST_BLOCK_SIMULATIONS = 160;
 
 function copyLanes(from: Int32Array, source: Slot, to: Int32Array, target: Slot): void {
   for (let offset = 0; offset < source.end - source.first; offset++) {
-    to[(target.first + offset) >> 5] &= ~(1 << (target.first + offset));
-    if (hasLane(from, source.first + offset)) addLane(to, target.first + offset);
+    setLane(to, target.first + offset, hasLane(from, source.first + offset));
   }
 }
 
@@ -59,18 +25,19 @@ function copyLanes(from: Int32Array, source: Slot, to: Int32Array, target: Slot)
  */
 export class Explanation implements Context {
   readonly defects: Supposition[];
-  readonly residuals: (Residual | undefined)[] = [];
+  readonly residuals: (Residual | undefined)[];
   readonly saturated = new Set<Observation>();
   /** For each slot that had to be solved: the number of unknowns in its equations. */
   readonly unknowns = new Map<Observation, number>();
-  private readonly system = new LinearSystem();
+  private activityScore: number | undefined;
 
-  /** `earlier` gives a first guess at where its conditional defects acted. */
+  /** `earlier` gives a first guess at where its conditional defects acted. In the slots that are `held`, that stands. */
   constructor(
     readonly replay: Replay,
     readonly map: LaneMap,
     readonly choices: readonly Choice[],
-    earlier?: Explanation,
+    earlier?: Pick<Explanation, 'choices' | 'defects'>,
+    held: (index: number) => boolean = () => false,
   ) {
     this.defects = choices.map((choice) => {
       const { behaviour, rate } = choice;
@@ -85,16 +52,16 @@ export class Explanation implements Context {
 
     const conditional = this.conditional();
     if (conditional.length === 0) return;
-    this.solveOpen(
-      conditional.map((defect) => [defect]),
-      Infinity,
-    );
-    if (conditional.length > 1) this.solveOpen(combinations(conditional.slice(0, MOST_COMBINED)), MOST_COMBINED_BLOCKS);
+    const free = (): number[] => this.open().filter((index) => !held(index));
+    this.solveSingly(free(), conditional);
+    if (conditional.length > 1) this.solveCombined(free(), combinations(conditional.slice(0, MOST_COMBINED)));
   }
 
   /** The indices of the slots that are not explained. */
   open(): number[] {
-    return [...this.residuals.keys()].filter((index) => this.residuals[index]);
+    const open: number[] = [];
+    for (let index = 0; index < this.residuals.length; index++) if (this.residuals[index]) open.push(index);
+    return open;
   }
 
   openObservations(): Observation[] {
@@ -110,12 +77,50 @@ export class Explanation implements Context {
     return new Explanation(this.replay, this.map, choices, this);
   }
 
+  /** The other defects may not take over what these explained, so that it is there for a rival to explain. */
+  without(...dropped: Choice[]): Explanation {
+    const isHeld = (index: number): boolean => {
+      const { observation } = this.map.slots[index];
+      return observation.kind === 'record' && !this.residuals[index] && !this.saturated.has(observation);
+    };
+    return new Explanation(
+      this.replay,
+      this.map,
+      this.choices.filter((choice) => !dropped.includes(choice)),
+      this,
+      isHeld,
+    );
+  }
+
+  /** With the conditional defects acting at random, at their rates, in the records that are not explained. */
+  guessedAgain(random: Random): Explanation {
+    const isRecord = (index: number): boolean => this.map.slots[index].observation.kind === 'record';
+    const open = this.open().filter(isRecord);
+    const defects = this.defects.map(({ behaviour, active: known }, defect) => {
+      const active = known?.slice();
+      for (const { first, end } of open.map((index) => this.map.slots[index])) {
+        for (let lane = first; lane < end && active; lane++)
+          setLane(active, lane, random.chance(this.choices[defect].rate ?? 1));
+      }
+      return { behaviour, active };
+    });
+    return new Explanation(
+      this.replay,
+      this.map,
+      this.choices,
+      { choices: this.choices, defects },
+      (index) => isRecord(index) && this.residuals[index] !== undefined,
+    );
+  }
+
+  /** Solved from the start, so that a failure which two defects could have caused goes to the one that acts more often. */
+  afresh(): Explanation {
+    return new Explanation(this.replay, this.map, this.choices);
+  }
+
   /** The same suppositions on some of the slots only, packed into lanes of their own. */
   restrictedTo(indices: readonly number[]): Context {
-    const map = new LaneMap(
-      this.replay.plan,
-      indices.map((index) => this.map.slots[index].observation),
-    );
+    const map = this.map.part(indices);
     const defects = this.defects.map(({ behaviour, active: all }) => {
       if (!all) return { behaviour };
       const active = new Int32Array(map.words);
@@ -127,27 +132,29 @@ export class Explanation implements Context {
 
   /** The log-probability of these defects and the evidence. */
   score(surprise: Surprise): number {
-    const errors = this.replay.laneErrors(this.map, this.defects);
-    const activities = this.conditional().map((defect) =>
-      this.activityOf(defect, alternative(this.replay, this, errors, [defect])),
-    );
-    const unexplained = [...this.openObservations(), ...this.saturated];
-    return (
-      this.choices.reduce((sum, { logPrior }) => sum + logPrior, 0) +
-      activities.reduce((sum, activity) => sum + activity.fit().logLikelihood, 0) -
-      unexplained.reduce(
-        (sum, observation) =>
-          sum + (observation.kind === 'failure' && this.saturated.has(observation) ? 0 : surprise(observation, 1)),
-        0,
-      )
+    const unexplained = [...this.openObservations(), ...[...this.saturated].filter(({ kind }) => kind !== 'failure')];
+    const prior = this.choices.reduce((sum, { logPrior }) => sum + logPrior, 0);
+    return unexplained.reduce(
+      (sum, observation) => sum - surprise(observation, 1),
+      prior + (this.activityScore ??= this.scoreActivity()),
     );
   }
 
-  private activityOf(defect: number, { change }: Alternative): Activity {
+  private scoreActivity(): number {
+    const conditional = this.conditional();
+    if (conditional.length === 0) return 0;
+    const errors = this.replay.laneErrors(this.map, this.defects);
+    return conditional.reduce(
+      (sum, defect) => sum + this.activityOf(defect, changeBy(this.replay, this, errors, [defect])).fit().logLikelihood,
+      0,
+    );
+  }
+
+  private activityOf(defect: number, change: Int32Array): Activity {
     const activity = new Activity();
-    const active = this.defects[defect].active ?? new Int32Array(0);
+    const { active } = this.defects[defect];
     this.map.slots.forEach(({ observation, first, end }, index) => {
-      if (this.residuals[index] || this.saturated.has(observation) || observation.kind === 'failure') return;
+      if (!active || this.residuals[index] || this.saturated.has(observation) || observation.kind === 'failure') return;
       for (let lane = first; lane < end; lane++) {
         if ((change[2 * lane] | change[2 * lane + 1]) !== 0)
           activity[hasLane(active, lane) ? 'acted' : 'rested'] += observation.runs;
@@ -156,8 +163,12 @@ export class Explanation implements Context {
     return activity;
   }
 
+  /** The places of the conditional defects, those that act most often first. */
   private conditional(): number[] {
-    return [...this.defects.keys()].filter((defect) => this.defects[defect].active);
+    const rateOf = (defect: number): number => this.choices[defect].rate ?? 0;
+    return [...this.defects.keys()]
+      .filter((defect) => this.defects[defect].active)
+      .sort((a, b) => rateOf(b) - rateOf(a));
   }
 
   private guessActive(rate: number): Int32Array {
@@ -168,109 +179,40 @@ export class Explanation implements Context {
     return active;
   }
 
-  /** Solves each open slot for the toggles that explain it, and keeps those that a joint simulation bears out. */
-  private solveOpen(toggles: readonly (readonly number[])[], mostBlocks: number): void {
-    const isFirstTry = mostBlocks === Infinity;
-    const open = this.open().filter((index) => isFirstTry || this.map.slots[index].observation.kind === 'record');
-    const part = this.restrictedTo(open);
-    if (open.length === 0 || part.map.blocks > mostBlocks) return;
-    const errors = this.replay.laneErrors(part.map, part.defects);
-    const alternatives = toggles.map((toggled) => alternative(this.replay, part, errors, toggled));
-    const outcomes = part.map.slots.map((slot, place) =>
-      this.solveSlot(part, slot, alternatives, part.residuals[place]),
-    );
-
-    const checked = this.replay.laneErrors(part.map, part.defects);
-    open.forEach((index, place) => {
-      const [slot, residual, outcome] = [part.map.slots[place], this.residuals[index], outcomes[place]];
-      if (outcome === 'saturated') {
-        if (!isFirstTry) return;
-        this.saturated.add(slot.observation);
-        this.unknowns.set(slot.observation, slot.observation.bits);
-        this.residuals[index] = undefined;
-      } else if (residualOf(slot, checked)) {
-        if (isFirstTry && residual) this.residuals[index] = { ...residual, slack: outcome };
-      } else {
-        this.residuals[index] = undefined;
-        this.unknowns.set(slot.observation, outcome.length / 2);
-        part.defects.forEach(({ active }, defect) => {
-          const all = this.defects[defect].active;
-          if (active && all) copyLanes(active, slot, all, this.map.slots[index]);
-        });
-      }
+  private solveSingly(open: readonly number[], conditional: readonly number[]): void {
+    this.solve(
+      open,
+      conditional.map((defect) => [defect]),
+    ).forEach(({ state, columns }, place) => {
+      const [{ observation }, residual] = [this.map.slots[open[place]], this.residuals[open[place]]];
+      if (state === 'unsolved' && residual) this.residuals[open[place]] = { ...residual, slack: columns };
+      if (state !== 'saturated') return;
+      this.residuals[open[place]] = undefined;
+      this.saturated.add(observation);
+      this.unknowns.set(observation, observation.bits);
     });
   }
 
-  /** Toggles the defects of `part` as the slot's linear system says, if it has a solution. Returns its columns. */
-  private solveSlot(
-    part: Context,
-    slot: Slot,
-    alternatives: readonly Alternative[],
-    residual?: Residual,
-  ): number[] | 'saturated' {
-    const system = this.system.reset();
-    const [columns, lanes]: number[][] = [[], []];
-    for (const { change } of alternatives) {
-      for (let lane = slot.first; lane < slot.end; lane++) {
-        const [low, high] = [change[2 * lane], change[2 * lane + 1]];
-        if ((low | high) === 0 || !system.add(low, high, 1 << lanes.length)) continue;
-        if (
-          slot.observation.kind === 'failure' ||
-          lanes.length === MOST_UNKNOWNS ||
-          system.rank === slot.observation.bits
-        )
-          return 'saturated';
-        columns.push(low, high);
-        lanes.push(lane);
-      }
-    }
-    if (!residual || !system.solve(residual.low, residual.high)) return columns;
-    const used = [...lanes.keys()].filter((column) => (system.tags >>> column) & 1);
-    for (const lane of new Set(used.map((column) => lanes[column]))) {
-      const own = used.filter((column) => lanes[column] === lane);
-      const [low, high] = [0, 1].map((half) => own.reduce((sum, column) => sum ^ columns[2 * column + half], 0));
-      for (const defect of togglesFor(alternatives, lane, low, high)) {
-        const { active } = part.defects[defect];
-        if (active) active[lane >> 5] ^= 1 << lane;
-      }
-    }
-    return columns;
+  private solveCombined(open: readonly number[], toggles: readonly Toggle[]): void {
+    const records = open.filter((index) => this.map.slots[index].observation.kind === 'record');
+    const lanes = records.reduce((sum, index) => sum + this.map.slots[index].end - this.map.slots[index].first, 0);
+    if (toggles.length * (lanes / LANES) <= MOST_BLOCK_SIMULATIONS) this.solve(records, toggles);
   }
-}
 
-function residualOf(slot: Slot, errors: Int32Array): Residual | undefined {
-  const [low, high] = sumOver(slot, errors);
-  const explained = slot.observation.kind === 'failure' ? (low | high) !== 0 : low === slot.low && high === slot.high;
-  return explained ? undefined : { low: low ^ slot.low, high: high ^ slot.high, slack: [] };
-}
-
-function alternative(
-  replay: Replay,
-  { map, defects }: Context,
-  errors: Int32Array,
-  toggled: readonly number[],
-): Alternative {
-  const changed = defects.map(({ behaviour, active }, defect) => ({
-    behaviour,
-    active: toggled.includes(defect) ? active?.map((word) => ~word) : active,
-  }));
-  return { toggled, change: replay.laneErrors(map, changed).map((word, at) => word ^ errors[at]) };
-}
-
-/** The defects to toggle in one lane for a given change: one alternative that makes it, or else several that add up to it. */
-function togglesFor(alternatives: readonly Alternative[], lane: number, low: number, high: number): readonly number[] {
-  const exact = alternatives.find(({ change }) => change[2 * lane] === low && change[2 * lane + 1] === high);
-  if (exact) return exact.toggled;
-  const singles = alternatives.filter(({ toggled }) => toggled.length === 1).slice(0, MOST_UNKNOWNS);
-  const system = new LinearSystem();
-  singles.forEach(({ change }, place) => system.add(change[2 * lane], change[2 * lane + 1], 1 << place));
-  return system.solve(low, high)
-    ? singles.flatMap(({ toggled }, place) => ((system.tags >>> place) & 1 ? toggled : []))
-    : [];
-}
-
-/** Every non-empty subset, smallest first. */
-function combinations(items: readonly number[]): number[][] {
-  const subsets = items.reduce<number[][]>((all, item) => [...all, ...all.map((subset) => [...subset, item])], [[]]);
-  return subsets.slice(1).sort((a, b) => a.length - b.length);
+  /** Takes over the activations of the slots that are solved. */
+  private solve(open: readonly number[], toggles: readonly Toggle[]): Outcome[] {
+    const part = this.restrictedTo(open);
+    const outcomes = solveActivations(this.replay, part, toggles);
+    outcomes.forEach(({ state, columns }, place) => {
+      if (state !== 'solved') return;
+      const slot = this.map.slots[open[place]];
+      this.residuals[open[place]] = undefined;
+      this.unknowns.set(slot.observation, columns.length / 2);
+      this.defects.forEach(({ active }, defect) => {
+        const solved = part.defects[defect].active;
+        if (active && solved) copyLanes(solved, part.map.slots[place], active, slot);
+      });
+    });
+    return outcomes;
+  }
 }

@@ -2,7 +2,7 @@ import { netOfSite, siteCount } from '../../bist/faults/site.js';
 import { IntList } from '../../bist/netlist/int-list.js';
 import { LANE_WORDS, LANES } from '../../bist/sim/lanes.js';
 import { ENTRY } from '../../bist/sim/stem-errors.js';
-import type { Context } from './explanation.js';
+import type { Context } from './context.js';
 import type { Replay } from './replay.js';
 
 export const TABLE_KINDS = ['stuck-at-0', 'stuck-at-1', 'slow-to-rise', 'slow-to-fall'] as const;

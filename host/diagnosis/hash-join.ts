@@ -1,4 +1,4 @@
-import type { Context } from './explanation.js';
+import type { Context } from './context.js';
 import type { FaultTable } from './fault-table.js';
 
 // When two hard defects both show in nearly every session, neither explains a signature alone. But their errors add up,

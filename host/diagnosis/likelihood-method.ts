@@ -45,7 +45,7 @@ function findingOf(search: Search, choice: Choice, leftByStrict: ReadonlySet<Obs
 /** Records from before a later defect's onset are explained by the defects without that one. */
 function explainedEarlier({ replay, choices }: Explanation, superseded: readonly Observation[]): FailRecord[] {
   if (superseded.length === 0) return [];
-  const map = new LaneMap(replay.plan, superseded);
+  const map = LaneMap.of(replay.plan, superseded);
   return choices.flatMap((choice) =>
     [[choice], choices.filter((other) => other !== choice)].flatMap((earlier) => {
       const open = new Set(new Explanation(replay, map, earlier).openObservations());
@@ -73,7 +73,7 @@ export function diagnoseByLikelihood(
   { observations, superseded }: Evidence,
   progress?: Progress,
 ): Findings {
-  const strict = new Search(new Explanation(replay, new LaneMap(replay.plan, observations), [])).run(progress);
+  const strict = new Search(new Explanation(replay, LaneMap.of(replay.plan, observations), [])).run(progress);
   const leftByStrict = new Set(strict.explanation.openObservations());
   const strictCount = strict.explanation.choices.length;
   const search = followLoneSignatures(strict);

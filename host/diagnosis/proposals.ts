@@ -1,7 +1,8 @@
 import { siteCount } from '../../bist/faults/site.js';
 import { LANES } from '../../bist/sim/lanes.js';
 import { ownSite, sitePrior } from './candidates.js';
-import type { Context, Explanation } from './explanation.js';
+import type { Context } from './context.js';
+import type { Explanation } from './explanation.js';
 import { FaultTable, TABLE_KINDS } from './fault-table.js';
 import { HashJoin, type FaultClass, type Match } from './hash-join.js';
 import { PREVALENCE, type Choice } from './hypothesis.js';

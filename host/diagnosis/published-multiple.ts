@@ -32,7 +32,7 @@ function forEachError(replay: Replay, map: LaneMap, stems: ArrayLike<number>, vi
 
 /** Single location at a time: credits every fault that explains a signature alone. */
 function creditSingleFaults(replay: Replay, records: readonly Observation[], lists: FaultLists): void {
-  const map = new LaneMap(replay.plan, records);
+  const map = LaneMap.of(replay.plan, records);
   forEachError(replay, map, replay.errors.stems, (stem, index, low, high) => {
     const slot = map.slots[index];
     if (low === slot.low && high === slot.high) lists.credit(stem, slot.observation, true);
@@ -66,7 +66,7 @@ class JointSolve {
 }
 
 function creditJointFaults(replay: Replay, unexplained: readonly Observation[], lists: FaultLists): void {
-  const map = new LaneMap(replay.plan, unexplained);
+  const map = LaneMap.of(replay.plan, unexplained);
   const solves = map.slots.map((slot) => new JointSolve(slot, lists));
   const best = lists.bestFirst(CANDIDATES_A_LIST);
   const errors = new Map<number, number[][]>(best.map((stem) => [stem, []]));
@@ -84,7 +84,7 @@ function creditJointFaults(replay: Replay, unexplained: readonly Observation[], 
 function diagnoseInRounds(replay: Replay, { observations }: Evidence, rounds: number): Findings {
   const { circuit } = replay.plan;
   const records = observations.filter(({ kind }) => kind === 'record');
-  const everything = new LaneMap(
+  const everything = LaneMap.of(
     replay.plan,
     observations.filter(({ kind }) => kind !== 'sum'),
   );

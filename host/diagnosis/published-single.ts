@@ -3,7 +3,8 @@ import { siteCount } from '../../bist/faults/site.js';
 import type { Circuit } from '../../bist/netlist/circuit.js';
 import { flipsOf, ownSite, siteIndices } from './candidates.js';
 import type { Suspect } from './diagnosis.js';
-import { Explanation, type Context } from './explanation.js';
+import type { Context } from './context.js';
+import { Explanation } from './explanation.js';
 import type { Findings } from './findings.js';
 import { LaneMap } from './lane-map.js';
 import { Stakes } from './stakes.js';
@@ -32,7 +33,7 @@ interface Ranked {
 type Visitor = (site: Site, kind: Ranked['kind'], flips: Int32Array) => void;
 
 const contextOf = (replay: Replay, observations: readonly Observation[]): Context =>
-  new Explanation(replay, new LaneMap(replay.plan, observations), []);
+  new Explanation(replay, LaneMap.of(replay.plan, observations), []);
 
 function forEachFault(circuit: Circuit, { map }: Context, view: StemView, visit: Visitor): void {
   const flips = new Int32Array(map.words);

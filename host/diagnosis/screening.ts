@@ -1,7 +1,7 @@
 import { LANES } from '../../bist/sim/lanes.js';
 import { ENTRY } from '../../bist/sim/stem-errors.js';
 import { candidatesAt, sitePrior } from './candidates.js';
-import type { Context } from './explanation.js';
+import type { Context } from './context.js';
 import { StemJudge } from './likelihood.js';
 import { Stakes } from './stakes.js';
 import { LinearSystem } from './linear-solve.js';
@@ -10,7 +10,7 @@ import { viewStemsInBatches } from './stem-view.js';
 import type { Surprise } from './surprise.js';
 
 /** A stem goes on to the full evidence if it explains at least this share of what the best one does. */
-const SHARE_OF_BEST = 0.3;
+const SHARE_OF_BEST = 0.15;
 const MOST_STEMS = 400;
 
 /** Told of each stem whose errors can add up to the residual of the slot `index`, with the rank of those errors. */

@@ -1,5 +1,6 @@
 import { hasTwoVictims } from '../../bist/faults/defect.js';
 import type { Progress } from '../../bist/progress.js';
+import { Random } from '../../bist/random.js';
 import { Assessment, type Review } from './assessment.js';
 import type { Explanation } from './explanation.js';
 import { isSame, type Choice } from './hypothesis.js';
@@ -15,7 +16,7 @@ const MOST_ROUNDS = 4;
 /** Gains that differ by less than this are equal but for rounding. */
 const TIE = 1e-6;
 /** A chosen defect keeps the stems that explain at least this share of what it does, to be weighed again later. */
-const SHARE_KEPT = 0.25;
+const SHARE_KEPT = 0.1;
 
 /**
  * Finds the set of defects that best explains the evidence. Defects are added one at a time, each simulated on top of
@@ -37,12 +38,19 @@ export class Search {
     const total = this.openCount();
     this.grow(() => progress?.(total - this.openCount(), total));
     this.refine();
-    for (const choice of this.explanation.choices) this.trySplitting(choice);
+    this.split();
     return this;
   }
 
   reviewOf(choice: Choice): Review {
-    return this.reviews.get(choice) ?? { rest: this.without(choice), ranking: [choice], histories: [], partials: [] };
+    return (
+      this.reviews.get(choice) ?? {
+        rest: this.explanation.without(choice),
+        ranking: [choice],
+        histories: [],
+        partials: [],
+      }
+    );
   }
 
   /** Tries the cheaper steps first. A wrong early choice can hide the next defect, so repair precedes a wider search. */
@@ -53,9 +61,8 @@ export class Search {
       step++
     ) {
       report?.();
-      const addFromAny = (samples: number[][]): boolean => samples.some((sample) => this.addFrom(sample));
-      if (addFromAny(narrowSamples(this.explanation)) || this.repair()) continue;
-      if (!addFromAny(wideSamples(this.explanation)) && !this.addJoined()) return;
+      if (this.addFromAny(narrowSamples) || this.repair()) continue;
+      if (!this.addUnderGuesses() && !this.addFromAny(wideSamples) && !this.addJoined()) return;
     }
   }
 
@@ -72,6 +79,7 @@ export class Search {
     for (let round = 1; ; round++) {
       const open = this.openCount();
       this.polish();
+      this.tryReassigning();
       for (const choice of this.explanation.choices) this.tryMerging(choice);
       this.polish();
       for (const choice of this.explanation.choices) this.tryWired(choice);
@@ -83,20 +91,25 @@ export class Search {
     this.polish();
   }
 
-  private addFrom(sample: readonly number[]): boolean {
-    const { explanation } = this;
-    return this.addBestOf(screen(explanation.replay, explanation.restrictedTo(sample), this.surpriseIn(explanation)));
+  private addFromAny(samplesOf: (explanation: Explanation) => number[][], base = this.explanation): boolean {
+    return samplesOf(base).some((sample) =>
+      this.addBestOf(screen(base.replay, base.restrictedTo(sample), this.surpriseIn(base)), base),
+    );
   }
 
-  private addBestOf(pool: readonly number[]): boolean {
-    if (pool.length === 0) return false;
+  /** A defect may show only while certain intermittent ones rest, or act. Guessing which gets that right often enough. */
+  private addUnderGuesses(): boolean {
     const { explanation } = this;
-    const assessment = new Assessment(explanation, pool, this.surpriseIn(explanation));
+    if (this.openCount() < 2 || explanation.choices.every(({ rate }) => rate === undefined)) return false;
+    return this.addFromAny(narrowSamples, explanation.guessedAgain(new Random(this.openCount())));
+  }
+
+  private addBestOf(pool: readonly number[], base = this.explanation): boolean {
+    if (pool.length === 0) return false;
+    const assessment = new Assessment(base, pool, this.surpriseIn(base));
     const best = assessment.plain().at(0);
     if (!best || best.gain <= 0) return false;
-    return this.accept(
-      explanation.with([...explanation.choices, { ...best, pool: assessment.promisingStems(SHARE_KEPT) }]),
-    );
+    return this.accept(base.with([...base.choices, { ...best, pool: assessment.promisingStems(SHARE_KEPT) }]));
   }
 
   private addJoined(): boolean {
@@ -133,23 +146,36 @@ export class Search {
 
   /** Replaces a choice by its best rival, or drops it if it adds nothing. */
   private review(choice: Choice): void {
-    const review = this.assess(this.without(choice), choice.pool);
+    const review = this.assess(this.explanation.without(choice), choice.pool);
     const best = review.ranking.at(0);
-    if (!best || best.gain <= 0) return this.change(review.rest);
+    if (!best || best.gain <= 0) return this.change(this.explanation.with(review.rest.choices));
     const stands = review.ranking.some((rival) => isSame(rival, choice) && rival.gain >= best.gain - TIE);
     const rival = { ...best, pool: choice.pool };
     const isReplaced = !stands && this.improveTo(this.explanation.with([...review.rest.choices, rival]), true);
     this.reviews.set(isReplaced ? rival : choice, review);
   }
 
+  /** Conditional defects with stems in common can take one another's failures, and one of them may then be needless. */
+  private tryReassigning(): void {
+    const conditional = this.explanation.choices.filter(({ rate }) => rate !== undefined);
+    const entangled = conditional.filter((choice) =>
+      this.explanation.choices.some((other) => other !== choice && sharedStems(choice, other).length > 0),
+    );
+    if (entangled.length > 1) this.improveTo(this.explanation.afresh());
+    for (const choice of entangled) {
+      const rest = this.explanation.with(this.explanation.choices.filter((other) => other !== choice));
+      if (rest.openSignatures().length <= this.openCount()) this.improveTo(rest);
+    }
+  }
+
   /** One defect that is nearly right, and a second that patches it up, may both give way to one that is right. */
   private tryMerging(choice: Choice): void {
     for (const partner of this.explanation.choices.filter((other) => other !== choice)) {
       const { choices } = this.explanation;
-      const pool = choice.pool.filter((stem) => partner.pool.includes(stem));
+      const pool = sharedStems(choice, partner);
       if (pool.length === 0 || choices.indexOf(partner) < choices.indexOf(choice) || !choices.includes(choice))
         continue;
-      const rest = this.without(choice, partner);
+      const rest = this.explanation.without(choice, partner);
       const assessment = new Assessment(rest, pool, this.surpriseIn(rest));
       const recordsIn = (explanation: Explanation): number =>
         explanation.openObservations().filter(({ record }) => record).length;
@@ -165,7 +191,7 @@ export class Search {
     if (!bridge) return;
     this.explanation = bridge.explanation;
     this.reviews.set(bridge.choice, {
-      rest: this.without(bridge.choice),
+      rest: this.explanation.without(bridge.choice),
       ranking: bridge.ranking,
       histories: [],
       partials: [],
@@ -176,13 +202,29 @@ export class Search {
    * Two defects that reach the captures through one net can pass for a single conditional defect on that net. So where
    * a candidate foretells a part of the failures well, the search starts again from it, and the better result stands.
    */
-  private trySplitting(choice: Choice): void {
-    for (const partial of this.reviews.get(choice)?.partials ?? []) {
-      if (!this.explanation.choices.includes(choice)) return;
-      const rest = this.without(choice);
-      const rival = new Search(rest, this.noUpsets);
+  private split(): void {
+    const tried = new Set<string>();
+    for (let step = 0; step < MOST_DEFECTS; step++) {
+      const untried = this.explanation.choices
+        .flatMap((choice) =>
+          (this.reviews.get(choice)?.partials ?? []).map((partial) => ({
+            choice,
+            partial,
+            key: JSON.stringify(partial.behaviour),
+          })),
+        )
+        .find(({ key }) => !tried.has(key));
+      if (!untried) return;
+      const { choice, partial, key } = untried;
+      tried.add(key);
+      const rival = new Search(this.explanation, this.noUpsets);
       rival.reviews = this.reviews;
-      rival.change(rest.with([...rest.choices, { ...partial, pool: choice.pool }]));
+      rival.change(
+        this.explanation.with(
+          this.explanation.choices.map((other) => (other === choice ? { ...partial, pool: choice.pool } : other)),
+        ),
+      );
+      rival.addBestOf(choice.pool);
       rival.grow();
       rival.refine();
       if (this.improveTo(rival.explanation)) this.reviews = rival.reviews;
@@ -208,10 +250,6 @@ export class Search {
     this.reviews = new Map([...this.reviews].filter(([{ behaviour }]) => hasTwoVictims(behaviour.kind)));
   }
 
-  private without(...dropped: Choice[]): Explanation {
-    return this.explanation.with(this.explanation.choices.filter((choice) => !dropped.includes(choice)));
-  }
-
   private openCount(): number {
     return this.explanation.openSignatures().length;
   }
@@ -221,3 +259,5 @@ export class Search {
     return surpriseOf(explanation.replay.plan, all, explanation.openObservations(), this.noUpsets);
   }
 }
+
+const sharedStems = (a: Choice, b: Choice): number[] => a.pool.filter((stem) => b.pool.includes(stem));

@@ -1,5 +1,5 @@
 import { addLane, countBits } from '../../bist/sim/lanes.js';
-import type { Context } from './explanation.js';
+import type { Context } from './context.js';
 import type { Surprise } from './surprise.js';
 
 /** The evidence as a further defect meets it: what it must not disturb, and what explaining the rest is worth. */

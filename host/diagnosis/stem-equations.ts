@@ -1,6 +1,6 @@
 import { addLane, countBits, hasLane } from '../../bist/sim/lanes.js';
 import { ENTRY } from '../../bist/sim/stem-errors.js';
-import type { Context, Residual } from './explanation.js';
+import type { Context, Residual } from './context.js';
 import { isShort, maskOf, type Slot } from './lane-map.js';
 import { LinearSystem } from './linear-solve.js';
 import type { StemView } from './stem-view.js';

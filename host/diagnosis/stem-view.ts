@@ -1,7 +1,7 @@
 import { netOfSite, type Site } from '../../bist/faults/site.js';
 import { addLane, LANE_WORDS, LANES } from '../../bist/sim/lanes.js';
 import { ENTRY } from '../../bist/sim/stem-errors.js';
-import type { Context } from './explanation.js';
+import type { Context } from './context.js';
 import type { Replay } from './replay.js';
 
 const STEM_BLOCKS_A_BATCH = 4096;

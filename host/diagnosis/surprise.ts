@@ -43,11 +43,9 @@ export function surpriseOf(
   };
 }
 
-/**
- * Supposes that another defect could explain each signature cheaply. Under it, a candidate that foretells when some of
- * the failures come beats one that merely fits them all.
- */
-export function mildSurprise(all: readonly Observation[], open: readonly Observation[]): Surprise {
-  const failing = surpriseOfFailing(all, open) + 1;
-  return ({ kind }) => (kind === 'pass' ? 3 : failing);
+/** What each failure costs a conditional defect that acts at this rate. A candidate gains by it only if it does better. */
+export function surpriseAtRate(rate: number, flipsASignature: number): Surprise {
+  const aFlip = -Math.log(rate) - ((1 - rate) / rate) * Math.log(1 - rate);
+  return ({ kind }, flips) =>
+    kind === 'pass' ? Math.LN2 * FALSE_PASS_BITS : kind === 'record' ? aFlip * Math.min(flips, flipsASignature) : 0;
 }
