@@ -11,6 +11,8 @@ import { wrongGatesAt } from './wrong-gates.js';
 
 /** An exact model that explains this many records leaves no room for a bridge, whose prior is far smaller. */
 const AMPLE_RECORDS = 8;
+/** A defect is listed with suspects in this many fan-out-free regions, if so many explain anything. */
+const LEAST_REGIONS = 5;
 
 /** The rivals for one more defect beside those of `rest`. */
 export interface Review {
@@ -20,7 +22,10 @@ export interface Review {
   readonly histories: readonly SiteHistory[];
   /** If the best is conditional: candidates that foretell a part of its failures, leaving the rest to yet another defect. */
   readonly partials: readonly Candidate[];
+  readonly runnersUp: () => Candidate[];
 }
+
+export const NO_DETAILS = { histories: [], partials: [], runnersUp: () => [] } satisfies Partial<Review>;
 
 /** Weighs every defect at some stems, on all the evidence, as an addition to the defects of `rest`. */
 export class Assessment {
@@ -46,7 +51,7 @@ export class Assessment {
     const { rest } = this;
     const plain = this.plain();
     const best = plain.at(0);
-    if (!best || !namingConditions) return { rest, ranking: plain, histories: [], partials: [] };
+    if (!best || !namingConditions) return { rest, ranking: plain, ...NO_DETAILS };
     const { circuit } = rest.replay.plan;
     const histories = historiesOf(circuit, best, this.judges);
     const isSettled =
@@ -57,11 +62,27 @@ export class Assessment {
       ...(isSettled ? [] : bridgesAt(rest.replay, rest, histories)),
     ].sort(byGain);
     const ranking = all.filter(({ gain }) => gain >= all[0].gain - MARGIN);
-    return { rest, ranking, histories, partials: this.partials(ranking[0]) };
+    return { rest, ranking, histories, partials: this.partials(ranking[0]), runnersUp: () => this.runnersUp(ranking) };
   }
 
   couldExplain(records: number): boolean {
     return this.judges.some(({ solvable }) => solvable >= records);
+  }
+
+  /**
+   * The best candidate in each of the best regions outside `ranking`. As the one cause they are out of the question, but
+   * a second defect whose failures the first could all have made would be among them.
+   */
+  private runnersUp(ranking: readonly Candidate[]): Candidate[] {
+    const listed = new Set(ranking.map(({ stem }) => stem));
+    const wanted = LEAST_REGIONS - listed.size;
+    let found: Candidate[] = [];
+    for (const judge of this.judges.filter(({ view }) => !listed.has(view.stem)).sort((a, b) => b.bound - a.bound)) {
+      if (wanted <= 0 || judge.bound < (found.at(wanted - 1)?.gain ?? 0)) break;
+      const best = rankCandidates(this.rest.replay.plan.circuit, [judge]).at(0);
+      if (best && best.gain > 0) found = [...found, best].sort(byGain).slice(0, wanted);
+    }
+    return found;
   }
 
   /** The stems that explain at least `share` of what the best one does. */

@@ -1,4 +1,4 @@
-import { Gate, netCount, type Circuit } from '../../bist/netlist/circuit.js';
+import { netCount, netsOf, type Circuit } from '../../bist/netlist/circuit.js';
 import { LANE_WORDS } from '../../bist/sim/lanes.js';
 import type { Simulator } from '../../bist/sim/simulator.js';
 import { sitePrior } from './candidates.js';
@@ -32,6 +32,11 @@ export function bridgeFlips(
   return (victim ^ victimBefore) & (other ^ otherBefore) & (victim ^ other);
 }
 
+/** Whether the victim is known to have been wrong, and an aggressor that always does the opposite could have caused it. */
+function isPossible({ wrong, value, before }: SiteHistory, kind: Kind): boolean {
+  return wrong.some(Boolean) && wrong.every((lanes, at) => (lanes & ~bridgeFlips(kind, value[at], before[at], ~value[at], value[at])) === 0);
+}
+
 /** One kind of bridge at one victim, and the nets that may still be on its other side. */
 class Lead {
   /** The number of nets that fit the history, of which `nets` may be only a sample. */
@@ -41,16 +46,8 @@ class Lead {
   constructor(
     private readonly history: SiteHistory,
     private readonly kind: Kind,
-    private nets: Int32Array,
+    private nets: Uint32Array,
   ) {}
-
-  /** Whether the victim is known to have been wrong, and an aggressor that always does the opposite could have caused it. */
-  isPossible(): boolean {
-    const { kind } = this;
-    const { wrong, value, before } = this.history;
-    if (!wrong.some(Boolean)) return false;
-    return wrong.every((lanes, at) => (lanes & ~bridgeFlips(kind, value[at], before[at], ~value[at], value[at])) === 0);
-  }
 
   /** Keeps the nets that fit the history in the block that the simulator holds. */
   narrow({ values, launchValues }: Simulator, block: number): void {
@@ -77,7 +74,7 @@ class Lead {
   sample(): boolean {
     const nets = this.nets.filter((net) => net !== this.history.net);
     const count = Math.min((this.fitting = nets.length), MOST_AGGRESSORS);
-    this.nets = Int32Array.from({ length: count }, (_, place) => nets[Math.floor((place * nets.length) / count)]);
+    this.nets = Uint32Array.from({ length: count }, (_, place) => nets[Math.floor((place * nets.length) / count)]);
     this.flips = Array.from(this.nets, () => new Int32Array(this.history.value.length));
     return count > 0;
   }
@@ -117,10 +114,7 @@ class Lead {
 /** The bridges and crosstalk that would make each net wrong exactly when it was. */
 export function bridgesAt(replay: Replay, { map, defects }: Context, histories: readonly SiteHistory[]): Candidate[] {
   const { simulator, plan } = replay;
-  const nets = Int32Array.from(plan.circuit.kinds.keys()).filter((net) => plan.circuit.kinds[net] !== Gate.Capture);
-  const possible = histories
-    .flatMap((history) => KINDS.map((kind) => new Lead(history, kind, nets.slice())))
-    .filter((lead) => lead.isPossible());
+  const possible = histories.flatMap((history) => KINDS.filter((kind) => isPossible(history, kind)).map((kind) => new Lead(history, kind, netsOf(plan.circuit).slice())));
   if (possible.length === 0) return [];
   replay.forEachBlock(map, defects, true, (block) => possible.forEach((lead) => lead.narrow(simulator, block)));
   const leads = possible.filter((lead) => lead.sample());

@@ -33,12 +33,12 @@ function followLoneSignatures(strict: Search): Search {
 }
 
 function findingOf(search: Search, choice: Choice, leftByStrict: ReadonlySet<Observation>): Finding {
-  const { rest, ranking } = search.reviewOf(choice);
+  const { rest, ranking, runnersUp } = search.reviewOf(choice);
   const stillOpen = new Set(search.explanation.openObservations());
   const own = rest.openObservations().filter((observation) => !stillOpen.has(observation));
   const isLone = own.every((observation) => leftByStrict.has(observation));
   const records = recordsOf(own);
-  const suspects = suspectsOf(rest.replay.plan.circuit, ranking, isLone ? LONE_CERTAINTY : 1);
+  const suspects = suspectsOf(rest.replay.plan.circuit, [...ranking, ...runnersUp()], isLone ? LONE_CERTAINTY : 1);
   return { suspects: suspects.with(0, { ...suspects[0], explains: records.length }), records };
 }
 

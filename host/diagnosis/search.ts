@@ -1,7 +1,7 @@
 import { hasTwoVictims } from '../../bist/faults/defect.js';
 import type { Progress } from '../../bist/progress.js';
 import { Random } from '../../bist/random.js';
-import { Assessment, type Review } from './assessment.js';
+import { Assessment, NO_DETAILS, type Review } from './assessment.js';
 import type { Explanation } from './explanation.js';
 import { isSame, type Choice } from './hypothesis.js';
 import { isRealAdvance } from './proof.js';
@@ -13,6 +13,7 @@ import { wireUp } from './two-net-bridges.js';
 export const MOST_DEFECTS = 12;
 const MOST_STEPS = 2 * MOST_DEFECTS;
 const MOST_ROUNDS = 4;
+const MOST_SPLITS = 4;
 /** Gains that differ by less than this are equal but for rounding. */
 const TIE = 1e-6;
 /** A chosen defect keeps the stems that explain at least this share of what it does, to be weighed again later. */
@@ -46,10 +47,7 @@ export class Search {
     return (
       this.reviews.get(choice) ?? {
         rest: this.explanation.without(choice),
-        ranking: [choice],
-        histories: [],
-        partials: [],
-      }
+        ranking: [choice], ...NO_DETAILS }
     );
   }
 
@@ -192,9 +190,7 @@ export class Search {
     this.explanation = bridge.explanation;
     this.reviews.set(bridge.choice, {
       rest: this.explanation.without(bridge.choice),
-      ranking: bridge.ranking,
-      histories: [],
-      partials: [],
+      ranking: bridge.ranking, ...NO_DETAILS,
     });
   }
 
@@ -204,7 +200,7 @@ export class Search {
    */
   private split(): void {
     const tried = new Set<string>();
-    for (let step = 0; step < MOST_DEFECTS; step++) {
+    for (let step = 0; step < MOST_SPLITS; step++) {
       const untried = this.explanation.choices
         .flatMap((choice) =>
           (this.reviews.get(choice)?.partials ?? []).map((partial) => ({

@@ -19,11 +19,16 @@ export function cannotBeUpset(settings: PlanSettings, memory: UnitMemory): (reco
     isRepeated(record) || settings.attempts === 1 || (isSwamped && record.classification !== 'transient');
 }
 
-/** A conditional defect is still permanent if its condition is in the logic: its signatures then all repeat. */
+/**
+ * A conditional defect is still permanent if its condition is in the logic: its signatures then all repeat. Only its
+ * latest records count, since a defect that came and went may have come to stay.
+ */
 function isPermanent({ suspects, records }: Finding): boolean {
-  const isHealed = records.length > 0 && records.every(({ classification }) => classification !== 'permanent');
-  if (suspects[0].activation === undefined) return !isHealed || records.every(({ occurrences }) => occurrences === 1);
-  return records.length > 0 && records.every((record) => isRepeated(record) && record.classification === 'permanent');
+  const lastSeen = records.reduce((last, { lastKeyCycle }) => Math.max(last, lastKeyCycle), 0);
+  const latest = records.filter(({ lastKeyCycle }) => lastKeyCycle === lastSeen);
+  const isHard = (record: FailRecord): boolean => record.classification === 'permanent';
+  if (suspects[0].activation === undefined) return latest.some(isHard) || latest.every(({ occurrences }) => occurrences === 1);
+  return latest.length > 0 && latest.every((record) => isHard(record) && isRepeated(record));
 }
 
 export function verdictOf(

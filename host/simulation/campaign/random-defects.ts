@@ -1,7 +1,7 @@
 import { isBridgeKind, type Behaviour, type Defect, type DefectKind } from '../../../bist/faults/defect.js';
 import { MAX_WRONG_GATE_INPUTS, namedTables } from '../../../bist/faults/injection.js';
 import { siteOfPin, type Site } from '../../../bist/faults/site.js';
-import { derived, Gate, inputsOf, type Circuit } from '../../../bist/netlist/circuit.js';
+import { derived, inputsOf, netsOf, type Circuit } from '../../../bist/netlist/circuit.js';
 import { fanoutOf, outputCone, readerCount } from '../../../bist/netlist/fanout.js';
 import { reachable } from '../../../bist/netlist/ordering.js';
 import { coverOfTable, tableOfGate } from '../../../bist/netlist/truth-table.js';
@@ -24,18 +24,14 @@ const MOST_TRIES = 1000;
 /** A cone must have room for the defects not to sit on top of one another. */
 const NETS_A_DEFECT = 4;
 
-const allNets = derived((circuit: Circuit) =>
-  Uint32Array.from(circuit.kinds.keys()).filter((net) => circuit.kinds[net] !== Gate.Capture),
-);
-
 function randomCone(circuit: Circuit, random: Random, least: number): Uint32Array {
   const { firstPin, pins } = circuit;
   for (let tries = 0; tries < MOST_TRIES; tries++) {
-    const apex = random.pick(allNets(circuit));
+    const apex = random.pick(netsOf(circuit));
     const inside = random.chance(0.5)
       ? outputCone(circuit, apex)
       : reachable({ starts: firstPin.subarray(0, -1), ends: firstPin.subarray(1), pins }, [apex]);
-    const nets = allNets(circuit).filter((net) => inside[net]);
+    const nets = netsOf(circuit).filter((net) => inside[net]);
     if (nets.length >= least) return nets;
   }
   throw new RangeError(`${circuit.name} has no cone of ${least} nets`);
@@ -52,7 +48,7 @@ function sitesWithBranches(circuit: Circuit, nets: Uint32Array): Site[] {
   return sites;
 }
 
-const allSites = derived((circuit: Circuit) => sitesWithBranches(circuit, allNets(circuit)));
+const allSites = derived((circuit: Circuit) => sitesWithBranches(circuit, netsOf(circuit)));
 
 /** A wrong gate is another of the common gates with as many inputs. */
 function wrongGateAt(circuit: Circuit, site: number, random: Random): Behaviour | undefined {
@@ -64,14 +60,14 @@ function wrongGateAt(circuit: Circuit, site: number, random: Random): Behaviour 
 
 /** Defects at different sites. The far net of a bridge may be any net, since there is no layout to go by. */
 export function drawDefects(circuit: Circuit, mix: DefectMix, random: Random): Defect[] {
-  const nets = mix.placement === 'cone' ? randomCone(circuit, random, NETS_A_DEFECT * mix.count) : allNets(circuit);
+  const nets = mix.placement === 'cone' ? randomCone(circuit, random, NETS_A_DEFECT * mix.count) : netsOf(circuit);
   const sites = !mix.branches ? nets : mix.placement === 'cone' ? sitesWithBranches(circuit, nets) : allSites(circuit);
   const activation = random.pick(mix.activations);
 
   function draw(kind: DefectKind): Behaviour | undefined {
     if (kind === 'wrong-gate') return wrongGateAt(circuit, random.pick(nets), random);
     if (!isBridgeKind(kind)) return { kind, site: random.pick(sites) };
-    const [site, other] = [random.pick(nets), random.pick(allNets(circuit))];
+    const [site, other] = [random.pick(nets), random.pick(netsOf(circuit))];
     return site === other ? undefined : { kind, site, other };
   }
 
