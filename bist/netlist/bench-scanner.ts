@@ -4,7 +4,7 @@ const code = (character: string): number => character.charCodeAt(0);
 export const [OPEN, CLOSE, COMMA, EQUALS] = ['(', ')', ',', '='].map(code);
 const [NEWLINE, SPACE, HASH, SEMICOLON, NO_BREAK_SPACE] = ['\n', ' ', '#', ';', '\u00a0'].map(code);
 
-/** Walks the text of a `.bench` file. A word is left in place, from `start` to `at`, since most are only looked up. */
+/** Walks the text of a `.bench` file. The last word read lies from `start` to `at`. */
 export class BenchScanner {
   line = 1;
   start = 0;
@@ -51,18 +51,27 @@ export class BenchScanner {
     if (!this.accept(character)) this.expected(quote(String.fromCharCode(character)));
   }
 
+  /** Takes a whole line, its end included, if it fits a sticky pattern. */
+  matchLine(pattern: RegExp): RegExpExecArray | null {
+    pattern.lastIndex = this.at;
+    const match = pattern.exec(this.text);
+    if (!match) return null;
+    this.at = pattern.lastIndex;
+    this.line++;
+    return match;
+  }
+
   /** Reads a keyword, which an opening bracket ends. */
   keyword(what: string): string {
-    this.scan(what, false);
-    return this.text.slice(this.start, this.at);
+    return this.scan(what, false);
   }
 
-  /** Passes over a net's name, which may hold matched brackets, as `bus(3)` does. */
-  name(): void {
-    this.scan("a net's name", true);
+  /** Reads a net's name, which may hold matched brackets, as `bus(3)` does. */
+  name(): string {
+    return this.scan("a net's name", true);
   }
 
-  private scan(what: string, allowBrackets: boolean): void {
+  private scan(what: string, allowBrackets: boolean): string {
     this.peek();
     const { text } = this;
     let at = (this.start = this.at);
@@ -75,6 +84,7 @@ export class BenchScanner {
     }
     this.at = at;
     if (at === this.start) this.expected(what);
+    return text.slice(this.start, at);
   }
 
   expected(what: string): never {

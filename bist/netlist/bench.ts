@@ -32,6 +32,16 @@ const GATE_TYPES = new Map([
 /** `MUX(s, a, b)` is a when s is 1, as ABC reads it. */
 const MULTIPLEXER: Cover = { cubes: ['11-', '0-1'], inverted: false };
 
+/**
+ * Nearly every line of a large file is a common gate with plain names. A regular expression reads those several times
+ * faster than the scanner, which spends most of a short run waiting to be compiled.
+ */
+const NAME = String.raw`[!"$-'*+\--<>-~]+`;
+const USUAL_GATE = new RegExp(
+  String.raw`(${NAME}) ?= ?(?:(N?AND|N?OR|XN?OR)\((${NAME}(?:, ?${NAME}){0,15})|(NOT|BUFF)\((${NAME}))\)\n`,
+  'y',
+);
+
 /** Some writers use the supply rails without declaring them. */
 function railNamed(name: string): Gate | undefined {
   return /^gnd$/i.test(name) ? Gate.Zero : /^vdd$/i.test(name) ? Gate.One : undefined;
@@ -45,13 +55,24 @@ class BenchReader {
     private readonly builder: NetlistBuilder,
   ) {}
 
+  readUsualGates(): void {
+    const { scanner, builder } = this;
+    for (let { line } = scanner, match; (match = scanner.matchLine(USUAL_GATE)); line++) {
+      const output = builder.net(line, match[1]);
+      const names = (match[3] || match[5]).split(',');
+      const inputs: number[] = [];
+      for (let pin = 0; pin < names.length; pin++) inputs.push(builder.net(line, names[pin].trimStart()));
+      builder.addGate(line, output, this.typeOf(match[2] || match[4])[0], inputs);
+    }
+  }
+
   /** `INPUT(a)` and `a(3) = NOT(b)` start alike: only the equals sign tells a gate from a port. */
   readStatement(): void {
     const { scanner } = this;
-    scanner.name();
-    const { start, at } = scanner;
+    const name = scanner.name();
+    const { start } = scanner;
     if (scanner.accept(EQUALS)) {
-      this.readGate(this.builder.net(scanner.line, scanner.text, start, at));
+      this.readGate(this.builder.net(scanner.line, name));
     } else {
       scanner.at = start;
       this.readPorts();
@@ -78,7 +99,7 @@ class BenchReader {
     const { scanner, builder } = this;
     const { line } = scanner;
     const word = scanner.keyword('a gate type');
-    const [kind, least, most] = GATE_TYPES.get(word) ?? GATE_TYPES.get(word.toUpperCase()) ?? this.unknownGate(word);
+    const [kind, least, most] = this.typeOf(word);
     const table = kind === Gate.Cover && word.toUpperCase() === 'LUT' ? scanner.keyword('a truth table') : undefined;
     const inputs = this.readInputs();
     if (inputs.length < least || inputs.length > most) {
@@ -102,9 +123,7 @@ class BenchReader {
   }
 
   private readNet(): number {
-    const { scanner } = this;
-    scanner.name();
-    return this.builder.net(scanner.line, scanner.text, scanner.start, scanner.at);
+    return this.builder.net(this.scanner.line, this.scanner.name());
   }
 
   private coverOf(digits: string, inputs: number): Cover {
@@ -122,8 +141,9 @@ class BenchReader {
     return cover;
   }
 
-  private unknownGate(word: string): never {
-    this.scanner.fail(`unknown gate type ${quote(word)}.${didYouMean(word, GATE_TYPES.keys())}`);
+  private typeOf(word: string): GateType {
+    const type = GATE_TYPES.get(word) ?? GATE_TYPES.get(word.toUpperCase());
+    return type ?? this.scanner.fail(`unknown gate type ${quote(word)}.${didYouMean(word, GATE_TYPES.keys())}`);
   }
 }
 
@@ -132,6 +152,10 @@ export function parseBench(file: string, text: string, name: string): Circuit {
   const scanner = new BenchScanner(file, text);
   const builder = new NetlistBuilder(file);
   const reader = new BenchReader(scanner, builder);
-  while (scanner.nextStatement()) reader.readStatement();
+  while (scanner.nextStatement()) {
+    const { at } = scanner;
+    reader.readUsualGates();
+    if (scanner.at === at) reader.readStatement();
+  }
   return builder.build(name, railNamed);
 }

@@ -1,7 +1,6 @@
 import { InputError, quote } from '../input/input-error.js';
 import { Gate, type Circuit, type Cover } from './circuit.js';
 import { IntList } from './int-list.js';
-import { NameTable } from './name-table.js';
 import { findLoop, reachable, topologicalOrder, type Graph } from './ordering.js';
 
 export const MAX_NETS = 4_000_000;
@@ -19,7 +18,8 @@ interface Sink {
 
 /** Takes the parts of a netlist in any order, checks them, and makes a `Circuit`. Every reader ends here. */
 export class NetlistBuilder {
-  private readonly table = new NameTable();
+  private readonly numbers = new Map<string, number>();
+  private readonly names: string[] = [];
   private readonly kinds = new IntList();
   /** Where a net is driven, or until then where it was first mentioned. */
   private readonly lines = new IntList();
@@ -34,18 +34,13 @@ export class NetlistBuilder {
 
   constructor(private readonly file: string) {}
 
-  /** The number of the net named by `text`, or by its part from `start` to `end`. */
-  net(line: number, text: string, start = 0, end: number = text.length): number {
-    const net = this.table.numberOf(text, start, end);
-    if (net < this.kinds.length) return net;
-    if (end - start > MAX_NAME_LENGTH) this.fail(line, `a name is longer than ${MAX_NAME_LENGTH} characters`);
-    if (net >= MAX_NETS) this.fail(line, `the netlist has more than ${MAX_NETS} nets, which is the limit`);
-    this.addNode(UNDRIVEN, line);
-    return net;
+  /** Nets are numbered in the order of their first mention. */
+  net(line: number, name: string): number {
+    return this.numbers.get(name) ?? this.addNet(line, name);
   }
 
   nameOf(net: number): string {
-    return this.table.names[net];
+    return this.names[net];
   }
 
   addInput(line: number, net: number): void {
@@ -92,7 +87,7 @@ export class NetlistBuilder {
       this.addGate(line, capture, Gate.Capture, [net]);
       return capture;
     });
-    const names = this.table.names.concat(sinks.map((sink) => sink.name));
+    const names = this.names.concat(sinks.map((sink) => sink.name));
     const graph = { starts: this.pinStarts.view(), ends: this.pinEnds.view(), pins: this.pins.view() };
     this.tieOffUndriven(graph, captures, implicit);
     const order = topologicalOrder(graph, [...this.inputs, ...this.flops, ...captures]) ?? this.failOnLoop(graph);
@@ -152,6 +147,14 @@ export class NetlistBuilder {
     const names = loop.slice(0, 8).map((net) => quote(this.nameOf(net)));
     const path = [...names, ...(loop.length > names.length ? ['...'] : []), names[0]].join(' -> ');
     this.fail(this.lines.items[loop[0]], `combinational loop: ${path}. Break it with a flip-flop.`);
+  }
+
+  private addNet(line: number, name: string): number {
+    if (name.length > MAX_NAME_LENGTH) this.fail(line, `a name is longer than ${MAX_NAME_LENGTH} characters`);
+    if (this.names.push(name) > MAX_NETS)
+      this.fail(line, `the netlist has more than ${MAX_NETS} nets, which is the limit`);
+    this.numbers.set(name, this.kinds.length);
+    return this.addNode(UNDRIVEN, line);
   }
 
   private addNode(kind: number, line: number): number {

@@ -75,7 +75,9 @@ export function derived<Key extends object, Value>(derive: (key: Key) => Value):
 }
 
 /** The user's nets: all but the capture gates. */
-export const netsOf = derived((circuit: Circuit): Uint32Array => Uint32Array.from(circuit.kinds.keys()).filter((net) => circuit.kinds[net] !== Gate.Capture));
+export const netsOf = derived((circuit: Circuit): Uint32Array =>
+  Uint32Array.from(circuit.kinds.keys()).filter((net) => circuit.kinds[net] !== Gate.Capture),
+);
 
 /** Nets by name. */
 export const netsByName = derived((circuit: Circuit): ReadonlyMap<string, number> => {

@@ -1,6 +1,6 @@
 /** A growing list of 32-bit integers, far lighter than an array when it holds millions. */
 export class IntList {
-  items: Int32Array = new Int32Array(1024);
+  items: Int32Array = new Int32Array(64);
   length = 0;
 
   push(value: number): void {

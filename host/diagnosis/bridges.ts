@@ -34,7 +34,10 @@ export function bridgeFlips(
 
 /** Whether the victim is known to have been wrong, and an aggressor that always does the opposite could have caused it. */
 function isPossible({ wrong, value, before }: SiteHistory, kind: Kind): boolean {
-  return wrong.some(Boolean) && wrong.every((lanes, at) => (lanes & ~bridgeFlips(kind, value[at], before[at], ~value[at], value[at])) === 0);
+  return (
+    wrong.some(Boolean) &&
+    wrong.every((lanes, at) => (lanes & ~bridgeFlips(kind, value[at], before[at], ~value[at], value[at])) === 0)
+  );
 }
 
 /** One kind of bridge at one victim, and the nets that may still be on its other side. */
@@ -114,7 +117,11 @@ class Lead {
 /** The bridges and crosstalk that would make each net wrong exactly when it was. */
 export function bridgesAt(replay: Replay, { map, defects }: Context, histories: readonly SiteHistory[]): Candidate[] {
   const { simulator, plan } = replay;
-  const possible = histories.flatMap((history) => KINDS.filter((kind) => isPossible(history, kind)).map((kind) => new Lead(history, kind, netsOf(plan.circuit).slice())));
+  const possible = histories.flatMap((history) =>
+    KINDS.filter((kind) => isPossible(history, kind)).map(
+      (kind) => new Lead(history, kind, netsOf(plan.circuit).slice()),
+    ),
+  );
   if (possible.length === 0) return [];
   replay.forEachBlock(map, defects, true, (block) => possible.forEach((lead) => lead.narrow(simulator, block)));
   const leads = possible.filter((lead) => lead.sample());

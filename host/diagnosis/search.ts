@@ -47,7 +47,9 @@ export class Search {
     return (
       this.reviews.get(choice) ?? {
         rest: this.explanation.without(choice),
-        ranking: [choice], ...NO_DETAILS }
+        ranking: [choice],
+        ...NO_DETAILS,
+      }
     );
   }
 
@@ -190,7 +192,8 @@ export class Search {
     this.explanation = bridge.explanation;
     this.reviews.set(bridge.choice, {
       rest: this.explanation.without(bridge.choice),
-      ranking: bridge.ranking, ...NO_DETAILS,
+      ranking: bridge.ranking,
+      ...NO_DETAILS,
     });
   }
 

@@ -27,7 +27,8 @@ function isPermanent({ suspects, records }: Finding): boolean {
   const lastSeen = records.reduce((last, { lastKeyCycle }) => Math.max(last, lastKeyCycle), 0);
   const latest = records.filter(({ lastKeyCycle }) => lastKeyCycle === lastSeen);
   const isHard = (record: FailRecord): boolean => record.classification === 'permanent';
-  if (suspects[0].activation === undefined) return latest.some(isHard) || latest.every(({ occurrences }) => occurrences === 1);
+  if (suspects[0].activation === undefined)
+    return latest.some(isHard) || latest.every(({ occurrences }) => occurrences === 1);
   return latest.length > 0 && latest.every((record) => isHard(record) && isRepeated(record));
 }
 

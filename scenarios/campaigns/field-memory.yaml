@@ -7,6 +7,7 @@ circuits: # Public benchmarks, which are not shipped. Name your own copies with 
   - ../../../shared/circuits/iscas89/s38584.bench
   - ../../../shared/circuits/itc99/b17.bench
   - ../../../shared/circuits/itc99/b22.bench
+seed: 2026
 experiments:
   - name: two
     defects: { kinds: stuck-at, count: 2 }

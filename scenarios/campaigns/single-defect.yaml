@@ -9,6 +9,7 @@ circuits: # Public benchmarks, which are not shipped. Name your own copies with 
   - ../../../shared/circuits/itc99/b17.bench
   - ../../../shared/circuits/itc99/b22.bench
 methods: [likelihood, published]
+seed: 2026
 experiments:
   - name: stuck-at
     group: 8 a session
