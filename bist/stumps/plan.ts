@@ -4,9 +4,10 @@ import type { Circuit } from '../netlist/circuit.js';
 import type { Progress } from '../progress.js';
 import { testPatterns } from '../sim/patterns.js';
 import { Simulator } from '../sim/simulator.js';
+import { checkSessionFitsSlot } from './cost.js';
 import { misrOf } from './misr.js';
 import { checkSettings, DEFAULT_SETTINGS, sessionCount, sessionPatterns, type PlanSettings } from './settings.js';
-import { defaultChainCount, designStumps, type Stumps } from './stumps.js';
+import { defaultChainCount, designStumps, shiftCount, type Stumps } from './stumps.js';
 
 /** A circuit with its self-test: all that is needed to flash a unit, and later to diagnose it. */
 export interface Plan {
@@ -59,11 +60,11 @@ export function makePlan(circuit: Circuit, choices: Partial<PlanSettings> = {}, 
 
 /** Completes a plan whose hardware is designed and whose patterns are graded. */
 export function assemblePlan(circuit: Circuit, wanted: PlanSettings, stumps: Stumps, coverage: Coverage): Plan {
-  const settings = { ...wanted, chains: stumps.chains.length };
-  return { circuit, settings, stumps, signatures: healthySignatures(circuit, stumps, settings), coverage };
+  return withSessions({ circuit, stumps, coverage }, { ...wanted, chains: stumps.chains.length });
 }
 
 /** The same hardware and patterns, cut into other sessions or checked in another way. */
-export function withSessions(plan: Plan, settings: PlanSettings): Plan {
+export function withSessions(plan: Omit<Plan, 'settings' | 'signatures'>, settings: PlanSettings): Plan {
+  checkSessionFitsSlot(settings, shiftCount(plan.stumps));
   return { ...plan, settings, signatures: healthySignatures(plan.circuit, plan.stumps, settings) };
 }

@@ -5,11 +5,11 @@ import type { Dump } from '../../proto/unit-memory.js';
 import { fingerprintOf } from '../files/plan-file.js';
 import { PER_PATTERN_METHODS, type DiagnosedDefect, type Diagnosis, type Method } from './diagnosis.js';
 import type { Finding, Findings } from './findings.js';
-import { diagnoseByLikelihood } from './likelihood-method.js';
-import { readEvidence, type Evidence } from './observations.js';
-import { diagnoseAsPublished } from './published-single.js';
-import { diagnoseBySlat, diagnoseMultipleAsPublished } from './published-multiple.js';
-import { Replay } from './replay.js';
+import { diagnoseByLikelihood } from './search/likelihood-method.js';
+import { readEvidence, type Evidence } from './evidence/observations.js';
+import { diagnoseAsPublished } from './published/single-fault.js';
+import { diagnoseBySlat, diagnoseMultipleAsPublished } from './published/multiple-faults.js';
+import { Replay } from './evidence/replay.js';
 import { cannotBeUpset, verdictOf } from './verdict.js';
 
 export interface DiagnoseOptions {

@@ -2,7 +2,7 @@ import type { PlanSettings } from '../../bist/stumps/settings.js';
 import type { FailRecord, UnitMemory } from '../../proto/unit-memory.js';
 import type { Verdict } from './diagnosis.js';
 import type { Finding } from './findings.js';
-import { isRepeated } from './observations.js';
+import { isRepeated } from './evidence/observations.js';
 
 /** Upsets are taken to spoil fewer sessions than this. More failures without a common site are no longer the weather. */
 const MOST_UPSET_SHARE = 0.6;

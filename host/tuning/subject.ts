@@ -1,6 +1,6 @@
 import { seedBits } from '../../bist/stumps/lfsr.js';
 import type { Plan } from '../../bist/stumps/plan.js';
-import { compareCycles } from '../../bist/stumps/references.js';
+import { longestSessionInSlot } from '../../bist/stumps/cost.js';
 import {
   DEFAULT_SETTINGS,
   MAX_SESSIONS,
@@ -54,12 +54,6 @@ export function subjectOfPlan(plan: Plan, overrides: Overrides, transientRate: n
 /** Longer sessions are slow to diagnose and seldom wanted, so a plan's sweep takes them only when asked. */
 const LONGEST_PLANNED_SESSION = 128;
 
-/** The most patterns that a session can have and still be loaded, run and compared within a slot's budget. */
-export function longestInSlot({ settings, shifts }: Subject): number {
-  const cycles = (Math.max(settings.keyOnBudgetMs, settings.keyOffBudgetMs) * settings.clockHz) / 1000;
-  return Math.floor((cycles - shifts - compareCycles(settings)) / (shifts + 1));
-}
-
 /** Up to one session a pattern, in steps of 1-2-5 or of powers of two: whichever divides the test more often. */
 function usualSessions(subject: Subject): number[] {
   const { settings, plan } = subject;
@@ -70,7 +64,7 @@ function usualSessions(subject: Subject): number[] {
   const divisors = (ladder: number[]): number => ladder.filter((count) => patterns % count === 0).length;
   const ladder = (divisors(decimal) > divisors(binary) ? decimal : binary).filter((count) => count < most);
   const fewestOfThatLength = (count: number): number => Math.ceil(patterns / Math.ceil(patterns / count));
-  const longest = Math.max(1, longestInSlot(subject));
+  const longest = Math.max(1, longestSessionInSlot(subject.settings, subject.shifts));
   const fewest = plan ? patterns / Math.min(LONGEST_PLANNED_SESSION, longest) : 1;
   const counts = [...ladder.filter((count) => count >= fewest), most].map(fewestOfThatLength);
   return [...counts, ...(plan && settings.sessionLength <= longest ? [sessionCount(settings)] : [])].sort(

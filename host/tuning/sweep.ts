@@ -1,4 +1,4 @@
-import { onChipMemory } from '../../bist/stumps/cost.js';
+import { checkSessionFitsSlot, onChipMemory } from '../../bist/stumps/cost.js';
 import {
   checkSettings,
   formatReference,
@@ -6,10 +6,10 @@ import {
   sessionCount,
   type PlanSettings,
 } from '../../bist/stumps/settings.js';
-import { formatCount, plural } from '../quantities.js';
+import { formatCount } from '../quantities.js';
 import type { Estimate } from '../statistics.js';
 import { predict, type Prediction } from './rollback-model.js';
-import { longestInSlot, type Axes, type Subject } from './subject.js';
+import { type Axes, type Subject } from './subject.js';
 
 /** What runs of the firmware gave, with 99% intervals. */
 export interface Simulated {
@@ -61,14 +61,6 @@ function divide({ settings, plan }: Subject, sessions: number): Pick<PlanSetting
   return { sessionLength, patterns: plan ? settings.patterns : sessions * sessionLength };
 }
 
-function checkFitsSlot(subject: Subject): void {
-  const { sessionLength } = subject.settings;
-  if (sessionLength <= longestInSlot(subject)) return;
-  throw new RangeError(
-    `a session of ${plural(sessionLength, 'pattern')} fits neither of the plan's time budgets, and would never run`,
-  );
-}
-
 function rowFor(settings: PlanSettings, subject: Subject): Row {
   const { sessionLength, patterns, attempts } = settings;
   const { referenceBytes, failMemoryBytes, totalBytes } = onChipMemory(settings, subject.seedBits);
@@ -92,7 +84,7 @@ export function sweep(subject: Subject, axes: Axes): Row[] {
       for (const sessions of axes.sessions) {
         const settings = { ...subject.settings, ...divide(subject, sessions), attempts, reference };
         checkSettings(settings);
-        checkFitsSlot({ ...subject, settings });
+        checkSessionFitsSlot(settings, subject.shifts);
         const row = rowFor(settings, subject);
         rows.set(`${row.sessions} ${row.attempts} ${row.reference}`, row);
       }

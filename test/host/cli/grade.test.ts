@@ -86,6 +86,7 @@ describe('bisd grade and plan', () => {
       [...plan, '--clock', '20'],
       [...plan, '--reference', 'parity:40'],
       [...plan, '--misr-width', '65'],
+      [...plan, '--key-on-budget', '10us'],
     ]) {
       expect(bisd(args), args.join(' ')).to.include({ status: 2, stdout: '' });
     }

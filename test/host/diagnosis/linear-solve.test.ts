@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { Random } from '../../../bist/random.js';
-import { Activity } from '../../../host/diagnosis/activity.js';
+import { Activity } from '../../../host/diagnosis/ranking/activity.js';
 import { LinearSystem } from '../../../host/diagnosis/linear-solve.js';
 import { seeds } from '../../support/random-circuit.js';
 

@@ -1,0 +1,78 @@
+import { soleReaderSite } from '../../../bist/faults/collapse.js';
+import { hasTwoVictims, type DefectKind } from '../../../bist/faults/defect.js';
+import { isPin, nameSite, type Site } from '../../../bist/faults/site.js';
+import type { Circuit } from '../../../bist/netlist/circuit.js';
+import type { Suspect, SuspectSite } from '../diagnosis.js';
+import type { Candidate } from './hypothesis.js';
+
+/** The evidence tells two sites apart when it favours one by at least these odds. */
+const DECISIVE_ODDS = 8;
+const MOST_SUSPECTS = 10;
+
+/** All the ways in which one site could be the defect. */
+interface Place {
+  readonly best: Candidate;
+  probability: number;
+}
+
+/** A net with one reader is the same site as that branch, so a suspect lists both. */
+export function listSite(circuit: Circuit, site: Site, model: DefectKind, usual: DefectKind): SuspectSite[] {
+  const twins = new Set([site, isPin(circuit, site) ? site : soleReaderSite(circuit, site)]);
+  return [...twins].map((twin) => ({ ...nameSite(circuit, twin), ...(model === usual ? {} : { model }) }));
+}
+
+/** Turns gains into probabilities. Gain zero stands for "no such defect", which takes its share too. */
+function placesOf(ranking: readonly Candidate[]): Place[] {
+  const weightOf = (gain: number): number => Math.exp(gain - ranking[0].gain);
+  const total = ranking.reduce((sum, { gain }) => sum + weightOf(gain), weightOf(0));
+  const places = new Map<string, Place>();
+  for (const candidate of ranking) {
+    const key = victimsOf(candidate).join();
+    const place = places.get(key) ?? { best: candidate, probability: 0 };
+    place.probability += weightOf(candidate.gain) / total;
+    places.set(key, place);
+  }
+  return [...places.values()].sort((a, b) => b.probability - a.probability);
+}
+
+function victimsOf({ behaviour }: Candidate): Site[] {
+  return 'other' in behaviour && hasTwoVictims(behaviour.kind) ? [behaviour.site, behaviour.other] : [behaviour.site];
+}
+
+/** Keeps each region's sites together, the likeliest region first. */
+function byRegion(group: readonly Place[]): Place[] {
+  const mass = new Map<number, number>();
+  for (const { best, probability } of group) mass.set(best.stem, (mass.get(best.stem) ?? 0) + probability);
+  const massOf = ({ best }: Place): number => mass.get(best.stem) ?? 0;
+  return group.toSorted((a, b) => massOf(b) - massOf(a) || b.best.stem - a.best.stem);
+}
+
+function suspectOf(circuit: Circuit, group: readonly Place[], certainty: number): Suspect {
+  const members = byRegion(group).map(({ best }) => best);
+  const [{ behaviour, explains, rate, aggressors, function: seen }] = members;
+  const models = new Map<Site, DefectKind>();
+  for (const member of members)
+    for (const site of victimsOf(member)) if (!models.has(site)) models.set(site, member.behaviour.kind);
+  const probability = certainty * group.reduce((sum, place) => sum + place.probability, 0);
+  return {
+    model: behaviour.kind,
+    probability: Math.min(1, Number(probability.toPrecision(4))),
+    sites: [...models].flatMap(([site, model]) => listSite(circuit, site, model, behaviour.kind)),
+    explains,
+    ...(rate === undefined ? {} : { activation: Number(rate.toPrecision(3)) }),
+    ...(aggressors ? { aggressors: aggressors.map((net) => nameSite(circuit, net)) } : {}),
+    ...(seen === undefined ? {} : { function: seen }),
+  };
+}
+
+/** Groups the rivals for one defect into suspects, best first. `certainty` is that there is such a defect at all. */
+export function suspectsOf(circuit: Circuit, ranking: readonly Candidate[], certainty: number): Suspect[] {
+  const groups: Place[][] = [];
+  for (const place of placesOf(ranking)) {
+    const group = groups.at(-1);
+    if (group && place.probability * DECISIVE_ODDS > group[0].probability) group.push(place);
+    else groups.push([place]);
+  }
+  const suspects = groups.slice(0, MOST_SUSPECTS).map((group) => suspectOf(circuit, group, certainty));
+  return suspects.sort((a, b) => b.probability - a.probability);
+}

@@ -1,0 +1,95 @@
+import type { Progress } from '../../../bist/progress.js';
+import type { FailRecord } from '../../../proto/unit-memory.js';
+import { Explanation } from '../evidence/explanation.js';
+import { LaneMap } from '../evidence/lane-map.js';
+import type { Evidence, Observation } from '../evidence/observations.js';
+import type { Replay } from '../evidence/replay.js';
+import type { Finding, Findings } from '../findings.js';
+import type { Choice } from '../ranking/hypothesis.js';
+import { suspectsOf } from '../ranking/suspects.js';
+import { MOST_DEFECTS, Search } from './search.js';
+
+/** Lone signatures are put down to rare defects only while this few are left, and this few defects explain them. */
+const MOST_LONE_SIGNATURES = 12;
+const MOST_LONE_DEFECTS = 4;
+/** The chance that a lone signature then comes from a defect rather than from an upset. */
+const LONE_CERTAINTY = 0.6;
+
+const recordsOf = (observations: readonly Observation[]): FailRecord[] =>
+  observations.flatMap(({ record }) => record ?? []);
+
+/**
+ * A signature that came once looks the same from an upset as from a rare defect. It is followed up only where that is
+ * a fair bet: the unit never retries, or it has already shown several defects that come and go.
+ */
+function followLoneSignatures(strict: Search): Search {
+  const { explanation } = strict;
+  const lone = recordsOf(explanation.openObservations()).length;
+  const flaky = explanation.choices.filter(({ rate }) => rate !== undefined).length;
+  if (lone === 0 || lone > MOST_LONE_SIGNATURES || (explanation.replay.plan.settings.attempts > 1 && flaky < 2))
+    return strict;
+  const lenient = new Search(explanation, true).run();
+  return lenient.explanation.choices.length > explanation.choices.length + MOST_LONE_DEFECTS ? strict : lenient;
+}
+
+function findingOf(search: Search, choice: Choice, leftByStrict: ReadonlySet<Observation>): Finding {
+  const { rest, ranking, runnersUp } = search.reviewOf(choice);
+  const stillOpen = new Set(search.explanation.openObservations());
+  const own = rest.openObservations().filter((observation) => !stillOpen.has(observation));
+  const isLone = own.every((observation) => leftByStrict.has(observation));
+  const records = recordsOf(own);
+  const suspects = suspectsOf(rest.replay.plan.circuit, [...ranking, ...runnersUp()], isLone ? LONE_CERTAINTY : 1);
+  return { suspects: suspects.with(0, { ...suspects[0], explains: records.length }), records };
+}
+
+/** Records from before a later defect's onset are explained by the defects without that one. */
+function explainedEarlier({ replay, choices }: Explanation, superseded: readonly Observation[]): FailRecord[] {
+  if (superseded.length === 0) return [];
+  const map = LaneMap.of(replay.plan, superseded);
+  return choices.flatMap((choice) =>
+    [[choice], choices.filter((other) => other !== choice)].flatMap((earlier) => {
+      const open = new Set(new Explanation(replay, map, earlier).openObservations());
+      return recordsOf(superseded.filter((observation) => !open.has(observation)));
+    }),
+  );
+}
+
+function notesOn(explanation: Explanation, defects: readonly Finding[], foundLone: boolean): string[] {
+  const unexplainedSums = explanation
+    .openObservations()
+    .filter(({ kind, repeated }) => kind === 'sum' && repeated).length;
+  const notes: Record<string, boolean> = {
+    'The failures that did not fit into the fail memory are not all explained, so there may be a further defect.':
+      defects.length > 0 && unexplainedSums > 0,
+    'Some defects rest only on signatures that came once, which an upset could also have caused.': foundLone,
+    [`The search stops at ${MOST_DEFECTS} defects.`]: explanation.choices.length >= MOST_DEFECTS,
+  };
+  return Object.keys(notes).filter((note) => notes[note]);
+}
+
+/** The default method: any number of defects of any kind, ranked by their posterior probability. */
+export function diagnoseByLikelihood(
+  replay: Replay,
+  { observations, superseded }: Evidence,
+  progress?: Progress,
+): Findings {
+  const strict = new Search(new Explanation(replay, LaneMap.of(replay.plan, observations), [])).run(progress);
+  const leftByStrict = new Set(strict.explanation.openObservations());
+  const strictCount = strict.explanation.choices.length;
+  const search = followLoneSignatures(strict);
+
+  const { explanation } = search;
+  const open = new Set(explanation.openObservations());
+  const defects = explanation.choices.map((choice) => findingOf(search, choice, leftByStrict));
+  const explained = [
+    ...recordsOf(observations.filter((observation) => !open.has(observation))),
+    ...explainedEarlier(explanation, superseded),
+  ];
+  return {
+    defects: defects.sort(
+      (a, b) => b.suspects[0].probability - a.suspects[0].probability || b.records.length - a.records.length,
+    ),
+    explained: new Set(explained),
+    notes: notesOn(explanation, defects, defects.length > strictCount),
+  };
+}
