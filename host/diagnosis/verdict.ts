@@ -1,5 +1,5 @@
 import type { PlanSettings } from '../../bist/stumps/settings.js';
-import type { FailRecord, UnitMemory } from '../../proto/unit-memory.js';
+import type { FailRecord, SessionOutcome, UnitMemory } from '../../proto/unit-memory.js';
 import type { Verdict } from './diagnosis.js';
 import type { Finding } from './findings.js';
 import { isRepeated } from './evidence/observations.js';
@@ -7,9 +7,31 @@ import { isRepeated } from './evidence/observations.js';
 /** Upsets are taken to spoil fewer sessions than this. More failures without a common site are no longer the weather. */
 const MOST_UPSET_SHARE = 0.6;
 
-function failingShare({ sessions }: UnitMemory): number {
-  const run = sessions.filter((outcome) => outcome !== 'not-recorded');
-  return run.filter((outcome) => outcome !== 'passed').length / Math.max(run.length, 16);
+/** Fewer sessions than this say little about a share. */
+const FEWEST_SESSIONS = 16;
+
+const countOf = ({ sessions }: UnitMemory, wanted: SessionOutcome): number =>
+  sessions.filter((outcome) => outcome === wanted).length;
+
+/** Of the sessions as they last ran, or over all the latest tests: one test may be too short to tell. */
+function failingShare(memory: UnitMemory): number {
+  const failing = countOf(memory, 'failed') + countOf(memory, 'retried');
+  const lately = memory.history.reduce((sum, test) => sum + test.failed + test.retried, 0);
+  const runLately = memory.history.reduce((sum, test) => sum + test.sessionCount, 0);
+  return Math.max(
+    failing / Math.max(failing + countOf(memory, 'passed'), FEWEST_SESSIONS),
+    lately / Math.max(runLately, FEWEST_SESSIONS),
+  );
+}
+
+/**
+ * Whether the unit has yet to show that it works. Upsets excuse sessions that failed every attempt only if more
+ * sessions passed on a retry, since an upset is no likelier in a retry than in a first run.
+ */
+function needsAnotherTest(memory: UnitMemory): boolean {
+  const failed = countOf(memory, 'failed');
+  const isExcused = failed === 0 || failed < countOf(memory, 'retried');
+  return memory.completedTests === 0 || countOf(memory, 'not-recorded') > 0 || !isExcused;
 }
 
 /** Whether the records that no defect explains must be taken as a defect's evidence, rather than as upsets. */
@@ -41,8 +63,6 @@ export function verdictOf(
   if (defects.length > 0) return 'intermittent';
   if (unexplained.some(({ classification }) => classification === 'permanent')) return 'permanent';
   if (unexplained.length > 0) return 'intermittent';
-  if (memory.completedTests === 0) return 'incomplete';
-  const outcomes = new Set(memory.sessions);
-  if (memory.records.length > 0 || outcomes.has('failed') || outcomes.has('retried')) return 'transient';
-  return outcomes.has('not-recorded') ? 'incomplete' : 'pass';
+  if (needsAnotherTest(memory)) return 'incomplete';
+  return memory.records.length > 0 || countOf(memory, 'retried') > 0 ? 'transient' : 'pass';
 }

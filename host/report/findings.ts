@@ -75,10 +75,18 @@ export function suspectDetails({ activation, aggressors, function: seen }: Suspe
 export function remarks(diagnosis: Diagnosis, memory: UnitMemory): string[] {
   const { transient, unexplained } = diagnosis.signatures;
   const unknown = memory.sessions.filter((outcome) => outcome === 'not-recorded').length;
+  const isOpen = diagnosis.verdict === 'incomplete';
+  const failed = isOpen ? memory.sessions.filter((outcome) => outcome === 'failed').length : 0;
   const records = listSome(diagnosis.unexplainedRecords.map(String), 8);
   const counted: [number, string][] = [
     [unexplained, `No suspect explains ${plural(unexplained, 'signature')} (record ids: ${records}).`],
-    [transient, `Transient upsets account for ${plural(transient, 'signature')}; they need no action.`],
+    [
+      transient,
+      isOpen
+        ? `Transient upsets may account for ${plural(transient, 'signature')}.`
+        : `Transient upsets account for ${plural(transient, 'signature')}; they need no action.`,
+    ],
+    [failed, `Every attempt failed in ${plural(failed, 'session')}; another test will tell a defect from upsets.`],
     [
       unknown,
       `No result is recorded for ${formatCount(unknown)} of ${plural(memory.sessions.length, 'session')}; that is not a pass.`,

@@ -1,0 +1,32 @@
+import { expect } from 'chai';
+import { parseDefect } from '../../../bist/faults/injection.js';
+import { parseBench } from '../../../bist/netlist/bench.js';
+import { makePlan } from '../../../bist/stumps/plan.js';
+import { diagnose } from '../../../host/diagnosis/diagnose.js';
+import { verdictOf } from '../../../host/diagnosis/verdict.js';
+import { buildUnit, runKeyCycles } from '../../../host/simulation/simulated-unit.js';
+
+const wire = parseBench('wire', 'INPUT(a)\nOUTPUT(a)', 'wire');
+
+const verdictAfter = (sessions) => verdictOf({ completedTests: 5, records: [], sessions }, [], []);
+
+describe('the verdict', () => {
+  it('does not keep a unit for its upsets while a session has no result', () => {
+    expect(verdictAfter(['retried', 'passed'])).to.equal('transient');
+    expect(verdictAfter(['retried', 'not-recorded'])).to.equal('incomplete');
+  });
+
+  it('puts a failed session down to upsets only if more sessions passed on a retry', () => {
+    expect(verdictAfter(['passed', 'passed', 'failed'])).to.equal('incomplete');
+    expect(verdictAfter(['retried', 'retried', 'failed'])).to.equal('transient');
+  });
+
+  it('never keeps a unit that fails differently each time, and condemns it once that has gone on', () => {
+    const plan = makePlan(wire, { patterns: 400, sessionLength: 200, policy: 'stop' });
+    const unit = buildUnit(plan, { defects: [parseDefect(wire, 'stuck-at-1:a@0.5')] });
+    const verdictIn = (keyCycles) =>
+      diagnose(plan, { identity: unit.identity, memory: runKeyCycles(unit, keyCycles).memory() }).verdict;
+    expect(verdictIn(1)).to.equal('incomplete');
+    expect(verdictIn(15)).to.equal('intermittent');
+  });
+});
