@@ -1,6 +1,6 @@
 import { quote } from '../input/input-error.js';
 import { didYouMean } from '../input/nearest.js';
-import { Gate, inputsOf, sourceCount, type Circuit, type Cover } from '../netlist/circuit.js';
+import { Gate, GATES_BY_NAME, inputsOf, sourceCount, type Circuit, type Cover } from '../netlist/circuit.js';
 import { fanoutOf } from '../netlist/fanout.js';
 import { allRows, coverOfTable, evaluateCover, GATE_FUNCTIONS, tabulate } from '../netlist/truth-table.js';
 import { DEFECT_KINDS, isBridgeKind, type Behaviour, type Defect, type DefectKind } from './defect.js';
@@ -9,17 +9,6 @@ import { formatSite, nameSite, netOfSite, siteOfPin, sitesByName, type Site } fr
 // Reading and writing defects as `KIND:SITE[,SITE][@P]`. A bad one throws a RangeError.
 
 export const MAX_WRONG_GATE_INPUTS = 8;
-
-const NAMED_FUNCTIONS = {
-  and: Gate.And,
-  nand: Gate.Nand,
-  or: Gate.Or,
-  nor: Gate.Nor,
-  xor: Gate.Xor,
-  xnor: Gate.Xnor,
-  buf: Gate.Buffer,
-  not: Gate.Not,
-};
 
 /** Every way to cut `text` in two at `separator`. Net names may hold the separator too, so the netlist must decide. */
 function cuts(text: string, separator: string): [string, string][] {
@@ -68,14 +57,14 @@ export function parseSite(circuit: Circuit, text: string): Site {
 
 /** The truth tables of the common gates with so many inputs, by name. */
 export function namedTables(inputs: number): Map<string, bigint> {
-  const fitting = Object.entries(NAMED_FUNCTIONS).filter(
+  const fitting = [...GATES_BY_NAME].filter(
     ([, kind]) => (kind === Gate.Buffer || kind === Gate.Not) === (inputs === 1),
   );
   return new Map(fitting.map(([name, kind]) => [name, tabulate(inputs, GATE_FUNCTIONS[kind])]));
 }
 
 /** A gate's name where the function has one, and otherwise its truth table. */
-export function formatFunction(cover: Cover, inputs: number): string {
+function formatFunction(cover: Cover, inputs: number): string {
   const table = tabulate(inputs, (values) => evaluateCover(cover, values));
   return [...namedTables(inputs)].find(([, named]) => named === table)?.[0] ?? `0x${table.toString(16)}`;
 }

@@ -5,7 +5,7 @@ import { findLoop, reachable, topologicalOrder, type Graph } from './ordering.js
 
 export const MAX_NETS = 4_000_000;
 export const MAX_PINS = 16_000_000;
-export const MAX_NAME_LENGTH = 4096;
+const MAX_NAME_LENGTH = 4096;
 
 const UNDRIVEN = -1;
 

@@ -21,6 +21,20 @@ export const Gate = {
 } as const;
 export type Gate = (typeof Gate)[keyof typeof Gate];
 
+/** The simple gates, as Verilog names them. */
+export const GATES_BY_NAME: ReadonlyMap<string, Gate> = new Map(
+  Object.entries({
+    and: Gate.And,
+    nand: Gate.Nand,
+    or: Gate.Or,
+    nor: Gate.Nor,
+    xor: Gate.Xor,
+    xnor: Gate.Xnor,
+    buf: Gate.Buffer,
+    not: Gate.Not,
+  }),
+);
+
 /** A sum of products. A cube has one character a pin: `1`, `0`, or `-` for a pin that it ignores. */
 export interface Cover {
   readonly cubes: readonly string[];

@@ -9,7 +9,7 @@ const CHUNK_PATTERNS = 16384;
  * The pattern generator. Each shift moves stage i + 1 into stage i, and the sum of the polynomial's stages into the top.
  * It rests during capture. A pattern's seed is the state in which its load begins.
  */
-export class Lfsr {
+class Lfsr {
   readonly width: number;
   /** The 32-bit words in a seed. */
   readonly words: number;

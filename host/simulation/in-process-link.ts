@@ -34,7 +34,7 @@ function streamPair(): [Duplex, Duplex] {
 }
 
 /** A port with `server` at its other end. Each opening is a new line, served until it is closed. */
-export function inProcessPort(server: LinkServer): Port {
+function inProcessPort(server: LinkServer): Port {
   return portOn(() => {
     const [hostEnd, unitEnd] = streamPair();
     from(openLine(portOn(() => unitEnd)))

@@ -44,7 +44,7 @@ export interface Row extends Prediction {
   readonly simulated?: Simulated;
 }
 
-export const MAX_ROWS = 10_000;
+const MAX_ROWS = 10_000;
 
 /**
  * A plan keeps its patterns, and its last session takes what is left. A test that is only numbers is rounded up to

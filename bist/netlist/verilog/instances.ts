@@ -1,25 +1,12 @@
 import { quote } from '../../input/input-error.js';
 import { gateCell, makeCell, type Cell } from '../cells/cell.js';
 import { latch, triState } from '../cells/family.js';
-import { Gate } from '../circuit.js';
+import { GATES_BY_NAME } from '../circuit.js';
 import type { Connection, Instance } from '../design/module.js';
 import type { ExpressionReader } from './expression.js';
 import type { GateWriter } from './gates.js';
 import { indicesOf, readName, type Scope } from './scope.js';
 import { bitsOf } from './value.js';
-
-const GATES = new Map<string, Gate>(
-  Object.entries({
-    and: Gate.And,
-    nand: Gate.Nand,
-    or: Gate.Or,
-    nor: Gate.Nor,
-    xor: Gate.Xor,
-    xnor: Gate.Xnor,
-    buf: Gate.Buffer,
-    not: Gate.Not,
-  }),
-);
 
 /** What each tri-state primitive or transistor passes, and when. */
 const SWITCHES = new Map(
@@ -47,7 +34,7 @@ export class InstanceReader {
   read(): void {
     const { scope } = this;
     const { tokens } = scope;
-    const isPrimitive = GATES.has(tokens.peek()) || SWITCHES.has(tokens.peek());
+    const isPrimitive = GATES_BY_NAME.has(tokens.peek()) || SWITCHES.has(tokens.peek());
     let { line } = tokens;
     const type = readName(tokens, 'a declaration, an instance or "endmodule"');
     const setsParameters = tokens.accept('#');
@@ -118,7 +105,7 @@ export class InstanceReader {
     const keepsCharge = this.scope.chargeNets.has(output.nets[0]);
     const key = `${type} ${inputs.length} ${keepsCharge}`;
     const [value, enable] = SWITCHES.get(type) ?? [];
-    const kind = GATES.get(type);
+    const kind = GATES_BY_NAME.get(type);
     const cell =
       this.primitives.get(key) ??
       (kind === undefined

@@ -14,7 +14,7 @@ import { scanTestsOf, type ScanTest } from './scan-tests.js';
 import { parseStil } from './syntax.js';
 import { channelsOf, traceChains, type Channel, type ScanChain } from './wiring.js';
 
-export const MAX_CYCLES_A_PATTERN = 100;
+const MAX_CYCLES_A_PATTERN = 100;
 const BATCH = 2048;
 
 export interface StilGrade {

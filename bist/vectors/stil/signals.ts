@@ -2,7 +2,7 @@ import { quote } from '../../input/input-error.js';
 import { didYouMean } from '../../input/nearest.js';
 import type { Tokens } from '../../input/tokens.js';
 
-export const MAX_SIGNALS = 2 ** 17;
+const MAX_SIGNALS = 2 ** 17;
 
 export interface Signal {
   readonly name: string;
