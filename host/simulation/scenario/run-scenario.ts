@@ -146,12 +146,7 @@ class Life {
     const { scenario, timeline, unit } = this;
     const diagnosis = diagnose(scenario.plan, dump, { threads: this.options.threads });
     const { records, overflowCount, completedTests } = dump.memory;
-    const truth = checkAgainstTruth(
-      scenario,
-      { from: this.clearedAfter + 1, until: after },
-      diagnosis,
-      completedTests > 0,
-    );
+    const truth = checkAgainstTruth(scenario, { from: this.clearedAfter + 1, until: after }, diagnosis, dump.memory);
     const memory = { records: countClasses(records), overflowCount, completedTests, lastTest: lastResult(dump.memory) };
     const visit = { afterKeyCycle: after, memory, diagnosis, truth };
 

@@ -2,6 +2,7 @@ import { hasTwoVictims, type Defect } from '../../../bist/faults/defect.js';
 import { formatDefect } from '../../../bist/faults/injection.js';
 import { formatSite, nameSite } from '../../../bist/faults/site.js';
 import type { Circuit } from '../../../bist/netlist/circuit.js';
+import type { UnitMemory } from '../../../proto/unit-memory.js';
 import type { Diagnosis, Suspect, Verdict } from '../../diagnosis/diagnosis.js';
 import type { InjectedDefect, Truth } from '../../report/scenario-result.js';
 import type { Period, Scenario } from './scenario.js';
@@ -23,12 +24,7 @@ function score(
 }
 
 /** What the memory holds by a visit stems from the key cycles in `period`. */
-export function checkAgainstTruth(
-  scenario: Scenario,
-  period: Period,
-  diagnosis: Diagnosis,
-  hadWholeTest: boolean,
-): Truth {
+export function checkAgainstTruth(scenario: Scenario, period: Period, diagnosis: Diagnosis, memory: UnitMemory): Truth {
   const { circuit } = scenario.die;
   const isOtherLogic = circuit !== scenario.plan.circuit;
   const injected = scenario.defects.filter(
@@ -38,7 +34,9 @@ export function checkAgainstTruth(
   const hasUpsets = scenario.upsets.perMs > 0 || scenario.bursts.some(({ from }) => from <= period.until);
 
   let verdicts: Verdict[] = hasUpsets ? ['pass', 'transient'] : ['pass'];
-  if (!hadWholeTest) verdicts = ['incomplete'];
+  // Upsets can fail a healthy unit's test, and the workshop then cannot know better than to ask for another.
+  if (hasUpsets && memory.history.at(-1)?.result !== 'passed') verdicts.push('incomplete');
+  if (memory.completedTests === 0) verdicts = ['incomplete'];
   if (injected.length > 0) verdicts = ['intermittent'];
   if (isHard || isOtherLogic) verdicts = ['permanent'];
 
