@@ -36,9 +36,9 @@ function needsAnotherTest(memory: UnitMemory): boolean {
 
 /** Whether the records that no defect explains must be taken as a defect's evidence, rather than as upsets. */
 export function cannotBeUpset(settings: PlanSettings, memory: UnitMemory): (record: FailRecord) => boolean {
-  const isSwamped = failingShare(memory) > MOST_UPSET_SHARE;
-  return (record) =>
-    isRepeated(record) || settings.attempts === 1 || (isSwamped && record.classification !== 'transient');
+  // Without retries, or with too many failures, only a later pass of its session clears a record.
+  const needsPass = settings.attempts === 1 || failingShare(memory) > MOST_UPSET_SHARE;
+  return (record) => isRepeated(record) || (needsPass && record.classification !== 'transient');
 }
 
 /**

@@ -82,7 +82,7 @@ export function remarks(diagnosis: Diagnosis, memory: UnitMemory): string[] {
     [unexplained, `No suspect explains ${plural(unexplained, 'signature')} (record ids: ${records}).`],
     [
       transient,
-      isOpen
+      isOpen || unexplained > 0
         ? `Transient upsets may account for ${plural(transient, 'signature')}.`
         : `Transient upsets account for ${plural(transient, 'signature')}; they need no action.`,
     ],

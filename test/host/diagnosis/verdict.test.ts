@@ -21,6 +21,16 @@ describe('the verdict', () => {
     expect(verdictAfter(['retried', 'retried', 'failed'])).to.equal('transient');
   });
 
+  it('keeps a unit that never retries, once the sessions that upsets struck have passed', () => {
+    const plan = makePlan(wire, { patterns: 256, attempts: 1 });
+    const unit = runKeyCycles(buildUnit(plan, { transientRate: 100, upsetTargets: ['misr'] }), 1);
+    const verdict = () => diagnose(plan, { identity: unit.identity, memory: unit.memory() }).verdict;
+    expect(verdict()).to.equal('permanent');
+    unit.core.radiation.sources = [];
+    runKeyCycles(unit, 1);
+    expect(verdict()).to.equal('transient');
+  });
+
   it('never keeps a unit that fails differently each time, and condemns it once that has gone on', () => {
     const plan = makePlan(wire, { patterns: 400, sessionLength: 200, policy: 'stop' });
     const unit = buildUnit(plan, { defects: [parseDefect(wire, 'stuck-at-1:a@0.5')] });
