@@ -29,6 +29,13 @@ export class FaultGrader {
     this.undetected = this.kernel.bytes('openFaults').fill(ALL_OPEN);
   }
 
+  /** Gives up on the transition faults, and so saves the launch cycle. What is then said of them means nothing. */
+  leaveOutTransitions(): this {
+    this.undetected.fill(ALL_OPEN & ~(FaultBit['slow-to-rise'] | FaultBit['slow-to-fall']));
+    this.kernel.set({ gradesTransitions: 0 });
+    return this;
+  }
+
   apply(patterns: Patterns, progress?: Progress): this {
     const effort = EFFORT_A_GATE * this.kernel.dimensions.nets * Math.ceil(patterns.count / LANES);
     for (let first = 0; first < patterns.count;) {

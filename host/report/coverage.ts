@@ -1,4 +1,4 @@
-import type { Coverage, ModelCoverage, Tally } from '../../bist/faults/coverage.js';
+import type { ModelCoverage, Tally } from '../../bist/faults/coverage.js';
 import { gateCount, outputCount, type Circuit } from '../../bist/netlist/circuit.js';
 import { formatCount, formatPercent, plural } from '../quantities.js';
 import { table } from './terminal.js';
@@ -35,7 +35,7 @@ function rowsOf(model: string, { stems, pins, collapsed }: ModelCoverage): strin
   ]);
 }
 
-export function coverageTable({ stuckAt, transition }: Coverage): string[] {
+export function coverageTable(stuckAt: ModelCoverage, transition?: ModelCoverage): string[] {
   const header = ['model', 'fault list', 'faults', 'detected', 'coverage'];
-  return table([header, ...rowsOf('stuck-at', stuckAt), ...rowsOf('transition', transition)], 'll');
+  return table([header, ...rowsOf('stuck-at', stuckAt), ...(transition ? rowsOf('transition', transition) : [])], 'll');
 }

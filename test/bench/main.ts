@@ -66,12 +66,12 @@ function grading() {
     ['b22', 100_000],
     ['b18_opt', 100_000],
   ];
-  return Object.fromEntries(
-    jobs.map(([name, patterns]) => [
-      `${name}, ${patterns} patterns`,
-      alternate(native(name, patterns), repeated(bisdCommand('grade', itc(name), '--patterns', patterns))),
-    ]),
-  );
+  const rowsOf = ([name, patterns]) =>
+    [['--no-transitions'], []].map((flags) => [
+      `${name}, ${patterns} patterns${flags.length > 0 ? '' : ', transitions too'}`,
+      alternate(native(name, patterns), repeated(bisdCommand('grade', itc(name), '--patterns', patterns, ...flags), 7)),
+    ]);
+  return Object.fromEntries(jobs.flatMap(rowsOf));
 }
 
 function diagnosis() {

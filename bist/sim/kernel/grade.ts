@@ -1,5 +1,6 @@
 import { boundEffects } from './doubt';
 import {
+  gradesTransitions,
   group,
   launchValues,
   openFaults,
@@ -94,7 +95,7 @@ function gradeGroup(size: u32): void {
 /** Closes every fault that one block of patterns detects. Threads may do so for different blocks at once. */
 export function gradeBlock(block: u32): void {
   loadBlock(block);
-  simulate(launchValues);
+  if (gradesTransitions) simulate(launchValues);
   simulate(values);
   let size: u32 = 0;
   // Later stems go first, so that earlier ones can reuse their outcome.

@@ -23,6 +23,7 @@ interface GradeOptions extends NetlistOptions {
   vectors?: string;
   seed: number;
   testCoverage?: boolean;
+  transitions: boolean;
   threads?: number;
   json?: boolean;
 }
@@ -53,7 +54,9 @@ async function measure(netlist: string, options: GradeOptions): Promise<Grade> {
   const circuit = await readNetlist(netlist, options);
   const stumps = designStumps(circuit, { ...DEFAULT_SETTINGS, chains: defaultChainCount(circuit), seed });
   const patterns = vectors === undefined ? testPatterns(stumps, count ?? 0) : parsePlainVectors(vectors, text, circuit);
-  const grader = new FaultGrader(circuit, stumps, threads).apply(patterns, progress);
+  const grader = new FaultGrader(circuit, stumps, threads);
+  if (!options.transitions) grader.leaveOutTransitions();
+  grader.apply(patterns, progress);
   const launch = vectors === undefined ? 'by the last shift' : 'from the pattern before';
   return { circuit, patterns: patterns.count, coverage: grader.coverage(), undetected: grader.undetected, launch };
 }
@@ -95,20 +98,15 @@ async function grade(netlist: string, options: GradeOptions): Promise<void> {
       )
     : undefined;
   const summary = summariseCircuit(circuit);
-  const document = {
-    circuit: summary,
-    patterns,
-    ...coverage.stuckAt,
-    transition: coverage.transition,
-    responses,
-    missed,
-  };
+  const { stuckAt } = coverage;
+  const transition = options.transitions ? coverage.transition : undefined;
+  const document = { circuit: summary, patterns, ...stuckAt, transition, responses, missed };
   printResult(options, document, () => [
     describeCircuit(summary),
-    `${plural(patterns, 'pattern')}, with transitions launched ${launch}`,
+    plural(patterns, 'pattern') + (transition ? `, with transitions launched ${launch}` : ''),
     ...(responses ? describeResponses(responses) : []),
     '',
-    ...coverageTable(coverage),
+    ...coverageTable(stuckAt, transition),
     ...(missed ? ['', describeTestCoverage(coverage, missed)] : []),
   ]);
 }
@@ -127,6 +125,7 @@ export function define(command: Command): void {
       '--test-coverage',
       'also prove which missed stuck-at faults are untestable, and give the coverage of the rest',
     )
+    .option('--no-transitions', 'grade stuck-at faults only, which is faster')
     .option('--seed <n>', 'seed of the pattern generator', wholeNumber(...SETTING_LIMITS.seed), DEFAULT_SETTINGS.seed)
     .addOption(threadsOption())
     .addOption(jsonOption())

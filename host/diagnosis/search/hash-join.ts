@@ -4,17 +4,27 @@ import type { FaultTable } from './fault-table.js';
 // When two hard defects both show in nearly every session, neither explains a signature alone. But their errors add up,
 // so for each fault the error that its partner would need is known, and can be looked up.
 
-/** Faults that fit this many ways are followed no further. */
-const MOST_MATCHES_A_SLOT = 2000;
+// Limits on what is followed up.
+const MOST_MATCHES_A_SLOT = 500;
+const MOST_LEADS = 48;
+const MOST_TWINS = 8;
+const MOST_EXTENSIONS = 32;
 
 /** Faults with equal errors in every slot of the table, which therefore stand for one another. */
 export type FaultClass = readonly number[];
 
 export interface Match {
   readonly classes: readonly FaultClass[];
+  /** The same, by their numbers. */
+  readonly members: readonly number[];
   /** The slots whose residual is exactly the XOR of the classes' errors. */
   readonly votes: number;
 }
+
+/** A vote is worth 32 bits, and naming a fault takes about 20. */
+const isConvincing = ({ votes, classes }: Match): boolean => 32 * votes > 20 * classes.length;
+
+const byVotes = (a: Match, b: Match): number => b.votes - b.classes.length - (a.votes - a.classes.length);
 
 /** Chains of numbers under 32-bit keys, without the cost of a Map of arrays. */
 class Index {
@@ -56,14 +66,14 @@ function classesOf(table: FaultTable): FaultClass[] {
 export class HashJoin {
   private readonly classes: FaultClass[];
   private readonly targets: number[];
+  /** For each slot: the error of each class, and the classes by their error. */
+  private readonly errors: Int32Array[];
   private readonly indices: Index[];
 
-  constructor(
-    private readonly table: FaultTable,
-    { residuals }: Context,
-  ) {
+  constructor(table: FaultTable, { residuals }: Context) {
     this.classes = classesOf(table);
     this.targets = residuals.map((residual) => (residual ? residual.low ^ residual.high : 0));
+    this.errors = this.targets.map((_, slot) => Int32Array.from(this.classes, ([fault]) => table.errorOf(fault, slot)));
     this.indices = this.targets.map((_, slot) => {
       const index = new Index(this.classes.length);
       this.classes.forEach((_, member) => {
@@ -79,29 +89,50 @@ export class HashJoin {
   }
 
   /**
-   * Pairs that explain a slot, and those pairs completed by a third fault that explains another: best first. Among so
-   * many pairs some fit one signature by luck, so only a second vote means anything.
+   * Two to four faults that together explain more than luck would, best first. Among so many pairs some fit one signature
+   * by chance. A true pair is told from those by a second slot, which it explains alone or with one or two more faults.
    */
   groups(): Match[] {
-    const pairs = this.targets.flatMap((_, slot) => this.pairsIn(slot));
-    const triples = pairs.flatMap((pair) =>
-      this.targets.flatMap((_, slot) =>
-        this.lookUp(slot, this.leftOver(pair, slot))
-          .slice(0, 4)
-          .map((third) => [...pair, third]),
-      ),
-    );
-    return this.rank([...pairs, ...triples]).filter(({ votes, classes }) => votes >= classes.length);
+    const pairs = this.rank(this.targets.flatMap((_, slot) => this.pairsIn(slot, this.targets[slot])));
+    const leads = this.bestOfEachKind(pairs).slice(0, MOST_LEADS);
+    const extended = (more: (slot: number, error: number) => number[][]): Match[] =>
+      this.rank(
+        leads.flatMap(({ members }) =>
+          this.targets.flatMap((_, slot) => {
+            const error = this.leftOver(members, slot);
+            return error === 0
+              ? []
+              : more(slot, error)
+                  .slice(0, MOST_EXTENSIONS)
+                  .map((others) => [...members, ...others]);
+          }),
+        ),
+      ).filter(isConvincing);
+    const small = [
+      ...pairs.filter(isConvincing),
+      ...extended((slot, error) => this.lookUp(slot, error).map((third) => [third])),
+    ];
+    return small.length > 0 ? small.sort(byVotes) : extended((slot, error) => this.pairsIn(slot, error));
   }
 
-  private pairsIn(slot: number): number[][] {
+  /** Pairs that explain the same slots with the same errors are mostly near twins, and only crowd out the others. */
+  private bestOfEachKind(pairs: readonly Match[]): Match[] {
+    const seen = new Map<string, number>();
+    return pairs.filter(({ members }) => {
+      const slot = this.targets.findIndex((_, index) => this.leftOver(members, index) === 0);
+      const kind = `${slot} ${Math.min(...members.map((member) => this.errorOf(member, slot)))}`;
+      seen.set(kind, (seen.get(kind) ?? 0) + 1);
+      return (seen.get(kind) ?? 0) <= MOST_TWINS;
+    });
+  }
+
+  private pairsIn(slot: number, target: number): number[][] {
     const pairs: number[][] = [];
-    const index = this.indices[slot];
-    for (let first = 0; first < this.classes.length && pairs.length < MOST_MATCHES_A_SLOT; first++) {
-      const error = this.errorOf(first, slot);
-      const needed = error ^ this.targets[slot];
-      for (let second = error === 0 ? -1 : index.first(needed); second > first; second = index.next[second]) {
-        if (this.errorOf(second, slot) === needed) pairs.push([first, second]);
+    const [index, errors] = [this.indices[slot], this.errors[slot]];
+    for (let first = 0; first < errors.length && pairs.length < MOST_MATCHES_A_SLOT; first++) {
+      const needed = errors[first] ^ target;
+      for (let second = errors[first] === 0 ? -1 : index.first(needed); second > first; second = index.next[second]) {
+        if (errors[second] === needed) pairs.push([first, second]);
       }
     }
     return pairs;
@@ -118,10 +149,11 @@ export class HashJoin {
 
   private rank(groups: readonly number[][]): Match[] {
     const matches = groups.map((group) => ({
+      members: group,
       classes: group.map((member) => this.classes[member]),
       votes: this.targets.filter((_, slot) => this.leftOver(group, slot) === 0).length,
     }));
-    return matches.sort((a, b) => b.votes - b.classes.length - (a.votes - a.classes.length));
+    return matches.sort(byVotes);
   }
 
   private leftOver(group: readonly number[], slot: number): number {
@@ -129,6 +161,6 @@ export class HashJoin {
   }
 
   private errorOf(member: number, slot: number): number {
-    return this.table.errorOf(this.classes[member][0], slot);
+    return this.errors[slot][member];
   }
 }

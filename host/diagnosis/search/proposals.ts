@@ -6,15 +6,17 @@ import type { Slot } from '../evidence/lane-map.js';
 import type { Observation } from '../evidence/observations.js';
 import { ownSite, sitePrior } from '../ranking/candidates.js';
 import { PREVALENCE, type Choice } from '../ranking/hypothesis.js';
+import type { Surprise } from '../ranking/surprise.js';
 import { FaultTable, TABLE_KINDS } from './fault-table.js';
 import { HashJoin, type FaultClass, type Match } from './hash-join.js';
+import { screen } from './screening.js';
 
 // Which of the unexplained observations to try the whole circuit on. That is the costly step, so it takes few at a time.
 
 /** Enough to single out a defect that explains most of what is open. */
 const NARROW_LANES = 128;
 const MOST_WIDE_SAMPLES = 2;
-const RECORDS_A_TABLE = 16;
+const RECORDS_A_TABLE = 64;
 const SUMS_A_TABLE = 3;
 const MOST_TABLES = 4;
 const MOST_TABLE_CELLS = 2 ** 26;
@@ -39,8 +41,12 @@ function chunks(items: readonly number[], size: number): number[][] {
 }
 
 /** The unexplained records, cut into samples of up to `lanes`. A record too long for one block is left to the join. */
-function samplesOf(explanation: Explanation, lanes: number): number[][] {
-  const open = openSlots(explanation, ({ kind }) => kind === 'record');
+function samplesOf(
+  explanation: Explanation,
+  lanes: number,
+  wanted: (index: number) => boolean = () => true,
+): number[][] {
+  const open = openSlots(explanation, ({ kind }) => kind === 'record').filter(wanted);
   const longest = open.reduce((most, index) => Math.max(most, footprint(explanation.map.slots[index])), 1);
   return longest > LANES ? [] : chunks(open, Math.max(1, Math.floor(lanes / longest)));
 }
@@ -66,7 +72,7 @@ function choiceOf(explanation: Explanation, table: FaultTable, faults: FaultClas
 export interface Joined {
   /** The stems of the faults that do so alone, in rising order. */
   readonly singles: readonly number[];
-  /** Pairs and triples, best first. */
+  /** Groups of two to four, best first. */
   readonly groups: () => Choice[][];
 }
 
@@ -95,4 +101,13 @@ export function* joinFaults(explanation: Explanation): Generator<Joined> {
   ]) {
     yield joinOn(explanation, explanation.restrictedTo(sample));
   }
+}
+
+/** A joined fault may be only a near twin of the true one, so its pool takes in every stem that explains its records. */
+export function widerPool(explanation: Explanation, fault: Choice, surprise: Surprise): number[] {
+  const rest = explanation.without(fault);
+  const sample = samplesOf(rest, NARROW_LANES, (index) => !explanation.residuals[index]).at(0) ?? [];
+  return [...new Set([...fault.pool, ...screen(rest.replay, rest.restrictedTo(sample), surprise)])].sort(
+    (a, b) => a - b,
+  );
 }

@@ -6,7 +6,7 @@ import { Assessment, NO_DETAILS, type Review } from '../ranking/assessment.js';
 import { isSame, type Choice } from '../ranking/hypothesis.js';
 import { surpriseOf, type Surprise } from '../ranking/surprise.js';
 import { isRealAdvance } from './proof.js';
-import { joinFaults, narrowSamples, wideSamples } from './proposals.js';
+import { joinFaults, narrowSamples, wideSamples, widerPool } from './proposals.js';
 import { mergers, reassignments } from './rivals.js';
 import { screen } from './screening.js';
 import { wireUp } from './two-net-bridges.js';
@@ -120,7 +120,9 @@ export class Search {
       if (this.addBestOf(singles)) return true;
       for (const faults of groups()) {
         const next = explanation.with([...explanation.choices, ...faults]);
-        if (next.score(surprise) > explanation.score(surprise) && this.accept(next)) return true;
+        if (next.score(surprise) <= explanation.score(surprise)) continue;
+        const widened = faults.map((fault) => ({ ...fault, pool: widerPool(next, fault, surprise) }));
+        if (this.accept(explanation.with([...explanation.choices, ...widened]))) return true;
       }
     }
     return false;

@@ -52,6 +52,9 @@ describe('bisd grade and plan', () => {
       patterns: 700,
       ...coverage.stuckAt,
     });
+    expect(bisdJson(['grade', EXAMPLE_CIRCUIT, '--patterns', 700, '--no-transitions']))
+      .to.deep.include(coverage.stuckAt)
+      .and.not.have.property('transition');
     expect(coverage.stuckAt).to.deep.include(nativeCounts(baseline, EXAMPLE_CIRCUIT, join(folder, 'v')));
   });
 

@@ -125,6 +125,16 @@ describe('diagnosis', () => {
     expectLocated(diagnosed(['stuck-at-0:u1', 'stuck-at-1:v4'], { sessionLength: 32 }), ['u1', 'v4']);
   });
 
+  it('separates five defects that each fail most sessions', () => {
+    const sites = ['u0', 'u1', 'u2', 'u3', 'u4'];
+    const plan = makePlan(slices, { sessionLength: 5 });
+    const dump = dumpOf(
+      plan,
+      sites.map((site) => `stuck-at-1:${site}`),
+    );
+    expectLocated(diagnose(plan, dump), sites);
+  });
+
   it('tells two defects that meet in one gate from a conditional defect on that gate', () => {
     expectLocated(diagnosed(['stuck-at-1:u1>x1', 'slow-to-rise:v1']), ['u1>x1', 'v1']);
   });
