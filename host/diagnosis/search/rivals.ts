@@ -23,6 +23,12 @@ export function* reassignments(explanation: Explanation): Generator<Explanation>
   }
 }
 
+/** A conditional patch may sit far from the exact defect whose mistakes it makes up for. */
+function mergedPool(a: Choice, b: Choice): readonly number[] {
+  const exact = [a, b].filter(({ rate }) => rate === undefined);
+  return exact.length === 1 ? exact[0].pool : sharedStems(a, b);
+}
+
 /** One defect that is nearly right, and a second that patches it up, may both give way to one that is right. */
 export function* mergers(
   explanation: Explanation,
@@ -30,7 +36,7 @@ export function* mergers(
 ): Generator<Explanation> {
   for (const [place, choice] of explanation.choices.entries()) {
     for (const partner of explanation.choices.slice(place + 1)) {
-      const pool = sharedStems(choice, partner);
+      const pool = mergedPool(choice, partner);
       if (pool.length === 0) continue;
       const rest = explanation.without(choice, partner);
       const assessment = new Assessment(rest, pool, surpriseIn(rest));
