@@ -117,7 +117,7 @@ export class Hook {
   }
 }
 
-export function evaluateCoverOnLanes(cover: Cover, inputs: readonly Lanes[], word: number): number {
+function evaluateCoverOnLanes(cover: Cover, inputs: readonly Lanes[], word: number): number {
   let sum = 0;
   for (const cube of cover.cubes) {
     sum |= inputs.reduce(

@@ -7,7 +7,6 @@ export const WORD_BYTES = LANES / 8;
 export type Lanes = Int32Array;
 
 export const noLanes = (): Lanes => new Int32Array(LANE_WORDS);
-export const allLanes = (): Lanes => noLanes().fill(-1);
 
 export const hasLane = (lanes: Lanes, lane: number): boolean => ((lanes[lane >> 5] >>> lane) & 1) === 1;
 

@@ -92,6 +92,10 @@ export function diagnose(
     .filter(cannotBeUpset(plan.settings, memory))
     .filter((record) => !(isCarriedUpset && carried.has(record)));
   const notes = [...findings.notes];
+  if (method !== 'likelihood' && findings.defects.length > 0)
+    notes.push(
+      'A published method takes every signature for a defect, those of upsets too. Use it only for comparison.',
+    );
   if (isCarriedUpset)
     notes.push('The sessions themselves were right: an upset slipped past a parity window and stayed in the MISR.');
   if (memory.unknownRecords.length > 0)

@@ -19,7 +19,7 @@ export function timed(command) {
   return { seconds, stdout, mebibytes: HAS_GNU_TIME ? Number(readFileSync(USAGE_FILE, 'utf8')) / 1024 : NaN };
 }
 
-export function median(values) {
+function median(values) {
   const sorted = values.toSorted((a, b) => a - b);
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }

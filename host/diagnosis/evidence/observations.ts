@@ -169,12 +169,7 @@ export function patternCountOf(plan: Plan, { terms }: Observation): number {
 }
 
 /** The first of `observations` that together hold at most `budget` patterns, and at least `least` of them. */
-export function withinBudget(
-  plan: Plan,
-  observations: Iterable<Observation>,
-  budget: number,
-  least = 0,
-): Observation[] {
+function withinBudget(plan: Plan, observations: Iterable<Observation>, budget: number, least = 0): Observation[] {
   const taken: Observation[] = [];
   for (const observation of observations) {
     budget -= patternCountOf(plan, observation);

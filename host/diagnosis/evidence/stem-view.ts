@@ -20,7 +20,7 @@ export interface StemView {
 }
 
 /** One bitset over all lanes for each of a region's sites. */
-export class SiteLanes {
+class SiteLanes {
   readonly all: Int32Array;
 
   constructor(

@@ -13,24 +13,23 @@ import type { Surprise } from '../ranking/surprise.js';
 const SHARE_OF_BEST = 0.15;
 const MOST_STEMS = 400;
 
-/** Told of each stem whose errors can add up to the residual of the slot `index`, with the rank of those errors. */
-type Solved = (stem: number, index: number, rank: number) => void;
-
-/** Flips every stem of the circuit, and solves its equation in each slot. A slot must not straddle two blocks. */
-export function solveEverywhere(replay: Replay, { map, defects, residuals }: Context, solved: Solved): void {
+/** Flips every stem, and returns those whose errors can add up to the residual of a slot, in rising order. */
+function solvingStems(replay: Replay, { map, defects, residuals }: Context): number[] {
+  const solving = new Set<number>();
   const system = new LinearSystem();
   replay.forEachBlock(map, defects, false, (block) => {
     const slotOf = map.slotOf.subarray(block * LANES);
     replay.errors.forEachRow(replay.errors.stems, (stem, entries, start, end) => {
-      for (let at = start; at < end;) {
+      for (let at = start; at < end && !solving.has(stem);) {
         const index = slotOf[entries[at]];
         const residual = residuals[index];
         system.reset().addUntagged(residual?.slack ?? []);
         for (; at < end && slotOf[entries[at]] === index; at += ENTRY) system.add(entries[at + 1], entries[at + 2], 0);
-        if (residual && system.solve(residual.low, residual.high)) solved(stem, index, system.rank);
+        if (residual && system.solve(residual.low, residual.high)) solving.add(stem);
       }
     });
   });
+  return [...solving].sort((a, b) => a - b);
 }
 
 /**
@@ -39,10 +38,7 @@ export function solveEverywhere(replay: Replay, { map, defects, residuals }: Con
  */
 export function screen(replay: Replay, sample: Context, surprise: Surprise): number[] {
   const { circuit } = replay.plan;
-  const solving = new Set<number>();
-  solveEverywhere(replay, sample, (stem) => solving.add(stem));
-  const stems = [...solving].sort((a, b) => a - b);
-
+  const stems = solvingStems(replay, sample);
   const stakes = new Stakes(sample, surprise);
   const nothing = sitePrior(circuit, 0);
   const support: { stem: number; gain: number }[] = [];

@@ -158,6 +158,12 @@ describe('diagnosis', () => {
     expect(mixed.signatures.transient).to.be.above(2);
   });
 
+  it('invents no defect from upsets under an 8-bit MISR, where any few signatures fit some site', async () => {
+    const plan = makePlan(await readNetlist(EXAMPLE_CIRCUIT), { misrWidth: 8 });
+    for (const seed of [1, 2, 3])
+      expect(diagnose(plan, dumpOf(plan, [], { transientRate: 0.3, keyCycles: 20, seed })).defects).to.be.empty;
+  });
+
   it('says that signatures are unexplained, rather than invent a defect for them', () => {
     const plan = makePlan(slices);
     const dump = dumpOf(plan, ['stuck-at-0:rare5']);
