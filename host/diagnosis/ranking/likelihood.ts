@@ -98,7 +98,7 @@ export class StemJudge {
 
   /** The lanes in which it is `known` whether a defect with these `chances` acted, and those in which it did. */
   observedFlips(chances: Int32Array): { known: Int32Array; wrong: Int32Array } {
-    const known = this.stakes.settled.map((lanes, word) => lanes | this.solvedWithin(chances, word, false));
+    const known = this.stakes.certain.map((lanes, word) => lanes | this.solvedWithin(chances, word, false));
     const wrong = this.flipped.map((lanes, word) => lanes & known[word]);
     for (const equation of this.others) {
       const { observation, first, end } = equation.slot;

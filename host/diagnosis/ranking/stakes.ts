@@ -2,10 +2,14 @@ import { addLane, countBits } from '../../../bist/sim/lanes.js';
 import type { Context } from '../evidence/context.js';
 import type { Surprise } from './surprise.js';
 
+const CERTAIN_BITS = 16;
+
 /** The evidence as a further defect meets it: what it must not disturb, and what explaining the rest is worth. */
 export class Stakes {
   /** The lanes of signatures that are already explained. */
   readonly settled: Int32Array;
+  /** Those of them that rest on a whole signature. A pass against a few bits may be an alias, and refutes nothing. */
+  readonly certain: Int32Array;
   /** The lanes of observations that more than one run gave. They count double. */
   private readonly rerun: Int32Array;
 
@@ -14,11 +18,12 @@ export class Stakes {
     private readonly surprise: Surprise,
   ) {
     const { map, residuals, saturated } = context;
-    [this.settled, this.rerun] = [new Int32Array(map.words), new Int32Array(map.words)];
+    [this.settled, this.certain, this.rerun] = [0, 1, 2].map(() => new Int32Array(map.words));
     map.slots.forEach(({ observation, first, end }, index) => {
       const isSettled = !residuals[index] && observation.kind !== 'failure' && !saturated.has(observation);
       for (let lane = first; lane < end; lane++) {
         if (isSettled) addLane(this.settled, lane);
+        if (isSettled && (observation.kind !== 'pass' || observation.bits >= CERTAIN_BITS)) addLane(this.certain, lane);
         if (observation.runs > 1) addLane(this.rerun, lane);
       }
     });

@@ -83,6 +83,11 @@ describe('diagnosis', () => {
     });
   }
 
+  it('names an aggressor although failing sessions alias to a pass', () => {
+    const { defects } = diagnosed(['dominant-and:u2,v5'], { reference: { scheme: 'shadow', bits: 4 } });
+    expect(defects[0].suspects[0]).to.deep.include({ model: 'dominant-and', aggressors: [{ net: 'v5' }] });
+  });
+
   it('reports a wired bridge as one defect on both nets', () => {
     const { defects } = diagnosed(['wired-and:u2,u5']);
     expect(defects).to.have.length(1);
