@@ -161,19 +161,26 @@ async function startup() {
 function scale() {
   const cell = (...costs) =>
     `${rounded(costs.reduce((sum, { seconds }) => sum + seconds, 0) / costs.length)} s, ${Math.round(Math.max(...costs.map(({ mebibytes }) => mebibytes)))} MiB`;
-  const row = (copies, patterns) => {
+  const row = (copies, patterns, from = 'outputs') => {
     const netlist = join(folder, 'tiled.bench');
-    writeFileSync(netlist, tile(readFileSync(itc('b18_opt'), 'utf8'), copies));
+    writeFileSync(netlist, tile(readFileSync(itc('b18_opt'), 'utf8'), copies, from));
     const plan = planned(netlist, 'tiled', '--patterns', patterns);
-    const dumps = failingDumps(plan.file, runs(5), 1, [1]);
+    const dumps = failingDumps(plan.file, runs(3), 1, [1]);
     const costs = {
       plan: cell(plan.cost),
       selftest: cell(...dumps.map(({ cost }) => cost)),
       diagnose: cell(...dumps.map(({ diagnose }) => timed(diagnose))),
     };
-    return [`${copies} × b18_opt, ${patterns} patterns`, costs];
+    return [`${copies} × b18_opt joined at ${from}, ${patterns} patterns`, costs];
   };
-  return Object.fromEntries([row(1, 4096), row(4, 4096), row(10, 4096), row(15, 4096), row(1, 40_960)]);
+  return Object.fromEntries([
+    row(1, 4096),
+    row(4, 4096),
+    row(10, 4096),
+    row(15, 4096),
+    row(1, 40_960),
+    row(15, 4096, 'gates'),
+  ]);
 }
 
 /** The reference is bisd, so the ratio is how many times longer the peer takes. */
