@@ -44,6 +44,7 @@ function sharedArrays({ nets, sources, stems, seedBits }: Dimensions, pins: numb
   const seedBatch = BATCH_BLOCKS * LANES * 4 * wordsFor(seedBits);
   return {
     gates: GATE_BYTES * nets,
+    captured: nets,
     stems: 4 * stems,
     hooks: HOOK_BYTES * MAX_HOOKS,
     patterns: Math.max(seedBatch, vectorBlock, Math.min(BATCH_BLOCKS * vectorBlock, BATCH_BYTES)),

@@ -2,7 +2,7 @@
 // multiplexer that does not select it. Neighbouring stems share that fate, so they are first tried together: all their
 // flips become unknown values, and one three-valued sweep shows where any of them might get through. Everywhere else a
 // flip provably cannot reach a capture, and is dropped unsimulated.
-import { Form, Gate, Kind, NO_STEM } from './gate';
+import { Form, Gate, isCaptured, Kind, NO_STEM } from './gate';
 import { doubtful, doubts, group, pins, readers, stems, values, wantedLanes } from './memory';
 import { dequeue, enqueue, enqueueReaders, pending } from './queue';
 import { Register, register } from './registers';
@@ -41,7 +41,7 @@ function doubtFromInputs(gate: Gate, doubt: Word): void {
 }
 
 /** Ends early if all doubt narrows to one net past the group: on a long chain, every group would sweep to the end. */
-function spreadDoubt(floor: u32, lastMember: u32): void {
+function spreadDoubt(floor: u32, lastMember: u32, signing: bool): void {
   horizon = u32.MAX_VALUE;
   const arriving = register(Register.Result);
   for (let net = floor; pending;) {
@@ -52,18 +52,19 @@ function spreadDoubt(floor: u32, lastMember: u32): void {
     doubt.or(doubt, arriving);
     if (doubt.isEmpty()) continue;
     store<u32>(doubtful + 4 * doubtfulCount++, net);
+    if (!signing && isCaptured(net)) continue;
     if (!pending && net >= lastMember && gate.stem != NO_STEM) horizon = net;
     else inline.always(enqueueReaders(gate));
   }
 }
 
 /** Walks back over the sweep, keeping only the doubt that has an unbroken path to a capture. */
-function dropDeadEnds(): void {
+function dropDeadEnds(signing: bool): void {
   const onward = register(Register.Result);
   for (let index = doubtfulCount; index-- > 0;) {
     const net = u32At(doubtful, index);
     const gate = Gate.at(net);
-    if (gate.kind == Kind.Capture || net == horizon) continue;
+    if ((signing ? gate.kind == Kind.Capture : isCaptured(net)) || net == horizon) continue;
     onward.clear();
     for (let at = gate.firstReader; at < gate.endReader; at++) onward.or(onward, Word.at(doubts, u32At(readers, at)));
     Word.at(doubts, net).and(Word.at(doubts, net), onward);
@@ -71,7 +72,7 @@ function dropDeadEnds(): void {
 }
 
 /** Sets `doubts` to the lanes in which a wanted flip of one of the `size` stems in `group`, latest first, might matter on each net. */
-export function boundEffects(size: u32): void {
+export function boundEffects(size: u32, signing: bool): void {
   while (doubtfulCount) Word.at(doubts, u32At(doubtful, --doubtfulCount)).clear();
   if (!size) return;
   for (let member: u32 = 0; member < size; member++) {
@@ -80,6 +81,6 @@ export function boundEffects(size: u32): void {
     Word.at(doubts, net).copy(Word.at(wantedLanes, stem));
     enqueue(net);
   }
-  spreadDoubt(u32At(stems, u32At(group, size - 1)), u32At(stems, u32At(group, 0)));
-  dropDeadEnds();
+  spreadDoubt(u32At(stems, u32At(group, size - 1)), u32At(stems, u32At(group, 0)), signing);
+  dropDeadEnds(signing);
 }

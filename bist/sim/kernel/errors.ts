@@ -81,7 +81,7 @@ export function makeRows(task: u32): void {
     store<u32>(group + 4 * member, stem);
     Word.at(wantedLanes, stem).copy(register(Register.Valid));
   }
-  boundEffects(size);
+  boundEffects(size, true);
   memory.fill(signatures, 0, 8 * LANES);
   for (let member: u32 = 0; member < size; member++) {
     const stem = u32At(group, member);

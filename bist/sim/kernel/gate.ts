@@ -1,5 +1,5 @@
 import { evaluateGeneral } from './general-gate';
-import { captureCount, captures, firstPin, firstReader, gates, kinds, netCount, pins, stems } from './memory';
+import { captureCount, captured, captures, firstPin, firstReader, gates, kinds, netCount, pins, stems } from './memory';
 import { u32At, Word, WORD_BYTES } from './word';
 
 /** As `Gate` in ../../netlist/circuit.ts. */
@@ -87,6 +87,11 @@ export class Gate {
   }
 }
 
+/** Whether a flip of this net is sure to be seen. To grade a fault, there is then no need to follow it further. */
+export function isCaptured(net: u32): bool {
+  return load<bool>(captured + net);
+}
+
 export function formOf(kind: Kind): u8 {
   if (kind == Kind.Xor || kind == Kind.Xnor) return Form.Parity as u8;
   return (kind <= Kind.FlipFlop || (kind >= Kind.Cover && kind <= Kind.One) ? Form.General : Form.Conjunction) as u8;
@@ -108,7 +113,7 @@ function compileGate(net: u32): Gate {
   return gate;
 }
 
-/** Turns the circuit's arrays into `gates` and `stems`. */
+/** Turns the circuit's arrays into `gates`, `captured` and `stems`. */
 export function compile(): void {
   let stemsFound: u32 = 0;
   for (let net: u32 = 0; net < netCount; net++) {
@@ -119,5 +124,7 @@ export function compile(): void {
   for (let capture: u32 = 0; capture < captureCount; capture++) {
     const gate = Gate.at(u32At(captures, capture));
     gate.firstReader = gate.endReader = capture;
+    store<u8>(captured + u32At(captures, capture), 1);
+    store<u8>(captured + u32At(pins, gate.firstPin), 1);
   }
 }

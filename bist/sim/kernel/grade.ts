@@ -80,7 +80,7 @@ function findWanted(stem: u32): bool {
 }
 
 function gradeGroup(size: u32): void {
-  boundEffects(size);
+  boundEffects(size, false);
   for (let member: u32 = 0; member < size; member++) {
     const stem = u32At(group, member);
     const seen = Word.at(seenLanes, stem);

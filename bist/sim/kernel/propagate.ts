@@ -1,6 +1,6 @@
 import { horizon } from './doubt';
 import { addToSignatures, reuseRow } from './errors';
-import { Gate, Kind, NO_STEM } from './gate';
+import { Gate, isCaptured, Kind, NO_STEM } from './gate';
 import { doubts, flippedLanes, flippedNets, openFaults, seenLanes, values, wantedLanes } from './memory';
 import { dequeue, enqueueReaders, pending } from './queue';
 import { Register, register } from './registers';
@@ -32,7 +32,7 @@ export function propagate(start: u32, lanes: Word, signing: bool): void {
 
   for (let net = start, gate = Gate.at(net); ;) {
     if (!flip.isEmpty()) {
-      if (gate.kind == Kind.Capture) {
+      if (signing ? gate.kind == Kind.Capture : isCaptured(net)) {
         seen.or(seen, flip);
         if (signing) addToSignatures(flip, gate.capture);
         else live.andNot(live, flip);
