@@ -10,7 +10,7 @@ circuits: # Public benchmarks, which are not shipped. Name your own copies with 
 plan: { patterns: 10000, session-length: 1, fail-memory: 10000, attempts: 1 }
 methods: [likelihood, published-multiple, slat]
 seed: 2026
-trials: 25
+trials: 10
 experiments:
   - name: uniform
     defects: { kinds: stuck-at, count: 5, activation: &activations [0.05, 0.1, 0.25, 0.5, 0.75, 1] }
