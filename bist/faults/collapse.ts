@@ -4,6 +4,7 @@ import { gateOfSite, isPin, type Site } from './site.js';
 
 /** The four faults that every site can have, as bits of one byte. */
 export const FaultBit = { 'stuck-at-0': 1, 'stuck-at-1': 2, 'slow-to-rise': 4, 'slow-to-fall': 8 } as const;
+export const ALL_FAULTS = 15;
 export type FaultKind = keyof typeof FaultBit;
 
 export interface Fault {
@@ -24,7 +25,7 @@ export const invertsOutput = (kind: number): boolean =>
 /** The faults on a gate's pin that no test can tell from a fault on the gate's output. */
 export function mergedFaults(kind: number, inputs: number): number {
   if (kind === Gate.Cover) return 0;
-  if (inputs === 1) return 15;
+  if (inputs === 1) return ALL_FAULTS;
   if (kind === Gate.And || kind === Gate.Nand) return FaultBit['stuck-at-0'];
   return kind === Gate.Or || kind === Gate.Nor ? FaultBit['stuck-at-1'] : 0;
 }

@@ -1,6 +1,6 @@
 import { Gate, netCount, type Circuit } from '../netlist/circuit.js';
 import { fanoutOf } from '../netlist/fanout.js';
-import { FaultBit, mergedFaults } from './collapse.js';
+import { ALL_FAULTS, FaultBit, mergedFaults } from './collapse.js';
 
 export interface Tally {
   readonly faults: number;
@@ -21,8 +21,6 @@ export interface Coverage {
   readonly stuckAt: ModelCoverage;
   readonly transition: ModelCoverage;
 }
-
-const ALL_FAULTS = 15;
 
 /** Counts sites by which of their faults are counted (high four bits) and which are undetected (low four). */
 class Census {

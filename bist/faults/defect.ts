@@ -41,5 +41,9 @@ export const isBridgeKind = (kind: DefectKind): kind is BridgeKind =>
 
 export const hasTwoVictims = (kind: DefectKind): boolean => kind === 'wired-and' || kind === 'wired-or';
 
+/** The sites that a defect makes wrong. */
+export const victimsOf = (behaviour: Behaviour): Site[] =>
+  'other' in behaviour && hasTwoVictims(behaviour.kind) ? [behaviour.site, behaviour.other] : [behaviour.site];
+
 /** Whether the defect shows only on an edge, and so depends on the cycle before the capture. */
 export const isTiming = (kind: DefectKind): boolean => kind.startsWith('slow') || kind === 'crosstalk';

@@ -4,13 +4,13 @@ import { Kernel } from '../sim/kernel.js';
 import { LANES } from '../sim/lanes.js';
 import { loadBatch, type Patterns } from '../sim/patterns.js';
 import type { Stumps } from '../stumps/stumps.js';
-import { FaultBit, soleReaderSite, type Fault } from './collapse.js';
+import { ALL_FAULTS, FaultBit, soleReaderSite, type Fault } from './collapse.js';
 import { countCoverage, type Coverage } from './coverage.js';
 import { isPin } from './site.js';
 
 /** The kernel's mark that the sites upstream may have open faults. */
 const OPEN_UPSTREAM = 16;
-const ALL_OPEN = OPEN_UPSTREAM | 15;
+const ALL_OPEN = OPEN_UPSTREAM | ALL_FAULTS;
 /** Gate visits for each gate and block, roughly. */
 const EFFORT_A_GATE = 10;
 

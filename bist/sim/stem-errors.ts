@@ -19,6 +19,9 @@ export interface Region {
   readonly lanes: Int32Array;
 }
 
+/** Stems as `forEachRow` takes them: each once, in rising order. */
+export const inRisingOrder = (stems: Iterable<number>): number[] => [...new Set(stems)].sort((a, b) => a - b);
+
 /** What flipping a stem does to the signature of each lane, on top of whatever was last simulated. */
 export class StemErrors {
   /** Every stem of the circuit, in rising order. */

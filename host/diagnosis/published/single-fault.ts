@@ -1,6 +1,7 @@
 import type { Site } from '../../../bist/faults/site.js';
 import { siteCount } from '../../../bist/faults/site.js';
 import type { Circuit } from '../../../bist/netlist/circuit.js';
+import { inRisingOrder } from '../../../bist/sim/stem-errors.js';
 import type { Suspect } from '../diagnosis.js';
 import type { Context } from '../evidence/context.js';
 import { Explanation } from '../evidence/explanation.js';
@@ -46,8 +47,7 @@ function forEachFault(circuit: Circuit, { map }: Context, view: StemView, visit:
 const keyOf = (circuit: Circuit, site: Site, kind: Ranked['kind']): number =>
   site + KINDS.indexOf(kind) * siteCount(circuit);
 
-const stemsOf = (faults: Iterable<Ranked>): number[] =>
-  [...new Set(Array.from(faults, ({ stem }) => stem))].sort((a, b) => a - b);
+const stemsOf = (faults: Iterable<Ranked>): number[] => inRisingOrder(Array.from(faults, ({ stem }) => stem));
 
 /** The faults that leave at most `misses` of the records unexplained. Taking `size` records at a time thins them early. */
 function explainingAllBut(replay: Replay, records: readonly Observation[], misses: number, size: number): Ranked[] {

@@ -1,5 +1,5 @@
 import { soleReaderSite } from '../../../bist/faults/collapse.js';
-import { hasTwoVictims, type DefectKind } from '../../../bist/faults/defect.js';
+import { victimsOf, type DefectKind } from '../../../bist/faults/defect.js';
 import { isPin, nameSite, type Site } from '../../../bist/faults/site.js';
 import type { Circuit } from '../../../bist/netlist/circuit.js';
 import type { Suspect, SuspectSite } from '../diagnosis.js';
@@ -27,16 +27,12 @@ function placesOf(ranking: readonly Candidate[]): Place[] {
   const total = ranking.reduce((sum, { gain }) => sum + weightOf(gain), weightOf(0));
   const places = new Map<string, Place>();
   for (const candidate of ranking) {
-    const key = victimsOf(candidate).join();
+    const key = victimsOf(candidate.behaviour).join();
     const place = places.get(key) ?? { best: candidate, probability: 0 };
     place.probability += weightOf(candidate.gain) / total;
     places.set(key, place);
   }
   return [...places.values()].sort((a, b) => b.probability - a.probability);
-}
-
-function victimsOf({ behaviour }: Candidate): Site[] {
-  return 'other' in behaviour && hasTwoVictims(behaviour.kind) ? [behaviour.site, behaviour.other] : [behaviour.site];
 }
 
 /** Keeps each region's sites together, the likeliest region first. */
@@ -52,7 +48,7 @@ function suspectOf(circuit: Circuit, group: readonly Place[], certainty: number)
   const [{ behaviour, explains, rate, aggressors, function: seen }] = members;
   const models = new Map<Site, DefectKind>();
   for (const member of members)
-    for (const site of victimsOf(member)) if (!models.has(site)) models.set(site, member.behaviour.kind);
+    for (const site of victimsOf(member.behaviour)) if (!models.has(site)) models.set(site, member.behaviour.kind);
   const probability = certainty * group.reduce((sum, place) => sum + place.probability, 0);
   return {
     model: behaviour.kind,

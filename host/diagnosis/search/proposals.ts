@@ -1,5 +1,6 @@
 import { siteCount } from '../../../bist/faults/site.js';
 import { LANES } from '../../../bist/sim/lanes.js';
+import { inRisingOrder } from '../../../bist/sim/stem-errors.js';
 import type { Context } from '../evidence/context.js';
 import type { Explanation } from '../evidence/explanation.js';
 import type { Slot } from '../evidence/lane-map.js';
@@ -64,7 +65,7 @@ function choiceOf(explanation: Explanation, table: FaultTable, faults: FaultClas
   const stemOf = (fault: number): number => table.stems.items[fault >> 2];
   const [kind, site] = [TABLE_KINDS[faults[0] & 3], ownSite(circuit, table.sites.items[faults[0] >> 2])];
   const logPrior = sitePrior(circuit, site) + Math.log(PREVALENCE.exact[kind]);
-  const pool = [...new Set(faults.map(stemOf))].sort((a, b) => a - b);
+  const pool = inRisingOrder(faults.map(stemOf));
   return { behaviour: { kind, site }, logPrior, stem: stemOf(faults[0]), gain: 0, explains: 0, pool };
 }
 
@@ -82,7 +83,7 @@ function joinOn(explanation: Explanation, sample: Context): Joined {
   const choicesOf = ({ classes }: Match): Choice[] => classes.map((faults) => choiceOf(explanation, table, faults));
   const stems = join.singles().flatMap((match) => choicesOf(match)[0].pool);
   return {
-    singles: [...new Set(stems)].sort((a, b) => a - b),
+    singles: inRisingOrder(stems),
     groups: () => join.groups().slice(0, MOST_MATCHES).map(choicesOf),
   };
 }
@@ -107,7 +108,5 @@ export function* joinFaults(explanation: Explanation): Generator<Joined> {
 export function widerPool(explanation: Explanation, fault: Choice, surprise: Surprise): number[] {
   const rest = explanation.without(fault);
   const sample = samplesOf(rest, NARROW_LANES, (index) => !explanation.residuals[index]).at(0) ?? [];
-  return [...new Set([...fault.pool, ...screen(rest.replay, rest.restrictedTo(sample), surprise)])].sort(
-    (a, b) => a - b,
-  );
+  return inRisingOrder([...fault.pool, ...screen(rest.replay, rest.restrictedTo(sample), surprise)]);
 }

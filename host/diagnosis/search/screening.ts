@@ -1,5 +1,5 @@
 import { LANES } from '../../../bist/sim/lanes.js';
-import { ENTRY } from '../../../bist/sim/stem-errors.js';
+import { ENTRY, inRisingOrder } from '../../../bist/sim/stem-errors.js';
 import type { Context } from '../evidence/context.js';
 import type { Replay } from '../evidence/replay.js';
 import { viewStemsInBatches } from '../evidence/stem-view.js';
@@ -29,7 +29,7 @@ function solvingStems(replay: Replay, { map, defects, residuals }: Context): num
       }
     });
   });
-  return [...solving].sort((a, b) => a - b);
+  return inRisingOrder(solving);
 }
 
 /**
@@ -49,5 +49,5 @@ export function screen(replay: Replay, sample: Context, surprise: Surprise): num
   }
   support.sort((a, b) => b.gain - a.gain || b.stem - a.stem);
   const shortlist = support.filter(({ gain }) => gain >= SHARE_OF_BEST * support[0].gain).slice(0, MOST_STEMS);
-  return shortlist.map(({ stem }) => stem).sort((a, b) => a - b);
+  return inRisingOrder(shortlist.map(({ stem }) => stem));
 }

@@ -1,5 +1,5 @@
 import { representative, type FaultKind } from '../../../bist/faults/collapse.js';
-import { hasTwoVictims, type Defect, type DefectKind } from '../../../bist/faults/defect.js';
+import { victimsOf, type Defect, type DefectKind } from '../../../bist/faults/defect.js';
 import { parseSite } from '../../../bist/faults/injection.js';
 import { formatSite, gateOfSite, nameSite, type Site } from '../../../bist/faults/site.js';
 import { Gate, type Circuit } from '../../../bist/netlist/circuit.js';
@@ -27,9 +27,6 @@ export interface ClaimScore {
   readonly right: boolean;
   readonly nets: number;
 }
-
-const victimsOf = (defect: Defect): Site[] =>
-  'other' in defect && hasTwoVictims(defect.kind) ? [defect.site, defect.other] : [defect.site];
 
 /** The values that a defect forces its site to. */
 function forcedValues(kind: DefectKind): FaultKind[] {
