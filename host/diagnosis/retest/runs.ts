@@ -1,0 +1,45 @@
+import type { ScanRun } from '../../../bist/sim/captures.js';
+import {
+  cellsOfUnload,
+  loadOfStream,
+  streamOfLoad,
+  streamOfPattern,
+  type CellBits,
+  type Load,
+} from '../../../bist/stumps/scan-streams.js';
+import { shiftCount, type Stumps } from '../../../bist/stumps/stumps.js';
+import type { Experiment, Observation, Readout, Stimulus } from '../../../proto/experiment.js';
+
+export const loadsExperiment = (
+  stumps: Stumps,
+  loads: readonly Load[],
+  captures = 1,
+  readout: Readout = 'unload',
+): Experiment => ({
+  kind: 'streams',
+  shifts: shiftCount(stumps),
+  streams: loads.map((load) => streamOfLoad(stumps, load)),
+  captures,
+  readout,
+});
+
+/** What each run does to a chip whose chains are healthy. */
+export function runsOf(stumps: Stumps, stimulus: Stimulus): ScanRun[] {
+  if (stimulus.kind === 'sequence') {
+    const load = loadOfStream(stumps, stimulus.stream, stimulus.shifts);
+    return stimulus.stops.map((captures) => ({ load, captures }));
+  }
+  const loads =
+    stimulus.kind === 'plan'
+      ? stimulus.patterns.map((pattern) => loadOfStream(stumps, streamOfPattern(stumps, pattern), shiftCount(stumps)))
+      : stimulus.streams.map((stream) => loadOfStream(stumps, stream, stimulus.shifts));
+  return loads.map((load) => ({ load, captures: stimulus.captures }));
+}
+
+/** For an observation of unloads: what each run showed of each cell. */
+export const observedCells = (stumps: Stumps, { answers }: Observation): CellBits[] =>
+  answers.map((unload) => cellsOfUnload(stumps, unload));
+
+/** For an observation of signatures. */
+export const observedSignatures = ({ answers }: Observation): bigint[] =>
+  answers.map((bytes) => bytes.reduceRight((signature, byte) => (signature << 8n) | BigInt(byte), 0n));

@@ -1,0 +1,27 @@
+import type { Plan } from '../../../bist/stumps/plan.js';
+import type { UnitMemory } from '../../../proto/unit-memory.js';
+import type { Findings } from '../findings.js';
+import type { Probe } from './probe.js';
+
+/** A unit on the bench, as a stage sees it. */
+export interface Bench {
+  readonly plan: Plan;
+  readonly memory: UnitMemory;
+  readonly probe: Probe;
+  readonly threads: number;
+  /** What the default method makes of the fail memory alone. It is worked out when first asked for. */
+  fieldFindings(): Findings;
+  /**
+   * Ends a step of the report, which is charged with all that was observed since the last one. `purpose` is a few words,
+   * such as "flush the chains", and `outcome` what was learnt. `suspects` counts those that are still tied.
+   */
+  report(purpose: string, outcome: string, suspects?: number): void;
+}
+
+export interface StageFindings extends Findings {
+  /** Later stages are skipped: they would rely on something that is broken. */
+  readonly isFinal?: boolean;
+}
+
+/** Asks its questions, and returns findings that replace the `earlier` ones. With nothing to add, it returns nothing. */
+export type Stage = (bench: Bench, earlier: Findings | undefined) => Promise<StageFindings | undefined>;
