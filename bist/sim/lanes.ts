@@ -8,6 +8,12 @@ export type Lanes = Int32Array;
 
 export const noLanes = (): Lanes => new Int32Array(LANE_WORDS);
 
+export const allLanes = (): Lanes => noLanes().fill(-1);
+
+/** The lanes of one net, among words that hold `LANE_WORDS` for each. */
+export const lanesAt = (words: Int32Array, index: number): Lanes =>
+  words.subarray(index * LANE_WORDS, (index + 1) * LANE_WORDS);
+
 export const hasLane = (lanes: Lanes, lane: number): boolean => ((lanes[lane >> 5] >>> lane) & 1) === 1;
 
 export function addLane(lanes: Lanes, lane: number): void {
