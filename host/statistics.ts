@@ -43,3 +43,14 @@ export function meanInterval(samples: readonly number[], confidence: Confidence 
   const margin = studentQuantile(QUANTILES[confidence], freedom) * Math.sqrt(variance / samples.length);
   return { value, low: value - margin, high: value + margin };
 }
+
+/** The median, between the ranks that hold it whatever the distribution. Too few samples bound nothing. */
+export function medianInterval(samples: readonly number[]): Estimate {
+  const sorted = samples.toSorted((a, b) => a - b);
+  const { length } = sorted;
+  const outside = Math.floor((length - QUANTILES[0.95] * Math.sqrt(length)) / 2) - 1;
+  const value = (sorted[(length - 1) >> 1] + sorted[length >> 1]) / 2;
+  return outside < 0
+    ? { value, low: -Infinity, high: Infinity }
+    : { value, low: sorted[outside], high: sorted[length - 1 - outside] };
+}

@@ -10,6 +10,7 @@ const SYSTEM_ERRORS: Partial<Record<string, string>> = {
   ENOENT: 'no such file or folder',
   EISDIR: 'is a folder, not a file',
   ENOTDIR: 'part of the path is not a folder',
+  EEXIST: 'is a file, not a folder',
   EACCES: 'permission denied',
   ENOSPC: 'the disk is full',
   EROFS: 'the file system is read-only',

@@ -8,6 +8,7 @@ import { readText } from '../../bist/input/read-file.js';
 
 const MAX_YAML_BYTES = 2 ** 20;
 const MAX_ALIASES = 100;
+const MAX_ITEMS = 100;
 
 export type YamlPath = readonly PropertyKey[];
 
@@ -51,6 +52,15 @@ export function parsed<Value>(parse: (text: string) => Value): z.ZodType<Value, 
 /** A list or mapping whose key may stand with nothing under it, as it does once its lines are commented out. */
 export function section<Schema extends z.ZodType>(schema: Schema, empty: object): z.ZodType<z.output<Schema>> {
   return z.preprocess((value) => value ?? empty, schema).prefault(empty);
+}
+
+/** A list that may be written as its only item. */
+export function oneOrMore<Item extends z.ZodType>(item: Item): z.ZodType<z.output<Item>[]> {
+  const items = z.array(item).min(1, 'is empty').max(MAX_ITEMS, `may have at most ${MAX_ITEMS} items`);
+  return z.preprocess(
+    (value) => (Array.isArray(value) || value === undefined || value === null ? value : [value]),
+    items,
+  );
 }
 
 /** YAML takes `"10"` and `10_000` for text, but the writer meant numbers. */

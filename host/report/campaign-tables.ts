@@ -1,79 +1,62 @@
-import { formatCount, plural } from '../quantities.js';
-import type { Estimate } from '../statistics.js';
-import type { CampaignResult, ResultRow } from './campaign-result.js';
+import { formatCount } from '../quantities.js';
+import type { CampaignResult, Column, Figure, ResultRow } from './campaign-result.js';
 import { csv } from './csv.js';
 import { indent, table } from './terminal.js';
 
-type Measure = { [Key in keyof ResultRow]: ResultRow[Key] extends Estimate ? Key : never }[keyof ResultRow];
-
-const percent = (share: number): string => (100 * share).toFixed(1);
-const plain = (value: number): string => value.toFixed(2);
-const ranged = ({ value, low, high }: Estimate): string => `${percent(value)} (${percent(low)}-${percent(high)})`;
-
-/** Each column's heading, what it means, and how the tables show it. CSV and JSON have every interval. */
-const COLUMNS: Record<Measure, readonly [heading: string, meaning: string, show: (estimate: Estimate) => string]> = {
-  first: ['first %', "the defect's site is in a first suspect", ranged],
-  alone: ['alone %', 'and is the only collapsed fault there', ranged],
-  named: ['named %', 'and its kind is given', ({ value }) => percent(value)],
-  topNodes: ['top 5 %', 'its fan-out node is among the first five of a listed defect', ({ value }) => percent(value)],
-  nets: ['nets', 'nets in a first suspect', ({ value }) => plain(value)],
-  listed: ['listed', 'defects listed for a chip', ({ value }) => plain(value)],
-  explained: ['expl. %', 'recorded signatures explained', ({ value }) => percent(value)],
-  permanent: ['perm. %', 'chips called permanent', ({ value }) => percent(value)],
-  confidentRight: ['sure %', 'first suspects given 90% or more that were right', ({ value }) => percent(value)],
-  seconds: ['time s', 'for one diagnosis', ({ value }) => plain(value)],
-};
-const MEASURES = Object.keys(COLUMNS) as Measure[];
-
 export const circuitOf = ({ circuit }: ResultRow): string => circuit ?? 'all';
 
-export const LEGEND = [
-  'defects: those that changed a response; silent: those that changed none. Brackets hold 95% intervals.',
-  ...MEASURES.map((key) => `${COLUMNS[key][0]}: ${COLUMNS[key][1]}`),
+const headingOf = ({ heading, unit }: Column): string => (unit === 'share' ? `${heading} %` : heading);
+
+/** Tables give the intervals of the headlines. CSV and JSON have them all. */
+function formatFigure(figure: Figure, { unit, headline }: Column): string {
+  if (typeof figure === 'number') return formatCount(figure);
+  if (Number.isNaN(figure.value)) return '-';
+  const [value, low, high] = [figure.value, figure.low, figure.high].map((number) =>
+    unit === 'share' ? (100 * number).toFixed(1) : number.toFixed(2),
+  );
+  return headline !== undefined && Number.isFinite(figure.high) ? `${value} (${low}-${high})` : value;
+}
+
+export const legendOf = ({ columns, seed }: CampaignResult): string[] => [
+  `Seed ${seed}. Brackets hold 95% intervals.`,
+  ...Object.values(columns).map((column) => `${headingOf(column)}: ${column.meaning}`),
 ];
 
-export const describeTrials = ({ trials, seed }: CampaignResult): string =>
-  `${plural(trials, 'chip')} for each experiment and circuit, seed ${seed}`;
-
-/** A table for each experiment, and then one for each group. */
+/** A table for each experiment, and then one for each group. A column in which nothing was measured is left out. */
 export function resultTables({
+  columns,
   rows,
   groups,
 }: CampaignResult): { name: string; rows: ResultRow[]; cells: string[][] }[] {
   const all = [...rows, ...groups.map((row) => ({ ...row, experiment: `${row.experiment}: together` }))];
-  const header = ['circuit', 'method', 'defects', 'silent', ...MEASURES.map((key) => COLUMNS[key][0])];
-  const cellsOf = (row: ResultRow): string[] => [
-    circuitOf(row),
-    row.method,
-    formatCount(row.defects),
-    formatCount(row.silentDefects),
-    ...MEASURES.map((key) => (Number.isNaN(row[key].value) ? '-' : COLUMNS[key][2](row[key]))),
-  ];
   return [...new Set(all.map(({ experiment }) => experiment))].map((name) => {
     const own = all.filter(({ experiment }) => experiment === name);
-    return { name, rows: own, cells: [header, ...own.map(cellsOf)] };
+    const measured = Object.entries(columns)
+      .map(([key, column]) => [headingOf(column), ...own.map(({ figures }) => formatFigure(figures[key], column))])
+      .filter(([, ...figures]) => figures.some((figure) => figure !== '-'));
+    const labels = [
+      ['circuit', 'method', 'trials'],
+      ...own.map((row) => [circuitOf(row), row.method, formatCount(row.trials)]),
+    ];
+    return { name, rows: own, cells: labels.map((label, line) => [...label, ...measured.map((cells) => cells[line])]) };
   });
 }
 
 export function describeCampaign(result: CampaignResult): string[] {
   const tables = resultTables(result).flatMap(({ name, cells }) => ['', name, ...indent(table(cells, 'll'))]);
-  return [result.title, describeTrials(result), ...tables, '', ...LEGEND];
+  return [result.title, ...tables, '', ...legendOf(result)];
 }
 
-export function campaignCsv({ rows, groups }: CampaignResult): string {
-  const counts = ['trials', 'defects', 'silentDefects', 'confidentClaims'] as const;
-  const header = [
-    'experiment',
-    'circuit',
-    'method',
-    ...counts,
-    ...MEASURES.flatMap((key) => [key, `${key}Low`, `${key}High`]),
-  ];
+export function campaignCsv({ columns, rows, groups }: CampaignResult): string {
+  const keys = Object.keys(columns);
+  const header = keys.flatMap((key) => (columns[key].unit === 'count' ? key : [key, `${key}Low`, `${key}High`]));
   const finite = (value: number): number | undefined =>
     Number.isFinite(value) ? Number(value.toPrecision(6)) : undefined;
+  const cellsOf = (figure: Figure): (number | undefined)[] =>
+    typeof figure === 'number' ? [figure] : [figure.value, figure.low, figure.high].map(finite);
   const lines = [...rows, ...groups].map((row) => [
-    ...[row.experiment, circuitOf(row), row.method, ...counts.map((key) => row[key])],
-    ...MEASURES.flatMap((key) => [row[key].value, row[key].low, row[key].high].map(finite)),
+    ...[row.experiment, circuitOf(row), row.method, row.trials],
+    ...keys.flatMap((key) => cellsOf(row.figures[key])),
   ]);
-  return csv([header, ...lines]);
+  return csv([['experiment', 'circuit', 'method', 'trials', ...header], ...lines]);
 }

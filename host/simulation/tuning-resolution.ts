@@ -1,10 +1,12 @@
 import type { DefectKind } from '../../bist/faults/defect.js';
 import type { Progress } from '../../bist/progress.js';
+import { Random } from '../../bist/random.js';
 import { withSessions, type Plan } from '../../bist/stumps/plan.js';
+import { wilsonInterval, type Estimate } from '../statistics.js';
 import type { Subject } from '../tuning/subject.js';
 import { wholeTestOf, type Resolution, type Row } from '../tuning/sweep.js';
-import { summarise } from './campaign/summary.js';
-import { runTrial, type Experiment, type TrialOutcome } from './campaign/trial.js';
+import { runFieldTrial, type FieldExperiment } from './campaign/field-trial.js';
+import type { DefectScore } from './campaign/scoring.js';
 
 export interface ResolutionOptions {
   readonly defects: number;
@@ -19,19 +21,20 @@ export interface ResolutionOptions {
 /** Every setting draws from the same sequence of defects, so that chance favours none. */
 async function measure(plan: Plan, options: ResolutionOptions, onTrial: () => void): Promise<Resolution> {
   const { defects, kinds, activation, seed } = options;
-  const experiment: Experiment = {
+  const experiment: FieldExperiment = {
     defects: { kinds, count: 1, placement: 'uniform', branches: true, activations: [activation] },
     upsetShare: 0,
     methods: ['likelihood'],
-    seed,
   };
-  const trials: TrialOutcome[] = [];
-  while (trials.length < defects) {
-    trials.push(await runTrial(plan, experiment, trials.length));
+  const scores: DefectScore[] = [];
+  for (let trial = 0; trial < defects; trial++) {
+    const { results } = await runFieldTrial(plan, experiment, new Random(seed, plan.circuit.name, trial));
+    scores.push(...results[0].scores);
     onTrial();
   }
-  const { first, alone } = summarise(trials, 0);
-  return { defects, located: first, alone };
+  const shareOf = (key: keyof DefectScore): Estimate =>
+    wilsonInterval(scores.filter((score) => score[key]).length, defects);
+  return { defects, located: shareOf('first'), alone: shareOf('alone') };
 }
 
 /** Injects defects under each row's setting, and scores the diagnosis of one test. */

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { Random } from '../../bist/random.js';
-import { meanInterval, wilsonInterval } from '../../host/statistics.js';
+import { meanInterval, medianInterval, wilsonInterval } from '../../host/statistics.js';
 
 describe('confidence intervals', () => {
   it("gives known values of Wilson's interval", () => {
@@ -8,6 +8,12 @@ describe('confidence intervals', () => {
     expect(rounded(wilsonInterval(81, 263))).to.deep.equal([0.2553, 0.3662]);
     expect(rounded(wilsonInterval(0, 20))).to.deep.equal([0, 0.1611]);
     expect(rounded(wilsonInterval(1, 29))).to.deep.equal([0.0061, 0.1718]);
+  });
+
+  it('bounds the median of 100 samples by the tabulated ranks 40 and 61', () => {
+    const ranks = Array.from({ length: 100 }, (_, at) => 100 - at);
+    expect(medianInterval(ranks)).to.deep.equal({ value: 50.5, low: 40, high: 61 });
+    expect(medianInterval([1, 2, 3]).high).to.equal(Infinity);
   });
 
   it('widens the mean of five samples by the tabulated t of 4.604', () => {

@@ -9,7 +9,7 @@ import { campaignCsv, describeCampaign } from '../../report/campaign-tables.js';
 import { MAX_TRIALS, readCampaign, type Campaign, type Overrides } from '../../simulation/campaign/read-campaign.js';
 import { resultOf } from '../../simulation/campaign/results.js';
 import { runCampaign } from '../../simulation/campaign/run-campaign.js';
-import type { TrialOutcome } from '../../simulation/campaign/trial.js';
+import type { TrialOutcome } from '../../simulation/campaign/study.js';
 import { addExamples, jsonOption, threadsOption, wholeNumber } from '../options.js';
 import { printResult, toJson, warn } from '../output.js';
 import { progressBar } from '../progress.js';
@@ -22,9 +22,9 @@ interface CampaignOptions extends Overrides {
 
 function* trialLines({ entries }: Campaign, outcomes: readonly TrialOutcome[][]): Generator<string> {
   for (const [index, { name, group, plan, experiment }] of entries.entries()) {
-    for (const { methods, ...chip } of outcomes[index]) {
-      const results = Object.fromEntries(experiment.methods.map((method, place) => [method, methods[place]]));
-      yield `${toJson({ experiment: name, group, circuit: plan.circuit.name, ...chip, results })}\n`;
+    for (const { chip, results } of outcomes[index]) {
+      const byMethod = Object.fromEntries(experiment.methods.map((method, place) => [method, results[place]]));
+      yield `${toJson({ experiment: name, group, circuit: plan.circuit.name, ...chip, results: byMethod })}\n`;
     }
   }
 }

@@ -1,22 +1,26 @@
 import { parentPort } from 'node:worker_threads';
 import type { Plan } from '../../../bist/stumps/plan.js';
-import { runTrial, type Experiment, type TrialOutcome } from './trial.js';
+import { beginExperiment, type Experiment, type NumberedTrial } from './experiment.js';
+import type { TrialOutcome } from './study.js';
 
-/** The plan comes only when it differs from the last. */
+/** The plan and the experiment each come only when they differ from the last. */
 export interface TrialRequest {
   readonly plan?: Plan;
-  readonly experiment: Experiment;
+  readonly experiment?: Experiment;
   readonly trial: number;
 }
 
 export type TrialReply = { readonly outcome: TrialOutcome } | { readonly failure: string };
 
-let current: Plan | undefined;
+let plan: Plan | undefined;
+let runTrial: NumberedTrial | undefined;
 
-async function answer({ plan = current, experiment, trial }: TrialRequest): Promise<TrialReply> {
+async function answer(request: TrialRequest): Promise<TrialReply> {
   try {
-    if (!plan) throw new Error('a trial came without a plan');
-    return { outcome: await runTrial((current = plan), experiment, trial) };
+    plan = request.plan ?? plan;
+    if (plan && request.experiment) runTrial = await beginExperiment(plan, request.experiment);
+    if (!runTrial) throw new Error('a trial came without its experiment');
+    return { outcome: await runTrial(request.trial) };
   } catch (error) {
     return { failure: (error as Error).message };
   }

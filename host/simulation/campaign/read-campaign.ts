@@ -1,72 +1,58 @@
 import { parse } from 'node:path';
 import { z } from 'zod';
-import { MAX_DEFECTS } from '../../../bist/faults/defect.js';
-import { parseDefectKind } from '../../../bist/faults/injection.js';
+import type { Circuit } from '../../../bist/netlist/circuit.js';
 import { readNetlist } from '../../../bist/netlist/read-netlist.js';
 import type { Plan } from '../../../bist/stumps/plan.js';
-import { METHODS, PER_PATTERN_METHODS } from '../../diagnosis/diagnosis.js';
 import {
   choice,
   fileBeside,
   mapping,
+  oneOrMore,
   parsed,
   readYaml,
   section,
   wholeBetween,
   type YamlFile,
 } from '../../files/yaml-file.js';
-import { parseProbability } from '../../quantities.js';
 import { planMaker, planSettings, setting } from '../plan-keys.js';
-import type { Experiment } from './trial.js';
+import type { Experiment } from './experiment.js';
+import { loadStudy, STUDY_NAMES } from './studies.js';
+import type { Study } from './study.js';
 
 export const MAX_TRIALS = 100_000;
-const MAX_ITEMS = 100;
 
-/** A list that may be written as its only item. */
-function oneOrMore<Item extends z.ZodType>(item: Item): z.ZodType<z.output<Item>[]> {
-  const items = z.array(item).min(1, 'is empty').max(MAX_ITEMS, `may have at most ${MAX_ITEMS} items`);
-  return z.preprocess(
-    (value) => (Array.isArray(value) || value === undefined || value === null ? value : [value]),
-    items,
-  );
-}
-
-const KIND_GROUPS = new Map([
-  ['stuck-at', ['stuck-at-0', 'stuck-at-1'] as const],
-  ['slow-edge', ['slow-to-rise', 'slow-to-fall'] as const],
-  ['wired', ['wired-and', 'wired-or'] as const],
-] as [string, readonly ReturnType<typeof parseDefectKind>[]][]);
-
-const defectKeys = mapping({
-  kinds: oneOrMore(parsed((text) => KIND_GROUPS.get(text) ?? [parseDefectKind(text)])),
-  count: wholeBetween(0, MAX_DEFECTS).default(1),
-  placement: choice(['uniform', 'cone']).default('uniform'),
-  branches: z.boolean().default(true),
-  activation: oneOrMore(parsed(parseProbability).refine((share) => share > 0, 'must be above 0')).default([1]),
-});
-
-const experimentKeys = mapping({
+const experimentKeys = {
   name: parsed(String),
   group: parsed(String).optional(),
   plan: section(planSettings, {}),
-  methods: oneOrMore(choice(METHODS)).optional(),
-  defects: defectKeys,
-  upsets: parsed(parseProbability)
-    .refine((share) => share < 1, 'must be below 100%')
-    .default(0),
-});
+  methods: oneOrMore(z.string()).optional(),
+  trials: wholeBetween(1, MAX_TRIALS).optional(),
+};
 
-const campaignKeys = mapping({
+const campaignKeys = {
   title: parsed(String).optional(),
   description: z.string().default(''),
+  study: choice(STUDY_NAMES).default('field'),
   circuits: oneOrMore(z.string()),
   liberty: oneOrMore(z.string()).default([]),
   plan: section(planSettings, {}),
-  methods: oneOrMore(choice(METHODS)).default(['likelihood']),
+  methods: oneOrMore(z.string()).optional(),
   trials: wholeBetween(1, MAX_TRIALS).default(100),
-  seed: setting('seed', 'Seeds the defects and the upsets.'),
-  experiments: oneOrMore(experimentKeys),
-});
+  seed: setting('seed', 'Seeds all that the trials draw.'),
+  experiments: oneOrMore(z.looseObject(experimentKeys)),
+};
+
+type Keys = z.output<z.ZodObject<typeof campaignKeys>>;
+
+/** The study says which methods there are, and what else an experiment may hold. */
+function schemaOf(study: Study): z.ZodType<Keys> {
+  const methods = oneOrMore(choice(study.methods)).optional();
+  return mapping({
+    ...campaignKeys,
+    methods,
+    experiments: oneOrMore(mapping({ ...experimentKeys, methods, ...study.keys })),
+  });
+}
 
 /** One experiment on one circuit. */
 export interface Entry {
@@ -75,13 +61,14 @@ export interface Entry {
   readonly group?: string;
   readonly plan: Plan;
   readonly experiment: Experiment;
+  readonly trials: number;
 }
 
 export interface Campaign {
   readonly name: string;
   readonly title: string;
   readonly description: string;
-  readonly trials: number;
+  readonly study: Study;
   readonly seed: number;
   readonly entries: readonly Entry[];
 }
@@ -93,43 +80,50 @@ export interface Overrides {
   readonly seed?: number;
 }
 
-type Keys = z.output<typeof campaignKeys>;
+const seedOf = (keys: Keys, overrides: Overrides): number => overrides.seed ?? keys.seed ?? 1;
 
 async function entriesOn(
-  netlist: string,
+  circuit: Circuit,
   yaml: YamlFile<Keys>,
-  liberty: string[],
-  seed: number,
+  study: Study,
+  overrides: Overrides,
   threads: number,
 ): Promise<Entry[]> {
-  const keys = yaml.value;
-  const circuit = await readNetlist(netlist, { liberty });
+  const { experiments, ...usual } = yaml.value;
   const plans = new Map<string, Plan>();
   const entries: Entry[] = [];
-  for (const [index, { name, group, methods = keys.methods, defects, upsets, ...own }] of keys.experiments.entries()) {
-    const makePlan = await planMaker({ ...keys.plan, ...own.plan }, { threads });
+  for (const [index, { name, group, plan: settings, methods, trials, ...keys }] of experiments.entries()) {
+    const makePlan = await planMaker({ ...usual.plan, ...settings }, { threads });
+    const experiment: Experiment = {
+      study: usual.study,
+      keys,
+      methods: methods ?? usual.methods ?? [study.methods[0]],
+      seed: seedOf(yaml.value, overrides),
+    };
     const plan = yaml.at(['experiments', index], () => {
-      const made = plans.get(JSON.stringify(own.plan)) ?? makePlan(circuit);
-      const unfit = methods.find((method) => PER_PATTERN_METHODS.includes(method) && made.settings.sessionLength > 1);
-      if (unfit) throw new RangeError(`the method ${unfit} needs a plan with session-length 1`);
+      const made = plans.get(JSON.stringify(settings)) ?? makePlan(circuit);
+      study.check?.({ ...experiment, plan: made });
       return made;
     });
-    plans.set(JSON.stringify(own.plan), plan);
-    const mix = { ...defects, kinds: defects.kinds.flat(), activations: defects.activation };
-    entries.push({ name, group, plan, experiment: { defects: mix, upsetShare: upsets, methods, seed } });
+    plans.set(JSON.stringify(settings), plan);
+    entries.push({ name, group, plan, experiment, trials: overrides.trials ?? trials ?? usual.trials });
   }
   return entries;
 }
 
 /** Reads a campaign and makes its plans, so that whatever is wrong shows before the first trial. */
 export async function readCampaign(file: string, overrides: Overrides, threads: number): Promise<Campaign> {
-  const yaml = readYaml(file, campaignKeys);
+  const study = await loadStudy(readYaml(file, z.looseObject({ study: campaignKeys.study })).value.study);
+  const yaml = readYaml(file, schemaOf(study));
   const keys = yaml.value;
   const locate = (key: 'circuits' | 'liberty'): string[] =>
     keys[key].map((written, index) => yaml.at([key, index], () => fileBeside(file, written)));
-  const { circuits = locate('circuits'), trials = keys.trials, seed = keys.seed ?? 1 } = overrides;
   const entries: Entry[] = [];
-  for (const netlist of circuits) entries.push(...(await entriesOn(netlist, yaml, locate('liberty'), seed, threads)));
+  for (const netlist of overrides.circuits ?? locate('circuits')) {
+    const circuit = await readNetlist(netlist, { liberty: locate('liberty') });
+    entries.push(...(await entriesOn(circuit, yaml, study, overrides, threads)));
+  }
   const { name } = parse(file);
-  return { name, title: keys.title ?? name, description: keys.description.trim(), trials, seed, entries };
+  const seed = seedOf(keys, overrides);
+  return { name, title: keys.title ?? name, description: keys.description.trim(), study, seed, entries };
 }

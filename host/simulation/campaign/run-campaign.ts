@@ -2,21 +2,27 @@ import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import type { Progress } from '../../../bist/progress.js';
 import { builtFile } from '../../../bist/sim/threads.js';
-import type { Plan } from '../../../bist/stumps/plan.js';
+import { sum } from '../../statistics.js';
 import type { TrialReply, TrialRequest } from './campaign-worker.js';
+import { beginExperiment, type NumberedTrial } from './experiment.js';
 import type { Campaign, Entry } from './read-campaign.js';
-import { runTrial, type TrialOutcome } from './trial.js';
+import type { TrialOutcome } from './study.js';
 
 /** Runs one trial at a time. */
 interface Runner {
   run(entry: Entry, trial: number): Promise<TrialOutcome>;
-  close(): Promise<unknown>;
+  close?(): Promise<unknown>;
 }
 
-const ON_THIS_THREAD: Runner = {
-  run: ({ plan, experiment }, trial) => runTrial(plan, experiment, trial),
-  close: () => Promise.resolve(),
-};
+class LocalRunner implements Runner {
+  private begun?: { entry: Entry; runTrial: NumberedTrial };
+
+  async run(entry: Entry, trial: number): Promise<TrialOutcome> {
+    if (this.begun?.entry !== entry)
+      this.begun = { entry, runTrial: await beginExperiment(entry.plan, entry.experiment) };
+    return this.begun.runTrial(trial);
+  }
+}
 
 /** A trial makes much short-lived garbage, which a larger nursery collects far less often. */
 const NURSERY_MB = 96;
@@ -26,11 +32,15 @@ class WorkerRunner implements Runner {
     execArgv: [],
     resourceLimits: { maxYoungGenerationSizeMb: NURSERY_MB },
   });
-  private sent: Plan | undefined;
+  private sent?: Entry;
 
-  async run({ plan, experiment }: Entry, trial: number): Promise<TrialOutcome> {
-    this.worker.postMessage({ plan: plan === this.sent ? undefined : plan, experiment, trial } satisfies TrialRequest);
-    this.sent = plan;
+  async run(entry: Entry, trial: number): Promise<TrialOutcome> {
+    this.worker.postMessage({
+      plan: entry.plan === this.sent?.plan ? undefined : entry.plan,
+      experiment: entry === this.sent ? undefined : entry.experiment,
+      trial,
+    } satisfies TrialRequest);
+    this.sent = entry;
     const [reply] = (await once(this.worker, 'message')) as [TrialReply];
     if ('failure' in reply) throw new Error(reply.failure);
     return reply.outcome;
@@ -41,21 +51,26 @@ class WorkerRunner implements Runner {
   }
 }
 
+function* trialsOf(entries: readonly Entry[]): Generator<[entry: number, trial: number]> {
+  for (const [entry, { trials }] of entries.entries())
+    for (let trial = 0; trial < trials; trial++) yield [entry, trial];
+}
+
 /** The outcomes of each entry's trials. A trial follows from the seed and its number, whichever thread takes it. */
 export async function runCampaign(
-  { entries, trials }: Campaign,
+  { entries }: Campaign,
   threads: number,
   progress?: Progress,
 ): Promise<TrialOutcome[][]> {
-  const total = entries.length * trials;
-  const outcomes = entries.map(() => new Array<TrialOutcome>(trials));
-  const runners =
-    threads === 1 ? [ON_THIS_THREAD] : Array.from({ length: Math.min(threads, total) }, () => new WorkerRunner());
-  let [taken, done] = [0, 0];
+  const total = sum(entries.map(({ trials }) => trials));
+  const outcomes = entries.map(({ trials }) => new Array<TrialOutcome>(trials));
+  const runners: Runner[] =
+    threads === 1 ? [new LocalRunner()] : Array.from({ length: Math.min(threads, total) }, () => new WorkerRunner());
+  const waiting = trialsOf(entries);
+  let done = 0;
 
   async function work(runner: Runner): Promise<void> {
-    while (taken < total) {
-      const [entry, trial] = [Math.floor(taken / trials), taken++ % trials];
+    for (const [entry, trial] of waiting) {
       outcomes[entry][trial] = await runner.run(entries[entry], trial);
       progress?.(++done, total);
     }
@@ -64,7 +79,7 @@ export async function runCampaign(
   try {
     await Promise.all(runners.map(work));
   } finally {
-    await Promise.all(runners.map((runner) => runner.close()));
+    await Promise.all(runners.map(async (runner) => runner.close?.()));
   }
   return outcomes;
 }

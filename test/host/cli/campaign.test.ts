@@ -7,8 +7,8 @@ import { EXAMPLE_CIRCUIT, ROOT, scratchFolder, sharedCircuit } from '../../suppo
 
 const FOLDER = join(ROOT, 'scenarios/campaigns');
 const campaign = (name, ...args) => bisdJson(['campaign', join(FOLDER, name), ...args], { timeout: 200_000 });
-const untimed = ({ rows }) => rows.map((row) => ({ ...row, seconds: undefined }));
-const rowsOf = (rows, method) => rows.filter((row) => row.method === method);
+const untimed = ({ rows }) => rows.map((row) => ({ ...row, figures: { ...row.figures, seconds: undefined } }));
+const rowsOf = (rows, method) => rows.filter((row) => row.method === method).map((row) => row.figures);
 
 describe('bisd campaign', function () {
   this.timeout(240_000);
@@ -20,7 +20,7 @@ describe('bisd campaign', function () {
     const [header, first] = readFileSync(join(out, 'example.csv'), 'utf8')
       .split('\r\n')
       .map((line) => line.split(','));
-    expect(Number(first[header.indexOf('firstLow')])).to.be.closeTo(result.rows[0].first.low, 1e-5);
+    expect(Number(first[header.indexOf('firstLow')])).to.be.closeTo(result.rows[0].figures.first.low, 1e-5);
     expect(readFileSync(join(out, 'example.html'), 'utf8'))
       .to.include('<svg')
       .and.include('two stuck-at defects among upsets');
@@ -59,7 +59,7 @@ describe('bisd campaign', function () {
 
   it('finds several defects from a field memory', () => {
     const { rows } = campaign('field-memory.yaml', '--circuits', EXAMPLE_CIRCUIT, '--trials', 4);
-    for (const { first, experiment } of rows) expect(first.value, experiment).to.be.at.least(0.75);
+    for (const { figures, experiment } of rows) expect(figures.first.value, experiment).to.be.at.least(0.75);
   });
 
   it('reads every shipped campaign', async () => {

@@ -1,0 +1,11 @@
+import type { Study } from './study.js';
+
+/** By a campaign's `study` key. Each is loaded only when a campaign names it. */
+const STUDIES = {
+  field: () => import('./studies/field.js'),
+} satisfies Record<string, () => Promise<{ study: Study }>>;
+
+export type StudyName = keyof typeof STUDIES;
+export const STUDY_NAMES = Object.keys(STUDIES) as [StudyName, ...StudyName[]];
+
+export const loadStudy = async (name: StudyName): Promise<Study> => (await STUDIES[name]()).study;
