@@ -16,7 +16,9 @@ export type BridgeKind = (typeof BRIDGE_KINDS)[number];
 export type Behaviour =
   | { readonly kind: FaultKind | 'slow' | 'inverted'; readonly site: Site }
   | { readonly kind: BridgeKind; readonly site: Site; readonly other: number }
-  | { readonly kind: 'wrong-gate'; readonly site: Site; readonly cover: Cover };
+  | { readonly kind: 'wrong-gate'; readonly site: Site; readonly cover: Cover }
+  /** The gate's output is wrong when its inputs go through one of `sequences`, written as in cell-rows.ts. */
+  | { readonly kind: 'wrong-sequence'; readonly site: Site; readonly sequences: readonly string[] };
 
 /** A defect acts in a pattern with the probability `activation`, drawn anew each time that the pattern runs. */
 export type Defect = Behaviour & { readonly activation: number };
@@ -31,6 +33,7 @@ export const DEFECT_KINDS: readonly DefectKind[] = [
   'slow',
   ...BRIDGE_KINDS,
   'wrong-gate',
+  'wrong-sequence',
   'inverted',
 ];
 
@@ -46,4 +49,5 @@ export const victimsOf = (behaviour: Behaviour): Site[] =>
   'other' in behaviour && hasTwoVictims(behaviour.kind) ? [behaviour.site, behaviour.other] : [behaviour.site];
 
 /** Whether the defect shows only on an edge, and so depends on the cycle before the capture. */
-export const isTiming = (kind: DefectKind): boolean => kind.startsWith('slow') || kind === 'crosstalk';
+export const isTiming = (kind: DefectKind): boolean =>
+  kind.startsWith('slow') || kind === 'crosstalk' || kind === 'wrong-sequence';

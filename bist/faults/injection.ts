@@ -3,6 +3,7 @@ import { didYouMean } from '../input/nearest.js';
 import { Gate, GATES_BY_NAME, inputsOf, sourceCount, type Circuit, type Cover } from '../netlist/circuit.js';
 import { fanoutOf } from '../netlist/fanout.js';
 import { allRows, coverOfTable, evaluateCover, GATE_FUNCTIONS, tabulate } from '../netlist/truth-table.js';
+import { cellDefect, formatRow, formatSequence, parseConditions } from './cell-rows.js';
 import { DEFECT_KINDS, isBridgeKind, type Behaviour, type Defect, type DefectKind } from './defect.js';
 import { formatSite, nameSite, netOfSite, siteOfPin, sitesByName, type Site } from './site.js';
 
@@ -69,26 +70,30 @@ function formatFunction(cover: Cover, inputs: number): string {
   return [...namedTables(inputs)].find(([, named]) => named === table)?.[0] ?? `0x${table.toString(16)}`;
 }
 
-function parseWrongGate(circuit: Circuit, text: string): Behaviour {
+function parseCellDefect(circuit: Circuit, kind: DefectKind, text: string): Behaviour {
   const [name, spelling] = cuts(text, ',').at(-1) ?? [text, ''];
   const site = findNet(circuit, name);
   const inputs = inputsOf(circuit, site).length;
   if (site < sourceCount(circuit) || inputs === 0 || inputs > MAX_WRONG_GATE_INPUTS) {
     throw new RangeError(`${quote(name)} is not the output of a gate with 1 to ${MAX_WRONG_GATE_INPUTS} inputs`);
   }
+  if (kind === 'wrong-sequence')
+    return cellDefect(circuit, site, parseConditions(spelling, formatSequence(0, 1, inputs)));
+  const rows = /^rows\s*=(.*)$/is.exec(spelling);
+  if (rows) return cellDefect(circuit, site, parseConditions(rows[1], formatRow(1, inputs)));
   const named = namedTables(inputs);
   const table = /^0x[\da-f]+$/i.test(spelling) ? BigInt(spelling) : named.get(spelling.toLowerCase());
   if (table === undefined || table > allRows(inputs)) {
-    const tables = `a truth table from 0x0 to 0x${allRows(inputs).toString(16)}`;
+    const tables = `a truth table from 0x0 to 0x${allRows(inputs).toString(16)}, or the wrong rows, as in rows=${formatRow(1, inputs)}`;
     throw new RangeError(
-      `expected wrong-gate:NET,FUNCTION, where this gate's function is ${[...named.keys()].join(', ')} or ${tables}`,
+      `expected wrong-gate:NET,FUNCTION, where this gate's function is ${[...named.keys()].join(', ')}, ${tables}`,
     );
   }
   return { kind: 'wrong-gate', site, cover: coverOfTable(table, inputs) };
 }
 
 function parseBehaviour(circuit: Circuit, kind: DefectKind, sites: string): Behaviour {
-  if (kind === 'wrong-gate') return parseWrongGate(circuit, sites);
+  if (kind === 'wrong-gate' || kind === 'wrong-sequence') return parseCellDefect(circuit, kind, sites);
   if (!isBridgeKind(kind)) return { kind, site: parseSite(circuit, sites) };
   const pairs = cuts(sites, ',');
   const pair = pairs.find((names) => names.every((name) => sitesByName(circuit).has(name))) ?? pairs.at(0);
@@ -126,5 +131,6 @@ export function formatDefect(circuit: Circuit, defect: Defect): string {
   const parts = [formatSite(nameSite(circuit, defect.site))];
   if ('other' in defect) parts.push(circuit.names[defect.other]);
   if ('cover' in defect) parts.push(formatFunction(defect.cover, inputsOf(circuit, defect.site).length));
+  if ('sequences' in defect) parts.push(defect.sequences.join('+'));
   return `${defect.kind}:${parts.join(',')}${defect.activation < 1 ? `@${defect.activation}` : ''}`;
 }

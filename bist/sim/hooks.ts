@@ -41,7 +41,7 @@ export class Hook {
 
   /** Whether its masks depend on values of the same cycle, so that it can only be set after a first simulation. */
   get isDependent(): boolean {
-    return this.other >= 0 || this.defect.behaviour.kind === 'wrong-gate';
+    return this.other >= 0 || this.defect.behaviour.kind.startsWith('wrong-');
   }
 
   /** Sets the masks, and returns whether they changed. */
@@ -92,14 +92,22 @@ export class Hook {
         };
       }
       case 'wrong-gate': {
-        const firstPin = this.circuit.firstPin[this.site];
-        const inputs = Array.from(inputsOf(this.circuit, this.site), (_, pin) =>
-          around.valueAt(siteOfPin(this.circuit, firstPin + pin)),
-        );
+        const inputs = this.pinValues(around);
         const driven = around.drivenAt(this.site);
         return (word) => [0, driven[word] ^ evaluateCoverOnLanes(behaviour.cover, inputs, word)];
       }
+      case 'wrong-sequence': {
+        const previous = Array.from(inputsOf(this.circuit, this.site), (net) => around.launchValueOf(net));
+        const inputs = [...previous, ...this.pinValues(around)];
+        const cubes = behaviour.sequences.map((sequence) => sequence.replace('-', ''));
+        return (word) => [0, evaluateCoverOnLanes({ cubes, inverted: false }, inputs, word)];
+      }
     }
+  }
+
+  private pinValues(around: Surroundings): Lanes[] {
+    const firstPin = siteOfPin(this.circuit, this.circuit.firstPin[this.site]);
+    return Array.from(inputsOf(this.circuit, this.site), (_, pin) => around.valueAt(firstPin + pin));
   }
 
   private otherValue(around: Surroundings): Lanes {

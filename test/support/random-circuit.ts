@@ -54,6 +54,7 @@ export function randomDefects(circuit, seed, count) {
       'slow-to-fall',
       'slow',
       'wrong-gate',
+      'wrong-sequence',
       ...BRIDGE_KINDS,
     ]);
     const [site, other] = [random.pick(nets), random.pick(nets)];
@@ -62,6 +63,10 @@ export function randomDefects(circuit, seed, count) {
     if (kind === 'wrong-gate') {
       if (inputs > 0)
         defects.push({ kind, site, cover: coverOfTable(random.bits(2 ** inputs), inputs), activation: 1 });
+    } else if (kind === 'wrong-sequence') {
+      const row = () => Array.from({ length: inputs }, () => random.below(2)).join('');
+      const sequences = Array.from({ length: 2 ** inputs }, () => `${row()}-${row()}`);
+      if (inputs > 0) defects.push({ kind, site, sequences, activation: 1 });
     } else if (!BRIDGE_KINDS.includes(kind)) {
       defects.push({ kind, site: random.chance(0.5) ? site : size + random.below(circuit.pins.length), activation: 1 });
     } else if (isFree(other) && !dependsOn(other, site) && !dependsOn(site, other)) {

@@ -48,7 +48,7 @@ export function simulateScalar(circuit, sources, defects = [], before = undefine
   const driven = (net) => (isSource(circuit, net) ? sources[net] : gateValue(circuit, net, pinValues(net)));
 
   function afterDefects(site, net, value) {
-    for (const { kind, site: victim, other, cover } of defects) {
+    for (const { kind, site: victim, other, cover, sequences } of defects) {
       if (kind === 'wired-and' && (site === victim || site === other))
         value &= driven(site === victim ? other : victim);
       if (kind === 'wired-or' && (site === victim || site === other)) value |= driven(site === victim ? other : victim);
@@ -61,6 +61,12 @@ export function simulateScalar(circuit, sources, defects = [], before = undefine
       if (kind === 'wrong-gate') value = coverValue(cover, pinValues(net));
       if (!before) continue;
       if (kind === 'inverted') value ^= 1;
+      if (kind === 'wrong-sequence') {
+        const previous = circuit.pins
+          .subarray(circuit.firstPin[net], circuit.firstPin[net + 1])
+          .map((pin) => before[pin]);
+        if (sequences.includes(`${previous.join('')}-${pinValues(net).join('')}`)) value ^= 1;
+      }
       if (kind === 'slow') value = before[net];
       if (kind === 'slow-to-rise' && before[net] === 0) value = 0;
       if (kind === 'slow-to-fall' && before[net] === 1) value = 1;

@@ -1,3 +1,4 @@
+import { cellDefect, formatSequence } from '../../../bist/faults/cell-rows.js';
 import { isBridgeKind, type Behaviour, type Defect, type DefectKind } from '../../../bist/faults/defect.js';
 import { MAX_WRONG_GATE_INPUTS, namedTables } from '../../../bist/faults/injection.js';
 import { siteOfPin, type Site } from '../../../bist/faults/site.js';
@@ -58,6 +59,20 @@ function wrongGateAt(circuit: Circuit, site: number, random: Random): Behaviour 
   return { kind: 'wrong-gate', site, cover: coverOfTable(random.pick(others), inputs) };
 }
 
+/** As with an open transistor: in one row the output keeps its old value, after some of the rows that gave the other. */
+function wrongSequenceAt(circuit: Circuit, site: number, random: Random): Behaviour | undefined {
+  const inputs = inputsOf(circuit, site).length;
+  if (inputs === 0 || inputs > MAX_WRONG_GATE_INPUTS) return undefined;
+  const [table, row] = [tableOfGate(circuit, site), random.below(2 ** inputs)];
+  const differs = (other: number): boolean => ((table >> BigInt(other)) & 1n) !== ((table >> BigInt(row)) & 1n);
+  const before = [...Array(2 ** inputs).keys()].filter(differs);
+  const surely = random.pick(before);
+  const sequences = before
+    .filter((other) => other === surely || random.chance(0.5))
+    .map((other) => formatSequence(other, row, inputs));
+  return sequences.length > 0 ? cellDefect(circuit, site, sequences) : undefined;
+}
+
 /** Defects at different sites. The far net of a bridge may be any net, since there is no layout to go by. */
 export function drawDefects(circuit: Circuit, mix: DefectMix, random: Random): Defect[] {
   const nets = mix.placement === 'cone' ? randomCone(circuit, random, NETS_A_DEFECT * mix.count) : netsOf(circuit);
@@ -66,6 +81,7 @@ export function drawDefects(circuit: Circuit, mix: DefectMix, random: Random): D
 
   function draw(kind: DefectKind): Behaviour | undefined {
     if (kind === 'wrong-gate') return wrongGateAt(circuit, random.pick(nets), random);
+    if (kind === 'wrong-sequence') return wrongSequenceAt(circuit, random.pick(nets), random);
     if (!isBridgeKind(kind)) return { kind, site: random.pick(sites) };
     const [site, other] = [random.pick(nets), random.pick(netsOf(circuit))];
     return site === other ? undefined : { kind, site, other };

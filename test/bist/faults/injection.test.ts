@@ -18,9 +18,13 @@ describe('--inject', () => {
       'wired-and:b[1:0],a@1',
       'wrong-gate:n41,xor',
       'wrong-gate:y,0x2@0.5',
+      'wrong-sequence:n41,11-01+11-10@0.5',
     ];
     expect(spellings.map((text) => formatDefect(circuit, parseDefect(circuit, text)))).to.deep.equal(spellings);
   });
+
+  it('takes wrong rows for the truth table that they make', () =>
+    expect(formatDefect(circuit, parseDefect(circuit, 'wrong-gate:n41,rows=11+01+11'))).to.equal('wrong-gate:n41,0xb'));
 
   const MISTAKES = {
     'stuck-at0:n41': 'Did you mean "stuck-at-0"?',
@@ -31,6 +35,8 @@ describe('--inject', () => {
     'dominant:n41,n41': 'two different nets',
     'wrong-gate:q,and': 'is not the output of a gate',
     'wrong-gate:n41,0x10': 'from 0x0 to 0xf',
+    'wrong-gate:n41,rows=1': 'in the form 10,',
+    'wrong-sequence:n41,11': 'in the form 00-10,',
     n41: 'expected KIND:SITE',
   };
   for (const [text, message] of Object.entries(MISTAKES)) {
