@@ -2,6 +2,7 @@ import { LANES } from '../../../bist/sim/lanes.js';
 import { ENTRY, inRisingOrder } from '../../../bist/sim/stem-errors.js';
 import type { Context } from '../evidence/context.js';
 import type { Replay } from '../evidence/replay.js';
+import { sessionSpansOf } from '../evidence/session-spans.js';
 import { viewStemsInBatches } from '../evidence/stem-view.js';
 import { LinearSystem } from '../linear-solve.js';
 import { candidatesAt, sitePrior } from '../ranking/candidates.js';
@@ -14,7 +15,7 @@ const SHARE_OF_BEST = 0.15;
 const MOST_STEMS = 400;
 
 /** Flips every stem, and returns those whose errors can add up to the residual of a slot, in rising order. */
-function solvingStems(replay: Replay, { map, defects, residuals }: Context): number[] {
+export function solvingStems(replay: Replay, { map, defects, residuals }: Context): number[] {
   const solving = new Set<number>();
   const system = new LinearSystem();
   replay.forEachBlock(map, defects, false, (block) => {
@@ -38,7 +39,7 @@ function solvingStems(replay: Replay, { map, defects, residuals }: Context): num
  */
 export function screen(replay: Replay, sample: Context, surprise: Surprise): number[] {
   const { circuit } = replay.plan;
-  const stems = solvingStems(replay, sample);
+  const stems = sessionSpansOf(replay).solvingStems(sample) ?? solvingStems(replay, sample);
   const stakes = new Stakes(sample, surprise);
   const nothing = sitePrior(circuit, 0);
   const support: { stem: number; gain: number }[] = [];
