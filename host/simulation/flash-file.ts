@@ -6,7 +6,7 @@ import { blankFlash, type FlashImage } from '../../ecu/hardware/flash.js';
 import { FormatError, seal, unseal } from '../../proto/container.js';
 import { fingerprintOf } from '../files/plan-file.js';
 import { writeAtomically } from '../files/write-atomically.js';
-import { lockFile } from './lock-file.js';
+import { lockFile } from '../files/lock-file.js';
 
 const FLASH_VERSION = 1;
 const MAX_FLASH_BYTES = 64 * 2 ** 20;
