@@ -4,6 +4,7 @@ import { Firmware, type Inspector } from './firmware/firmware.js';
 import type { TestProgram } from './firmware/hardware.js';
 import { bankBytes } from './firmware/memory/store.js';
 import type { UnitServices } from './firmware/unit-services.js';
+import { WorkshopMode } from './firmware/workshop-mode.js';
 import { blankFlash, NorFlash, type FlashImage } from './hardware/flash.js';
 import { PowerSupply } from './hardware/power-supply.js';
 import { ScanSequencer, type Core } from './hardware/sequencer.js';
@@ -28,6 +29,7 @@ export interface UnitOptions {
 /** An ECU: the firmware on its hardware. */
 export class Unit<Logic extends Core = Core> implements UnitServices {
   readonly events = new Subject<UnitEvent>();
+  readonly workshop?: WorkshopMode;
   private readonly supply = new PowerSupply();
   private readonly sequencer: ScanSequencer;
   private readonly flash: NorFlash;
@@ -44,6 +46,7 @@ export class Unit<Logic extends Core = Core> implements UnitServices {
     this.sequencer = new ScanSequencer(program, core, this.supply);
     this.flash = new NorFlash(options.flash ?? blankFlash(bankBytes(program.settings)), this.supply);
     this.firmware = this.powerUp();
+    this.workshop = core.scan && new WorkshopMode(core.scan, () => this.revision());
   }
 
   /** Scan clock cycles spent testing since this object was made. */

@@ -9,9 +9,11 @@ export const sealImage = (image: Uint8Array): Buffer => seal('dump', DUMP_VERSIO
 
 export const encodeDump = (dump: Dump): Buffer => sealImage(encodeImage(dump));
 
+export const imageOfFile = (file: string, bytes: Buffer): Buffer => unseal(file, bytes, 'dump', DUMP_VERSION).payload;
+
 /** Throws a FormatError that names `file` if the bytes are cut, altered, newer or no dump at all. */
 export function decodeDump(file: string, bytes: Buffer): Dump {
-  const { payload } = unseal(file, bytes, 'dump', DUMP_VERSION);
+  const payload = imageOfFile(file, bytes);
   try {
     return decodeImage(payload);
   } catch (error) {

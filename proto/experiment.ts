@@ -63,3 +63,16 @@ export function withRuns(experiment: Experiment, runs: readonly number[]): Exper
   if (experiment.kind === 'streams') return { ...experiment, streams: pick(experiment.streams) };
   return { ...experiment, stops: pick(experiment.stops) };
 }
+
+export interface TimedObservation extends Observation {
+  readonly wireMicroseconds: number;
+}
+
+export type RetestEnding = 'complete' | 'budget-spent' | 'interrupted' | 'unit-lost';
+
+/** One sitting with a unit on the bench, as its dump keeps it. */
+export interface Retest {
+  readonly method: string;
+  readonly observations: readonly TimedObservation[];
+  readonly ending: RetestEnding;
+}

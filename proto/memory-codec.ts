@@ -46,7 +46,7 @@ function overflowFromWire(decoded: wire.OverflowSignature.$Properties): Overflow
   return { sessions: sessionSteps.map((step) => (session += step)), signature: fromUint64(signature) };
 }
 
-export function encodeImage({ identity, memory }: Dump): Uint8Array {
+export function encodeImage({ identity, memory, retests = [] }: Dump): Uint8Array {
   return wire.Dump.encode({
     identity,
     keyCycle: whole(memory.keyCycle),
@@ -58,8 +58,13 @@ export function encodeImage({ identity, memory }: Dump): Uint8Array {
     records: [...memory.records, ...memory.unknownRecords].sort((a, b) => a.id - b.id).map(recordToWire),
     overflowSignatures: memory.overflowSignatures.map(overflowToWire),
     history: memory.history.map(summaryToWire),
+    retests: [...retests],
   }).finish();
 }
+
+/** Protobuf messages merge when they are joined, so the image stays as the unit sent it. */
+export const appendRetest = (image: Uint8Array, retest: Uint8Array): Uint8Array =>
+  Buffer.concat([image, wire.Dump.encode({ retests: [retest] }).finish()]);
 
 /** Two bytes make an empty entry, so entries are counted before an object is built for each. */
 function checkSize(image: Uint8Array): void {
@@ -99,7 +104,11 @@ function decode(image: Uint8Array): Dump {
     history: dump.history.flatMap((test) => orNothing(() => summaryFromWire(test)) ?? []),
   };
   checkSessions(memory);
-  return { identity: identityFromWire(dump.identity), memory };
+  return {
+    identity: identityFromWire(dump.identity),
+    memory,
+    ...(dump.retests.length > 0 && { retests: dump.retests }),
+  };
 }
 
 /** Throws a MalformedError, and nothing else, on bytes that are no image. */

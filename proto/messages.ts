@@ -6,10 +6,19 @@ import { CLASSIFICATIONS, Enumeration, fromUint64, orNothing, RESULTS, SLOTS, to
 export const PROTOCOL_VERSION = 1;
 /** The most image bytes in one reply. */
 export const MAX_PAGE_BYTES = 240;
+/** The most bytes of an experiment in one request. */
+export const MAX_WRITE_BYTES = 224;
 /** The last sequence number that fits two bytes. */
 export const MAX_SEQUENCE = 16_383;
 /** A unit sends events for this long after each `watch` request. */
 export const WATCH_LEASE_MS = 5000;
+
+/** The bytes that dump.options allows each name. A snapshot carries the names whole. */
+const MAX_NAME_BYTES = 64;
+
+/** A name as a `hello` gives it. */
+export const clippedName = (name: string): string =>
+  name.slice(0, new TextEncoder().encodeInto(name, new Uint8Array(MAX_NAME_BYTES)).read);
 
 export type Request = wire.Request;
 export type Reply = wire.Reply;

@@ -104,6 +104,8 @@ export interface UnitMemory {
 export interface Dump {
   readonly identity: UnitIdentity;
   readonly memory: UnitMemory;
+  /** What was asked and seen on the bench afterwards, oldest first. `decodeRetest` reads one. */
+  readonly retests?: readonly Uint8Array[];
 }
 
 /** What a running unit announces. */

@@ -8,6 +8,8 @@ import { LANE_WORDS, LANES } from './lanes.js';
 import { vectorPatterns, type Patterns } from './patterns.js';
 import type { Simulator } from './simulator.js';
 
+const CAPTURES_A_TURN = 8;
+
 export interface ScanRun {
   readonly load: Load;
   readonly captures: number;
@@ -55,12 +57,20 @@ function driveInputs({ circuit, kernel }: Simulator, inputs: Uint8Array): void {
     stimulus.fill(-bitAt(inputs, input), input * LANE_WORDS, (input + 1) * LANE_WORDS);
 }
 
-/** What the cells hold at the end of each run. */
-export function simulateRuns(
+/** Lets the caller have a turn, in which it may use the simulator for something else. */
+function* pause({ kernel }: Simulator): Generator<void> {
+  const [stimulus, launch] = [kernel.words('stimulus').slice(), kernel.words('launchStimulus').slice()];
+  yield;
+  kernel.words('stimulus').set(stimulus);
+  kernel.words('launchStimulus').set(launch);
+}
+
+/** Like `simulateRuns`, but it pauses now and then. */
+export function* stepRuns(
   simulator: Simulator,
   runs: readonly ScanRun[],
   { defects, inputs }: RunConditions = {},
-): CellBits[] {
+): Generator<void, CellBits[]> {
   const results = runs.map(({ load }) => load.cells);
   const patterns = patternsOfLoads(
     simulator.circuit,
@@ -71,6 +81,7 @@ export function simulateRuns(
     const most = Math.max(...block.map(({ captures }) => captures));
     for (let capture = 0; capture < most; capture++) {
       if (capture > 0) clockFlipFlops(simulator);
+      if (capture % CAPTURES_A_TURN === CAPTURES_A_TURN - 1) yield* pause(simulator);
       if (inputs) driveInputs(simulator, inputs[capture]);
       simulator.run(defects?.(capture, first));
       block.forEach(({ captures }, lane) => {
@@ -79,4 +90,10 @@ export function simulateRuns(
     }
   }
   return results;
+}
+
+/** What the cells hold at the end of each run. */
+export function simulateRuns(simulator: Simulator, runs: readonly ScanRun[], conditions?: RunConditions): CellBits[] {
+  const steps = stepRuns(simulator, runs, conditions);
+  for (let step = steps.next(); ; step = steps.next()) if (step.done) return step.value;
 }

@@ -98,6 +98,8 @@ export type ArrayName =
   | 'stems'
   | 'registers'
   | 'signatures'
+  | 'stimulus'
+  | 'launchStimulus'
   | 'values'
   | 'launchValues'
   | 'tracedSites'

@@ -1,6 +1,8 @@
 /** All that the firmware knows of the chip. */
 import type { Misr } from '../../bist/stumps/misr.js';
 import type { PlanSettings } from '../../bist/stumps/settings.js';
+import type { ScanShape } from '../../proto/experiment-limits.js';
+import type { Experiment } from '../../proto/experiment.js';
 import type { Conditions } from '../../proto/unit-memory.js';
 
 /** What a unit is flashed with. It says nothing of the logic under test. */
@@ -32,6 +34,13 @@ export interface Sequencer {
   start(order: Order): void;
   /** Lets the order run. No interrupt comes if the power fails first. */
   waitForInterrupt(): Interrupt | undefined;
+}
+
+/** The scan chains, driven and read by the firmware in place of the generator and the comparator. */
+export interface ScanAccess {
+  readonly shape: ScanShape;
+  /** Pauses now and then, and ends with one answer a run. Whatever is random follows from the `occasion`. */
+  perform(experiment: Experiment, occasion: string): Generator<void, Uint8Array[]>;
 }
 
 /** Two banks of equal size. Erasing sets every bit of a bank, and programming can only clear bits. */

@@ -3,6 +3,7 @@ import { misrOf, type Misr } from '../../bist/stumps/misr.js';
 import { sessionPatterns, type PlanSettings } from '../../bist/stumps/settings.js';
 import type { Radiation } from './radiation.js';
 import { responsesOf, type Responses } from './responses.js';
+import { ScanPort } from './scan-port.js';
 import type { Core } from './sequencer.js';
 import { Silicon, type Die } from './silicon.js';
 import { applyStrikes, strikeOf, type Strike } from './strikes.js';
@@ -11,6 +12,7 @@ const NO_STRIKES: readonly Strike[] = [];
 
 /** Real logic under test, with its defects and the upsets that strike it. */
 export class ChipCore implements Core {
+  readonly scan: ScanPort;
   private readonly silicon: Silicon;
   private readonly misr: Misr;
   private responses: Responses;
@@ -26,6 +28,7 @@ export class ChipCore implements Core {
     private readonly seed: number,
   ) {
     this.silicon = new Silicon(die, seed);
+    this.scan = new ScanPort(this.silicon, settings.patterns);
     this.misr = misrOf(die.stumps);
     this.responses = responsesOf(settings, this.silicon, [], seed);
   }

@@ -46,5 +46,7 @@ export function dieWithLogic(planned: Die, circuit: Circuit, file: string): Die 
     return matched;
   });
   const chains = planned.stumps.chains.map((chain) => chain.map((cell) => actualCell[cell]));
-  return { circuit, stumps: { ...planned.stumps, chains } };
+  const plannedInputs = new Array<number>(circuit.inputCount);
+  actualCell.slice(0, circuit.inputCount).forEach((actual, input) => (plannedInputs[actual] = input));
+  return { circuit, stumps: { ...planned.stumps, chains }, plannedInputs };
 }

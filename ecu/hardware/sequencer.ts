@@ -1,10 +1,11 @@
 import { sessionCycles } from '../../bist/stumps/cost.js';
 import { carryThrough, digest, nextStart } from '../../bist/stumps/references.js';
-import type { Interrupt, Order, Sequencer, TestProgram } from '../firmware/hardware.js';
+import type { Interrupt, Order, ScanAccess, Sequencer, TestProgram } from '../firmware/hardware.js';
 import type { PowerSupply } from './power-supply.js';
 
 /** The logic under test with its scan chains, as the sequencer drives it. Each call gives the cycle at which it starts. */
 export interface Core {
+  readonly scan?: ScanAccess;
   /** Whatever is random from here on follows from the name of the `occasion`. */
   begin(occasion: string, cycle: number): void;
   /** Shifts in a session's first pattern, from a restored generator. */

@@ -12,6 +12,8 @@ import type { Stumps } from '../../bist/stumps/stumps.js';
 export interface Die {
   readonly circuit: Circuit;
   readonly stumps: Stumps;
+  /** The plan's number of each input, if the logic is not the plan's. */
+  readonly plannedInputs?: readonly number[];
 }
 
 /** A site that is inverted in one capture cycle only. `pattern` counts from the first of those applied. */
@@ -36,6 +38,11 @@ export class Silicon {
     readonly die: Die,
     private readonly seed: number,
   ) {}
+
+  /** Other chips of the design use it too, so it holds nothing between calls. */
+  get simulator(): Simulator {
+    return simulatorOf(this.die);
+  }
 
   /** Whether a pattern always gets the same answer. */
   get isRepeatable(): boolean {
@@ -68,7 +75,7 @@ export class Silicon {
 
   /** Answers patterns that are not quite the test's: those with the given seeds, struck by `glitches`. */
   respondToSeeds(seeds: Int32Array, glitches: readonly Glitch[], occasion: string): BigUint64Array {
-    const simulator = simulatorOf(this.die);
+    const { simulator } = this;
     const patterns = seededPatterns(this.die.stumps, seeds);
     const signatures = new BigUint64Array(patterns.count);
     for (let first = 0; first < patterns.count; first += LANES) {
@@ -92,7 +99,7 @@ export class Silicon {
     const key = `${first} ${occasion}`;
     let signatures = this.blocks.get(key);
     if (signatures) return signatures;
-    const simulator = simulatorOf(this.die);
+    const { simulator } = this;
     simulator.load(testPatterns(this.die.stumps, first + LANES), first);
     signatures = simulator.run(this.drawDefects(key)).signatures();
     if (this.blocks.size >= (this.isRepeatable ? MOST_CACHED_BLOCKS : MOST_CACHED_DRAWS)) this.blocks.clear();
@@ -100,7 +107,8 @@ export class Silicon {
     return signatures;
   }
 
-  private drawDefects(occasion: string): ActiveDefect[] {
+  /** The defects, each with the lanes in which it acts on this occasion. */
+  drawDefects(occasion: string): ActiveDefect[] {
     return this.defects.map((behaviour, index) => {
       if (behaviour.activation === 1) return { behaviour };
       const random = new Random(this.seed, 'activation', index, occasion);

@@ -1,7 +1,6 @@
 import { Option, type Command } from 'commander';
-import { DEFAULT_BAUD } from '../link/line.js';
-import { DEFAULT_TIMEOUT_MS, LinkClient } from '../link/link-client.js';
-import { portAt } from '../link/ports.js';
+import { DEFAULT_BAUD, DEFAULT_TIMEOUT_MS } from '../link/defaults.js';
+import type { LinkClient } from '../link/link-client.js';
 import { tcpAddress } from '../link/tcp.js';
 import { formatMilliseconds, parseMilliseconds } from '../quantities.js';
 import { parsedBy, wholeNumber } from './options.js';
@@ -33,25 +32,30 @@ const portPath = parsedBy((text) => {
   return path;
 });
 
-export function addPortOptions(command: Command): Command {
+export function addPortOptions(command: Command, isRequired = true): Command {
+  const port = new Option('--port <port>', 'a serial device, or tcp://HOST:PORT').argParser(portPath);
   return command
-    .requiredOption('--port <port>', 'a serial device, or tcp://HOST:PORT', portPath)
+    .addOption(port.makeOptionMandatory(isRequired))
     .option('--baud <rate>', 'speed of a serial device', wholeNumber(1200, 12_000_000), DEFAULT_BAUD);
 }
 
-export function addLinkOptions(command: Command): Command {
+export function addLinkOptions(command: Command, isRequired = true): Command {
   const timeout = `give up when the unit is silent this long (default: ${formatMilliseconds(DEFAULT_TIMEOUT_MS)})`;
-  return addPortOptions(command).option('--timeout <time>', timeout, waitingTime);
+  return addPortOptions(command, isRequired).option('--timeout <time>', timeout, waitingTime);
 }
 
 export const keyOption = (description = "the unit's key, if it has one"): Option =>
   new Option('--key <file>', description);
 
-/** Talks to the unit that the flags name. */
+/** Talks to the unit that the flags name. The link is loaded only now, since some commands can do without. */
 export async function withUnit<Result>(
   flags: LinkFlags,
   use: (client: LinkClient) => Promise<Result>,
 ): Promise<Result> {
+  const [{ LinkClient }, { portAt }] = await Promise.all([
+    import('../link/link-client.js'),
+    import('../link/ports.js'),
+  ]);
   const port = await portAt(flags.port, flags.baud);
   return LinkClient.using(port, { timeoutMs: flags.timeout, deadlineMs: flags.deadline }, use);
 }

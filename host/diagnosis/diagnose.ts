@@ -3,7 +3,15 @@ import type { Plan } from '../../bist/stumps/plan.js';
 import { sessionCount } from '../../bist/stumps/settings.js';
 import type { Dump } from '../../proto/unit-memory.js';
 import { fingerprintOf } from '../files/plan-file.js';
-import { PER_PATTERN_METHODS, type DiagnosedDefect, type Diagnosis, type Method } from './diagnosis.js';
+import {
+  isAmong,
+  MEMORY_METHODS,
+  PER_PATTERN_METHODS,
+  type DiagnosedDefect,
+  type Diagnosis,
+  type MemoryMethod,
+  type Method,
+} from './diagnosis.js';
 import type { Finding, Findings } from './findings.js';
 import { diagnoseByLikelihood } from './search/likelihood-method.js';
 import { readEvidence, type Evidence } from './evidence/observations.js';
@@ -13,13 +21,13 @@ import { Replay } from './evidence/replay.js';
 import { cannotBeUpset, verdictOf } from './verdict.js';
 
 export interface DiagnoseOptions {
-  readonly method?: Method;
+  readonly method?: MemoryMethod;
   readonly threads?: number;
   /** Told how many of the signatures the default method has explained so far. */
   readonly progress?: Progress;
 }
 
-const STAGES: Record<Method, (replay: Replay, evidence: Evidence, progress?: Progress) => Findings> = {
+const STAGES: Record<MemoryMethod, (replay: Replay, evidence: Evidence, progress?: Progress) => Findings> = {
   likelihood: diagnoseByLikelihood,
   published: diagnoseAsPublished,
   slat: diagnoseBySlat,
@@ -64,23 +72,30 @@ function describeDefect({ suspects, records }: Finding): DiagnosedDefect {
   };
 }
 
-/** Locates a unit's defects from nothing but its plan and its dump. */
-export function diagnose(
+export function findInMemory(
   plan: Plan,
-  dump: Dump,
-  { method = 'likelihood', threads = 1, progress }: DiagnoseOptions = {},
-): Diagnosis {
-  checkDumpFitsPlan(plan, dump);
+  evidence: Evidence,
+  { method = 'likelihood', threads = 1, progress }: DiagnoseOptions,
+): Findings {
   if (PER_PATTERN_METHODS.includes(method) && plan.settings.sessionLength > 1) {
     throw new Error(`the method ${method} needs one signature a pattern, from a plan made with --session-length 1`);
   }
-  const { memory } = dump;
-  const evidence = readEvidence(plan, memory);
   const hasErrors = evidence.observations.some(({ error }) => error !== 0n);
-  const findings: Findings = hasErrors
+  return hasErrors
     ? STAGES[method](Replay.of(plan, threads), evidence, progress)
     : { defects: [], explained: new Set(), notes: [] };
+}
 
+/** Locates a unit's defects from nothing but its plan and the fail memory in its dump. */
+export function diagnose(plan: Plan, dump: Dump, options: DiagnoseOptions = {}): Diagnosis {
+  checkDumpFitsPlan(plan, dump);
+  const evidence = readEvidence(plan, dump.memory);
+  return conclude(plan, dump, options.method ?? 'likelihood', evidence, findInMemory(plan, evidence, options));
+}
+
+/** The verdict, and the account of every fail record, that follow from a method's findings. */
+export function conclude(plan: Plan, dump: Dump, method: Method, evidence: Evidence, findings: Findings): Diagnosis {
+  const { memory } = dump;
   // A record whose only error was carried in goes the way of whatever caused that error.
   const carried = new Set(evidence.carried);
   const isCarriedUpset =
@@ -92,7 +107,7 @@ export function diagnose(
     .filter(cannotBeUpset(plan.settings, memory))
     .filter((record) => !(isCarriedUpset && carried.has(record)));
   const notes = [...findings.notes];
-  if (method !== 'likelihood' && findings.defects.length > 0)
+  if (method !== 'likelihood' && isAmong(MEMORY_METHODS, method) && findings.defects.length > 0)
     notes.push(
       'A published method takes every signature for a defect, those of upsets too. Use it only for comparison.',
     );
@@ -102,7 +117,7 @@ export function diagnose(
     notes.push('The dump holds records of a kind that this version cannot diagnose.');
   const recorded = memory.records.length;
   return {
-    verdict: verdictOf(memory, findings.defects, unexplained),
+    verdict: findings.verdict ?? verdictOf(memory, findings.defects, unexplained),
     method,
     unit: dump.identity.unit,
     signatures: {

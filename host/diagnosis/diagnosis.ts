@@ -1,12 +1,22 @@
 import type { DefectKind } from '../../bist/faults/defect.js';
 import type { SiteName } from '../../bist/faults/site.js';
+import type { RetestEnding } from '../../proto/experiment.js';
 
 // The result of a diagnosis. `bisd diagnose --json` prints it as it is, so its fields are a promise.
 
 export type Verdict = 'pass' | 'transient' | 'intermittent' | 'permanent' | 'incomplete';
 
-export const METHODS = ['likelihood', 'published', 'slat', 'published-multiple'] as const;
-export type Method = (typeof METHODS)[number];
+/** The methods that read a fail memory, and those that question a unit on the bench. The default does both. */
+export const MEMORY_METHODS = ['likelihood', 'published', 'slat', 'published-multiple'] as const;
+export const RETEST_METHODS = ['likelihood'] as const;
+export type MemoryMethod = (typeof MEMORY_METHODS)[number];
+export type RetestMethod = (typeof RETEST_METHODS)[number];
+export type Method = MemoryMethod | RetestMethod;
+
+export const METHODS: readonly Method[] = [...new Set([...MEMORY_METHODS, ...RETEST_METHODS])];
+
+export const isAmong = <Some extends Method>(methods: readonly Some[], method: Method): method is Some =>
+  methods.includes(method as Some);
 
 /** The methods that need one signature a pattern. */
 export const PER_PATTERN_METHODS: readonly Method[] = ['slat', 'published-multiple'];
@@ -25,6 +35,8 @@ export interface Suspect {
   readonly sites: readonly SuspectSite[];
   /** How many of the recorded signatures it explains. */
   readonly explains: number;
+  /** In how many failing patterns of a retest it has a part. */
+  readonly failingPatterns?: number;
   /** If the fault acts only in some of the patterns that would show it: the estimated share of them. */
   readonly activation?: number;
   /** For a bridge or crosstalk: the nets that could be on the other side. */
@@ -40,6 +52,24 @@ export interface DiagnosedDefect {
   readonly records: readonly number[];
   /** The first key cycle among those records. Absent if only the overflow signatures show the defect. */
   readonly firstKeyCycle?: number;
+}
+
+export interface RetestStep {
+  readonly purpose: string;
+  readonly patterns: number;
+  readonly wireSeconds: number;
+  /** What was learnt, in a few words. */
+  readonly outcome: string;
+  /** How many suspects were still tied for the lead afterwards, over all defects. */
+  readonly suspects?: number;
+}
+
+export interface RetestSummary {
+  readonly ending: RetestEnding;
+  readonly patterns: number;
+  /** Modelled: the bytes of every frame at the line's rate, and the unit's scan clocks. */
+  readonly wireSeconds: number;
+  readonly steps: readonly RetestStep[];
 }
 
 export interface Diagnosis {
@@ -59,4 +89,6 @@ export interface Diagnosis {
   readonly unexplainedRecords: readonly number[];
   /** What the reader should know about the limits of this result, in plain sentences. */
   readonly notes: readonly string[];
+  /** If the unit was questioned on the bench. */
+  readonly retest?: RetestSummary;
 }

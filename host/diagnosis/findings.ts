@@ -1,5 +1,5 @@
 import type { FailRecord } from '../../proto/unit-memory.js';
-import type { Suspect } from './diagnosis.js';
+import type { Suspect, Verdict } from './diagnosis.js';
 
 export interface Finding {
   readonly suspects: readonly Suspect[];
@@ -12,4 +12,6 @@ export interface Findings {
   readonly defects: readonly Finding[];
   readonly explained: ReadonlySet<FailRecord>;
   readonly notes: readonly string[];
+  /** Given where a retest has shown more than the fail memory can. */
+  readonly verdict?: Verdict;
 }

@@ -1,7 +1,8 @@
 import { statSync } from 'node:fs';
 import { InputError } from '../../bist/input/input-error.js';
 import { fileError, readBytes } from '../../bist/input/read-file.js';
-import { decodeDump, encodeDump, sealImage } from '../../proto/dump-file.js';
+import { decodeDump, encodeDump, imageOfFile, sealImage } from '../../proto/dump-file.js';
+import { appendRetest, MAX_IMAGE_BYTES } from '../../proto/memory-codec.js';
 import type { Dump } from '../../proto/unit-memory.js';
 import { writeAtomically } from './write-atomically.js';
 
@@ -33,4 +34,27 @@ export function savePulledImage(file: string, image: Uint8Array, { replace = fal
     throw new InputError(file, undefined, `already exists and differs from what the unit holds now. ${advice}`.trim());
   }
   writeAtomically(file, bytes);
+}
+
+/** A dump with one more retest, which may be saved again and again as it grows. All that `source` holds stays as it is. */
+export class GrowingDump {
+  private readonly image: Buffer;
+
+  constructor(
+    source: string,
+    readonly file: string,
+  ) {
+    const bytes = readBytes(source, MAX_DUMP_BYTES);
+    if (holdsSomethingElse(file, bytes)) throw new InputError(file, undefined, 'already exists. Name another file.');
+    this.image = imageOfFile(source, bytes);
+  }
+
+  /** The bytes that the retest may take. */
+  get room(): number {
+    return MAX_IMAGE_BYTES - this.image.length;
+  }
+
+  save(retest: Uint8Array): void {
+    writeAtomically(this.file, sealImage(appendRetest(this.image, retest)));
+  }
 }

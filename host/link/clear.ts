@@ -18,7 +18,8 @@ export function isClear(memory: UnitMemory): boolean {
 
 /** Whether `saved` holds all that a clear would remove from `current`. The key cycle counter is never cleared. */
 export function covers(saved: Dump, current: Dump): boolean {
-  return isDeepStrictEqual(current, { ...saved, memory: { ...saved.memory, keyCycle: current.memory.keyCycle } });
+  const memory = { ...saved.memory, keyCycle: current.memory.keyCycle };
+  return isDeepStrictEqual([current.identity, current.memory], [saved.identity, memory]);
 }
 
 /** A clear sets the count of completed tests back and takes every record. Ids are never reused, so that shows. */

@@ -3,8 +3,6 @@ import { fromEvent, merge, takeUntil } from 'rxjs';
 import type { Line } from '../../proto/framing.js';
 import { LinkError } from './link-error.js';
 
-export const DEFAULT_BAUD = 115_200;
-
 /** The hardware under a line: a serial driver, a socket or the other end of a pair in this process. */
 export type Binding = SerialPortStream['settings']['binding'];
 

@@ -22,6 +22,7 @@ import { deframe, encodeFrame, MAX_FRAME_BYTES } from '../../proto/framing.js';
 import { decodeReply, encodeRequest, MAX_SEQUENCE, type Reply, type RequestBody } from '../../proto/messages.js';
 import { formatMilliseconds, plural } from '../quantities.js';
 import { Connection } from './connection.js';
+import { DEFAULT_TIMEOUT_MS } from './defaults.js';
 import type { Port } from './line.js';
 import { LinkError } from './link-error.js';
 import { RefusedError } from './refused-error.js';
@@ -35,7 +36,6 @@ export interface LinkOptions {
   readonly scheduler?: SchedulerLike;
 }
 
-export const DEFAULT_TIMEOUT_MS = 8000;
 export const DEFAULT_DEADLINE_MS = 120_000;
 /** The time that a unit has to begin its reply, beyond the time that the frames spend on the wire. */
 const RESPONSE_MS = 300;
@@ -88,6 +88,11 @@ export class LinkClient {
     return this.connection.port.path;
   }
 
+  /** The time that so many bytes take at the port's rate. */
+  secondsOnWire(bytes: number): number {
+    return (bytes * BITS_A_BYTE) / this.connection.port.baudRate;
+  }
+
   /** Emits the `expected` reply and completes, or fails with a LinkError: a RefusedError if the unit said no. */
   request<Kind extends ReplyKind>(question: Question, expected: Kind): Observable<NonNullable<Reply[Kind]>> {
     return defer(() => this.exchange(question, expected)).pipe(
@@ -135,7 +140,7 @@ export class LinkClient {
   }
 
   private get retryMs(): number {
-    return RESPONSE_MS + Math.ceil((1000 * 2 * MAX_FRAME_BYTES * BITS_A_BYTE) / this.connection.port.baudRate);
+    return RESPONSE_MS + Math.ceil(1000 * this.secondsOnWire(2 * MAX_FRAME_BYTES));
   }
 
   private send(sequence: number, body: RequestBody): void {

@@ -5,13 +5,14 @@ type Refusal = NonNullable<Reply['refusal']>;
 
 const EXPLANATIONS: Partial<Record<number, string>> = {
   [Reason.UNSUPPORTED]: "the unit's firmware does not know this request",
-  [Reason.OUT_OF_RANGE]: 'the unit refused a read beyond the end of its memory',
+  [Reason.OUT_OF_RANGE]: 'the unit refused to go beyond the end of its memory',
   [Reason.STALE]: "the unit's memory has changed since it was read",
   [Reason.LOCKED]: 'the unit is locked. Pass its key with --key FILE.',
   [Reason.NO_CHALLENGE]: 'the unit forgot its challenge before it was answered',
   [Reason.WRONG_KEY]: 'the unit refused this key.',
   [Reason.DELAYED]: 'the unit was given too many wrong keys.',
   [Reason.BUSY]: 'the unit is still running a test. Try again when that has ended.',
+  [Reason.INVALID]: 'the unit found the experiment malformed or too large',
   [Reason.FAILED]: 'the unit could not carry out the request',
 };
 

@@ -5,31 +5,52 @@ import { isRefusal } from './refused-error.js';
 
 const MAX_UNLOCKS = 3;
 
-async function unlock(client: LinkClient, key: Uint8Array): Promise<void> {
-  const challenge = await client.ask({ challenge: {} }, 'challenge');
-  await client.ask({ unlock: unlockProof(key, challenge) }, 'done');
+/** Makes privileged requests, unlocking the unit whenever it asks for that. */
+export class Unlocker {
+  private hasUnlocked = false;
+
+  constructor(
+    private readonly client: LinkClient,
+    private readonly key: Uint8Array | undefined,
+  ) {}
+
+  /** An unlock lapses, and a reset or a reconnection ends it too, so one request may take more than one. */
+  async run<Result>(request: () => Promise<Result>): Promise<Result> {
+    for (let unlocks = 0; ; unlocks++) {
+      try {
+        if (this.key && unlocks > 0) await this.unlock(this.key);
+        return await request();
+      } catch (error) {
+        if (!this.key || unlocks === MAX_UNLOCKS || !isRefusal(error, Reason.LOCKED, Reason.NO_CHALLENGE)) throw error;
+      }
+    }
+  }
+
+  /** The work is done even if this is lost, and an unlock soon lapses by itself. */
+  async relock(): Promise<void> {
+    if (this.hasUnlocked) await this.client.ask({ lock: {} }, 'done').catch(() => undefined);
+  }
+
+  private async unlock(key: Uint8Array): Promise<void> {
+    const challenge = await this.client.ask({ challenge: {} }, 'challenge');
+    await this.client.ask({ unlock: unlockProof(key, challenge) }, 'done');
+    this.hasUnlocked = true;
+  }
 }
 
-/**
- * Makes a privileged request, unlocking the unit if it asks for that, and locks it again afterwards. A reset or a
- * reconnection locks the unit too, so it may take more than one unlock.
- */
+/** Makes one privileged request, and locks the unit again afterwards. */
 export async function privileged<Result>(
   client: LinkClient,
   key: Uint8Array | undefined,
   request: () => Promise<Result>,
 ): Promise<Result> {
-  const relock = (): Promise<unknown> => client.ask({ lock: {} }, 'done').catch(() => undefined);
-  for (let unlocks = 0; ; unlocks++) {
-    try {
-      if (key && unlocks > 0) await unlock(client, key);
-      const result = await request();
-      // The work is done even if this is lost, and an unlock soon lapses by itself.
-      if (unlocks > 0) await relock();
-      return result;
-    } catch (error) {
-      if (isRefusal(error, Reason.STALE, Reason.BUSY, Reason.FAILED) && unlocks > 0) await relock();
-      if (!key || unlocks === MAX_UNLOCKS || !isRefusal(error, Reason.LOCKED, Reason.NO_CHALLENGE)) throw error;
-    }
+  const unlocker = new Unlocker(client, key);
+  try {
+    const result = await unlocker.run(request);
+    await unlocker.relock();
+    return result;
+  } catch (error) {
+    if (isRefusal(error, Reason.STALE, Reason.BUSY, Reason.FAILED)) await unlocker.relock();
+    throw error;
   }
 }

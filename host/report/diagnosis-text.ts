@@ -15,6 +15,7 @@ import {
   testReach,
   VERDICTS,
 } from './findings.js';
+import { describeRetest } from './retest.js';
 import { indent, table } from './terminal.js';
 
 const SUSPECTS_SHOWN = 5;
@@ -70,6 +71,7 @@ export function describeDiagnosis(diagnosis: Diagnosis, plan: Plan, dump: Dump):
     [`${finding}: ${action}`],
     ...diagnosis.defects.map((defect) => describeDefect(diagnosis, defect)),
     [...remarks(diagnosis, dump.memory), ...reach],
+    diagnosis.retest ? describeRetest(diagnosis.retest) : [],
     summariseDump(dump),
     describeLatestTests(dump.memory),
   ];

@@ -45,7 +45,7 @@ export function formatChance(probability: number): string {
 }
 
 /** Where the best suspect lies and when the defect first showed. */
-export function defectTitle({ defects }: Diagnosis, defect: DiagnosedDefect): string {
+export function defectTitle({ defects, retest }: Diagnosis, defect: DiagnosedDefect): string {
   const number = defects.length > 1 ? ` ${defects.indexOf(defect) + 1} of ${defects.length}` : '';
   const modules = [...new Set(defect.suspects.at(0)?.sites.map(moduleOf))];
   const named = modules.map((module) => module || 'the top level');
@@ -53,13 +53,14 @@ export function defectTitle({ defects }: Diagnosis, defect: DiagnosedDefect): st
   const where = modules.some(Boolean) ? ` in ${[...named.slice(0, 2), ...others].join(' or ')}` : '';
   const since =
     defect.firstKeyCycle === undefined
-      ? 'seen only in the overflow signatures'
+      ? `seen only ${retest ? 'in the retest or ' : ''}in the overflow signatures`
       : `first seen in key cycle ${formatCount(defect.firstKeyCycle)}`;
   return `Defect${number}${where}, ${since}`;
 }
 
 export const describeExplained = (suspect: Suspect, { signatures }: Diagnosis): string =>
-  `explains ${formatCount(suspect.explains)} of ${plural(signatures.recorded, 'signature')}`;
+  `explains ${formatCount(suspect.explains)} of ${plural(signatures.recorded, 'signature')}` +
+  (suspect.failingPatterns === undefined ? '' : ` and ${plural(suspect.failingPatterns, 'failing pattern')}`);
 
 /** What is known of a suspect beyond its site and model. */
 export function suspectDetails({ activation, aggressors, function: seen }: Suspect): string[] {

@@ -3,7 +3,8 @@ import { finalize, from, switchMap } from 'rxjs';
 import { LinkServer } from '../../ecu/firmware/link/link-server.js';
 import type { UnitServices } from '../../ecu/firmware/unit-services.js';
 import type { Dump } from '../../proto/unit-memory.js';
-import { DEFAULT_BAUD, openLine, type Port } from '../link/line.js';
+import { DEFAULT_BAUD } from '../link/defaults.js';
+import { openLine, type Port } from '../link/line.js';
 import { LinkClient } from '../link/link-client.js';
 import { pull } from '../link/pull.js';
 import { streamBinding } from '../link/stream-binding.js';
@@ -47,8 +48,12 @@ function inProcessPort(server: LinkServer): Port {
   });
 }
 
-/** Reads a simulated unit's memory through the real server, frames and client. */
+/** Talks to a simulated unit through the real server, frames and client. */
+export const talkInProcess = <Result>(
+  services: UnitServices,
+  use: (client: LinkClient) => Promise<Result>,
+): Promise<Result> => LinkClient.using(inProcessPort(new LinkServer(services)), { firstSequence: 1 }, use);
+
 export async function pullInProcess(services: UnitServices): Promise<Dump> {
-  const { dump } = await LinkClient.using(inProcessPort(new LinkServer(services)), { firstSequence: 1 }, pull);
-  return dump;
+  return (await talkInProcess(services, pull)).dump;
 }

@@ -69,6 +69,8 @@ describe('the protocol as documented', () => {
     const messages = [
       ['request', encodeRequest(16_383, { unlock: Buffer.alloc(32, 0xa5) })],
       ['request', encodeRequest(2, { clear: { revision: 9, size: 3000, checksum: 0xffffffff } })],
+      ['request', encodeRequest(16_383, { write: { offset: 2 ** 18, data: Buffer.alloc(224, 7) } })],
+      ['request', encodeRequest(3, { perform: { size: 9, checksum: 1, unit: longName } })],
       ['reply', encodeReply(16_383, { page: Buffer.alloc(240, 1) })],
       ['reply', encodeReply(1, { hello: { protocolVersion: 1, identity } })],
       ['reply', encodeReply(0, { event: eventToWire(1, event) })],

@@ -1,13 +1,23 @@
 import { asyncScheduler, Observable, type SchedulerLike, type Subscription } from 'rxjs';
 import { createActor } from 'xstate';
 import { deframe, type Line } from '../../../proto/framing.js';
-import { decodeRequest, PROTOCOL_VERSION, type ReplyBody } from '../../../proto/messages.js';
+import {
+  clippedName,
+  decodeRequest,
+  PROTOCOL_VERSION,
+  Reason,
+  type ReplyBody,
+  type Request,
+} from '../../../proto/messages.js';
 import type { TestSummary, UnitIdentity } from '../../../proto/unit-memory.js';
+import { summaryToWire } from '../../../proto/wire-values.js';
 import type { UnitServices } from '../unit-services.js';
 import { KeyGuard } from './key-guard.js';
 import { linkStatechart } from './link-statechart.js';
 import { MemoryAccess } from './memory-access.js';
+import { refusal } from './pages.js';
 import { Transmitter } from './transmitter.js';
+import { WorkshopAccess } from './workshop-access.js';
 
 export interface LinkServerOptions {
   /** Without a key, privileged requests are open to every host. */
@@ -16,14 +26,12 @@ export interface LinkServerOptions {
   readonly scheduler?: SchedulerLike;
 }
 
-/** The bytes that dump.options allows each name. A snapshot carries the names whole. */
-const MAX_NAME_BYTES = 64;
-
-const clipped = (name: string): string =>
-  name.slice(0, new TextEncoder().encodeInto(name, new Uint8Array(MAX_NAME_BYTES)).read);
-
 function helloOf({ unit, firmware, planFingerprint }: UnitIdentity): ReplyBody {
-  const identity = { unit: clipped(unit), firmware: clipped(firmware), planFingerprint: clipped(planFingerprint) };
+  const identity = {
+    unit: clippedName(unit),
+    firmware: clippedName(firmware),
+    planFingerprint: clippedName(planFingerprint),
+  };
   return { hello: { protocolVersion: PROTOCOL_VERSION, identity } };
 }
 
@@ -32,6 +40,7 @@ export class LinkServer {
   private readonly scheduler: SchedulerLike;
   private readonly guard: KeyGuard;
   private test?: Promise<TestSummary>;
+  private experiment?: Promise<ReplyBody>;
 
   constructor(
     private readonly services: UnitServices,
@@ -42,7 +51,7 @@ export class LinkServer {
   }
 
   get isTesting(): boolean {
-    return this.test !== undefined;
+    return this.test !== undefined || this.experiment !== undefined;
   }
 
   /** Answers on `line` for as long as it is subscribed to, and completes when the line closes. */
@@ -51,8 +60,11 @@ export class LinkServer {
       const { services, guard, scheduler } = this;
       const transmitter = new Transmitter(line);
       const memory = new MemoryAccess(services);
+      const workshop = new WorkshopAccess(services.workshop, clippedName(services.identity.unit));
+      const work = (request: Request): Promise<ReplyBody> =>
+        request.perform ? this.perform(workshop, request) : this.runTest();
       const actor = createActor(linkStatechart, {
-        input: { hello: helloOf(services.identity), guard, memory, transmitter, runTest: () => this.runTest() },
+        input: { hello: helloOf(services.identity), guard, memory, workshop, transmitter, work },
         clock: {
           setTimeout: (work: () => void, delay) => scheduler.schedule(work, delay),
           clearTimeout: (timer: Subscription) => timer.unsubscribe(),
@@ -76,7 +88,14 @@ export class LinkServer {
   }
 
   /** There is one chip, so hosts that ask at the same time share one test. */
-  private runTest(): Promise<TestSummary> {
-    return (this.test ??= this.services.runTest().finally(() => (this.test = undefined)));
+  private async runTest(): Promise<ReplyBody> {
+    if (this.experiment) return refusal(Reason.BUSY);
+    this.test ??= this.services.runTest().finally(() => (this.test = undefined));
+    return { tested: summaryToWire(await this.test) };
+  }
+
+  private async perform(workshop: WorkshopAccess, request: Request): Promise<ReplyBody> {
+    if (this.isTesting) return refusal(Reason.BUSY);
+    return (this.experiment = workshop.perform(request).finally(() => (this.experiment = undefined)));
   }
 }

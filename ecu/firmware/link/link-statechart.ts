@@ -1,22 +1,24 @@
 import { assign, fromPromise, not, or, setup, stateIn } from 'xstate';
 import { Reason, WATCH_LEASE_MS, type ReplyBody, type Request } from '../../../proto/messages.js';
-import type { TestSummary, UnitEvent } from '../../../proto/unit-memory.js';
-import { summaryToWire } from '../../../proto/wire-values.js';
+import type { UnitEvent } from '../../../proto/unit-memory.js';
 import type { KeyGuard } from './key-guard.js';
 import type { MemoryAccess } from './memory-access.js';
 import type { Transmitter } from './transmitter.js';
+import type { WorkshopAccess } from './workshop-access.js';
 
 interface Parts {
   readonly hello: ReplyBody;
   readonly guard: KeyGuard;
   readonly memory: MemoryAccess;
   readonly transmitter: Transmitter;
-  readonly runTest: () => Promise<TestSummary>;
+  readonly workshop: WorkshopAccess;
+  /** Has the chip run a test or perform an experiment. */
+  readonly work: (request: Request) => Promise<ReplyBody>;
 }
 
 interface Context extends Parts {
   readonly challenge?: Uint8Array;
-  /** The request that started the running test. */
+  /** The request that started the running test or experiment. */
   readonly testRequest?: Request;
 }
 
@@ -49,7 +51,7 @@ const privileged = or([stateIn({ access: 'open' }), stateIn({ access: 'unlocked'
 /** The unit's end of one line. Its three regions run side by side: a locked or busy unit can still be read. */
 export const linkStatechart = setup({
   types: { input: {} as Parts, context: {} as Context, events: {} as LinkEvent },
-  actors: { test: fromPromise<TestSummary, Context>(({ input }) => input.runTest()) },
+  actors: { test: fromPromise<ReplyBody, Context>(({ input }) => input.work(input.testRequest as Request)) },
   delays: {
     challengeLife: 10_000,
     unlockLife: 10_000,
@@ -74,6 +76,8 @@ export const linkStatechart = setup({
     sendPage: answer(({ memory }, request) => memory.read(request)),
     sendDone: answer(() => ({ done: {} })),
     clearMemory: answer(({ memory }, request) => memory.clear(request)),
+    writeExperiment: answer(({ workshop }, request) => workshop.write(request)),
+    sendAnswers: answer(({ workshop }, request) => workshop.fetch(request)),
     drawChallenge: assign({ challenge: ({ context }) => context.guard.newChallenge() }),
     sendChallenge: answer(({ challenge }) => ({ challenge })),
     countFailure: ({ context }) => context.guard.countFailure(),
@@ -107,6 +111,9 @@ export const linkStatechart = setup({
       { actions: 'clearMemory' },
     ],
     runTest: [{ guard: not(privileged), actions: 'refuseLocked' }, { actions: 'refuseBusy' }],
+    write: [{ guard: not(privileged), actions: 'refuseLocked' }, { actions: 'writeExperiment' }],
+    perform: [{ guard: not(privileged), actions: 'refuseLocked' }, { actions: 'refuseBusy' }],
+    fetch: [{ guard: not(privileged), actions: 'refuseLocked' }, { actions: 'sendAnswers' }],
     unsupported: { actions: 'refuseUnsupported' },
   },
   states: {
@@ -148,14 +155,19 @@ export const linkStatechart = setup({
     work: {
       initial: 'idle',
       states: {
-        idle: { on: { runTest: { guard: privileged, target: 'testing', actions: 'keepTestRequest' } } },
+        idle: {
+          on: {
+            runTest: { guard: privileged, target: 'testing', actions: 'keepTestRequest' },
+            perform: { guard: privileged, target: 'testing', actions: 'keepTestRequest' },
+          },
+        },
         testing: {
           invoke: {
             src: 'test',
             input: ({ context }) => context,
             onDone: {
               target: 'idle',
-              actions: ({ context, event }) => reportOnTest(context, { tested: summaryToWire(event.output) }),
+              actions: ({ context, event }) => reportOnTest(context, event.output),
             },
             onError: {
               target: 'idle',

@@ -1,45 +1,94 @@
 import { Option, type Command } from 'commander';
+import type { Plan } from '../../../bist/stumps/plan.js';
+import type { Dump } from '../../../proto/unit-memory.js';
 import { checkDumpFitsPlan, diagnose } from '../../diagnosis/diagnose.js';
-import { METHODS, type Method } from '../../diagnosis/diagnosis.js';
+import { isAmong, MEMORY_METHODS, METHODS, RETEST_METHODS, type Method } from '../../diagnosis/diagnosis.js';
+import { DEFAULT_BUDGET } from '../../diagnosis/retest/probe.js';
 import { readDump } from '../../files/dump-file.js';
 import { readPlan } from '../../files/plan-file.js';
 import { writeAtomically } from '../../files/write-atomically.js';
 import { describeDiagnosis } from '../../report/diagnosis-text.js';
-import { addExamples, jsonOption, refuseToOverwrite, threadsOption } from '../options.js';
+import { addLinkOptions, keyOption, waitingTime } from '../link-options.js';
+import { addExamples, jsonOption, refuseToOverwrite, threadsOption, UsageError, wholeNumber } from '../options.js';
 import { printResult, warn } from '../output.js';
 import { hideProgress, progressBar } from '../progress.js';
+import type { Result, RetestFlags } from '../retest.js';
 import { prepareThreads } from '../workers.js';
 
-interface DiagnoseCommandOptions {
-  plan: string;
-  method: Method;
-  html?: string;
-  threads?: number;
-  json?: boolean;
+interface Flags extends Omit<RetestFlags, 'port'> {
+  readonly plan: string;
+  readonly method: Method;
+  readonly port?: string;
+  readonly retest: boolean;
+  readonly html?: string;
+  readonly threads?: number;
 }
 
-async function run(file: string, options: DiagnoseCommandOptions): Promise<void> {
-  refuseToOverwrite([file, options.plan], [options.html]);
-  const threads = prepareThreads(options, options.plan);
+const NEED_PORT = ['baud', 'timeout', 'key', 'output', 'maxPatterns', 'maxWireTime'];
+
+function checkUsage(file: string, flags: Flags, command: Command): void {
+  refuseToOverwrite([file, flags.plan, flags.key], [flags.html, flags.output]);
+  const given = (option: Option): boolean => command.getOptionValueSource(option.attributeName()) === 'cli';
+  const idle = command.options.find((option) => NEED_PORT.includes(option.attributeName()) && given(option));
+  if (flags.port === undefined && idle) throw new UsageError(`--${idle.name()} needs --port`);
+  if (flags.port !== undefined && !isAmong(RETEST_METHODS, flags.method))
+    throw new UsageError(`the method ${flags.method} reads only the fail memory. Leave out --port.`);
+}
+
+/** With the unit if it is connected, else with the retest that the dump holds, else from the fail memory alone. */
+async function locate(file: string, plan: Plan, dump: Dump, flags: Flags, threads: number): Promise<Result> {
+  const { method, port } = flags;
+  const work = { threads, progress: progressBar('signatures explained') };
+  if (isAmong(RETEST_METHODS, method) && port !== undefined) {
+    const { retestAndSave } = await import('../retest.js');
+    return retestAndSave(file, plan, dump, { ...flags, port }, { ...work, method });
+  }
+  if (isAmong(RETEST_METHODS, method) && dump.retests && flags.retest) {
+    const { repeatRetest } = await import('../../diagnosis/retest/sitting.js');
+    const { retestsOf } = await import('../../diagnosis/retest/stored-retests.js');
+    return { diagnosis: await repeatRetest(plan, dump, retestsOf(file, dump, plan), { ...work, method }) };
+  }
+  if (isAmong(MEMORY_METHODS, method)) return { diagnosis: diagnose(plan, dump, { ...work, method }) };
+  throw new UsageError(`the method ${String(method)} needs the unit on --port, or a dump that holds a retest`);
+}
+
+async function run(file: string, flags: Flags, command: Command): Promise<void> {
+  checkUsage(file, flags, command);
+  const threads = prepareThreads(flags, flags.plan);
   const dump = readDump(file);
-  const plan = readPlan(options.plan);
-  checkDumpFitsPlan(plan, dump, { dump: file, plan: options.plan });
-  const diagnosis = diagnose(plan, dump, {
-    method: options.method,
-    threads,
-    progress: progressBar('signatures explained'),
-  });
+  const plan = readPlan(flags.plan);
+  checkDumpFitsPlan(plan, dump, { dump: file, plan: flags.plan });
+  const { diagnosis, failure } = await locate(file, plan, dump, flags, threads);
   hideProgress();
-  printResult(options, diagnosis, () => describeDiagnosis(diagnosis, plan, dump));
-  if (options.html === undefined) return;
-  const { diagnosisPage } = await import('../../report/html/diagnosis-page.js');
-  writeAtomically(options.html, await diagnosisPage(diagnosis, plan, dump));
-  warn(`Wrote ${options.html}`);
+  printResult(flags, diagnosis, () => describeDiagnosis(diagnosis, plan, dump));
+  if (flags.html !== undefined) {
+    const { diagnosisPage } = await import('../../report/html/diagnosis-page.js');
+    writeAtomically(flags.html, await diagnosisPage(diagnosis, plan, dump));
+    warn(`Wrote ${flags.html}`);
+  }
+  if (failure) throw failure;
+}
+
+function addRetestOptions(command: Command): Command {
+  const { patterns, wireSeconds } = DEFAULT_BUDGET;
+  return addLinkOptions(command, false)
+    .addOption(keyOption())
+    .option('--max-patterns <n>', 'the most patterns that a retest may apply', wholeNumber(1, 1e9), patterns)
+    .addOption(
+      new Option('--max-wire-time <time>', 'the most modelled time that a retest may take on the line')
+        .argParser(waitingTime)
+        .default(1000 * wireSeconds, `${wireSeconds}s`),
+    )
+    .option('-o, --output <dump>', 'save the dump with the retest here, and leave the given one as it is')
+    .addOption(new Option('--no-retest', 'ignore the retests that the dump holds').conflicts('port'));
 }
 
 export function define(command: Command): void {
   command
-    .description("Locates a unit's defects from its dump, and says what to do with the unit.")
+    .description(
+      "Locates a unit's defects from its dump, and says what to do with the unit. With --port it also retests the unit, " +
+        'and adds what it sees to the dump.',
+    )
     .argument('<dump>', 'the fail memory, as `bisd pull` saved it')
     .requiredOption('--plan <plan>', 'the plan that the unit was flashed with')
     .addOption(
@@ -47,14 +96,13 @@ export function define(command: Command): void {
         .choices(METHODS)
         .default('likelihood'),
     )
-    .option('--html <file>', 'also write the report as one offline page')
-    .addOption(threadsOption())
-    .addOption(jsonOption())
-    .action(run);
+    .option('--html <file>', 'also write the report as one offline page');
+  addRetestOptions(command).addOption(threadsOption()).addOption(jsonOption()).action(run);
   addExamples(
     command,
     'bisd diagnose unit.dump --plan core.plan',
     'bisd diagnose unit.dump --plan core.plan --html report.html',
+    'bisd diagnose unit.dump --plan core.plan --port /dev/ttyUSB0 --key workshop.key',
     'bisd diagnose unit.dump --plan core.plan --method published --json',
   );
 }

@@ -62,7 +62,7 @@ export function define(command: Command): void {
     .requiredOption('--plan <plan>', 'the plan that the unit is flashed with')
     .requiredOption('--nvm <file>', "the unit's flash; a missing file starts blank");
   addPortOptions(command)
-    .addOption(keyOption('allow clear and test only to a host that has this key'))
+    .addOption(keyOption('allow clear, test and retests only to a host that has this key'))
     .option('--every <time>', 'go on running key cycles, at this interval of real time', waitingTime);
   addChipOptions(command).action(run);
   addExamples(

@@ -15,8 +15,14 @@ const SHOW: Record<Exclude<FileKind, 'flash'>, (file: string, bytes: Buffer, fla
   async dump(file, bytes, flags) {
     const { decodeDump } = await import('../../../proto/dump-file.js');
     const { describeDump } = await import('../../report/dump-summary.js');
+    const { describeStoredRetest } = await import('../../report/stored-retest.js');
+    const { retestsOf } = await import('../../diagnosis/retest/stored-retests.js');
     const dump = decodeDump(file, bytes);
-    printResult(flags, { kind: 'dump', ...dump }, () => describeDump(dump));
+    const retests = retestsOf(file, dump);
+    printResult(flags, { kind: 'dump', ...dump, ...(dump.retests && { retests }) }, () => [
+      ...describeDump(dump),
+      ...retests.flatMap(describeStoredRetest),
+    ]);
   },
   async plan(file, bytes, flags) {
     const { planFromBytes } = await import('../../files/plan-file.js');

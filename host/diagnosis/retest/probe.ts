@@ -1,4 +1,4 @@
-import type { Experiment, Observation } from '../../../proto/experiment.js';
+import type { Experiment, Observation, RetestEnding, TimedObservation } from '../../../proto/experiment.js';
 
 export interface Effort {
   /** Runs, whatever their kind. */
@@ -7,17 +7,47 @@ export interface Effort {
   readonly wireSeconds: number;
 }
 
-/** The one way to ask a unit for another observation. Without the unit, it answers from those that its dump holds. */
-export interface Probe {
-  readonly budget: Effort;
-  readonly spent: Effort;
+export const DEFAULT_BUDGET: Effort = { patterns: 100_000, wireSeconds: 300 };
+
+/** Where answers come from: a connected unit with a budget, or the retest that its dump holds. */
+export interface Source {
+  readonly ending: RetestEnding;
+  answer(experiment: Experiment): Promise<TimedObservation>;
+}
+
+/** The one way to ask a unit for another observation. */
+export class Probe {
+  private readonly seen: TimedObservation[] = [];
+
+  constructor(private readonly source: Source) {}
+
   /** Everything that `observe` has returned, oldest first. */
-  readonly observations: readonly Observation[];
+  get observations(): readonly Observation[] {
+    return this.seen;
+  }
+
+  get spent(): Effort {
+    return this.spentSince(0);
+  }
+
+  /** On all but the first so many observations. */
+  spentSince(observations: number): Effort {
+    const later = this.seen.slice(observations);
+    return {
+      patterns: later.reduce((sum, { answers }) => sum + answers.length, 0),
+      wireSeconds: later.reduce((sum, { wireMicroseconds }) => sum + wireMicroseconds, 0) / 1e6,
+    };
+  }
+
   /**
    * An experiment may have any number of runs. The observation holds those that were answered, in order: fewer than were
    * asked, or none, once the budget is spent or the unit is gone. So read the runs from its own `experiment`.
    *
    * A diagnosis is repeated offline by asking again, so questions must follow from earlier answers and nothing else.
    */
-  observe(experiment: Experiment): Promise<Observation>;
+  async observe(experiment: Experiment): Promise<Observation> {
+    const observation = await this.source.answer(experiment);
+    this.seen.push(observation);
+    return observation;
+  }
 }

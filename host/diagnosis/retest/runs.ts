@@ -1,14 +1,25 @@
 import type { ScanRun } from '../../../bist/sim/captures.js';
+import type { Plan } from '../../../bist/stumps/plan.js';
 import {
   cellsOfUnload,
   loadOfStream,
   streamOfLoad,
   streamOfPattern,
+  unloadShifts,
   type CellBits,
   type Load,
 } from '../../../bist/stumps/scan-streams.js';
 import { shiftCount, type Stumps } from '../../../bist/stumps/stumps.js';
+import type { ScanShape } from '../../../proto/experiment-limits.js';
 import type { Experiment, Observation, Readout, Stimulus } from '../../../proto/experiment.js';
+
+export const shapeOf = ({ circuit, stumps, settings }: Plan): ScanShape => ({
+  chains: stumps.chains.length,
+  chainLength: unloadShifts(stumps),
+  inputs: circuit.inputCount,
+  signatureBits: settings.misrWidth,
+  patterns: settings.patterns,
+});
 
 export const loadsExperiment = (
   stumps: Stumps,

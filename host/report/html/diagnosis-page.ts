@@ -1,9 +1,10 @@
 import type { Plan } from '../../../bist/stumps/plan.js';
 import type { Dump, FailRecord, TestResult, UnitMemory } from '../../../proto/unit-memory.js';
-import type { Diagnosis, Verdict } from '../../diagnosis/diagnosis.js';
+import type { Diagnosis, RetestSummary, Verdict } from '../../diagnosis/diagnosis.js';
 import { formatCount, plural } from '../../quantities.js';
 import { describeFill, describeOutcomes, RECORD_HEADER, recordCount, recordRow } from '../dump-summary.js';
 import { remarks, testReach, VERDICTS } from '../findings.js';
+import { STEP_ALIGNMENT, stepRows, summariseRetest } from '../retest.js';
 import { mapOfDump } from '../session-map.js';
 import { defectSection } from './defect-section.js';
 import { html, type Content, type Markup } from './markup.js';
@@ -58,6 +59,9 @@ function causesOf({ defects, unexplainedRecords }: Diagnosis, { records }: UnitM
   ];
 }
 
+const retestSection = (retest: RetestSummary): Markup =>
+  section('Retest', html`<p>${summariseRetest(retest)}.</p>`, htmlTable(stepRows(retest), STEP_ALIGNMENT));
+
 /** The verdict, the unit and the suspects: what a technician reads first. */
 export function findingSections(diagnosis: Diagnosis, plan: Plan, { identity, memory }: Dump): Content {
   const { finding, action } = VERDICTS[diagnosis.verdict];
@@ -74,6 +78,7 @@ export function findingSections(diagnosis: Diagnosis, plan: Plan, { identity, me
     }),
     bullets([...remarks(diagnosis, memory), testReach(plan)]),
     diagnosis.defects.map((defect, index) => defectSection(diagnosis, defect, plan.circuit, causes[index].records)),
+    diagnosis.retest && retestSection(diagnosis.retest),
   ];
 }
 

@@ -4,7 +4,7 @@ import { sessionCycles } from '../../../bist/stumps/cost.js';
 import type { Plan } from '../../../bist/stumps/plan.js';
 import { shiftCount } from '../../../bist/stumps/stumps.js';
 import { diagnose } from '../../diagnosis/diagnose.js';
-import type { Diagnosis, Method, Verdict } from '../../diagnosis/diagnosis.js';
+import type { Diagnosis, MemoryMethod, Verdict } from '../../diagnosis/diagnosis.js';
 import { pullInProcess } from '../in-process-link.js';
 import { buildUnit, runKeyCycles } from '../simulated-unit.js';
 import { drawChip } from './random-chip.js';
@@ -16,7 +16,7 @@ export interface FieldExperiment {
   readonly defects: DefectMix;
   /** The share of sessions that an upset strikes. */
   readonly upsetShare: number;
-  readonly methods: readonly Method[];
+  readonly methods: readonly MemoryMethod[];
 }
 
 export interface FieldResult {

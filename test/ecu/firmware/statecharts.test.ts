@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { expect } from 'chai';
+import { createActor, SimulatedClock } from 'xstate';
 import { getShortestPaths } from 'xstate/graph';
 import { Random } from '../../../bist/random.js';
 import { runKeyCycles } from '../../../host/simulation/simulated-unit.js';
@@ -46,6 +47,33 @@ describe('the statecharts', () => {
           .map(describeTransition),
       ).to.deep.equal([]);
     }
+  });
+
+  it('have no transition of the link that some order of requests does not take', async () => {
+    const { events, implementations } = STATECHARTS.link;
+    const [random, taken] = [new Random(1), new Set()];
+    const inspect = (event) =>
+      event.type === '@xstate.microstep' && event._transitions.forEach((step) => taken.add(step));
+    const machine = STATECHARTS.link.provide({
+      actions: Object.fromEntries(Object.keys(implementations.actions).map((name) => [name, () => undefined])),
+      guards: Object.fromEntries(Object.keys(implementations.guards).map((name) => [name, () => random.chance(0.5)])),
+      delays: { delayLeft: 1000 },
+    });
+    const work = () => (random.chance(0.5) ? Promise.resolve({}) : Promise.reject(new Error()));
+    const requests = [...events.filter((type) => !type.startsWith('xstate')), 'challenge', 'unlock', 'unlock'];
+    for (let line = 0; line < 12; line++) {
+      const clock = new SimulatedClock();
+      const actor = createActor(machine, { input: { work }, clock, inspect }).start();
+      for (let step = 0; step < 250; step++) {
+        actor.send({ type: random.pick(requests) });
+        if (random.chance(0.1)) clock.increment(10_000);
+        if (random.chance(0.2)) await new Promise(setImmediate);
+      }
+    }
+    const untaken = [machine.root, ...statesUnder(machine.root)]
+      .flatMap(transitionsOf)
+      .filter((step) => !taken.has(step));
+    expect(untaken.map(describeTransition)).to.deep.equal([]);
   });
 
   it('let the controller end a test from every state, and call it complete only after its last session', () => {

@@ -1,5 +1,5 @@
 /** Random logic defects, diagnosed from the fail memory that one key cycle leaves. */
-import { METHODS, PER_PATTERN_METHODS, type Method } from '../../../diagnosis/diagnosis.js';
+import { MEMORY_METHODS, PER_PATTERN_METHODS, type MemoryMethod } from '../../../diagnosis/diagnosis.js';
 import { parsed } from '../../../files/yaml-file.js';
 import { parseProbability } from '../../../quantities.js';
 import { defectKeys } from '../defect-keys.js';
@@ -26,8 +26,8 @@ const scored =
 const confidentClaims = ({ claims }: FieldResult): ClaimScore[] =>
   claims.filter(({ probability }) => probability >= CONFIDENT);
 
-export const study: Study<typeof keys, Method, FieldResult> = {
-  methods: METHODS,
+export const study: Study<typeof keys, MemoryMethod, FieldResult> = {
+  methods: MEMORY_METHODS,
   keys,
   measures: {
     defects: total('defects', 'those that changed a response', ({ scores }) => scores.length),

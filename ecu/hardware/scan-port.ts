@@ -1,0 +1,85 @@
+import { stepRuns, type ScanRun } from '../../bist/sim/captures.js';
+import { misrOf } from '../../bist/stumps/misr.js';
+import {
+  bitAt,
+  loadOfStream,
+  packBits,
+  signatureOfCells,
+  streamOfPattern,
+  unloadOfCells,
+  unloadShifts,
+  type CellBits,
+} from '../../bist/stumps/scan-streams.js';
+import { shiftCount } from '../../bist/stumps/stumps.js';
+import { answerBytes, type ScanShape } from '../../proto/experiment-limits.js';
+import type { Experiment } from '../../proto/experiment.js';
+import type { ScanAccess } from '../firmware/hardware.js';
+import type { Silicon } from './silicon.js';
+
+/** The chains of a chip, opened to the firmware. Upsets do not strike here. */
+export class ScanPort implements ScanAccess {
+  readonly shape: ScanShape;
+
+  constructor(
+    private readonly silicon: Silicon,
+    patterns: number,
+  ) {
+    const { circuit, stumps } = silicon.die;
+    const [chainLength, signatureBits] = [unloadShifts(stumps), misrOf(stumps).width];
+    this.shape = { chains: stumps.chains.length, chainLength, inputs: circuit.inputCount, signatureBits, patterns };
+  }
+
+  *perform(experiment: Experiment, occasion: string): Generator<void, Uint8Array[]> {
+    if (isPartOfTest(experiment)) {
+      const signatures = experiment.patterns.map((pattern) => this.silicon.respond(pattern, 1, occasion)[0]);
+      return signatures.map((signature) => this.bytesOf(experiment, signature));
+    }
+    const captured = yield* stepRuns(this.silicon.simulator, this.load(experiment), {
+      defects: (capture, first) => this.silicon.drawDefects(`${occasion} run ${first} capture ${capture}`),
+      inputs: experiment.kind === 'sequence' ? experiment.inputs.map((inputs) => this.wire(inputs)) : undefined,
+    });
+    return captured.map((cells) => this.unload(experiment, cells));
+  }
+
+  /** What each run's shifts leave in the cells. */
+  private load(experiment: Experiment): ScanRun[] {
+    const { stumps } = this.silicon.die;
+    const shifts = experiment.kind === 'plan' ? shiftCount(stumps) : experiment.shifts;
+    const run = (stream: Uint8Array, captures: number): ScanRun => ({
+      load: loadOfStream(stumps, stream, shifts),
+      captures,
+    });
+    switch (experiment.kind) {
+      case 'plan':
+        return experiment.patterns.map((pattern) => run(streamOfPattern(stumps, pattern), experiment.captures));
+      case 'streams':
+        return experiment.streams.map((stream) => run(stream, experiment.captures));
+      case 'sequence':
+        return experiment.stops.map((stop) => run(experiment.stream, stop));
+    }
+  }
+
+  /** What shifting a run's cells out shows. */
+  private unload(experiment: Experiment, cells: CellBits): Uint8Array {
+    const { stumps } = this.silicon.die;
+    if (experiment.readout === 'unload') return unloadOfCells(stumps, cells);
+    return this.bytesOf(experiment, signatureOfCells(stumps, cells));
+  }
+
+  /** A host numbers the inputs as the plan does. */
+  private wire(inputs: Uint8Array): Uint8Array {
+    const { plannedInputs } = this.silicon.die;
+    return plannedInputs ? packBits(plannedInputs.map((planned) => bitAt(inputs, planned))) : inputs;
+  }
+
+  private bytesOf(experiment: Experiment, signature: bigint): Uint8Array {
+    return new Uint8Array(BigUint64Array.of(signature).buffer, 0, answerBytes(experiment, this.shape));
+  }
+}
+
+/** The silicon answers these a block at a time, but would give a pattern that is named twice the same luck twice. */
+const isPartOfTest = (experiment: Experiment): experiment is Experiment & { kind: 'plan' } =>
+  experiment.kind === 'plan' &&
+  experiment.readout === 'signature' &&
+  experiment.captures === 1 &&
+  experiment.patterns.every((pattern, run, patterns) => run === 0 || pattern > patterns[run - 1]);

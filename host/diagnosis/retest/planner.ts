@@ -1,0 +1,53 @@
+import type { Plan } from '../../../bist/stumps/plan.js';
+import type { Dump } from '../../../proto/unit-memory.js';
+import { checkDumpFitsPlan, conclude, findInMemory, type DiagnoseOptions } from '../diagnose.js';
+import type { Diagnosis, RetestMethod, RetestStep } from '../diagnosis.js';
+import { readEvidence } from '../evidence/observations.js';
+import type { Findings } from '../findings.js';
+import { Probe, type Source } from './probe.js';
+import type { Bench, Stage, StageFindings } from './stage.js';
+
+/** The stages of each method, in the order in which they run. */
+const STAGES: Record<RetestMethod, readonly Stage[]> = {
+  likelihood: [],
+};
+
+export interface RetestOptions extends Omit<DiagnoseOptions, 'method'> {
+  readonly method?: RetestMethod;
+}
+
+/** Locates a unit's defects from its dump and from the answers to further questions. */
+export async function diagnoseOnBench(
+  plan: Plan,
+  dump: Dump,
+  source: Source,
+  options: RetestOptions = {},
+): Promise<Diagnosis> {
+  checkDumpFitsPlan(plan, dump);
+  const { method = 'likelihood', threads = 1, progress } = options;
+  const evidence = readEvidence(plan, dump.memory);
+  const probe = new Probe(source);
+  const steps: RetestStep[] = [];
+  let reported = 0;
+  let field: Findings | undefined;
+  const bench: Bench = {
+    plan,
+    memory: dump.memory,
+    probe,
+    threads,
+    fieldFindings: () => (field ??= findInMemory(plan, evidence, { threads, progress })),
+    report(purpose, outcome, suspects) {
+      steps.push({ purpose, ...probe.spentSince(reported), outcome, ...(suspects !== undefined && { suspects }) });
+      reported = probe.observations.length;
+    },
+  };
+
+  let findings: StageFindings | undefined;
+  for (const stage of STAGES[method]) {
+    if (!findings?.isFinal) findings = (await stage(bench, findings)) ?? findings;
+  }
+  return {
+    ...conclude(plan, dump, method, evidence, findings ?? bench.fieldFindings()),
+    retest: { ending: source.ending, ...probe.spent, steps },
+  };
+}

@@ -1,0 +1,61 @@
+/** What a unit takes at once. A host cuts larger experiments to fit. */
+import { runCount, type Experiment } from './experiment.js';
+
+/** For an encoded experiment, and again for its answers. */
+export const WORKSHOP_BUFFER_BYTES = 2 ** 18;
+export const MAX_RUNS = 4096;
+export const MAX_CAPTURES = 16;
+export const MAX_SEQUENCE_RUNS = 512;
+export const MAX_SEQUENCE_CAPTURES = 16_384;
+
+/** All that an experiment needs to know of a design. */
+export interface ScanShape {
+  readonly chains: number;
+  /** Cells in the longest chain. */
+  readonly chainLength: number;
+  readonly inputs: number;
+  readonly signatureBits: number;
+  /** In the unit's test. */
+  readonly patterns: number;
+}
+
+const bytesFor = (bits: number): number => Math.ceil(bits / 8);
+
+export const answerBytes = ({ readout }: Experiment, shape: ScanShape): number =>
+  bytesFor(readout === 'unload' ? shape.chains * shape.chainLength : shape.signatureBits);
+
+export const mostRuns = ({ kind }: Experiment): number => (kind === 'sequence' ? MAX_SEQUENCE_RUNS : MAX_RUNS);
+
+/** The scan clocks of all its runs. */
+export function clocksOf(experiment: Experiment, { chainLength }: ScanShape): number {
+  const shifts = experiment.kind === 'plan' ? chainLength + 1 : experiment.shifts;
+  const captures =
+    experiment.kind === 'sequence'
+      ? experiment.stops.reduce((sum, stop) => sum + stop, 0)
+      : experiment.captures * runCount(experiment);
+  return captures + (shifts + chainLength) * runCount(experiment);
+}
+
+/** Why a unit of this shape cannot carry the experiment out, if it cannot. */
+export function flawOf(experiment: Experiment, shape: ScanShape): string | undefined {
+  const runs = runCount(experiment);
+  if (runs < 1 || runs > mostRuns(experiment)) return `it must have 1 to ${mostRuns(experiment)} runs`;
+  if (runs * answerBytes(experiment, shape) > WORKSHOP_BUFFER_BYTES)
+    return `its answers exceed ${WORKSHOP_BUFFER_BYTES} bytes`;
+  if (experiment.kind !== 'sequence' && experiment.captures > MAX_CAPTURES)
+    return `it has more than ${MAX_CAPTURES} captures`;
+  if (experiment.kind === 'plan')
+    return experiment.patterns.some((pattern) => pattern >= shape.patterns)
+      ? 'the test has no such pattern'
+      : undefined;
+
+  const streams = experiment.kind === 'streams' ? experiment.streams : [experiment.stream];
+  if (streams.some(({ length }) => length !== bytesFor(experiment.shifts * shape.chains)))
+    return 'a stream does not have one bit for each shift of each chain';
+  if (experiment.kind === 'streams') return undefined;
+
+  const { inputs, stops } = experiment;
+  if (inputs.length > MAX_SEQUENCE_CAPTURES) return `it has more than ${MAX_SEQUENCE_CAPTURES} captures`;
+  if (inputs.some(({ length }) => length !== bytesFor(shape.inputs))) return 'a capture does not have one bit an input';
+  return stops.some((stop) => stop > inputs.length) ? 'a run goes on after its last inputs' : undefined;
+}
