@@ -57,7 +57,7 @@ export class CircuitModel {
   private readonly fanout: Fanout;
 
   constructor(
-    private readonly circuit: Circuit,
+    readonly circuit: Circuit,
     { launch, unknown = [], observed = circuit.captures }: TestConditions,
   ) {
     const sources = sourceCount(circuit);
@@ -71,6 +71,15 @@ export class CircuitModel {
     this.isObserved = new Uint8Array(this.captureEnd);
     for (const capture of observed) this.isObserved[nodeOf(this.values[capture])] = 1;
     this.logic.assignment.propagate();
+  }
+
+  valueOf(net: number): Literal {
+    return this.values[net];
+  }
+
+  launchValueOf(net: number): Literal {
+    if (!this.launchValues) throw new Error('a transition fault needs a way to launch it');
+    return this.launchValues[net];
   }
 
   literalOf(bit: number): Literal {
@@ -93,10 +102,8 @@ export class CircuitModel {
     const inversion = Number(kind === 'stuck-at-1' || kind === 'slow-to-fall');
     if (holds[not(this.values[source] ^ inversion)]) return undefined;
     const conditions = [this.values[source] ^ inversion];
-    if (kind === 'slow-to-rise' || kind === 'slow-to-fall') {
-      if (!this.launchValues) throw new Error('a transition fault needs a way to launch it');
-      conditions.push(not(this.launchValues[source] ^ inversion));
-    }
+    if (kind === 'slow-to-rise' || kind === 'slow-to-fall')
+      conditions.push(not(this.launchValueOf(source) ^ inversion));
     let net = gateOfSite(circuit, site);
     if (isPin(circuit, site)) this.sensitise(net, site - netCount(circuit), conditions);
     for (let checked = 1; ;) {

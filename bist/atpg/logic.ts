@@ -66,7 +66,7 @@ export class Logic {
     return literals.reduce((sum, literal) => this.or(sum, literal), FALSE);
   }
 
-  private cover({ cubes, inverted }: Cover, inputs: readonly Literal[]): Literal {
+  cover({ cubes, inverted }: Cover, inputs: readonly Literal[]): Literal {
     const product = (cube: string): Literal =>
       this.all(inputs.map((input, pin) => (cube[pin] === '-' ? TRUE : input ^ Number(cube[pin] === '0'))));
     return this.any(cubes.map(product)) ^ Number(inverted);

@@ -1,11 +1,14 @@
 import { FALSE, nodeOf, type Literal } from './and-graph.js';
 import type { CircuitModel } from './circuit-model.js';
 
-/** A version of the circuit in which one stem is wrong `when` a literal holds. */
+/** A stem that is wrong `when` a literal holds. */
 export interface Flip {
   readonly stem: number;
   readonly when: Literal;
 }
+
+/** A version of the circuit. No two of its flips hold at once. */
+export type Version = readonly Flip[];
 
 /** Compares two versions of the circuit. Only the nodes on which they can differ are copied. */
 export class Miter {
@@ -21,14 +24,15 @@ export class Miter {
   }
 
   /**
-   * The literal that says that the versions differ at a capture among `nodes`. With one flip, the other is healthy.
+   * The literal that says that the versions differ at a capture among `nodes`. With one version, the other is healthy.
    * It asks for an unbroken path of differences from a stem, which is implied but shows the search where to go.
    */
-  compare(flips: readonly Flip[], nodes: readonly number[]): Literal {
+  compare(faulty: readonly Version[], nodes: readonly number[]): Literal {
     const { onward, versions } = this;
     const { logic, isObserved } = this.model;
     const { inputs } = logic.graph;
-    flips.forEach((flip, index) => this.copy(versions[index], flip, nodes));
+    faulty.forEach((flips, index) => this.copy(versions[index], flips, nodes));
+    const stems = faulty.flat().map(({ stem }) => stem);
     for (const node of nodes) onward[node] = FALSE;
     let seen = FALSE;
     for (let at = nodes.length - 1; at >= 0; at--) {
@@ -37,7 +41,7 @@ export class Miter {
       const other = versions[1][node];
       const rest = isObserved[node] ? logic.and(logic.known(one), logic.known(other)) : onward[node];
       const path = rest === FALSE ? FALSE : logic.and(logic.xor(one, other), rest);
-      if (node === flips[0].stem || node === flips.at(-1)?.stem) seen = logic.or(seen, path);
+      if (stems.includes(node)) seen = logic.or(seen, path);
       for (let edge = 2 * node; edge < 2 * node + 2; edge++) {
         const input = nodeOf(inputs[edge]);
         if (versions[0][input] !== versions[1][input]) onward[input] = logic.or(onward[input], path);
@@ -47,14 +51,18 @@ export class Miter {
     return seen;
   }
 
-  private copy(version: Int32Array, { stem, when }: Flip, nodes: readonly number[]): void {
+  private copy(version: Int32Array, flips: Version, nodes: readonly number[]): void {
     const { logic } = this.model;
     const { inputs } = logic.graph;
+    const waiting = flips.filter(({ stem }) => nodes.includes(stem)).sort((a, b) => b.stem - a.stem);
+    let next = waiting.pop();
     for (const node of nodes) {
       const first = version[nodeOf(inputs[2 * node])] ^ (inputs[2 * node] & 1);
       const second = version[nodeOf(inputs[2 * node + 1])] ^ (inputs[2 * node + 1] & 1);
-      if (node === stem) version[node] = logic.xor(2 * node, when);
-      else if (first !== inputs[2 * node] || second !== inputs[2 * node + 1]) version[node] = logic.and(first, second);
+      if (first !== inputs[2 * node] || second !== inputs[2 * node + 1]) version[node] = logic.and(first, second);
+      if (node !== next?.stem) continue;
+      version[node] = logic.xor(version[node], next.when);
+      next = waiting.pop();
     }
   }
 }

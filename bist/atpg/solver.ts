@@ -57,6 +57,11 @@ export class Solver {
     return result;
   }
 
+  /** Searches learn which values to try first. After this, the next one goes as the very first would. */
+  forget(): void {
+    this.phases.fill(0);
+  }
+
   private search(goals: readonly Literal[], settled: number, conflictLimit: number): Literal[] | Failure {
     const { assignment, justification } = this;
     justification.start(goals, settled);

@@ -1,11 +1,13 @@
 import type { Fault } from '../faults/collapse.js';
+import type { Behaviour } from '../faults/defect.js';
 import type { Circuit } from '../netlist/circuit.js';
-import { FALSE, TRUE, type Literal } from './and-graph.js';
+import { TRUE, type Literal } from './and-graph.js';
 import { DEFAULT_CONFLICTS } from './choices.js';
 import { CircuitModel, type TestConditions } from './circuit-model.js';
 import type { Cube } from './cube.js';
+import { flipsOf } from './defect-flips.js';
 import { FaultCone } from './fault-cone.js';
-import { Miter, type Flip } from './miter.js';
+import { Miter, type Version } from './miter.js';
 import { Solver, type Failure } from './solver.js';
 
 /** Up to this many conflicts, a search tries only the nearest capture, for which little of the circuit is copied. */
@@ -67,29 +69,32 @@ export class TestGenerator {
     if (!conditions) return this.conclude('untestable');
     const goals = [...conditions, ...conditions.map((condition) => logic.known(condition))];
     if (!goals.every((goal) => logic.assignment.assume(goal))) return this.conclude('untestable');
-    return this.conclude(this.search([{ stem: this.model.stemOf(fault), when: TRUE }], goals, conflictLimit));
+    return this.conclude(this.search([[{ stem: this.model.stemOf(fault), when: TRUE }]], goals, conflictLimit));
   }
 
-  /** A test to which a chip with one fault responds otherwise than a chip with the other. */
-  distinguish(one: Fault, other: Fault, conflictLimit: number = DEFAULT_CONFLICTS): Outcome {
-    const flips = [one, other].map((fault) => ({
-      stem: this.model.stemOf(fault),
-      when: this.model.logic.all(this.model.conditionsOf(fault) ?? [FALSE]),
-    }));
-    return this.conclude(this.search(flips, [], conflictLimit));
+  /** A test to which a chip with one defect responds otherwise than a chip with the other, or than a healthy one. */
+  distinguish(one: Behaviour, other?: Behaviour, conflictLimit: number = DEFAULT_CONFLICTS): Outcome {
+    const versions = (other ? [one, other] : [one]).map((behaviour) => flipsOf(this.model, behaviour));
+    return this.conclude(this.search(versions, [], conflictLimit));
   }
 
-  private search(flips: readonly Flip[], goals: readonly Literal[], conflictLimit: number): Literal[] | Failure {
+  /** Makes later results independent of the searches so far. */
+  forget(): void {
+    this.release();
+    this.solver.forget();
+  }
+
+  private search(versions: readonly Version[], goals: readonly Literal[], conflictLimit: number): Literal[] | Failure {
     const { cone } = this;
     const { graph } = this.model.logic;
     const observeAt = (captures: readonly number[], limit: number): Literal[] | Failure => {
       const { size } = graph;
-      const seen = this.miter.compare(flips, cone.between(captures));
+      const seen = this.miter.compare(versions, cone.between(captures));
       const result = this.solver.solve([...goals, seen], this.settled, limit);
       graph.truncate(size);
       return result;
     };
-    cone.spread(flips.map(({ stem }) => stem));
+    cone.spread(versions.flat().map(({ stem }) => stem));
     if (cone.captures.length <= 1) return observeAt(cone.captures, conflictLimit);
     const quick = observeAt([cone.nearest], Math.min(conflictLimit, QUICK_CONFLICTS));
     if (typeof quick !== 'string') return quick;

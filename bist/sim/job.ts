@@ -7,6 +7,7 @@ export interface KernelFunctions {
   compact(): void;
   tabulateFactors(): void;
   applyFactors(lanes: number): void;
+  traceFlip(net: number): number;
   traceRegion(stem: number, lanes: number, openOnly: boolean): number;
   gradeBlock(block: number): void;
   makeRows(task: number): void;

@@ -102,6 +102,8 @@ export type ArrayName =
   | 'launchStimulus'
   | 'values'
   | 'launchValues'
+  | 'flippedNets'
+  | 'flippedLanes'
   | 'tracedSites'
   | 'tracedLanes';
 

@@ -1,5 +1,5 @@
 import type { Kernel } from './kernel.js';
-import { LANE_WORDS, LANES } from './lanes.js';
+import { LANE_WORDS, LANES, type Lanes } from './lanes.js';
 import { ROW_ENTRY_BYTES } from './layout.js';
 
 /** As in kernel/errors.ts. */
@@ -19,6 +19,12 @@ export interface Region {
   readonly lanes: Int32Array;
 }
 
+/** The captures that a flip changes, by their places in `Circuit.captures`, each with `LANE_WORDS` words of lanes. */
+export interface Reach {
+  readonly captures: Int32Array;
+  readonly lanes: Int32Array;
+}
+
 /** Stems as `forEachRow` takes them: each once, in rising order. */
 export const inRisingOrder = (stems: Iterable<number>): number[] => [...new Set(stems)].sort((a, b) => a - b);
 
@@ -30,6 +36,7 @@ export class StemErrors {
   private readonly starts: Int32Array;
   private readonly lengths: Int32Array;
   private readonly traced: Region;
+  private readonly reach: Reach;
   private readonly placeOf: Int32Array;
 
   constructor(private readonly kernel: Kernel) {
@@ -38,6 +45,7 @@ export class StemErrors {
     this.starts = kernel.words('rowStarts');
     this.lengths = kernel.words('rowLengths');
     this.traced = { sites: kernel.words('tracedSites'), lanes: kernel.words('tracedLanes') };
+    this.reach = { captures: kernel.words('flippedNets'), lanes: kernel.words('flippedLanes') };
     this.placeOf = new Int32Array(kernel.dimensions.nets);
     for (let place = 0; place < this.stems.length; place++) this.placeOf[this.stems[place]] = place;
   }
@@ -73,6 +81,12 @@ export class StemErrors {
         visit(stem, entries, start, start + ENTRY * lengths[placeOf[stem]]);
       }
     }
+  }
+
+  /** What flipping a net in some lanes does to the raw response. The views hold until the kernel's next call. */
+  traceFlip(net: number, lanes: Lanes): Reach {
+    this.reach.lanes.set(lanes);
+    return { ...this.reach, captures: this.reach.captures.subarray(0, this.kernel.call.traceFlip(net)) };
   }
 
   /** The stem comes first, then the pins of its region, always in the same order. The views hold until the next call. */

@@ -2,6 +2,7 @@
 export * from './memory';
 export { makeRows } from './errors';
 export { applyFactors, tabulateFactors } from './factors';
+export { traceFlip } from './flip';
 export { compile } from './gate';
 export { engageHooks } from './general-gate';
 export { gradeBlock } from './grade';

@@ -8,7 +8,7 @@ import { Gate, inputsOf, netsByName, sourceCount } from '../../../bist/netlist/c
 import { evaluateGate } from '../../../bist/netlist/truth-table.js';
 import { Random } from '../../../bist/random.js';
 import { designStumps } from '../../../bist/stumps/stumps.js';
-import { randomCircuit, seeds } from '../../support/random-circuit.js';
+import { randomCircuit, randomDefects, seeds } from '../../support/random-circuit.js';
 import { respondScalar, simulateScalar } from '../../support/reference-model.js';
 
 const STUCK = ['stuck-at-0', 'stuck-at-1'];
@@ -171,6 +171,20 @@ describe('the test generator, against exhaustive simulation', () => {
         if (trial % 2) other.site = Math.max(0, one.site - random.below(3));
         const differ = (pair) => response(pair, one) !== response(pair, other);
         yield expectExact(generator.distinguish(one, other), pairs, differ);
+      }
+    }));
+
+  it('tells defects of any kind from each other and from a healthy chip, or proves that nothing can', () =>
+    forSmallCircuits(4, 30, function* (circuit, random) {
+      const generator = new TestGenerator(circuit, { launch: 'free' });
+      const sources = sourceCount(circuit);
+      const response = (pair, defects) =>
+        respondScalar(circuit, pair.slice(sources), pair.slice(0, sources), defects).join('');
+      for (let trial = 0; trial < 8; trial++) {
+        const [one, other] = [0, 1].map(() => randomDefects(circuit, random.uint32(), 1));
+        if (one.length === 0) continue;
+        const differ = (pair) => response(pair, one) !== response(pair, other);
+        yield expectExact(generator.distinguish(one[0], other[0]), allVectors(2 * sources), differ);
       }
     }));
 

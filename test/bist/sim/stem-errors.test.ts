@@ -24,6 +24,32 @@ function rowsOf(errors) {
 }
 
 describe('stem errors', () => {
+  it('reach the captures that inverting the net and simulating the whole circuit changes', () => {
+    fc.assert(
+      fc.property(seeds(), (seed) => {
+        const circuit = randomCircuit(seed);
+        const stumps = designStumps(circuit, { chains: 3, misrWidth: 32, seed });
+        const simulator = new Simulator(circuit, stumps);
+        const errors = new StemErrors(simulator.kernel);
+        const captured = () => Array.from(circuit.captures, (capture) => [...simulator.valueOf(capture)]);
+        const random = new Random(seed);
+        const active = new Int32Array(LANE_WORDS).map(() => random.uint32());
+        simulator.load(testPatterns(stumps, 512));
+        for (const site of errors.stems) {
+          simulator.run();
+          const { captures, lanes } = errors.traceFlip(site, active);
+          const traced = captured();
+          captures.forEach((capture, entry) => {
+            traced[capture] = traced[capture].map((word, at) => word ^ lanes[entry * LANE_WORDS + at]);
+          });
+          simulator.run([{ behaviour: { kind: 'inverted', site }, active }]);
+          expect(traced.join()).to.equal(captured().join());
+        }
+      }),
+      { seed: 1, numRuns: 20 },
+    );
+  });
+
   it('are, for every site, what inverting it and simulating the whole circuit gives, on top of other defects', () => {
     fc.assert(
       fc.property(seeds(), (seed) => {
