@@ -19,8 +19,10 @@ export interface StemView {
   readonly before: SiteLanes;
 }
 
+export type RegionView = Omit<StemView, 'errors'>;
+
 /** One bitset over all lanes for each of a region's sites. */
-class SiteLanes {
+export class SiteLanes {
   readonly all: Int32Array;
 
   constructor(

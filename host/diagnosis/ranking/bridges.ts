@@ -114,18 +114,22 @@ class Lead {
   }
 }
 
+/** Simulates the blocks of some evidence one after another, with their launch cycles. */
+export type BlockPass = (visit: (simulator: Simulator, block: number) => void) => void;
+
 /** The bridges and crosstalk that would make each net wrong exactly when it was. */
-export function bridgesAt(replay: Replay, { map, defects }: Context, histories: readonly SiteHistory[]): Candidate[] {
-  const { simulator, plan } = replay;
+export function bridgesIn(circuit: Circuit, histories: readonly SiteHistory[], pass: BlockPass): Candidate[] {
   const possible = histories.flatMap((history) =>
-    KINDS.filter((kind) => isPossible(history, kind)).map(
-      (kind) => new Lead(history, kind, netsOf(plan.circuit).slice()),
-    ),
+    KINDS.filter((kind) => isPossible(history, kind)).map((kind) => new Lead(history, kind, netsOf(circuit).slice())),
   );
   if (possible.length === 0) return [];
-  replay.forEachBlock(map, defects, true, (block) => possible.forEach((lead) => lead.narrow(simulator, block)));
+  pass((simulator, block) => possible.forEach((lead) => lead.narrow(simulator, block)));
   const leads = possible.filter((lead) => lead.sample());
-  if (leads.length > 0)
-    replay.forEachBlock(map, defects, true, (block) => leads.forEach((lead) => lead.trace(simulator, block)));
-  return leads.flatMap((lead) => lead.candidate(plan.circuit));
+  if (leads.length > 0) pass((simulator, block) => leads.forEach((lead) => lead.trace(simulator, block)));
+  return leads.flatMap((lead) => lead.candidate(circuit));
 }
+
+export const bridgesAt = (replay: Replay, { map, defects }: Context, histories: readonly SiteHistory[]): Candidate[] =>
+  bridgesIn(replay.plan.circuit, histories, (visit) =>
+    replay.forEachBlock(map, defects, true, (block) => visit(replay.simulator, block)),
+  );

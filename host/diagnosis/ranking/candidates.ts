@@ -1,9 +1,9 @@
 import { isPin, netOfSite, siteCount, type Site } from '../../../bist/faults/site.js';
 import { Gate, type Circuit } from '../../../bist/netlist/circuit.js';
 import { fanoutOf, readerCount } from '../../../bist/netlist/fanout.js';
-import type { StemView } from '../evidence/stem-view.js';
+import type { RegionView } from '../evidence/stem-view.js';
 import { byGain, excitation, PREVALENCE, SITE_KINDS, type Candidate, type SiteKind } from './hypothesis.js';
-import type { StemJudge } from './likelihood.js';
+import type { Judge } from './likelihood.js';
 
 /** Candidates this many nats behind the best are too unlikely to list. */
 export const MARGIN = 14;
@@ -21,7 +21,7 @@ export function sitePrior(circuit: Circuit, site: Site): number {
 }
 
 /** Sets `flips` to the lanes in which a defect of this kind, at the view's site number `index`, shows. Returns whether any. */
-export function flipsOf(view: StemView, index: number, kind: SiteKind, flips: Int32Array): boolean {
+export function flipsOf(view: RegionView, index: number, kind: SiteKind, flips: Int32Array): boolean {
   const [seen, value, before] = [view.seen.all, view.value.all, view.before.all];
   let any = 0;
   for (let word = 0, at = index * flips.length; word < flips.length; word++, at++) {
@@ -31,14 +31,14 @@ export function flipsOf(view: StemView, index: number, kind: SiteKind, flips: In
 }
 
 /** The places in a view that hold a site. A capture gate is no site itself: its pin is. */
-export function siteIndices(circuit: Circuit, { sites, stem }: StemView): number[] {
+export function siteIndices(circuit: Circuit, { sites, stem }: RegionView): number[] {
   return [...sites.keys()].slice(circuit.kinds[stem] === Gate.Capture ? 1 : 0);
 }
 
 /** Every plain defect in one region whose gain reaches `floor()`, which may rise as they are found. */
 export function* candidatesAt(
   circuit: Circuit,
-  judge: StemJudge,
+  judge: Judge,
   floor: () => number,
   manners = MANNERS,
 ): Generator<Candidate> {
@@ -61,7 +61,7 @@ export function* candidatesAt(
 }
 
 /** The plain defects in the judges' regions that lie within `MARGIN` of the best, best first. */
-export function rankCandidates(circuit: Circuit, judges: readonly StemJudge[], manners = MANNERS): Candidate[] {
+export function rankCandidates(circuit: Circuit, judges: readonly Judge[], manners = MANNERS): Candidate[] {
   const candidates: Candidate[] = [];
   // A candidate that explains nothing still has its prior, and must not get in on that.
   let floor = sitePrior(circuit, 0);

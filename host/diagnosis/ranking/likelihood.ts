@@ -8,7 +8,7 @@ import {
   solveWithin,
   type Equation,
 } from '../evidence/stem-equations.js';
-import type { StemView } from '../evidence/stem-view.js';
+import type { RegionView, StemView } from '../evidence/stem-view.js';
 import { Activity } from './activity.js';
 import { lowestLane, type Stakes } from './stakes.js';
 
@@ -18,6 +18,11 @@ export interface Fit {
   /** The records that it explains. */
   explains: number;
   rate?: number;
+}
+
+/** What it takes to rank the defects of a region, whatever the evidence is. */
+export interface Judge extends Pick<StemJudge, 'bound' | 'couldReach' | 'exact' | 'conditional' | 'observedFlips'> {
+  readonly view: RegionView;
 }
 
 /**

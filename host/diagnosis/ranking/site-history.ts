@@ -2,7 +2,7 @@ import { isPin } from '../../../bist/faults/site.js';
 import type { Circuit } from '../../../bist/netlist/circuit.js';
 import { flipsOf, ownSite, siteIndices } from './candidates.js';
 import type { Candidate, SiteKind } from './hypothesis.js';
-import type { StemJudge } from './likelihood.js';
+import type { Judge } from './likelihood.js';
 
 const MOST_SITES = 64;
 const DIRECTIONS: readonly SiteKind[] = ['stuck-at-0', 'stuck-at-1', 'slow', 'inverted'];
@@ -10,7 +10,7 @@ const DIRECTIONS: readonly SiteKind[] = ['stuck-at-0', 'stuck-at-1', 'slow', 'in
 /** When a net was wrong and when it was right, as far as the solved equations tell. Its condition must fit this. */
 export interface SiteHistory {
   readonly net: number;
-  readonly judge: StemJudge;
+  readonly judge: Judge;
   /** As in `StemView`. */
   readonly seen: Int32Array;
   readonly value: Int32Array;
@@ -23,7 +23,7 @@ export interface SiteHistory {
  * The nets whose flips can explain all that `best` does, likeliest first. How often each must have rested is no reason to
  * leave it out: once its condition is named, that costs nothing.
  */
-export function historiesOf(circuit: Circuit, best: Candidate, judges: readonly StemJudge[]): SiteHistory[] {
+export function historiesOf(circuit: Circuit, best: Candidate, judges: readonly Judge[]): SiteHistory[] {
   const leads = judges
     .filter(({ bound }) => bound >= best.gain)
     .flatMap((judge) =>
