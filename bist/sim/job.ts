@@ -11,6 +11,8 @@ export interface KernelFunctions {
   traceRegion(stem: number, lanes: number, openOnly: boolean): number;
   gradeBlock(block: number): void;
   makeRows(task: number): void;
+  findHazards(): void;
+  findExposure(asUnknown: boolean): void;
 }
 
 /** Tasks that any thread may take, in rising order. */

@@ -56,6 +56,8 @@ function sharedArrays({ nets, sources, stems, seedBits }: Dimensions, pins: numb
     rowStarts: 4 * stems,
     rowLengths: 4 * stems,
     rowsUsed: 4,
+    hazards: WORD_BYTES * nets,
+    exposed: WORD_BYTES * nets,
     rows: ROW_ENTRY_BYTES * (1 + Math.min(stems * LANES, MAX_ROW_ENTRIES)),
   };
 }
@@ -95,6 +97,8 @@ export type ArrayName =
   | 'rowLengths'
   | 'rowsUsed'
   | 'rows'
+  | 'hazards'
+  | 'exposed'
   | 'stems'
   | 'registers'
   | 'signatures'

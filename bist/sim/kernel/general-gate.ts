@@ -17,8 +17,8 @@ import { u32At, Word, WORD_BYTES } from './word';
 
 const NO_PIN = u32.MAX_VALUE;
 /** A literal is its pin's place in the gate, shifted past these two flags. A cover starts with a word that inverts it. */
-const NEGATED: u32 = 1;
-const ENDS_CUBE: u32 = 2;
+export const NEGATED: u32 = 1;
+export const ENDS_CUBE: u32 = 2;
 
 /** The words of a hook's record. The host sets the first three, and reads the others. */
 const enum Field {

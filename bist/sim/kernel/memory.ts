@@ -51,6 +51,8 @@ export let rowStarts: usize = 0;
 export let rowLengths: usize = 0;
 export let rows: usize = 0;
 export let rowsUsed: usize = 0;
+export let hazards: usize = 0;
+export let exposed: usize = 0;
 
 // What each thread has to itself.
 export let stimulus: usize = 0;

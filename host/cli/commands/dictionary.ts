@@ -1,0 +1,62 @@
+import { Option, type Command } from 'commander';
+import { checkPairsFit, MOST_BITS } from '../../../bist/casp/activity.js';
+import { collapse, DELAY_MODELS, fullDictionary, type DelayModel } from '../../../bist/casp/dictionary.js';
+import { modulesOf, PARTITIONS, type Partition } from '../../../bist/casp/modules.js';
+import { randomPairs } from '../../../bist/casp/pairs.js';
+import { CASP_LIMITS } from '../../../bist/casp/program.js';
+import { readNetlist, type NetlistOptions } from '../../../bist/netlist/read-netlist.js';
+import { Random } from '../../../bist/random.js';
+import { SETTING_LIMITS } from '../../../bist/stumps/settings.js';
+import { describeDictionary, summariseDictionary } from '../../report/casp/dictionary-summary.js';
+import { addNetlistOptions } from '../netlist-options.js';
+import { addExamples, asUsage, jsonOption, wholeNumber } from '../options.js';
+import { printResult } from '../output.js';
+import { progressBar } from '../progress.js';
+
+interface Flags extends NetlistOptions {
+  readonly modules: number;
+  readonly pairs: number;
+  readonly model: DelayModel;
+  readonly partition: Partition;
+  readonly atpg?: boolean;
+  readonly seed: number;
+  readonly json?: boolean;
+}
+
+const MOST_PAIRS = 2 ** 16;
+
+async function run(netlist: string, flags: Flags): Promise<void> {
+  const { model, seed } = flags;
+  const circuit = await readNetlist(netlist, flags);
+  const modules = modulesOf(circuit, flags.modules, flags.partition);
+  asUsage(() => checkPairsFit(circuit, flags.pairs, MOST_BITS));
+  const pairs = flags.atpg
+    ? (await import('../../../bist/casp/generated-pairs.js')).generatedPairs(circuit, seed, flags.pairs)
+    : randomPairs(circuit, flags.pairs, new Random(seed, 'pairs'));
+  const rows = fullDictionary(circuit, pairs, model, progressBar('pairs'));
+  const summary = summariseDictionary(circuit, model, modules, rows, collapse(rows, modules, model));
+  printResult(flags, summary, () => describeDictionary(summary));
+}
+
+export function define(command: Command): void {
+  command
+    .description('Builds the pass/fail dictionary of delay faults, collapses it by module, and says what it takes.')
+    .argument('<netlist>', 'the block, as Verilog, BLIF or .bench')
+    .requiredOption('--modules <n>', 'the most units of repair', wholeNumber(...CASP_LIMITS.modules))
+    .requiredOption('--pairs <n>', 'vector pairs', wholeNumber(1, MOST_PAIRS))
+    .addOption(new Option('--model <model>', 'the fault model').choices(DELAY_MODELS).default('trax'))
+    .addOption(
+      new Option('--partition <kind>', 'where modules come from; a flat design is clustered')
+        .choices(PARTITIONS)
+        .default('hierarchy'),
+    )
+    .option('--atpg', 'generate the pairs for transition faults, and fill up with random ones')
+    .option('--seed <n>', 'seed of the pairs', wholeNumber(...SETTING_LIMITS.seed), 1);
+  addNetlistOptions(command);
+  command.addOption(jsonOption()).action(run);
+  addExamples(
+    command,
+    'bisd dictionary scenarios/circuits/ecu.bench --modules 20 --pairs 256',
+    'bisd dictionary core.v --liberty cells.lib --modules 10 --pairs 200 --atpg --model utf --json',
+  );
+}
