@@ -2,7 +2,7 @@
 
 const NUMBER = String.raw`(\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?`;
 const MILLISECONDS = new Map(
-  Object.entries({ ns: 1e-6, us: 1e-3, µs: 1e-3, μs: 1e-3, ms: 1, s: 1e3, min: 6e4, h: 3.6e6, d: 8.64e7 }),
+  Object.entries({ ps: 1e-9, ns: 1e-6, us: 1e-3, µs: 1e-3, μs: 1e-3, ms: 1, s: 1e3, min: 6e4, h: 3.6e6, d: 8.64e7 }),
 );
 const HERTZ = new Map(Object.entries({ hz: 1, khz: 1e3, mhz: 1e6, ghz: 1e9 }));
 const BYTES = new Map(Object.entries({ '': 1, b: 1, kb: 1e3, kib: 2 ** 10, mb: 1e6, mib: 2 ** 20 }));

@@ -1,0 +1,108 @@
+import { PairSimulator, type Activity } from '../../../bist/casp/activity.js';
+import type { BitTable } from '../../../bist/casp/bit-table.js';
+import { rowsOf } from '../../../bist/casp/dictionary.js';
+import type { VectorPairs } from '../../../bist/casp/program.js';
+import type { Circuit } from '../../../bist/netlist/circuit.js';
+import { pathLengths, type PathLengths } from './path-lengths.js';
+
+/** The chance that a test makes the slow edge at all. A hazard's depends on the order of its inputs' edges. */
+const EDGE_CHANCE = { transition: 0.95, hazard: [0.03, 0.25, 0.8], otherEdge: 0.001 };
+/** That a late edge is captured although a lasting flip would cancel itself. */
+const UNCANCELLED = 0.1;
+/** By how many gates a path's estimate errs: mostly by a fraction, since real delays vary, and now and then by far. */
+const ERROR = { usual: 0.2, gross: 3, grossShare: 0.03 };
+/** The weight of a gate that became slow all at once, against one that has only just begun to fail. */
+const SUDDEN = 0.01;
+/** Limits are tried in steps of half a gate, from this far before a failing test's path to as far after it. */
+const STEPS_A_GATE = 2;
+const MARGIN = 3 * STEPS_A_GATE;
+const FURTHEST = 64 * STEPS_A_GATE;
+
+const logistic = (x: number): number => 1 / (1 + Math.exp(-x));
+
+const LATE = Float64Array.from({ length: 2 * FURTHEST + 1 }, (_, index) => {
+  const gates = (index - FURTHEST) / STEPS_A_GATE;
+  return (1 - ERROR.grossShare) * logistic(gates / ERROR.usual) + ERROR.grossShare * logistic(gates / ERROR.gross);
+});
+
+/** The chance that an edge misses the clock, if its path seems to exceed the limit by so many steps. */
+const lateBy = (steps: number): number => LATE[FURTHEST + Math.max(-FURTHEST, Math.min(FURTHEST, steps))];
+
+/**
+ * How well a slow gate explains a round of tests. As the gate slows, the longest path through it that still meets the
+ * clock shrinks. That limit is unknown, so it is summed over. The tests with the longest paths must be those that fail.
+ */
+export class DelayLikelihood {
+  /** The full TRAX dictionary. */
+  readonly rows: BitTable;
+  private readonly activity: Activity;
+  private readonly flips: BitTable;
+  private readonly paths: PathLengths;
+  /** For each fault that was asked about, the logarithm of the chance that all tests pass, by limit. */
+  private readonly passing = new Map<number, Float32Array>();
+
+  /** Without `compared`, no capture is masked. */
+  constructor(circuit: Circuit, pairs: VectorPairs, compared?: BitTable) {
+    const simulator = new PairSimulator(circuit, pairs);
+    const exposure = simulator.exposure('unknown');
+    this.activity = simulator.activity();
+    this.flips = simulator.exposure('flip');
+    this.rows = rowsOf(this.activity, exposure, 'trax');
+    this.paths = pathLengths(circuit, this.activity, exposure, compared);
+  }
+
+  /** The logarithm of the chance that exactly these tests fail. All must be in the fault's row. */
+  logLikelihood(fault: number, failed: readonly number[]): number {
+    const lengths = failed.map((test) => this.length(fault, test));
+    const chances = failed.map((test) => this.chance(fault, test));
+    const passing = this.logPassing(fault);
+    const terms: number[] = [];
+    for (let limit = Math.max(0, Math.min(...lengths) - MARGIN); limit <= Math.max(...lengths) + MARGIN; limit++) {
+      let [sudden, gradual] = [Math.log(SUDDEN), 0];
+      lengths.forEach((length, index) => {
+        const [now, earlier] = [lateBy(length - limit), lateBy(length - limit - STEPS_A_GATE)];
+        const odds = chances[index] / (1 - chances[index] * now);
+        sudden += Math.log(odds * now);
+        gradual += Math.log(odds * (now - earlier));
+      });
+      terms.push(passing[limit] + logSum([sudden, gradual]));
+    }
+    return logSum(terms);
+  }
+
+  private logPassing(fault: number): Float32Array {
+    const known = this.passing.get(fault);
+    if (known) return known;
+    const tests = this.rows.ones(fault);
+    const longest = tests.reduce((most, test) => Math.max(most, this.length(fault, test)), 0);
+    const passing = new Float64Array(longest + MARGIN + 1).fill(1);
+    for (const test of tests) {
+      const [chance, length] = [this.chance(fault, test), this.length(fault, test)];
+      for (let limit = 0; limit < passing.length; limit++) passing[limit] *= 1 - chance * lateBy(length - limit);
+    }
+    const logarithms = new Float32Array(passing.map((chance) => Math.log(chance + Number.MIN_VALUE)));
+    this.passing.set(fault, logarithms);
+    return logarithms;
+  }
+
+  private length(fault: number, test: number): number {
+    return STEPS_A_GATE * Math.max(0, this.paths.lengths[(fault >> 1) * this.rows.width + test]);
+  }
+
+  /** That the test would fail if the gate were slow enough. */
+  private chance(fault: number, test: number): number {
+    const [net, slowValue] = [fault >> 1, fault & 1];
+    const { before, after } = this.activity;
+    const captured = this.flips.get(net, test) ? 1 : UNCANCELLED;
+    if (after.get(net, test) !== slowValue) return captured * EDGE_CHANCE.otherEdge;
+    if (before.get(net, test) !== slowValue) return captured * EDGE_CHANCE.transition;
+    return captured * EDGE_CHANCE.hazard[1 + this.paths.widths[net * this.rows.width + test]];
+  }
+}
+
+/** The logarithm of a sum, from those of its terms. */
+export function logSum(logarithms: readonly number[]): number {
+  const largest = logarithms.reduce((a, b) => Math.max(a, b), -Infinity);
+  if (largest === -Infinity) return largest;
+  return largest + Math.log(logarithms.reduce((sum, term) => sum + Math.exp(term - largest), 0));
+}

@@ -1,0 +1,32 @@
+import { quote } from '../../../bist/input/input-error.js';
+import { parseDefect } from '../../../bist/faults/injection.js';
+import { Gate, netCount, sourceCount, type Circuit } from '../../../bist/netlist/circuit.js';
+import type { SlowEdge, Slowdown } from '../../../ecu/hardware/casp/timed-logic.js';
+
+/** About one gate's delay. */
+export const STEP_PS = 100;
+
+export const formatSlowEdge = (circuit: Circuit, { gate, rising }: SlowEdge): string =>
+  `${rising ? 'slow-to-rise' : 'slow-to-fall'}:${circuit.names[gate]}`;
+
+/** Reads `slow-to-rise:NET`, `slow-to-fall:NET`, or `slow:NET` for both. Throws a RangeError on anything else. */
+export function parseSlowEdges(circuit: Circuit, text: string): SlowEdge[] {
+  const { kind, site: gate, activation } = parseDefect(circuit, text);
+  if (!kind.startsWith('slow') || activation < 1)
+    throw new RangeError('expected slow-to-rise:NET, slow-to-fall:NET or slow:NET');
+  if (gate < sourceCount(circuit) || gate >= netCount(circuit) || circuit.kinds[gate] === Gate.Capture)
+    throw new RangeError(`${quote(text)} does not name the output of a gate`);
+  return (kind === 'slow' ? [false, true] : [kind === 'slow-to-rise']).map((rising) => ({ gate, rising }));
+}
+
+/** Slows a gate step by step until `fails`. Beyond a whole period no further delay changes anything. */
+export function leastFailing(
+  edge: SlowEdge,
+  periodPs: number,
+  fails: (slowdown: Slowdown) => boolean,
+): Slowdown | undefined {
+  for (let extraPs = STEP_PS; extraPs <= periodPs + STEP_PS; extraPs += STEP_PS) {
+    if (fails({ ...edge, extraPs })) return { ...edge, extraPs };
+  }
+  return undefined;
+}
