@@ -12,7 +12,7 @@ import { formatSite, nameSite, netOfSite, siteOfPin, sitesByName, type Site } fr
 export const MAX_WRONG_GATE_INPUTS = 8;
 
 /** Every way to cut `text` in two at `separator`. Net names may hold the separator too, so the netlist must decide. */
-function cuts(text: string, separator: string): [string, string][] {
+export function cuts(text: string, separator: string): [string, string][] {
   const parts = text.split(separator);
   return parts.slice(1).map((_, index) => [
     parts
@@ -111,6 +111,14 @@ export function parseDefectKind(text: string): DefectKind {
   );
 }
 
+export function parseActivation(text: string): number {
+  const activation = text.endsWith('%') ? Number(text.slice(0, -1)) / 100 : Number(text);
+  if (text !== '' && activation >= 0 && activation <= 1) return activation;
+  throw new RangeError(`the activation after @ must be a probability from 0 to 1, not ${quote(text)}`);
+}
+
+export const formatActivation = (activation: number): string => (activation < 1 ? `@${activation}` : '');
+
 export function parseDefect(circuit: Circuit, text: string): Defect {
   const [kindText, rest] = cuts(text, ':').at(0) ?? [];
   if (!kindText || !rest) throw new RangeError('expected KIND:SITE[,SITE][@P], such as stuck-at-0:n41');
@@ -120,10 +128,7 @@ export function parseDefect(circuit: Circuit, text: string): Defect {
   if (!at || endsInName(rest) || [...cuts(rest, ','), ...cuts(rest, '>')].some(([, last]) => endsInName(last))) {
     return { ...parseBehaviour(circuit, kind, rest), activation: 1 };
   }
-  const activation = at[1].endsWith('%') ? Number(at[1].slice(0, -1)) / 100 : Number(at[1]);
-  if (at[1] === '' || !(activation >= 0 && activation <= 1)) {
-    throw new RangeError(`the activation after @ must be a probability from 0 to 1, not ${quote(at[1])}`);
-  }
+  const activation = parseActivation(at[1]);
   return { ...parseBehaviour(circuit, kind, at[0]), activation };
 }
 
@@ -132,5 +137,5 @@ export function formatDefect(circuit: Circuit, defect: Defect): string {
   if ('other' in defect) parts.push(circuit.names[defect.other]);
   if ('cover' in defect) parts.push(formatFunction(defect.cover, inputsOf(circuit, defect.site).length));
   if ('sequences' in defect) parts.push(defect.sequences.join('+'));
-  return `${defect.kind}:${parts.join(',')}${defect.activation < 1 ? `@${defect.activation}` : ''}`;
+  return `${defect.kind}:${parts.join(',')}${formatActivation(defect.activation)}`;
 }

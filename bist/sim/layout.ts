@@ -104,6 +104,7 @@ export type ArrayName =
   | 'signatures'
   | 'stimulus'
   | 'launchStimulus'
+  | 'sequence'
   | 'values'
   | 'launchValues'
   | 'flippedNets'

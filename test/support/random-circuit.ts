@@ -4,6 +4,8 @@ import { parseBench } from '../../bist/netlist/bench.js';
 import { Gate, inputsOf } from '../../bist/netlist/circuit.js';
 import { coverOfTable } from '../../bist/netlist/truth-table.js';
 import { Random } from '../../bist/random.js';
+import { CHAIN_KINDS } from '../../bist/scan/chain-fault.js';
+import { cellCount } from '../../bist/stumps/stumps.js';
 
 export const seeds = () => fc.noShrink(fc.integer({ min: 0, max: 2 ** 31 - 1 }));
 
@@ -76,4 +78,11 @@ export function randomDefects(circuit, seed, count) {
     }
   }
   return defects;
+}
+
+/** Up to `count` permanent faults of any kind, on different scan cells. */
+export function randomChainDefects(circuit, seed, count) {
+  const random = new Random(seed, 'chain defects');
+  const cells = new Set(Array.from({ length: count }, () => random.below(cellCount(circuit))));
+  return [...cells].map((cell) => ({ kind: random.pick(CHAIN_KINDS), cell, activation: 1 }));
 }

@@ -89,10 +89,56 @@ export function respondScalar(circuit, launch, sources, defects = []) {
 const bitOf = (value, index) => Number((value >> BigInt(index)) & 1n);
 const degree = (polynomial) => polynomial.toString(2).length - 1;
 
+/**
+ * A scan chain, one clock at a time, from scan-in to scan-out. A faulty cell shows something other than it holds.
+ * `acts(fault, clock)` says whether an intermittent fault does so after that many clocks.
+ */
+export class ChainModel {
+  constructor(length, faults = [], acts = () => true) {
+    Object.assign(this, { faults, acts, clock: 0 });
+    this.cells = new Array(length).fill(0);
+    this.heldBefore = [...this.cells];
+  }
+
+  shown(scanIn) {
+    const shown = [];
+    this.cells.forEach((held, position) => {
+      const fault = this.faults.find((one) => one.position === position && this.acts(one, this.clock));
+      const [old, coming] = [this.heldBefore[position], position > 0 ? shown[position - 1] : scanIn];
+      if (!fault) return shown.push(held);
+      const showing = {
+        'chain-stuck-at-0': 0,
+        'chain-stuck-at-1': 1,
+        'chain-slow': old,
+        'chain-slow-to-rise': held === 1 ? old : 0,
+        'chain-slow-to-fall': held === 0 ? old : 1,
+        'chain-fast': coming,
+        'chain-fast-to-rise': coming === 1 ? 1 : held,
+        'chain-fast-to-fall': coming === 0 ? 0 : held,
+      };
+      shown.push(showing[fault.kind]);
+    });
+    return shown;
+  }
+
+  /** Returns what the cells showed before the clock. The last of that leaves the chain. */
+  shift(scanIn) {
+    const shown = this.shown(scanIn);
+    this.heldBefore = this.cells;
+    this.cells = [scanIn, ...shown.slice(0, -1)];
+    this.clock++;
+    return shown;
+  }
+}
+
 /** The self-test hardware, register by register. Its state is open, so that a test can upset it between clocks. */
 export class ShiftModel {
   constructor(circuit, stumps, defects = []) {
-    Object.assign(this, { circuit, stumps, defects });
+    Object.assign(this, { circuit, stumps, defects: defects.filter((defect) => !('cell' in defect)) });
+    this.chains = stumps.chains.map((chain) => {
+      const faults = defects.map(({ kind, cell }) => ({ kind, position: chain.indexOf(cell) }));
+      return new ChainModel(chain.length, faults);
+    });
     this.lfsr = Array.from({ length: degree(stumps.lfsrPolynomial) }, (_, stage) => bitOf(stumps.lfsrSeed, stage));
     this.feedback = this.lfsr.map((_, stage) => bitOf(stumps.lfsrPolynomial, stage));
     this.cells = new Array(stumps.chains.reduce((cells, chain) => cells + chain.length, 0)).fill(0);
@@ -100,15 +146,34 @@ export class ShiftModel {
     this.misr = 0n;
   }
 
+  chain(index) {
+    return Object.assign(this.chains[index], { cells: [...this.stumps.chains[index]].map((cell) => this.cells[cell]) });
+  }
+
+  scanIn(index) {
+    return this.stumps.phaseTaps[index].reduce((sum, stage) => sum ^ this.lfsr[stage], 0);
+  }
+
+  /** What the logic sees of the cells. */
+  shown() {
+    const cells = [];
+    this.stumps.chains.forEach((chain, index) =>
+      this.chain(index)
+        .shown(this.scanIn(index))
+        .forEach((bit, depth) => (cells[chain[depth]] = bit)),
+    );
+    return cells;
+  }
+
   /** Shift number `cycle` of a load. The MISR listens unless this is the very first load. */
   shift(cycle, compacting) {
-    const { chains, phaseTaps, misrTaps, misrPolynomial } = this.stumps;
+    const { chains, misrTaps, misrPolynomial } = this.stumps;
     if (compacting) this.misr <<= 1n;
     if (bitOf(this.misr, degree(misrPolynomial))) this.misr ^= misrPolynomial;
     chains.forEach((chain, index) => {
-      if (compacting && cycle < chain.length && this.cells[chain.at(-1)]) this.misr ^= misrTaps[index];
-      for (let depth = chain.length - 1; depth > 0; depth--) this.cells[chain[depth]] = this.cells[chain[depth - 1]];
-      this.cells[chain[0]] = phaseTaps[index].reduce((sum, stage) => sum ^ this.lfsr[stage], 0);
+      const leaving = this.chain(index).shift(this.scanIn(index)).at(-1);
+      if (compacting && cycle < chain.length && leaving) this.misr ^= misrTaps[index];
+      chain.forEach((cell, depth) => (this.cells[cell] = this.chains[index].cells[depth]));
     });
     this.lfsr.push(this.lfsr.reduce((sum, bit, stage) => sum ^ (bit & this.feedback[stage]), 0));
     this.lfsr.shift();
@@ -117,13 +182,13 @@ export class ShiftModel {
   /** Shifts the next pattern in and the last response out. */
   load(compacting) {
     for (let cycle = 0; cycle < this.shifts; cycle++) {
-      this.launch = [...this.cells];
+      if (cycle === this.shifts - 1) this.launch = this.shown();
       this.shift(cycle, compacting);
     }
   }
 
   capture() {
-    const response = respondScalar(this.circuit, this.launch, this.cells, this.defects);
+    const response = respondScalar(this.circuit, this.launch, this.shown(), this.defects);
     this.cells = [...new Array(this.circuit.inputCount).fill(0), ...response];
   }
 
