@@ -54,6 +54,11 @@ export class Unit<Logic extends Core = Core> implements UnitServices {
     return this.sequencer.cycles;
   }
 
+  /** Those spent flushing the chains, which `testCycles` leaves out. */
+  get flushCycles(): number {
+    return this.sequencer.flushCycles;
+  }
+
   /** Time spent testing and driving since this object was made. */
   get elapsedMs(): number {
     return this.drivenMs + (1000 * this.testCycles) / this.program.settings.clockHz;

@@ -5,6 +5,16 @@ export type { Plan } from '../bist/stumps/plan.js';
 export { FormatError } from '../proto/container.js';
 export type { Dump } from '../proto/unit-memory.js';
 export { diagnose, type DiagnoseOptions } from './diagnosis/diagnose.js';
-export type { DiagnosedDefect, Diagnosis, Method, Suspect, SuspectSite, Verdict } from './diagnosis/diagnosis.js';
+export type {
+  DiagnosedDefect,
+  Diagnosis,
+  Method,
+  ScanPathDefect,
+  ScanSite,
+  ScanSuspect,
+  Suspect,
+  SuspectSite,
+  Verdict,
+} from './diagnosis/diagnosis.js';
 export { readDump } from './files/dump-file.js';
 export { readPlan } from './files/plan-file.js';

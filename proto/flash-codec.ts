@@ -1,4 +1,5 @@
 /** The changes in a unit's flash journal, as flash.proto lays them out. */
+import { decodeChainRecord, encodeChainRecord, type ChainEntry } from './chain-record.js';
 import { bisd as wire } from './generated/flash.js';
 import type { Conditions, OverflowSignature, TestSummary } from './unit-memory.js';
 import { fromUint64, summaryFromWire, summaryToWire, toUint64 } from './wire-values.js';
@@ -72,8 +73,20 @@ export interface Change {
   readonly firstSession: number;
   readonly outcomes: Uint8Array;
   readonly sums: readonly Sum[];
+  readonly chains?: readonly ChainEntry[];
   readonly earlierStretches: readonly TestSummary[];
   readonly latestStretch: TestSummary | undefined;
+}
+
+function chainEntryToWire(entry: ChainEntry): wire.ChainEntry.$Properties {
+  const { id, isActive, lastTestedCycle } = entry;
+  return { id, lastTestedCycle, record: encodeChainRecord({ ...entry, status: Number(isActive) }) };
+}
+
+function chainEntryFromWire(decoded: wire.ChainEntry.$Properties): ChainEntry {
+  const { id, record, lastTestedCycle } = new wire.ChainEntry(decoded);
+  const { status, ...rest } = decodeChainRecord(id, record);
+  return { ...rest, isActive: status === 1, lastTestedCycle };
 }
 
 export function encodeChange(change: Change): Uint8Array {
@@ -95,6 +108,7 @@ export function encodeChange(change: Change): Uint8Array {
       sessions: [...sessions],
       signature: toUint64(signature),
     })),
+    chains: change.chains && { entries: change.chains.map(chainEntryToWire) },
     earlierStretches: earlierStretches.map(summaryToWire),
     latestStretch: (latestStretch ? [latestStretch] : []).map(summaryToWire),
   }).finish();
@@ -114,6 +128,7 @@ export function decodeChange(bytes: Uint8Array): Change {
     sums: change.sums
       .map((sum) => new wire.Sum(sum))
       .map(({ range, sessions, signature }) => ({ range, sessions, signature: fromUint64(signature) })),
+    chains: change.chains?.entries?.map(chainEntryFromWire),
     earlierStretches: change.earlierStretches.map(summaryFromWire),
     latestStretch: change.latestStretch.map(summaryFromWire).at(0),
   };

@@ -55,7 +55,9 @@ export function encodeImage({ identity, memory, retests = [] }: Dump): Uint8Arra
     overflowCount: whole(memory.overflowCount),
     sessionCount: memory.sessions.length,
     sessionOutcomes: packOutcomes(memory.sessions),
-    records: [...memory.records, ...memory.unknownRecords].sort((a, b) => a.id - b.id).map(recordToWire),
+    records: [...memory.records, ...(memory.chainRecords ?? []), ...memory.unknownRecords]
+      .sort((a, b) => a.id - b.id)
+      .map(recordToWire),
     overflowSignatures: memory.overflowSignatures.map(overflowToWire),
     history: memory.history.map(summaryToWire),
     retests: [...retests],
@@ -91,12 +93,14 @@ function decode(image: Uint8Array): Dump {
   checkSize(image);
   const dump = wire.Dump.decode(image);
   const records = dump.records.map(recordFromWire);
+  const chainRecords = records.filter((record) => 'chain' in record);
   const memory: UnitMemory = {
     keyCycle: dump.keyCycle,
     completedTests: dump.completedTests,
     capacity: dump.capacity,
     overflowCount: dump.overflowCount,
-    records: records.filter((record): record is FailRecord => !('kind' in record)),
+    records: records.filter((record): record is FailRecord => 'session' in record),
+    ...(chainRecords.length > 0 && { chainRecords }),
     unknownRecords: records.filter((record): record is UnknownRecord => 'kind' in record),
     sessions: unpackOutcomes(dump.sessionOutcomes, dump.sessionCount),
     overflowSignatures: dump.overflowSignatures.map(overflowFromWire),

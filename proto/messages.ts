@@ -56,6 +56,7 @@ const EVENT_KINDS = new Enumeration<UnitEvent['kind'], wire.Event.Kind>('event',
   overflow: Kind.OVERFLOWED,
   'test-ended': Kind.TEST_ENDED,
   cleared: Kind.CLEARED,
+  'chain-failed': Kind.CHAIN_FAILED,
 });
 
 export function eventToWire(number: number, event: UnitEvent): wire.Event.$Properties {
@@ -68,6 +69,7 @@ export function eventToWire(number: number, event: UnitEvent): wire.Event.$Prope
     slot: slot && SLOTS.numberOf(slot),
     session: event.session,
     attempt: event.attempt,
+    chain: event.chain,
     signature: signature === undefined ? undefined : toUint64(signature),
     classification: classification && CLASSIFICATIONS.numberOf(classification),
     result: result && RESULTS.numberOf(result),
@@ -76,7 +78,9 @@ export function eventToWire(number: number, event: UnitEvent): wire.Event.$Prope
 
 /** Gives nothing for an event that only a newer host knows. */
 export function eventFromWire(decoded: wire.Event.$Properties): UnitEvent | undefined {
-  const { kind, keyCycle, timeMs, slot, session, attempt, signature, classification, result } = new wire.Event(decoded);
+  const { kind, keyCycle, timeMs, slot, session, attempt, signature, classification, result, chain } = new wire.Event(
+    decoded,
+  );
   return orNothing(() => ({
     kind: EVENT_KINDS.nameOf(kind),
     keyCycle,
@@ -84,6 +88,7 @@ export function eventFromWire(decoded: wire.Event.$Properties): UnitEvent | unde
     ...(slot != null && { slot: SLOTS.nameOf(slot) }),
     ...(session != null && { session }),
     ...(attempt != null && { attempt }),
+    ...(chain != null && { chain }),
     ...(signature != null && { signature: fromUint64(signature) }),
     ...(classification != null && { classification: CLASSIFICATIONS.nameOf(classification) }),
     ...(result != null && { result: RESULTS.nameOf(result) }),

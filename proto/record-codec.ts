@@ -1,3 +1,4 @@
+import { CHAIN_RECORD_KIND, decodeChainRecord, encodeChainRecord, type ChainRecord } from './chain-record.js';
 import { bisd as wire } from './generated/link.js';
 import type { FailRecord, UnknownRecord } from './unit-memory.js';
 import { CLASSIFICATIONS, fromUint64, orNothing, toUint64, whole } from './wire-values.js';
@@ -43,16 +44,22 @@ function decodeFailRecord(id: number, body: Uint8Array): FailRecord {
   };
 }
 
-export function recordToWire(record: FailRecord | UnknownRecord): wire.Record.$Properties {
+export function recordToWire(record: FailRecord | ChainRecord | UnknownRecord): wire.Record.$Properties {
   const id = whole(record.id);
+  if ('chain' in record) return { id, kind: CHAIN_RECORD_KIND, body: encodeChainRecord(record) };
   return 'kind' in record
     ? { id, kind: whole(record.kind), body: record.bytes }
     : { id, kind: FAIL_RECORD_KIND, body: encodeFailRecord(record) };
 }
 
+const DECODERS = new Map<number, (id: number, body: Uint8Array) => FailRecord | ChainRecord>([
+  [FAIL_RECORD_KIND, decodeFailRecord],
+  [CHAIN_RECORD_KIND, decodeChainRecord],
+]);
+
 /** One record that cannot be read must not cost the readout of the others, so it is kept as it came. */
-export function recordFromWire(decoded: wire.Record.$Properties): FailRecord | UnknownRecord {
+export function recordFromWire(decoded: wire.Record.$Properties): FailRecord | ChainRecord | UnknownRecord {
   const { id, kind, body } = new wire.Record(decoded);
-  const known = kind === FAIL_RECORD_KIND ? orNothing(() => decodeFailRecord(id, body)) : undefined;
+  const known = orNothing(() => DECODERS.get(kind)?.(id, body));
   return known ?? { id, kind, bytes: Uint8Array.from(body) };
 }

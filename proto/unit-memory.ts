@@ -1,4 +1,5 @@
 /** What a unit remembers and a host pulls. Sessions count from 0 and key cycles from 1. */
+import type { ChainRecord } from './chain-record.js';
 
 export type Classification = 'transient' | 'intermittent' | 'permanent';
 
@@ -92,6 +93,8 @@ export interface UnitMemory {
   readonly overflowCount: number;
   /** In order of id. */
   readonly records: readonly FailRecord[];
+  /** The chains that failed the flush test, in order of id. Absent if there are none. */
+  readonly chainRecords?: readonly ChainRecord[];
   readonly unknownRecords: readonly UnknownRecord[];
   /** One for each session of the plan. */
   readonly sessions: readonly SessionOutcome[];
@@ -111,7 +114,15 @@ export interface Dump {
 /** What a running unit announces. */
 export interface UnitEvent {
   readonly kind:
-    'key-on' | 'key-off' | 'test-started' | 'mismatch' | 'recorded' | 'overflow' | 'test-ended' | 'cleared';
+    | 'key-on'
+    | 'key-off'
+    | 'test-started'
+    | 'mismatch'
+    | 'recorded'
+    | 'overflow'
+    | 'test-ended'
+    | 'cleared'
+    | 'chain-failed';
   readonly keyCycle: number;
   readonly timeMs: number;
   readonly slot?: TestSlot;
@@ -120,4 +131,5 @@ export interface UnitEvent {
   readonly signature?: bigint;
   readonly classification?: Classification;
   readonly result?: TestResult;
+  readonly chain?: number;
 }

@@ -13,7 +13,7 @@ const INTERMITTENT_OCCURRENCES = 4;
 
 export type Tally = Pick<Entry, 'standing' | 'occurrences' | 'streak' | 'firstKeyCycle' | 'lastKeyCycle'>;
 
-export const isConfirmed = ({ standing }: Tally): boolean => standing >= Standing.Intermittent;
+export const isConfirmed = ({ standing }: Pick<Tally, 'standing'>): boolean => standing >= Standing.Intermittent;
 
 function streakNeeded(
   { occurrences, streak }: Tally,

@@ -1,15 +1,16 @@
 import { setup } from 'xstate';
-import type { Interrupt } from './hardware.js';
+import type { Flushed, Interrupt } from './hardware.js';
 import type { Stretch } from './stretch.js';
 
 interface Context {
   readonly stretch: Stretch;
 }
 
-/** The BISD controller, for one slot: run, compare, roll back, record. Its events are the sequencer's interrupts. */
+/** The BISD controller, for one slot: flush, run, compare, roll back, record. Its events are the sequencer's interrupts. */
 export const controllerStatechart = setup({
-  types: { input: {} as Context, context: {} as Context, events: {} as Interrupt },
+  types: { input: {} as Context, context: {} as Context, events: {} as Interrupt | Flushed },
   guards: {
+    chainsInDoubt: ({ context: { stretch } }) => stretch.flush.isInDoubt,
     sessionUnsettled: ({ context: { stretch } }) => stretch.runs > 0,
     signatureProven: ({ context: { stretch } }) => stretch.isProven,
     attemptsRemain: ({ context: { stretch } }) => stretch.runs < stretch.settings.attempts,
@@ -19,14 +20,17 @@ export const controllerStatechart = setup({
     nowhereToRecord: ({ context: { stretch } }) => stretch.lastFailed && stretch.hasNowhereToRecord,
     nothingNewToLearn: ({ context: { stretch } }) =>
       stretch.position.isShort && (stretch.lastFailed || stretch.parts.recorder.hasIntermittent),
-    onlyToBeCounted: ({ context: { stretch }, event }) => stretch.isRoutine(event),
+    onlyToBeCounted: ({ context: { stretch }, event }) => event.type === 'mismatch' && stretch.isRoutine(event),
   },
   actions: {
     open: ({ context }) => context.stretch.open(),
+    flush: ({ context }) => context.stretch.parts.sequencer.start('flush'),
+    takeResponses: ({ context }, { wrong }: Flushed) => context.stretch.flush.take(wrong),
+    recordChains: ({ context }) => context.stretch.recordChains(),
     loadAndRun: ({ context }) => context.stretch.startSequencer(true),
     runOn: ({ context }) => context.stretch.startSequencer(false),
-    follow: ({ context, event }) => context.stretch.follow(event),
-    recordPass: ({ context, event }) => context.stretch.recordPass(event),
+    follow: ({ context, event }) => context.stretch.follow(event as Interrupt),
+    recordPass: ({ context, event }) => context.stretch.recordPass(event as Interrupt),
     recordFailure: ({ context }) => context.stretch.recordFailure(),
     suspend: ({ context }) => context.stretch.suspend(),
     finish: ({ context }) => context.stretch.finish(),
@@ -34,10 +38,20 @@ export const controllerStatechart = setup({
 }).createMachine({
   id: 'controller',
   context: ({ input }) => input,
-  initial: 'loading',
+  entry: 'open',
+  initial: 'flushing',
   states: {
+    flushing: {
+      entry: 'flush',
+      on: { flushed: { target: 'judgingChains', actions: { type: 'takeResponses', params: ({ event }) => event } } },
+    },
+    judgingChains: {
+      always: [
+        { guard: 'chainsInDoubt', target: 'flushing' },
+        { target: 'loading', actions: 'recordChains' },
+      ],
+    },
     loading: {
-      entry: 'open',
       always: [
         { guard: 'sessionUnsettled', target: 'rollingBack' },
         { target: 'running', actions: 'loadAndRun' },

@@ -28,12 +28,20 @@ export type Interrupt = { readonly session: number; readonly startSignature: big
   { readonly type: 'mismatch'; readonly signature: bigint } | { readonly type: 'done' | 'deadline' }
 );
 
+/** What came out of each chain that did not return the flush pattern. */
+export type FlushResponses = ReadonlyMap<number, bigint>;
+
+export interface Flushed {
+  readonly type: 'flushed';
+  readonly wrong: FlushResponses;
+}
+
 export interface Sequencer {
   /** Scan clock cycles spent testing. */
   readonly cycles: number;
-  start(order: Order): void;
+  start(order: Order | 'flush'): void;
   /** Lets the order run. No interrupt comes if the power fails first. */
-  waitForInterrupt(): Interrupt | undefined;
+  waitForInterrupt(): Interrupt | Flushed | undefined;
 }
 
 /** The scan chains, driven and read by the firmware in place of the generator and the comparator. */

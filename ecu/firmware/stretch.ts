@@ -3,6 +3,8 @@ import { nextStart } from '../../bist/stumps/references.js';
 import type { PlanSettings } from '../../bist/stumps/settings.js';
 import { Standing, type Position } from '../../proto/flash-codec.js';
 import type { TestSlot, TestSummary } from '../../proto/unit-memory.js';
+import { recordChains } from './chain-recorder.js';
+import { FlushTest } from './flush-test.js';
 import type { Interrupt, Sequencer } from './hardware.js';
 import type { SessionLog } from './memory/session-log.js';
 import { startOfTest, type Store } from './memory/store.js';
@@ -27,6 +29,7 @@ export function budgetMs({ keyOnBudgetMs, keyOffBudgetMs }: PlanSettings, slot: 
 export class Stretch {
   readonly settings: PlanSettings;
   readonly position: Position;
+  readonly flush = new FlushTest();
   /** Whether the last session that gave a wrong signature never passed. */
   lastFailed = false;
   private readonly outcomes: SessionLog;
@@ -94,6 +97,14 @@ export class Stretch {
     store.archiveStretch();
     this.commit();
     announce({ kind: 'test-started', slot: this.slot, session: this.firstSession });
+  }
+
+  /** A broken chain fails the test. The sessions still run, since their signatures can tell which cell it is. */
+  recordChains(): void {
+    recordChains(this.parts.store, this.flush, this.parts.announce);
+    if (this.flush.broken.size === 0) return;
+    this.position.hasFailed = true;
+    this.commit();
   }
 
   /** Has the sequencer run to the end of the test, or only repeat the session at hand. */

@@ -1,6 +1,8 @@
-import type { Defect } from '../../bist/faults/defect.js';
+import type { ChipDefect } from '../../bist/scan/chip-defect.js';
 import { misrOf, type Misr } from '../../bist/stumps/misr.js';
 import { sessionPatterns, type PlanSettings } from '../../bist/stumps/settings.js';
+import type { FlushResponses } from '../firmware/hardware.js';
+import { FlushPath } from './flush-path.js';
 import type { Radiation } from './radiation.js';
 import { responsesOf, type Responses } from './responses.js';
 import { ScanPort } from './scan-port.js';
@@ -15,6 +17,7 @@ export class ChipCore implements Core {
   readonly scan: ScanPort;
   private readonly silicon: Silicon;
   private readonly misr: Misr;
+  private readonly flushPath: FlushPath;
   private responses: Responses;
   private occasion = '';
   private begunAt = 0;
@@ -30,12 +33,14 @@ export class ChipCore implements Core {
     this.silicon = new Silicon(die, seed);
     this.scan = new ScanPort(this.silicon, settings.patterns);
     this.misr = misrOf(die.stumps);
+    this.flushPath = new FlushPath(die.stumps, radiation, seed);
     this.responses = responsesOf(settings, this.silicon, [], seed);
   }
 
   /** Must be followed by `begin`. */
-  setDefects(defects: readonly Defect[]): void {
+  setDefects(defects: readonly ChipDefect[]): void {
     this.silicon.setDefects(defects);
+    this.flushPath.faults = this.silicon.chainFaults;
     this.responses = responsesOf(this.settings, this.silicon, defects, this.seed);
   }
 
@@ -43,7 +48,12 @@ export class ChipCore implements Core {
     this.occasion = occasion;
     this.begunAt = cycle;
     this.responses.begin(occasion);
+    this.flushPath.begin(occasion);
     this.radiation.begin(occasion, cycle);
+  }
+
+  flush(): FlushResponses {
+    return this.flushPath.flush();
   }
 
   /** A load is like the unload of the pattern before, without its capture and with the MISR not listening. */

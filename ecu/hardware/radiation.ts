@@ -40,7 +40,7 @@ export class Radiation {
 
   constructor(
     private readonly seed: number,
-    private readonly clockHz: number,
+    readonly clockHz: number,
   ) {}
 
   begin(occasion: string, cycle: number): void {

@@ -1,5 +1,5 @@
-import type { Defect } from '../../bist/faults/defect.js';
 import { Random } from '../../bist/random.js';
+import { isChainDefect, type ChipDefect } from '../../bist/scan/chip-defect.js';
 import { misrOf, type Misr } from '../../bist/stumps/misr.js';
 import { sessionCount, sessionPatterns, type PlanSettings } from '../../bist/stumps/settings.js';
 import { Silicon } from './silicon.js';
@@ -15,7 +15,7 @@ export interface Responses {
 /** With more intermittent defects, simulating each run is cheaper than simulating each combination of them. */
 const MOST_TABULATED = 2;
 
-const isIntermittent = ({ activation }: Defect): boolean => activation > 0 && activation < 1;
+const isIntermittent = ({ activation }: ChipDefect): boolean => activation > 0 && activation < 1;
 
 interface SessionTable {
   /** The session's signature while no intermittent defect acts. */
@@ -36,7 +36,7 @@ class TabulatedResponses implements Responses {
   constructor(
     private readonly settings: PlanSettings,
     { die }: Silicon,
-    defects: readonly Defect[],
+    defects: readonly ChipDefect[],
     private readonly seed: number,
   ) {
     const intermittent = defects.filter(isIntermittent);
@@ -129,10 +129,12 @@ class SimulatedResponses implements Responses {
 export function responsesOf(
   settings: PlanSettings,
   silicon: Silicon,
-  defects: readonly Defect[],
+  defects: readonly ChipDefect[],
   seed: number,
 ): Responses {
-  return defects.filter(isIntermittent).length <= MOST_TABULATED
+  const intermittent = defects.filter(isIntermittent);
+  // A chain fault draws its lots for each shift, so a pattern has more than two outcomes.
+  return intermittent.length <= MOST_TABULATED && !intermittent.some(isChainDefect)
     ? new TabulatedResponses(settings, silicon, defects, seed)
     : new SimulatedResponses(settings, silicon);
 }

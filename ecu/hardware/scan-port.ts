@@ -2,7 +2,6 @@ import { stepRuns, type ScanRun } from '../../bist/sim/captures.js';
 import { misrOf } from '../../bist/stumps/misr.js';
 import {
   bitAt,
-  loadOfStream,
   packBits,
   signatureOfCells,
   streamOfPattern,
@@ -14,6 +13,7 @@ import { shiftCount } from '../../bist/stumps/stumps.js';
 import { answerBytes, type ScanShape } from '../../proto/experiment-limits.js';
 import type { Experiment } from '../../proto/experiment.js';
 import type { ScanAccess } from '../firmware/hardware.js';
+import { ChainRuns } from './chain-runs.js';
 import type { Silicon } from './silicon.js';
 
 /** The chains of a chip, opened to the firmware. Upsets do not strike here. */
@@ -30,25 +30,26 @@ export class ScanPort implements ScanAccess {
   }
 
   *perform(experiment: Experiment, occasion: string): Generator<void, Uint8Array[]> {
-    if (isPartOfTest(experiment)) {
+    const chains = new ChainRuns(this.silicon, occasion);
+    if (chains.areSound && isPartOfTest(experiment)) {
       const signatures = experiment.patterns.map((pattern) => this.silicon.respond(pattern, 1, occasion)[0]);
       return signatures.map((signature) => this.bytesOf(experiment, signature));
     }
-    const captured = yield* stepRuns(this.silicon.simulator, this.load(experiment), {
-      defects: (capture, first) => this.silicon.drawDefects(`${occasion} run ${first} capture ${capture}`),
+    const captured = yield* stepRuns(this.silicon.simulator, this.load(experiment, chains), {
+      defects: (capture, first) => [
+        ...chains.stuckCells,
+        ...this.silicon.drawDefects(`${occasion} run ${first} capture ${capture}`),
+      ],
       inputs: experiment.kind === 'sequence' ? experiment.inputs.map((inputs) => this.wire(inputs)) : undefined,
     });
-    return captured.map((cells) => this.unload(experiment, cells));
+    return captured.map((cells, run) => this.unload(experiment, chains.unload(run, cells)));
   }
 
   /** What each run's shifts leave in the cells. */
-  private load(experiment: Experiment): ScanRun[] {
+  private load(experiment: Experiment, chains: ChainRuns): ScanRun[] {
     const { stumps } = this.silicon.die;
     const shifts = experiment.kind === 'plan' ? shiftCount(stumps) : experiment.shifts;
-    const run = (stream: Uint8Array, captures: number): ScanRun => ({
-      load: loadOfStream(stumps, stream, shifts),
-      captures,
-    });
+    const run = (stream: Uint8Array, captures: number): ScanRun => chains.load(stream, shifts, captures);
     switch (experiment.kind) {
       case 'plan':
         return experiment.patterns.map((pattern) => run(streamOfPattern(stumps, pattern), experiment.captures));

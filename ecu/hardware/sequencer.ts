@@ -1,6 +1,15 @@
+import { flushCycles } from '../../bist/scan/flush.js';
 import { sessionCycles } from '../../bist/stumps/cost.js';
 import { carryThrough, digest, nextStart } from '../../bist/stumps/references.js';
-import type { Interrupt, Order, ScanAccess, Sequencer, TestProgram } from '../firmware/hardware.js';
+import type {
+  Flushed,
+  FlushResponses,
+  Interrupt,
+  Order,
+  ScanAccess,
+  Sequencer,
+  TestProgram,
+} from '../firmware/hardware.js';
 import type { PowerSupply } from './power-supply.js';
 
 /** The logic under test with its scan chains, as the sequencer drives it. Each call gives the cycle at which it starts. */
@@ -8,6 +17,8 @@ export interface Core {
   readonly scan?: ScanAccess;
   /** Whatever is random from here on follows from the name of the `occasion`. */
   begin(occasion: string, cycle: number): void;
+  /** Shifts the flush pattern through every chain. */
+  flush(): FlushResponses;
   /** Shifts in a session's first pattern, from a restored generator. */
   load(session: number, cycle: number): void;
   /** Runs a session, and returns what it leaves in a MISR that starts at zero. */
@@ -26,7 +37,9 @@ interface Run {
 /** Runs sessions and compares their signatures by itself, until the firmware is needed. */
 export class ScanSequencer implements Sequencer {
   cycles = 0;
-  private order?: Order;
+  /** Flushes are counted apart. Budgets, power cuts and the rollback model all go by the cycles of the logic test. */
+  flushCycles = 0;
+  private order?: Order | 'flush';
   /** A session mostly gives what it gave the last time, and then the arithmetic is not done again. */
   private readonly lastRuns: (Run | undefined)[];
 
@@ -38,14 +51,15 @@ export class ScanSequencer implements Sequencer {
     this.lastRuns = new Array<Run | undefined>(program.references.length).fill(undefined);
   }
 
-  start(order: Order): void {
+  start(order: Order | 'flush'): void {
     this.order = order;
   }
 
-  waitForInterrupt(): Interrupt | undefined {
+  waitForInterrupt(): Interrupt | Flushed | undefined {
     const { order, core } = this;
     const { settings, misr } = this.program;
     if (!order) throw new Error('the sequencer was not started');
+    if (order === 'flush') return this.flush();
     let { session, startSignature } = order;
     for (let load = order.reload ? misr.shifts : 0; session < order.until; session++, load = 0) {
       const from = this.cycles;
@@ -59,6 +73,12 @@ export class ScanSequencer implements Sequencer {
       startSignature = run.nextStart;
     }
     return { type: 'done', session, startSignature };
+  }
+
+  private flush(): Flushed | undefined {
+    if (!this.supply.isOn) return undefined;
+    this.flushCycles += flushCycles(this.program.misr.shifts);
+    return { type: 'flushed', wrong: this.core.flush() };
   }
 
   private compare(session: number, start: bigint, own: bigint): Run {

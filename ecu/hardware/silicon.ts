@@ -2,10 +2,15 @@ import { MAX_DEFECTS, type Defect } from '../../bist/faults/defect.js';
 import type { Site } from '../../bist/faults/site.js';
 import { derived, type Circuit } from '../../bist/netlist/circuit.js';
 import { Random } from '../../bist/random.js';
+import { BrokenTest, seedsOfBlock, type BlockResponse } from '../../bist/scan/broken-test.js';
+import { faultsOfDefects, type ChainFaults } from '../../bist/scan/chain-fault.js';
+import { isChainDefect, isLogicDefect, type ChipDefect } from '../../bist/scan/chip-defect.js';
 import type { ActiveDefect } from '../../bist/sim/hooks.js';
 import { addLane, LANES, noLanes, type Lanes } from '../../bist/sim/lanes.js';
 import { seededPatterns, testPatterns } from '../../bist/sim/patterns.js';
 import { Simulator } from '../../bist/sim/simulator.js';
+import { lfsrOf } from '../../bist/stumps/lfsr.js';
+import { readBits } from '../../bist/stumps/linear-map.js';
 import type { Stumps } from '../../bist/stumps/stumps.js';
 
 /** The logic that was really made, and the self-test hardware wired to its cells. */
@@ -29,14 +34,27 @@ const MOST_CACHED_DRAWS = 16;
 /** Chips of one design take turns on one simulator. */
 const simulatorOf = derived(({ circuit, stumps }: Die) => new Simulator(circuit, stumps));
 
+/** A block of `seeds`, and one more: after the last of them, the one that the generator comes to by itself. */
+function withSuccessor(stumps: Stumps, seeds: Int32Array, first: number): Int32Array {
+  const lfsr = lfsrOf(stumps);
+  const next = lfsr.seedsFrom(readBits(seeds.subarray(-lfsr.words)), 2).subarray(lfsr.words);
+  const block = seeds.subarray(first * lfsr.words, (first + LANES + 1) * lfsr.words);
+  return Int32Array.of(...block, ...next).subarray(0, (LANES + 1) * lfsr.words);
+}
+
 /** A chip's logic with its defects. It answers each pattern with the signature that the response leaves on its own. */
 export class Silicon {
+  chainFaults: ChainFaults = new Map();
   private defects: readonly Defect[] = [];
+  /** Only if a chain is faulty. */
+  private brokenTest: BrokenTest | undefined;
+  /** What each block so far has left in the faulty chains, if that matters to the next. */
+  private leftovers: BlockResponse['left'][] = [];
   private readonly blocks = new Map<string, BigUint64Array>();
 
   constructor(
     readonly die: Die,
-    private readonly seed: number,
+    readonly seed: number,
   ) {}
 
   /** Other chips of the design use it too, so it holds nothing between calls. */
@@ -46,12 +64,17 @@ export class Silicon {
 
   /** Whether a pattern always gets the same answer. */
   get isRepeatable(): boolean {
-    return this.defects.every(({ activation }) => activation === 0 || activation === 1);
+    const isSteady = ({ activation }: { activation: number }): boolean => activation === 0 || activation === 1;
+    return this.defects.every(isSteady) && (!this.brokenTest || [...this.chainFaults.values()].flat().every(isSteady));
   }
 
-  setDefects(defects: readonly Defect[]): void {
+  setDefects(defects: readonly ChipDefect[]): void {
     if (defects.length > MAX_DEFECTS) throw new RangeError(`a chip can have at most ${MAX_DEFECTS} defects`);
-    this.defects = defects;
+    const { stumps } = this.die;
+    this.defects = defects.filter(isLogicDefect);
+    this.chainFaults = faultsOfDefects(stumps.chains, defects.filter(isChainDefect));
+    this.brokenTest = this.chainFaults.size > 0 ? new BrokenTest(this.simulator, stumps, this.chainFaults) : undefined;
+    this.leftovers = [];
     this.blocks.clear();
   }
 
@@ -79,7 +102,6 @@ export class Silicon {
     const patterns = seededPatterns(this.die.stumps, seeds);
     const signatures = new BigUint64Array(patterns.count);
     for (let first = 0; first < patterns.count; first += LANES) {
-      simulator.load(patterns, first);
       const struck = new Map<Site, Lanes>();
       for (const { pattern, site } of glitches.filter(({ pattern }) => pattern >= first && pattern < first + LANES)) {
         const lanes = struck.get(site) ?? noLanes();
@@ -90,7 +112,15 @@ export class Silicon {
         behaviour: { kind: 'inverted', site },
         active,
       }));
-      signatures.set(simulator.run([...this.drawDefects(`seeds ${first} ${occasion}`), ...flips]).signatures(), first);
+      const name = `seeds ${first} ${occasion}`;
+      const acting = [...this.drawDefects(name), ...flips];
+      if (this.brokenTest) {
+        const block = withSuccessor(this.die.stumps, seeds, first);
+        signatures.set(this.brokenTest.respond(block, acting, `${this.seed} ${name}`).signatures, first);
+      } else {
+        simulator.load(patterns, first);
+        signatures.set(simulator.run(acting).signatures(), first);
+      }
     }
     return signatures;
   }
@@ -99,15 +129,31 @@ export class Silicon {
     const key = `${first} ${occasion}`;
     let signatures = this.blocks.get(key);
     if (signatures) return signatures;
-    const { simulator } = this;
-    simulator.load(testPatterns(this.die.stumps, first + LANES), first);
-    signatures = simulator.run(this.drawDefects(key)).signatures();
+    signatures = this.brokenTest ? this.shiftBlock(this.brokenTest, first, key) : this.simulateBlock(first, key);
     if (this.blocks.size >= (this.isRepeatable ? MOST_CACHED_BLOCKS : MOST_CACHED_DRAWS)) this.blocks.clear();
     this.blocks.set(key, signatures);
     return signatures;
   }
 
-  /** The defects, each with the lanes in which it acts on this occasion. */
+  private simulateBlock(first: number, occasion: string): BigUint64Array {
+    const { simulator } = this;
+    simulator.load(testPatterns(this.die.stumps, first + LANES), first);
+    return simulator.run(this.drawDefects(occasion)).signatures();
+  }
+
+  /** A session that is run again finds in the chains what its first run found. */
+  private shiftBlock(test: BrokenTest, first: number, occasion: string): BigUint64Array {
+    const { leftovers } = this;
+    const defects = this.drawDefects(occasion);
+    const respond = (block: number, before?: BlockResponse['left']): BlockResponse =>
+      test.respond(seedsOfBlock(this.die.stumps, block * LANES), defects, `${this.seed} ${occasion}`, before);
+    const block = first / LANES;
+    while (test.reachesBack(defects) && leftovers.length < block)
+      leftovers.push(respond(leftovers.length, leftovers.at(-1)).left);
+    return respond(block, leftovers[block - 1]).signatures;
+  }
+
+  /** The logic's defects, each with the lanes in which it acts on this occasion. */
   drawDefects(occasion: string): ActiveDefect[] {
     return this.defects.map((behaviour, index) => {
       if (behaviour.activation === 1) return { behaviour };

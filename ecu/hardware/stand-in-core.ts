@@ -1,6 +1,7 @@
 import { Random } from '../../bist/random.js';
 import { sessionPatterns } from '../../bist/stumps/settings.js';
-import type { TestProgram } from '../firmware/hardware.js';
+import type { FlushResponses, TestProgram } from '../firmware/hardware.js';
+import { NO_WRONG_RESPONSES } from './flush-path.js';
 import type { Radiation } from './radiation.js';
 import type { Core } from './sequencer.js';
 
@@ -20,6 +21,10 @@ export class StandInCore implements Core {
   begin(occasion: string, cycle: number): void {
     this.random = new Random(this.seed, 'errors', occasion);
     this.radiation.begin(occasion, cycle);
+  }
+
+  flush(): FlushResponses {
+    return NO_WRONG_RESPONSES;
   }
 
   load(): void {

@@ -20,13 +20,18 @@ export type Strike = { readonly pattern: number } & (
 const MOST_GLITCHES = 64;
 
 const cellPlaces = derived((stumps: Stumps) =>
-  stumps.chains.flatMap((chain) => Array.from(chain, (_, depth) => ({ chain, depth }))),
+  stumps.chains.flatMap((cells, chain) => Array.from(cells, (_, depth) => ({ chain, depth }))),
 );
+
+export function placeOfUpset(stumps: Stumps, place: number): { readonly chain: number; readonly depth: number } {
+  const places = cellPlaces(stumps);
+  return places[Math.floor(place * places.length)];
+}
 
 /** Before shift number `shift`, a chain holds that many bits of the next pattern, and then the rest of the response. */
 function strikeOnCell({ circuit, stumps }: Die, place: number, pattern: number, shift: number): Strike | undefined {
-  const places = cellPlaces(stumps);
-  const { chain, depth } = places[Math.floor(place * places.length)];
+  const { chain: index, depth } = placeOfUpset(stumps, place);
+  const chain = stumps.chains[index];
   if (depth >= shift) return { kind: 'error', pattern, error: cellWeights(stumps)[chain[depth - shift]] };
   const destination = chain.at(depth + shiftCount(stumps) - shift);
   // The bit may yet fall off the end of the chain, or end in an output's cell, which drives nothing.

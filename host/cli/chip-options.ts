@@ -1,9 +1,9 @@
 import { Option, type Command } from 'commander';
-import { MAX_DEFECTS, type Defect } from '../../bist/faults/defect.js';
-import { parseDefect } from '../../bist/faults/injection.js';
+import { MAX_DEFECTS } from '../../bist/faults/defect.js';
 import { quote } from '../../bist/input/input-error.js';
 import type { Circuit } from '../../bist/netlist/circuit.js';
 import { readNetlist, type NetlistOptions } from '../../bist/netlist/read-netlist.js';
+import { parseChipDefect, type ChipDefect } from '../../bist/scan/chip-defect.js';
 import type { Plan } from '../../bist/stumps/plan.js';
 import { SETTING_LIMITS } from '../../bist/stumps/settings.js';
 import { dieWithLogic } from '../../ecu/hardware/die.js';
@@ -60,9 +60,9 @@ export function addChipOptions(command: Command): Command {
   return command;
 }
 
-function parseInjection(circuit: Circuit, text: string): Defect {
+function parseInjection(circuit: Circuit, text: string): ChipDefect {
   try {
-    return parseDefect(circuit, text);
+    return parseChipDefect(circuit, text);
   } catch (error) {
     throw error instanceof RangeError ? new UsageError(`--inject ${quote(text)}: ${error.message}`) : error;
   }

@@ -1,7 +1,7 @@
 import type { Progress } from '../../bist/progress.js';
 import type { Plan } from '../../bist/stumps/plan.js';
 import { sessionCount } from '../../bist/stumps/settings.js';
-import type { Dump } from '../../proto/unit-memory.js';
+import type { Dump, UnitMemory } from '../../proto/unit-memory.js';
 import { fingerprintOf } from '../files/plan-file.js';
 import {
   isAmong,
@@ -18,6 +18,7 @@ import { readEvidence, type Evidence } from './evidence/observations.js';
 import { diagnoseAsPublished } from './published/single-fault.js';
 import { diagnoseBySlat, diagnoseMultipleAsPublished } from './published/multiple-faults.js';
 import { Replay } from './evidence/replay.js';
+import { findInScanPath } from './scan-path/from-memory.js';
 import { cannotBeUpset, verdictOf } from './verdict.js';
 
 export interface DiagnoseOptions {
@@ -43,6 +44,8 @@ export function checkDumpFitsPlan(plan: Plan, dump: Dump, names = { dump: 'the d
     );
   }
   const { records, sessions, overflowSignatures } = dump.memory;
+  const stray = dump.memory.chainRecords?.find(({ chain }) => chain >= plan.stumps.chains.length);
+  if (stray) throw new Error(`${names.dump} does not fit ${names.plan}: that has no chain ${stray.chain}`);
   const count = sessionCount(plan.settings);
   const sessionsFit = [
     ...records.map(({ session }) => session),
@@ -72,7 +75,7 @@ function describeDefect({ suspects, records }: Finding): DiagnosedDefect {
   };
 }
 
-export function findInMemory(
+function findInLogic(
   plan: Plan,
   evidence: Evidence,
   { method = 'likelihood', threads = 1, progress }: DiagnoseOptions,
@@ -86,11 +89,23 @@ export function findInMemory(
     : { defects: [], explained: new Set(), notes: [] };
 }
 
+/** A broken chain spoils every signature, so it is never left to a method that looks for a gate. */
+export function findInMemory(plan: Plan, memory: UnitMemory, evidence: Evidence, options: DiagnoseOptions): Findings {
+  const inLogic = (part: Evidence): Findings => findInLogic(plan, part, options);
+  return memory.chainRecords ? findInScanPath(plan, memory, evidence, inLogic) : inLogic(evidence);
+}
+
 /** Locates a unit's defects from nothing but its plan and the fail memory in its dump. */
 export function diagnose(plan: Plan, dump: Dump, options: DiagnoseOptions = {}): Diagnosis {
   checkDumpFitsPlan(plan, dump);
   const evidence = readEvidence(plan, dump.memory);
-  return conclude(plan, dump, options.method ?? 'likelihood', evidence, findInMemory(plan, evidence, options));
+  return conclude(
+    plan,
+    dump,
+    options.method ?? 'likelihood',
+    evidence,
+    findInMemory(plan, dump.memory, evidence, options),
+  );
 }
 
 /** The verdict, and the account of every fail record, that follow from a method's findings. */
@@ -99,7 +114,10 @@ export function conclude(plan: Plan, dump: Dump, method: Method, evidence: Evide
   // A record whose only error was carried in goes the way of whatever caused that error.
   const carried = new Set(evidence.carried);
   const isCarriedUpset =
-    findings.defects.length === 0 && carried.size > 0 && !evidence.observations.some(({ repeated }) => repeated);
+    findings.defects.length === 0 &&
+    !findings.scanPath &&
+    carried.size > 0 &&
+    !evidence.observations.some(({ repeated }) => repeated);
   const open = memory.records.filter(
     (record) => !findings.explained.has(record) && !(carried.has(record) && findings.defects.length > 0),
   );
@@ -126,7 +144,7 @@ export function conclude(plan: Plan, dump: Dump, method: Method, evidence: Evide
       transient: open.length - unexplained.length,
       unexplained: unexplained.length,
     },
-    defects: findings.defects.map(describeDefect),
+    defects: [...(findings.scanPath ?? []), ...findings.defects.map(describeDefect)],
     unexplainedRecords: unexplained.map(({ id }) => id),
     notes,
   };

@@ -1,6 +1,7 @@
 import type { DefectKind } from '../../bist/faults/defect.js';
 import type { SiteName } from '../../bist/faults/site.js';
 import type { RetestEnding } from '../../proto/experiment.js';
+import type { ChainKind } from '../../bist/scan/chain-fault.js';
 
 // The result of a diagnosis. `bisd diagnose --json` prints it as it is, so its fields are a promise.
 
@@ -72,6 +73,42 @@ export interface RetestSummary {
   readonly steps: readonly RetestStep[];
 }
 
+/** A scan cell. On a logic site `cell` is the library cell, so it is `chain` that tells the two apart. */
+export interface ScanSite {
+  readonly cell: string;
+  readonly chain: number;
+  /** Counts from 0 at scan-in. */
+  readonly position: number;
+}
+
+export interface ScanSuspect extends Pick<Suspect, 'probability' | 'explains' | 'activation'> {
+  /** `chain-mixed` fails the flush as no single kind of fault does. */
+  readonly model: ChainKind | 'chain-mixed';
+  readonly sites: readonly ScanSite[];
+}
+
+/** One faulty cell of a scan chain. */
+export interface ScanPathDefect extends Omit<DiagnosedDefect, 'suspects'> {
+  readonly suspects: readonly ScanSuspect[];
+  readonly scanPath: {
+    readonly chain: number;
+    /** Its cells. */
+    readonly length: number;
+    /** The positions between which the suspects lie. */
+    readonly first: number;
+    readonly last: number;
+    /** The stage that last narrowed them. */
+    readonly stage: string;
+    /** Whether only a diagnosis with the unit connected can say more. */
+    readonly needsRetest: boolean;
+  };
+}
+
+export const isScanPath = (defect: DiagnosedDefect | ScanPathDefect): defect is ScanPathDefect => 'scanPath' in defect;
+
+export const logicDefects = ({ defects }: Pick<Diagnosis, 'defects'>): DiagnosedDefect[] =>
+  defects.filter((defect): defect is DiagnosedDefect => !isScanPath(defect));
+
 export interface Diagnosis {
   readonly verdict: Verdict;
   readonly method: Method;
@@ -84,7 +121,7 @@ export interface Diagnosis {
     readonly unexplained: number;
   };
   /** One entry a physical defect, most certain first. */
-  readonly defects: readonly DiagnosedDefect[];
+  readonly defects: readonly (DiagnosedDefect | ScanPathDefect)[];
   /** The ids of the records that came from no transient upset, and that no listed defect explains. */
   readonly unexplainedRecords: readonly number[];
   /** What the reader should know about the limits of this result, in plain sentences. */

@@ -1,5 +1,5 @@
 import type { FailRecord } from '../../proto/unit-memory.js';
-import type { Suspect, Verdict } from './diagnosis.js';
+import type { ScanPathDefect, Suspect, Verdict } from './diagnosis.js';
 
 export interface Finding {
   readonly suspects: readonly Suspect[];
@@ -10,6 +10,8 @@ export interface Finding {
 /** What a method makes of the evidence. The verdict and the report follow from this alike for all methods. */
 export interface Findings {
   readonly defects: readonly Finding[];
+  /** They are listed before the logic's. */
+  readonly scanPath?: readonly ScanPathDefect[];
   readonly explained: ReadonlySet<FailRecord>;
   readonly notes: readonly string[];
   /** Given where a retest has shown more than the fail memory can. */

@@ -1,7 +1,7 @@
 import { formatSite } from '../../bist/faults/site.js';
 import type { Plan } from '../../bist/stumps/plan.js';
 import type { Dump, UnitMemory } from '../../proto/unit-memory.js';
-import type { DiagnosedDefect, Diagnosis, Suspect } from '../diagnosis/diagnosis.js';
+import { isScanPath, type DiagnosedDefect, type Diagnosis, type Suspect } from '../diagnosis/diagnosis.js';
 import { plural } from '../quantities.js';
 import { summariseDump } from './dump-summary.js';
 import {
@@ -16,6 +16,7 @@ import {
   VERDICTS,
 } from './findings.js';
 import { describeRetest } from './retest.js';
+import { describeScanPath } from './scan-path/wording.js';
 import { indent, table } from './terminal.js';
 
 const SUSPECTS_SHOWN = 5;
@@ -69,7 +70,9 @@ export function describeDiagnosis(diagnosis: Diagnosis, plan: Plan, dump: Dump):
   const reach = diagnosis.defects.length === 0 ? [testReach(plan)] : [];
   const paragraphs = [
     [`${finding}: ${action}`],
-    ...diagnosis.defects.map((defect) => describeDefect(diagnosis, defect)),
+    ...diagnosis.defects.map((defect) =>
+      isScanPath(defect) ? describeScanPath(diagnosis, defect) : describeDefect(diagnosis, defect),
+    ),
     [...remarks(diagnosis, dump.memory), ...reach],
     diagnosis.retest ? describeRetest(diagnosis.retest) : [],
     summariseDump(dump),

@@ -1,3 +1,4 @@
+import type { ChainRecord } from '../../proto/chain-record.js';
 import type {
   Classification,
   Dump,
@@ -9,6 +10,7 @@ import type {
   UnitMemory,
 } from '../../proto/unit-memory.js';
 import { formatCount, formatMilliseconds, plural } from '../quantities.js';
+import { describeChainFault } from './scan-path/wording.js';
 import { indent, table } from './terminal.js';
 
 const OUTCOME_NAMES: Record<SessionOutcome, string> = {
@@ -55,6 +57,10 @@ export function summariseDump({ identity, memory }: Dump): string[] {
     ],
     ['fail memory', describeFill(recordCount(memory), memory.capacity, memory.overflowCount)],
     ['sessions', describeOutcomes(memory.sessions)],
+    ...(memory.chainRecords ?? []).map((record) => [
+      `scan chain ${record.chain}`,
+      `failed the flush: ${describeChainFault(record)}`,
+    ]),
   ];
   return [describeUnit(identity), ...indent(table(rows, 'll'))];
 }
@@ -74,12 +80,13 @@ export const RECORD_HEADER = [
   'supply',
 ];
 
-export function recordRow(record: FailRecord): string[] {
+export function recordRow(record: FailRecord | ChainRecord): string[] {
   const { firstKeyCycle: first, lastKeyCycle: last, conditions } = record;
   return [
     String(record.id),
-    String(record.session),
-    hex(record.signature),
+    ...('chain' in record
+      ? [String(record.chain), hex(record.response, 16)]
+      : [String(record.session), hex(record.signature)]),
     record.classification,
     hex(record.status, 2),
     formatCount(record.occurrences),
@@ -102,9 +109,15 @@ function section(title: string, header: readonly string[], alignment: string, ro
 
 /** Everything in a dump that can be read without its plan. */
 export function describeDump(dump: Dump): string[] {
-  const { records, unknownRecords, overflowSignatures, history } = dump.memory;
+  const { records, chainRecords = [], unknownRecords, overflowSignatures, history } = dump.memory;
   return [
     ...summariseDump(dump),
+    ...section(
+      'Chain records',
+      ['id', 'chain', 'flush response', ...RECORD_HEADER.slice(3)],
+      'rrrl',
+      chainRecords.map(recordRow),
+    ),
     ...section('Fail records', RECORD_HEADER, 'rrrl', records.map(recordRow)),
     ...section(
       'Records that this bisd cannot read',

@@ -1,7 +1,14 @@
 import { formatSite, type SiteName } from '../../bist/faults/site.js';
 import type { Plan } from '../../bist/stumps/plan.js';
 import type { UnitMemory } from '../../proto/unit-memory.js';
-import type { DiagnosedDefect, Diagnosis, Suspect, SuspectSite, Verdict } from '../diagnosis/diagnosis.js';
+import type {
+  DiagnosedDefect,
+  Diagnosis,
+  ScanPathDefect,
+  Suspect,
+  SuspectSite,
+  Verdict,
+} from '../diagnosis/diagnosis.js';
 import { formatCount, plural } from '../quantities.js';
 import { formatCoverage } from './coverage.js';
 
@@ -44,21 +51,24 @@ export function formatChance(probability: number): string {
   return percent >= 100 ? '>99%' : percent <= 0 ? '<1%' : `${percent}%`;
 }
 
+export const defectNumber = ({ defects }: Diagnosis, defect: DiagnosedDefect | ScanPathDefect): string =>
+  defects.length > 1 ? ` ${defects.indexOf(defect) + 1} of ${defects.length}` : '';
+
 /** Where the best suspect lies and when the defect first showed. */
-export function defectTitle({ defects, retest }: Diagnosis, defect: DiagnosedDefect): string {
-  const number = defects.length > 1 ? ` ${defects.indexOf(defect) + 1} of ${defects.length}` : '';
+export function defectTitle(diagnosis: Diagnosis, defect: DiagnosedDefect): string {
+  const number = defectNumber(diagnosis, defect);
   const modules = [...new Set(defect.suspects.at(0)?.sites.map(moduleOf))];
   const named = modules.map((module) => module || 'the top level');
   const others = named.length > 3 ? [plural(named.length - 2, 'other module')] : named.slice(2);
   const where = modules.some(Boolean) ? ` in ${[...named.slice(0, 2), ...others].join(' or ')}` : '';
   const since =
     defect.firstKeyCycle === undefined
-      ? `seen only ${retest ? 'in the retest or ' : ''}in the overflow signatures`
+      ? `seen only ${diagnosis.retest ? 'in the retest or ' : ''}in the overflow signatures`
       : `first seen in key cycle ${formatCount(defect.firstKeyCycle)}`;
   return `Defect${number}${where}, ${since}`;
 }
 
-export const describeExplained = (suspect: Suspect, { signatures }: Diagnosis): string =>
+export const describeExplained = (suspect: Omit<Suspect, 'model' | 'sites'>, { signatures }: Diagnosis): string =>
   `explains ${formatCount(suspect.explains)} of ${plural(signatures.recorded, 'signature')}` +
   (suspect.failingPatterns === undefined ? '' : ` and ${plural(suspect.failingPatterns, 'failing pattern')}`);
 

@@ -1,5 +1,6 @@
 import type { Coverage } from '../../bist/faults/coverage.js';
 import type { TestNote } from '../../bist/netlist/annotations.js';
+import { flushCost, type FlushCost } from '../../bist/scan/flush.js';
 import { onChipMemory, testTimeMs, type OnChipMemory } from '../../bist/stumps/cost.js';
 import { seedBits, storedSeedCount } from '../../bist/stumps/lfsr.js';
 import type { Plan } from '../../bist/stumps/plan.js';
@@ -25,6 +26,8 @@ export interface PlanSummary {
   readonly coverage: Coverage;
   readonly testTimeMs: number;
   readonly memory: OnChipMemory;
+  /** On top of the time and the memory above. */
+  readonly flush: FlushCost;
   /** What was done to the design to make it testable. */
   readonly notes: readonly TestNote[];
 }
@@ -42,6 +45,7 @@ export function summarisePlan(plan: Plan): PlanSummary {
     coverage,
     testTimeMs: testTimeMs(settings, shiftCount(stumps)),
     memory: onChipMemory(settings, seedBits(stumps)),
+    flush: flushCost(shiftCount(stumps), settings.clockHz),
     notes: circuit.annotations?.notes ?? [],
   };
 }
@@ -51,7 +55,7 @@ function describeBudget(slot: string, ms: number): string[] {
 }
 
 export function describePlan(summary: PlanSummary): string[] {
-  const { settings, coverage, memory } = summary;
+  const { settings, coverage, memory, flush } = summary;
   const slots = [
     ...describeBudget('key-on', settings.keyOnBudgetMs),
     ...describeBudget('key-off', settings.keyOffBudgetMs),
@@ -62,6 +66,7 @@ export function describePlan(summary: PlanSummary): string[] {
     coverage: `${formatCoverage(stuckAt)} of ${formatCount(stuckAt.faults)} stuck-at and ${formatCoverage(transition)} of ${formatCount(transition.faults)} transition faults, collapsed`,
     'test time': `${formatMilliseconds(summary.testTimeMs)} at ${formatHertz(settings.clockHz)}, run ${slots.join(' and ')}`,
     memory: `${formatBytes(memory.totalBytes)} on chip: references ${formatBytes(memory.referenceBytes)}, fail memory ${formatBytes(memory.failMemoryBytes)}, seeds ${formatBytes(memory.seedBytes)}`,
+    flush: `${formatMilliseconds(flush.timeMs)} more in each slot, or up to ${formatMilliseconds(flush.longestTimeMs)} after a wrong bit; ${formatBytes(flush.recordBytes)} for chain records`,
     test: `${plural(settings.patterns, 'pattern')}${seeded} in ${plural(summary.sessions, 'session')} of ${settings.sessionLength}, up to ${plural(settings.attempts, 'attempt')} each, ${settings.reference} references`,
     scan: `${plural(settings.chains, 'chain')} of up to ${plural(summary.shiftsPerPattern - 1, 'cell')}, ${summary.lfsrWidth}-bit LFSR, ${settings.misrWidth}-bit MISR`,
     'fail memory': `${plural(settings.failMemory, 'entry', 'entries')}, ${plural(settings.overflowSignatures, 'overflow signature')}, policy ${settings.policy}, ${settings.rule} rule`,

@@ -3,9 +3,10 @@ import { plural } from '../quantities.js';
 
 export function describeSighting(sighting: Sighting): string {
   if (sighting.kind === 'lost') return `(${plural(sighting.count, 'event')} lost on the line)`;
-  const { kind, keyCycle, timeMs, slot, session, attempt, signature, classification, result } = sighting;
+  const { kind, keyCycle, timeMs, slot, session, attempt, signature, classification, result, chain } = sighting;
   const details = [
     slot,
+    chain !== undefined && `chain ${chain}`,
     // At the end of a test the session is only where the next would begin.
     session !== undefined && kind !== 'test-ended' && `session ${session}`,
     attempt !== undefined && `attempt ${attempt}`,

@@ -1,6 +1,6 @@
-import type { Defect } from '../../bist/faults/defect.js';
 import { derived } from '../../bist/netlist/circuit.js';
 import type { Progress } from '../../bist/progress.js';
+import type { ChipDefect } from '../../bist/scan/chip-defect.js';
 import { Misr, misrOf } from '../../bist/stumps/misr.js';
 import type { Plan } from '../../bist/stumps/plan.js';
 import { primitivePolynomial } from '../../bist/stumps/polynomial.js';
@@ -26,7 +26,7 @@ export interface Chip extends UnitOptions {
   /** The logic that was made, if it is not the plan's. See `dieWithLogic`. */
   readonly die?: Die;
   /** Their sites are those of the die's circuit. */
-  readonly defects?: readonly Defect[];
+  readonly defects?: readonly ChipDefect[];
   /** Upsets a millisecond of testing, masked ones included. */
   readonly transientRate?: number;
   readonly upsetTargets?: readonly UpsetTarget[];

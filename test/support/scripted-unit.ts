@@ -27,6 +27,7 @@ export function scriptedUnit(choices, script, options = {}) {
       this.test++;
       this.runs = new Array(sessionCount(settings)).fill(0);
     },
+    flush: () => new Map(),
     load() {},
     apply(session) {
       return BigInt(this.script(session, ++this.runs[session], this.test) || 0);

@@ -1,18 +1,17 @@
+import type { ChainEntry, ChainRecord } from '../../../proto/chain-record.js';
 import { Standing, type Entry } from '../../../proto/flash-codec.js';
-import { StatusBit, type FailRecord, type TestSummary, type UnitMemory } from '../../../proto/unit-memory.js';
+import { StatusBit, type FailRecord, type UnitMemory } from '../../../proto/unit-memory.js';
 import { classificationOf, isConfirmed } from '../classification.js';
 import type { Store } from './store.js';
 
 /** Tested key cycles without its failure, after which a confirmed record stops asking for the warning lamp. */
 const HEALING_CYCLES = 3;
 
-function statusOf(entry: Entry, { counters }: Store, thisCycle: readonly TestSummary[]): number {
-  const isActive = entry.streak > 0;
+type History = Pick<Entry, 'standing' | 'lastKeyCycle' | 'lastTestedCycle'>;
+
+function statusOf(entry: History, isActive: boolean, ranThisCycle: boolean, { counters }: Store): number {
   const failedThisCycle = entry.lastKeyCycle === counters.keyCycle;
   const cleanCycles = counters.testedCycles - entry.lastTestedCycle - 1;
-  const ranThisCycle = thisCycle.some(
-    ({ firstSession, sessionCount }) => entry.session >= firstSession && entry.session < firstSession + sessionCount,
-  );
   const bits: Record<keyof typeof StatusBit, boolean> = {
     testFailed: isActive,
     failedThisOperationCycle: failedThisCycle,
@@ -29,16 +28,24 @@ function statusOf(entry: Entry, { counters }: Store, thisCycle: readonly TestSum
 /** The memory as a host sees it. */
 export function readOut(store: Store): UnitMemory {
   const { keyCycle, completedTests, overflowCount } = store.counters;
-  const { records, outcomes, overflow, earlierStretches, latestStretch } = store.findings;
+  const { records, chains, outcomes, overflow, earlierStretches, latestStretch } = store.findings;
   const history = latestStretch ? [...earlierStretches, latestStretch] : earlierStretches;
   const thisCycle = history.filter((stretch) => stretch.keyCycle === keyCycle);
+  const ranThisCycle = ({ session }: Entry): boolean =>
+    thisCycle.some(
+      ({ firstSession, sessionCount }) => session >= firstSession && session < firstSession + sessionCount,
+    );
+  const chainRecordOf = ({ isActive, lastTestedCycle, ...record }: ChainEntry): ChainRecord => {
+    const past = { standing: Standing.Permanent, lastKeyCycle: record.lastKeyCycle, lastTestedCycle };
+    return { ...record, status: statusOf(past, isActive, thisCycle.length > 0, store) };
+  };
   const recordOf = (entry: Entry): FailRecord => ({
     id: entry.id,
     session: entry.session,
     signature: entry.signature,
     startSignature: entry.startSignature,
     classification: classificationOf(entry, store.program.settings),
-    status: statusOf(entry, store, thisCycle),
+    status: statusOf(entry, entry.streak > 0, ranThisCycle(entry), store),
     occurrences: entry.occurrences,
     firstKeyCycle: entry.firstKeyCycle,
     lastKeyCycle: entry.lastKeyCycle,
@@ -53,6 +60,7 @@ export function readOut(store: Store): UnitMemory {
       .all()
       .sort((a, b) => a.id - b.id)
       .map(recordOf),
+    ...(chains.all().length > 0 && { chainRecords: chains.all().map(chainRecordOf) }),
     unknownRecords: [],
     sessions: outcomes.all(),
     overflowSignatures: overflow.all(),

@@ -2,6 +2,7 @@ import { sessionCount, type PlanSettings } from '../../../bist/stumps/settings.j
 import { decodeChange, encodeChange, type Change, type Counters, type Position } from '../../../proto/flash-codec.js';
 import type { Conditions, TestSummary } from '../../../proto/unit-memory.js';
 import type { Hardware, TestProgram } from '../hardware.js';
+import { ChainMemory } from './chain-memory.js';
 import { FailMemory } from './fail-memory.js';
 import { Journal } from './journal.js';
 import { OverflowSignatures } from './overflow-signatures.js';
@@ -29,6 +30,7 @@ class Findings {
   readonly records: FailMemory;
   readonly outcomes: SessionLog;
   readonly overflow: OverflowSignatures;
+  readonly chains = new ChainMemory();
   position = startOfTest();
   earlierStretches: readonly TestSummary[] = [];
   latestStretch: TestSummary | undefined;
@@ -114,6 +116,7 @@ export class Store {
       firstSession,
       outcomes: codes,
       sums,
+      chains: this.findings.chains.takeChanges(),
       earlierStretches,
       latestStretch,
     };
@@ -121,7 +124,12 @@ export class Store {
 
   private rewrite(): void {
     const { records, outcomes, overflow, position, earlierStretches, latestStretch } = this.findings;
-    const tables = { ...records.snapshot(), ...outcomes.snapshot(), sums: overflow.snapshot() };
+    const tables = {
+      ...records.snapshot(),
+      ...outcomes.snapshot(),
+      sums: overflow.snapshot(),
+      chains: this.findings.chains.all(),
+    };
     this.journal.restart(
       encodeChange({ counters: this.counters, position, ...tables, earlierStretches, latestStretch }),
     );
@@ -134,6 +142,7 @@ export class Store {
     findings.records.apply(change);
     findings.outcomes.apply(change);
     findings.overflow.apply(change.sums);
+    findings.chains.apply(change.chains);
     findings.archive(change.earlierStretches);
     findings.latestStretch = change.latestStretch;
   }

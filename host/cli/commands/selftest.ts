@@ -25,13 +25,19 @@ async function run(flags: Flags): Promise<void> {
   const { keyCycle, records, capacity, overflowCount } = dump.memory;
   const [classes, result] = [countClasses(records), lastResult(dump.memory)];
   const testTimeMs = (1000 * unit.testCycles) / plan.settings.clockHz;
-  const memory = { keyCycle, records: records.length, classes, capacity, overflowCount };
+  const flushTimeMs = (1000 * unit.flushCycles) / plan.settings.clockHz;
+  const brokenChains = dump.memory.chainRecords?.map(({ chain }) => chain) ?? [];
+  const memory = { brokenChains, keyCycle, records: records.length, classes, capacity, overflowCount };
   const found = Object.entries(classes).flatMap(([name, count]) => (count > 0 ? `${count} ${name}` : []));
-  printResult(flags, { file: flags.output, identity: dump.identity, result, testTimeMs, ...memory }, () => [
-    ...summariseDump(dump),
-    `Last test: ${result}. Records: ${found.join(', ') || 'none'}. Time spent testing: ${formatMilliseconds(testTimeMs)}.`,
-    `Saved to ${flags.output}.`,
-  ]);
+  printResult(
+    flags,
+    { file: flags.output, identity: dump.identity, result, testTimeMs, flushTimeMs, ...memory },
+    () => [
+      ...summariseDump(dump),
+      `Last test: ${result}. Records: ${found.join(', ') || 'none'}. Time spent testing: ${formatMilliseconds(testTimeMs)}.`,
+      `Saved to ${flags.output}.`,
+    ],
+  );
 }
 
 export function define(command: Command): void {

@@ -35,7 +35,7 @@ export async function diagnoseOnBench(
     memory: dump.memory,
     probe,
     threads,
-    fieldFindings: () => (field ??= findInMemory(plan, evidence, { threads, progress })),
+    fieldFindings: () => (field ??= findInMemory(plan, dump.memory, evidence, { threads, progress })),
     report(purpose, outcome, suspects) {
       steps.push({ purpose, ...probe.spentSince(reported), outcome, ...(suspects !== undefined && { suspects }) });
       reported = probe.observations.length;

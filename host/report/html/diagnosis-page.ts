@@ -1,10 +1,11 @@
 import type { Plan } from '../../../bist/stumps/plan.js';
 import type { Dump, FailRecord, TestResult, UnitMemory } from '../../../proto/unit-memory.js';
-import type { Diagnosis, RetestSummary, Verdict } from '../../diagnosis/diagnosis.js';
+import { isScanPath, type Diagnosis, type RetestSummary, type Verdict } from '../../diagnosis/diagnosis.js';
 import { formatCount, plural } from '../../quantities.js';
 import { describeFill, describeOutcomes, RECORD_HEADER, recordCount, recordRow } from '../dump-summary.js';
 import { remarks, testReach, VERDICTS } from '../findings.js';
 import { STEP_ALIGNMENT, stepRows, summariseRetest } from '../retest.js';
+import { scanPathSection } from '../scan-path/section.js';
 import { mapOfDump } from '../session-map.js';
 import { defectSection } from './defect-section.js';
 import { html, type Content, type Markup } from './markup.js';
@@ -77,7 +78,11 @@ export function findingSections(diagnosis: Diagnosis, plan: Plan, { identity, me
       'Sessions, as each last ran': describeOutcomes(memory.sessions),
     }),
     bullets([...remarks(diagnosis, memory), testReach(plan)]),
-    diagnosis.defects.map((defect, index) => defectSection(diagnosis, defect, plan.circuit, causes[index].records)),
+    diagnosis.defects.map((defect, index) =>
+      isScanPath(defect)
+        ? scanPathSection(diagnosis, defect, plan)
+        : defectSection(diagnosis, defect, plan.circuit, causes[index].records),
+    ),
     diagnosis.retest && retestSection(diagnosis.retest),
   ];
 }

@@ -4,7 +4,7 @@ import { parseSite } from '../../../bist/faults/injection.js';
 import { formatSite, gateOfSite, nameSite, type Site } from '../../../bist/faults/site.js';
 import { Gate, type Circuit } from '../../../bist/netlist/circuit.js';
 import { fanoutOf } from '../../../bist/netlist/fanout.js';
-import type { DiagnosedDefect, Diagnosis, Suspect } from '../../diagnosis/diagnosis.js';
+import { logicDefects, type DiagnosedDefect, type Diagnosis, type Suspect } from '../../diagnosis/diagnosis.js';
 
 /** Cook and Wunderlich count a hit among this many fan-out nodes at the top of any list. */
 const TOP_NODES = 5;
@@ -69,19 +69,21 @@ function topNodesOf(circuit: Circuit, { suspects }: DiagnosedDefect): Set<number
 }
 
 export function scoreDefect(circuit: Circuit, diagnosis: Diagnosis, defect: Defect, isOnlyOne: boolean): DefectScore {
-  const listed = isOnlyOne ? diagnosis.defects.slice(0, 1) : diagnosis.defects;
+  const listed = logicDefects(diagnosis).slice(0, isOnlyOne ? 1 : undefined);
   const suspect = listed.map(({ suspects }) => suspects[0]).find((first) => siteIn(circuit, first, defect));
   const nodes = victimsOf(defect).map((site) => fanOutNode(circuit, site));
   return {
     first: suspect !== undefined,
     alone: suspect !== undefined && isAlone(circuit, suspect, defect),
     named: suspect !== undefined && (siteIn(circuit, suspect, defect)?.model ?? suspect.model) === defect.kind,
-    topNodes: diagnosis.defects.some((candidate) => nodes.some((node) => topNodesOf(circuit, candidate).has(node))),
+    topNodes: logicDefects(diagnosis).some((candidate) =>
+      nodes.some((node) => topNodesOf(circuit, candidate).has(node)),
+    ),
   };
 }
 
 export function scoreClaims(circuit: Circuit, diagnosis: Diagnosis, defects: readonly Defect[]): ClaimScore[] {
-  return diagnosis.defects.map(({ suspects: [first] }) => ({
+  return logicDefects(diagnosis).map(({ suspects: [first] }) => ({
     probability: first.probability,
     right: defects.some((defect) => siteIn(circuit, first, defect)),
     nets: new Set(first.sites.map(({ net }) => net)).size,

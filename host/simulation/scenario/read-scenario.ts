@@ -1,7 +1,7 @@
 import { parse } from 'node:path';
-import { parseDefect } from '../../../bist/faults/injection.js';
 import type { Circuit } from '../../../bist/netlist/circuit.js';
 import { readNetlist } from '../../../bist/netlist/read-netlist.js';
+import { parseChipDefect } from '../../../bist/scan/chip-defect.js';
 import type { Plan, WorkOptions } from '../../../bist/stumps/plan.js';
 import { dieWithLogic } from '../../../ecu/hardware/die.js';
 import type { Die } from '../../../ecu/hardware/silicon.js';
@@ -83,7 +83,7 @@ class ScenarioReader {
   private defects(circuit: Circuit): Scenario['defects'] {
     return this.keys.defects.map(({ inject, activation, onset = { keyCycle: 1 }, until }, index) => {
       const path = ['defects', index];
-      const defect = this.yaml.at([...path, 'inject'], () => parseDefect(circuit, inject));
+      const defect = this.yaml.at([...path, 'inject'], () => parseChipDefect(circuit, inject));
       if (activation !== undefined && defect.activation < 1)
         this.refuse([...path, 'activation'], 'inject gives one already');
       const from = this.yaml.at([...path, 'onset'], () => this.calendar.firstFrom(onset));

@@ -1,8 +1,9 @@
-import { formatDefect } from '../../../bist/faults/injection.js';
+import { formatChipDefect } from '../../../bist/scan/chip-defect.js';
 import type { WorkOptions } from '../../../bist/stumps/plan.js';
 import type { Inspector } from '../../../ecu/firmware/firmware.js';
 import type { Dump, TestSummary } from '../../../proto/unit-memory.js';
 import { diagnose } from '../../diagnosis/diagnose.js';
+import { isScanPath } from '../../diagnosis/diagnosis.js';
 import { formatMilliseconds, plural } from '../../quantities.js';
 import { countClasses, lastResult } from '../../report/dump-summary.js';
 import type { ScenarioResult, VisitResult } from '../../report/scenario-result.js';
@@ -128,8 +129,10 @@ class Life {
     const come = defects.filter(({ from }) => from === keyCycle);
     if (gone.length + come.length === 0) return;
     this.unit.core.setDefects(defects.filter((period) => isIn(period, keyCycle)).map(({ defect }) => defect));
-    for (const { defect } of gone) timeline.note(keyCycle, 'defect', `${formatDefect(die.circuit, defect)} is gone`);
-    for (const { defect } of come) timeline.note(keyCycle, 'defect', `${formatDefect(die.circuit, defect)} appears`);
+    for (const { defect } of gone)
+      timeline.note(keyCycle, 'defect', `${formatChipDefect(die.circuit, defect)} is gone`);
+    for (const { defect } of come)
+      timeline.note(keyCycle, 'defect', `${formatChipDefect(die.circuit, defect)} appears`);
   }
 
   private async pull({ test }: Visit): Promise<Dump> {
@@ -150,7 +153,9 @@ class Life {
     const memory = { records: countClasses(records), overflowCount, completedTests, lastTest: lastResult(dump.memory) };
     const visit = { afterKeyCycle: after, memory, diagnosis, truth };
 
-    const nets = diagnosis.defects.map(({ suspects }) => suspects[0].sites[0].net);
+    const nets = diagnosis.defects.map((defect) =>
+      isScanPath(defect) ? `scan chain ${defect.scanPath.chain}` : defect.suspects[0].sites[0].net,
+    );
     const finding = `${diagnosis.verdict}${nets.length > 0 ? `, at ${nets.join(' and ')}` : ''}`;
     timeline.note(after, 'visit', `pulls ${plural(records.length, 'record')} over the link: ${finding}`);
     if (clear && unit.clear(unit.revision())) {

@@ -1,4 +1,4 @@
-import type { Defect } from '../../../bist/faults/defect.js';
+import type { ChipDefect } from '../../../bist/scan/chip-defect.js';
 import type { Plan } from '../../../bist/stumps/plan.js';
 import type { UpsetSource } from '../../../ecu/hardware/radiation.js';
 import type { Die } from '../../../ecu/hardware/silicon.js';
@@ -41,7 +41,7 @@ export interface Scenario {
   readonly legs: readonly Leg[];
   readonly upsets: UpsetSource;
   readonly bursts: readonly (Period & { readonly source: UpsetSource })[];
-  readonly defects: readonly (Period & { readonly defect: Defect })[];
+  readonly defects: readonly (Period & { readonly defect: ChipDefect })[];
   readonly powerCuts: ReadonlyMap<number, Trip['powerCut']>;
   /** In order. The last follows the last key cycle. */
   readonly visits: readonly Visit[];

@@ -56,9 +56,10 @@ export class Timeline {
     this.thisCycle.failedSessions += failed;
   }
 
-  observe({ kind, classification, session }: UnitEvent): void {
+  observe({ kind, classification, session, chain }: UnitEvent): void {
+    if (kind === 'chain-failed') this.news.push(`records scan chain ${String(chain)} as broken`);
     if (kind === 'cleared') this.noted.clear();
-    const subject = kind === 'overflow' ? kind : classification;
+    const subject = kind === 'overflow' ? kind : kind === 'recorded' && classification;
     if (!subject || this.noted.has(subject)) return;
     this.noted.add(subject);
     this.news.push(

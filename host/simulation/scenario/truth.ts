@@ -1,16 +1,18 @@
-import { hasTwoVictims, type Defect } from '../../../bist/faults/defect.js';
-import { formatDefect } from '../../../bist/faults/injection.js';
+import { victimsOf } from '../../../bist/faults/defect.js';
 import { formatSite, nameSite } from '../../../bist/faults/site.js';
 import type { Circuit } from '../../../bist/netlist/circuit.js';
+import { cellName } from '../../../bist/scan/cells.js';
+import { formatChipDefect, isChainDefect, type ChipDefect } from '../../../bist/scan/chip-defect.js';
 import type { UnitMemory } from '../../../proto/unit-memory.js';
-import type { Diagnosis, Suspect, Verdict } from '../../diagnosis/diagnosis.js';
+import type { Diagnosis, ScanSuspect, Suspect, Verdict } from '../../diagnosis/diagnosis.js';
 import type { InjectedDefect, Truth } from '../../report/scenario-result.js';
 import type { Period, Scenario } from './scenario.js';
 
-function holds(suspect: Suspect, circuit: Circuit, defect: Defect): boolean {
-  const victims = 'other' in defect && hasTwoVictims(defect.kind) ? [defect.site, defect.other] : [defect.site];
-  const names = victims.map((site) => formatSite(nameSite(circuit, site)));
-  return suspect.sites.some((site) => names.includes(formatSite(site)));
+function holds(suspect: Suspect | ScanSuspect, circuit: Circuit, defect: ChipDefect): boolean {
+  if (isChainDefect(defect))
+    return suspect.sites.some((site) => 'chain' in site && site.cell === cellName(circuit, defect.cell));
+  const names = victimsOf(defect).map((site) => formatSite(nameSite(circuit, site)));
+  return suspect.sites.some((site) => 'net' in site && names.includes(formatSite(site)));
 }
 
 function score(
@@ -20,7 +22,12 @@ function score(
 ): InjectedDefect {
   const ranks = defects.map(({ suspects }) => 1 + suspects.findIndex((suspect) => holds(suspect, circuit, defect)));
   const rank = Math.min(...ranks.filter(Boolean));
-  return { defect: formatDefect(circuit, defect), onset: from, located: rank === 1, ...(rank < Infinity && { rank }) };
+  return {
+    defect: formatChipDefect(circuit, defect),
+    onset: from,
+    located: rank === 1,
+    ...(rank < Infinity && { rank }),
+  };
 }
 
 /** What the memory holds by a visit stems from the key cycles in `period`. */
@@ -41,7 +48,8 @@ export function checkAgainstTruth(scenario: Scenario, period: Period, diagnosis:
   if (isHard || isOtherLogic) verdicts = ['permanent'];
 
   const defects = injected.map((defect) => score(diagnosis, circuit, defect));
-  const isFalse = (first: Suspect): boolean => !injected.some(({ defect }) => holds(first, circuit, defect));
+  const isFalse = (first: Suspect | ScanSuspect): boolean =>
+    !injected.some(({ defect }) => holds(first, circuit, defect));
   const falseDefects = isOtherLogic
     ? undefined
     : diagnosis.defects.filter(({ suspects }) => isFalse(suspects[0])).length;

@@ -26,7 +26,9 @@ function randomUnit(seed, inspect) {
   const activations = Array.from({ length: 16 }, () => random.pick([0, 0, 0, 0, 0, 0, 0.5, 1]));
   const script = (session) =>
     random.chance(0.05) ? random.uint32() : random.chance(activations[session]) && 100 + session;
-  return { choices, unit: scriptedUnit(choices, script, { inspect }) };
+  const unit = scriptedUnit(choices, script, { inspect });
+  if (seed % 10 === 0) unit.core.flush = () => new Map([[0, 0n]]);
+  return { choices, unit };
 }
 
 describe('the statecharts', () => {
@@ -77,13 +79,13 @@ describe('the statecharts', () => {
   });
 
   it('let the controller end a test from every state, and call it complete only after its last session', () => {
-    const events = [{ type: 'mismatch' }, { type: 'done' }, { type: 'deadline' }];
-    const names = Object.keys(STATECHARTS.controller.implementations.guards);
+    const events = ['flushed', 'mismatch', 'done', 'deadline'].map((type) => ({ type }));
+    const names = Object.keys(STATECHARTS.controller.implementations.guards).filter((name) => name !== 'chainsInDoubt');
     const ends = new Set();
     for (let answers = 0; answers < 2 ** names.length; answers++) {
       const says = (name) => Boolean((answers >> names.indexOf(name)) & 1);
       const machine = STATECHARTS.controller.provide({
-        guards: Object.fromEntries(names.map((name) => [name, () => says(name)])),
+        guards: { chainsInDoubt: () => false, ...Object.fromEntries(names.map((name) => [name, () => says(name)])) },
       });
       const finished = getShortestPaths(machine, { events, input: {} }).filter(({ state }) => state.status === 'done');
       expect(finished).to.not.be.empty;

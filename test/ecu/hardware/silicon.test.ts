@@ -8,7 +8,7 @@ import { makePlan } from '../../../bist/stumps/plan.js';
 import { sessionPatterns } from '../../../bist/stumps/settings.js';
 import { dieWithLogic } from '../../../ecu/hardware/die.js';
 import { Silicon } from '../../../ecu/hardware/silicon.js';
-import { randomBench, randomCircuit, randomDefects, seeds } from '../../support/random-circuit.js';
+import { randomBench, randomChainDefects, randomCircuit, randomDefects, seeds } from '../../support/random-circuit.js';
 import { ShiftModel } from '../../support/reference-model.js';
 
 function sessionSignatures(plan, defects, die = plan) {
@@ -49,6 +49,28 @@ describe('silicon', () => {
       { seed: 1, numRuns: 200 },
     );
     expect(changed).to.be.above(100);
+  });
+
+  it('gives the signatures that shifting bit by bit gives, with faulty chains and logic defects together', () => {
+    fc.assert(
+      fc.property(seeds(), (seed) => {
+        const plan = randomPlan(seed, 40);
+        const defects = [
+          ...randomChainDefects(plan.circuit, seed, 1 + (seed % 5)),
+          ...randomDefects(plan.circuit, seed, seed % 3),
+        ];
+        expect(sessionSignatures(plan, defects)).to.deep.equal(shifted(plan, defects));
+      }),
+      { seed: 3, numRuns: 150 },
+    );
+  });
+
+  it('carries the bits that slow cells keep of a response into the next load, across blocks of patterns', () => {
+    for (let seed = 0; seed < 4; seed++) {
+      const plan = makePlan(randomCircuit(seed), { patterns: 1100, sessionLength: 1, chains: 1 });
+      const defects = [0, 1, 2, 3].map((cell) => ({ kind: 'chain-slow', cell, activation: 1 }));
+      expect(sessionSignatures(plan, defects)).to.deep.equal(shifted(plan, defects));
+    }
   });
 
   it("matches the plan's signatures and the shifted ones when healthy, across blocks of patterns", () => {

@@ -1,0 +1,39 @@
+import { MOST_CHAIN_RECORDS } from '../../../bist/scan/flush.js';
+import type { ChainEntry } from '../../../proto/chain-record.js';
+
+/** The broken chains. They have a table of their own, since each fills the fail memory with wrong signatures at once. */
+export class ChainMemory {
+  private entries: readonly ChainEntry[] = [];
+  private hasChanged = false;
+
+  get isFull(): boolean {
+    return this.entries.length >= MOST_CHAIN_RECORDS;
+  }
+
+  /** In order of id. */
+  all(): readonly ChainEntry[] {
+    return this.entries;
+  }
+
+  put(entry: ChainEntry): void {
+    this.entries = [...this.entries.filter(({ id }) => id !== entry.id), entry].sort((a, b) => a.id - b.id);
+    this.hasChanged = true;
+  }
+
+  remove(isObsolete: (entry: ChainEntry) => boolean): void {
+    if (!this.entries.some(isObsolete)) return;
+    this.entries = this.entries.filter((entry) => !isObsolete(entry));
+    this.hasChanged = true;
+  }
+
+  /** The table is small, so a change holds all of it. */
+  takeChanges(): readonly ChainEntry[] | undefined {
+    const entries = this.hasChanged ? this.entries : undefined;
+    this.hasChanged = false;
+    return entries;
+  }
+
+  apply(entries: readonly ChainEntry[] | undefined): void {
+    this.entries = entries ?? this.entries;
+  }
+}

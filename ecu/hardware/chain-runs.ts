@@ -1,0 +1,70 @@
+import { sourceCount } from '../../bist/netlist/circuit.js';
+import { Random } from '../../bist/random.js';
+import { isStuck, stuckValue } from '../../bist/scan/chain-fault.js';
+import { drawnForm, type Form } from '../../bist/scan/forms.js';
+import { resetChain, shift, unload, type ChainState } from '../../bist/scan/shift.js';
+import type { ScanRun } from '../../bist/sim/captures.js';
+import type { ActiveDefect } from '../../bist/sim/hooks.js';
+import { bitAt, loadOfStream, type CellBits } from '../../bist/stumps/scan-streams.js';
+import type { Silicon } from './silicon.js';
+
+/** The shifting in the runs of one experiment, through chains that may be faulty. */
+export class ChainRuns {
+  private readonly form: Form;
+  /** For each run so far: its faulty chains after the load, and whether a capture followed. */
+  private readonly loaded: { readonly states: readonly ChainState[]; readonly isFlush: boolean }[] = [];
+
+  constructor(
+    private readonly silicon: Silicon,
+    occasion: string,
+  ) {
+    this.form = drawnForm(new Random(silicon.seed, 'shifts', occasion));
+  }
+
+  get areSound(): boolean {
+    return this.silicon.chainFaults.size === 0;
+  }
+
+  /** Timing faults act only while the chain shifts, but a cell that is stuck for good shows it between captures too. */
+  get stuckCells(): ActiveDefect[] {
+    const { die, chainFaults } = this.silicon;
+    return [...chainFaults].flatMap(([chain, faults]) =>
+      faults.flatMap(({ kind, position, activation }): ActiveDefect[] => {
+        const site = die.stumps.chains[chain][position];
+        if (!isStuck(kind) || activation < 1 || site >= sourceCount(die.circuit)) return [];
+        return [{ behaviour: { kind: stuckValue(kind) ? 'stuck-at-1' : 'stuck-at-0', site } }];
+      }),
+    );
+  }
+
+  /** Begins the next run. */
+  load(stream: Uint8Array, shifts: number, captures: number): ScanRun {
+    const { stumps } = this.silicon.die;
+    const load = loadOfStream(stumps, stream, shifts);
+    const states = [...this.silicon.chainFaults].map(([chain, faults]) => {
+      const cells = stumps.chains[chain];
+      const bits = Array.from({ length: shifts }, (_, at) =>
+        bitAt(stream, (shifts - 1 - at) * stumps.chains.length + chain),
+      );
+      const shifted = shift(this.form, faults, resetChain(cells.length), bits);
+      cells.forEach((cell, position) => {
+        load.cells[cell] = shifted.shown[position] & 1;
+        load.launch[cell] = shifted.launch[position] & 1;
+      });
+      return shifted;
+    });
+    this.loaded.push({ states, isFlush: captures === 0 });
+    return { load, captures };
+  }
+
+  /** Turns what the cells of a run have captured into what comes out. */
+  unload(run: number, captured: CellBits): CellBits {
+    const { states, isFlush } = this.loaded[run];
+    [...this.silicon.chainFaults].forEach(([chain, faults], index) => {
+      const cells = this.silicon.die.stumps.chains[chain];
+      const held = isFlush ? states[index].cells : [...cells].map((cell) => captured[cell]);
+      unload(this.form, faults, states[index], held).forEach((bit, position) => (captured[cells[position]] = bit & 1));
+    });
+    return captured;
+  }
+}

@@ -1,0 +1,54 @@
+import type { ChainFaults } from '../../bist/scan/chain-fault.js';
+import { FLUSH_BITS, FLUSH_PATTERN, flushCycles, flushResponse } from '../../bist/scan/flush.js';
+import { drawnForm } from '../../bist/scan/forms.js';
+import { Random } from '../../bist/random.js';
+import { shiftCount, type Stumps } from '../../bist/stumps/stumps.js';
+import type { FlushResponses } from '../firmware/hardware.js';
+import { Radiation } from './radiation.js';
+import { placeOfUpset } from './strikes.js';
+
+export const NO_WRONG_RESPONSES: FlushResponses = new Map();
+
+/** The chains as a flush meets them. It has a clock and lots of its own, so that it leaves those of the logic test alone. */
+export class FlushPath {
+  faults: ChainFaults = new Map();
+  private readonly radiation: Radiation;
+  private occasion = '';
+  private flushes = 0;
+
+  constructor(
+    private readonly stumps: Stumps,
+    private readonly surroundings: Radiation,
+    private readonly seed: number,
+  ) {
+    this.radiation = new Radiation(seed, surroundings.clockHz);
+  }
+
+  begin(occasion: string): void {
+    this.occasion = occasion;
+    this.flushes = 0;
+  }
+
+  flush(): FlushResponses {
+    const { faults, radiation } = this;
+    const { sources } = this.surroundings;
+    if (faults.size === 0 && sources.every(({ perMs }) => perMs === 0)) return NO_WRONG_RESPONSES;
+
+    const cycles = flushCycles(shiftCount(this.stumps));
+    const start = cycles * this.flushes++;
+    if (start === 0) {
+      radiation.sources = sources;
+      radiation.begin(`flush ${this.occasion}`, 0);
+    }
+    const responses = new Map<number, bigint>();
+    for (const [chain, own] of faults)
+      responses.set(chain, flushResponse(drawnForm(new Random(this.seed, 'flush', this.occasion, start, chain)), own));
+    for (const { cycle, target, place } of radiation.between(start, start + cycles)) {
+      const { chain, depth } = placeOfUpset(this.stumps, place);
+      const bit = cycle - start - depth - FLUSH_BITS;
+      if (target === 'scan-cells' && bit >= 0 && bit < FLUSH_BITS)
+        responses.set(chain, (responses.get(chain) ?? FLUSH_PATTERN) ^ (1n << BigInt(bit)));
+    }
+    return new Map([...responses].filter(([, response]) => response !== FLUSH_PATTERN));
+  }
+}

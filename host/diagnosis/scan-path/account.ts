@@ -1,0 +1,51 @@
+import type { Plan } from '../../../bist/stumps/plan.js';
+import type { FailRecord, UnitMemory } from '../../../proto/unit-memory.js';
+import type { ScanPathDefect } from '../diagnosis.js';
+import type { Evidence } from '../evidence/observations.js';
+import { faultsAt, isTyped, suspectsOf, type Lead } from './lead.js';
+import { matching, wrongRecords } from './signatures.js';
+
+/** The key cycle in which a flush first failed. If none did, the chain may have been faulty all along. */
+export const onsetOf = ({ chainRecords = [] }: UnitMemory): number =>
+  chainRecords.length === 0 ? 0 : Math.min(...chainRecords.map(({ firstKeyCycle }) => firstKeyCycle));
+
+function reproducedRecords(plan: Plan, evidence: Evidence, leads: readonly Lead[]): FailRecord[] {
+  if (!leads.every(isTyped) || leads.some(({ activation, stage }) => activation < 1 || stage === 'flush')) return [];
+  return matching(plan, faultsAt(leads), wrongRecords(evidence)).flatMap(({ record }) => record ?? []);
+}
+
+export interface Account {
+  readonly scanPath: readonly ScanPathDefect[];
+  readonly records: readonly FailRecord[];
+}
+
+/**
+ * Turns leads into the report's defects. They answer for the signatures that they reproduce. If that is none, they answer
+ * for all since the flush first failed: a broken chain spoils every signature.
+ */
+export function accountFor(
+  plan: Plan,
+  memory: UnitMemory,
+  evidence: Evidence,
+  leads: readonly Lead[],
+  needsRetest: boolean,
+): Account {
+  const reproduced = reproducedRecords(plan, evidence, leads);
+  const onset = onsetOf(memory);
+  const records =
+    reproduced.length > 0 ? reproduced : memory.records.filter(({ lastKeyCycle }) => lastKeyCycle >= onset);
+  const scanPath = leads.map((lead): ScanPathDefect => {
+    const { chain, stage } = lead;
+    const suspects = suspectsOf(plan, lead, reproduced.length);
+    const positions = suspects.flatMap(({ sites }) => sites.map(({ position }) => position)).sort((a, b) => a - b);
+    const firstKeyCycle = memory.chainRecords?.find((record) => record.chain === chain)?.firstKeyCycle;
+    const { length } = lead.scores;
+    return {
+      suspects,
+      records: records.map(({ id }) => id),
+      ...(firstKeyCycle !== undefined && { firstKeyCycle }),
+      scanPath: { chain, length, first: positions[0], last: positions[positions.length - 1], stage, needsRetest },
+    };
+  });
+  return { scanPath, records };
+}

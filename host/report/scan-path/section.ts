@@ -1,0 +1,31 @@
+import type { Plan } from '../../../bist/stumps/plan.js';
+import type { Diagnosis, ScanPathDefect } from '../../diagnosis/diagnosis.js';
+import { formatChance } from '../findings.js';
+import { omitted } from '../html/defect-section.js';
+import { html, type Markup } from '../html/markup.js';
+import { figure, htmlTable, section } from '../html/page.js';
+import { chainPicture } from './chain-picture.js';
+import { describeCells, describePositions, describeSignatures, scanPathDetails, scanPathTitle } from './wording.js';
+
+const SUSPECTS_SHOWN = 8;
+
+export function scanPathSection(diagnosis: Diagnosis, defect: ScanPathDefect, plan: Plan): Markup {
+  const rows = defect.suspects
+    .slice(0, SUSPECTS_SHOWN)
+    .map((suspect, index) => [
+      index + 1,
+      html`<code>${describeCells(suspect)}</code>`,
+      describePositions(suspect.sites),
+      html`<span class="whole">${suspect.model}</span>`,
+      html`<b>${formatChance(suspect.probability)}</b>`,
+      describeSignatures(suspect, diagnosis),
+    ]);
+  const shades =
+    defect.suspects.length > 1 ? 'The first suspect is dark red, the others light.' : 'The suspect is red.';
+  return section(
+    scanPathTitle(diagnosis, defect),
+    htmlTable([['Rank', 'Cells', 'In the chain', 'Fault', 'Probability', 'Evidence'], ...rows], 'rlllrl'),
+    omitted(defect.suspects.length - SUSPECTS_SHOWN, 'less likely suspect'),
+    figure(chainPicture(plan, defect), [shades, ...scanPathDetails(defect)].join(' ')),
+  );
+}
