@@ -51,3 +51,10 @@ export const victimsOf = (behaviour: Behaviour): Site[] =>
 /** Whether the defect shows only on an edge, and so depends on the cycle before the capture. */
 export const isTiming = (kind: DefectKind): boolean =>
   kind.startsWith('slow') || kind === 'crosstalk' || kind === 'wrong-sequence';
+
+/** The values that a defect forces its site to. */
+export function forcedValues(kind: DefectKind): FaultKind[] {
+  if (kind === 'stuck-at-0' || kind === 'slow-to-rise' || kind.endsWith('-and')) return ['stuck-at-0'];
+  if (kind === 'stuck-at-1' || kind === 'slow-to-fall' || kind.endsWith('-or')) return ['stuck-at-1'];
+  return ['stuck-at-0', 'stuck-at-1'];
+}

@@ -24,6 +24,12 @@ export function setLane(lanes: Lanes, lane: number, isSet: boolean): void {
   lanes[lane >> 5] = (lanes[lane >> 5] & ~(1 << lane)) | (Number(isSet) << lane);
 }
 
+/** Visits the lanes that are set, in rising order. The bitset may span several blocks. */
+export function forEachLane(lanes: Lanes, visit: (lane: number) => void): void {
+  for (let word = 0; word < lanes.length; word++)
+    for (let bits = lanes[word]; bits !== 0; bits &= bits - 1) visit(32 * word + 31 - Math.clz32(bits & -bits));
+}
+
 export function countBits(word: number): number {
   word -= (word >>> 1) & 0x55555555;
   word = (word & 0x33333333) + ((word >>> 2) & 0x33333333);

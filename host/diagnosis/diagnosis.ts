@@ -9,7 +9,7 @@ export type Verdict = 'pass' | 'transient' | 'intermittent' | 'permanent' | 'inc
 
 /** The methods that read a fail memory, and those that question a unit on the bench. The default does both. */
 export const MEMORY_METHODS = ['likelihood', 'published', 'slat', 'published-multiple'] as const;
-export const RETEST_METHODS = ['likelihood'] as const;
+export const RETEST_METHODS = ['likelihood', 'adaptive'] as const;
 export type MemoryMethod = (typeof MEMORY_METHODS)[number];
 export type RetestMethod = (typeof RETEST_METHODS)[number];
 export type Method = MemoryMethod | RetestMethod;
@@ -27,6 +27,15 @@ export interface SuspectSite extends SiteName {
   readonly model?: DefectKind;
 }
 
+/** Failing bits, over all patterns: of both the unit and a fault, of the fault alone, and of the unit alone. */
+export interface EvidenceTuple {
+  readonly sigma: number;
+  readonly iota: number;
+  readonly tau: number;
+  /** The sum of the lesser of σ and ι in each pattern. */
+  readonly gamma: number;
+}
+
 /** Sites that the evidence cannot tell apart, and what would be wrong there. */
 export interface Suspect {
   /** That of the first site. `inverted` means wrong in both directions, under a condition that is not known. */
@@ -38,6 +47,10 @@ export interface Suspect {
   readonly explains: number;
   /** In how many failing patterns of a retest it has a part. */
   readonly failingPatterns?: number;
+  /** After a retest, for a first suspect: its collapsed faults that are not proven to act just as the best one does. */
+  readonly unprovenTies?: number;
+  /** From the method `adaptive`. */
+  readonly evidence?: EvidenceTuple;
   /** If the fault acts only in some of the patterns that would show it: the estimated share of them. */
   readonly activation?: number;
   /** For a bridge or crosstalk: the nets that could be on the other side. */

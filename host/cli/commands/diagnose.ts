@@ -49,7 +49,7 @@ async function locate(file: string, plan: Plan, dump: Dump, flags: Flags, thread
     return { diagnosis: await repeatRetest(plan, dump, retestsOf(file, dump, plan), { ...work, method }) };
   }
   if (isAmong(MEMORY_METHODS, method)) return { diagnosis: diagnose(plan, dump, { ...work, method }) };
-  throw new UsageError(`the method ${String(method)} needs the unit on --port, or a dump that holds a retest`);
+  throw new UsageError(`the method ${method} needs the unit on --port, or a dump that holds a retest`);
 }
 
 async function run(file: string, flags: Flags, command: Command): Promise<void> {

@@ -4,12 +4,15 @@ import { checkDumpFitsPlan, conclude, findInMemory, type DiagnoseOptions } from 
 import type { Diagnosis, RetestMethod, RetestStep } from '../diagnosis.js';
 import { readEvidence } from '../evidence/observations.js';
 import type { Findings } from '../findings.js';
+import { logicStage } from './logic/logic-stage.js';
+import { publishedStage } from './logic/published-stage.js';
 import { Probe, type Source } from './probe.js';
 import type { Bench, Stage, StageFindings } from './stage.js';
 
 /** The stages of each method, in the order in which they run. */
 const STAGES: Record<RetestMethod, readonly Stage[]> = {
-  likelihood: [],
+  likelihood: [logicStage],
+  adaptive: [publishedStage],
 };
 
 export interface RetestOptions extends Omit<DiagnoseOptions, 'method'> {

@@ -1,5 +1,5 @@
-import { representative, type FaultKind } from '../../../bist/faults/collapse.js';
-import { victimsOf, type Defect, type DefectKind } from '../../../bist/faults/defect.js';
+import { representative } from '../../../bist/faults/collapse.js';
+import { forcedValues, victimsOf, type Defect, type DefectKind } from '../../../bist/faults/defect.js';
 import { parseSite } from '../../../bist/faults/injection.js';
 import { formatSite, gateOfSite, nameSite, type Site } from '../../../bist/faults/site.js';
 import { Gate, type Circuit } from '../../../bist/netlist/circuit.js';
@@ -28,13 +28,6 @@ export interface ClaimScore {
   readonly nets: number;
 }
 
-/** The values that a defect forces its site to. */
-function forcedValues(kind: DefectKind): FaultKind[] {
-  if (kind === 'stuck-at-0' || kind === 'slow-to-rise' || kind.endsWith('-and')) return ['stuck-at-0'];
-  if (kind === 'stuck-at-1' || kind === 'slow-to-fall' || kind.endsWith('-or')) return ['stuck-at-1'];
-  return ['stuck-at-0', 'stuck-at-1'];
-}
-
 function collapsedFaults(circuit: Circuit, site: Site, model: DefectKind): string[] {
   return forcedValues(model).map((kind) => Object.values(representative(circuit, { site, kind })).join());
 }
@@ -45,7 +38,7 @@ function fanOutNode(circuit: Circuit, site: Site): number {
   return circuit.kinds[stem] === Gate.Capture ? circuit.pins[circuit.firstPin[stem]] : stem;
 }
 
-function siteIn(circuit: Circuit, suspect: Suspect, defect: Defect): Suspect['sites'][number] | undefined {
+export function siteIn(circuit: Circuit, suspect: Suspect, defect: Defect): Suspect['sites'][number] | undefined {
   const names = victimsOf(defect).map((site) => formatSite(nameSite(circuit, site)));
   return suspect.sites.find((site) => names.includes(formatSite(site)));
 }

@@ -3,6 +3,7 @@ import type { Study } from './study.js';
 /** By a campaign's `study` key. Each is loaded only when a campaign names it. */
 const STUDIES = {
   field: () => import('./studies/field.js'),
+  retest: () => import('./studies/retest.js'),
   'slow-gates': () => import('./studies/slow-gates.js'),
   'early-warning': () => import('./studies/early-warning.js'),
 } satisfies Record<string, () => Promise<{ study: Study }>>;

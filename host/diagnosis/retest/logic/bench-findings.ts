@@ -1,0 +1,83 @@
+import type { FailRecord } from '../../../../proto/unit-memory.js';
+import { plural } from '../../../quantities.js';
+import type { Suspect } from '../../diagnosis.js';
+import { Explanation } from '../../evidence/explanation.js';
+import { LaneMap } from '../../evidence/lane-map.js';
+import { readEvidence } from '../../evidence/observations.js';
+import { Replay } from '../../evidence/replay.js';
+import type { Finding, Findings } from '../../findings.js';
+import type { Hypothesis } from '../../ranking/hypothesis.js';
+import type { Bench } from '../stage.js';
+import { countTies } from './ties.js';
+
+/** A defect as the retest saw it. The suspects' `explains` still counts failing runs. */
+export interface BenchDefect {
+  readonly best: Hypothesis;
+  readonly suspects: readonly Suspect[];
+}
+
+export interface BenchResult {
+  readonly defects: readonly BenchDefect[];
+  /** Failing runs that they leave unexplained. */
+  readonly unexplained: number;
+  readonly isFlaky: boolean;
+  readonly isCutShort: boolean;
+}
+
+/** Holds the defects against the fail memory: which records they explain together, and in which each has a part. */
+function withRecords(bench: Bench, defects: readonly BenchDefect[]): Pick<Findings, 'defects' | 'explained'> {
+  const { plan, memory, threads } = bench;
+  const observations = readEvidence(plan, memory).observations.filter(({ record }) => record);
+  const choices = defects.map(({ best }) => ({ ...best, stem: 0, gain: 0, explains: 0, pool: [] }));
+  const explanation = new Explanation(Replay.of(plan, threads), LaneMap.of(plan, observations), choices);
+  const openIn = (some: Explanation): FailRecord[] => some.openObservations().flatMap(({ record }) => record ?? []);
+  const open = new Set(openIn(explanation));
+  return {
+    explained: new Set(observations.flatMap(({ record }) => (record && !open.has(record) ? [record] : []))),
+    defects: defects.map(({ suspects }, index): Finding => {
+      const records = openIn(explanation.without(choices[index])).filter((record) => !open.has(record));
+      const recount = (suspect: Suspect): Suspect => ({
+        ...suspect,
+        explains: records.length,
+        failingPatterns: suspect.explains,
+      });
+      return { suspects: suspects.map(recount), records };
+    }),
+  };
+}
+
+/** The retest has the last word on what it saw. A defect that showed only in the field is kept as the field saw it. */
+export function benchFindings(bench: Bench, { defects, unexplained, isFlaky, isCutShort }: BenchResult): Findings {
+  const { circuit } = bench.plan;
+  const field = bench.fieldFindings();
+  const seen = withRecords(bench, defects);
+  const isNoBetter =
+    seen.explained.size < field.explained.size ||
+    (seen.explained.size === field.explained.size &&
+      countTies(circuit, seen.defects) > countTies(circuit, field.defects));
+  if (isCutShort && field.defects.length > 0 && isNoBetter)
+    return { ...field, notes: [...field.notes, 'The retest ended before it could improve on the fail memory.'] };
+
+  const isLeft = (record: FailRecord): boolean => !seen.explained.has(record);
+  const absent = field.defects.filter(({ records }) => 2 * records.filter(isLeft).length > records.length);
+  const failedInField = bench.memory.records.some(({ classification }) => classification !== 'transient');
+  const failedHere = defects.length > 0 || unexplained > 0;
+  const hasVanished = !failedHere && !isCutShort && (failedInField || absent.length > 0);
+  const isSteady = defects.some(({ best }) => best.rate === undefined) || !isFlaky;
+  const notes: Record<string, boolean> = {
+    'The unit passed the retest, so its defect comes and goes. Retest it under the conditions of its fail records.':
+      hasVanished,
+    [`${plural(absent.length, 'defect')}, listed last, showed only in the field.`]: failedHere && absent.length > 0,
+    [`No suspect explains ${plural(unexplained, 'failing pattern')} of the retest.`]: unexplained > 0,
+    'The retest ended early, so further patterns might still narrow the suspects.': isCutShort,
+  };
+  return {
+    defects: [...seen.defects, ...absent],
+    explained: new Set([
+      ...seen.explained,
+      ...(failedHere ? absent.flatMap(({ records }) => records) : field.explained),
+    ]),
+    notes: [...(failedHere ? [] : field.notes), ...Object.keys(notes).filter((note) => notes[note])],
+    ...((failedHere || hasVanished) && { verdict: failedHere && isSteady ? 'permanent' : 'intermittent' }),
+  };
+}

@@ -1,0 +1,124 @@
+import { misrOf } from '../../../../bist/stumps/misr.js';
+import { signatureOfCells, type Load } from '../../../../bist/stumps/scan-streams.js';
+import { sessionPatterns } from '../../../../bist/stumps/settings.js';
+import { runCount, type Experiment, type Observation } from '../../../../proto/experiment.js';
+import { Replay } from '../../evidence/replay.js';
+import { loadsExperiment, observedCells, observedSignatures, runsOf } from '../runs.js';
+import type { Bench } from '../stage.js';
+import { ResponseLog, type Test } from './response-log.js';
+
+/** Of a longer test, the sessions that failed are rerun first. */
+const MOST_RERUN = 16_384;
+/** A narrower signature matches by chance too often to stand for a run's bits, so fewer patterns are unloaded instead. */
+const [TRUSTED_SIGNATURE_BITS, MOST_RERUN_RAW] = [20, 2048];
+const REPEATED_PATTERNS = 4096;
+
+/** So many of `items`, evenly spread, and each several times if they are too few. */
+export const spread = <Item>(items: readonly Item[], count: number): Item[] =>
+  items.length === 0 ? [] : Array.from({ length: count }, (_, at) => items[Math.floor((at * items.length) / count)]);
+
+/** Puts questions with one capture to the unit, and the answers into a log. */
+export class Examiner {
+  readonly log: ResponseLog;
+  /** Whether a pattern was ever answered in two ways. */
+  isFlaky = false;
+  /** Whether a question went unanswered. */
+  isCutShort = false;
+  private readonly unloaded = new Set<number>();
+
+  constructor(private readonly bench: Bench) {
+    this.log = new ResponseLog(Replay.of(bench.plan, bench.threads));
+  }
+
+  /** The patterns of the sessions that went wrong in the field, those with a record first. */
+  get suspectPatterns(): number[] {
+    const { records, sessions } = this.bench.memory;
+    const lasting = records.filter(({ classification }) => classification !== 'transient');
+    const unrecorded = [...sessions.keys()].filter((session) => ['failed', 'retried'].includes(sessions[session]));
+    return this.patternsOf([...[...lasting, ...records].map(({ session }) => session), ...unrecorded], MOST_RERUN);
+  }
+
+  /** Runs the test again. Returns the number of patterns that were answered. */
+  rerun(): Promise<number> {
+    const { plan, memory } = this.bench;
+    const most = misrOf(plan.stumps).width < TRUSTED_SIGNATURE_BITS ? MOST_RERUN_RAW : MOST_RERUN;
+    const patterns = new Set([...this.suspectPatterns, ...this.patternsOf([...memory.sessions.keys()], most)]);
+    return this.runPatterns([...patterns].slice(0, most).sort((a, b) => a - b));
+  }
+
+  /** Gives an intermittent defect many more chances where it showed in the field. */
+  async repeatSuspectPatterns(): Promise<number> {
+    const patterns = this.suspectPatterns.slice(0, REPEATED_PATTERNS / 8);
+    const repeats = Math.floor(REPEATED_PATTERNS / patterns.length);
+    return this.runPatterns(patterns.length > 0 ? Array.from({ length: repeats }, () => patterns).flat() : []);
+  }
+
+  /** The failing runs of which only the signature is known, and whose patterns have not been unloaded. */
+  get unopened(): number[] {
+    return this.log.opaque.filter((lane) => !this.unloaded.has(lane));
+  }
+
+  /** Runs the patterns of these lanes again for their bits. Returns how many gave the signature that they gave before. */
+  async unload(lanes: readonly number[]): Promise<number> {
+    const { log } = this;
+    const { stumps } = this.bench.plan;
+    const patterns = lanes.map((lane) => log.testIn(lane) as number);
+    const observation = await this.observe({ kind: 'plan', patterns, captures: 1, readout: 'unload' });
+    const answered = patternsIn(observation);
+    let [at, same] = [0, 0];
+    observedCells(stumps, observation).forEach((cells, run) => {
+      const lane = lanes[(at = patterns.indexOf(answered[run], at) + 1) - 1];
+      const signature = log.signatureIn(lane);
+      const isSame = signature === signatureOfCells(stumps, cells);
+      if (isSame) log.reveal(lane, cells);
+      else log.addUnload(answered[run], cells);
+      this.isFlaky ||= !isSame && signature !== undefined;
+      same += Number(isSame);
+    });
+    for (const lane of lanes) this.unloaded.add(lane);
+    return same;
+  }
+
+  async apply(loads: readonly Load[]): Promise<void> {
+    const { stumps } = this.bench.plan;
+    const observation = await this.observe(loadsExperiment(stumps, loads));
+    const runs = runsOf(stumps, observation.experiment);
+    observedCells(stumps, observation).forEach((cells, run) => this.log.addUnload(runs[run].load, cells));
+  }
+
+  loadOf(test: Test): Load {
+    if (typeof test !== 'number') return test;
+    return runsOf(this.bench.plan.stumps, { kind: 'plan', patterns: [test], captures: 1 })[0].load;
+  }
+
+  private async runPatterns(patterns: readonly number[]): Promise<number> {
+    const { log } = this;
+    const { stumps } = this.bench.plan;
+    const readout = misrOf(stumps).width < TRUSTED_SIGNATURE_BITS ? 'unload' : 'signature';
+    const observation = await this.observe({ kind: 'plan', patterns, captures: 1, readout });
+    const answered = patternsIn(observation);
+    if (readout === 'unload')
+      observedCells(stumps, observation).forEach((cells, run) => log.addUnload(answered[run], cells));
+    else observedSignatures(observation).forEach((signature, run) => log.addSignature(answered[run], signature));
+    log.learnFrom([]);
+    return answered.length;
+  }
+
+  private async observe(experiment: Experiment): Promise<Observation> {
+    const observation = await this.bench.probe.observe(experiment);
+    this.isCutShort ||= observation.answers.length < runCount(experiment);
+    return observation;
+  }
+
+  private patternsOf(sessions: readonly number[], most: number): number[] {
+    const patterns: number[] = [];
+    for (const session of new Set(sessions)) {
+      const { first, count } = sessionPatterns(this.bench.plan.settings, session);
+      for (let at = 0; at < count && patterns.length < most; at++) patterns.push(first + at);
+    }
+    return patterns;
+  }
+}
+
+const patternsIn = ({ experiment }: Observation): readonly number[] =>
+  experiment.kind === 'plan' ? experiment.patterns : [];

@@ -1,0 +1,155 @@
+import { victimsOf } from '../../../../bist/faults/defect.js';
+import { parseSite } from '../../../../bist/faults/injection.js';
+import { formatSite, gateOfSite } from '../../../../bist/faults/site.js';
+import type { Circuit } from '../../../../bist/netlist/circuit.js';
+import { fanoutOf } from '../../../../bist/netlist/fanout.js';
+import type { Load } from '../../../../bist/stumps/scan-streams.js';
+import { formatCount, plural } from '../../../quantities.js';
+import type { Findings } from '../../findings.js';
+import { suspectsOf } from '../../ranking/suspects.js';
+import type { Bench, Stage } from '../stage.js';
+import { benchFindings, type BenchDefect } from './bench-findings.js';
+import { Examiner, spread } from './examiner.js';
+import { LoadMaker } from './load-maker.js';
+import type { Found } from './review.js';
+import { ENOUGH_SHOWINGS, Rivalries } from './rivalries.js';
+import { provoke } from './provoke.js';
+import { Theory } from './theory.js';
+import { collapsedName, countTies, tiesIn } from './ties.js';
+
+const MOST_ROUNDS = 16;
+const UNLOADS_A_ROUND = 64;
+/** An intermittent failure is asked for again in so many rounds, of so many runs. */
+const [MOST_REPEATS, RUNS_A_REPEAT] = [3, 192];
+const LOADS_A_DEFECT = 96;
+/** Unexplained runs are applied again with these shares of their cells inverted, in so many rounds. */
+const [VARIED_SHARES, MOST_VARIATIONS, RUNS_A_VARIATION] = [[0, 1 / 64, 1 / 16, 1 / 8], 2, 48];
+
+function stemsOf(circuit: Circuit, { defects }: Findings): number[] {
+  const sites = defects.flatMap(({ suspects }) => suspects[0].sites.slice(0, 16));
+  return sites.map((site) => fanoutOf(circuit).stemOf[gateOfSite(circuit, parseSite(circuit, formatSite(site)))]);
+}
+
+/** Asks, revises the theory, and asks again, until no question is left that could change it. */
+class AdaptiveLoop {
+  private readonly circuit: Circuit;
+  private readonly theory: Theory;
+  private readonly maker: LoadMaker;
+  private readonly rivalries: Rivalries;
+  private readonly used = { repeats: 0, variations: 0 };
+
+  constructor(
+    private readonly bench: Bench,
+    private readonly examiner: Examiner,
+  ) {
+    this.circuit = bench.plan.circuit;
+    this.theory = new Theory(examiner.log, stemsOf(this.circuit, bench.fieldFindings()));
+    this.maker = new LoadMaker(bench.plan);
+    this.rivalries = new Rivalries(this.circuit, this.maker);
+  }
+
+  async run(): Promise<Findings> {
+    const { examiner, theory } = this;
+    if (theory.survey.open.length > 0) theory.revise();
+    for (let round = 0; round < MOST_ROUNDS; round++) {
+      const asked = this.bench.probe.spent.patterns;
+      const purpose = await this.ask();
+      if (this.bench.probe.spent.patterns === asked) break;
+      theory.revise();
+      this.bench.report(purpose, this.describe(), countTies(this.circuit, theory.defects.map(this.suspectsOf)));
+    }
+    // One run is no proof of a defect that then never showed again.
+    const defects = theory.defects.filter(({ active, ranking }) => !active || ranking[0].explains > 1);
+    return benchFindings(this.bench, {
+      defects: defects.map((defect) => this.withProofs(defect)).sort(byCertainty),
+      unexplained: this.unexplained + theory.defects.length - defects.length,
+      isFlaky: examiner.isFlaky,
+      isCutShort: examiner.isCutShort,
+    });
+  }
+
+  private get unexplained(): number {
+    return this.theory.survey.open.length + this.examiner.log.opaque.length;
+  }
+
+  /** Puts the most pressing question, if there is one, and says what it was for. */
+  private async ask(): Promise<string> {
+    const { examiner, theory, used } = this;
+    const { opaque } = examiner.log;
+    const { unopened } = examiner;
+    const isGrowing = theory.survey.open.length < UNLOADS_A_ROUND;
+    if (unopened.length > 0 && isGrowing && used.repeats === 0) {
+      const same = await examiner.unload(spread(unopened, Math.min(unopened.length, UNLOADS_A_ROUND)));
+      if (same < Math.min(unopened.length, UNLOADS_A_ROUND) / 4) used.repeats++;
+      return 'unload failing patterns';
+    }
+    if (opaque.length > 0 && examiner.isFlaky && used.repeats++ <= MOST_REPEATS) {
+      await examiner.unload(spread(opaque, Math.min(RUNS_A_REPEAT, 32 * opaque.length)));
+      return 'repeat patterns that failed once';
+    }
+    for (const [purpose, make] of this.questions) {
+      const loads = make();
+      if (loads.length === 0) continue;
+      await examiner.apply(loads);
+      return purpose;
+    }
+    return '';
+  }
+
+  private readonly questions: readonly (readonly [purpose: string, loads: () => Load[]])[] = [
+    [
+      'tell suspects apart',
+      () => this.theory.defects.flatMap(({ ranking }) => this.rivalries.testsFor(ranking, LOADS_A_DEFECT)),
+    ],
+    ['vary patterns that failed', () => this.variations()],
+  ];
+
+  /** What is near a failing load tends to fail too, whatever rare condition it meets. */
+  private variations(): Load[] {
+    const { theory, examiner } = this;
+    const rare = theory.defects.filter(({ ranking }) => ranking[0].explains < ENOUGH_SHOWINGS / 2);
+    if (theory.survey.open.length + rare.length === 0 || this.used.variations++ >= MOST_VARIATIONS) return [];
+    return spread(theory.openWithout(rare), RUNS_A_VARIATION).map((lane, index) =>
+      this.maker.vary(examiner.loadOf(examiner.log.testIn(lane)), VARIED_SHARES[index % VARIED_SHARES.length]),
+    );
+  }
+
+  private readonly suspectsOf = ({ ranking }: Found): BenchDefect => ({
+    best: ranking[0],
+    suspects: suspectsOf(this.circuit, ranking, 1),
+  });
+
+  /** Adds to the first suspect how many of its collapsed faults are not proven to act just as the best does. */
+  private withProofs(defect: Found): BenchDefect {
+    const { best, suspects } = this.suspectsOf(defect);
+    const open = tiesIn(this.circuit, suspects[0]);
+    for (const { behaviour } of defect.ranking) {
+      const names = victimsOf(behaviour).map((site) => collapsedName(this.circuit, site, behaviour.kind));
+      if (names.some((name) => open.has(name)) && this.rivalries.areEquivalent(best.behaviour, behaviour))
+        for (const name of names) open.delete(name);
+    }
+    return { best, suspects: suspects.with(0, { ...suspects[0], unprovenTies: open.size }) };
+  }
+
+  private describe(): string {
+    const models = this.theory.defects.map(
+      ({ behaviour, active }) => `${active ? 'conditional ' : ''}${behaviour.kind}`,
+    );
+    const found = models.length > 2 ? plural(models.length, 'defect') : models.join(' and ') || 'no defect yet';
+    return found + (this.unexplained > 0 ? `; ${formatCount(this.unexplained)} unexplained` : '');
+  }
+}
+
+const byCertainty = ({ suspects: [a] }: BenchDefect, { suspects: [b] }: BenchDefect): number =>
+  b.probability - a.probability || b.explains - a.explains;
+
+/** Locates any number of defects in the logic, of any kind. It relies on the scan chains. */
+export const logicStage: Stage = async (bench) => {
+  const field = bench.fieldFindings();
+  const left = bench.memory.records.length - field.explained.size;
+  const outcome = plural(field.defects.length, 'defect') + (left > 0 ? `; ${formatCount(left)} unexplained` : '');
+  bench.report('read the fail memory', outcome, countTies(bench.plan.circuit, field.defects));
+  const examiner = new Examiner(bench);
+  await provoke(bench, examiner);
+  return new AdaptiveLoop(bench, examiner).run();
+};
