@@ -1,6 +1,6 @@
 import { quote } from '../input/input-error.js';
 import { inputsOf, type Circuit } from '../netlist/circuit.js';
-import { coverOfTable, tableOfGate } from '../netlist/truth-table.js';
+import { coverOfTable, evaluateCover, tableOfGate, tabulate } from '../netlist/truth-table.js';
 import type { Behaviour } from './defect.js';
 
 // A row of a gate's truth table is written as the values of its inputs, the first input first: `01`. A sequence is the
@@ -21,6 +21,22 @@ export function parseConditions(text: string, example: string): string[] {
   const odd = conditions.find((condition) => shapeOf(condition) !== shapeOf(example));
   if (odd === undefined) return [...new Set(conditions)];
   throw new RangeError(`expected this gate's input values in the form ${example}, joined by +, not ${quote(odd)}`);
+}
+
+/** One bit for each row that a wrong gate has wrong. */
+export function wrongRowsOf(circuit: Circuit, defect: Behaviour): bigint {
+  if (defect.kind !== 'wrong-gate') return 0n;
+  const table = tabulate(inputsOf(circuit, defect.site).length, (values) => evaluateCover(defect.cover, values));
+  return table ^ tableOfGate(circuit, defect.site);
+}
+
+/** The rows, or the sequences, under which a defect inverts the output of the gate that it is in. */
+export function conditionsOfDefect(circuit: Circuit, defect: Behaviour): readonly string[] {
+  if ('sequences' in defect) return defect.sequences;
+  const [inputs, wrong] = [inputsOf(circuit, defect.site).length, wrongRowsOf(circuit, defect)];
+  return [...Array(2 ** inputs).keys()]
+    .filter((row) => (wrong >> BigInt(row)) & 1n)
+    .map((row) => formatRow(row, inputs));
 }
 
 /** The defect that inverts a gate's output under the given rows, or under the given sequences. */

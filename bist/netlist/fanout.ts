@@ -36,12 +36,12 @@ export function readerCount({ firstReader }: Fanout, net: number): number {
   return firstReader[net + 1] - firstReader[net];
 }
 
-/** Non-zero for `start` and for every net that depends on it. */
-export function outputCone(circuit: Circuit, start: number): Uint8Array {
+/** Non-zero for each of `starts` and for every net that depends on one. */
+export function outputCone(circuit: Circuit, ...starts: number[]): Uint8Array {
   const { firstReader, readers } = fanoutOf(circuit);
   const inside = new Uint8Array(netCount(circuit));
-  inside[start] = 1;
-  for (let net = start; net >= 0; net = inside.indexOf(1, net + 1)) {
+  for (const start of starts) inside[start] = 1;
+  for (let net = inside.indexOf(1); net >= 0; net = inside.indexOf(1, net + 1)) {
     for (let at = firstReader[net]; at < firstReader[net + 1]; at++) inside[readers[at]] = 1;
   }
   return inside;

@@ -35,3 +35,16 @@ export function countBits(word: number): number {
   word = (word & 0x33333333) + ((word >>> 2) & 0x33333333);
   return Math.imul((word + (word >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
 }
+
+export const countLanes = (lanes: Lanes): number => lanes.reduce((count, word) => count + countBits(word), 0);
+
+export const isEmpty = (lanes: Lanes): boolean => lanes.every((word) => word === 0);
+
+/** Whether every lane of `part` is in `whole`. */
+export const isWithin = (part: Lanes, whole: Lanes): boolean => part.every((word, at) => (word & ~whole[at]) === 0);
+
+/** Adds `more` to `lanes`, and returns those. */
+export function addLanes(lanes: Lanes, more: Lanes): Lanes {
+  for (let word = 0; word < LANE_WORDS; word++) lanes[word] |= more[word];
+  return lanes;
+}

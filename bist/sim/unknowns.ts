@@ -5,7 +5,7 @@ import { LANE_WORDS, lanesAt, noLanes, type Lanes } from './lanes.js';
 
 /** The lanes of one word in which a literal is true, given `LANE_WORDS` words of values for each net. */
 export const literalAt = (values: Int32Array, literal: Literal, word: number): number =>
-  values[(literal >> 1) * LANE_WORDS + word] ^ -(literal & 1);
+  values[(literal >> 1) * LANE_WORDS + word] ^ (0 - (literal & 1));
 
 /**
  * Three-valued simulation of a block of patterns. Wherever a net is not X, it has the value that it takes for any choice
@@ -18,6 +18,10 @@ export class Unknowns {
   readonly nets: number[] = [];
   private readonly waiting: Uint8Array;
   private readonly output = noLanes();
+  /** Where some product is known to be true; where the present one may be; and where it has an unknown literal. */
+  private readonly certain = noLanes();
+  private readonly allowed = noLanes();
+  private readonly open = noLanes();
 
   constructor(private readonly circuit: Circuit) {
     this.lanes = new Int32Array(netCount(circuit) * LANE_WORDS);
@@ -51,28 +55,35 @@ export class Unknowns {
 
   /** The lanes in which a gate's inputs, as they stand, leave its output open. The result holds until the next call. */
   fromInputs(values: Int32Array, gate: number): Lanes {
-    const { lanes, output } = this;
+    const { lanes, output, certain, allowed, open } = this;
     const { firstPin, pins } = this.circuit;
     const products = productsOf(this.circuit, gate);
-    for (let word = 0; word < LANE_WORDS; word++) {
-      let [possible, certain] = [0, 0];
-      if (!products) {
-        for (let pin = firstPin[gate]; pin < firstPin[gate + 1]; pin++)
-          possible |= lanes[pins[pin] * LANE_WORDS + word];
-      } else {
-        for (const product of products) {
-          let [allowed, open] = [-1, 0];
-          for (const literal of product) {
-            const unknown = lanes[(literal >> 1) * LANE_WORDS + word];
-            allowed &= literalAt(values, literal, word) | unknown;
-            open |= unknown;
-          }
-          possible |= allowed;
-          certain |= allowed & ~open;
-        }
+    for (let word = 0; word < LANE_WORDS; word++) output[word] = certain[word] = 0;
+    if (!products) {
+      for (let pin = firstPin[gate]; pin < firstPin[gate + 1]; pin++)
+        for (let word = 0; word < LANE_WORDS; word++) output[word] |= lanes[pins[pin] * LANE_WORDS + word];
+      return output;
+    }
+    for (const product of products) {
+      this.weigh(values, product);
+      for (let word = 0; word < LANE_WORDS; word++) {
+        certain[word] |= allowed[word] & ~open[word];
+        output[word] = (output[word] | allowed[word]) & ~certain[word];
       }
-      output[word] = possible & ~certain;
     }
     return output;
+  }
+
+  private weigh(values: Int32Array, product: readonly Literal[]): void {
+    const { lanes, allowed, open } = this;
+    for (let word = 0; word < LANE_WORDS; word++) allowed[word] = ~(open[word] = 0);
+    for (const literal of product) {
+      const first = (literal >> 1) * LANE_WORDS;
+      const inversion = 0 - (literal & 1);
+      for (let word = 0; word < LANE_WORDS; word++) {
+        allowed[word] &= (values[first + word] ^ inversion) | lanes[first + word];
+        open[word] |= lanes[first + word];
+      }
+    }
   }
 }
