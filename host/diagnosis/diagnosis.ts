@@ -9,7 +9,8 @@ export type Verdict = 'pass' | 'transient' | 'intermittent' | 'permanent' | 'inc
 
 /** The methods that read a fail memory, and those that question a unit on the bench. The default does both. */
 export const MEMORY_METHODS = ['likelihood', 'published', 'slat', 'published-multiple'] as const;
-export const RETEST_METHODS = ['likelihood', 'adaptive'] as const;
+export const RAW_METHOD_NAMES = ['derric', 'dsie', 'stuck-at-cover', 'cell-internal'] as const;
+export const RETEST_METHODS = ['likelihood', 'adaptive', ...RAW_METHOD_NAMES] as const;
 export type MemoryMethod = (typeof MEMORY_METHODS)[number];
 export type RetestMethod = (typeof RETEST_METHODS)[number];
 export type Method = MemoryMethod | RetestMethod;
@@ -22,9 +23,19 @@ export const isAmong = <Some extends Method>(methods: readonly Some[], method: M
 /** The methods that need one signature a pattern. */
 export const PER_PATTERN_METHODS: readonly Method[] = ['slat', 'published-multiple'];
 
+/** A cell's input values, as rows (`01`) or as sequences of two rows (`11-01`). Those in neither list are not known. */
+export interface CellConditions {
+  readonly failing: readonly string[];
+  readonly passing: readonly string[];
+}
+
 export interface SuspectSite extends SiteName {
   /** Given where it differs from the suspect's, as it does an inverter away. */
   readonly model?: DefectKind;
+  /** For a defect inside a cell: when its output is wrong, and when it is right. */
+  readonly conditions?: CellConditions;
+  /** From DERRIC: every physical cause that the line's waveforms allow. */
+  readonly causes?: readonly string[];
 }
 
 /** Failing bits, over all patterns: of both the unit and a fault, of the fault alone, and of the unit alone. */

@@ -34,9 +34,15 @@ export function cellOf({ instance, pin, cell }: SiteName): string {
   return [terminal, cell && `(${cell})`].filter(Boolean).join(' ');
 }
 
+const CONDITIONS_SHOWN = 8;
+
+/** When a cell's output would have to be wrong, as in `wrong at 01, 11`. Empty for other sites. */
+export const failingConditions = ({ conditions }: SuspectSite): string =>
+  conditions ? `wrong at ${listSome(conditions.failing, CONDITIONS_SHOWN) || 'none of the inputs seen'}` : '';
+
 export function describeSite(site: SuspectSite): string {
   const cell = cellOf(site);
-  return [formatSite(site), cell && `at ${cell}`, site.model].filter(Boolean).join(' ');
+  return [formatSite(site), cell && `at ${cell}`, site.model, failingConditions(site)].filter(Boolean).join(' ');
 }
 
 /** The first few items, and how many more there are. */
@@ -73,12 +79,17 @@ export const describeExplained = (suspect: Omit<Suspect, 'model' | 'sites'>, { s
   (suspect.failingPatterns === undefined ? '' : ` and ${plural(suspect.failingPatterns, 'failing pattern')}`);
 
 /** What is known of a suspect beyond its site and model. */
-export function suspectDetails({ activation, aggressors, function: seen }: Suspect): string[] {
+export function suspectDetails({ activation, aggressors, function: seen, sites: [first] }: Suspect): string[] {
   const details: string[] = [];
   if (activation !== undefined)
     details.push(`acts in an estimated ${formatChance(activation)} of the patterns that show it`);
   if (aggressors?.length) details.push(`the other net is one of: ${listSome(aggressors.map(formatSite), 4)}`);
   if (seen !== undefined) details.push(`the gate was seen to compute ${seen}`);
+  if (first.conditions) {
+    const right = listSome(first.conditions.passing, CONDITIONS_SHOWN);
+    details.push(`by its inputs, the cell is ${failingConditions(first)}${right && `, and right at ${right}`}`);
+  }
+  if (first.causes) details.push(`possible causes: ${first.causes.join(', ')}`);
   return details;
 }
 

@@ -2,14 +2,30 @@ import { Option, type Command } from 'commander';
 import type { Plan } from '../../../bist/stumps/plan.js';
 import type { Dump } from '../../../proto/unit-memory.js';
 import { checkDumpFitsPlan, diagnose } from '../../diagnosis/diagnose.js';
-import { isAmong, MEMORY_METHODS, METHODS, RETEST_METHODS, type Method } from '../../diagnosis/diagnosis.js';
+import {
+  isAmong,
+  MEMORY_METHODS,
+  METHODS,
+  RAW_METHOD_NAMES,
+  RETEST_METHODS,
+  type Method,
+} from '../../diagnosis/diagnosis.js';
+import { parsePartitioning, type Partitioning } from '../../diagnosis/partition/partitioning.js';
 import { DEFAULT_BUDGET } from '../../diagnosis/retest/probe.js';
 import { readDump } from '../../files/dump-file.js';
 import { readPlan } from '../../files/plan-file.js';
 import { writeAtomically } from '../../files/write-atomically.js';
 import { describeDiagnosis } from '../../report/diagnosis-text.js';
 import { addLinkOptions, keyOption, waitingTime } from '../link-options.js';
-import { addExamples, jsonOption, refuseToOverwrite, threadsOption, UsageError, wholeNumber } from '../options.js';
+import {
+  addExamples,
+  jsonOption,
+  parsedBy,
+  refuseToOverwrite,
+  threadsOption,
+  UsageError,
+  wholeNumber,
+} from '../options.js';
 import { printResult, warn } from '../output.js';
 import { hideProgress, progressBar } from '../progress.js';
 import type { Result, RetestFlags } from '../retest.js';
@@ -20,6 +36,7 @@ interface Flags extends Omit<RetestFlags, 'port'> {
   readonly method: Method;
   readonly port?: string;
   readonly retest: boolean;
+  readonly partition?: Partitioning;
   readonly html?: string;
   readonly threads?: number;
 }
@@ -33,12 +50,14 @@ function checkUsage(file: string, flags: Flags, command: Command): void {
   if (flags.port === undefined && idle) throw new UsageError(`--${idle.name()} needs --port`);
   if (flags.port !== undefined && !isAmong(RETEST_METHODS, flags.method))
     throw new UsageError(`the method ${flags.method} reads only the fail memory. Leave out --port.`);
+  if (flags.partition && !isAmong(RAW_METHOD_NAMES, flags.method))
+    throw new UsageError(`--partition needs one of the methods ${RAW_METHOD_NAMES.join(', ')}`);
 }
 
 /** With the unit if it is connected, else with the retest that the dump holds, else from the fail memory alone. */
 async function locate(file: string, plan: Plan, dump: Dump, flags: Flags, threads: number): Promise<Result> {
   const { method, port } = flags;
-  const work = { threads, progress: progressBar('signatures explained') };
+  const work = { threads, partitioning: flags.partition, progress: progressBar('signatures explained') };
   if (isAmong(RETEST_METHODS, method) && port !== undefined) {
     const { retestAndSave } = await import('../retest.js');
     return retestAndSave(file, plan, dump, { ...flags, port }, { ...work, method });
@@ -49,6 +68,10 @@ async function locate(file: string, plan: Plan, dump: Dump, flags: Flags, thread
     return { diagnosis: await repeatRetest(plan, dump, retestsOf(file, dump, plan), { ...work, method }) };
   }
   if (isAmong(MEMORY_METHODS, method)) return { diagnosis: diagnose(plan, dump, { ...work, method }) };
+  if (method === 'cell-internal') {
+    const { diagnoseCellInMemory } = await import('../../diagnosis/cells/cell-stages.js');
+    return { diagnosis: diagnoseCellInMemory(plan, dump, flags.partition, threads) };
+  }
   throw new UsageError(`the method ${method} needs the unit on --port, or a dump that holds a retest`);
 }
 
@@ -96,6 +119,11 @@ export function define(command: Command): void {
         .choices(METHODS)
         .default('likelihood'),
     )
+    .option(
+      '--partition <kind>',
+      'cut the circuit up first: static[:BLOCKS] or dynamic[:SHARE]',
+      parsedBy(parsePartitioning),
+    )
     .option('--html <file>', 'also write the report as one offline page');
   addRetestOptions(command).addOption(threadsOption()).addOption(jsonOption()).action(run);
   addExamples(
@@ -103,6 +131,7 @@ export function define(command: Command): void {
     'bisd diagnose unit.dump --plan core.plan',
     'bisd diagnose unit.dump --plan core.plan --html report.html',
     'bisd diagnose unit.dump --plan core.plan --port /dev/ttyUSB0 --key workshop.key',
+    'bisd diagnose unit.dump --plan core.plan --port /dev/ttyUSB0 --method derric',
     'bisd diagnose unit.dump --plan core.plan --method published --json',
   );
 }

@@ -1,9 +1,13 @@
 import type { Plan } from '../../../bist/stumps/plan.js';
 import type { Dump } from '../../../proto/unit-memory.js';
+import { cellStage } from '../cells/cell-stages.js';
+import { nameCellConditions } from '../cells/name-conditions.js';
 import { checkDumpFitsPlan, conclude, findInMemory, type DiagnoseOptions } from '../diagnose.js';
 import type { Diagnosis, RetestMethod, RetestStep } from '../diagnosis.js';
 import { readEvidence } from '../evidence/observations.js';
 import type { Findings } from '../findings.js';
+import type { Partitioning } from '../partition/partitioning.js';
+import { rawStage } from '../raw/raw-stage.js';
 import { logicStage } from './logic/logic-stage.js';
 import { publishedStage } from './logic/published-stage.js';
 import { Probe, type Source } from './probe.js';
@@ -11,12 +15,17 @@ import type { Bench, Stage, StageFindings } from './stage.js';
 
 /** The stages of each method, in the order in which they run. */
 const STAGES: Record<RetestMethod, readonly Stage[]> = {
-  likelihood: [logicStage],
+  likelihood: [logicStage, nameCellConditions],
   adaptive: [publishedStage],
+  derric: [rawStage('derric')],
+  dsie: [rawStage('dsie')],
+  'stuck-at-cover': [rawStage('stuck-at-cover')],
+  'cell-internal': [cellStage],
 };
 
 export interface RetestOptions extends Omit<DiagnoseOptions, 'method'> {
   readonly method?: RetestMethod;
+  readonly partitioning?: Partitioning;
 }
 
 /** Locates a unit's defects from its dump and from the answers to further questions. */
@@ -27,7 +36,7 @@ export async function diagnoseOnBench(
   options: RetestOptions = {},
 ): Promise<Diagnosis> {
   checkDumpFitsPlan(plan, dump);
-  const { method = 'likelihood', threads = 1, progress } = options;
+  const { method = 'likelihood', threads = 1, progress, partitioning } = options;
   const evidence = readEvidence(plan, dump.memory);
   const probe = new Probe(source);
   const steps: RetestStep[] = [];
@@ -38,6 +47,7 @@ export async function diagnoseOnBench(
     memory: dump.memory,
     probe,
     threads,
+    partitioning,
     fieldFindings: () => (field ??= findInMemory(plan, dump.memory, evidence, { threads, progress })),
     report(purpose, outcome, suspects) {
       steps.push({ purpose, ...probe.spentSince(reported), outcome, ...(suspects !== undefined && { suspects }) });

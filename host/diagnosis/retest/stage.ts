@@ -1,6 +1,7 @@
 import type { Plan } from '../../../bist/stumps/plan.js';
 import type { UnitMemory } from '../../../proto/unit-memory.js';
 import type { Findings } from '../findings.js';
+import type { Partitioning } from '../partition/partitioning.js';
 import type { Probe } from './probe.js';
 
 /** A unit on the bench, as a stage sees it. */
@@ -9,6 +10,8 @@ export interface Bench {
   readonly memory: UnitMemory;
   readonly probe: Probe;
   readonly threads: number;
+  /** For the methods that work on a fail log. */
+  readonly partitioning?: Partitioning;
   /** What the default method makes of the fail memory alone. It is worked out when first asked for. */
   fieldFindings(): Findings;
   /**

@@ -3,7 +3,15 @@ import type { Circuit } from '../../../bist/netlist/circuit.js';
 import type { FailRecord } from '../../../proto/unit-memory.js';
 import type { DiagnosedDefect, Diagnosis, Suspect, SuspectSite } from '../../diagnosis/diagnosis.js';
 import { formatCount, plural } from '../../quantities.js';
-import { cellOf, defectTitle, describeExplained, formatChance, moduleOf, suspectDetails } from '../findings.js';
+import {
+  cellOf,
+  defectTitle,
+  describeExplained,
+  failingConditions,
+  formatChance,
+  moduleOf,
+  suspectDetails,
+} from '../findings.js';
 import { html, type Content, type Markup } from './markup.js';
 import { facts, htmlTable, section } from './page.js';
 import { schematic } from './schematic.js';
@@ -17,7 +25,7 @@ export const omitted = (count: number, noun: string): Content =>
 
 function siteLine(site: SuspectSite): Markup {
   const cell = cellOf(site);
-  const notes = [cell && `at ${cell}`, site.model].filter(Boolean).join(', ');
+  const notes = [cell && `at ${cell}`, site.model, failingConditions(site)].filter(Boolean).join(', ');
   return html`<div><code>${formatSite(site)}</code> <span class="note">${notes}</span></div>`;
 }
 

@@ -1,0 +1,93 @@
+import { inputsOf, type Circuit } from '../../../bist/netlist/circuit.js';
+import { productsOf, type Literal, type Products } from '../../../bist/netlist/products.js';
+import { LANE_WORDS, type Lanes } from '../../../bist/sim/lanes.js';
+import { literalAt, Unknowns } from '../../../bist/sim/unknowns.js';
+import { failingLanes, type LogBlock } from '../raw/fail-log.js';
+
+/**
+ * Conservative implication in the failing patterns of a block, with X on every suspect line. It starts from healthy
+ * values and passes only through healthy gates, so whatever it implies is the healthy value: a line is known, or not.
+ */
+export class Implication {
+  private readonly unknowns: Unknowns;
+  private values: Int32Array = new Int32Array(0);
+  private hasChanged = false;
+
+  constructor(private readonly circuit: Circuit) {
+    this.unknowns = new Unknowns(circuit);
+  }
+
+  /** Returns, for each suspect, the failing patterns in which a passing output proves that it was right. */
+  run(block: LogBlock, suspects: ReadonlySet<number>, unwatched?: ReadonlySet<number>): Map<number, Lanes> {
+    const { circuit, unknowns } = this;
+    const patterns = failingLanes(block);
+    this.values = block.cycles[1];
+    unknowns.spread(
+      this.values,
+      Array.from(suspects, (net) => [net, patterns]),
+    );
+    circuit.captures.forEach((capture, point) => {
+      if (unwatched?.has(point)) return;
+      for (let word = 0; word < LANE_WORDS; word++) this.learn(capture, word, ~(block.failing.get(point)?.[word] ?? 0));
+    });
+    const healthy = unknowns.nets.filter((net) => !suspects.has(net));
+    while (this.hasChanged) {
+      this.hasChanged = false;
+      for (const gate of healthy.toReversed()) this.backward(gate, patterns);
+      for (const gate of healthy)
+        unknowns.fromInputs(this.values, gate).forEach((open, word) => this.learn(gate, word, ~open));
+    }
+    return new Map(Array.from(suspects, (net) => [net, patterns.map((word, at) => word & ~this.unknownAt(net, at))]));
+  }
+
+  private backward(gate: number, patterns: Lanes): void {
+    const products = productsOf(this.circuit, gate);
+    for (let word = 0; word < LANE_WORDS; word++) {
+      const known = patterns[word] & ~this.unknownAt(gate, word);
+      if (known === 0) continue;
+      if (products) this.throughProducts(products, word, known);
+      else this.learnLastUnknown(Array.from(inputsOf(this.circuit, gate)), word, known);
+    }
+  }
+
+  /** A false sum needs each product false. A true one needs the only product that is not known to be false. */
+  private throughProducts(products: Products, word: number, known: number): void {
+    let [sum, once, twice] = [0, 0, 0];
+    for (const product of products) {
+      const possible = this.couldBeTrue(product, word);
+      sum |= product.reduce((isTrue, literal) => isTrue & literalAt(this.values, literal, word), -1);
+      twice |= once & possible;
+      once |= possible;
+    }
+    for (const product of products) {
+      const [nets, possible] = [product.map((literal) => literal >> 1), known & this.couldBeTrue(product, word)];
+      for (const net of nets) this.learn(net, word, possible & sum & ~twice);
+      this.learnLastUnknown(nets, word, possible & ~sum);
+    }
+  }
+
+  private couldBeTrue(product: readonly Literal[], word: number): number {
+    let lanes = -1;
+    for (const literal of product) lanes &= literalAt(this.values, literal, word) | this.unknownAt(literal >> 1, word);
+    return lanes;
+  }
+
+  /** In those of `lanes` in which only one of the nets is unknown, it follows from the others. */
+  private learnLastUnknown(nets: readonly number[], word: number, lanes: number): void {
+    let [once, twice] = [0, 0];
+    for (const net of nets) {
+      twice |= once & this.unknownAt(net, word);
+      once |= this.unknownAt(net, word);
+    }
+    for (const net of nets) this.learn(net, word, lanes & ~twice);
+  }
+
+  private unknownAt(net: number, word: number): number {
+    return this.unknowns.lanes[net * LANE_WORDS + word];
+  }
+
+  private learn(net: number, word: number, lanes: number): void {
+    this.hasChanged ||= (this.unknownAt(net, word) & lanes) !== 0;
+    this.unknowns.lanes[net * LANE_WORDS + word] &= ~lanes;
+  }
+}
