@@ -17,6 +17,7 @@ export const defectKeys = mapping({
   count: wholeBetween(0, MAX_DEFECTS).default(1),
   placement: choice(['uniform', 'cone']).default('uniform'),
   branches: z.boolean().default(true),
+  tables: choice(['common', 'any']).default('common'),
   activation: oneOrMore(parsed(parseProbability).refine((share) => share > 0, 'must be above 0')).default([1]),
 }).transform(({ kinds, activation, ...rest }): DefectMix => ({
   ...rest,

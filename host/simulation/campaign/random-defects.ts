@@ -17,6 +17,8 @@ export interface DefectMix {
   readonly placement: 'uniform' | 'cone';
   /** Whether stuck-at and slow defects may also sit on one branch of a net. */
   readonly branches: boolean;
+  /** A wrong gate is another of the common gates, unless it may have any other truth table. */
+  readonly tables?: 'common' | 'any';
   /** One of these is drawn for each chip, and holds for all its defects. */
   readonly activations: readonly number[];
 }
@@ -51,10 +53,20 @@ function sitesWithBranches(circuit: Circuit, nets: Uint32Array): Site[] {
 
 const allSites = derived((circuit: Circuit) => sitesWithBranches(circuit, netsOf(circuit)));
 
-/** A wrong gate is another of the common gates with as many inputs. */
-function wrongGateAt(circuit: Circuit, site: number, random: Random): Behaviour | undefined {
+function wrongGateAt(
+  circuit: Circuit,
+  site: number,
+  tables: DefectMix['tables'],
+  random: Random,
+): Behaviour | undefined {
   const inputs = inputsOf(circuit, site).length;
   if (inputs === 0 || inputs > MAX_WRONG_GATE_INPUTS) return undefined;
+  if (tables === 'any') {
+    const table = random.bits(2 ** inputs);
+    return table === tableOfGate(circuit, site)
+      ? wrongGateAt(circuit, site, tables, random)
+      : { kind: 'wrong-gate', site, cover: coverOfTable(table, inputs) };
+  }
   const others = [...namedTables(inputs).values()].filter((table) => table !== tableOfGate(circuit, site));
   return { kind: 'wrong-gate', site, cover: coverOfTable(random.pick(others), inputs) };
 }
@@ -80,7 +92,7 @@ export function drawDefects(circuit: Circuit, mix: DefectMix, random: Random): D
   const activation = random.pick(mix.activations);
 
   function draw(kind: DefectKind): Behaviour | undefined {
-    if (kind === 'wrong-gate') return wrongGateAt(circuit, random.pick(nets), random);
+    if (kind === 'wrong-gate') return wrongGateAt(circuit, random.pick(nets), mix.tables, random);
     if (kind === 'wrong-sequence') return wrongSequenceAt(circuit, random.pick(nets), random);
     if (!isBridgeKind(kind)) return { kind, site: random.pick(sites) };
     const [site, other] = [random.pick(nets), random.pick(netsOf(circuit))];

@@ -6,6 +6,11 @@ const STUDIES = {
   retest: () => import('./studies/retest.js'),
   'slow-gates': () => import('./studies/slow-gates.js'),
   'early-warning': () => import('./studies/early-warning.js'),
+  backtracing: () => import('./studies/backtracing.js'),
+  'cell-bits': () => import('./studies/cell-bits.js'),
+  'cell-signatures': () => import('./studies/cell-signatures.js'),
+  'log-partitions': () => import('./studies/log-partitions.js'),
+  'shortlist-partitions': () => import('./studies/shortlist-partitions.js'),
 } satisfies Record<string, () => Promise<{ study: Study }>>;
 
 export type StudyName = keyof typeof STUDIES;

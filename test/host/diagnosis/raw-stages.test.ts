@@ -1,0 +1,97 @@
+import { expect } from 'chai';
+import { parseDefect } from '../../../bist/faults/injection.js';
+import { readNetlist } from '../../../bist/netlist/read-netlist.js';
+import { hasLane, LANES } from '../../../bist/sim/lanes.js';
+import { makePlan } from '../../../bist/stumps/plan.js';
+import { diagnoseCellInMemory } from '../../../host/diagnosis/cells/cell-stages.js';
+import { Gatherer } from '../../../host/diagnosis/raw/gatherer.js';
+import { Probe } from '../../../host/diagnosis/retest/probe.js';
+import { RecordedSource } from '../../../host/diagnosis/retest/recorded-source.js';
+import { repeatRetest, retestUnit } from '../../../host/diagnosis/retest/sitting.js';
+import { pull } from '../../../host/link/pull.js';
+import { describeDiagnosis } from '../../../host/report/diagnosis-text.js';
+import { testerOf } from '../../../host/simulation/campaign/raw/tester.js';
+import { talkInProcess } from '../../../host/simulation/in-process-link.js';
+import { buildUnit, runKeyCycles } from '../../../host/simulation/simulated-unit.js';
+import { EXAMPLE_CIRCUIT } from '../../support/environment.js';
+
+const [STUCK, ROWS, SEQUENCE] = [
+  'stuck-at-1:can/checksum/n22',
+  'wrong-gate:knock/n71,rows=01',
+  'wrong-sequence:knock/n71,11-01',
+];
+
+describe('the stages on raw responses', () => {
+  let plan;
+  before(async () => (plan = makePlan(await readNetlist(EXAMPLE_CIRCUIT, {}), { patterns: 512, sessionLength: 32 })));
+
+  function retest(injected, options, own = plan) {
+    const defects = injected.map((text) => parseDefect(own.circuit, text));
+    return talkInProcess(runKeyCycles(buildUnit(own, { defects, seed: 1 }), 1), async (client) => {
+      const { dump } = await pull(client);
+      return { dump, ...(await retestUnit(own, dump, client, options)) };
+    });
+  }
+  const siteOf = ({ defects }, net) => defects[0].suspects[0].sites.find((site) => site.net === net);
+
+  for (const method of ['derric', 'dsie', 'stuck-at-cover']) {
+    it(`lets ${method} gather its bits, explain the fail memory, and say the same offline`, async () => {
+      const { diagnosis, dump, retest: stored } = await retest([STUCK], { method });
+      expect(siteOf(diagnosis, 'can/checksum/n22')).to.exist;
+      expect(diagnosis).to.include({ verdict: 'permanent', method });
+      expect(diagnosis.signatures.explained).to.equal(dump.memory.records.length);
+      expect(await repeatRetest(plan, dump, [stored], { method })).to.deep.equal(diagnosis);
+    });
+  }
+
+  it('gathers over the link the bits that campaigns take from the chip', async () => {
+    const { dump, retest: stored } = await retest([SEQUENCE], { method: 'cell-internal' });
+    const bench = { plan, memory: dump.memory, threads: 1, probe: new Probe(new RecordedSource(stored)), report() {} };
+    const gatherer = await new Gatherer(bench, 3).gather();
+    const [gathered] = gatherer.blocks();
+    const [direct] = testerOf(plan, 3).logOf([parseDefect(plan.circuit, SEQUENCE)]).blocks;
+    const bitsOf = ({ failing }, patterns) =>
+      [...failing].flatMap(([point, lanes]) =>
+        patterns.flatMap((pattern, lane) => (hasLane(lanes, lane) ? `${pattern} ${point}` : [])),
+      );
+    const expected = bitsOf(direct, [...Array(LANES).keys()]);
+    expect(expected).not.to.be.empty;
+    expect(bitsOf(gathered, gatherer.patterns).sort()).to.deep.equal(expected.sort());
+  });
+
+  it('unloads every pattern where a signature is too narrow to trust', async () => {
+    const narrow = makePlan(plan.circuit, { patterns: 64, misrWidth: 8 });
+    const { diagnosis } = await retest([STUCK], { method: 'derric' }, narrow);
+    expect(diagnosis.retest.steps[0].outcome).to.equal('64 unloaded, 0 passed');
+    expect(siteOf(diagnosis, 'can/checksum/n22').causes).to.include('stuck-at-1');
+  });
+
+  it('finds the same wrong rows from signatures, in any partition, as from bits', async () => {
+    const { diagnosis, dump } = await retest([ROWS], { method: 'cell-internal' });
+    const [whole, ...cut] = [{ kind: 'none' }, { kind: 'static', blocks: 4 }, { kind: 'dynamic', share: 0.1 }].map(
+      (partitioning) => diagnoseCellInMemory(plan, dump, partitioning),
+    );
+    expect(cut).to.deep.equal([whole, whole]);
+    for (const one of [diagnosis, whole])
+      expect(siteOf(one, 'knock/n71').conditions).to.deep.equal({ failing: ['01'], passing: ['00', '10', '11'] });
+  });
+
+  it('names failing conditions by default, where no other model is exact', async () => {
+    const [sequence, rows, stuck] = [await retest([SEQUENCE], {}), await retest([ROWS], {}), await retest([STUCK], {})];
+    expect(siteOf(sequence.diagnosis, 'knock/n71').conditions.failing).to.deep.equal(['11-01']);
+    expect(describeDiagnosis(sequence.diagnosis, plan, sequence.dump).join('\n')).to.include('is wrong at 11-01, and');
+    expect(siteOf(rows.diagnosis, 'knock/n71').conditions.failing).to.deep.equal(['01']);
+    expect(siteOf(stuck.diagnosis, 'can/checksum/n22')).not.to.have.property('conditions');
+  });
+
+  it('says what to do when it has no failing bits, or no single cause', async () => {
+    const notesOf = async (...args) => (await retest(...args)).diagnosis.notes.join();
+    expect(await notesOf([], { method: 'dsie' })).to.include('The unit passed the retest');
+    const budget = { patterns: 40, wireSeconds: 60 };
+    expect(await notesOf([STUCK], { method: 'dsie', budget })).to.include(
+      'repeat this with --port, and a larger budget',
+    );
+    expect(await notesOf([STUCK, ROWS], { method: 'derric' })).to.include('No single line');
+    expect(await notesOf([STUCK, ROWS], { method: 'cell-internal' })).to.include('No defect inside a single cell');
+  });
+});
