@@ -78,6 +78,12 @@ export class TestGenerator {
     return this.conclude(this.search(versions, [], conflictLimit));
   }
 
+  /** A cube that gives a net a value, whether or not that can be seen. */
+  justify(net: number, value: number, conflictLimit: number = DEFAULT_CONFLICTS): Outcome {
+    const goal = this.model.valueOf(net) ^ value ^ 1;
+    return this.conclude(this.solver.solve([goal, this.model.logic.known(goal)], this.settled, conflictLimit));
+  }
+
   /** Makes later results independent of the searches so far. */
   forget(): void {
     this.release();

@@ -12,7 +12,7 @@ import {
   type MemoryMethod,
   type Method,
 } from './diagnosis.js';
-import type { Finding, Findings } from './findings.js';
+import { NO_FINDINGS, type Finding, type Findings } from './findings.js';
 import { diagnoseByLikelihood } from './search/likelihood-method.js';
 import { readEvidence, type Evidence } from './evidence/observations.js';
 import { diagnoseAsPublished } from './published/single-fault.js';
@@ -86,7 +86,7 @@ function findInLogic(
   const hasErrors = evidence.observations.some(({ error }) => error !== 0n);
   return hasErrors
     ? STAGES[method](Replay.of(plan, threads), evidence, progress)
-    : { defects: [], explained: new Set(), notes: [] };
+    : NO_FINDINGS;
 }
 
 /** A broken chain spoils every signature, so it is never left to a method that looks for a gate. */

@@ -17,3 +17,5 @@ export interface Findings {
   /** Given where a retest has shown more than the fail memory can. */
   readonly verdict?: Verdict;
 }
+
+export const NO_FINDINGS: Findings = { defects: [], explained: new Set(), notes: [] };

@@ -28,7 +28,7 @@ function followLoneSignatures(strict: Search): Search {
   const flaky = explanation.choices.filter(({ rate }) => rate !== undefined).length;
   if (lone === 0 || lone > MOST_LONE_SIGNATURES || (explanation.replay.plan.settings.attempts > 1 && flaky < 2))
     return strict;
-  const lenient = new Search(explanation, true).run();
+  const lenient = new Search(explanation, true, strict.isThorough).run();
   return lenient.explanation.choices.length > explanation.choices.length + MOST_LONE_DEFECTS ? strict : lenient;
 }
 
@@ -72,8 +72,9 @@ export function diagnoseByLikelihood(
   replay: Replay,
   { observations, superseded }: Evidence,
   progress?: Progress,
+  isThorough = true,
 ): Findings {
-  const strict = new Search(new Explanation(replay, LaneMap.of(replay.plan, observations), [])).run(progress);
+  const strict = new Search(new Explanation(replay, LaneMap.of(replay.plan, observations), []), false, isThorough).run(progress);
   const leftByStrict = new Set(strict.explanation.openObservations());
   const strictCount = strict.explanation.choices.length;
   const search = followLoneSignatures(strict);

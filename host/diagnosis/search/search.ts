@@ -30,10 +30,14 @@ export class Search {
   /** Set once the number of defects has settled. A condition named earlier would rest on evidence that others muddle. */
   private namesConditions = false;
 
-  /** With `noUpsets`, a signature that did not repeat is taken as seriously as one that did. */
+  /**
+   * With `noUpsets`, a signature that did not repeat is taken as seriously as one that did. Unless `isThorough`, the
+   * search gives up where its cheap steps fail.
+   */
   constructor(
     public explanation: Explanation,
     private readonly noUpsets = false,
+    readonly isThorough = true,
   ) {}
 
   run(progress?: Progress): this {
@@ -63,6 +67,7 @@ export class Search {
     ) {
       report?.();
       if (this.addFromAny(narrowSamples) || this.repair()) continue;
+      if (!this.isThorough) return;
       if (!this.addUnderGuesses() && !this.addFromAny(wideSamples) && !this.addJoined()) return;
     }
   }
@@ -198,7 +203,7 @@ export class Search {
       if (!untried) return;
       const { choice, partial, key } = untried;
       tried.add(key);
-      const rival = new Search(this.explanation, this.noUpsets);
+      const rival = new Search(this.explanation, this.noUpsets, this.isThorough);
       rival.reviews = this.reviews;
       rival.change(
         this.explanation.with(

@@ -5,7 +5,7 @@ import { Explanation } from '../../evidence/explanation.js';
 import { LaneMap } from '../../evidence/lane-map.js';
 import { readEvidence } from '../../evidence/observations.js';
 import { Replay } from '../../evidence/replay.js';
-import type { Finding, Findings } from '../../findings.js';
+import { NO_FINDINGS, type Finding, type Findings } from '../../findings.js';
 import type { Hypothesis } from '../../ranking/hypothesis.js';
 import type { Bench } from '../stage.js';
 import { countTies } from './ties.js';
@@ -49,8 +49,9 @@ function withRecords(bench: Bench, defects: readonly BenchDefect[]): Pick<Findin
 /** The retest has the last word on what it saw. A defect that showed only in the field is kept as the field saw it. */
 export function benchFindings(bench: Bench, { defects, unexplained, isFlaky, isCutShort }: BenchResult): Findings {
   const { circuit } = bench.plan;
-  const field = bench.fieldFindings();
   const seen = withRecords(bench, defects);
+  const isLeft = (record: FailRecord): boolean => !seen.explained.has(record);
+  const field = isCutShort || bench.memory.records.some(isLeft) ? bench.fieldFindings() : NO_FINDINGS;
   const isNoBetter =
     seen.explained.size < field.explained.size ||
     (seen.explained.size === field.explained.size &&
@@ -58,7 +59,6 @@ export function benchFindings(bench: Bench, { defects, unexplained, isFlaky, isC
   if (isCutShort && field.defects.length > 0 && isNoBetter)
     return { ...field, notes: [...field.notes, 'The retest ended before it could improve on the fail memory.'] };
 
-  const isLeft = (record: FailRecord): boolean => !seen.explained.has(record);
   const absent = field.defects.filter(({ records }) => 2 * records.filter(isLeft).length > records.length);
   const failedInField = bench.memory.records.some(({ classification }) => classification !== 'transient');
   const failedHere = defects.length > 0 || unexplained > 0;

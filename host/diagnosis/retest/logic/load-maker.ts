@@ -21,13 +21,13 @@ const nextCells = derived(({ circuit, stumps }: Plan): Int32Array => {
 /** Makes the loads of one retest. They are drafts: only at scan-out does the launch not follow from the cells. */
 export class LoadMaker {
   private readonly random = new Random('loads');
-  private prepared?: TestGenerator;
 
   constructor(private readonly plan: Plan) {}
 
-  get generator(): TestGenerator {
-    if (!this.prepared) (this.prepared = generatorOf(this.plan)).forget();
-    return this.prepared;
+  /** It has forgotten all earlier searches, so that a retest repeats exactly. */
+  freshGenerator(): TestGenerator {
+    generatorOf(this.plan).forget();
+    return generatorOf(this.plan);
   }
 
   /** So many loads with the cube's bits, and with random ones elsewhere. */

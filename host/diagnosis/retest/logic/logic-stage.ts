@@ -5,12 +5,16 @@ import type { Circuit } from '../../../../bist/netlist/circuit.js';
 import { fanoutOf } from '../../../../bist/netlist/fanout.js';
 import type { Load } from '../../../../bist/stumps/scan-streams.js';
 import { formatCount, plural } from '../../../quantities.js';
-import type { Findings } from '../../findings.js';
+import { readEvidence } from '../../evidence/observations.js';
+import { Replay } from '../../evidence/replay.js';
+import { NO_FINDINGS, type Findings } from '../../findings.js';
 import { suspectsOf } from '../../ranking/suspects.js';
+import { diagnoseByLikelihood } from '../../search/likelihood-method.js';
 import type { Bench, Stage } from '../stage.js';
 import { benchFindings, type BenchDefect } from './bench-findings.js';
 import { Examiner, spread } from './examiner.js';
 import { LoadMaker } from './load-maker.js';
+import { stirringLoads } from './quiet-nets.js';
 import type { Found } from './review.js';
 import { ENOUGH_SHOWINGS, Rivalries } from './rivalries.js';
 import { provoke } from './provoke.js';
@@ -25,6 +29,13 @@ const LOADS_A_DEFECT = 96;
 /** Unexplained runs are applied again with these shares of their cells inverted, in so many rounds. */
 const [VARIED_SHARES, MOST_VARIATIONS, RUNS_A_VARIATION] = [[0, 1 / 64, 1 / 16, 1 / 8], 2, 48];
 
+/** Signatures that hold several defects at once are slow to unravel, and a retest makes that needless. */
+function firstLook({ plan, memory, threads }: Bench): Findings {
+  const evidence = readEvidence(plan, memory);
+  if (evidence.observations.every(({ error }) => error === 0n)) return NO_FINDINGS;
+  return diagnoseByLikelihood(Replay.of(plan, threads), evidence, undefined, false);
+}
+
 function stemsOf(circuit: Circuit, { defects }: Findings): number[] {
   const sites = defects.flatMap(({ suspects }) => suspects[0].sites.slice(0, 16));
   return sites.map((site) => fanoutOf(circuit).stemOf[gateOfSite(circuit, parseSite(circuit, formatSite(site)))]);
@@ -36,14 +47,15 @@ class AdaptiveLoop {
   private readonly theory: Theory;
   private readonly maker: LoadMaker;
   private readonly rivalries: Rivalries;
-  private readonly used = { repeats: 0, variations: 0 };
+  private readonly used = { repeats: 0, variations: 0, exposures: 0 };
 
   constructor(
     private readonly bench: Bench,
     private readonly examiner: Examiner,
+    field: Findings,
   ) {
     this.circuit = bench.plan.circuit;
-    this.theory = new Theory(examiner.log, stemsOf(this.circuit, bench.fieldFindings()));
+    this.theory = new Theory(examiner.log, stemsOf(this.circuit, field));
     this.maker = new LoadMaker(bench.plan);
     this.rivalries = new Rivalries(this.circuit, this.maker);
   }
@@ -102,6 +114,7 @@ class AdaptiveLoop {
       () => this.theory.defects.flatMap(({ ranking }) => this.rivalries.testsFor(ranking, LOADS_A_DEFECT)),
     ],
     ['vary patterns that failed', () => this.variations()],
+    ['try for a bridge to a quiet net', () => this.exposures()],
   ];
 
   /** What is near a failing load tends to fail too, whatever rare condition it meets. */
@@ -112,6 +125,15 @@ class AdaptiveLoop {
     return spread(theory.openWithout(rare), RUNS_A_VARIATION).map((lane, index) =>
       this.maker.vary(examiner.loadOf(examiner.log.testIn(lane)), VARIED_SHARES[index % VARIED_SHARES.length]),
     );
+  }
+
+  /** Shows each stuck-at fault again while the other nets take their rare values. */
+  private exposures(): Load[] {
+    const { defects } = this.theory;
+    const stuck = defects.filter(({ behaviour, active }) => behaviour.kind.startsWith('stuck-at') && !active);
+    if (stuck.length === 0 || this.used.exposures++ > 0) return [];
+    const cubes = stuck.map(({ behaviour }) => this.rivalries.cubeFor(behaviour) ?? []);
+    return stirringLoads(this.bench.plan).map((load) => this.maker.impose(cubes.flat(), load));
   }
 
   private readonly suspectsOf = ({ ranking }: Found): BenchDefect => ({
@@ -145,11 +167,11 @@ const byCertainty = ({ suspects: [a] }: BenchDefect, { suspects: [b] }: BenchDef
 
 /** Locates any number of defects in the logic, of any kind. It relies on the scan chains. */
 export const logicStage: Stage = async (bench) => {
-  const field = bench.fieldFindings();
+  const field = firstLook(bench);
   const left = bench.memory.records.length - field.explained.size;
   const outcome = plural(field.defects.length, 'defect') + (left > 0 ? `; ${formatCount(left)} unexplained` : '');
-  bench.report('read the fail memory', outcome, countTies(bench.plan.circuit, field.defects));
+  bench.report('glance at the fail memory', outcome, countTies(bench.plan.circuit, field.defects));
   const examiner = new Examiner(bench);
   await provoke(bench, examiner);
-  return new AdaptiveLoop(bench, examiner).run();
+  return new AdaptiveLoop(bench, examiner, field).run();
 };

@@ -2,6 +2,7 @@ import { victimsOf } from '../../../../bist/faults/defect.js';
 import { gateOfSite, isPin } from '../../../../bist/faults/site.js';
 import type { Circuit } from '../../../../bist/netlist/circuit.js';
 import { fanoutOf } from '../../../../bist/netlist/fanout.js';
+import { countLanes } from '../../../../bist/sim/lanes.js';
 import { inRisingOrder } from '../../../../bist/sim/stem-errors.js';
 import type { Supposition } from '../../evidence/replay.js';
 import { bridgesIn } from '../../ranking/bridges.js';
@@ -35,7 +36,7 @@ type Scope = 'hard' | 'usual' | 'partnered';
 
 /** For each direction, the nets that could have been wrong in it under some condition, likeliest first. */
 function historiesOf(circuit: Circuit, judges: readonly BitJudge[], floor: number): SiteHistory[] {
-  return DIRECTIONS.flatMap((direction) => {
+  const histories = DIRECTIONS.flatMap((direction) => {
     const leads = judges.flatMap((judge) =>
       siteIndices(circuit, judge.view).flatMap((index) => {
         const net = ownSite(circuit, judge.view.sites[index]);
@@ -52,6 +53,8 @@ function historiesOf(circuit: Circuit, judges: readonly BitJudge[], floor: numbe
       return { net, judge, seen, value, before, known: known.map((lanes, word) => lanes & seen[word]), wrong };
     });
   });
+  // A net that was only ever wrong in one way has the same history under several directions.
+  return [...new Map(histories.map((history) => [`${history.net} ${countLanes(history.wrong)}`, history])).values()];
 }
 
 /** Several directions may lead to one candidate. */

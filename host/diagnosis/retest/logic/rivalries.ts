@@ -1,3 +1,4 @@
+import type { Cube } from '../../../../bist/atpg/cube.js';
 import { isCube, type Outcome } from '../../../../bist/atpg/test-generator.js';
 import { FaultBit, representative, type Fault } from '../../../../bist/faults/collapse.js';
 import type { Behaviour } from '../../../../bist/faults/defect.js';
@@ -54,6 +55,11 @@ export class Rivalries {
     return this.maker.fill(pair.outcome, Math.min(MOST_COPIES, copies * 3 ** pair.attempts++));
   }
 
+  cubeFor(behaviour: Behaviour): Cube | undefined {
+    const { outcome } = this.pairOf(behaviour, undefined);
+    return isCube(outcome) ? outcome : undefined;
+  }
+
   /** Whether no load can tell them apart. */
   areEquivalent(one: Behaviour, other: Behaviour): boolean {
     return this.pairOf(one, other).outcome === 'untestable';
@@ -64,7 +70,7 @@ export class Rivalries {
     if (first === second) return { outcome: 'untestable', attempts: 0 };
     let pair = this.pairs.get(first + second);
     if (!pair) {
-      pair = { outcome: this.maker.generator.distinguish(one, other, CONFLICT_LIMIT), attempts: 0 };
+      pair = { outcome: this.maker.freshGenerator().distinguish(one, other, CONFLICT_LIMIT), attempts: 0 };
       if (other && pair.outcome === 'untestable') this.counts.proven++;
       this.pairs.set(first + second, pair);
     }
