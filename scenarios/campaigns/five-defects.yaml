@@ -8,6 +8,7 @@ circuits: # Public benchmarks, which are not shipped. Name your own copies with 
   - ../../../shared/circuits/itc99/b17.bench
   - ../../../shared/circuits/itc99/b22.bench
 plan: { patterns: 10000, session-length: 1, fail-memory: 10000, attempts: 1 }
+methods: [likelihood, published-multiple, slat]
 seed: 2026
 experiments:
   - name: uniform

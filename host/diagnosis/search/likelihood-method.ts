@@ -5,7 +5,7 @@ import { LaneMap } from '../evidence/lane-map.js';
 import type { Evidence, Observation } from '../evidence/observations.js';
 import type { Replay } from '../evidence/replay.js';
 import type { Finding, Findings } from '../findings.js';
-import type { Choice } from '../ranking/hypothesis.js';
+import { certaintyAmong } from '../ranking/entanglement.js';
 import { suspectsOf } from '../ranking/suspects.js';
 import { MOST_DEFECTS, Search } from './search.js';
 
@@ -32,14 +32,18 @@ function followLoneSignatures(strict: Search): Search {
   return lenient.explanation.choices.length > explanation.choices.length + MOST_LONE_DEFECTS ? strict : lenient;
 }
 
-function findingOf(search: Search, choice: Choice, leftByStrict: ReadonlySet<Observation>): Finding {
-  const { rest, ranking, runnersUp } = search.reviewOf(choice);
+function findingsOf(search: Search, leftByStrict: ReadonlySet<Observation>): Finding[] {
   const stillOpen = new Set(search.explanation.openObservations());
-  const own = rest.openObservations().filter((observation) => !stillOpen.has(observation));
-  const isLone = own.every((observation) => leftByStrict.has(observation));
-  const records = recordsOf(own);
-  const suspects = suspectsOf(rest.replay.plan.circuit, [...ranking, ...runnersUp()], isLone ? LONE_CERTAINTY : 1);
-  return { suspects: suspects.with(0, { ...suspects[0], explains: records.length }), records };
+  const reviews = search.explanation.choices.map((choice) => search.reviewOf(choice));
+  const rivals = reviews.map(({ ranking, runnersUp }) => [...ranking, ...runnersUp()]);
+  return reviews.map(({ rest }, place) => {
+    const own = rest.openObservations().filter((observation) => !stillOpen.has(observation));
+    const isLone = own.every((observation) => leftByStrict.has(observation));
+    const records = recordsOf(own);
+    const certainty = (isLone ? LONE_CERTAINTY : 1) * certaintyAmong(rivals, rivals[place]);
+    const suspects = suspectsOf(rest.replay.plan.circuit, rivals[place], certainty);
+    return { suspects: suspects.with(0, { ...suspects[0], explains: records.length }), records };
+  });
 }
 
 /** Records from before a later defect's onset are explained by the defects without that one. */
@@ -81,7 +85,7 @@ export function diagnoseByLikelihood(
 
   const { explanation } = search;
   const open = new Set(explanation.openObservations());
-  const defects = explanation.choices.map((choice) => findingOf(search, choice, leftByStrict));
+  const defects = findingsOf(search, leftByStrict);
   const explained = [
     ...recordsOf(observations.filter((observation) => !open.has(observation))),
     ...explainedEarlier(explanation, superseded),

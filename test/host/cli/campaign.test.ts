@@ -44,7 +44,7 @@ describe('bisd campaign', function () {
 
   it('finds five defects on a slice of the published experiment', function () {
     const { rows } = campaign(
-      'five-defects-compared.yaml',
+      'five-defects.yaml',
       '--circuits',
       sharedCircuit(this, 'iscas89/s5378.bench'),
       '--trials',

@@ -144,6 +144,16 @@ describe('diagnosis', () => {
     expectLocated(diagnosed(['stuck-at-1:u1>x1', 'slow-to-rise:v1']), ['u1>x1', 'v1']);
   });
 
+  it('is less sure of intermittent defects that meet in one gate than of ones that lie apart', () => {
+    const surest = (sites) => {
+      const injections = sites.map((site) => `stuck-at-1:${site}@0.4`);
+      const { defects } = diagnosed(injections, { patterns: 512, sessionLength: 1, failMemory: 512 });
+      return defects[0].suspects[0].probability;
+    };
+    expect(surest(['u1', 'v5'])).to.be.above(0.9);
+    expect(surest(['a1', 'b1'])).to.be.below(0.9);
+  });
+
   it('finds a rare defect that only the overflow signatures hold', () => {
     const injections = ['stuck-at-0:u1', 'stuck-at-0:rare5'];
     const diagnosis = diagnosed(injections, { failMemory: 2 });
