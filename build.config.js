@@ -14,9 +14,9 @@ const filesIn = (folder, ending) =>
 const isStale = (target, sources) =>
   !existsSync(target) || [...sources, 'build.config.js'].some((s) => statSync(s).mtimeMs > statSync(target).mtimeMs);
 
-function compileKernel() {
-  if (!isStale('dist/kernel.wasm', filesIn('bist/sim/kernel', '.ts'))) return;
-  run('assemblyscript/bin/asc.js', '--config', 'bist/sim/kernel/asconfig.json', '--outFile', 'dist/kernel.wasm');
+function compileKernel(folder, target) {
+  if (!isStale(target, filesIn(folder, '.ts'))) return;
+  run('assemblyscript/bin/asc.js', '--config', `${folder}/asconfig.json`, '--outFile', target);
 }
 
 function generateCodecs() {
@@ -67,7 +67,8 @@ function emitDeclarations() {
 
 if (!existsSync('node_modules/assemblyscript'))
   execFileSync('npm', ['ci', '--include=dev', '--ignore-scripts'], quietly);
-compileKernel();
+compileKernel('bist/sim/kernel', 'dist/kernel.wasm');
+compileKernel('bist/netlist/kernel', 'dist/netlist-kernel.wasm');
 generateCodecs();
 await bundle();
 if (process.argv.includes('--types')) emitDeclarations();

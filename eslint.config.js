@@ -14,7 +14,7 @@ export default defineConfig(
   { files: ['*.js'], languageOptions: { globals: { process: 'readonly', console: 'readonly' } } },
   {
     files: ['{bist,ecu,host,proto}/**/*.ts'],
-    ignores: ['bist/sim/kernel/**'],
+    ignores: ['bist/*/kernel/**'],
     extends: [tseslint.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
@@ -28,7 +28,7 @@ export default defineConfig(
   },
   {
     // AssemblyScript has its own compiler, and tests need no annotations.
-    files: ['bist/sim/kernel/**/*.ts', 'test/**/*.ts'],
+    files: ['bist/*/kernel/**/*.ts', 'test/**/*.ts'],
     extends: [tseslint.configs.recommended],
   },
   // The host assigns the kernel's exported variables.

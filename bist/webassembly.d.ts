@@ -15,6 +15,8 @@ declare namespace WebAssembly {
     readonly exports: Record<string, unknown>;
   }
 
+  class RuntimeError extends Error {}
+
   interface Global {
     value: number;
   }

@@ -51,16 +51,6 @@ export class BenchScanner {
     if (!this.accept(character)) this.expected(quote(String.fromCharCode(character)));
   }
 
-  /** Takes a whole line, its end included, if it fits a sticky pattern. */
-  matchLine(pattern: RegExp): RegExpExecArray | null {
-    pattern.lastIndex = this.at;
-    const match = pattern.exec(this.text);
-    if (!match) return null;
-    this.at = pattern.lastIndex;
-    this.line++;
-    return match;
-  }
-
   /** Reads a keyword, which an opening bracket ends. */
   keyword(what: string): string {
     return this.scan(what, false);

@@ -3,6 +3,7 @@ import { didYouMean } from '../input/nearest.js';
 import { BenchScanner, CLOSE, COMMA, EQUALS, OPEN } from './bench-scanner.js';
 import { NetlistBuilder } from './builder.js';
 import { Gate, type Circuit, type Cover } from './circuit.js';
+import { parsePlainBench } from './plain-bench.js';
 import { allRows, coverOfTable, MAX_TABLE_INPUTS } from './truth-table.js';
 
 /** A keyword's gate, and the least and most inputs that it takes. */
@@ -32,16 +33,6 @@ const GATE_TYPES = new Map([
 /** `MUX(s, a, b)` is a when s is 1, as ABC reads it. */
 const MULTIPLEXER: Cover = { cubes: ['11-', '0-1'], inverted: false };
 
-/**
- * Nearly every line of a large file is a common gate with plain names. A regular expression reads those several times
- * faster than the scanner, which spends most of a short run waiting to be compiled.
- */
-const NAME = String.raw`[!"$-'*+\--<>-~]+`;
-const USUAL_GATE = new RegExp(
-  String.raw`(${NAME}) ?= ?(?:(N?AND|N?OR|XN?OR)\((${NAME}(?:, ?${NAME}){0,15})|(NOT|BUFF)\((${NAME}))\)\n`,
-  'y',
-);
-
 /** Some writers use the supply rails without declaring them. */
 function railNamed(name: string): Gate | undefined {
   return /^gnd$/i.test(name) ? Gate.Zero : /^vdd$/i.test(name) ? Gate.One : undefined;
@@ -54,17 +45,6 @@ class BenchReader {
     private readonly scanner: BenchScanner,
     private readonly builder: NetlistBuilder,
   ) {}
-
-  readUsualGates(): void {
-    const { scanner, builder } = this;
-    for (let { line } = scanner, match; (match = scanner.matchLine(USUAL_GATE)); line++) {
-      const output = builder.net(line, match[1]);
-      const names = (match[3] || match[5]).split(',');
-      const inputs: number[] = [];
-      for (let pin = 0; pin < names.length; pin++) inputs.push(builder.net(line, names[pin].trimStart()));
-      builder.addGate(line, output, this.typeOf(match[2] || match[4])[0], inputs);
-    }
-  }
 
   /** `INPUT(a)` and `a(3) = NOT(b)` start alike: only the equals sign tells a gate from a port. */
   readStatement(): void {
@@ -147,15 +127,14 @@ class BenchReader {
   }
 }
 
-/** Reads the ISCAS `.bench` format, with the constants and truth-table lines that synthesis tools add to it. */
-export function parseBench(file: string, text: string, name: string): Circuit {
+export function parseAnyBench(file: string, text: string, name: string): Circuit {
   const scanner = new BenchScanner(file, text);
   const builder = new NetlistBuilder(file);
   const reader = new BenchReader(scanner, builder);
-  while (scanner.nextStatement()) {
-    const { at } = scanner;
-    reader.readUsualGates();
-    if (scanner.at === at) reader.readStatement();
-  }
+  while (scanner.nextStatement()) reader.readStatement();
   return builder.build(name, railNamed);
 }
+
+/** Reads the ISCAS `.bench` format, with the constants and truth-table lines that synthesis tools add to it. */
+export const parseBench = (file: string, text: string, name: string): Circuit =>
+  parsePlainBench(text, name) ?? parseAnyBench(file, text, name);

@@ -1,11 +1,10 @@
-import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
+export { builtFile } from '../built-file.js';
+import { builtFile } from '../built-file.js';
 
 const MOST_BY_DEFAULT = 8;
 const workers: Worker[] = [];
-
-export const builtFile = (name: string): string => createRequire(import.meta.url).resolve(`#dist/${name}`);
 
 export const defaultThreads = (): number => Math.min(availableParallelism(), MOST_BY_DEFAULT);
 
