@@ -16,7 +16,7 @@ import { loadBlock } from './patterns';
 import { propagate } from './propagate';
 import { netOfSite, traceRegion } from './region';
 import { Register, register } from './registers';
-import { simulate } from './simulate';
+import { simulate, simulateBothCycles } from './simulate';
 import { get, put, u32At, Word, WORD_BYTES } from './word';
 
 /** The bits of a site's byte in `openFaults`, as `FaultBit` in ../../faults/coverage.ts. */
@@ -33,19 +33,32 @@ function allIf(condition: u8): v128 {
   return i32x4.splat(condition ? -1 : 0);
 }
 
+/** A site without open transition faults has no use for its launch value, and is spared the cache miss. */
+function launchValueOf(net: u32, open: u8): Word {
+  return Word.at(open & (SLOW_TO_RISE | SLOW_TO_FALL) ? launchValues : values, net);
+}
+
+/** The lanes in which one of the `open` faults makes its site wrong. */
+function excited(open: u8, value: v128, before: v128): v128 {
+  const whenHigh = v128.or(allIf(open & STUCK_AT_0), v128.andnot(allIf(open & SLOW_TO_RISE), before));
+  const whenLow = v128.or(allIf(open & STUCK_AT_1), v128.and(allIf(open & SLOW_TO_FALL), before));
+  return v128.bitselect(whenHigh, whenLow, value);
+}
+
 /** Adds to `wanted` the lanes in which an open fault of a traced site would flip the stem. */
 function addExciting(entry: u32, wanted: Word): void {
   const site = u32At(tracedSites, entry);
   const open = load<u8>(openFaults + site);
   if (!(open & ALL_FAULTS)) return;
   const value = Word.at(values, netOfSite(site));
-  const before = Word.at(launchValues, netOfSite(site));
-  for (let part: usize = 0; part < WORD_BYTES; part += 16) {
-    const whenHigh = v128.or(allIf(open & STUCK_AT_0), v128.andnot(allIf(open & SLOW_TO_RISE), get(before, part)));
-    const whenLow = v128.or(allIf(open & STUCK_AT_1), v128.and(allIf(open & SLOW_TO_FALL), get(before, part)));
-    const excited = v128.bitselect(whenHigh, whenLow, get(value, part));
-    put(wanted, part, v128.or(get(wanted, part), v128.and(excited, get(Word.at(tracedLanes, entry), part))));
-  }
+  const before = launchValueOf(netOfSite(site), open);
+  const lanes = Word.at(tracedLanes, entry);
+  wanted.set(
+    v128.or(wanted.a, v128.and(lanes.a, excited(open, value.a, before.a))),
+    v128.or(wanted.b, v128.and(lanes.b, excited(open, value.b, before.b))),
+    v128.or(wanted.c, v128.and(lanes.c, excited(open, value.c, before.c))),
+    v128.or(wanted.d, v128.and(lanes.d, excited(open, value.d, before.d))),
+  );
 }
 
 /** Closes the faults of a traced site that its lanes detect. */
@@ -54,7 +67,7 @@ function dropDetected(entry: u32): void {
   const open = load<u8>(openFaults + site);
   if (!(open & ALL_FAULTS)) return;
   const value = Word.at(values, netOfSite(site));
-  const before = Word.at(launchValues, netOfSite(site));
+  const before = launchValueOf(netOfSite(site), open);
   let detected: u8 = 0;
   for (let part: usize = 0; part < WORD_BYTES; part += 16) {
     const high = v128.and(get(Word.at(tracedLanes, entry), part), get(value, part));
@@ -95,8 +108,8 @@ function gradeGroup(size: u32): void {
 /** Closes every fault that one block of patterns detects. Threads may do so for different blocks at once. */
 export function gradeBlock(block: u32): void {
   loadBlock(block);
-  if (gradesTransitions) simulate(launchValues);
-  simulate(values);
+  if (gradesTransitions) simulateBothCycles();
+  else simulate(values);
   let size: u32 = 0;
   // Later stems go first, so that earlier ones can reuse their outcome.
   for (let stem = stemCount; stem-- > 0;) {

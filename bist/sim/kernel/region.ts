@@ -59,7 +59,7 @@ function tracePins(entry: u32, net: u32, length: u32, openOnly: bool): u32 {
     if (!anyOpen && gate.form == Form.Conjunction && gate.endPin - gate.firstPin > 2) countBlockers(gate);
     anyOpen = true;
     const lanes = Word.at(tracedLanes, length);
-    sensitise(net, gate, pin, lanes);
+    inline.always(sensitise(net, gate, pin, lanes));
     lanes.and(lanes, Word.at(tracedLanes, entry));
     store<u32>(tracedSites + 4 * length, netCount + pin);
     if (!openOnly || !lanes.isEmpty()) length++;
@@ -81,7 +81,7 @@ export function traceRegion(stem: u32, lanes: Word, openOnly: bool): u32 {
     const site = u32At(tracedSites, entry);
     if (openOnly && !(load<u8>(openFaults + site) & OPEN_UPSTREAM)) continue;
     const net = netOfSite(site);
-    if (entry == 0 || Gate.at(net).stem == NO_STEM) length = tracePins(entry, net, length, openOnly);
+    if (entry == 0 || Gate.at(net).stem == NO_STEM) length = inline.always(tracePins(entry, net, length, openOnly));
     else if (openOnly) atomic.and<u8>(openFaults + site, ~OPEN_UPSTREAM);
   }
   return length;

@@ -1,8 +1,17 @@
 import { Gate } from './gate';
-import { netCount } from './memory';
+import { launchValues, netCount, values } from './memory';
 import { Word } from './word';
 
 /** Computes every net from the stimulus. `values` is the array of the capture cycle, or that of the launch cycle. */
 export function simulate(values: usize): void {
   for (let net: u32 = 0, end = netCount; net < end; net++) Gate.at(net).evaluate(net, values, Word.at(values, net));
+}
+
+/** Each gate is fetched once for the two cycles, and the cache misses of the one overlap those of the other. */
+export function simulateBothCycles(): void {
+  for (let net: u32 = 0, end = netCount, launch = launchValues, capture = values; net < end; net++) {
+    const gate = Gate.at(net);
+    gate.evaluate(net, launch, Word.at(launch, net));
+    gate.evaluate(net, capture, Word.at(capture, net));
+  }
 }
