@@ -51,7 +51,7 @@ async function bundle() {
     platform: 'node',
     target: 'node20',
     mainFields: ['module', 'main'],
-    external: ['@serialport/bindings-cpp', 'vega', 'vega-lite', '@dagrejs/dagre'],
+    external: ['@serialport/bindings-cpp', 'vega', 'vega-lite', '@dagrejs/dagre', 'bullmq', 'ioredis'],
     banner: {
       js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
     },

@@ -20,6 +20,8 @@ export const COMMANDS: Record<string, CommandEntry> = {
   },
   pull: { summary: "read a unit's fail memory into a dump", load: () => import('./commands/pull.js') },
   diagnose: { summary: 'locate the defects in a dump', load: () => import('./commands/diagnose.js') },
+  fleet: { summary: 'find the systematic defects in many dumps', load: () => import('./commands/fleet.js') },
+  worker: { summary: "diagnose a fleet's dumps from a queue", load: () => import('./commands/worker.js') },
   clear: { summary: "clear a unit's fail memory, once it is saved", load: () => import('./commands/clear.js') },
   test: { summary: 'have a unit run its self-test now', load: () => import('./commands/test.js') },
   status: { summary: 'ask which unit is on a port', load: () => import('./commands/status.js') },

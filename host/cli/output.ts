@@ -5,9 +5,9 @@ export function print(lines: string | readonly string[]): void {
   process.stdout.write(`${printable(typeof lines === 'string' ? lines : lines.join('\n'))}\n`);
 }
 
-/** Writes a remark or an error to standard error. */
+/** Writes a remark or an error to standard error. It may quote a mistyped argument, so a URL loses its password. */
 export function warn(message: string): void {
-  process.stderr.write(`${printable(message)}\n`);
+  process.stderr.write(`${printable(message.replace(/\b(rediss?:\/*)[^\s[]*@/gi, '$1***@'))}\n`);
 }
 
 /** Signatures are too wide for a JSON number, so they are written in hexadecimal, as raw bytes are. */

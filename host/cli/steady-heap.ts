@@ -7,3 +7,13 @@ import { setFlagsFromString } from 'node:v8';
 export function keepHeapSteady(): void {
   setFlagsFromString('--no-allocation-site-pretenuring');
 }
+
+/**
+ * V8 also widens each thread's nursery, by 30 MiB over some thousand dumps, and lets ever more garbage lie. A command
+ * that works through a fleet gives the threads that it starts their nursery at once, and collects sooner.
+ */
+export function keepHeapsFixed(): void {
+  keepHeapSteady();
+  for (const flag of ['--semi-space-growth-factor=1', '--min-semi-space-size=16', '--heap-growing-percent=20'])
+    setFlagsFromString(flag);
+}

@@ -6,7 +6,7 @@ import { appendRetest, MAX_IMAGE_BYTES } from '../../proto/memory-codec.js';
 import type { Dump } from '../../proto/unit-memory.js';
 import { writeAtomically } from './write-atomically.js';
 
-const MAX_DUMP_BYTES = 16 * 2 ** 20;
+export const MAX_DUMP_BYTES = 16 * 2 ** 20;
 
 export function readDump(file: string): Dump {
   return decodeDump(file, readBytes(file, MAX_DUMP_BYTES));

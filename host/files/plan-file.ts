@@ -8,7 +8,7 @@ import { decodePlan, encodePlan } from './plan-codec.js';
 import { writeAtomically } from './write-atomically.js';
 
 const PLAN_VERSION = 1;
-const MAX_PLAN_BYTES = 2 ** 30;
+export const MAX_PLAN_BYTES = 2 ** 30;
 
 /** A plan that was read keeps the fingerprint of its stored bytes, however a later version would encode it. */
 const fingerprints = new WeakMap<Plan, string>();

@@ -1,0 +1,84 @@
+import type { Plan } from '../../bist/stumps/plan.js';
+import type { Verdict } from '../diagnosis/diagnosis.js';
+import { fingerprintOf } from '../files/plan-file.js';
+import { plural } from '../quantities.js';
+import type { Excess, FailedUnit, FleetSummary, FleetUnit, SiteFinding } from '../report/fleet-result.js';
+import { bandsOf, noVerdicts } from './statistics/onsets.js';
+import { PlanClaims, type NamedRecurrence } from './statistics/plan-claims.js';
+import { MOST_FINDINGS } from './statistics/recurrence.js';
+
+type Found = NamedRecurrence & { readonly plan: string };
+
+const rounded = (value: number): number => Number(value.toPrecision(3));
+
+/** Takes a fleet's results one at a time, and keeps of each only what the findings need. */
+export class Census {
+  private readonly files: string[] = [];
+  private readonly verdicts: Verdict[] = [];
+  private readonly firstFailures: (number | undefined)[] = [];
+  private readonly names = new Set<string>();
+  private readonly failures: FailedUnit[] = [];
+  private readonly claims = new Map<Plan, PlanClaims>();
+
+  add(unit: FleetUnit): void {
+    if ('error' in unit) return void this.failures.push(unit);
+    const claims = this.claims.get(unit.plan) ?? new PlanClaims(unit.plan);
+    this.claims.set(unit.plan, claims);
+    claims.add(this.files.length, unit.diagnosis);
+    this.files.push(unit.file);
+    this.names.add(unit.diagnosis.unit);
+    this.verdicts.push(unit.diagnosis.verdict);
+    this.firstFailures.push(unit.firstFailure);
+  }
+
+  summary(skipped: readonly string[] = []): FleetSummary {
+    const searches = [...this.claims.values()].reduce((sum, claims) => sum + claims.searches, 0);
+    const found = [...this.claims]
+      .flatMap(([plan, claims]) => claims.recurrences(searches).map((one) => ({ ...one, plan: fingerprintOf(plan) })))
+      .sort((a, b) => a.logP - b.logP || b.units.length - a.units.length);
+    const systematic = found.filter(({ isSystematic }) => isSystematic);
+    const verdicts = noVerdicts();
+    for (const verdict of this.verdicts) verdicts[verdict]++;
+    return {
+      systematic: this.sitesAmong(systematic),
+      systematicModules: systematic.flatMap((one) =>
+        'sites' in one ? [] : { module: one.module, ...this.excess(one) },
+      ),
+      withinChance: this.sitesAmong(found.filter(({ isSystematic }) => !isSystematic)),
+      diagnosed: this.files.length,
+      verdicts,
+      byFirstFailure: bandsOf(this.verdicts, this.firstFailures),
+      plans: [...this.claims.keys()].map((plan) => ({ fingerprint: fingerprintOf(plan), circuit: plan.circuit.name })),
+      failures: this.failures,
+      skipped,
+      notes: this.notes(systematic.length),
+    };
+  }
+
+  private sitesAmong(found: readonly Found[]): SiteFinding[] {
+    return found.flatMap((one) => ('sites' in one ? { sites: one.sites, model: one.model, ...this.excess(one) } : []));
+  }
+
+  private excess({ units, expected, logP, plan }: Found): Excess {
+    const cycles = units.flatMap((unit) => this.firstFailures[unit] ?? []).sort((a, b) => a - b);
+    const [earliest, median, latest] = [0, (cycles.length - 1) >> 1, cycles.length - 1].map((at) => cycles[at]);
+    return {
+      units: units.length,
+      expected: rounded(expected),
+      p: rounded(Math.exp(logP)),
+      ...(cycles.length > 0 && { firstFailure: { earliest, median, latest } }),
+      plan,
+      files: units.map((unit) => this.files[unit]),
+    };
+  }
+
+  private notes(findings: number): string[] {
+    const repeats = this.files.length - this.names.size;
+    const notes: Record<string, boolean> = {
+      [`A unit's name comes again in ${plural(repeats, 'dump')}. Each file counts as a unit, so keep only a unit's latest.`]:
+        repeats > 0,
+      [`The search stops at ${MOST_FINDINGS} findings a plan.`]: findings >= MOST_FINDINGS,
+    };
+    return Object.keys(notes).filter((note) => notes[note]);
+  }
+}
