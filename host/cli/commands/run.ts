@@ -46,9 +46,11 @@ async function run(file: string, flags: Flags): Promise<void> {
   const { out, html, threads = defaultThreads() } = flags;
   const scenario = await readScenario(file, { threads, progress: progressBar('grading') });
   refuseToOverwrite([...scenario.inputs], [html]);
+  keepHeapSteady();
+  if (scenario.fleet)
+    return (await import('../fleet-scenario.js')).runFleetScenario(scenario, scenario.fleet, { ...flags, threads });
   const chronicler =
     html === undefined ? undefined : new Chronicler(sessionCount(scenario.plan.settings), scenario.keyCycles);
-  keepHeapSteady();
   const options = { threads, chronicler, progress: progressBar('key cycles') };
   const { result, dumps } = await (out === undefined
     ? runScenario(scenario, options)
@@ -80,5 +82,6 @@ export function define(command: Command): void {
     command,
     'bisd run scenarios/first-defect.yaml',
     'bisd run scenarios/power-cut.yaml --out out --html out/report.html',
+    'bisd run scenarios/fleet.yaml --out out',
   );
 }

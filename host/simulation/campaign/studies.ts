@@ -11,6 +11,7 @@ const STUDIES = {
   'cell-signatures': () => import('./studies/cell-signatures.js'),
   'log-partitions': () => import('./studies/log-partitions.js'),
   'shortlist-partitions': () => import('./studies/shortlist-partitions.js'),
+  fleet: () => import('./studies/fleet.js'),
 } satisfies Record<string, () => Promise<{ study: Study }>>;
 
 export type StudyName = keyof typeof STUDIES;

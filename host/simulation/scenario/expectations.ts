@@ -19,7 +19,7 @@ function observed({ memory, diagnosis, truth }: Omit<VisitResult, 'checks'>): Re
   };
 }
 
-function compare(key: string, expected: Value | { min?: number; max?: number }, actual: Value): Check {
+export function compare(key: string, expected: Value | { min?: number; max?: number }, actual: Value): Check {
   if (typeof expected !== 'object')
     return { key, expected: String(expected), actual: String(actual), met: expected === actual };
   const { min = 0, max = Infinity } = expected;

@@ -7,6 +7,7 @@ import { dieWithLogic } from '../../../ecu/hardware/die.js';
 import type { Die } from '../../../ecu/hardware/silicon.js';
 import { readPlan } from '../../files/plan-file.js';
 import { fileBeside, readYaml, type YamlFile, type YamlPath } from '../../files/yaml-file.js';
+import { readPopulation } from '../fleet/population.js';
 import { planMaker } from '../plan-keys.js';
 import { checkUpsetRate } from '../simulated-unit.js';
 import { Calendar } from './calendar.js';
@@ -34,9 +35,10 @@ class ScenarioReader {
     const schedule = { keyCycles, legs, powerCuts: this.powerCuts(), visits: this.visits() };
     const plan = await this.plan(options);
     const die = silicon === undefined ? plan : await this.die(plan, silicon);
-    const planFile = typeof this.keys.plan === 'string' ? this.keys.plan : undefined;
+    const planFile = typeof this.keys.plan === 'string' ? fileBeside(this.file, this.keys.plan) : undefined;
     const chip = { plan, planFile, die, seed, defects: this.defects(die.circuit), ...this.environment(plan) };
-    return { name, title, description: description.trim(), inputs: this.inputs, ...chip, ...schedule };
+    const fleet = readPopulation(this.yaml, die.circuit, this.calendar);
+    return { name, title, description: description.trim(), inputs: this.inputs, ...chip, ...schedule, fleet };
   }
 
   private refuse(path: YamlPath, reason: string): never {

@@ -3,6 +3,7 @@ import type { Plan } from '../../../bist/stumps/plan.js';
 import type { UpsetSource } from '../../../ecu/hardware/radiation.js';
 import type { Die } from '../../../ecu/hardware/silicon.js';
 import type { Trip } from '../../../ecu/unit.js';
+import type { Population } from '../fleet/population.js';
 import type { Expectations } from './schema.js';
 
 /** Key cycles, both ends included. */
@@ -45,4 +46,5 @@ export interface Scenario {
   readonly powerCuts: ReadonlyMap<number, Trip['powerCut']>;
   /** In order. The last follows the last key cycle. */
   readonly visits: readonly Visit[];
+  readonly fleet?: Population;
 }

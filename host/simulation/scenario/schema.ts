@@ -4,6 +4,7 @@ import { MAX_DEFECTS } from '../../../bist/faults/defect.js';
 import { UPSET_TARGETS } from '../../../ecu/hardware/radiation.js';
 import { choice, mapping, parsed, section, wholeBetween } from '../../files/yaml-file.js';
 import { parseMilliseconds, parseMillivolts, parseProbability, parseRate } from '../../quantities.js';
+import { fleetKeys } from '../fleet/fleet-keys.js';
 import { planSettings, setting } from '../plan-keys.js';
 import { MAX_KEY_CYCLES } from '../simulated-unit.js';
 
@@ -115,6 +116,7 @@ export const scenarioSchema = mapping({
   'power-cuts': list(powerCut),
   visits: list(visit).describe('Workshop visits. One always follows the last key cycle.'),
   expect: section(expectations, {}).describe('What must hold at the last visit.'),
+  fleet: fleetKeys.optional().describe('Many units live through the scenario, each with defects of its own.'),
 }).meta({ title: 'bisd scenario' });
 
 export type ScenarioFile = z.output<typeof scenarioSchema>;

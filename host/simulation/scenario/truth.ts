@@ -4,11 +4,15 @@ import type { Circuit } from '../../../bist/netlist/circuit.js';
 import { cellName } from '../../../bist/scan/cells.js';
 import { formatChipDefect, isChainDefect, type ChipDefect } from '../../../bist/scan/chip-defect.js';
 import type { UnitMemory } from '../../../proto/unit-memory.js';
-import type { Diagnosis, ScanSuspect, Suspect, Verdict } from '../../diagnosis/diagnosis.js';
+import type { Diagnosis, ScanSite, ScanSuspect, Suspect, SuspectSite, Verdict } from '../../diagnosis/diagnosis.js';
 import type { InjectedDefect, Truth } from '../../report/scenario-result.js';
 import type { Period, Scenario } from './scenario.js';
 
-function holds(suspect: Suspect | ScanSuspect, circuit: Circuit, defect: ChipDefect): boolean {
+export function holds(
+  suspect: { readonly sites: readonly (SuspectSite | ScanSite)[] },
+  circuit: Circuit,
+  defect: ChipDefect,
+): boolean {
   if (isChainDefect(defect))
     return suspect.sites.some((site) => 'chain' in site && site.cell === cellName(circuit, defect.cell));
   const names = victimsOf(defect).map((site) => formatSite(nameSite(circuit, site)));

@@ -15,7 +15,7 @@ function scenarioWith(keys) {
 }
 
 describe('bisd run', () => {
-  for (const name of readdirSync(SCENARIOS).filter((file) => file.endsWith('.yaml'))) {
+  for (const name of readdirSync(SCENARIOS).filter((file) => file.endsWith('.yaml') && file !== 'fleet.yaml')) {
     it(`meets the expectations of ${name}, and agrees with its injected truth`, () => {
       const { visits } = bisdJson(['run', join(SCENARIOS, name)]);
       expect(visits.flatMap(({ checks }) => checks)).to.not.be.empty;

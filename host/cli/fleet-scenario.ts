@@ -1,0 +1,84 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { writeDump } from '../files/dump-file.js';
+import { writePlan } from '../files/plan-file.js';
+import { writeAtomically } from '../files/write-atomically.js';
+import { DumpFolder } from '../fleet/dump-folder.js';
+import { FleetRun } from '../fleet/fleet-run.js';
+import { PlanSet } from '../fleet/plan-set.js';
+import { ThreadPool } from '../fleet/thread-pool.js';
+import type { FleetSummary } from '../report/fleet-result.js';
+import { describeFleetScenario } from '../report/fleet-text.js';
+import { checkFleet } from '../simulation/fleet/fleet-truth.js';
+import type { Population } from '../simulation/fleet/population.js';
+import { returnsOf, unitName } from '../simulation/fleet/returns.js';
+import type { Scenario } from '../simulation/scenario/scenario.js';
+import { temporaryFolder, withJournal } from './fleet-journal.js';
+import { refuseToOverwrite } from './options.js';
+import { printResult, warn } from './output.js';
+import { progressBar } from './progress.js';
+
+interface Flags {
+  readonly out?: string;
+  readonly html?: string;
+  readonly threads: number;
+  readonly json?: boolean;
+}
+
+/** Dumps that this run would not replace would pass for units of its fleet. */
+function refuseOtherDumps(folder: string, { units }: Population): void {
+  if (!existsSync(folder)) return;
+  const listed = new DumpFolder(folder);
+  for (let index = 0; index < listed.count; index++) {
+    const name = listed.nameOf(index);
+    const number = Number(/\d+/.exec(name));
+    if (number < 1 || number > units || name !== `${unitName(number, units)}.dump`)
+      throw new Error(`${folder} holds other dumps, such as ${name}. Remove them, or choose another --out.`);
+  }
+}
+
+async function writeReturns(folder: string, scenario: Scenario, population: Population): Promise<void> {
+  const progress = progressBar('units');
+  let done = 0;
+  for await (const dump of returnsOf(scenario, population)) {
+    writeDump(join(folder, `${dump.identity.unit}.dump`), dump);
+    progress(++done, population.units);
+  }
+}
+
+/** The diagnoser gets the files, as it would from a workshop. */
+async function survey(folder: string, planFile: string, threads: number): Promise<FleetSummary> {
+  const [dumps, plans] = [new DumpFolder(folder), new PlanSet([planFile])];
+  const pool = new ThreadPool(threads, plans.bytesOf);
+  try {
+    return await withJournal(temporaryFolder(), undefined, (journal) =>
+      new FleetRun(dumps, plans, pool, journal).survey(progressBar('dumps')),
+    );
+  } finally {
+    await pool.close();
+  }
+}
+
+/** `bisd run` on a scenario that describes a fleet. The plan and a folder of dumps are named after the scenario. */
+export async function runFleetScenario(scenario: Scenario, population: Population, flags: Flags): Promise<void> {
+  const { out = temporaryFolder(), html } = flags;
+  const folder = join(out, scenario.name);
+  const planFile = scenario.planFile ?? `${folder}.plan`;
+  refuseOtherDumps(folder, population);
+  if (scenario.planFile === undefined) {
+    refuseToOverwrite([...scenario.inputs], [planFile, html]);
+    writePlan(planFile, scenario.plan);
+  }
+  await writeReturns(folder, scenario, population);
+
+  const fleet = await survey(folder, planFile, flags.threads);
+  const { title, description } = scenario;
+  const result = { title, description, fleet, ...checkFleet(scenario.die.circuit, population, fleet) };
+  printResult(flags, result, () => describeFleetScenario(result));
+  if (flags.out !== undefined) warn(`Wrote the dumps. To diagnose them again: bisd fleet ${folder} --plan ${planFile}`);
+  if (!result.passed) process.exitCode = 1;
+  if (html === undefined) return;
+  const { fleetPage } = await import('../report/html/fleet-page.js');
+  writeAtomically(html, await fleetPage(fleet));
+  warn(`Wrote ${html}`);
+}
