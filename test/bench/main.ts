@@ -14,6 +14,7 @@ import { drawDefects } from '../../host/simulation/campaign/random-defects.js';
 import { BASELINE_SOURCE, buildBaseline } from '../support/baseline.js';
 import { EXAMPLE_CIRCUIT, ROOT, scratchFolder, SHARED } from '../support/environment.js';
 import { dictionaryBench } from './dictionary.js';
+import { fleet } from './fleet.js';
 import { tile } from './tiling.js';
 import { alternate, bisdCommand, rounded, timed } from './timing.js';
 
@@ -203,7 +204,16 @@ function peers() {
 
 const dictionary = () => dictionaryBench(T, itc('b14'), runs(5));
 
-const SECTIONS = { grading, diagnosis, dictionary, threads, startup, scale, ...(options.peer.length > 0 && { peers }) };
+const SECTIONS = {
+  grading,
+  diagnosis,
+  dictionary,
+  threads,
+  startup,
+  scale,
+  fleet,
+  ...(options.peer.length > 0 && { peers }),
+};
 console.log(`${cpus().length} × ${cpus()[0].model}, Node.js ${process.version}`);
 for (const name of positionals.length > 0 ? positionals : Object.keys(SECTIONS)) {
   if (!Object.hasOwn(SECTIONS, name)) throw new Error(`choose from ${Object.keys(SECTIONS).join(', ')}`);
