@@ -39,6 +39,8 @@ export function applyFactors(lanes: Word): void {
   for (let part: u32 = 0; part < (LANES as u32) / 64; part++) {
     for (let bits = lanes.bits(part); bits; bits &= bits - 1) {
       const lane = 64 * part + (ctz(bits) as u32);
+      // With one pattern a session, every factor is 1.
+      if (load<u64>(laneFactors + 8 * lane) == 1) continue;
       const signature = load<u64>(signatures + 8 * lane);
       let product: u64 = 0;
       for (
