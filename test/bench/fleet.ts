@@ -22,14 +22,14 @@ function measured(folder, ...args) {
   const [seconds, user, system, kibibytes] = readFileSync(usage, 'utf8').split(' ').map(Number);
   const { systematic, systematicModules } = JSON.parse(stdout);
   const findings = systematic && systematic.length + systematicModules.length;
-  return { seconds, cpu: user + system, mebibytes: kibibytes / 1024, findings };
+  return { seconds, cpu: user + system, mebibytes: kibibytes / 1024, findings, stdout };
 }
 
 /** Every dump is of a unit that failed, with a random defect of its own. The first tenth also lie in `few`. */
-async function writeFleets(folder, circuit, units) {
+async function writeFleets(folder) {
   const [file, plan, few, all] = ['fleet.yaml', 'fleet.plan', 'few', 'all'].map((name) => join(folder, name));
   const random = { rate: 1, defects: { kinds: ['stuck-at', 'slow-edge'] } };
-  writeFileSync(file, JSON.stringify({ circuit, fleet: { units: 10 * units, random } }));
+  writeFileSync(file, JSON.stringify({ circuit: CIRCUIT, fleet: { units: 2 * UNITS, random } }));
   const scenario = await readScenario(file);
   writePlan(plan, scenario.plan);
   for (const own of [few, all]) mkdirSync(own);
@@ -38,15 +38,15 @@ async function writeFleets(folder, circuit, units) {
     if (dump.memory.records.length === 0) continue;
     const name = `${dump.identity.unit}.dump`;
     writeFileSync(join(all, name), encodeDump(dump));
-    if (count < units / 10) linkSync(join(all, name), join(few, name));
-    if (++count === units) break;
+    if (count < UNITS / 10) linkSync(join(all, name), join(few, name));
+    if (++count === UNITS) break;
   }
   return { plan, few, all };
 }
 
 export async function fleet() {
   const folder = scratchFolder();
-  const { plan, few, all } = await writeFleets(folder, CIRCUIT, UNITS);
+  const { plan, few, all } = await writeFleets(folder);
   const sample = readdirSync(few).slice(0, SEPARATE_RUNS);
   const alone = sample.map((name) => measured(folder, 'diagnose', join(few, name), '--plan', plan, '--threads', 1));
   const meanOf = (key) => alone.reduce((sum, run) => sum + run[key], 0) / alone.length;
@@ -59,10 +59,13 @@ export async function fleet() {
     'peak MiB': Math.round(mebibytes),
     'false findings': findings,
   });
-  const runOf = (dumps, count, threads) => [
-    `fleet of ${count}, --threads ${threads}`,
-    row(measured(folder, 'fleet', dumps, '--plan', plan, '--threads', threads), count),
-  ];
-  const runs = [runOf(few, UNITS / 10, 1), runOf(few, UNITS / 10, 2), runOf(all, UNITS, 2)];
-  return { 'diagnose, --threads 1': row(separate, 1), ...Object.fromEntries(runs) };
+  const runOf = (dumps, threads) => measured(folder, 'fleet', dumps, '--plan', plan, '--threads', threads);
+  const [one, two] = [runOf(few, 1), runOf(few, 2)];
+  if (!one.stdout.equals(two.stdout)) throw new Error('the reports of one thread and of two differ');
+  return {
+    'diagnose, one thread': row(separate, 1),
+    [`fleet of ${UNITS / 10}, one thread`]: row(one, UNITS / 10),
+    [`fleet of ${UNITS / 10}, two threads`]: row(two, UNITS / 10),
+    [`fleet of ${UNITS}, two threads`]: row(runOf(all, 2), UNITS),
+  };
 }
