@@ -33,7 +33,7 @@ function interrupt(signal: NodeJS.Signals): void {
   process.exit(signal === 'SIGINT' ? 130 : 143);
 }
 
-/** A journal that the user `chosen` is kept. The usual one is only there to resume from, and goes once the work is done. */
+/** A journal that the user chose is kept. The usual one is only there to resume from, and goes once the work is done. */
 export async function withJournal<Result>(
   folder: string,
   chosen: string | undefined,

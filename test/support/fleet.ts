@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import { parseDefect } from '../../bist/faults/injection.js';
 import { parseBench } from '../../bist/netlist/bench.js';
+import { parseChipDefect } from '../../bist/scan/chip-defect.js';
 import { makePlan } from '../../bist/stumps/plan.js';
 import { writeDump } from '../../host/files/dump-file.js';
 import { writePlan } from '../../host/files/plan-file.js';
@@ -25,7 +25,7 @@ export const slicedPlan = (choices = {}) =>
 /** The defects appear in key cycle `onset`, and the unit is read after `failing` key cycles with them. */
 export function dumpWith(plan, injections, { onset = 1, failing = 1, ...chip } = {}) {
   const unit = runKeyCycles(buildUnit(plan, chip), onset - 1);
-  unit.core.setDefects(injections.map((text) => parseDefect(plan.circuit, text)));
+  unit.core.setDefects(injections.map((text) => parseChipDefect(plan.circuit, text)));
   runKeyCycles(unit, failing);
   return { identity: unit.identity, memory: unit.memory() };
 }

@@ -135,7 +135,7 @@ class Search<Named extends Group> {
     return counts;
   }
 
-  /** The log evidence for the modules, and for the places that two units name. A unit counts once, however many defects it has. */
+  /** The log evidence for the modules, and for the places that two units name. A unit's defects share its one vote. */
   private weigh(): Map<Region, number> {
     const { claims } = this;
     this.updateChances();

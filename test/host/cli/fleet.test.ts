@@ -4,10 +4,17 @@ import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, symlink
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { expect } from 'chai';
+import { parseDefect } from '../../../bist/faults/injection.js';
+import { retestUnit } from '../../../host/diagnosis/retest/sitting.js';
+import { writeDump } from '../../../host/files/dump-file.js';
+import { writePlan } from '../../../host/files/plan-file.js';
+import { pullInProcess, talkInProcess } from '../../../host/simulation/in-process-link.js';
 import { readScenario } from '../../../host/simulation/scenario/read-scenario.js';
+import { buildUnit, runKeyCycles } from '../../../host/simulation/simulated-unit.js';
+import { encodeRetest } from '../../../proto/experiment-codec.js';
 import { bisd, bisdJson } from '../../support/cli.js';
 import { ROOT, scratchFolder } from '../../support/environment.js';
-import { PLANTED_NET, SLICED_BENCH, smallFleet } from '../../support/fleet.js';
+import { dumpWith, PLANTED_NET, SLICED_BENCH, slicedPlan, sliceName, smallFleet } from '../../support/fleet.js';
 
 describe('bisd fleet', () => {
   let fleet, args, printed;
@@ -88,6 +95,33 @@ describe('bisd fleet', () => {
       .and.not.match(/<script|2J<b>/);
     expect(rows).to.include(`\r\n'=1+1<script>.dump,SIM-55,permanent,4,8,8,1,stuck-at-0,1,${PLANTED_NET} `);
     expect(findings).to.match(/\r\nsite,bank1\/slice5\/x .*,stuck-at-0,yes,4,/);
+  });
+
+  it('uses a stored retest as diagnose does, and reports a scan cell that recurs', async () => {
+    const [plan, folder] = [slicedPlan({ chains: 12 }), scratchFolder()];
+    const [planFile, retested] = [join(folder, 'plan'), join(folder, 'retested.dump')];
+    const [cell, other] = [`${sliceName(5)}/a`, `${sliceName(20)}/c`];
+    writePlan(planFile, plan);
+    [other, ...new Array(6).fill(cell)].forEach((name, seed) =>
+      writeDump(join(folder, `${seed}.dump`), dumpWith(plan, [`chain-stuck-at-0:${name}`], { seed, onset: 1 + seed })),
+    );
+    const unit = runKeyCycles(
+      buildUnit(plan, { defects: [parseDefect(plan.circuit, `stuck-at-0:${PLANTED_NET}`)] }),
+      3,
+    );
+    const dump = await pullInProcess(unit);
+    const { diagnosis, retest } = await talkInProcess(unit, (client) => retestUnit(plan, dump, client));
+    writeDump(retested, { ...dump, retests: [encodeRetest(retest)] });
+
+    const { units, systematic } = bisdJson(['fleet', folder, '--plan', planFile, '--threads', 1]);
+    expect(units.at(-1)).to.deep.equal({
+      file: 'retested.dump',
+      ...bisdJson(['diagnose', retested, '--plan', planFile]),
+    });
+    expect(units.at(-1).retest.patterns).to.equal(diagnosis.retest.patterns);
+    expect(units.slice(0, 7).map(({ defects }) => defects[0].firstKeyCycle)).to.deep.equal([1, 2, 3, 4, 5, 6, 7]);
+    expect(systematic.map((finding) => finding.units)).to.deep.equal([6]);
+    expect(systematic[0].sites.find((site) => site.cell === cell)).to.have.keys('cell', 'chain', 'position');
   });
 
   it('reports no units for an empty folder, and fails if no dump can be diagnosed', () => {
