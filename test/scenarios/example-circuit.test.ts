@@ -66,14 +66,16 @@ describe('the example circuit', () => {
     if (!execFileSync('yosys', ['-V'], { encoding: 'utf8' }).startsWith('Yosys 0.23 ')) this.skip();
     const folder = scratchFolder();
     execFileSync(join(FOLDER, 'synthesise.sh'), [folder]);
-    expect(readFileSync(join(folder, 'ecu.bench')).equals(readFileSync(EXAMPLE_CIRCUIT))).to.equal(true);
+    for (const name of ['ecu', 'blocks/brake', 'blocks/knock', 'blocks/tachometer'].map((base) => `${base}.bench`))
+      expect(readFileSync(join(folder, name)).equals(readFileSync(join(FOLDER, name))), name).to.equal(true);
   });
 
   it("responds in the kernel as Yosys's Verilog netlist does in Icarus", function () {
     needTool(this, 'yosys');
     needTool(this, 'iverilog');
     const netlist = join(scratchFolder(), 'ecu.v');
-    execFileSync('yosys', ['-q', '-s', 'ecu.ys', '-p', `write_verilog -noattr ${netlist}`], { cwd: FOLDER });
+    const script = 'read_verilog -sv rtl/*.v; synth -top ecu -nofsm -noabc; script gates.ys';
+    execFileSync('yosys', ['-q', '-p', `${script}; write_verilog -noattr ${netlist}`], { cwd: FOLDER });
     // Yosys declares each bit of a register as `\name_reg[3]`, and assigns it to `name[3]`.
     const written = readFileSync(netlist, 'utf8');
     const registerOf = (name) => {
