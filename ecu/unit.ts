@@ -1,5 +1,6 @@
 import { Subject } from 'rxjs';
 import type { Conditions, TestSummary, UnitEvent, UnitIdentity, UnitMemory } from '../proto/unit-memory.js';
+import type { CaspSubsystem } from './casp-subsystem.js';
 import { Firmware, type Inspector } from './firmware/firmware.js';
 import type { TestProgram } from './firmware/hardware.js';
 import { bankBytes } from './firmware/memory/store.js';
@@ -22,6 +23,8 @@ export const USUAL_TRIP: Trip = { driveMs: 20 * 60_000, temperatureC: 25, supply
 
 export interface UnitOptions {
   readonly flash?: FlashImage;
+  /** Without it, nothing is tested while driving. */
+  readonly casp?: CaspSubsystem;
   /** Sees every step of the statecharts. */
   readonly inspect?: Inspector;
 }
@@ -44,7 +47,10 @@ export class Unit<Logic extends Core = Core> implements UnitServices {
     private readonly options: UnitOptions = {},
   ) {
     this.sequencer = new ScanSequencer(program, core, this.supply);
-    this.flash = new NorFlash(options.flash ?? blankFlash(bankBytes(program.settings)), this.supply);
+    this.flash = new NorFlash(
+      options.flash ?? blankFlash(bankBytes(program.settings, options.casp?.program)),
+      this.supply,
+    );
     this.firmware = this.powerUp();
     this.workshop = core.scan && new WorkshopMode(core.scan, () => this.revision());
   }
@@ -61,7 +67,8 @@ export class Unit<Logic extends Core = Core> implements UnitServices {
 
   /** Time spent testing and driving since this object was made. */
   get elapsedMs(): number {
-    return this.drivenMs + (1000 * this.testCycles) / this.program.settings.clockHz;
+    const drivenMs = this.options.casp?.tester.nowMs ?? this.drivenMs;
+    return drivenMs + (1000 * this.testCycles) / this.program.settings.clockHz;
   }
 
   get latestStretch(): TestSummary | undefined {
@@ -75,10 +82,8 @@ export class Unit<Logic extends Core = Core> implements UnitServices {
     this.supply.restore(Math.floor((afterMs * this.program.settings.clockHz) / 1000), afterFlashBytes);
     this.beginOccasion();
     this.firmware.turnKey('keyOn');
-    if (this.supply.isOn) {
-      this.drivenMs += trip.driveMs;
-      this.firmware.turnKey('keyOff');
-    }
+    if (this.supply.isOn) this.drive(trip);
+    if (this.supply.isOn) this.firmware.turnKey('keyOff');
     const survived = this.supply.isOn;
     this.supply.restore();
     if (!survived) this.firmware = this.powerUp();
@@ -100,6 +105,12 @@ export class Unit<Logic extends Core = Core> implements UnitServices {
 
   clear(revision: number): boolean {
     return this.firmware.clear(revision);
+  }
+
+  private drive(trip: Trip): void {
+    const { casp, inspect } = this.options;
+    if (casp) this.firmware.whileDriving((parts) => casp.drive(trip, this.supply, parts, inspect));
+    else this.drivenMs += trip.driveMs;
   }
 
   /** Chance follows the revision, so a unit that is started again from its flash does not relive its first upsets. */

@@ -25,6 +25,9 @@ export const parseHertz = (text: string): number =>
 export const parseMilliseconds = (text: string): number =>
   parseQuantity(text, MILLISECONDS, 'a time with its unit, such as 5ms, 2s or 30min');
 
+export const parsePicoseconds = (text: string): number =>
+  Math.round(1e9 * parseQuantity(text, MILLISECONDS, 'a delay with its unit, such as 800ps or 2ns'));
+
 /** A time, `unlimited` or `none`. */
 export function parseBudget(text: string): number {
   const word = text.trim().toLowerCase();
@@ -73,6 +76,8 @@ function formatScaled(value: number, units: readonly (readonly [string, number])
 
 export const formatMilliseconds = (ms: number): string =>
   ms === 0 ? '0 ms' : formatScaled(ms, Object.entries({ µs: 1e-3, ms: 1, s: 1e3, min: 6e4, h: 3.6e6 }));
+
+export const formatPicoseconds = (ps: number): string => `${significant(ps / 1000)} ns`;
 
 export const formatHertz = (hertz: number): string =>
   formatScaled(hertz, Object.entries({ Hz: 1, kHz: 1e3, MHz: 1e6, GHz: 1e9 }));

@@ -1,5 +1,7 @@
 /** The changes in a unit's flash journal, as flash.proto lays them out. */
 import { decodeChainRecord, encodeChainRecord, type ChainEntry } from './chain-record.js';
+import { findingFromRecord, findingToRecord, statusFromWire, statusToWire } from './casp-codec.js';
+import type { BlockSchedule, CaspState } from './casp-memory.js';
 import { bisd as wire } from './generated/flash.js';
 import type { Conditions, OverflowSignature, TestSummary } from './unit-memory.js';
 import { fromUint64, summaryFromWire, summaryToWire, toUint64 } from './wire-values.js';
@@ -76,7 +78,15 @@ export interface Change {
   readonly chains?: readonly ChainEntry[];
   readonly earlierStretches: readonly TestSummary[];
   readonly latestStretch: TestSummary | undefined;
+  readonly casp?: CaspState;
 }
+
+const caspToWire = (state: CaspState): wire.CaspState.$Properties => ({
+  ...state,
+  blocks: state.blocks.map(statusToWire),
+  schedules: [...state.schedules],
+  findings: state.findings.map(findingToRecord).map(({ id, kind, bytes }) => ({ id, kind, body: bytes })),
+});
 
 function chainEntryToWire(entry: ChainEntry): wire.ChainEntry.$Properties {
   const { id, isActive, lastTestedCycle } = entry;
@@ -111,10 +121,21 @@ export function encodeChange(change: Change): Uint8Array {
     chains: change.chains && { entries: change.chains.map(chainEntryToWire) },
     earlierStretches: earlierStretches.map(summaryToWire),
     latestStretch: (latestStretch ? [latestStretch] : []).map(summaryToWire),
+    casp: change.casp && caspToWire(change.casp),
   }).finish();
 }
 
 const PLAIN = { longs: BigInt, defaults: true };
+
+function caspFromWire(decoded: wire.CaspState.$Properties): CaspState {
+  const { blocks, schedules, findings, lostFindings, clockMs, nextBlock } = new wire.CaspState(decoded);
+  return {
+    blocks: blocks.map(statusFromWire),
+    schedules: schedules.map((own) => wire.BlockSchedule.toObject(new wire.BlockSchedule(own), PLAIN) as BlockSchedule),
+    findings: findings.map((own) => new wire.Record(own)).map(({ id, body }) => findingFromRecord({ id, bytes: body })),
+    ...{ lostFindings, clockMs, nextBlock },
+  };
+}
 
 export function decodeChange(bytes: Uint8Array): Change {
   const change = wire.Change.decode(bytes);
@@ -131,5 +152,6 @@ export function decodeChange(bytes: Uint8Array): Change {
     chains: change.chains?.entries?.map(chainEntryFromWire),
     earlierStretches: change.earlierStretches.map(summaryFromWire),
     latestStretch: change.latestStretch.map(summaryFromWire).at(0),
+    ...(change.casp && { casp: caspFromWire(change.casp) }),
   };
 }

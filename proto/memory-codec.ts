@@ -1,5 +1,6 @@
 /** An image is an encoded `Dump` message: what a unit serves in pages, and what a dump file holds. */
 import protobuf from 'protobufjs/minimal.js';
+import { caspFromWire, findingToRecord, statusToWire } from './casp-codec.js';
 import { bisd as wire } from './generated/link.js';
 import { recordFromWire, recordToWire } from './record-codec.js';
 import type { Dump, FailRecord, OverflowSignature, SessionOutcome, UnitMemory, UnknownRecord } from './unit-memory.js';
@@ -47,6 +48,7 @@ function overflowFromWire(decoded: wire.OverflowSignature.$Properties): Overflow
 }
 
 export function encodeImage({ identity, memory, retests = [] }: Dump): Uint8Array {
+  const findings = memory.casp?.findings.map(findingToRecord) ?? [];
   return wire.Dump.encode({
     identity,
     keyCycle: whole(memory.keyCycle),
@@ -55,12 +57,14 @@ export function encodeImage({ identity, memory, retests = [] }: Dump): Uint8Arra
     overflowCount: whole(memory.overflowCount),
     sessionCount: memory.sessions.length,
     sessionOutcomes: packOutcomes(memory.sessions),
-    records: [...memory.records, ...(memory.chainRecords ?? []), ...memory.unknownRecords]
+    records: [...memory.records, ...(memory.chainRecords ?? []), ...findings, ...memory.unknownRecords]
       .sort((a, b) => a.id - b.id)
       .map(recordToWire),
     overflowSignatures: memory.overflowSignatures.map(overflowToWire),
     history: memory.history.map(summaryToWire),
     retests: [...retests],
+    blocks: memory.casp?.blocks.map(statusToWire),
+    lostFindings: memory.casp?.lostFindings,
   }).finish();
 }
 
@@ -101,7 +105,10 @@ function decode(image: Uint8Array): Dump {
     overflowCount: dump.overflowCount,
     records: records.filter((record): record is FailRecord => 'session' in record),
     ...(chainRecords.length > 0 && { chainRecords }),
-    unknownRecords: records.filter((record): record is UnknownRecord => 'kind' in record),
+    ...caspFromWire(
+      dump,
+      records.filter((record): record is UnknownRecord => 'kind' in record),
+    ),
     sessions: unpackOutcomes(dump.sessionOutcomes, dump.sessionCount),
     overflowSignatures: dump.overflowSignatures.map(overflowFromWire),
     // A kind of test that only newer firmware runs is left out here, and stays in the image.

@@ -1,5 +1,6 @@
 /** What a unit remembers and a host pulls. Sessions count from 0 and key cycles from 1. */
 import type { ChainRecord } from './chain-record.js';
+import type { CaspMemory } from './casp-memory.js';
 
 export type Classification = 'transient' | 'intermittent' | 'permanent';
 
@@ -101,6 +102,8 @@ export interface UnitMemory {
   readonly overflowSignatures: readonly OverflowSignature[];
   /** The latest stretches of testing, oldest first. */
   readonly history: readonly TestSummary[];
+  /** Absent unless the unit has tested blocks while driving. */
+  readonly casp?: CaspMemory;
 }
 
 /** A dump file: one unit's memory at one moment. */
@@ -122,7 +125,12 @@ export interface UnitEvent {
     | 'overflow'
     | 'test-ended'
     | 'cleared'
-    | 'chain-failed';
+    | 'chain-failed'
+    | 'block-failed'
+    | 'block-repaired'
+    | 'block-degraded'
+    | 'block-retired'
+    | 'interval-missed';
   readonly keyCycle: number;
   readonly timeMs: number;
   readonly slot?: TestSlot;
@@ -131,5 +139,6 @@ export interface UnitEvent {
   readonly signature?: bigint;
   readonly classification?: Classification;
   readonly result?: TestResult;
+  readonly block?: number;
   readonly chain?: number;
 }

@@ -38,8 +38,15 @@ export const stretchMs = (program: CaspProgram, block: BlockProgram, clockHz: nu
 export const roundMs = (program: CaspProgram, block: BlockProgram, clockHz: number): number =>
   stretchMs(program, block, clockHz, testCount(block));
 
+export const diagnosisMs = (program: CaspProgram, { dictionary }: BlockProgram, clockHz: number): number =>
+  (1000 * diagnosisCycles(diagnoserSize(program), dictionary.columns.width)) / clockHz;
+
 /** Vectors, responses, masks and dictionary columns. */
 export function storedBytes(block: BlockProgram): number {
   const { pairs, expected, dictionary } = block;
   return Math.ceil((testCount(block) * (2 * pairs.vectors.width + 2 * expected.width + dictionary.columns.width)) / 8);
 }
+
+/** The shortest interval in which a round, with its diagnosis, stays within the availability budget. */
+export const shortestIntervalMs = (program: CaspProgram, block: BlockProgram, clockHz: number): number =>
+  (roundMs(program, block, clockHz) + diagnosisMs(program, block, clockHz)) / (1 - program.availability);

@@ -1,3 +1,4 @@
+import { isWellFormed } from '../casp/check.js';
 import { MAX_NETS, MAX_PINS } from '../netlist/builder.js';
 import { Gate, netCount, sourceCount, type Circuit } from '../netlist/circuit.js';
 import { storedSeedCount } from './lfsr.js';
@@ -83,10 +84,13 @@ function checkStumps(stumps: Stumps, cells: number): void {
 }
 
 /** Throws a RangeError unless the parts of the plan fit together. */
-export function checkPlan({ circuit, settings, stumps, signatures }: Plan): void {
+export function checkPlan({ circuit, settings, stumps, signatures, casp }: Plan): void {
   checkSettings(settings);
-  checkCircuit(circuit);
-  checkAnnotations(circuit);
+  for (const logic of [circuit, ...(casp?.blocks ?? []).map((block) => block.circuit)]) {
+    checkCircuit(logic);
+    checkAnnotations(logic);
+  }
+  demand(!casp || isWellFormed(casp), 'blocks');
   checkStumps(stumps, cellCount(circuit));
   if (stumps.reseeding) {
     const { firstPattern } = stumps.reseeding;

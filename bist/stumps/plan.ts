@@ -1,3 +1,4 @@
+import type { CaspPlan } from '../casp/block.js';
 import type { Coverage } from '../faults/coverage.js';
 import { FaultGrader } from '../faults/grader.js';
 import type { Circuit } from '../netlist/circuit.js';
@@ -18,6 +19,8 @@ export interface Plan {
   readonly signatures: BigUint64Array;
   /** Of the patterns, before compaction. */
   readonly coverage: Coverage;
+  /** Further blocks, which are tested while they work. */
+  readonly casp?: CaspPlan;
 }
 
 export interface WorkOptions {

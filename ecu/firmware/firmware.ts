@@ -1,6 +1,6 @@
 import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
 import { Subject, type Observable } from 'rxjs';
-import { createActor, type Actor, type AnyActor, type InspectionEvent } from 'xstate';
+import { createActor, type Actor, type AnyActor, type InspectionEvent, type Snapshot } from 'xstate';
 import type { TestSlot, TestSummary, UnitEvent, UnitMemory } from '../../proto/unit-memory.js';
 import { controllerStatechart } from './controller-statechart.js';
 import type { Hardware, TestProgram } from './hardware.js';
@@ -16,12 +16,12 @@ const INTERRUPTS_A_TURN = 64;
 export type Inspector = (event: InspectionEvent) => void;
 
 /** Without a listener XState would throw a failed action's error from a timer. `serve` throws it to the caller. */
-function started<Started extends AnyActor>(actor: Started): Started {
+export function started<Started extends AnyActor>(actor: Started): Started {
   actor.subscribe({ error: () => undefined });
   return actor.start();
 }
 
-function isActive(actor: Actor<typeof keyCycleStatechart> | Actor<typeof controllerStatechart>): boolean {
+export function isActive(actor: { getSnapshot(): Snapshot<unknown> }): boolean {
   const { status, error } = actor.getSnapshot();
   if (status === 'error') throw error;
   return status === 'active';
@@ -31,7 +31,7 @@ function isActive(actor: Actor<typeof keyCycleStatechart> | Actor<typeof control
 export class Firmware {
   readonly events: Observable<UnitEvent>;
   private readonly store: Store;
-  private readonly announce: Announce;
+  private readonly parts: Parts;
   private readonly keyCycle: Actor<typeof keyCycleStatechart>;
   /** While a test runs. It is no child of `keyCycle`: XState's table of children would keep dead ones from the collector. */
   private controller?: Actor<typeof controllerStatechart>;
@@ -43,11 +43,16 @@ export class Firmware {
   ) {
     const store = (this.store = new Store(program, hardware));
     const events = (this.events = new Subject<UnitEvent>());
-    const announce: Announce = (this.announce = (event) => {
+    const announce: Announce = (event) => {
       if (events.observed)
         events.next({ keyCycle: store.counters.keyCycle, timeMs: store.conditions().timeMs, ...event });
+    };
+    const parts = (this.parts = {
+      store,
+      recorder: new Recorder(store, announce),
+      sequencer: hardware.sequencer,
+      announce,
     });
-    const parts: Parts = { store, recorder: new Recorder(store, announce), sequencer: hardware.sequencer, announce };
     const startTest = (slot: TestSlot): void => {
       this.controller = started(
         createActor(controllerStatechart, { input: { stretch: new Stretch(parts, slot) }, inspect }),
@@ -70,6 +75,11 @@ export class Firmware {
     this.serve(Infinity);
   }
 
+  /** Lends the scan hardware to a task, but only between the key-on test and the key-off test. */
+  whileDriving(task: (parts: Parts) => void): void {
+    if (this.keyCycle.getSnapshot().matches('driving')) task(this.parts);
+  }
+
   async runTest(): Promise<TestSummary> {
     this.keyCycle.send({ type: 'testRequested' });
     while (this.serve(INTERRUPTS_A_TURN)) {
@@ -87,7 +97,7 @@ export class Firmware {
   clear(revision: number): boolean {
     if (revision !== this.revision || this.controller) return false;
     this.store.clear();
-    this.announce({ kind: 'cleared' });
+    this.parts.announce({ kind: 'cleared' });
     return true;
   }
 

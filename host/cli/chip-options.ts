@@ -15,6 +15,7 @@ import {
   checkUpsetRate,
   MAX_KEY_CYCLES,
   runKeyCycles,
+  type Chip,
   type SimulatedUnit,
 } from '../simulation/simulated-unit.js';
 import { addNetlistOptions } from './netlist-options.js';
@@ -26,6 +27,7 @@ import { keepHeapSteady } from './steady-heap.js';
 export interface ChipFlags extends NetlistOptions {
   readonly silicon?: string;
   readonly inject?: readonly string[];
+  readonly slowGate?: readonly string[];
   readonly transientRate?: number;
   readonly upsetsIn?: readonly UpsetTarget[];
   readonly keyCycles: number;
@@ -51,6 +53,7 @@ export function addChipOptions(command: Command): Command {
   command
     .option('--silicon <netlist>', "the logic as it really is, between the plan's inputs, outputs and flip-flops")
     .option('--inject <defect>', 'a defect, as KIND:SITE[,SITE][@P]; repeatable', collect)
+    .option('--slow-gate <gate>', "in one of the plan's blocks, as BLOCK:KIND:NET=DELAY; repeatable", collect)
     .option('--transient-rate <r>', 'upsets during test, such as 0.01/ms', parsedBy(parseRate))
     .option('--upsets-in <targets>', `what upsets strike (default: ${UPSET_TARGETS.join()})`, parsedBy(parseTargets))
     .addOption(new Option('--key-cycles <n>', 'key cycles to run').argParser(wholeNumber(0, MAX_KEY_CYCLES)).default(1))
@@ -68,6 +71,13 @@ function parseInjection(circuit: Circuit, text: string): ChipDefect {
   }
 }
 
+async function blocksOf({ casp, settings }: Plan, { slowGate, seed }: ChipFlags): Promise<Chip['casp']> {
+  if (!casp && slowGate) throw new UsageError('--slow-gate needs a plan that was made with --casp');
+  if (!casp) return undefined;
+  const { caspWithSlowGates } = await import('./slow-gate-option.js');
+  return caspWithSlowGates(casp, settings.clockHz, slowGate ?? [], seed);
+}
+
 /** Builds the unit that the flags describe, on the flash in the file `nvm` if one is given, and runs its key cycles. */
 export async function startUnit(plan: Plan, flags: ChipFlags, nvm?: string): Promise<SimulatedUnit> {
   const { silicon, inject = [], transientRate = 0, upsetsIn: upsetTargets, seed, unit: name } = flags;
@@ -78,8 +88,9 @@ export async function startUnit(plan: Plan, flags: ChipFlags, nvm?: string): Pro
       ? plan
       : dieWithLogic(plan, await readNetlist(silicon, { ...flags, likelyTop: plan.circuit.name }), silicon);
   const defects = inject.map((text) => parseInjection(die.circuit, text));
+  const casp = await blocksOf(plan, flags);
   const flash = nvm === undefined ? undefined : openFlashFile(nvm, plan);
   keepHeapSteady();
-  const unit = buildUnit(plan, { die, defects, transientRate, upsetTargets, seed, name, flash });
+  const unit = buildUnit(plan, { die, defects, transientRate, upsetTargets, seed, name, flash, casp });
   return runKeyCycles(unit, flags.keyCycles, progressBar('key cycles'));
 }

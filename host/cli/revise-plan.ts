@@ -19,14 +19,14 @@ const REVISABLE: Partial<Record<string, keyof PlanSettings>> = {
   ageingCycles: 'ageingCycles',
 };
 
-const OUTPUT_OPTIONS = ['output', 'exportVectors', 'threads', 'json'];
+const OTHER_OPTIONS = ['output', 'exportVectors', 'casp', 'threads', 'json'];
 
 /** The plan in `file`, changed only in the settings that the user gave to `command`. */
 export function revisePlan(file: string, command: Command): Plan {
   const changes: Record<string, unknown> = {};
   for (const option of command.options) {
     const name = option.attributeName();
-    if (command.getOptionValueSource(name) !== 'cli' || OUTPUT_OPTIONS.includes(name)) continue;
+    if (command.getOptionValueSource(name) !== 'cli' || OTHER_OPTIONS.includes(name)) continue;
     const setting = REVISABLE[name];
     if (!setting) {
       throw new UsageError(

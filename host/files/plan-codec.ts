@@ -1,84 +1,22 @@
 import type { ModelCoverage, Tally } from '../../bist/faults/coverage.js';
-import type { Annotations } from '../../bist/netlist/annotations.js';
-import type { Circuit } from '../../bist/netlist/circuit.js';
 import type { Plan } from '../../bist/stumps/plan.js';
 import { degreeOf } from '../../bist/stumps/polynomial.js';
 import { formatReference, parseReference, type PlanSettings } from '../../bist/stumps/settings.js';
 import type { Stumps } from '../../bist/stumps/stumps.js';
 import { bisd } from '../../proto/generated/plan.js';
+import { decodeCasp, encodeCasp } from './casp-codec.js';
+import { aligned, bytesOf, decodeCircuit, encodeCircuit, present } from './circuit-codec.js';
 
 const wire = bisd.plan;
-
-const bytesOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array =>
-  new Uint8Array(buffer, byteOffset, byteLength);
-
-/** A copy, since decoded bytes lie unaligned in the file's buffer. */
-const aligned = (bytes: Uint8Array | null | undefined): ArrayBuffer => new Uint8Array(bytes ?? []).buffer;
-
-function present<Value>(value: Value | null | undefined, part: string): Value {
-  if (value === null || value === undefined) throw new RangeError(`it has no ${part}`);
-  return value;
-}
 
 function fromHex(digits: string | null | undefined): bigint {
   if (!/^[\da-f]{1,1024}$/.test(digits ?? '')) throw new RangeError('it holds a malformed polynomial');
   return BigInt(`0x${String(digits)}`);
 }
 
-const toLines = (names: readonly string[]): Buffer => Buffer.from(names.map((name) => `${name}\n`).join(''));
-const fromLines = (bytes: Uint8Array): string[] => Buffer.from(bytes).toString().split('\n').slice(0, -1);
-
-function encodeAnnotations(annotations: Annotations): bisd.plan.Annotations.$Properties {
-  return {
-    instances: toLines(annotations.instances),
-    modules: [...annotations.modules],
-    moduleOf: bytesOf(annotations.moduleOf),
-    roles: annotations.roles.map((role) => ({ ...role, inputs: [...role.inputs] })),
-    roleOf: bytesOf(annotations.roleOf),
-    aliases: toLines(annotations.aliases),
-    aliasNets: bytesOf(annotations.aliasNets),
-    scanChains: annotations.scanChains.map(bytesOf),
-    notes: annotations.notes.map((note) => ({ ...note, names: [...note.names] })),
-  };
-}
-
-function decodeAnnotations(stored: bisd.plan.Annotations): Annotations {
-  return {
-    instances: fromLines(stored.instances),
-    modules: stored.modules,
-    moduleOf: new Uint32Array(aligned(stored.moduleOf)),
-    roles: stored.roles.map(({ cell, output, inputs }) => ({
-      cell: cell ?? '',
-      output: output ?? '',
-      inputs: inputs ?? [],
-    })),
-    roleOf: new Uint32Array(aligned(stored.roleOf)),
-    aliases: fromLines(stored.aliases),
-    aliasNets: new Uint32Array(aligned(stored.aliasNets)),
-    scanChains: stored.scanChains.map((chain) => new Uint32Array(aligned(chain))),
-    notes: stored.notes.map(({ subject, action, names }) => ({
-      subject: subject ?? '',
-      action: action ?? '',
-      names: names ?? [],
-    })),
-  };
-}
-
-export function encodePlan({ circuit, settings, stumps, signatures, coverage }: Plan): Uint8Array {
+export function encodePlan({ circuit, settings, stumps, signatures, coverage, casp }: Plan): Uint8Array {
   return wire.Plan.encode({
-    circuit: {
-      name: circuit.name,
-      inputCount: circuit.inputCount,
-      flopCount: circuit.flopCount,
-      kinds: circuit.kinds,
-      firstPin: bytesOf(circuit.firstPin),
-      pins: bytesOf(circuit.pins),
-      captures: bytesOf(circuit.captures),
-      covers: circuit.covers.map(({ cubes, inverted }) => ({ cubes: [...cubes], inverted })),
-      coverOf: circuit.covers.length > 0 ? bytesOf(circuit.coverOf) : undefined,
-      names: Buffer.from(circuit.names.join('\n')),
-      annotations: circuit.annotations && encodeAnnotations(circuit.annotations),
-    },
+    circuit: encodeCircuit(circuit),
     settings: { ...settings, reference: formatReference(settings.reference) },
     stumps: {
       lfsrPolynomial: stumps.lfsrPolynomial.toString(16),
@@ -93,26 +31,8 @@ export function encodePlan({ circuit, settings, stumps, signatures, coverage }: 
     },
     signatures: bytesOf(signatures),
     ...coverage,
+    casp: casp && encodeCasp(casp),
   }).finish();
-}
-
-function decodeCircuit(stored: bisd.plan.Circuit): Circuit {
-  const kinds = new Uint8Array(stored.kinds);
-  return {
-    name: stored.name,
-    inputCount: stored.inputCount,
-    flopCount: stored.flopCount,
-    kinds,
-    firstPin: new Uint32Array(aligned(stored.firstPin)),
-    pins: new Uint32Array(aligned(stored.pins)),
-    captures: new Uint32Array(aligned(stored.captures)),
-    covers: stored.covers.map(({ cubes, inverted }) => ({ cubes: cubes ?? [], inverted: inverted ?? false })),
-    coverOf: stored.covers.length > 0 ? new Uint32Array(aligned(stored.coverOf)) : new Uint32Array(kinds.length),
-    names: Buffer.from(aligned(stored.names))
-      .toString()
-      .split('\n', kinds.length + 1),
-    ...(stored.annotations && { annotations: decodeAnnotations(new wire.Annotations(stored.annotations)) }),
-  };
 }
 
 function decodeStumps(stored: bisd.plan.Stumps): Stumps {
@@ -168,5 +88,6 @@ export function decodePlan(payload: Uint8Array): Plan {
     stumps,
     signatures: new BigUint64Array(aligned(stored.signatures)),
     coverage: { stuckAt: decodeCoverage(stored.stuckAt), transition: decodeCoverage(stored.transition) },
+    ...(stored.casp && { casp: decodeCasp(stored.casp) }),
   };
 }

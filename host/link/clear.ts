@@ -12,6 +12,7 @@ export function isClear(memory: UnitMemory): boolean {
   const { records, unknownRecords, history, overflowCount, sessions } = memory;
   return (
     records.length + unknownRecords.length + history.length + overflowCount === 0 &&
+    (memory.casp?.blocks ?? []).every(({ drivenMs }) => drivenMs === 0) &&
     sessions.every((outcome) => outcome === 'not-recorded')
   );
 }

@@ -6,6 +6,7 @@ export function describeSighting(sighting: Sighting): string {
   const { kind, keyCycle, timeMs, slot, session, attempt, signature, classification, result, chain } = sighting;
   const details = [
     slot,
+    sighting.block !== undefined && `block ${sighting.block}`,
     chain !== undefined && `chain ${chain}`,
     // At the end of a test the session is only where the next would begin.
     session !== undefined && kind !== 'test-ended' && `session ${session}`,

@@ -25,7 +25,7 @@ function labelOf(fingerprint: string, bankSize: number): Buffer {
 function readBanks(file: string, plan: Plan): { labelBytes: number; banks: Buffer } {
   const fingerprint = fingerprintOf(plan);
   if (!existsSync(file) || (statSync(file).isFile() && statSync(file).size === 0)) {
-    const size = bankBytes(plan.settings);
+    const size = bankBytes(plan.settings, plan.casp);
     writeAtomically(file, [labelOf(fingerprint, size), blankFlash(size).bytes]);
   }
   if (!statSync(file).isFile()) throw new FormatError(file, 'is not a regular file, which a flash must be');

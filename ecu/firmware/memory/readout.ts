@@ -2,6 +2,7 @@ import type { ChainEntry, ChainRecord } from '../../../proto/chain-record.js';
 import { Standing, type Entry } from '../../../proto/flash-codec.js';
 import { StatusBit, type FailRecord, type UnitMemory } from '../../../proto/unit-memory.js';
 import { classificationOf, isConfirmed } from '../classification.js';
+import { readOutBlocks } from './block-memory.js';
 import type { Store } from './store.js';
 
 /** Tested key cycles without its failure, after which a confirmed record stops asking for the warning lamp. */
@@ -65,5 +66,6 @@ export function readOut(store: Store): UnitMemory {
     sessions: outcomes.all(),
     overflowSignatures: overflow.all(),
     history,
+    ...(store.casp && { casp: readOutBlocks(store.casp) }),
   };
 }

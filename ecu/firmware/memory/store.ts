@@ -1,8 +1,11 @@
+import { caspMemoryBytes, type CaspProgram } from '../../../bist/casp/program.js';
 import { sessionCount, type PlanSettings } from '../../../bist/stumps/settings.js';
+import type { CaspState } from '../../../proto/casp-memory.js';
 import { decodeChange, encodeChange, type Change, type Counters, type Position } from '../../../proto/flash-codec.js';
 import type { Conditions, TestSummary } from '../../../proto/unit-memory.js';
 import type { Hardware, TestProgram } from '../hardware.js';
 import { ChainMemory } from './chain-memory.js';
+import { cleared } from './block-memory.js';
 import { FailMemory } from './fail-memory.js';
 import { Journal } from './journal.js';
 import { OverflowSignatures } from './overflow-signatures.js';
@@ -11,10 +14,10 @@ import { SessionLog } from './session-log.js';
 const HISTORY_LENGTH = 16;
 
 /** Twice what the fullest memory takes, so that rewriting it costs no more than the changes since the last time. */
-export function bankBytes(settings: PlanSettings): number {
+export function bankBytes(settings: PlanSettings, casp?: CaspProgram): number {
   const [entryBytes, sessionBytes, otherBytes, sectorBytes] = [96, 4, 4096, 4096];
   const fullest = settings.failMemory * entryBytes + sessionCount(settings) * sessionBytes + otherBytes;
-  return sectorBytes * Math.ceil((2 * fullest) / sectorBytes);
+  return sectorBytes * Math.ceil((2 * (fullest + (casp ? caspMemoryBytes(casp) : 0))) / sectorBytes);
 }
 
 export const startOfTest = (): Position => ({
@@ -53,6 +56,7 @@ export class Store {
     ...{ overflowCount: 0, lastId: 0, testedCycles: 0, shortTestsLeft: 0 },
   };
   findings: Findings;
+  casp?: CaspState;
   private readonly journal: Journal;
   private readonly poweredUpAtMs: number;
   private newlyArchived: TestSummary[] = [];
@@ -84,16 +88,26 @@ export class Store {
   }
 
   commit(): void {
-    this.stamp();
-    if (!this.journal.append(encodeChange(this.takeChange()))) this.rewrite();
+    this.write(undefined);
+  }
+
+  /** The blocks' state changes only while driving, so other commits leave it out. */
+  commitBlocks(): void {
+    this.write(this.casp);
   }
 
   clear(): void {
     this.findings = new Findings(this.program);
+    this.casp &&= cleared(this.casp);
     this.counters = { ...this.counters, completedTests: 0, overflowCount: 0, shortTestsLeft: 0 };
     this.stamp();
     this.takeChange();
     this.rewrite();
+  }
+
+  private write(casp: CaspState | undefined): void {
+    this.stamp();
+    if (!this.journal.append(encodeChange({ ...this.takeChange(), casp }))) this.rewrite();
   }
 
   private stamp(): void {
@@ -131,13 +145,14 @@ export class Store {
       chains: this.findings.chains.all(),
     };
     this.journal.restart(
-      encodeChange({ counters: this.counters, position, ...tables, earlierStretches, latestStretch }),
+      encodeChange({ counters: this.counters, position, ...tables, earlierStretches, latestStretch, casp: this.casp }),
     );
   }
 
   private apply(change: Change): void {
     const { findings } = this;
     this.counters = change.counters;
+    this.casp = change.casp ?? this.casp;
     findings.position = change.position;
     findings.records.apply(change);
     findings.outcomes.apply(change);

@@ -45,6 +45,7 @@ interface PlanOptions
   keyOnBudget: number;
   keyOffBudget: number;
   exportVectors?: string;
+  casp?: string;
   threads?: number;
   json?: boolean;
 }
@@ -78,10 +79,14 @@ async function design(netlist: string, options: PlanOptions): Promise<{ plan: Pl
 }
 
 async function plan(netlist: string, options: PlanOptions, command: Command): Promise<void> {
-  refuseToOverwrite([netlist, ...(options.liberty ?? [])], [options.output, options.exportVectors, options.html]);
-  const { plan: made, report } = isPlanFile(netlist)
+  const blocks =
+    options.casp === undefined ? undefined : new (await import('../../files/casp-file.js')).CaspFile(options.casp);
+  const inputs = [netlist, ...(options.liberty ?? []), ...(blocks?.inputs ?? [])];
+  refuseToOverwrite(inputs, [options.output, options.exportVectors, options.html]);
+  const { plan: designed, report } = isPlanFile(netlist)
     ? { plan: revisePlan(netlist, command) }
     : await design(netlist, options);
+  const made = (await blocks?.addTo(designed, progressBar('blocks'))) ?? designed;
   writePlan(options.output, made);
   if (options.exportVectors !== undefined) {
     const patterns = testPatterns(made.stumps, made.settings.patterns);
@@ -155,6 +160,7 @@ export function define(command: Command): void {
     )
     .addOption(countOption('--ageing-cycles <n>', 'ageingCycles', 'clean key cycles after which a record is forgotten'))
     .addOption(countOption('--seed <n>', 'seed', 'seed of the pattern generator and the wiring'))
+    .option('--casp <file>', 'add the blocks that this YAML file describes, to be tested while they work')
     .option('--export-vectors <file>', 'also write the patterns that the chip applies')
     .addOption(threadsOption())
     .addOption(jsonOption())
@@ -168,5 +174,6 @@ export function define(command: Command): void {
     'bisd plan core.bench -o core.plan --patterns 10000 --session-length 32 --reference shadow:8',
     'bisd plan core.bench -o core.plan --top-up --max-seeds 500 --html coverage.html',
     'bisd plan core.bench -o core.plan --key-on-budget 5ms --key-off-budget 50ms',
+    'bisd plan core.bench -o core.plan --casp blocks.yaml',
   );
 }

@@ -1,10 +1,19 @@
+import type { CaspPlan } from '../../../bist/casp/block.js';
 import { quote } from '../../../bist/input/input-error.js';
 import { parseDefect } from '../../../bist/faults/injection.js';
+import { didYouMean } from '../../../bist/input/nearest.js';
 import { Gate, netCount, sourceCount, type Circuit } from '../../../bist/netlist/circuit.js';
 import type { SlowEdge, Slowdown } from '../../../ecu/hardware/casp/timed-logic.js';
 
 /** About one gate's delay. */
-export const STEP_PS = 100;
+const STEP_PS = 100;
+
+export function blockNamed({ blocks }: CaspPlan, name: string): number {
+  const names = blocks.map((block) => block.name);
+  if (names.includes(name)) return names.indexOf(name);
+  const hint = didYouMean(name, names) || ` Its blocks are ${names.join(', ')}.`;
+  throw new RangeError(`the plan has no block ${quote(name)}.${hint}`);
+}
 
 export const formatSlowEdge = (circuit: Circuit, { gate, rising }: SlowEdge): string =>
   `${rising ? 'slow-to-rise' : 'slow-to-fall'}:${circuit.names[gate]}`;

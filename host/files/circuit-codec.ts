@@ -1,0 +1,90 @@
+import type { Annotations } from '../../bist/netlist/annotations.js';
+import type { Circuit } from '../../bist/netlist/circuit.js';
+import { bisd } from '../../proto/generated/plan.js';
+
+const wire = bisd.plan;
+
+export const bytesOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array =>
+  new Uint8Array(buffer, byteOffset, byteLength);
+
+/** A copy, since decoded bytes lie unaligned in the file's buffer. */
+export const aligned = (bytes: Uint8Array | null | undefined): ArrayBuffer => new Uint8Array(bytes ?? []).buffer;
+
+export function present<Value>(value: Value | null | undefined, part: string): Value {
+  if (value === null || value === undefined) throw new RangeError(`it has no ${part}`);
+  return value;
+}
+
+const toLines = (names: readonly string[]): Buffer => Buffer.from(names.map((name) => `${name}\n`).join(''));
+const fromLines = (bytes: Uint8Array): string[] => Buffer.from(bytes).toString().split('\n').slice(0, -1);
+
+function encodeAnnotations(annotations: Annotations): bisd.plan.Annotations.$Properties {
+  return {
+    instances: toLines(annotations.instances),
+    modules: [...annotations.modules],
+    moduleOf: bytesOf(annotations.moduleOf),
+    roles: annotations.roles.map((role) => ({ ...role, inputs: [...role.inputs] })),
+    roleOf: bytesOf(annotations.roleOf),
+    aliases: toLines(annotations.aliases),
+    aliasNets: bytesOf(annotations.aliasNets),
+    scanChains: annotations.scanChains.map(bytesOf),
+    notes: annotations.notes.map((note) => ({ ...note, names: [...note.names] })),
+  };
+}
+
+function decodeAnnotations(stored: bisd.plan.Annotations): Annotations {
+  return {
+    instances: fromLines(stored.instances),
+    modules: stored.modules,
+    moduleOf: new Uint32Array(aligned(stored.moduleOf)),
+    roles: stored.roles.map(({ cell, output, inputs }) => ({
+      cell: cell ?? '',
+      output: output ?? '',
+      inputs: inputs ?? [],
+    })),
+    roleOf: new Uint32Array(aligned(stored.roleOf)),
+    aliases: fromLines(stored.aliases),
+    aliasNets: new Uint32Array(aligned(stored.aliasNets)),
+    scanChains: stored.scanChains.map((chain) => new Uint32Array(aligned(chain))),
+    notes: stored.notes.map(({ subject, action, names }) => ({
+      subject: subject ?? '',
+      action: action ?? '',
+      names: names ?? [],
+    })),
+  };
+}
+
+export function encodeCircuit(circuit: Circuit): bisd.plan.Circuit.$Properties {
+  return {
+    name: circuit.name,
+    inputCount: circuit.inputCount,
+    flopCount: circuit.flopCount,
+    kinds: circuit.kinds,
+    firstPin: bytesOf(circuit.firstPin),
+    pins: bytesOf(circuit.pins),
+    captures: bytesOf(circuit.captures),
+    covers: circuit.covers.map(({ cubes, inverted }) => ({ cubes: [...cubes], inverted })),
+    coverOf: circuit.covers.length > 0 ? bytesOf(circuit.coverOf) : undefined,
+    names: Buffer.from(circuit.names.join('\n')),
+    annotations: circuit.annotations && encodeAnnotations(circuit.annotations),
+  };
+}
+
+export function decodeCircuit(stored: bisd.plan.Circuit): Circuit {
+  const kinds = new Uint8Array(stored.kinds);
+  return {
+    name: stored.name,
+    inputCount: stored.inputCount,
+    flopCount: stored.flopCount,
+    kinds,
+    firstPin: new Uint32Array(aligned(stored.firstPin)),
+    pins: new Uint32Array(aligned(stored.pins)),
+    captures: new Uint32Array(aligned(stored.captures)),
+    covers: stored.covers.map(({ cubes, inverted }) => ({ cubes: cubes ?? [], inverted: inverted ?? false })),
+    coverOf: stored.covers.length > 0 ? new Uint32Array(aligned(stored.coverOf)) : new Uint32Array(kinds.length),
+    names: Buffer.from(aligned(stored.names))
+      .toString()
+      .split('\n', kinds.length + 1),
+    ...(stored.annotations && { annotations: decodeAnnotations(new wire.Annotations(stored.annotations)) }),
+  };
+}
