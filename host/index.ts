@@ -4,7 +4,8 @@ export { InputError } from '../bist/input/input-error.js';
 export type { Plan } from '../bist/stumps/plan.js';
 export { FormatError } from '../proto/container.js';
 export type { Dump } from '../proto/unit-memory.js';
-export { diagnose, type DiagnoseOptions } from './diagnosis/diagnose.js';
+export type { DiagnoseOptions } from './diagnosis/diagnose.js';
+export { diagnoseUnit as diagnose } from './diagnosis/diagnose-unit.js';
 export type {
   DiagnosedDefect,
   Diagnosis,

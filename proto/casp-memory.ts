@@ -24,6 +24,9 @@ export interface BlockStatus {
   longestGapMs: number;
 }
 
+export const availabilityOf = ({ drivenMs, isolatedMs }: BlockStatus): number =>
+  drivenMs > 0 ? 1 - isolatedMs / drivenMs : 1;
+
 /** A round of tests that a block failed, and what the unit did about it. */
 export interface BlockFinding {
   /** From the same sequence as a fail record's. */

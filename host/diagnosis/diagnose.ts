@@ -133,9 +133,12 @@ export function conclude(plan: Plan, dump: Dump, method: Method, evidence: Evide
     notes.push('The sessions themselves were right: an upset slipped past a parity window and stayed in the MISR.');
   if (memory.unknownRecords.length > 0)
     notes.push('The dump holds records of a kind that this version cannot diagnose.');
+  const unfit = memory.casp?.blocks.filter(({ health }) => health !== 'sound') ?? [];
+  for (const { name, health } of unfit)
+    notes.push(`Block ${name} has become too slow for its clock, and is ${health}.`);
   const recorded = memory.records.length;
   return {
-    verdict: findings.verdict ?? verdictOf(memory, findings.defects, unexplained),
+    verdict: unfit.length > 0 ? 'permanent' : (findings.verdict ?? verdictOf(memory, findings.defects, unexplained)),
     method,
     unit: dump.identity.unit,
     signatures: {
@@ -148,4 +151,9 @@ export function conclude(plan: Plan, dump: Dump, method: Method, evidence: Evide
     unexplainedRecords: unexplained.map(({ id }) => id),
     notes,
   };
+}
+
+/** `withBlocks`, loaded only for a dump that has any. */
+export async function includingBlocks(diagnosis: Diagnosis, plan: Plan, dump: Dump): Promise<Diagnosis> {
+  return dump.memory.casp ? (await import('./casp/diagnose-blocks.js')).withBlocks(diagnosis, plan, dump) : diagnosis;
 }

@@ -2,6 +2,7 @@ import type { DefectKind } from '../../bist/faults/defect.js';
 import type { SiteName } from '../../bist/faults/site.js';
 import type { RetestEnding } from '../../proto/experiment.js';
 import type { ChainKind } from '../../bist/scan/chain-fault.js';
+import type { BlockDiagnosis } from './casp/block-diagnosis.js';
 
 // The result of a diagnosis. `bisd diagnose --json` prints it as it is, so its fields are a promise.
 
@@ -152,4 +153,6 @@ export interface Diagnosis {
   readonly notes: readonly string[];
   /** If the unit was questioned on the bench. */
   readonly retest?: RetestSummary;
+  /** Absent unless the unit has tested blocks while driving. */
+  readonly casp?: BlockDiagnosis;
 }

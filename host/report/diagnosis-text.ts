@@ -3,6 +3,7 @@ import type { Plan } from '../../bist/stumps/plan.js';
 import type { Dump, UnitMemory } from '../../proto/unit-memory.js';
 import { isScanPath, type DiagnosedDefect, type Diagnosis, type Suspect } from '../diagnosis/diagnosis.js';
 import { plural } from '../quantities.js';
+import { describeBlocks } from './casp/block-text.js';
 import { summariseDump } from './dump-summary.js';
 import {
   cellOf,
@@ -75,6 +76,7 @@ export function describeDiagnosis(diagnosis: Diagnosis, plan: Plan, dump: Dump):
     ),
     [...remarks(diagnosis, dump.memory), ...reach],
     diagnosis.retest ? describeRetest(diagnosis.retest) : [],
+    ...(diagnosis.casp ? describeBlocks(diagnosis.casp) : []),
     summariseDump(dump),
     describeLatestTests(dump.memory),
   ];

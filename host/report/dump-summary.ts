@@ -11,6 +11,7 @@ import type {
 } from '../../proto/unit-memory.js';
 import { formatCount, formatMilliseconds, plural } from '../quantities.js';
 import { describeChainFault } from './scan-path/wording.js';
+import { describeBlockCount, FINDING_HEADER, findingRows, STATUS_HEADER, statusRows } from './casp/block-summary.js';
 import { indent, table } from './terminal.js';
 
 const OUTCOME_NAMES: Record<SessionOutcome, string> = {
@@ -57,6 +58,7 @@ export function summariseDump({ identity, memory }: Dump): string[] {
     ],
     ['fail memory', describeFill(recordCount(memory), memory.capacity, memory.overflowCount)],
     ['sessions', describeOutcomes(memory.sessions)],
+    ...(memory.casp ? [['blocks', describeBlockCount(memory.casp)]] : []),
     ...(memory.chainRecords ?? []).map((record) => [
       `scan chain ${record.chain}`,
       `failed the flush: ${describeChainFault(record)}`,
@@ -109,7 +111,7 @@ function section(title: string, header: readonly string[], alignment: string, ro
 
 /** Everything in a dump that can be read without its plan. */
 export function describeDump(dump: Dump): string[] {
-  const { records, chainRecords = [], unknownRecords, overflowSignatures, history } = dump.memory;
+  const { records, chainRecords = [], unknownRecords, overflowSignatures, history, casp } = dump.memory;
   return [
     ...summariseDump(dump),
     ...section(
@@ -119,6 +121,8 @@ export function describeDump(dump: Dump): string[] {
       chainRecords.map(recordRow),
     ),
     ...section('Fail records', RECORD_HEADER, 'rrrl', records.map(recordRow)),
+    ...section('Blocks', STATUS_HEADER, 'llrrrrl', casp ? statusRows(casp) : []),
+    ...section('Findings in blocks', FINDING_HEADER, 'rlrrlll', casp ? findingRows(casp) : []),
     ...section(
       'Records that this bisd cannot read',
       ['id', 'kind', 'bytes'],

@@ -9,6 +9,7 @@ import { formatReference, sessionCount, type PlanSettings } from '../../bist/stu
 import { shiftCount } from '../../bist/stumps/stumps.js';
 import { fingerprintOf } from '../files/plan-file.js';
 import { formatBytes, formatCount, formatHertz, formatMilliseconds, plural } from '../quantities.js';
+import { describeCasp, summariseCasp, type CaspSummary } from './casp/block-summary.js';
 import { describeCircuit, formatCoverage, summariseCircuit, type CircuitSummary } from './coverage.js';
 import { describeNote } from './test-notes.js';
 import { indent, table } from './terminal.js';
@@ -30,6 +31,7 @@ export interface PlanSummary {
   readonly flush: FlushCost;
   /** What was done to the design to make it testable. */
   readonly notes: readonly TestNote[];
+  readonly casp?: CaspSummary;
 }
 
 export function summarisePlan(plan: Plan): PlanSummary {
@@ -47,6 +49,7 @@ export function summarisePlan(plan: Plan): PlanSummary {
     memory: onChipMemory(settings, seedBits(stumps)),
     flush: flushCost(shiftCount(stumps), settings.clockHz),
     notes: circuit.annotations?.notes ?? [],
+    ...(plan.casp && { casp: summariseCasp(plan.casp, settings.clockHz) }),
   };
 }
 
@@ -75,5 +78,6 @@ export function describePlan(summary: PlanSummary): string[] {
     `Plan ${summary.fingerprint} for ${describeCircuit(summary.circuit)}`,
     ...indent(table(Object.entries(rows), 'll')),
     ...(summary.notes.length > 0 ? ['Prepared for test', ...indent(summary.notes.map(describeNote))] : []),
+    ...(summary.casp ? describeCasp(summary.casp) : []),
   ];
 }

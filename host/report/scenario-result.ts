@@ -1,5 +1,6 @@
 import type { Classification, TestResult } from '../../proto/unit-memory.js';
 import type { Diagnosis, Verdict } from '../diagnosis/diagnosis.js';
+import type { BlockHistory, BlockTruth } from './casp/life-result.js';
 
 // The result of a scenario. `bisd run --json` prints it as it is, so its fields are a promise.
 
@@ -7,8 +8,8 @@ import type { Diagnosis, Verdict } from '../diagnosis/diagnosis.js';
 export interface TimelineEntry {
   readonly firstKeyCycle: number;
   readonly lastKeyCycle: number;
-  /** `tests` and `memory` are the unit's doing. The others are the scenario's. */
-  readonly kind: 'tests' | 'memory' | 'drive' | 'burst' | 'defect' | 'power-cut' | 'visit';
+  /** `tests`, `memory` and `block` are the unit's doing. The others are the scenario's. */
+  readonly kind: 'tests' | 'memory' | 'block' | 'drive' | 'burst' | 'defect' | 'power-cut' | 'visit';
   readonly text: string;
   /** Of a `tests` entry: its stretches of testing by result, and its sessions that passed on a retry or failed. */
   readonly tally?: Readonly<Record<TestResult | 'retriedSessions' | 'failedSessions', number>>;
@@ -52,6 +53,8 @@ export interface VisitResult {
   };
   readonly diagnosis: Diagnosis;
   readonly truth: Truth;
+  /** Absent if the plan has no blocks. */
+  readonly blocks?: readonly BlockTruth[];
   readonly checks: readonly Check[];
 }
 
@@ -65,6 +68,7 @@ export interface ScenarioResult {
   readonly timeline: readonly TimelineEntry[];
   /** The last follows the last key cycle. */
   readonly visits: readonly VisitResult[];
+  readonly casp?: BlockHistory;
   /** Whether every expectation was met. */
   readonly passed: boolean;
 }

@@ -1,6 +1,7 @@
 import type { Plan } from '../../bist/stumps/plan.js';
 import type { Dump } from '../../proto/unit-memory.js';
 import { formatCount, plural } from '../quantities.js';
+import { describeBlockTruths } from './casp/life-text.js';
 import { describeDiagnosis } from './diagnosis-text.js';
 import { describePlan, summarisePlan } from './plan-summary.js';
 import type { InjectedDefect, ScenarioResult, TimelineEntry, Truth, VisitResult } from './scenario-result.js';
@@ -39,7 +40,7 @@ export function describeChecks({ visits }: ScenarioResult): string[] {
 
 /** The life of the unit, then the last visit's report as a technician gets it, then how right that is. */
 export function describeScenario(result: ScenarioResult, plan: Plan, lastDump: Dump): string[] {
-  const { afterKeyCycle, diagnosis, truth } = result.visits.at(-1) as VisitResult;
+  const { afterKeyCycle, diagnosis, truth, blocks } = result.visits.at(-1) as VisitResult;
   const paragraphs = [
     [result.title.replaceAll('\n', ' '), ...indent(result.description.split('\n').filter(Boolean))],
     describePlan(summarisePlan(plan)),
@@ -49,6 +50,7 @@ export function describeScenario(result: ScenarioResult, plan: Plan, lastDump: D
       ...indent(describeDiagnosis(diagnosis, plan, lastDump)),
     ],
     describeTruth(truth),
+    ...(blocks ? [describeBlockTruths(blocks)] : []),
     describeChecks(result),
   ];
   return paragraphs.flatMap((lines) => ['', ...lines]).slice(1);

@@ -65,13 +65,19 @@ export function buildUnit(plan: Plan, chip: Chip = {}): SimulatedUnit {
  * The real firmware on a healthy stand-in for the silicon, whose patterns take `shifts` + 1 cycles, and on which every
  * upset fails its session. `testCycles` tells how long its tests took.
  */
-export function buildStandInUnit(settings: PlanSettings, shifts: number, transientRate: number, seed = 1): Unit {
+export function buildStandInUnit(
+  settings: PlanSettings,
+  shifts: number,
+  transientRate: number,
+  seed = 1,
+  options: UnitOptions = {},
+): Unit {
   const misr = new Misr(primitivePolynomial(settings.misrWidth), shifts);
   const program = { settings, misr, references: new BigUint64Array(sessionCount(settings)) };
   const radiation = new Radiation(seed, settings.clockHz);
   radiation.sources = [{ perMs: transientRate }];
   const identity = { unit: 'stand-in', firmware: manifest.version, planFingerprint: '' };
-  return new Unit(identity, program, new StandInCore(program, radiation, seed));
+  return new Unit(identity, program, new StandInCore(program, radiation, seed), options);
 }
 
 export function runKeyCycles<Simulated extends Unit>(unit: Simulated, count: number, progress?: Progress): Simulated {

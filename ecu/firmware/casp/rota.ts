@@ -31,12 +31,12 @@ export class Rota {
     this.diagnosisMs = program.blocks.map((block) => diagnosisMs(program, block, clockHz));
   }
 
-  /** Books the time since the last call. Returns the blocks for which an interval has ended without a round. */
+  /** Books the time since the last call. Returns a block once for each interval that has ended without a round. */
   catchUp(isolated: number | undefined): number[] {
     const { state, program } = this;
     const passedMs = this.startMs + this.tester.elapsedMs - state.clockMs;
     state.clockMs += passedMs;
-    return this.inService().filter((block) => {
+    return this.inService().flatMap((block) => {
       const [status, schedule] = [state.blocks[block], state.schedules[block]];
       const isolatedMs = block === isolated ? passedMs : 0;
       const creditMs = schedule.creditMs + (1 - program.availability) * passedMs - isolatedMs;
@@ -44,7 +44,7 @@ export class Rota {
       status.drivenMs += passedMs;
       status.isolatedMs += isolatedMs;
       status.longestGapMs = Math.max(status.longestGapMs, state.clockMs - schedule.lastRoundMs);
-      return this.endIntervals(block) > 0;
+      return new Array<number>(this.endIntervals(block)).fill(block);
     });
   }
 
@@ -54,12 +54,13 @@ export class Rota {
     return this.byPriority(ready).at(0);
   }
 
-  /** Until a block may be ready. */
+  /** Until a block may be ready, or an interval ends. */
   sleep(): void {
     const blocks = this.inService();
     const awaited = blocks.filter((block) => this.isDue(block));
     const times = blocks.filter((block) => !awaited.includes(block)).map((block) => this.readyMs(block));
-    this.tester.sleep(Math.min(...times) - this.startMs, awaited);
+    const ends = blocks.map((block) => this.state.schedules[block].intervalEndMs);
+    this.tester.sleep(Math.min(...times, ...ends) - this.startMs, awaited);
   }
 
   /** The block that its usage or its canary puts first gets a second round in mid-interval. */

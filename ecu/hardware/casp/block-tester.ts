@@ -12,6 +12,8 @@ export interface Span {
   readonly phase: 'isolating' | 'testing' | 'diagnosing' | 'resuming' | 'urgent work';
   readonly fromMs: number;
   readonly untilMs: number;
+  /** The block's last test is among these. */
+  readonly endsRound?: boolean;
 }
 
 /** The hardware that isolates, tests and diagnoses blocks. It has the scan clock only between key-on and key-off. */
@@ -69,7 +71,7 @@ export class BlockTester implements Tester {
   isolate(block: number): Int32Array {
     if (this.isolated !== undefined) throw new Error('the tester serves one block at a time');
     this.isolated = block;
-    this.spend('isolating', this.inHand.program.flops, this.program.drainMs);
+    this.spend({ phase: 'isolating' }, this.inHand.program.flops, this.program.drainMs);
     this.interrupt = { type: 'isolated' };
     return this.inHand.stall();
   }
@@ -80,18 +82,19 @@ export class BlockTester implements Tester {
     const cyclesLeft = ((Math.min(urgent.startMs, this.keyOffMs) - this.nowMs) * this.clockHz) / 1000;
     const next = Math.min(testCount(program), first + Math.max(0, Math.ceil(cyclesLeft / pairCycles(program))));
     const failed = this.inHand.applyTests(first, next);
-    this.spend('testing', (next - first) * pairCycles(program));
-    this.interrupt = { type: next === testCount(program) ? 'tested' : 'interrupted', next, failed };
+    const endsRound = next === testCount(program);
+    this.spend({ phase: 'testing', endsRound }, (next - first) * pairCycles(program));
+    this.interrupt = { type: endsRound ? 'tested' : 'interrupted', next, failed };
   }
 
   diagnose(failedTests: readonly number[]): void {
     const diagnosis = diagnoseOnChip(diagnoserSize(this.program), this.inHand.program.dictionary, failedTests);
-    this.spend('diagnosing', diagnosis.cycles);
+    this.spend({ phase: 'diagnosing' }, diagnosis.cycles);
     this.interrupt = { type: 'diagnosed', ...diagnosis };
   }
 
   release(state: Int32Array): void {
-    this.spend('resuming', this.inHand.program.flops);
+    this.spend({ phase: 'resuming' }, this.inHand.program.flops);
     if (this.supply.isOn) this.inHand.resume(state, this.nowMs);
     this.isolated = undefined;
     this.interrupt = { type: 'released' };
@@ -106,12 +109,12 @@ export class BlockTester implements Tester {
     return this.blocks[this.isolated];
   }
 
-  private spend(phase: Span['phase'], cycles: number, otherMs = 0): void {
+  private spend(work: Pick<Span, 'phase' | 'endsRound'>, cycles: number, otherMs = 0): void {
     const fromMs = this.nowMs;
     this.advanceTo(fromMs + otherMs);
     const poweredMs = (1000 * this.supply.drawCycles(cycles)) / this.clockHz;
     this.advanceTo(this.nowMs + poweredMs, true);
-    this.spans.next({ block: this.isolated as number, phase, fromMs, untilMs: this.nowMs });
+    this.spans.next({ block: this.isolated as number, ...work, fromMs, untilMs: this.nowMs });
   }
 
   private advanceTo(timeMs: number, isPowered = this.supply.isOn): void {

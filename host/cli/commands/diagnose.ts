@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
 import type { Plan } from '../../../bist/stumps/plan.js';
 import type { Dump } from '../../../proto/unit-memory.js';
-import { checkDumpFitsPlan, diagnose } from '../../diagnosis/diagnose.js';
+import { checkDumpFitsPlan, diagnose, includingBlocks } from '../../diagnosis/diagnose.js';
 import {
   isAmong,
   MEMORY_METHODS,
@@ -81,7 +81,8 @@ async function run(file: string, flags: Flags, command: Command): Promise<void> 
   const dump = readDump(file);
   const plan = readPlan(flags.plan);
   checkDumpFitsPlan(plan, dump, { dump: file, plan: flags.plan });
-  const { diagnosis, failure } = await locate(file, plan, dump, flags, threads);
+  const { diagnosis: ofLogic, failure } = await locate(file, plan, dump, flags, threads);
+  const diagnosis = await includingBlocks(ofLogic, plan, dump);
   hideProgress();
   printResult(flags, diagnosis, () => describeDiagnosis(diagnosis, plan, dump));
   if (flags.html !== undefined) {

@@ -7,6 +7,7 @@ import { remarks, testReach, VERDICTS } from '../findings.js';
 import { STEP_ALIGNMENT, stepRows, summariseRetest } from '../retest.js';
 import { scanPathSection } from '../scan-path/section.js';
 import { mapOfDump } from '../session-map.js';
+import { blockSection } from './block-section.js';
 import { defectSection } from './defect-section.js';
 import { html, type Content, type Markup } from './markup.js';
 import { banner, bullets, facts, figure, htmlTable, page, section, type Tone } from './page.js';
@@ -84,6 +85,7 @@ export function findingSections(diagnosis: Diagnosis, plan: Plan, { identity, me
         : defectSection(diagnosis, defect, plan.circuit, causes[index].records),
     ),
     diagnosis.retest && retestSection(diagnosis.retest),
+    diagnosis.casp && blockSection(diagnosis.casp),
   ];
 }
 

@@ -1,9 +1,11 @@
 import type { Plan } from '../../../bist/stumps/plan.js';
 import type { Dump } from '../../../proto/unit-memory.js';
 import { formatCount, plural } from '../../quantities.js';
+import { describeBlockTruths } from '../casp/life-text.js';
 import type { ScenarioResult, TimelineEntry, VisitResult } from '../scenario-result.js';
 import { describeChecks, describeTruth, timelineRow } from '../scenario-text.js';
 import type { Chronicle } from '../session-map.js';
+import { blockCharts } from './block-charts.js';
 import { omitted } from './defect-section.js';
 import { findingSections, recordSection, testLanes } from './diagnosis-page.js';
 import { html, type Content } from './markup.js';
@@ -17,6 +19,7 @@ const EVENT_LANES: (Omit<Lane, 'keyCycles'> & Pick<TimelineEntry, 'kind'>)[] = [
   { kind: 'defect', name: 'defect comes or goes', tone: 'bad' },
   { kind: 'burst', name: 'burst begins or ends', tone: 'caution' },
   { kind: 'power-cut', name: 'power cut', tone: 'caution' },
+  { kind: 'block', name: 'news of a block', tone: 'caution' },
   { kind: 'visit', name: 'workshop visit', tone: 'good' },
 ];
 
@@ -49,16 +52,18 @@ export async function scenarioPage(
   dump: Dump,
   chronicle: Chronicle,
 ): Promise<string> {
-  const { diagnosis, truth, afterKeyCycle } = result.visits.at(-1) as VisitResult;
+  const { diagnosis, truth, blocks, afterKeyCycle } = result.visits.at(-1) as VisitResult;
   return page(`${result.title}: a simulated unit after key cycle ${formatCount(afterKeyCycle)}`, [
     !result.passed && banner('bad', 'SCENARIO FAILED', 'An expectation was not met. See under Scenario, below.'),
     findingSections(diagnosis, plan, dump),
+    result.casp && blocks && (await blockCharts(result.casp, blocks)),
     section('Sessions by key cycle', await sessionChart(chronicle, mapSource(chronicle))),
     section('Timeline', await timeline(result, chronicle)),
     section(
       'Scenario',
       html`<p>${result.description}</p>`,
       finding(describeTruth(truth)),
+      blocks && finding(describeBlockTruths(blocks)),
       finding(describeChecks(result)),
     ),
     recordSection(diagnosis, dump.memory),

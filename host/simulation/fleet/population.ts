@@ -37,6 +37,7 @@ export function readPopulation(
     return period;
   };
   refuseIf(visits.length > 0, ['visits'], "a fleet's units are read once, when they are returned");
+  refuseIf(yaml.value.blocks.length > 0, ['blocks'], "a fleet's units do not test blocks while driving");
   refuseIf(Object.keys(expect).length > 0, ['expect'], "a fleet's expectations go under fleet");
 
   const random = (fleet.random ?? []).map(({ rate, defects: mix, onset }, index) => {

@@ -1,10 +1,18 @@
 import type { Check, VisitResult } from '../../report/scenario-result.js';
+import { sum } from '../../statistics.js';
 import type { Expectations } from './schema.js';
 
 type Value = string | number | boolean;
 
-function observed({ memory, diagnosis, truth }: Omit<VisitResult, 'checks'>): Record<keyof Expectations, Value> {
+function observed({
+  memory,
+  diagnosis,
+  truth,
+  blocks = [],
+}: Omit<VisitResult, 'checks'>): Record<keyof Expectations, Value> {
   const { transient, intermittent, permanent } = memory.records;
+  const records = diagnosis.casp?.blocks ?? [];
+  const ranks = blocks.flatMap((block) => block.ranks);
   return {
     verdict: diagnosis.verdict,
     located: truth.defects.length > 0 && truth.defects.every(({ located }) => located),
@@ -16,6 +24,13 @@ function observed({ memory, diagnosis, truth }: Omit<VisitResult, 'checks'>): Re
     'intermittent-records': intermittent,
     'permanent-records': permanent,
     overflow: memory.overflowCount,
+    'block-findings': ranks.length,
+    'spares-in-use': sum(records.map(({ sparesInUse }) => sparesInUse.length)),
+    'degraded-blocks': records.filter(({ health }) => health !== 'sound').length,
+    'module-located': ranks.length > 0 && ranks.every((rank) => rank === 1),
+    'functional-failures': blocks.filter(({ failedAtMs }) => failedAtMs !== undefined).length,
+    preemptions: sum(records.map(({ preemptions }) => preemptions)),
+    'missed-intervals': sum(records.map(({ missedIntervals }) => missedIntervals)),
   };
 }
 

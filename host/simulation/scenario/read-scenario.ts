@@ -34,9 +34,10 @@ class ScenarioReader {
     const { keyCycles, legs } = this.calendar;
     const schedule = { keyCycles, legs, powerCuts: this.powerCuts(), visits: this.visits() };
     const plan = await this.plan(options);
+    const blocks = await this.blocks(plan, seed);
     const die = silicon === undefined ? plan : await this.die(plan, silicon);
     const planFile = typeof this.keys.plan === 'string' ? fileBeside(this.file, this.keys.plan) : undefined;
-    const chip = { plan, planFile, die, seed, defects: this.defects(die.circuit), ...this.environment(plan) };
+    const chip = { plan, planFile, die, seed, blocks, defects: this.defects(die.circuit), ...this.environment(plan) };
     const fleet = readPopulation(this.yaml, die.circuit, this.calendar);
     return { name, title, description: description.trim(), inputs: this.inputs, ...chip, ...schedule, fleet };
   }
@@ -59,15 +60,26 @@ class ScenarioReader {
   }
 
   private async plan(options: WorkOptions): Promise<Plan> {
-    const { plan, circuit } = this.keys;
+    const { plan, circuit, casp } = this.keys;
     if (typeof plan === 'string') {
       if (circuit !== undefined) this.refuse(['circuit'], 'a plan file holds its own circuit; leave one of them out');
+      if (casp !== undefined) this.refuse(['casp'], 'a plan file holds its own blocks; make it with bisd plan --casp');
       return readPlan(this.locate(['plan'], plan));
     }
     if (circuit === undefined) this.refuse(['circuit'], 'is missing. Name a netlist here, or a plan file under plan.');
     const netlist = await this.netlist(this.locate(['circuit'], circuit));
     const makePlan = await planMaker(plan, options);
-    return this.yaml.at(['plan'], () => makePlan(netlist));
+    const made = this.yaml.at(['plan'], () => makePlan(netlist));
+    if (casp === undefined) return made;
+    const blocks = new (await import('../../files/casp-file.js')).CaspFile(this.locate(['casp'], casp));
+    this.inputs.push(...blocks.inputs);
+    return blocks.addTo(made);
+  }
+
+  private async blocks({ casp }: Plan, seed: number): Promise<Scenario['blocks']> {
+    if (casp) return (await import('../casp/block-lives.js')).readBlockLives(this.yaml, casp, seed);
+    if (this.keys.blocks.length > 0) this.refuse(['blocks'], 'the plan has none. Name their file under casp.');
+    return [];
   }
 
   private async die(plan: Plan, silicon: string): Promise<Die> {

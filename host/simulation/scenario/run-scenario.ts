@@ -2,11 +2,12 @@ import { formatChipDefect } from '../../../bist/scan/chip-defect.js';
 import type { WorkOptions } from '../../../bist/stumps/plan.js';
 import type { Inspector } from '../../../ecu/firmware/firmware.js';
 import type { Dump, TestSummary } from '../../../proto/unit-memory.js';
-import { diagnose } from '../../diagnosis/diagnose.js';
+import { diagnose, includingBlocks } from '../../diagnosis/diagnose.js';
 import { isScanPath } from '../../diagnosis/diagnosis.js';
 import { formatMilliseconds, plural } from '../../quantities.js';
 import { countClasses, lastResult } from '../../report/dump-summary.js';
 import type { ScenarioResult, VisitResult } from '../../report/scenario-result.js';
+import type { BlockWatch } from '../casp/block-watch.js';
 import { pullInProcess } from '../in-process-link.js';
 import { buildUnit, type SimulatedUnit } from '../simulated-unit.js';
 import type { Chronicler } from './chronicle.js';
@@ -44,14 +45,16 @@ class Life {
   constructor(
     private readonly scenario: Scenario,
     private readonly options: RunOptions,
+    private readonly watch?: BlockWatch,
   ) {
     const { plan, die, seed, legs, bursts, defects } = scenario;
-    const unit = (this.unit = buildUnit(plan, { die, seed, inspect: options.tracer?.inspect }));
+    const unit = (this.unit = buildUnit(plan, { die, seed, casp: watch?.casp, inspect: options.tracer?.inspect }));
     this.leg = legs[0];
     this.turningPoints = new Set([...legs, ...bursts, ...defects].flatMap(({ from, until }) => [from, until + 1]));
     options.tracer?.attach(unit);
     unit.events.subscribe((event) => {
       this.timeline.observe(event);
+      watch?.observe(event);
       options.chronicler?.observe(event, this.keyCycle, unit);
       if (event.kind === 'test-ended' && event.slot !== 'on-demand')
         this.timeline.countStretch(unit.latestStretch as TestSummary);
@@ -64,7 +67,7 @@ class Life {
     for (const visit of this.scenario.visits) {
       while (this.keyCycle < visit.after) this.drive();
       dumps.push(await this.pull(visit));
-      visits.push(this.assess(visit, dumps[dumps.length - 1]));
+      visits.push(await this.assess(visit, dumps[dumps.length - 1]));
     }
     const result = {
       ...{
@@ -77,6 +80,7 @@ class Life {
       testTimeMs: (1000 * this.unit.testCycles) / plan.settings.clockHz,
       timeline: this.timeline.entries,
       visits,
+      ...(this.watch && { casp: this.watch.history() }),
       passed: visits.every(({ checks }) => checks.every(({ met }) => met)),
     };
     return { result, dumps };
@@ -90,8 +94,10 @@ class Life {
       this.changeDefects();
     }
     const powerCut = this.scenario.powerCuts.get(keyCycle);
+    this.watch?.beginKeyCycle(keyCycle);
     const survived = this.unit.runKeyCycle({ ...this.leg.trip, powerCut });
     this.timeline.settle(keyCycle);
+    for (const text of this.watch?.endKeyCycle() ?? []) this.timeline.note(keyCycle, 'block', text);
     if (powerCut) {
       const text = survived ? 'the key cycle is over before the cut comes' : 'the unit starts again from its flash';
       this.timeline.note(keyCycle, 'power-cut', text);
@@ -145,19 +151,27 @@ class Life {
   }
 
   /** The diagnoser gets the plan and the dump. Only then is its answer held against the scenario. */
-  private assess({ after, clear, expect }: Visit, dump: Dump): VisitResult {
+  private async assess({ after, clear, expect }: Visit, dump: Dump): Promise<VisitResult> {
     const { scenario, timeline, unit } = this;
-    const diagnosis = diagnose(scenario.plan, dump, { threads: this.options.threads });
+    const { plan } = scenario;
+    const diagnosis = await includingBlocks(diagnose(plan, dump, { threads: this.options.threads }), plan, dump);
     const { records, overflowCount, completedTests } = dump.memory;
     const truth = checkAgainstTruth(scenario, { from: this.clearedAfter + 1, until: after }, diagnosis, dump.memory);
     const memory = { records: countClasses(records), overflowCount, completedTests, lastTest: lastResult(dump.memory) };
-    const visit = { afterKeyCycle: after, memory, diagnosis, truth };
+    const visit = {
+      afterKeyCycle: after,
+      memory,
+      diagnosis,
+      truth,
+      ...(this.watch && { blocks: this.watch.truths(diagnosis) }),
+    };
 
     const nets = diagnosis.defects.map((defect) =>
       isScanPath(defect) ? `scan chain ${defect.scanPath.chain}` : defect.suspects[0].sites[0].net,
     );
     const finding = `${diagnosis.verdict}${nets.length > 0 ? `, at ${nets.join(' and ')}` : ''}`;
-    timeline.note(after, 'visit', `pulls ${plural(records.length, 'record')} over the link: ${finding}`);
+    const pulled = records.length + (dump.memory.casp?.findings.length ?? 0);
+    timeline.note(after, 'visit', `pulls ${plural(pulled, 'record')} over the link: ${finding}`);
     if (clear && unit.clear(unit.revision())) {
       this.clearedAfter = after;
       timeline.note(after, 'visit', 'clears the memory');
@@ -166,5 +180,8 @@ class Life {
   }
 }
 
-export const runScenario = (scenario: Scenario, options: RunOptions = {}): Promise<ScenarioRun> =>
-  new Life(scenario, options).live();
+export async function runScenario(scenario: Scenario, options: RunOptions = {}): Promise<ScenarioRun> {
+  const { casp } = scenario.plan;
+  const watch = casp && new (await import('../casp/block-watch.js')).BlockWatch(casp, scenario);
+  return new Life(scenario, options, watch).live();
+}

@@ -3,6 +3,7 @@ import type { Plan } from '../../../bist/stumps/plan.js';
 import type { UpsetSource } from '../../../ecu/hardware/radiation.js';
 import type { Die } from '../../../ecu/hardware/silicon.js';
 import type { Trip } from '../../../ecu/unit.js';
+import type { BlockLife } from '../casp/block-lives.js';
 import type { Population } from '../fleet/population.js';
 import type { Expectations } from './schema.js';
 
@@ -43,6 +44,8 @@ export interface Scenario {
   readonly upsets: UpsetSource;
   readonly bursts: readonly (Period & { readonly source: UpsetSource })[];
   readonly defects: readonly (Period & { readonly defect: ChipDefect })[];
+  /** One for each of the plan's blocks. */
+  readonly blocks: readonly BlockLife[];
   readonly powerCuts: ReadonlyMap<number, Trip['powerCut']>;
   /** In order. The last follows the last key cycle. */
   readonly visits: readonly Visit[];

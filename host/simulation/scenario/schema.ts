@@ -1,9 +1,11 @@
 /** The keys of a scenario file. scenarios/scenario.schema.json is generated from here. */
 import { z } from 'zod';
+import { CASP_LIMITS } from '../../../bist/casp/program.js';
 import { MAX_DEFECTS } from '../../../bist/faults/defect.js';
 import { UPSET_TARGETS } from '../../../ecu/hardware/radiation.js';
 import { choice, mapping, parsed, section, wholeBetween } from '../../files/yaml-file.js';
 import { parseMilliseconds, parseMillivolts, parseProbability, parseRate } from '../../quantities.js';
+import { blockLifeKeys } from '../casp/life-keys.js';
 import { fleetKeys } from '../fleet/fleet-keys.js';
 import { planSettings, setting } from '../plan-keys.js';
 import { MAX_KEY_CYCLES } from '../simulated-unit.js';
@@ -83,6 +85,13 @@ const expectations = mapping({
   'intermittent-records': amount.optional(),
   'permanent-records': amount.optional(),
   overflow: amount.optional().describe('Wrong signatures that found no room or were displaced.'),
+  'block-findings': amount.optional().describe('Failed rounds of tests in the fail memory.'),
+  'spares-in-use': amount.optional(),
+  'degraded-blocks': amount.optional().describe('Blocks at half speed or out of service.'),
+  'module-located': z.boolean().optional().describe('Whether every finding ranks a module with a slow gate first.'),
+  'functional-failures': amount.optional().describe('Blocks whose work has missed its clock.'),
+  preemptions: amount.optional(),
+  'missed-intervals': amount.optional(),
 });
 
 const visit = mapping({
@@ -113,6 +122,8 @@ export const scenarioSchema = mapping({
     {},
   ),
   defects: list(defect, MAX_DEFECTS),
+  casp: path.optional().describe('The file that describes the blocks, as for bisd plan --casp.'),
+  blocks: list(blockLifeKeys, CASP_LIMITS.blocks[1]).describe("The workload and ageing of the plan's blocks."),
   'power-cuts': list(powerCut),
   visits: list(visit).describe('Workshop visits. One always follows the last key cycle.'),
   expect: section(expectations, {}).describe('What must hold at the last visit.'),

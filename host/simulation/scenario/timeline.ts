@@ -45,7 +45,7 @@ export class Timeline {
   note(keyCycle: number, kind: TimelineEntry['kind'], text: string): void {
     this.closeQuiet(this.keyCycle);
     this.entries.push({ firstKeyCycle: keyCycle, lastKeyCycle: keyCycle, kind, text });
-    if (kind === 'drive' || kind === 'power-cut') return;
+    if (kind === 'drive' || kind === 'power-cut' || kind === 'block') return;
     this.noted.delete('permanent');
     this.noted.delete('intermittent');
   }

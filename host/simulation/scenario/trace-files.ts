@@ -43,7 +43,8 @@ export class TraceFiles implements Tracer {
   readonly inspect = (inspection: InspectionEvent): void => {
     if (inspection.type !== '@xstate.microstep') return;
     const state = inspection._transitions.at(0)?.target?.at(0);
-    if (!state) return;
+    // The waveform's time is that of the plan's own test, which stands still while the blocks are tested.
+    if (!state || state.machine.id === 'casp') return;
     this.tick();
     this.waveform.set(state.machine.id === 'controller' ? 'controller_state' : 'key_cycle_state', state.key);
   };

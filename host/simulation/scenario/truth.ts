@@ -50,6 +50,11 @@ export function checkAgainstTruth(scenario: Scenario, period: Period, diagnosis:
   if (memory.completedTests === 0) verdicts = ['incomplete'];
   if (injected.length > 0) verdicts = ['intermittent'];
   if (isHard || isOtherLogic) verdicts = ['permanent'];
+  // Whether an ageing block has had to be degraded yet is the unit's own doing. One that does not age must never be.
+  const isWornOut = memory.casp?.blocks.some(
+    ({ health }, block) => health !== 'sound' && scenario.blocks[block].ageing.length > 0,
+  );
+  if (isWornOut) verdicts = ['permanent'];
 
   const defects = injected.map((defect) => score(diagnosis, circuit, defect));
   const isFalse = (first: Suspect | ScanSuspect): boolean =>

@@ -1,0 +1,24 @@
+import type { BlockDiagnosis } from '../../diagnosis/casp/block-diagnosis.js';
+import {
+  BLOCK_ALIGNMENT,
+  blockRemarks,
+  blockRows,
+  findingRemarks,
+  findingTitle,
+  MODULE_ALIGNMENT,
+  moduleRows,
+} from '../casp/block-text.js';
+import { html, type Markup } from './markup.js';
+import { bullets, htmlTable, section } from './page.js';
+
+export const blockSection = (diagnosis: BlockDiagnosis): Markup =>
+  section(
+    'Blocks tested while driving',
+    htmlTable(blockRows(diagnosis), BLOCK_ALIGNMENT),
+    bullets(blockRemarks(diagnosis)),
+    diagnosis.findings.map((finding) => [
+      html`<h3>${findingTitle(finding)}</h3>`,
+      bullets(findingRemarks(finding)),
+      htmlTable(moduleRows(finding), MODULE_ALIGNMENT),
+    ]),
+  );
