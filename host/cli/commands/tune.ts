@@ -25,15 +25,16 @@ import { namesIn, rowsKeeping, type Limits } from '../../tuning/recommend.js';
 import { axesFor, subjectOfNumbers, subjectOfPlan, type Overrides, type Subject } from '../../tuning/subject.js';
 import { sweep, type Row } from '../../tuning/sweep.js';
 import { conclude } from '../../tuning/tuning.js';
+import { addIntervalOptions, type IntervalFlags } from '../interval-options.js';
 import { addExamples, asUsage, jsonOption, parsedBy, refuseToOverwrite, UsageError, wholeNumber } from '../options.js';
 import { printResult, warn } from '../output.js';
 import { progressBar } from '../progress.js';
 
-interface TuneOptions extends Limits, Omit<Overrides, 'clockHz'> {
+interface TuneOptions extends Limits, IntervalFlags, Omit<Overrides, 'clockHz'> {
   plan?: string;
   chainLength?: number;
   clock?: number;
-  transientRate: number;
+  transientRate?: number;
   sessions?: number[];
   attempts?: number[];
   reference?: Reference[];
@@ -52,6 +53,7 @@ const MAX_CHAIN_LENGTH = 2 ** 24;
 
 function subjectOf(options: TuneOptions, plan: Plan | undefined): Subject {
   const { patterns, clock, misrWidth, failMemory, policy, rule, chainLength, transientRate } = options;
+  if (transientRate === undefined) throw new UsageError('give --transient-rate RATE, such as 0.01/ms');
   const overrides = { patterns, clockHz: clock, misrWidth, failMemory, policy, rule };
   if (plan) return subjectOfPlan(plan, overrides, transientRate);
   if (chainLength === undefined) throw new UsageError('give --plan PLAN, or describe the test with --chain-length M');
@@ -80,8 +82,9 @@ function save(file: string, content: string): void {
   warn(`Wrote ${file}`);
 }
 
-async function tune(options: TuneOptions): Promise<void> {
+async function tune(options: TuneOptions, command: Command): Promise<void> {
   refuseToOverwrite([options.plan], [options.csv, options.html]);
+  if (options.casp) return (await import('../tune-intervals.js')).tuneIntervals(options, command);
   if (options.minResolution !== undefined && (options.plan === undefined || options.defects === 0)) {
     throw new UsageError('--min-resolution needs defects to diagnose: give --plan, and --defects above 0');
   }
@@ -127,7 +130,7 @@ function defineTest(command: Command): void {
   const { patterns, misrWidth, failMemory, rule } = DEFAULT_SETTINGS;
   command
     .optionsGroup('The test (a plan supplies the defaults):')
-    .requiredOption('--transient-rate <rate>', 'upsets that reach the signature, such as 0.01/ms', parsedBy(parseRate))
+    .option('--transient-rate <rate>', 'upsets that reach the signature, such as 0.01/ms', parsedBy(parseRate))
     .option('--plan <plan>', 'tune this plan, and measure diagnosis on its circuit')
     .addOption(unlessPlanned('--patterns <n>', `patterns (default: ${patterns})`, SETTING_LIMITS.patterns))
     .addOption(unlessPlanned('--chain-length <m>', 'shifts that load a pattern', [1, MAX_CHAIN_LENGTH]))
@@ -165,6 +168,7 @@ export function define(command: Command): void {
   );
   defineTest(command);
   defineLimits(command);
+  addIntervalOptions(command);
   command
     .optionsGroup('Measurements:')
     .option('--defects <n>', 'defects to diagnose for each setting of a plan; 0 for none', wholeNumber(0, 100_000), 20)
@@ -188,5 +192,6 @@ export function define(command: Command): void {
     'bisd tune --patterns 10000 --chain-length 1122 --clock 20MHz --transient-rate 0.01/ms --attempts 2',
     'bisd tune --plan core.plan --transient-rate 0.1/ms --max-false-reject 1e-4 --max-memory 4KiB --html tuning.html',
     'bisd tune --plan core.plan --transient-rate 1/ms --sessions 64,512 --reference full,parity:4 --simulate',
+    'bisd tune --plan core.plan --casp --max-latency 2s --urgent-rate 50/s',
   );
 }
