@@ -63,7 +63,7 @@ export const moduleRows = ({ modules }: DiagnosedFinding): string[][] => [
     .slice(0, MODULES_SHOWN)
     .map(({ name, probability, count, normalisedCount, gates }) => [
       name,
-      formatChance(probability),
+      formatChance(probability < 0.01 ? 0 : probability),
       formatCount(count),
       formatPercent(normalisedCount, 0),
       gates.length > 0 ? `${gates[0].net} ${gates[0].model}` : '',

@@ -37,6 +37,12 @@ async function scheduleFigure(excerpt: ScheduleExcerpt, blocks: readonly string[
         },
       },
       {
+        // A diagnosis is over too soon for its bar to be seen.
+        data: { values: spans.filter(({ phase }) => phase === 'diagnosing') },
+        mark: { type: 'tick', thickness: 3, size: 28, opacity: 1, color: PHASE_COLOURS.diagnosing },
+        encoding: { x: { field: 'fromMs', type: 'quantitative' } },
+      },
+      {
         data: { values: [...misses] },
         mark: { type: 'text', text: '✕', fontSize: 20, fontWeight: 'bold', color: COLOUR.bad },
         encoding: { x: { field: 'atMs', type: 'quantitative' } },
@@ -77,7 +83,7 @@ async function slackFigure(samples: readonly BlockSample[], truths: readonly Blo
     ],
   });
   const caption =
-    "By how much each ageing block's slowest work beats the functional clock. Below the red line the work fails. A dotted line marks the block's first failed test.";
+    "By how much each ageing block's slowest work beats the functional clock. Below the red line the work fails. An upright line marks the block's first failed test.";
   return figure(picture, caption);
 }
 
