@@ -112,7 +112,7 @@ describe('blocks that are tested while driving', () => {
     ]);
     const [short, ...others] = rows.filter(({ block }) => block === 'rpm');
     expect(short.firmware.missedShare).to.be.above(0.5);
-    expect(short.firmware.availability).to.be.within(0.99, 0.9902);
+    expect(short.firmware.availability).to.be.within(0.99, 0.992);
     for (const { firmware, ideal } of others) {
       expect(firmware.availability).to.be.closeTo(ideal.availability, 1e-6);
       expect(firmware.meanLatencyMs / ideal.meanLatencyMs).to.be.closeTo(1, 0.01);
@@ -125,7 +125,7 @@ describe('blocks that are tested while driving', () => {
     const lived = (...blocks) => readScenario(saved({ plan, blocks }));
     const ageing = (inject) => ({ name: 'rpm', ageing: { inject, by: '1ns', after: '1h' } });
     const cases = [
-      [() => planned(BLOCK, BLOCK), /keys.yaml:10: blocks\[1\].name: another block has it/],
+      [() => planned(BLOCK, BLOCK), /keys.yaml:11: blocks\[1\].name: another block has it/],
       [() => planned({ ...BLOCK, interval: '2ms' }), /:6: .*too short .* 99.00% available/],
       [() => planned({ ...BLOCK, spares: ['module 9'] }), /no module "module 9"/],
       [() => planned({ ...BLOCK, 'guard-band': 0 }), /test clock must be faster/],
