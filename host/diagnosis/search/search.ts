@@ -32,7 +32,7 @@ export class Search {
 
   /**
    * With `noUpsets`, a signature that did not repeat is taken as seriously as one that did. Unless `isThorough`, the
-   * search gives up where its cheap steps fail.
+   * search gives up where its cheap steps fail, and names no conditions.
    */
   constructor(
     public explanation: Explanation,
@@ -43,8 +43,10 @@ export class Search {
   run(progress?: Progress): this {
     const total = this.openCount();
     this.grow(() => progress?.(total - this.openCount(), total));
-    this.refine();
-    this.split();
+    if (this.isThorough) {
+      this.refine();
+      this.split();
+    } else this.polish();
     return this;
   }
 

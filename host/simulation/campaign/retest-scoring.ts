@@ -1,8 +1,15 @@
+import { representative } from '../../../bist/faults/collapse.js';
 import type { Defect } from '../../../bist/faults/defect.js';
-import type { Circuit } from '../../../bist/netlist/circuit.js';
+import { netsByName, type Circuit } from '../../../bist/netlist/circuit.js';
 import type { Diagnosis, Suspect } from '../../diagnosis/diagnosis.js';
 import { tiesIn } from '../../diagnosis/retest/logic/ties.js';
 import { scoreDefect, siteIn, type DefectScore } from './scoring.js';
+
+export interface Beside {
+  readonly nets: number;
+  /** Those that are not just one of the two, before or after buffers and inverters without a branch. */
+  readonly strangers: number;
+}
 
 export interface RetestScore extends Pick<DefectScore, 'first' | 'named'> {
   /** Collapsed faults in the first suspect that holds it, and the same with those proven equivalent as one. */
@@ -10,8 +17,8 @@ export interface RetestScore extends Pick<DefectScore, 'first' | 'named'> {
   readonly unproven?: number;
   /** For a lone defect. One that is not listed ranks behind all that is. */
   readonly rank?: number;
-  /** For a bridge: the nets that its first suspect names beside its two, or null if it does not name both. */
-  readonly otherNets?: number | null;
+  /** For a bridge: what its first suspect names beside its two nets, or null if it does not name both. */
+  readonly beside?: Beside | null;
 }
 
 /** As in Holst and Wunderlich: the middle of its tie. */
@@ -26,10 +33,13 @@ function rankOf(circuit: Circuit, suspects: readonly Suspect[], defect: Defect):
 }
 
 /** Two nets count only if the suspect says that there is a bridge, and not if they are just rivals for one fault. */
-function otherNetsIn(suspect: Suspect | undefined, pair: readonly string[]): number | null {
-  if (!suspect || !(suspect.aggressors || suspect.model.startsWith('wired'))) return null;
-  const nets = new Set([...suspect.sites, ...(suspect.aggressors ?? [])].map(({ net }) => net));
-  return pair.every((net) => nets.has(net)) ? nets.size - 2 : null;
+function besideBridge(circuit: Circuit, suspect: Suspect | undefined, pair: readonly number[]): Beside | null {
+  if (!suspect?.aggressors) return null;
+  const nets = new Set([...suspect.sites, ...suspect.aggressors].flatMap(({ net }) => netsByName(circuit).get(net) ?? []));
+  if (!pair.every((net) => nets.has(net))) return null;
+  const lineOf = (site: number): number => representative(circuit, { site, kind: 'slow-to-rise' }).site;
+  const lines = pair.map(lineOf);
+  return { nets: nets.size - 2, strangers: [...nets].filter((net) => !lines.includes(lineOf(net))).length };
 }
 
 export function scoreRetest(circuit: Circuit, diagnosis: Diagnosis, defect: Defect, isOnlyOne: boolean): RetestScore {
@@ -37,7 +47,7 @@ export function scoreRetest(circuit: Circuit, diagnosis: Diagnosis, defect: Defe
   const firsts = diagnosis.defects.map(({ suspects }) => suspects[0]);
   const suspect = first ? firsts.find((one) => siteIn(circuit, one, defect)) : undefined;
   if ('other' in defect)
-    return { first, named, otherNets: otherNetsIn(suspect, [circuit.names[defect.site], circuit.names[defect.other]]) };
+    return { first, named, beside: besideBridge(circuit, suspect, [defect.site, defect.other]) };
   return {
     first,
     named,

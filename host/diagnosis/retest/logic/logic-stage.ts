@@ -1,4 +1,3 @@
-import { victimsOf } from '../../../../bist/faults/defect.js';
 import { parseSite } from '../../../../bist/faults/injection.js';
 import { formatSite, gateOfSite } from '../../../../bist/faults/site.js';
 import type { Circuit } from '../../../../bist/netlist/circuit.js';
@@ -8,24 +7,23 @@ import { formatCount, plural } from '../../../quantities.js';
 import { readEvidence } from '../../evidence/observations.js';
 import { Replay } from '../../evidence/replay.js';
 import { NO_FINDINGS, type Findings } from '../../findings.js';
-import { suspectsOf } from '../../ranking/suspects.js';
 import { diagnoseByLikelihood } from '../../search/likelihood-method.js';
 import type { Bench, Stage } from '../stage.js';
 import { benchFindings, type BenchDefect } from './bench-findings.js';
+import { describeDefect } from './describe-defect.js';
 import { Examiner, spread } from './examiner.js';
 import { LoadMaker } from './load-maker.js';
 import { stirringLoads } from './quiet-nets.js';
-import type { Found } from './review.js';
 import { ENOUGH_SHOWINGS, Rivalries } from './rivalries.js';
 import { provoke } from './provoke.js';
 import { Theory } from './theory.js';
-import { collapsedName, countTies, tiesIn } from './ties.js';
+import { countTies } from './ties.js';
 
 const MOST_ROUNDS = 16;
 const UNLOADS_A_ROUND = 64;
 /** An intermittent failure is asked for again in so many rounds, of so many runs. */
 const [MOST_REPEATS, RUNS_A_REPEAT] = [3, 192];
-const LOADS_A_DEFECT = 96;
+const LOADS_A_DEFECT = 160;
 /** Unexplained runs are applied again with these shares of their cells inverted, in so many rounds. */
 const [VARIED_SHARES, MOST_VARIATIONS, RUNS_A_VARIATION] = [[0, 1 / 64, 1 / 16, 1 / 8], 2, 48];
 
@@ -68,12 +66,12 @@ class AdaptiveLoop {
       const purpose = await this.ask();
       if (this.bench.probe.spent.patterns === asked) break;
       theory.revise();
-      this.bench.report(purpose, this.describe(), countTies(this.circuit, theory.defects.map(this.suspectsOf)));
+      this.bench.report(purpose, this.describe(), countTies(this.circuit, theory.defects.map((defect) => describeDefect(this.circuit, defect))));
     }
     // One run is no proof of a defect that then never showed again.
     const defects = theory.defects.filter(({ active, ranking }) => !active || ranking[0].explains > 1);
     return benchFindings(this.bench, {
-      defects: defects.map((defect) => this.withProofs(defect)).sort(byCertainty),
+      defects: defects.map((defect) => describeDefect(this.circuit, defect, this.rivalries)).sort(byCertainty),
       unexplained: this.unexplained + theory.defects.length - defects.length,
       isFlaky: examiner.isFlaky,
       isCutShort: examiner.isCutShort,
@@ -134,23 +132,6 @@ class AdaptiveLoop {
     if (stuck.length === 0 || this.used.exposures++ > 0) return [];
     const cubes = stuck.map(({ behaviour }) => this.rivalries.cubeFor(behaviour) ?? []);
     return stirringLoads(this.bench.plan).map((load) => this.maker.impose(cubes.flat(), load));
-  }
-
-  private readonly suspectsOf = ({ ranking }: Found): BenchDefect => ({
-    best: ranking[0],
-    suspects: suspectsOf(this.circuit, ranking, 1),
-  });
-
-  /** Adds to the first suspect how many of its collapsed faults are not proven to act just as the best does. */
-  private withProofs(defect: Found): BenchDefect {
-    const { best, suspects } = this.suspectsOf(defect);
-    const open = tiesIn(this.circuit, suspects[0]);
-    for (const { behaviour } of defect.ranking) {
-      const names = victimsOf(behaviour).map((site) => collapsedName(this.circuit, site, behaviour.kind));
-      if (names.some((name) => open.has(name)) && this.rivalries.areEquivalent(best.behaviour, behaviour))
-        for (const name of names) open.delete(name);
-    }
-    return { best, suspects: suspects.with(0, { ...suspects[0], unprovenTies: open.size }) };
   }
 
   private describe(): string {

@@ -62,7 +62,7 @@ export class Theory {
       for (const defect of defects.toSorted((a, b) => Number(!a.active) - Number(!b.active))) {
         const others = without(defects, defect);
         const stems = widens && sweep === 0 ? [...defect.pool, ...this.stemsFor(others)] : defect.pool;
-        const next = review(this.log, others, stems);
+        const next = review(this.log, others, stems, isBridgeKind(defect.behaviour.kind) ? 'partnered' : 'usual');
         defects = next ? defects.with(defects.indexOf(defect), next) : others;
         changed ||= others.length > 0 && !isDeepStrictEqual(next?.behaviour, defect.behaviour);
       }

@@ -7,7 +7,7 @@ import { buildUnit, runKeyCycles } from '../../simulated-unit.js';
 import { defectKeys } from '../defect-keys.js';
 import { average, headline, largest, median, share, total } from '../measures.js';
 import { drawChip } from '../random-chip.js';
-import { scoreRetest, type RetestScore } from '../retest-scoring.js';
+import { scoreRetest, type Beside, type RetestScore } from '../retest-scoring.js';
 import type { Study } from '../study.js';
 
 /** A bridge counts as named if its two nets stand among no more than so many others. */
@@ -29,8 +29,9 @@ const scored =
   ({ scores }: Result): Sample[] =>
     scores.map(sample).filter((value) => value !== undefined);
 
-const bridges = <Sample>(sample: (others: number) => Sample | undefined): ((result: Result) => Sample[]) =>
-  scored(({ otherNets }) => (otherNets === undefined ? undefined : sample(otherNets ?? Infinity)));
+/** The share of bridges whose two nets are named in such company. */
+const bridges = (isNarrow: (beside: Beside) => boolean): ((result: Result) => boolean[]) =>
+  scored(({ beside }) => (beside === undefined ? undefined : beside !== null && isNarrow(beside)));
 
 export const study: Study<typeof keys, 'likelihood' | 'adaptive', Result> = {
   methods: ['likelihood', 'adaptive'],
@@ -65,21 +66,10 @@ export const study: Study<typeof keys, 'likelihood' | 'adaptive', Result> = {
       'among collapsed faults, in the middle of its tie',
       scored(({ rank }) => rank),
     ),
-    bothNamed: share(
-      'both',
-      `bridges with both nets in a first suspect, beside at most ${MOST_OTHER_NETS} others`,
-      bridges((others) => others <= MOST_OTHER_NETS),
-    ),
-    onlyBoth: share(
-      'only',
-      'beside no other',
-      bridges((others) => others === 0),
-    ),
-    otherNets: average(
-      'others',
-      'nets beside the two, where both are there',
-      bridges((others) => (others < Infinity ? others : undefined)),
-    ),
+    bothNamed: share('both', `bridges with both nets in a first suspect, beside at most ${MOST_OTHER_NETS} others`, bridges(({ nets }) => nets <= MOST_OTHER_NETS)),
+    bothLines: share('lines', 'beside none but their own buffers and inverters', bridges(({ strangers }) => strangers === 0)),
+    onlyBoth: share('only', 'beside none at all', bridges(({ nets }) => nets === 0)),
+    otherNets: average('others', 'nets beside the two, where both are there', scored(({ beside }) => beside?.nets)),
     listed: average('listed', 'defects listed for a chip', ({ listed }) => listed),
     patterns: median('patterns', 'in a retest, as the median', ({ patterns }) => patterns),
     wireSeconds: median('wire s', 'modelled at 115,200 baud, as the median', ({ wireSeconds }) => wireSeconds),
