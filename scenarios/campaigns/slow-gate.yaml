@@ -21,3 +21,8 @@ experiments:
     modules: 10
     partition: slices
     pairs: 256
+  - name: both of its edges
+    edges: both
+    partition: slices
+    methods: [likelihood, trax]
+    trials: 100

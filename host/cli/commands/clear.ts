@@ -70,7 +70,7 @@ async function run(flags: Flags): Promise<void> {
     if (!flags.yes) await confirm(readout.dump, file);
 
     await clear(client, readout, key);
-    const records = recordCount(memory);
+    const records = recordCount(memory) + (memory.casp?.findings.length ?? 0);
     printResult(flags, { identity, cleared: true, records, file }, () => [
       `Cleared ${plural(records, 'record')} and the test history. A copy is in ${file}.`,
     ]);

@@ -1,4 +1,5 @@
 import type { Health, Remedy } from '../../../proto/casp-memory.js';
+import type { SlowModel } from './delay-likelihood.js';
 
 // The part of a diagnosis that is about blocks. `bisd diagnose --json` prints it as it is, so its fields are a promise.
 
@@ -12,7 +13,7 @@ export interface SuspectModule {
   /** Its likeliest few. */
   readonly gates: readonly {
     readonly net: string;
-    readonly model: 'slow-to-rise' | 'slow-to-fall';
+    readonly model: SlowModel;
     readonly probability: number;
   }[];
 }

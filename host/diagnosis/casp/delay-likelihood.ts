@@ -1,6 +1,6 @@
 import { PairSimulator, type Activity } from '../../../bist/casp/activity.js';
-import type { BitTable } from '../../../bist/casp/bit-table.js';
-import { rowsOf } from '../../../bist/casp/dictionary.js';
+import { BitTable } from '../../../bist/casp/bit-table.js';
+import { delayFault, rowsOf } from '../../../bist/casp/dictionary.js';
 import type { VectorPairs } from '../../../bist/casp/program.js';
 import type { Circuit } from '../../../bist/netlist/circuit.js';
 import { pathLengths, type PathLengths } from './path-lengths.js';
@@ -18,6 +18,27 @@ const STEPS_A_GATE = 2;
 const MARGIN = 3 * STEPS_A_GATE;
 const FURTHEST = 64 * STEPS_A_GATE;
 
+/** What may be wrong with a gate. The first two have the number of the value that comes late. */
+const MODELS = ['slow-to-fall', 'slow-to-rise', 'slow'] as const;
+export type SlowModel = (typeof MODELS)[number];
+const BOTH_EDGES = 2;
+
+/** Here a fault is a gate with one of the models. */
+export const faultsAt = (gate: number): number[] => MODELS.map((_, model) => MODELS.length * gate + model);
+export const gateOf = (fault: number): number => Math.floor(fault / MODELS.length);
+export const modelOf = (fault: number): SlowModel => MODELS[fault % MODELS.length];
+
+function withBothEdges(trax: BitTable): BitTable {
+  const nets = trax.height / 2;
+  const rows = new BitTable(MODELS.length * nets, trax.width);
+  for (let net = 0; net < nets; net++) {
+    const [falling, rising] = [false, true].map((edge) => trax.row(delayFault(net, edge)));
+    const own = [falling, rising, falling.map((word, at) => word | rising[at])];
+    faultsAt(net).forEach((fault, model) => rows.row(fault).set(own[model]));
+  }
+  return rows;
+}
+
 const logistic = (x: number): number => 1 / (1 + Math.exp(-x));
 
 const LATE = Float64Array.from({ length: 2 * FURTHEST + 1 }, (_, index) => {
@@ -33,7 +54,7 @@ const lateBy = (steps: number): number => LATE[FURTHEST + Math.max(-FURTHEST, Ma
  * clock shrinks. That limit is unknown, so it is summed over. The tests with the longest paths must be those that fail.
  */
 export class DelayLikelihood {
-  /** The full TRAX dictionary. */
+  /** For each fault, the tests that TRAX says it may fail. */
   readonly rows: BitTable;
   private readonly activity: Activity;
   private readonly flips: BitTable;
@@ -47,7 +68,7 @@ export class DelayLikelihood {
     const exposure = simulator.exposure('unknown');
     this.activity = simulator.activity();
     this.flips = simulator.exposure('flip');
-    this.rows = rowsOf(this.activity, exposure, 'trax');
+    this.rows = withBothEdges(rowsOf(this.activity, exposure, 'trax'));
     this.paths = pathLengths(circuit, this.activity, exposure, compared);
   }
 
@@ -86,13 +107,14 @@ export class DelayLikelihood {
   }
 
   private length(fault: number, test: number): number {
-    return STEPS_A_GATE * Math.max(0, this.paths.lengths[(fault >> 1) * this.rows.width + test]);
+    return STEPS_A_GATE * Math.max(0, this.paths.lengths[gateOf(fault) * this.rows.width + test]);
   }
 
   /** That the test would fail if the gate were slow enough. */
   private chance(fault: number, test: number): number {
-    const [net, slowValue] = [fault >> 1, fault & 1];
     const { before, after } = this.activity;
+    const [net, model] = [gateOf(fault), fault % MODELS.length];
+    const slowValue = model === BOTH_EDGES ? after.get(net, test) : model;
     const captured = this.flips.get(net, test) ? 1 : UNCANCELLED;
     if (after.get(net, test) !== slowValue) return captured * EDGE_CHANCE.otherEdge;
     if (before.get(net, test) !== slowValue) return captured * EDGE_CHANCE.transition;

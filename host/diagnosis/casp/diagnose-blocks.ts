@@ -38,9 +38,9 @@ function describeModule(block: Block, module: number, count: number, ranked?: Ra
     probability: ranked?.probability ?? 0,
     count,
     normalisedCount: count / Math.max(1, moduleEnds[module] - (moduleEnds[module - 1] ?? 0)),
-    gates: (ranked?.suspects ?? []).slice(0, GATES_LISTED).map(({ gate, rising, probability }) => ({
+    gates: (ranked?.suspects ?? []).slice(0, GATES_LISTED).map(({ gate, model, probability }) => ({
       net: block.circuit.names[gate],
-      model: rising ? 'slow-to-rise' : 'slow-to-fall',
+      model,
       probability,
     })),
   };

@@ -1,6 +1,5 @@
-import { faultsOf } from '../../../bist/casp/dictionary.js';
 import type { Modules } from '../../../bist/casp/modules.js';
-import { logSum, type DelayLikelihood } from './delay-likelihood.js';
+import { faultsAt, gateOf, logSum, modelOf, type DelayLikelihood, type SlowModel } from './delay-likelihood.js';
 
 /** The odds of a second slow gate, before the evidence. */
 const SECOND_GATE = 0.05;
@@ -14,7 +13,7 @@ export const NAMED = 0.01;
 
 export interface SlowSuspect {
   readonly gate: number;
-  readonly rising: boolean;
+  readonly model: SlowModel;
   readonly probability: number;
 }
 
@@ -48,7 +47,7 @@ export class ModuleRanker {
     private readonly likelihood: DelayLikelihood,
     modules: Modules,
   ) {
-    this.faultsByModule = modules.map(({ gates }) => faultsOf(gates));
+    this.faultsByModule = modules.map(({ gates }) => Array.from(gates).flatMap(faultsAt));
     this.faults = this.faultsByModule.flat();
   }
 
@@ -90,7 +89,7 @@ export class ModuleRanker {
     return {
       module,
       probability,
-      suspects: ranked.map(([fault, chance]) => ({ gate: fault >> 1, rising: (fault & 1) === 1, probability: chance })),
+      suspects: ranked.map(([fault, chance]) => ({ gate: gateOf(fault), model: modelOf(fault), probability: chance })),
     };
   }
 

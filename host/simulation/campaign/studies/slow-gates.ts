@@ -41,6 +41,7 @@ const keys = {
   tests: choice(['random', 'atpg']).default('random'),
   defects: wholeBetween(1, 64).default(1),
   sites: choice(SITE_PATTERNS).default('random'),
+  edges: choice(['one', 'both']).default('one'),
 };
 
 /** Gives each module a score, which is zero unless it is named. */
@@ -52,15 +53,14 @@ interface Scorer {
 
 function scorerOf(method: Method, circuit: Circuit, pairs: VectorPairs, modules: Modules): Scorer {
   if (method === 'likelihood') {
-    const likelihood = new DelayLikelihood(circuit, pairs);
-    const ranker = new ModuleRanker(likelihood, modules);
+    const ranker = new ModuleRanker(new DelayLikelihood(circuit, pairs), modules);
     const scores = (failed: readonly number[]): number[] => {
       const byModule = modules.map(() => 0);
       for (const { module, probability } of ranker.rank(failed).modules)
         if (probability >= NAMED) byModule[module] = probability;
       return byModule;
     };
-    return { rows: likelihood.rows, scores };
+    return { rows: fullDictionary(circuit, pairs, 'trax'), scores };
   }
   const [model, normalised] = method.split('-') as [DelayModel, string?];
   const rows = fullDictionary(circuit, pairs, model);
@@ -140,7 +140,9 @@ export const study: Study<typeof keys, Method, Result> = {
     const scorers = methods.map((method) => scorerOf(method, circuit, pairs, modules));
     const delays = drawDelays(circuit, new Random(seed, 'delays'));
     const [logic, periodPs] = [new TimedLogic(circuit, delays, pairs), longestPath(circuit, delays)];
-    const failedBy = (slow: readonly Slowdown[]): number[] => [...logic.wrongCaptures(slow, periodPs).keys()];
+    const edgesOf = (slow: readonly Slowdown[]): readonly Slowdown[] =>
+      wanted.edges === 'one' ? slow : slow.flatMap((one) => [one, { ...one, rising: !one.rising }]);
+    const failedBy = (slow: readonly Slowdown[]): number[] => [...logic.wrongCaptures(edgesOf(slow), periodPs).keys()];
 
     function drawDetectable(random: Random): Slowdown[] {
       const slow: Slowdown[] = [];
@@ -154,8 +156,8 @@ export const study: Study<typeof keys, Method, Result> = {
     return (random) => {
       // Slow gates can hide one another, and a neighbourhood can be too small.
       for (let draw = 0; draw < MOST_DRAWS; draw++) {
-        const slow = drawDetectable(random);
-        const failed = failedBy(slow);
+        const gates = drawDetectable(random);
+        const [slow, failed] = [edgesOf(gates), failedBy(gates)];
         if (failed.length === 0) continue;
         const chip = { slow: slow.map((one) => `${formatSlowEdge(circuit, one)}=${one.extraPs}ps`), failed };
         return { chip, results: scorers.map((scorer) => score(scorer, failed, slow, moduleOf)) };

@@ -8,7 +8,7 @@ import { pairsOf } from '../../../support/delay-reference.js';
 const chain = (name, from, length) =>
   Array.from({ length }, (_, at) => `${name}${at} = BUFF(${at === 0 ? from : name + (at - 1)})`);
 
-/** A long and a short way into one OR, and a gate apart. Tests 0, 1 and 2 raise a, b and c; test 3 changes nothing. */
+/** A long and a short way into one OR, and a gate apart. Tests 0, 1 and 2 raise a, b and c; 3 changes nothing; 4 lowers c. */
 function ranker() {
   const lines = ['INPUT(a)', 'INPUT(b)', 'INPUT(c)', 'OUTPUT(join7)', 'OUTPUT(apart0)', 'joined = OR(long7, short0)'];
   const gates = [chain('long', 'a', 8), chain('short', 'b', 1), chain('join', 'joined', 8), chain('apart', 'c', 1)];
@@ -18,7 +18,7 @@ function ranker() {
     name,
     gates: Uint32Array.from([...netsByName(circuit)].flatMap(([net, gate]) => (net.startsWith(name) ? gate : []))),
   }));
-  const likelihood = new DelayLikelihood(circuit, pairsOf(['000>100', '000>010', '000>001', '000>000']));
+  const likelihood = new DelayLikelihood(circuit, pairsOf(['000>100', '000>010', '000>001', '000>000', '001>000']));
   return (failed) => {
     const ranking = new ModuleRanker(likelihood, modules).rank(failed);
     return {
@@ -41,6 +41,10 @@ describe('the ranking of modules', () => {
     const { several, short, apart, long } = rank([1, 2]);
     expect([several, apart, long]).to.deep.equal([1, 1, undefined]);
     expect(short).to.be.above(0.65);
+  });
+
+  it('takes a rising and a falling edge of one gate for one defect', () => {
+    expect(rank([2, 4]).several).to.be.below(0.01);
   });
 
   it('names none when a test failed that no slow gate could fail', () => {
