@@ -2,7 +2,7 @@ import { parentPort } from 'node:worker_threads';
 import type { Plan } from '../../bist/stumps/plan.js';
 import { decodeDump } from '../../proto/dump-file.js';
 import type { Dump } from '../../proto/unit-memory.js';
-import { diagnose } from '../diagnosis/diagnose.js';
+import { diagnose, includingBlocks } from '../diagnosis/diagnose.js';
 import type { Diagnosis } from '../diagnosis/diagnosis.js';
 import { planFromBytes } from '../files/plan-file.js';
 import type { Job, Outcome } from './diagnoser.js';
@@ -26,7 +26,7 @@ function planFor({ fingerprint, plan: bytes }: ThreadRequest): Plan | undefined 
 }
 
 /** As `bisd diagnose` does without a unit attached. */
-async function diagnoseStored(plan: Plan, dump: Dump): Promise<Diagnosis> {
+async function diagnoseLogic(plan: Plan, dump: Dump): Promise<Diagnosis> {
   if (!dump.retests) return diagnose(plan, dump);
   const { repeatRetest } = await import('../diagnosis/retest/sitting.js');
   const { retestsOf } = await import('../diagnosis/retest/stored-retests.js');
@@ -37,7 +37,8 @@ async function answer(request: ThreadRequest): Promise<ThreadReply> {
   try {
     const plan = planFor(request);
     if (!plan) return 'needs-plan';
-    return { diagnosis: await diagnoseStored(plan, decodeDump('the dump', Buffer.from(request.dump))) };
+    const dump = decodeDump('the dump', Buffer.from(request.dump));
+    return { diagnosis: await includingBlocks(await diagnoseLogic(plan, dump), plan, dump) };
   } catch (error) {
     return { failure: (error as Error).message };
   }

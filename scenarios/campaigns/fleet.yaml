@@ -1,15 +1,16 @@
 title: Systematic findings in fleets of 1,000 units, each of which has a random defect
 study: fleet
-circuits:
+circuits: # s1423 is a public benchmark, which is not shipped. It is so small that many sites recur by chance.
+  - ../../../shared/circuits/iscas89/s1423.bench
   - ../circuits/ecu.bench
-plan: { patterns: 1024 }
+plan: { patterns: 128 }
 seed: 2026
 experiments:
-  # The statistic's model has no bridges, and expects defects on branches too. So it is wrong here, as it will be in life.
+  # The statistic's model expects defects on branches too. So it is wrong here, as it will be in life.
   - name: only random defects
     trials: 20
     units: 1000
-    defects: { kinds: [stuck-at, slow-edge, dominant], branches: false }
+    defects: { kinds: [stuck-at, slow-edge], branches: false }
   - name: one more defect, planted in 2%
     trials: 5
     units: 1000

@@ -124,6 +124,14 @@ describe('bisd fleet', () => {
     expect(systematic[0].sites.find((site) => site.cell === cell)).to.have.keys('cell', 'chain', 'position');
   });
 
+  it('gives what diagnose gives for a unit that tested blocks while driving', () => {
+    const [folder, sample] = [scratchFolder(), join(ROOT, 'test/samples/version-1-casp')];
+    copyFileSync(`${sample}.dump`, join(folder, 'a.dump'));
+    const alone = bisdJson(['diagnose', `${sample}.dump`, '--plan', `${sample}.plan`]);
+    expect(alone).to.have.property('casp');
+    expect(bisdJson(['fleet', folder, '--plan', `${sample}.plan`]).units).to.deep.equal([{ file: 'a.dump', ...alone }]);
+  });
+
   it('reports no units for an empty folder, and fails if no dump can be diagnosed', () => {
     const folder = scratchFolder();
     expect(bisdJson(['fleet', folder, '--plan', fleet.planFile])).to.deep.include({ units: [], systematic: [] });
