@@ -22,7 +22,7 @@ export interface TestConditions {
 }
 
 /** At least as many nodes as one copy of the circuit takes. */
-function nodesACopy({ kinds, pins, firstPin, covers, coverOf }: Circuit): number {
+export function nodesACopy({ kinds, pins, firstPin, covers, coverOf }: Circuit): number {
   const coverNodes = covers.map(({ cubes }) => cubes.join('').replaceAll('-', '').length + cubes.length);
   return kinds.reduce((nodes, kind, net) => {
     if (kind === Gate.Cover) return nodes + coverNodes[coverOf[net]];

@@ -37,6 +37,14 @@ export const isSlow = (kind: ChainKind): boolean => kind.startsWith('chain-slow'
 /** The value that a stuck cell shows. */
 export const stuckValue = (kind: ChainKind): number => Number(kind === 'chain-stuck-at-1');
 
+/** Timing faults act only while a chain shifts, but these cells show their value between captures too. */
+export const stuckCells = (chains: readonly Uint32Array[], faults: ChainFaults): [cell: number, value: number][] =>
+  [...faults].flatMap(([chain, own]) =>
+    own
+      .filter(({ kind, activation }) => isStuck(kind) && activation === 1)
+      .map(({ kind, position }): [number, number] => [chains[chain][position], stuckValue(kind)]),
+  );
+
 export function faultsOfDefects(chains: readonly Uint32Array[], defects: readonly ChainDefect[]): ChainFaults {
   const faults = new Map<number, ChainFault[]>();
   for (const { kind, cell, activation } of defects.filter((defect) => defect.activation > 0)) {

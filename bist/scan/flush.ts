@@ -1,6 +1,6 @@
 /** A flush shifts bits straight through. Each passes every cell, so it tells what kind of fault a chain has, but not where. */
 import { CHAIN_KINDS, isStuck, type ChainFault, type ChainKind } from './chain-fault.js';
-import { distort, LOWEST, type Form } from './forms.js';
+import { distort, HIGHEST, LOWEST, type Form } from './forms.js';
 
 export const FLUSH_BITS = 64;
 
@@ -89,6 +89,16 @@ const passPermanent = (kind: ChainKind, stream: readonly number[]): number[] =>
 
 const wrongBits = ({ first, seen }: FlushRun, expected: readonly number[]): number =>
   seen.filter((bit, index) => bit !== expected[first + index]).length;
+
+/** Whether these faults, listed from scan-in on, could have given every one of the answers. */
+export function couldGive(faults: readonly ChainFault[], runs: readonly FlushRun[]): boolean {
+  return runs.every(({ sent, first, seen }) => {
+    const [low, high] = [LOWEST, HIGHEST].map((form) =>
+      faults.reduce((bits, fault) => passFault(form, fault, bits), [...sent, 0]),
+    );
+    return seen.every((bit, index) => bit >= low[first + index] && bit <= high[first + index]);
+  });
+}
 
 /** The fewest permanent faults of one kind that give just these answers. */
 export function permanentSymptom(runs: readonly FlushRun[]): Symptom | undefined {

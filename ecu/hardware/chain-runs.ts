@@ -1,6 +1,6 @@
 import { sourceCount } from '../../bist/netlist/circuit.js';
 import { Random } from '../../bist/random.js';
-import { isStuck, stuckValue } from '../../bist/scan/chain-fault.js';
+import { stuckCells } from '../../bist/scan/chain-fault.js';
 import { drawnForm, type Form } from '../../bist/scan/forms.js';
 import { resetChain, shift, unload, type ChainState } from '../../bist/scan/shift.js';
 import type { ScanRun } from '../../bist/sim/captures.js';
@@ -25,16 +25,12 @@ export class ChainRuns {
     return this.silicon.chainFaults.size === 0;
   }
 
-  /** Timing faults act only while the chain shifts, but a cell that is stuck for good shows it between captures too. */
+  /** As defects of the logic. */
   get stuckCells(): ActiveDefect[] {
     const { die, chainFaults } = this.silicon;
-    return [...chainFaults].flatMap(([chain, faults]) =>
-      faults.flatMap(({ kind, position, activation }): ActiveDefect[] => {
-        const site = die.stumps.chains[chain][position];
-        if (!isStuck(kind) || activation < 1 || site >= sourceCount(die.circuit)) return [];
-        return [{ behaviour: { kind: stuckValue(kind) ? 'stuck-at-1' : 'stuck-at-0', site } }];
-      }),
-    );
+    return stuckCells(die.stumps.chains, chainFaults)
+      .filter(([cell]) => cell < sourceCount(die.circuit))
+      .map(([site, value]) => ({ behaviour: { kind: value ? 'stuck-at-1' : 'stuck-at-0', site } }));
   }
 
   /** Begins the next run. */

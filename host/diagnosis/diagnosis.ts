@@ -11,7 +11,19 @@ export type Verdict = 'pass' | 'transient' | 'intermittent' | 'permanent' | 'inc
 /** The methods that read a fail memory, and those that question a unit on the bench. The default does both. */
 export const MEMORY_METHODS = ['likelihood', 'published', 'slat', 'published-multiple'] as const;
 export const RAW_METHOD_NAMES = ['derric', 'dsie', 'stuck-at-cover', 'cell-internal'] as const;
-export const RETEST_METHODS = ['likelihood', 'adaptive', ...RAW_METHOD_NAMES] as const;
+export const CHAIN_METHODS = [
+  'chain-sweep',
+  'chain-learning',
+  'chain-dictionary',
+  'chain-symbolic',
+  'chain-compound',
+  'chain-probability',
+  'chain-probability-published',
+  'chain-thermometer',
+  'chain-alignment',
+] as const;
+export const RETEST_METHODS = ['likelihood', 'adaptive', ...RAW_METHOD_NAMES, ...CHAIN_METHODS] as const;
+export type ChainMethod = (typeof CHAIN_METHODS)[number];
 export type MemoryMethod = (typeof MEMORY_METHODS)[number];
 export type RetestMethod = (typeof RETEST_METHODS)[number];
 export type Method = MemoryMethod | RetestMethod;
@@ -88,6 +100,8 @@ export interface RetestStep {
   readonly outcome: string;
   /** How many suspects were still tied for the lead afterwards, over all defects. */
   readonly suspects?: number;
+  /** For the scan path: how many hypotheses it simulated. */
+  readonly simulations?: number;
 }
 
 export interface RetestSummary {

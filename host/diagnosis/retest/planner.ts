@@ -3,18 +3,26 @@ import type { Dump } from '../../../proto/unit-memory.js';
 import { cellStage } from '../cells/cell-stages.js';
 import { nameCellConditions } from '../cells/name-conditions.js';
 import { checkDumpFitsPlan, conclude, findInMemory, type DiagnoseOptions } from '../diagnose.js';
-import type { Diagnosis, RetestMethod, RetestStep } from '../diagnosis.js';
+import {
+  CHAIN_METHODS,
+  isAmong,
+  type ChainMethod,
+  type Diagnosis,
+  type RetestMethod,
+  type RetestStep,
+} from '../diagnosis.js';
 import { readEvidence } from '../evidence/observations.js';
 import type { Findings } from '../findings.js';
 import type { Partitioning } from '../partition/partitioning.js';
 import { rawStage } from '../raw/raw-stage.js';
+import { examineChains } from '../scan-path/on-bench.js';
 import { logicStage } from './logic/logic-stage.js';
 import { publishedStage } from './logic/published-stage.js';
 import { Probe, type Source } from './probe.js';
 import type { Bench, Stage, StageFindings } from './stage.js';
 
 /** The stages of each method, in the order in which they run. */
-const STAGES: Record<RetestMethod, readonly Stage[]> = {
+const STAGES: Record<Exclude<RetestMethod, ChainMethod>, readonly Stage[]> = {
   likelihood: [logicStage, nameCellConditions],
   adaptive: [publishedStage],
   derric: [rawStage('derric')],
@@ -22,6 +30,13 @@ const STAGES: Record<RetestMethod, readonly Stage[]> = {
   'stuck-at-cover': [rawStage('stuck-at-cover')],
   'cell-internal': [cellStage],
 };
+
+/** All that follows needs sound chains. A published method for the logic is spared the flush, unless one failed in the field. */
+function stagesOf(method: RetestMethod, { memory }: Dump): readonly Stage[] {
+  if (isAmong(CHAIN_METHODS, method)) return [(bench) => examineChains(bench, method)];
+  const flushes = method === 'likelihood' || memory.chainRecords !== undefined;
+  return flushes ? [(bench) => examineChains(bench, 'likelihood'), ...STAGES[method]] : STAGES[method];
+}
 
 export interface RetestOptions extends Omit<DiagnoseOptions, 'method'> {
   readonly method?: RetestMethod;
@@ -49,14 +64,15 @@ export async function diagnoseOnBench(
     threads,
     partitioning,
     fieldFindings: () => (field ??= findInMemory(plan, dump.memory, evidence, { threads, progress })),
-    report(purpose, outcome, suspects) {
-      steps.push({ purpose, ...probe.spentSince(reported), outcome, ...(suspects !== undefined && { suspects }) });
+    report(purpose, outcome, suspects, simulations = 0) {
+      const counts = { ...(suspects !== undefined && { suspects }), ...(simulations > 0 && { simulations }) };
+      steps.push({ purpose, ...probe.spentSince(reported), outcome, ...counts });
       reported = probe.observations.length;
     },
   };
 
   let findings: StageFindings | undefined;
-  for (const stage of STAGES[method]) {
+  for (const stage of stagesOf(method, dump)) {
     if (!findings?.isFinal) findings = (await stage(bench, findings)) ?? findings;
   }
   return {

@@ -18,7 +18,7 @@ export interface Bench {
    * Ends a step of the report, which is charged with all that was observed since the last one. `purpose` is a few words,
    * such as "flush the chains", and `outcome` what was learnt. `suspects` counts those that are still tied.
    */
-  report(purpose: string, outcome: string, suspects?: number): void;
+  report(purpose: string, outcome: string, suspects?: number, simulations?: number): void;
 }
 
 export interface StageFindings extends Findings {

@@ -1,17 +1,23 @@
+import type { Behaviour } from '../../../bist/faults/defect.js';
 import type { Plan } from '../../../bist/stumps/plan.js';
 import type { FailRecord, UnitMemory } from '../../../proto/unit-memory.js';
 import type { ScanPathDefect } from '../diagnosis.js';
 import type { Evidence } from '../evidence/observations.js';
-import { faultsAt, isTyped, suspectsOf, type Lead } from './lead.js';
+import { faultsAt, isTyped, openLeads, suspectsOf, type Lead } from './lead.js';
 import { matching, wrongRecords } from './signatures.js';
 
 /** The key cycle in which a flush first failed. If none did, the chain may have been faulty all along. */
 export const onsetOf = ({ chainRecords = [] }: UnitMemory): number =>
   chainRecords.length === 0 ? 0 : Math.min(...chainRecords.map(({ firstKeyCycle }) => firstKeyCycle));
 
-function reproducedRecords(plan: Plan, evidence: Evidence, leads: readonly Lead[]): FailRecord[] {
+export const recordedLeads = (plan: Plan, { chainRecords = [] }: UnitMemory): Lead[] =>
+  chainRecords.flatMap(({ chain, fault, faultCount, activationPercent }) =>
+    openLeads(plan, chain, { kind: fault, count: faultCount, activation: activationPercent / 100 }),
+  );
+
+function reproducedRecords(plan: Plan, evidence: Evidence, leads: readonly Lead[], logic?: Behaviour): FailRecord[] {
   if (!leads.every(isTyped) || leads.some(({ activation, stage }) => activation < 1 || stage === 'flush')) return [];
-  return matching(plan, faultsAt(leads), wrongRecords(evidence)).flatMap(({ record }) => record ?? []);
+  return matching(plan, faultsAt(leads), wrongRecords(evidence), logic).flatMap(({ record }) => record ?? []);
 }
 
 export interface Account {
@@ -29,8 +35,9 @@ export function accountFor(
   evidence: Evidence,
   leads: readonly Lead[],
   needsRetest: boolean,
+  logic?: Behaviour,
 ): Account {
-  const reproduced = reproducedRecords(plan, evidence, leads);
+  const reproduced = reproducedRecords(plan, evidence, leads, logic);
   const onset = onsetOf(memory);
   const records =
     reproduced.length > 0 ? reproduced : memory.records.filter(({ lastKeyCycle }) => lastKeyCycle >= onset);

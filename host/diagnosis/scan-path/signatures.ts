@@ -1,4 +1,5 @@
 /** Holds chain faults against the signatures of the fail memory. A faulty chain is not linear, so each is simulated whole. */
+import type { Behaviour } from '../../../bist/faults/defect.js';
 import { derived } from '../../../bist/netlist/circuit.js';
 import { BrokenTest, seedsOfBlock } from '../../../bist/scan/broken-test.js';
 import type { ChainFaults } from '../../../bist/scan/chain-fault.js';
@@ -18,7 +19,13 @@ const MARGIN_BITS = 10;
 export const simulatorOf = derived(({ circuit, stumps }: Plan) => new Simulator(circuit, stumps));
 
 /** The observations that a chip with just these faults would give. */
-export function matching(plan: Plan, faults: ChainFaults, observations: readonly Observation[]): Observation[] {
+export function matching(
+  plan: Plan,
+  faults: ChainFaults,
+  observations: readonly Observation[],
+  logic?: Behaviour,
+): Observation[] {
+  const defects = logic ? [{ behaviour: logic }] : [];
   const test = new BrokenTest(simulatorOf(plan), plan.stumps, faults);
   const misr = misrOf(plan.stumps);
   let block: { first: number; signatures: BigUint64Array } | undefined;
@@ -27,7 +34,7 @@ export function matching(plan: Plan, faults: ChainFaults, observations: readonly
     const { first, count } = sessionPatterns(plan.settings, session);
     let signature = 0n;
     for (let start = first - (first % LANES); start < first + count; start += LANES) {
-      if (block?.first !== start) block = { first: start, ...test.respond(seedsOfBlock(plan.stumps, start)) };
+      if (block?.first !== start) block = { first: start, ...test.respond(seedsOfBlock(plan.stumps, start), defects) };
       signature = misr.fold(signature, block.signatures.subarray(Math.max(0, first - start), first + count - start));
     }
     return signature ^ plan.signatures[session];

@@ -24,7 +24,13 @@ export function scanPathSection(diagnosis: Diagnosis, defect: ScanPathDefect, pl
     defect.suspects.length > 1 ? 'The first suspect is dark red, the others light.' : 'The suspect is red.';
   return section(
     scanPathTitle(diagnosis, defect),
-    htmlTable([['Rank', 'Cells', 'In the chain', 'Fault', 'Probability', 'Evidence'], ...rows], 'rlllrl'),
+    htmlTable(
+      [
+        ['Rank', 'Cells', 'In the chain', 'Fault', 'Probability', defect.suspects[0].explains > 0 && 'Evidence'],
+        ...rows,
+      ],
+      'rlllrl',
+    ),
     omitted(defect.suspects.length - SUSPECTS_SHOWN, 'less likely suspect'),
     figure(chainPicture(plan, defect), [shades, ...scanPathDetails(defect)].join(' ')),
   );

@@ -50,6 +50,19 @@ describe('bisd selftest', () => {
     expect(bisdJson(flags)).to.include({ keyCycle: 4, result: 'passed' });
   });
 
+  it('opens a flash and a dump of version 1 that hold a broken chain', () => {
+    const [nvm, sample] = [join(folder, 'chain.nvm'), (name) => join(ROOT, 'test/samples', name)];
+    const plan = ['--plan', sample('version-1.flash.plan')];
+    copyFileSync(sample('version-1-chain.flash'), nvm);
+    expect(bisdJson(['selftest', ...plan, '--nvm', nvm, '-o', dump, '--key-cycles', 0]).brokenChains).to.deep.equal([
+      0,
+    ]);
+    const { defects } = bisdJson(['diagnose', sample('version-1-chain.dump'), ...plan]);
+    expect(defects.map(({ suspects: [{ model, sites }] }) => [model, sites])).to.deep.equal([
+      ['chain-slow', [{ cell: 'i1', chain: 0, position: 1 }]],
+    ]);
+  });
+
   it("leaves alone another plan's flash, a file that is no flash, and a flash in use", () => {
     const nvm = join(folder, 'other.nvm');
     for (const [content, message] of [

@@ -1,0 +1,154 @@
+/** Patterns that show in the sound chains whether the one edge in a faulty chain's load has moved past a cell. */
+import { positionOf, valueOf, careBit, type Cube } from '../../../bist/atpg/cube.js';
+import { isCube, TestGenerator } from '../../../bist/atpg/test-generator.js';
+import { derived, sourceCount } from '../../../bist/netlist/circuit.js';
+import { unroll } from '../../../bist/netlist/unroll.js';
+import { Random } from '../../../bist/random.js';
+import { MOST_COUNTED_FAULTS } from '../../../bist/scan/flush.js';
+import type { Plan } from '../../../bist/stumps/plan.js';
+import { shiftCount } from '../../../bist/stumps/stumps.js';
+import { bitOfRun, randomBatch, runsIn, withLoads, type Batch } from './batch.js';
+import { constantLoads } from './constant-loads.js';
+import type { Lead, TypedLead } from './lead.js';
+import { predict } from './predictor.js';
+
+const CAPTURES = [1, 2, 3];
+const CONFLICTS = 200;
+
+/** One run of a batch. The cell at `position` is the last before the edge for fast faults, and the first after it for slow ones. */
+export interface EdgeProbe {
+  readonly batch: Batch;
+  readonly run: number;
+  readonly position: number;
+  /** The value that is shifted in after the edge. */
+  readonly tail: number;
+}
+
+const made = derived<Plan, Map<string, EdgeProbes>>(() => new Map());
+const generators = derived<Plan, Map<string, TestGenerator>>(() => new Map());
+
+export class EdgeProbes {
+  private readonly chain: number;
+  private readonly isFast: boolean;
+  private readonly brokenChains: readonly number[];
+  private readonly soundCells: readonly number[];
+  private readonly known = new Map<string, EdgeProbe | undefined>();
+
+  private constructor(
+    private readonly plan: Plan,
+    private readonly own: readonly TypedLead[],
+    private readonly broken: readonly Lead[],
+  ) {
+    [this.chain, this.isFast] = [own[0].chain, own[0].kind === 'chain-fast'];
+    this.brokenChains = [...new Set(broken.map(({ chain }) => chain))];
+    const sound = plan.stumps.chains.filter((_, chain) => !this.brokenChains.includes(chain));
+    this.soundCells = sound.flatMap((cells) => [...cells]).filter((cell) => cell >= plan.circuit.inputCount);
+  }
+
+  /** Units with the same symptoms share their patterns. */
+  static of(plan: Plan, own: readonly TypedLead[], broken: readonly Lead[]): EdgeProbes {
+    const key = [own[0], ...broken].map(({ chain, kind }) => `${chain} ${kind}`).join();
+    const probes = made(plan).get(key) ?? new EdgeProbes(plan, own, broken);
+    made(plan).set(key, probes);
+    return probes;
+  }
+
+  /** The probes of a cell, with the fewest captures first. Each is made when it is first asked for. */
+  *at(position: number, padding: number): Generator<EdgeProbe> {
+    if (this.soundCells.length === 0 || this.plan.stumps.chains[this.chain][position] >= sourceCount(this.plan.circuit))
+      return;
+    for (const captures of CAPTURES) {
+      // Only zeros wait at scan-in after a load, so an edge that has yet to enter can have no other tail.
+      for (const tail of this.isFast && position <= padding ? [0] : [0, 1]) {
+        const key = `${position} ${captures} ${tail}`;
+        if (!this.known.has(key)) this.known.set(key, this.make(position, captures, tail, new Random('edge', key)));
+        const probe = this.known.get(key);
+        if (probe) yield probe;
+      }
+    }
+  }
+
+  /** The probe's runs, with the edge moved as so many faults would move it. */
+  withEdgeMoved({ batch, position, tail }: Omit<EdgeProbe, 'run'>, move: number): Batch {
+    const edge = this.isFast ? position + move : position + 1 - move;
+    return withLoads(batch, (chain, at) => (chain === this.chain ? (at < edge ? 0 - tail : tail - 1) : undefined));
+  }
+
+  /** The moves that agree with what the sound chains unloaded in a single run, if the edge was sent with this padding. */
+  movesThatGive(probe: EdgeProbe, padding: number, seen: Int32Array): number[] {
+    const moves = Array.from({ length: this.own.length + 1 }, (_, faults) => faults - padding);
+    const images = moves.map((move) => this.withEdgeMoved(probe, move));
+    // A fast cell right at scan-in shows the waiting zero instead of the tail.
+    const withZero = (batch: Batch): Batch => ({
+      ...batch,
+      loads: batch.loads.with(this.chain, batch.loads[this.chain].with(0, 0)),
+    });
+    if (this.isFast && probe.tail === 1) images.push(...images.map(withZero));
+    return [
+      ...predict(
+        this.plan,
+        images.map((batch) => ({ batch })),
+      ),
+    ].flatMap(({ values }, index) =>
+      this.soundCells.every((cell) => bitOfRun(values[cell], probe.run) === (seen[cell] & 1))
+        ? [moves[index % moves.length]]
+        : [],
+    );
+  }
+
+  /** Random loads of the sound chains are tried first, and the test generator only where they fail. */
+  private make(position: number, captures: number, tail: number, random: Random): EdgeProbe | undefined {
+    const { stumps } = this.plan;
+    const noise = randomBatch(stumps, random, shiftCount(stumps) + MOST_COUNTED_FAULTS);
+    const draft = { batch: { ...constantLoads(noise, this.broken, 0), captures }, position, tail };
+    const found = this.verified(draft);
+    const cube = found ? undefined : this.generate(draft);
+    if (!cube) return found;
+    const cared = new Map(cube.map((bit) => [positionOf(bit), 0 - valueOf(bit)]));
+    const batch = withLoads(
+      draft.batch,
+      (chain, at) => cared.get(stumps.chains[chain][at]) ?? draft.batch.loads[chain][at],
+    );
+    return this.verified({ ...draft, batch });
+  }
+
+  /** Finds a run that tells an edge that has not moved from one that has, however far. */
+  private verified(draft: Omit<EdgeProbe, 'run'>): EdgeProbe | undefined {
+    const trials = Array.from({ length: this.own.length + 1 }, (_, move) => ({
+      batch: this.withEdgeMoved(draft, move),
+    }));
+    const [still, ...moved] = Array.from(predict(this.plan, trials), ({ values }) => values);
+    const differing = (values: Int32Array): number =>
+      this.soundCells.reduce((runs, cell) => runs | (values[cell] ^ still[cell]), 0);
+    const run = [...runsIn(moved.reduce((runs, values) => runs & differing(values), -1))].at(0);
+    return run === undefined ? undefined : { ...draft, run };
+  }
+
+  private generate(draft: Omit<EdgeProbe, 'run'>): Cube | undefined {
+    const { circuit, stumps } = this.plan;
+    const { loads, captures } = this.withEdgeMoved(draft, 0);
+    const generator = this.generatorFor(captures);
+    generator.forget();
+    const fixed = this.brokenChains.flatMap((chain) =>
+      Array.from(stumps.chains[chain], (cell, at) => careBit(cell, loads[chain][at] & 1)),
+    );
+    generator.fix(fixed.filter((bit) => positionOf(bit) < sourceCount(circuit)));
+    const kind = loads[this.chain][draft.position] ? 'stuck-at-0' : 'stuck-at-1';
+    const outcome = generator.detect({ site: stumps.chains[this.chain][draft.position], kind }, CONFLICTS);
+    return isCube(outcome) ? outcome : undefined;
+  }
+
+  private generatorFor(captures: number): TestGenerator {
+    const key = `${captures} ${this.brokenChains.join()}`;
+    const generator = generators(this.plan).get(key) ?? this.newGenerator(captures);
+    generators(this.plan).set(key, generator);
+    return generator;
+  }
+
+  private newGenerator(captures: number): TestGenerator {
+    const circuit = unroll(this.plan.circuit, captures);
+    return new TestGenerator(circuit, {
+      observed: this.soundCells.map((cell) => circuit.captures[cell - circuit.inputCount]),
+    });
+  }
+}

@@ -1,0 +1,92 @@
+/** Looks for one fault in the logic that explains all that the chains' faults do not. */
+import type { FaultKind } from '../../../bist/faults/collapse.js';
+import { nameSite, siteOfPin, type Site } from '../../../bist/faults/site.js';
+import { Gate, netCount, type Circuit } from '../../../bist/netlist/circuit.js';
+import { fanoutOf, readerCount } from '../../../bist/netlist/fanout.js';
+import { countBits } from '../../../bist/sim/lanes.js';
+import type { Suspect } from '../diagnosis.js';
+import { coneOfCell } from './cones.js';
+import type { Inquiry } from './inquiry.js';
+import { wrongRuns, type Hypothesis } from './predictor.js';
+
+export interface LogicFault {
+  readonly kind: FaultKind;
+  readonly site: Site;
+}
+
+/** The second pair is tried only if the first explains nothing. */
+const KINDS: readonly (readonly FaultKind[])[] = [
+  ['stuck-at-0', 'stuck-at-1'],
+  ['slow-to-rise', 'slow-to-fall'],
+];
+/** A few wrong cells narrow the common cone nearly as much as all. */
+const MOST_CONES = 32;
+
+/** The stems that reach every wrong cell. In a faulty chain a wrong bit may stem from a neighbour, so those are left out. */
+function commonStems({ plan: { circuit, stumps } }: Inquiry, given: Hypothesis, wrong: Int32Array): number[] {
+  const moved = new Set([...(given.placed?.keys() ?? [])].flatMap((chain) => [...stumps.chains[chain]]));
+  const cells = [...wrong.keys()].filter((cell) => wrong[cell] !== 0 && !moved.has(cell));
+  const cones = cells.slice(0, MOST_CONES).map((cell) => coneOfCell(circuit, cell));
+  const { stemOf } = fanoutOf(circuit);
+  return [...stemOf.keys()].filter((net) => stemOf[net] === net && cones.every((cone) => cone[net]));
+}
+
+function sitesInRegions(circuit: Circuit, stems: ReadonlySet<number>): Site[] {
+  const fanout = fanoutOf(circuit);
+  const sites: Site[] = [];
+  for (let gate = 0; gate < netCount(circuit); gate++) {
+    if (!stems.has(fanout.stemOf[gate])) continue;
+    if (circuit.kinds[gate] !== Gate.Capture) sites.push(gate);
+    for (let pin = circuit.firstPin[gate]; pin < circuit.firstPin[gate + 1]; pin++) {
+      if (readerCount(fanout, circuit.pins[pin]) > 1) sites.push(siteOfPin(circuit, pin));
+    }
+  }
+  return sites;
+}
+
+/** The faults with which `given` fits every answer. Only the regions of stems whose flip mends the failing runs are tried. */
+export function explainByLogic(inquiry: Inquiry, given: Hypothesis): LogicFault[] {
+  const outcomes = Array.from(inquiry.predict([given]), ({ wrong }, index) => ({
+    wrong,
+    runs: wrongRuns(wrong),
+    batch: inquiry.batches[index],
+  }));
+  const [worst, ...others] = outcomes.sort((a, b) => countBits(b.runs) - countBits(a.runs));
+  const stems = commonStems(inquiry, given, worst.wrong);
+  const flips = inquiry.predict(
+    stems.map((site) => ({ ...given, logic: { kind: 'inverted', site } })),
+    [worst.batch],
+  );
+  const mends = Array.from(flips, ({ wrong }) => (wrongRuns(wrong) & worst.runs) === 0);
+  const sites = sitesInRegions(inquiry.plan.circuit, new Set(stems.filter((_, index) => mends[index])));
+
+  for (const kinds of KINDS) {
+    const faults = [worst, ...others].reduce<LogicFault[]>(
+      (left, { batch }) => {
+        const misfits = inquiry.misfits(
+          left.map((logic) => ({ ...given, logic })),
+          [batch],
+        );
+        return left.filter((_, index) => misfits[index].bits === 0);
+      },
+      sites.flatMap((site) => kinds.map((kind) => ({ kind, site }))),
+    );
+    if (faults.length > 0) return faults;
+  }
+  return [];
+}
+
+/** No answer tells the faults apart, so they are one suspect. */
+export function suspectOf(
+  circuit: Circuit,
+  faults: readonly LogicFault[],
+  explains: number,
+  failingPatterns: number,
+): Suspect {
+  const model = faults[0].kind;
+  const sites = faults.map(({ kind, site }) => ({
+    ...nameSite(circuit, site),
+    ...(kind !== model && { model: kind }),
+  }));
+  return { model, probability: 1, sites, explains, failingPatterns };
+}

@@ -1,0 +1,118 @@
+/** The scan path's part in the diagnosis of a connected unit. It comes first, since all else needs sound chains. */
+import { plural } from '../../quantities.js';
+import type { ChainMethod } from '../diagnosis.js';
+import type { Finding, Findings } from '../findings.js';
+import type { Bench, StageFindings } from '../retest/stage.js';
+import { accountFor, onsetOf, recordedLeads } from './account.js';
+import { Inquiry, type ChainStage } from './inquiry.js';
+import { faultsAt, isTyped, type Lead, type TypedLead } from './lead.js';
+import { suspectOf } from './logic-suspects.js';
+import { inTurn, planStages } from './planner.js';
+import { matching, wrongRecords } from './signatures.js';
+import { alignImages } from './stages/alignment.js';
+import { bound } from './stages/bounding.js';
+import { separateLogic } from './stages/compound.js';
+import { consultDictionary } from './stages/dictionary.js';
+import { flushChains } from './stages/flush.js';
+import { learn } from './stages/learning.js';
+import { rankByLikelihood } from './stages/likelihood.js';
+import { rankAsPublished } from './stages/published-score.js';
+import { sweep } from './stages/sweep.js';
+import { simulateSymbols } from './stages/symbolic.js';
+import { readThermometer } from './stages/thermometer.js';
+
+type Method = ChainMethod | 'likelihood';
+
+const STAGES: Record<Method, ChainStage> = {
+  likelihood: planStages,
+  'chain-sweep': sweep,
+  'chain-learning': inTurn(bound, learn),
+  'chain-dictionary': consultDictionary,
+  'chain-symbolic': inTurn(simulateSymbols, sweep),
+  'chain-compound': separateLogic,
+  'chain-probability': rankByLikelihood,
+  'chain-probability-published': rankAsPublished,
+  'chain-thermometer': readThermometer,
+  'chain-alignment': alignImages,
+};
+
+const withNote = (findings: Findings, note: string): StageFindings => ({
+  ...findings,
+  notes: [...findings.notes, note],
+  isFinal: true,
+});
+
+/** The defect in the logic that the retest found, or else those that the memory held before a chain broke. */
+function logicFindings(inquiry: Inquiry, leads: readonly TypedLead[]): readonly Finding[] {
+  const { plan, bench, evidence, logic } = inquiry;
+  if (logic.length === 0) {
+    const onset = onsetOf(bench.memory);
+    return bench.memory.records.some(({ firstKeyCycle }) => firstKeyCycle < onset) ? bench.fieldFindings().defects : [];
+  }
+  const placed = faultsAt(leads);
+  const without = new Set(matching(plan, placed, wrongRecords(evidence)));
+  const records = matching(plan, placed, wrongRecords(evidence), logic[0]).flatMap((one) =>
+    without.has(one) ? [] : (one.record ?? []),
+  );
+  return [
+    { suspects: [suspectOf(plan.circuit, logic, records.length, inquiry.misfits([{ placed }])[0].runs)], records },
+  ];
+}
+
+function conclude(inquiry: Inquiry, leads: readonly TypedLead[], method: Method): StageFindings {
+  const { plan, bench, evidence, untyped, logic } = inquiry;
+  const seen: Lead[] = [...leads, ...untyped];
+  const unseen = recordedLeads(plan, bench.memory).filter((lead) => seen.every(({ chain }) => chain !== lead.chain));
+  const { scanPath, records } = accountFor(
+    plan,
+    bench.memory,
+    evidence,
+    [...seen, ...unseen],
+    inquiry.isCutShort,
+    logic.at(0),
+  );
+  const defects = logicFindings(inquiry, leads);
+  const placed = leads.filter(({ stage }) => stage !== 'flush');
+  const [{ runs }] = inquiry.misfits([{ placed: faultsAt(placed), logic: logic.at(0) }]);
+  const isExact = placed.length === leads.length && leads.every(({ activation }) => activation === 1);
+  const notes: Record<string, boolean> = {
+    [`No suspect explains ${plural(runs, 'failing pattern')} of the retest.`]: isExact && runs > 0,
+    [`The method ${method} does not locate such a fault.`]:
+      method !== 'likelihood' && placed.length < leads.length && !inquiry.isCutShort,
+    'A chain fails the flush as no known kind of fault would, so its cell is not located.': untyped.length > 0,
+    [`${plural(unseen.length, 'chain fault')} showed only in the field.`]: unseen.length > 0,
+    'The retest ended early, so further patterns might still narrow the suspects.': inquiry.isCutShort,
+  };
+  return {
+    defects,
+    scanPath,
+    explained: new Set([...records, ...evidence.carried, ...defects.flatMap((defect) => defect.records)]),
+    notes: Object.keys(notes).filter((note) => notes[note]),
+    verdict: seen.some(({ activation }) => activation === 1) ? 'permanent' : 'intermittent',
+    isFinal: true,
+  };
+}
+
+export async function examineChains(bench: Bench, method: Method): Promise<StageFindings | undefined> {
+  const inquiry = new Inquiry(bench);
+  const leads = await flushChains(inquiry);
+  const [typed, isRecorded] = [leads.filter(isTyped), bench.memory.chainRecords !== undefined];
+  inquiry.untyped = leads.filter((lead) => !isTyped(lead));
+  if (typed.length > 0) await inquiry.gatherStandard();
+  if (isRecorded && inquiry.isCutShort)
+    return withNote(bench.fieldFindings(), 'The retest ended before it could improve on the fail memory.');
+  if (leads.length > 0)
+    return conclude(
+      inquiry,
+      typed.length > 0 && inquiry.batches.length > 0 ? await STAGES[method](inquiry, typed) : typed,
+      method,
+    );
+  if (isRecorded)
+    return withNote(
+      bench.fieldFindings(),
+      'The chains passed on the bench, so their fault comes and goes. Retest under the conditions of its record.',
+    );
+  return method === 'likelihood'
+    ? undefined
+    : withNote(bench.fieldFindings(), `The chains are sound, so the method ${method} has nothing to locate.`);
+}

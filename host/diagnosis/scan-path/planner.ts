@@ -1,0 +1,88 @@
+/** Picks the stages for a unit's broken chains from nothing but what the unit answers. */
+import { streamOfPattern } from '../../../bist/stumps/scan-streams.js';
+import { sessionPatterns } from '../../../bist/stumps/settings.js';
+import { isRepeated } from '../evidence/observations.js';
+import { onsetOf } from './account.js';
+import type { ChainStage, Inquiry } from './inquiry.js';
+import { bestOf, faultsAt, type TypedLead } from './lead.js';
+import { locateBySignatures, matching, wrongRecords } from './signatures.js';
+import { alignImages, suitsAlignment } from './stages/alignment.js';
+import { bound, isStuckForGood } from './stages/bounding.js';
+import { separateLogic } from './stages/compound.js';
+import { consultDictionary } from './stages/dictionary.js';
+import { learn } from './stages/learning.js';
+import { rankByLikelihood } from './stages/likelihood.js';
+import { separateTies } from './stages/separation.js';
+import { fit, sweep } from './stages/sweep.js';
+import { simulateSymbols } from './stages/symbolic.js';
+import { readThermometer, suitsThermometer } from './stages/thermometer.js';
+
+const MOST_FIELD_PATTERNS = 128;
+
+export const inTurn =
+  (...stages: ChainStage[]): ChainStage =>
+  async (inquiry, open) => {
+    let leads = [...open];
+    for (const stage of stages) leads = await stage(inquiry, leads);
+    return leads;
+  };
+
+/** The ways to explain every answer by chain faults alone, the cheapest first. */
+function attemptsFor(leads: readonly TypedLead[]): ChainStage[] {
+  const several = leads.filter((lead) => leads.some((other) => other !== lead && other.chain === lead.chain));
+  const single = leads.filter((lead) => !several.includes(lead));
+  const narrowing = [
+    ...(single.some(isStuckForGood) ? [bound, learn] : []),
+    ...(single.some((lead) => !isStuckForGood(lead)) ? [simulateSymbols] : []),
+  ];
+  if (several.length === 0)
+    return [
+      inTurn(...narrowing, sweep),
+      ...(leads.length === 1 && isStuckForGood(leads[0]) ? [inTurn(consultDictionary, sweep)] : []),
+    ];
+  return [
+    ...(several.some(suitsAlignment) ? [inTurn(...narrowing, alignImages, sweep)] : []),
+    ...(several.some(suitsThermometer) ? [inTurn(...narrowing, readThermometer, sweep)] : []),
+    inTurn(...narrowing, sweep),
+  ];
+}
+
+const explainsAll = (inquiry: Inquiry, leads: readonly TypedLead[]): boolean =>
+  inquiry.misfits([{ placed: faultsAt(leads) }])[0].bits === 0;
+
+/** The fail memory has seen thousands of patterns. It breaks ties, and those that it saw fail otherwise are applied again. */
+async function consultMemory(inquiry: Inquiry, found: readonly TypedLead[]): Promise<TypedLead[]> {
+  const { plan, evidence, bench } = inquiry;
+  if (inquiry.untyped.length > 0) return [...found];
+  const isTied = found.length === 1 && bestOf(found[0]).length > 1;
+  const leads = isTied ? [locateBySignatures(plan, evidence, found[0]) ?? found[0]] : [...found];
+  const records = wrongRecords(evidence).filter(
+    ({ record }) => record && isRepeated(record) && record.lastKeyCycle >= onsetOf(bench.memory),
+  );
+  const reproduced = new Set(matching(plan, faultsAt(leads), records));
+  const patterns = records
+    .filter((record) => !reproduced.has(record))
+    .map(({ terms }) => sessionPatterns(plan.settings, terms[0].session))
+    .flatMap(({ first, count }) =>
+      Array.from({ length: Math.min(count, MOST_FIELD_PATTERNS) }, (_, step) => first + step),
+    );
+  const answers = await inquiry.gather(
+    patterns.slice(0, MOST_FIELD_PATTERNS).map((pattern) => streamOfPattern(plan.stumps, pattern)),
+  );
+  const refitted = answers.length > 0 ? fit(inquiry, leads, 'sweep').leads : leads;
+  if (isTied || answers.length > 0) inquiry.report('hold against the fail memory', refitted);
+  return refitted;
+}
+
+/** Bounds and symbols trust the logic. When their result does not explain every answer, the next attempt starts afresh. */
+export const planStages: ChainStage = async (inquiry, open) => {
+  if (open.some(({ activation }) => activation < 1)) return rankByLikelihood(inquiry, open);
+  for (const attempt of attemptsFor(open)) {
+    const found = await attempt(inquiry, open);
+    if (!explainsAll(inquiry, found)) continue;
+    const leads = await consultMemory(inquiry, found);
+    if (explainsAll(inquiry, leads)) return separateTies(inquiry, leads);
+  }
+  const leads = await separateLogic(inquiry, open);
+  return inquiry.logic.length > 0 ? separateTies(inquiry, leads) : leads;
+};
