@@ -72,7 +72,7 @@ export const cellWeights = derived((stumps: Stumps): BigUint64Array => {
 });
 
 /** Cuts the cells, in order, into chains whose lengths differ by at most one. */
-function cut(cells: Uint32Array, chains: number): Uint32Array[] {
+export function cut(cells: Uint32Array, chains: number): Uint32Array[] {
   const boundary = (chain: number): number => Math.floor((chain * cells.length) / chains);
   return Array.from({ length: chains }, (_, chain) => cells.subarray(boundary(chain), boundary(chain + 1)));
 }

@@ -4,6 +4,7 @@ import type { Study } from './study.js';
 const STUDIES = {
   field: () => import('./studies/field.js'),
   retest: () => import('./studies/retest.js'),
+  'scan-path': () => import('./studies/scan-path.js'),
   'slow-gates': () => import('./studies/slow-gates.js'),
   'early-warning': () => import('./studies/early-warning.js'),
   backtracing: () => import('./studies/backtracing.js'),

@@ -1,0 +1,61 @@
+import { z } from 'zod';
+import { MAX_DEFECTS } from '../../../bist/faults/defect.js';
+import { sourceCount } from '../../../bist/netlist/circuit.js';
+import type { Random } from '../../../bist/random.js';
+import { CHAIN_KINDS, isStuck, type ChainDefect, type ChainKind } from '../../../bist/scan/chain-fault.js';
+import { parseChainKind } from '../../../bist/scan/chip-defect.js';
+import { withSessions, type Plan } from '../../../bist/stumps/plan.js';
+import { cellCount, cut, designStumps } from '../../../bist/stumps/stumps.js';
+import { mapping, oneOrMore, parsed, wholeBetween } from '../../files/yaml-file.js';
+import { parseProbability } from '../../quantities.js';
+
+const KIND_GROUPS = new Map<string, readonly ChainKind[]>([
+  ['chain-stuck-at', CHAIN_KINDS.filter(isStuck)],
+  ['chain-any', CHAIN_KINDS],
+]);
+
+/** Each of so many `chains` gets `count` faults of one of the kinds. */
+export const chainFaultKeys = mapping({
+  kinds: oneOrMore(parsed((text) => KIND_GROUPS.get(text) ?? [parseChainKind(text)])),
+  count: wholeBetween(1, MAX_DEFECTS / 4).default(1),
+  chains: wholeBetween(1, 3).default(1),
+  adjacent: z.boolean().default(false),
+  activation: parsed(parseProbability)
+    .refine((share) => share > 0, 'must be above 0')
+    .default(1),
+});
+
+export type ChainFaultMix = z.output<typeof chainFaultKeys>;
+
+/** The papers' layout: the flip-flops in the first so many chains, and the pins in further ones that stay sound. */
+export function withFlopChains(plan: Plan, count: number): Plan {
+  const { circuit, settings } = plan;
+  if (count > circuit.flopCount) throw new RangeError(`${circuit.name} has too few flip-flops for ${count} chains`);
+  const cells = Uint32Array.from({ length: cellCount(circuit) }, (_, cell) => cell);
+  const own = cut(cells.subarray(circuit.inputCount, sourceCount(circuit)), count);
+  const pins = cells.filter((cell) => cell < circuit.inputCount || cell >= sourceCount(circuit));
+  const chains = [...own, ...cut(pins, Math.ceil(pins.length / own[count - 1].length))];
+  const wanted = { ...settings, chains: chains.length };
+  return withSessions({ ...plan, stumps: { ...designStumps(circuit, wanted), chains } }, wanted);
+}
+
+function some<Item>(items: readonly Item[], count: number, random: Random): Item[] {
+  const left = [...items];
+  return Array.from({ length: count }, () => left.splice(random.below(left.length), 1)[0]);
+}
+
+/** Throws a RangeError unless there is room for the mix. */
+export function chainsWithRoom(chains: readonly Uint32Array[], mix: ChainFaultMix): Uint32Array[] {
+  const roomy = chains.filter(({ length }) => length >= mix.count);
+  if (roomy.length < mix.chains) throw new RangeError(`there are not ${mix.chains} chains of ${mix.count} cells`);
+  return roomy;
+}
+
+export function drawChainDefects(chains: readonly Uint32Array[], mix: ChainFaultMix, random: Random): ChainDefect[] {
+  const { count, activation } = mix;
+  return some(chainsWithRoom(chains, mix), mix.chains, random).flatMap((chain) => {
+    const [kind, first] = [random.pick(mix.kinds.flat()), random.below(chain.length - count + 1)];
+    const cells = mix.adjacent ? [...chain.subarray(first, first + count)] : some([...chain], count, random);
+    return cells.map((cell) => ({ kind, cell, activation }));
+  });
+}
