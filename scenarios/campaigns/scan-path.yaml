@@ -12,8 +12,8 @@ seed: 2026
 methods: [likelihood, dump-alone]
 experiments:
   - name: chain fault
-    trials: 200
+    trials: 100
     faults: { kinds: chain-any }
   - name: logic defect
-    trials: 40
+    trials: 25
     logic: { kinds: [stuck-at, slow-edge, wired, wrong-gate] }
