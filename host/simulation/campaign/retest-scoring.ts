@@ -1,7 +1,7 @@
 import { representative } from '../../../bist/faults/collapse.js';
 import type { Defect } from '../../../bist/faults/defect.js';
 import { netsByName, type Circuit } from '../../../bist/netlist/circuit.js';
-import type { Diagnosis, Suspect } from '../../diagnosis/diagnosis.js';
+import { logicDefects, type Diagnosis, type Suspect } from '../../diagnosis/diagnosis.js';
 import { tiesIn } from '../../diagnosis/retest/logic/ties.js';
 import { scoreDefect, siteIn, type DefectScore } from './scoring.js';
 
@@ -35,7 +35,9 @@ function rankOf(circuit: Circuit, suspects: readonly Suspect[], defect: Defect):
 /** Two nets count only if the suspect says that there is a bridge, and not if they are just rivals for one fault. */
 function besideBridge(circuit: Circuit, suspect: Suspect | undefined, pair: readonly number[]): Beside | null {
   if (!suspect?.aggressors) return null;
-  const nets = new Set([...suspect.sites, ...suspect.aggressors].flatMap(({ net }) => netsByName(circuit).get(net) ?? []));
+  const nets = new Set(
+    [...suspect.sites, ...suspect.aggressors].flatMap(({ net }) => netsByName(circuit).get(net) ?? []),
+  );
   if (!pair.every((net) => nets.has(net))) return null;
   const lineOf = (site: number): number => representative(circuit, { site, kind: 'slow-to-rise' }).site;
   const lines = pair.map(lineOf);
@@ -44,15 +46,14 @@ function besideBridge(circuit: Circuit, suspect: Suspect | undefined, pair: read
 
 export function scoreRetest(circuit: Circuit, diagnosis: Diagnosis, defect: Defect, isOnlyOne: boolean): RetestScore {
   const { first, named } = scoreDefect(circuit, diagnosis, defect, isOnlyOne);
-  const firsts = diagnosis.defects.map(({ suspects }) => suspects[0]);
+  const firsts = logicDefects(diagnosis).map(({ suspects }) => suspects[0]);
   const suspect = first ? firsts.find((one) => siteIn(circuit, one, defect)) : undefined;
-  if ('other' in defect)
-    return { first, named, beside: besideBridge(circuit, suspect, [defect.site, defect.other]) };
+  if ('other' in defect) return { first, named, beside: besideBridge(circuit, suspect, [defect.site, defect.other]) };
   return {
     first,
     named,
     ties: suspect && tiesIn(circuit, suspect).size,
     unproven: suspect?.unprovenTies === undefined ? undefined : 1 + suspect.unprovenTies,
-    rank: isOnlyOne ? rankOf(circuit, diagnosis.defects.at(0)?.suspects ?? [], defect) : undefined,
+    rank: isOnlyOne ? rankOf(circuit, logicDefects(diagnosis).at(0)?.suspects ?? [], defect) : undefined,
   };
 }
