@@ -84,9 +84,7 @@ function findInLogic(
     throw new Error(`the method ${method} needs one signature a pattern, from a plan made with --session-length 1`);
   }
   const hasErrors = evidence.observations.some(({ error }) => error !== 0n);
-  return hasErrors
-    ? STAGES[method](Replay.of(plan, threads), evidence, progress)
-    : NO_FINDINGS;
+  return hasErrors ? STAGES[method](Replay.of(plan, threads), evidence, progress) : NO_FINDINGS;
 }
 
 /** A broken chain spoils every signature, so it is never left to a method that looks for a gate. */

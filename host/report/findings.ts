@@ -79,8 +79,10 @@ export const describeExplained = (suspect: Omit<Suspect, 'model' | 'sites'>, { s
   (suspect.failingPatterns === undefined ? '' : ` and ${plural(suspect.failingPatterns, 'failing pattern')}`);
 
 /** What is known of a suspect beyond its site and model. */
-export function suspectDetails({ activation, aggressors, function: seen, sites: [first] }: Suspect): string[] {
+export function suspectDetails({ activation, aggressors, function: seen, sites, unprovenTies }: Suspect): string[] {
+  const [first] = sites;
   const details: string[] = [];
+  if (unprovenTies === 0 && sites.length > 1 && !aggressors) details.push('no load can tell these sites apart');
   if (activation !== undefined)
     details.push(`acts in an estimated ${formatChance(activation)} of the patterns that show it`);
   if (aggressors?.length) details.push(`the other net is one of: ${listSome(aggressors.map(formatSite), 4)}`);

@@ -78,7 +78,9 @@ export function diagnoseByLikelihood(
   progress?: Progress,
   isThorough = true,
 ): Findings {
-  const strict = new Search(new Explanation(replay, LaneMap.of(replay.plan, observations), []), false, isThorough).run(progress);
+  const strict = new Search(new Explanation(replay, LaneMap.of(replay.plan, observations), []), false, isThorough).run(
+    progress,
+  );
   const leftByStrict = new Set(strict.explanation.openObservations());
   const strictCount = strict.explanation.choices.length;
   const search = followLoneSignatures(strict);

@@ -49,11 +49,14 @@ function withRecords(bench: Bench, defects: readonly BenchDefect[]): Pick<Findin
 }
 
 /** The retest has the last word on what it saw. A defect that showed only in the field is kept as the field saw it. */
-export function benchFindings(bench: Bench, { defects, unexplained, isPartial, isFlaky, isCutShort }: BenchResult): Findings {
+export function benchFindings(
+  bench: Bench,
+  { defects, unexplained, isPartial, isFlaky, isCutShort }: BenchResult,
+): Findings {
   const { circuit } = bench.plan;
   const seen = withRecords(bench, defects);
   const isLeft = (record: FailRecord): boolean => !seen.explained.has(record);
-  const field = isCutShort || (!isPartial && bench.memory.records.some(isLeft)) ? bench.fieldFindings() : NO_FINDINGS;
+  const field = !isPartial && (isCutShort || bench.memory.records.some(isLeft)) ? bench.fieldFindings() : NO_FINDINGS;
   const isNoBetter =
     seen.explained.size < field.explained.size ||
     (seen.explained.size === field.explained.size &&

@@ -65,18 +65,20 @@ export class Examiner {
     const patterns = lanes.map((lane) => log.testIn(lane) as number);
     const observation = await this.observe({ kind: 'plan', patterns, captures: 1, readout: 'unload' });
     const answered = patternsIn(observation);
-    let [at, same] = [0, 0];
-    observedCells(stumps, observation).forEach((cells, run) => {
-      const lane = lanes[(at = patterns.indexOf(answered[run], at) + 1) - 1];
-      const signature = log.signatureIn(lane);
-      const isSame = signature === signatureOfCells(stumps, cells);
-      if (isSame) log.reveal(lane, cells);
-      else log.addUnload(answered[run], cells);
-      this.isFlaky ||= !isSame && signature !== undefined;
-      same += Number(isSame);
+    let next = 0;
+    const runs = observedCells(stumps, observation).map((cells, run) => {
+      next = patterns.indexOf(answered[run], next) + 1;
+      const lane = lanes[next - 1];
+      return { lane, cells, isSame: log.signatureIn(lane) === signatureOfCells(stumps, cells) };
     });
+    this.isFlaky ||= runs.some(({ isSame }) => !isSame);
+    for (const { lane, cells, isSame } of runs) {
+      if (isSame) log.reveal(lane, cells);
+      // On a steady unit a second run says nothing new. On any other, each counts towards how often a defect acts.
+      if (this.isFlaky) log.addUnload(log.testIn(lane), cells);
+    }
     for (const lane of lanes) this.unloaded.add(lane);
-    return same;
+    return runs.filter(({ isSame }) => isSame).length;
   }
 
   async apply(loads: readonly Load[]): Promise<void> {

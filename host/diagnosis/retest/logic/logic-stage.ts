@@ -13,9 +13,9 @@ import { benchFindings, type BenchDefect } from './bench-findings.js';
 import { describeDefect } from './describe-defect.js';
 import { Examiner, spread } from './examiner.js';
 import { LoadMaker } from './load-maker.js';
+import { provoke } from './provoke.js';
 import { stirringLoads } from './quiet-nets.js';
 import { ENOUGH_SHOWINGS, Rivalries } from './rivalries.js';
-import { provoke } from './provoke.js';
 import { Theory } from './theory.js';
 import { countTies } from './ties.js';
 
@@ -66,7 +66,7 @@ class AdaptiveLoop {
       const purpose = await this.ask();
       if (this.bench.probe.spent.patterns === asked) break;
       theory.revise();
-      this.bench.report(purpose, this.describe(), countTies(this.circuit, theory.defects.map((defect) => describeDefect(this.circuit, defect))));
+      this.report(purpose);
     }
     // One run is no proof of a defect that then never showed again.
     const defects = theory.defects.filter(({ active, ranking }) => !active || ranking[0].explains > 1);
@@ -87,10 +87,10 @@ class AdaptiveLoop {
     const { examiner, theory, used } = this;
     const { opaque } = examiner.log;
     const { unopened } = examiner;
-    const isGrowing = theory.survey.open.length < UNLOADS_A_ROUND;
-    if (unopened.length > 0 && isGrowing && used.repeats === 0) {
-      const same = await examiner.unload(spread(unopened, Math.min(unopened.length, UNLOADS_A_ROUND)));
-      if (same < Math.min(unopened.length, UNLOADS_A_ROUND) / 4) used.repeats++;
+    // More bits are no use while many are unexplained, nor one try each for a failure that seldom comes again.
+    if (unopened.length > 0 && theory.survey.open.length < UNLOADS_A_ROUND && used.repeats === 0) {
+      const lanes = spread(unopened, Math.min(unopened.length, UNLOADS_A_ROUND));
+      if ((await examiner.unload(lanes)) < lanes.length / 4) used.repeats++;
       return 'unload failing patterns';
     }
     if (opaque.length > 0 && examiner.isFlaky && used.repeats++ <= MOST_REPEATS) {
@@ -134,14 +134,16 @@ class AdaptiveLoop {
     return stirringLoads(this.bench.plan).map((load) => this.maker.impose(cubes.flat(), load));
   }
 
-  private describe(): string {
-    const models = this.theory.defects.map(
-      ({ behaviour, active }) => `${active ? 'conditional ' : ''}${behaviour.kind}`,
-    );
+  private report(purpose: string): void {
+    const defects = this.theory.defects.map((defect) => describeDefect(this.circuit, defect));
+    const models = defects.map(({ suspects: [first] }) => (first.activation ? 'conditional ' : '') + first.model);
     const found = models.length > 2 ? plural(models.length, 'defect') : models.join(' and ') || 'no defect yet';
-    return found + (this.unexplained > 0 ? `; ${formatCount(this.unexplained)} unexplained` : '');
+    this.bench.report(purpose, withRest(found, this.unexplained), countTies(this.circuit, defects));
   }
 }
+
+const withRest = (found: string, unexplained: number): string =>
+  unexplained > 0 ? `${found}; ${formatCount(unexplained)} unexplained` : found;
 
 const byCertainty = ({ suspects: [a] }: BenchDefect, { suspects: [b] }: BenchDefect): number =>
   b.probability - a.probability || b.explains - a.explains;
@@ -150,7 +152,7 @@ const byCertainty = ({ suspects: [a] }: BenchDefect, { suspects: [b] }: BenchDef
 export const logicStage: Stage = async (bench) => {
   const field = firstLook(bench);
   const left = bench.memory.records.length - field.explained.size;
-  const outcome = plural(field.defects.length, 'defect') + (left > 0 ? `; ${formatCount(left)} unexplained` : '');
+  const outcome = withRest(plural(field.defects.length, 'defect'), left);
   bench.report('glance at the fail memory', outcome, countTies(bench.plan.circuit, field.defects));
   const examiner = new Examiner(bench);
   await provoke(bench, examiner);

@@ -84,7 +84,13 @@ export const publishedStage: Stage = async (bench) => {
   }
   const { isFlaky, isCutShort } = examiner;
   const unexplained = ties.length > 0 ? 0 : survey.open.length + log.opaque.length;
-  const findings = benchFindings(bench, { defects: defectOf(circuit, ties), unexplained, isPartial: ties.length > 0, isFlaky, isCutShort });
+  const findings = benchFindings(bench, {
+    defects: defectOf(circuit, ties),
+    unexplained,
+    isPartial: ties.length > 0,
+    isFlaky,
+    isCutShort,
+  });
   const form = ties.slice(0, 1).map(({ evidence }) => `The form of the evidence points to ${formOf(evidence)}.`);
   return { ...findings, notes: [...form, ...findings.notes] };
 };

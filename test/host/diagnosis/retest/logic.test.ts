@@ -1,0 +1,162 @@
+import { expect } from 'chai';
+import { parseDefect } from '../../../../bist/faults/injection.js';
+import { formatSite } from '../../../../bist/faults/site.js';
+import { parseBench } from '../../../../bist/netlist/bench.js';
+import { Random } from '../../../../bist/random.js';
+import { makePlan } from '../../../../bist/stumps/plan.js';
+import { diagnose } from '../../../../host/diagnosis/diagnose.js';
+import { runsOf } from '../../../../host/diagnosis/retest/runs.js';
+import { repeatRetest, retestUnit } from '../../../../host/diagnosis/retest/sitting.js';
+import { pull } from '../../../../host/link/pull.js';
+import { drawChip } from '../../../../host/simulation/campaign/random-chip.js';
+import { scoreRetest } from '../../../../host/simulation/campaign/retest-scoring.js';
+import { talkInProcess } from '../../../../host/simulation/in-process-link.js';
+import { buildUnit, runKeyCycles } from '../../../../host/simulation/simulated-unit.js';
+import { randomCircuit } from '../../../support/random-circuit.js';
+import { respondScalar } from '../../../support/reference-model.js';
+
+const wide = (name) => Array.from({ length: 24 }, (_, bit) => `${name}${bit}`);
+
+/** Random patterns never set `quiet` or `gate`. So they cannot tell u from its branch into x. */
+const LOGIC = [
+  ...[...'abcdefgh', ...wide('p'), ...wide('q')].map((name) => `INPUT(${name})`),
+  `quiet = AND(${wide('p')})`,
+  `gate = AND(${wide('q')})`,
+  'u = NAND(a, b)',
+  'x = XOR(u, c)',
+  'hidden = AND(u, gate)',
+  'v = NOR(d, e)',
+  'y = XOR(v, f)',
+  'w = OR(g, h)',
+  'z = XOR(w, a)',
+  ...['quiet', 'hidden', 'x', 'y', 'z'].map((name) => `OUTPUT(${name})`),
+].join('\n');
+const circuit = parseBench('logic', LOGIC, 'logic');
+const plan = makePlan(circuit, { patterns: 512 });
+
+function unitWith(injections, design = plan) {
+  const defects = injections.map((text) => parseDefect(circuit, text));
+  return runKeyCycles(buildUnit(design, { defects }), 1);
+}
+
+const retest = (unit, options = {}, design = plan) =>
+  talkInProcess(unit, async (client) => {
+    const { dump } = await pull(client);
+    return { dump, ...(await retestUnit(design, dump, client, options)) };
+  });
+
+const firstSites = ({ defects }) => defects.map(({ suspects }) => suspects[0].sites.map(formatSite));
+
+describe('a retest of the logic', () => {
+  it('tells a net from its branch with a generated test, where the fail memory cannot', async () => {
+    for (const [site, rival] of [
+      ['u', 'u>x'],
+      ['u>x', 'u'],
+    ]) {
+      const { dump, diagnosis } = await retest(unitWith([`stuck-at-0:${site}`]));
+      expect(firstSites(diagnose(plan, dump))[0]).to.include.members([site, rival]);
+      expect(firstSites(diagnosis)).to.deep.equal([[site]]);
+      expect(diagnosis.signatures).to.include({ recorded: 50, explained: 50 });
+      const tied = diagnosis.retest.steps.flatMap(({ suspects }) => suspects ?? []);
+      expect([tied[0], tied.at(-1)]).to.deep.equal([2, 1]);
+    }
+  });
+
+  it('names both nets of a bridge that acted as a stuck-at fault in the field', async () => {
+    const { dump, diagnosis } = await retest(unitWith(['wired-and:v,quiet']));
+    expect(diagnose(plan, dump).defects[0].suspects[0].model).to.equal('stuck-at-0');
+    expect(diagnosis.defects).to.have.length(1);
+    expect(diagnosis.defects[0].suspects[0].model).to.equal('wired-and');
+    expect(firstSites(diagnosis)[0]).to.include.members(['v', 'quiet']);
+  });
+
+  it('keeps the true site, of any kind and among several, and repeats offline to the last digit', async () => {
+    const kinds = ['stuck-at-0', 'stuck-at-1', 'slow-to-rise', 'wrong-gate', 'wired-or', 'slow'];
+    for (let seed = 0; seed < 18; seed++) {
+      const design = makePlan(randomCircuit(seed, 300), { patterns: 256, misrWidth: seed % 5 ? 32 : 12 });
+      const count = seed < 12 ? 1 : 2;
+      const mix = { kinds: [kinds[seed % (count > 1 ? 2 : 6)]], count, placement: 'uniform', activations: [1] };
+      const { defects, showing } = drawChip(design, { ...mix, branches: true }, new Random(seed));
+      const sitting = await retest(runKeyCycles(buildUnit(design, { defects }), 1), {}, design);
+      for (const defect of showing)
+        expect(scoreRetest(design.circuit, sitting.diagnosis, defect, count === 1).first, `${seed}`).to.equal(true);
+      expect(await repeatRetest(design, sitting.dump, [sitting.retest])).to.deep.equal(sitting.diagnosis);
+    }
+  });
+
+  it('finds an intermittent defect beside a hard one, and estimates how often it acts', async () => {
+    const { diagnosis } = await retest(unitWith(['stuck-at-1:v@0.1', 'stuck-at-0:z']));
+    expect(firstSites(diagnosis).map(([site]) => site)).to.have.members(['v', 'z']);
+    const [flaky] = diagnosis.defects.flatMap(({ suspects }) => suspects[0].activation ?? []);
+    expect(flaky).to.be.within(0.06, 0.15);
+    expect((await retest(unitWith(['stuck-at-1:v@0.1']))).diagnosis.verdict).to.equal('intermittent');
+  });
+
+  it('keeps what the field saw of a defect that has vanished, alone or beside one that has not', async () => {
+    const unit = unitWith(['stuck-at-1:v']);
+    unit.core.setDefects([]);
+    const { diagnosis } = await retest(unit);
+    expect([diagnosis.verdict, firstSites(diagnosis)[0][0]]).to.deep.equal(['intermittent', 'v']);
+    expect(diagnosis.notes.join()).to.include('passed the retest');
+    unit.core.setDefects([parseDefect(circuit, 'stuck-at-0:z')]);
+    const both = (await retest(unit)).diagnosis;
+    expect([both.verdict, ...firstSites(both).map(([site]) => site)]).to.deep.equal(['permanent', 'z', 'v']);
+  });
+
+  it('passes a healthy unit, and condemns one that has failed since its last test', async () => {
+    const unit = unitWith([]);
+    expect((await retest(unit)).diagnosis).to.deep.include({ verdict: 'pass', defects: [] });
+    unit.core.setDefects([parseDefect(circuit, 'stuck-at-0:z')]);
+    expect((await retest(unit)).diagnosis.verdict).to.equal('permanent');
+  });
+
+  it('is never worse than the fail memory, however soon its budget ends', async () => {
+    for (const patterns of [1, 30, 520, 570]) {
+      const sitting = await retest(unitWith(['stuck-at-0:u']), { budget: { patterns, wireSeconds: 60 } });
+      expect(sitting.diagnosis.retest).to.include({ patterns, ending: 'budget-spent' });
+      expect(firstSites(sitting.diagnosis)[0]).to.include('u');
+      expect(await repeatRetest(plan, sitting.dump, [sitting.retest])).to.deep.equal(sitting.diagnosis);
+    }
+  });
+});
+
+describe('the published adaptive method', () => {
+  const short = makePlan(circuit, { patterns: 96 });
+  const run = (...injections) => retest(unitWith(injections, short), { method: 'adaptive' }, short);
+
+  it('counts the evidence that the plain model counts', async () => {
+    const injections = ['slow-to-rise:u', 'stuck-at-1:v'];
+    const { diagnosis, retest: stored } = await run(...injections);
+    const generated = stored.observations.map(({ experiment }) => experiment).filter(({ kind }) => kind === 'streams');
+    const runs = [{ kind: 'plan', patterns: [...Array(96).keys()], captures: 1 }, ...generated];
+    const loads = runs.flatMap((stimulus) => runsOf(short.stumps, stimulus)).map(({ load }) => load);
+    for (const { sites, model, evidence } of diagnosis.defects[0].suspects) {
+      const expected = { sigma: 0, iota: 0, tau: 0, gamma: 0 };
+      for (const { launch, cells } of loads) {
+        const [healthy, unit, fault] = [[], injections, [`${model}:${formatSite(sites[0])}`]].map((texts) =>
+          respondScalar(
+            circuit,
+            launch,
+            cells,
+            texts.map((text) => parseDefect(circuit, text)),
+          ),
+        );
+        const count = (inUnit, inFault) =>
+          healthy.filter((bit, at) => (bit !== unit[at]) === inUnit && (bit !== fault[at]) === inFault).length;
+        expected.sigma += count(true, true);
+        expected.iota += count(false, true);
+        expected.tau += count(true, false);
+        expected.gamma += Math.min(count(true, true), count(false, true));
+      }
+      expect(evidence).to.deep.equal(expected);
+    }
+  });
+
+  it('breaks ties with generated tests, and reads the type of defect off the evidence', async () => {
+    const stuck = (await run('stuck-at-0:u>x')).diagnosis;
+    expect(firstSites(stuck)).to.deep.equal([['u>x']]);
+    expect(stuck.notes[0]).to.include('a single stuck-at fault');
+    expect((await run('slow-to-rise:z')).diagnosis.notes[0]).to.include('a single conditional stuck-at fault');
+    expect((await run('stuck-at-0:z', 'stuck-at-0:y')).diagnosis.notes[0]).to.include('and further faulty behaviour');
+  });
+});
