@@ -140,11 +140,11 @@ function weigh(kind: ChainKind, runs: readonly FlushRun[]): { evidence: number; 
 }
 
 /** The kind of intermittent fault that fits best, if upsets could not have done as much. */
-export function intermittentSymptom(runs: readonly FlushRun[]): Symptom | undefined {
+export function intermittentSymptom(runs: readonly FlushRun[], proof = PROOF): Symptom | undefined {
   const { kind, evidence, activation } = CHAIN_KINDS.map((kind) => ({ kind, ...weigh(kind, runs) })).reduce(
     (best, other) => (other.evidence > best.evidence ? other : best),
   );
-  return evidence >= PROOF ? { kind, count: 1, activation: Math.min(activation, 0.99) } : undefined;
+  return evidence >= proof ? { kind, count: 1, activation: Math.min(activation, 0.99) } : undefined;
 }
 
 /** What is wrong with a chain that keeps giving its latest answer to the hardware's pattern, if that is too wrong for upsets. */

@@ -21,6 +21,8 @@ import { openLeads, type Lead } from '../lead.js';
 const [FIRST_BITS, FURTHER_BITS] = [512, 4096];
 /** Run n starts n times this far into the pattern, so that even a short chain shows all of it. */
 const PHASE_STEP = 27;
+/** With no upsets to rule out, a few wrong bits are enough to suggest a kind. */
+const KIND_PROOF = 3;
 const TIMING_KINDS = CHAIN_KINDS.filter((kind) => !isStuck(kind));
 
 async function flush(inquiry: Inquiry, bits: number): Promise<Answered[]> {
@@ -60,7 +62,7 @@ function twoKinds(runs: readonly FlushRun[]): Symptom[] | undefined {
 
 /** As many faults as the farthest that an edge was moved. They are taken to act equally often. */
 function intermittentFaults(runs: readonly FlushRun[]): Symptom | undefined {
-  const { kind, activation = 0 } = intermittentSymptom(runs) ?? {};
+  const { kind, activation = 0 } = intermittentSymptom(runs, KIND_PROOF) ?? {};
   for (let count = 1; kind && count <= MOST_COUNTED_FAULTS; count++) {
     if (couldGive(inARow(new Array<ChainKind>(count).fill(kind), activation), runs))
       return { kind, count, activation: 1 - (1 - activation) ** (1 / count) };
@@ -83,9 +85,12 @@ export async function flushChains(inquiry: Inquiry): Promise<Lead[]> {
   const batches = await flush(inquiry, FIRST_BITS);
   const failing = (): number[] => [...chains.keys()].filter((chain) => hasFailed(chains[chain], chain, batches));
   const runsThrough = (chain: number): FlushRun[] => runsOf(chains[chain], chain, batches);
-  // A chain that failed in the field, but not steadily, deserves a longer look whatever it has just done.
-  const recorded = inquiry.bench.memory.chainRecords ?? [];
+  // A fault that seldom acts needs a longer look. In the field it failed some flushes, or passed for a storm of upsets.
+  const { chainRecords: recorded = [], records, overflowCount } = inquiry.bench.memory;
   const isClear =
+    (overflowCount === 0 ||
+      recorded.length > 0 ||
+      records.some(({ classification }) => classification === 'permanent')) &&
     recorded.every(({ chain, activationPercent }) => activationPercent === 100 && failing().includes(chain)) &&
     failing().every((chain) => permanentSymptom(runsThrough(chain)));
   if (!isClear) batches.push(...(await flush(inquiry, FURTHER_BITS)));

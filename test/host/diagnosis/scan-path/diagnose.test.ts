@@ -158,6 +158,14 @@ describe('the diagnosis of a scan path', () => {
       expect(inLogic.defects.map((defect) => 'scanPath' in defect)).to.deep.equal([false]);
     });
 
+    it('finds the chain of a fault that acts too seldom for the flush in the field', async () => {
+      const own = makePlan(plan.circuit, { patterns: 256, failMemory: 4 });
+      const { dump, diagnosis } = await retest(own, unitWith(own, [at('fast', 4, 30, 0.005)]));
+      expect(dump.memory).to.not.have.property('chainRecords');
+      expect(diagnosis.verdict).to.equal('intermittent');
+      expect(diagnosis.defects.map(({ scanPath }) => scanPath.chain)).to.deep.equal([4]);
+    });
+
     it('repeats its diagnosis from the saved answers', async () => {
       const sitting = await retest(plan, unitWith(plan, [at('slow', 4, 30, 0.5)]));
       expect(await repeatRetest(plan, sitting.dump, [sitting.retest])).to.deep.equal(sitting.diagnosis);
