@@ -76,24 +76,18 @@ export class EdgeProbes {
 
   /** The moves that agree with what the sound chains unloaded in a single run, if the edge was sent with this padding. */
   movesThatGive(probe: EdgeProbe, padding: number, seen: Int32Array): number[] {
-    const moves = Array.from({ length: this.own.length + 1 }, (_, faults) => faults - padding);
-    const images = moves.map((move) => this.withEdgeMoved(probe, move));
-    // A fast cell right at scan-in shows the waiting zero instead of the tail.
-    const withZero = (batch: Batch): Batch => ({
-      ...batch,
-      loads: batch.loads.with(this.chain, batch.loads[this.chain].with(0, 0)),
-    });
-    if (this.isFast && probe.tail === 1) images.push(...images.map(withZero));
-    return [
-      ...predict(
-        this.plan,
-        images.map((batch) => ({ batch })),
-      ),
-    ].flatMap(({ values }, index) =>
-      this.soundCells.every((cell) => bitOfRun(values[cell], probe.run) === (seen[cell] & 1))
-        ? [moves[index % moves.length]]
-        : [],
-    );
+    const images = Array.from({ length: this.own.length + 1 }, (_, faults) => {
+      const sent = this.withEdgeMoved(probe, faults - padding);
+      // Fast cells in a row at scan-in show the zero that waits there, instead of the tail.
+      const mostZeros = this.isFast && probe.tail === 1 ? faults : 0;
+      return Array.from({ length: mostZeros + 1 }, (_, zeros) => ({
+        move: faults - padding,
+        batch: { ...sent, loads: sent.loads.with(this.chain, [...sent.loads[this.chain]].fill(0, 0, zeros)) },
+      }));
+    }).flat();
+    const agrees = (values: Int32Array): boolean =>
+      this.soundCells.every((cell) => bitOfRun(values[cell], probe.run) === (seen[cell] & 1));
+    return [...predict(this.plan, images)].flatMap(({ values }, index) => (agrees(values) ? images[index].move : []));
   }
 
   /** Random loads of the sound chains are tried first, and the test generator only where they fail. */

@@ -23,6 +23,7 @@ export interface Misfit {
   bits: number;
 }
 
+/** It finds the answers to the usual batches in the inquiry, and may ask for more. Leads that do not suit it pass through. */
 export type ChainStage = (inquiry: Inquiry, leads: readonly TypedLead[]) => TypedLead[] | Promise<TypedLead[]>;
 
 /** The questioning of one unit about its chains: what it has answered, and how well a hypothesis fits that. */

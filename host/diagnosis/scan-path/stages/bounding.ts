@@ -31,9 +31,11 @@ function boundByCaptures(inquiry: Inquiry, lead: TypedLead, others: readonly Typ
 /** Each narrower range leaves fewer loads unknown, so it goes on until nothing moves. */
 export const bound: ChainStage = (inquiry, leads) => {
   const bounded = narrowEach(leads, isStuckForGood, (open, others) => {
-    let [before, lead] = [undefined as TypedLead | undefined, boundByUnloads(inquiry, open, 'bounding')];
-    while (lead !== before) [before, lead] = [lead, boundByCaptures(inquiry, lead, others)];
-    return lead;
+    for (let lead = boundByUnloads(inquiry, open, 'bounding'); ;) {
+      const narrower = boundByCaptures(inquiry, lead, others);
+      if (narrower === lead) return lead;
+      lead = narrower;
+    }
   });
   inquiry.report('bound the stuck cell', bounded);
   return bounded;

@@ -41,10 +41,12 @@ function rank(
 
 export const rankByLikelihood: ChainStage = async (inquiry, open) => {
   const leads = [...open];
+  const places = (): string => leads.map((lead) => bestOf(lead)[0]).join();
   // Each of several faults is first placed with the later ones still unknown, so all are placed again until none moves.
-  for (let round = 0, before = ''; round < 2 * leads.length - 1; round++) {
+  for (let round = 0; round < 2 * leads.length - 1; round++) {
+    const before = places();
     leads.forEach((_, index) => (leads[index] = rank(inquiry, leads, index, open[index])));
-    if (before === (before = leads.map((lead) => bestOf(lead)[0]).join())) break;
+    if (round > 0 && places() === before) break;
   }
   const isOpen = (lead: TypedLead): boolean =>
     candidatesOf(within(lead, UNLISTED)).length > bestOf(lead).length || bestOf(lead).length > 1;

@@ -1,8 +1,8 @@
 /** The published ranking for intermittent faults. It reads only the faulty chain's own unloads. */
+import { countBits } from '../../../../bist/sim/lanes.js';
 import { runsMask } from '../batch.js';
 import { costsOf, placingsOf, type Scorer } from '../chances.js';
 import type { ChainStage, Inquiry } from '../inquiry.js';
-import { countBits } from '../../../../bist/sim/lanes.js';
 import { candidatesOf, rescored, type TypedLead } from '../lead.js';
 
 /** Scores within this share of one another are tied. */

@@ -9,10 +9,10 @@ import { soundValues } from '../predictor.js';
 import { Ripple, type Algebra } from '../ripple.js';
 import { boundByUnloads, isStuckForGood } from './bounding.js';
 
-export const UNKNOWN = 0.5;
+const UNKNOWN = 0.5;
 
 /** The symbol of position p is p + 2, which makes its inverse negative. Different symbols that meet are unknown. */
-export const SYMBOLS: Algebra = {
+const SYMBOLS: Algebra = {
   and(first, second) {
     if (first === 1 || first === second) return second;
     if (second === 1) return first;

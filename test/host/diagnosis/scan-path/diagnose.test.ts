@@ -12,6 +12,7 @@ import { repeatRetest, retestUnit } from '../../../../host/diagnosis/retest/sitt
 import { pull } from '../../../../host/link/pull.js';
 import { describeDiagnosis } from '../../../../host/report/diagnosis-text.js';
 import { diagnosisPage } from '../../../../host/report/html/diagnosis-page.js';
+import { study } from '../../../../host/simulation/campaign/studies/scan-path.js';
 import { pullInProcess, talkInProcess } from '../../../../host/simulation/in-process-link.js';
 import { buildUnit, runKeyCycles } from '../../../../host/simulation/simulated-unit.js';
 import { ROOT } from '../../../support/environment.js';
@@ -184,6 +185,15 @@ describe('the diagnosis of a scan path', () => {
       expect(chainsIn(healed)).to.deep.equal([4]);
       expect(healed.diagnosis.notes.join()).to.include('comes and goes');
     });
+  });
+
+  it('scores a slice of a campaign, with the pins in chains of their own', async () => {
+    const faults = { kinds: [CHAIN_KINDS], count: 1, chains: 1, adjacent: false, activation: 1 };
+    const trial = study.begin({ plan, keys: { faults, 'flop-chains': 12 }, methods: ['likelihood', 'dump-alone'] });
+    const results = [];
+    for (let seed = 0; seed < 3; seed++) results.push(...(await trial(new Random(seed))).results);
+    const figures = ['first', 'named', 'mistaken'].map((name) => study.measures[name].of(results).value);
+    expect(figures).to.deep.equal([1, 1, 0]);
   });
 
   describe('in reports', () => {
