@@ -6,11 +6,15 @@ circuits: # s1423 is a public benchmark, which is not shipped. It is so small th
 plan: { patterns: 128 }
 seed: 2026
 experiments:
-  # The statistic's model expects defects on branches too. So it is wrong here, as it will be in life.
   - name: only random defects
-    trials: 20
+    trials: 10
     units: 1000
-    defects: { kinds: [stuck-at, slow-edge], branches: false }
+    defects: { kinds: [stuck-at, slow-edge] }
+  # The statistic's model expects slow edges and branches too. So it is wrong here, as it will be in life.
+  - name: only random defects, all stuck nets
+    trials: 10
+    units: 1000
+    defects: { kinds: stuck-at, branches: false }
   - name: one more defect, planted in 2%
     trials: 5
     units: 1000

@@ -135,7 +135,10 @@ class Search<Named extends Group> {
     return counts;
   }
 
-  /** The log evidence for the modules, and for the places that two units name. A unit's defects share its one vote. */
+  /**
+   * The log evidence for the modules, and for the places that two units name. For a place, each defect is a trial. For a
+   * module, each unit is: one piece of damage can be diagnosed as many defects side by side.
+   */
   private weigh(): Map<Region, number> {
     const { claims } = this;
     this.updateChances();
@@ -146,15 +149,16 @@ class Search<Named extends Group> {
       const masses = new Map<Region, number>();
       while (claims.at(end)?.unit === claims[first].unit) this.spread(claims[end++], masses);
       for (const [region, mass] of masses) {
-        const allowed = Math.min(1, this.chances[region] * ALLOWANCE[this.isModule(region) ? 'module' : 'site']);
-        const ratio = mass / (end - first) / allowed;
+        const ratio = this.isModule(region)
+          ? mass / (end - first) / Math.min(1, ALLOWANCE.module * this.chances[region])
+          : Math.min(1, mass) / Math.min(1, ALLOWANCE.site * this.chances[region]);
         if (!ratios.get(region)?.push(ratio)) ratios.set(region, [ratio]);
       }
     }
     const evidence = new Map<Region, number>();
     for (const [region, own] of ratios)
       if (this.isModule(region) ? !this.settled.has(region) : named[region] > 1)
-        evidence.set(region, logEvidence(own, units));
+        evidence.set(region, logEvidence(own, this.isModule(region) ? units : claims.length));
     return evidence;
   }
 

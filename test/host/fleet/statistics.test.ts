@@ -80,6 +80,11 @@ describe('the search for what recurs', () => {
     expect(systematicIn([...scattered(990), ...repeated(12, doubtful)])).to.deep.equal([]);
   });
 
+  it('gives a site its full weight in units that have another defect too', () => {
+    const pairs = scattered(12, 3).flatMap((other) => [other, sure(555)]);
+    expect(systematicIn([...pairs, ...scattered(978)], (index) => (index < 24 ? index >> 1 : index))).to.deep.equal([555]);
+  });
+
   it('counts a unit once, however many defects it has in a module', () => {
     const defects = [...scattered(10), ...scattered(24, 2, range(300, 400))];
     expect(systematicIn(defects)).to.deep.equal(['module 3']);
