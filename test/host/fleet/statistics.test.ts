@@ -82,7 +82,9 @@ describe('the search for what recurs', () => {
 
   it('gives a site its full weight in units that have another defect too', () => {
     const pairs = scattered(12, 3).flatMap((other) => [other, sure(555)]);
-    expect(systematicIn([...pairs, ...scattered(978)], (index) => (index < 24 ? index >> 1 : index))).to.deep.equal([555]);
+    expect(systematicIn([...pairs, ...scattered(978)], (index) => (index < 24 ? index >> 1 : index))).to.deep.equal([
+      555,
+    ]);
   });
 
   it('counts a unit once, however many defects it has in a module', () => {
