@@ -10,9 +10,8 @@ circuits: # Public benchmarks, which are not shipped. Name your own copies with 
   - ../../../shared/circuits/iscas89/s1423.bench
   - ../../../shared/circuits/iscas89/s5378.bench
   - ../../../shared/circuits/itc99/b12.bench
-trials: 200
+trials: 100
 seed: 2026
 experiments:
   - { name: the defaults }
-  - { name: test period 80%, test-period: 80% }
   - { name: 512 pairs, pairs: 512 }

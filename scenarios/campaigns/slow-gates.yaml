@@ -6,11 +6,12 @@ study: slow-gates
 circuits: # Public benchmarks, which are not shipped. Name your own copies with --circuits.
   - ../../../shared/circuits/iscas85/c432.bench
   - ../../../shared/circuits/iscas85/c7552.bench
-methods: [likelihood, trax]
-trials: 1000
+methods: trax
+trials: 200
 seed: 2026
 experiments:
-  - { name: random sites, defects: 2, sites: random, partition: slices }
-  - { name: local sites, defects: 2, sites: local, partition: slices, trials: 200 }
-  - { name: usage-based sites, defects: 2, sites: usage, partition: slices, trials: 200 }
-  - { name: 'random sites, five modules, 37 ATPG pairs', defects: 2, modules: 5, tests: atpg, pairs: 37, trials: 200 }
+  - { name: random sites, defects: 2, partition: slices, trials: 1000 }
+  - { name: 'random sites, in the workshop', defects: 2, partition: slices, methods: likelihood }
+  - { name: local sites, defects: 2, sites: local, partition: slices }
+  - { name: usage-based sites, defects: 2, sites: usage, partition: slices }
+  - { name: 'random sites, five modules, 37 ATPG pairs', defects: 2, modules: 5, tests: atpg, pairs: 37 }
