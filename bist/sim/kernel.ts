@@ -1,10 +1,11 @@
 import { readFileSync } from 'node:fs';
+import { builtFile } from '../built-file.js';
 import type { Circuit } from '../netlist/circuit.js';
 import type { Stumps } from '../stumps/stumps.js';
 import { Counter, KernelInstance, work, type Job, type KernelFunctions } from './job.js';
 import { layOut, measure, type ArrayName, type Dimensions, type Layout } from './layout.js';
 import { circuitTables, stumpsTables, type Tables } from './tables.js';
-import { builtFile, helperThreads } from './threads.js';
+import { helperThreads } from './threads.js';
 
 const PAGE_BYTES = 2 ** 16;
 /** Gate visits that take about as long as starting a worker. A smaller job stays on its own thread. */

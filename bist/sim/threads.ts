@@ -1,6 +1,5 @@
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
-export { builtFile } from '../built-file.js';
 import { builtFile } from '../built-file.js';
 
 const MOST_BY_DEFAULT = 8;

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
-import { builtFile } from '../../bist/sim/threads.js';
+import { builtFile } from '../../bist/built-file.js';
 import type { Diagnoser, Job, Outcome, PlanSource } from './diagnoser.js';
 import type { ThreadReply, ThreadRequest } from './fleet-worker.js';
 

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import type { Progress } from '../../../bist/progress.js';
-import { builtFile } from '../../../bist/sim/threads.js';
+import { builtFile } from '../../../bist/built-file.js';
 import { sum } from '../../statistics.js';
 import type { TrialReply, TrialRequest } from './campaign-worker.js';
 import { beginExperiment, type NumberedTrial } from './experiment.js';
