@@ -17,7 +17,7 @@ import { propagate } from './propagate';
 import { netOfSite, traceRegion } from './region';
 import { Register, register } from './registers';
 import { simulate, simulateBothCycles } from './simulate';
-import { get, put, u32At, Word, WORD_BYTES } from './word';
+import { get, u32At, Word, WORD_BYTES } from './word';
 
 /** The bits of a site's byte in `openFaults`, as `FaultBit` in ../../faults/coverage.ts. */
 const STUCK_AT_0: u8 = 1;
