@@ -1,4 +1,5 @@
 import { derived, netCount, type Circuit } from './circuit.js';
+import { reachable } from './ordering.js';
 
 /** Who reads each net, and the fan-out-free regions that follow from it. */
 export interface Fanout {
@@ -35,6 +36,10 @@ export const fanoutOf = derived((circuit: Circuit): Fanout => {
 export function readerCount({ firstReader }: Fanout, net: number): number {
   return firstReader[net + 1] - firstReader[net];
 }
+
+/** Non-zero for each of `ends` and for every net that one depends on. */
+export const inputCone = ({ firstPin, pins }: Circuit, ...ends: number[]): Uint8Array =>
+  reachable({ starts: firstPin.subarray(0, -1), ends: firstPin.subarray(1), pins }, ends);
 
 /** Non-zero for each of `starts` and for every net that depends on one. */
 export function outputCone(circuit: Circuit, ...starts: number[]): Uint8Array {

@@ -4,21 +4,14 @@ import { seededPatterns, type Patterns } from '../../../bist/sim/patterns.js';
 import type { Simulator } from '../../../bist/sim/simulator.js';
 import { lfsrOf } from '../../../bist/stumps/lfsr.js';
 import { signatureOfCells, streamOfPattern, type CellBits } from '../../../bist/stumps/scan-streams.js';
-import { sessionPatterns } from '../../../bist/stumps/settings.js';
 import { shiftCount } from '../../../bist/stumps/stumps.js';
-import type { Observation } from '../../../proto/experiment.js';
 import { formatCount, plural } from '../../quantities.js';
 import { Replay } from '../evidence/replay.js';
-import { observedCells, observedSignatures } from '../retest/runs.js';
+import { observedCells, observedSignatures, patternsIn, patternsOfSessions, trustsSignatures } from '../retest/runs.js';
 import type { Bench } from '../retest/stage.js';
 import { healthyBlocks, type HealthyBlock, type LogBlock } from './fail-log.js';
 
 const [MOST_RERUN, MOST_UNLOADED, MOST_LOGGED] = [4096, 256, 1024];
-/** A narrower signature is right by chance too often to vouch for a pattern's bits. */
-const TRUSTED_SIGNATURE_BITS = 20;
-
-const patternsIn = ({ experiment }: Observation): readonly number[] =>
-  experiment.kind === 'plan' ? experiment.patterns : [];
 
 /** Gathers a fail log with some number of captures. Only failing patterns are unloaded: a signature stands for a pass. */
 export class Gatherer {
@@ -53,7 +46,7 @@ export class Gatherer {
   /** Reruns the test, the recorded sessions first, and reports that as a step. */
   async gather(): Promise<this> {
     const { bench, captures } = this;
-    const isTrusted = bench.plan.settings.misrWidth >= TRUSTED_SIGNATURE_BITS;
+    const isTrusted = trustsSignatures(bench.plan);
     const doubtful = isTrusted ? await this.rerun() : this.patternsToRerun();
     // A stored retest may hold the bits of only some patterns, so the asking goes on until enough are answered.
     for (let room; doubtful.length > 0 && (room = (isTrusted ? MOST_UNLOADED : MOST_LOGGED) - this.unloads.size) > 0;) {
@@ -110,16 +103,8 @@ export class Gatherer {
   private patternsToRerun(): number[] {
     const { plan, memory } = this.bench;
     const failed = [...memory.sessions.keys()].filter((session) => memory.sessions[session] === 'failed');
-    const patterns: number[] = [];
-    for (const session of new Set([
-      ...memory.records.map(({ session }) => session),
-      ...failed,
-      ...memory.sessions.keys(),
-    ])) {
-      const { first, count } = sessionPatterns(plan.settings, session);
-      for (let at = 0; at < count && patterns.length < MOST_RERUN; at++) patterns.push(first + at);
-    }
-    return patterns;
+    const recorded = memory.records.map(({ session }) => session);
+    return patternsOfSessions(plan, [...recorded, ...failed, ...memory.sessions.keys()], MOST_RERUN);
   }
 
   /** Returns the failing patterns, with one of each session in front. */

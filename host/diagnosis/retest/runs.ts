@@ -9,9 +9,25 @@ import {
   type CellBits,
   type Load,
 } from '../../../bist/stumps/scan-streams.js';
+import { sessionPatterns } from '../../../bist/stumps/settings.js';
 import { shiftCount, type Stumps } from '../../../bist/stumps/stumps.js';
 import type { ScanShape } from '../../../proto/experiment-limits.js';
 import type { Experiment, Observation, Readout, Stimulus } from '../../../proto/experiment.js';
+
+/** A narrower signature is right by chance too often to stand for a run's bits. */
+const TRUSTED_SIGNATURE_BITS = 20;
+
+export const trustsSignatures = ({ settings }: Plan): boolean => settings.misrWidth >= TRUSTED_SIGNATURE_BITS;
+
+/** The first so many patterns of these sessions, in their order. A session counts once. */
+export function patternsOfSessions({ settings }: Plan, sessions: Iterable<number>, most: number): number[] {
+  const patterns: number[] = [];
+  for (const session of new Set(sessions)) {
+    const { first, count } = sessionPatterns(settings, session);
+    for (let at = 0; at < count && patterns.length < most; at++) patterns.push(first + at);
+  }
+  return patterns;
+}
 
 export const shapeOf = ({ circuit, stumps, settings }: Plan): ScanShape => ({
   chains: stumps.chains.length,
@@ -46,6 +62,10 @@ export function runsOf(stumps: Stumps, stimulus: Stimulus): ScanRun[] {
       : stimulus.streams.map((stream) => loadOfStream(stumps, stream, stimulus.shifts));
   return loads.map((load) => ({ load, captures: stimulus.captures }));
 }
+
+/** For an observation of the plan's patterns: those that were answered. */
+export const patternsIn = ({ experiment }: Observation): readonly number[] =>
+  experiment.kind === 'plan' ? experiment.patterns : [];
 
 /** For an observation of unloads: what each run showed of each cell. */
 export const observedCells = (stumps: Stumps, { answers }: Observation): CellBits[] =>

@@ -1,11 +1,9 @@
 import { derived, sourceCount, type Circuit } from '../../../bist/netlist/circuit.js';
-import { reachable } from '../../../bist/netlist/ordering.js';
+import { inputCone } from '../../../bist/netlist/fanout.js';
 
 /** Non-zero for every net that a cell's capture depends on. */
-export function coneOfCell({ firstPin, pins, captures, inputCount }: Circuit, cell: number): Uint8Array {
-  const roots = cell < inputCount ? [] : [captures[cell - inputCount]];
-  return reachable({ starts: firstPin.subarray(0, -1), ends: firstPin.subarray(1), pins }, roots);
-}
+export const coneOfCell = (circuit: Circuit, cell: number): Uint8Array =>
+  cell < circuit.inputCount ? inputCone(circuit) : inputCone(circuit, circuit.captures[cell - circuit.inputCount]);
 
 const knownDrivers = derived<Circuit, Map<number, Uint8Array>>(() => new Map());
 

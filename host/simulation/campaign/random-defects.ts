@@ -3,8 +3,7 @@ import { isBridgeKind, type Behaviour, type Defect, type DefectKind } from '../.
 import { MAX_WRONG_GATE_INPUTS, namedTables } from '../../../bist/faults/injection.js';
 import { siteOfPin, type Site } from '../../../bist/faults/site.js';
 import { derived, inputsOf, netsOf, type Circuit } from '../../../bist/netlist/circuit.js';
-import { fanoutOf, outputCone, readerCount } from '../../../bist/netlist/fanout.js';
-import { reachable } from '../../../bist/netlist/ordering.js';
+import { fanoutOf, inputCone, outputCone, readerCount } from '../../../bist/netlist/fanout.js';
 import { coverOfTable, tableOfGate } from '../../../bist/netlist/truth-table.js';
 import type { Random } from '../../../bist/random.js';
 
@@ -28,12 +27,9 @@ const MOST_TRIES = 1000;
 const NETS_A_DEFECT = 4;
 
 function randomCone(circuit: Circuit, random: Random, least: number): Uint32Array {
-  const { firstPin, pins } = circuit;
   for (let tries = 0; tries < MOST_TRIES; tries++) {
     const apex = random.pick(netsOf(circuit));
-    const inside = random.chance(0.5)
-      ? outputCone(circuit, apex)
-      : reachable({ starts: firstPin.subarray(0, -1), ends: firstPin.subarray(1), pins }, [apex]);
+    const inside = random.chance(0.5) ? outputCone(circuit, apex) : inputCone(circuit, apex);
     const nets = netsOf(circuit).filter((net) => inside[net]);
     if (nets.length >= least) return nets;
   }

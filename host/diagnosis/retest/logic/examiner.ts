@@ -1,16 +1,22 @@
-import { misrOf } from '../../../../bist/stumps/misr.js';
 import { signatureOfCells, type Load } from '../../../../bist/stumps/scan-streams.js';
-import { sessionPatterns } from '../../../../bist/stumps/settings.js';
 import { runCount, type Experiment, type Observation } from '../../../../proto/experiment.js';
 import { Replay } from '../../evidence/replay.js';
-import { loadsExperiment, observedCells, observedSignatures, runsOf } from '../runs.js';
+import {
+  loadsExperiment,
+  observedCells,
+  observedSignatures,
+  patternsIn,
+  patternsOfSessions,
+  runsOf,
+  trustsSignatures,
+} from '../runs.js';
 import type { Bench } from '../stage.js';
 import { ResponseLog, type Test } from './response-log.js';
 
 /** Of a longer test, the sessions that failed are rerun first. */
 const MOST_RERUN = 16_384;
-/** A narrower signature matches by chance too often to stand for a run's bits, so fewer patterns are unloaded instead. */
-const [TRUSTED_SIGNATURE_BITS, MOST_RERUN_RAW] = [20, 2048];
+/** Where signatures are not trusted, fewer patterns are unloaded instead. */
+const MOST_RERUN_RAW = 2048;
 const REPEATED_PATTERNS = 4096;
 
 /** So many of `items`, evenly spread, and each several times if they are too few. */
@@ -35,14 +41,15 @@ export class Examiner {
     const { records, sessions } = this.bench.memory;
     const lasting = records.filter(({ classification }) => classification !== 'transient');
     const unrecorded = [...sessions.keys()].filter((session) => ['failed', 'retried'].includes(sessions[session]));
-    return this.patternsOf([...[...lasting, ...records].map(({ session }) => session), ...unrecorded], MOST_RERUN);
+    const recorded = [...lasting, ...records].map(({ session }) => session);
+    return patternsOfSessions(this.bench.plan, [...recorded, ...unrecorded], MOST_RERUN);
   }
 
   /** Runs the test again. Returns the number of patterns that were answered. */
   rerun(): Promise<number> {
     const { plan, memory } = this.bench;
-    const most = misrOf(plan.stumps).width < TRUSTED_SIGNATURE_BITS ? MOST_RERUN_RAW : MOST_RERUN;
-    const patterns = new Set([...this.suspectPatterns, ...this.patternsOf([...memory.sessions.keys()], most)]);
+    const most = trustsSignatures(plan) ? MOST_RERUN : MOST_RERUN_RAW;
+    const patterns = new Set([...this.suspectPatterns, ...patternsOfSessions(plan, memory.sessions.keys(), most)]);
     return this.runPatterns([...patterns].slice(0, most).sort((a, b) => a - b));
   }
 
@@ -96,7 +103,7 @@ export class Examiner {
   private async runPatterns(patterns: readonly number[]): Promise<number> {
     const { log } = this;
     const { stumps } = this.bench.plan;
-    const readout = misrOf(stumps).width < TRUSTED_SIGNATURE_BITS ? 'unload' : 'signature';
+    const readout = trustsSignatures(this.bench.plan) ? 'signature' : 'unload';
     const observation = await this.observe({ kind: 'plan', patterns, captures: 1, readout });
     const answered = patternsIn(observation);
     if (readout === 'unload')
@@ -111,16 +118,4 @@ export class Examiner {
     this.isCutShort ||= observation.answers.length < runCount(experiment);
     return observation;
   }
-
-  private patternsOf(sessions: readonly number[], most: number): number[] {
-    const patterns: number[] = [];
-    for (const session of new Set(sessions)) {
-      const { first, count } = sessionPatterns(this.bench.plan.settings, session);
-      for (let at = 0; at < count && patterns.length < most; at++) patterns.push(first + at);
-    }
-    return patterns;
-  }
 }
-
-const patternsIn = ({ experiment }: Observation): readonly number[] =>
-  experiment.kind === 'plan' ? experiment.patterns : [];

@@ -1,5 +1,5 @@
 import { countBits, LANE_WORDS, LANES, lanesAt } from '../../../../bist/sim/lanes.js';
-import { reachable } from '../../../../bist/netlist/ordering.js';
+import { inputCone } from '../../../../bist/netlist/fanout.js';
 import type { Supposition } from '../../evidence/replay.js';
 import { costOf, gainIn } from './bit-judge.js';
 import { FlipEffect } from './flip-effects.js';
@@ -52,8 +52,7 @@ export class Survey {
   /** Of the stems that lead to a wrong capture, those whose flips do the most good in the runs in which it is wrong. */
   stemsBehind({ capture, block }: Symptom): number[] {
     const { errors, plan } = this.log.replay;
-    const { firstPin, pins, captures } = plan.circuit;
-    const cone = reachable({ starts: firstPin.subarray(0, -1), ends: firstPin.subarray(1), pins }, [captures[capture]]);
+    const cone = inputCone(plan.circuit, plan.circuit.captures[capture]);
     this.log.simulate(block, this.defects, false);
     const residual = this.log.residualOf(block);
     const lanes = lanesAt(residual.wrong, capture);
