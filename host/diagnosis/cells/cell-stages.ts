@@ -11,7 +11,7 @@ import { NO_PARTITIONING } from '../partition/partitioning.js';
 import { tablesFromSignatures } from '../partition/shortlist-parts.js';
 import { Gatherer } from '../raw/gatherer.js';
 import { findingOf, findingsOf } from '../raw/raw-findings.js';
-import { findInLog, lackOfBits, requireHealthyChains } from '../raw/raw-stage.js';
+import { findInLog, lackOfBits } from '../raw/raw-stage.js';
 import type { Bench, Stage } from '../retest/stage.js';
 import { cellSuspects } from './cell-suspects.js';
 import { seedPool, splitTables } from './diagnostic-seeds.js';
@@ -40,7 +40,10 @@ function findingsOfTables(
 
 /** Wrong rows in one cell, from the fail memory alone. */
 export function diagnoseCellInMemory(plan: Plan, dump: Dump, partitioning = NO_PARTITIONING, threads = 1): Diagnosis {
-  requireHealthyChains(dump.memory, METHOD);
+  if (dump.memory.chainRecords)
+    throw new Error(
+      `the method ${METHOD} needs healthy scan chains, but the dump records a broken one. Leave out --method.`,
+    );
   const evidence = readEvidence(plan, dump.memory);
   const observations = exactObservations(plan, evidence);
   const tables = tablesFromSignatures(plan, observations, partitioning, threads);
@@ -59,7 +62,6 @@ export const gatherLaterCaptures = async (bench: Bench): Promise<Gatherer[]> => 
 /** Solves the signatures, splits their ties with diagnostic seeds, and then holds every cell to raw bits. */
 export const cellStage: Stage = async (bench) => {
   const { plan, memory, threads, partitioning = NO_PARTITIONING } = bench;
-  requireHealthyChains(memory, METHOD);
   const observations = exactObservations(plan, readEvidence(plan, memory));
   const tied = tablesFromSignatures(plan, observations, partitioning, threads);
   bench.report('solve the fail memory for wrong rows', describeTables(tied), tied.length);
@@ -77,5 +79,6 @@ export const cellStage: Stage = async (bench) => {
   return {
     ...fromSignatures,
     notes: [tables.length > 0 ? 'This result rests on signatures alone.' : lackOfBits(METHOD, gatherers)],
+    hasFailed: gatherers.some(({ hasFailed }) => hasFailed),
   };
 };

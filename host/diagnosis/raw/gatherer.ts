@@ -33,6 +33,11 @@ export class Gatherer {
     return [...this.unloads.keys()].some((pattern) => pattern < this.bench.plan.settings.patterns);
   }
 
+  /** Whether any signature was wrong. */
+  get hasFailed(): boolean {
+    return this.failing.length > 0;
+  }
+
   /** How many patterns failed, but are left out of the log. */
   get omitted(): number {
     return this.failing.filter((pattern) => !this.unloads.has(pattern)).length;

@@ -1,10 +1,9 @@
 import { countLanes, hasLane } from '../../../bist/sim/lanes.js';
-import type { UnitMemory } from '../../../proto/unit-memory.js';
 import { plural } from '../../quantities.js';
-import type { Finding, Findings } from '../findings.js';
+import type { Finding } from '../findings.js';
 import { diagnoseParts, partsOfLog } from '../partition/log-parts.js';
 import { NO_PARTITIONING } from '../partition/partitioning.js';
-import type { Bench, Stage } from '../retest/stage.js';
+import type { Bench, Stage, StageFindings } from '../retest/stage.js';
 import { failingBlocks, failingLanes, type FailLog } from './fail-log.js';
 import { Gatherer } from './gatherer.js';
 import { findingOf, findingsOf } from './raw-findings.js';
@@ -30,15 +29,12 @@ const NOTES: Record<RawMethodName, { readonly found?: string; readonly none: str
   'cell-internal': { none: `No defect inside a single cell gives these responses. ${TRY_DEFAULT}` },
 };
 
-export function requireHealthyChains({ chainRecords }: UnitMemory, method: RawMethodName): void {
-  if (chainRecords)
-    throw new Error(
-      `the method ${method} needs healthy scan chains, but the dump records a broken one. Leave out --method.`,
-    );
-}
-
 /** The first gatherer must be that of one capture. Gives nothing if no bit failed. */
-export function findInLog(bench: Bench, method: RawMethodName, gatherers: readonly Gatherer[]): Findings | undefined {
+export function findInLog(
+  bench: Bench,
+  method: RawMethodName,
+  gatherers: readonly Gatherer[],
+): StageFindings | undefined {
   const { circuit, settings } = bench.plan;
   const log: FailLog = { circuit, blocks: gatherers.flatMap((gatherer) => gatherer.blocks()) };
   if (failingBlocks(log).length === 0) return undefined;
@@ -58,7 +54,7 @@ export function findInLog(bench: Bench, method: RawMethodName, gatherers: readon
     return findingOf(circuit, defect, records, countLanes(lanes));
   };
   const note = NOTES[method][defects.length > 0 ? 'found' : 'none'];
-  const findings = findingsOf(defects.map(describe), note ? [note] : []);
+  const findings = { ...findingsOf(defects.map(describe), note ? [note] : []), hasFailed: true };
   const { omitted } = gatherers[0];
   if (omitted === 0 || defects.length === 0 || findings.explained.size === bench.memory.records.length) return findings;
   const gap = `The bits of ${plural(omitted, 'failing pattern')} were not read, so some signatures could not be checked.`;
@@ -76,7 +72,7 @@ export function lackOfBits(method: RawMethodName, gatherers: readonly Gatherer[]
 export const rawStage =
   (method: RawMethodName): Stage =>
   async (bench) => {
-    requireHealthyChains(bench.memory, method);
-    const gatherers = [await new Gatherer(bench, 1).gather()];
-    return findInLog(bench, method, gatherers) ?? findingsOf([], [lackOfBits(method, gatherers)]);
+    const gatherer = await new Gatherer(bench, 1).gather();
+    const found = findInLog(bench, method, [gatherer]);
+    return found ?? { ...findingsOf([], [lackOfBits(method, [gatherer])]), hasFailed: gatherer.hasFailed };
   };

@@ -31,12 +31,11 @@ const STAGES: Record<Exclude<RetestMethod, ChainMethod>, readonly Stage[]> = {
   'cell-internal': [cellStage],
 };
 
-/** All that follows needs sound chains. A published method for the logic is spared the flush, unless one failed in the field. */
-function stagesOf(method: RetestMethod, { memory }: Dump): readonly Stage[] {
-  if (isAmong(CHAIN_METHODS, method)) return [(bench) => examineChains(bench, method)];
-  const flushes = method === 'likelihood' || memory.chainRecords !== undefined;
-  return flushes ? [(bench) => examineChains(bench, 'likelihood'), ...STAGES[method]] : STAGES[method];
-}
+/** Every method begins with the chains, since one may have broken after the unit's last test. */
+const stagesOf = (method: RetestMethod): readonly Stage[] => [
+  (bench) => examineChains(bench, method),
+  ...(isAmong(CHAIN_METHODS, method) ? [] : STAGES[method]),
+];
 
 export interface RetestOptions extends Omit<DiagnoseOptions, 'method'> {
   readonly method?: RetestMethod;
@@ -72,11 +71,13 @@ export async function diagnoseOnBench(
   };
 
   let findings: StageFindings | undefined;
-  for (const stage of stagesOf(method, dump)) {
+  for (const stage of stagesOf(method)) {
     if (!findings?.isFinal) findings = (await stage(bench, findings)) ?? findings;
   }
+  const diagnosis = conclude(plan, dump, method, evidence, findings ?? bench.fieldFindings());
   return {
-    ...conclude(plan, dump, method, evidence, findings ?? bench.fieldFindings()),
+    ...diagnosis,
+    ...(findings?.hasFailed && diagnosis.verdict !== 'intermittent' && { verdict: 'permanent' }),
     retest: { ending: source.ending, ...probe.spent, steps },
   };
 }

@@ -24,6 +24,8 @@ export interface Bench {
 export interface StageFindings extends Findings {
   /** Later stages are skipped: they would rely on something that is broken. */
   readonly isFinal?: boolean;
+  /** The unit gave wrong answers, so it is defective even if no suspect fits and its fail memory is clean. */
+  readonly hasFailed?: boolean;
 }
 
 /** Asks its questions, and returns findings that replace the `earlier` ones. With nothing to add, it returns nothing. */

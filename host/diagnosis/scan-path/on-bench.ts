@@ -1,6 +1,6 @@
 /** The scan path's part in the diagnosis of a connected unit. It comes first, since all else needs sound chains. */
 import { plural } from '../../quantities.js';
-import type { ChainMethod } from '../diagnosis.js';
+import { CHAIN_METHODS, isAmong, type ChainMethod, type RetestMethod } from '../diagnosis.js';
 import type { Finding, Findings } from '../findings.js';
 import type { Bench, StageFindings } from '../retest/stage.js';
 import { accountFor, onsetOf, recordedLeads } from './account.js';
@@ -93,8 +93,9 @@ function conclude(inquiry: Inquiry, leads: readonly TypedLead[], method: Method)
   };
 }
 
-export async function examineChains(bench: Bench, method: Method): Promise<StageFindings | undefined> {
-  const inquiry = new Inquiry(bench);
+/** Gives nothing if the chains are sound, as far as the field and the bench can tell. */
+async function findInChains(inquiry: Inquiry, method: Method): Promise<StageFindings | undefined> {
+  const { bench } = inquiry;
   const leads = await flushChains(inquiry);
   const [typed, isRecorded] = [leads.filter(isTyped), bench.memory.chainRecords !== undefined];
   inquiry.untyped = leads.filter((lead) => !isTyped(lead));
@@ -107,12 +108,20 @@ export async function examineChains(bench: Bench, method: Method): Promise<Stage
       typed.length > 0 && inquiry.batches.length > 0 ? await STAGES[method](inquiry, typed) : typed,
       method,
     );
-  if (isRecorded)
-    return withNote(
-      bench.fieldFindings(),
-      'The chains passed on the bench, so their fault comes and goes. Retest under the conditions of its record.',
-    );
-  return method === 'likelihood'
-    ? undefined
-    : withNote(bench.fieldFindings(), `The chains are sound, so the method ${method} has nothing to locate.`);
+  if (!isRecorded) return undefined;
+  return withNote(
+    bench.fieldFindings(),
+    'The chains passed on the bench, so their fault comes and goes. Retest under the conditions of its record.',
+  );
+}
+
+export async function examineChains(bench: Bench, method: RetestMethod): Promise<StageFindings | undefined> {
+  const inquiry = new Inquiry(bench);
+  const isForChains = isAmong(CHAIN_METHODS, method);
+  const findings = await findInChains(inquiry, isForChains ? method : 'likelihood');
+  if (method === 'likelihood') return findings;
+  if (!isForChains)
+    return findings && withNote(findings, `The method ${method} needs sound chains, so the default took its place.`);
+  const state = inquiry.isCutShort ? 'The retest ended before a flush failed' : 'The chains are sound';
+  return findings ?? withNote(bench.fieldFindings(), `${state}, so the method ${method} has nothing to locate.`);
 }

@@ -62,7 +62,7 @@ describe('the stages on raw responses', () => {
   it('unloads every pattern where a signature is too narrow to trust', async () => {
     const narrow = makePlan(plan.circuit, { patterns: 64, misrWidth: 8 });
     const { diagnosis } = await retest([STUCK], { method: 'derric' }, narrow);
-    expect(diagnosis.retest.steps[0].outcome).to.equal('64 unloaded, 0 passed');
+    expect(diagnosis.retest.steps[1].outcome).to.equal('64 unloaded, 0 passed');
     expect(siteOf(diagnosis, 'can/checksum/n22').causes).to.include('stuck-at-1');
   });
 
@@ -82,6 +82,19 @@ describe('the stages on raw responses', () => {
     expect(describeDiagnosis(sequence.diagnosis, plan, sequence.dump).join('\n')).to.include('is wrong at 11-01, and');
     expect(siteOf(rows.diagnosis, 'knock/n71').conditions.failing).to.deep.equal(['01']);
     expect(siteOf(stuck.diagnosis, 'can/checksum/n22')).not.to.have.property('conditions');
+  });
+
+  it('condemns a unit that has failed since its last test, though no suspect fits or no bits were read', async () => {
+    const defects = [STUCK, ROWS].map((text) => parseDefect(plan.circuit, text));
+    const unit = runKeyCycles(buildUnit(plan, { defects: [] }), 1);
+    unit.core.setDefects(defects);
+    const cases = [{}, { method: 'cell-internal' }, { budget: { patterns: 200, wireSeconds: 60 } }];
+    for (const options of cases) {
+      const { diagnosis } = await talkInProcess(unit, async (client) =>
+        retestUnit(plan, (await pull(client)).dump, client, { method: 'derric', ...options }),
+      );
+      expect(diagnosis).to.deep.include({ verdict: 'permanent', defects: [] });
+    }
   });
 
   it('says what to do when it has no failing bits, or no single cause', async () => {

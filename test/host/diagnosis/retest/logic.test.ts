@@ -127,7 +127,9 @@ describe('the published adaptive method', () => {
   it('counts the evidence that the plain model counts', async () => {
     const injections = ['slow-to-rise:u', 'stuck-at-1:v'];
     const { diagnosis, retest: stored } = await run(...injections);
-    const generated = stored.observations.map(({ experiment }) => experiment).filter(({ kind }) => kind === 'streams');
+    const generated = stored.observations
+      .map(({ experiment }) => experiment)
+      .filter(({ kind, captures }) => kind === 'streams' && captures > 0);
     const runs = [{ kind: 'plan', patterns: [...Array(96).keys()], captures: 1 }, ...generated];
     const loads = runs.flatMap((stimulus) => runsOf(short.stumps, stimulus)).map(({ load }) => load);
     for (const { sites, model, evidence } of diagnosis.defects[0].suspects) {

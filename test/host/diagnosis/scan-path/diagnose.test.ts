@@ -167,6 +167,23 @@ describe('the diagnosis of a scan path', () => {
       expect(diagnosis.defects.map(({ scanPath }) => scanPath.chain)).to.deep.equal([4]);
     });
 
+    it('blames no gate, by any method, for a chain that has broken since the last test', async () => {
+      const unit = unitWith(plan, []);
+      unit.core.setDefects([at('fast', 4, 30)]);
+      for (const method of ['adaptive', 'dsie']) {
+        const { diagnosis, dump, retest: stored } = await retest(plan, unit, { method });
+        expect(diagnosis.notes.join()).to.include(`${method} needs sound chains`);
+        for (const { defects } of [diagnosis, await repeatRetest(plan, dump, [stored])])
+          expect(defects.map(positionsOf)).to.deep.equal([[30]]);
+      }
+    });
+
+    it('does not call chains sound that it could not flush', async () => {
+      const options = { method: 'chain-sweep', budget: { patterns: 100, wireSeconds: 0 } };
+      const { diagnosis } = await retest(plan, unitWith(plan, []), options);
+      expect(diagnosis.notes.join()).to.include('ended before a flush failed').and.not.include('sound');
+    });
+
     it('repeats its diagnosis from the saved answers', async () => {
       const sitting = await retest(plan, unitWith(plan, [at('slow', 4, 30, 0.5)]));
       expect(await repeatRetest(plan, sitting.dump, [sitting.retest])).to.deep.equal(sitting.diagnosis);
