@@ -6,9 +6,14 @@ import type { Evidence } from '../evidence/observations.js';
 import { faultsAt, isTyped, openLeads, suspectsOf, type Lead } from './lead.js';
 import { matching, wrongRecords } from './signatures.js';
 
-/** The key cycle in which a flush first failed. If none did, the chain may have been faulty all along. */
-export const onsetOf = ({ chainRecords = [] }: UnitMemory): number =>
-  chainRecords.length === 0 ? 0 : Math.min(...chainRecords.map(({ firstKeyCycle }) => firstKeyCycle));
+/**
+ * The key cycle in which a flush first failed. If none did, a permanent fault came after the last test, whereas an
+ * intermittent one may have been there all along.
+ */
+export function onsetOf({ chainRecords = [] }: UnitMemory, leads: readonly Lead[]): number {
+  if (chainRecords.length === 0 && leads.some(({ activation }) => activation < 1)) return 0;
+  return Math.min(...chainRecords.map(({ firstKeyCycle }) => firstKeyCycle));
+}
 
 export const recordedLeads = (plan: Plan, { chainRecords = [] }: UnitMemory): Lead[] =>
   chainRecords.flatMap(({ chain, fault, faultCount, activationPercent }) =>
@@ -38,7 +43,7 @@ export function accountFor(
   logic?: Behaviour,
 ): Account {
   const reproduced = reproducedRecords(plan, evidence, leads, logic);
-  const onset = onsetOf(memory);
+  const onset = onsetOf(memory, leads);
   const records =
     reproduced.length > 0 ? reproduced : memory.records.filter(({ lastKeyCycle }) => lastKeyCycle >= onset);
   const scanPath = leads.map((lead): ScanPathDefect => {

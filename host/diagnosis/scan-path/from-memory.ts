@@ -20,7 +20,7 @@ function leadsInMemory(plan: Plan, memory: UnitMemory, evidence: Evidence): Lead
 
 /** The part of the memory that sound chains recorded. An intermittent fault may have slipped past earlier flushes. */
 function beforeOnset(memory: UnitMemory, leads: readonly Lead[]): UnitMemory {
-  const onset = leads.every(({ activation }) => activation === 1) ? onsetOf(memory) : 0;
+  const onset = leads.every(({ activation }) => activation === 1) ? onsetOf(memory, leads) : 0;
   return {
     ...memory,
     records: memory.records.filter((record) => record.firstKeyCycle < onset && isRepeated(record)),

@@ -1,10 +1,11 @@
 /** Looks for one fault in the logic that explains all that the chains' faults do not. */
 import type { FaultKind } from '../../../bist/faults/collapse.js';
-import { nameSite, siteOfPin, type Site } from '../../../bist/faults/site.js';
+import { siteOfPin, type Site } from '../../../bist/faults/site.js';
 import { Gate, netCount, type Circuit } from '../../../bist/netlist/circuit.js';
 import { fanoutOf, readerCount } from '../../../bist/netlist/fanout.js';
 import { countBits } from '../../../bist/sim/lanes.js';
 import type { Suspect } from '../diagnosis.js';
+import { listSite } from '../ranking/suspects.js';
 import { coneOfCell } from './cones.js';
 import type { Inquiry } from './inquiry.js';
 import { wrongRuns, type Hypothesis } from './predictor.js';
@@ -84,9 +85,6 @@ export function suspectOf(
   failingPatterns: number,
 ): Suspect {
   const model = faults[0].kind;
-  const sites = faults.map(({ kind, site }) => ({
-    ...nameSite(circuit, site),
-    ...(kind !== model && { model: kind }),
-  }));
+  const sites = faults.flatMap(({ kind, site }) => listSite(circuit, site, kind, model));
   return { model, probability: 1, sites, explains, failingPatterns };
 }

@@ -1,14 +1,13 @@
 /** The scan path's part in the diagnosis of a connected unit. It comes first, since all else needs sound chains. */
 import { plural } from '../../quantities.js';
 import { CHAIN_METHODS, isAmong, type ChainMethod, type RetestMethod } from '../diagnosis.js';
-import type { Finding, Findings } from '../findings.js';
+import type { Findings } from '../findings.js';
 import type { Bench, StageFindings } from '../retest/stage.js';
-import { accountFor, onsetOf, recordedLeads } from './account.js';
+import { accountFor, recordedLeads } from './account.js';
 import { Inquiry, type ChainStage } from './inquiry.js';
 import { faultsAt, isTyped, type Lead, type TypedLead } from './lead.js';
-import { suspectOf } from './logic-suspects.js';
+import { logicFindings } from './logic-findings.js';
 import { inTurn, planStages } from './planner.js';
-import { matching, wrongRecords } from './signatures.js';
 import { alignImages } from './stages/alignment.js';
 import { bound } from './stages/bounding.js';
 import { separateLogic } from './stages/compound.js';
@@ -41,23 +40,6 @@ const withNote = (findings: Findings, note: string): StageFindings => ({
   notes: [...findings.notes, note],
   isFinal: true,
 });
-
-/** The defect in the logic that the retest found, or else those that the memory held before a chain broke. */
-function logicFindings(inquiry: Inquiry, leads: readonly TypedLead[]): readonly Finding[] {
-  const { plan, bench, evidence, logic } = inquiry;
-  if (logic.length === 0) {
-    const onset = onsetOf(bench.memory);
-    return bench.memory.records.some(({ firstKeyCycle }) => firstKeyCycle < onset) ? bench.fieldFindings().defects : [];
-  }
-  const placed = faultsAt(leads);
-  const without = new Set(matching(plan, placed, wrongRecords(evidence)));
-  const records = matching(plan, placed, wrongRecords(evidence), logic[0]).flatMap((one) =>
-    without.has(one) ? [] : (one.record ?? []),
-  );
-  return [
-    { suspects: [suspectOf(plan.circuit, logic, records.length, inquiry.misfits([{ placed }])[0].runs)], records },
-  ];
-}
 
 function conclude(inquiry: Inquiry, leads: readonly TypedLead[], method: Method): StageFindings {
   const { plan, bench, evidence, untyped, logic } = inquiry;

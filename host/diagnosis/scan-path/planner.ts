@@ -57,7 +57,7 @@ async function consultMemory(inquiry: Inquiry, found: readonly TypedLead[]): Pro
   const isTied = found.length === 1 && bestOf(found[0]).length > 1;
   const leads = isTied ? [locateBySignatures(plan, evidence, found[0]) ?? found[0]] : [...found];
   const records = wrongRecords(evidence).filter(
-    ({ record }) => record && isRepeated(record) && record.lastKeyCycle >= onsetOf(bench.memory),
+    ({ record }) => record && isRepeated(record) && record.lastKeyCycle >= onsetOf(bench.memory, leads),
   );
   const reproduced = new Set(matching(plan, faultsAt(leads), records));
   const patterns = records

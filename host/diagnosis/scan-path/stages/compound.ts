@@ -61,7 +61,7 @@ export const separateLogic: ChainStage = async (inquiry, open) => {
   inquiry.report(
     'search the logic',
     leads,
-    inquiry.logic.length > 0 ? plural(inquiry.logic.length, 'site') : 'no single fault fits',
+    inquiry.logic.length > 0 ? plural(inquiry.logic.length, 'fault') : 'no single fault fits',
   );
   return leads;
 };

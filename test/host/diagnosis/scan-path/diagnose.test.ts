@@ -178,6 +178,26 @@ describe('the diagnosis of a scan path', () => {
       }
     });
 
+    it('leaves to the logic the signatures that were recorded before a chain broke', async () => {
+      const gate = logic(`stuck-at-0:${GATE}`);
+      for (const remaining of [[], [gate]]) {
+        const unit = unitWith(plan, [gate]);
+        unit.core.setDefects([...remaining, at('fast', 4, 30)]);
+        const { diagnosis, dump } = await retest(plan, unit);
+        const [inField] = diagnose(plan, dump).defects;
+        expect(diagnosis.defects.map(({ records }) => records)).to.deep.equal([[], inField.records]);
+        expect(diagnosis.defects[1].suspects[0].sites).to.have.deep.members(inField.suspects[0].sites);
+      }
+    });
+
+    it('leaves to a chain the signatures that it gives, though no flush in the field failed', async () => {
+      const unit = unitWith(plan, [at('stuck-at-0', 4, 1)]);
+      const dump = await pullInProcess(unit);
+      const unflushed = { ...dump, memory: { ...dump.memory, chainRecords: undefined } };
+      const { diagnosis } = await talkInProcess(unit, (client) => retestUnit(plan, unflushed, client));
+      expect(diagnosis.defects.map(({ records }) => records.length)).to.deep.equal([dump.memory.records.length]);
+    });
+
     it('does not call chains sound that it could not flush', async () => {
       const options = { method: 'chain-sweep', budget: { patterns: 100, wireSeconds: 0 } };
       const { diagnosis } = await retest(plan, unitWith(plan, []), options);
