@@ -3,7 +3,6 @@ import { checkPairsFit, MOST_BITS } from '../../../bist/casp/activity.js';
 import { collapse, DELAY_MODELS, fullDictionary, type DelayModel } from '../../../bist/casp/dictionary.js';
 import { modulesOf, PARTITIONS, type Partition } from '../../../bist/casp/modules.js';
 import { randomPairs } from '../../../bist/casp/pairs.js';
-import { CASP_LIMITS } from '../../../bist/casp/program.js';
 import { readNetlist, type NetlistOptions } from '../../../bist/netlist/read-netlist.js';
 import { Random } from '../../../bist/random.js';
 import { SETTING_LIMITS } from '../../../bist/stumps/settings.js';
@@ -23,6 +22,8 @@ interface Flags extends NetlistOptions {
   readonly json?: boolean;
 }
 
+// Both are above a chip's limits, since nothing is flashed.
+const MOST_MODULES = 2 ** 12;
 const MOST_PAIRS = 2 ** 16;
 
 async function run(netlist: string, flags: Flags): Promise<void> {
@@ -42,7 +43,7 @@ export function define(command: Command): void {
   command
     .description('Builds the pass/fail dictionary of delay faults, collapses it by module, and says what it takes.')
     .argument('<netlist>', 'the block, as Verilog, BLIF or .bench')
-    .requiredOption('--modules <n>', 'the most units of repair', wholeNumber(...CASP_LIMITS.modules))
+    .requiredOption('--modules <n>', 'the most units of repair', wholeNumber(1, MOST_MODULES))
     .requiredOption('--pairs <n>', 'vector pairs', wholeNumber(1, MOST_PAIRS))
     .addOption(new Option('--model <model>', 'the fault model').choices(DELAY_MODELS).default('trax'))
     .addOption(

@@ -15,6 +15,12 @@ describe('bisd dictionary', () => {
       .and.below(tf.rows);
   });
 
+  it('makes each gate a module if it is allowed more modules than there are gates', function () {
+    const circuit = sharedCircuit(this, 'iscas85/c432.bench');
+    const { modules } = bisdJson(['dictionary', circuit, '--modules', 1000, '--pairs', 1]);
+    expect(modules.map(({ faults }) => faults)).to.deep.equal(new Array(160).fill(2));
+  });
+
   it('refuses more pairs than it can hold, as wrong usage', () => {
     const { status, stderr } = bisd(['dictionary', EXAMPLE_CIRCUIT, '--modules', 10, '--pairs', 1e6]);
     expect(status).to.equal(2);
