@@ -1,6 +1,8 @@
 import type { Command } from 'commander';
+import type { CaspProgram } from '../../bist/casp/program.js';
 import { settingsFor, withSessions, type Plan } from '../../bist/stumps/plan.js';
 import type { PlanSettings } from '../../bist/stumps/settings.js';
+import { intervalObjection } from '../files/casp-interval.js';
 import { readPlan } from '../files/plan-file.js';
 import { asUsage, UsageError } from './options.js';
 
@@ -21,6 +23,14 @@ const REVISABLE: Partial<Record<string, keyof PlanSettings>> = {
 
 const OTHER_OPTIONS = ['output', 'exportVectors', 'casp', 'threads', 'json'];
 
+function checkIntervals(casp: CaspProgram, clockHz: number): void {
+  for (const block of casp.blocks) {
+    const objection = intervalObjection(casp, block, clockHz);
+    if (objection !== undefined)
+      throw new UsageError(`at this clock, the interval of ${block.name} ${objection}. Give new blocks with --casp.`);
+  }
+}
+
 /** The plan in `file`, changed only in the settings that the user gave to `command`. */
 export function revisePlan(file: string, command: Command): Plan {
   const changes: Record<string, unknown> = {};
@@ -37,5 +47,6 @@ export function revisePlan(file: string, command: Command): Plan {
   }
   const plan = readPlan(file);
   const settings = asUsage(() => settingsFor(plan.circuit, { ...plan.settings, ...changes }));
+  if (plan.casp && command.getOptionValue('casp') === undefined) checkIntervals(plan.casp, settings.clockHz);
   return withSessions(plan, settings);
 }

@@ -151,7 +151,8 @@ export function conclude(plan: Plan, dump: Dump, method: Method, evidence: Evide
   };
 }
 
-/** `withBlocks`, loaded only for a dump that has any. */
+/** `withBlocks`, loaded only if the plan or the dump has any. */
 export async function includingBlocks(diagnosis: Diagnosis, plan: Plan, dump: Dump): Promise<Diagnosis> {
-  return dump.memory.casp ? (await import('./casp/diagnose-blocks.js')).withBlocks(diagnosis, plan, dump) : diagnosis;
+  const hasBlocks = plan.casp !== undefined || dump.memory.casp !== undefined;
+  return hasBlocks ? (await import('./casp/diagnose-blocks.js')).withBlocks(diagnosis, plan, dump) : diagnosis;
 }

@@ -1,10 +1,9 @@
 import type { Block, CaspPlan } from '../../bist/casp/block.js';
-import { shortestIntervalMs } from '../../bist/casp/cost.js';
 import { designBlock } from '../../bist/casp/design-block.js';
 import { readNetlist } from '../../bist/netlist/read-netlist.js';
 import type { Progress } from '../../bist/progress.js';
 import type { Plan } from '../../bist/stumps/plan.js';
-import { formatMilliseconds, formatPercent } from '../quantities.js';
+import { intervalObjection } from './casp-interval.js';
 import { caspKeys, testChoicesOf, type CaspKeys } from './casp-keys.js';
 import { fileBeside, readYaml, type YamlFile } from './yaml-file.js';
 
@@ -36,10 +35,8 @@ export class CaspFile {
     }
     const casp: CaspPlan = { schedule, availability, drainMs: drain, accumulatorBits, blocks };
     blocks.forEach((block, index) => {
-      const least = shortestIntervalMs(casp, block, plan.settings.clockHz);
-      if (block.intervalMs >= least) return;
-      const need = `${formatMilliseconds(least)} to leave the block ${formatPercent(availability)} available`;
-      this.refuse(index, 'interval', `is too short for a round of tests: it must be above ${need}`);
+      const objection = intervalObjection(casp, block, plan.settings.clockHz);
+      if (objection !== undefined) this.refuse(index, 'interval', objection);
     });
     return { ...plan, casp };
   }

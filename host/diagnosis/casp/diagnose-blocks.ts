@@ -10,6 +10,7 @@ import { DelayLikelihood } from './delay-likelihood.js';
 import { ModuleRanker, NAMED, type RankedModule } from './module-ranking.js';
 
 const GATES_LISTED = 3;
+const UNTESTED = 'The unit has not tested its blocks while driving, so nothing is known of them.';
 
 const rankerOf = derived(
   ({ circuit, pairs, compared, modules }: Block) =>
@@ -79,7 +80,7 @@ function recordOf({ name, intervalMs, modules }: Block, status: BlockStatus): Bl
 
 /** Adds what the unit found while driving, with the suspect modules ranked on the full dictionary. */
 export function withBlocks(diagnosis: Diagnosis, { casp: plan }: Plan, { memory: { casp } }: Dump): Diagnosis {
-  if (!casp) return diagnosis;
+  if (!casp) return plan ? { ...diagnosis, notes: [...diagnosis.notes, UNTESTED] } : diagnosis;
   if (!plan || !fits(plan, casp)) throw new Error("the dump's blocks do not fit those of the plan");
   const blocks = casp.blocks.map((status, block) => recordOf(plan.blocks[block], status));
   const findings = casp.findings.map((finding) => diagnoseFinding(plan.blocks[finding.block], finding));

@@ -67,6 +67,19 @@ describe('blocks that are tested while driving', () => {
       .and.contain('It had no spare, so it runs at half speed');
   });
 
+  it('keep a plan from being revised to a clock at which their intervals cannot be met', () => {
+    const revise = (...flags) => bisd(['plan', plan, '--clock', '1kHz', '-o', join(folder, 'slow.plan'), ...flags]);
+    const { status, stderr } = revise();
+    expect(status).to.equal(2);
+    expect(stderr).to.contain('the interval of rpm is too short');
+    expect(revise('--casp', saved({ blocks: [{ ...BLOCK, interval: '10h' }] }))).to.include({ status: 0 });
+  });
+
+  it('are not taken to have passed in a unit that never tested them', () => {
+    bisdJson(['selftest', '--plan', plan, '--key-cycles', 0, '-o', dump]);
+    expect(bisdJson(['diagnose', dump, '--plan', plan]).notes.join()).to.contain('has not tested its blocks');
+  });
+
   const lifeOf = async (name) => {
     const ageing = { inject: `slow:${slowNet}`, by: '8ns', after: '40h', exponent: 1 };
     const drive = [{ 'key-cycles': 60, duration: '1h', temperature: 85 }];
