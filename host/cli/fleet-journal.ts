@@ -1,19 +1,13 @@
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { Journal } from '../fleet/journal.js';
 import { plural } from '../quantities.js';
+import { interruptibly, temporaryFolder } from './clean-exit.js';
 import { warn } from './output.js';
-import { hideProgress } from './progress.js';
 
 export const usualJournal = (folder: string): string => join(folder, '.bisd-journal');
 
-/** A folder that lasts as long as the process. */
-export function temporaryFolder(): string {
-  const folder = mkdtempSync(join(tmpdir(), 'bisd-'));
-  process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
-  return folder;
-}
+export const temporaryJournal = (): Promise<Journal> => Journal.open(join(temporaryFolder(), 'journal'));
 
 /** A folder that is read-only, or that another run is working on, is still diagnosed. */
 async function openJournal(folder: string, chosen?: string): Promise<Journal> {
@@ -22,15 +16,8 @@ async function openJournal(folder: string, chosen?: string): Promise<Journal> {
   } catch (error) {
     if (chosen !== undefined) throw error;
     warn(`${(error as Error).message}\nThis run cannot be resumed. Give it a --journal elsewhere if it should be.`);
-    return Journal.open(join(temporaryFolder(), 'journal'));
+    return temporaryJournal();
   }
-}
-
-/** Leaving through `exit` removes the lock and any unfinished output. */
-function interrupt(signal: NodeJS.Signals): void {
-  hideProgress();
-  warn('Interrupted. The same command goes on from here.');
-  process.exit(signal === 'SIGINT' ? 130 : 143);
 }
 
 /** A journal that the user chose is kept. The usual one is only there to resume from, and goes once the work is done. */
@@ -41,14 +28,14 @@ export async function withJournal<Result>(
 ): Promise<Result> {
   const journal = await openJournal(folder, chosen);
   if (journal.count > 0) warn(`Resuming with ${plural(journal.count, 'diagnosis', 'diagnoses')} from ${journal.file}`);
-  process.on('SIGINT', interrupt).on('SIGTERM', interrupt);
+  const isResumable = journal.file === (chosen ?? usualJournal(folder));
+  const lastWords = isResumable ? 'Interrupted. The same command goes on from here.' : 'Interrupted.';
   let isNeeded = true;
   try {
-    const result = await work(journal);
+    const result = await interruptibly(lastWords, () => work(journal));
     isNeeded = false;
     return result;
   } finally {
-    process.off('SIGINT', interrupt).off('SIGTERM', interrupt);
     if (chosen === undefined && !(isNeeded && journal.count > 0)) rmSync(journal.file, { force: true });
     journal.close();
   }

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { writeDump } from '../files/dump-file.js';
 import { writePlan } from '../files/plan-file.js';
 import { writeAtomically } from '../files/write-atomically.js';
@@ -13,7 +14,8 @@ import { checkFleet } from '../simulation/fleet/fleet-truth.js';
 import type { Population } from '../simulation/fleet/population.js';
 import { returnsOf, unitName } from '../simulation/fleet/returns.js';
 import type { Scenario } from '../simulation/scenario/scenario.js';
-import { temporaryFolder, withJournal } from './fleet-journal.js';
+import { interruptibly, temporaryFolder } from './clean-exit.js';
+import { temporaryJournal } from './fleet-journal.js';
 import { refuseToOverwrite } from './options.js';
 import { printResult, warn } from './output.js';
 import { progressBar } from './progress.js';
@@ -43,6 +45,7 @@ async function writeReturns(folder: string, scenario: Scenario, population: Popu
   for await (const dump of returnsOf(scenario, population)) {
     writeDump(join(folder, `${dump.identity.unit}.dump`), dump);
     progress(++done, population.units);
+    await nextTurn();
   }
 }
 
@@ -50,11 +53,11 @@ async function writeReturns(folder: string, scenario: Scenario, population: Popu
 async function survey(folder: string, planFile: string, threads: number): Promise<FleetSummary> {
   const [dumps, plans] = [new DumpFolder(folder), new PlanSet([planFile])];
   const pool = new ThreadPool(threads, plans.bytesOf);
+  const journal = await temporaryJournal();
   try {
-    return await withJournal(temporaryFolder(), undefined, (journal) =>
-      new FleetRun(dumps, plans, pool, journal).survey(progressBar('dumps')),
-    );
+    return await new FleetRun(dumps, plans, pool, journal).survey(progressBar('dumps'));
   } finally {
+    journal.close();
     await pool.close();
   }
 }
@@ -69,9 +72,10 @@ export async function runFleetScenario(scenario: Scenario, population: Populatio
     refuseToOverwrite([...scenario.inputs], [planFile, html]);
     writePlan(planFile, scenario.plan);
   }
-  await writeReturns(folder, scenario, population);
-
-  const fleet = await survey(folder, planFile, flags.threads);
+  const fleet = await interruptibly('Interrupted.', async () => {
+    await writeReturns(folder, scenario, population);
+    return survey(folder, planFile, flags.threads);
+  });
   const { title, description } = scenario;
   const result = { title, description, fleet, ...checkFleet(scenario.die.circuit, population, fleet) };
   printResult(flags, result, () => describeFleetScenario(result));
