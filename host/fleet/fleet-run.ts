@@ -3,7 +3,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Progress } from '../../bist/progress.js';
 import type { Plan } from '../../bist/stumps/plan.js';
 import { encodeDump } from '../../proto/dump-file.js';
-import type { Dump } from '../../proto/unit-memory.js';
+import type { Dump, UnitMemory } from '../../proto/unit-memory.js';
 import type { FailedUnit, FleetSummary, FleetUnit } from '../report/fleet-result.js';
 import { anonymise, type AnonymousDump } from './anonymous-dump.js';
 import { Census } from './census.js';
@@ -26,6 +26,12 @@ const READ_AHEAD = 256;
 
 const earliest = (cycles: readonly number[]): number | undefined =>
   cycles.length > 0 ? cycles.reduce((a, b) => Math.min(a, b)) : undefined;
+
+const oldestRecordIn = ({ records, chainRecords = [], casp }: UnitMemory): number | undefined =>
+  earliest([
+    ...[...records, ...chainRecords].map(({ firstKeyCycle }) => firstKeyCycle),
+    ...(casp?.findings ?? []).map(({ keyCycle }) => keyCycle),
+  ]);
 
 export function jobFor(dump: Dump): Job {
   // A copy, because a small buffer shares its memory with others, and all of that would be sent to a thread.
@@ -88,8 +94,7 @@ export class FleetRun {
       const original = this.folder.read(index);
       const plan = this.plans.planFor(original, file);
       const { dump, restore } = anonymise(original);
-      const oldestRecord = earliest(original.memory.records.map(({ firstKeyCycle }) => firstKeyCycle));
-      return { file, plan, job: jobFor(dump), restore, oldestRecord };
+      return { file, plan, job: jobFor(dump), restore, oldestRecord: oldestRecordIn(original.memory) };
     } catch (error) {
       return { file, error: (error as Error).message };
     }

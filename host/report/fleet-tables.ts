@@ -22,19 +22,20 @@ export const hasFindings = ({ systematic, systematicModules }: FleetSummary): bo
 
 export function headline(summary: FleetSummary): { heading: string; text: string } {
   const { systematic, systematicModules: modules, diagnosed, verdicts } = summary;
-  const defective = `${formatCount(verdicts.permanent + verdicts.intermittent)} of ${plural(diagnosed, 'unit')}`;
+  const bad = verdicts.permanent + verdicts.intermittent;
+  const defective = `${formatCount(bad)} of ${plural(diagnosed, 'unit')} ${bad === 1 ? 'is' : 'are'} defective`;
   if (diagnosed === 0) return { heading: 'NO UNITS', text: 'no dump was diagnosed' };
   if (!hasFindings(summary))
     return {
       heading: 'NOTHING SYSTEMATIC',
-      text: `${defective} are defective, and nothing recurs more than chance allows`,
+      text: `${defective}, and nothing recurs more than chance allows`,
     };
   const counts = { site: systematic.length, module: modules.length };
   const found = Object.entries(counts).flatMap(([noun, count]) => (count > 0 ? plural(count, noun) : []));
   const verb = counts.site + counts.module > 1 ? 'recur' : 'recurs';
   return {
     heading: 'SYSTEMATIC DEFECT',
-    text: `${defective} are defective, and ${found.join(' and ')} ${verb} more than chance allows`,
+    text: `${defective}, and ${found.join(' and ')} ${verb} more than chance allows`,
   };
 }
 

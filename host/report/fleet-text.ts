@@ -41,9 +41,10 @@ function describeTruth({ planted, checks }: FleetTruth): string[] {
     .filter(({ met }) => !met)
     .map(({ key, expected, actual }) => `expected ${key} to be ${expected}, but it is ${actual}`);
   const expectations = plural(checks.length, 'expectation');
+  const met = checks.length > 0 ? `${expectations} met.` : 'The scenario has no expectations.';
   return [
     ...(found.length > 0 ? part('Planted', found) : []),
-    ...(missed.length > 0 ? part(`FAILED ${missed.length} of ${expectations}:`, missed) : ['', `${expectations} met.`]),
+    ...(missed.length > 0 ? part(`FAILED ${missed.length} of ${expectations}:`, missed) : ['', met]),
   ];
 }
 

@@ -78,6 +78,7 @@ async function report(fleet: FleetRun, flags: Flags): Promise<FleetSummary> {
 
 async function run(path: string, flags: Flags): Promise<void> {
   const queue = flags.queue === undefined ? undefined : queueAddress(flags.queue);
+  if (!queue && flags.queueTimeout !== undefined) throw new UsageError('--queue-timeout needs --queue');
   keepHeapsFixed();
   const folder = listFolder(path, flags);
   const plans = new PlanSet(flags.plan);

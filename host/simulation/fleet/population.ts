@@ -18,13 +18,15 @@ export interface Population {
   readonly expect: FleetKeys['expect'];
 }
 
+const NO_BLOCKS = "a fleet's units do not test blocks while driving";
+
 /** Checks what a schema cannot. Whatever is wrong is reported with its line. */
 export function readPopulation(
   yaml: YamlFile<ScenarioFile>,
   circuit: Circuit,
   calendar: Calendar,
 ): Population | undefined {
-  const { fleet, visits, expect, defects } = yaml.value;
+  const { fleet, visits, expect, defects, casp, blocks } = yaml.value;
   if (!fleet) return undefined;
   const refuseIf = (isWrong: boolean, path: YamlPath, reason: string): void =>
     yaml.at(path, () => {
@@ -37,7 +39,8 @@ export function readPopulation(
     return period;
   };
   refuseIf(visits.length > 0, ['visits'], "a fleet's units are read once, when they are returned");
-  refuseIf(yaml.value.blocks.length > 0, ['blocks'], "a fleet's units do not test blocks while driving");
+  refuseIf(casp !== undefined, ['casp'], NO_BLOCKS);
+  refuseIf(blocks.length > 0, ['blocks'], NO_BLOCKS);
   refuseIf(Object.keys(expect).length > 0, ['expect'], "a fleet's expectations go under fleet");
 
   const random = (fleet.random ?? []).map(({ rate, defects: mix, onset }, index) => {

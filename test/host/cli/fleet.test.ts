@@ -1,8 +1,9 @@
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
 import { parseDefect } from '../../../bist/faults/injection.js';
 import { retestUnit } from '../../../host/diagnosis/retest/sitting.js';
@@ -12,7 +13,7 @@ import { pullInProcess, talkInProcess } from '../../../host/simulation/in-proces
 import { readScenario } from '../../../host/simulation/scenario/read-scenario.js';
 import { buildUnit, runKeyCycles } from '../../../host/simulation/simulated-unit.js';
 import { encodeRetest } from '../../../proto/experiment-codec.js';
-import { bisd, bisdJson } from '../../support/cli.js';
+import { BISD, bisd, bisdJson } from '../../support/cli.js';
 import { ROOT, scratchFolder } from '../../support/environment.js';
 import { dumpWith, PLANTED_NET, SLICED_BENCH, slicedPlan, sliceName, smallFleet } from '../../support/fleet.js';
 
@@ -124,12 +125,14 @@ describe('bisd fleet', () => {
     expect(systematic[0].sites.find((site) => site.cell === cell)).to.have.keys('cell', 'chain', 'position');
   });
 
-  it('gives what diagnose gives for a unit that tested blocks while driving', () => {
+  it('gives what diagnose gives for a unit that tested blocks while driving, and dates it by its finding', () => {
     const [folder, sample] = [scratchFolder(), join(ROOT, 'test/samples/version-1-casp')];
     copyFileSync(`${sample}.dump`, join(folder, 'a.dump'));
     const alone = bisdJson(['diagnose', `${sample}.dump`, '--plan', `${sample}.plan`]);
     expect(alone).to.have.property('casp');
-    expect(bisdJson(['fleet', folder, '--plan', `${sample}.plan`]).units).to.deep.equal([{ file: 'a.dump', ...alone }]);
+    const { units, byFirstFailure } = bisdJson(['fleet', folder, '--plan', `${sample}.plan`]);
+    expect(units).to.deep.equal([{ file: 'a.dump', ...alone }]);
+    expect(byFirstFailure.map(({ from }) => from)).to.deep.equal([alone.casp.findings[0].keyCycle]);
   });
 
   it('reports no units for an empty folder, and fails if no dump can be diagnosed', () => {
@@ -137,6 +140,10 @@ describe('bisd fleet', () => {
     expect(bisdJson(['fleet', folder, '--plan', fleet.planFile])).to.deep.include({ units: [], systematic: [] });
     writeFileSync(join(folder, 'a.dump'), 'junk');
     expect(bisd(['fleet', folder, '--plan', fleet.planFile])).to.include({ status: 1 });
+  });
+
+  it('refuses a timeout for a queue that is not used', () => {
+    expect(bisd([...args, '--queue-timeout', '5s'])).to.include({ status: 2 });
   });
 
   it('refuses to write over a dump', () => {
@@ -187,6 +194,19 @@ describe('a fleet scenario', () => {
     );
     expect(await errorOf({ random: [{ rate: 1, onset: { from: 3, until: 2 } }] })).to.include('ends before it begins');
     expect(await errorOf({}, { visits: [{ after: 1 }] })).to.include('are read once');
+    const casp = join(ROOT, 'scenarios/circuits/blocks/busy-blocks.yaml');
+    expect(await errorOf({}, { casp })).to.match(/:\d+: casp: .*do not test blocks/);
+  });
+
+  it('leaves no dumps behind when it is interrupted', async () => {
+    const temporary = scratchFolder();
+    const env = { ...process.env, TMPDIR: temporary };
+    const run = spawn(process.execPath, [BISD, 'run', scenarioWith({ units: 100_000 })], { env, stdio: 'ignore' });
+    const hasBegun = () => readdirSync(temporary).some((name) => existsSync(join(temporary, name, 'mine')));
+    while (!hasBegun() && run.exitCode === null) await sleep(20);
+    run.kill('SIGINT');
+    expect(await once(run, 'exit')).to.deep.equal([130, null]);
+    expect(readdirSync(temporary)).to.deep.equal([]);
   });
 
   it('is shipped, with a defect in 20 of 1,000 units', async () => {
