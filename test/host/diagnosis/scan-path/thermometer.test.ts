@@ -1,0 +1,97 @@
+import { expect } from 'chai';
+import { parseBench } from '../../../../bist/netlist/bench.js';
+import { Random } from '../../../../bist/random.js';
+import { makePlan } from '../../../../bist/stumps/plan.js';
+import { retestUnit } from '../../../../host/diagnosis/retest/sitting.js';
+import { fitUnload } from '../../../../host/diagnosis/scan-path/unload-fit.js';
+import { pull } from '../../../../host/link/pull.js';
+import { withFlopChains } from '../../../../host/simulation/campaign/random-chain-faults.js';
+import { talkInProcess } from '../../../../host/simulation/in-process-link.js';
+import { buildUnit, runKeyCycles } from '../../../../host/simulation/simulated-unit.js';
+import { unload } from '../../../../bist/scan/shift.js';
+
+const upTo = (length) => Array.from({ length }, (_, index) => index);
+
+function somePositions(random, count, length) {
+  const left = upTo(length);
+  return upTo(count)
+    .map(() => left.splice(random.below(left.length), 1)[0])
+    .sort((a, b) => a - b);
+}
+
+const placements = (count, length) =>
+  count === 0 ? [[]] : upTo(length).flatMap((last) => placements(count - 1, last).map((rest) => [...rest, last]));
+
+describe("the fit of a faulty chain's unload", () => {
+  const BITS = { one: 1, and: (a, b) => a & b, or: (a, b) => a | b, sometimes: (_, faulty) => faulty };
+  const LENGTH = 8;
+
+  it('keeps exactly the places at which shifting gives that unload', () => {
+    for (let seed = 0; seed < 120; seed++) {
+      const [random, isFast, count] = [new Random(seed), seed % 2 === 0, 1 + (seed % 3)];
+      const [loaded, captured] = upTo(2).map(() => upTo(LENGTH).map(() => random.below(2)));
+      const unloadWith = (positions) => {
+        const faults = positions.map((position) => ({
+          kind: isFast ? 'chain-fast' : 'chain-slow',
+          position,
+          activation: 1,
+        }));
+        return unload(BITS, faults, { cells: loaded, lagging: loaded }, captured);
+      };
+      const seen = unloadWith(somePositions(random, count, LENGTH));
+      const fitting = placements(count, LENGTH).filter((positions) => unloadWith(positions).join() === seen.join());
+      expect(
+        fitUnload(
+          { isFast, loaded, captured, seen },
+          upTo(count).map(() => upTo(LENGTH)),
+        ),
+      ).to.deep.equal(
+        upTo(count).map((fault) => upTo(LENGTH).filter((at) => fitting.some((positions) => positions[fault] === at))),
+      );
+    }
+  });
+});
+
+describe('thermometer patterns', () => {
+  const LENGTH = 16;
+  const planOf = (gates) => {
+    const lines = upTo(2 * LENGTH).flatMap((at) => [`INPUT(in${at})`, `q${at} = DFF(d${at})`, `d${at} = ${gates(at)}`]);
+    const circuit = parseBench('t', [...lines, 'OUTPUT(in0)'].join('\n'), 't');
+    return withFlopChains(makePlan(circuit, { patterns: 8 }), 2);
+  };
+  const defectsAt = (plan, kind, chain, positions) =>
+    positions.map((position) => ({ kind, cell: plan.stumps.chains[chain][position], activation: 1 }));
+
+  const placesInFirstChain = (plan, defects) =>
+    talkInProcess(runKeyCycles(buildUnit(plan, { defects }), 1), async (client) => {
+      const { dump } = await pull(client);
+      const { diagnosis } = await retestUnit(plan, dump, client, { method: 'chain-thermometer' });
+      return diagnosis.defects
+        .filter(({ scanPath }) => scanPath.chain === 0)
+        .map(({ suspects }) => suspects[0].sites.map(({ position }) => position));
+    });
+
+  for (const kind of ['chain-fast', 'chain-slow']) {
+    it(`narrow ${kind} cells that feed no sound chain to one or two places`, async () => {
+      const plan = planOf((at) => `XOR(q${at}, in${at})`);
+      for (const positions of [[7], [2, 3, 15], [4, 6, 7, 11, 13]]) {
+        const places = await placesInFirstChain(plan, defectsAt(plan, kind, 0, positions));
+        positions.forEach((position, fault) => expect(places[fault]).to.include(position).and.have.length.below(3));
+      }
+    });
+
+    it(`keep every ${kind} cell in its suspect, also beside a stuck chain that feeds it`, async () => {
+      for (let seed = 0; seed < 8; seed++) {
+        const random = new Random(seed, kind);
+        const flop = () => `q${random.below(2 * LENGTH)}`;
+        const plan = planOf(
+          (at) => `${random.pick(['NAND', 'NOR', 'XOR'])}(${flop()}, ${at % 3 ? flop() : `in${at}`})`,
+        );
+        const positions = somePositions(random, 1 + (seed % 5), LENGTH);
+        const stuck = defectsAt(plan, 'chain-stuck-at-1', 1, somePositions(random, seed % 2, LENGTH));
+        const places = await placesInFirstChain(plan, [...defectsAt(plan, kind, 0, positions), ...stuck]);
+        positions.forEach((position, fault) => expect(places[fault], `seed ${seed}`).to.include(position));
+      }
+    });
+  }
+});
