@@ -33,30 +33,48 @@ function generateCodecs() {
 }
 
 /** Node loads one file far faster than hundreds, so the libraries on a command's start-up path are bundled in. */
+const BUNDLING = {
+  outdir: 'dist',
+  chunkNames: 'chunks/[name]-[hash]',
+  bundle: true,
+  splitting: true,
+  format: 'esm',
+  platform: 'node',
+  target: 'node20',
+  mainFields: ['module', 'main'],
+  external: ['@serialport/bindings-cpp', 'vega', 'vega-lite', '@dagrejs/dagre', 'bullmq', 'ioredis'],
+  banner: {
+    js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
+  },
+  logLevel: 'warning',
+};
+
+/** Code that commands share is cut into many small chunks. These two are timed, and load a quarter as many files alone. */
+const OWN_BUNDLES = ['grade', 'diagnose'];
+
+const withoutOtherCommands = (name) => ({
+  name: 'without-other-commands',
+  setup: ({ onResolve }) =>
+    onResolve({ filter: /^\.\/commands\// }, ({ path }) => (path.endsWith(`/${name}.js`) ? null : { external: true })),
+});
+
 async function bundle() {
   const { build } = await import('esbuild');
   const workers = ['bist', 'host'].flatMap((folder) => filesIn(folder, '-worker.ts'));
+  const main = 'host/cli/main.ts';
   rmSync('dist/chunks', { recursive: true, force: true });
   await build({
+    ...BUNDLING,
     entryPoints: [
-      { in: 'host/cli/main.ts', out: 'bisd' },
+      { in: 'host/cli/launch.ts', out: 'bisd' },
+      { in: main, out: 'cli' },
       { in: 'host/index.ts', out: 'index' },
       ...workers.map((file) => ({ in: file, out: basename(file, '.ts') })),
     ],
-    outdir: 'dist',
-    chunkNames: 'chunks/[name]-[hash]',
-    bundle: true,
-    splitting: true,
-    format: 'esm',
-    platform: 'node',
-    target: 'node20',
-    mainFields: ['module', 'main'],
-    external: ['@serialport/bindings-cpp', 'vega', 'vega-lite', '@dagrejs/dagre', 'bullmq', 'ioredis'],
-    banner: {
-      js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
-    },
-    logLevel: 'warning',
+    define: { OWN_BUNDLES: JSON.stringify(OWN_BUNDLES.join(' ')) },
   });
+  for (const out of OWN_BUNDLES)
+    await build({ ...BUNDLING, entryPoints: [{ in: main, out }], plugins: [withoutOtherCommands(out)] });
   chmodSync('dist/bisd.js', 0o755);
 }
 

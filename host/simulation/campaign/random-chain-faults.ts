@@ -47,7 +47,7 @@ function some<Item>(items: readonly Item[], count: number, random: Random): Item
 /** Throws a RangeError unless there is room for the mix. */
 export function chainsWithRoom(chains: readonly Uint32Array[], mix: ChainFaultMix): Uint32Array[] {
   const roomy = chains.filter(({ length }) => length >= mix.count);
-  if (roomy.length < mix.chains) throw new RangeError(`there are not ${mix.chains} chains of ${mix.count} cells`);
+  if (roomy.length < mix.chains) throw new RangeError(`too few chains have ${mix.count} cells: it takes ${mix.chains}`);
   return roomy;
 }
 
