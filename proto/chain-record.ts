@@ -1,7 +1,8 @@
 /** A scan chain that failed the flush test, in a dump and in flash. */
 import { bisd as wire } from './generated/link.js';
+import { lifeFromWire, lifeToWire } from './record-life.js';
 import type { Classification, Conditions } from './unit-memory.js';
-import { CLASSIFICATIONS, Enumeration, fromUint64, toUint64, whole } from './wire-values.js';
+import { Enumeration, fromUint64, toUint64, whole } from './wire-values.js';
 
 export const CHAIN_RECORD_KIND = 3;
 
@@ -46,40 +47,26 @@ export interface ChainEntry extends Omit<ChainRecord, 'status'> {
 }
 
 export function encodeChainRecord(record: ChainRecord): Uint8Array {
-  const { timeMs, temperatureC, supplyMv } = record.conditions;
   return wire.ChainRecord.encode({
     chain: whole(record.chain),
     fault: record.fault ? FAULTS.numberOf(record.fault) : Fault.MIXED,
     faultCount: whole(record.faultCount),
     activationPercent: whole(record.activationPercent),
     response: toUint64(record.response),
-    classification: CLASSIFICATIONS.numberOf(record.classification),
-    status: whole(record.status, 0, 255),
-    occurrences: whole(record.occurrences),
-    firstKeyCycle: whole(record.firstKeyCycle),
-    lastKeyCycle: whole(record.lastKeyCycle),
-    timeMs: whole(timeMs, 0, Number.MAX_SAFE_INTEGER),
-    temperatureC: whole(temperatureC, -(2 ** 31), 2 ** 31 - 1),
-    supplyMv: whole(supplyMv),
+    ...lifeToWire(record),
   }).finish();
 }
 
 /** Throws if `body` is no chain record. */
 export function decodeChainRecord(id: number, body: Uint8Array): ChainRecord {
   const record = wire.ChainRecord.decode(body);
-  const { chain, occurrences, firstKeyCycle, lastKeyCycle, temperatureC, supplyMv } = record;
   return {
-    ...{ id, chain, occurrences, firstKeyCycle, lastKeyCycle },
+    id,
+    chain: record.chain,
     ...(record.fault !== Fault.MIXED && { fault: FAULTS.nameOf(record.fault) }),
     faultCount: whole(record.faultCount, 1, 64),
     activationPercent: whole(record.activationPercent, 1, 100),
     response: fromUint64(record.response),
-    classification: CLASSIFICATIONS.nameOf(record.classification),
-    status: whole(record.status, 0, 255),
-    conditions: {
-      timeMs: whole(Number(fromUint64(record.timeMs)), 0, Number.MAX_SAFE_INTEGER),
-      temperatureC,
-      supplyMv,
-    },
+    ...lifeFromWire(record),
   };
 }

@@ -1,25 +1,18 @@
 import { CHAIN_RECORD_KIND, decodeChainRecord, encodeChainRecord, type ChainRecord } from './chain-record.js';
 import { bisd as wire } from './generated/link.js';
+import { lifeFromWire, lifeToWire } from './record-life.js';
 import type { FailRecord, UnknownRecord } from './unit-memory.js';
-import { CLASSIFICATIONS, fromUint64, orNothing, toUint64, whole } from './wire-values.js';
+import { fromUint64, orNothing, toUint64, whole } from './wire-values.js';
 
 const FAIL_RECORD_KIND = 0;
 
 /** A fail record without its id, which travels beside it. */
 function encodeFailRecord(record: FailRecord): Uint8Array {
-  const { timeMs, temperatureC, supplyMv } = record.conditions;
   return wire.FailRecord.encode({
     session: whole(record.session),
     signature: toUint64(record.signature),
     startSignature: toUint64(record.startSignature),
-    classification: CLASSIFICATIONS.numberOf(record.classification),
-    status: whole(record.status, 0, 255),
-    occurrences: whole(record.occurrences),
-    firstKeyCycle: whole(record.firstKeyCycle),
-    lastKeyCycle: whole(record.lastKeyCycle),
-    timeMs: whole(timeMs, 0, Number.MAX_SAFE_INTEGER),
-    temperatureC: whole(temperatureC, -(2 ** 31), 2 ** 31 - 1),
-    supplyMv: whole(supplyMv),
+    ...lifeToWire(record),
   }).finish();
 }
 
@@ -31,16 +24,7 @@ function decodeFailRecord(id: number, body: Uint8Array): FailRecord {
     session: record.session,
     signature: fromUint64(record.signature),
     startSignature: fromUint64(record.startSignature),
-    classification: CLASSIFICATIONS.nameOf(record.classification),
-    status: whole(record.status, 0, 255),
-    occurrences: record.occurrences,
-    firstKeyCycle: record.firstKeyCycle,
-    lastKeyCycle: record.lastKeyCycle,
-    conditions: {
-      timeMs: whole(Number(fromUint64(record.timeMs)), 0, Number.MAX_SAFE_INTEGER),
-      temperatureC: record.temperatureC,
-      supplyMv: record.supplyMv,
-    },
+    ...lifeFromWire(record),
   };
 }
 
