@@ -2,7 +2,7 @@ import { isTiming } from '../faults/defect.js';
 import { sourceCount } from '../netlist/circuit.js';
 import { Random } from '../random.js';
 import type { ActiveDefect } from '../sim/hooks.js';
-import { LANE_WORDS, LANES } from '../sim/lanes.js';
+import { LANE_WORDS, LANES, lowestLane } from '../sim/lanes.js';
 import { seededPatterns } from '../sim/patterns.js';
 import type { Simulator } from '../sim/simulator.js';
 import { lfsrOf } from '../stumps/lfsr.js';
@@ -153,7 +153,7 @@ export class BrokenTest {
       unloads[index].forEach(({ unloaded }, word) =>
         cells.forEach((cell, position) => {
           for (let wrong = unloaded[position] ^ captured[index][word].cells[position]; wrong; wrong &= wrong - 1) {
-            const lane = 32 * word + 31 - Math.clz32(wrong & -wrong);
+            const lane = lowestLane(word, wrong);
             errors[2 * lane] ^= weights[2 * cell];
             errors[2 * lane + 1] ^= weights[2 * cell + 1];
           }

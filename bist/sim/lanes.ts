@@ -24,10 +24,13 @@ export function setLane(lanes: Lanes, lane: number, isSet: boolean): void {
   lanes[lane >> 5] = (lanes[lane >> 5] & ~(1 << lane)) | (Number(isSet) << lane);
 }
 
+/** The lowest lane that is set in `bits`, which are word number `word` of a bitset. */
+export const lowestLane = (word: number, bits: number): number => 32 * word + 31 - Math.clz32(bits & -bits);
+
 /** Visits the lanes that are set, in rising order. The bitset may span several blocks. */
 export function forEachLane(lanes: Lanes, visit: (lane: number) => void): void {
   for (let word = 0; word < lanes.length; word++)
-    for (let bits = lanes[word]; bits !== 0; bits &= bits - 1) visit(32 * word + 31 - Math.clz32(bits & -bits));
+    for (let bits = lanes[word]; bits !== 0; bits &= bits - 1) visit(lowestLane(word, bits));
 }
 
 export function countBits(word: number): number {

@@ -1,3 +1,4 @@
+import { lowestLane } from '../../../bist/sim/lanes.js';
 import { derived, Gate, inputsOf, netCount, sourceCount, type Circuit } from '../../../bist/netlist/circuit.js';
 import { wordsFor } from '../../../bist/stumps/linear-map.js';
 
@@ -38,7 +39,7 @@ export class Cones {
   countIn(net: number, counts: Int32Array): void {
     for (let word = 0; word < this.words; word++) {
       for (let bits = this.points[net * this.words + word]; bits !== 0; bits &= bits - 1)
-        counts[32 * word + 31 - Math.clz32(bits & -bits)]++;
+        counts[lowestLane(word, bits)]++;
     }
   }
 

@@ -1,4 +1,4 @@
-import { addLane, countBits } from '../../../bist/sim/lanes.js';
+import { addLane, countBits, lowestLane } from '../../../bist/sim/lanes.js';
 import { lanesIn, maskOf } from '../evidence/lane-map.js';
 import {
   equationsOf,
@@ -10,7 +10,7 @@ import {
 } from '../evidence/stem-equations.js';
 import type { RegionView, StemView } from '../evidence/stem-view.js';
 import { Activity } from './activity.js';
-import { lowestLane, type Stakes } from './stakes.js';
+import type { Stakes } from './stakes.js';
 
 export interface Fit {
   /** The log-likelihood that the defect adds. */

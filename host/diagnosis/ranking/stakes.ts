@@ -1,4 +1,4 @@
-import { addLane, countBits } from '../../../bist/sim/lanes.js';
+import { addLane, countBits, lowestLane } from '../../../bist/sim/lanes.js';
 import type { Context } from '../evidence/context.js';
 import type { Surprise } from './surprise.js';
 
@@ -54,5 +54,3 @@ export class Stakes {
     return damage;
   }
 }
-
-export const lowestLane = (word: number, lanes: number): number => 32 * word + 31 - Math.clz32(lanes & -lanes);

@@ -1,10 +1,9 @@
 import { netOfSite, siteCount } from '../../../bist/faults/site.js';
 import { IntList } from '../../../bist/netlist/int-list.js';
-import { addLane, LANE_WORDS, LANES, noLanes } from '../../../bist/sim/lanes.js';
+import { addLane, LANE_WORDS, LANES, noLanes, lowestLane } from '../../../bist/sim/lanes.js';
 import { ENTRY } from '../../../bist/sim/stem-errors.js';
 import type { Context } from '../evidence/context.js';
 import type { Replay } from '../evidence/replay.js';
-import { lowestLane } from '../ranking/stakes.js';
 
 export const TABLE_KINDS = ['stuck-at-0', 'stuck-at-1', 'slow-to-rise', 'slow-to-fall'] as const;
 

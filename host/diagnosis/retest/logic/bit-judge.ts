@@ -1,4 +1,4 @@
-import { addLane, countBits, LANE_WORDS, LANES } from '../../../../bist/sim/lanes.js';
+import { addLane, countBits, LANE_WORDS, LANES, lowestLane } from '../../../../bist/sim/lanes.js';
 import type { RegionView } from '../../evidence/stem-view.js';
 import { Activity } from '../../ranking/activity.js';
 import type { Fit, Judge } from '../../ranking/likelihood.js';
@@ -42,7 +42,7 @@ export class BitJudge implements Judge, FlipReader {
       this.spoils[at] = this.idle[at] & ~residual.failing[word];
       this.clean[at] = mends[word] & ~breaks[word];
       for (let bits = mends[word]; bits !== 0; bits &= bits - 1) {
-        const lane = 32 * word + 31 - Math.clz32(bits & -bits);
+        const lane = lowestLane(word, bits);
         const gain = gainIn(lane, effect, residual);
         this.stakes[block * LANES + lane] = Math.abs(gain);
         if (gain <= 0) continue;
@@ -102,7 +102,7 @@ export class BitJudge implements Judge, FlipReader {
 
   private stakesIn(bits: number, word: number): number {
     let sum = 0;
-    for (; bits !== 0; bits &= bits - 1) sum += this.stakes[32 * word + 31 - Math.clz32(bits & -bits)];
+    for (; bits !== 0; bits &= bits - 1) sum += this.stakes[lowestLane(word, bits)];
     return sum;
   }
 }

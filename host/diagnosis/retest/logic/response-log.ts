@@ -1,5 +1,5 @@
 import { patternsOfLoads } from '../../../../bist/sim/captures.js';
-import { addLane, LANE_WORDS, LANES, noLanes, setLane, type Lanes } from '../../../../bist/sim/lanes.js';
+import { addLane, LANE_WORDS, LANES, noLanes, setLane, type Lanes, lowestLane } from '../../../../bist/sim/lanes.js';
 import { seededPatterns, type Patterns } from '../../../../bist/sim/patterns.js';
 import type { Simulator } from '../../../../bist/sim/simulator.js';
 import { lfsrOf } from '../../../../bist/stumps/lfsr.js';
@@ -172,5 +172,5 @@ export class ResponseLog {
 
 /** Adds one to the count of each lane that is set in `bits`, which are word number `word`. */
 export function countLanesOf(bits: number, word: number, counts: Int32Array): void {
-  for (; bits !== 0; bits &= bits - 1) counts[32 * word + 31 - Math.clz32(bits & -bits)]++;
+  for (; bits !== 0; bits &= bits - 1) counts[lowestLane(word, bits)]++;
 }
