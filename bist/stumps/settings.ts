@@ -1,3 +1,5 @@
+import { checkHardware, type ScanHardware } from '../scan/hardware.js';
+
 /** How a session's signature is checked on the chip. */
 export type Reference =
   /** The MISR starts each session at zero, and the whole signature is compared. */
@@ -11,7 +13,7 @@ export const POLICIES = ['fill', 'stop'] as const;
 export const RULES = ['signature', 'attempts'] as const;
 
 /** What an integrator chooses. All of it is stored in the plan. */
-export interface PlanSettings {
+export interface PlanSettings extends ScanHardware {
   readonly patterns: number;
   /** Patterns a signature. The last session takes what is left. */
   readonly sessionLength: number;
@@ -101,6 +103,7 @@ export function checkSettings(settings: PlanSettings): void {
       throw new RangeError(`${key} must be a whole number from ${least} to ${most}, not ${value}`);
     }
   }
+  checkHardware(settings);
   const { reference, misrWidth, clockHz, keyOnBudgetMs, keyOffBudgetMs } = settings;
   if (sessionCount(settings) > MAX_SESSIONS) {
     throw new RangeError(

@@ -69,6 +69,9 @@ function decodeSettings(stored: bisd.plan.Settings, stumps: Stumps): PlanSetting
     keyOnBudgetMs: stored.keyOnBudgetMs,
     keyOffBudgetMs: stored.keyOffBudgetMs,
     ageingCycles: stored.ageingCycles,
+    ...(stored.reconfigurable > 0 && { reconfigurable: stored.reconfigurable }),
+    ...(stored.sharedCompactor > 0 && { sharedCompactor: stored.sharedCompactor }),
+    ...(stored.cellTests !== '' && { cellTests: stored.cellTests as PlanSettings['cellTests'] }),
   };
 }
 

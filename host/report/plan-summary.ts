@@ -1,6 +1,7 @@
 import type { Coverage } from '../../bist/faults/coverage.js';
 import type { TestNote } from '../../bist/netlist/annotations.js';
 import { flushCost, type FlushCost } from '../../bist/scan/flush.js';
+import type { HardwareCost } from '../../bist/scan/hardware.js';
 import { onChipMemory, testTimeMs, type OnChipMemory } from '../../bist/stumps/cost.js';
 import { seedBits, storedSeedCount } from '../../bist/stumps/lfsr.js';
 import type { Plan } from '../../bist/stumps/plan.js';
@@ -11,6 +12,7 @@ import { fingerprintOf } from '../files/plan-file.js';
 import { formatBytes, formatCount, formatHertz, formatMilliseconds, plural } from '../quantities.js';
 import { describeCasp, summariseCasp, type CaspSummary } from './casp/block-summary.js';
 import { describeCircuit, formatCoverage, summariseCircuit, type CircuitSummary } from './coverage.js';
+import { describeHardware, hardwareCosts } from './hardware-cost.js';
 import { describeNote } from './test-notes.js';
 import { indent, table } from './terminal.js';
 
@@ -29,6 +31,7 @@ export interface PlanSummary {
   readonly memory: OnChipMemory;
   /** On top of the time and the memory above. */
   readonly flush: FlushCost;
+  readonly hardware: readonly HardwareCost[];
   /** What was done to the design to make it testable. */
   readonly notes: readonly TestNote[];
   readonly casp?: CaspSummary;
@@ -48,6 +51,7 @@ export function summarisePlan(plan: Plan): PlanSummary {
     testTimeMs: testTimeMs(settings, shiftCount(stumps)),
     memory: onChipMemory(settings, seedBits(stumps)),
     flush: flushCost(shiftCount(stumps), settings.clockHz),
+    hardware: hardwareCosts(plan),
     notes: circuit.annotations?.notes ?? [],
     ...(plan.casp && { casp: summariseCasp(plan.casp, settings.clockHz) }),
   };
@@ -77,6 +81,7 @@ export function describePlan(summary: PlanSummary): string[] {
   return [
     `Plan ${summary.fingerprint} for ${describeCircuit(summary.circuit)}`,
     ...indent(table(Object.entries(rows), 'll')),
+    ...describeHardware(summary.hardware),
     ...(summary.notes.length > 0 ? ['Prepared for test', ...indent(summary.notes.map(describeNote))] : []),
     ...(summary.casp ? describeCasp(summary.casp) : []),
   ];

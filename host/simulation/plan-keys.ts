@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import { TOP_UP_LIMITS, type TopUpChoices } from '../../bist/atpg/choices.js';
 import type { Circuit } from '../../bist/netlist/circuit.js';
+import { CELL_TESTS, HARDWARE_LIMITS } from '../../bist/scan/hardware.js';
 import { makePlan, type Plan, type WorkOptions } from '../../bist/stumps/plan.js';
 import { parseReference, POLICIES, RULES, SETTING_LIMITS, type PlanSettings } from '../../bist/stumps/settings.js';
 import { choice, mapping, parsed, wholeBetween } from '../files/yaml-file.js';
@@ -39,6 +40,13 @@ export const planSettings = mapping({
   'key-off-budget': parsed(parseBudget).optional().describe('Test time at key-off: a time, unlimited or none.'),
   'ageing-cycles': setting('ageingCycles', 'Clean key cycles after which a record is forgotten.'),
   seed: setting('seed', 'Seeds the pattern generator and the wiring.'),
+  reconfigurable: wholeBetween(...HARDWARE_LIMITS.reconfigurable)
+    .optional()
+    .describe('Chains among which multiplexers let a flush cross over.'),
+  'shared-compactor': wholeBetween(...HARDWARE_LIMITS.sharedCompactor)
+    .optional()
+    .describe('Chains that share one masked XOR output in the workshop.'),
+  'cell-tests': choice(CELL_TESTS).optional().describe('The flushes that find faults inside scan cells.'),
   'top-up': z
     .union([z.boolean(), topUpSettings], 'expected true, false, or settings such as max-seeds')
     .optional()
@@ -63,6 +71,9 @@ const choicesOf = (keys: PlanKeys): Partial<PlanSettings> => ({
   keyOffBudgetMs: keys['key-off-budget'],
   ageingCycles: keys['ageing-cycles'],
   seed: keys.seed,
+  reconfigurable: keys.reconfigurable,
+  sharedCompactor: keys['shared-compactor'],
+  cellTests: keys['cell-tests'],
 });
 
 function topUpOf({ 'top-up': keys }: PlanKeys): TopUpChoices | undefined {

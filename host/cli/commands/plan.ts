@@ -1,6 +1,7 @@
 import { Option, type Command } from 'commander';
 import type { CoverageReport } from '../../../bist/atpg/coverage-report.js';
 import { readNetlist, type NetlistOptions } from '../../../bist/netlist/read-netlist.js';
+import type { ScanHardware } from '../../../bist/scan/hardware.js';
 import { testPatterns } from '../../../bist/sim/patterns.js';
 import { Simulator } from '../../../bist/sim/simulator.js';
 import { makePlan, type Plan } from '../../../bist/stumps/plan.js';
@@ -19,6 +20,7 @@ import { writeAtomically } from '../../files/write-atomically.js';
 import { parseBudget, parseHertz } from '../../quantities.js';
 import { describeCoverageReport } from '../../report/coverage-report.js';
 import { describePlan, summarisePlan } from '../../report/plan-summary.js';
+import { addHardwareOptions } from '../hardware-options.js';
 import { addNetlistOptions } from '../netlist-options.js';
 import {
   addExamples,
@@ -38,7 +40,7 @@ import { prepareThreads } from '../workers.js';
 type Counts = Record<Exclude<keyof typeof SETTING_LIMITS, 'chains'>, number>;
 
 interface PlanOptions
-  extends Counts, NetlistOptions, TopUpOptions, Pick<PlanSettings, 'policy' | 'rule' | 'reference'> {
+  extends Counts, ScanHardware, NetlistOptions, TopUpOptions, Pick<PlanSettings, 'policy' | 'rule' | 'reference'> {
   output: string;
   chains?: number;
   clock: number;
@@ -61,6 +63,9 @@ function choicesOf(options: PlanOptions): Partial<PlanSettings> {
     clockHz: options.clock,
     keyOnBudgetMs: options.keyOnBudget,
     keyOffBudgetMs: options.keyOffBudget,
+    reconfigurable: options.reconfigurable,
+    sharedCompactor: options.sharedCompactor,
+    cellTests: options.cellTests,
   };
   asUsage(() => checkSettings({ ...choices, chains: chains ?? 1 }));
   return choices;
@@ -165,6 +170,7 @@ export function define(command: Command): void {
     .addOption(threadsOption())
     .addOption(jsonOption())
     .action(plan);
+  addHardwareOptions(command);
   addTopUpOptions(command);
   addNetlistOptions(command);
   addExamples(

@@ -1,0 +1,39 @@
+/** Scan hardware that an integrator may add. A plan that chooses none of it has none of these settings. */
+
+export const CELL_TESTS = ['full', 'low-power'] as const;
+
+export interface ScanHardware {
+  /** P: multiplexers let a flush cross over among each P chains. */
+  readonly reconfigurable?: number;
+  /** The chains that leave through one XOR compactor when the workshop reads their bits. */
+  readonly sharedCompactor?: number;
+  /** The sequence of flushes that looks for faults inside the scan cells. */
+  readonly cellTests?: (typeof CELL_TESTS)[number];
+}
+
+export const HARDWARE_LIMITS = { reconfigurable: [2, 6], sharedCompactor: [2, 32] } as const;
+
+/** What one option adds to the chip and to its test. */
+export interface HardwareCost {
+  /** As the command line and scenarios spell it. */
+  readonly option: string;
+  /** In two-input gates. */
+  readonly gates: number;
+  readonly memoryBytes: number;
+  /** In each slot: for sound chains, and at worst. */
+  readonly timeMs: number;
+  readonly longestTimeMs: number;
+}
+
+/** Throws a RangeError that names the first option that cannot be built. */
+export function checkHardware(hardware: ScanHardware): void {
+  for (const [key, [least, most]] of Object.entries(HARDWARE_LIMITS)) {
+    const value = hardware[key as keyof typeof HARDWARE_LIMITS];
+    if (value !== undefined && !(Number.isInteger(value) && value >= least && value <= most)) {
+      throw new RangeError(`${key} must be a whole number from ${least} to ${most}, not ${value}`);
+    }
+  }
+  if (hardware.cellTests !== undefined && !CELL_TESTS.includes(hardware.cellTests)) {
+    throw new RangeError(`the cell tests must be ${CELL_TESTS.join(' or ')}`);
+  }
+}
