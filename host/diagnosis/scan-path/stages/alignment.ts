@@ -12,6 +12,7 @@ import { constantLoads } from '../constant-loads.js';
 import { locateInEachChain, type ChainStage, type Inquiry } from '../inquiry.js';
 import { rescored, type Lead, type TypedLead } from '../lead.js';
 import { predict } from '../predictor.js';
+import { fitUnload, type Places } from '../unload-fit.js';
 
 const CAPTURES = [1, 2, 4, 8];
 /** For each number of captures. Each image is the best of so many states. */
@@ -28,6 +29,19 @@ export function align(expected: readonly number[], observed: readonly number[], 
     gaps.push(Array.from({ length: last - first + 1 }, (_, step) => first + step));
   }
   return gaps;
+}
+
+/**
+ * For each fault from scan-in on, the positions that an image votes for. Two gaps side by side can slide along alternating
+ * bits, which `align` does not see. So it serves only a single fault, or an image that no placement explains in full.
+ */
+export function placesOfGaps(expected: readonly number[], observed: readonly number[], faults: number): Places {
+  const anywhere = new Array<number[]>(faults).fill([...expected.keys()]);
+  const run = { isFast: true, loaded: [], captured: expected, seen: observed };
+  const fitting = faults > 1 ? fitUnload(run, anywhere) : [[]];
+  if (fitting[0].length > 0) return fitting;
+  const gaps = align(expected, observed, faults);
+  return anywhere.map((_, fault) => gaps.at(faults - 1 - fault) ?? []);
 }
 
 const imageOf = (cells: Uint32Array, words: Int32Array, run: number): number[] =>
@@ -82,8 +96,8 @@ async function vote(inquiry: Inquiry, own: readonly TypedLead[], broken: readonl
     const batches = await inquiry.ask(streams[index], shiftCount(plan.stumps) + MOST_COUNTED_FAULTS, captures);
     [...inquiry.predict([{}], batches)].forEach(({ values }, at) => {
       for (let run = 0; run < batches[at].runs; run++) {
-        const gaps = align(imageOf(cells, values, run), imageOf(cells, batches[at].seen, run), own.length);
-        gaps.forEach((positions, gap) => positions.forEach((position) => votes[own.length - 1 - gap][position]++));
+        const places = placesOfGaps(imageOf(cells, values, run), imageOf(cells, batches[at].seen, run), own.length);
+        places.forEach((positions, fault) => positions.forEach((position) => votes[fault][position]++));
       }
     });
   }

@@ -2,6 +2,7 @@
 import { distinguishChainFaults } from '../../../../bist/atpg/chain-miter.js';
 import { positionOf, valueOf } from '../../../../bist/atpg/cube.js';
 import { isCube } from '../../../../bist/atpg/test-generator.js';
+import { netCount } from '../../../../bist/netlist/circuit.js';
 import { Random } from '../../../../bist/random.js';
 import type { ChainFaults } from '../../../../bist/scan/chain-fault.js';
 import type { Plan } from '../../../../bist/stumps/plan.js';
@@ -10,14 +11,20 @@ import { randomBatch, streamsOf, withLoads, type Batch } from '../batch.js';
 import type { ChainStage, Inquiry } from '../inquiry.js';
 import { bestOf, bestPositions, faultsAt, narrowed, type TypedLead } from '../lead.js';
 
-const CAPTURES = [1, 2, 3];
+const [CAPTURES, MORE_CAPTURES] = [
+  [1, 2, 3],
+  [4, 8],
+];
+/** A search holds two copies of the logic for each capture. Beyond so many nets, the longer tests are not sought. */
+const MOST_NETS_FOR_MORE = 200_000;
 const CONFLICTS = 200;
 /** Each test is applied with so many fillings of the bits that it leaves free. */
 const FILLINGS = 4;
 const MOST_TESTS = 32;
 
 function testFor(plan: Plan, pair: readonly [ChainFaults, ChainFaults], random: Random): Batch | undefined {
-  for (const captures of CAPTURES) {
+  const isSmall = netCount(plan.circuit) <= MOST_NETS_FOR_MORE;
+  for (const captures of isSmall ? [...CAPTURES, ...MORE_CAPTURES] : CAPTURES) {
     const cube = distinguishChainFaults(plan, pair, captures, CONFLICTS);
     // A search that met its limit would only find more captures harder.
     if (cube === 'aborted') return undefined;

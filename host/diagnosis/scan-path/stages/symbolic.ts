@@ -1,5 +1,6 @@
 /** Symbolic simulation: each cell whose load is in doubt gets a symbol, and a symbol that comes out alone tells what the cell held. */
 import { derived } from '../../../../bist/netlist/circuit.js';
+import { stuckValue } from '../../../../bist/scan/chain-fault.js';
 import type { Plan } from '../../../../bist/stumps/plan.js';
 import { bitOfRun, type Answered } from '../batch.js';
 import { looseLoad, type Bounds } from '../chain-bounds.js';
@@ -38,6 +39,15 @@ export const symbolsOf = ([low, high]: Bounds<readonly number[]>, run: number, i
 export const withCellSeen = (lead: TypedLead, position: number, isSpoilt: boolean): TypedLead =>
   narrowed(lead, 'symbolic', (candidate) => candidate <= position === isSpoilt);
 
+/** A cell that surely captured the other value, and unloads the stuck one, lies at the fault or upstream. */
+function withLostCaptures(plan: Plan, batch: Answered, run: number, lead: TypedLead): TypedLead {
+  const stuck = stuckValue(lead.kind);
+  const spoilt = plan.stumps.chains[lead.chain].findLastIndex(
+    (cell) => rippleOf(plan).captured(cell) === 1 - stuck && bitOfRun(batch.seen[cell], run) === stuck,
+  );
+  return narrowed(lead, 'symbolic', (position) => position >= spoilt);
+}
+
 function readBatch(plan: Plan, batch: Answered, lead: TypedLead, others: readonly Lead[]): TypedLead {
   const { chains } = plan.stumps;
   const [ripple, values, load] = [rippleOf(plan), soundValues(plan, batch), batch.loads[lead.chain]];
@@ -61,6 +71,7 @@ function readBatch(plan: Plan, batch: Answered, lead: TypedLead, others: readonl
         held.set(Math.max(symbol, 1 - symbol) - 2, bitOfRun(batch.seen[cell], run) ^ Number(symbol < 0));
     });
     for (const [position, bit] of held) lead = withCellSeen(lead, position, bit !== bitOfRun(load[position], run));
+    if (isStuckForGood(lead)) lead = withLostCaptures(plan, batch, run, lead);
   }
   return lead;
 }

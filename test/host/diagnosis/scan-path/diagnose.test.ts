@@ -12,6 +12,7 @@ import { repeatRetest, retestUnit } from '../../../../host/diagnosis/retest/sitt
 import { pull } from '../../../../host/link/pull.js';
 import { describeDiagnosis } from '../../../../host/report/diagnosis-text.js';
 import { diagnosisPage } from '../../../../host/report/html/diagnosis-page.js';
+import { withFlopChains } from '../../../../host/simulation/campaign/random-chain-faults.js';
 import { study } from '../../../../host/simulation/campaign/studies/scan-path.js';
 import { pullInProcess, talkInProcess } from '../../../../host/simulation/in-process-link.js';
 import { buildUnit, runKeyCycles } from '../../../../host/simulation/simulated-unit.js';
@@ -106,6 +107,15 @@ describe('the diagnosis of a scan path', () => {
         expect([learnt[0], learnt.at(-1)]).to.deep.equal([swept[0], swept.at(-1)]);
         expect([await found('chain-dictionary'), await found('chain-symbolic')]).to.deep.equal([swept, swept]);
       }
+    });
+
+    it('tells two cells apart that differ only after four captures', async () => {
+      const flops = 'a = DFF(a)\nb = DFF(zero)\nc = DFF(in)\nd = DFF(c)\ne = DFF(d)';
+      const gates = 'INPUT(in)\nOUTPUT(out)\nlow = NOT(in)\nzero = AND(in, low)\nout = AND(a, e)';
+      const deep = withFlopChains(makePlan(parseBench('t', `${gates}\n${flops}`, 't'), { patterns: 64 }), 1);
+      const unit = unitWith(deep, [parseChipDefect(deep.circuit, 'chain-stuck-at-0:b')]);
+      const found = async (method) => positionsOf((await retest(deep, unit, { method })).diagnosis.defects[0]);
+      expect([await found('chain-sweep'), await found('likelihood')]).to.deep.equal([[0, 1], [1]]);
     });
 
     const cases = {

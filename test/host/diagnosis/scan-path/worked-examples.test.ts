@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { looseLoad } from '../../../../host/diagnosis/scan-path/chain-bounds.js';
 import { candidatesOf } from '../../../../host/diagnosis/scan-path/lead.js';
-import { align } from '../../../../host/diagnosis/scan-path/stages/alignment.js';
+import { align, placesOfGaps } from '../../../../host/diagnosis/scan-path/stages/alignment.js';
 import { walk } from '../../../../host/diagnosis/scan-path/stages/dictionary.js';
 import { learnAtFirst, learnAtLast } from '../../../../host/diagnosis/scan-path/stages/learning.js';
 import { symbolsOf, withCellSeen } from '../../../../host/diagnosis/scan-path/stages/symbolic.js';
@@ -64,6 +64,15 @@ describe("the papers' worked examples", () => {
     expect(gaps.map((run) => run.map((position) => position + 1))).to.deep.equal([
       [11, 12, 13],
       [5, 6],
+    ]);
+  });
+
+  it('vote for every place of two neighbouring gaps among alternating bits', () => {
+    const [expected, observed] = [bitsOf('1101011'), bitsOf('0011011')];
+    expect(align(expected, observed, 2).flat()).not.to.include(4);
+    expect(placesOfGaps(expected, observed, 2)).to.deep.equal([
+      [0, 1, 2, 3, 4],
+      [2, 3, 4, 5, 6],
     ]);
   });
 });
