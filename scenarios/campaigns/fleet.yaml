@@ -1,8 +1,7 @@
 title: Systematic findings in fleets of 1,000 units, each of which has a random defect
 study: fleet
-circuits: # s1423 is a public benchmark, which is not shipped. It is so small that many sites recur by chance.
+circuits: # A public benchmark, which is not shipped. It is so small that many sites recur by chance.
   - ../../../shared/circuits/iscas89/s1423.bench
-  - ../circuits/ecu.bench
 plan: { patterns: 128 }
 seed: 2026
 experiments:
@@ -15,6 +14,10 @@ experiments:
     trials: 10
     units: 1000
     defects: { kinds: stuck-at, branches: false }
+  - name: only random defects, bridges among them
+    trials: 5
+    units: 1000
+    defects: { kinds: [stuck-at, slow-edge, wired] }
   - name: one more defect, planted in 2%
     trials: 5
     units: 1000
