@@ -1,3 +1,4 @@
+import { chainsAnOutput } from '../bist/scan/compactor.js';
 import { Subject } from 'rxjs';
 import type { Conditions, TestSummary, UnitEvent, UnitIdentity, UnitMemory } from '../proto/unit-memory.js';
 import type { CaspSubsystem } from './casp-subsystem.js';
@@ -60,9 +61,9 @@ export class Unit<Logic extends Core = Core> implements UnitServices {
     return this.sequencer.cycles;
   }
 
-  /** Those spent flushing the chains, which `testCycles` leaves out. */
+  /** Those spent flushing the chains, which `testCycles` leaves out. A shared compactor takes its chains in turn. */
   get flushCycles(): number {
-    return this.sequencer.flushCycles;
+    return this.sequencer.flushCycles * chainsAnOutput(this.program.settings);
   }
 
   /** Time spent testing and driving since this object was made. */

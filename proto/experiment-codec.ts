@@ -45,7 +45,24 @@ function patternsOf(ranges: readonly number[]): number[] {
   return patterns;
 }
 
+const REPEAT = new Uint8Array();
+
+/** Reading one chain at a time sends each stream many times in a row. */
+const withoutRepeats = (streams: readonly Uint8Array[]): Uint8Array[] =>
+  streams.map((stream, run) => (run > 0 && Buffer.compare(stream, streams[run - 1]) === 0 ? REPEAT : stream));
+
+function withRepeats(streams: readonly Uint8Array[]): Uint8Array[] {
+  let last: Uint8Array = REPEAT;
+  return streams.map((stream) => (last = stream.length > 0 ? stream : last));
+}
+
 function experimentToWire(experiment: Experiment): wire.Experiment.$Properties {
+  if (!experiment.masks) return unmaskedToWire(experiment);
+  const short = experiment.kind === 'streams' && { streams: withoutRepeats(experiment.streams) };
+  return { ...unmaskedToWire({ ...experiment, ...short }), masks: [...experiment.masks] };
+}
+
+function unmaskedToWire(experiment: Experiment): wire.Experiment.$Properties {
   const readout = READOUTS.numberOf(experiment.readout);
   switch (experiment.kind) {
     case 'plan':
@@ -67,7 +84,8 @@ function stimulusFromWire(decoded: wire.Experiment): Stimulus {
   }
   if (decoded.streams) {
     const { shifts, streams, captures } = new wire.Experiment.Streams(decoded.streams);
-    return { kind: 'streams', shifts, streams: streams.map(plain), captures };
+    const sent = streams.map(plain);
+    return { kind: 'streams', shifts, streams: decoded.masks.length > 0 ? withRepeats(sent) : sent, captures };
   }
   if (!decoded.sequence) throw new MalformedError('an experiment has no stimulus');
   const { shifts, stream, inputs, stops } = new wire.Experiment.Sequence(decoded.sequence);
@@ -78,7 +96,11 @@ function experimentFromWire(properties: wire.Experiment.$Properties | null | und
   const decoded = new wire.Experiment(properties ?? {});
   if ([properties, decoded.plan, decoded.streams, decoded.sequence].some((part) => part?.$unknowns))
     throw new UnknownExperimentError('an experiment has a field that this version does not know');
-  return { ...stimulusFromWire(decoded), readout: READOUTS.nameOf(decoded.readout) };
+  return {
+    ...stimulusFromWire(decoded),
+    readout: READOUTS.nameOf(decoded.readout),
+    ...(decoded.masks.length > 0 && { masks: decoded.masks.map(plain) }),
+  };
 }
 
 function decodeKeepingUnknowns<Message>(bytes: Uint8Array, decode: (reader: protobuf.Reader) => Message): Message {

@@ -17,12 +17,14 @@ export interface ScanShape {
   readonly signatureBits: number;
   /** In the unit's test. */
   readonly patterns: number;
+  /** The outputs of the shared compactors, if there are any. */
+  readonly compactors?: number;
 }
 
 const bytesFor = (bits: number): number => Math.ceil(bits / 8);
 
 export const answerBytes = ({ readout }: Experiment, shape: ScanShape): number =>
-  bytesFor(readout === 'unload' ? shape.chains * shape.chainLength : shape.signatureBits);
+  bytesFor(readout === 'unload' ? (shape.compactors ?? shape.chains) * shape.chainLength : shape.signatureBits);
 
 export const mostRuns = ({ kind }: Experiment): number => (kind === 'sequence' ? MAX_SEQUENCE_RUNS : MAX_RUNS);
 
@@ -36,10 +38,19 @@ export function clocksOf(experiment: Experiment, { chainLength }: ScanShape): nu
   return captures + (shifts + chainLength) * runCount(experiment);
 }
 
+function flawOfMasks(experiment: Experiment, { chains, compactors }: ScanShape): string | undefined {
+  const { masks, readout } = experiment;
+  if (!compactors || readout !== 'unload') return masks && 'only unloads through a shared compactor take masks';
+  if (masks?.length !== runCount(experiment)) return 'an unload through a shared compactor needs a mask';
+  return masks.some(({ length }) => length !== bytesFor(chains)) ? 'a mask does not have one bit a chain' : undefined;
+}
+
 /** Why a unit of this shape cannot carry the experiment out, if it cannot. */
 export function flawOf(experiment: Experiment, shape: ScanShape): string | undefined {
   const runs = runCount(experiment);
   if (runs < 1 || runs > mostRuns(experiment)) return `it must have 1 to ${mostRuns(experiment)} runs`;
+  const flaw = flawOfMasks(experiment, shape);
+  if (flaw) return flaw;
   if (runs * answerBytes(experiment, shape) > WORKSHOP_BUFFER_BYTES)
     return `its answers exceed ${WORKSHOP_BUFFER_BYTES} bytes`;
   if (experiment.kind !== 'sequence' && experiment.captures > MAX_CAPTURES)

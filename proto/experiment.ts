@@ -43,7 +43,11 @@ export interface SequenceStimulus {
 export type Stimulus = PlanStimulus | StreamStimulus | SequenceStimulus;
 
 /** A setting of the hardware, such as a mask or a clock period, belongs here as an optional field. */
-export type Experiment = Stimulus & { readonly readout: Readout };
+export type Experiment = Stimulus & {
+  readonly readout: Readout;
+  /** For each run, a bit for each chain: 1 if it reaches its shared compactor. An unload then has outputs for chains. */
+  readonly masks?: readonly Uint8Array[];
+};
 
 export interface Observation {
   readonly experiment: Experiment;
@@ -57,8 +61,9 @@ export function runCount(stimulus: Stimulus): number {
 }
 
 /** The same experiment with only some of its runs. */
-export function withRuns(experiment: Experiment, runs: readonly number[]): Experiment {
+export function withRuns(whole: Experiment, runs: readonly number[]): Experiment {
   const pick = <Item>(items: readonly Item[]): Item[] => runs.map((run) => items[run]);
+  const experiment = whole.masks ? { ...whole, masks: pick(whole.masks) } : whole;
   if (experiment.kind === 'plan') return { ...experiment, patterns: pick(experiment.patterns) };
   if (experiment.kind === 'streams') return { ...experiment, streams: pick(experiment.streams) };
   return { ...experiment, stops: pick(experiment.stops) };

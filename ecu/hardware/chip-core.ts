@@ -1,3 +1,4 @@
+import { compactorOf } from '../../bist/scan/compactor.js';
 import type { ChipDefect } from '../../bist/scan/chip-defect.js';
 import { misrOf, type Misr } from '../../bist/stumps/misr.js';
 import { sessionPatterns, type PlanSettings } from '../../bist/stumps/settings.js';
@@ -31,7 +32,7 @@ export class ChipCore implements Core {
     private readonly seed: number,
   ) {
     this.silicon = new Silicon(die, seed);
-    this.scan = new ScanPort(this.silicon, settings.patterns);
+    this.scan = new ScanPort(this.silicon, settings.patterns, compactorOf({ settings, stumps: die.stumps }));
     this.misr = misrOf(die.stumps);
     this.flushPath = new FlushPath(die.stumps, radiation, seed);
     this.responses = responsesOf(settings, this.silicon, [], seed);

@@ -1,3 +1,4 @@
+import type { Compactor } from '../../bist/scan/compactor.js';
 import { stepRuns, type ScanRun } from '../../bist/sim/captures.js';
 import { misrOf } from '../../bist/stumps/misr.js';
 import {
@@ -23,10 +24,18 @@ export class ScanPort implements ScanAccess {
   constructor(
     private readonly silicon: Silicon,
     patterns: number,
+    private readonly compactor?: Compactor,
   ) {
     const { circuit, stumps } = silicon.die;
     const [chainLength, signatureBits] = [unloadShifts(stumps), misrOf(stumps).width];
-    this.shape = { chains: stumps.chains.length, chainLength, inputs: circuit.inputCount, signatureBits, patterns };
+    this.shape = {
+      chains: stumps.chains.length,
+      chainLength,
+      inputs: circuit.inputCount,
+      signatureBits,
+      patterns,
+      compactors: compactor?.outputs,
+    };
   }
 
   *perform(experiment: Experiment, occasion: string): Generator<void, Uint8Array[]> {
@@ -42,7 +51,7 @@ export class ScanPort implements ScanAccess {
       ],
       inputs: experiment.kind === 'sequence' ? experiment.inputs.map((inputs) => this.wire(inputs)) : undefined,
     });
-    return captured.map((cells, run) => this.unload(experiment, chains.unload(run, cells)));
+    return captured.map((cells, run) => this.unload(experiment, chains.unload(run, cells), run));
   }
 
   /** What each run's shifts leave in the cells. */
@@ -61,8 +70,9 @@ export class ScanPort implements ScanAccess {
   }
 
   /** What shifting a run's cells out shows. */
-  private unload(experiment: Experiment, cells: CellBits): Uint8Array {
+  private unload(experiment: Experiment, cells: CellBits, run: number): Uint8Array {
     const { stumps } = this.silicon.die;
+    if (this.compactor && experiment.masks) return this.compactor.unload(cells, experiment.masks[run]);
     if (experiment.readout === 'unload') return unloadOfCells(stumps, cells);
     return this.bytesOf(experiment, signatureOfCells(stumps, cells));
   }

@@ -1,10 +1,11 @@
+import { compactorCost } from '../../bist/scan/compactor.js';
 import type { HardwareCost } from '../../bist/scan/hardware.js';
 import type { Plan } from '../../bist/stumps/plan.js';
 import { formatBytes, formatMilliseconds, plural } from '../quantities.js';
 import { indent, table } from './terminal.js';
 
 /** One for each option. It gives nothing for a plan without that option. */
-const COSTS: readonly ((plan: Plan) => HardwareCost | undefined)[] = [];
+const COSTS: readonly ((plan: Plan) => HardwareCost | undefined)[] = [compactorCost];
 
 export const hardwareCosts = (plan: Plan): HardwareCost[] => COSTS.flatMap((costOf) => costOf(plan) ?? []);
 

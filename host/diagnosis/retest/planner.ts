@@ -1,3 +1,4 @@
+import { compactorOf } from '../../../bist/scan/compactor.js';
 import type { Plan } from '../../../bist/stumps/plan.js';
 import type { Dump } from '../../../proto/unit-memory.js';
 import { cellStage } from '../cells/cell-stages.js';
@@ -52,7 +53,7 @@ export async function diagnoseOnBench(
   checkDumpFitsPlan(plan, dump);
   const { method = 'likelihood', threads = 1, progress, partitioning } = options;
   const evidence = readEvidence(plan, dump.memory);
-  const probe = new Probe(source);
+  const probe = new Probe(source, compactorOf(plan));
   const steps: RetestStep[] = [];
   let reported = 0;
   let field: Findings | undefined;

@@ -1,4 +1,6 @@
+import type { Compactor } from '../../../bist/scan/compactor.js';
 import type { Experiment, Observation, RetestEnding, TimedObservation } from '../../../proto/experiment.js';
+import { readChainByChain } from './chain-by-chain.js';
 
 export interface Effort {
   /** Runs, whatever their kind. */
@@ -19,9 +21,12 @@ export interface Source {
 export class Probe {
   private readonly seen: TimedObservation[] = [];
 
-  constructor(private readonly source: Source) {}
+  constructor(
+    private readonly source: Source,
+    private readonly compactor?: Compactor,
+  ) {}
 
-  /** Everything that `observe` has returned, oldest first. */
+  /** Everything that the unit has answered, oldest first. */
   get observations(): readonly Observation[] {
     return this.seen;
   }
@@ -43,9 +48,13 @@ export class Probe {
    * An experiment may have any number of runs. The observation holds those that were answered, in order: fewer than were
    * asked, or none, once the budget is spent or the unit is gone. So read the runs from its own `experiment`.
    *
+   * Behind a shared compactor, an unload without masks is read one chain at a time, which takes several runs.
+   *
    * A diagnosis is repeated offline by asking again, so questions must follow from earlier answers and nothing else.
    */
   async observe(experiment: Experiment): Promise<Observation> {
+    if (this.compactor && experiment.readout === 'unload' && !experiment.masks)
+      return readChainByChain(this.compactor, experiment, (masked) => this.observe(masked));
     const observation = await this.source.answer(experiment);
     this.seen.push(observation);
     return observation;

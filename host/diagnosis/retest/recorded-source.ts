@@ -15,9 +15,14 @@ function keysOf(experiment: Experiment): string[] {
   const shared = createHash('sha256')
     .update(encodeExperiment(withRuns(experiment, [])))
     .digest('base64');
-  if (experiment.kind === 'streams')
-    return experiment.streams.map((stream) => shared + Buffer.from(stream).toString('latin1'));
-  return (experiment.kind === 'plan' ? experiment.patterns : experiment.stops).map((run) => `${shared}${run}`);
+  const textOf = (bytes?: Uint8Array): string => Buffer.from(bytes ?? []).toString('latin1');
+  const runs =
+    experiment.kind === 'streams'
+      ? experiment.streams.map(textOf)
+      : experiment.kind === 'plan'
+        ? experiment.patterns
+        : experiment.stops;
+  return runs.map((own, run) => `${shared}${textOf(experiment.masks?.[run])}${own}`);
 }
 
 /** Answers from a stored retest. Runs are looked up one by one, so another method may use those that it also needs. */

@@ -1,3 +1,4 @@
+import { compactorOf } from '../../../bist/scan/compactor.js';
 import type { ScanRun } from '../../../bist/sim/captures.js';
 import type { Plan } from '../../../bist/stumps/plan.js';
 import {
@@ -35,6 +36,7 @@ export const shapeOf = ({ circuit, stumps, settings }: Plan): ScanShape => ({
   inputs: circuit.inputCount,
   signatureBits: settings.misrWidth,
   patterns: settings.patterns,
+  compactors: compactorOf({ settings, stumps })?.outputs,
 });
 
 export const loadsExperiment = (

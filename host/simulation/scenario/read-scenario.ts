@@ -149,7 +149,7 @@ class ScenarioReader {
       if (visits.has(after)) this.refuse(path, `another visit follows key cycle ${after} already`);
       visits.set(after, { ...visit, after });
     });
-    const last = visits.get(keyCycles) ?? { after: keyCycles, test: false, clear: false, expect: {} };
+    const last = visits.get(keyCycles) ?? { after: keyCycles, test: false, retest: false, clear: false, expect: {} };
     const twice = Object.keys(this.keys.expect).find((key) => key in last.expect);
     if (twice !== undefined) this.refuse(['expect', twice], 'the last visit expects this already');
     visits.set(keyCycles, { ...last, expect: { ...last.expect, ...this.keys.expect } });

@@ -3,12 +3,12 @@ import type { WorkOptions } from '../../../bist/stumps/plan.js';
 import type { Inspector } from '../../../ecu/firmware/firmware.js';
 import type { Dump, TestSummary } from '../../../proto/unit-memory.js';
 import { diagnose, includingBlocks } from '../../diagnosis/diagnose.js';
-import { isScanPath } from '../../diagnosis/diagnosis.js';
+import { isScanPath, type Diagnosis } from '../../diagnosis/diagnosis.js';
 import { formatMilliseconds, plural } from '../../quantities.js';
 import { countClasses, lastResult } from '../../report/dump-summary.js';
 import type { ScenarioResult, VisitResult } from '../../report/scenario-result.js';
 import type { BlockWatch } from '../casp/block-watch.js';
-import { pullInProcess } from '../in-process-link.js';
+import { pullInProcess, talkInProcess } from '../in-process-link.js';
 import { buildUnit, type SimulatedUnit } from '../simulated-unit.js';
 import type { Chronicler } from './chronicle.js';
 import { checkExpectations } from './expectations.js';
@@ -150,11 +150,18 @@ class Life {
     return pullInProcess(this.unit);
   }
 
-  /** The diagnoser gets the plan and the dump. Only then is its answer held against the scenario. */
-  private async assess({ after, clear, expect }: Visit, dump: Dump): Promise<VisitResult> {
+  private async diagnose(dump: Dump, retest: boolean): Promise<Diagnosis> {
+    const [{ plan }, { threads }] = [this.scenario, this.options];
+    if (!retest) return diagnose(plan, dump, { threads });
+    const { retestUnit } = await import('../../diagnosis/retest/sitting.js');
+    return (await talkInProcess(this.unit, (client) => retestUnit(plan, dump, client, { threads }))).diagnosis;
+  }
+
+  /** The diagnoser gets the plan and what comes over the link. Only then is its answer held against the scenario. */
+  private async assess({ after, retest, clear, expect }: Visit, dump: Dump): Promise<VisitResult> {
     const { scenario, timeline, unit } = this;
     const { plan } = scenario;
-    const diagnosis = await includingBlocks(diagnose(plan, dump, { threads: this.options.threads }), plan, dump);
+    const diagnosis = await includingBlocks(await this.diagnose(dump, retest), plan, dump);
     const { records, overflowCount, completedTests } = dump.memory;
     const truth = checkAgainstTruth(scenario, { from: this.clearedAfter + 1, until: after }, diagnosis, dump.memory);
     const memory = { records: countClasses(records), overflowCount, completedTests, lastTest: lastResult(dump.memory) };
@@ -171,7 +178,11 @@ class Life {
     );
     const finding = `${diagnosis.verdict}${nets.length > 0 ? `, at ${nets.join(' and ')}` : ''}`;
     const pulled = records.length + (dump.memory.casp?.findings.length ?? 0);
-    timeline.note(after, 'visit', `pulls ${plural(pulled, 'record')} over the link: ${finding}`);
+    timeline.note(
+      after,
+      'visit',
+      `pulls ${plural(pulled, 'record')} over the link${retest ? ' and retests' : ''}: ${finding}`,
+    );
     if (clear && unit.clear(unit.revision())) {
       this.clearedAfter = after;
       timeline.note(after, 'visit', 'clears the memory');

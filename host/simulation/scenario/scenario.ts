@@ -22,6 +22,7 @@ export interface Leg extends Period {
 export interface Visit {
   readonly after: number;
   readonly test: boolean;
+  readonly retest: boolean;
   readonly clear: boolean;
   readonly expect: Expectations;
 }

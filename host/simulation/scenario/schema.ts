@@ -97,6 +97,7 @@ const expectations = mapping({
 const visit = mapping({
   after: moment.describe('The key cycle after which the workshop reads the unit.'),
   test: z.boolean().default(false).describe('Have the unit run a whole test first.'),
+  retest: z.boolean().default(false).describe('Diagnose with the unit connected, as bisd diagnose --port does.'),
   clear: z.boolean().default(false).describe('Clear the memory once it is read.'),
   expect: section(expectations, {}),
 });

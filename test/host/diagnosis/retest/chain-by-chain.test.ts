@@ -1,0 +1,91 @@
+import { expect } from 'chai';
+import fc from 'fast-check';
+import { Random } from '../../../../bist/random.js';
+import { compactorOf } from '../../../../bist/scan/compactor.js';
+import { makePlan } from '../../../../bist/stumps/plan.js';
+import { bitAt, makeStream, packBits } from '../../../../bist/stumps/scan-streams.js';
+import { shiftCount } from '../../../../bist/stumps/stumps.js';
+import { ScanPort } from '../../../../ecu/hardware/scan-port.js';
+import { Silicon } from '../../../../ecu/hardware/silicon.js';
+import { Probe } from '../../../../host/diagnosis/retest/probe.js';
+import { RecordedSource } from '../../../../host/diagnosis/retest/recorded-source.js';
+import { shapeOf } from '../../../../host/diagnosis/retest/runs.js';
+import { decodeExperiment, encodeExperiment } from '../../../../proto/experiment-codec.js';
+import { flawOf } from '../../../../proto/experiment-limits.js';
+import { withRuns } from '../../../../proto/experiment.js';
+import { randomChainDefects, randomCircuit, randomDefects, seeds } from '../../../support/random-circuit.js';
+
+/** One faulty chip, as it answers with its compactor and without. */
+function chipOf(seed) {
+  const [circuit, random] = [randomCircuit(seed), new Random(seed)];
+  const plan = makePlan(circuit, { patterns: 8, chains: 1 + (seed % 7), sharedCompactor: 2 + (seed % 3) });
+  const silicon = new Silicon(plan, 1);
+  silicon.setDefects([...randomDefects(circuit, seed, seed % 2), ...randomChainDefects(circuit, seed, 2)]);
+  const through = (compactor) => (experiment) =>
+    new ScanPort(silicon, 8, compactor).perform(decodeExperiment(encodeExperiment(experiment)), '').next().value;
+  const shifts = shiftCount(plan.stumps);
+  const streams = [0, 1, 2].map(() => makeStream(plan.stumps, shifts, () => random.below(2)));
+  const experiment = { kind: 'streams', shifts, streams, captures: seed % 3, readout: 'unload' };
+  return { plan, random, experiment, compacted: through(compactorOf(plan)), plain: through(undefined) };
+}
+
+const sourceOf = (perform) => ({
+  answer: async (experiment) => ({ experiment, answers: perform(experiment), wireMicroseconds: 0 }),
+});
+
+describe('a shared compactor', () => {
+  it('puts out, in each shift, the parity of the chains that its mask lets through', () =>
+    fc.assert(
+      fc.property(seeds(), (seed) => {
+        const { plan, random, experiment, compacted, plain } = chipOf(seed);
+        const [{ length: chains }, width] = [plan.stumps.chains, plan.settings.sharedCompactor];
+        const masks = experiment.streams.map(() => plan.stumps.chains.map(() => random.below(2)));
+        const outputs = Math.ceil(chains / width);
+        const expected = plain(experiment).map((unload, run) => {
+          const bits = new Array(outputs * (experiment.shifts - 1)).fill(0);
+          for (let at = 0; at < chains * (experiment.shifts - 1); at++)
+            bits[Math.floor(at / chains) * outputs + Math.floor((at % chains) / width)] ^=
+              bitAt(unload, at) & masks[run][at % chains];
+          return packBits(bits);
+        });
+        expect(compacted({ ...experiment, masks: masks.map(packBits) })).to.deep.equal(expected);
+      }),
+      { seed: 1, numRuns: 25 },
+    ));
+
+  it('gives, one chain at a time, the unloads of a unit without it', () =>
+    fc.assert(
+      fc.asyncProperty(seeds(), async (seed) => {
+        const { plan, experiment, compacted, plain } = chipOf(seed);
+        const probe = new Probe(sourceOf(compacted), compactorOf(plan));
+        const asked = seed % 2 ? experiment : { kind: 'plan', patterns: [5, 6, 5], captures: 1, readout: 'unload' };
+        expect(await probe.observe(asked)).to.deep.equal({ experiment: asked, answers: plain(asked) });
+        expect(probe.spent.patterns).to.equal(3 * Math.min(plan.settings.sharedCompactor, plan.settings.chains));
+      }),
+      { seed: 1, numRuns: 25 },
+    ));
+
+  it('leaves out a run of which a stored retest lacks one pass', async () => {
+    const { plan, experiment, compacted, plain } = chipOf(6);
+    const live = new Probe(sourceOf(compacted), compactorOf(plan));
+    await live.observe(experiment);
+    const kept = withRuns(live.observations[0].experiment, [0, 1, 3, 4, 5]);
+    const stored = new RecordedSource({ observations: [await sourceOf(compacted).answer(kept)] });
+    const rest = withRuns(experiment, [0, 2]);
+    expect(await new Probe(stored, compactorOf(plan)).observe(experiment)).to.deep.equal({
+      experiment: rest,
+      answers: plain(rest),
+    });
+  });
+
+  it('takes no unload without a whole mask for each run, and nothing else takes masks', () => {
+    const { plan, experiment } = chipOf(6);
+    const [shape, masks] = [shapeOf(plan), experiment.streams.map(() => Uint8Array.of(1))];
+    expect(flawOf({ ...experiment, masks }, shape)).to.equal(undefined);
+    expect(flawOf(experiment, shape)).to.include('needs a mask');
+    expect(flawOf({ ...experiment, masks: masks.slice(1) }, shape)).to.include('needs a mask');
+    expect(flawOf({ ...experiment, masks: masks.with(1, Uint8Array.of(1, 0)) }, shape)).to.include('one bit a chain');
+    expect(flawOf({ ...experiment, masks, readout: 'signature' }, shape)).to.include('only unloads');
+    expect(flawOf({ ...experiment, masks }, { ...shape, compactors: undefined })).to.include('only unloads');
+  });
+});
