@@ -7,9 +7,10 @@ import { seededPatterns } from '../sim/patterns.js';
 import type { Simulator } from '../sim/simulator.js';
 import { lfsrOf } from '../stumps/lfsr.js';
 import { cellWeights, shiftCount, type Stumps } from '../stumps/stumps.js';
-import { isSlow, type ChainFault, type ChainFaults } from './chain-fault.js';
+import { isSlow } from './chain-fault.js';
 import { drawnForm } from './forms.js';
-import { resetChain, shift, type ChainState, type Shifted } from './shift.js';
+import type { ShiftFault, ShiftFaults } from './internal/passage.js';
+import { afterCapture, resetChain, shift, type ChainState, type Shifted } from './shift.js';
 
 /** For each faulty chain, and each word of lanes. */
 type ByWord<Item> = Item[][];
@@ -29,7 +30,7 @@ const WORDS = [...Array(LANE_WORDS).keys()];
 
 /** Moves every lane's state up by one. The lowest lane takes the highest of `below`. */
 function nextLanes(state: ChainState, below: ChainState): ChainState {
-  const moved = (row: keyof ChainState): number[] =>
+  const moved = (row: 'cells' | 'lagging'): number[] =>
     state[row].map((word, at) => (word << 1) | (below[row][at] >>> 31));
   return { cells: moved('cells'), lagging: moved('lagging') };
 }
@@ -47,12 +48,12 @@ export function seedsOfBlock(stumps: Stumps, first: number): Int32Array {
 
 /** The self-test of a chip with faulty scan chains, a block of patterns at a time. */
 export class BrokenTest {
-  private readonly broken: readonly { chain: number; cells: Uint32Array; faults: readonly ChainFault[] }[];
+  private readonly broken: readonly { chain: number; cells: Uint32Array; faults: readonly ShiftFault[] }[];
 
   constructor(
     private readonly simulator: Simulator,
     private readonly stumps: Stumps,
-    faults: ChainFaults,
+    faults: ShiftFaults,
   ) {
     this.broken = [...faults].map(([chain, own]) => ({ chain, cells: stumps.chains[chain], faults: own }));
   }
@@ -62,7 +63,8 @@ export class BrokenTest {
     const launch = Number(defects.some(({ behaviour }) => isTiming(behaviour.kind)));
     return this.broken.some(
       ({ cells, faults }) =>
-        cells.length + faults.filter(({ kind }) => isSlow(kind)).length + launch > shiftCount(this.stumps),
+        cells.length + faults.filter(({ kind }) => kind !== 'scan-cell' && isSlow(kind)).length + launch >
+        shiftCount(this.stumps),
     );
   }
 
@@ -141,7 +143,12 @@ export class BrokenTest {
     const capturedBy = (cell: number, word: number): number =>
       cell < circuit.inputCount ? 0 : values[circuit.captures[cell - circuit.inputCount] * LANE_WORDS + word];
     return this.broken.map(({ cells }, index) =>
-      loads[index].map(({ lagging }, word) => ({ lagging, cells: [...cells].map((cell) => capturedBy(cell, word)) })),
+      loads[index].map((load, word) =>
+        afterCapture(
+          load,
+          [...cells].map((cell) => capturedBy(cell, word)),
+        ),
+      ),
     );
   }
 

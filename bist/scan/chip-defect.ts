@@ -5,11 +5,14 @@ import { quote } from '../input/input-error.js';
 import type { Circuit } from '../netlist/circuit.js';
 import { cellName, cellsByName, parseCell } from './cells.js';
 import { CHAIN_KINDS, type ChainDefect, type ChainKind } from './chain-fault.js';
+import { parseInternalFault, type InternalDefect } from './internal/faults.js';
+import { CHIP_CELL } from './internal/schematic.js';
 
-export type ChipDefect = Defect | ChainDefect;
+export type ChipDefect = Defect | ChainDefect | InternalDefect;
 
-export const isChainDefect = (defect: ChipDefect): defect is ChainDefect => 'cell' in defect;
-export const isLogicDefect = (defect: ChipDefect): defect is Defect => !isChainDefect(defect);
+export const isInternalDefect = (defect: ChipDefect): defect is InternalDefect => 'part' in defect;
+export const isChainDefect = (defect: ChipDefect): defect is ChainDefect => 'cell' in defect && !('part' in defect);
+export const isLogicDefect = (defect: ChipDefect): defect is Defect => !('cell' in defect);
 
 export function parseChainKind(text: string): ChainKind {
   const kind = CHAIN_KINDS.find((known) => known === text.trim().toLowerCase());
@@ -17,9 +20,20 @@ export function parseChainKind(text: string): ChainKind {
   throw new RangeError(`unknown kind of chain fault ${quote(text)}. The kinds are ${CHAIN_KINDS.join(', ')}.`);
 }
 
+function parseInternalDefect(circuit: Circuit, kind: string, text: string): InternalDefect {
+  const [name, rest] = cuts(text, ',').at(-1) ?? [];
+  if (name === undefined || rest === undefined)
+    throw new RangeError('name the cell and the part inside it, as in scan-cell-open:CELL,MP08.drain');
+  const [part, share] = cuts(rest, '@').at(0) ?? [rest, '1'];
+  if (parseActivation(share) !== 1)
+    throw new RangeError('a fault inside a scan cell acts all the time, so it takes no @P');
+  return { ...parseInternalFault(CHIP_CELL, kind, part), cell: parseCell(circuit, name), activation: 1 };
+}
+
 /** Throws a RangeError on a bad one. */
 export function parseChipDefect(circuit: Circuit, text: string): ChipDefect {
   const [kindText, rest] = cuts(text, ':').at(0) ?? [];
+  if (rest && kindText?.toLowerCase().startsWith('scan-cell')) return parseInternalDefect(circuit, kindText, rest);
   if (!rest || !kindText?.toLowerCase().startsWith('chain')) return parseDefect(circuit, text);
   const kind = parseChainKind(kindText);
   const [name, share] = (cellsByName(circuit).has(rest) ? undefined : cuts(rest, '@').at(-1)) ?? [rest, '1'];
@@ -28,5 +42,6 @@ export function parseChipDefect(circuit: Circuit, text: string): ChipDefect {
 
 export function formatChipDefect(circuit: Circuit, defect: ChipDefect): string {
   if (isLogicDefect(defect)) return formatDefect(circuit, defect);
+  if (isInternalDefect(defect)) return `${defect.kind}:${cellName(circuit, defect.cell)},${defect.part}`;
   return `${defect.kind}:${cellName(circuit, defect.cell)}${formatActivation(defect.activation)}`;
 }

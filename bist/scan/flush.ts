@@ -1,6 +1,7 @@
 /** A flush shifts bits straight through. Each passes every cell, so it tells what kind of fault a chain has, but not where. */
 import { CHAIN_KINDS, isStuck, type ChainFault, type ChainKind } from './chain-fault.js';
 import { distort, HIGHEST, LOWEST, type Form } from './forms.js';
+import { passBits, type ShiftFault } from './internal/passage.js';
 
 export const FLUSH_BITS = 64;
 
@@ -70,7 +71,9 @@ export const runOfResponse = (response: bigint): FlushRun => ({
   seen: bitsOf(response),
 });
 
-function passFault(form: Form, fault: ChainFault, stream: readonly number[]): number[] {
+function passFault(form: Form, fault: ShiftFault, stream: readonly number[]): number[] {
+  // A cell shows a bit while the next one stands at its input.
+  if (fault.kind === 'scan-cell') return [...passBits(fault, Uint8Array.of(...stream, 0)).subarray(1)];
   return stream.map((bit, clock) => {
     const faulty = distort(form, fault.kind, clock > 0 ? stream[clock - 1] : 0, bit, stream[clock + 1] ?? 0) & 1;
     return fault.activation === 1 ? faulty : form.sometimes(bit, faulty, fault, clock);
@@ -78,7 +81,7 @@ function passFault(form: Form, fault: ChainFault, stream: readonly number[]): nu
 }
 
 /** What a chain makes of the hardware's pattern. */
-export function flushResponse(form: Form, faults: readonly ChainFault[]): bigint {
+export function flushResponse(form: Form, faults: readonly ShiftFault[]): bigint {
   const inOrder = faults.toSorted((a, b) => a.position - b.position);
   const stream = inOrder.reduce((bits, fault) => passFault(form, fault, bits), THREE_PERIODS);
   return stream.slice(FLUSH_BITS, 2 * FLUSH_BITS).reduceRight((word, bit) => (word << 1n) | BigInt(bit), 0n);

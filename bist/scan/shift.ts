@@ -2,13 +2,15 @@
  * Shifting a faulty chain. A fault changes what its cell shows, to the logic and to the next cell alike. So it spoils the
  * load from its own cell to scan-out, and the unload from scan-in to its own cell. All rows of bits here start at scan-in.
  */
-import type { ChainFault } from './chain-fault.js';
 import { distort, type Form } from './forms.js';
+import { passWords, type CellLanes, type ShiftFault } from './internal/passage.js';
 
 export interface ChainState {
   readonly cells: readonly number[];
   /** What each cell held before the last shift, which a slow one still shows. A capture does not change it. */
   readonly lagging: readonly number[];
+  /** The nodes of the cells that are simulated at switch level, and whether `cells` come from a capture. */
+  readonly inner?: { readonly lanes: ReadonlyMap<ShiftFault, CellLanes>; readonly hasCaptured: boolean };
 }
 
 export interface Shifted extends ChainState {
@@ -25,13 +27,19 @@ export function resetChain(length: number): ChainState {
   return { cells: zeros, lagging: zeros };
 }
 
+export const afterCapture = ({ lagging, inner }: ChainState, cells: readonly number[]): ChainState => ({
+  cells,
+  lagging,
+  inner: inner && { ...inner, hasCaptured: true },
+});
+
 /**
  * Makes one shift for each bit of `load`, whose first bit is the last to enter. `waiting` stands at scan-in after that.
  * All bits lie in one line, in the order in which they pass a cell, and each fault works once along the stretch that passes it.
  */
 export function shift(
   form: Form,
-  faults: readonly ChainFault[],
+  faults: readonly ShiftFault[],
   before: ChainState,
   load: readonly number[],
   waiting = 0,
@@ -39,10 +47,19 @@ export function shift(
   const [length, shifts] = [before.cells.length, load.length];
   const line = [waiting].concat(load, before.cells, 0);
   const entering = new Map<number, readonly [held: number, lagging: number]>();
+  let lanes: Map<ShiftFault, CellLanes> | undefined;
   for (const fault of faults.toSorted((a, b) => a.position - b.position)) {
     const { kind, position, activation } = fault;
     const last = 1 + position;
     if (!entering.has(position)) entering.set(position, [line[last], line[last + 1]]);
+    if (kind === 'scan-cell') {
+      const captured = before.inner?.hasCaptured === false ? undefined : before.cells[position];
+      const words = line.slice(position, last + shifts).reverse();
+      const { shown, after } = passWords(fault, words, captured, before.inner?.lanes.get(fault));
+      shown.forEach((word, clock) => (line[last + shifts - clock] = word));
+      (lanes ??= new Map()).set(fault, after);
+      continue;
+    }
     for (let at = last + shifts, earlier = before.lagging[position]; at >= last; at--) {
       const bit = line[at];
       const faulty = distort(form, kind, earlier, bit, line[at - 1]);
@@ -61,15 +78,17 @@ export function shift(
     shown: line.slice(1, 1 + length),
     launch,
     unloaded: line.slice(1 + shifts, -1),
+    ...(lanes && { inner: { lanes, hasCaptured: false } }),
   };
 }
 
-/** Shifts out what a loaded chain has captured, while zeros follow. */
+/** Shifts out what a loaded chain has captured, while zeros follow. Without `cells`, it has captured nothing. */
 export function unload(
   form: Form,
-  faults: readonly ChainFault[],
-  { lagging }: ChainState,
-  cells: readonly number[],
+  faults: readonly ShiftFault[],
+  loaded: ChainState,
+  cells?: readonly number[],
 ): readonly number[] {
-  return shift(form, faults, { cells, lagging }, resetChain(cells.length).cells).unloaded;
+  return shift(form, faults, cells ? afterCapture(loaded, cells) : loaded, resetChain(loaded.cells.length).cells)
+    .unloaded;
 }

@@ -22,7 +22,7 @@ export class ChainRuns {
   }
 
   get areSound(): boolean {
-    return this.silicon.chainFaults.size === 0;
+    return this.silicon.shiftFaults.size === 0;
   }
 
   /** As defects of the logic. */
@@ -37,7 +37,7 @@ export class ChainRuns {
   load(stream: Uint8Array, shifts: number, captures: number): ScanRun {
     const { stumps } = this.silicon.die;
     const load = loadOfStream(stumps, stream, shifts);
-    const states = [...this.silicon.chainFaults].map(([chain, faults]) => {
+    const states = [...this.silicon.shiftFaults].map(([chain, faults]) => {
       const cells = stumps.chains[chain];
       const bits = Array.from({ length: shifts }, (_, at) =>
         bitAt(stream, (shifts - 1 - at) * stumps.chains.length + chain),
@@ -56,9 +56,9 @@ export class ChainRuns {
   /** Turns what the cells of a run have captured into what comes out. */
   unload(run: number, captured: CellBits): CellBits {
     const { states, isFlush } = this.loaded[run];
-    [...this.silicon.chainFaults].forEach(([chain, faults], index) => {
+    [...this.silicon.shiftFaults].forEach(([chain, faults], index) => {
       const cells = this.silicon.die.stumps.chains[chain];
-      const held = isFlush ? states[index].cells : [...cells].map((cell) => captured[cell]);
+      const held = isFlush ? undefined : [...cells].map((cell) => captured[cell]);
       unload(this.form, faults, states[index], held).forEach((bit, position) => (captured[cells[position]] = bit & 1));
     });
     return captured;

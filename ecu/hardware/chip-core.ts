@@ -41,7 +41,7 @@ export class ChipCore implements Core {
   /** Must be followed by `begin`. */
   setDefects(defects: readonly ChipDefect[]): void {
     this.silicon.setDefects(defects);
-    this.flushPath.faults = this.silicon.chainFaults;
+    this.flushPath.faults = this.silicon.shiftFaults;
     this.responses = responsesOf(this.settings, this.silicon, defects, this.seed);
   }
 

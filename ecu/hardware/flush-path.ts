@@ -1,6 +1,6 @@
-import type { ChainFaults } from '../../bist/scan/chain-fault.js';
 import { FLUSH_BITS, FLUSH_PATTERN, flushCycles, flushResponse } from '../../bist/scan/flush.js';
 import { drawnForm } from '../../bist/scan/forms.js';
+import type { ShiftFaults } from '../../bist/scan/internal/passage.js';
 import { Random } from '../../bist/random.js';
 import { shiftCount, type Stumps } from '../../bist/stumps/stumps.js';
 import type { FlushResponses } from '../firmware/hardware.js';
@@ -11,7 +11,7 @@ export const NO_WRONG_RESPONSES: FlushResponses = new Map();
 
 /** The chains as a flush meets them. It has a clock and lots of its own, so that it leaves those of the logic test alone. */
 export class FlushPath {
-  faults: ChainFaults = new Map();
+  faults: ShiftFaults = new Map();
   private readonly radiation: Radiation;
   private occasion = '';
   private flushes = 0;

@@ -4,7 +4,8 @@ import { derived, type Circuit } from '../../bist/netlist/circuit.js';
 import { Random } from '../../bist/random.js';
 import { BrokenTest, seedsOfBlock, type BlockResponse } from '../../bist/scan/broken-test.js';
 import { faultsOfDefects, type ChainFaults } from '../../bist/scan/chain-fault.js';
-import { isChainDefect, isLogicDefect, type ChipDefect } from '../../bist/scan/chip-defect.js';
+import { isChainDefect, isInternalDefect, isLogicDefect, type ChipDefect } from '../../bist/scan/chip-defect.js';
+import type { ShiftFaults } from '../../bist/scan/internal/passage.js';
 import type { ActiveDefect } from '../../bist/sim/hooks.js';
 import { addLane, LANES, noLanes, type Lanes } from '../../bist/sim/lanes.js';
 import { seededPatterns, testPatterns } from '../../bist/sim/patterns.js';
@@ -12,6 +13,7 @@ import { Simulator } from '../../bist/sim/simulator.js';
 import { lfsrOf } from '../../bist/stumps/lfsr.js';
 import { readBits } from '../../bist/stumps/linear-map.js';
 import type { Stumps } from '../../bist/stumps/stumps.js';
+import { withFaultyCells } from './faulty-cells.js';
 
 /** The logic that was really made, and the self-test hardware wired to its cells. */
 export interface Die {
@@ -45,6 +47,8 @@ function withSuccessor(stumps: Stumps, seeds: Int32Array, first: number): Int32A
 /** A chip's logic with its defects. It answers each pattern with the signature that the response leaves on its own. */
 export class Silicon {
   chainFaults: ChainFaults = new Map();
+  /** Those, and the faults inside scan cells. */
+  shiftFaults: ShiftFaults = new Map();
   private defects: readonly Defect[] = [];
   /** Only if a chain is faulty. */
   private brokenTest: BrokenTest | undefined;
@@ -73,7 +77,8 @@ export class Silicon {
     const { stumps } = this.die;
     this.defects = defects.filter(isLogicDefect);
     this.chainFaults = faultsOfDefects(stumps.chains, defects.filter(isChainDefect));
-    this.brokenTest = this.chainFaults.size > 0 ? new BrokenTest(this.simulator, stumps, this.chainFaults) : undefined;
+    this.shiftFaults = withFaultyCells(this.chainFaults, stumps.chains, defects.filter(isInternalDefect), this.seed);
+    this.brokenTest = this.shiftFaults.size > 0 ? new BrokenTest(this.simulator, stumps, this.shiftFaults) : undefined;
     this.leftovers = [];
     this.blocks.clear();
   }

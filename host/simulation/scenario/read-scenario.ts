@@ -100,6 +100,8 @@ class ScenarioReader {
       const defect = this.yaml.at([...path, 'inject'], () => parseChipDefect(circuit, inject));
       if (activation !== undefined && defect.activation < 1)
         this.refuse([...path, 'activation'], 'inject gives one already');
+      if (activation !== undefined && 'part' in defect)
+        this.refuse([...path, 'activation'], 'a fault inside a scan cell acts all the time');
       const from = this.yaml.at([...path, 'onset'], () => this.calendar.firstFrom(onset));
       const period = this.period(path, from, until, this.calendar.keyCycles);
       return { ...period, defect: { ...defect, activation: activation ?? defect.activation } };

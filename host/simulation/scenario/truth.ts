@@ -2,7 +2,7 @@ import { victimsOf } from '../../../bist/faults/defect.js';
 import { formatSite, nameSite } from '../../../bist/faults/site.js';
 import type { Circuit } from '../../../bist/netlist/circuit.js';
 import { cellName } from '../../../bist/scan/cells.js';
-import { formatChipDefect, isChainDefect, type ChipDefect } from '../../../bist/scan/chip-defect.js';
+import { formatChipDefect, type ChipDefect } from '../../../bist/scan/chip-defect.js';
 import type { UnitMemory } from '../../../proto/unit-memory.js';
 import type { Diagnosis, ScanSite, ScanSuspect, Suspect, SuspectSite, Verdict } from '../../diagnosis/diagnosis.js';
 import type { InjectedDefect, Truth } from '../../report/scenario-result.js';
@@ -13,7 +13,7 @@ export function holds(
   circuit: Circuit,
   defect: ChipDefect,
 ): boolean {
-  if (isChainDefect(defect))
+  if ('cell' in defect)
     return suspect.sites.some((site) => 'chain' in site && site.cell === cellName(circuit, defect.cell));
   const names = victimsOf(defect).map((site) => formatSite(nameSite(circuit, site)));
   return suspect.sites.some((site) => 'net' in site && names.includes(formatSite(site)));

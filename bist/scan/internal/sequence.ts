@@ -1,0 +1,81 @@
+/** The cell tests: flushes in a fixed order, with their own clocking. Firmware uses this too. */
+import type { ScanHardware } from '../hardware.js';
+import { CLOCKINGS, PERIOD, type Clocking } from './clocking.js';
+
+export type CellTests = NonNullable<ScanHardware['cellTests']>;
+
+/** In their order. The first six are Yang's sequence for opens, and the last two his reset flushes. */
+export const CELL_STEPS = [
+  'ones',
+  'zeros',
+  'pairs',
+  'hold-high',
+  'hold-low',
+  'slow',
+  'lopsided',
+  'enable',
+  'reset-high',
+  'reset-low',
+] as const;
+export type CellStep = (typeof CELL_STEPS)[number];
+
+/** A flush goes on for so many bits after it has filled the longest chain, so that slow nodes settle in the last cell too. */
+const SETTLING_BITS = 64;
+/** Enough for an open gate to follow scan enable down. */
+const ENABLE_CYCLES = 32;
+
+/** A chain is recorded when so many runs of the sequence give the same wrong bits, in no more than the most runs. */
+export const RUNS = { alike: 3, most: 8 } as const;
+
+export interface Sequence {
+  /** For each cycle: the bit at scan-in, and the clock. */
+  readonly bits: Uint8Array;
+  readonly clockings: readonly Clocking[];
+  /** The cycles of each step. */
+  readonly steps: readonly { readonly step: CellStep; readonly from: number; readonly until: number }[];
+  /** Until this cycle, what comes out may be what the chains held before. */
+  readonly firstCompared: number;
+}
+
+type Burst = readonly [clocking: keyof typeof CLOCKINGS, cycles: number];
+
+function recipes(tests: CellTests, fill: number): Record<CellStep, readonly [pattern: string, ...Burst[]]> {
+  // Each cell must hold both values under a slow clock. Pairs toggle half as often, and take longer to get there.
+  const [toggling, slowCycles] = tests === 'full' ? ['01', 2] : ['0011', 5];
+  const flush: Burst = ['normal', fill];
+  return {
+    ones: ['1', flush],
+    zeros: ['0', flush],
+    pairs: ['0011', flush],
+    'hold-high': ['0011', ['heldHigh', 1], ['half', fill]],
+    'hold-low': [toggling, ['heldLow', 1], ['half', fill]],
+    slow: [toggling, ['slow', slowCycles], flush],
+    // An open gate in a keeper shows only if the clock stops right after its driver has ended a long rest.
+    lopsided: [toggling, ['longLow', slowCycles + 1], ['slow', slowCycles + 1], ['longHigh', slowCycles + 1], flush],
+    enable: [toggling, ['enableLow', ENABLE_CYCLES], flush],
+    'reset-high': ['1', flush, ['resetWhileHigh', 1], flush],
+    'reset-low': ['1', ['resetWhileLow', 1], flush],
+  };
+}
+
+/** `shifts` are those of a pattern: one more than the longest chain. */
+export function sequenceOf(tests: CellTests, shifts: number, chosen: readonly CellStep[] = CELL_STEPS): Sequence {
+  const bits: number[] = [];
+  const clockings: Clocking[] = [];
+  const steps = chosen.map((step) => {
+    const [pattern, ...bursts] = recipes(tests, shifts + SETTLING_BITS)[step];
+    const from = bits.length;
+    for (const [clocking, cycles] of bursts) {
+      for (let cycle = 0; cycle < cycles; cycle++) {
+        bits.push(Number(pattern[bits.length % pattern.length]));
+        clockings.push(CLOCKINGS[clocking]);
+      }
+    }
+    return { step, from, until: bits.length };
+  });
+  return { bits: Uint8Array.from(bits), clockings, steps, firstCompared: shifts };
+}
+
+/** The time that these cycles take, in periods of the scan clock. */
+export const periodsOf = (clockings: readonly Clocking[]): number =>
+  clockings.reduce((ticks, { high, low }) => ticks + high + low, 0) / PERIOD;
