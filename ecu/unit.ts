@@ -49,7 +49,7 @@ export class Unit<Logic extends Core = Core> implements UnitServices {
   ) {
     this.sequencer = new ScanSequencer(program, core, this.supply);
     this.flash = new NorFlash(
-      options.flash ?? blankFlash(bankBytes(program.settings, options.casp?.program)),
+      options.flash ?? blankFlash(bankBytes(program.settings, options.casp?.program, program.paths)),
       this.supply,
     );
     this.firmware = this.powerUp();

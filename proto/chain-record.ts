@@ -17,6 +17,8 @@ const FAULT_NUMBERS = {
   'chain-fast-to-rise': Fault.FAST_TO_RISE,
   'chain-fast-to-fall': Fault.FAST_TO_FALL,
 };
+/** In the order of their numbers. */
+export const CHAIN_FAULTS = Object.keys(FAULT_NUMBERS) as (keyof typeof FAULT_NUMBERS)[];
 const FAULTS = new Enumeration('chain fault', FAULT_NUMBERS);
 
 export interface ChainRecord {

@@ -71,6 +71,8 @@ function unmaskedToWire(experiment: Experiment): wire.Experiment.$Properties {
       return { readout, streams: { ...experiment, streams: [...experiment.streams] } };
     case 'sequence':
       return { readout, sequence: { ...experiment, inputs: [...experiment.inputs], stops: [...experiment.stops] } };
+    case 'paths':
+      return { readout, paths: { settings: [...experiment.settings] } };
   }
 }
 
@@ -87,6 +89,7 @@ function stimulusFromWire(decoded: wire.Experiment): Stimulus {
     const sent = streams.map(plain);
     return { kind: 'streams', shifts, streams: decoded.masks.length > 0 ? withRepeats(sent) : sent, captures };
   }
+  if (decoded.paths) return { kind: 'paths', settings: new wire.Experiment.Paths(decoded.paths).settings };
   if (!decoded.sequence) throw new MalformedError('an experiment has no stimulus');
   const { shifts, stream, inputs, stops } = new wire.Experiment.Sequence(decoded.sequence);
   return { kind: 'sequence', shifts, stream: plain(stream), inputs: inputs.map(plain), stops };
@@ -94,7 +97,7 @@ function stimulusFromWire(decoded: wire.Experiment): Stimulus {
 
 function experimentFromWire(properties: wire.Experiment.$Properties | null | undefined): Experiment {
   const decoded = new wire.Experiment(properties ?? {});
-  if ([properties, decoded.plan, decoded.streams, decoded.sequence].some((part) => part?.$unknowns))
+  if ([properties, decoded.plan, decoded.streams, decoded.sequence, decoded.paths].some((part) => part?.$unknowns))
     throw new UnknownExperimentError('an experiment has a field that this version does not know');
   return {
     ...stimulusFromWire(decoded),

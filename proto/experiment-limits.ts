@@ -1,5 +1,5 @@
 /** What a unit takes at once. A host cuts larger experiments to fit. */
-import { runCount, type Experiment } from './experiment.js';
+import { runCount, type Experiment, type PathStimulus } from './experiment.js';
 
 /** For an encoded experiment, and again for its answers. */
 export const WORKSHOP_BUFFER_BYTES = 2 ** 18;
@@ -7,6 +7,10 @@ export const MAX_RUNS = 4096;
 export const MAX_CAPTURES = 16;
 export const MAX_SEQUENCE_RUNS = 512;
 export const MAX_SEQUENCE_CAPTURES = 16_384;
+
+const VERDICT_BITS = 4;
+/** A setting of the paths takes up to four flushes, each of two periods and the way through a chain. */
+const settingClocks = (chainLength: number): number => 4 * (2 * 64 + chainLength + 1);
 
 /** All that an experiment needs to know of a design. */
 export interface ScanShape {
@@ -19,17 +23,22 @@ export interface ScanShape {
   readonly patterns: number;
   /** The outputs of the shared compactors, if there are any. */
   readonly compactors?: number;
+  /** The controls of the reconfigurable paths, if there are any. */
+  readonly pathControls?: number;
 }
 
 const bytesFor = (bits: number): number => Math.ceil(bits / 8);
 
-export const answerBytes = ({ readout }: Experiment, shape: ScanShape): number =>
-  bytesFor(readout === 'unload' ? (shape.compactors ?? shape.chains) * shape.chainLength : shape.signatureBits);
+export const answerBytes = ({ kind, readout }: Experiment, shape: ScanShape): number =>
+  kind === 'paths'
+    ? bytesFor(VERDICT_BITS * shape.chains)
+    : bytesFor(readout === 'unload' ? (shape.compactors ?? shape.chains) * shape.chainLength : shape.signatureBits);
 
 export const mostRuns = ({ kind }: Experiment): number => (kind === 'sequence' ? MAX_SEQUENCE_RUNS : MAX_RUNS);
 
 /** The scan clocks of all its runs. */
 export function clocksOf(experiment: Experiment, { chainLength }: ScanShape): number {
+  if (experiment.kind === 'paths') return runCount(experiment) * settingClocks(chainLength);
   const shifts = experiment.kind === 'plan' ? chainLength + 1 : experiment.shifts;
   const captures =
     experiment.kind === 'sequence'
@@ -45,6 +54,15 @@ function flawOfMasks(experiment: Experiment, { chains, compactors }: ScanShape):
   return masks.some(({ length }) => length !== bytesFor(chains)) ? 'a mask does not have one bit a chain' : undefined;
 }
 
+function flawOfPaths(
+  { settings, readout }: Experiment & PathStimulus,
+  { pathControls }: ScanShape,
+): string | undefined {
+  if (pathControls === undefined) return 'the chains have no multiplexers';
+  if (readout !== 'signature') return 'paths are not unloaded';
+  return settings.some((setting) => setting >= 2 ** pathControls) ? 'the paths have no such control' : undefined;
+}
+
 /** Why a unit of this shape cannot carry the experiment out, if it cannot. */
 export function flawOf(experiment: Experiment, shape: ScanShape): string | undefined {
   const runs = runCount(experiment);
@@ -53,6 +71,7 @@ export function flawOf(experiment: Experiment, shape: ScanShape): string | undef
   if (flaw) return flaw;
   if (runs * answerBytes(experiment, shape) > WORKSHOP_BUFFER_BYTES)
     return `its answers exceed ${WORKSHOP_BUFFER_BYTES} bytes`;
+  if (experiment.kind === 'paths') return flawOfPaths(experiment, shape);
   if (experiment.kind !== 'sequence' && experiment.captures > MAX_CAPTURES)
     return `it has more than ${MAX_CAPTURES} captures`;
   if (experiment.kind === 'plan')

@@ -40,7 +40,13 @@ export interface SequenceStimulus {
   readonly stops: readonly number[];
 }
 
-export type Stimulus = PlanStimulus | StreamStimulus | SequenceStimulus;
+/** One run for each setting of the multiplexers' controls: the flushes of the field test, with a verdict for each path. */
+export interface PathStimulus {
+  readonly kind: 'paths';
+  readonly settings: readonly number[];
+}
+
+export type Stimulus = PlanStimulus | StreamStimulus | SequenceStimulus | PathStimulus;
 
 /** A setting of the hardware, such as a mask or a clock period, belongs here as an optional field. */
 export type Experiment = Stimulus & {
@@ -57,6 +63,7 @@ export interface Observation {
 
 export function runCount(stimulus: Stimulus): number {
   if (stimulus.kind === 'plan') return stimulus.patterns.length;
+  if (stimulus.kind === 'paths') return stimulus.settings.length;
   return stimulus.kind === 'streams' ? stimulus.streams.length : stimulus.stops.length;
 }
 
@@ -66,6 +73,7 @@ export function withRuns(whole: Experiment, runs: readonly number[]): Experiment
   const experiment = whole.masks ? { ...whole, masks: pick(whole.masks) } : whole;
   if (experiment.kind === 'plan') return { ...experiment, patterns: pick(experiment.patterns) };
   if (experiment.kind === 'streams') return { ...experiment, streams: pick(experiment.streams) };
+  if (experiment.kind === 'paths') return { ...experiment, settings: pick(experiment.settings) };
   return { ...experiment, stops: pick(experiment.stops) };
 }
 

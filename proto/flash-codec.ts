@@ -3,6 +3,7 @@ import { decodeChainRecord, encodeChainRecord, type ChainEntry } from './chain-r
 import { findingFromRecord, findingToRecord, statusFromWire, statusToWire } from './casp-codec.js';
 import type { BlockSchedule, CaspState } from './casp-memory.js';
 import { bisd as wire } from './generated/flash.js';
+import { decodePathRecord, encodePathRecord, type PathEntry } from './path-record.js';
 import type { Conditions, OverflowSignature, TestSummary } from './unit-memory.js';
 import { fromUint64, summaryFromWire, summaryToWire, toUint64 } from './wire-values.js';
 
@@ -76,6 +77,7 @@ export interface Change {
   readonly outcomes: Uint8Array;
   readonly sums: readonly Sum[];
   readonly chains?: readonly ChainEntry[];
+  readonly paths?: readonly PathEntry[];
   readonly earlierStretches: readonly TestSummary[];
   readonly latestStretch: TestSummary | undefined;
   readonly casp?: CaspState;
@@ -88,15 +90,30 @@ const caspToWire = (state: CaspState): wire.CaspState.$Properties => ({
   findings: state.findings.map(findingToRecord).map(({ id, kind, bytes }) => ({ id, kind, body: bytes })),
 });
 
-function chainEntryToWire(entry: ChainEntry): wire.ChainEntry.$Properties {
-  const { id, isActive, lastTestedCycle } = entry;
-  return { id, lastTestedCycle, record: encodeChainRecord({ ...entry, status: Number(isActive) }) };
+/** An entry of the chains' table or of the paths'. */
+type Kept<Read> = Omit<Read, 'status'> & Pick<ChainEntry, 'isActive' | 'lastTestedCycle'>;
+
+function tableToWire<Entry extends ChainEntry | PathEntry>(
+  entries: readonly Entry[],
+  encode: (record: Entry & { status: number }) => Uint8Array,
+): wire.ChainTable.$Properties {
+  return {
+    entries: entries.map((entry) => {
+      const { id, isActive, lastTestedCycle } = entry;
+      return { id, lastTestedCycle, record: encode({ ...entry, status: Number(isActive) }) };
+    }),
+  };
 }
 
-function chainEntryFromWire(decoded: wire.ChainEntry.$Properties): ChainEntry {
-  const { id, record, lastTestedCycle } = new wire.ChainEntry(decoded);
-  const { status, ...rest } = decodeChainRecord(id, record);
-  return { ...rest, isActive: status === 1, lastTestedCycle };
+function tableFromWire<Read extends { status: number }>(
+  table: wire.ChainTable.$Properties | null | undefined,
+  decode: (id: number, body: Uint8Array) => Read,
+): Kept<Read>[] | undefined {
+  return table?.entries?.map((decoded) => {
+    const { id, record, lastTestedCycle } = new wire.ChainEntry(decoded);
+    const { status, ...rest } = decode(id, record);
+    return { ...rest, isActive: status === 1, lastTestedCycle };
+  });
 }
 
 export function encodeChange(change: Change): Uint8Array {
@@ -118,7 +135,8 @@ export function encodeChange(change: Change): Uint8Array {
       sessions: [...sessions],
       signature: toUint64(signature),
     })),
-    chains: change.chains && { entries: change.chains.map(chainEntryToWire) },
+    chains: change.chains && tableToWire(change.chains, encodeChainRecord),
+    paths: change.paths && tableToWire(change.paths, encodePathRecord),
     earlierStretches: earlierStretches.map(summaryToWire),
     latestStretch: (latestStretch ? [latestStretch] : []).map(summaryToWire),
     casp: change.casp && caspToWire(change.casp),
@@ -149,7 +167,8 @@ export function decodeChange(bytes: Uint8Array): Change {
     sums: change.sums
       .map((sum) => new wire.Sum(sum))
       .map(({ range, sessions, signature }) => ({ range, sessions, signature: fromUint64(signature) })),
-    chains: change.chains?.entries?.map(chainEntryFromWire),
+    chains: tableFromWire(change.chains, decodeChainRecord),
+    ...(change.paths && { paths: tableFromWire(change.paths, decodePathRecord) }),
     earlierStretches: change.earlierStretches.map(summaryFromWire),
     latestStretch: change.latestStretch.map(summaryFromWire).at(0),
     ...(change.casp && { casp: caspFromWire(change.casp) }),

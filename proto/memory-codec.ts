@@ -57,7 +57,13 @@ export function encodeImage({ identity, memory, retests = [] }: Dump): Uint8Arra
     overflowCount: whole(memory.overflowCount),
     sessionCount: memory.sessions.length,
     sessionOutcomes: packOutcomes(memory.sessions),
-    records: [...memory.records, ...(memory.chainRecords ?? []), ...findings, ...memory.unknownRecords]
+    records: [
+      ...memory.records,
+      ...(memory.chainRecords ?? []),
+      ...(memory.pathRecords ?? []),
+      ...findings,
+      ...memory.unknownRecords,
+    ]
       .sort((a, b) => a.id - b.id)
       .map(recordToWire),
     overflowSignatures: memory.overflowSignatures.map(overflowToWire),
@@ -98,6 +104,7 @@ function decode(image: Uint8Array): Dump {
   const dump = wire.Dump.decode(image);
   const records = dump.records.map(recordFromWire);
   const chainRecords = records.filter((record) => 'chain' in record);
+  const pathRecords = records.filter((record) => 'firstChain' in record);
   const memory: UnitMemory = {
     keyCycle: dump.keyCycle,
     completedTests: dump.completedTests,
@@ -105,6 +112,7 @@ function decode(image: Uint8Array): Dump {
     overflowCount: dump.overflowCount,
     records: records.filter((record): record is FailRecord => 'session' in record),
     ...(chainRecords.length > 0 && { chainRecords }),
+    ...(pathRecords.length > 0 && { pathRecords }),
     ...caspFromWire(
       dump,
       records.filter((record): record is UnknownRecord => 'kind' in record),

@@ -1,10 +1,13 @@
 import { CHAIN_RECORD_KIND, decodeChainRecord, encodeChainRecord, type ChainRecord } from './chain-record.js';
 import { bisd as wire } from './generated/link.js';
+import { decodePathRecord, encodePathRecord, PATH_RECORD_KIND, type PathRecord } from './path-record.js';
 import { lifeFromWire, lifeToWire } from './record-life.js';
 import type { FailRecord, UnknownRecord } from './unit-memory.js';
 import { fromUint64, orNothing, toUint64, whole } from './wire-values.js';
 
 const FAIL_RECORD_KIND = 0;
+
+type KnownRecord = FailRecord | ChainRecord | PathRecord;
 
 /** A fail record without its id, which travels beside it. */
 function encodeFailRecord(record: FailRecord): Uint8Array {
@@ -28,21 +31,23 @@ function decodeFailRecord(id: number, body: Uint8Array): FailRecord {
   };
 }
 
-export function recordToWire(record: FailRecord | ChainRecord | UnknownRecord): wire.Record.$Properties {
+export function recordToWire(record: KnownRecord | UnknownRecord): wire.Record.$Properties {
   const id = whole(record.id);
   if ('chain' in record) return { id, kind: CHAIN_RECORD_KIND, body: encodeChainRecord(record) };
+  if ('firstChain' in record) return { id, kind: PATH_RECORD_KIND, body: encodePathRecord(record) };
   return 'kind' in record
     ? { id, kind: whole(record.kind), body: record.bytes }
     : { id, kind: FAIL_RECORD_KIND, body: encodeFailRecord(record) };
 }
 
-const DECODERS = new Map<number, (id: number, body: Uint8Array) => FailRecord | ChainRecord>([
+const DECODERS = new Map<number, (id: number, body: Uint8Array) => KnownRecord>([
   [FAIL_RECORD_KIND, decodeFailRecord],
   [CHAIN_RECORD_KIND, decodeChainRecord],
+  [PATH_RECORD_KIND, decodePathRecord],
 ]);
 
 /** One record that cannot be read must not cost the readout of the others, so it is kept as it came. */
-export function recordFromWire(decoded: wire.Record.$Properties): FailRecord | ChainRecord | UnknownRecord {
+export function recordFromWire(decoded: wire.Record.$Properties): KnownRecord | UnknownRecord {
   const { id, kind, body } = new wire.Record(decoded);
   const known = orNothing(() => DECODERS.get(kind)?.(id, body));
   return known ?? { id, kind, bytes: Uint8Array.from(body) };

@@ -1,6 +1,7 @@
 /** What a unit remembers and a host pulls. Sessions count from 0 and key cycles from 1. */
 import type { ChainRecord } from './chain-record.js';
 import type { CaspMemory } from './casp-memory.js';
+import type { PathRecord } from './path-record.js';
 
 export type Classification = 'transient' | 'intermittent' | 'permanent';
 
@@ -96,6 +97,8 @@ export interface UnitMemory {
   readonly records: readonly FailRecord[];
   /** The chains that failed the flush test, in order of id. Absent if there are none. */
   readonly chainRecords?: readonly ChainRecord[];
+  /** The same for the partitions of reconfigurable paths. */
+  readonly pathRecords?: readonly PathRecord[];
   readonly unknownRecords: readonly UnknownRecord[];
   /** One for each session of the plan. */
   readonly sessions: readonly SessionOutcome[];

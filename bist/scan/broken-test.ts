@@ -10,6 +10,7 @@ import { cellWeights, shiftCount, type Stumps } from '../stumps/stumps.js';
 import { isSlow } from './chain-fault.js';
 import { drawnForm } from './forms.js';
 import type { ShiftFault, ShiftFaults } from './internal/passage.js';
+import type { ChainInput, Miswiring } from './reconfigurable/miswiring.js';
 import { afterCapture, resetChain, shift, type ChainState, type Shifted } from './shift.js';
 
 /** For each faulty chain, and each word of lanes. */
@@ -54,6 +55,7 @@ export class BrokenTest {
     private readonly simulator: Simulator,
     private readonly stumps: Stumps,
     faults: ShiftFaults,
+    private readonly miswiring?: Miswiring,
   ) {
     this.broken = [...faults].map(([chain, own]) => ({ chain, cells: stumps.chains[chain], faults: own }));
   }
@@ -61,11 +63,11 @@ export class BrokenTest {
   /** Whether slow cells make a chain so long that the logic sees bits of the last response in its last cells. */
   reachesBack(defects: readonly ActiveDefect[]): boolean {
     const launch = Number(defects.some(({ behaviour }) => isTiming(behaviour.kind)));
-    return this.broken.some(
-      ({ cells, faults }) =>
-        cells.length + faults.filter(({ kind }) => kind !== 'scan-cell' && isSlow(kind)).length + launch >
-        shiftCount(this.stumps),
-    );
+    return this.broken.some(({ chain, cells, faults }) => {
+      const met = this.miswiring?.faultsBefore(chain) ?? faults;
+      const slow = met.filter(({ kind }) => kind !== 'scan-cell' && isSlow(kind));
+      return cells.length + slow.length + launch > shiftCount(this.stumps);
+    });
   }
 
   /**
@@ -122,8 +124,17 @@ export class BrokenTest {
     stateOf: (index: number, word: number) => ChainState,
   ): ByWord<Shifted> {
     const form = drawnForm(new Random(occasion));
-    return this.broken.map(({ faults }, index) =>
-      streams[index].map(({ load, waiting }, word) => shift(form, faults, stateOf(index, word), load, waiting)),
+    const inputOf =
+      (word: number) =>
+      (chain: number): ChainInput => {
+        const index = this.broken.findIndex((own) => own.chain === chain);
+        return { before: stateOf(index, word), ...streams[index][word] };
+      };
+    return this.broken.map(({ chain, faults }, index) =>
+      streams[index].map(
+        ({ load, waiting }, word) =>
+          this.miswiring?.shift(form, chain, inputOf(word)) ?? shift(form, faults, stateOf(index, word), load, waiting),
+      ),
     );
   }
 

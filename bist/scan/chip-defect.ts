@@ -7,11 +7,14 @@ import { cellName, cellsByName, parseCell } from './cells.js';
 import { CHAIN_KINDS, type ChainDefect, type ChainKind } from './chain-fault.js';
 import { parseInternalFault, type InternalDefect } from './internal/faults.js';
 import { CHIP_CELL } from './internal/schematic.js';
+import type { ScanDesign } from './reconfigurable/layout.js';
+import { parseControlKind, placeControl, type ControlDefect } from './reconfigurable/stuck-control.js';
 
-export type ChipDefect = Defect | ChainDefect | InternalDefect;
+export type ChipDefect = Defect | ChainDefect | InternalDefect | ControlDefect;
 
 export const isInternalDefect = (defect: ChipDefect): defect is InternalDefect => 'part' in defect;
-export const isChainDefect = (defect: ChipDefect): defect is ChainDefect => 'cell' in defect && !('part' in defect);
+export const isChainDefect = (defect: ChipDefect): defect is ChainDefect => defect.kind.startsWith('chain');
+export const isControlDefect = (defect: ChipDefect): defect is ControlDefect => defect.kind.startsWith('path');
 export const isLogicDefect = (defect: ChipDefect): defect is Defect => !('cell' in defect);
 
 export function parseChainKind(text: string): ChainKind {
@@ -34,10 +37,16 @@ function parseInternalDefect(circuit: Circuit, kind: string, text: string): Inte
 export function parseChipDefect(circuit: Circuit, text: string): ChipDefect {
   const [kindText, rest] = cuts(text, ':').at(0) ?? [];
   if (rest && kindText?.toLowerCase().startsWith('scan-cell')) return parseInternalDefect(circuit, kindText, rest);
-  if (!rest || !kindText?.toLowerCase().startsWith('chain')) return parseDefect(circuit, text);
-  const kind = parseChainKind(kindText);
+  if (!rest || !kindText || !/^(chain|path)/i.test(kindText)) return parseDefect(circuit, text);
+  const kind = /^path/i.test(kindText) ? parseControlKind(kindText) : parseChainKind(kindText);
   const [name, share] = (cellsByName(circuit).has(rest) ? undefined : cuts(rest, '@').at(-1)) ?? [rest, '1'];
   return { kind, cell: parseCell(circuit, name), activation: parseActivation(share) };
+}
+
+/** Throws a RangeError if the design lacks the hardware that the defect is in. */
+export function checkChipDefect(design: ScanDesign, defect: ChipDefect): ChipDefect {
+  if (isControlDefect(defect)) placeControl(design, defect);
+  return defect;
 }
 
 export function formatChipDefect(circuit: Circuit, defect: ChipDefect): string {

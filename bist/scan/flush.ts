@@ -150,11 +150,17 @@ export function intermittentSymptom(runs: readonly FlushRun[], proof = PROOF): S
   return evidence >= proof ? { kind, count: 1, activation: Math.min(activation, 0.99) } : undefined;
 }
 
-/** What is wrong with a chain that keeps giving its latest answer to the hardware's pattern, if that is too wrong for upsets. */
-export function steadySymptom(responses: readonly bigint[]): Symptom | undefined {
-  const alike = responses.filter((response) => response === responses.at(-1));
-  if (alike.length < Math.max(STEADY.runs, STEADY.share * responses.length)) return undefined;
-  const run = runOfResponse(alike[0]);
+/** The permanent faults that give this answer to the hardware's pattern, if it is too wrong for upsets. */
+export function symptomOfResponse(response: bigint): Symptom | undefined {
+  const run = runOfResponse(response);
   if (wrongBits(run, run.sent) < FEWEST_WRONG_BITS) return undefined;
   return permanentSymptom([run]) ?? { count: 1, activation: 1 };
+}
+
+/** What is wrong with a chain that keeps giving its latest answer to the hardware's pattern. */
+export function steadySymptom(responses: readonly bigint[]): Symptom | undefined {
+  const alike = responses.filter((response) => response === responses.at(-1));
+  return alike.length < Math.max(STEADY.runs, STEADY.share * responses.length)
+    ? undefined
+    : symptomOfResponse(alike[0]);
 }

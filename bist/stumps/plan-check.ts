@@ -1,6 +1,7 @@
 import { isWellFormed } from '../casp/check.js';
 import { MAX_NETS, MAX_PINS } from '../netlist/builder.js';
 import { Gate, netCount, sourceCount, type Circuit } from '../netlist/circuit.js';
+import { checkChainCount } from '../scan/reconfigurable/layout.js';
 import { storedSeedCount } from './lfsr.js';
 import type { Plan } from './plan.js';
 import { degreeOf } from './polynomial.js';
@@ -86,6 +87,7 @@ function checkStumps(stumps: Stumps, cells: number): void {
 /** Throws a RangeError unless the parts of the plan fit together. */
 export function checkPlan({ circuit, settings, stumps, signatures, casp }: Plan): void {
   checkSettings(settings);
+  checkChainCount(settings, stumps.chains.length);
   for (const logic of [circuit, ...(casp?.blocks ?? []).map((block) => block.circuit)]) {
     checkCircuit(logic);
     checkAnnotations(logic);

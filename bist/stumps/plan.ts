@@ -3,6 +3,7 @@ import type { Coverage } from '../faults/coverage.js';
 import { FaultGrader } from '../faults/grader.js';
 import type { Circuit } from '../netlist/circuit.js';
 import type { Progress } from '../progress.js';
+import { checkChainCount } from '../scan/reconfigurable/layout.js';
 import { testPatterns } from '../sim/patterns.js';
 import { Simulator } from '../sim/simulator.js';
 import { checkSessionFitsSlot } from './cost.js';
@@ -68,6 +69,7 @@ export function assemblePlan(circuit: Circuit, wanted: PlanSettings, stumps: Stu
 
 /** The same hardware and patterns, cut into other sessions or checked in another way. */
 export function withSessions(plan: Omit<Plan, 'settings' | 'signatures'>, settings: PlanSettings): Plan {
+  checkChainCount(settings, plan.stumps.chains.length);
   checkSessionFitsSlot(settings, shiftCount(plan.stumps));
   return { ...plan, settings, signatures: healthySignatures(plan.circuit, plan.stumps, settings) };
 }

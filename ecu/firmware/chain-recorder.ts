@@ -1,18 +1,18 @@
 import type { ChainEntry } from '../../proto/chain-record.js';
+import type { PathEntry } from '../../proto/path-record.js';
 import type { BrokenChain, FlushTest } from './flush-test.js';
 import type { Store } from './memory/store.js';
+import type { PathTest } from './path-test.js';
 import type { Announce } from './recorder.js';
 
-function entryFor(store: Store, chain: number, broken: BrokenChain, known?: ChainEntry): ChainEntry {
+type Sighting = Omit<PathEntry, 'firstChain' | 'verdicts'>;
+
+/** Counts one more slot in which a flush has failed. */
+function sighting(store: Store, isSteady: boolean, known?: Sighting): Sighting {
   const { counters } = store;
   return {
     id: known?.id ?? ++counters.lastId,
-    chain,
-    ...(broken.kind && { fault: broken.kind }),
-    faultCount: broken.count,
-    activationPercent: Math.max(1, Math.round(100 * broken.activation)),
-    response: broken.response,
-    classification: broken.activation === 1 ? 'permanent' : 'intermittent',
+    classification: isSteady ? 'permanent' : 'intermittent',
     occurrences: (known?.occurrences ?? 0) + 1,
     firstKeyCycle: known?.firstKeyCycle ?? counters.keyCycle,
     lastKeyCycle: counters.keyCycle,
@@ -21,6 +21,15 @@ function entryFor(store: Store, chain: number, broken: BrokenChain, known?: Chai
     lastTestedCycle: counters.testedCycles,
   };
 }
+
+const entryFor = (store: Store, chain: number, broken: BrokenChain, known?: ChainEntry): ChainEntry => ({
+  ...sighting(store, broken.activation === 1, known),
+  chain,
+  ...(broken.kind && { fault: broken.kind }),
+  faultCount: broken.count,
+  activationPercent: Math.max(1, Math.round(100 * broken.activation)),
+  response: broken.response,
+});
 
 /** Enters the outcome of a slot's flushes. What upsets could have done leaves no trace. */
 export function recordChains(store: Store, flush: FlushTest, announce: Announce): void {
@@ -37,4 +46,27 @@ export function recordChains(store: Store, flush: FlushTest, announce: Announce)
     if (entry.classification !== known?.classification || entry.fault !== known.fault)
       announce({ kind: 'chain-failed', chain, classification: entry.classification });
   }
+}
+
+/** Enters the verdicts of each partition that has failed, in place of its earlier ones. Returns whether any has. */
+export function recordPaths(store: Store, test: PathTest, announce: Announce): boolean {
+  const { paths } = store.findings;
+  const { failing } = test;
+  for (const entry of paths.all()) {
+    if (entry.isActive && failing.every(({ partition }) => partition.firstChain !== entry.firstChain))
+      paths.put({ ...entry, isActive: false, classification: 'intermittent' });
+  }
+  for (const own of failing) {
+    const { firstChain } = own.partition;
+    const known = paths.all().find((entry) => entry.firstChain === firstChain);
+    const isCrossed = own.with('crossed').length > 0;
+    paths.put({
+      ...sighting(store, isCrossed || !test.isIntermittent(own), known),
+      firstChain,
+      verdicts: own.verdicts,
+    });
+    if (isCrossed && !known?.isActive)
+      announce({ kind: 'chain-failed', chain: firstChain, classification: 'permanent' });
+  }
+  return failing.length > 0;
 }

@@ -11,6 +11,7 @@ export const controllerStatechart = setup({
   types: { input: {} as Context, context: {} as Context, events: {} as Interrupt | Flushed },
   guards: {
     chainsInDoubt: ({ context: { stretch } }) => stretch.flush.isInDoubt,
+    settingsRemain: ({ context: { stretch } }) => stretch.paths?.isOver === false,
     sessionUnsettled: ({ context: { stretch } }) => stretch.runs > 0,
     signatureProven: ({ context: { stretch } }) => stretch.isProven,
     attemptsRemain: ({ context: { stretch } }) => stretch.runs < stretch.settings.attempts,
@@ -26,6 +27,8 @@ export const controllerStatechart = setup({
     open: ({ context }) => context.stretch.open(),
     flush: ({ context }) => context.stretch.parts.sequencer.start('flush'),
     takeResponses: ({ context }, { wrong }: Flushed) => context.stretch.flush.take(wrong),
+    flushPaths: ({ context: { stretch } }) => stretch.parts.sequencer.start({ setting: stretch.paths?.setting ?? 0 }),
+    judgePaths: ({ context }, { wrong }: Flushed) => context.stretch.paths?.take(wrong),
     recordChains: ({ context }) => context.stretch.recordChains(),
     loadAndRun: ({ context }) => context.stretch.startSequencer(true),
     runOn: ({ context }) => context.stretch.startSequencer(false),
@@ -45,9 +48,14 @@ export const controllerStatechart = setup({
       entry: 'flush',
       on: { flushed: { target: 'judgingChains', actions: { type: 'takeResponses', params: ({ event }) => event } } },
     },
+    flushingPaths: {
+      entry: 'flushPaths',
+      on: { flushed: { target: 'judgingChains', actions: { type: 'judgePaths', params: ({ event }) => event } } },
+    },
     judgingChains: {
       always: [
         { guard: 'chainsInDoubt', target: 'flushing' },
+        { guard: 'settingsRemain', target: 'flushingPaths' },
         { target: 'loading', actions: 'recordChains' },
       ],
     },

@@ -1,4 +1,5 @@
 /** All that the firmware knows of the chip. */
+import type { PathLayout } from '../../bist/scan/reconfigurable/layout.js';
 import type { Misr } from '../../bist/stumps/misr.js';
 import type { PlanSettings } from '../../bist/stumps/settings.js';
 import type { ScanShape } from '../../proto/experiment-limits.js';
@@ -11,6 +12,8 @@ export interface TestProgram {
   readonly misr: Misr;
   /** What the comparator expects after each session. */
   readonly references: BigUint64Array;
+  /** If the chains have multiplexers. */
+  readonly paths?: PathLayout;
 }
 
 /** Run the sessions from `session` up to `until`, but start none that would end after the cycle `deadline`. */
@@ -36,10 +39,13 @@ export interface Flushed {
   readonly wrong: FlushResponses;
 }
 
+/** A plain flush, or one through the reconfigurable paths with their controls at a setting. */
+export type FlushOrder = 'flush' | { readonly setting: number };
+
 export interface Sequencer {
   /** Scan clock cycles spent testing. */
   readonly cycles: number;
-  start(order: Order | 'flush'): void;
+  start(order: Order | FlushOrder): void;
   /** Lets the order run. No interrupt comes if the power fails first. */
   waitForInterrupt(): Interrupt | Flushed | undefined;
 }

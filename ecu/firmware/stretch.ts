@@ -3,11 +3,12 @@ import { nextStart } from '../../bist/stumps/references.js';
 import type { PlanSettings } from '../../bist/stumps/settings.js';
 import { Standing, type Position } from '../../proto/flash-codec.js';
 import type { TestSlot, TestSummary } from '../../proto/unit-memory.js';
-import { recordChains } from './chain-recorder.js';
+import { recordChains, recordPaths } from './chain-recorder.js';
 import { FlushTest } from './flush-test.js';
 import type { Interrupt, Sequencer } from './hardware.js';
 import type { SessionLog } from './memory/session-log.js';
 import { startOfTest, type Store } from './memory/store.js';
+import { PathTest } from './path-test.js';
 import type { Announce, Recorder } from './recorder.js';
 
 /** Once the memory is saturated, one test in this many still runs to its end, to notice if the chip has changed. */
@@ -30,6 +31,8 @@ export class Stretch {
   readonly settings: PlanSettings;
   readonly position: Position;
   readonly flush = new FlushTest();
+  /** If the chains have multiplexers. */
+  readonly paths?: PathTest;
   /** Whether the last session that gave a wrong signature never passed. */
   lastFailed = false;
   private readonly outcomes: SessionLog;
@@ -45,6 +48,7 @@ export class Stretch {
   ) {
     const { findings, program } = parts.store;
     this.settings = program.settings;
+    this.paths = program.paths && new PathTest(program.paths, this.flush.broken);
     this.outcomes = findings.outcomes;
     this.position = slot === 'on-demand' ? startOfTest() : findings.position;
     this.firstSession = this.position.session;
@@ -101,8 +105,10 @@ export class Stretch {
 
   /** A broken chain fails the test. The sessions still run, since their signatures can tell which cell it is. */
   recordChains(): void {
-    recordChains(this.parts.store, this.flush, this.parts.announce);
-    if (this.flush.broken.size === 0) return;
+    const { store, announce } = this.parts;
+    recordChains(store, this.flush, announce);
+    const havePathsFailed = this.paths && recordPaths(store, this.paths, announce);
+    if (this.flush.broken.size === 0 && !havePathsFailed) return;
     this.position.hasFailed = true;
     this.commit();
   }

@@ -2,7 +2,8 @@ import { sourceCount } from '../../bist/netlist/circuit.js';
 import { Random } from '../../bist/random.js';
 import { stuckCells } from '../../bist/scan/chain-fault.js';
 import { drawnForm, type Form } from '../../bist/scan/forms.js';
-import { resetChain, shift, unload, type ChainState } from '../../bist/scan/shift.js';
+import type { ChainInput } from '../../bist/scan/reconfigurable/miswiring.js';
+import { afterCapture, resetChain, shift, type ChainState, type Shifted } from '../../bist/scan/shift.js';
 import type { ScanRun } from '../../bist/sim/captures.js';
 import type { ActiveDefect } from '../../bist/sim/hooks.js';
 import { bitAt, loadOfStream, type CellBits } from '../../bist/stumps/scan-streams.js';
@@ -37,13 +38,13 @@ export class ChainRuns {
   load(stream: Uint8Array, shifts: number, captures: number): ScanRun {
     const { stumps } = this.silicon.die;
     const load = loadOfStream(stumps, stream, shifts);
-    const states = [...this.silicon.shiftFaults].map(([chain, faults]) => {
-      const cells = stumps.chains[chain];
-      const bits = Array.from({ length: shifts }, (_, at) =>
-        bitAt(stream, (shifts - 1 - at) * stumps.chains.length + chain),
-      );
-      const shifted = shift(this.form, faults, resetChain(cells.length), bits);
-      cells.forEach((cell, position) => {
+    const inputOf = (chain: number): ChainInput => ({
+      before: resetChain(stumps.chains[chain].length),
+      load: Array.from({ length: shifts }, (_, at) => bitAt(stream, (shifts - 1 - at) * stumps.chains.length + chain)),
+    });
+    const states = [...this.silicon.shiftFaults.keys()].map((chain) => {
+      const shifted = this.shift(chain, inputOf);
+      stumps.chains[chain].forEach((cell, position) => {
         load.cells[cell] = shifted.shown[position] & 1;
         load.launch[cell] = shifted.launch[position] & 1;
       });
@@ -56,11 +57,28 @@ export class ChainRuns {
   /** Turns what the cells of a run have captured into what comes out. */
   unload(run: number, captured: CellBits): CellBits {
     const { states, isFlush } = this.loaded[run];
-    [...this.silicon.shiftFaults].forEach(([chain, faults], index) => {
-      const cells = this.silicon.die.stumps.chains[chain];
-      const held = isFlush ? undefined : [...cells].map((cell) => captured[cell]);
-      unload(this.form, faults, states[index], held).forEach((bit, position) => (captured[cells[position]] = bit & 1));
-    });
+    const { chains } = this.silicon.die.stumps;
+    const faulty = [...this.silicon.shiftFaults.keys()];
+    const held = states.map((state, index) =>
+      isFlush
+        ? state
+        : afterCapture(
+            state,
+            Array.from(chains[faulty[index]], (cell) => captured[cell]),
+          ),
+    );
+    for (const chain of faulty) {
+      const zeros = resetChain(chains[chain].length).cells;
+      const { unloaded } = this.shift(chain, (own) => ({ before: held[faulty.indexOf(own)], load: zeros }));
+      unloaded.forEach((bit, position) => (captured[chains[chain][position]] = bit & 1));
+    }
     return captured;
+  }
+
+  private shift(chain: number, inputOf: (chain: number) => ChainInput): Shifted {
+    const { miswiring, shiftFaults } = this.silicon;
+    if (miswiring) return miswiring.shift(this.form, chain, inputOf);
+    const { before, load } = inputOf(chain);
+    return shift(this.form, shiftFaults.get(chain) ?? [], before, load);
   }
 }

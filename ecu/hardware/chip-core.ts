@@ -4,6 +4,7 @@ import { misrOf, type Misr } from '../../bist/stumps/misr.js';
 import { sessionPatterns, type PlanSettings } from '../../bist/stumps/settings.js';
 import type { FlushResponses } from '../firmware/hardware.js';
 import { FlushPath } from './flush-path.js';
+import type { PathFabric } from './path-fabric.js';
 import type { Radiation } from './radiation.js';
 import { responsesOf, type Responses } from './responses.js';
 import { ScanPort } from './scan-port.js';
@@ -41,7 +42,7 @@ export class ChipCore implements Core {
   /** Must be followed by `begin`. */
   setDefects(defects: readonly ChipDefect[]): void {
     this.silicon.setDefects(defects);
-    this.flushPath.faults = this.silicon.shiftFaults;
+    this.flushPath.faults = this.silicon.flushedFaults;
     this.responses = responsesOf(this.settings, this.silicon, defects, this.seed);
   }
 
@@ -55,6 +56,10 @@ export class ChipCore implements Core {
 
   flush(): FlushResponses {
     return this.flushPath.flush();
+  }
+
+  flushPaths(setting: number): FlushResponses {
+    return this.flushPath.flushThrough(this.silicon.fabric as PathFabric, setting);
   }
 
   /** A load is like the unload of the pattern before, without its capture and with the MISR not listening. */

@@ -48,5 +48,5 @@ export function dieWithLogic(planned: Die, circuit: Circuit, file: string): Die 
   const chains = planned.stumps.chains.map((chain) => chain.map((cell) => actualCell[cell]));
   const plannedInputs = new Array<number>(circuit.inputCount);
   actualCell.slice(0, circuit.inputCount).forEach((actual, input) => (plannedInputs[actual] = input));
-  return { circuit, stumps: { ...planned.stumps, chains }, plannedInputs };
+  return { circuit, stumps: { ...planned.stumps, chains }, settings: planned.settings, plannedInputs };
 }

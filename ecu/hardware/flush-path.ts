@@ -4,6 +4,7 @@ import type { ShiftFaults } from '../../bist/scan/internal/passage.js';
 import { Random } from '../../bist/random.js';
 import { shiftCount, type Stumps } from '../../bist/stumps/stumps.js';
 import type { FlushResponses } from '../firmware/hardware.js';
+import type { FlippedBit, PathFabric } from './path-fabric.js';
 import { Radiation } from './radiation.js';
 import { placeOfUpset } from './strikes.js';
 
@@ -30,25 +31,41 @@ export class FlushPath {
   }
 
   flush(): FlushResponses {
-    const { faults, radiation } = this;
-    const { sources } = this.surroundings;
-    if (faults.size === 0 && sources.every(({ perMs }) => perMs === 0)) return NO_WRONG_RESPONSES;
+    const { faults } = this;
+    if (faults.size === 0 && this.isCalm) return NO_WRONG_RESPONSES;
 
-    const cycles = flushCycles(shiftCount(this.stumps));
-    const start = cycles * this.flushes++;
-    if (start === 0) {
-      radiation.sources = sources;
-      radiation.begin(`flush ${this.occasion}`, 0);
-    }
+    const { start, flipped } = this.nextFlush();
     const responses = new Map<number, bigint>();
     for (const [chain, own] of faults)
       responses.set(chain, flushResponse(drawnForm(new Random(this.seed, 'flush', this.occasion, start, chain)), own));
-    for (const { cycle, target, place } of radiation.between(start, start + cycles)) {
+    for (const { chain, bit } of flipped)
+      responses.set(chain, (responses.get(chain) ?? FLUSH_PATTERN) ^ (1n << BigInt(bit)));
+    return new Map([...responses].filter(([, response]) => response !== FLUSH_PATTERN));
+  }
+
+  flushThrough(fabric: PathFabric, setting: number): FlushResponses {
+    const { start, flipped } = this.nextFlush();
+    return fabric.flush(setting, new Random(this.seed, 'paths', this.occasion, start), flipped);
+  }
+
+  private get isCalm(): boolean {
+    return this.surroundings.sources.every(({ perMs }) => perMs === 0);
+  }
+
+  /** The cycle at which it starts, and what upsets do to it. */
+  private nextFlush(): { start: number; flipped: FlippedBit[] } {
+    const { radiation } = this;
+    const cycles = flushCycles(shiftCount(this.stumps));
+    const start = cycles * this.flushes++;
+    if (start === 0) {
+      radiation.sources = this.surroundings.sources;
+      radiation.begin(`flush ${this.occasion}`, 0);
+    }
+    const flipped = radiation.between(start, start + cycles).flatMap(({ cycle, target, place }) => {
       const { chain, depth } = placeOfUpset(this.stumps, place);
       const bit = cycle - start - depth - FLUSH_BITS;
-      if (target === 'scan-cells' && bit >= 0 && bit < FLUSH_BITS)
-        responses.set(chain, (responses.get(chain) ?? FLUSH_PATTERN) ^ (1n << BigInt(bit)));
-    }
-    return new Map([...responses].filter(([, response]) => response !== FLUSH_PATTERN));
+      return target === 'scan-cells' && bit >= 0 && bit < FLUSH_BITS ? { chain, position: depth, bit } : [];
+    });
+    return { start, flipped };
   }
 }

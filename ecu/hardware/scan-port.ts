@@ -1,4 +1,6 @@
+import { Random } from '../../bist/random.js';
 import type { Compactor } from '../../bist/scan/compactor.js';
+import { layoutOf } from '../../bist/scan/reconfigurable/layout.js';
 import { stepRuns, type ScanRun } from '../../bist/sim/captures.js';
 import { misrOf } from '../../bist/stumps/misr.js';
 import {
@@ -12,9 +14,11 @@ import {
 } from '../../bist/stumps/scan-streams.js';
 import { shiftCount } from '../../bist/stumps/stumps.js';
 import { answerBytes, type ScanShape } from '../../proto/experiment-limits.js';
-import type { Experiment } from '../../proto/experiment.js';
+import type { Experiment, PathStimulus, Stimulus } from '../../proto/experiment.js';
+import { packVerdicts } from '../../proto/path-record.js';
 import type { ScanAccess } from '../firmware/hardware.js';
 import { ChainRuns } from './chain-runs.js';
+import type { PathFabric } from './path-fabric.js';
 import type { Silicon } from './silicon.js';
 
 /** The chains of a chip, opened to the firmware. Upsets do not strike here. */
@@ -35,10 +39,12 @@ export class ScanPort implements ScanAccess {
       signatureBits,
       patterns,
       compactors: compactor?.outputs,
+      pathControls: layoutOf(silicon.die)?.controls,
     };
   }
 
   *perform(experiment: Experiment, occasion: string): Generator<void, Uint8Array[]> {
+    if (experiment.kind === 'paths') return yield* this.judgePaths(experiment.settings, occasion);
     const chains = new ChainRuns(this.silicon, occasion);
     if (chains.areSound && isPartOfTest(experiment)) {
       const signatures = experiment.patterns.map((pattern) => this.silicon.respond(pattern, 1, occasion)[0]);
@@ -54,8 +60,18 @@ export class ScanPort implements ScanAccess {
     return captured.map((cells, run) => this.unload(experiment, chains.unload(run, cells), run));
   }
 
+  private *judgePaths(settings: readonly number[], occasion: string): Generator<void, Uint8Array[]> {
+    const random = new Random(this.silicon.seed, 'paths', occasion);
+    const answers: Uint8Array[] = [];
+    for (const setting of settings) {
+      answers.push(packVerdicts((this.silicon.fabric as PathFabric).judge(setting, random)));
+      yield;
+    }
+    return answers;
+  }
+
   /** What each run's shifts leave in the cells. */
-  private load(experiment: Experiment, chains: ChainRuns): ScanRun[] {
+  private load(experiment: Exclude<Stimulus, PathStimulus>, chains: ChainRuns): ScanRun[] {
     const { stumps } = this.silicon.die;
     const shifts = experiment.kind === 'plan' ? shiftCount(stumps) : experiment.shifts;
     const run = (stream: Uint8Array, captures: number): ScanRun => chains.load(stream, shifts, captures);

@@ -3,6 +3,7 @@ import { sessionCycles } from '../../bist/stumps/cost.js';
 import { carryThrough, digest, nextStart } from '../../bist/stumps/references.js';
 import type {
   Flushed,
+  FlushOrder,
   FlushResponses,
   Interrupt,
   Order,
@@ -19,6 +20,8 @@ export interface Core {
   begin(occasion: string, cycle: number): void;
   /** Shifts the flush pattern through every chain. */
   flush(): FlushResponses;
+  /** Shifts a rotation of it through each reconfigurable path. */
+  flushPaths?(setting: number): FlushResponses;
   /** Shifts in a session's first pattern, from a restored generator. */
   load(session: number, cycle: number): void;
   /** Runs a session, and returns what it leaves in a MISR that starts at zero. */
@@ -39,7 +42,7 @@ export class ScanSequencer implements Sequencer {
   cycles = 0;
   /** Flushes are counted apart. Budgets, power cuts and the rollback model all go by the cycles of the logic test. */
   flushCycles = 0;
-  private order?: Order | 'flush';
+  private order?: Order | FlushOrder;
   /** A session mostly gives what it gave the last time, and then the arithmetic is not done again. */
   private readonly lastRuns: (Run | undefined)[];
 
@@ -51,7 +54,7 @@ export class ScanSequencer implements Sequencer {
     this.lastRuns = new Array<Run | undefined>(program.references.length).fill(undefined);
   }
 
-  start(order: Order | 'flush'): void {
+  start(order: Order | FlushOrder): void {
     this.order = order;
   }
 
@@ -59,7 +62,7 @@ export class ScanSequencer implements Sequencer {
     const { order, core } = this;
     const { settings, misr } = this.program;
     if (!order) throw new Error('the sequencer was not started');
-    if (order === 'flush') return this.flush();
+    if (order === 'flush' || 'setting' in order) return this.flush(order);
     let { session, startSignature } = order;
     for (let load = order.reload ? misr.shifts : 0; session < order.until; session++, load = 0) {
       const from = this.cycles;
@@ -75,10 +78,12 @@ export class ScanSequencer implements Sequencer {
     return { type: 'done', session, startSignature };
   }
 
-  private flush(): Flushed | undefined {
+  private flush(order: FlushOrder): Flushed | undefined {
     if (!this.supply.isOn) return undefined;
     this.flushCycles += flushCycles(this.program.misr.shifts);
-    return { type: 'flushed', wrong: this.core.flush() };
+    const wrong = order === 'flush' ? this.core.flush() : this.core.flushPaths?.(order.setting);
+    if (!wrong) throw new Error('the chains have no multiplexers');
+    return { type: 'flushed', wrong };
   }
 
   private compare(session: number, start: bigint, own: bigint): Run {

@@ -4,8 +4,18 @@ import { derived, type Circuit } from '../../bist/netlist/circuit.js';
 import { Random } from '../../bist/random.js';
 import { BrokenTest, seedsOfBlock, type BlockResponse } from '../../bist/scan/broken-test.js';
 import { faultsOfDefects, type ChainFaults } from '../../bist/scan/chain-fault.js';
-import { isChainDefect, isInternalDefect, isLogicDefect, type ChipDefect } from '../../bist/scan/chip-defect.js';
+import {
+  isChainDefect,
+  isControlDefect,
+  isInternalDefect,
+  isLogicDefect,
+  type ChipDefect,
+} from '../../bist/scan/chip-defect.js';
+import type { ScanHardware } from '../../bist/scan/hardware.js';
 import type { ShiftFaults } from '../../bist/scan/internal/passage.js';
+import { layoutOf } from '../../bist/scan/reconfigurable/layout.js';
+import { Miswiring } from '../../bist/scan/reconfigurable/miswiring.js';
+import { isStuckOn, placeControl, type StuckControl } from '../../bist/scan/reconfigurable/stuck-control.js';
 import type { ActiveDefect } from '../../bist/sim/hooks.js';
 import { addLane, LANES, noLanes, type Lanes } from '../../bist/sim/lanes.js';
 import { seededPatterns, testPatterns } from '../../bist/sim/patterns.js';
@@ -14,11 +24,13 @@ import { lfsrOf } from '../../bist/stumps/lfsr.js';
 import { readBits } from '../../bist/stumps/linear-map.js';
 import type { Stumps } from '../../bist/stumps/stumps.js';
 import { withFaultyCells } from './faulty-cells.js';
+import { PathFabric } from './path-fabric.js';
 
 /** The logic that was really made, and the self-test hardware wired to its cells. */
 export interface Die {
   readonly circuit: Circuit;
   readonly stumps: Stumps;
+  readonly settings?: ScanHardware;
   /** The plan's number of each input, if the logic is not the plan's. */
   readonly plannedInputs?: readonly number[];
 }
@@ -49,6 +61,9 @@ export class Silicon {
   chainFaults: ChainFaults = new Map();
   /** Those, and the faults inside scan cells. */
   shiftFaults: ShiftFaults = new Map();
+  /** Only if the chains have multiplexers, and if one of those is stuck so that it always crosses over. */
+  fabric?: PathFabric;
+  miswiring?: Miswiring;
   private defects: readonly Defect[] = [];
   /** Only if a chain is faulty. */
   private brokenTest: BrokenTest | undefined;
@@ -72,13 +87,22 @@ export class Silicon {
     return this.defects.every(isSteady) && (!this.brokenTest || [...this.chainFaults.values()].flat().every(isSteady));
   }
 
+  /** For each chain, the faults that a plain flush meets on its way to that chain's output. */
+  get flushedFaults(): ShiftFaults {
+    const { shiftFaults, miswiring } = this;
+    if (!miswiring) return shiftFaults;
+    return new Map([...shiftFaults.keys()].map((chain) => [chain, miswiring.faultsBefore(chain)]));
+  }
+
   setDefects(defects: readonly ChipDefect[]): void {
     if (defects.length > MAX_DEFECTS) throw new RangeError(`a chip can have at most ${MAX_DEFECTS} defects`);
     const { stumps } = this.die;
     this.defects = defects.filter(isLogicDefect);
     this.chainFaults = faultsOfDefects(stumps.chains, defects.filter(isChainDefect));
     this.shiftFaults = withFaultyCells(this.chainFaults, stumps.chains, defects.filter(isInternalDefect), this.seed);
-    this.brokenTest = this.shiftFaults.size > 0 ? new BrokenTest(this.simulator, stumps, this.shiftFaults) : undefined;
+    this.setControls(defects.filter(isControlDefect).map((defect) => placeControl(this.die, defect)));
+    this.brokenTest =
+      this.shiftFaults.size > 0 ? new BrokenTest(this.simulator, stumps, this.shiftFaults, this.miswiring) : undefined;
     this.leftovers = [];
     this.blocks.clear();
   }
@@ -128,6 +152,16 @@ export class Silicon {
       }
     }
     return signatures;
+  }
+
+  /** A miswired chain counts as a faulty one, though none of its cells may be. */
+  private setControls(stuck: readonly StuckControl[]): void {
+    const [layout, faults] = [layoutOf(this.die), this.shiftFaults];
+    if (!layout) return;
+    this.fabric = new PathFabric(layout, faults, stuck);
+    const crossing = stuck.filter(({ kind }) => isStuckOn(kind));
+    this.miswiring = crossing.length > 0 ? new Miswiring(layout, crossing, faults) : undefined;
+    this.shiftFaults = new Map([...(this.miswiring?.chains ?? []).map((chain) => [chain, []] as const), ...faults]);
   }
 
   private block(first: number, occasion: string): BigUint64Array {

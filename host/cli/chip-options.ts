@@ -1,13 +1,13 @@
 import { Option, type Command } from 'commander';
 import { MAX_DEFECTS } from '../../bist/faults/defect.js';
 import { quote } from '../../bist/input/input-error.js';
-import type { Circuit } from '../../bist/netlist/circuit.js';
 import { readNetlist, type NetlistOptions } from '../../bist/netlist/read-netlist.js';
-import { parseChipDefect, type ChipDefect } from '../../bist/scan/chip-defect.js';
+import { checkChipDefect, parseChipDefect, type ChipDefect } from '../../bist/scan/chip-defect.js';
 import type { Plan } from '../../bist/stumps/plan.js';
 import { SETTING_LIMITS } from '../../bist/stumps/settings.js';
 import { dieWithLogic } from '../../ecu/hardware/die.js';
 import { UPSET_TARGETS, type UpsetTarget } from '../../ecu/hardware/radiation.js';
+import type { Die } from '../../ecu/hardware/silicon.js';
 import { parseRate } from '../quantities.js';
 import { openFlashFile } from '../simulation/flash-file.js';
 import {
@@ -63,9 +63,9 @@ export function addChipOptions(command: Command): Command {
   return command;
 }
 
-function parseInjection(circuit: Circuit, text: string): ChipDefect {
+function parseInjection(die: Die, text: string): ChipDefect {
   try {
-    return parseChipDefect(circuit, text);
+    return checkChipDefect(die, parseChipDefect(die.circuit, text));
   } catch (error) {
     throw error instanceof RangeError ? new UsageError(`--inject ${quote(text)}: ${error.message}`) : error;
   }
@@ -87,7 +87,7 @@ export async function startUnit(plan: Plan, flags: ChipFlags, nvm?: string): Pro
     silicon === undefined
       ? plan
       : dieWithLogic(plan, await readNetlist(silicon, { ...flags, likelyTop: plan.circuit.name }), silicon);
-  const defects = inject.map((text) => parseInjection(die.circuit, text));
+  const defects = inject.map((text) => parseInjection(die, text));
   const casp = await blocksOf(plan, flags);
   const flash = nvm === undefined ? undefined : openFlashFile(nvm, plan);
   keepHeapSteady();

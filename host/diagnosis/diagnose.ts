@@ -19,6 +19,7 @@ import { diagnoseAsPublished } from './published/single-fault.js';
 import { diagnoseBySlat, diagnoseMultipleAsPublished } from './published/multiple-faults.js';
 import { Replay } from './evidence/replay.js';
 import { findInScanPath } from './scan-path/from-memory.js';
+import { pathRecordsFit } from './scan-path/reconfigurable/recorded.js';
 import { cannotBeUpset, verdictOf } from './verdict.js';
 
 export interface DiagnoseOptions {
@@ -46,6 +47,8 @@ export function checkDumpFitsPlan(plan: Plan, dump: Dump, names = { dump: 'the d
   const { records, sessions, overflowSignatures } = dump.memory;
   const stray = dump.memory.chainRecords?.find(({ chain }) => chain >= plan.stumps.chains.length);
   if (stray) throw new Error(`${names.dump} does not fit ${names.plan}: that has no chain ${stray.chain}`);
+  if (!pathRecordsFit(plan, dump.memory))
+    throw new Error(`${names.dump} does not fit ${names.plan}: that has other reconfigurable paths, or none`);
   const count = sessionCount(plan.settings);
   const sessionsFit = [
     ...records.map(({ session }) => session),
@@ -90,7 +93,9 @@ function findInLogic(
 /** A broken chain spoils every signature, so it is never left to a method that looks for a gate. */
 export function findInMemory(plan: Plan, memory: UnitMemory, evidence: Evidence, options: DiagnoseOptions): Findings {
   const inLogic = (part: Evidence): Findings => findInLogic(plan, part, options);
-  return memory.chainRecords ? findInScanPath(plan, memory, evidence, inLogic) : inLogic(evidence);
+  return memory.chainRecords || memory.pathRecords
+    ? findInScanPath(plan, memory, evidence, inLogic)
+    : inLogic(evidence);
 }
 
 /** Locates a unit's defects from nothing but its plan and the fail memory in its dump. */

@@ -2,6 +2,7 @@ import type { DefectKind } from '../../bist/faults/defect.js';
 import type { SiteName } from '../../bist/faults/site.js';
 import type { RetestEnding } from '../../proto/experiment.js';
 import type { ChainKind } from '../../bist/scan/chain-fault.js';
+import type { ControlKind } from '../../bist/scan/reconfigurable/stuck-control.js';
 import type { BlockDiagnosis } from './casp/block-diagnosis.js';
 
 // The result of a diagnosis. `bisd diagnose --json` prints it as it is, so its fields are a promise.
@@ -122,7 +123,7 @@ export interface ScanSite {
 
 export interface ScanSuspect extends Pick<Suspect, 'probability' | 'explains' | 'activation'> {
   /** `chain-mixed` fails the flush as no single kind of fault does. */
-  readonly model: ChainKind | 'chain-mixed';
+  readonly model: ChainKind | 'chain-mixed' | ControlKind;
   readonly sites: readonly ScanSite[];
 }
 
@@ -140,6 +141,8 @@ export interface ScanPathDefect extends Omit<DiagnosedDefect, 'suspects'> {
     readonly stage: string;
     /** Whether only a diagnosis with the unit connected can say more. */
     readonly needsRetest: boolean;
+    /** From reconfigurable paths: further cells of the chain that no passing path crosses. They may be faulty too. */
+    readonly uncleared?: readonly ScanSite[];
   };
 }
 

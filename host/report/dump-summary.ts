@@ -1,4 +1,5 @@
 import type { ChainRecord } from '../../proto/chain-record.js';
+import type { PathRecord } from '../../proto/path-record.js';
 import type {
   Classification,
   Dump,
@@ -10,6 +11,7 @@ import type {
   UnitMemory,
 } from '../../proto/unit-memory.js';
 import { formatCount, formatMilliseconds, plural } from '../quantities.js';
+import { chainsOfRecord, describeVerdicts } from './scan-path/path-records.js';
 import { describeChainFault } from './scan-path/wording.js';
 import { describeBlockCount, FINDING_HEADER, findingRows, STATUS_HEADER, statusRows } from './casp/block-summary.js';
 import { indent, table } from './terminal.js';
@@ -63,6 +65,7 @@ export function summariseDump({ identity, memory }: Dump): string[] {
       `scan chain ${record.chain}`,
       `failed the flush: ${describeChainFault(record)}`,
     ]),
+    ...(memory.pathRecords ?? []).map((record) => [`scan paths ${chainsOfRecord(record)}`, describeVerdicts(record)]),
   ];
   return [describeUnit(identity), ...indent(table(rows, 'll'))];
 }
@@ -82,13 +85,18 @@ export const RECORD_HEADER = [
   'supply',
 ];
 
-export function recordRow(record: FailRecord | ChainRecord): string[] {
+function subjectOf(record: FailRecord | ChainRecord | PathRecord): string[] {
+  if ('verdicts' in record) return [chainsOfRecord(record), formatCount(record.verdicts.length)];
+  return 'chain' in record
+    ? [String(record.chain), hex(record.response, 16)]
+    : [String(record.session), hex(record.signature)];
+}
+
+export function recordRow(record: FailRecord | ChainRecord | PathRecord): string[] {
   const { firstKeyCycle: first, lastKeyCycle: last, conditions } = record;
   return [
     String(record.id),
-    ...('chain' in record
-      ? [String(record.chain), hex(record.response, 16)]
-      : [String(record.session), hex(record.signature)]),
+    ...subjectOf(record),
     record.classification,
     hex(record.status, 2),
     formatCount(record.occurrences),
@@ -111,7 +119,15 @@ function section(title: string, header: readonly string[], alignment: string, ro
 
 /** Everything in a dump that can be read without its plan. */
 export function describeDump(dump: Dump): string[] {
-  const { records, chainRecords = [], unknownRecords, overflowSignatures, history, casp } = dump.memory;
+  const {
+    records,
+    chainRecords = [],
+    pathRecords = [],
+    unknownRecords,
+    overflowSignatures,
+    history,
+    casp,
+  } = dump.memory;
   return [
     ...summariseDump(dump),
     ...section(
@@ -119,6 +135,12 @@ export function describeDump(dump: Dump): string[] {
       ['id', 'chain', 'flush response', ...RECORD_HEADER.slice(3)],
       'rrrl',
       chainRecords.map(recordRow),
+    ),
+    ...section(
+      'Path records',
+      ['id', 'chains', 'settings', ...RECORD_HEADER.slice(3)],
+      'rrrl',
+      pathRecords.map(recordRow),
     ),
     ...section('Fail records', RECORD_HEADER, 'rrrl', records.map(recordRow)),
     ...section('Blocks', STATUS_HEADER, 'llrrrrl', casp ? statusRows(casp) : []),

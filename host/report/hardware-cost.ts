@@ -1,11 +1,12 @@
 import { compactorCost } from '../../bist/scan/compactor.js';
 import type { HardwareCost } from '../../bist/scan/hardware.js';
+import { reconfigurableCost } from '../../bist/scan/reconfigurable/cost.js';
 import type { Plan } from '../../bist/stumps/plan.js';
 import { formatBytes, formatMilliseconds, plural } from '../quantities.js';
 import { indent, table } from './terminal.js';
 
 /** One for each option. It gives nothing for a plan without that option. */
-const COSTS: readonly ((plan: Plan) => HardwareCost | undefined)[] = [compactorCost];
+const COSTS: readonly ((plan: Plan) => HardwareCost | undefined)[] = [reconfigurableCost, compactorCost];
 
 export const hardwareCosts = (plan: Plan): HardwareCost[] => COSTS.flatMap((costOf) => costOf(plan) ?? []);
 

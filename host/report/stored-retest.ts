@@ -4,6 +4,7 @@ import { formatSeconds, summariseRetest } from './retest.js';
 import { indent, table } from './terminal.js';
 
 function describeStimulus(experiment: Experiment): string {
+  if (experiment.kind === 'paths') return 'flushes through the reconfigurable paths';
   if (experiment.kind === 'sequence') return `a sequence of ${plural(experiment.inputs.length, 'capture')}`;
   const source =
     experiment.kind === 'plan' ? "the test's patterns" : `streams of ${plural(experiment.shifts, 'shift')}`;
@@ -14,7 +15,8 @@ function describeStimulus(experiment: Experiment): string {
 export function describeStoredRetest({ method, observations, ending }: Retest, index: number): string[] {
   const rows: { applied: string; seen: string; patterns: number; wireSeconds: number }[] = [];
   for (const { experiment, wireMicroseconds } of observations) {
-    const [applied, seen] = [describeStimulus(experiment), `${experiment.readout}s`];
+    const applied = describeStimulus(experiment);
+    const seen = experiment.kind === 'paths' ? 'verdicts' : `${experiment.readout}s`;
     if (rows.at(-1)?.applied !== applied || rows.at(-1)?.seen !== seen)
       rows.push({ applied, seen, patterns: 0, wireSeconds: 0 });
     rows[rows.length - 1].patterns += runCount(experiment);

@@ -1,5 +1,6 @@
 import { closeSync, existsSync, openSync, statSync, writeSync } from 'node:fs';
 import { fileError, readBytes } from '../../bist/input/read-file.js';
+import { layoutOf } from '../../bist/scan/reconfigurable/layout.js';
 import type { Plan } from '../../bist/stumps/plan.js';
 import { bankBytes } from '../../ecu/firmware/memory/store.js';
 import { blankFlash, type FlashImage } from '../../ecu/hardware/flash.js';
@@ -25,7 +26,7 @@ function labelOf(fingerprint: string, bankSize: number): Buffer {
 function readBanks(file: string, plan: Plan): { labelBytes: number; banks: Buffer } {
   const fingerprint = fingerprintOf(plan);
   if (!existsSync(file) || (statSync(file).isFile() && statSync(file).size === 0)) {
-    const size = bankBytes(plan.settings, plan.casp);
+    const size = bankBytes(plan.settings, plan.casp, layoutOf(plan));
     writeAtomically(file, [labelOf(fingerprint, size), blankFlash(size).bytes]);
   }
   if (!statSync(file).isFile()) throw new FormatError(file, 'is not a regular file, which a flash must be');

@@ -1,6 +1,7 @@
 import { derived } from '../../bist/netlist/circuit.js';
 import type { Progress } from '../../bist/progress.js';
 import type { ChipDefect } from '../../bist/scan/chip-defect.js';
+import { layoutOf } from '../../bist/scan/reconfigurable/layout.js';
 import { Misr, misrOf } from '../../bist/stumps/misr.js';
 import type { Plan } from '../../bist/stumps/plan.js';
 import { primitivePolynomial } from '../../bist/stumps/polynomial.js';
@@ -36,9 +37,10 @@ export interface Chip extends UnitOptions {
 
 export type SimulatedUnit = Unit<ChipCore>;
 
-const programOf = derived(({ settings, stumps, signatures }: Plan): TestProgram => {
+const programOf = derived((plan: Plan): TestProgram => {
+  const { settings, stumps, signatures } = plan;
   const misr = misrOf(stumps);
-  return { settings, misr, references: storedReferences(settings, misr, signatures) };
+  return { settings, misr, references: storedReferences(settings, misr, signatures), paths: layoutOf(plan) };
 });
 
 /** Throws a RangeError if a rate is too high to simulate. */

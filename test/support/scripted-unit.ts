@@ -28,12 +28,18 @@ export function scriptedUnit(choices, script, options = {}) {
       this.runs = new Array(sessionCount(settings)).fill(0);
     },
     flush: () => new Map(),
+    flushPaths: () => new Map(),
     load() {},
     apply(session) {
       return BigInt(this.script(session, ++this.runs[session], this.test) || 0);
     },
   };
-  const program = { settings, misr: SCRIPTED_MISR, references: new BigUint64Array(sessionCount(settings)) };
+  const program = {
+    settings,
+    misr: SCRIPTED_MISR,
+    references: new BigUint64Array(sessionCount(settings)),
+    paths: options.paths,
+  };
   return new Unit({ unit: 'scripted', firmware: '0', planFingerprint: '' }, program, core, options);
 }
 

@@ -1,9 +1,8 @@
 import { MOST_CHAIN_RECORDS } from '../../../bist/scan/flush.js';
-import type { ChainEntry } from '../../../proto/chain-record.js';
 
-/** The broken chains. They have a table of their own, since each fills the fail memory with wrong signatures at once. */
-export class ChainMemory {
-  private entries: readonly ChainEntry[] = [];
+/** The broken chains, or partitions. They have a table of their own, since each fills the fail memory with wrong signatures at once. */
+export class ChainMemory<Entry extends { readonly id: number }> {
+  private entries: readonly Entry[] = [];
   private hasChanged = false;
 
   get isFull(): boolean {
@@ -11,29 +10,29 @@ export class ChainMemory {
   }
 
   /** In order of id. */
-  all(): readonly ChainEntry[] {
+  all(): readonly Entry[] {
     return this.entries;
   }
 
-  put(entry: ChainEntry): void {
+  put(entry: Entry): void {
     this.entries = [...this.entries.filter(({ id }) => id !== entry.id), entry].sort((a, b) => a.id - b.id);
     this.hasChanged = true;
   }
 
-  remove(isObsolete: (entry: ChainEntry) => boolean): void {
+  remove(isObsolete: (entry: Entry) => boolean): void {
     if (!this.entries.some(isObsolete)) return;
     this.entries = this.entries.filter((entry) => !isObsolete(entry));
     this.hasChanged = true;
   }
 
   /** The table is small, so a change holds all of it. */
-  takeChanges(): readonly ChainEntry[] | undefined {
+  takeChanges(): readonly Entry[] | undefined {
     const entries = this.hasChanged ? this.entries : undefined;
     this.hasChanged = false;
     return entries;
   }
 
-  apply(entries: readonly ChainEntry[] | undefined): void {
+  apply(entries: readonly Entry[] | undefined): void {
     this.entries = entries ?? this.entries;
   }
 }

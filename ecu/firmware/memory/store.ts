@@ -1,7 +1,11 @@
 import { caspMemoryBytes, type CaspProgram } from '../../../bist/casp/program.js';
+import { pathMemoryBytes } from '../../../bist/scan/reconfigurable/cost.js';
+import type { PathLayout } from '../../../bist/scan/reconfigurable/layout.js';
 import { sessionCount, type PlanSettings } from '../../../bist/stumps/settings.js';
 import type { CaspState } from '../../../proto/casp-memory.js';
+import type { ChainEntry } from '../../../proto/chain-record.js';
 import { decodeChange, encodeChange, type Change, type Counters, type Position } from '../../../proto/flash-codec.js';
+import type { PathEntry } from '../../../proto/path-record.js';
 import type { Conditions, TestSummary } from '../../../proto/unit-memory.js';
 import type { Hardware, TestProgram } from '../hardware.js';
 import { ChainMemory } from './chain-memory.js';
@@ -14,10 +18,12 @@ import { SessionLog } from './session-log.js';
 const HISTORY_LENGTH = 16;
 
 /** Twice what the fullest memory takes, so that rewriting it costs no more than the changes since the last time. */
-export function bankBytes(settings: PlanSettings, casp?: CaspProgram): number {
+export function bankBytes(settings: PlanSettings, casp?: CaspProgram, paths?: PathLayout): number {
   const [entryBytes, sessionBytes, otherBytes, sectorBytes] = [96, 4, 4096, 4096];
   const fullest = settings.failMemory * entryBytes + sessionCount(settings) * sessionBytes + otherBytes;
-  return sectorBytes * Math.ceil((2 * (fullest + (casp ? caspMemoryBytes(casp) : 0))) / sectorBytes);
+  const extra =
+    (casp ? caspMemoryBytes(casp) : 0) + (paths ? pathMemoryBytes(paths) + paths.partitions.length * entryBytes : 0);
+  return sectorBytes * Math.ceil((2 * (fullest + extra)) / sectorBytes);
 }
 
 export const startOfTest = (): Position => ({
@@ -33,7 +39,8 @@ class Findings {
   readonly records: FailMemory;
   readonly outcomes: SessionLog;
   readonly overflow: OverflowSignatures;
-  readonly chains = new ChainMemory();
+  readonly chains = new ChainMemory<ChainEntry>();
+  readonly paths = new ChainMemory<PathEntry>();
   position = startOfTest();
   earlierStretches: readonly TestSummary[] = [];
   latestStretch: TestSummary | undefined;
@@ -131,6 +138,7 @@ export class Store {
       outcomes: codes,
       sums,
       chains: this.findings.chains.takeChanges(),
+      paths: this.findings.paths.takeChanges(),
       earlierStretches,
       latestStretch,
     };
@@ -143,6 +151,7 @@ export class Store {
       ...outcomes.snapshot(),
       sums: overflow.snapshot(),
       chains: this.findings.chains.all(),
+      paths: this.program.paths && this.findings.paths.all(),
     };
     this.journal.restart(
       encodeChange({ counters: this.counters, position, ...tables, earlierStretches, latestStretch, casp: this.casp }),
@@ -158,6 +167,7 @@ export class Store {
     findings.outcomes.apply(change);
     findings.overflow.apply(change.sums);
     findings.chains.apply(change.chains);
+    findings.paths.apply(change.paths);
     findings.archive(change.earlierStretches);
     findings.latestStretch = change.latestStretch;
   }

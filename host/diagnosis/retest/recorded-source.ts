@@ -15,6 +15,7 @@ function keysOf(experiment: Experiment): string[] {
   const shared = createHash('sha256')
     .update(encodeExperiment(withRuns(experiment, [])))
     .digest('base64');
+  if (experiment.kind === 'paths') return experiment.settings.map((setting) => `${shared}${setting}`);
   const textOf = (bytes?: Uint8Array): string => Buffer.from(bytes ?? []).toString('latin1');
   const runs =
     experiment.kind === 'streams'

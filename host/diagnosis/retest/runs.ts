@@ -1,4 +1,5 @@
 import { compactorOf } from '../../../bist/scan/compactor.js';
+import { layoutOf } from '../../../bist/scan/reconfigurable/layout.js';
 import type { ScanRun } from '../../../bist/sim/captures.js';
 import type { Plan } from '../../../bist/stumps/plan.js';
 import {
@@ -37,6 +38,7 @@ export const shapeOf = ({ circuit, stumps, settings }: Plan): ScanShape => ({
   signatureBits: settings.misrWidth,
   patterns: settings.patterns,
   compactors: compactorOf({ settings, stumps })?.outputs,
+  pathControls: layoutOf({ settings, stumps })?.controls,
 });
 
 export const loadsExperiment = (
@@ -54,6 +56,7 @@ export const loadsExperiment = (
 
 /** What each run does to a chip whose chains are healthy. */
 export function runsOf(stumps: Stumps, stimulus: Stimulus): ScanRun[] {
+  if (stimulus.kind === 'paths') return [];
   if (stimulus.kind === 'sequence') {
     const load = loadOfStream(stumps, stimulus.stream, stimulus.shifts);
     return stimulus.stops.map((captures) => ({ load, captures }));

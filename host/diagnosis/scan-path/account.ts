@@ -4,15 +4,17 @@ import type { FailRecord, UnitMemory } from '../../../proto/unit-memory.js';
 import type { ScanPathDefect } from '../diagnosis.js';
 import type { Evidence } from '../evidence/observations.js';
 import { faultsAt, isTyped, openLeads, suspectsOf, type Lead } from './lead.js';
+import { pathRecordOf } from './reconfigurable/recorded.js';
 import { matching, wrongRecords } from './signatures.js';
 
 /**
  * The key cycle in which a flush first failed. If none did, a permanent fault came after the last test, whereas an
  * intermittent one may have been there all along.
  */
-export function onsetOf({ chainRecords = [] }: UnitMemory, leads: readonly Lead[]): number {
-  if (chainRecords.length === 0 && leads.some(({ activation }) => activation < 1)) return 0;
-  return Math.min(...chainRecords.map(({ firstKeyCycle }) => firstKeyCycle));
+export function onsetOf({ chainRecords = [], pathRecords = [] }: UnitMemory, leads: readonly Lead[]): number {
+  const failed = [...chainRecords, ...pathRecords.filter(({ verdicts }) => verdicts[0].includes('crossed'))];
+  if (failed.length === 0 && leads.some(({ activation }) => activation < 1)) return 0;
+  return Math.min(...failed.map(({ firstKeyCycle }) => firstKeyCycle));
 }
 
 export const recordedLeads = (plan: Plan, { chainRecords = [] }: UnitMemory): Lead[] =>
@@ -50,7 +52,8 @@ export function accountFor(
     const { chain, stage } = lead;
     const suspects = suspectsOf(plan, lead, reproduced.length);
     const positions = suspects.flatMap(({ sites }) => sites.map(({ position }) => position)).sort((a, b) => a - b);
-    const firstKeyCycle = memory.chainRecords?.find((record) => record.chain === chain)?.firstKeyCycle;
+    const record = memory.chainRecords?.find((own) => own.chain === chain) ?? pathRecordOf(memory, chain);
+    const firstKeyCycle = record?.firstKeyCycle;
     const { length } = lead.scores;
     return {
       suspects,

@@ -6,15 +6,17 @@ import { isRepeated, readEvidence, type Evidence } from '../evidence/observation
 import type { Findings } from '../findings.js';
 import { accountFor, onsetOf, recordedLeads } from './account.js';
 import { bestOf, isTyped, type Lead } from './lead.js';
+import { withPathFindings } from './reconfigurable/defects.js';
+import { isMiswired, MISWIRED, PATHS_STAGE, readPaths, type PathReading } from './reconfigurable/reading.js';
+import { recordedVerdicts } from './reconfigurable/recorded.js';
 import { locateBySignatures } from './signatures.js';
 
 const RETEST = 'Retest with the unit connected (bisd diagnose --port)';
 
 /** A chain that has passed since may still have been steadily broken while the signatures were recorded. */
-function leadsInMemory(plan: Plan, memory: UnitMemory, evidence: Evidence): Lead[] {
-  const leads = recordedLeads(plan, memory);
+function leadsInMemory(plan: Plan, evidence: Evidence, { leads, doubtful }: PathReading): readonly Lead[] {
   const [only] = leads;
-  if (leads.length !== 1 || !isTyped(only) || only.activation < 1) return leads;
+  if (leads.length !== 1 || doubtful.length > 0 || !isTyped(only) || only.activation < 1) return leads;
   return [locateBySignatures(plan, evidence, only) ?? only];
 }
 
@@ -30,26 +32,49 @@ function beforeOnset(memory: UnitMemory, leads: readonly Lead[]): UnitMemory {
   };
 }
 
+/** What the leads leave open, if anything. */
+function doubtOf(leads: readonly Lead[], reading: PathReading, hasUnexplained: boolean): string | undefined {
+  const isByPaths = leads.some(({ stage }) => stage === PATHS_STAGE);
+  if (leads.some(({ stage }) => stage === 'flush'))
+    return 'The signatures do not locate the cell, nor say whether the logic is sound';
+  if (reading.doubtful.length > 0) return 'Faults hide one another from the paths, so some cells are not cleared';
+  if (hasUnexplained && isByPaths && leads.length > 1)
+    return 'These cells do not give all the signatures: they failed at different times, or there is a further defect';
+  if (hasUnexplained) return 'The faulty cell does not give all the signatures, so there is a further defect';
+  if (leads.every((lead) => bestOf(lead).length === 1)) return undefined;
+  return `The ${isByPaths ? 'paths that failed' : "test's own patterns"} do not tell these cells apart`;
+}
+
 export function findInScanPath(
   plan: Plan,
   memory: UnitMemory,
   evidence: Evidence,
   findInLogic: (evidence: Evidence) => Findings,
 ): Findings {
-  const leads = leadsInMemory(plan, memory, evidence);
-  const isLocated = leads.every(({ stage }) => stage !== 'flush');
-  const isExact = leads.every((lead) => bestOf(lead).length === 1);
+  const reading = readPaths(plan, recordedLeads(plan, memory), recordedVerdicts(plan, memory));
+  const leads = leadsInMemory(plan, evidence, reading);
+  const isExact = leads.every((lead) => bestOf(lead).length === 1) && reading.doubtful.length === 0;
   const { scanPath, records } = accountFor(plan, memory, evidence, leads, !isExact);
-  const earlier = findInLogic(readEvidence(plan, beforeOnset(memory, leads)));
+  // A control that is stuck at 0 leaves the logic test as it was.
+  const isSpoilt = leads.length > 0 || isMiswired(reading);
+  const earlier = findInLogic(isSpoilt ? readEvidence(plan, beforeOnset(memory, leads)) : evidence);
   const explained = new Set([...records, ...evidence.carried, ...earlier.explained]);
 
-  const notes = [...earlier.notes];
-  if (!isLocated) notes.push(`The signatures do not locate the cell, nor say whether the logic is sound. ${RETEST}.`);
-  else if (memory.records.some((record) => isRepeated(record) && !explained.has(record)))
-    notes.push(`The faulty cell does not give all the signatures, so there is a further defect. ${RETEST}.`);
-  else if (!isExact) notes.push(`The test's own patterns do not tell these cells apart. ${RETEST}.`);
-  if (memory.chainRecords?.length === MOST_CHAIN_RECORDS)
+  const isPredictable = leads.length > 0 && leads.every((lead) => isTyped(lead) && lead.activation === 1);
+  const reproduced = scanPath.at(0)?.suspects[0].explains === 0 ? earlier.explained : explained;
+  const hasUnexplained =
+    isPredictable && memory.records.some((record) => isRepeated(record) && !reproduced.has(record));
+  const doubt = doubtOf(leads, reading, hasUnexplained);
+  const notes = [...earlier.notes, ...reading.notes, ...(doubt ? [`${doubt}. ${RETEST}.`] : [])];
+  if (isMiswired(reading)) notes.push(MISWIRED);
+  if (memory.chainRecords?.length === MOST_CHAIN_RECORDS && !memory.pathRecords)
     notes.push(`The unit records no more than ${MOST_CHAIN_RECORDS} chains, so others may be broken too.`);
-  const isHard = memory.chainRecords?.some(({ classification }) => classification === 'permanent');
-  return { defects: earlier.defects, scanPath, explained, notes, verdict: isHard ? 'permanent' : 'intermittent' };
+  const flushes = [...(memory.chainRecords ?? []), ...(memory.pathRecords ?? [])];
+  return {
+    defects: earlier.defects,
+    scanPath: withPathFindings(plan, memory, scanPath, reading, records),
+    explained,
+    notes,
+    verdict: flushes.some(({ classification }) => classification === 'permanent') ? 'permanent' : 'intermittent',
+  };
 }

@@ -9,6 +9,7 @@ import { answeredBatch, BATCH_RUNS, randomBatch, streamsOf, type Answered, type 
 import { bestOf, type Lead, type TypedLead } from './lead.js';
 import type { LogicFault } from './logic-suspects.js';
 import { predict, type Hypothesis, type Prediction } from './predictor.js';
+import type { PathReading } from './reconfigurable/reading.js';
 
 /** The random patterns that every stage may count on, in batches. */
 export const USUAL_BATCHES = 2;
@@ -35,6 +36,8 @@ export class Inquiry {
   untyped: readonly Lead[] = [];
   /** The faults in the logic that each explain what the chains' faults leave. */
   logic: readonly LogicFault[] = [];
+  /** What the reconfigurable paths have shown, if they were flushed. */
+  paths?: PathReading;
   /** Whether a question went unanswered. */
   isCutShort = false;
   private standardBatches = 0;

@@ -3,11 +3,13 @@ import { plural } from '../../quantities.js';
 import { CHAIN_METHODS, isAmong, type ChainMethod, type RetestMethod } from '../diagnosis.js';
 import type { Findings } from '../findings.js';
 import type { Bench, StageFindings } from '../retest/stage.js';
-import { accountFor, recordedLeads } from './account.js';
+import { accountFor, onsetOf, recordedLeads } from './account.js';
 import { Inquiry, type ChainStage } from './inquiry.js';
 import { faultsAt, isTyped, type Lead, type TypedLead } from './lead.js';
 import { logicFindings } from './logic-findings.js';
 import { inTurn, planStages } from './planner.js';
+import { withPathFindings } from './reconfigurable/defects.js';
+import { isMiswired, MISWIRED, withoutRefuted, type PathReading } from './reconfigurable/reading.js';
 import { alignImages } from './stages/alignment.js';
 import { bound } from './stages/bounding.js';
 import { separateLogic } from './stages/compound.js';
@@ -15,6 +17,7 @@ import { consultDictionary } from './stages/dictionary.js';
 import { flushChains } from './stages/flush.js';
 import { learn } from './stages/learning.js';
 import { rankByLikelihood } from './stages/likelihood.js';
+import { flushPaths } from './stages/paths.js';
 import { rankAsPublished } from './stages/published-score.js';
 import { sweep } from './stages/sweep.js';
 import { simulateSymbols } from './stages/symbolic.js';
@@ -57,6 +60,8 @@ function conclude(inquiry: Inquiry, leads: readonly TypedLead[], method: Method)
   const placed = leads.filter(({ stage }) => stage !== 'flush');
   const [{ runs }] = inquiry.misfits([{ placed: faultsAt(placed), logic: logic.at(0) }]);
   const isExact = placed.length === leads.length && leads.every(({ activation }) => activation === 1);
+  const isExplained = isExact && runs === 0 && untyped.length === 0 && !inquiry.isCutShort;
+  const paths = inquiry.paths && (isExplained ? withoutRefuted(inquiry.paths, leads) : inquiry.paths);
   const notes: Record<string, boolean> = {
     [`No suspect explains ${plural(runs, 'failing pattern')} of the retest.`]: isExact && runs > 0,
     [`The method ${method} does not locate such a fault.`]:
@@ -64,24 +69,41 @@ function conclude(inquiry: Inquiry, leads: readonly TypedLead[], method: Method)
     'A chain fails the flush as no known kind of fault would, so its cell is not located.': untyped.length > 0,
     [`${plural(unseen.length, 'chain fault')} showed only in the field.`]: unseen.length > 0,
     'The retest ended early, so further patterns might still narrow the suspects.': inquiry.isCutShort,
+    [MISWIRED]: paths !== undefined && isMiswired(paths),
   };
   return {
     defects,
-    scanPath,
+    scanPath: paths ? withPathFindings(plan, bench.memory, scanPath, paths, records) : scanPath,
     explained: new Set([...records, ...evidence.carried, ...defects.flatMap((defect) => defect.records)]),
-    notes: Object.keys(notes).filter((note) => notes[note]),
-    verdict: seen.some(({ activation }) => activation === 1) ? 'permanent' : 'intermittent',
+    notes: [...(paths?.notes ?? []), ...Object.keys(notes).filter((note) => notes[note])],
+    verdict: seen.some(({ activation }) => activation === 1) || paths?.controls.length ? 'permanent' : 'intermittent',
     isFinal: true,
   };
+}
+
+/** No cell is broken, so all else is as the fail memory says. */
+function concludeControls({ plan, bench }: Inquiry, paths: PathReading): StageFindings {
+  const field = bench.fieldFindings();
+  const ofCells = field.scanPath?.filter(({ suspects }) => suspects[0].model.startsWith('chain')) ?? [];
+  const onset = onsetOf(bench.memory, []);
+  const spoilt = bench.memory.records.filter(({ lastKeyCycle }) => lastKeyCycle >= onset);
+  const scanPath = withPathFindings(plan, bench.memory, ofCells, paths, spoilt);
+  return withNote({ ...field, scanPath, verdict: 'permanent' }, 'A control is stuck, so the logic was not retested.');
 }
 
 /** Gives nothing if the chains are sound, as far as the field and the bench can tell. */
 async function findInChains(inquiry: Inquiry, method: Method): Promise<StageFindings | undefined> {
   const { bench } = inquiry;
-  const leads = await flushChains(inquiry);
-  const [typed, isRecorded] = [leads.filter(isTyped), bench.memory.chainRecords !== undefined];
+  const flushed = await flushChains(inquiry);
+  const paths = (inquiry.paths = method === 'likelihood' ? await flushPaths(inquiry, flushed) : undefined);
+  const leads = paths?.leads ?? flushed;
+  if (paths?.controls.length && leads.length === 0) return concludeControls(inquiry, paths);
+  const [typed, isRecorded] = [
+    leads.filter(isTyped),
+    (bench.memory.chainRecords ?? bench.memory.pathRecords) !== undefined,
+  ];
   inquiry.untyped = leads.filter((lead) => !isTyped(lead));
-  if (typed.length > 0) await inquiry.gatherStandard();
+  if (typed.length > 0 && !(paths && isMiswired(paths))) await inquiry.gatherStandard();
   if (isRecorded && inquiry.isCutShort)
     return withNote(bench.fieldFindings(), 'The retest ended before it could improve on the fail memory.');
   if (leads.length > 0)

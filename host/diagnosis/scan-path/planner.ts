@@ -5,6 +5,7 @@ import { isRepeated } from '../evidence/observations.js';
 import { onsetOf } from './account.js';
 import type { ChainStage, Inquiry } from './inquiry.js';
 import { bestOf, faultsAt, type TypedLead } from './lead.js';
+import { PATHS_STAGE } from './reconfigurable/reading.js';
 import { locateBySignatures, matching, wrongRecords } from './signatures.js';
 import { alignImages, suitsAlignment } from './stages/alignment.js';
 import { bound, isStuckForGood } from './stages/bounding.js';
@@ -29,6 +30,7 @@ export const inTurn =
 
 /** The ways to explain every answer by chain faults alone, the cheapest first. */
 function attemptsFor(leads: readonly TypedLead[]): ChainStage[] {
+  if (leads.every(({ stage }) => stage === PATHS_STAGE)) return [sweep];
   const several = leads.filter((lead) => leads.some((other) => other !== lead && other.chain === lead.chain));
   const single = leads.filter((lead) => !several.includes(lead));
   const narrowing = [
@@ -83,6 +85,8 @@ export const planStages: ChainStage = async (inquiry, open) => {
     const leads = await consultMemory(inquiry, found);
     if (explainsAll(inquiry, leads)) return separateTies(inquiry, leads);
   }
+  // A further fault among the doubtful cells would be taken for one in the logic.
+  if (inquiry.paths?.doubtful.length) return [...open];
   const leads = await separateLogic(inquiry, open);
   return inquiry.logic.length > 0 ? separateTies(inquiry, leads) : leads;
 };

@@ -6,6 +6,7 @@ import { describeFill, describeOutcomes, RECORD_HEADER, recordCount, recordRow }
 import { remarks, testReach, VERDICTS } from '../findings.js';
 import { STEP_ALIGNMENT, stepRows, summariseRetest } from '../retest.js';
 import { scanPathSection } from '../scan-path/section.js';
+import { verdictSection } from '../scan-path/verdict-section.js';
 import { mapOfDump } from '../session-map.js';
 import { blockSection } from './block-section.js';
 import { defectSection } from './defect-section.js';
@@ -84,6 +85,7 @@ export function findingSections(diagnosis: Diagnosis, plan: Plan, { identity, me
         ? scanPathSection(diagnosis, defect, plan)
         : defectSection(diagnosis, defect, plan.circuit, causes[index].records),
     ),
+    verdictSection(plan, memory),
     diagnosis.retest && retestSection(diagnosis.retest),
     diagnosis.casp && blockSection(diagnosis.casp),
   ];

@@ -1,6 +1,6 @@
 import { cellName } from '../../../bist/scan/cells.js';
 import type { Plan } from '../../../bist/stumps/plan.js';
-import type { ScanPathDefect } from '../../diagnosis/diagnosis.js';
+import type { ScanPathDefect, ScanSite } from '../../diagnosis/diagnosis.js';
 import { html, type Content, type Markup } from '../html/markup.js';
 import { COLOUR } from '../html/style.js';
 
@@ -91,9 +91,10 @@ function closeUp(shades: readonly Shade[], names: readonly string[], from: numbe
 export function chainPicture({ circuit, stumps }: Plan, { suspects, scanPath }: ScanPathDefect): Markup {
   const cells = stumps.chains[scanPath.chain];
   const shades = new Array<Shade>(cells.length).fill('cleared');
-  suspects.forEach(({ sites }, rank) =>
-    sites.forEach(({ position }) => (shades[position] = rank === 0 ? 'best' : 'other')),
-  );
+  const shade = (sites: readonly ScanSite[], own: Shade): void =>
+    sites.filter(({ chain }) => chain === scanPath.chain).forEach(({ position }) => (shades[position] = own));
+  shade(scanPath.uncleared ?? [], 'other');
+  suspects.forEach(({ sites }, rank) => shade(sites, rank === 0 ? 'best' : 'other'));
   const [first, last] = [shades.indexOf('best'), shades.lastIndexOf('best')];
   const fits = last - first < CELLS_IN_ROW;
   const from = Math.max(0, Math.min(Math.ceil((first + last - CELLS_IN_ROW) / 2), cells.length - CELLS_IN_ROW));

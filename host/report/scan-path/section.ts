@@ -21,7 +21,9 @@ export function scanPathSection(diagnosis: Diagnosis, defect: ScanPathDefect, pl
       describeSignatures(suspect, diagnosis),
     ]);
   const shades =
-    defect.suspects.length > 1 ? 'The first suspect is dark red, the others light.' : 'The suspect is red.';
+    defect.suspects.length > 1 || defect.scanPath.uncleared
+      ? 'The first suspect is dark red, the others light.'
+      : 'The suspect is red.';
   return section(
     scanPathTitle(diagnosis, defect),
     htmlTable(

@@ -14,8 +14,13 @@ export function scanPathTitle(diagnosis: Diagnosis, defect: ScanPathDefect): str
   return `Defect${defectNumber(diagnosis, defect)} in the scan path, chain ${scanPath.chain}, ${since}`;
 }
 
-/** As in `positions 3-5, 9`. */
+/** As in `positions 3-5, 9`. Only the suspects for a stuck control can lie in several chains. */
 export function describePositions(sites: readonly ScanSite[]): string {
+  if (sites.some(({ chain }) => chain !== sites[0].chain))
+    return listSome(
+      sites.map(({ chain, position }) => `chain ${chain} position ${position}`),
+      CELLS_SHOWN,
+    );
   const runs: [number, number][] = [];
   for (const { position } of sites) {
     const run = runs.at(-1);
@@ -36,9 +41,13 @@ export const describeSignatures = (suspect: ScanSuspect, diagnosis: Diagnosis): 
 
 /** What holds for all the suspects of a defect. */
 export function scanPathDetails({ suspects: [{ activation }], scanPath }: ScanPathDefect): string[] {
+  const { uncleared } = scanPath;
   return [
     `The chain has ${plural(scanPath.length, 'cell')}, counted from 0 at scan-in. Deciding stage: ${scanPath.stage}.`,
     ...(activation === undefined ? [] : [`The fault acts in an estimated ${formatChance(activation)} of the shifts.`]),
+    ...(uncleared
+      ? [`No passing path clears ${describePositions(uncleared)} either, so a further fault may hide there.`]
+      : []),
   ];
 }
 

@@ -14,9 +14,11 @@ const KIND_GROUPS = new Map<string, readonly ChainKind[]>([
   ['chain-any', CHAIN_KINDS],
 ]);
 
+export const chainKindsKey = oneOrMore(parsed((text) => KIND_GROUPS.get(text) ?? [parseChainKind(text)]));
+
 /** Each of so many `chains` gets `count` faults of one of the kinds. */
 export const chainFaultKeys = mapping({
-  kinds: oneOrMore(parsed((text) => KIND_GROUPS.get(text) ?? [parseChainKind(text)])),
+  kinds: chainKindsKey,
   count: wholeBetween(1, MAX_DEFECTS / 4).default(1),
   chains: wholeBetween(1, 3).default(1),
   adjacent: z.boolean().default(false),
@@ -39,7 +41,7 @@ export function withFlopChains(plan: Plan, count: number): Plan {
   return withSessions({ ...plan, stumps: { ...designStumps(circuit, wanted), chains } }, wanted);
 }
 
-function some<Item>(items: readonly Item[], count: number, random: Random): Item[] {
+export function some<Item>(items: readonly Item[], count: number, random: Random): Item[] {
   const left = [...items];
   return Array.from({ length: count }, () => left.splice(random.below(left.length), 1)[0]);
 }

@@ -5,6 +5,7 @@ const STUDIES = {
   field: () => import('./studies/field.js'),
   retest: () => import('./studies/retest.js'),
   'scan-path': () => import('./studies/scan-path.js'),
+  reconfigurable: () => import('./studies/reconfigurable.js'),
   'slow-gates': () => import('./studies/slow-gates.js'),
   'early-warning': () => import('./studies/early-warning.js'),
   backtracing: () => import('./studies/backtracing.js'),

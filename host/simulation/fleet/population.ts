@@ -1,7 +1,7 @@
 import { MAX_DEFECTS } from '../../../bist/faults/defect.js';
-import type { Circuit } from '../../../bist/netlist/circuit.js';
 import { Random } from '../../../bist/random.js';
-import { parseChipDefect, type ChipDefect } from '../../../bist/scan/chip-defect.js';
+import { checkChipDefect, parseChipDefect, type ChipDefect } from '../../../bist/scan/chip-defect.js';
+import type { Die } from '../../../ecu/hardware/silicon.js';
 import type { YamlFile, YamlPath } from '../../files/yaml-file.js';
 import { drawDefects, type DefectMix } from '../campaign/random-defects.js';
 import type { Calendar } from '../scenario/calendar.js';
@@ -21,11 +21,7 @@ export interface Population {
 const NO_BLOCKS = "a fleet's units do not test blocks while driving";
 
 /** Checks what a schema cannot. Whatever is wrong is reported with its line. */
-export function readPopulation(
-  yaml: YamlFile<ScenarioFile>,
-  circuit: Circuit,
-  calendar: Calendar,
-): Population | undefined {
+export function readPopulation(yaml: YamlFile<ScenarioFile>, die: Die, calendar: Calendar): Population | undefined {
   const { fleet, visits, expect, defects, casp, blocks } = yaml.value;
   if (!fleet) return undefined;
   const refuseIf = (isWrong: boolean, path: YamlPath, reason: string): void =>
@@ -45,12 +41,12 @@ export function readPopulation(
 
   const random = (fleet.random ?? []).map(({ rate, defects: mix, onset }, index) => {
     const path = ['fleet', 'random', index];
-    yaml.at(path, () => drawDefects(circuit, mix, new Random(index)));
+    yaml.at(path, () => drawDefects(die.circuit, mix, new Random(index)));
     return { rate, mix, onset: onsetOf(path, onset) };
   });
   const systematic = (fleet.systematic ?? []).map(({ inject, share, onset }, index) => {
     const path = ['fleet', 'systematic', index];
-    const defect = yaml.at([...path, 'inject'], () => parseChipDefect(circuit, inject));
+    const defect = yaml.at([...path, 'inject'], () => checkChipDefect(die, parseChipDefect(die.circuit, inject)));
     return { defect, units: Math.round(share * fleet.units), onset: onsetOf(path, onset) };
   });
   const most = random.reduce((sum, { mix }) => sum + mix.count, defects.length + systematic.length);

@@ -1,7 +1,7 @@
 import { parse } from 'node:path';
 import type { Circuit } from '../../../bist/netlist/circuit.js';
 import { readNetlist } from '../../../bist/netlist/read-netlist.js';
-import { parseChipDefect } from '../../../bist/scan/chip-defect.js';
+import { checkChipDefect, parseChipDefect } from '../../../bist/scan/chip-defect.js';
 import type { Plan, WorkOptions } from '../../../bist/stumps/plan.js';
 import { dieWithLogic } from '../../../ecu/hardware/die.js';
 import type { Die } from '../../../ecu/hardware/silicon.js';
@@ -37,8 +37,8 @@ class ScenarioReader {
     const blocks = await this.blocks(plan, seed);
     const die = silicon === undefined ? plan : await this.die(plan, silicon);
     const planFile = typeof this.keys.plan === 'string' ? fileBeside(this.file, this.keys.plan) : undefined;
-    const chip = { plan, planFile, die, seed, blocks, defects: this.defects(die.circuit), ...this.environment(plan) };
-    const fleet = readPopulation(this.yaml, die.circuit, this.calendar);
+    const chip = { plan, planFile, die, seed, blocks, defects: this.defects(die), ...this.environment(plan) };
+    const fleet = readPopulation(this.yaml, die, this.calendar);
     return { name, title, description: description.trim(), inputs: this.inputs, ...chip, ...schedule, fleet };
   }
 
@@ -94,17 +94,18 @@ class ScenarioReader {
     return { from, until: last };
   }
 
-  private defects(circuit: Circuit): Scenario['defects'] {
+  private defects(die: Die): Scenario['defects'] {
     return this.keys.defects.map(({ inject, activation, onset = { keyCycle: 1 }, until }, index) => {
       const path = ['defects', index];
-      const defect = this.yaml.at([...path, 'inject'], () => parseChipDefect(circuit, inject));
+      const defect = this.yaml.at([...path, 'inject'], () => parseChipDefect(die.circuit, inject));
       if (activation !== undefined && defect.activation < 1)
         this.refuse([...path, 'activation'], 'inject gives one already');
       if (activation !== undefined && 'part' in defect)
         this.refuse([...path, 'activation'], 'a fault inside a scan cell acts all the time');
       const from = this.yaml.at([...path, 'onset'], () => this.calendar.firstFrom(onset));
       const period = this.period(path, from, until, this.calendar.keyCycles);
-      return { ...period, defect: { ...defect, activation: activation ?? defect.activation } };
+      const acting = { ...defect, activation: activation ?? defect.activation };
+      return { ...period, defect: this.yaml.at(path, () => checkChipDefect(die, acting)) };
     });
   }
 

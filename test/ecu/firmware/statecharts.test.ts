@@ -3,6 +3,7 @@ import { expect } from 'chai';
 import { createActor, SimulatedClock } from 'xstate';
 import { getShortestPaths } from 'xstate/graph';
 import { Random } from '../../../bist/random.js';
+import { PathLayout } from '../../../bist/scan/reconfigurable/layout.js';
 import { runKeyCycles } from '../../../host/simulation/simulated-unit.js';
 import { ROOT } from '../../support/environment.js';
 import { expectCurrent } from '../../support/generated.js';
@@ -26,7 +27,10 @@ function randomUnit(seed, inspect) {
   const activations = Array.from({ length: 16 }, () => random.pick([0, 0, 0, 0, 0, 0, 0.5, 1]));
   const script = (session) =>
     random.chance(0.05) ? random.uint32() : random.chance(activations[session]) && 100 + session;
-  const unit = scriptedUnit(choices, script, { inspect });
+  const unit = scriptedUnit(choices, script, {
+    inspect,
+    paths: seed % 4 === 0 ? new PathLayout([3, 3], 2) : undefined,
+  });
   if (seed % 10 === 0) unit.core.flush = () => new Map([[0, 0n]]);
   return { choices, unit };
 }
@@ -80,12 +84,13 @@ describe('the statecharts', () => {
 
   it('let the controller end a test from every state, and call it complete only after its last session', () => {
     const events = ['flushed', 'mismatch', 'done', 'deadline'].map((type) => ({ type }));
-    const names = Object.keys(STATECHARTS.controller.implementations.guards).filter((name) => name !== 'chainsInDoubt');
+    const flushesEnd = { chainsInDoubt: () => false, settingsRemain: () => false };
+    const names = Object.keys(STATECHARTS.controller.implementations.guards).filter((name) => !(name in flushesEnd));
     const ends = new Set();
     for (let answers = 0; answers < 2 ** names.length; answers++) {
       const says = (name) => Boolean((answers >> names.indexOf(name)) & 1);
       const machine = STATECHARTS.controller.provide({
-        guards: { chainsInDoubt: () => false, ...Object.fromEntries(names.map((name) => [name, () => says(name)])) },
+        guards: { ...flushesEnd, ...Object.fromEntries(names.map((name) => [name, () => says(name)])) },
       });
       const finished = getShortestPaths(machine, { events, input: {} }).filter(({ state }) => state.status === 'done');
       expect(finished).to.not.be.empty;

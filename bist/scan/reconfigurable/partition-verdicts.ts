@@ -1,0 +1,68 @@
+import { chainBelow, chainsOf, type Partition, type PathLayout, type Place } from './layout.js';
+import type { PathVerdict } from './verdicts.js';
+
+/** One path in one setting. */
+export interface JudgedPath {
+  readonly setting: number;
+  readonly verdict: PathVerdict;
+  crosses(place: Place): boolean;
+}
+
+/** The verdicts of one partition, laid over its cells. */
+export class PartitionVerdicts {
+  readonly paths: readonly JudgedPath[];
+
+  /** `verdicts` has a row for each of the layout's first settings, with a verdict for each of the partition's paths. */
+  constructor(
+    readonly layout: PathLayout,
+    readonly partition: Partition,
+    readonly verdicts: readonly (readonly PathVerdict[])[],
+  ) {
+    this.paths = verdicts.flatMap((row, index) => {
+      const setting = layout.settings[index];
+      const descent = layout.descent(partition, setting);
+      return row.map((verdict, path) => ({
+        setting,
+        verdict,
+        crosses: ({ chain, position }: Place) =>
+          chainBelow(partition, partition.firstChain + path, descent[position]) === chain,
+      }));
+    });
+  }
+
+  /** Without the padding, which is taken to be sound. */
+  get cells(): Place[] {
+    return chainsOf(this.partition).flatMap((chain) =>
+      Array.from({ length: this.layout.lengths[chain] }, (_, position) => ({ chain, position })),
+    );
+  }
+
+  /** The cells that no passing path crosses. */
+  get suspects(): Place[] {
+    return this.with('passed').reduce((left, path) => left.filter((cell) => !path.crosses(cell)), this.cells);
+  }
+
+  /** Two suspects are two faults, since one alone leaves one. Passes say little of a fault that is not always there. */
+  get needsSecondStage(): boolean {
+    return this.with('crossed').length + this.with('unsteady').length > 0 || this.suspects.length > 2;
+  }
+
+  with(wanted: PathVerdict): JudgedPath[] {
+    return this.paths.filter(({ verdict }) => verdict === wanted);
+  }
+}
+
+/** The partitions that have a broken chain or a crossed path. In the others, wrong bits are put down to upsets. */
+export function failingPartitions(
+  layout: PathLayout,
+  verdicts: readonly (readonly PathVerdict[])[],
+  isBroken: (chain: number) => boolean,
+): PartitionVerdicts[] {
+  const hasFailed = (chain: number): boolean => isBroken(chain) || verdicts.some((row) => row[chain] === 'crossed');
+  return layout.partitions
+    .filter((partition) => chainsOf(partition).some(hasFailed))
+    .map((partition) => {
+      const own = verdicts.map((row) => row.slice(partition.firstChain, partition.firstChain + partition.size));
+      return new PartitionVerdicts(layout, partition, own);
+    });
+}

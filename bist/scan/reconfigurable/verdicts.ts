@@ -1,0 +1,79 @@
+/** The flushes of one setting, and what they say of each path. */
+import type { ChainKind } from '../chain-fault.js';
+import { FLUSH_BITS, FLUSH_PATTERN, symptomOfResponse } from '../flush.js';
+import { chainBelow, chainsOf, type Partition, type PathLayout } from './layout.js';
+
+/** A setting is flushed again while a path has neither passed nor repeated its answer, up to so many times in all. */
+export const MOST_FLUSHES_A_SETTING = 4;
+const MOST_REMEMBERED = 4096;
+
+/** A kind says that the path keeps answering as such faults would. A path that is `crossed` delivered another's pattern. */
+export type PathVerdict = 'passed' | ChainKind | 'chain-mixed' | 'unsteady' | 'crossed';
+
+export const isSteadyFailure = (verdict: PathVerdict): verdict is ChainKind | 'chain-mixed' =>
+  verdict.startsWith('chain');
+
+export const rotated = (word: bigint, bits: number): bigint =>
+  BigInt.asUintN(FLUSH_BITS, (word << BigInt(bits)) | (word >> BigInt(FLUSH_BITS - bits)));
+
+/**
+ * Each chain of a partition is fed the flush pattern so many bits late. Rotations of `0011` lie only one bit apart, so
+ * a single slow or fast cell would pass for a stuck control.
+ */
+export const rotationOf = ({ firstChain, size }: Partition, chain: number): number =>
+  (chain - firstChain) * Math.floor(FLUSH_BITS / size);
+
+/** Paths fail alike in setting after setting, and naming the kind takes far longer than looking it up. */
+const namedAnswers = new Map<bigint, PathVerdict>();
+
+function nameAnswer(answer: bigint): PathVerdict {
+  let verdict = namedAnswers.get(answer);
+  if (verdict) return verdict;
+  const symptom = symptomOfResponse(answer);
+  verdict = symptom ? (symptom.kind ?? 'chain-mixed') : 'unsteady';
+  if (namedAnswers.size >= MOST_REMEMBERED) namedAnswers.clear();
+  namedAnswers.set(answer, verdict);
+  return verdict;
+}
+
+/** Gives nothing while the answers leave it open. No upset makes a whole pattern, be it the right one or another path's. */
+function judge(partition: Partition, path: number, answer: bigint, previous?: bigint): PathVerdict | undefined {
+  const isSentTo = (chain: number): boolean => answer === rotated(FLUSH_PATTERN, rotationOf(partition, chain));
+  if (answer === previous) return nameAnswer(rotated(answer, FLUSH_BITS - rotationOf(partition, path)));
+  return chainsOf(partition).some(isSentTo) ? 'crossed' : undefined;
+}
+
+export class SettingFlushes {
+  /** For each path. One that is still open is `unsteady`. */
+  readonly verdicts: PathVerdict[];
+  /** The latest answer of each open path. */
+  private open = new Map<number, bigint>();
+  private flushes = 0;
+
+  constructor(
+    private readonly layout: PathLayout,
+    readonly setting: number,
+  ) {
+    this.verdicts = layout.lengths.map(() => 'passed');
+  }
+
+  get isSettled(): boolean {
+    return this.flushes > 0 && (this.open.size === 0 || this.flushes === MOST_FLUSHES_A_SETTING);
+  }
+
+  /** `wrong` holds what came out at the end of each chain that did not give what this setting should lead there. */
+  take(wrong: ReadonlyMap<number, bigint>): void {
+    const earlier = this.open;
+    this.open = new Map();
+    for (const path of earlier.keys()) this.verdicts[path] = 'passed';
+    for (const [end, answer] of wrong) {
+      const partition = this.layout.partitionOf(end);
+      const path = chainBelow(partition, end, -this.layout.descent(partition, this.setting)[partition.length - 1]);
+      if (this.flushes > 0 && !earlier.has(path)) continue;
+      const verdict = judge(partition, path, answer, earlier.get(path));
+      this.verdicts[path] = verdict ?? 'unsteady';
+      if (!verdict) this.open.set(path, answer);
+    }
+    this.flushes++;
+  }
+}

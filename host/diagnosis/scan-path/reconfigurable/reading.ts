@@ -1,0 +1,128 @@
+/** Narrows the leads of the plain flush by the verdicts of the reconfigurable paths. It trusts no logic and no signature. */
+import { isSlow, isStuck } from '../../../../bist/scan/chain-fault.js';
+import { chainsOf, type Place } from '../../../../bist/scan/reconfigurable/layout.js';
+import type { PartitionVerdicts } from '../../../../bist/scan/reconfigurable/partition-verdicts.js';
+import { isStuckOn } from '../../../../bist/scan/reconfigurable/stuck-control.js';
+import { isSteadyFailure, type PathVerdict } from '../../../../bist/scan/reconfigurable/verdicts.js';
+import type { Plan } from '../../../../bist/stumps/plan.js';
+import { narrowed, openLeads, type Lead, type TypedLead } from '../lead.js';
+import { locateControls, type ControlLead } from './controls.js';
+
+export const PATHS_STAGE = 'paths';
+
+export interface PathReading {
+  readonly leads: readonly Lead[];
+  /** The cells that are neither cleared nor proven faulty. Any number of them may be. */
+  readonly doubtful: readonly Place[];
+  readonly controls: readonly ControlLead[];
+  readonly notes: readonly string[];
+}
+
+const unread = (leads: readonly Lead[]): PathReading => ({ leads, doubtful: [], controls: [], notes: [] });
+
+const kindOf = (verdict: PathVerdict): Lead['kind'] =>
+  isSteadyFailure(verdict) && verdict !== 'chain-mixed' ? verdict : undefined;
+
+const keeping = (lead: Lead, cells: readonly Place[]): Lead => {
+  const positions = new Set(cells.filter(({ chain }) => chain === lead.chain).map(({ position }) => position));
+  return narrowed(lead, PATHS_STAGE, (position) => positions.has(position));
+};
+
+/** With all controls off, a path is a chain. So the verdicts also name the chains for which the unit had no record left. */
+function leadsIn(plan: Plan, { partition, verdicts }: PartitionVerdicts, known: readonly Lead[]): Lead[] {
+  return chainsOf(partition).flatMap((chain, path) => {
+    const [own, verdict] = [known.filter((lead) => lead.chain === chain), verdicts[0][path]];
+    if (own.length > 0 || !isSteadyFailure(verdict)) return own;
+    return openLeads(plan, chain, { kind: kindOf(verdict), count: 1, activation: 1 });
+  });
+}
+
+/** A pass does not clear an intermittent fault. If it is alone, though, it lies on every path that failed. */
+function onFailingPaths({ cells, paths }: PartitionVerdicts, lead: Lead): Lead {
+  const failing = paths.filter(({ verdict }) => verdict !== 'passed');
+  const common = cells.filter((cell) => failing.every((path) => path.crosses(cell)));
+  return keeping(lead, common);
+}
+
+function hasSlowAndFast({ paths }: PartitionVerdicts): boolean {
+  const timing = paths.flatMap(({ verdict }) => kindOf(verdict) ?? []).filter((kind) => !isStuck(kind));
+  return timing.some(isSlow) && !timing.every(isSlow);
+}
+
+/** The only suspect on a failing path is faulty, and that path shows its kind. Gives nothing if some such path has none. */
+function provenAmong(suspects: readonly Place[], { paths }: PartitionVerdicts): Map<Place, PathVerdict> | undefined {
+  const proven = new Map<Place, PathVerdict>();
+  for (const path of paths.filter(({ verdict }) => isSteadyFailure(verdict))) {
+    const first = suspects.find((cell) => path.crosses(cell));
+    if (!first) return undefined;
+    if (first === suspects.findLast((cell) => path.crosses(cell))) proven.set(first, path.verdict);
+  }
+  return proven;
+}
+
+/** Each proven cell becomes a lead. The faults that the flush has counted beyond those lie among the doubtful cells. */
+function placeInChain(own: readonly Lead[], proven: Map<Place, PathVerdict>, doubtful: readonly Place[]): Lead[] {
+  const isOwn = ({ chain }: Place): boolean => chain === own[0].chain;
+  const placed = [...proven]
+    .filter(([cell]) => isOwn(cell))
+    .sort(([a], [b]) => a.position - b.position)
+    .map(([cell, verdict]) => keeping({ ...own[0], kind: kindOf(verdict), stage: PATHS_STAGE }, [cell]));
+  const left = doubtful.filter(isOwn);
+  // The chain's record is older than the verdicts, and its fault has gone.
+  if (placed.length + left.length === 0) return [...own];
+  return [...placed, ...own.slice(placed.length, placed.length + left.length).map((lead) => keeping(lead, left))];
+}
+
+function readPartition(plan: Plan, verdicts: PartitionVerdicts, known: readonly Lead[]): PathReading {
+  const chains = chainsOf(verdicts.partition);
+  const leads = leadsIn(plan, verdicts, known);
+  const setAside = (reason: string): PathReading => ({
+    ...unread(leads),
+    notes:
+      leads.length > 0
+        ? [`The paths of chains ${chains[0]}-${chains[chains.length - 1]} clear no cell: ${reason}.`]
+        : [],
+  });
+  if (verdicts.with('crossed').length > 0)
+    return { ...setAside('a multiplexer does not follow its control'), controls: locateControls(verdicts) };
+  if (leads.some(({ activation }) => activation < 1))
+    return leads.length === 1
+      ? unread([onFailingPaths(verdicts, leads[0])])
+      : setAside('one of their faults comes and goes');
+  if (hasSlowAndFast(verdicts)) return setAside('a slow and a fast cell can cancel on one path');
+
+  const { suspects } = verdicts;
+  const proven = provenAmong(suspects, verdicts);
+  if (!proven) return setAside('their verdicts contradict one another');
+  const inChain = (chain: number): Lead[] => leads.filter((lead) => lead.chain === chain);
+  const doubtful = suspects.filter((cell) => !proven.has(cell) && inChain(cell.chain).length > 0);
+  const placed = chains.map(inChain).flatMap((own) => (own.length > 0 ? placeInChain(own, proven, doubtful) : []));
+  return { ...unread(placed), doubtful };
+}
+
+/** Leads in other partitions pass through. */
+export function readPaths(plan: Plan, known: readonly Lead[], partitions: readonly PartitionVerdicts[]): PathReading {
+  if (partitions.length === 0) return unread(known);
+  const covered = new Set(partitions.flatMap(({ partition }) => chainsOf(partition)));
+  const readings = [
+    ...partitions.map((verdicts) => readPartition(plan, verdicts, known)),
+    unread(known.filter(({ chain }) => !covered.has(chain))),
+  ];
+  return {
+    leads: readings.flatMap(({ leads }) => leads).sort((a, b) => a.chain - b.chain),
+    doubtful: readings.flatMap(({ doubtful }) => doubtful),
+    controls: readings.flatMap(({ controls }) => controls),
+    notes: readings.flatMap(({ notes }) => notes),
+  };
+}
+
+/** Once these leads explain every answer of a retest, a further fault can hide only beside a stuck cell. */
+export function withoutRefuted(reading: PathReading, leads: readonly TypedLead[]): PathReading {
+  const stuck = new Set(leads.filter(({ kind }) => isStuck(kind)).map(({ chain }) => chain));
+  return { ...reading, doubtful: reading.doubtful.filter(({ chain }) => stuck.has(chain)) };
+}
+
+/** Whether a multiplexer crosses over in the logic test, which spoils signatures and every simulation of the chains. */
+export const isMiswired = ({ controls }: PathReading): boolean => controls.some(({ kind }) => isStuckOn(kind));
+
+export const MISWIRED = 'A multiplexer that always crosses over spoils the logic test, so the logic is not judged.';
