@@ -4,8 +4,6 @@ export { InputError } from '../bist/input/input-error.js';
 export type { Plan } from '../bist/stumps/plan.js';
 export { FormatError } from '../proto/container.js';
 export type { Dump } from '../proto/unit-memory.js';
-export type { DiagnoseOptions } from './diagnosis/diagnose.js';
-export { diagnoseUnit as diagnose } from './diagnosis/diagnose-unit.js';
 export type {
   DiagnosedDefect,
   Diagnosis,
@@ -19,3 +17,4 @@ export type {
 } from './diagnosis/diagnosis.js';
 export { readDump } from './files/dump-file.js';
 export { readPlan } from './files/plan-file.js';
+export { diagnose, type DiagnoseOptions } from './library.js';

@@ -1,9 +1,7 @@
 import { parentPort } from 'node:worker_threads';
 import type { Plan } from '../../bist/stumps/plan.js';
 import { decodeDump } from '../../proto/dump-file.js';
-import type { Dump } from '../../proto/unit-memory.js';
-import { diagnose, includingBlocks } from '../diagnosis/diagnose.js';
-import type { Diagnosis } from '../diagnosis/diagnosis.js';
+import { diagnoseDump } from '../diagnosis/diagnose-dump.js';
 import { planFromBytes } from '../files/plan-file.js';
 import type { Job, Outcome } from './diagnoser.js';
 
@@ -25,20 +23,12 @@ function planFor({ fingerprint, plan: bytes }: ThreadRequest): Plan | undefined 
   return plan;
 }
 
-/** As `bisd diagnose` does without a unit attached. */
-async function diagnoseLogic(plan: Plan, dump: Dump): Promise<Diagnosis> {
-  if (!dump.retests) return diagnose(plan, dump);
-  const { repeatRetest } = await import('../diagnosis/retest/sitting.js');
-  const { retestsOf } = await import('../diagnosis/retest/stored-retests.js');
-  return repeatRetest(plan, dump, retestsOf('the dump', dump, plan));
-}
-
 async function answer(request: ThreadRequest): Promise<ThreadReply> {
   try {
     const plan = planFor(request);
     if (!plan) return 'needs-plan';
     const dump = decodeDump('the dump', Buffer.from(request.dump));
-    return { diagnosis: await includingBlocks(await diagnoseLogic(plan, dump), plan, dump) };
+    return { diagnosis: await diagnoseDump(plan, dump) };
   } catch (error) {
     return { failure: (error as Error).message };
   }

@@ -1,15 +1,9 @@
 import { Option, type Command } from 'commander';
 import type { Plan } from '../../../bist/stumps/plan.js';
 import type { Dump } from '../../../proto/unit-memory.js';
-import { checkDumpFitsPlan, diagnose, includingBlocks } from '../../diagnosis/diagnose.js';
-import {
-  isAmong,
-  MEMORY_METHODS,
-  METHODS,
-  RAW_METHOD_NAMES,
-  RETEST_METHODS,
-  type Method,
-} from '../../diagnosis/diagnosis.js';
+import { diagnoseDump, lacksRetest } from '../../diagnosis/diagnose-dump.js';
+import { checkDumpFitsPlan, includingBlocks } from '../../diagnosis/diagnose.js';
+import { isAmong, METHODS, RAW_METHOD_NAMES, RETEST_METHODS, type Method } from '../../diagnosis/diagnosis.js';
 import { parsePartitioning, type Partitioning } from '../../diagnosis/partition/partitioning.js';
 import { DEFAULT_BUDGET } from '../../diagnosis/retest/probe.js';
 import { readDump } from '../../files/dump-file.js';
@@ -50,7 +44,7 @@ function checkUsage(file: string, flags: Flags, command: Command): void {
   if (flags.port === undefined && idle) throw new UsageError(`--${idle.name()} needs --port`);
   if (flags.port !== undefined && !isAmong(RETEST_METHODS, flags.method))
     throw new UsageError(`the method ${flags.method} reads only the fail memory. Leave out --port.`);
-  if (flags.partition && !isAmong(RAW_METHOD_NAMES, flags.method))
+  if (flags.partition && flags.partition.kind !== 'none' && !isAmong(RAW_METHOD_NAMES, flags.method))
     throw new UsageError(`--partition needs one of the methods ${RAW_METHOD_NAMES.join(', ')}`);
 }
 
@@ -60,19 +54,13 @@ async function locate(file: string, plan: Plan, dump: Dump, flags: Flags, thread
   const work = { threads, partitioning: flags.partition, progress: progressBar('signatures explained') };
   if (isAmong(RETEST_METHODS, method) && port !== undefined) {
     const { retestAndSave } = await import('../retest.js');
-    return retestAndSave(file, plan, dump, { ...flags, port }, { ...work, method });
+    const { diagnosis, failure } = await retestAndSave(file, plan, dump, { ...flags, port }, { ...work, method });
+    return { diagnosis: await includingBlocks(diagnosis, plan, dump), failure };
   }
-  if (isAmong(RETEST_METHODS, method) && dump.retests && flags.retest) {
-    const { repeatRetest } = await import('../../diagnosis/retest/sitting.js');
-    const { retestsOf } = await import('../../diagnosis/retest/stored-retests.js');
-    return { diagnosis: await repeatRetest(plan, dump, retestsOf(file, dump, plan), { ...work, method }) };
-  }
-  if (isAmong(MEMORY_METHODS, method)) return { diagnosis: diagnose(plan, dump, { ...work, method }) };
-  if (method === 'cell-internal') {
-    const { diagnoseCellInMemory } = await import('../../diagnosis/cells/cell-stages.js');
-    return { diagnosis: diagnoseCellInMemory(plan, dump, flags.partition, threads) };
-  }
-  throw new UsageError(`the method ${method} needs the unit on --port, or a dump that holds a retest`);
+  const used = flags.retest ? dump : { ...dump, retests: undefined };
+  if (lacksRetest(used, method))
+    throw new UsageError(`the method ${method} needs the unit on --port, or a dump that holds a retest`);
+  return { diagnosis: await diagnoseDump(plan, used, { ...work, method, file }) };
 }
 
 async function run(file: string, flags: Flags, command: Command): Promise<void> {
@@ -81,8 +69,7 @@ async function run(file: string, flags: Flags, command: Command): Promise<void> 
   const dump = readDump(file);
   const plan = readPlan(flags.plan);
   checkDumpFitsPlan(plan, dump, { dump: file, plan: flags.plan });
-  const { diagnosis: ofLogic, failure } = await locate(file, plan, dump, flags, threads);
-  const diagnosis = await includingBlocks(ofLogic, plan, dump);
+  const { diagnosis, failure } = await locate(file, plan, dump, flags, threads);
   hideProgress();
   printResult(flags, diagnosis, () => describeDiagnosis(diagnosis, plan, dump));
   if (flags.html !== undefined) {

@@ -54,7 +54,7 @@ describe('blocks that are tested while driving', () => {
     expect(readFileSync(html, 'utf8')).to.contain(`Repaired by the spare of ${slowModule}`);
     expect(bisd(['show', dump]).stdout).to.match(/Findings in blocks\n.*\n +1 +rpm +1 +\d+ +repaired/);
     const library = await import('bisd');
-    expect(library.diagnose(library.readPlan(plan), library.readDump(dump))).to.deep.equal(diagnosis);
+    expect(await library.diagnose(library.readPlan(plan), library.readDump(dump))).to.deep.equal(diagnosis);
   });
 
   it('make the unit one to replace once a block has had to be slowed, also after a restart from its flash', () => {

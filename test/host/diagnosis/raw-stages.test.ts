@@ -4,7 +4,6 @@ import { readNetlist } from '../../../bist/netlist/read-netlist.js';
 import { hasLane, LANES } from '../../../bist/sim/lanes.js';
 import { makePlan } from '../../../bist/stumps/plan.js';
 import { diagnoseCellInMemory } from '../../../host/diagnosis/cells/cell-stages.js';
-import { diagnoseUnit } from '../../../host/diagnosis/diagnose-unit.js';
 import { Gatherer } from '../../../host/diagnosis/raw/gatherer.js';
 import { Probe } from '../../../host/diagnosis/retest/probe.js';
 import { RecordedSource } from '../../../host/diagnosis/retest/recorded-source.js';
@@ -12,7 +11,7 @@ import { repeatRetest, retestUnit } from '../../../host/diagnosis/retest/sitting
 import { pull } from '../../../host/link/pull.js';
 import { describeDiagnosis } from '../../../host/report/diagnosis-text.js';
 import { testerOf } from '../../../host/simulation/campaign/raw/tester.js';
-import { pullInProcess, talkInProcess } from '../../../host/simulation/in-process-link.js';
+import { talkInProcess } from '../../../host/simulation/in-process-link.js';
 import { buildUnit, runKeyCycles } from '../../../host/simulation/simulated-unit.js';
 import { EXAMPLE_CIRCUIT } from '../../support/environment.js';
 
@@ -96,13 +95,6 @@ describe('the stages on raw responses', () => {
       );
       expect(diagnosis).to.deep.include({ verdict: 'permanent', defects: [] });
     }
-  });
-
-  it('is refused by the library, which names the methods that it has', async () => {
-    const dump = await pullInProcess(buildUnit(plan, { defects: [] }));
-    expect(() => diagnoseUnit(plan, dump, { method: 'derric' })).to.throw(
-      'no method derric. Its methods are likelihood',
-    );
   });
 
   it('says what to do when it has no failing bits, or no single cause', async () => {

@@ -1,8 +1,9 @@
+import { rejects } from 'node:assert/strict';
 import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { BitTable } from '../../../bist/casp/bit-table.js';
-import { diagnoseUnit } from '../../../host/diagnosis/diagnose-unit.js';
+import { diagnoseDump } from '../../../host/diagnosis/diagnose-dump.js';
 import { readDump } from '../../../host/files/dump-file.js';
 import { fingerprintOf, planFromBytes, planToBytes, readPlan } from '../../../host/files/plan-file.js';
 import { openFlashFile } from '../../../host/simulation/flash-file.js';
@@ -15,8 +16,8 @@ const sample = (ending) => join(ROOT, `test/samples/version-1-casp.${ending}`);
 describe('stored files with blocks', () => {
   const [plan, dump] = [readPlan(sample('plan')), readDump(sample('dump'))];
 
-  it('open in version 1, and give the diagnosis that they gave', () => {
-    const [finding] = diagnoseUnit(plan, dump).casp.findings;
+  it('open in version 1, and give the diagnosis that they gave', async () => {
+    const [finding] = (await diagnoseDump(plan, dump)).casp.findings;
     expect(finding).to.include({ block: 'rpm', remedy: 'repaired' });
     expect(finding.modules[0].name).to.equal(finding.triedSpares.at(-1));
     const file = join(scratchFolder(), 'flash');
@@ -45,7 +46,7 @@ describe('stored files with blocks', () => {
     }
   });
 
-  it('keep a finding of no known block as raw bytes, and refuse to diagnose one of a test that the plan lacks', () => {
+  it('keep a finding of no known block as raw bytes, and refuse to diagnose one of a test that the plan lacks', async () => {
     const { casp } = dump.memory;
     const altered = (change) =>
       decodeImage(
@@ -55,6 +56,6 @@ describe('stored files with blocks', () => {
         }),
       );
     expect(altered({ block: 9 }).memory.unknownRecords.map(({ kind }) => kind)).to.deep.equal([1]);
-    expect(() => diagnoseUnit(plan, altered({ failedTests: [5000] }))).to.throw(/do not fit/);
+    await rejects(diagnoseDump(plan, altered({ failedTests: [5000] })), /do not fit/);
   });
 });

@@ -1,0 +1,15 @@
+import type { Plan } from '../bist/stumps/plan.js';
+import type { Dump } from '../proto/unit-memory.js';
+import { diagnoseDump } from './diagnosis/diagnose-dump.js';
+import type { Diagnosis, Method } from './diagnosis/diagnosis.js';
+
+export interface DiagnoseOptions {
+  /** As for `bisd diagnose --method`. The default is `likelihood`. */
+  readonly method?: Method;
+  /** The default is 1. */
+  readonly threads?: number;
+}
+
+/** Gives what `bisd diagnose --json` prints when no unit is connected. */
+export const diagnose = (plan: Plan, dump: Dump, { method, threads }: DiagnoseOptions = {}): Promise<Diagnosis> =>
+  diagnoseDump(plan, dump, { method, threads });
