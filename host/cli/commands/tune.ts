@@ -1,55 +1,17 @@
-import { Option, type Command } from 'commander';
-import { DEFECT_KINDS, type DefectKind } from '../../../bist/faults/defect.js';
+import type { Command } from 'commander';
 import type { Plan } from '../../../bist/stumps/plan.js';
-import {
-  DEFAULT_SETTINGS,
-  MAX_SESSIONS,
-  parseReference,
-  POLICIES,
-  RULES,
-  SETTING_LIMITS,
-  type Reference,
-} from '../../../bist/stumps/settings.js';
 import { writeAtomically } from '../../files/write-atomically.js';
-import {
-  parseBytes,
-  parseHertz,
-  parseMilliseconds,
-  parseProbability,
-  parseRate,
-  parseWholeNumber,
-} from '../../quantities.js';
 import { tuningCsv } from '../../report/tuning-tables.js';
 import { describeTuning } from '../../report/tuning-text.js';
+import { parseDefectKinds } from '../../simulation/campaign/defect-kinds.js';
 import { namesIn, rowsKeeping, type Limits } from '../../tuning/recommend.js';
-import { axesFor, subjectOfNumbers, subjectOfPlan, type Overrides, type Subject } from '../../tuning/subject.js';
+import { axesFor, subjectOfNumbers, subjectOfPlan, type Subject } from '../../tuning/subject.js';
 import { sweep, type Row } from '../../tuning/sweep.js';
 import { conclude } from '../../tuning/tuning.js';
-import { addIntervalOptions, type IntervalFlags } from '../interval-options.js';
-import { addExamples, asUsage, jsonOption, parsedBy, refuseToOverwrite, UsageError, wholeNumber } from '../options.js';
+import { addExamples, asUsage, jsonOption, refuseToOverwrite, UsageError } from '../options.js';
 import { printResult, warn } from '../output.js';
 import { progressBar } from '../progress.js';
-
-interface TuneOptions extends Limits, IntervalFlags, Omit<Overrides, 'clockHz'> {
-  plan?: string;
-  chainLength?: number;
-  clock?: number;
-  transientRate?: number;
-  sessions?: number[];
-  attempts?: number[];
-  reference?: Reference[];
-  defects: number;
-  defectKinds?: DefectKind[];
-  activation: number;
-  simulate?: boolean;
-  runs: number;
-  seed: number;
-  csv?: string;
-  html?: string;
-  json?: boolean;
-}
-
-const MAX_CHAIN_LENGTH = 2 ** 24;
+import { addTuneOptions, type TuneOptions } from '../tune-options.js';
 
 function subjectOf(options: TuneOptions, plan: Plan | undefined): Subject {
   const { patterns, clock, misrWidth, failMemory, policy, rule, chainLength, transientRate } = options;
@@ -61,7 +23,8 @@ function subjectOf(options: TuneOptions, plan: Plan | undefined): Subject {
 }
 
 async function measure(modelled: Row[], subject: Subject, options: TuneOptions): Promise<Row[]> {
-  const { defects, defectKinds: kinds = ['stuck-at-0', 'stuck-at-1'], activation, runs, seed } = options;
+  const { defects, defectKinds, activation, runs, seed } = options;
+  const kinds = defectKinds?.flat() ?? parseDefectKinds('stuck-at');
   let rows = modelled;
   if (subject.plan && defects > 0) {
     const { withResolution } = await import('../../simulation/tuning-resolution.js');
@@ -104,84 +67,12 @@ async function tune(options: TuneOptions, command: Command): Promise<void> {
   }
 }
 
-/** Values between commas. Giving the flag again adds to them. */
-function listOf<Item>(parse: (text: string) => Item): (text: string, earlier?: Item[]) => Item[] {
-  return (text, earlier = []) => [...earlier, ...text.split(',').map(parsedBy(parse))];
-}
-
-function parseKind(text: string): DefectKind {
-  const kind = DEFECT_KINDS.find((known) => known === text.trim().toLowerCase());
-  if (!kind) throw new RangeError(`expected some of ${DEFECT_KINDS.join(', ')}`);
-  return kind;
-}
-
-function parseActivation(text: string): number {
-  const activation = parseProbability(text);
-  if (activation === 0) throw new RangeError('expected a probability above 0');
-  return activation;
-}
-
-const counts = (most: number): ReturnType<typeof listOf<number>> => listOf((text) => parseWholeNumber(text, 1, most));
-
-const unlessPlanned = (flags: string, description: string, [least, most]: readonly [number, number]): Option =>
-  new Option(flags, description).argParser(wholeNumber(least, most)).conflicts('plan');
-
-function defineTest(command: Command): void {
-  const { patterns, misrWidth, failMemory, rule } = DEFAULT_SETTINGS;
-  command
-    .optionsGroup('The test (a plan supplies the defaults):')
-    .option('--transient-rate <rate>', 'upsets that reach the signature, such as 0.01/ms', parsedBy(parseRate))
-    .option('--plan <plan>', 'tune this plan, and measure diagnosis on its circuit')
-    .addOption(unlessPlanned('--patterns <n>', `patterns (default: ${patterns})`, SETTING_LIMITS.patterns))
-    .addOption(unlessPlanned('--chain-length <m>', 'shifts that load a pattern', [1, MAX_CHAIN_LENGTH]))
-    .addOption(
-      unlessPlanned('--misr-width <bits>', `bits in a signature (default: ${misrWidth})`, SETTING_LIMITS.misrWidth),
-    )
-    .option('--clock <f>', 'the scan clock (default: 20MHz)', parsedBy(parseHertz))
-    .option(
-      '--fail-memory <n>',
-      `entries in the fail memory (default: ${failMemory})`,
-      wholeNumber(...SETTING_LIMITS.failMemory),
-    )
-    .addOption(new Option('--policy <policy>', 'after a failure, run on or stop (default: stop)').choices(POLICIES))
-    .addOption(new Option('--rule <rule>', `what is called permanent (default: ${rule})`).choices(RULES))
-    .optionsGroup('The sweep:')
-    .option('--sessions <n,...>', 'numbers of sessions (default: a ladder up to one a pattern)', counts(MAX_SESSIONS))
-    .option('--attempts <w,...>', 'runs of a failing session, the first included', counts(SETTING_LIMITS.attempts[1]))
-    .option('--reference <scheme,...>', 'full, parity:L or shadow:L', listOf(parseReference));
-}
-
-function defineLimits(command: Command): void {
-  command
-    .optionsGroup('Limits, under which a setting is recommended:')
-    .option('--max-time <time>', 'of a test in the worst case', parsedBy(parseMilliseconds))
-    .option('--max-expected-time <time>', 'of a test on average', parsedBy(parseMilliseconds))
-    .option('--max-memory <size>', 'of references, fail memory and seeds', parsedBy(parseBytes))
-    .option('--max-false-reject <p>', 'that a healthy chip fails a test', parsedBy(parseProbability))
-    .option('--max-false-permanent <p>', 'that a test calls it permanently defective', parsedBy(parseProbability))
-    .option('--min-resolution <p>', 'share of defects located alone', parsedBy(parseProbability));
-}
-
 export function define(command: Command): void {
   command.description(
     'Weighs sessions, attempts and reference bits against false alarms, time, memory and diagnosis, and recommends a setting.',
   );
-  defineTest(command);
-  defineLimits(command);
-  addIntervalOptions(command);
+  addTuneOptions(command);
   command
-    .optionsGroup('Measurements:')
-    .option('--defects <n>', 'defects to diagnose for each setting of a plan; 0 for none', wholeNumber(0, 100_000), 20)
-    .option('--defect-kinds <kind,...>', 'as --inject names them (default: stuck-at)', listOf(parseKind))
-    .option('--activation <p>', 'share of patterns in which those defects act', parsedBy(parseActivation), 1)
-    .option('--simulate', 'check the model against runs of the firmware')
-    .addOption(
-      new Option('--runs <n>', 'runs for each setting')
-        .argParser(wholeNumber(10, 1e7))
-        .default(1000)
-        .implies({ simulate: true }),
-    )
-    .option('--seed <n>', 'seed of the defects and upsets', wholeNumber(...SETTING_LIMITS.seed), 1)
     .optionsGroup('Output:')
     .option('--csv <file>', 'also write the rows as CSV')
     .option('--html <file>', 'also write a report with charts')

@@ -1,19 +1,13 @@
 import { z } from 'zod';
-import { MAX_DEFECTS, type DefectKind } from '../../../bist/faults/defect.js';
-import { parseDefectKind } from '../../../bist/faults/injection.js';
+import { MAX_DEFECTS } from '../../../bist/faults/defect.js';
 import { choice, mapping, oneOrMore, parsed, wholeBetween } from '../../files/yaml-file.js';
 import { parseProbability } from '../../quantities.js';
+import { parseDefectKinds } from './defect-kinds.js';
 import type { DefectMix } from './random-defects.js';
-
-const KIND_GROUPS = new Map<string, DefectKind[]>([
-  ['stuck-at', ['stuck-at-0', 'stuck-at-1']],
-  ['slow-edge', ['slow-to-rise', 'slow-to-fall']],
-  ['wired', ['wired-and', 'wired-or']],
-]);
 
 /** A mix of random defects as campaigns spell it. */
 export const defectKeys = mapping({
-  kinds: oneOrMore(parsed((text) => KIND_GROUPS.get(text) ?? [parseDefectKind(text)])),
+  kinds: oneOrMore(parsed(parseDefectKinds)),
   count: wholeBetween(0, MAX_DEFECTS).default(1),
   placement: choice(['uniform', 'cone']).default('uniform'),
   branches: z.boolean().default(true),

@@ -88,6 +88,11 @@ describe('bisd tune', () => {
     expect(full).to.be.above(0.8);
   });
 
+  it('takes a group of defect kinds by the name that its help gives the default', () => {
+    const few = [...fromPlan, ...words('--sessions 16 --attempts 2 --reference full --defects 2')];
+    expect(bisdJson([...few, '--defect-kinds', 'stuck-at'], { cwd })).to.deep.equal(bisdJson(few, { cwd }));
+  });
+
   it('says which limit cannot be met', () => {
     const { status, stdout } = bisd([...NUMBERS, ...words('--max-time 500ms --max-memory 8KiB')]);
     expect(status).to.equal(0);
