@@ -10,7 +10,7 @@ import { readStatus } from '../../link/identify.js';
 import { pull, type Readout } from '../../link/pull.js';
 import { RefusedError } from '../../link/refused-error.js';
 import { plural } from '../../quantities.js';
-import { recordCount, summariseDump } from '../../report/dump-summary.js';
+import { allRecordCount, summariseDump } from '../../report/dump-summary.js';
 import { addLinkOptions, keyOption, withUnit, type LinkFlags } from '../link-options.js';
 import { addExamples, jsonOption, UsageError } from '../options.js';
 import { printResult, warn } from '../output.js';
@@ -70,7 +70,7 @@ async function run(flags: Flags): Promise<void> {
     if (!flags.yes) await confirm(readout.dump, file);
 
     await clear(client, readout, key);
-    const records = recordCount(memory) + (memory.casp?.findings.length ?? 0);
+    const records = allRecordCount(memory);
     printResult(flags, { identity, cleared: true, records, file }, () => [
       `Cleared ${plural(records, 'record')} and the test history. A copy is in ${file}.`,
     ]);

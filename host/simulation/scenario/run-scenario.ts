@@ -5,7 +5,7 @@ import type { Dump, TestSummary } from '../../../proto/unit-memory.js';
 import { diagnose, includingBlocks } from '../../diagnosis/diagnose.js';
 import { isScanPath, type Diagnosis } from '../../diagnosis/diagnosis.js';
 import { formatMilliseconds, plural } from '../../quantities.js';
-import { countClasses, lastResult } from '../../report/dump-summary.js';
+import { allRecordCount, countClasses, lastResult } from '../../report/dump-summary.js';
 import type { ScenarioResult, VisitResult } from '../../report/scenario-result.js';
 import type { BlockWatch } from '../casp/block-watch.js';
 import { pullInProcess, talkInProcess } from '../in-process-link.js';
@@ -177,7 +177,7 @@ class Life {
       isScanPath(defect) ? `scan chain ${defect.scanPath.chain}` : defect.suspects[0].sites[0].net,
     );
     const finding = `${diagnosis.verdict}${nets.length > 0 ? `, at ${nets.join(' and ')}` : ''}`;
-    const pulled = records.length + (dump.memory.casp?.findings.length ?? 0);
+    const pulled = allRecordCount(dump.memory);
     timeline.note(
       after,
       'visit',

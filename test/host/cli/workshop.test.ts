@@ -6,7 +6,7 @@ import { LinkServer } from '../../../ecu/firmware/link/link-server.js';
 import { readDump, writeDump } from '../../../host/files/dump-file.js';
 import { listen } from '../../../host/simulation/serve-unit.js';
 import { BISD, bisd, bisdJson } from '../../support/cli.js';
-import { needTool, scratchFolder } from '../../support/environment.js';
+import { needTool, ROOT, scratchFolder } from '../../support/environment.js';
 import { FakeUnit, SAMPLE_DUMP } from '../../support/fake-unit.js';
 import { serialCable, start, startBisd, stopAll } from '../../support/processes.js';
 
@@ -91,6 +91,12 @@ describe('the workshop commands', () => {
       expect(unit.memory().records).to.deep.equal([]);
       expect(await run('clear', '--yes')).to.include({ status: 0, stdout: 'The memory is clear already.\n' });
       expect(readdirSync(folder)).to.deep.equal([file]);
+    });
+
+    it('counts the record of a broken chain among those that it clears', async () => {
+      unit.change({ chainRecords: readDump(join(ROOT, 'test/samples/version-1-chain.dump')).memory.chainRecords });
+      await serve();
+      expect(JSON.parse((await run('clear', '--yes', '--json')).stdout)).to.include({ records: 51 });
     });
 
     it('refuses without a terminal or --yes, without the key, and with a dump that lacks a record', async () => {
