@@ -64,6 +64,9 @@ const significant = (value: number): string => String(Number(value.toPrecision(4
 /** Groups digits without Intl, which takes longer to load than most commands take to run. */
 export const formatCount = (count: number): string => String(count).replace(/\B(?=(\d{3})+$)/g, ',');
 
+export const formatSpan = (first: number, last: number): string =>
+  first === last ? formatCount(first) : `${formatCount(first)}-${formatCount(last)}`;
+
 export const plural = (count: number, noun: string, many = `${noun}s`): string =>
   `${formatCount(count)} ${count === 1 ? noun : many}`;
 

@@ -22,6 +22,21 @@ export const sum = (values: readonly number[]): number => values.reduce((total, 
 
 export const mean = (values: readonly number[]): number => sum(values) / values.length;
 
+/** The logarithm of a sum, from those of its terms, which may be too large or too small to add as they are. */
+export function logSum(logarithms: readonly number[]): number {
+  const largest = logarithms.reduce((a, b) => Math.max(a, b), -Infinity);
+  if (largest === -Infinity) return largest;
+  return largest + Math.log(logarithms.reduce((total, term) => total + Math.exp(term - largest), 0));
+}
+
+/** The least of 1, 2, 5, 10, 20 and so on that `fits` as the width of a histogram's bins. */
+export function roundWidth(fits: (width: number) => boolean): number {
+  for (let decade = 1; ; decade *= 10) {
+    const width = [decade, 2 * decade, 5 * decade].find(fits);
+    if (width !== undefined) return width;
+  }
+}
+
 /** Student's quantile by the Cornish-Fisher series, which is within 1% from three degrees of freedom on. */
 function studentQuantile(z: number, freedom: number): number {
   const terms = [

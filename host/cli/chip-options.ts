@@ -19,7 +19,7 @@ import {
   type SimulatedUnit,
 } from '../simulation/simulated-unit.js';
 import { addNetlistOptions } from './netlist-options.js';
-import { asUsage, parsedBy, UsageError, wholeNumber } from './options.js';
+import { asUsage, parsedBy, repeated, UsageError, wholeNumber } from './options.js';
 import { progressBar } from './progress.js';
 import { keepHeapSteady } from './steady-heap.js';
 
@@ -49,11 +49,10 @@ function parseUnitName(text: string): string {
 }
 
 export function addChipOptions(command: Command): Command {
-  const collect = (text: string, earlier: string[] = []): string[] => [...earlier, text];
   command
     .option('--silicon <netlist>', "the logic as it really is, between the plan's inputs, outputs and flip-flops")
-    .option('--inject <defect>', 'a defect, as KIND:SITE[,SITE][@P]; repeatable', collect)
-    .option('--slow-gate <gate>', "in one of the plan's blocks, as BLOCK:KIND:NET=DELAY; repeatable", collect)
+    .option('--inject <defect>', 'a defect, as KIND:SITE[,SITE][@P]; repeatable', repeated)
+    .option('--slow-gate <gate>', "in one of the plan's blocks, as BLOCK:KIND:NET=DELAY; repeatable", repeated)
     .option('--transient-rate <r>', 'upsets during test, such as 0.01/ms', parsedBy(parseRate))
     .option('--upsets-in <targets>', `what upsets strike (default: ${UPSET_TARGETS.join()})`, parsedBy(parseTargets))
     .addOption(new Option('--key-cycles <n>', 'key cycles to run').argParser(wholeNumber(0, MAX_KEY_CYCLES)).default(1))

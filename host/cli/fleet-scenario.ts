@@ -3,7 +3,6 @@ import { join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { writeDump } from '../files/dump-file.js';
 import { writePlan } from '../files/plan-file.js';
-import { writeAtomically } from '../files/write-atomically.js';
 import { DumpFolder } from '../fleet/dump-folder.js';
 import { FleetRun } from '../fleet/fleet-run.js';
 import { PlanSet } from '../fleet/plan-set.js';
@@ -19,6 +18,7 @@ import { temporaryJournal } from './fleet-journal.js';
 import { refuseToOverwrite } from './options.js';
 import { printResult, warn } from './output.js';
 import { progressBar } from './progress.js';
+import { saveReport } from './save-report.js';
 
 interface Flags {
   readonly out?: string;
@@ -83,6 +83,5 @@ export async function runFleetScenario(scenario: Scenario, population: Populatio
   if (!result.passed) process.exitCode = 1;
   if (html === undefined) return;
   const { fleetPage } = await import('../report/html/fleet-page.js');
-  writeAtomically(html, await fleetPage(fleet));
-  warn(`Wrote ${html}`);
+  saveReport(html, await fleetPage(fleet));
 }

@@ -49,6 +49,13 @@ export function refuseToOverwrite(inputs: (string | undefined)[], outputs: (stri
 export const wholeNumber = (least: number, most: number): ((text: string) => number) =>
   parsedBy((text) => parseWholeNumber(text, least, most));
 
+/** For a flag that may be given several times. */
+export const repeated = (text: string, earlier: string[] = []): string[] => [...earlier, text];
+
+/** The options that the user typed, as against those that have only their default. */
+export const givenOptions = (command: Command): Option[] =>
+  command.options.filter((option) => command.getOptionValueSource(option.attributeName()) === 'cli');
+
 export const jsonOption = (): Option => new Option('--json', 'print one JSON document');
 
 export const threadsOption = (): Option =>

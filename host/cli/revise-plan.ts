@@ -4,7 +4,7 @@ import { settingsFor, withSessions, type Plan } from '../../bist/stumps/plan.js'
 import type { PlanSettings } from '../../bist/stumps/settings.js';
 import { intervalObjection } from '../files/casp-interval.js';
 import { readPlan } from '../files/plan-file.js';
-import { asUsage, UsageError } from './options.js';
+import { asUsage, givenOptions, UsageError } from './options.js';
 
 /** The options that leave the hardware and the patterns as they are, and the setting that each one sets. */
 const REVISABLE: Partial<Record<string, keyof PlanSettings>> = {
@@ -34,9 +34,9 @@ function checkIntervals(casp: CaspProgram, clockHz: number): void {
 /** The plan in `file`, changed only in the settings that the user gave to `command`. */
 export function revisePlan(file: string, command: Command): Plan {
   const changes: Record<string, unknown> = {};
-  for (const option of command.options) {
+  for (const option of givenOptions(command)) {
     const name = option.attributeName();
-    if (command.getOptionValueSource(name) !== 'cli' || OTHER_OPTIONS.includes(name)) continue;
+    if (OTHER_OPTIONS.includes(name)) continue;
     const setting = REVISABLE[name];
     if (!setting) {
       throw new UsageError(

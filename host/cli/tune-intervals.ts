@@ -1,13 +1,13 @@
 import type { Command } from 'commander';
 import { readPlan } from '../files/plan-file.js';
-import { writeAtomically } from '../files/write-atomically.js';
 import { describeIntervals, intervalCsv } from '../report/casp/interval-text.js';
 import { runInterval } from '../simulation/casp/interval-runs.js';
 import { intervalLadder, recommendIntervals } from '../tuning/interval-model.js';
 import type { IntervalFlags } from './interval-options.js';
-import { UsageError } from './options.js';
-import { printResult, warn } from './output.js';
+import { givenOptions, UsageError } from './options.js';
+import { printResult } from './output.js';
 import { progressBar } from './progress.js';
+import { saveReport } from './save-report.js';
 
 interface Flags extends IntervalFlags {
   readonly plan?: string;
@@ -24,10 +24,7 @@ const USED: readonly string[] = [
 ] satisfies (keyof Flags)[];
 
 export async function tuneIntervals(flags: Flags, command: Command): Promise<void> {
-  const idle = command.options.find(
-    (option) =>
-      command.getOptionValueSource(option.attributeName()) === 'cli' && !USED.includes(option.attributeName()),
-  );
+  const idle = givenOptions(command).find((option) => !USED.includes(option.attributeName()));
   if (idle) throw new UsageError(`--${idle.name()} has no bearing on the blocks' intervals; tune the two separately`);
   const plan = flags.plan === undefined ? undefined : readPlan(flags.plan);
   if (!plan?.casp) throw new UsageError('to tune intervals, give a --plan that was made with --casp');
@@ -46,8 +43,7 @@ export async function tuneIntervals(flags: Flags, command: Command): Promise<voi
   const tuning = recommendIntervals(rows, { minAvailability, maxLatencyMs });
   printResult(flags, tuning, () => describeIntervals(tuning));
 
-  if (flags.csv !== undefined) writeAtomically(flags.csv, intervalCsv(rows));
+  if (flags.csv !== undefined) saveReport(flags.csv, intervalCsv(rows));
   if (flags.html !== undefined)
-    writeAtomically(flags.html, await (await import('../report/html/interval-page.js')).intervalPage(tuning));
-  for (const file of [flags.csv, flags.html]) if (file !== undefined) warn(`Wrote ${file}`);
+    saveReport(flags.html, await (await import('../report/html/interval-page.js')).intervalPage(tuning));
 }

@@ -18,7 +18,7 @@ import {
 } from './findings.js';
 import { describeRetest } from './retest.js';
 import { describeScanPath } from './scan-path/wording.js';
-import { indent, table } from './terminal.js';
+import { indent, oneLine, table } from './terminal.js';
 
 const SUSPECTS_SHOWN = 5;
 const SITES_SHOWN = 3;
@@ -80,9 +80,8 @@ export function describeDiagnosis(diagnosis: Diagnosis, plan: Plan, dump: Dump):
     summariseDump(dump),
     describeLatestTests(dump.memory),
   ];
-  // A name may hold a line end, and must not pose as a further line of the report.
   return paragraphs
     .filter((lines) => lines.length > 0)
     .flatMap((lines, index) => (index === 0 ? lines : ['', ...lines]))
-    .map((line) => line.replaceAll('\n', '\\n'));
+    .map(oneLine);
 }

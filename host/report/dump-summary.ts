@@ -14,7 +14,7 @@ import { formatCount, formatMilliseconds, plural } from '../quantities.js';
 import { chainsOfRecord, describeVerdicts } from './scan-path/path-records.js';
 import { describeChainFault } from './scan-path/wording.js';
 import { describeBlockCount, FINDING_HEADER, findingRows, STATUS_HEADER, statusRows } from './casp/block-summary.js';
-import { indent, table } from './terminal.js';
+import { indent, oneLine, table } from './terminal.js';
 
 const OUTCOME_NAMES: Record<SessionOutcome, string> = {
   passed: 'passed',
@@ -22,9 +22,6 @@ const OUTCOME_NAMES: Record<SessionOutcome, string> = {
   failed: 'failed',
   'not-recorded': 'not recorded',
 };
-
-/** A name from a unit must not pose as further lines of the report. */
-const oneLine = (text: string): string => text.replaceAll('\n', '\\n');
 
 export const describeUnit = ({ unit, firmware, planFingerprint }: UnitIdentity): string =>
   oneLine(`Unit ${unit}, firmware ${firmware}, plan ${planFingerprint}`);

@@ -1,6 +1,6 @@
 import { formatSite } from '../../bist/faults/site.js';
 import type { Verdict } from '../diagnosis/diagnosis.js';
-import { formatCount, plural } from '../quantities.js';
+import { formatCount, formatSpan, plural } from '../quantities.js';
 import { listSome } from './findings.js';
 import type { Excess, FleetSite, FleetSummary, SiteFinding } from './fleet-result.js';
 
@@ -40,9 +40,6 @@ export function headline(summary: FleetSummary): { heading: string; text: string
 }
 
 const formatP = (p: number): string => (p < 1e-99 ? '<1e-99' : p < 0.001 ? p.toExponential(0) : p.toPrecision(2));
-
-const formatSpan = (from: number, until: number): string =>
-  from === until ? formatCount(from) : `${formatCount(from)}-${formatCount(until)}`;
 
 function findingRows<Finding extends Excess>(
   summary: FleetSummary,

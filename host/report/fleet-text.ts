@@ -1,13 +1,10 @@
 import { formatCount, plural } from '../quantities.js';
 import type { FleetScenarioResult, FleetSummary, FleetTruth } from './fleet-result.js';
 import { headline, LEGEND, moduleRows, onsetRows, remarksOn, siteRows, type Rows } from './fleet-tables.js';
-import { indent, table } from './terminal.js';
+import { indent, oneLine, table } from './terminal.js';
 
 const MOST_LINES = 20;
 const RUNNERS_UP_SHOWN = 3;
-
-/** A file's name may hold a line end, with which it could pass for lines of the report. */
-const oneLine = (text: string): string => text.replaceAll('\n', '\\n');
 
 function part(heading: string, lines: readonly string[], most = MOST_LINES): string[] {
   const rest = lines.length > most ? [`and ${formatCount(lines.length - most)} more, which --json lists`] : [];

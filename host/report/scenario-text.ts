@@ -1,6 +1,6 @@
 import type { Plan } from '../../bist/stumps/plan.js';
 import type { Dump } from '../../proto/unit-memory.js';
-import { formatCount, plural } from '../quantities.js';
+import { formatCount, formatSpan, plural } from '../quantities.js';
 import { describeBlockTruths } from './casp/life-text.js';
 import { describeDiagnosis } from './diagnosis-text.js';
 import { describePlan, summarisePlan } from './plan-summary.js';
@@ -8,7 +8,7 @@ import type { InjectedDefect, ScenarioResult, TimelineEntry, Truth, VisitResult 
 import { indent, table } from './terminal.js';
 
 export function timelineRow({ firstKeyCycle: first, lastKeyCycle: last, kind, text }: TimelineEntry): string[] {
-  return [first === last ? formatCount(first) : `${formatCount(first)}-${formatCount(last)}`, kind, text];
+  return [formatSpan(first, last), kind, text];
 }
 
 function describeInjected({ defect, onset, located, rank }: InjectedDefect): string {

@@ -1,7 +1,7 @@
 import { runCount, type Experiment, type Retest } from '../../proto/experiment.js';
 import { formatCount, plural } from '../quantities.js';
 import { formatSeconds, summariseRetest } from './retest.js';
-import { indent, table } from './terminal.js';
+import { indent, oneLine, table } from './terminal.js';
 
 function describeStimulus(experiment: Experiment): string {
   if (experiment.kind === 'paths') return 'flushes through the reconfigurable paths';
@@ -27,7 +27,7 @@ export function describeStoredRetest({ method, observations, ending }: Retest, i
   const cells = rows.map((row) => [row.applied, row.seen, formatCount(row.patterns), formatSeconds(row.wireSeconds)]);
   return [
     '',
-    `Retest ${index + 1}, by the method ${method.replaceAll('\n', '\\n')}: ${summary}`,
+    `Retest ${index + 1}, by the method ${oneLine(method)}: ${summary}`,
     ...indent(table([['applied', 'seen', 'patterns', 'wire time'], ...cells], 'llrr')),
   ];
 }

@@ -6,6 +6,9 @@ export function printable(text: string): string {
   return text.replace(UNPRINTABLE, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
 
+/** A name may hold a line end, with which it could pose as further lines of a report. */
+export const oneLine = (text: string): string => text.replaceAll('\n', '\\n');
+
 /** Lines up rows of cells. `alignment` has an `l` or `r` for each column; columns beyond it go right. */
 export function table(rows: readonly (readonly string[])[], alignment = 'l'): string[] {
   const widths: number[] = [];

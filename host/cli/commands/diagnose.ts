@@ -8,11 +8,11 @@ import { parsePartitioning, type Partitioning } from '../../diagnosis/partition/
 import { DEFAULT_BUDGET } from '../../diagnosis/retest/probe.js';
 import { readDump } from '../../files/dump-file.js';
 import { readPlan } from '../../files/plan-file.js';
-import { writeAtomically } from '../../files/write-atomically.js';
 import { describeDiagnosis } from '../../report/diagnosis-text.js';
 import { addLinkOptions, keyOption, waitingTime } from '../link-options.js';
 import {
   addExamples,
+  givenOptions,
   jsonOption,
   parsedBy,
   refuseToOverwrite,
@@ -20,9 +20,10 @@ import {
   UsageError,
   wholeNumber,
 } from '../options.js';
-import { printResult, warn } from '../output.js';
+import { printResult } from '../output.js';
 import { hideProgress, progressBar } from '../progress.js';
 import type { Result, RetestFlags } from '../retest.js';
+import { saveReport } from '../save-report.js';
 import { prepareThreads } from '../workers.js';
 
 interface Flags extends Omit<RetestFlags, 'port'> {
@@ -39,8 +40,7 @@ const NEED_PORT = ['baud', 'timeout', 'key', 'output', 'maxPatterns', 'maxWireTi
 
 function checkUsage(file: string, flags: Flags, command: Command): void {
   refuseToOverwrite([file, flags.plan, flags.key], [flags.html, flags.output]);
-  const given = (option: Option): boolean => command.getOptionValueSource(option.attributeName()) === 'cli';
-  const idle = command.options.find((option) => NEED_PORT.includes(option.attributeName()) && given(option));
+  const idle = givenOptions(command).find((option) => NEED_PORT.includes(option.attributeName()));
   if (flags.port === undefined && idle) throw new UsageError(`--${idle.name()} needs --port`);
   if (flags.port !== undefined && !isAmong(RETEST_METHODS, flags.method))
     throw new UsageError(`the method ${flags.method} reads only the fail memory. Leave out --port.`);
@@ -74,8 +74,7 @@ async function run(file: string, flags: Flags, command: Command): Promise<void> 
   printResult(flags, diagnosis, () => describeDiagnosis(diagnosis, plan, dump));
   if (flags.html !== undefined) {
     const { diagnosisPage } = await import('../../report/html/diagnosis-page.js');
-    writeAtomically(flags.html, await diagnosisPage(diagnosis, plan, dump));
-    warn(`Wrote ${flags.html}`);
+    saveReport(flags.html, await diagnosisPage(diagnosis, plan, dump));
   }
   if (failure) throw failure;
 }

@@ -14,7 +14,15 @@ import type { FleetSummary } from '../../report/fleet-result.js';
 import { describeFleet } from '../../report/fleet-text.js';
 import { usualJournal, withJournal } from '../fleet-journal.js';
 import { FleetJson } from '../fleet-json.js';
-import { addExamples, jsonOption, parsedBy, refuseToOverwrite, threadsOption, UsageError } from '../options.js';
+import {
+  addExamples,
+  jsonOption,
+  parsedBy,
+  refuseToOverwrite,
+  repeated,
+  threadsOption,
+  UsageError,
+} from '../options.js';
 import { print, warn } from '../output.js';
 import { hideProgress, progressBar } from '../progress.js';
 import { QUEUE_HELP, queueAddress } from '../queue-options.js';
@@ -108,11 +116,7 @@ export function define(command: Command): void {
         'An interrupted run goes on where it stopped.',
     )
     .argument('<dir>', 'the dumps, with any subfolders')
-    .requiredOption(
-      '--plan <plan>',
-      'a plan that units were flashed with; repeatable',
-      (file: string, files?: string[]) => [...(files ?? []), file],
-    )
+    .requiredOption('--plan <plan>', 'a plan that units were flashed with; repeatable', repeated)
     .option('--html <file>', 'also write the report as one offline page')
     .option('--csv <file>', 'also write a row for each dump')
     .option('--findings-csv <file>', 'also write a row for each finding')

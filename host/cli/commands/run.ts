@@ -4,7 +4,6 @@ import { defaultThreads } from '../../../bist/sim/threads.js';
 import { sessionCount } from '../../../bist/stumps/settings.js';
 import { writeDump } from '../../files/dump-file.js';
 import { writePlan } from '../../files/plan-file.js';
-import { writeAtomically } from '../../files/write-atomically.js';
 import { describeScenario } from '../../report/scenario-text.js';
 import { Chronicler } from '../../simulation/scenario/chronicle.js';
 import { readScenario } from '../../simulation/scenario/read-scenario.js';
@@ -12,8 +11,9 @@ import { runScenario, type RunOptions, type ScenarioRun } from '../../simulation
 import type { Scenario } from '../../simulation/scenario/scenario.js';
 import { TraceFiles } from '../../simulation/scenario/trace-files.js';
 import { addExamples, jsonOption, refuseToOverwrite, threadsOption } from '../options.js';
-import { printResult, warn } from '../output.js';
+import { printResult } from '../output.js';
 import { progressBar } from '../progress.js';
+import { saveReport } from '../save-report.js';
 import { keepHeapSteady } from '../steady-heap.js';
 
 interface Flags {
@@ -62,8 +62,7 @@ async function run(file: string, flags: Flags): Promise<void> {
   if (!result.passed) process.exitCode = 1;
   if (html === undefined || !chronicler) return;
   const { scenarioPage } = await import('../../report/html/scenario-page.js');
-  writeAtomically(html, await scenarioPage(result, scenario.plan, dumps[dumps.length - 1], chronicler));
-  warn(`Wrote ${html}`);
+  saveReport(html, await scenarioPage(result, scenario.plan, dumps[dumps.length - 1], chronicler));
 }
 
 export function define(command: Command): void {

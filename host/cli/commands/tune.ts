@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
 import type { Plan } from '../../../bist/stumps/plan.js';
-import { writeAtomically } from '../../files/write-atomically.js';
 import { tuningCsv } from '../../report/tuning-tables.js';
 import { describeTuning } from '../../report/tuning-text.js';
 import { parseDefectKinds } from '../../simulation/campaign/defect-kinds.js';
@@ -9,8 +8,9 @@ import { axesFor, subjectOfNumbers, subjectOfPlan, type Subject } from '../../tu
 import { sweep, type Row } from '../../tuning/sweep.js';
 import { conclude } from '../../tuning/tuning.js';
 import { addExamples, asUsage, jsonOption, refuseToOverwrite, UsageError } from '../options.js';
-import { printResult, warn } from '../output.js';
+import { printResult } from '../output.js';
 import { progressBar } from '../progress.js';
+import { saveReport } from '../save-report.js';
 import { addTuneOptions, type TuneOptions } from '../tune-options.js';
 
 function subjectOf(options: TuneOptions, plan: Plan | undefined): Subject {
@@ -40,11 +40,6 @@ async function measure(modelled: Row[], subject: Subject, options: TuneOptions):
   return rows;
 }
 
-function save(file: string, content: string): void {
-  writeAtomically(file, content);
-  warn(`Wrote ${file}`);
-}
-
 async function tune(options: TuneOptions, command: Command): Promise<void> {
   refuseToOverwrite([options.plan], [options.csv, options.html]);
   if (options.casp) return (await import('../tune-intervals.js')).tuneIntervals(options, command);
@@ -60,10 +55,10 @@ async function tune(options: TuneOptions, command: Command): Promise<void> {
 
   const tuning = conclude(subject, await measure(modelled, subject, options), limits, options.plan);
   printResult(options, tuning, () => describeTuning(tuning));
-  if (options.csv !== undefined) save(options.csv, tuningCsv(tuning.rows));
+  if (options.csv !== undefined) saveReport(options.csv, tuningCsv(tuning.rows));
   if (options.html !== undefined) {
     const { tuningPage } = await import('../../report/html/tuning-page.js');
-    save(options.html, await tuningPage(tuning));
+    saveReport(options.html, await tuningPage(tuning));
   }
 }
 

@@ -3,6 +3,7 @@ import { BitTable } from '../../../bist/casp/bit-table.js';
 import { delayFault, rowsOf } from '../../../bist/casp/dictionary.js';
 import type { VectorPairs } from '../../../bist/casp/program.js';
 import type { Circuit } from '../../../bist/netlist/circuit.js';
+import { logSum } from '../../statistics.js';
 import { pathLengths, type PathLengths } from './path-lengths.js';
 
 /** The chance that a test makes the slow edge at all. A hazard's depends on the order of its inputs' edges. */
@@ -120,11 +121,4 @@ export class DelayLikelihood {
     if (before.get(net, test) !== slowValue) return captured * EDGE_CHANCE.transition;
     return captured * EDGE_CHANCE.hazard[1 + this.paths.widths[net * this.rows.width + test]];
   }
-}
-
-/** The logarithm of a sum, from those of its terms. */
-export function logSum(logarithms: readonly number[]): number {
-  const largest = logarithms.reduce((a, b) => Math.max(a, b), -Infinity);
-  if (largest === -Infinity) return largest;
-  return largest + Math.log(logarithms.reduce((sum, term) => sum + Math.exp(term - largest), 0));
 }

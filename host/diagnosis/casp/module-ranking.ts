@@ -1,5 +1,6 @@
 import type { Modules } from '../../../bist/casp/modules.js';
-import { faultsAt, gateOf, logSum, modelOf, type DelayLikelihood, type SlowModel } from './delay-likelihood.js';
+import { logSum } from '../../statistics.js';
+import { faultsAt, gateOf, modelOf, type DelayLikelihood, type SlowModel } from './delay-likelihood.js';
 
 /** The odds of a second slow gate, before the evidence. */
 const SECOND_GATE = 0.05;

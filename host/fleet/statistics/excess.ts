@@ -1,8 +1,4 @@
-/** ln Σ exp(value), which would overflow if taken as written. */
-export function logSum(values: readonly number[]): number {
-  const top = values.reduce((a, b) => Math.max(a, b), -Infinity);
-  return top === -Infinity ? top : top + Math.log(values.reduce((sum, value) => sum + Math.exp(value - top), 0));
-}
+import { logSum } from '../../statistics.js';
 
 /** The shares of the units that a systematic cause might have: nearly all, half, a quarter, and so on down to two units. */
 function sharesFor(units: number): number[] {

@@ -1,5 +1,6 @@
 import type { Verdict } from '../../diagnosis/diagnosis.js';
 import type { OnsetBand, VerdictCounts } from '../../report/fleet-result.js';
+import { roundWidth } from '../../statistics.js';
 
 const MOST_BANDS = 12;
 
@@ -11,21 +12,12 @@ export const noVerdicts = (): VerdictCounts => ({
   pass: 0,
 });
 
-/** The least of 1, 2, 5, 10, 20 and so on that cuts the key cycles into few enough bands. */
-function bandWidth(first: number, last: number): number {
-  for (let power = 1; ; power *= 10) {
-    const fits = (width: number): boolean => Math.ceil(last / width) - Math.ceil(first / width) < MOST_BANDS;
-    const width = [power, 2 * power, 5 * power].find(fits);
-    if (width) return width;
-  }
-}
-
 /** Counts verdicts in bands of equal width. A unit that never failed has no key cycle, and is in no band. */
 export function bandsOf(verdicts: readonly Verdict[], keyCycles: readonly (number | undefined)[]): OnsetBand[] {
   const known = keyCycles.filter((cycle) => cycle !== undefined);
   if (known.length === 0) return [];
   const [first, last] = [known.reduce((a, b) => Math.min(a, b)), known.reduce((a, b) => Math.max(a, b))];
-  const width = bandWidth(first, last);
+  const width = roundWidth((cycles) => Math.ceil(last / cycles) - Math.ceil(first / cycles) < MOST_BANDS);
   const lowest = Math.ceil(first / width);
   const bands = Array.from({ length: Math.ceil(last / width) - lowest + 1 }, (_, band) => ({
     from: Math.max(0, (lowest + band - 1) * width + 1),

@@ -1,4 +1,5 @@
-import { logEvidence, logSum } from './excess.js';
+import { logSum } from '../../statistics.js';
+import { logEvidence } from './excess.js';
 
 /** Where defects can be, numbered from 0. */
 export interface Places {

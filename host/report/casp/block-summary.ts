@@ -12,7 +12,7 @@ import {
   formatPicoseconds,
   plural,
 } from '../../quantities.js';
-import { indent, table } from '../terminal.js';
+import { indent, oneLine, table } from '../terminal.js';
 
 type Figure = 'gates' | 'pairs' | 'rows' | 'storedBytes' | 'periodPs' | 'testPeriodPs' | 'roundMs' | 'intervalMs';
 
@@ -71,8 +71,6 @@ export function describeCasp({ schedule, availability, diagnoserGates, blocks }:
 
 /** Never rounds up, since a block that is tested at all is not always available. */
 export const formatAvailability = (share: number): string => formatPercent(Math.floor(1e5 * share) / 1e5, 3);
-
-const oneLine = (text: string): string => text.replaceAll('\n', '\\n');
 
 /** Only the plan has the modules' names, so they are numbered from 1. */
 const numbered = (modules: readonly number[]): string => modules.map((module) => module + 1).join(', ');

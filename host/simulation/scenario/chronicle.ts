@@ -1,16 +1,9 @@
 import type { TestResult, TestSummary, UnitEvent } from '../../../proto/unit-memory.js';
 import { MapColumn, type Chronicle } from '../../report/session-map.js';
+import { roundWidth } from '../../statistics.js';
 import type { SimulatedUnit } from '../simulated-unit.js';
 
 const MOST_COLUMNS = 100;
-
-/** The least of 1, 2, 5, 10, 20 and so on that makes the columns few enough. */
-function columnWidth(keyCycles: number): number {
-  for (let decade = 1; ; decade *= 10) {
-    const width = [decade, 2 * decade, 5 * decade].find((cycles) => cycles * MOST_COLUMNS >= keyCycles);
-    if (width !== undefined) return width;
-  }
-}
 
 /** Notes how every session of a unit's life ended, in a memory that does not grow with the life's length. */
 export class Chronicler implements Chronicle {
@@ -22,7 +15,7 @@ export class Chronicler implements Chronicle {
     readonly sessions: number,
     keyCycles: number,
   ) {
-    this.width = columnWidth(keyCycles);
+    this.width = roundWidth((cycles) => cycles * MOST_COLUMNS >= keyCycles);
     for (let first = 1; first <= keyCycles; first += this.width) {
       this.columns.push(new MapColumn(first, Math.min(first + this.width - 1, keyCycles), sessions));
     }
