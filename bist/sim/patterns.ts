@@ -32,6 +32,16 @@ export function seededPatterns(stumps: Stumps, seeds: Int32Array): Patterns {
   };
 }
 
+/** Some of a test's patterns, by their numbers, in the order given. */
+export function numberedPatterns(stumps: Stumps, numbers: readonly number[]): Patterns {
+  const lfsr = lfsrOf(stumps);
+  const seeds = new Int32Array(numbers.length * lfsr.words);
+  // The generator keeps the seeds of one stretch of the test at a time, so they are fetched in rising order.
+  for (const at of [...numbers.keys()].sort((a, b) => numbers[a] - numbers[b]))
+    lfsr.writeSeeds(numbers[at], seeds.subarray(at * lfsr.words, (at + 1) * lfsr.words));
+  return seededPatterns(stumps, seeds);
+}
+
 /** Vectors of one bit a source, each starting on a new word. Without `launches`, each is launched from the one before. */
 export function vectorPatterns(sources: number, vectors: Int32Array, launches?: Int32Array): Patterns {
   const words = Math.max(1, wordsFor(sources));

@@ -4,7 +4,7 @@ import { plural } from '../../quantities.js';
 import { sum } from '../../statistics.js';
 import { conclude } from '../diagnose.js';
 import type { Diagnosis } from '../diagnosis.js';
-import { readEvidence, type Observation } from '../evidence/observations.js';
+import { readEvidence, recordsOf, type Observation } from '../evidence/observations.js';
 import { Replay } from '../evidence/replay.js';
 import type { Findings } from '../findings.js';
 import { NO_PARTITIONING } from '../partition/partitioning.js';
@@ -25,7 +25,7 @@ function findingsOfTables(
   tables: readonly Tables[],
   observations: readonly Observation[],
 ): Findings {
-  const records = observations.flatMap(({ record }) => record ?? []);
+  const records = recordsOf(observations);
   const defects = cellSuspects(tables.map((own) => fitOfTables(circuit, own)));
   const isOpen = tables.length === 0 && records.length > 0;
   return findingsOf(

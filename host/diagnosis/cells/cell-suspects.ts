@@ -8,7 +8,7 @@ export interface CellFit extends RawSite {
 }
 
 /** The bits that it takes to write a fit down. A random table fits with a chance of two to the minus that. */
-export const bitsOfFit = ({ conditions }: CellFit): number => conditions.failing.length + conditions.passing.length;
+const bitsOfFit = ({ conditions }: CellFit): number => conditions.failing.length + conditions.passing.length;
 
 /** One defect, with the cells that fit by their rows as one suspect, and those that need sequences as another. */
 export function cellSuspects(fits: readonly CellFit[]): RawDefect[] {

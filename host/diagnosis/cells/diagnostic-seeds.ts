@@ -6,7 +6,7 @@ import { flipCells } from './cell-flips.js';
 import { isRowWrong, tableCount, withRow, type Tables } from './tables.js';
 
 export const POOL_SIZE = 8 * LANES;
-export const MOST_SEEDS = 10;
+const MOST_SEEDS = 10;
 
 /** What one pattern applies to a cell, and the error in its signature if the cell is wrong in that row. */
 interface Trigger {

@@ -42,6 +42,20 @@ export interface Evidence {
 export const isRepeated = (record: FailRecord): boolean =>
   record.occurrences > 1 && record.classification !== 'transient';
 
+export const recordsOf = (observations: readonly Observation[]): FailRecord[] =>
+  observations.flatMap(({ record }) => record ?? []);
+
+/** One run of a session that gave the healthy signature in so many bits. */
+export const passOf = (session: number, bits: number): Observation => ({
+  kind: 'pass',
+  terms: [{ session, factor: 1n }],
+  error: 0n,
+  repeated: false,
+  runs: 1,
+  survivor: false,
+  bits,
+});
+
 /** The key cycle in which each session last ran; 0 where that lies before the history that the unit keeps. */
 function lastRuns(memory: UnitMemory): Uint32Array {
   const cycles = new Uint32Array(memory.sessions.length);
@@ -124,7 +138,7 @@ class EvidenceReader {
       // Once a carried MISR holds an error, later comparisons are about that error.
       if (outcome === 'failed' && settings.reference.scheme === 'parity') return;
       if (outcome === 'passed' || outcome === 'retried') {
-        yield { ...this.ofSession('pass', session), bits: referenceBits(settings, session) };
+        yield passOf(session, referenceBits(settings, session));
       }
       if ((outcome === 'failed' || outcome === 'retried') && !recorded.has(session)) {
         yield {
@@ -136,15 +150,7 @@ class EvidenceReader {
   }
 
   private ofSession(kind: Observation['kind'], session: number): Observation {
-    return {
-      kind,
-      terms: [{ session, factor: 1n }],
-      error: 0n,
-      repeated: false,
-      runs: 1,
-      survivor: false,
-      bits: this.misr.width,
-    };
+    return { ...passOf(session, this.misr.width), kind };
   }
 
   private ofSum(terms: Term[], signature: bigint, repeated: boolean): Observation {
@@ -168,12 +174,12 @@ export function patternCountOf(plan: Plan, { terms }: Observation): number {
   return terms.reduce((count, { session }) => count + sessionPatterns(plan.settings, session).count, 0);
 }
 
-/** The first of `observations` that together hold at most `budget` patterns, and at least `least` of them. */
-function withinBudget(plan: Plan, observations: Iterable<Observation>, budget: number, least = 0): Observation[] {
+/** The first of `observations` that together hold at most `budget` patterns. */
+function withinBudget(plan: Plan, observations: Iterable<Observation>, budget: number): Observation[] {
   const taken: Observation[] = [];
   for (const observation of observations) {
     budget -= patternCountOf(plan, observation);
-    if (budget < 0 && taken.length >= least) break;
+    if (budget < 0) break;
     taken.push(observation);
   }
   return taken;

@@ -6,7 +6,7 @@ import { sessionCount } from '../../../bist/stumps/settings.js';
 import { LinearSystem } from '../linear-solve.js';
 import type { Context } from './context.js';
 import { LaneMap } from './lane-map.js';
-import type { Observation } from './observations.js';
+import { passOf } from './observations.js';
 import type { Replay } from './replay.js';
 
 const MOST_BYTES = 48 * 2 ** 20;
@@ -35,16 +35,6 @@ function markSolving({ ranks, vectors }: Spans, targetLow: number, targetHigh: n
     if ((low | high) === 0) solving[place] = 1;
   }
 }
-
-const passOf = (session: number, bits: number): Observation => ({
-  kind: 'pass',
-  terms: [{ session, factor: 1n }],
-  error: 0n,
-  repeated: false,
-  runs: 1,
-  survivor: false,
-  bits,
-});
 
 /**
  * Every diagnosis starts by flipping all stems of the fault-free circuit, and that is the same for all units under one

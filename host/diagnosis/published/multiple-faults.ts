@@ -3,7 +3,7 @@ import { Gate } from '../../../bist/netlist/circuit.js';
 import { LANES } from '../../../bist/sim/lanes.js';
 import { ENTRY } from '../../../bist/sim/stem-errors.js';
 import { LaneMap, type Slot } from '../evidence/lane-map.js';
-import type { Evidence, Observation } from '../evidence/observations.js';
+import { recordsOf, type Evidence, type Observation } from '../evidence/observations.js';
 import type { Replay } from '../evidence/replay.js';
 import type { Findings } from '../findings.js';
 import { LinearSystem } from '../linear-solve.js';
@@ -108,11 +108,11 @@ function diagnoseInRounds(replay: Replay, { observations }: Evidence, rounds: nu
       sites: listSite(circuit, siteOf(stem), 'inverted', 'inverted'),
       explains: evidence.size,
     }));
-    return { suspects, records: [...top[0].evidence].flatMap(({ record }) => record ?? []) };
+    return { suspects, records: recordsOf([...top[0].evidence]) };
   });
   return {
     defects,
-    explained: new Set(records.filter((record) => lists.explains(record)).flatMap(({ record }) => record ?? [])),
+    explained: new Set(recordsOf(records.filter((record) => lists.explains(record)))),
     notes: [],
   };
 }

@@ -6,11 +6,11 @@ import type { Suspect } from '../diagnosis.js';
 import type { Context } from '../evidence/context.js';
 import { Explanation } from '../evidence/explanation.js';
 import { LaneMap } from '../evidence/lane-map.js';
-import type { Evidence, Observation } from '../evidence/observations.js';
+import { recordsOf, type Evidence, type Observation } from '../evidence/observations.js';
 import type { Replay } from '../evidence/replay.js';
 import { equationsOf, NO_SOLUTION, solveWithin } from '../evidence/stem-equations.js';
 import { viewStemsInBatches, type StemView } from '../evidence/stem-view.js';
-import type { Findings } from '../findings.js';
+import { NO_FINDINGS, type Findings } from '../findings.js';
 import { flipsOf, ownSite, siteIndices } from '../ranking/candidates.js';
 import { Stakes } from '../ranking/stakes.js';
 import { listSite } from '../ranking/suspects.js';
@@ -126,13 +126,13 @@ export function diagnoseAsPublished(replay: Replay, { observations }: Evidence):
   );
 
   const ties = tiesOf(faults);
-  if (ties.length === 0) return { defects: [], explained: new Set(), notes: [] };
+  if (ties.length === 0) return NO_FINDINGS;
   const total = ties.reduce((sum, [{ explained }]) => sum + explained.length, 0);
   const suspects = ties.map((tie): Suspect => {
     const [{ kind: model, explained }] = tie;
     const sites = tie.flatMap(({ site, kind }) => listSite(plan.circuit, site, kind, model));
     return { model, probability: Number((explained.length / total).toPrecision(4)), sites, explains: explained.length };
   });
-  const explained = ties[0][0].explained.flatMap(({ record }) => record ?? []);
+  const explained = recordsOf(ties[0][0].explained);
   return { defects: [{ suspects, records: explained }], explained: new Set(explained), notes: [] };
 }

@@ -32,6 +32,10 @@ export function bridgeFlips(
   return (victim ^ victimBefore) & (other ^ otherBefore) & (victim ^ other);
 }
 
+/** The log-prior of a wired bridge between this net and a given other one. Either may be named first. */
+export const wiredPrior = (circuit: Circuit, net: number): number =>
+  sitePrior(circuit, net) + Math.log((2 * PREVALENCE.bridge) / netCount(circuit));
+
 /** Whether the victim is known to have been wrong, and an aggressor that always does the opposite could have caused it. */
 function isPossible({ wrong, value, before }: SiteHistory, kind: Kind): boolean {
   return (

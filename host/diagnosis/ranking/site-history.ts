@@ -5,7 +5,9 @@ import type { Candidate, SiteKind } from './hypothesis.js';
 import type { Judge } from './likelihood.js';
 
 const MOST_SITES = 64;
-const DIRECTIONS: readonly SiteKind[] = ['stuck-at-0', 'stuck-at-1', 'slow', 'inverted'];
+
+/** The ways in which a net may be wrong, under a condition that is still to be named. */
+export const DIRECTIONS: readonly SiteKind[] = ['stuck-at-0', 'stuck-at-1', 'slow', 'inverted'];
 
 /** When a net was wrong and when it was right, as far as the solved equations tell. Its condition must fit this. */
 export interface SiteHistory {
@@ -17,6 +19,18 @@ export interface SiteHistory {
   readonly before: Int32Array;
   readonly known: Int32Array;
   readonly wrong: Int32Array;
+}
+
+/** A net, its place in the judge's view, and the lanes in which it could have been wrong. */
+interface Lead extends Pick<SiteHistory, 'net' | 'judge'> {
+  readonly index: number;
+  readonly chances: Int32Array;
+}
+
+export function historyOf({ net, judge, index, chances }: Lead): SiteHistory {
+  const { known, wrong } = judge.observedFlips(chances);
+  const [seen, value, before] = [judge.view.seen.of(index), judge.view.value.of(index), judge.view.before.of(index)];
+  return { net, judge, seen, value, before, known: known.map((lanes, word) => lanes & seen[word]), wrong };
 }
 
 /**
@@ -39,9 +53,5 @@ export function historiesOf(circuit: Circuit, best: Candidate, judges: readonly 
       }),
     );
   leads.sort((a, b) => b.gain - a.gain || b.net - a.net);
-  return leads.slice(0, MOST_SITES).map(({ net, judge, index, chances }) => {
-    const { known, wrong } = judge.observedFlips(chances);
-    const [seen, value, before] = [judge.view.seen.of(index), judge.view.value.of(index), judge.view.before.of(index)];
-    return { net, judge, seen, value, before, known: known.map((lanes, word) => lanes & seen[word]), wrong };
-  });
+  return leads.slice(0, MOST_SITES).map(historyOf);
 }

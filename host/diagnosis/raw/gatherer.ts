@@ -1,8 +1,7 @@
 import { clockFlipFlops } from '../../../bist/sim/captures.js';
 import { addLane, LANE_WORDS, LANES, noLanes, type Lanes } from '../../../bist/sim/lanes.js';
-import { seededPatterns, type Patterns } from '../../../bist/sim/patterns.js';
+import { numberedPatterns, type Patterns } from '../../../bist/sim/patterns.js';
 import type { Simulator } from '../../../bist/sim/simulator.js';
-import { lfsrOf } from '../../../bist/stumps/lfsr.js';
 import { signatureOfCells, streamOfPattern, type CellBits } from '../../../bist/stumps/scan-streams.js';
 import { shiftCount } from '../../../bist/stumps/stumps.js';
 import { formatCount, plural } from '../../quantities.js';
@@ -82,10 +81,12 @@ export class Gatherer {
 
   blocks(): LogBlock[] {
     const { patterns } = this;
-    return healthyBlocks(this.simulator, this.seeded(patterns), this.captures).map((block, index) => ({
-      ...block,
-      failing: this.failingBits(block, patterns.slice(index * LANES, (index + 1) * LANES)),
-    }));
+    return healthyBlocks(this.simulator, numberedPatterns(this.bench.plan.stumps, patterns), this.captures).map(
+      (block, index) => ({
+        ...block,
+        failing: this.failingBits(block, patterns.slice(index * LANES, (index + 1) * LANES)),
+      }),
+    );
   }
 
   private failingBits({ cycles }: HealthyBlock, patterns: readonly number[]): Map<number, Lanes> {
@@ -118,7 +119,7 @@ export class Gatherer {
     const asked = this.patternsToRerun();
     const observation = await bench.probe.observe({ kind: 'plan', patterns: asked, captures, readout: 'signature' });
     const [patterns, seen] = [patternsIn(observation), observedSignatures(observation)];
-    const healthy = [...this.healthySignatures(this.seeded(patterns))];
+    const healthy = [...this.healthySignatures(numberedPatterns(bench.plan.stumps, patterns))];
     const failing = (this.failing = patterns.filter((_, run) => seen[run] !== healthy[run]));
     this.passing = patterns.filter((_, run) => seen[run] === healthy[run]);
     const bySession = new Map(
@@ -134,15 +135,5 @@ export class Gatherer {
       for (let capture = 1; capture < this.captures; capture++) clockFlipFlops(simulator.run());
       yield* simulator.run().signatures();
     }
-  }
-
-  private seeded(patterns: readonly number[]): Patterns {
-    const { stumps } = this.bench.plan;
-    const lfsr = lfsrOf(stumps);
-    const seeds = new Int32Array(patterns.length * lfsr.words);
-    // The generator keeps the seeds of one stretch of the test at a time.
-    for (const at of [...patterns.keys()].sort((a, b) => patterns[a] - patterns[b]))
-      lfsr.writeSeeds(patterns[at], seeds.subarray(at * lfsr.words, (at + 1) * lfsr.words));
-    return seededPatterns(stumps, seeds);
   }
 }

@@ -2,7 +2,7 @@ import type { Progress } from '../../../bist/progress.js';
 import type { FailRecord } from '../../../proto/unit-memory.js';
 import { Explanation } from '../evidence/explanation.js';
 import { LaneMap } from '../evidence/lane-map.js';
-import type { Evidence, Observation } from '../evidence/observations.js';
+import { recordsOf, type Evidence, type Observation } from '../evidence/observations.js';
 import type { Replay } from '../evidence/replay.js';
 import type { Finding, Findings } from '../findings.js';
 import { certaintyAmong } from '../ranking/entanglement.js';
@@ -14,9 +14,6 @@ const MOST_LONE_SIGNATURES = 12;
 const MOST_LONE_DEFECTS = 4;
 /** The chance that a lone signature then comes from a defect rather than from an upset. */
 const LONE_CERTAINTY = 0.6;
-
-const recordsOf = (observations: readonly Observation[]): FailRecord[] =>
-  observations.flatMap(({ record }) => record ?? []);
 
 /**
  * A signature that came once looks the same from an upset as from a rare defect. It is followed up only where that is

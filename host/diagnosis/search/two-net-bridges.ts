@@ -1,10 +1,10 @@
-import { netCount, type Circuit } from '../../../bist/netlist/circuit.js';
+import type { Circuit } from '../../../bist/netlist/circuit.js';
 import { fanoutOf } from '../../../bist/netlist/fanout.js';
 import type { Explanation } from '../evidence/explanation.js';
 import type { Review } from '../ranking/assessment.js';
-import { bridgeFlips } from '../ranking/bridges.js';
-import { MARGIN, sitePrior } from '../ranking/candidates.js';
-import { byGain, PREVALENCE, type Candidate, type Choice } from '../ranking/hypothesis.js';
+import { bridgeFlips, wiredPrior } from '../ranking/bridges.js';
+import { MARGIN } from '../ranking/candidates.js';
+import { byGain, type Candidate, type Choice } from '../ranking/hypothesis.js';
 import type { SiteHistory } from '../ranking/site-history.js';
 import type { Surprise } from '../ranking/surprise.js';
 
@@ -56,7 +56,7 @@ function completions({ ranking }: Review): Pairing[] {
 }
 
 function choiceOf(circuit: Circuit, { kind, site, other }: Pairing, explains: number): Choice {
-  const logPrior = sitePrior(circuit, site) + Math.log((2 * PREVALENCE.bridge) / netCount(circuit));
+  const logPrior = wiredPrior(circuit, site);
   return {
     behaviour: { kind, site, other },
     stem: fanoutOf(circuit).stemOf[site],

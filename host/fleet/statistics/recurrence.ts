@@ -32,7 +32,7 @@ export type Recurrence<Named extends Group = Group> = ({ readonly group: Named }
 };
 
 /** The most that a fleet with only random defects risks being given any systematic finding. */
-export const SIGNIFICANCE = 0.05;
+const SIGNIFICANCE = 0.05;
 
 /**
  * The weights are a model, and a large fleet would show up its every error. So random defects are allowed to be this
@@ -62,7 +62,7 @@ const unitsOf = (claims: readonly Claim[]): number[] => [...new Set(claims.map((
  * Takes the region with the strongest evidence, accounts for it, and weighs the rest again. So a systematic site neither
  * makes its module look bad nor hides another, and a bad module does not make each of its sites a finding.
  */
-class Search<Named extends Group> {
+class RecurrenceSearch<Named extends Group> {
   private readonly weights: Float64Array;
   private readonly siteCount: number;
   private readonly settled = new Set<Region>();
@@ -84,7 +84,7 @@ class Search<Named extends Group> {
       const module = this.strongest(evidence, true);
       const isModuleFirst =
         module !== undefined &&
-        this.verdictOn([module], evidence).isSystematic &&
+        this.significanceOf([module], evidence).isSystematic &&
         (site === undefined || (evidence.get(module) as number) > (evidence.get(site) as number));
       if (!isModuleFirst && site === undefined) return;
       const found = isModuleFirst ? this.takeModule(module, evidence) : this.takeSite(site as Region, evidence);
@@ -171,7 +171,7 @@ class Search<Named extends Group> {
   }
 
   /** The mean evidence over all that is tested obeys Markov's bound too, and so does any part of that sum. */
-  private verdictOn(
+  private significanceOf(
     regions: readonly Region[],
     evidence: ReadonlyMap<Region, number>,
   ): Pick<Recurrence, 'logP' | 'isSystematic'> {
@@ -192,7 +192,7 @@ class Search<Named extends Group> {
     const members = this.claims.filter(isMember);
     const group = commonest(members.flatMap((claim) => likelyGroup(claim) ?? []));
     const expected = this.expectedIn(group.places);
-    const found = { group, units: unitsOf(members), expected, ...this.verdictOn(group.places, evidence) };
+    const found = { group, units: unitsOf(members), expected, ...this.significanceOf(group.places, evidence) };
     this.claims = this.claims.filter((claim) => !isMember(claim));
     for (const taken of group.places) this.weights[taken] = 0;
     return found;
@@ -210,7 +210,7 @@ class Search<Named extends Group> {
     const factor = odds(members.length / (this.claims.length + 1)) / odds(this.chances[region]);
     for (const place of this.weights.keys())
       if (this.places.modulesOf(place).includes(module)) this.weights[place] *= factor;
-    return { module, units, expected: this.expectedIn([region]), ...this.verdictOn([region], evidence) };
+    return { module, units, expected: this.expectedIn([region]), ...this.significanceOf([region], evidence) };
   }
 }
 
@@ -223,5 +223,5 @@ export function findRecurrences<Named extends Group>(
   claims: readonly Claim<Named>[],
   searches = 1,
 ): Recurrence<Named>[] {
-  return [...new Search(places, claims, searches).findings()];
+  return [...new RecurrenceSearch(places, claims, searches).findings()];
 }

@@ -1,10 +1,10 @@
-import { representative } from '../../../bist/faults/collapse.js';
-import { forcedValues, victimsOf, type Defect, type DefectKind } from '../../../bist/faults/defect.js';
+import { victimsOf, type Defect } from '../../../bist/faults/defect.js';
 import { parseSite } from '../../../bist/faults/injection.js';
 import { formatSite, gateOfSite, nameSite, type Site } from '../../../bist/faults/site.js';
 import { Gate, type Circuit } from '../../../bist/netlist/circuit.js';
 import { fanoutOf } from '../../../bist/netlist/fanout.js';
 import { logicDefects, type DiagnosedDefect, type Diagnosis, type Suspect } from '../../diagnosis/diagnosis.js';
+import { collapsedFaults } from '../../diagnosis/retest/logic/ties.js';
 
 /** Cook and Wunderlich count a hit among this many fan-out nodes at the top of any list. */
 const TOP_NODES = 5;
@@ -26,10 +26,6 @@ export interface ClaimScore {
   readonly probability: number;
   readonly right: boolean;
   readonly nets: number;
-}
-
-function collapsedFaults(circuit: Circuit, site: Site, model: DefectKind): string[] {
-  return forcedValues(model).map((kind) => Object.values(representative(circuit, { site, kind })).join());
 }
 
 /** The stem of a site's region. A capture gate is not a node of the user's, so its region goes by the net that it reads. */

@@ -3,7 +3,7 @@ import { plural } from '../../../quantities.js';
 import type { Suspect } from '../../diagnosis.js';
 import { Explanation } from '../../evidence/explanation.js';
 import { LaneMap } from '../../evidence/lane-map.js';
-import { readEvidence } from '../../evidence/observations.js';
+import { readEvidence, recordsOf } from '../../evidence/observations.js';
 import { Replay } from '../../evidence/replay.js';
 import { NO_FINDINGS, type Finding, type Findings } from '../../findings.js';
 import type { Hypothesis } from '../../ranking/hypothesis.js';
@@ -32,7 +32,7 @@ function withRecords(bench: Bench, defects: readonly BenchDefect[]): Pick<Findin
   const observations = readEvidence(plan, memory).observations.filter(({ record }) => record);
   const choices = defects.map(({ best }) => ({ ...best, stem: 0, gain: 0, explains: 0, pool: [] }));
   const explanation = new Explanation(Replay.of(plan, threads), LaneMap.of(plan, observations), choices);
-  const openIn = (some: Explanation): FailRecord[] => some.openObservations().flatMap(({ record }) => record ?? []);
+  const openIn = (some: Explanation): FailRecord[] => recordsOf(some.openObservations());
   const open = new Set(openIn(explanation));
   return {
     explained: new Set(observations.flatMap(({ record }) => (record && !open.has(record) ? [record] : []))),

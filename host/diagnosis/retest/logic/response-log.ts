@@ -1,8 +1,7 @@
 import { patternsOfLoads } from '../../../../bist/sim/captures.js';
 import { addLane, LANE_WORDS, LANES, noLanes, setLane, type Lanes, lowestLane } from '../../../../bist/sim/lanes.js';
-import { seededPatterns, type Patterns } from '../../../../bist/sim/patterns.js';
+import { numberedPatterns, type Patterns } from '../../../../bist/sim/patterns.js';
 import type { Simulator } from '../../../../bist/sim/simulator.js';
-import { lfsrOf } from '../../../../bist/stumps/lfsr.js';
 import type { CellBits, Load } from '../../../../bist/stumps/scan-streams.js';
 import type { Replay, Supposition } from '../../evidence/replay.js';
 
@@ -27,12 +26,7 @@ class Block {
     if (this.prepared?.count === this.tests.length) return this.prepared;
     const { circuit, stumps } = this.replay.plan;
     if (typeof this.tests[0] !== 'number') return (this.prepared = patternsOfLoads(circuit, this.tests as Load[]));
-    const lfsr = lfsrOf(stumps);
-    const seeds = new Int32Array(this.tests.length * lfsr.words);
-    (this.tests as number[]).forEach((pattern, lane) =>
-      lfsr.writeSeeds(pattern, seeds.subarray(lane * lfsr.words, (lane + 1) * lfsr.words)),
-    );
-    return (this.prepared = seededPatterns(stumps, seeds));
+    return (this.prepared = numberedPatterns(stumps, this.tests as number[]));
   }
 
   learn(lane: number, cells: CellBits): void {

@@ -8,14 +8,13 @@ import type { Supposition } from '../../evidence/replay.js';
 import { bridgesIn } from '../../ranking/bridges.js';
 import { flipsOf, MARGIN, ownSite, rankCandidates, siteIndices } from '../../ranking/candidates.js';
 import { byGain, type Candidate, type SiteKind } from '../../ranking/hypothesis.js';
-import type { SiteHistory } from '../../ranking/site-history.js';
+import { DIRECTIONS, historyOf, type SiteHistory } from '../../ranking/site-history.js';
 import { wrongGatesAt } from '../../ranking/wrong-gates.js';
 import { BitJudge } from './bit-judge.js';
 import { readFlips } from './flip-effects.js';
 import type { ResponseLog } from './response-log.js';
 import { wiredBridges } from './wired-bridges.js';
 
-const DIRECTIONS: readonly SiteKind[] = ['stuck-at-0', 'stuck-at-1', 'slow', 'inverted'];
 const HISTORIES_A_DIRECTION = 24;
 /** The busier net of a wired bridge explains half of what the bridge does, or more. */
 const SHARE_OF_A_VICTIM = 0.45;
@@ -35,7 +34,7 @@ export interface Found extends Supposition {
 type Scope = 'hard' | 'usual' | 'partnered';
 
 /** For each direction, the nets that could have been wrong in it under some condition, likeliest first. */
-function historiesOf(circuit: Circuit, judges: readonly BitJudge[], floor: number): SiteHistory[] {
+function historiesByDirection(circuit: Circuit, judges: readonly BitJudge[], floor: number): SiteHistory[] {
   const histories = DIRECTIONS.flatMap((direction) => {
     const leads = judges.flatMap((judge) =>
       siteIndices(circuit, judge.view).flatMap((index) => {
@@ -47,11 +46,7 @@ function historiesOf(circuit: Circuit, judges: readonly BitJudge[], floor: numbe
       }),
     );
     leads.sort((a, b) => b.gain - a.gain || b.net - a.net);
-    return leads.slice(0, HISTORIES_A_DIRECTION).map(({ net, judge, index, chances }) => {
-      const { known, wrong } = judge.observedFlips(chances);
-      const [seen, value, before] = [judge.view.seen, judge.view.value, judge.view.before].map((all) => all.of(index));
-      return { net, judge, seen, value, before, known: known.map((lanes, word) => lanes & seen[word]), wrong };
-    });
+    return leads.slice(0, HISTORIES_A_DIRECTION).map(historyOf);
   });
   // A net that was only ever wrong in one way has the same history under several directions.
   return [...new Map(histories.map((history) => [`${history.net} ${countLanes(history.wrong)}`, history])).values()];
@@ -82,7 +77,11 @@ class Review {
     if (scope === 'hard') return this.adopt(plain);
     const [{ gain, logPrior, rate }] = plain;
     const fits = rate === undefined && judges.every(({ bound }) => bound <= gain - logPrior + 1e-6);
-    const histories = historiesOf(this.circuit, judges, (fits ? 1 : SHARE_OF_A_VICTIM) * (gain - logPrior - 1e-6));
+    const histories = historiesByDirection(
+      this.circuit,
+      judges,
+      (fits ? 1 : SHARE_OF_A_VICTIM) * (gain - logPrior - 1e-6),
+    );
     const gates = histories.flatMap((history) => wrongGatesAt(this.circuit, history, gain - MARGIN));
     const bridges = fits && scope !== 'partnered' ? [] : this.bridges(histories);
     const all = distinct([...plain, ...gates, ...bridges].sort(byGain));

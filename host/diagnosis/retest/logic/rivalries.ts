@@ -20,8 +20,6 @@ const behavioursOf = ({ behaviour, aggressors }: Candidate): Behaviour[] =>
 
 /** Makes the tests that tell candidates apart, and remembers which it has made and which cannot be made. */
 export class Rivalries {
-  /** Pairs for which a test was made, and pairs for which there provably is none. */
-  readonly counts = { tested: 0, proven: 0 };
   private readonly pairs = new Map<string, { outcome: Outcome; attempts: number }>();
 
   constructor(
@@ -51,7 +49,6 @@ export class Rivalries {
   tests(one: Behaviour, other: Behaviour | undefined, copies: number, mostAttempts = 1): Load[] {
     const pair = this.pairOf(one, other);
     if (!isCube(pair.outcome) || pair.attempts >= mostAttempts) return [];
-    if (other && pair.attempts === 0) this.counts.tested++;
     return this.maker.fill(pair.outcome, Math.min(MOST_COPIES, copies * 3 ** pair.attempts++));
   }
 
@@ -71,7 +68,6 @@ export class Rivalries {
     let pair = this.pairs.get(first + second);
     if (!pair) {
       pair = { outcome: this.maker.freshGenerator().distinguish(one, other, CONFLICT_LIMIT), attempts: 0 };
-      if (other && pair.outcome === 'untestable') this.counts.proven++;
       this.pairs.set(first + second, pair);
     }
     return pair;

@@ -6,10 +6,11 @@ import type { Circuit } from '../../../../bist/netlist/circuit.js';
 import type { Suspect } from '../../diagnosis.js';
 
 /** Names the structurally collapsed stuck-at fault that a defect acts as, or the two if it is wrong in both directions. */
-export function collapsedName(circuit: Circuit, site: Site, model: DefectKind): string {
-  const faults = forcedValues(model).map((kind) => Object.values(representative(circuit, { site, kind })).join());
-  return faults.sort().join(' ');
-}
+export const collapsedFaults = (circuit: Circuit, site: Site, model: DefectKind): string[] =>
+  forcedValues(model).map((kind) => Object.values(representative(circuit, { site, kind })).join());
+
+export const collapsedName = (circuit: Circuit, site: Site, model: DefectKind): string =>
+  collapsedFaults(circuit, site, model).sort().join(' ');
 
 /** The collapsed faults among a suspect's sites. */
 export const tiesIn = (circuit: Circuit, { sites, model }: Suspect): Set<string> =>

@@ -1,9 +1,9 @@
 import { isPin } from '../../../../bist/faults/site.js';
-import { netCount, type Circuit } from '../../../../bist/netlist/circuit.js';
+import type { Circuit } from '../../../../bist/netlist/circuit.js';
 import { fanoutOf } from '../../../../bist/netlist/fanout.js';
-import { bridgeFlips } from '../../ranking/bridges.js';
-import { ownSite, siteIndices, sitePrior } from '../../ranking/candidates.js';
-import { PREVALENCE, type Candidate } from '../../ranking/hypothesis.js';
+import { bridgeFlips, wiredPrior } from '../../ranking/bridges.js';
+import { ownSite, siteIndices } from '../../ranking/candidates.js';
+import type { Candidate } from '../../ranking/hypothesis.js';
 import type { Fit, Judge } from '../../ranking/likelihood.js';
 
 const HALVES = ['dominant-and', 'dominant-or'] as const;
@@ -60,7 +60,7 @@ export function wiredBridges(
       const own = other !== site && pulled(half, first, second, gain - halfPrior - 1e-6);
       const theirs = own && pulled(half, second, first, 0);
       if (!own || !theirs) return [];
-      const logPrior = sitePrior(circuit, site) + Math.log((2 * PREVALENCE.bridge) / netCount(circuit));
+      const logPrior = wiredPrior(circuit, site);
       const [low, high] = [Math.min(site, other), Math.max(site, other)];
       const behaviour = { kind: half === 'dominant-and' ? 'wired-and' : 'wired-or', site: low, other: high } as const;
       const explains = own.explains + theirs.explains;
