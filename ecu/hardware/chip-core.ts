@@ -2,7 +2,8 @@ import { compactorOf } from '../../bist/scan/compactor.js';
 import type { ChipDefect } from '../../bist/scan/chip-defect.js';
 import { misrOf, type Misr } from '../../bist/stumps/misr.js';
 import { sessionPatterns, type PlanSettings } from '../../bist/stumps/settings.js';
-import type { FlushResponses } from '../firmware/hardware.js';
+import type { FlushResponses, ScanAccess } from '../firmware/hardware.js';
+import { CompactorPort } from './compactor-port.js';
 import { FlushPath } from './flush-path.js';
 import type { PathFabric } from './path-fabric.js';
 import type { Radiation } from './radiation.js';
@@ -16,7 +17,7 @@ const NO_STRIKES: readonly Strike[] = [];
 
 /** Real logic under test, with its defects and the upsets that strike it. */
 export class ChipCore implements Core {
-  readonly scan: ScanPort;
+  readonly scan: ScanAccess;
   private readonly silicon: Silicon;
   private readonly misr: Misr;
   private readonly flushPath: FlushPath;
@@ -33,7 +34,11 @@ export class ChipCore implements Core {
     private readonly seed: number,
   ) {
     this.silicon = new Silicon(die, seed);
-    this.scan = new ScanPort(this.silicon, settings.patterns, compactorOf({ settings, stumps: die.stumps }));
+    const [port, compactor] = [
+      new ScanPort(this.silicon, settings.patterns),
+      compactorOf({ settings, stumps: die.stumps }),
+    ];
+    this.scan = compactor ? new CompactorPort(port, compactor, this.silicon) : port;
     this.misr = misrOf(die.stumps);
     this.flushPath = new FlushPath(die.stumps, radiation, seed);
     this.responses = responsesOf(settings, this.silicon, [], seed);

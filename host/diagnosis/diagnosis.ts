@@ -22,6 +22,8 @@ export const CHAIN_METHODS = [
   'chain-probability-published',
   'chain-thermometer',
   'chain-alignment',
+  'chain-pairwise',
+  'chain-pairwise-published',
 ] as const;
 export const RETEST_METHODS = ['likelihood', 'adaptive', ...RAW_METHOD_NAMES, ...CHAIN_METHODS] as const;
 export type ChainMethod = (typeof CHAIN_METHODS)[number];

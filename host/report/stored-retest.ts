@@ -16,7 +16,8 @@ export function describeStoredRetest({ method, observations, ending }: Retest, i
   const rows: { applied: string; seen: string; patterns: number; wireSeconds: number }[] = [];
   for (const { experiment, wireMicroseconds } of observations) {
     const applied = describeStimulus(experiment);
-    const seen = experiment.kind === 'paths' ? 'verdicts' : `${experiment.readout}s`;
+    const seen =
+      experiment.kind === 'paths' ? 'verdicts' : `${experiment.masks ? 'compacted ' : ''}${experiment.readout}s`;
     if (rows.at(-1)?.applied !== applied || rows.at(-1)?.seen !== seen)
       rows.push({ applied, seen, patterns: 0, wireSeconds: 0 });
     rows[rows.length - 1].patterns += runCount(experiment);

@@ -1,4 +1,3 @@
-import { compactorOf } from '../../../bist/scan/compactor.js';
 import type { Plan } from '../../../bist/stumps/plan.js';
 import type { Dump } from '../../../proto/unit-memory.js';
 import { cellStage } from '../cells/cell-stages.js';
@@ -38,7 +37,7 @@ const stagesOf = (method: RetestMethod): readonly Stage[] => [
   ...(isAmong(CHAIN_METHODS, method) ? [] : STAGES[method]),
 ];
 
-export interface RetestOptions extends Omit<DiagnoseOptions, 'method'> {
+export interface RetestOptions extends Omit<DiagnoseOptions, 'method'>, Pick<Bench, 'tester'> {
   readonly method?: RetestMethod;
   readonly partitioning?: Partitioning;
 }
@@ -51,9 +50,9 @@ export async function diagnoseOnBench(
   options: RetestOptions = {},
 ): Promise<Diagnosis> {
   checkDumpFitsPlan(plan, dump);
-  const { method = 'likelihood', threads = 1, progress, partitioning } = options;
+  const { method = 'likelihood', threads = 1, progress, partitioning, tester } = options;
   const evidence = readEvidence(plan, dump.memory);
-  const probe = new Probe(source, compactorOf(plan));
+  const probe = new Probe(source, plan);
   const steps: RetestStep[] = [];
   let reported = 0;
   let field: Findings | undefined;
@@ -63,6 +62,7 @@ export async function diagnoseOnBench(
     probe,
     threads,
     partitioning,
+    tester,
     fieldFindings: () => (field ??= findInMemory(plan, dump.memory, evidence, { threads, progress })),
     report(purpose, outcome, suspects, simulations = 0) {
       const counts = { ...(suspects !== undefined && { suspects }), ...(simulations > 0 && { simulations }) };

@@ -1,6 +1,7 @@
-import type { Compactor } from '../../../bist/scan/compactor.js';
+import { compactorOf } from '../../../bist/scan/compactor.js';
+import type { Plan } from '../../../bist/stumps/plan.js';
 import type { Experiment, Observation, RetestEnding, TimedObservation } from '../../../proto/experiment.js';
-import { readChainByChain } from './chain-by-chain.js';
+import { ChainByChain } from './chain-by-chain.js';
 
 export interface Effort {
   /** Runs, whatever their kind. */
@@ -20,11 +21,15 @@ export interface Source {
 /** The one way to ask a unit for another observation. */
 export class Probe {
   private readonly seen: TimedObservation[] = [];
+  private readonly chainByChain: ChainByChain | undefined;
 
   constructor(
     private readonly source: Source,
-    private readonly compactor?: Compactor,
-  ) {}
+    plan?: Plan,
+  ) {
+    const compactor = plan && compactorOf(plan);
+    this.chainByChain = compactor && new ChainByChain(plan.stumps, compactor, (part) => this.observe(part));
+  }
 
   /** Everything that the unit has answered, oldest first. */
   get observations(): readonly Observation[] {
@@ -48,13 +53,15 @@ export class Probe {
    * An experiment may have any number of runs. The observation holds those that were answered, in order: fewer than were
    * asked, or none, once the budget is spent or the unit is gone. So read the runs from its own `experiment`.
    *
-   * Behind a shared compactor, an unload without masks is read one chain at a time, which takes several runs.
+   * Behind a shared compactor, an unload without masks is read one chain at a time, which takes several runs. They
+   * are held against the run's signature, unless the caller `takesChainsSingly` and so needs no two to fit together.
    *
    * A diagnosis is repeated offline by asking again, so questions must follow from earlier answers and nothing else.
    */
-  async observe(experiment: Experiment): Promise<Observation> {
-    if (this.compactor && experiment.readout === 'unload' && !experiment.masks)
-      return readChainByChain(this.compactor, experiment, (masked) => this.observe(masked));
+  async observe(experiment: Experiment, { takesChainsSingly = false } = {}): Promise<Observation> {
+    const { chainByChain } = this;
+    if (chainByChain && experiment.readout === 'unload' && !experiment.masks)
+      return takesChainsSingly ? chainByChain.read(experiment) : chainByChain.readWhole(experiment);
     const observation = await this.source.answer(experiment);
     this.seen.push(observation);
     return observation;

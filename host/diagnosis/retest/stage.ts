@@ -2,6 +2,7 @@ import type { Plan } from '../../../bist/stumps/plan.js';
 import type { UnitMemory } from '../../../proto/unit-memory.js';
 import type { Findings } from '../findings.js';
 import type { Partitioning } from '../partition/partitioning.js';
+import type { Tester } from '../scan-path/testers.js';
 import type { Probe } from './probe.js';
 
 /** A unit on the bench, as a stage sees it. */
@@ -12,6 +13,8 @@ export interface Bench {
   readonly threads: number;
   /** For the methods that work on a fail log. */
   readonly partitioning?: Partitioning;
+  /** For the published method behind a compactor, in place of its own masks and choice of patterns. */
+  readonly tester?: Tester;
   /** What the default method makes of the fail memory alone. It is worked out when first asked for. */
   fieldFindings(): Findings;
   /**

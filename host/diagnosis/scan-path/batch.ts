@@ -10,7 +10,9 @@ export interface Batch {
   readonly captures: number;
   /** For each chain, a word for each shift. The last comes first, so a sound chain's cells take them in order. */
   readonly loads: readonly (readonly number[])[];
-  /** What came out for each cell, once the unit has answered. */
+  /** If they leave through a shared compactor: for each chain, the runs in which it is observed. */
+  readonly masks?: readonly number[];
+  /** What came out for each cell, or else for each bit of a compacted unload, once the unit has answered. */
   readonly seen?: Int32Array;
 }
 
@@ -54,20 +56,39 @@ function slice(rows: readonly Uint8Array[], index: number): number {
   return word;
 }
 
+const loadsOf = ({ chains }: Stumps, shifts: number, streams: readonly Uint8Array[]): number[][] =>
+  chains.map((_, chain) =>
+    Array.from({ length: shifts }, (_, position) => slice(streams, (shifts - 1 - position) * chains.length + chain)),
+  );
+
+export function compactedBatch(
+  stumps: Stumps,
+  { shifts, captures, bits }: { shifts: number; captures: number; bits: number },
+  streams: readonly Uint8Array[],
+  masks: readonly Uint8Array[],
+  unloads: readonly Uint8Array[],
+): Answered {
+  return {
+    runs: streams.length,
+    captures,
+    loads: loadsOf(stumps, shifts, streams),
+    masks: stumps.chains.map((_, chain) => slice(masks, chain)),
+    seen: new Int32Array(bits).map((_, bit) => slice(unloads, bit)),
+  };
+}
+
 export function answeredBatch(
-  { chains }: Stumps,
+  stumps: Stumps,
   { shifts, captures }: { shifts: number; captures: number },
   streams: readonly Uint8Array[],
   unloads: readonly Uint8Array[],
 ): Answered {
+  const { chains } = stumps;
   const seen = new Int32Array(chains.reduce((cells, { length }) => cells + length, 0));
-  const loads = chains.map((cells, chain) => {
+  chains.forEach((cells, chain) =>
     cells.forEach(
       (cell, position) => (seen[cell] = slice(unloads, (cells.length - 1 - position) * chains.length + chain)),
-    );
-    return Array.from({ length: shifts }, (_, position) =>
-      slice(streams, (shifts - 1 - position) * chains.length + chain),
-    );
-  });
-  return { runs: streams.length, captures, loads, seen };
+    ),
+  );
+  return { runs: streams.length, captures, loads: loadsOf(stumps, shifts, streams), seen };
 }

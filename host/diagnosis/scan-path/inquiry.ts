@@ -1,11 +1,20 @@
 import { Random } from '../../../bist/random.js';
+import { compactorOf } from '../../../bist/scan/compactor.js';
 import { countBits } from '../../../bist/sim/lanes.js';
 import type { Plan } from '../../../bist/stumps/plan.js';
 import { shiftCount } from '../../../bist/stumps/stumps.js';
 import { plural } from '../../quantities.js';
 import { readEvidence, type Evidence } from '../evidence/observations.js';
 import type { Bench } from '../retest/stage.js';
-import { answeredBatch, BATCH_RUNS, randomBatch, streamsOf, type Answered, type Batch } from './batch.js';
+import {
+  answeredBatch,
+  BATCH_RUNS,
+  compactedBatch,
+  randomBatch,
+  streamsOf,
+  type Answered,
+  type Batch,
+} from './batch.js';
 import { bestOf, type Lead, type TypedLead } from './lead.js';
 import type { LogicFault } from './logic-suspects.js';
 import { predict, type Hypothesis, type Prediction } from './predictor.js';
@@ -53,30 +62,46 @@ export class Inquiry {
     return (this.read ??= readEvidence(this.plan, this.bench.memory));
   }
 
-  async ask(streams: readonly Uint8Array[], shifts = shiftCount(this.plan.stumps), captures = 1): Promise<Answered[]> {
-    const question = { kind: 'streams', shifts, streams, captures, readout: 'unload' } as const;
-    const { experiment, answers } = await this.bench.probe.observe(question);
+  /** With `masks`, the answers are compacted, and only `predict` and `misfits` can read them. */
+  async ask(
+    streams: readonly Uint8Array[],
+    shifts = shiftCount(this.plan.stumps),
+    captures = 1,
+    masks?: readonly Uint8Array[],
+  ): Promise<Answered[]> {
+    const question = {
+      kind: 'streams',
+      shifts,
+      streams,
+      captures,
+      readout: 'unload',
+      ...(masks && { masks }),
+    } as const;
+    const { experiment, answers } = await this.bench.probe.observe(question, { takesChainsSingly: true });
     const answered = (experiment as typeof question).streams;
     this.isCutShort ||= answers.length < streams.length;
     return Array.from({ length: Math.ceil(answers.length / BATCH_RUNS) }, (_, index) => {
       const [from, to] = [index * BATCH_RUNS, (index + 1) * BATCH_RUNS];
-      return answeredBatch(this.plan.stumps, question, answered.slice(from, to), answers.slice(from, to));
+      const [{ stumps }, sent, seen] = [this.plan, answered.slice(from, to), answers.slice(from, to)];
+      if (!experiment.masks) return answeredBatch(stumps, question, sent, seen);
+      const bits = compactorOf(this.plan)?.bits ?? 0;
+      return compactedBatch(stumps, { ...question, bits }, sent, experiment.masks.slice(from, to), seen);
     });
   }
 
   /** Asks, and keeps the answers. */
-  async gather(streams: readonly Uint8Array[]): Promise<Answered[]> {
-    const batches = streams.length > 0 ? await this.ask(streams) : [];
+  async gather(streams: readonly Uint8Array[], masks?: readonly Uint8Array[]): Promise<Answered[]> {
+    const batches = streams.length > 0 ? await this.ask(streams, shiftCount(this.plan.stumps), 1, masks) : [];
     this.batches.push(...batches);
     return batches;
   }
 
   /** Sees to it that the first so many of the standard batches have been asked for. Returns those that are new. */
-  gatherStandard(count = USUAL_BATCHES): Promise<Answered[]> {
-    const streams: Uint8Array[] = [];
+  gatherStandard(count = USUAL_BATCHES, maskOf?: (batch: number) => Uint8Array): Promise<Answered[]> {
+    const [streams, first] = [new Array<Uint8Array>(), this.standardBatches];
     while (this.standardBatches < count)
       streams.push(...streamsOf(this.plan.stumps, standardBatch(this.plan, this.standardBatches++)));
-    return this.gather(streams);
+    return this.gather(streams, maskOf && streams.map((_, run) => maskOf(first + Math.floor(run / BATCH_RUNS))));
   }
 
   /** One prediction for each batch under the first hypothesis, then under the next. */

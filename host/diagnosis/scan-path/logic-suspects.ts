@@ -6,7 +6,9 @@ import { fanoutOf, readerCount } from '../../../bist/netlist/fanout.js';
 import { countBits } from '../../../bist/sim/lanes.js';
 import type { Suspect } from '../diagnosis.js';
 import { listSite } from '../ranking/suspects.js';
-import { coneOfCell } from './cones.js';
+import type { Batch } from './batch.js';
+import { cellsBehind } from './compacted.js';
+import { coneOfCells } from './cones.js';
 import type { Inquiry } from './inquiry.js';
 import { wrongRuns, type Hypothesis } from './predictor.js';
 
@@ -23,11 +25,15 @@ const KINDS: readonly (readonly FaultKind[])[] = [
 /** A few wrong cells narrow the common cone nearly as much as all. */
 const MOST_CONES = 32;
 
-/** The stems that reach every wrong cell. In a faulty chain a wrong bit may stem from a neighbour, so those are left out. */
-function commonStems({ plan: { circuit, stumps } }: Inquiry, given: Hypothesis, wrong: Int32Array): number[] {
+/** The stems that reach every wrong bit. In a faulty chain a wrong bit may stem from a neighbour, so those are left out. */
+function commonStems({ plan }: Inquiry, given: Hypothesis, batch: Batch, wrong: Int32Array): number[] {
+  const { circuit, stumps } = plan;
   const moved = new Set([...(given.placed?.keys() ?? [])].flatMap((chain) => [...stumps.chains[chain]]));
-  const cells = [...wrong.keys()].filter((cell) => wrong[cell] !== 0 && !moved.has(cell));
-  const cones = cells.slice(0, MOST_CONES).map((cell) => coneOfCell(circuit, cell));
+  const cones = [...wrong.keys()]
+    .flatMap((bit) => (wrong[bit] === 0 ? [] : [cellsBehind(plan, batch, bit, wrong[bit])]))
+    .filter((cells) => !cells.some((cell) => moved.has(cell)))
+    .slice(0, MOST_CONES)
+    .map((cells) => coneOfCells(circuit, cells));
   const { stemOf } = fanoutOf(circuit);
   return [...stemOf.keys()].filter((net) => stemOf[net] === net && cones.every((cone) => cone[net]));
 }
@@ -53,7 +59,7 @@ export function explainByLogic(inquiry: Inquiry, given: Hypothesis): LogicFault[
     batch: inquiry.batches[index],
   }));
   const [worst, ...others] = outcomes.sort((a, b) => countBits(b.runs) - countBits(a.runs));
-  const stems = commonStems(inquiry, given, worst.wrong);
+  const stems = commonStems(inquiry, given, worst.batch, worst.wrong);
   const flips = inquiry.predict(
     stems.map((site) => ({ ...given, logic: { kind: 'inverted', site } })),
     [worst.batch],

@@ -1,4 +1,5 @@
 /** The scan path's part in the diagnosis of a connected unit. It comes first, since all else needs sound chains. */
+import { compactorOf } from '../../../bist/scan/compactor.js';
 import { plural } from '../../quantities.js';
 import { CHAIN_METHODS, isAmong, type ChainMethod, type RetestMethod } from '../diagnosis.js';
 import type { Findings } from '../findings.js';
@@ -7,6 +8,7 @@ import { accountFor, onsetOf, recordedLeads } from './account.js';
 import { Inquiry, type ChainStage } from './inquiry.js';
 import { faultsAt, isTyped, type Lead, type TypedLead } from './lead.js';
 import { logicFindings } from './logic-findings.js';
+import { gatherAsTester, gatherCompacted } from './masking.js';
 import { inTurn, planStages } from './planner.js';
 import { withPathFindings } from './reconfigurable/defects.js';
 import { isMiswired, MISWIRED, withoutRefuted, type PathReading } from './reconfigurable/reading.js';
@@ -17,6 +19,7 @@ import { consultDictionary } from './stages/dictionary.js';
 import { flushChains } from './stages/flush.js';
 import { learn } from './stages/learning.js';
 import { rankByLikelihood } from './stages/likelihood.js';
+import { rankPairwise, rankPairwiseAsPublished, suitsPairwise } from './stages/pairwise.js';
 import { flushPaths } from './stages/paths.js';
 import { rankAsPublished } from './stages/published-score.js';
 import { sweep } from './stages/sweep.js';
@@ -36,7 +39,19 @@ const STAGES: Record<Method, ChainStage> = {
   'chain-probability-published': rankAsPublished,
   'chain-thermometer': readThermometer,
   'chain-alignment': alignImages,
+  'chain-pairwise': rankPairwise,
+  'chain-pairwise-published': rankPairwiseAsPublished,
 };
+
+/** These never look at a single cell's bits, so they need not read a compactor's chains one at a time. */
+const COMPACTED_METHODS: readonly Method[] = ['chain-sweep', 'chain-compound', 'chain-pairwise'];
+
+/** Asks for the patterns that the method's first stage counts on. */
+function gatherFor(method: Method, inquiry: Inquiry, leads: readonly TypedLead[]): Promise<unknown> {
+  if (method === 'chain-pairwise-published') return gatherAsTester(inquiry, leads);
+  const isCompacted = method === 'likelihood' ? suitsPairwise(inquiry, leads) : COMPACTED_METHODS.includes(method);
+  return isCompacted ? gatherCompacted(inquiry, leads) : inquiry.gatherStandard();
+}
 
 const withNote = (findings: Findings, note: string): StageFindings => ({
   ...findings,
@@ -66,6 +81,8 @@ function conclude(inquiry: Inquiry, leads: readonly TypedLead[], method: Method)
     [`No suspect explains ${plural(runs, 'failing pattern')} of the retest.`]: isExact && runs > 0,
     [`The method ${method} does not locate such a fault.`]:
       method !== 'likelihood' && placed.length < leads.length && !inquiry.isCutShort,
+    'It needs a plan with --shared-compactor.':
+      method.startsWith('chain-pairwise') && !compactorOf(plan) && leads.length > 0,
     'A chain fails the flush as no known kind of fault would, so its cell is not located.': untyped.length > 0,
     [`${plural(unseen.length, 'chain fault')} showed only in the field.`]: unseen.length > 0,
     'The retest ended early, so further patterns might still narrow the suspects.': inquiry.isCutShort,
@@ -103,7 +120,7 @@ async function findInChains(inquiry: Inquiry, method: Method): Promise<StageFind
     (bench.memory.chainRecords ?? bench.memory.pathRecords) !== undefined,
   ];
   inquiry.untyped = leads.filter((lead) => !isTyped(lead));
-  if (typed.length > 0 && !(paths && isMiswired(paths))) await inquiry.gatherStandard();
+  if (typed.length > 0 && !(paths && isMiswired(paths))) await gatherFor(method, inquiry, typed);
   if (isRecorded && inquiry.isCutShort)
     return withNote(bench.fieldFindings(), 'The retest ended before it could improve on the fail memory.');
   if (leads.length > 0)

@@ -5,6 +5,7 @@ import { isRepeated } from '../evidence/observations.js';
 import { onsetOf } from './account.js';
 import type { ChainStage, Inquiry } from './inquiry.js';
 import { bestOf, faultsAt, type TypedLead } from './lead.js';
+import { gatherCompacted } from './masking.js';
 import { PATHS_STAGE } from './reconfigurable/reading.js';
 import { locateBySignatures, matching, wrongRecords } from './signatures.js';
 import { alignImages, suitsAlignment } from './stages/alignment.js';
@@ -13,12 +14,15 @@ import { separateLogic } from './stages/compound.js';
 import { consultDictionary } from './stages/dictionary.js';
 import { learn } from './stages/learning.js';
 import { rankByLikelihood } from './stages/likelihood.js';
+import { rankPairwise, suitsPairwise } from './stages/pairwise.js';
 import { separateTies } from './stages/separation.js';
 import { fit, sweep } from './stages/sweep.js';
 import { simulateSymbols } from './stages/symbolic.js';
 import { readThermometer, suitsThermometer } from './stages/thermometer.js';
 
 const MOST_FIELD_PATTERNS = 128;
+/** The batches that show each failing chain of a compactor, if one was too few. */
+const MORE_TURNS = 3;
 
 export const inTurn =
   (...stages: ChainStage[]): ChainStage =>
@@ -28,9 +32,15 @@ export const inTurn =
     return leads;
   };
 
+const gatherMore: ChainStage = async (inquiry, leads) => {
+  await gatherCompacted(inquiry, leads, MORE_TURNS * (leads.length + 1));
+  return [...leads];
+};
+
 /** The ways to explain every answer by chain faults alone, the cheapest first. */
-function attemptsFor(leads: readonly TypedLead[]): ChainStage[] {
+function attemptsFor(inquiry: Inquiry, leads: readonly TypedLead[]): ChainStage[] {
   if (leads.every(({ stage }) => stage === PATHS_STAGE)) return [sweep];
+  if (suitsPairwise(inquiry, leads)) return [rankPairwise, inTurn(gatherMore, rankPairwise)];
   const several = leads.filter((lead) => leads.some((other) => other !== lead && other.chain === lead.chain));
   const single = leads.filter((lead) => !several.includes(lead));
   const narrowing = [
@@ -79,7 +89,7 @@ async function consultMemory(inquiry: Inquiry, found: readonly TypedLead[]): Pro
 /** Bounds and symbols trust the logic. When their result does not explain every answer, the next attempt starts afresh. */
 export const planStages: ChainStage = async (inquiry, open) => {
   if (open.some(({ activation }) => activation < 1)) return rankByLikelihood(inquiry, open);
-  for (const attempt of attemptsFor(open)) {
+  for (const attempt of attemptsFor(inquiry, open)) {
     const found = await attempt(inquiry, open);
     if (!explainsAll(inquiry, found)) continue;
     const leads = await consultMemory(inquiry, found);

@@ -10,6 +10,7 @@ import type { Plan } from '../../../bist/stumps/plan.js';
 import { cellCount } from '../../../bist/stumps/stumps.js';
 import { runsMask, type Batch } from './batch.js';
 import { looseLoad, placedLoad, placedUnload, type Bounds } from './chain-bounds.js';
+import { wrongBits } from './compacted.js';
 import { candidatesOf, type Lead } from './lead.js';
 import { simulatorOf } from './signatures.js';
 
@@ -32,7 +33,7 @@ export interface Trial extends Hypothesis {
 export interface Prediction {
   readonly values: Int32Array;
   readonly unknown: Int32Array;
-  /** Where the unit's answer contradicts it. */
+  /** Where the unit's answer contradicts it. For a compacted batch, a word for each bit of the unload. */
   readonly wrong: Int32Array;
 }
 
@@ -75,13 +76,15 @@ class Pass {
         (cell, position) => ([values[cell], unknown[cell]] = [low[position], low[position] ^ high[position]]),
       );
     }
-    const [wrong, valid] = [new Int32Array(cellCount(circuit)), runsMask(batch)];
-    for (let cell = 0; batch.seen && cell < wrong.length; cell++)
-      wrong[cell] = (values[cell] ^ batch.seen[cell]) & ~unknown[cell] & valid;
+    const ignored = loose.length > 0 ? unknown.slice() : unknown;
     for (const lead of loose) {
       const last = candidatesOf(lead).at(-1) as number;
-      for (const cell of stumps.chains[lead.chain].subarray(0, last + 1)) wrong[cell] = 0;
+      for (const cell of stumps.chains[lead.chain].subarray(0, last + 1)) ignored[cell] = -1;
     }
+    if (batch.masks) return { values, unknown, wrong: wrongBits(this.plan, batch, values, ignored) };
+    const [wrong, valid] = [new Int32Array(cellCount(circuit)), runsMask(batch)];
+    for (let cell = 0; batch.seen && cell < wrong.length; cell++)
+      wrong[cell] = (values[cell] ^ batch.seen[cell]) & ~ignored[cell] & valid;
     return { values, unknown, wrong };
   }
 

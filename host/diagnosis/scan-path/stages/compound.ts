@@ -2,9 +2,11 @@
 import { gateOfSite } from '../../../../bist/faults/site.js';
 import { plural } from '../../../quantities.js';
 import { runsIn, streamOfRun } from '../batch.js';
+import { maskOfRun } from '../compacted.js';
 import type { ChainStage, Inquiry } from '../inquiry.js';
 import { bestOf, faultsAt, narrowed, type TypedLead } from '../lead.js';
 import { explainByLogic, type LogicFault } from '../logic-suspects.js';
+import { gatherCompacted } from '../masking.js';
 import { wrongRuns, type Hypothesis } from '../predictor.js';
 import { fit, type Fitted } from './sweep.js';
 
@@ -27,8 +29,11 @@ async function repeatFailures(inquiry: Inquiry, given: Hypothesis): Promise<void
   const failing = [...inquiry.predict([given])].flatMap(({ wrong }, index) =>
     Array.from(runsIn(wrongRuns(wrong)), (run) => ({ batch: inquiry.batches[index], run })),
   );
+  const repeated = failing.slice(0, MOST_REPEATED);
+  const masks = repeated.flatMap((run) => maskOfRun(run) ?? []);
   await inquiry.gather(
-    failing.slice(0, MOST_REPEATED).map(({ batch, run }) => streamOfRun(inquiry.plan.stumps, batch, run)),
+    repeated.map(({ batch, run }) => streamOfRun(inquiry.plan.stumps, batch, run)),
+    masks.length === repeated.length ? masks : undefined,
   );
 }
 
@@ -47,7 +52,7 @@ function settleLogic(inquiry: Inquiry, { leads, positions }: Fitted): { leads: T
 }
 
 export const separateLogic: ChainStage = async (inquiry, open) => {
-  await inquiry.gatherStandard(BATCHES);
+  await gatherCompacted(inquiry, open, BATCHES);
   const alone = partition(inquiry, open);
   const masked = [...new Set(alone.map(({ site }) => gateOfSite(inquiry.plan.circuit, site)))];
   const fitted = fit(inquiry, open, 'compound', { masked });

@@ -1,10 +1,14 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
+import { parseBench } from '../../../../bist/netlist/bench.js';
 import { Random } from '../../../../bist/random.js';
+import { parseChipDefect } from '../../../../bist/scan/chip-defect.js';
 import { compactorOf } from '../../../../bist/scan/compactor.js';
+import { countBits } from '../../../../bist/sim/lanes.js';
 import { makePlan } from '../../../../bist/stumps/plan.js';
 import { bitAt, makeStream, packBits } from '../../../../bist/stumps/scan-streams.js';
 import { shiftCount } from '../../../../bist/stumps/stumps.js';
+import { CompactorPort } from '../../../../ecu/hardware/compactor-port.js';
 import { ScanPort } from '../../../../ecu/hardware/scan-port.js';
 import { Silicon } from '../../../../ecu/hardware/silicon.js';
 import { Probe } from '../../../../host/diagnosis/retest/probe.js';
@@ -21,12 +25,19 @@ function chipOf(seed) {
   const plan = makePlan(circuit, { patterns: 8, chains: 1 + (seed % 7), sharedCompactor: 2 + (seed % 3) });
   const silicon = new Silicon(plan, 1);
   silicon.setDefects([...randomDefects(circuit, seed, seed % 2), ...randomChainDefects(circuit, seed, 2)]);
-  const through = (compactor) => (experiment) =>
-    new ScanPort(silicon, 8, compactor).perform(decodeExperiment(encodeExperiment(experiment)), '').next().value;
+  const port = new ScanPort(silicon, 8);
+  const through = (access) => (experiment) =>
+    access.perform(decodeExperiment(encodeExperiment(experiment)), '').next().value;
   const shifts = shiftCount(plan.stumps);
   const streams = [0, 1, 2].map(() => makeStream(plan.stumps, shifts, () => random.below(2)));
   const experiment = { kind: 'streams', shifts, streams, captures: seed % 3, readout: 'unload' };
-  return { plan, random, experiment, compacted: through(compactorOf(plan)), plain: through(undefined) };
+  return {
+    plan,
+    random,
+    experiment,
+    compacted: through(new CompactorPort(port, compactorOf(plan), silicon)),
+    plain: through(port),
+  };
 }
 
 const sourceOf = (perform) => ({
@@ -57,22 +68,41 @@ describe('a shared compactor', () => {
     fc.assert(
       fc.asyncProperty(seeds(), async (seed) => {
         const { plan, experiment, compacted, plain } = chipOf(seed);
-        const probe = new Probe(sourceOf(compacted), compactorOf(plan));
+        const probe = new Probe(sourceOf(compacted), plan);
         const asked = seed % 2 ? experiment : { kind: 'plan', patterns: [5, 6, 5], captures: 1, readout: 'unload' };
         expect(await probe.observe(asked)).to.deep.equal({ experiment: asked, answers: plain(asked) });
-        expect(probe.spent.patterns).to.equal(3 * Math.min(plan.settings.sharedCompactor, plan.settings.chains));
+        expect(probe.spent.patterns).to.equal(3 * (1 + Math.min(plan.settings.sharedCompactor, plan.settings.chains)));
       }),
       { seed: 1, numRuns: 25 },
     ));
 
+  it('joins the passes of an intermittent defect to a response that a run can give', async () => {
+    const inputs = [0, 1, 2, 3].map((at) => `q${at} = DFF(n)`).join('\n');
+    const circuit = parseBench('fan.bench', `INPUT(a)\nOUTPUT(q0)\nn = NOT(a)\n${inputs}`, 'fan');
+    const plan = makePlan(circuit, { patterns: 8, chains: 6, sharedCompactor: 6 });
+    const silicon = new Silicon(plan, 1);
+    silicon.setDefects([parseChipDefect(circuit, 'stuck-at-0:n@0.5')]);
+    const port = new CompactorPort(new ScanPort(silicon, 8), compactorOf(plan), silicon);
+    let occasion = 0;
+    const source = sourceOf((experiment) => port.perform(experiment, `${occasion++}`).next().value);
+    const streams = Array.from({ length: 20 }, () => makeStream(plan.stumps, 2, () => 0));
+    const onesWith = async (options) => {
+      const asked = { kind: 'streams', shifts: 2, streams, captures: 1, readout: 'unload' };
+      const { answers } = await new Probe(source, plan).observe(asked, options);
+      return new Set(answers.map(([bits]) => countBits(bits)));
+    };
+    expect(await onesWith({ takesChainsSingly: true })).to.include(2);
+    expect(await onesWith()).to.have.keys(0, 4);
+  });
+
   it('leaves out a run of which a stored retest lacks one pass', async () => {
     const { plan, experiment, compacted, plain } = chipOf(6);
-    const live = new Probe(sourceOf(compacted), compactorOf(plan));
+    const live = new Probe(sourceOf(compacted), plan);
     await live.observe(experiment);
     const kept = withRuns(live.observations[0].experiment, [0, 1, 3, 4, 5]);
     const stored = new RecordedSource({ observations: [await sourceOf(compacted).answer(kept)] });
     const rest = withRuns(experiment, [0, 2]);
-    expect(await new Probe(stored, compactorOf(plan)).observe(experiment)).to.deep.equal({
+    expect(await new Probe(stored, plan).observe(experiment)).to.deep.equal({
       experiment: rest,
       answers: plain(rest),
     });

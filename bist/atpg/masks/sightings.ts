@@ -1,0 +1,75 @@
+/** Fault simulation that keeps, for each pattern, the cells in which each stuck-at fault shows. */
+import type { Fault } from '../../faults/collapse.js';
+import { netOfSite } from '../../faults/site.js';
+import type { Compactor } from '../../scan/compactor.js';
+import { allLanes, hasLane, isEmpty, LANE_WORDS, LANES, lanesAt, type Lanes } from '../../sim/lanes.js';
+import type { Patterns } from '../../sim/patterns.js';
+import type { Simulator } from '../../sim/simulator.js';
+import { StemErrors } from '../../sim/stem-errors.js';
+import { bitAt } from '../../stumps/scan-streams.js';
+
+/** The faults that flip one stem in a pattern, and the scan cells that then capture a wrong bit. */
+export interface Sighting {
+  readonly faults: readonly Fault[];
+  readonly cells: readonly number[];
+}
+
+/** The same for a block of patterns. */
+interface StemEffect {
+  readonly faults: readonly { readonly fault: Fault; readonly lanes: Lanes }[];
+  readonly cells: Int32Array;
+  readonly flips: Int32Array;
+}
+
+/** Wrong bits that leave through one output in the same shift cancel in pairs. */
+export function isSeen({ chainOf, bitOf }: Compactor, { cells }: Sighting, mask: Uint8Array): boolean {
+  const wrong = new Set<number>();
+  for (const cell of cells) if (bitAt(mask, chainOf[cell]) && !wrong.delete(bitOf[cell])) wrong.add(bitOf[cell]);
+  return wrong.size > 0;
+}
+
+function effectsInBlock(simulator: Simulator, faultsAt: ReadonlyMap<number, readonly Fault[]>): StemEffect[] {
+  const { circuit, kernel } = simulator;
+  const errors = new StemErrors(kernel);
+  return [...errors.stems].flatMap((stem) => {
+    const { sites, lanes: sensitive } = errors.traceRegion(stem);
+    const faults = [...sites].flatMap((site, index) =>
+      (faultsAt.get(site) ?? []).flatMap((fault) => {
+        const [value, stuck] = [simulator.valueOf(netOfSite(circuit, site)), fault.kind === 'stuck-at-1' ? -1 : 0];
+        const lanes = lanesAt(sensitive, index).map((word, at) => word & (value[at] ^ stuck));
+        return isEmpty(lanes) ? [] : [{ fault, lanes }];
+      }),
+    );
+    if (faults.length === 0) return [];
+    const { captures, lanes } = errors.traceFlip(stem, allLanes());
+    const cells = captures.map((capture) => circuit.inputCount + capture);
+    return [{ faults, cells, flips: lanes.slice(0, cells.length * LANE_WORDS) }];
+  });
+}
+
+function sightingsIn(effects: readonly StemEffect[], lane: number): Sighting[] {
+  const sightings: Sighting[] = [];
+  for (const effect of effects) {
+    const cells: number[] = [];
+    for (let at = 0; at < effect.cells.length; at++)
+      if ((effect.flips[at * LANE_WORDS + (lane >> 5)] >>> lane) & 1) cells.push(effect.cells[at]);
+    const faults = cells.length > 0 ? effect.faults.filter(({ lanes }) => hasLane(lanes, lane)) : [];
+    if (faults.length > 0) sightings.push({ faults: faults.map(({ fault }) => fault), cells });
+  }
+  return sightings;
+}
+
+/** Yields each pattern's number with its sightings. */
+export function* sightingsOf(
+  simulator: Simulator,
+  patterns: Patterns,
+  faults: Iterable<Fault>,
+): Generator<[pattern: number, sightings: Sighting[]]> {
+  const faultsAt = new Map<number, Fault[]>();
+  for (const fault of faults) faultsAt.set(fault.site, [...(faultsAt.get(fault.site) ?? []), fault]);
+  for (let first = 0; first < patterns.count; first += LANES) {
+    const count = simulator.load(patterns, first);
+    const effects = effectsInBlock(simulator.run(), faultsAt);
+    for (let lane = 0; lane < count; lane++) yield [first + lane, sightingsIn(effects, lane)];
+  }
+}

@@ -1,0 +1,140 @@
+/**
+ * Several failing chains behind one compactor. Each is ranked on the patterns that show no other, and then each two on the
+ * patterns that show no third. A hidden chain still spoils its load, so no placing need match in full.
+ */
+import { compactorOf } from '../../../../bist/scan/compactor.js';
+import type { Answered } from '../batch.js';
+import { rebatch, shows, type Run } from '../compacted.js';
+import type { ChainStage, Inquiry } from '../inquiry.js';
+import type { TypedLead } from '../lead.js';
+import { chainsOf } from '../masking.js';
+import { cheapestFirst, faultsOf, leadsOf, placingCount, rankPlacings, type Placing } from '../placings.js';
+import { costOf, fit } from './sweep.js';
+
+const [STAGE, PURPOSE] = ['pairwise', 'rank the chains alone and in pairs'];
+/** The share of a list that is kept, beside what ties with it, and the most placings that a chain takes into the pairs. */
+const [KEPT_SHARE, MOST_KEPT] = [0.1, 16];
+/** While other chains' faults are left out, a second fault may explain a few of their bits by chance. */
+const SECOND_COST = { alone: 8, jointly: 1 };
+/** Far less than a wrong bit, so that being listed more often only breaks ties. */
+const LISTING_WORTH = 1e-3;
+const MOST_ROUNDS = 4;
+
+interface Ranking {
+  readonly lead: TypedLead;
+  readonly placings: readonly Placing[];
+}
+
+/** A chain's ranking, whose first placings gain a further cost from each pair that they take part in. */
+interface Shortlist extends Ranking {
+  readonly added: number[];
+}
+
+const suits = (lead: TypedLead, leads: readonly TypedLead[]): boolean =>
+  lead.activation === 1 && leads.every((other) => other === lead || other.chain !== lead.chain);
+
+/** Whether each lead is a lone permanent fault, and two of their chains share an output. */
+export function suitsPairwise({ plan }: Inquiry, leads: readonly TypedLead[]): boolean {
+  const outputs = new Set(leads.map(({ chain }) => compactorOf(plan)?.outputOf(chain) ?? chain));
+  return outputs.size < leads.length && leads.every((lead) => suits(lead, leads));
+}
+
+/** The cost up to which a list is kept, if it holds the cheapest of so many. */
+const cutOff = (costs: readonly number[], count = costs.length): number =>
+  costs.toSorted((a, b) => a - b).at(Math.ceil(KEPT_SHARE * count) - 1) ?? Infinity;
+
+function shortlist(inquiry: Inquiry, lead: TypedLead, essential: Answered[], all: Answered[]): Shortlist {
+  const batches = essential.length > 0 ? essential : all;
+  const placings = rankPlacings(inquiry, lead, { batches, secondCost: SECOND_COST.alone });
+  const most =
+    essential.length > 0
+      ? cutOff(
+          placings.map(({ cost }) => cost),
+          placingCount(lead),
+        )
+      : Infinity;
+  const kept = placings.slice(0, MOST_KEPT).filter(({ cost }) => cost <= most);
+  return { lead, placings, added: kept.map(() => 0) };
+}
+
+/** Each placing pays what it costs beside the partner that suits it best. */
+function tryTogether(inquiry: Inquiry, lists: readonly [Shortlist, Shortlist], batches: readonly Answered[]): void {
+  const pairs = [...lists[0].added.keys()].flatMap((one) => [...lists[1].added.keys()].map((other) => [one, other]));
+  const hypotheses = pairs.map((pair) => ({
+    placed: new Map(lists.map(({ lead, placings }, side) => faultsOf(lead, placings[pair[side]]))),
+  }));
+  const costs = inquiry.misfits(hypotheses, batches).map(costOf);
+  const most = cutOff(costs);
+  lists.forEach(({ added }, side) => {
+    for (const index of added.keys()) {
+      const own = costs.filter((_, at) => pairs[at][side] === index);
+      added[index] += Math.min(...own) - LISTING_WORTH * own.filter((cost) => cost <= most).length;
+    }
+  });
+}
+
+function merged({ lead, placings, added }: Shortlist): Ranking {
+  const unlisted = Math.max(...added);
+  const priced = placings.map(({ positions, cost }, index) => ({
+    positions,
+    cost: cost + (added.at(index) ?? unlisted),
+  }));
+  return { lead, placings: cheapestFirst(priced) };
+}
+
+const shownIn = (run: Run, chains: readonly number[]): number => chains.filter((chain) => shows(run, chain)).length;
+
+function rankInPairs(inquiry: Inquiry, leads: readonly TypedLead[], all: readonly TypedLead[]): Ranking[] {
+  const failing = chainsOf([...all, ...inquiry.untyped]);
+  const runs = inquiry.batches
+    .filter(({ masks }) => masks)
+    .flatMap((batch) => Array.from({ length: batch.runs }, (_, run): Run => ({ batch, run })));
+  const showingOnly = (...chains: number[]): Answered[] =>
+    rebatch(runs.filter((run) => shownIn(run, chains) > 0 && shownIn(run, chains) === shownIn(run, failing)));
+
+  const lists = leads.map((lead) => shortlist(inquiry, lead, showingOnly(lead.chain), inquiry.batches));
+  lists.forEach((one, index) => {
+    for (const other of lists.slice(index + 1)) {
+      const batches = showingOnly(one.lead.chain, other.lead.chain);
+      if (batches.length > 0) tryTogether(inquiry, [one, other], batches);
+    }
+  });
+  return lists.map(merged);
+}
+
+/** Ranks each chain again on every answer, beside the best placing of all the others, until none of those moves. */
+function settle(inquiry: Inquiry, first: readonly Ranking[]): Ranking[] {
+  const rankings = [...first];
+  const bestOf = ({ placings }: Ranking): string => placings[0].positions.join();
+  for (let turn = 0, settled = 0; settled < rankings.length && turn < MOST_ROUNDS * rankings.length; turn++) {
+    const [index, before] = [turn % rankings.length, rankings[turn % rankings.length]];
+    const beside = new Map(rankings.toSpliced(index, 1).map(({ lead, placings }) => faultsOf(lead, placings[0])));
+    const trials = { batches: inquiry.batches, secondCost: SECOND_COST.jointly, beside };
+    rankings[index] = { ...before, placings: rankPlacings(inquiry, before.lead, trials) };
+    settled = bestOf(rankings[index]) === bestOf(before) ? settled + 1 : 1;
+  }
+  return rankings;
+}
+
+/** The leads that do not suit stay as they are. */
+function rankSuited(inquiry: Inquiry, open: readonly TypedLead[], rank: (own: TypedLead[]) => Ranking[]): TypedLead[] {
+  const rankings = rank(compactorOf(inquiry.plan) ? open.filter((lead) => suits(lead, open)) : []);
+  return open.flatMap((lead) => {
+    const ranking = rankings.find((one) => one.lead === lead);
+    return ranking ? leadsOf(lead, ranking.placings, STAGE) : lead;
+  });
+}
+
+/** Gowri and Kavitha never simulate more than two chains' faults together. */
+export const rankPairwiseAsPublished: ChainStage = (inquiry, open) => {
+  const leads = rankSuited(inquiry, open, (own) => rankInPairs(inquiry, own, open));
+  inquiry.report(PURPOSE, leads);
+  return leads;
+};
+
+export const rankPairwise: ChainStage = (inquiry, open) => {
+  const ranked = rankSuited(inquiry, open, (own) => settle(inquiry, rankInPairs(inquiry, own, open)));
+  const leads = ranked.every(({ stage }) => stage === STAGE) ? fit(inquiry, ranked, STAGE).leads : ranked;
+  inquiry.report(PURPOSE, leads);
+  return leads;
+};
