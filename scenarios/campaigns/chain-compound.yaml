@@ -15,3 +15,9 @@ experiments:
     faults: { kinds: chain-stuck-at-0 }
     logic: { kinds: stuck-at-0 }
     methods: [chain-compound, chain-sweep, dump-alone]
+  - name: behind a compactor
+    plan: { shared-compactor: 16 }
+    flop-chains: 16
+    faults: { kinds: chain-stuck-at-0 }
+    logic: { kinds: stuck-at-0 }
+    methods: [chain-compound, chain-sweep]

@@ -20,7 +20,7 @@ export const chainKindsKey = oneOrMore(parsed((text) => KIND_GROUPS.get(text) ??
 export const chainFaultKeys = mapping({
   kinds: chainKindsKey,
   count: wholeBetween(1, MAX_DEFECTS / 4).default(1),
-  chains: wholeBetween(1, 3).default(1),
+  chains: wholeBetween(1, 4).default(1),
   adjacent: z.boolean().default(false),
   activation: parsed(parseProbability)
     .refine((share) => share > 0, 'must be above 0')
