@@ -24,14 +24,16 @@ function drive(
   returnedAfter = Infinity,
 ): void {
   const turningPoints = new Set(defects.flatMap(({ from, until }) => [from, until + 1]));
-  let last = Infinity;
+  let [keyCycle, last] = [0, Infinity];
+  unit.events.subscribe(({ kind, result }) => {
+    if (kind === 'test-ended' && result === 'failed') last = Math.min(last, keyCycle + returnedAfter);
+  });
   for (const leg of legs) {
-    for (let keyCycle = leg.from; keyCycle <= Math.min(leg.until, last); keyCycle++) {
+    for (keyCycle = leg.from; keyCycle <= Math.min(leg.until, last); keyCycle++) {
       const now = (period: Period): boolean => isIn(period, keyCycle);
       if (turningPoints.has(keyCycle)) unit.core.setDefects(defects.filter(now).map(({ defect }) => defect));
       unit.core.radiation.sources = [upsets, ...bursts.filter(now).map(({ source }) => source)];
       unit.runKeyCycle({ ...leg.trip, powerCut: powerCuts.get(keyCycle) });
-      if (unit.latestStretch?.result === 'failed') last = Math.min(last, keyCycle + returnedAfter);
     }
   }
 }
