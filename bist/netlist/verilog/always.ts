@@ -38,7 +38,7 @@ export class AlwaysReader {
     }
   }
 
-  readStatement(): Statement {
+  private readStatement(): Statement {
     const { tokens } = this.scope;
     return tokens.nested(() => {
       if (tokens.accept(';')) return nothing();

@@ -11,6 +11,10 @@ const DIRECTION = /^(?:input|output|inout)$/;
 const QUALIFIER =
   /^(?:input|output|inout|wire|uwire|tri|trireg|reg|logic|var|supply[01]|signed|unsigned|scalared|vectored)$/;
 const BEHAVIOURAL = /^(?:function|task|generate|genvar|for|if|case|integer|real|time|event|wand|wor|tri[01])$/;
+/** The word that closes each kind of block. */
+const BLOCK_ENDS = new Map(
+  Object.entries({ begin: 'end', fork: 'join', case: 'endcase', casex: 'endcase', casez: 'endcase' }),
+);
 
 /** The words and the range that stand before the names in a declaration. */
 interface Declaration {
@@ -111,13 +115,27 @@ export class ModuleReader {
     else if (word === 'parameter' || word === 'localparam') this.readParameters();
     else if (/^always(?:_ff|_latch|_comb)?$/.test(word) && tokens.take()) this.always.read(line);
     // Scan loads every register, so its initial value does not matter.
-    else if (tokens.accept('initial')) this.always.readStatement();
+    else if (tokens.accept('initial')) this.skipStatement();
     else if (tokens.accept('specify')) tokens.skipPast('endspecify');
     else if (tokens.accept('specparam') || tokens.accept('timeunit') || tokens.accept('timeprecision'))
       tokens.skipPast(';');
     else if (BEHAVIOURAL.test(word) || word === 'defparam') this.scope.refuse(quote(word));
     else if (word === 'module') tokens.expected('"endmodule"');
     else this.instances.read();
+  }
+
+  /** Passes over one procedural statement, whatever it does. */
+  private skipStatement(): void {
+    const { tokens } = this.scope;
+    do {
+      while (tokens.peek() !== ';' && !BLOCK_ENDS.has(tokens.peek())) {
+        if (tokens.peek() === '(') tokens.skipBrackets('(', ')');
+        else tokens.takeMatching(/^(?!endmodule$)./, '";"');
+      }
+      const end = BLOCK_ENDS.get(tokens.peek());
+      if (end) tokens.skipBrackets(tokens.peek(), end);
+      else tokens.take();
+    } while (tokens.accept('else'));
   }
 
   private readDeclaration(): Declaration {

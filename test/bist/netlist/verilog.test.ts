@@ -82,6 +82,16 @@ describe('the Verilog reader', () => {
     expectFunction(circuit, (values) => ({ wire: values['a[0]'] & values['a[0]$2'], z: 1 }));
   });
 
+  it('passes over initial statements, whatever they do', async () => {
+    const circuit = await read(`module x (input clk, d, output reg q, output reg r);
+      initial begin q = 0; begin r = 0; end end
+      initial $display("end; of %b", q);
+      initial if (d) q = 1; else begin q = 0; end
+      initial for (r = 0; r < 1; r = r + 1) case (d) 0: q = 0; default: q = 1; endcase
+      always @(posedge clk) begin q <= d; r <= q; end endmodule`);
+    expect(flopNames(circuit)).to.deep.equal(['q', 'r']);
+  });
+
   it('obeys directives, and reads included files', async () => {
     const file = scratchFile(
       'x.v',
@@ -195,6 +205,7 @@ describe('the Verilog reader', () => {
     'assign y = bus[4];': '2: "bus[4]" does not fit the declared range [3:0]',
     'assign y = bus + a;': '2: the operator "+" is not structural Verilog. Synthesise the design to gates first.',
     'always @(posedge a)\ncase (a)': '3: "case" is not structural Verilog.',
+    'initial y = 0': '3: expected ";", but found "endmodule"',
     "assign y = 2'b12;": '2: "2\'b12" is not a number',
     'not (y, a)\nbuf (z, a);': '3: expected ";", but found "buf"',
     '/* never\nends': '2: "/* never" is never closed',
