@@ -1,23 +1,22 @@
-import { closeSync, mkdirSync, openSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { closeSync, openSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { fileError } from '../../bist/input/read-file.js';
+import { stagingFor, type Staging } from './write-atomically.js';
 
 const BUFFERED_CHARACTERS = 2 ** 16;
 
 /** A text file too long to hold in memory. It takes its name only once it is finished. */
 export class GrowingFile {
-  private readonly draft: string;
+  private readonly staging: Staging | undefined;
   private readonly descriptor: number;
   private buffered = '';
   private failure?: unknown;
-  private readonly discard = (): void => rmSync(this.draft, { force: true });
+  private readonly discard = (): void => {
+    if (this.staging) rmSync(this.staging.draft, { force: true });
+  };
 
   constructor(private readonly file: string) {
-    this.draft = `${file}.${process.pid}.tmp`;
-    this.descriptor = this.attempt(() => {
-      mkdirSync(dirname(file), { recursive: true });
-      return openSync(this.draft, 'w');
-    });
+    this.staging = this.attempt(() => stagingFor(file));
+    this.descriptor = this.attempt(() => openSync(this.staging?.draft ?? file, 'w'));
     process.on('exit', this.discard);
   }
 
@@ -31,7 +30,8 @@ export class GrowingFile {
     this.flush();
     closeSync(this.descriptor);
     if (this.failure) throw fileError(this.file, this.failure);
-    this.attempt(() => renameSync(this.draft, this.file));
+    const { staging } = this;
+    if (staging) this.attempt(() => renameSync(staging.draft, staging.target));
     process.off('exit', this.discard);
   }
 

@@ -25,16 +25,27 @@ function writeAll(file: string, content: Content | Iterable<Content>, durable: b
   }
 }
 
+/** A file is written as `draft`, and renamed to `target` once it is whole. */
+export interface Staging {
+  readonly draft: string;
+  readonly target: string;
+}
+
+/** Follows links and makes missing folders. A device or a pipe, such as /dev/stdout, gets none: renaming would replace it. */
+export function stagingFor(file: string): Staging | undefined {
+  const existing = statSync(file, { throwIfNoEntry: false });
+  if (existing && !existing.isFile()) return undefined;
+  const target = existing ? realpathSync(file) : file;
+  mkdirSync(dirname(target), { recursive: true });
+  return { draft: `${target}.${process.pid}.tmp`, target };
+}
+
 /** Leaves either the whole new file or the old one, whatever goes wrong. Missing folders are made. */
 export function writeAtomically(file: string, content: Content | Iterable<Content>): void {
   try {
-    const existing = statSync(file, { throwIfNoEntry: false });
-    // Renaming over a device or a pipe, such as /dev/stdout, would replace it.
-    if (existing && !existing.isFile()) return writeAll(file, content, false);
-
-    const target = existing ? realpathSync(file) : file;
-    const draft = `${target}.${process.pid}.tmp`;
-    mkdirSync(dirname(target), { recursive: true });
+    const staging = stagingFor(file);
+    if (!staging) return writeAll(file, content, false);
+    const { draft, target } = staging;
     try {
       writeAll(draft, content, true);
       renameSync(draft, target);
