@@ -113,7 +113,7 @@ export function parseDefectKind(text: string): DefectKind {
 
 export function parseActivation(text: string): number {
   const activation = text.endsWith('%') ? Number(text.slice(0, -1)) / 100 : Number(text);
-  if (text !== '' && activation >= 0 && activation <= 1) return activation;
+  if (/\d/.test(text) && activation >= 0 && activation <= 1) return activation;
   throw new RangeError(`the activation after @ must be a probability from 0 to 1, not ${quote(text)}`);
 }
 

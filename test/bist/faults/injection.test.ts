@@ -31,6 +31,7 @@ describe('--inject', () => {
     'stuck-at-0:n14': 'core has no net "n14"',
     'stuck-at-0:n41>a@1': 'has no branch into "a@1"',
     'stuck-at-0:n41@2': 'a probability from 0 to 1',
+    'stuck-at-0:n41@%': 'a probability from 0 to 1',
     'dominant:n41': 'joins two nets',
     'dominant:n41,n41': 'two different nets',
     'wrong-gate:q,and': 'is not the output of a gate',
