@@ -1,6 +1,6 @@
 import type { Random } from '../random.js';
 import { seededPatterns, vectorPatterns, type Patterns } from '../sim/patterns.js';
-import { wordsFor } from '../stumps/linear-map.js';
+import { vectorWords } from '../stumps/linear-map.js';
 import { LinearSystem } from '../stumps/linear-system.js';
 import { loadEquations } from '../stumps/load-equations.js';
 import { degreeOf } from '../stumps/polynomial.js';
@@ -73,7 +73,7 @@ export class PairEncoder implements Encoder {
     private readonly sources: number,
     private readonly random: Random,
   ) {
-    this.words = Math.max(1, wordsFor(sources));
+    this.words = vectorWords(sources);
     this.pair = randomWords(random, 2 * this.words);
   }
 

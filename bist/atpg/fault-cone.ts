@@ -1,3 +1,4 @@
+import { lowestLane } from '../sim/lanes.js';
 import { nodeOf, not, type Literal } from './and-graph.js';
 import type { CircuitModel } from './circuit-model.js';
 
@@ -36,9 +37,9 @@ export class FaultCone {
     }
     for (let word = Math.min(...stems) >> 5; this.waiting > 0; this.waiting--) {
       while (queue[word] === 0) word++;
-      const lowest = queue[word] & -queue[word];
-      queue[word] ^= lowest;
-      this.visit(32 * word + 31 - Math.clz32(lowest));
+      const node = lowestLane(word, queue[word]);
+      queue[word] &= queue[word] - 1;
+      this.visit(node);
     }
   }
 

@@ -1,4 +1,4 @@
-import { countBits } from '../sim/lanes.js';
+import { countBits, lowestLane } from '../sim/lanes.js';
 import { wordsFor } from '../stumps/linear-map.js';
 
 /** Rows of bits, each starting on a new word. The bits that pad a row are zero. */
@@ -39,7 +39,7 @@ export class BitTable {
     const columns: number[] = [];
     for (let word = 0; word < this.stride; word++) {
       for (let bits = this.words[row * this.stride + word]; bits !== 0; bits &= bits - 1)
-        columns.push(32 * word + 31 - Math.clz32(bits & -bits));
+        columns.push(lowestLane(word, bits));
     }
     return columns;
   }

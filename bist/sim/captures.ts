@@ -1,6 +1,6 @@
 /** Given loads, followed by any number of captures. */
 import { sourceCount, type Circuit } from '../netlist/circuit.js';
-import { wordsFor } from '../stumps/linear-map.js';
+import { vectorWords } from '../stumps/linear-map.js';
 import { bitAt, packBits, type CellBits, type Load } from '../stumps/scan-streams.js';
 import { cellCount } from '../stumps/stumps.js';
 import type { ActiveDefect } from './hooks.js';
@@ -24,7 +24,7 @@ export interface RunConditions {
 
 export function patternsOfLoads(circuit: Circuit, loads: readonly Load[]): Patterns {
   const sources = sourceCount(circuit);
-  const rowBytes = 4 * Math.max(1, wordsFor(sources));
+  const rowBytes = 4 * vectorWords(sources);
   const rowsOf = (cycle: keyof Load): Int32Array => {
     const rows = new Uint8Array(loads.length * rowBytes);
     loads.forEach((load, row) => rows.set(packBits(load[cycle].subarray(0, sources)), row * rowBytes));
@@ -43,7 +43,7 @@ export function clockFlipFlops(simulator: Simulator): void {
 }
 
 /** After a run: what one lane's cells would unload. */
-export function capturedCells({ circuit, values }: Simulator, lane: number): CellBits {
+function capturedCells({ circuit, values }: Simulator, lane: number): CellBits {
   const { captures, inputCount } = circuit;
   const cells = new Uint8Array(cellCount(circuit));
   for (let index = 0; index < captures.length; index++)

@@ -1,6 +1,6 @@
 import { netCount, sourceCount, type Circuit } from '../netlist/circuit.js';
 import { fanoutOf } from '../netlist/fanout.js';
-import { wordsFor } from '../stumps/linear-map.js';
+import { vectorWords, wordsFor } from '../stumps/linear-map.js';
 import { LANES, WORD_BYTES } from './lanes.js';
 
 export const MAX_HOOKS = 256;
@@ -40,7 +40,7 @@ export function measure(circuit: Circuit, seedBits: number, shifts: number): Dim
 
 /** Bytes of each array that all threads use, beside those that are copied from the circuit. See kernel/memory.ts. */
 function sharedArrays({ nets, sources, stems, seedBits }: Dimensions, pins: number): Record<string, number> {
-  const vectorBlock = 2 * LANES * 4 * Math.max(1, wordsFor(sources));
+  const vectorBlock = 2 * LANES * 4 * vectorWords(sources);
   const seedBatch = BATCH_BLOCKS * LANES * 4 * wordsFor(seedBits);
   return {
     gates: GATE_BYTES * nets,

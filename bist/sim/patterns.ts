@@ -1,5 +1,5 @@
 import { lfsrOf } from '../stumps/lfsr.js';
-import { wordsFor } from '../stumps/linear-map.js';
+import { vectorWords, wordsFor } from '../stumps/linear-map.js';
 import type { Stumps } from '../stumps/stumps.js';
 import type { Kernel } from './kernel.js';
 import { LANES } from './lanes.js';
@@ -44,7 +44,7 @@ export function numberedPatterns(stumps: Stumps, numbers: readonly number[]): Pa
 
 /** Vectors of one bit a source, each starting on a new word. Without `launches`, each is launched from the one before. */
 export function vectorPatterns(sources: number, vectors: Int32Array, launches?: Int32Array): Patterns {
-  const words = Math.max(1, wordsFor(sources));
+  const words = vectorWords(sources);
   return {
     count: vectors.length / words,
     form: 'vectors',
@@ -62,7 +62,7 @@ export function vectorPatterns(sources: number, vectors: Int32Array, launches?: 
 export function loadBatch(kernel: Kernel, patterns: Patterns, first: number, most = Infinity): number {
   const { seedBits, sources } = kernel.dimensions;
   const room = kernel.words('patterns');
-  const blockWords = LANES * (patterns.form === 'seeds' ? wordsFor(seedBits) : 2 * Math.max(1, wordsFor(sources)));
+  const blockWords = LANES * (patterns.form === 'seeds' ? wordsFor(seedBits) : 2 * vectorWords(sources));
   const count = Math.min(patterns.count - first, LANES * Math.min(most, Math.floor(room.length / blockWords)));
   for (let at = 0; at < count; at += LANES) {
     patterns.write(first + at, Math.min(LANES, count - at), room.subarray((at / LANES) * blockWords));

@@ -1,6 +1,9 @@
 /** The 32-bit words that hold `bits` bits. */
 export const wordsFor = (bits: number): number => (bits + 31) >> 5;
 
+/** The words of one stored vector. A circuit without sources still takes one, so that its vectors can be counted. */
+export const vectorWords = (sources: number): number => Math.max(1, wordsFor(sources));
+
 export function writeBits(value: bigint, target: Int32Array): void {
   for (let word = 0; word < target.length; word++, value >>= 32n) target[word] = Number(value & 0xffffffffn);
 }

@@ -1,4 +1,4 @@
-import { countBits } from '../sim/lanes.js';
+import { countBits, lowestLane } from '../sim/lanes.js';
 import { wordsFor } from './linear-map.js';
 
 /** Equations over GF(2) with rows of any width, reduced as they arrive. The newest can be taken back. */
@@ -28,7 +28,7 @@ export class LinearSystem {
     row[words] = sum;
     for (let word = 0; word < words; word++) {
       while (row[word] !== 0) {
-        const lowest = 32 * word + 31 - Math.clz32(row[word] & -row[word]);
+        const lowest = lowestLane(word, row[word]);
         const start = lowest * (words + 1);
         if (!isPivot[lowest]) {
           rows.set(row, start);

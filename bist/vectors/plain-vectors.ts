@@ -3,7 +3,7 @@ import { sourceCount, type Circuit } from '../netlist/circuit.js';
 import { hasLane, LANES } from '../sim/lanes.js';
 import { vectorPatterns, type Patterns } from '../sim/patterns.js';
 import type { Simulator } from '../sim/simulator.js';
-import { wordsFor } from '../stumps/linear-map.js';
+import { vectorWords } from '../stumps/linear-map.js';
 
 const ZERO = '0'.charCodeAt(0);
 
@@ -25,7 +25,7 @@ function pack(line: string, row: Int32Array): boolean {
 /** One pattern a line: the inputs, then the flip-flops. Spaces, blank lines and `#` comments are passed over. */
 export function parsePlainVectors(file: string, text: string, circuit: Circuit): Patterns {
   const sources = sourceCount(circuit);
-  const words = Math.max(1, wordsFor(sources));
+  const words = vectorWords(sources);
   const vectors = new Int32Array(words * Math.ceil((text.length + 1) / (sources + 1)));
   let count = 0;
   for (let start = 0, number = 1; start < text.length; number++) {

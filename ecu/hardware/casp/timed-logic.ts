@@ -3,6 +3,7 @@ import { GATE_DELAY_PS, gateDelays, pathsToCaptures } from '../../../bist/casp/t
 import { Gate, netCount, type Circuit } from '../../../bist/netlist/circuit.js';
 import { fanoutOf } from '../../../bist/netlist/fanout.js';
 import type { Random } from '../../../bist/random.js';
+import { lowestLane } from '../../../bist/sim/lanes.js';
 import { Waveforms } from './waveforms.js';
 
 /** Delays are multiples of this. */
@@ -110,7 +111,7 @@ export class TimedLogic {
     for (const gate of extras.keys()) enqueue(gate);
     for (; word <= lastWord; word++) {
       while (queue[word] !== 0) {
-        const gate = 32 * word + 31 - Math.clz32(queue[word] & -queue[word]);
+        const gate = lowestLane(word, queue[word]);
         queue[word] &= queue[word] - 1;
         const extra = extras.get(gate) ?? NO_EXTRA;
         const [fallPs, risePs] = [delays[gate] + extra[0], delays[gate] + extra[1]];
