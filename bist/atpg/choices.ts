@@ -1,4 +1,5 @@
 // Kept apart from the test generator, so that a command can offer these without loading it.
+import { checkWholeNumbers } from '../input/limits.js';
 import { LFSR_WIDTHS } from '../stumps/stumps.js';
 
 export const DEFAULT_CONFLICTS = 20_000;
@@ -18,12 +19,7 @@ export const TOP_UP_LIMITS = { maxSeeds: [0, 2 ** 20], conflictLimit: [0, 10 ** 
 
 /** Throws a RangeError that names the first choice that cannot be met. */
 export function checkTopUp(choices: TopUpChoices): void {
-  for (const [key, [least, most]] of Object.entries(TOP_UP_LIMITS)) {
-    const value = choices[key as keyof typeof TOP_UP_LIMITS] ?? least;
-    if (!Number.isInteger(value) || value < least || value > most) {
-      throw new RangeError(`${key} must be a whole number from ${least} to ${most}, not ${value}`);
-    }
-  }
+  checkWholeNumbers(choices, TOP_UP_LIMITS);
   if (choices.lfsrWidth !== undefined && !LFSR_WIDTHS.includes(choices.lfsrWidth)) {
     throw new RangeError(`the LFSR's width must be one of ${LFSR_WIDTHS.join(', ')}, not ${choices.lfsrWidth}`);
   }

@@ -1,4 +1,5 @@
 /** Scan hardware that an integrator may add. A plan that chooses none of it has none of these settings. */
+import { checkWholeNumbers } from '../input/limits.js';
 
 export const CELL_TESTS = ['full', 'low-power'] as const;
 
@@ -27,12 +28,7 @@ export interface HardwareCost {
 
 /** Throws a RangeError that names the first option that cannot be built. */
 export function checkHardware(hardware: ScanHardware): void {
-  for (const [key, [least, most]] of Object.entries(HARDWARE_LIMITS)) {
-    const value = hardware[key as keyof typeof HARDWARE_LIMITS];
-    if (value !== undefined && !(Number.isInteger(value) && value >= least && value <= most)) {
-      throw new RangeError(`${key} must be a whole number from ${least} to ${most}, not ${value}`);
-    }
-  }
+  checkWholeNumbers(hardware, HARDWARE_LIMITS);
   if (hardware.cellTests !== undefined && !CELL_TESTS.includes(hardware.cellTests)) {
     throw new RangeError(`the cell tests must be ${CELL_TESTS.join(' or ')}`);
   }

@@ -8,7 +8,14 @@ import { testPatterns } from '../sim/patterns.js';
 import { Simulator } from '../sim/simulator.js';
 import { checkSessionFitsSlot } from './cost.js';
 import { misrOf } from './misr.js';
-import { checkSettings, DEFAULT_SETTINGS, sessionCount, sessionPatterns, type PlanSettings } from './settings.js';
+import {
+  checkSettings,
+  DEFAULT_SETTINGS,
+  sessionCount,
+  sessionPatterns,
+  withChoices,
+  type PlanSettings,
+} from './settings.js';
 import { defaultChainCount, designStumps, shiftCount, type Stumps } from './stumps.js';
 
 /** A circuit with its self-test: all that is needed to flash a unit, and later to diagnose it. */
@@ -48,8 +55,7 @@ function healthySignatures(circuit: Circuit, stumps: Stumps, settings: PlanSetti
 
 /** Fills in the defaults. Throws a RangeError if the settings cannot be built. */
 export function settingsFor(circuit: Circuit, choices: Partial<PlanSettings>): PlanSettings {
-  const given = Object.entries<unknown>(choices).filter(([, value]) => value !== undefined);
-  const settings = { ...DEFAULT_SETTINGS, chains: defaultChainCount(circuit), ...Object.fromEntries(given) };
+  const settings = withChoices({ ...DEFAULT_SETTINGS, chains: defaultChainCount(circuit) }, choices);
   checkSettings(settings);
   return { ...settings, sessionLength: Math.min(settings.sessionLength, settings.patterns) };
 }

@@ -1,3 +1,4 @@
+import { checkWholeNumbers } from '../input/limits.js';
 import { checkHardware, type ScanHardware } from '../scan/hardware.js';
 
 /** How a session's signature is checked on the chip. */
@@ -83,6 +84,12 @@ export function sessionPatterns(settings: SessionSettings, session: number): { f
   return { first, count: Math.min(settings.sessionLength, settings.patterns - first) };
 }
 
+/** A choice that is undefined leaves its setting as it is. */
+export function withChoices(settings: PlanSettings, choices: Partial<PlanSettings>): PlanSettings {
+  const given = Object.entries<unknown>(choices).filter(([, value]) => value !== undefined);
+  return { ...settings, ...Object.fromEntries(given) };
+}
+
 export function formatReference(reference: Reference): string {
   return reference.scheme === 'full' ? 'full' : `${reference.scheme}:${reference.bits}`;
 }
@@ -97,12 +104,7 @@ export function parseReference(text: string): Reference {
 
 /** Throws a RangeError that names the first setting that cannot be built. */
 export function checkSettings(settings: PlanSettings): void {
-  for (const [key, [least, most]] of Object.entries(SETTING_LIMITS)) {
-    const value = settings[key as keyof typeof SETTING_LIMITS];
-    if (!Number.isInteger(value) || value < least || value > most) {
-      throw new RangeError(`${key} must be a whole number from ${least} to ${most}, not ${value}`);
-    }
-  }
+  checkWholeNumbers(settings, SETTING_LIMITS);
   checkHardware(settings);
   const { reference, misrWidth, clockHz, keyOnBudgetMs, keyOffBudgetMs } = settings;
   if (sessionCount(settings) > MAX_SESSIONS) {

@@ -1,7 +1,7 @@
 import { derived, outputCount, sourceCount, type Circuit } from '../netlist/circuit.js';
 import { Random } from '../random.js';
 import { maskOf, primitivePolynomial, successiveStates } from './polynomial.js';
-import type { PlanSettings } from './settings.js';
+import { SETTING_LIMITS, type PlanSettings } from './settings.js';
 
 /** LFSR stages that the phase shifter adds up for each chain. */
 export const PHASE_TAPS = 5;
@@ -9,6 +9,7 @@ export const PHASE_TAPS = 5;
 const MISR_TAPS = 5;
 /** The first is the usual width. The others make room for the care bits of deterministic patterns. */
 export const LFSR_WIDTHS: readonly number[] = [64, 128, 256, 512, 1024];
+/** The widest that a stored plan may have. */
 export const MAX_LFSR_WIDTH = 1280;
 const USUAL_CHAIN_LENGTH = 64;
 const WIRING_TRIES = 20;
@@ -51,7 +52,8 @@ const naturalChains = derived((circuit: Circuit): Uint32Array[] => {
   return [...own, ...cut(others, Math.ceil(others.length / length))];
 });
 
-export const defaultChainCount = (circuit: Circuit): number => Math.min(4096, naturalChains(circuit).length);
+export const defaultChainCount = (circuit: Circuit): number =>
+  Math.min(SETTING_LIMITS.chains[1], naturalChains(circuit).length);
 
 /**
  * Shifts a pattern: one more than the longest chain. The last shift launches the transitions, and with the extra one no

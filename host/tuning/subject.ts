@@ -5,6 +5,7 @@ import {
   DEFAULT_SETTINGS,
   MAX_SESSIONS,
   sessionCount,
+  withChoices,
   type PlanSettings,
   type Reference,
 } from '../../bist/stumps/settings.js';
@@ -29,14 +30,9 @@ export interface Axes {
   readonly references: readonly Reference[];
 }
 
-function overridden(settings: PlanSettings, overrides: Overrides): PlanSettings {
-  const given = Object.entries<unknown>(overrides).filter(([, value]) => value !== undefined);
-  return { ...settings, ...Object.fromEntries(given) };
-}
-
 /** Unless told otherwise, such a test stops at its first failed session, as that of the published model does. */
 export function subjectOfNumbers(overrides: Overrides, conditions: Conditions): Subject {
-  const settings = overridden({ ...DEFAULT_SETTINGS, chains: 1, policy: 'stop' }, overrides);
+  const settings = withChoices({ ...DEFAULT_SETTINGS, chains: 1, policy: 'stop' }, overrides);
   return { ...conditions, settings, seedBits: LFSR_WIDTHS[0] };
 }
 
@@ -44,7 +40,7 @@ export function subjectOfPlan(plan: Plan, overrides: Overrides, transientRate: n
   const { settings, stumps } = plan;
   return {
     plan,
-    settings: overridden(settings, overrides),
+    settings: withChoices(settings, overrides),
     seedBits: seedBits(stumps),
     shifts: shiftCount(stumps),
     transientRate,
