@@ -1,8 +1,7 @@
 import type { Fault, FaultKind } from '../faults/collapse.js';
 import type { FaultGrader } from '../faults/grader.js';
 import { gateOfSite } from '../faults/site.js';
-import { parentPath } from '../netlist/annotations.js';
-import type { Circuit } from '../netlist/circuit.js';
+import { modulePathOf, type Circuit } from '../netlist/circuit.js';
 import type { Progress } from '../progress.js';
 import type { Patterns } from '../sim/patterns.js';
 import { collapsedFaults } from './fault-list.js';
@@ -35,12 +34,6 @@ export interface CoverageReport {
 
 const emptyAccount = (): FaultAccount => ({ faults: 0, detected: 0, untestable: 0, aborted: 0, omitted: 0 });
 
-function moduleOfFault(circuit: Circuit, { site }: Fault): string {
-  const { annotations, names } = circuit;
-  const gate = gateOfSite(circuit, site);
-  return annotations ? annotations.modules[annotations.moduleOf[gate]] : parentPath(names[gate]);
-}
-
 /** Counts the faults of these kinds. All are detected but the `shortfalls`. */
 export function accountFor(
   circuit: Circuit,
@@ -50,7 +43,7 @@ export function accountFor(
   const total = emptyAccount();
   const modules = new Map<string, FaultAccount>();
   const count = (fault: Fault, column: keyof FaultAccount): void => {
-    const module = moduleOfFault(circuit, fault);
+    const module = modulePathOf(circuit, gateOfSite(circuit, fault.site));
     const account = modules.get(module) ?? emptyAccount();
     modules.set(module, account);
     account[column]++;

@@ -1,5 +1,5 @@
 import type { FaultKind } from '../faults/collapse.js';
-import type { Behaviour } from '../faults/defect.js';
+import { coverOfSequences, type Behaviour } from '../faults/defect.js';
 import type { Site } from '../faults/site.js';
 import { inputsOf } from '../netlist/circuit.js';
 import { FALSE, not, TRUE, type Literal } from './and-graph.js';
@@ -57,9 +57,8 @@ function partsOf(model: CircuitModel, behaviour: Behaviour): Part[] {
         ),
       );
     case 'wrong-sequence': {
-      const cubes = behaviour.sequences.map((sequence) => sequence.replace('-', ''));
       const inputs = [...pins((net) => model.launchValueOf(net)), ...pins((net) => model.valueOf(net))];
-      return invertedWhen(logic.cover({ cubes, inverted: false }, inputs));
+      return invertedWhen(logic.cover(coverOfSequences(behaviour.sequences), inputs));
     }
     default:
       return [[site, behaviour.kind, TRUE]];

@@ -1,5 +1,5 @@
 import { parentPath } from '../netlist/annotations.js';
-import { Gate, inputsOf, netCount, netsOf, sourceCount, type Circuit } from '../netlist/circuit.js';
+import { Gate, inputsOf, modulePathOf, netCount, netsOf, sourceCount, type Circuit } from '../netlist/circuit.js';
 import { fanoutOf } from '../netlist/fanout.js';
 
 /** The units of repair. Every gate is in exactly one. */
@@ -73,11 +73,9 @@ function clusters(circuit: Circuit, count: number): Modules {
 
 /** While there are too many modules, the deepest are folded into their parents, the smallest first. */
 function hierarchy(circuit: Circuit, count: number): Modules {
-  const { annotations, names } = circuit;
   const groups = new Map<string, number[]>();
   const add = (path: string, gate: number): unknown => groups.get(path)?.push(gate) ?? groups.set(path, [gate]);
-  for (const gate of gatesOf(circuit))
-    add(annotations ? annotations.modules[annotations.moduleOf[gate]] : parentPath(names[gate]), gate);
+  for (const gate of gatesOf(circuit)) add(modulePathOf(circuit, gate), gate);
 
   const depthOf = (path: string): number => (path === '' ? 0 : path.split('/').length);
   while (groups.size > count) {

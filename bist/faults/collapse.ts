@@ -1,6 +1,6 @@
-import { Gate, netCount, type Circuit } from '../netlist/circuit.js';
+import { Gate, type Circuit } from '../netlist/circuit.js';
 import { fanoutOf, readerCount } from '../netlist/fanout.js';
-import { gateOfSite, isPin, type Site } from './site.js';
+import { gateOfSite, isPin, siteOfPin, type Site } from './site.js';
 
 /** The four faults that every site can have, as bits of one byte. */
 export const FaultBit = { 'stuck-at-0': 1, 'stuck-at-1': 2, 'slow-to-rise': 4, 'slow-to-fall': 8 } as const;
@@ -30,18 +30,18 @@ export function mergedFaults(kind: number, inputs: number): number {
   return kind === Gate.Or || kind === Gate.Nor ? FaultBit['stuck-at-1'] : 0;
 }
 
-/** The pin that is the same site as a net with one reader; for any other net, the net itself. */
-export function soleReaderSite(circuit: Circuit, net: number): Site {
+/** A net with one reader is the same site as that reader's pin, and goes by the pin. Any other site is itself. */
+export function canonicalSite(circuit: Circuit, site: Site): Site {
   const fanout = fanoutOf(circuit);
-  if (readerCount(fanout, net) !== 1) return net;
-  const reader = fanout.readers[fanout.firstReader[net]];
-  return netCount(circuit) + circuit.pins.indexOf(net, circuit.firstPin[reader]);
+  if (isPin(circuit, site) || readerCount(fanout, site) !== 1) return site;
+  const reader = fanout.readers[fanout.firstReader[site]];
+  return siteOfPin(circuit, circuit.pins.indexOf(site, circuit.firstPin[reader]));
 }
 
 /** The fault that stands for all those structurally equivalent to this one: the one nearest to the stem. */
 export function representative(circuit: Circuit, { site, kind }: Fault): Fault {
   for (;;) {
-    if (!isPin(circuit, site)) site = soleReaderSite(circuit, site);
+    site = canonicalSite(circuit, site);
     if (!isPin(circuit, site)) return { site, kind };
     const gate = gateOfSite(circuit, site);
     const inputs = circuit.firstPin[gate + 1] - circuit.firstPin[gate];

@@ -48,6 +48,12 @@ export const hasTwoVictims = (kind: DefectKind): boolean => kind === 'wired-and'
 export const victimsOf = (behaviour: Behaviour): Site[] =>
   'other' in behaviour && hasTwoVictims(behaviour.kind) ? [behaviour.site, behaviour.other] : [behaviour.site];
 
+/** When a `wrong-sequence` acts: a function of its gate's inputs in the cycle before, and then of the present ones. */
+export const coverOfSequences = (sequences: readonly string[]): Cover => ({
+  cubes: sequences.map((sequence) => sequence.replace('-', '')),
+  inverted: false,
+});
+
 /** Whether the defect shows only on an edge, and so depends on the cycle before the capture. */
 export const isTiming = (kind: DefectKind): boolean =>
   kind.startsWith('slow') || kind === 'crosstalk' || kind === 'wrong-sequence';

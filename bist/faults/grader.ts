@@ -4,9 +4,8 @@ import { Kernel } from '../sim/kernel.js';
 import { LANES } from '../sim/lanes.js';
 import { loadBatch, type Patterns } from '../sim/patterns.js';
 import type { Stumps } from '../stumps/stumps.js';
-import { ALL_FAULTS, FaultBit, soleReaderSite, type Fault } from './collapse.js';
+import { ALL_FAULTS, canonicalSite, FaultBit, type Fault } from './collapse.js';
 import { countCoverage, type Coverage } from './coverage.js';
-import { isPin } from './site.js';
 
 /** The kernel's mark that the sites upstream may have open faults. */
 const OPEN_UPSTREAM = 16;
@@ -49,25 +48,21 @@ export class FaultGrader {
   }
 
   detects(fault: Fault): boolean {
-    return !(this.undetected[this.entryOf(fault)] & FaultBit[fault.kind]);
+    return !(this.undetected[canonicalSite(this.circuit, fault.site)] & FaultBit[fault.kind]);
   }
 
   /** Starts again with only these faults undetected, so that no time goes on any other. */
   restrictTo(faults: readonly Fault[]): void {
     this.undetected.fill(OPEN_UPSTREAM);
-    for (const fault of faults) this.undetected[this.entryOf(fault)] |= FaultBit[fault.kind];
+    for (const fault of faults) this.undetected[canonicalSite(this.circuit, fault.site)] |= FaultBit[fault.kind];
   }
 
   /** Stops looking for a fault. From now on it counts as detected. */
   drop(fault: Fault): void {
-    this.undetected[this.entryOf(fault)] &= ~FaultBit[fault.kind];
+    this.undetected[canonicalSite(this.circuit, fault.site)] &= ~FaultBit[fault.kind];
   }
 
   coverage(): Coverage {
     return countCoverage(this.circuit, this.undetected);
-  }
-
-  private entryOf({ site }: Fault): number {
-    return isPin(this.circuit, site) ? site : soleReaderSite(this.circuit, site);
   }
 }

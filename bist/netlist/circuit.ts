@@ -1,4 +1,4 @@
-import type { Annotations } from './annotations.js';
+import { parentPath, type Annotations } from './annotations.js';
 
 /** What drives a net. */
 export const Gate = {
@@ -78,6 +78,10 @@ export const gateCount = (circuit: Circuit): number =>
 /** The nets that a gate reads, in pin order. */
 export const inputsOf = (circuit: Circuit, gate: number): Uint32Array =>
   circuit.pins.subarray(circuit.firstPin[gate], circuit.firstPin[gate + 1]);
+
+/** The path of a gate's module: from the netlist's hierarchy, or else from the slashes in its name. The top's is ''. */
+export const modulePathOf = ({ annotations, names }: Circuit, gate: number): string =>
+  annotations ? annotations.modules[annotations.moduleOf[gate]] : parentPath(names[gate]);
 
 /** Caches something derived from an immutable object, such as a circuit, for as long as the object lives. */
 export function derived<Key extends object, Value>(derive: (key: Key) => Value): (key: Key) => Value {

@@ -1,4 +1,4 @@
-import { hasTwoVictims, type Behaviour } from '../faults/defect.js';
+import { coverOfSequences, hasTwoVictims, type Behaviour } from '../faults/defect.js';
 import { gateOfSite, netOfSite, siteOfPin, type Site } from '../faults/site.js';
 import { inputsOf, type Circuit, type Cover } from '../netlist/circuit.js';
 import { outputCone } from '../netlist/fanout.js';
@@ -99,8 +99,8 @@ export class Hook {
       case 'wrong-sequence': {
         const previous = Array.from(inputsOf(this.circuit, this.site), (net) => around.launchValueOf(net));
         const inputs = [...previous, ...this.pinValues(around)];
-        const cubes = behaviour.sequences.map((sequence) => sequence.replace('-', ''));
-        return (word) => [0, evaluateCoverOnLanes({ cubes, inverted: false }, inputs, word)];
+        const cover = coverOfSequences(behaviour.sequences);
+        return (word) => [0, evaluateCoverOnLanes(cover, inputs, word)];
       }
     }
   }

@@ -1,7 +1,7 @@
 import { STUCK_AT } from '../atpg/fault-list.js';
 import { TestGenerator } from '../atpg/test-generator.js';
-import { FaultBit, representative, soleReaderSite } from '../faults/collapse.js';
-import { gateOfSite, isPin, siteCount } from '../faults/site.js';
+import { canonicalSite, FaultBit, representative } from '../faults/collapse.js';
+import { gateOfSite, siteCount } from '../faults/site.js';
 import { Gate, type Circuit } from '../netlist/circuit.js';
 import type { Progress } from '../progress.js';
 
@@ -16,7 +16,7 @@ export function classifyMissed(circuit: Circuit, undetected: Uint8Array, progres
   for (let site = 0; site < siteCount(circuit); site++) {
     progress?.(site + 1, siteCount(circuit));
     if (circuit.kinds[gateOfSite(circuit, site)] === Gate.Capture) continue;
-    const open = undetected[isPin(circuit, site) ? site : soleReaderSite(circuit, site)];
+    const open = undetected[canonicalSite(circuit, site)];
     for (const kind of STUCK_AT.filter((kind) => open & FaultBit[kind])) {
       const fault = representative(circuit, { site, kind });
       const key = `${fault.site} ${fault.kind}`;

@@ -1,6 +1,6 @@
-import { soleReaderSite } from '../../../bist/faults/collapse.js';
+import { canonicalSite } from '../../../bist/faults/collapse.js';
 import { victimsOf, type DefectKind } from '../../../bist/faults/defect.js';
-import { isPin, nameSite, type Site } from '../../../bist/faults/site.js';
+import { nameSite, type Site } from '../../../bist/faults/site.js';
 import type { Circuit } from '../../../bist/netlist/circuit.js';
 import type { Suspect, SuspectSite } from '../diagnosis.js';
 import type { Candidate } from './hypothesis.js';
@@ -17,7 +17,7 @@ interface Place {
 
 /** A net with one reader is the same site as that branch, so a suspect lists both. */
 export function listSite(circuit: Circuit, site: Site, model: DefectKind, usual: DefectKind): SuspectSite[] {
-  const twins = new Set([site, isPin(circuit, site) ? site : soleReaderSite(circuit, site)]);
+  const twins = new Set([site, canonicalSite(circuit, site)]);
   return [...twins].map((twin) => ({ ...nameSite(circuit, twin), ...(model === usual ? {} : { model }) }));
 }
 

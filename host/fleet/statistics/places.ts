@@ -3,7 +3,15 @@ import { FaultBit, type FaultKind } from '../../../bist/faults/collapse.js';
 import { FaultGrader } from '../../../bist/faults/grader.js';
 import { siteCount, siteOfPin, type Site, type SiteName } from '../../../bist/faults/site.js';
 import { parentPath } from '../../../bist/netlist/annotations.js';
-import { Gate, gateCount, inputsOf, netCount, netsByName, type Circuit } from '../../../bist/netlist/circuit.js';
+import {
+  Gate,
+  gateCount,
+  inputsOf,
+  modulePathOf,
+  netCount,
+  netsByName,
+  type Circuit,
+} from '../../../bist/netlist/circuit.js';
 import { fanoutOf, readerCount } from '../../../bist/netlist/fanout.js';
 import { testPatterns } from '../../../bist/sim/patterns.js';
 import type { Plan } from '../../../bist/stumps/plan.js';
@@ -28,8 +36,8 @@ export function placeOfSite(circuit: Circuit, { net: netName, gate: gateName }: 
 
 /** Each gate's module: from the netlist's hierarchy, from the paths in its names, or else a cluster of gates. */
 function modulePaths(circuit: Circuit): string[] {
-  const { annotations, names } = circuit;
-  const paths = names.map((name, gate) => annotations?.modules[annotations.moduleOf[gate]] ?? parentPath(name));
+  const { names } = circuit;
+  const paths = names.map((_, gate) => modulePathOf(circuit, gate));
   if (paths.some(Boolean) || gateCount(circuit) < CLUSTERS * FEWEST_GATES_A_CLUSTER) return paths;
   for (const { gates } of modulesOf(circuit, CLUSTERS, 'clusters')) {
     const path = `cluster round ${names[gates[gates.length >> 1]]}`;
