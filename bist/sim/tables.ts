@@ -1,6 +1,7 @@
 import { sourceCount, type Circuit, type Cover } from '../netlist/circuit.js';
 import { fanoutOf } from '../netlist/fanout.js';
-import { degreeOf, termsOf } from '../stumps/polynomial.js';
+import { feedbackStages } from '../stumps/lfsr.js';
+import { degreeOf } from '../stumps/polynomial.js';
 import { cellWeights, PHASE_TAPS, shiftCount, type Stumps } from '../stumps/stumps.js';
 
 /** What the kernel is given to read: arrays and numbers, under the names in kernel/memory.ts. */
@@ -51,7 +52,7 @@ function sourceTapsOf(circuit: Circuit, stumps: Stumps): Uint32Array {
 }
 
 export function stumpsTables(circuit: Circuit, stumps: Stumps): Tables {
-  const feedbackTaps = Uint32Array.from(termsOf(stumps.lfsrPolynomial).slice(0, -1));
+  const feedbackTaps = Uint32Array.from(feedbackStages(stumps));
   const misrWidth = degreeOf(stumps.misrPolynomial);
   return {
     arrays: {

@@ -1,6 +1,6 @@
 import { derived } from '../netlist/circuit.js';
 import { LinearMap, readBits, wordsFor, writeBits } from './linear-map.js';
-import { degreeOf, parityOf, powerOfX, successiveStates } from './polynomial.js';
+import { degreeOf, parityOf, powerOfX, successiveStates, termsOf } from './polynomial.js';
 import { shiftCount, type Stumps } from './stumps.js';
 
 const CHUNK_PATTERNS = 16384;
@@ -88,6 +88,11 @@ class Lfsr {
     return successiveStates(powerOfX(shifts, lfsrPolynomial), this.width, lfsrPolynomial);
   }
 }
+
+/** The stages whose sum enters at the top. */
+export const feedbackStages = derived((stumps: Stumps): readonly number[] =>
+  termsOf(stumps.lfsrPolynomial).slice(0, -1),
+);
 
 export const storedSeedCount = ({ reseeding, lfsrPolynomial }: Stumps): number =>
   reseeding ? reseeding.seeds.length / wordsFor(degreeOf(lfsrPolynomial)) : 0;

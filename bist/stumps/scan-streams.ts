@@ -2,9 +2,8 @@
  * Between the bits that pass a healthy chip's scan pins and the bits in its cells. At the pins they are packed lowest
  * first, and chain c's bit of shift s is bit `s * chains + c`.
  */
-import { derived } from '../netlist/circuit.js';
-import { lfsrOf } from './lfsr.js';
-import { cellWeights, shiftCount, type Stumps } from './stumps.js';
+import { feedbackStages, lfsrOf } from './lfsr.js';
+import { cellsIn, cellWeights, shiftCount, type Stumps } from './stumps.js';
 
 /** A 0 or 1 for each scan cell, by its number: inputs, then flip-flops, then outputs. */
 export type CellBits = Uint8Array;
@@ -28,8 +27,6 @@ export function packBits(bits: ArrayLike<number>): Uint8Array {
 export const unpackBits = (packed: Uint8Array, count: number): Uint8Array =>
   new Uint8Array(count).map((_, index) => bitAt(packed, index));
 
-const cellsIn = derived(({ chains }: Chains): number => chains.reduce((cells, chain) => cells + chain.length, 0));
-
 export const unloadShifts = (stumps: Chains): number => shiftCount(stumps) - 1;
 
 export function makeStream(
@@ -51,16 +48,12 @@ export function streamOfPattern(stumps: Stumps, pattern: number): Uint8Array {
   lfsr.writeSeeds(pattern, seed);
   const sequence = new Uint8Array(lfsr.width + shiftCount(stumps));
   sequence.set(unpackBits(new Uint8Array(seed.buffer), lfsr.width));
+  const feedback = feedbackStages(stumps);
   const sum = (stages: readonly number[], shift: number): number =>
     stages.reduce((total, stage) => total ^ sequence[shift + stage], 0);
-  for (let shift = 0; shift < shiftCount(stumps); shift++)
-    sequence[lfsr.width + shift] = sum(feedbackStages(stumps), shift);
+  for (let shift = 0; shift < shiftCount(stumps); shift++) sequence[lfsr.width + shift] = sum(feedback, shift);
   return makeStream(stumps, shiftCount(stumps), (chain, shift) => sum(stumps.phaseTaps[chain], shift));
 }
-
-const feedbackStages = derived((stumps: Stumps): number[] =>
-  [...Array(lfsrOf(stumps).width).keys()].filter((stage) => (stumps.lfsrPolynomial >> BigInt(stage)) & 1n),
-);
 
 /** The `shiftCount` shifts that leave a load. Of its launch, only the cells at scan-out are free: the rest follows. */
 export function streamOfLoad(stumps: Chains, { cells, launch }: Load): Uint8Array {

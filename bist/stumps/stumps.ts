@@ -63,9 +63,14 @@ export const shiftCount = derived((stumps: Pick<Stumps, 'chains'>): number =>
   stumps.chains.reduce((longest, chain) => Math.max(longest, chain.length + 1), 0),
 );
 
+/** `cellCount`, for one who knows only the chains. */
+export const cellsIn = derived(({ chains }: Pick<Stumps, 'chains'>): number =>
+  chains.reduce((cells, chain) => cells + chain.length, 0),
+);
+
 /** For each scan cell, the signature that a lone 1 in it leaves by the end of its pattern's unload. */
 export const cellWeights = derived((stumps: Stumps): BigUint64Array => {
-  const weights = new BigUint64Array(stumps.chains.reduce((cells, chain) => cells + chain.length, 0));
+  const weights = new BigUint64Array(cellsIn(stumps));
   stumps.chains.forEach((chain, index) => {
     const states = successiveStates(stumps.misrTaps[index], shiftCount(stumps), stumps.misrPolynomial);
     chain.forEach((cell, depth) => (weights[cell] = states[states.length - chain.length + depth]));

@@ -2,13 +2,11 @@ import type { PlanSettings } from '../../bist/stumps/settings.js';
 import { Standing, type Entry } from '../../proto/flash-codec.js';
 import type { UnitEvent } from '../../proto/unit-memory.js';
 import { classificationOf, isConfirmed, judge, type Tally } from './classification.js';
+import { capped } from './counts.js';
 import type { FailMemory } from './memory/fail-memory.js';
 import type { Store } from './memory/store.js';
 
 export type Announce = (event: Omit<UnitEvent, 'keyCycle' | 'timeMs'>) => void;
-
-/** The wire format's counts have 32 bits. */
-const MOST_COUNTED = 2 ** 32 - 1;
 
 /** Enters what the session at the test's position has given into the fail memory, and ages what is there. */
 export class Recorder {
@@ -98,8 +96,8 @@ export class Recorder {
     const runs = this.store.findings.position.wrongSignatures.filter((wrong) => wrong === signature).length;
     return {
       standing: entry?.standing ?? Standing.Transient,
-      occurrences: Math.min((entry?.occurrences ?? 0) + runs, MOST_COUNTED),
-      streak: isOver ? 0 : Math.min((entry?.streak ?? 0) + runs, MOST_COUNTED),
+      occurrences: capped((entry?.occurrences ?? 0) + runs),
+      streak: isOver ? 0 : capped((entry?.streak ?? 0) + runs),
       firstKeyCycle: entry?.firstKeyCycle ?? keyCycle,
       lastKeyCycle: keyCycle,
     };
@@ -125,7 +123,7 @@ export class Recorder {
     const { session, startSignature } = findings.position;
     if (this.records.isFull) {
       const victim = this.records.victimFor(standing, counters.keyCycle);
-      counters.overflowCount = Math.min(counters.overflowCount + 1, MOST_COUNTED);
+      counters.overflowCount = capped(counters.overflowCount + 1);
       this.announce({
         kind: 'overflow',
         session: victim?.session ?? session,

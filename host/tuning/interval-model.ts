@@ -1,5 +1,6 @@
 import { roundMs } from '../../bist/casp/cost.js';
 import type { BlockProgram, CaspProgram } from '../../bist/casp/program.js';
+import { decimalLadder } from './ladder.js';
 
 // `bisd tune --casp --json` prints these as they are, so their fields are a promise.
 
@@ -36,7 +37,7 @@ const LADDER_STEPS = 10;
 /** Intervals of 1, 2 and 5 times a power of ten, from the first in which every block could have its round. */
 export function intervalLadder(program: CaspProgram, clockHz: number): number[] {
   const allMs = program.blocks.reduce((ms, block) => ms + roundMs(program, block, clockHz), 0);
-  const rungs = Array.from({ length: 28 }, (_, step) => [1, 2, 5][step % 3] * 10 ** Math.floor(step / 3));
+  const rungs = decimalLadder(28);
   return rungs.filter((ms) => ms >= 2 * allMs).slice(0, LADDER_STEPS);
 }
 

@@ -10,6 +10,7 @@ import {
   type Reference,
 } from '../../bist/stumps/settings.js';
 import { LFSR_WIDTHS, shiftCount } from '../../bist/stumps/stumps.js';
+import { decimalLadder } from './ladder.js';
 import type { Conditions } from './session-model.js';
 
 /** The test to be tuned. */
@@ -55,7 +56,7 @@ function usualSessions(subject: Subject): number[] {
   const { settings, plan } = subject;
   const { patterns } = settings;
   const most = Math.min(patterns, MAX_SESSIONS);
-  const decimal = Array.from({ length: 19 }, (_, step) => [1, 2, 5][step % 3] * 10 ** Math.floor(step / 3));
+  const decimal = decimalLadder(19);
   const binary = Array.from({ length: 21 }, (_, step) => 2 ** step);
   const divisors = (ladder: number[]): number => ladder.filter((count) => patterns % count === 0).length;
   const ladder = (divisors(decimal) > divisors(binary) ? decimal : binary).filter((count) => count < most);

@@ -1,14 +1,13 @@
 import { diagnosisMs, stretchMs } from '../../../bist/casp/cost.js';
 import { testCount, type CaspProgram } from '../../../bist/casp/program.js';
 import type { CaspState } from '../../../proto/casp-memory.js';
+import { capped } from '../counts.js';
 import type { Tester } from './tester.js';
 
 /** Unused budget is saved up for so many rounds, so that the retests of a repair need not wait. */
 const ROUNDS_IN_RESERVE = 4;
 /** Times that differ by less are the same, whatever rounding says. */
 const INSTANT_MS = 1e-3;
-/** The wire format's counts have 32 bits. */
-export const counted = (count: number): number => Math.min(count, 2 ** 32 - 1);
 
 /**
  * Decides which block is tested when. Each of a block's intervals must hold one whole round. Driving earns a block
@@ -69,7 +68,7 @@ export class Rota {
     const schedule = state.schedules[block];
     const isFavoured = program.schedule !== 'round-robin' && this.standsOut(block);
     const extraRoundMs = isFavoured ? state.clockMs + program.blocks[block].intervalMs / 2 : Infinity;
-    state.blocks[block].rounds = counted(state.blocks[block].rounds + 1);
+    state.blocks[block].rounds = capped(state.blocks[block].rounds + 1);
     schedule.isIntervalTested = true;
     schedule.lastRoundMs = state.clockMs;
     schedule.dueMs = Math.min(schedule.intervalEndMs, extraRoundMs);
@@ -124,7 +123,7 @@ export class Rota {
     const missed = ended - Number(schedule.isIntervalTested);
     schedule.intervalEndMs += ended * intervalMs;
     schedule.isIntervalTested = false;
-    status.missedIntervals = counted(status.missedIntervals + missed);
+    status.missedIntervals = capped(status.missedIntervals + missed);
     return missed;
   }
 }

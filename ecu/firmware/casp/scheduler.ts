@@ -1,9 +1,10 @@
 import type { CaspProgram } from '../../../bist/casp/program.js';
 import type { CaspState } from '../../../proto/casp-memory.js';
+import { capped } from '../counts.js';
 import { NOTHING_COUNTED } from '../memory/block-memory.js';
 import type { Parts } from '../stretch.js';
 import { Repair } from './repair.js';
-import { counted, Rota } from './rota.js';
+import { Rota } from './rota.js';
 import type { Tester, TesterInterrupt } from './tester.js';
 
 const firstState = ({ blocks }: CaspProgram): CaspState => ({
@@ -84,7 +85,7 @@ export class Scheduler {
 
   countPreemption(): void {
     const status = this.state.blocks[this.block];
-    if (this.tester.sense(this.block).hasUrgentWork) status.preemptions = counted(status.preemptions + 1);
+    if (this.tester.sense(this.block).hasUrgentWork) status.preemptions = capped(status.preemptions + 1);
   }
 
   diagnose(): void {
