@@ -87,7 +87,15 @@ export function designBlock(circuit: Circuit, choices: BlockChoices): Block {
   const activity = simulator.activity();
   const rows = rowsOf(activity, simulator.exposure('unknown'), 'trax');
   return {
-    ...{ name, intervalMs, flops: circuit.flopCount, periodPs, testPeriodPs, pairs, spares, circuit, modules },
+    name,
+    intervalMs,
+    flops: circuit.flopCount,
+    periodPs,
+    testPeriodPs,
+    pairs,
+    spares,
+    circuit,
+    modules,
     ...responses(circuit, delays, activity, testPeriodPs),
     dictionary: storeDictionary(rows, collapse(rows, modules, 'trax')),
   };

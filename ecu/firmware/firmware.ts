@@ -15,7 +15,7 @@ const INTERRUPTS_A_TURN = 64;
 
 export type Inspector = (event: InspectionEvent) => void;
 
-/** Without a listener XState would throw a failed action's error from a timer. `serve` throws it to the caller. */
+/** Without a listener XState would throw a failed action's error from a timer. `isActive` throws it to the caller. */
 export function started<Started extends AnyActor>(actor: Started): Started {
   actor.subscribe({ error: () => undefined });
   return actor.start();

@@ -10,7 +10,11 @@ const wire = bisd.plan;
 function encodeBlock(block: Block): bisd.plan.Block.$Properties {
   const { name, intervalMs, periodPs, testPeriodPs, pairs, expected, compared, dictionary, modules } = block;
   return {
-    ...{ name, intervalMs, periodPs, testPeriodPs, testCount: expected.height },
+    name,
+    intervalMs,
+    periodPs,
+    testPeriodPs,
+    testCount: expected.height,
     circuit: encodeCircuit(block.circuit),
     launches: bytesOf(pairs.launches.words),
     vectors: bytesOf(pairs.vectors.words),
@@ -39,7 +43,12 @@ function decodeBlock(stored: bisd.plan.Block): Block {
   const table = (bytes: Uint8Array, width: number): BitTable =>
     new BitTable(stored.testCount, width, new Int32Array(aligned(bytes)));
   return {
-    ...{ name, intervalMs, flops: circuit.flopCount, periodPs, testPeriodPs, circuit },
+    name,
+    intervalMs,
+    flops: circuit.flopCount,
+    periodPs,
+    testPeriodPs,
+    circuit,
     pairs: {
       launches: table(stored.launches, sourceCount(circuit)),
       vectors: table(stored.vectors, sourceCount(circuit)),
@@ -55,7 +64,10 @@ function decodeBlock(stored: bisd.plan.Block): Block {
 export function decodeCasp(stored: bisd.plan.Casp.$Properties): CaspPlan {
   const { schedule, availability, drainMs, accumulatorBits, blocks } = new wire.Casp(stored);
   return {
-    ...{ schedule: schedule as Schedule, availability, drainMs, accumulatorBits },
+    schedule: schedule as Schedule,
+    availability,
+    drainMs,
+    accumulatorBits,
     blocks: blocks.map((block) => decodeBlock(new wire.Block(block))),
   };
 }

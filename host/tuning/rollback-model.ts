@@ -24,7 +24,7 @@ export interface Prediction {
  * Some sessions in a row. It holds the chances of getting through them from a clean or a tainted MISR, and what is
  * gathered on the way from either start: cycles, or the chance of an alarm.
  */
-interface Stretch {
+interface Span {
   readonly cleanToClean: number;
   readonly cleanToTainted: number;
   readonly taintedToTainted: number;
@@ -32,9 +32,9 @@ interface Stretch {
   readonly fromTainted: number;
 }
 
-const NO_SESSIONS: Stretch = { cleanToClean: 1, cleanToTainted: 0, taintedToTainted: 1, fromClean: 0, fromTainted: 0 };
+const NO_SESSIONS: Span = { cleanToClean: 1, cleanToTainted: 0, taintedToTainted: 1, fromClean: 0, fromTainted: 0 };
 
-const join = (a: Stretch, b: Stretch): Stretch => ({
+const join = (a: Span, b: Span): Span => ({
   cleanToClean: a.cleanToClean * b.cleanToClean,
   cleanToTainted: a.cleanToClean * b.cleanToTainted + a.cleanToTainted * b.taintedToTainted,
   taintedToTainted: a.taintedToTainted * b.taintedToTainted,
@@ -43,19 +43,19 @@ const join = (a: Stretch, b: Stretch): Stretch => ({
 });
 
 /** By doubling. It only adds and multiplies, so the published (1 - q^N) / (1 - q) needs no special case at q = 1. */
-function repeat(stretch: Stretch, times: number): Stretch {
+function repeat(span: Span, times: number): Span {
   if (times === 0) return NO_SESSIONS;
-  const doubled = repeat(join(stretch, stretch), Math.floor(times / 2));
-  return times % 2 === 1 ? join(stretch, doubled) : doubled;
+  const doubled = repeat(join(span, span), Math.floor(times / 2));
+  return times % 2 === 1 ? join(span, doubled) : doubled;
 }
 
 type Measure = (odds: SessionOdds) => number;
 
 /** Goes through a whole test, adding up what each session `gives`. `goesOn` is the chance of running on after failing. */
-function walk(settings: PlanSettings, conditions: Conditions, gives: Measure, goesOn: Measure): Stretch {
+function walk(settings: PlanSettings, conditions: Conditions, gives: Measure, goesOn: Measure): Span {
   const isCarried = settings.reference.scheme === 'parity';
   const wrong: Measure = (odds) => odds.slipped + goesOn(odds);
-  const stretchOf = ({ clean, tainted }: SessionModel): Stretch => ({
+  const spanOf = ({ clean, tainted }: SessionModel): Span => ({
     cleanToClean: clean.right + (isCarried ? 0 : wrong(clean)),
     cleanToTainted: isCarried ? wrong(clean) : 0,
     taintedToTainted: wrong(tainted),
@@ -63,7 +63,7 @@ function walk(settings: PlanSettings, conditions: Conditions, gives: Measure, go
     fromTainted: gives(tainted),
   });
   const others = sessionCount(settings) - 1;
-  const [usual, last] = [0, others].map((session) => stretchOf(modelSession(settings, conditions, session)));
+  const [usual, last] = [0, others].map((session) => spanOf(modelSession(settings, conditions, session)));
   return join(repeat(usual, others), last);
 }
 

@@ -66,9 +66,14 @@ function rowFor(settings: PlanSettings, subject: Subject): Row {
   const { referenceBytes, failMemoryBytes, totalBytes } = onChipMemory(settings, subject.seedBits);
   return {
     sessions: sessionCount(settings),
-    ...{ sessionLength, patterns, attempts, reference: formatReference(settings.reference) },
+    sessionLength,
+    patterns,
+    attempts,
+    reference: formatReference(settings.reference),
     ...predict(settings, subject),
-    ...{ referenceBytes, failMemoryBytes, totalBytes },
+    referenceBytes,
+    failMemoryBytes,
+    totalBytes,
   };
 }
 

@@ -20,7 +20,12 @@ export interface Tuning {
 export function conclude(subject: Subject, rows: readonly Row[], limits: Limits, planFile?: string): Tuning {
   const { patterns, clockHz, misrWidth, failMemory, policy, rule } = subject.settings;
   const test = {
-    ...{ patterns, clockHz, misrWidth, failMemory, policy, rule },
+    patterns,
+    clockHz,
+    misrWidth,
+    failMemory,
+    policy,
+    rule,
     shiftsPerPattern: subject.shifts,
     transientRatePerMs: subject.transientRate,
     plan: planFile,

@@ -10,10 +10,19 @@ import type { Tester, TesterInterrupt } from './tester.js';
 const firstState = ({ blocks }: CaspProgram): CaspState => ({
   blocks: blocks.map(({ name }) => ({ name, health: 'sound', sparesInUse: [], ...NOTHING_COUNTED })),
   schedules: blocks.map(({ intervalMs }) => ({
-    ...{ intervalEndMs: intervalMs, isIntervalTested: false, dueMs: 0, lastRoundMs: 0, creditMs: 0 },
-    ...{ findingId: 0, failedCount: 0, suspects: [] },
+    intervalEndMs: intervalMs,
+    isIntervalTested: false,
+    dueMs: 0,
+    lastRoundMs: 0,
+    creditMs: 0,
+    findingId: 0,
+    failedCount: 0,
+    suspects: [],
   })),
-  ...{ findings: [], lostFindings: 0, clockMs: 0, nextBlock: 0 },
+  findings: [],
+  lostFindings: 0,
+  clockMs: 0,
+  nextBlock: 0,
 });
 
 /** The CASP controller's registers for one drive, and its steps. The statechart orders them. */

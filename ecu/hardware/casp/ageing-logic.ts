@@ -26,7 +26,8 @@ function remembering<Value>(compute: (slowdowns: readonly Slowdown[], periodPs: 
   };
 }
 
-const slowdownOf = ({ health }: BlockSetting): number => (health === 'sound' ? 1 : DEGRADED_SLOWDOWN);
+/** By how much the firmware has lengthened the block's clock periods. */
+const periodFactor = ({ health }: BlockSetting): number => (health === 'sound' ? 1 : DEGRADED_SLOWDOWN);
 
 /** A block whose gates slow down. A spare has its module's delays as they were when new, and does not age. */
 export class AgeingLogic implements BlockLogic {
@@ -45,18 +46,18 @@ export class AgeingLogic implements BlockLogic {
   }
 
   responses(stressMs: number, setting: BlockSetting): BitTable {
-    return this.lastResponses(this.slowdowns(stressMs, setting), slowdownOf(setting) * this.block.testPeriodPs);
+    return this.lastResponses(this.slowdowns(stressMs, setting), periodFactor(setting) * this.block.testPeriodPs);
   }
 
   /** Against the functional clock. */
   slackPs(stressMs: number, setting: BlockSetting): number {
-    return this.silicon.workSlackPs(this.slowdowns(stressMs, setting), slowdownOf(setting) * this.block.periodPs);
+    return this.silicon.workSlackPs(this.slowdowns(stressMs, setting), periodFactor(setting) * this.block.periodPs);
   }
 
   failsAtWork(stressMs: number, setting: BlockSetting): boolean {
     const slowdowns = this.slowdowns(stressMs, setting);
     const isAtRisk = slowdowns.length > 0 && setting.health !== 'retired';
-    return isAtRisk && this.lastFailure(slowdowns, slowdownOf(setting) * this.block.periodPs);
+    return isAtRisk && this.lastFailure(slowdowns, periodFactor(setting) * this.block.periodPs);
   }
 
   private slowdowns(stressMs: number, { sparesInUse }: BlockSetting): Slowdown[] {
