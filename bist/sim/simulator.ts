@@ -4,7 +4,7 @@ import type { Circuit } from '../netlist/circuit.js';
 import type { Stumps } from '../stumps/stumps.js';
 import { Hook, type ActiveDefect, type Surroundings } from './hooks.js';
 import { Kernel } from './kernel.js';
-import { LANE_WORDS, LANES, type Lanes } from './lanes.js';
+import { LANE_WORDS, LANES, lanesAt, type Lanes } from './lanes.js';
 import { HOOK_BYTES, MAX_HOOKS } from './layout.js';
 import { loadBatch, type Patterns } from './patterns.js';
 
@@ -48,11 +48,11 @@ export class Simulator {
   }
 
   valueOf(net: number): Lanes {
-    return wordOf(this.values, net);
+    return lanesAt(this.values, net);
   }
 
   launchValueOf(net: number): Lanes {
-    return wordOf(this.launchValues, net);
+    return lanesAt(this.launchValues, net);
   }
 
   /** What each loaded pattern's response leaves in a MISR that starts at zero. */
@@ -105,7 +105,7 @@ export class Simulator {
   }
 
   private surroundings(values: Int32Array): Surroundings {
-    const netValue = (site: Site): Lanes => wordOf(values, netOfSite(this.circuit, site));
+    const netValue = (site: Site): Lanes => lanesAt(values, netOfSite(this.circuit, site));
     return {
       launchValueOf: (net) => this.launchValueOf(net),
       valueAt: (site) => {
@@ -120,9 +120,6 @@ export class Simulator {
   }
 
   private field(hook: number, field: number): Lanes {
-    return wordOf(this.records, (hook * HOOK_BYTES) / (4 * LANE_WORDS) + field);
+    return lanesAt(this.records, (hook * HOOK_BYTES) / (4 * LANE_WORDS) + field);
   }
 }
-
-const wordOf = (words: Int32Array, index: number): Lanes =>
-  words.subarray(index * LANE_WORDS, (index + 1) * LANE_WORDS);
