@@ -65,7 +65,7 @@ export function recordPaths(store: Store, test: PathTest, announce: Announce): b
       firstChain,
       verdicts: own.verdicts,
     });
-    if (isCrossed && !known?.isActive)
+    if (!known?.isActive && !test.hasBrokenChain(own))
       announce({ kind: 'chain-failed', chain: firstChain, classification: 'permanent' });
   }
   return failing.length > 0;

@@ -33,6 +33,10 @@ export class PathTest {
     return failingPartitions(this.layout, this.verdicts, (chain) => this.broken.has(chain));
   }
 
+  hasBrokenChain({ partition }: PartitionVerdicts): boolean {
+    return chainsOf(partition).some((chain) => this.broken.has(chain));
+  }
+
   isIntermittent({ partition }: PartitionVerdicts): boolean {
     return chainsOf(partition).some((chain) => (this.broken.get(chain)?.activation ?? 1) < 1);
   }

@@ -35,7 +35,10 @@ export const recordCount = (memory: UnitMemory): number => memory.records.length
 
 /** With those that take no entry of the fail memory: of broken chains, and of blocks. */
 export const allRecordCount = (memory: UnitMemory): number =>
-  recordCount(memory) + (memory.chainRecords?.length ?? 0) + (memory.casp?.findings.length ?? 0);
+  recordCount(memory) +
+  (memory.chainRecords?.length ?? 0) +
+  (memory.pathRecords?.length ?? 0) +
+  (memory.casp?.findings.length ?? 0);
 
 export function countClasses(records: readonly FailRecord[]): Record<Classification, number> {
   const classes = { permanent: 0, intermittent: 0, transient: 0 };

@@ -7,7 +7,7 @@ import { derived } from '../../netlist/circuit.js';
 import type { ScanHardware } from '../hardware.js';
 
 /** The second stage ends after so many settings in all. That is every one, for chains of up to P^10 cells. */
-export const MOST_SETTINGS = 1024;
+const MOST_SETTINGS = 1024;
 
 export interface Place {
   readonly chain: number;
@@ -56,11 +56,12 @@ export class PathLayout {
   readonly settings: readonly number[];
   /** For each position, the control of its multiplexers. */
   readonly controlAt: Uint8Array;
+  private readonly partitionAt: readonly Partition[];
 
   /** Chains that are left over join the partitions: a smaller partition could not tell all its cells apart. */
   constructor(
     readonly lengths: readonly number[],
-    base: number,
+    private readonly base: number,
   ) {
     const count = Math.floor(lengths.length / base);
     const boundary = (index: number): number => Math.floor((index * lengths.length) / count);
@@ -68,6 +69,7 @@ export class PathLayout {
       const own = lengths.slice(boundary(index), boundary(index + 1));
       return { firstChain: boundary(index), size: own.length, length: Math.max(...own) };
     });
+    this.partitionAt = this.partitions.flatMap((partition) => chainsOf(partition).map(() => partition));
     const longest = Math.max(...lengths);
     this.controls = controlCount(base, longest);
     this.settings = settingsInOrder(this.controls);
@@ -80,12 +82,23 @@ export class PathLayout {
   }
 
   partitionOf(chain: number): Partition {
-    return this.partitions.findLast(({ firstChain }) => firstChain <= chain) as Partition;
+    return this.partitionAt[chain];
   }
 
   /** Whether a setting tells the cells at a position to shift from the chain above. */
   selects(setting: number, position: number): boolean {
     return position > 0 && ((setting >> this.controlAt[position]) & 1) === 1;
+  }
+
+  /** The path that ends in a chain. Of the positions that P^j divides, all but those of P^(j+1) have control j. */
+  pathInto(partition: Partition, chain: number, setting: number): number {
+    let crossings = 0;
+    for (let control = 0, multiples = partition.length - 1; multiples > 0; control++) {
+      const higher = Math.floor(multiples / this.base);
+      if ((setting >> control) & 1) crossings += multiples - higher;
+      multiples = higher;
+    }
+    return chainBelow(partition, chain, -crossings % partition.size);
   }
 
   /** For each position, by how many chains every path has moved down when it gets there. */

@@ -11,7 +11,7 @@ export interface ChainInput {
   readonly waiting?: number;
 }
 
-export const faultsAlong = (route: Uint16Array, faults: ShiftFaults): ShiftFault[] =>
+const faultsAlong = (route: Uint16Array, faults: ShiftFaults): ShiftFault[] =>
   [...faults].flatMap(([chain, own]) => own.filter(({ position }) => route[position] === chain));
 
 /** The cells that are simulated at switch level, out of several states of one moment. */

@@ -1,5 +1,6 @@
+import { isSlow } from '../chain-fault.js';
 import { chainBelow, chainsOf, type Partition, type PathLayout, type Place } from './layout.js';
-import type { PathVerdict } from './verdicts.js';
+import { isSteadyFailure, timingKindOf, type PathVerdict } from './verdicts.js';
 
 /** One path in one setting. */
 export interface JudgedPath {
@@ -42,9 +43,16 @@ export class PartitionVerdicts {
     return this.with('passed').reduce((left, path) => left.filter((cell) => !path.crosses(cell)), this.cells);
   }
 
+  /** Whether a path may have passed because its faults cancel. */
+  get hasSlowAndFast(): boolean {
+    const kinds = this.paths.flatMap(({ verdict }) => timingKindOf(verdict) ?? []);
+    return kinds.some(isSlow) && !kinds.every(isSlow);
+  }
+
   /** Two suspects are two faults, since one alone leaves one. Passes say little of a fault that is not always there. */
   get needsSecondStage(): boolean {
-    return this.with('crossed').length + this.with('unsteady').length > 0 || this.suspects.length > 2;
+    const isUnclear = this.with('crossed').length + this.with('unsteady').length > 0 || this.hasSlowAndFast;
+    return isUnclear || this.suspects.length > 2;
   }
 
   with(wanted: PathVerdict): JudgedPath[] {
@@ -52,13 +60,14 @@ export class PartitionVerdicts {
   }
 }
 
-/** The partitions that have a broken chain or a crossed path. In the others, wrong bits are put down to upsets. */
+/** The partitions that have a broken chain, or a verdict that upsets cannot bring about. */
 export function failingPartitions(
   layout: PathLayout,
   verdicts: readonly (readonly PathVerdict[])[],
   isBroken: (chain: number) => boolean,
 ): PartitionVerdicts[] {
-  const hasFailed = (chain: number): boolean => isBroken(chain) || verdicts.some((row) => row[chain] === 'crossed');
+  const hasFailed = (chain: number): boolean =>
+    isBroken(chain) || verdicts.some((row) => row[chain] === 'crossed' || isSteadyFailure(row[chain]));
   return layout.partitions
     .filter((partition) => chainsOf(partition).some(hasFailed))
     .map((partition) => {

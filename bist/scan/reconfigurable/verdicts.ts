@@ -1,7 +1,7 @@
 /** The flushes of one setting, and what they say of each path. */
-import type { ChainKind } from '../chain-fault.js';
+import { isStuck, type ChainKind } from '../chain-fault.js';
 import { FLUSH_BITS, FLUSH_PATTERN, symptomOfResponse } from '../flush.js';
-import { chainBelow, chainsOf, type Partition, type PathLayout } from './layout.js';
+import { chainsOf, type Partition, type PathLayout } from './layout.js';
 
 /** A setting is flushed again while a path has neither passed nor repeated its answer, up to so many times in all. */
 export const MOST_FLUSHES_A_SETTING = 4;
@@ -13,6 +13,9 @@ export type PathVerdict = 'passed' | ChainKind | 'chain-mixed' | 'unsteady' | 'c
 export const isSteadyFailure = (verdict: PathVerdict): verdict is ChainKind | 'chain-mixed' =>
   verdict.startsWith('chain');
 
+export const timingKindOf = (verdict: PathVerdict): ChainKind | undefined =>
+  isSteadyFailure(verdict) && verdict !== 'chain-mixed' && !isStuck(verdict) ? verdict : undefined;
+
 export const rotated = (word: bigint, bits: number): bigint =>
   BigInt.asUintN(FLUSH_BITS, (word << BigInt(bits)) | (word >> BigInt(FLUSH_BITS - bits)));
 
@@ -22,6 +25,9 @@ export const rotated = (word: bigint, bits: number): bigint =>
  */
 export const rotationOf = ({ firstChain, size }: Partition, chain: number): number =>
   (chain - firstChain) * Math.floor(FLUSH_BITS / size);
+
+export const sentTo = (partition: Partition, chain: number): bigint =>
+  rotated(FLUSH_PATTERN, rotationOf(partition, chain));
 
 /** Paths fail alike in setting after setting, and naming the kind takes far longer than looking it up. */
 const namedAnswers = new Map<bigint, PathVerdict>();
@@ -38,9 +44,12 @@ function nameAnswer(answer: bigint): PathVerdict {
 
 /** Gives nothing while the answers leave it open. No upset makes a whole pattern, be it the right one or another path's. */
 function judge(partition: Partition, path: number, answer: bigint, previous?: bigint): PathVerdict | undefined {
-  const isSentTo = (chain: number): boolean => answer === rotated(FLUSH_PATTERN, rotationOf(partition, chain));
-  if (answer === previous) return nameAnswer(rotated(answer, FLUSH_BITS - rotationOf(partition, path)));
-  return chainsOf(partition).some(isSentTo) ? 'crossed' : undefined;
+  const chains = chainsOf(partition);
+  if (answer !== previous) return chains.some((chain) => answer === sentTo(partition, chain)) ? 'crossed' : undefined;
+  const asFrom = (chain: number): PathVerdict => nameAnswer(rotated(answer, FLUSH_BITS - rotationOf(partition, chain)));
+  const verdict = asFrom(path);
+  // Another path's pattern may have met a slow or a fast cell on its way.
+  return verdict === 'chain-mixed' && chains.some((chain) => timingKindOf(asFrom(chain))) ? 'crossed' : verdict;
 }
 
 export class SettingFlushes {
@@ -68,7 +77,7 @@ export class SettingFlushes {
     for (const path of earlier.keys()) this.verdicts[path] = 'passed';
     for (const [end, answer] of wrong) {
       const partition = this.layout.partitionOf(end);
-      const path = chainBelow(partition, end, -this.layout.descent(partition, this.setting)[partition.length - 1]);
+      const path = this.layout.pathInto(partition, end, this.setting);
       if (this.flushes > 0 && !earlier.has(path)) continue;
       const verdict = judge(partition, path, answer, earlier.get(path));
       this.verdicts[path] = verdict ?? 'unsteady';

@@ -40,7 +40,7 @@ function findingsOfTables(
 
 /** Wrong rows in one cell, from the fail memory alone. */
 export function diagnoseCellInMemory(plan: Plan, dump: Dump, partitioning = NO_PARTITIONING, threads = 1): Diagnosis {
-  if (dump.memory.chainRecords)
+  if (dump.memory.chainRecords ?? dump.memory.pathRecords)
     throw new Error(
       `the method ${METHOD} needs healthy scan chains, but the dump records a broken one. Leave out --method.`,
     );

@@ -4,7 +4,7 @@ import type { FailRecord, UnitMemory } from '../../../proto/unit-memory.js';
 import type { ScanPathDefect } from '../diagnosis.js';
 import type { Evidence } from '../evidence/observations.js';
 import { faultsAt, isTyped, openLeads, suspectsOf, type Lead } from './lead.js';
-import { pathRecordOf } from './reconfigurable/recorded.js';
+import { pathRecordOf, spoilsSignatures } from './reconfigurable/recorded.js';
 import { matching, wrongRecords } from './signatures.js';
 
 /**
@@ -12,7 +12,7 @@ import { matching, wrongRecords } from './signatures.js';
  * intermittent one may have been there all along.
  */
 export function onsetOf({ chainRecords = [], pathRecords = [] }: UnitMemory, leads: readonly Lead[]): number {
-  const failed = [...chainRecords, ...pathRecords.filter(({ verdicts }) => verdicts[0].includes('crossed'))];
+  const failed = [...chainRecords, ...pathRecords.filter(spoilsSignatures)];
   if (failed.length === 0 && leads.some(({ activation }) => activation < 1)) return 0;
   return Math.min(...failed.map(({ firstKeyCycle }) => firstKeyCycle));
 }

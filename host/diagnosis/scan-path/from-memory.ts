@@ -56,7 +56,7 @@ export function findInScanPath(
   const isExact = leads.every((lead) => bestOf(lead).length === 1) && reading.doubtful.length === 0;
   const { scanPath, records } = accountFor(plan, memory, evidence, leads, !isExact);
   // A control that is stuck at 0 leaves the logic test as it was.
-  const isSpoilt = leads.length > 0 || isMiswired(reading);
+  const isSpoilt = leads.length + reading.notes.length > 0 || isMiswired(reading);
   const earlier = findInLogic(isSpoilt ? readEvidence(plan, beforeOnset(memory, leads)) : evidence);
   const explained = new Set([...records, ...evidence.carried, ...earlier.explained]);
 

@@ -11,7 +11,8 @@ import { logicFindings } from './logic-findings.js';
 import { gatherAsTester, gatherCompacted } from './masking.js';
 import { inTurn, planStages } from './planner.js';
 import { withPathFindings } from './reconfigurable/defects.js';
-import { isMiswired, MISWIRED, withoutRefuted, type PathReading } from './reconfigurable/reading.js';
+import { isMiswired, MISWIRED, readPaths, withoutRefuted, type PathReading } from './reconfigurable/reading.js';
+import { recordedVerdicts } from './reconfigurable/recorded.js';
 import { alignImages } from './stages/alignment.js';
 import { bound } from './stages/bounding.js';
 import { separateLogic } from './stages/compound.js';
@@ -62,7 +63,8 @@ const withNote = (findings: Findings, note: string): StageFindings => ({
 function conclude(inquiry: Inquiry, leads: readonly TypedLead[], method: Method): StageFindings {
   const { plan, bench, evidence, untyped, logic } = inquiry;
   const seen: Lead[] = [...leads, ...untyped];
-  const unseen = recordedLeads(plan, bench.memory).filter((lead) => seen.every(({ chain }) => chain !== lead.chain));
+  const recorded = readPaths(plan, recordedLeads(plan, bench.memory), recordedVerdicts(plan, bench.memory)).leads;
+  const unseen = recorded.filter((lead) => seen.every(({ chain }) => chain !== lead.chain));
   const { scanPath, records } = accountFor(
     plan,
     bench.memory,
@@ -98,14 +100,18 @@ function conclude(inquiry: Inquiry, leads: readonly TypedLead[], method: Method)
   };
 }
 
-/** No cell is broken, so all else is as the fail memory says. */
-function concludeControls({ plan, bench }: Inquiry, paths: PathReading): StageFindings {
+/** Only the paths fail, and they name no cell. All else is as the fail memory says. */
+function concludePaths({ plan, bench }: Inquiry, paths: PathReading): StageFindings {
   const field = bench.fieldFindings();
   const ofCells = field.scanPath?.filter(({ suspects }) => suspects[0].model.startsWith('chain')) ?? [];
   const onset = onsetOf(bench.memory, []);
   const spoilt = bench.memory.records.filter(({ lastKeyCycle }) => lastKeyCycle >= onset);
   const scanPath = withPathFindings(plan, bench.memory, ofCells, paths, spoilt);
-  return withNote({ ...field, scanPath, verdict: 'permanent' }, 'A control is stuck, so the logic was not retested.');
+  const notes = [...new Set([...field.notes, ...paths.notes])];
+  return withNote(
+    { ...field, scanPath, notes, verdict: 'permanent' },
+    'The paths fail, so the logic was not retested.',
+  );
 }
 
 /** Gives nothing if the chains are sound, as far as the field and the bench can tell. */
@@ -114,7 +120,8 @@ async function findInChains(inquiry: Inquiry, method: Method): Promise<StageFind
   const flushed = await flushChains(inquiry);
   const paths = (inquiry.paths = method === 'likelihood' ? await flushPaths(inquiry, flushed) : undefined);
   const leads = paths?.leads ?? flushed;
-  if (paths?.controls.length && leads.length === 0) return concludeControls(inquiry, paths);
+  if (paths && paths.controls.length + paths.notes.length > 0 && leads.length === 0)
+    return concludePaths(inquiry, paths);
   const [typed, isRecorded] = [
     leads.filter(isTyped),
     (bench.memory.chainRecords ?? bench.memory.pathRecords) !== undefined,

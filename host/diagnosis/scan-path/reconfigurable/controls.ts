@@ -1,20 +1,11 @@
 /** Locates stuck multiplexer controls. A path through one is crossed in just the settings that ask for the other value. */
-import type { Place } from '../../../../bist/scan/reconfigurable/layout.js';
 import type { JudgedPath, PartitionVerdicts } from '../../../../bist/scan/reconfigurable/partition-verdicts.js';
-import {
-  CONTROL_KINDS,
-  isStuckOn,
-  type ControlKind,
-  type StuckControl,
-} from '../../../../bist/scan/reconfigurable/stuck-control.js';
+import { CONTROL_KINDS, isStuckOn, type StuckControl } from '../../../../bist/scan/reconfigurable/stuck-control.js';
 
 const MOST_IN_A_PARTITION = 8;
 
-/** One stuck control, and the multiplexers that it may be. */
-export interface ControlLead {
-  readonly kind: ControlKind;
-  readonly places: readonly Place[];
-}
+/** One stuck control: the multiplexers that it may be, each with its value. */
+export type ControlLead = readonly StuckControl[];
 
 /** Takes the control that explains most crossed paths, less the passes that speak against it, until none is left. */
 export function locateControls(verdicts: PartitionVerdicts): ControlLead[] {
@@ -36,10 +27,8 @@ export function locateControls(verdicts: PartitionVerdicts): ControlLead[] {
     const top = scores.reduce((a, b) => Math.max(a, b));
     const best = fitting[scores.indexOf(top)];
     const isTied = (control: StuckControl, index: number): boolean =>
-      scores[index] === top &&
-      control.kind === best.kind &&
-      crossed.every((path) => diverts(control, path) === diverts(best, path));
-    leads.push({ kind: best.kind, places: fitting.filter(isTied).map(({ chain, position }) => ({ chain, position })) });
+      scores[index] === top && crossed.every((path) => diverts(control, path) === diverts(best, path));
+    leads.push(fitting.filter(isTied));
     open = crossed.filter((path) => !diverts(best, path));
   }
   return leads;

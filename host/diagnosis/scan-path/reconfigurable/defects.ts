@@ -1,6 +1,6 @@
 import { cellName } from '../../../../bist/scan/cells.js';
 import type { Place } from '../../../../bist/scan/reconfigurable/layout.js';
-import { isStuckOn } from '../../../../bist/scan/reconfigurable/stuck-control.js';
+import { CONTROL_KINDS, isStuckOn } from '../../../../bist/scan/reconfigurable/stuck-control.js';
 import type { Plan } from '../../../../bist/stumps/plan.js';
 import type { UnitMemory } from '../../../../proto/unit-memory.js';
 import type { ScanPathDefect, ScanSite } from '../../diagnosis.js';
@@ -15,15 +15,19 @@ const siteAt = ({ circuit, stumps }: Plan, { chain, position }: Place): ScanSite
 });
 
 function controlDefect(plan: Plan, memory: UnitMemory, lead: ControlLead, spoilt: readonly number[]): ScanPathDefect {
-  const [{ chain }] = lead.places;
-  const positions = lead.places.filter((place) => place.chain === chain).map(({ position }) => position);
+  const suspects = CONTROL_KINDS.map((model) => {
+    const sites = lead.filter(({ kind }) => kind === model).map((place) => siteAt(plan, place));
+    return { model, probability: sites.length / lead.length, sites, explains: 0 };
+  })
+    .filter(({ probability }) => probability > 0)
+    .sort((a, b) => b.probability - a.probability);
+  const [{ chain }] = suspects[0].sites;
+  const positions = lead.filter((place) => place.chain === chain).map(({ position }) => position);
   const [first, last] = [positions[0], positions[positions.length - 1]];
   const record = pathRecordOf(memory, chain);
   return {
-    suspects: [
-      { model: lead.kind, probability: 1, sites: lead.places.map((place) => siteAt(plan, place)), explains: 0 },
-    ],
-    records: isStuckOn(lead.kind) ? spoilt : [],
+    suspects,
+    records: lead.some(({ kind }) => isStuckOn(kind)) ? spoilt : [],
     ...(record?.verdicts.flat().includes('crossed') && { firstKeyCycle: record.firstKeyCycle }),
     scanPath: { chain, length: plan.stumps.chains[chain].length, first, last, stage: PATHS_STAGE, needsRetest: false },
   };

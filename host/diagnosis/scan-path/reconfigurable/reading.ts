@@ -1,11 +1,12 @@
 /** Narrows the leads of the plain flush by the verdicts of the reconfigurable paths. It trusts no logic and no signature. */
-import { isSlow, isStuck } from '../../../../bist/scan/chain-fault.js';
+import { isStuck } from '../../../../bist/scan/chain-fault.js';
 import { chainsOf, type Place } from '../../../../bist/scan/reconfigurable/layout.js';
 import type { PartitionVerdicts } from '../../../../bist/scan/reconfigurable/partition-verdicts.js';
 import { isStuckOn } from '../../../../bist/scan/reconfigurable/stuck-control.js';
 import { isSteadyFailure, type PathVerdict } from '../../../../bist/scan/reconfigurable/verdicts.js';
 import type { Plan } from '../../../../bist/stumps/plan.js';
 import { narrowed, openLeads, type Lead, type TypedLead } from '../lead.js';
+import { locatePair } from './cancelling-pair.js';
 import { locateControls, type ControlLead } from './controls.js';
 
 export const PATHS_STAGE = 'paths';
@@ -15,6 +16,7 @@ export interface PathReading {
   /** The cells that are neither cleared nor proven faulty. Any number of them may be. */
   readonly doubtful: readonly Place[];
   readonly controls: readonly ControlLead[];
+  /** One for each partition that has a broken cell, and whose verdicts are set aside. */
   readonly notes: readonly string[];
 }
 
@@ -29,10 +31,12 @@ const keeping = (lead: Lead, cells: readonly Place[]): Lead => {
 };
 
 /** With all controls off, a path is a chain. So the verdicts also name the chains for which the unit had no record left. */
-function leadsIn(plan: Plan, { partition, verdicts }: PartitionVerdicts, known: readonly Lead[]): Lead[] {
+function leadsIn(plan: Plan, { partition, verdicts, paths }: PartitionVerdicts, known: readonly Lead[]): Lead[] {
+  // Permanent faults of several kinds can look like one that comes and goes, but then every answer repeats.
+  const isSteady = paths.every(({ verdict }) => verdict !== 'unsteady');
   return chainsOf(partition).flatMap((chain, path) => {
     const [own, verdict] = [known.filter((lead) => lead.chain === chain), verdicts[0][path]];
-    if (own.length > 0 || !isSteadyFailure(verdict)) return own;
+    if (!isSteadyFailure(verdict) || own.some(({ activation }) => activation === 1 || !isSteady)) return own;
     return openLeads(plan, chain, { kind: kindOf(verdict), count: 1, activation: 1 });
   });
 }
@@ -42,11 +46,6 @@ function onFailingPaths({ cells, paths }: PartitionVerdicts, lead: Lead): Lead {
   const failing = paths.filter(({ verdict }) => verdict !== 'passed');
   const common = cells.filter((cell) => failing.every((path) => path.crosses(cell)));
   return keeping(lead, common);
-}
-
-function hasSlowAndFast({ paths }: PartitionVerdicts): boolean {
-  const timing = paths.flatMap(({ verdict }) => kindOf(verdict) ?? []).filter((kind) => !isStuck(kind));
-  return timing.some(isSlow) && !timing.every(isSlow);
 }
 
 /** The only suspect on a failing path is faulty, and that path shows its kind. Gives nothing if some such path has none. */
@@ -76,24 +75,29 @@ function placeInChain(own: readonly Lead[], proven: Map<Place, PathVerdict>, dou
 function readPartition(plan: Plan, verdicts: PartitionVerdicts, known: readonly Lead[]): PathReading {
   const chains = chainsOf(verdicts.partition);
   const leads = leadsIn(plan, verdicts, known);
+  const hasBrokenCell = leads.length > 0 || verdicts.paths.some(({ verdict }) => isSteadyFailure(verdict));
   const setAside = (reason: string): PathReading => ({
     ...unread(leads),
-    notes:
-      leads.length > 0
-        ? [`The paths of chains ${chains[0]}-${chains[chains.length - 1]} clear no cell: ${reason}.`]
-        : [],
+    notes: hasBrokenCell
+      ? [`Any cell of chains ${chains[0]}-${chains[chains.length - 1]} may be faulty, since ${reason}.`]
+      : [],
   });
   if (verdicts.with('crossed').length > 0)
-    return { ...setAside('a multiplexer does not follow its control'), controls: locateControls(verdicts) };
+    return { ...setAside('a multiplexer of theirs does not follow its control'), controls: locateControls(verdicts) };
   if (leads.some(({ activation }) => activation < 1))
     return leads.length === 1
       ? unread([onFailingPaths(verdicts, leads[0])])
       : setAside('one of their faults comes and goes');
-  if (hasSlowAndFast(verdicts)) return setAside('a slow and a fast cell can cancel on one path');
+  if (verdicts.hasSlowAndFast) {
+    const pair = locatePair(verdicts)?.map(({ kind, cells }) =>
+      keeping(openLeads(plan, cells[0].chain, { kind, count: 1, activation: 1 })[0], cells),
+    );
+    return pair ? unread(pair) : setAside('slow and fast cells can cancel on a path');
+  }
 
   const { suspects } = verdicts;
   const proven = provenAmong(suspects, verdicts);
-  if (!proven) return setAside('their verdicts contradict one another');
+  if (!proven) return setAside('the verdicts of their paths contradict one another');
   const inChain = (chain: number): Lead[] => leads.filter((lead) => lead.chain === chain);
   const doubtful = suspects.filter((cell) => !proven.has(cell) && inChain(cell.chain).length > 0);
   const placed = chains.map(inChain).flatMap((own) => (own.length > 0 ? placeInChain(own, proven, doubtful) : []));
@@ -122,7 +126,7 @@ export function withoutRefuted(reading: PathReading, leads: readonly TypedLead[]
   return { ...reading, doubtful: reading.doubtful.filter(({ chain }) => stuck.has(chain)) };
 }
 
-/** Whether a multiplexer crosses over in the logic test, which spoils signatures and every simulation of the chains. */
-export const isMiswired = ({ controls }: PathReading): boolean => controls.some(({ kind }) => isStuckOn(kind));
+/** Whether a multiplexer may cross over in the logic test, which spoils signatures and every simulation of the chains. */
+export const isMiswired = ({ controls }: PathReading): boolean => controls.flat().some(({ kind }) => isStuckOn(kind));
 
 export const MISWIRED = 'A multiplexer that always crosses over spoils the logic test, so the logic is not judged.';

@@ -1,5 +1,6 @@
 import { layoutOf, type PathLayout } from '../../../../bist/scan/reconfigurable/layout.js';
 import { PartitionVerdicts } from '../../../../bist/scan/reconfigurable/partition-verdicts.js';
+import { isSteadyFailure } from '../../../../bist/scan/reconfigurable/verdicts.js';
 import type { Plan } from '../../../../bist/stumps/plan.js';
 import type { PathRecord } from '../../../../proto/path-record.js';
 import type { UnitMemory } from '../../../../proto/unit-memory.js';
@@ -8,10 +9,9 @@ import type { UnitMemory } from '../../../../proto/unit-memory.js';
 export function pathRecordsFit(plan: Plan, { pathRecords = [] }: UnitMemory): boolean {
   const layout = layoutOf(plan);
   const fits = ({ firstChain, verdicts }: PathRecord, index: number): boolean => {
-    const partition = layout?.partitionOf(firstChain);
+    const partition = layout?.partitions.find((own) => own.firstChain === firstChain);
     return (
-      partition?.firstChain === firstChain &&
-      partition.size === verdicts[0].length &&
+      partition?.size === verdicts[0].length &&
       [layout?.firstStage, layout?.settings.length].includes(verdicts.length) &&
       pathRecords.findIndex((other) => other.firstChain === firstChain) === index
     );
@@ -29,3 +29,7 @@ export function recordedVerdicts(plan: Plan, { pathRecords = [] }: UnitMemory): 
 
 export const pathRecordOf = ({ pathRecords = [] }: UnitMemory, chain: number): PathRecord | undefined =>
   pathRecords.find(({ firstChain, verdicts }) => chain >= firstChain && chain < firstChain + verdicts[0].length);
+
+/** All do but those of a control that is stuck at 0. */
+export const spoilsSignatures = ({ verdicts }: PathRecord): boolean =>
+  verdicts[0].includes('crossed') || verdicts.some((row) => row.some(isSteadyFailure));

@@ -30,7 +30,7 @@ export async function flushPaths(inquiry: Inquiry, leads: readonly Lead[]): Prom
   if (isOpen && others.length > 0) verdicts.push(...((await ask(inquiry, others)) ?? []));
 
   const reading = readPaths(plan, leads, failing());
-  const withoutCells = reading.controls.length > 0 ? plural(reading.controls.length, 'stuck control') : 'all pass';
+  const withoutCells = failing().length > 0 ? plural(failing().length, 'failing partition') : 'all pass';
   inquiry.report('flush the paths', reading.leads, reading.leads.length > 0 ? undefined : withoutCells);
   return reading;
 }

@@ -104,7 +104,7 @@ function score(
     ...(faults.length > 0 && { cells }),
     controls: controls.map((control) => ({
       isFiltered: defects.length > ofCells.length,
-      isFound: defects.some(({ suspects }) => names(suspects[0], control)),
+      isFound: defects.some(({ suspects }) => suspects.some((suspect) => names(suspect, control))),
     })),
     isMistaken:
       certain.some((suspect) => !faulty.has(suspect.sites[0].cell)) ||
@@ -129,7 +129,9 @@ export const study: Study<typeof keys, Method, Result> = {
     firstStage: share('M+1', 'chips that took only the first stage', ({ cells }) => cells?.tookFirstStage ?? []),
     settings: average('settings', 'of the controls', ({ cells }) => cells?.settings ?? []),
     filtered: share('noticed', 'a stuck control is reported', ({ controls }) => controls.map((one) => one.isFiltered)),
-    found: share('found', 'with its multiplexer and value', ({ controls }) => controls.map((one) => one.isFound)),
+    found: share('found', 'its multiplexer and value are among the suspects', ({ controls }) =>
+      controls.map((one) => one.isFound),
+    ),
     mistaken: share(
       'mistaken',
       'chips with a sound cell, control or gate called faulty',
