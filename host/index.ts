@@ -13,6 +13,9 @@ export type {
   ScanSuspect,
   Suspect,
   SuspectSite,
+  TreeDefect,
+  TreeSite,
+  TreeSuspect,
   Verdict,
 } from './diagnosis/diagnosis.js';
 export { readDump } from './files/dump-file.js';

@@ -13,6 +13,22 @@ export interface TestNote {
   readonly names: readonly string[];
 }
 
+/** The nets that spread one control signal to the flip-flops. A node comes after its parent; -1 stands for none. */
+export interface TracedTree {
+  readonly names: readonly string[];
+  /** The buffer or gate that drives each node, or ''. */
+  readonly instances: readonly string[];
+  readonly parents: Int32Array;
+  readonly activeLow: Uint8Array;
+  /** The node at each flip-flop's pin. */
+  readonly leaves: Int32Array;
+}
+
+export interface TracedTrees {
+  readonly enable?: TracedTree;
+  readonly clock?: TracedTree;
+}
+
 /** What a netlist of cells and modules says beyond its logic. */
 export interface Annotations {
   /** For each gate, the full path of its cell instance, or '' if it has none. */
@@ -27,6 +43,7 @@ export interface Annotations {
   readonly aliasNets: Uint32Array;
   /** The design's own scan chains, from scan-in to scan-out. A flip-flop is numbered by its place among flip-flops. */
   readonly scanChains: readonly Uint32Array[];
+  readonly trees: TracedTrees;
   readonly notes: readonly TestNote[];
 }
 

@@ -9,13 +9,15 @@ import { parseInternalFault, type InternalDefect } from './internal/faults.js';
 import { CHIP_CELL } from './internal/schematic.js';
 import type { ScanDesign } from './reconfigurable/layout.js';
 import { parseControlKind, placeControl, type ControlDefect } from './reconfigurable/stuck-control.js';
+import { checkActsAlways, isTreeKind, parseTreeFault, type TreeFault } from './trees/tree-fault.js';
 
-export type ChipDefect = Defect | ChainDefect | InternalDefect | ControlDefect;
+export type ChipDefect = Defect | ChainDefect | InternalDefect | ControlDefect | TreeFault;
 
 export const isInternalDefect = (defect: ChipDefect): defect is InternalDefect => 'part' in defect;
 export const isChainDefect = (defect: ChipDefect): defect is ChainDefect => defect.kind.startsWith('chain');
 export const isControlDefect = (defect: ChipDefect): defect is ControlDefect => defect.kind.startsWith('path');
-export const isLogicDefect = (defect: ChipDefect): defect is Defect => !('cell' in defect);
+export const isTreeFault = (defect: ChipDefect): defect is TreeFault => 'node' in defect;
+export const isLogicDefect = (defect: ChipDefect): defect is Defect => 'site' in defect;
 
 export function parseChainKind(text: string): ChainKind {
   const kind = CHAIN_KINDS.find((known) => known === text.trim().toLowerCase());
@@ -37,6 +39,7 @@ function parseInternalDefect(circuit: Circuit, kind: string, text: string): Inte
 export function parseChipDefect(circuit: Circuit, text: string): ChipDefect {
   const [kindText, rest] = cuts(text, ':').at(0) ?? [];
   if (rest && kindText?.toLowerCase().startsWith('scan-cell')) return parseInternalDefect(circuit, kindText, rest);
+  if (rest && kindText && isTreeKind(kindText)) return parseTreeFault(circuit, kindText, rest);
   if (!rest || !kindText || !/^(chain|path)/i.test(kindText)) return parseDefect(circuit, text);
   const kind = /^path/i.test(kindText) ? parseControlKind(kindText) : parseChainKind(kindText);
   const [name, share] = (cellsByName(circuit).has(rest) ? undefined : cuts(rest, '@').at(-1)) ?? [rest, '1'];
@@ -46,11 +49,15 @@ export function parseChipDefect(circuit: Circuit, text: string): ChipDefect {
 /** Throws a RangeError if the design lacks the hardware that the defect is in. */
 export function checkChipDefect(design: ScanDesign, defect: ChipDefect): ChipDefect {
   if (isControlDefect(defect)) placeControl(design, defect);
+  if (isTreeFault(defect)) checkActsAlways(defect.kind, defect.activation);
+  if (isTreeFault(defect) && design.settings?.reconfigurable)
+    throw new RangeError('a fault in a tree cannot be simulated on a plan with reconfigurable scan paths');
   return defect;
 }
 
 export function formatChipDefect(circuit: Circuit, defect: ChipDefect): string {
   if (isLogicDefect(defect)) return formatDefect(circuit, defect);
   if (isInternalDefect(defect)) return `${defect.kind}:${cellName(circuit, defect.cell)},${defect.part}`;
+  if (isTreeFault(defect)) return `${defect.kind}:${defect.node.name}`;
   return `${defect.kind}:${cellName(circuit, defect.cell)}${formatActivation(defect.activation)}`;
 }

@@ -49,6 +49,7 @@ function sharedArrays({ nets, sources, stems, seedBits }: Dimensions, pins: numb
     hooks: HOOK_BYTES * MAX_HOOKS,
     patterns: Math.max(seedBatch, vectorBlock, Math.min(BATCH_BLOCKS * vectorBlock, BATCH_BYTES)),
     openFaults: nets + pins,
+    cone: 4 * nets,
     chosenStems: 4 * stems,
     laneFactors: 8 * LANES,
     laneTables: 4 * LANES,
@@ -91,6 +92,7 @@ export type ArrayName =
   | 'hooks'
   | 'patterns'
   | 'openFaults'
+  | 'cone'
   | 'chosenStems'
   | 'laneFactors'
   | 'rowStarts'

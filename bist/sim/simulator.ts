@@ -47,6 +47,14 @@ export class Simulator {
     return this;
   }
 
+  /** Computes only these nets of a sound circuit. They are in rising order, and hold all that any of them reads. */
+  runCone(nets: Uint32Array): this {
+    if (this.hooks.length > 0) this.engage([]);
+    this.kernel.words('cone').set(nets);
+    this.kernel.call.simulateCone(nets.length);
+    return this;
+  }
+
   valueOf(net: number): Lanes {
     return lanesAt(this.values, net);
   }

@@ -1,4 +1,5 @@
 import { isWellFormed } from '../casp/check.js';
+import type { TracedTree } from '../netlist/annotations.js';
 import { MAX_NETS, MAX_PINS } from '../netlist/builder.js';
 import { Gate, netCount, sourceCount, type Circuit } from '../netlist/circuit.js';
 import { checkChainCount } from '../scan/reconfigurable/layout.js';
@@ -49,6 +50,17 @@ function checkCircuit(circuit: Circuit): void {
   demand(captures.length >= Math.max(1, circuit.flopCount), 'captures');
 }
 
+function checkTree({ names, instances, parents, activeLow, leaves }: TracedTree, flops: number): void {
+  demand(
+    [instances, parents, activeLow].every(({ length }) => length === names.length) &&
+      parents.every((parent, node) => parent >= -1 && parent < node) &&
+      leaves.length === flops &&
+      leaves.every((node) => node >= -1 && node < names.length),
+    'trees',
+  );
+  demand(new Set([-1, ...parents, ...leaves]).size === names.length + 1, 'trees');
+}
+
 function checkAnnotations(circuit: Circuit): void {
   if (!circuit.annotations) return;
   const { instances, modules, moduleOf, roles, roleOf, aliases, aliasNets, scanChains } = circuit.annotations;
@@ -67,6 +79,8 @@ function checkAnnotations(circuit: Circuit): void {
     scanChains.every((chain) => indexes(chain, chain.length, circuit.flopCount)),
     'scan chains',
   );
+  const { enable, clock } = circuit.annotations.trees;
+  for (const tree of [enable, clock]) if (tree) checkTree(tree, circuit.flopCount);
 }
 
 function checkStumps(stumps: Stumps, cells: number): void {

@@ -43,7 +43,7 @@ export interface Reseeding {
 export const cellCount = (circuit: Circuit): number => sourceCount(circuit) + outputCount(circuit);
 
 /** The design's own scan chains, and new ones for the other cells: no longer than usual, or than its own. */
-const naturalChains = derived((circuit: Circuit): Uint32Array[] => {
+export const naturalChains = derived((circuit: Circuit): Uint32Array[] => {
   const own = (circuit.annotations?.scanChains ?? []).map((chain) => chain.map((flop) => circuit.inputCount + flop));
   const isChained = new Uint8Array(cellCount(circuit));
   for (const chain of own) for (const cell of chain) isChained[cell] = 1;

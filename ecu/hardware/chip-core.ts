@@ -48,6 +48,7 @@ export class ChipCore implements Core {
   setDefects(defects: readonly ChipDefect[]): void {
     this.silicon.setDefects(defects);
     this.flushPath.faults = this.silicon.flushedFaults;
+    this.flushPath.brokenTree = this.silicon.brokenTree;
     this.responses = responsesOf(this.settings, this.silicon, defects, this.seed);
   }
 

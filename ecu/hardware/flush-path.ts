@@ -5,6 +5,7 @@ import { Random } from '../../bist/random.js';
 import { shiftCount, type Stumps } from '../../bist/stumps/stumps.js';
 import type { FlushResponses } from '../firmware/hardware.js';
 import type { FlippedBit, PathFabric } from './path-fabric.js';
+import type { BrokenTree } from './broken-tree.js';
 import { Radiation } from './radiation.js';
 import { placeOfUpset } from './strikes.js';
 
@@ -13,6 +14,8 @@ export const NO_WRONG_RESPONSES: FlushResponses = new Map();
 /** The chains as a flush meets them. It has a clock and lots of its own, so that it leaves those of the logic test alone. */
 export class FlushPath {
   faults: ShiftFaults = new Map();
+  /** It answers for the chains' faults too. */
+  brokenTree: BrokenTree | undefined;
   private readonly radiation: Radiation;
   private occasion = '';
   private flushes = 0;
@@ -31,12 +34,12 @@ export class FlushPath {
   }
 
   flush(): FlushResponses {
-    const { faults } = this;
-    if (faults.size === 0 && this.isCalm) return NO_WRONG_RESPONSES;
+    const { faults, brokenTree } = this;
+    if (faults.size === 0 && !brokenTree && this.isCalm) return NO_WRONG_RESPONSES;
 
     const { start, flipped } = this.nextFlush();
-    const responses = new Map<number, bigint>();
-    for (const [chain, own] of faults)
+    const responses = new Map(brokenTree?.flush(`${this.occasion} ${start}`));
+    for (const [chain, own] of brokenTree ? [] : faults)
       responses.set(chain, flushResponse(drawnForm(new Random(this.seed, 'flush', this.occasion, start, chain)), own));
     for (const { chain, bit } of flipped)
       responses.set(chain, (responses.get(chain) ?? FLUSH_PATTERN) ^ (1n << BigInt(bit)));

@@ -117,7 +117,10 @@ class SimulatedResponses implements Responses {
 
   patterns(session: number): BigUint64Array {
     const { first, count } = sessionPatterns(this.settings, session);
-    return this.silicon.respond(first, count, `${this.occasion} run ${this.runs[session]++}`);
+    const occasion = `${this.occasion} run ${this.runs[session]++}`;
+    return (
+      this.silicon.brokenTree?.session(this.settings, session, occasion) ?? this.silicon.respond(first, count, occasion)
+    );
   }
 
   signature(session: number): bigint {
@@ -134,7 +137,7 @@ export function responsesOf(
 ): Responses {
   const intermittent = defects.filter(isIntermittent);
   // A chain fault draws its lots for each shift, so a pattern has more than two outcomes.
-  return intermittent.length <= MOST_TABULATED && !intermittent.some(isChainDefect)
+  return intermittent.length <= MOST_TABULATED && !intermittent.some(isChainDefect) && !silicon.brokenTree
     ? new TabulatedResponses(settings, silicon, defects, seed)
     : new SimulatedResponses(settings, silicon);
 }

@@ -1,7 +1,7 @@
 import { Random } from '../../bist/random.js';
 import type { Compactor } from '../../bist/scan/compactor.js';
 import { layoutOf } from '../../bist/scan/reconfigurable/layout.js';
-import { stepRuns, type ScanRun } from '../../bist/sim/captures.js';
+import { stepRuns } from '../../bist/sim/captures.js';
 import { misrOf } from '../../bist/stumps/misr.js';
 import {
   bitAt,
@@ -17,6 +17,7 @@ import { answerBytes, type ScanShape } from '../../proto/experiment-limits.js';
 import type { Experiment, PathStimulus, Stimulus } from '../../proto/experiment.js';
 import { packVerdicts } from '../../proto/path-record.js';
 import type { ScanAccess } from '../firmware/hardware.js';
+import type { StreamRun } from './broken-tree.js';
 import { ChainRuns } from './chain-runs.js';
 import type { PathFabric } from './path-fabric.js';
 import type { Silicon } from './silicon.js';
@@ -45,17 +46,25 @@ export class ScanPort implements ScanAccess {
 
   *perform(experiment: Experiment, occasion: string): Generator<void, Uint8Array[]> {
     if (experiment.kind === 'paths') return yield* this.judgePaths(experiment.settings, occasion);
+    const { brokenTree } = this.silicon;
+    const shifts = experiment.kind === 'plan' ? shiftCount(this.silicon.die.stumps) : experiment.shifts;
+    const inputs = experiment.kind === 'sequence' ? experiment.inputs.map((pins) => this.wire(pins)) : undefined;
+    if (brokenTree) {
+      const seen = yield* brokenTree.run(this.runsOf(experiment), shifts, inputs, occasion);
+      return seen.map((cells, run) => this.unload(experiment, cells, run));
+    }
     const chains = new ChainRuns(this.silicon, occasion);
     if (chains.areSound && isPartOfTest(experiment)) {
       const signatures = experiment.patterns.map((pattern) => this.silicon.respond(pattern, 1, occasion)[0]);
       return signatures.map((signature) => this.bytesOf(experiment, signature));
     }
-    const captured = yield* stepRuns(this.silicon.simulator, this.load(experiment, chains), {
+    const loaded = this.runsOf(experiment).map(({ stream, captures }) => chains.load(stream, shifts, captures));
+    const captured = yield* stepRuns(this.silicon.simulator, loaded, {
       defects: (capture, first) => [
         ...chains.stuckCells,
         ...this.silicon.drawDefects(`${occasion} run ${first} capture ${capture}`),
       ],
-      inputs: experiment.kind === 'sequence' ? experiment.inputs.map((inputs) => this.wire(inputs)) : undefined,
+      inputs,
     });
     return captured.map((cells, run) => this.unload(experiment, chains.unload(run, cells), run));
   }
@@ -70,11 +79,9 @@ export class ScanPort implements ScanAccess {
     return answers;
   }
 
-  /** What each run's shifts leave in the cells. */
-  private load(experiment: Exclude<Stimulus, PathStimulus>, chains: ChainRuns): ScanRun[] {
+  private runsOf(experiment: Exclude<Stimulus, PathStimulus>): StreamRun[] {
     const { stumps } = this.silicon.die;
-    const shifts = experiment.kind === 'plan' ? shiftCount(stumps) : experiment.shifts;
-    const run = (stream: Uint8Array, captures: number): ScanRun => chains.load(stream, shifts, captures);
+    const run = (stream: Uint8Array, captures: number): StreamRun => ({ stream, captures });
     switch (experiment.kind) {
       case 'plan':
         return experiment.patterns.map((pattern) => run(streamOfPattern(stumps, pattern), experiment.captures));

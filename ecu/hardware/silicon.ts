@@ -9,6 +9,7 @@ import {
   isControlDefect,
   isInternalDefect,
   isLogicDefect,
+  isTreeFault,
   type ChipDefect,
 } from '../../bist/scan/chip-defect.js';
 import type { ScanHardware } from '../../bist/scan/hardware.js';
@@ -23,6 +24,7 @@ import { Simulator } from '../../bist/sim/simulator.js';
 import { lfsrOf } from '../../bist/stumps/lfsr.js';
 import { readBits } from '../../bist/stumps/linear-map.js';
 import type { Stumps } from '../../bist/stumps/stumps.js';
+import { BrokenTree } from './broken-tree.js';
 import { withFaultyCells } from './faulty-cells.js';
 import { PathFabric } from './path-fabric.js';
 
@@ -64,6 +66,8 @@ export class Silicon {
   /** Only if the chains have multiplexers, and if one of those is stuck so that it always crosses over. */
   fabric?: PathFabric;
   miswiring?: Miswiring;
+  /** Only if a tree is faulty. It then answers in place of `respond`. */
+  brokenTree: BrokenTree | undefined;
   private defects: readonly Defect[] = [];
   /** Only if a chain is faulty. */
   private brokenTest: BrokenTest | undefined;
@@ -103,6 +107,10 @@ export class Silicon {
     this.setControls(defects.filter(isControlDefect).map((defect) => placeControl(this.die, defect)));
     this.brokenTest =
       this.shiftFaults.size > 0 ? new BrokenTest(this.simulator, stumps, this.shiftFaults, this.miswiring) : undefined;
+    const inTrees = defects.filter(isTreeFault);
+    if (inTrees.length > 0 && defects.some(isInternalDefect))
+      throw new RangeError('a fault in a tree cannot be simulated together with one inside a scan cell');
+    this.brokenTree = inTrees.length > 0 ? new BrokenTree(this, inTrees, this.defects.length === 0) : undefined;
     this.leftovers = [];
     this.blocks.clear();
   }
@@ -143,7 +151,10 @@ export class Silicon {
       }));
       const name = `seeds ${first} ${occasion}`;
       const acting = [...this.drawDefects(name), ...flips];
-      if (this.brokenTest) {
+      if (this.brokenTree) {
+        const block = withSuccessor(this.die.stumps, seeds, first);
+        signatures.set(this.brokenTree.respondToSeeds(block, flips, name), first);
+      } else if (this.brokenTest) {
         const block = withSuccessor(this.die.stumps, seeds, first);
         signatures.set(this.brokenTest.respond(block, acting, `${this.seed} ${name}`).signatures, first);
       } else {

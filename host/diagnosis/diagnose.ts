@@ -20,6 +20,7 @@ import { diagnoseBySlat, diagnoseMultipleAsPublished } from './published/multipl
 import { Replay } from './evidence/replay.js';
 import { findInScanPath } from './scan-path/from-memory.js';
 import { pathRecordsFit } from './scan-path/reconfigurable/recorded.js';
+import { withTreeInMemory } from './trees/from-memory.js';
 import { cannotBeUpset, verdictOf } from './verdict.js';
 
 export interface DiagnoseOptions {
@@ -93,9 +94,10 @@ function findInLogic(
 /** A broken chain spoils every signature, so it is never left to a method that looks for a gate. */
 export function findInMemory(plan: Plan, memory: UnitMemory, evidence: Evidence, options: DiagnoseOptions): Findings {
   const inLogic = (part: Evidence): Findings => findInLogic(plan, part, options);
-  return memory.chainRecords || memory.pathRecords
-    ? findInScanPath(plan, memory, evidence, inLogic)
-    : inLogic(evidence);
+  const findings =
+    memory.chainRecords || memory.pathRecords ? findInScanPath(plan, memory, evidence, inLogic) : inLogic(evidence);
+  const isForced = !memory.chainRecords && (options.method ?? 'likelihood') !== 'likelihood';
+  return isForced ? findings : withTreeInMemory(plan, memory, evidence, findings);
 }
 
 /** Locates a unit's defects from nothing but its plan and the fail memory in its dump. */

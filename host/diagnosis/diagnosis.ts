@@ -3,6 +3,7 @@ import type { SiteName } from '../../bist/faults/site.js';
 import type { RetestEnding } from '../../proto/experiment.js';
 import type { ChainKind } from '../../bist/scan/chain-fault.js';
 import type { ControlKind } from '../../bist/scan/reconfigurable/stuck-control.js';
+import type { TreeKind } from '../../bist/scan/trees/tree-fault.js';
 import type { BlockDiagnosis } from './casp/block-diagnosis.js';
 
 // The result of a diagnosis. `bisd diagnose --json` prints it as it is, so its fields are a promise.
@@ -24,6 +25,7 @@ export const CHAIN_METHODS = [
   'chain-alignment',
   'chain-pairwise',
   'chain-pairwise-published',
+  'chain-tree',
 ] as const;
 export const RETEST_METHODS = ['likelihood', 'adaptive', ...RAW_METHOD_NAMES, ...CHAIN_METHODS] as const;
 export type ChainMethod = (typeof CHAIN_METHODS)[number];
@@ -148,10 +150,39 @@ export interface ScanPathDefect extends Omit<DiagnosedDefect, 'suspects'> {
   };
 }
 
-export const isScanPath = (defect: DiagnosedDefect | ScanPathDefect): defect is ScanPathDefect => 'scanPath' in defect;
+/** A node of the scan-enable tree or the clock tree. */
+export interface TreeSite {
+  readonly node: string;
+  /** The buffer or gate that drives it, if the netlist names one. */
+  readonly instance?: string;
+  /** The scan cells below it. */
+  readonly cells: number;
+  /** Given where it differs from the suspect's. */
+  readonly model?: TreeKind;
+}
+
+export interface TreeSuspect extends Pick<Suspect, 'probability' | 'explains'> {
+  readonly model: TreeKind;
+  /** The smallest branch first. */
+  readonly sites: readonly TreeSite[];
+}
+
+/** One faulty node, which spoils all the scan cells below it. */
+export interface TreeDefect extends Omit<DiagnosedDefect, 'suspects'> {
+  readonly suspects: readonly TreeSuspect[];
+  readonly tree: Pick<ScanPathDefect['scanPath'], 'stage' | 'needsRetest'> & {
+    /** Those with a cell below a suspect. */
+    readonly chains: readonly number[];
+  };
+}
+
+export type AnyDefect = DiagnosedDefect | ScanPathDefect | TreeDefect;
+
+export const isScanPath = (defect: AnyDefect): defect is ScanPathDefect => 'scanPath' in defect;
+export const isTree = (defect: AnyDefect): defect is TreeDefect => 'tree' in defect;
 
 export const logicDefects = ({ defects }: Pick<Diagnosis, 'defects'>): DiagnosedDefect[] =>
-  defects.filter((defect): defect is DiagnosedDefect => !isScanPath(defect));
+  defects.filter((defect): defect is DiagnosedDefect => !isScanPath(defect) && !isTree(defect));
 
 export interface Diagnosis {
   readonly verdict: Verdict;
@@ -165,7 +196,7 @@ export interface Diagnosis {
     readonly unexplained: number;
   };
   /** One entry a physical defect, most certain first. */
-  readonly defects: readonly (DiagnosedDefect | ScanPathDefect)[];
+  readonly defects: readonly AnyDefect[];
   /** The ids of the records that came from no transient upset, and that no listed defect explains. */
   readonly unexplainedRecords: readonly number[];
   /** What the reader should know about the limits of this result, in plain sentences. */

@@ -1,5 +1,5 @@
 import type { FailRecord } from '../../proto/unit-memory.js';
-import type { ScanPathDefect, Suspect, Verdict } from './diagnosis.js';
+import type { ScanPathDefect, Suspect, TreeDefect, Verdict } from './diagnosis.js';
 
 export interface Finding {
   readonly suspects: readonly Suspect[];
@@ -11,7 +11,7 @@ export interface Finding {
 export interface Findings {
   readonly defects: readonly Finding[];
   /** They are listed before the logic's. */
-  readonly scanPath?: readonly ScanPathDefect[];
+  readonly scanPath?: readonly (ScanPathDefect | TreeDefect)[];
   readonly explained: ReadonlySet<FailRecord>;
   readonly notes: readonly string[];
   /** Given where a retest has shown more than the fail memory can. */

@@ -1,4 +1,4 @@
-import type { Annotations } from '../../bist/netlist/annotations.js';
+import type { Annotations, TracedTree } from '../../bist/netlist/annotations.js';
 import type { Circuit } from '../../bist/netlist/circuit.js';
 import { bisd } from '../../proto/generated/plan.js';
 
@@ -18,6 +18,22 @@ export function present<Value>(value: Value | null | undefined, part: string): V
 const toLines = (names: readonly string[]): Buffer => Buffer.from(names.map((name) => `${name}\n`).join(''));
 const fromLines = (bytes: Uint8Array): string[] => Buffer.from(bytes).toString().split('\n').slice(0, -1);
 
+const encodeTree = (tree: TracedTree): bisd.plan.Tree.$Properties => ({
+  names: toLines(tree.names),
+  instances: toLines(tree.instances),
+  parents: bytesOf(tree.parents),
+  activeLow: tree.activeLow,
+  leaves: bytesOf(tree.leaves),
+});
+
+const decodeTree = (stored: bisd.plan.Tree): TracedTree => ({
+  names: fromLines(stored.names),
+  instances: fromLines(stored.instances),
+  parents: new Int32Array(aligned(stored.parents)),
+  activeLow: new Uint8Array(stored.activeLow),
+  leaves: new Int32Array(aligned(stored.leaves)),
+});
+
 function encodeAnnotations(annotations: Annotations): bisd.plan.Annotations.$Properties {
   return {
     instances: toLines(annotations.instances),
@@ -28,6 +44,8 @@ function encodeAnnotations(annotations: Annotations): bisd.plan.Annotations.$Pro
     aliases: toLines(annotations.aliases),
     aliasNets: bytesOf(annotations.aliasNets),
     scanChains: annotations.scanChains.map(bytesOf),
+    enableTree: annotations.trees.enable && encodeTree(annotations.trees.enable),
+    clockTree: annotations.trees.clock && encodeTree(annotations.trees.clock),
     notes: annotations.notes.map((note) => ({ ...note, names: [...note.names] })),
   };
 }
@@ -46,6 +64,10 @@ function decodeAnnotations(stored: bisd.plan.Annotations): Annotations {
     aliases: fromLines(stored.aliases),
     aliasNets: new Uint32Array(aligned(stored.aliasNets)),
     scanChains: stored.scanChains.map((chain) => new Uint32Array(aligned(chain))),
+    trees: {
+      ...(stored.enableTree && { enable: decodeTree(new wire.Tree(stored.enableTree)) }),
+      ...(stored.clockTree && { clock: decodeTree(new wire.Tree(stored.clockTree)) }),
+    },
     notes: stored.notes.map(({ subject, action, names }) => ({
       subject: subject ?? '',
       action: action ?? '',

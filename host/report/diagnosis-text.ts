@@ -1,7 +1,7 @@
 import { formatSite } from '../../bist/faults/site.js';
 import type { Plan } from '../../bist/stumps/plan.js';
 import type { Dump, UnitMemory } from '../../proto/unit-memory.js';
-import { isScanPath, type DiagnosedDefect, type Diagnosis, type Suspect } from '../diagnosis/diagnosis.js';
+import { isScanPath, isTree, type DiagnosedDefect, type Diagnosis, type Suspect } from '../diagnosis/diagnosis.js';
 import { plural } from '../quantities.js';
 import { describeBlocks } from './casp/block-text.js';
 import { summariseDump } from './dump-summary.js';
@@ -19,6 +19,7 @@ import {
 import { describeRetest } from './retest.js';
 import { describeScanPath } from './scan-path/wording.js';
 import { indent, oneLine, table } from './terminal.js';
+import { describeTreeDefect } from './trees/wording.js';
 
 const SUSPECTS_SHOWN = 5;
 const SITES_SHOWN = 3;
@@ -71,9 +72,10 @@ export function describeDiagnosis(diagnosis: Diagnosis, plan: Plan, dump: Dump):
   const reach = diagnosis.defects.length === 0 ? [testReach(plan)] : [];
   const paragraphs = [
     [`${finding}: ${action}`],
-    ...diagnosis.defects.map((defect) =>
-      isScanPath(defect) ? describeScanPath(diagnosis, defect) : describeDefect(diagnosis, defect),
-    ),
+    ...diagnosis.defects.map((defect) => {
+      if (isTree(defect)) return describeTreeDefect(diagnosis, defect);
+      return isScanPath(defect) ? describeScanPath(diagnosis, defect) : describeDefect(diagnosis, defect);
+    }),
     [...remarks(diagnosis, dump.memory), ...reach],
     diagnosis.retest ? describeRetest(diagnosis.retest) : [],
     ...(diagnosis.casp ? describeBlocks(diagnosis.casp) : []),

@@ -1,14 +1,7 @@
 import { formatSite, type SiteName } from '../../bist/faults/site.js';
 import type { Plan } from '../../bist/stumps/plan.js';
 import type { UnitMemory } from '../../proto/unit-memory.js';
-import type {
-  DiagnosedDefect,
-  Diagnosis,
-  ScanPathDefect,
-  Suspect,
-  SuspectSite,
-  Verdict,
-} from '../diagnosis/diagnosis.js';
+import type { AnyDefect, DiagnosedDefect, Diagnosis, Suspect, SuspectSite, Verdict } from '../diagnosis/diagnosis.js';
 import { formatCount, plural } from '../quantities.js';
 import { formatCoverage } from './coverage.js';
 
@@ -57,7 +50,7 @@ export function formatChance(probability: number): string {
   return percent >= 100 ? '>99%' : percent <= 0 ? '<1%' : `${percent}%`;
 }
 
-export const defectNumber = ({ defects }: Diagnosis, defect: DiagnosedDefect | ScanPathDefect): string =>
+export const defectNumber = ({ defects }: Diagnosis, defect: AnyDefect): string =>
   defects.length > 1 ? ` ${defects.indexOf(defect) + 1} of ${defects.length}` : '';
 
 /** Where the best suspect lies and when the defect first showed. */

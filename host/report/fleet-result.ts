@@ -1,5 +1,5 @@
 import type { Plan } from '../../bist/stumps/plan.js';
-import type { Diagnosis, ScanSite, SuspectSite, Verdict } from '../diagnosis/diagnosis.js';
+import type { Diagnosis, ScanSite, SuspectSite, TreeSite, Verdict } from '../diagnosis/diagnosis.js';
 import type { Check } from './scenario-result.js';
 
 export interface FailedUnit {
@@ -19,7 +19,7 @@ export type FleetUnit = DiagnosedUnit | FailedUnit;
 
 // What `bisd fleet --json` prints after the units. Its fields are a promise.
 
-export type FleetSite = SuspectSite | ScanSite;
+export type FleetSite = SuspectSite | ScanSite | TreeSite;
 
 /** How often something recurs, against chance. */
 export interface Excess {

@@ -8,12 +8,14 @@ import type { Excess, FleetSite, FleetSummary, SiteFinding } from './fleet-resul
 
 export type Rows = string[][];
 
-export const nameOfSite = (site: FleetSite): string =>
-  'chain' in site ? `${site.cell} (chain ${site.chain}, position ${site.position})` : formatSite(site);
+export function nameOfSite(site: FleetSite): string {
+  if ('node' in site) return `${site.node} (tree node)`;
+  return 'chain' in site ? `${site.cell} (chain ${site.chain}, position ${site.position})` : formatSite(site);
+}
 
 /** A net that has one reader is listed twice among the sites, so only the distinct nets and cells are counted. */
 export function nameOfFinding({ sites }: SiteFinding): string {
-  const others = new Set(sites.map((site) => ('chain' in site ? site.cell : site.net))).size - 1;
+  const others = new Set(sites.map((site) => ('net' in site ? site.net : nameOfSite(site)))).size - 1;
   return nameOfSite(sites[0]) + (others > 0 ? ` +${others}` : '');
 }
 

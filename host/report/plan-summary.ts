@@ -15,6 +15,7 @@ import { describeCircuit, formatCoverage, summariseCircuit, type CircuitSummary 
 import { describeHardware, hardwareCosts } from './hardware-cost.js';
 import { describeNote } from './test-notes.js';
 import { indent, table } from './terminal.js';
+import { describeTree, summariseTrees, type TreeSummary } from './trees/tree-summary.js';
 
 /** What `plan` and `show` print. In JSON, a budget without a limit is null. */
 export interface PlanSummary {
@@ -32,6 +33,7 @@ export interface PlanSummary {
   /** On top of the time and the memory above. */
   readonly flush: FlushCost;
   readonly hardware: readonly HardwareCost[];
+  readonly trees: readonly TreeSummary[];
   /** What was done to the design to make it testable. */
   readonly notes: readonly TestNote[];
   readonly casp?: CaspSummary;
@@ -52,6 +54,7 @@ export function summarisePlan(plan: Plan): PlanSummary {
     memory: onChipMemory(settings, seedBits(stumps)),
     flush: flushCost(shiftCount(stumps), settings.clockHz),
     hardware: hardwareCosts(plan),
+    trees: summariseTrees(circuit),
     notes: circuit.annotations?.notes ?? [],
     ...(plan.casp && { casp: summariseCasp(plan.casp, settings.clockHz) }),
   };
@@ -76,6 +79,7 @@ export function describePlan(summary: PlanSummary): string[] {
     flush: `${formatMilliseconds(flush.timeMs)} more in each slot, or up to ${formatMilliseconds(flush.longestTimeMs)} after a wrong bit; ${formatBytes(flush.recordBytes)} for chain records`,
     test: `${plural(settings.patterns, 'pattern')}${seeded} in ${plural(summary.sessions, 'session')} of ${settings.sessionLength}, up to ${plural(settings.attempts, 'attempt')} each, ${settings.reference} references`,
     scan: `${plural(settings.chains, 'chain')} of up to ${plural(summary.shiftsPerPattern - 1, 'cell')}, ${summary.lfsrWidth}-bit LFSR, ${settings.misrWidth}-bit MISR`,
+    ...Object.fromEntries(summary.trees.map((tree) => [tree.signal.replace('-', ' '), describeTree(tree)])),
     'fail memory': `${plural(settings.failMemory, 'entry', 'entries')}, ${plural(settings.overflowSignatures, 'overflow signature')}, policy ${settings.policy}, ${settings.rule} rule`,
   };
   return [

@@ -37,7 +37,7 @@ class Catalogue<Item> {
   }
 }
 
-function annotate({ design, outputs, captures, scanChains, notes }: TestView, circuit: Circuit): Annotations {
+function annotate({ design, outputs, captures, scanChains, trees, notes }: TestView, circuit: Circuit): Annotations {
   const size = netCount(circuit);
   const [modules, roles] = [new Catalogue<string>(), new Catalogue<GateRole>()];
   const [instances, moduleOf, roleOf] = [new Array<string>(size), new Uint32Array(size), new Uint32Array(size)];
@@ -72,6 +72,7 @@ function annotate({ design, outputs, captures, scanChains, notes }: TestView, ci
     aliases: aliases.map(([name]) => name),
     aliasNets: Uint32Array.from(aliases, ([, net]) => nets.get(design.names[net]) ?? 0),
     scanChains: scanChains.map((chain) => Uint32Array.from(chain, (register) => places.get(register) ?? 0)),
+    trees,
     notes,
   };
 }

@@ -1,7 +1,8 @@
-import type { TestNote } from '../annotations.js';
+import type { TestNote, TracedTrees } from '../annotations.js';
 import { Gate } from '../circuit.js';
 import { graphOf, noteOn, type Design, type Register, type Terminal } from '../design/design.js';
 import { reachable } from '../ordering.js';
+import { traceTrees } from './buffer-trees.js';
 import { traceControls, treesOf, type Controls } from './controls.js';
 import { openLatches } from './latches.js';
 import { traceScanChains, type ScanPaths } from './scan-chains.js';
@@ -17,6 +18,7 @@ export interface TestView {
   /** Non-zero for each net that some scan cell depends on. */
   readonly tested: Uint8Array;
   readonly scanChains: ScanPaths['chains'];
+  readonly trees: TracedTrees;
   readonly notes: readonly TestNote[];
 }
 
@@ -70,7 +72,8 @@ export function testViewOf(built: Design): TestView {
     ...registerNotes(built, design, scan),
     ...untestedNotes(design, tested),
   ];
-  return { design, inputs, outputs, captures, tested, scanChains: scan.chains, notes };
+  const trees = traceTrees(design, controls, scan);
+  return { design, inputs, outputs, captures, tested, scanChains: scan.chains, trees, notes };
 }
 
 function controlNotes({ names, drivers }: Design, controls: Controls, scan: ScanPaths): TestNote[] {

@@ -11,4 +11,4 @@ export { findHazards } from './hazards';
 export { compact } from './misr';
 export { loadBlock } from './patterns';
 export { traceRegion } from './region';
-export { simulate } from './simulate';
+export { simulate, simulateCone } from './simulate';

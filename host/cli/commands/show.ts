@@ -1,10 +1,11 @@
 import type { Command } from 'commander';
 import { readBytes } from '../../../bist/input/read-file.js';
 import { FormatError, kindOf, type FileKind } from '../../../proto/container.js';
-import { addExamples, jsonOption } from '../options.js';
+import { addExamples, jsonOption, UsageError } from '../options.js';
 import { printResult } from '../output.js';
 
 interface Flags {
+  readonly trees?: boolean;
   readonly json?: boolean;
 }
 
@@ -27,8 +28,12 @@ const SHOW: Record<Exclude<FileKind, 'flash'>, (file: string, bytes: Buffer, fla
   async plan(file, bytes, flags) {
     const { planFromBytes } = await import('../../files/plan-file.js');
     const { describePlan, summarisePlan } = await import('../../report/plan-summary.js');
-    const summary = summarisePlan(planFromBytes(file, bytes));
-    printResult(flags, { kind: 'plan', ...summary }, () => describePlan(summary));
+    const { describeNodes, listNodes } = await import('../../report/trees/tree-summary.js');
+    const plan = planFromBytes(file, bytes);
+    const [summary, nodes] = [summarisePlan(plan), flags.trees ? listNodes(plan.circuit) : undefined];
+    printResult(flags, { kind: 'plan', ...summary, nodes }, () =>
+      nodes ? describeNodes(nodes) : describePlan(summary),
+    );
   },
 };
 
@@ -38,6 +43,7 @@ async function run(file: string, flags: Flags): Promise<void> {
   if (!kind) throw new FormatError(file, bytes.length === 0 ? 'is empty' : 'is not a bisd plan or dump');
   if (kind === 'flash')
     throw new FormatError(file, "is a unit's flash. Read it with selftest --nvm and --key-cycles 0.");
+  if (flags.trees && kind !== 'plan') throw new UsageError(`--trees needs a plan, and ${file} is a dump`);
   await SHOW[kind](file, bytes, flags);
 }
 
@@ -45,7 +51,8 @@ export function define(command: Command): void {
   command
     .description('Prints what a plan or a dump holds, without needing the other.')
     .argument('<file>', 'a plan or a dump')
+    .option('--trees', "list the nodes of a plan's scan-enable and clock trees")
     .addOption(jsonOption())
     .action(run);
-  addExamples(command, 'bisd show unit.dump', 'bisd show core.plan --json');
+  addExamples(command, 'bisd show unit.dump', 'bisd show core.plan --json', 'bisd show core.plan --trees');
 }

@@ -5,7 +5,7 @@ import type { Plan } from '../../../bist/stumps/plan.js';
 import { shiftCount } from '../../../bist/stumps/stumps.js';
 import { plural } from '../../quantities.js';
 import { readEvidence, type Evidence } from '../evidence/observations.js';
-import type { Bench } from '../retest/stage.js';
+import type { Bench, StageFindings } from '../retest/stage.js';
 import {
   answeredBatch,
   BATCH_RUNS,
@@ -41,6 +41,12 @@ export class Inquiry {
   readonly plan: Plan;
   /** All the answers with one capture that are worth simulating again. */
   readonly batches: Answered[] = [];
+  /** The answers to the flushes. */
+  flushes: readonly Answered[] = [];
+  /** Answers to generated patterns that none of the tied cells would give. */
+  readonly refutations: Answered[] = [];
+  /** Set once a node of a tree explains the chains. No cell is then looked for. */
+  inTree?: StageFindings;
   /** Chains whose faults cannot be simulated. Nothing that depends on them is compared. */
   untyped: readonly Lead[] = [];
   /** The faults in the logic that each explain what the chains' faults leave. */

@@ -24,6 +24,10 @@ export type TypedLead = Lead & { readonly kind: ChainKind };
 
 export const isTyped = (lead: Lead): lead is TypedLead => lead.kind !== undefined;
 
+/** Whether one permanent fault of a known kind accounts for the flush. */
+export const isLone = (leads: readonly Lead[]): boolean =>
+  leads.length === 1 && isTyped(leads[0]) && leads[0].activation === 1;
+
 /** Leads that may lie anywhere in a chain, one for each fault that its flush shows. */
 export function openLeads(
   { stumps }: Plan,

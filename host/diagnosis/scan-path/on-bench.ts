@@ -1,12 +1,13 @@
 /** The scan path's part in the diagnosis of a connected unit. It comes first, since all else needs sound chains. */
 import { compactorOf } from '../../../bist/scan/compactor.js';
 import { plural } from '../../quantities.js';
-import { CHAIN_METHODS, isAmong, type ChainMethod, type RetestMethod } from '../diagnosis.js';
+import { CHAIN_METHODS, isAmong, isScanPath, type ChainMethod, type RetestMethod } from '../diagnosis.js';
 import type { Findings } from '../findings.js';
 import type { Bench, StageFindings } from '../retest/stage.js';
+import { simulateNodes, traceNodes } from '../trees/on-bench.js';
 import { accountFor, onsetOf, recordedLeads } from './account.js';
 import { Inquiry, type ChainStage } from './inquiry.js';
-import { faultsAt, isTyped, type Lead, type TypedLead } from './lead.js';
+import { faultsAt, isLone, isTyped, type Lead, type TypedLead } from './lead.js';
 import { logicFindings } from './logic-findings.js';
 import { gatherAsTester, gatherCompacted } from './masking.js';
 import { inTurn, planStages } from './planner.js';
@@ -42,6 +43,7 @@ const STAGES: Record<Method, ChainStage> = {
   'chain-alignment': alignImages,
   'chain-pairwise': rankPairwise,
   'chain-pairwise-published': rankPairwiseAsPublished,
+  'chain-tree': inTurn(),
 };
 
 /** These never look at a single cell's bits, so they need not read a compactor's chains one at a time. */
@@ -103,7 +105,8 @@ function conclude(inquiry: Inquiry, leads: readonly TypedLead[], method: Method)
 /** Only the paths fail, and they name no cell. All else is as the fail memory says. */
 function concludePaths({ plan, bench }: Inquiry, paths: PathReading): StageFindings {
   const field = bench.fieldFindings();
-  const ofCells = field.scanPath?.filter(({ suspects }) => suspects[0].model.startsWith('chain')) ?? [];
+  const ofCells =
+    field.scanPath?.filter(isScanPath).filter(({ suspects }) => suspects[0].model.startsWith('chain')) ?? [];
   const onset = onsetOf(bench.memory, []);
   const spoilt = bench.memory.records.filter(({ lastKeyCycle }) => lastKeyCycle >= onset);
   const scanPath = withPathFindings(plan, bench.memory, ofCells, paths, spoilt);
@@ -130,12 +133,14 @@ async function findInChains(inquiry: Inquiry, method: Method): Promise<StageFind
   if (typed.length > 0 && !(paths && isMiswired(paths))) await gatherFor(method, inquiry, typed);
   if (isRecorded && inquiry.isCutShort)
     return withNote(bench.fieldFindings(), 'The retest ended before it could improve on the fail memory.');
-  if (leads.length > 0)
-    return conclude(
-      inquiry,
-      typed.length > 0 && inquiry.batches.length > 0 ? await STAGES[method](inquiry, typed) : typed,
-      method,
-    );
+  if (leads.length > 0) {
+    // One faulty cell is the simpler account of a flush that it fits, so there the planner tries the trees only second.
+    if (method === 'likelihood' && !isLone(leads)) inquiry.inTree = await simulateNodes(inquiry, leads);
+    if (method === 'chain-tree') inquiry.inTree = await traceNodes(inquiry, leads);
+    const isOpen = !inquiry.inTree && typed.length > 0 && inquiry.batches.length > 0;
+    const located = isOpen ? await STAGES[method](inquiry, typed) : typed;
+    return inquiry.inTree ?? conclude(inquiry, located, method);
+  }
   if (!isRecorded) return undefined;
   return withNote(
     bench.fieldFindings(),

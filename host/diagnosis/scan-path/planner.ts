@@ -2,9 +2,10 @@
 import { streamOfPattern } from '../../../bist/stumps/scan-streams.js';
 import { sessionPatterns } from '../../../bist/stumps/settings.js';
 import { isRepeated } from '../evidence/observations.js';
+import { simulateNodes } from '../trees/on-bench.js';
 import { onsetOf } from './account.js';
 import type { ChainStage, Inquiry } from './inquiry.js';
-import { bestOf, faultsAt, type TypedLead } from './lead.js';
+import { bestOf, faultsAt, isLone, type TypedLead } from './lead.js';
 import { gatherCompacted } from './masking.js';
 import { PATHS_STAGE } from './reconfigurable/reading.js';
 import { locateBySignatures, matching, wrongRecords } from './signatures.js';
@@ -89,11 +90,13 @@ async function consultMemory(inquiry: Inquiry, found: readonly TypedLead[]): Pro
 /** Bounds and symbols trust the logic. When their result does not explain every answer, the next attempt starts afresh. */
 export const planStages: ChainStage = async (inquiry, open) => {
   if (open.some(({ activation }) => activation < 1)) return rankByLikelihood(inquiry, open);
-  for (const attempt of attemptsFor(inquiry, open)) {
+  for (const [index, attempt] of attemptsFor(inquiry, open).entries()) {
     const found = await attempt(inquiry, open);
-    if (!explainsAll(inquiry, found)) continue;
-    const leads = await consultMemory(inquiry, found);
-    if (explainsAll(inquiry, leads)) return separateTies(inquiry, leads);
+    const leads = explainsAll(inquiry, found) ? await consultMemory(inquiry, found) : undefined;
+    const separated = leads && explainsAll(inquiry, leads) ? await separateTies(inquiry, leads) : undefined;
+    if (index === 0 && isLone([...open, ...inquiry.untyped]) && (!separated || inquiry.refutations.length > 0))
+      inquiry.inTree = await simulateNodes(inquiry, open);
+    if (separated ?? inquiry.inTree) return separated ?? [];
   }
   // A further fault among the doubtful cells would be taken for one in the logic.
   if (inquiry.paths?.doubtful.length) return [...open];

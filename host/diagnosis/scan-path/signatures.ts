@@ -56,14 +56,19 @@ function affordable(plan: Plan, observations: readonly Observation[], candidates
   return observations.filter((one) => (patterns += patternCountOf(plan, one)) * candidates <= MOST_SIMULATED);
 }
 
+/** Whether the best of so many candidates would hardly match that many of the signatures by chance. */
+export function beatsChance(plan: Plan, matches: number, signatures: number, candidates: number): boolean {
+  const surprise = matches * (plan.settings.misrWidth - Math.log2((Math.E * signatures) / matches));
+  return matches > 0 && surprise >= MARGIN_BITS + Math.log2(candidates);
+}
+
 /** Keeps the candidates that match most. Upsets or a defect in the logic may have spoilt the other signatures. */
 function keepBest(plan: Plan, lead: TypedLead, all: readonly Observation[]): TypedLead | undefined {
   const candidates = candidatesOf(lead);
   const observations = affordable(plan, all, candidates.length);
   const counts = new Map(candidates.map((at) => [at, matching(plan, faultsAt([lead], [at]), observations).length]));
   const most = [...counts.values()].reduce((a, b) => Math.max(a, b));
-  const surprise = most * (plan.settings.misrWidth - Math.log2((Math.E * observations.length) / most));
-  if (most === 0 || surprise < MARGIN_BITS + Math.log2(candidates.length)) return undefined;
+  if (!beatsChance(plan, most, observations.length, candidates.length)) return undefined;
   return narrowed(lead, 'signatures', (position) => counts.get(position) === most);
 }
 

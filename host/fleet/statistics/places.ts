@@ -13,9 +13,10 @@ import {
   type Circuit,
 } from '../../../bist/netlist/circuit.js';
 import { fanoutOf, readerCount } from '../../../bist/netlist/fanout.js';
+import { SIGNALS, treeOf } from '../../../bist/scan/trees/tree.js';
 import { testPatterns } from '../../../bist/sim/patterns.js';
 import type { Plan } from '../../../bist/stumps/plan.js';
-import type { ScanSite } from '../../diagnosis/diagnosis.js';
+import type { ScanSite, TreeSite } from '../../diagnosis/diagnosis.js';
 import type { Places } from './recurrence.js';
 
 const FAULT_KINDS = Object.keys(FaultBit) as FaultKind[];
@@ -104,6 +105,27 @@ export class ScanPlaces implements Places {
 
   placeOf({ chain, position }: ScanSite): number {
     return this.starts[chain] + position;
+  }
+
+  modulesOf(): readonly number[] {
+    return [];
+  }
+}
+
+/** The nodes of the scan-enable and clock trees, which all weigh the same. */
+export class TreePlaces implements Places {
+  readonly weights: Float64Array;
+  readonly moduleCount = 0;
+  private readonly places: ReadonlyMap<string, number>;
+
+  constructor({ circuit }: Plan) {
+    const nodes = SIGNALS.flatMap((signal) => treeOf(circuit, signal).nodes);
+    this.places = new Map(nodes.map(({ name }, place) => [name, place]));
+    this.weights = new Float64Array(nodes.length).fill(1);
+  }
+
+  placeOf({ node }: TreeSite): number | undefined {
+    return this.places.get(node);
   }
 
   modulesOf(): readonly number[] {

@@ -1,7 +1,7 @@
 import type { Plan } from '../../../bist/stumps/plan.js';
-import { isScanPath, type Diagnosis } from '../../diagnosis/diagnosis.js';
+import { isScanPath, isTree, type Diagnosis } from '../../diagnosis/diagnosis.js';
 import type { FleetSite } from '../../report/fleet-result.js';
-import { LogicPlaces, placeOfSite, ScanPlaces } from './places.js';
+import { LogicPlaces, placeOfSite, ScanPlaces, TreePlaces } from './places.js';
 import { findRecurrences, type Claim, type Group, type Recurrence } from './recurrence.js';
 
 /** Less likely suspects are not kept. Leaving them out can only weaken a finding. */
@@ -19,19 +19,22 @@ interface NamedGroup extends Group {
 
 export type NamedRecurrence = Omit<Recurrence, 'group' | 'module'> & (NamedSites | { readonly module: string });
 
-/** What the diagnoses under one plan have claimed. Logic and scan cells are counted apart, as their rates are unrelated. */
+/** What the diagnoses under one plan have claimed. Logic, scan cells and trees have unrelated rates, and are counted apart. */
 export class PlanClaims {
   private readonly groups = new Map<string, NamedGroup>();
   private readonly logic: Claim<NamedGroup>[] = [];
   private readonly scan: Claim<NamedGroup>[] = [];
+  private readonly trees: Claim<NamedGroup>[] = [];
   private readonly cells: ScanPlaces;
+  private readonly nodes: TreePlaces;
 
   constructor(private readonly plan: Plan) {
     this.cells = new ScanPlaces(plan);
+    this.nodes = new TreePlaces(plan);
   }
 
   get searches(): number {
-    return Number(this.logic.length > 0) + Number(this.scan.length > 0);
+    return [this.logic, this.scan, this.trees].filter(({ length }) => length > 0).length;
   }
 
   add(unit: number, { defects }: Diagnosis): void {
@@ -40,7 +43,8 @@ export class PlanClaims {
       const suspects = kept
         .filter(({ probability }) => probability >= LEAST_PROBABILITY)
         .map((suspect) => ({ group: this.groupOf(suspect), probability: suspect.probability }));
-      if (suspects.length > 0) (isScanPath(defect) ? this.scan : this.logic).push({ unit, suspects });
+      const claims = isTree(defect) ? this.trees : isScanPath(defect) ? this.scan : this.logic;
+      if (suspects.length > 0) claims.push({ unit, suspects });
     }
   }
 
@@ -50,6 +54,7 @@ export class PlanClaims {
     const found = [
       ...(logic ? findRecurrences(logic, this.logic, searches) : []),
       ...findRecurrences(this.cells, this.scan, searches),
+      ...findRecurrences(this.nodes, this.trees, searches),
     ];
     return found.map((recurrence) => ({
       ...recurrence,
@@ -67,6 +72,7 @@ export class PlanClaims {
   }
 
   private placeOf(site: FleetSite): number | [] {
+    if ('node' in site) return this.nodes.placeOf(site) ?? [];
     return 'chain' in site ? this.cells.placeOf(site) : (placeOfSite(this.plan.circuit, site) ?? []);
   }
 }

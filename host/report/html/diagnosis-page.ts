@@ -1,12 +1,13 @@
 import type { Plan } from '../../../bist/stumps/plan.js';
 import type { Dump, FailRecord, TestResult, UnitMemory } from '../../../proto/unit-memory.js';
-import { isScanPath, type Diagnosis, type RetestSummary, type Verdict } from '../../diagnosis/diagnosis.js';
+import { isScanPath, isTree, type Diagnosis, type RetestSummary, type Verdict } from '../../diagnosis/diagnosis.js';
 import { formatCount, plural } from '../../quantities.js';
 import { describeFill, describeOutcomes, RECORD_HEADER, recordCount, recordRow } from '../dump-summary.js';
 import { remarks, testReach, VERDICTS } from '../findings.js';
 import { STEP_ALIGNMENT, stepRows, summariseRetest } from '../retest.js';
 import { scanPathSection } from '../scan-path/section.js';
 import { verdictSection } from '../scan-path/verdict-section.js';
+import { treeSection } from '../trees/section.js';
 import { mapOfDump } from '../session-map.js';
 import { blockSection } from './block-section.js';
 import { defectSection } from './defect-section.js';
@@ -80,11 +81,11 @@ export function findingSections(diagnosis: Diagnosis, plan: Plan, { identity, me
       'Sessions, as each last ran': describeOutcomes(memory.sessions),
     }),
     bullets([...remarks(diagnosis, memory), testReach(plan)]),
-    diagnosis.defects.map((defect, index) =>
-      isScanPath(defect)
-        ? scanPathSection(diagnosis, defect, plan)
-        : defectSection(diagnosis, defect, plan.circuit, causes[index].records),
-    ),
+    diagnosis.defects.map((defect, index) => {
+      if (isTree(defect)) return treeSection(diagnosis, defect, plan);
+      if (isScanPath(defect)) return scanPathSection(diagnosis, defect, plan);
+      return defectSection(diagnosis, defect, plan.circuit, causes[index].records);
+    }),
     verdictSection(plan, memory),
     diagnosis.retest && retestSection(diagnosis.retest),
     diagnosis.casp && blockSection(diagnosis.casp),

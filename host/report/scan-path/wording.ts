@@ -36,7 +36,7 @@ export const describeCells = ({ sites }: ScanSuspect): string =>
     ? sites.map(({ cell }) => cell).join(' or ')
     : `one of ${plural(sites.length, 'cell')} from ${sites[0].cell} to ${sites[sites.length - 1].cell}`;
 
-export const describeSignatures = (suspect: ScanSuspect, diagnosis: Diagnosis): string =>
+export const describeSignatures = (suspect: Omit<ScanSuspect, 'model' | 'sites'>, diagnosis: Diagnosis): string =>
   suspect.explains > 0 ? describeExplained(suspect, diagnosis) : '';
 
 /** What holds for all the suspects of a defect. */

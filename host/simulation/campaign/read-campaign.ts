@@ -106,7 +106,8 @@ async function entriesOn(
       return made;
     });
     plans.set(JSON.stringify(settings), plan);
-    entries.push({ name, group, plan, experiment, trials: overrides.trials ?? trials ?? usual.trials });
+    const count = overrides.trials ?? trials ?? study.trials?.({ ...experiment, plan }) ?? usual.trials;
+    entries.push({ name, group, plan, experiment, trials: count });
   }
   return entries;
 }

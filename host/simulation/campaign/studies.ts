@@ -7,6 +7,7 @@ const STUDIES = {
   'scan-path': () => import('./studies/scan-path.js'),
   reconfigurable: () => import('./studies/reconfigurable.js'),
   'shared-compactor': () => import('./studies/shared-compactor.js'),
+  trees: () => import('./studies/trees.js'),
   'slow-gates': () => import('./studies/slow-gates.js'),
   'early-warning': () => import('./studies/early-warning.js'),
   backtracing: () => import('./studies/backtracing.js'),

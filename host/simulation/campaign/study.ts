@@ -38,6 +38,8 @@ export interface Study<Shape extends z.ZodRawShape = z.ZodRawShape, Method exten
   readonly measures: Readonly<Record<string, Measure<Result>>>;
   /** Throws a RangeError if the experiment cannot run. It is asked before the first trial of the campaign. */
   check?(setting: Setting<z.output<z.ZodObject<Shape>>, Method>): void;
+  /** The trials of an experiment that goes through a list, unless the experiment gives their number itself. */
+  trials?(setting: Setting<z.output<z.ZodObject<Shape>>, Method>): number | undefined;
   /** Called once on each thread that takes up the experiment, for the work that its trials share. */
   begin(setting: Setting<z.output<z.ZodObject<Shape>>, Method>): Trial<Result>;
 }

@@ -3,7 +3,7 @@ import type { WorkOptions } from '../../../bist/stumps/plan.js';
 import type { Inspector } from '../../../ecu/firmware/firmware.js';
 import type { Dump, TestSummary } from '../../../proto/unit-memory.js';
 import { diagnose, includingBlocks } from '../../diagnosis/diagnose.js';
-import { isScanPath, type Diagnosis } from '../../diagnosis/diagnosis.js';
+import { isScanPath, isTree, type Diagnosis } from '../../diagnosis/diagnosis.js';
 import { formatMilliseconds, plural } from '../../quantities.js';
 import { allRecordCount, countClasses, lastResult } from '../../report/dump-summary.js';
 import type { ScenarioResult, VisitResult } from '../../report/scenario-result.js';
@@ -173,9 +173,10 @@ class Life {
       ...(this.watch && { blocks: this.watch.truths(diagnosis) }),
     };
 
-    const nets = diagnosis.defects.map((defect) =>
-      isScanPath(defect) ? `scan chain ${defect.scanPath.chain}` : defect.suspects[0].sites[0].net,
-    );
+    const nets = diagnosis.defects.map((defect) => {
+      if (isTree(defect)) return defect.suspects[0].sites[0].node;
+      return isScanPath(defect) ? `scan chain ${defect.scanPath.chain}` : defect.suspects[0].sites[0].net;
+    });
     const finding = `${diagnosis.verdict}${nets.length > 0 ? `, at ${nets.join(' and ')}` : ''}`;
     const pulled = allRecordCount(dump.memory);
     timeline.note(

@@ -2,17 +2,19 @@ import { victimsOf } from '../../../bist/faults/defect.js';
 import { formatSite, nameSite } from '../../../bist/faults/site.js';
 import type { Circuit } from '../../../bist/netlist/circuit.js';
 import { cellName } from '../../../bist/scan/cells.js';
-import { formatChipDefect, type ChipDefect } from '../../../bist/scan/chip-defect.js';
+import { formatChipDefect, isTreeFault, type ChipDefect } from '../../../bist/scan/chip-defect.js';
 import type { UnitMemory } from '../../../proto/unit-memory.js';
-import type { Diagnosis, ScanSite, ScanSuspect, Suspect, SuspectSite, Verdict } from '../../diagnosis/diagnosis.js';
+import type { AnyDefect, Diagnosis, Verdict } from '../../diagnosis/diagnosis.js';
+import type { FleetSite } from '../../report/fleet-result.js';
 import type { InjectedDefect, Truth } from '../../report/scenario-result.js';
 import type { Period, Scenario } from './scenario.js';
 
 export function holds(
-  suspect: { readonly sites: readonly (SuspectSite | ScanSite)[] },
+  suspect: { readonly sites: readonly FleetSite[] },
   circuit: Circuit,
   defect: ChipDefect,
 ): boolean {
+  if (isTreeFault(defect)) return suspect.sites.some((site) => 'node' in site && site.node === defect.node.name);
   if ('cell' in defect)
     return suspect.sites.some((site) => 'chain' in site && site.cell === cellName(circuit, defect.cell));
   const names = victimsOf(defect).map((site) => formatSite(nameSite(circuit, site)));
@@ -57,7 +59,7 @@ export function checkAgainstTruth(scenario: Scenario, period: Period, diagnosis:
   if (isWornOut) verdicts = ['permanent'];
 
   const defects = injected.map((defect) => score(diagnosis, circuit, defect));
-  const isFalse = (first: Suspect | ScanSuspect): boolean =>
+  const isFalse = (first: AnyDefect['suspects'][number]): boolean =>
     !injected.some(({ defect }) => holds(first, circuit, defect));
   const falseDefects = isOtherLogic
     ? undefined

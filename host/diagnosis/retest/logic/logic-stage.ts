@@ -8,6 +8,7 @@ import { readEvidence } from '../../evidence/observations.js';
 import { Replay } from '../../evidence/replay.js';
 import { NO_FINDINGS, type Findings } from '../../findings.js';
 import { diagnoseByLikelihood } from '../../search/likelihood-method.js';
+import { simulateBehindSoundFlush } from '../../trees/on-bench.js';
 import type { Bench, Stage } from '../stage.js';
 import { benchFindings, type BenchDefect } from './bench-findings.js';
 import { describeDefect } from './describe-defect.js';
@@ -155,6 +156,8 @@ export const logicStage: Stage = async (bench) => {
   const outcome = withRest(plural(field.defects.length, 'defect'), left);
   bench.report('glance at the fail memory', outcome, countTies(bench.plan.circuit, field.defects));
   const examiner = new Examiner(bench);
+  const asked = bench.probe.spent.patterns;
   await provoke(bench, examiner);
-  return new AdaptiveLoop(bench, examiner, field).run();
+  const failingShare = examiner.log.opaque.length / Math.max(1, bench.probe.spent.patterns - asked);
+  return (await simulateBehindSoundFlush(bench, field, failingShare)) ?? new AdaptiveLoop(bench, examiner, field).run();
 };

@@ -70,14 +70,23 @@ function intermittentFaults(runs: readonly FlushRun[]): Symptom | undefined {
   return undefined;
 }
 
+function isSteady(runs: readonly FlushRun[]): boolean {
+  const answers = new Map(runs.map(({ sent, seen }) => [sent.join(''), seen.join('')]));
+  return runs.every(({ sent, seen }) => answers.get(sent.join('')) === seen.join(''));
+}
+
+/** Whether a chain has always given one answer to one flush. */
+export const flushesAlike = ({ plan, flushes }: Inquiry, chain: number): boolean =>
+  isSteady(runsOf(plan.stumps.chains[chain], chain, flushes));
+
 function symptomsOf(runs: readonly FlushRun[]): Symptom[] {
   const permanent = permanentSymptom(runs);
   if (permanent) return [permanent];
-  const answers = new Map(runs.map(({ sent, seen }) => [sent.join(''), seen.join('')]));
-  const isSteady = runs.every(({ sent, seen }) => answers.get(sent.join('')) === seen.join(''));
   const wrong = runs.flatMap(({ sent, first, seen }) => seen.map((bit, index) => bit ^ sent[first + index]));
   const share = wrong.reduce((sum, bit) => sum + bit) / wrong.length;
-  return twoKinds(runs) ?? [intermittentFaults(runs) ?? { count: 1, activation: isSteady ? 1 : Math.min(share, 0.99) }];
+  return (
+    twoKinds(runs) ?? [intermittentFaults(runs) ?? { count: 1, activation: isSteady(runs) ? 1 : Math.min(share, 0.99) }]
+  );
 }
 
 export async function flushChains(inquiry: Inquiry): Promise<Lead[]> {
@@ -94,6 +103,7 @@ export async function flushChains(inquiry: Inquiry): Promise<Lead[]> {
     recorded.every(({ chain, activationPercent }) => activationPercent === 100 && failing().includes(chain)) &&
     failing().every((chain) => permanentSymptom(runsThrough(chain)));
   if (!isClear) batches.push(...(await flush(inquiry, FURTHER_BITS)));
+  inquiry.flushes = batches;
 
   const leads = failing().flatMap((chain) =>
     symptomsOf(runsThrough(chain)).flatMap((symptom) => openLeads(inquiry.plan, chain, symptom)),

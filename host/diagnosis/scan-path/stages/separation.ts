@@ -53,6 +53,7 @@ async function split(inquiry: Inquiry, leads: readonly TypedLead[], index: numbe
     placed.map((faults) => ({ placed: faults, logic: inquiry.logic.at(0) })),
     answers,
   );
+  if (misfits.every(({ bits }) => bits > 0)) inquiry.refutations.push(...answers);
   return narrowed(
     lead,
     'separation',

@@ -5,7 +5,7 @@ import { formatChipDefect } from '../../../../bist/scan/chip-defect.js';
 import type { Defect } from '../../../../bist/faults/defect.js';
 import type { Plan } from '../../../../bist/stumps/plan.js';
 import { diagnose } from '../../../diagnosis/diagnose.js';
-import { CHAIN_METHODS, isScanPath, logicDefects, type Diagnosis } from '../../../diagnosis/diagnosis.js';
+import { CHAIN_METHODS, isScanPath, isTree, logicDefects, type Diagnosis } from '../../../diagnosis/diagnosis.js';
 import { retestUnit } from '../../../diagnosis/retest/sitting.js';
 import { dictionaryOf } from '../../../diagnosis/scan-path/stages/dictionary.js';
 import { wholeBetween } from '../../../files/yaml-file.js';
@@ -47,7 +47,7 @@ interface Result {
   readonly wireSeconds?: number;
 }
 
-function diagnoseUnit(plan: Plan, unit: SimulatedUnit, method: Method): Promise<Diagnosis> {
+export function diagnoseUnit(plan: Plan, unit: SimulatedUnit, method: Method): Promise<Diagnosis> {
   return talkInProcess(unit, async (client) => {
     const { dump } = await pull(client);
     return method === 'dump-alone'
@@ -85,6 +85,7 @@ function resultOf(plan: Plan, diagnosis: Diagnosis, faults: ChainFaults, logic: 
     scores: scoreChainFaults(diagnosis, faults),
     logicFound: logic.map((defect) => scoreDefect(plan.circuit, diagnosis, defect, false).first),
     isMistaken:
+      diagnosis.defects.some(isTree) ||
       inChains.some(({ scanPath }) => !faults.has(scanPath.chain)) ||
       (logic.length === 0 && logicDefects(diagnosis).length > 0),
     firstSuspects: inChains.map(firstPositions),

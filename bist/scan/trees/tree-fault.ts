@@ -1,0 +1,61 @@
+/** What can be wrong at a node of the scan-enable tree or the clock tree. */
+import { cuts, parseActivation } from '../../faults/injection.js';
+import { quote } from '../../input/input-error.js';
+import { didYouMean } from '../../input/nearest.js';
+import type { Circuit } from '../../netlist/circuit.js';
+import { treeOf, type Signal, type TreeNode } from './tree.js';
+
+export const TREE_KINDS = ['scan-enable-stuck-at-0', 'scan-enable-stuck-at-1', 'clock-dead'] as const;
+export type TreeKind = (typeof TREE_KINDS)[number];
+
+/** What the cells below the node then do at every clock. One that holds keeps the 0 of the reset. */
+export type Effect = 'captures' | 'shifts' | 'holds';
+
+export interface TreeFault {
+  readonly kind: TreeKind;
+  readonly node: TreeNode;
+  readonly activation: number;
+}
+
+export const signalOf = (kind: TreeKind): Signal => (kind === 'clock-dead' ? 'clock' : 'scan-enable');
+
+export function effectOf({ kind, node }: TreeFault): Effect {
+  if (kind === 'clock-dead') return 'holds';
+  return (kind === 'scan-enable-stuck-at-1') === node.isActiveLow ? 'captures' : 'shifts';
+}
+
+export function faultWith(effect: Effect, node: TreeNode): TreeFault {
+  const level = (effect === 'shifts') === node.isActiveLow ? 'scan-enable-stuck-at-0' : 'scan-enable-stuck-at-1';
+  return { kind: effect === 'holds' ? 'clock-dead' : level, node, activation: 1 };
+}
+
+export const isTreeKind = (text: string): boolean => /^(?:scan-enable|clock)/i.test(text);
+
+export function parseTreeKind(text: string): TreeKind {
+  const kind = TREE_KINDS.find((known) => known === text.trim().toLowerCase());
+  if (kind) return kind;
+  throw new RangeError(`unknown kind of tree fault ${quote(text)}. The kinds are ${TREE_KINDS.join(', ')}.`);
+}
+
+export function checkActsAlways(kind: TreeKind, activation = 1): void {
+  if (activation !== 1) throw new RangeError(`${kind} acts in every clock, and takes no activation`);
+}
+
+/** A node goes by its net, or by the instance that drives it. Throws a RangeError on a bad one. */
+export function parseTreeFault(circuit: Circuit, kindText: string, text: string): TreeFault {
+  const kind = parseTreeKind(kindText);
+  const { nodes } = treeOf(circuit, signalOf(kind));
+  const find = (wanted: string): TreeNode | undefined =>
+    nodes.find((node) => node.name === wanted) ?? nodes.find(({ instance }) => instance === wanted);
+  const [name, share] = (find(text) ? undefined : cuts(text, '@').at(-1)) ?? [text, '1'];
+  checkActsAlways(kind, parseActivation(share));
+  const node = find(name);
+  if (node) return { kind, node, activation: 1 };
+  const hint = didYouMean(
+    name,
+    nodes.map((known) => known.name),
+  );
+  throw new RangeError(
+    `the ${signalOf(kind)} tree of ${circuit.name} has no node ${quote(name)}.${hint} "bisd show PLAN --trees" lists them.`,
+  );
+}

@@ -1,0 +1,41 @@
+import { derived } from '../../../bist/netlist/circuit.js';
+import { faultWith, type Effect, type TreeFault } from '../../../bist/scan/trees/tree-fault.js';
+import { nodesAbove, treeOf, type TreeNode } from '../../../bist/scan/trees/tree.js';
+import type { Plan } from '../../../bist/stumps/plan.js';
+import { cellCount } from '../../../bist/stumps/stumps.js';
+
+/** An enable that is stuck at shifting passes every flush. */
+export const FLUSH_EFFECTS: readonly Effect[] = ['captures', 'holds'];
+
+const chainOfCell = derived(({ circuit, stumps }: Plan): Uint16Array => {
+  const chains = new Uint16Array(cellCount(circuit));
+  stumps.chains.forEach((cells, chain) => cells.forEach((cell) => (chains[cell] = chain)));
+  return chains;
+});
+
+export function chainsBelow(plan: Plan, { cells }: TreeNode): number[] {
+  const chainOf = chainOfCell(plan);
+  return [...new Set(Array.from(cells, (cell) => chainOf[cell]))].sort((a, b) => a - b);
+}
+
+export const smallestFirst = ({ node: one }: TreeFault, { node: other }: TreeFault): number =>
+  one.cells.length - other.cells.length || other.depth - one.depth;
+
+/** Small branches come first, and so are simulated together: they take little of the logic. */
+export function faultsAbove({ circuit }: Plan, cells: Iterable<number>, effects: readonly Effect[]): TreeFault[] {
+  return effects
+    .flatMap((effect) => {
+      const tree = treeOf(circuit, effect === 'holds' ? 'clock' : 'scan-enable');
+      return [...nodesAbove(tree, cells)].map((node) => faultWith(effect, node));
+    })
+    .sort(smallestFirst);
+}
+
+export const everyFault = (plan: Plan, effect: Effect): TreeFault[] =>
+  faultsAbove(plan, chainOfCell(plan).keys(), [effect]);
+
+/** Those with the lowest of the costs, which are in their order. */
+export function cheapest<Item>(items: readonly Item[], costs: readonly number[]): Item[] {
+  const least = costs.reduce((a, b) => Math.min(a, b), Infinity);
+  return items.filter((_, index) => costs[index] === least);
+}
