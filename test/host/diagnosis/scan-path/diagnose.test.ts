@@ -221,7 +221,8 @@ describe('the diagnosis of a scan path', () => {
 
     it('still names the chain, by any method and on any budget, when the fault does not suit or is gone', async () => {
       const unit = unitWith(plan, [at('slow-to-rise', 4, 30)]);
-      const chainsIn = ({ diagnosis }) => diagnosis.defects.map(({ scanPath }) => scanPath.chain);
+      const chainsIn = ({ diagnosis }) =>
+        diagnosis.defects.flatMap(({ scanPath, tree }) => tree?.chains ?? scanPath.chain);
       for (const method of [...CHAIN_METHODS, 'derric'])
         expect(chainsIn(await retest(plan, unit, { method }))).to.deep.equal([4]);
       for (const patterns of [1, 20]) {
