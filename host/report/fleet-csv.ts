@@ -9,7 +9,7 @@ export const UNITS_CSV_HEADER = csv([
     'file',
     'unit',
     'verdict',
-    'first failure',
+    'firstFailure',
     'recorded',
     'explained',
     'defects',
@@ -43,7 +43,7 @@ export function findingsCsv({ systematic, systematicModules, withinChance }: Fle
     ],
   ];
   return csv([
-    ['kind', 'name', 'model', 'systematic', 'units', 'expected', 'p', 'median first failure', 'plan'],
+    ['kind', 'name', 'model', 'systematic', 'units', 'expected', 'p', 'medianFirstFailure', 'plan'],
     ...[...systematic, ...systematicModules].map((finding) => rowOf(finding, true)),
     ...withinChance.map((finding) => rowOf(finding, false)),
   ]);

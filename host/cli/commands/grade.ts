@@ -82,7 +82,7 @@ function describeTestCoverage(
     faults: stems.faults + pins.faults - untestable,
     detected: stems.detected + pins.detected,
   });
-  const counts = `${formatCount(untestable)} are untestable, ${formatCount(testable)} testable and ${formatCount(aborted)} undecided`;
+  const counts = `${formatCount(untestable)} are untestable, ${formatCount(testable)} testable and ${formatCount(aborted)} aborted`;
   return `Stuck-at test coverage ${share}, uncollapsed: of the faults missed, ${counts}`;
 }
 
