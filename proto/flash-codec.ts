@@ -1,4 +1,5 @@
 /** The changes in a unit's flash journal, as flash.proto lays them out. */
+import { decodeCellRecord, encodeCellRecord, type CellEntry } from './cell-record.js';
 import { decodeChainRecord, encodeChainRecord, type ChainEntry } from './chain-record.js';
 import { findingFromRecord, findingToRecord, statusFromWire, statusToWire } from './casp-codec.js';
 import type { BlockSchedule, CaspState } from './casp-memory.js';
@@ -78,6 +79,7 @@ export interface Change {
   readonly sums: readonly Sum[];
   readonly chains?: readonly ChainEntry[];
   readonly paths?: readonly PathEntry[];
+  readonly cells?: readonly CellEntry[];
   readonly earlierStretches: readonly TestSummary[];
   readonly latestStretch: TestSummary | undefined;
   readonly casp?: CaspState;
@@ -90,10 +92,10 @@ const caspToWire = (state: CaspState): wire.CaspState.$Properties => ({
   findings: state.findings.map(findingToRecord).map(({ id, kind, bytes }) => ({ id, kind, body: bytes })),
 });
 
-/** An entry of the chains' table or of the paths'. */
+/** An entry of a table of chains, paths or cells. */
 type Kept<Read> = Omit<Read, 'status'> & Pick<ChainEntry, 'isActive' | 'lastTestedCycle'>;
 
-function tableToWire<Entry extends ChainEntry | PathEntry>(
+function tableToWire<Entry extends ChainEntry | PathEntry | CellEntry>(
   entries: readonly Entry[],
   encode: (record: Entry & { status: number }) => Uint8Array,
 ): wire.ChainTable.$Properties {
@@ -137,6 +139,7 @@ export function encodeChange(change: Change): Uint8Array {
     })),
     chains: change.chains && tableToWire(change.chains, encodeChainRecord),
     paths: change.paths && tableToWire(change.paths, encodePathRecord),
+    cells: change.cells && tableToWire(change.cells, encodeCellRecord),
     earlierStretches: earlierStretches.map(summaryToWire),
     latestStretch: (latestStretch ? [latestStretch] : []).map(summaryToWire),
     casp: change.casp && caspToWire(change.casp),
@@ -169,6 +172,7 @@ export function decodeChange(bytes: Uint8Array): Change {
       .map(({ range, sessions, signature }) => ({ range, sessions, signature: fromUint64(signature) })),
     chains: tableFromWire(change.chains, decodeChainRecord),
     ...(change.paths && { paths: tableFromWire(change.paths, decodePathRecord) }),
+    ...(change.cells && { cells: tableFromWire(change.cells, decodeCellRecord) }),
     earlierStretches: change.earlierStretches.map(summaryFromWire),
     latestStretch: change.latestStretch.map(summaryFromWire).at(0),
     ...(change.casp && { casp: caspFromWire(change.casp) }),

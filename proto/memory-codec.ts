@@ -61,6 +61,7 @@ export function encodeImage({ identity, memory, retests = [] }: Dump): Uint8Arra
       ...memory.records,
       ...(memory.chainRecords ?? []),
       ...(memory.pathRecords ?? []),
+      ...(memory.cellRecords ?? []),
       ...findings,
       ...memory.unknownRecords,
     ]
@@ -103,7 +104,8 @@ function decode(image: Uint8Array): Dump {
   checkSize(image);
   const dump = wire.Dump.decode(image);
   const records = dump.records.map(recordFromWire);
-  const chainRecords = records.filter((record) => 'chain' in record);
+  const chainRecords = records.filter((record) => 'response' in record);
+  const cellRecords = records.filter((record) => 'failedSteps' in record);
   const pathRecords = records.filter((record) => 'firstChain' in record);
   const memory: UnitMemory = {
     keyCycle: dump.keyCycle,
@@ -113,6 +115,7 @@ function decode(image: Uint8Array): Dump {
     records: records.filter((record): record is FailRecord => 'session' in record),
     ...(chainRecords.length > 0 && { chainRecords }),
     ...(pathRecords.length > 0 && { pathRecords }),
+    ...(cellRecords.length > 0 && { cellRecords }),
     ...caspFromWire(
       dump,
       records.filter((record): record is UnknownRecord => 'kind' in record),

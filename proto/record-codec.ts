@@ -1,3 +1,4 @@
+import { CELL_RECORD_KIND, decodeCellRecord, encodeCellRecord, type CellRecord } from './cell-record.js';
 import { CHAIN_RECORD_KIND, decodeChainRecord, encodeChainRecord, type ChainRecord } from './chain-record.js';
 import { bisd as wire } from './generated/link.js';
 import { decodePathRecord, encodePathRecord, PATH_RECORD_KIND, type PathRecord } from './path-record.js';
@@ -7,7 +8,7 @@ import { fromUint64, orNothing, toUint64, whole } from './wire-values.js';
 
 const FAIL_RECORD_KIND = 0;
 
-type KnownRecord = FailRecord | ChainRecord | PathRecord;
+type KnownRecord = FailRecord | ChainRecord | PathRecord | CellRecord;
 
 /** A fail record without its id, which travels beside it. */
 function encodeFailRecord(record: FailRecord): Uint8Array {
@@ -33,6 +34,7 @@ function decodeFailRecord(id: number, body: Uint8Array): FailRecord {
 
 export function recordToWire(record: KnownRecord | UnknownRecord): wire.Record.$Properties {
   const id = whole(record.id);
+  if ('failedSteps' in record) return { id, kind: CELL_RECORD_KIND, body: encodeCellRecord(record) };
   if ('chain' in record) return { id, kind: CHAIN_RECORD_KIND, body: encodeChainRecord(record) };
   if ('firstChain' in record) return { id, kind: PATH_RECORD_KIND, body: encodePathRecord(record) };
   return 'kind' in record
@@ -44,6 +46,7 @@ const DECODERS = new Map<number, (id: number, body: Uint8Array) => KnownRecord>(
   [FAIL_RECORD_KIND, decodeFailRecord],
   [CHAIN_RECORD_KIND, decodeChainRecord],
   [PATH_RECORD_KIND, decodePathRecord],
+  [CELL_RECORD_KIND, decodeCellRecord],
 ]);
 
 /** One record that cannot be read must not cost the readout of the others, so it is kept as it came. */

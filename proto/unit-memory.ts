@@ -1,4 +1,5 @@
 /** What a unit remembers and a host pulls. Sessions count from 0 and key cycles from 1. */
+import type { CellRecord } from './cell-record.js';
 import type { ChainRecord } from './chain-record.js';
 import type { CaspMemory } from './casp-memory.js';
 import type { PathRecord } from './path-record.js';
@@ -99,6 +100,8 @@ export interface UnitMemory {
   readonly chainRecords?: readonly ChainRecord[];
   /** The same for the partitions of reconfigurable paths. */
   readonly pathRecords?: readonly PathRecord[];
+  /** The same for the chains that failed the cell tests. */
+  readonly cellRecords?: readonly CellRecord[];
   readonly unknownRecords: readonly UnknownRecord[];
   /** One for each session of the plan. */
   readonly sessions: readonly SessionOutcome[];

@@ -1,5 +1,6 @@
 import type { ChainEntry } from '../../proto/chain-record.js';
 import type { PathEntry } from '../../proto/path-record.js';
+import type { CellTest } from './cell-test.js';
 import type { BrokenChain, FlushTest } from './flush-test.js';
 import type { Store } from './memory/store.js';
 import type { PathTest } from './path-test.js';
@@ -69,4 +70,21 @@ export function recordPaths(store: Store, test: PathTest, announce: Announce): b
       announce({ kind: 'chain-failed', chain: firstChain, classification: 'permanent' });
   }
   return failing.length > 0;
+}
+
+/** Enters the failing steps of each chain, in place of its earlier ones. Returns whether any chain has failed. */
+export function recordCells(store: Store, test: CellTest, announce: Announce): boolean {
+  const { cells, chains } = store.findings;
+  for (const entry of cells.all()) {
+    if (entry.isActive && test.hasPassed(entry.chain))
+      cells.put({ ...entry, isActive: false, classification: 'intermittent' });
+  }
+  for (const [chain, failedSteps] of test.failed) {
+    const known = cells.all().find((entry) => entry.chain === chain);
+    if (!known && cells.isFull) continue;
+    cells.put({ ...sighting(store, true, known), chain, failedSteps });
+    const isAnnounced = known?.isActive || chains.all().some((entry) => entry.chain === chain && entry.isActive);
+    if (!isAnnounced) announce({ kind: 'chain-failed', chain, classification: 'permanent' });
+  }
+  return test.failed.size > 0;
 }

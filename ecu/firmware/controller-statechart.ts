@@ -1,5 +1,7 @@
-import { setup } from 'xstate';
-import type { Flushed, Interrupt } from './hardware.js';
+import { forwardTo, setup } from 'xstate';
+import { cellTestStatechart } from './cell-test-statechart.js';
+import type { CellTest } from './cell-test.js';
+import type { Flushed, Interrupt, Stepped } from './hardware.js';
 import type { Stretch } from './stretch.js';
 
 interface Context {
@@ -8,10 +10,12 @@ interface Context {
 
 /** The BISD controller, for one slot: flush, run, compare, roll back, record. Its events are the sequencer's interrupts. */
 export const controllerStatechart = setup({
-  types: { input: {} as Context, context: {} as Context, events: {} as Interrupt | Flushed },
+  types: { input: {} as Context, context: {} as Context, events: {} as Interrupt | Flushed | Stepped },
+  actors: { cellTests: cellTestStatechart },
   guards: {
     chainsInDoubt: ({ context: { stretch } }) => stretch.flush.isInDoubt,
     settingsRemain: ({ context: { stretch } }) => stretch.paths?.isOver === false,
+    cellsUntested: ({ context: { stretch } }) => stretch.cells?.isOver === false,
     sessionUnsettled: ({ context: { stretch } }) => stretch.runs > 0,
     signatureProven: ({ context: { stretch } }) => stretch.isProven,
     attemptsRemain: ({ context: { stretch } }) => stretch.runs < stretch.settings.attempts,
@@ -52,10 +56,20 @@ export const controllerStatechart = setup({
       entry: 'flushPaths',
       on: { flushed: { target: 'judgingChains', actions: { type: 'judgePaths', params: ({ event }) => event } } },
     },
+    testingCells: {
+      invoke: {
+        id: 'cellTests',
+        src: 'cellTests',
+        input: ({ context: { stretch } }) => ({ test: stretch.cells as CellTest, sequencer: stretch.parts.sequencer }),
+        onDone: 'judgingChains',
+      },
+      on: { stepped: { actions: forwardTo('cellTests') } },
+    },
     judgingChains: {
       always: [
         { guard: 'chainsInDoubt', target: 'flushing' },
         { guard: 'settingsRemain', target: 'flushingPaths' },
+        { guard: 'cellsUntested', target: 'testingCells' },
         { target: 'loading', actions: 'recordChains' },
       ],
     },

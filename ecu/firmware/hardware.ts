@@ -1,4 +1,5 @@
 /** All that the firmware knows of the chip. */
+import type { CellStep, StepFailure } from '../../bist/scan/internal/sequence.js';
 import type { PathLayout } from '../../bist/scan/reconfigurable/layout.js';
 import type { Misr } from '../../bist/stumps/misr.js';
 import type { PlanSettings } from '../../bist/stumps/settings.js';
@@ -42,12 +43,25 @@ export interface Flushed {
 /** A plain flush, or one through the reconfigurable paths with their controls at a setting. */
 export type FlushOrder = 'flush' | { readonly setting: number };
 
+/** One step of the cell tests. */
+export interface StepOrder {
+  readonly step: CellStep;
+}
+
+/** By their numbers, the chains that gave wrong bits in it. */
+export type StepResponses = ReadonlyMap<number, StepFailure>;
+
+export interface Stepped {
+  readonly type: 'stepped';
+  readonly wrong: StepResponses;
+}
+
 export interface Sequencer {
   /** Scan clock cycles spent testing. */
   readonly cycles: number;
-  start(order: Order | FlushOrder): void;
+  start(order: Order | FlushOrder | StepOrder): void;
   /** Lets the order run. No interrupt comes if the power fails first. */
-  waitForInterrupt(): Interrupt | Flushed | undefined;
+  waitForInterrupt(): Interrupt | Flushed | Stepped | undefined;
 }
 
 /** The scan chains, driven and read by the firmware in place of the generator and the comparator. */

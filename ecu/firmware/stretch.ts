@@ -3,7 +3,8 @@ import { nextStart } from '../../bist/stumps/references.js';
 import type { PlanSettings } from '../../bist/stumps/settings.js';
 import { Standing, type Position } from '../../proto/flash-codec.js';
 import type { TestSlot, TestSummary } from '../../proto/unit-memory.js';
-import { recordChains, recordPaths } from './chain-recorder.js';
+import { CellTest } from './cell-test.js';
+import { recordCells, recordChains, recordPaths } from './chain-recorder.js';
 import { FlushTest } from './flush-test.js';
 import type { Interrupt, Sequencer } from './hardware.js';
 import type { SessionLog } from './memory/session-log.js';
@@ -33,6 +34,8 @@ export class Stretch {
   readonly flush = new FlushTest();
   /** If the chains have multiplexers. */
   readonly paths?: PathTest;
+  /** If the plan has cell tests. */
+  readonly cells?: CellTest;
   /** Whether the last session that gave a wrong signature never passed. */
   lastFailed = false;
   private readonly outcomes: SessionLog;
@@ -49,6 +52,7 @@ export class Stretch {
     const { findings, program } = parts.store;
     this.settings = program.settings;
     this.paths = program.paths && new PathTest(program.paths, this.flush.broken);
+    this.cells = program.settings.cellTests && new CellTest();
     this.outcomes = findings.outcomes;
     this.position = slot === 'on-demand' ? startOfTest() : findings.position;
     this.firstSession = this.position.session;
@@ -108,7 +112,8 @@ export class Stretch {
     const { store, announce } = this.parts;
     recordChains(store, this.flush, announce);
     const havePathsFailed = this.paths && recordPaths(store, this.paths, announce);
-    if (this.flush.broken.size === 0 && !havePathsFailed) return;
+    const haveCellsFailed = this.cells && recordCells(store, this.cells, announce);
+    if (this.flush.broken.size === 0 && !havePathsFailed && !haveCellsFailed) return;
     this.position.hasFailed = true;
     this.commit();
   }

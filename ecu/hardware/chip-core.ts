@@ -1,9 +1,11 @@
 import { compactorOf } from '../../bist/scan/compactor.js';
 import type { ChipDefect } from '../../bist/scan/chip-defect.js';
+import { cellSequenceOf, type CellStep } from '../../bist/scan/internal/sequence.js';
 import { misrOf, type Misr } from '../../bist/stumps/misr.js';
 import { sessionPatterns, type PlanSettings } from '../../bist/stumps/settings.js';
-import type { FlushResponses, ScanAccess } from '../firmware/hardware.js';
+import type { FlushResponses, ScanAccess, StepResponses } from '../firmware/hardware.js';
 import { CompactorPort } from './compactor-port.js';
+import { CellFlushes } from './cell-flushes.js';
 import { FlushPath } from './flush-path.js';
 import type { PathFabric } from './path-fabric.js';
 import type { Radiation } from './radiation.js';
@@ -21,6 +23,7 @@ export class ChipCore implements Core {
   private readonly silicon: Silicon;
   private readonly misr: Misr;
   private readonly flushPath: FlushPath;
+  private readonly cellFlushes?: CellFlushes;
   private responses: Responses;
   private occasion = '';
   private begunAt = 0;
@@ -41,6 +44,8 @@ export class ChipCore implements Core {
     this.scan = compactor ? new CompactorPort(port, compactor, this.silicon) : port;
     this.misr = misrOf(die.stumps);
     this.flushPath = new FlushPath(die.stumps, radiation, seed);
+    const sequence = cellSequenceOf(settings, this.misr.shifts);
+    this.cellFlushes = sequence && new CellFlushes(sequence, die.stumps, radiation, seed);
     this.responses = responsesOf(settings, this.silicon, [], seed);
   }
 
@@ -49,6 +54,7 @@ export class ChipCore implements Core {
     this.silicon.setDefects(defects);
     this.flushPath.faults = this.silicon.flushedFaults;
     this.flushPath.brokenTree = this.silicon.brokenTree;
+    if (this.cellFlushes) this.cellFlushes.faults = this.flushPath.faults;
     this.responses = responsesOf(this.settings, this.silicon, defects, this.seed);
   }
 
@@ -57,6 +63,7 @@ export class ChipCore implements Core {
     this.begunAt = cycle;
     this.responses.begin(occasion);
     this.flushPath.begin(occasion);
+    this.cellFlushes?.begin(occasion);
     this.radiation.begin(occasion, cycle);
   }
 
@@ -66,6 +73,10 @@ export class ChipCore implements Core {
 
   flushPaths(setting: number): FlushResponses {
     return this.flushPath.flushThrough(this.silicon.fabric as PathFabric, setting);
+  }
+
+  testCells(step: CellStep): StepResponses {
+    return (this.cellFlushes as CellFlushes).apply(step);
   }
 
   /** A load is like the unload of the pattern before, without its capture and with the MISR not listening. */

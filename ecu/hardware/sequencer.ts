@@ -1,4 +1,5 @@
 import { flushCycles } from '../../bist/scan/flush.js';
+import { cellSequenceOf, type CellStep, type Sequence } from '../../bist/scan/internal/sequence.js';
 import { sessionCycles } from '../../bist/stumps/cost.js';
 import { carryThrough, digest, nextStart } from '../../bist/stumps/references.js';
 import type {
@@ -9,6 +10,9 @@ import type {
   Order,
   ScanAccess,
   Sequencer,
+  StepOrder,
+  Stepped,
+  StepResponses,
   TestProgram,
 } from '../firmware/hardware.js';
 import type { PowerSupply } from './power-supply.js';
@@ -22,6 +26,8 @@ export interface Core {
   flush(): FlushResponses;
   /** Shifts a rotation of it through each reconfigurable path. */
   flushPaths?(setting: number): FlushResponses;
+  /** Carries out one step of the cell tests. */
+  testCells?(step: CellStep): StepResponses;
   /** Shifts in a session's first pattern, from a restored generator. */
   load(session: number, cycle: number): void;
   /** Runs a session, and returns what it leaves in a MISR that starts at zero. */
@@ -42,7 +48,8 @@ export class ScanSequencer implements Sequencer {
   cycles = 0;
   /** Flushes are counted apart. Budgets, power cuts and the rollback model all go by the cycles of the logic test. */
   flushCycles = 0;
-  private order?: Order | FlushOrder;
+  private order?: Order | FlushOrder | StepOrder;
+  private readonly cellSequence?: Sequence;
   /** A session mostly gives what it gave the last time, and then the arithmetic is not done again. */
   private readonly lastRuns: (Run | undefined)[];
 
@@ -52,17 +59,19 @@ export class ScanSequencer implements Sequencer {
     private readonly supply: PowerSupply,
   ) {
     this.lastRuns = new Array<Run | undefined>(program.references.length).fill(undefined);
+    this.cellSequence = cellSequenceOf(program.settings, program.misr.shifts);
   }
 
-  start(order: Order | FlushOrder): void {
+  start(order: Order | FlushOrder | StepOrder): void {
     this.order = order;
   }
 
-  waitForInterrupt(): Interrupt | Flushed | undefined {
+  waitForInterrupt(): Interrupt | Flushed | Stepped | undefined {
     const { order, core } = this;
     const { settings, misr } = this.program;
     if (!order) throw new Error('the sequencer was not started');
     if (order === 'flush' || 'setting' in order) return this.flush(order);
+    if ('step' in order) return this.testCells(order.step);
     let { session, startSignature } = order;
     for (let load = order.reload ? misr.shifts : 0; session < order.until; session++, load = 0) {
       const from = this.cycles;
@@ -84,6 +93,14 @@ export class ScanSequencer implements Sequencer {
     const wrong = order === 'flush' ? this.core.flush() : this.core.flushPaths?.(order.setting);
     if (!wrong) throw new Error('the chains have no multiplexers');
     return { type: 'flushed', wrong };
+  }
+
+  private testCells(step: CellStep): Stepped | undefined {
+    if (!this.supply.isOn) return undefined;
+    const [timing, wrong] = [this.cellSequence?.steps.find((own) => own.step === step), this.core.testCells?.(step)];
+    if (!timing || !wrong) throw new Error('the chip has no cell tests');
+    this.flushCycles += timing.periods;
+    return { type: 'stepped', wrong };
   }
 
   private compare(session: number, start: bigint, own: bigint): Run {

@@ -19,9 +19,10 @@ import { diagnoseAsPublished } from './published/single-fault.js';
 import { diagnoseBySlat, diagnoseMultipleAsPublished } from './published/multiple-faults.js';
 import { Replay } from './evidence/replay.js';
 import { findInScanPath } from './scan-path/from-memory.js';
+import { withCellTests } from './scan-path/internal/findings.js';
 import { pathRecordsFit } from './scan-path/reconfigurable/recorded.js';
 import { withTreeInMemory } from './trees/from-memory.js';
-import { cannotBeUpset, verdictOf } from './verdict.js';
+import { cannotBeUpset, countingCells, verdictOf } from './verdict.js';
 
 export interface DiagnoseOptions {
   readonly method?: MemoryMethod;
@@ -46,7 +47,10 @@ export function checkDumpFitsPlan(plan: Plan, dump: Dump, names = { dump: 'the d
     );
   }
   const { records, sessions, overflowSignatures } = dump.memory;
-  const stray = dump.memory.chainRecords?.find(({ chain }) => chain >= plan.stumps.chains.length);
+  const { chainRecords = [], cellRecords = [] } = dump.memory;
+  if (cellRecords.length > 0 && !plan.settings.cellTests)
+    throw new Error(`${names.dump} does not fit ${names.plan}: that has no cell tests`);
+  const stray = [...chainRecords, ...cellRecords].find(({ chain }) => chain >= plan.stumps.chains.length);
   if (stray) throw new Error(`${names.dump} does not fit ${names.plan}: that has no chain ${stray.chain}`);
   if (!pathRecordsFit(plan, dump.memory))
     throw new Error(`${names.dump} does not fit ${names.plan}: that has other reconfigurable paths, or none`);
@@ -114,8 +118,9 @@ export function diagnose(plan: Plan, dump: Dump, options: DiagnoseOptions = {}):
 }
 
 /** The verdict, and the account of every fail record, that follow from a method's findings. */
-export function conclude(plan: Plan, dump: Dump, method: Method, evidence: Evidence, findings: Findings): Diagnosis {
+export function conclude(plan: Plan, dump: Dump, method: Method, evidence: Evidence, found: Findings): Diagnosis {
   const { memory } = dump;
+  const findings = withCellTests(plan, memory, evidence, found);
   // A record whose only error was carried in goes the way of whatever caused that error.
   const carried = new Set(evidence.carried);
   const isCarriedUpset =
@@ -142,8 +147,9 @@ export function conclude(plan: Plan, dump: Dump, method: Method, evidence: Evide
   for (const { name, health } of unfit)
     notes.push(`Block ${name} has become too slow for its clock, and is ${health}.`);
   const recorded = memory.records.length;
+  const verdict = countingCells(memory, findings.verdict ?? verdictOf(memory, findings.defects, unexplained));
   return {
-    verdict: unfit.length > 0 ? 'permanent' : (findings.verdict ?? verdictOf(memory, findings.defects, unexplained)),
+    verdict: unfit.length > 0 ? 'permanent' : verdict,
     method,
     unit: dump.identity.unit,
     signatures: {

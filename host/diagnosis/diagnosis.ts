@@ -4,6 +4,8 @@ import type { RetestEnding } from '../../proto/experiment.js';
 import type { ChainKind } from '../../bist/scan/chain-fault.js';
 import type { ControlKind } from '../../bist/scan/reconfigurable/stuck-control.js';
 import type { TreeKind } from '../../bist/scan/trees/tree-fault.js';
+import type { InternalFault } from '../../bist/scan/internal/faults.js';
+import type { StepFailure } from '../../bist/scan/internal/sequence.js';
 import type { BlockDiagnosis } from './casp/block-diagnosis.js';
 
 // The result of a diagnosis. `bisd diagnose --json` prints it as it is, so its fields are a promise.
@@ -126,9 +128,15 @@ export interface ScanSite {
 }
 
 export interface ScanSuspect extends Pick<Suspect, 'probability' | 'explains' | 'activation'> {
-  /** `chain-mixed` fails the flush as no single kind of fault does. */
-  readonly model: ChainKind | 'chain-mixed' | ControlKind;
+  /** `chain-mixed` fails the flush as no single kind of fault does. `scan-cell` is a fault inside the cell. */
+  readonly model: ChainKind | 'chain-mixed' | 'scan-cell' | ControlKind;
   readonly sites: readonly ScanSite[];
+}
+
+export interface CellTestEvidence {
+  readonly failedSteps: readonly StepFailure[];
+  /** Those that would fail so, inside a cell of the first suspect. Some do only if a fight of drivers goes one way. */
+  readonly faults: readonly (InternalFault & { readonly needsAnalogue: boolean })[];
 }
 
 /** One faulty cell of a scan chain. */
@@ -145,6 +153,8 @@ export interface ScanPathDefect extends Omit<DiagnosedDefect, 'suspects'> {
     readonly stage: string;
     /** Whether only a diagnosis with the unit connected can say more. */
     readonly needsRetest: boolean;
+    /** If the chain has failed the cell tests. */
+    readonly cellTests?: CellTestEvidence;
     /** From reconfigurable paths: further cells of the chain that no passing path crosses. They may be faulty too. */
     readonly uncleared?: readonly ScanSite[];
   };

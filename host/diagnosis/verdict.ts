@@ -66,3 +66,9 @@ export function verdictOf(
   if (needsAnotherTest(memory)) return 'incomplete';
   return memory.records.length > 0 || countOf(memory, 'retried') > 0 ? 'transient' : 'pass';
 }
+
+/** A chain that has failed the cell tests is defective, however well the logic test went. */
+export function countingCells({ cellRecords }: UnitMemory, verdict: Verdict): Verdict {
+  if (!cellRecords || verdict === 'permanent') return verdict;
+  return cellRecords.some(({ classification }) => classification === 'permanent') ? 'permanent' : 'intermittent';
+}

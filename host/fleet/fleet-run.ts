@@ -27,9 +27,15 @@ const READ_AHEAD = 256;
 const earliest = (cycles: readonly number[]): number | undefined =>
   cycles.length > 0 ? cycles.reduce((a, b) => Math.min(a, b)) : undefined;
 
-const oldestRecordIn = ({ records, chainRecords = [], pathRecords = [], casp }: UnitMemory): number | undefined =>
+const oldestRecordIn = ({
+  records,
+  chainRecords = [],
+  pathRecords = [],
+  cellRecords = [],
+  casp,
+}: UnitMemory): number | undefined =>
   earliest([
-    ...[...records, ...chainRecords, ...pathRecords].map(({ firstKeyCycle }) => firstKeyCycle),
+    ...[...records, ...chainRecords, ...pathRecords, ...cellRecords].map(({ firstKeyCycle }) => firstKeyCycle),
     ...(casp?.findings ?? []).map(({ keyCycle }) => keyCycle),
   ]);
 

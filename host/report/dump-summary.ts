@@ -1,3 +1,4 @@
+import type { CellRecord } from '../../proto/cell-record.js';
 import type { ChainRecord } from '../../proto/chain-record.js';
 import type { PathRecord } from '../../proto/path-record.js';
 import type {
@@ -11,6 +12,7 @@ import type {
   UnitMemory,
 } from '../../proto/unit-memory.js';
 import { formatCount, formatMilliseconds, plural } from '../quantities.js';
+import { listSteps, stepRows } from './scan-path/cell-tests.js';
 import { chainsOfRecord, describeVerdicts } from './scan-path/path-records.js';
 import { describeChainFault } from './scan-path/wording.js';
 import { describeBlockCount, FINDING_HEADER, findingRows, STATUS_HEADER, statusRows } from './casp/block-summary.js';
@@ -70,6 +72,10 @@ export function summariseDump({ identity, memory }: Dump): string[] {
       `failed the flush: ${describeChainFault(record)}`,
     ]),
     ...(memory.pathRecords ?? []).map((record) => [`scan paths ${chainsOfRecord(record)}`, describeVerdicts(record)]),
+    ...(memory.cellRecords ?? []).map((record) => [
+      `scan chain ${record.chain}`,
+      `failed the cell tests: ${listSteps(record)}`,
+    ]),
   ];
   return [describeUnit(identity), ...indent(table(rows, 'll'))];
 }
@@ -89,14 +95,15 @@ export const RECORD_HEADER = [
   'supply',
 ];
 
-function subjectOf(record: FailRecord | ChainRecord | PathRecord): string[] {
+function subjectOf(record: FailRecord | ChainRecord | PathRecord | CellRecord): string[] {
+  if ('failedSteps' in record) return [String(record.chain), formatCount(record.failedSteps.length)];
   if ('verdicts' in record) return [chainsOfRecord(record), formatCount(record.verdicts.length)];
   return 'chain' in record
     ? [String(record.chain), hex(record.response, 16)]
     : [String(record.session), hex(record.signature)];
 }
 
-export function recordRow(record: FailRecord | ChainRecord | PathRecord): string[] {
+export function recordRow(record: FailRecord | ChainRecord | PathRecord | CellRecord): string[] {
   const { firstKeyCycle: first, lastKeyCycle: last, conditions } = record;
   return [
     String(record.id),
@@ -127,6 +134,7 @@ export function describeDump(dump: Dump): string[] {
     records,
     chainRecords = [],
     pathRecords = [],
+    cellRecords = [],
     unknownRecords,
     overflowSignatures,
     history,
@@ -146,6 +154,17 @@ export function describeDump(dump: Dump): string[] {
       'rrrl',
       pathRecords.map(recordRow),
     ),
+    ...section(
+      'Cell records',
+      ['id', 'chain', 'failed steps', ...RECORD_HEADER.slice(3)],
+      'rrrl',
+      cellRecords.map(recordRow),
+    ),
+    ...cellRecords.flatMap((record) => [
+      '',
+      `Cell tests of chain ${record.chain}`,
+      ...indent(table(stepRows(record), 'llrr')),
+    ]),
     ...section('Fail records', RECORD_HEADER, 'rrrl', records.map(recordRow)),
     ...section('Blocks', STATUS_HEADER, 'llrrrrl', casp ? statusRows(casp) : []),
     ...section('Findings in blocks', FINDING_HEADER, 'rlrrlll', casp ? findingRows(casp) : []),

@@ -1,12 +1,13 @@
 import { compactorCost } from '../../bist/scan/compactor.js';
 import type { HardwareCost } from '../../bist/scan/hardware.js';
 import { reconfigurableCost } from '../../bist/scan/reconfigurable/cost.js';
+import { cellTestCost } from '../../bist/scan/internal/cost.js';
 import type { Plan } from '../../bist/stumps/plan.js';
 import { formatBytes, formatMilliseconds, plural } from '../quantities.js';
 import { indent, table } from './terminal.js';
 
 /** One for each option. It gives nothing for a plan without that option. */
-const COSTS: readonly ((plan: Plan) => HardwareCost | undefined)[] = [reconfigurableCost, compactorCost];
+const COSTS: readonly ((plan: Plan) => HardwareCost | undefined)[] = [reconfigurableCost, compactorCost, cellTestCost];
 
 export const hardwareCosts = (plan: Plan): HardwareCost[] => COSTS.flatMap((costOf) => costOf(plan) ?? []);
 

@@ -29,6 +29,7 @@ export function scriptedUnit(choices, script, options = {}) {
     },
     flush: () => new Map(),
     flushPaths: () => new Map(),
+    testCells: () => new Map(),
     load() {},
     apply(session) {
       return BigInt(this.script(session, ++this.runs[session], this.test) || 0);

@@ -1,8 +1,14 @@
+import { cellTestStatechart } from '../../ecu/firmware/cell-test-statechart.js';
 import { controllerStatechart } from '../../ecu/firmware/controller-statechart.js';
 import { keyCycleStatechart } from '../../ecu/firmware/key-cycle-statechart.js';
 import { linkStatechart } from '../../ecu/firmware/link/link-statechart.js';
 
-export const STATECHARTS = { keyCycle: keyCycleStatechart, controller: controllerStatechart, link: linkStatechart };
+export const STATECHARTS = {
+  keyCycle: keyCycleStatechart,
+  controller: controllerStatechart,
+  cellTests: cellTestStatechart,
+  link: linkStatechart,
+};
 
 export const statesUnder = (state) => Object.values(state.states).flatMap((child) => [child, ...statesUnder(child)]);
 

@@ -3,15 +3,7 @@ import type { ChainFault } from '../chain-fault.js';
 import { distort, LOWEST, type Form } from '../forms.js';
 import { resets } from './clocking.js';
 import { passBits, type ShiftFault } from './passage.js';
-import type { CellStep, Sequence } from './sequence.js';
-
-/** The wrong bits that left a chain during one step. */
-export interface StepFailure {
-  readonly step: CellStep;
-  readonly wrongBits: number;
-  /** The cycle of the first, counted from 0 at the start of the step. */
-  readonly firstWrong: number;
-}
+import type { Sequence, StepFailure } from './sequence.js';
 
 export class ChainUnderTest {
   private readonly resetCycles: number[];

@@ -27,12 +27,27 @@ const ENABLE_CYCLES = 32;
 /** A chain is recorded when so many runs of the sequence give the same wrong bits, in no more than the most runs. */
 export const RUNS = { alike: 3, most: 8 } as const;
 
+/** The wrong bits that left a chain during one step. */
+export interface StepFailure {
+  readonly step: CellStep;
+  readonly wrongBits: number;
+  /** The cycle of the first, counted from 0 at the start of the step. */
+  readonly firstWrong: number;
+}
+
 export interface Sequence {
   /** For each cycle: the bit at scan-in, and the clock. */
   readonly bits: Uint8Array;
   readonly clockings: readonly Clocking[];
-  /** The cycles of each step. */
-  readonly steps: readonly { readonly step: CellStep; readonly from: number; readonly until: number }[];
+  /** The cycles of each step, and its time. */
+  readonly steps: readonly {
+    readonly step: CellStep;
+    readonly from: number;
+    readonly until: number;
+    readonly periods: number;
+  }[];
+  /** The time that it takes, in periods of the scan clock. */
+  readonly periods: number;
   /** Until this cycle, what comes out may be what the chains held before. */
   readonly firstCompared: number;
 }
@@ -51,12 +66,15 @@ function recipes(tests: CellTests, fill: number): Record<CellStep, readonly [pat
     'hold-low': [toggling, ['heldLow', 1], ['half', fill]],
     slow: [toggling, ['slow', slowCycles], flush],
     // An open gate in a keeper shows only if the clock stops right after its driver has ended a long rest.
-    lopsided: [toggling, ['longLow', slowCycles + 1], ['slow', slowCycles + 1], ['longHigh', slowCycles + 1], flush],
+    lopsided: [toggling, ['longLow', slowCycles + 1], ['slow', slowCycles + 2], ['longHigh', slowCycles + 1], flush],
     enable: [toggling, ['enableLow', ENABLE_CYCLES], flush],
     'reset-high': ['1', flush, ['resetWhileHigh', 1], flush],
     'reset-low': ['1', ['resetWhileLow', 1], flush],
   };
 }
+
+const periodsOf = (clockings: readonly Clocking[]): number =>
+  clockings.reduce((ticks, { high, low }) => ticks + high + low, 0) / PERIOD;
 
 /** `shifts` are those of a pattern: one more than the longest chain. */
 export function sequenceOf(tests: CellTests, shifts: number, chosen: readonly CellStep[] = CELL_STEPS): Sequence {
@@ -71,11 +89,10 @@ export function sequenceOf(tests: CellTests, shifts: number, chosen: readonly Ce
         clockings.push(CLOCKINGS[clocking]);
       }
     }
-    return { step, from, until: bits.length };
+    return { step, from, until: bits.length, periods: periodsOf(clockings.slice(from)) };
   });
-  return { bits: Uint8Array.from(bits), clockings, steps, firstCompared: shifts };
+  return { bits: Uint8Array.from(bits), clockings, steps, periods: periodsOf(clockings), firstCompared: shifts };
 }
 
-/** The time that these cycles take, in periods of the scan clock. */
-export const periodsOf = (clockings: readonly Clocking[]): number =>
-  clockings.reduce((ticks, { high, low }) => ticks + high + low, 0) / PERIOD;
+export const cellSequenceOf = ({ cellTests }: ScanHardware, shifts: number): Sequence | undefined =>
+  cellTests && sequenceOf(cellTests, shifts);

@@ -29,11 +29,11 @@ export interface Settled {
   readonly floating: number;
 }
 
-/** Everything that is joined to `from` without passing a node of `fixed`. */
-function flood(from: number, paths: readonly number[], fixed: number): number {
+/** Everything that paths of at least this strength join to `from`, without passing a node of `fixed`. */
+function flood(from: number, paths: readonly Switch[], strength: number, fixed: number): number {
   for (let before = 0; before !== from;) {
     before = from;
-    for (const ends of paths) if (ends & from) from |= ends & ~fixed;
+    for (const path of paths) if (path.ends & from && path.strength <= strength) from |= path.ends & ~fixed;
   }
   return from;
 }
@@ -97,17 +97,17 @@ export class Switches {
     const conducting = this.switches.filter(({ gate, onAt }) => Number((before & gate) !== 0) === onAt);
     let { high, low } = this.tied;
     const spread = (strength: number, sources: number, values: number): void => {
-      const paths = conducting.filter((one) => one.strength <= strength).map(({ ends }) => ends);
       const fixed = high | low;
-      const up = flood(high | (sources & values & ~fixed), paths, fixed);
-      const down = flood(low | (sources & ~values & ~fixed), paths, fixed);
-      [high, low] = this.winner ? [up, down & ~up] : [up & ~down, down];
+      const up = flood(high | (sources & values & ~fixed), conducting, strength, fixed);
+      const down = flood(low | (sources & ~values & ~fixed), conducting, strength, fixed);
+      high = this.winner ? up : up & ~down;
+      low = down & ~high;
     };
     spread(Strength.Short, 0, 0);
     spread(Strength.Forward, ALL_PINS, pins);
     spread(Strength.Keeper, 0, 0);
     const floating = this.storing & ~(high | low);
-    spread(Strength.Charge, this.storing, before);
+    if (floating) spread(Strength.Charge, this.storing, before);
     return { high: (high & this.storing) | (before & (this.openGate?.node ?? 0)), floating };
   }
 }

@@ -32,7 +32,7 @@ function statusOf(entry: History, isActive: boolean, ranThisCycle: boolean, { co
 /** The memory as a host sees it. */
 export function readOut(store: Store): UnitMemory {
   const { keyCycle, completedTests, overflowCount } = store.counters;
-  const { records, chains, paths, outcomes, overflow, earlierStretches, latestStretch } = store.findings;
+  const { records, chains, paths, cells, outcomes, overflow, earlierStretches, latestStretch } = store.findings;
   const history = latestStretch ? [...earlierStretches, latestStretch] : earlierStretches;
   const thisCycle = history.filter((stretch) => stretch.keyCycle === keyCycle);
   const ranThisCycle = ({ session }: Entry): boolean =>
@@ -66,6 +66,7 @@ export function readOut(store: Store): UnitMemory {
       .map(recordOf),
     ...(chains.all().length > 0 && { chainRecords: chains.all().map(withStatus) }),
     ...(paths.all().length > 0 && { pathRecords: paths.all().map(withStatus) }),
+    ...(cells.all().length > 0 && { cellRecords: cells.all().map(withStatus) }),
     unknownRecords: [],
     sessions: outcomes.all(),
     overflowSignatures: overflow.all(),

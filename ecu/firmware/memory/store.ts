@@ -3,6 +3,7 @@ import { pathMemoryBytes } from '../../../bist/scan/reconfigurable/cost.js';
 import type { PathLayout } from '../../../bist/scan/reconfigurable/layout.js';
 import { sessionCount, type PlanSettings } from '../../../bist/stumps/settings.js';
 import type { CaspState } from '../../../proto/casp-memory.js';
+import type { CellEntry } from '../../../proto/cell-record.js';
 import type { ChainEntry } from '../../../proto/chain-record.js';
 import { decodeChange, encodeChange, type Change, type Counters, type Position } from '../../../proto/flash-codec.js';
 import type { PathEntry } from '../../../proto/path-record.js';
@@ -41,6 +42,7 @@ class Findings {
   readonly overflow: OverflowSignatures;
   readonly chains = new ChainMemory<ChainEntry>();
   readonly paths = new ChainMemory<PathEntry>();
+  readonly cells = new ChainMemory<CellEntry>();
   position = startOfTest();
   earlierStretches: readonly TestSummary[] = [];
   latestStretch: TestSummary | undefined;
@@ -139,6 +141,7 @@ export class Store {
       sums,
       chains: this.findings.chains.takeChanges(),
       paths: this.findings.paths.takeChanges(),
+      cells: this.findings.cells.takeChanges(),
       earlierStretches,
       latestStretch,
     };
@@ -152,6 +155,7 @@ export class Store {
       sums: overflow.snapshot(),
       chains: this.findings.chains.all(),
       paths: this.program.paths && this.findings.paths.all(),
+      cells: this.program.settings.cellTests && this.findings.cells.all(),
     };
     this.journal.restart(
       encodeChange({ counters: this.counters, position, ...tables, earlierStretches, latestStretch, casp: this.casp }),
@@ -168,6 +172,7 @@ export class Store {
     findings.overflow.apply(change.sums);
     findings.chains.apply(change.chains);
     findings.paths.apply(change.paths);
+    findings.cells.apply(change.cells);
     findings.archive(change.earlierStretches);
     findings.latestStretch = change.latestStretch;
   }

@@ -22,11 +22,11 @@ async function run(flags: Flags): Promise<void> {
   const dump = await pullInProcess(unit);
   writeDump(flags.output, dump);
 
-  const { keyCycle, records, capacity, overflowCount } = dump.memory;
+  const { keyCycle, records, chainRecords = [], cellRecords = [], capacity, overflowCount } = dump.memory;
   const [classes, result] = [countClasses(records), lastResult(dump.memory)];
   const testTimeMs = (1000 * unit.testCycles) / plan.settings.clockHz;
   const flushTimeMs = (1000 * unit.flushCycles) / plan.settings.clockHz;
-  const brokenChains = dump.memory.chainRecords?.map(({ chain }) => chain) ?? [];
+  const brokenChains = [...new Set([...chainRecords, ...cellRecords].map(({ chain }) => chain))];
   const memory = { brokenChains, keyCycle, records: records.length, classes, capacity, overflowCount };
   const found = Object.entries(classes).flatMap(([name, count]) => (count > 0 ? `${count} ${name}` : []));
   printResult(

@@ -2,7 +2,7 @@
 import type { Behaviour } from '../../../bist/faults/defect.js';
 import { derived } from '../../../bist/netlist/circuit.js';
 import { BrokenTest, seedsOfBlock } from '../../../bist/scan/broken-test.js';
-import type { ChainFaults } from '../../../bist/scan/chain-fault.js';
+import type { ShiftFaults } from '../../../bist/scan/internal/passage.js';
 import { LANES } from '../../../bist/sim/lanes.js';
 import { Simulator } from '../../../bist/sim/simulator.js';
 import { misrOf } from '../../../bist/stumps/misr.js';
@@ -21,7 +21,7 @@ export const simulatorOf = derived(({ circuit, stumps }: Plan) => new Simulator(
 /** The observations that a chip with just these faults would give. */
 export function matching(
   plan: Plan,
-  faults: ChainFaults,
+  faults: ShiftFaults,
   observations: readonly Observation[],
   logic?: Behaviour,
 ): Observation[] {

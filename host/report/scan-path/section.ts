@@ -4,6 +4,7 @@ import { formatChance } from '../findings.js';
 import { omitted } from '../html/defect-section.js';
 import { html, type Markup } from '../html/markup.js';
 import { figure, htmlTable, section } from '../html/page.js';
+import { cellTestTables } from './cell-test-section.js';
 import { chainPicture } from './chain-picture.js';
 import { describeCells, describePositions, describeSignatures, scanPathDetails, scanPathTitle } from './wording.js';
 
@@ -35,5 +36,6 @@ export function scanPathSection(diagnosis: Diagnosis, defect: ScanPathDefect, pl
     ),
     omitted(defect.suspects.length - SUSPECTS_SHOWN, 'less likely suspect'),
     figure(chainPicture(plan, defect), [shades, ...scanPathDetails(defect)].join(' ')),
+    defect.scanPath.cellTests && cellTestTables(defect.scanPath.cellTests),
   );
 }

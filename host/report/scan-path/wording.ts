@@ -3,6 +3,7 @@ import type { Diagnosis, ScanPathDefect, ScanSite, ScanSuspect } from '../../dia
 import { formatCount, plural } from '../../quantities.js';
 import { defectNumber, describeExplained, formatChance, listSome } from '../findings.js';
 import { indent, table } from '../terminal.js';
+import { describeCellTests } from './cell-tests.js';
 
 const SUSPECTS_SHOWN = 5;
 const CELLS_SHOWN = 4;
@@ -63,7 +64,11 @@ export function describeScanPath(diagnosis: Diagnosis, defect: ScanPathDefect): 
     ]);
   const hidden = defect.suspects.length - rows.length;
   const more = hidden > 0 ? [`and ${plural(hidden, 'less likely suspect')}`] : [];
-  return [scanPathTitle(diagnosis, defect), ...indent([...table(rows, 'lllrl'), ...more, ...scanPathDetails(defect)])];
+  const inside = defect.scanPath.cellTests ? describeCellTests(defect.scanPath.cellTests) : [];
+  return [
+    scanPathTitle(diagnosis, defect),
+    ...indent([...table(rows, 'lllrl'), ...more, ...scanPathDetails(defect), ...inside]),
+  ];
 }
 
 export function describeChainFault({ fault, faultCount, activationPercent }: ChainRecord): string {

@@ -23,6 +23,7 @@ function randomUnit(seed, inspect) {
     policy: random.pick(['fill', 'fill', 'stop']),
     keyOnBudgetMs,
     keyOffBudgetMs: keyOnBudgetMs === 0 ? 90 : 0,
+    cellTests: seed % 5 === 1 ? 'full' : undefined,
   };
   const activations = Array.from({ length: 16 }, () => random.pick([0, 0, 0, 0, 0, 0, 0.5, 1]));
   const script = (session) =>
@@ -32,6 +33,7 @@ function randomUnit(seed, inspect) {
     paths: seed % 4 === 0 ? new PathLayout([3, 3], 2) : undefined,
   });
   if (seed % 10 === 0) unit.core.flush = () => new Map([[0, 0n]]);
+  if (seed % 10 === 1) unit.core.testCells = (step) => new Map([[0, { step, wrongBits: 1, firstWrong: 0 }]]);
   return { choices, unit };
 }
 
@@ -42,7 +44,7 @@ describe('the statecharts', () => {
       event.type === '@xstate.microstep' && event._transitions.forEach((step) => taken.add(step));
     for (let seed = 0; seed < 60; seed++) await runKeyCycles(randomUnit(seed, inspect).unit, 6).runTest();
 
-    for (const { root } of [STATECHARTS.keyCycle, STATECHARTS.controller]) {
+    for (const { root } of [STATECHARTS.keyCycle, STATECHARTS.controller, STATECHARTS.cellTests]) {
       const states = statesUnder(root);
       const entered = new Set([root.initial, ...taken].flatMap(({ target }) => target ?? []));
       expect(states.filter((state) => !entered.has(state)).map(({ id }) => id)).to.deep.equal([]);
@@ -84,7 +86,7 @@ describe('the statecharts', () => {
 
   it('let the controller end a test from every state, and call it complete only after its last session', () => {
     const events = ['flushed', 'mismatch', 'done', 'deadline'].map((type) => ({ type }));
-    const flushesEnd = { chainsInDoubt: () => false, settingsRemain: () => false };
+    const flushesEnd = { chainsInDoubt: () => false, settingsRemain: () => false, cellsUntested: () => false };
     const names = Object.keys(STATECHARTS.controller.implementations.guards).filter((name) => !(name in flushesEnd));
     const ends = new Set();
     for (let answers = 0; answers < 2 ** names.length; answers++) {

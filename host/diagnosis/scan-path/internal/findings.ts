@@ -1,0 +1,139 @@
+/** Adds what the cell tests recorded to what any method has found. */
+import { cellName } from '../../../../bist/scan/cells.js';
+import { switchFault, type ShiftFaults } from '../../../../bist/scan/internal/passage.js';
+import type { CellTests } from '../../../../bist/scan/internal/sequence.js';
+import { LANES } from '../../../../bist/sim/lanes.js';
+import type { Plan } from '../../../../bist/stumps/plan.js';
+import { sessionPatterns } from '../../../../bist/stumps/settings.js';
+import type { CellRecord } from '../../../../proto/cell-record.js';
+import type { FailRecord, UnitMemory } from '../../../../proto/unit-memory.js';
+import type { CellTestEvidence, ScanPathDefect } from '../../diagnosis.js';
+import type { Evidence, Observation } from '../../evidence/observations.js';
+import type { Findings } from '../../findings.js';
+import { matching, wrongRecords } from '../signatures.js';
+import { atFullSpeed, isQuiet } from './behaviours.js';
+import { fitsOf, type Fit } from './fits.js';
+
+/** The most cells, each with a fault, that are held against the signatures. */
+const MOST_SIMULATED = 1024;
+
+interface Located {
+  readonly fits: readonly Fit[];
+  /** The fail records that they give. */
+  readonly reproduced: readonly FailRecord[];
+}
+
+const narrowed = (fits: readonly Fit[], keeps: (fit: Fit, position: number) => boolean): Fit[] =>
+  fits
+    .map((fit) => ({ ...fit, positions: fit.positions.filter((position) => keeps(fit, position)) }))
+    .filter(({ positions }) => positions.length > 0);
+
+/** Splits a fit by what its faults do at full speed, and leaves out those that do nothing there. */
+function loudParts({ variants, positions }: Fit): Fit[] {
+  const loud = variants.filter((variant) => !isQuiet(variant));
+  const behaviours = new Set(loud.map(({ cell }) => atFullSpeed(cell)));
+  return [...behaviours].map((own) => ({ variants: loud.filter(({ cell }) => atFullSpeed(cell) === own), positions }));
+}
+
+/** Keeps the faults and places that give most of the logic test's wrong signatures, if any gives one. */
+function bySignatures(plan: Plan, chain: number, fits: readonly Fit[], wrong: readonly Observation[]): Located {
+  const otherwise = { fits, reproduced: [] };
+  const loud = wrong.length > 0 ? fits.flatMap(loudParts) : [];
+  if (loud.flatMap(({ positions }) => positions).length > MOST_SIMULATED) return otherwise;
+
+  const faultsOf = ({ variants: [{ cell }] }: Fit, position: number): ShiftFaults =>
+    new Map([[chain, [switchFault(cell, position, 0)]]]);
+  const blockOf = ({ terms }: Observation): number =>
+    Math.floor(sessionPatterns(plan.settings, terms[0].session).first / LANES);
+  const some = wrong.filter((one) => blockOf(one) === blockOf(wrong[0]));
+  const counts = new Map(
+    loud.map((fit) => [fit, new Map(fit.positions.map((at) => [at, matching(plan, faultsOf(fit, at), some).length]))]),
+  );
+  const most = Math.max(0, ...[...counts.values()].flatMap((own) => [...own.values()]));
+  if (most === 0) return otherwise;
+  const best = narrowed(loud, (fit, position) => counts.get(fit)?.get(position) === most);
+  const reproduced = matching(plan, faultsOf(best[0], best[0].positions[0]), wrong);
+  return { fits: best, reproduced: reproduced.flatMap(({ record }) => record ?? []) };
+}
+
+function evidenceOf({ failedSteps }: CellRecord, fits: readonly Fit[]): CellTestEvidence {
+  const all = fits.flatMap(({ variants }) => variants.map(({ fault }) => fault));
+  const faults = [...new Set(all)].map((fault) => ({
+    ...fault,
+    needsAnalogue: all.indexOf(fault) === all.lastIndexOf(fault),
+  }));
+  return { failedSteps, faults: faults.sort((a, b) => Number(a.needsAnalogue) - Number(b.needsAnalogue)) };
+}
+
+function defectOf(plan: Plan, record: CellRecord, { fits, reproduced }: Located, ids: number[]): ScanPathDefect {
+  const { chain, firstKeyCycle } = record;
+  const cells = plan.stumps.chains[chain];
+  const fitting = new Set(fits.flatMap(({ positions }) => positions));
+  const positions = [...cells.keys()].filter((position) => fits.length === 0 || fitting.has(position));
+  const sites = positions.map((position) => ({ cell: cellName(plan.circuit, cells[position]), chain, position }));
+  const stage = reproduced.length > 0 ? 'signatures' : 'cell-tests';
+  return {
+    suspects: [{ model: 'scan-cell', probability: 1, sites, explains: reproduced.length }],
+    records: ids,
+    firstKeyCycle,
+    scanPath: {
+      ...{ chain, length: cells.length, first: positions[0], last: positions[positions.length - 1] },
+      ...{ stage, needsRetest: false, cellTests: evidenceOf(record, fits) },
+    },
+  };
+}
+
+/** Leaves a chain's defect as it is, and says which faults inside its first suspect would give the record. */
+function annotated(defect: ScanPathDefect, record: CellRecord, fits: readonly Fit[]): ScanPathDefect {
+  const suspected = new Set(defect.suspects[0].sites.map(({ position }) => position));
+  const there = narrowed(fits, (_, position) => suspected.has(position));
+  return { ...defect, scanPath: { ...defect.scanPath, cellTests: evidenceOf(record, there) } };
+}
+
+interface Unit {
+  readonly plan: Plan;
+  readonly tests: CellTests;
+  readonly memory: UnitMemory;
+  readonly evidence: Evidence;
+}
+
+function withRecord({ plan, tests, memory, evidence }: Unit, findings: Findings, record: CellRecord): Findings {
+  const { scanPath: earlier = [] } = findings;
+  const inChain = earlier.filter(
+    ({ scanPath, suspects }) => scanPath.chain === record.chain && suspects[0].model.startsWith('chain'),
+  );
+  const known = inChain.at(0);
+  // The chain fails the plain flush too, and that has been put down to something other than its cells.
+  if (!known && earlier.length > 0 && memory.chainRecords?.some(({ chain }) => chain === record.chain)) return findings;
+  const wrong = wrongRecords(evidence).filter((one) => (one.record?.lastKeyCycle ?? 0) >= record.firstKeyCycle);
+  const fits = fitsOf(plan, tests, record);
+  const explains = known?.suspects[0].explains ?? 0;
+  const located =
+    known && explains >= wrong.length ? { fits, reproduced: [] } : bySignatures(plan, record.chain, fits, wrong);
+  const isNoBetter = fits.length === 0 || (known?.scanPath.stage !== 'flush' && located.reproduced.length <= explains);
+  if (known && isNoBetter)
+    return { ...findings, scanPath: earlier.map((own) => (own === known ? annotated(own, record, fits) : own)) };
+
+  // No gate is blamed for a signature that the cell may have touched.
+  const isLoud = known !== undefined || located.fits.every(({ variants }) => !variants.some(isQuiet));
+  const touched = isLoud ? memory.records.filter(({ lastKeyCycle }) => lastKeyCycle >= record.firstKeyCycle) : [];
+  const own = new Set(located.reproduced.length > 0 ? located.reproduced : touched);
+  const defects = findings.defects.filter(({ records }) => !isLoud || records.some((one) => !touched.includes(one)));
+  const ids = [...own].map(({ id }) => id);
+  const others = earlier.filter((defect) => !inChain.includes(defect));
+  const elsewhere = new Set([...defects.flatMap(({ records }) => records), ...evidence.carried]);
+  const isStillExplained = (one: FailRecord): boolean => !isLoud || others.length > 0 || elsewhere.has(one);
+  return {
+    ...findings,
+    defects,
+    scanPath: [...others, defectOf(plan, record, located, ids)],
+    explained: new Set([...[...findings.explained].filter(isStillExplained), ...own]),
+    notes: isLoud && others.length === 0 ? [] : findings.notes,
+  };
+}
+
+export function withCellTests(plan: Plan, memory: UnitMemory, evidence: Evidence, findings: Findings): Findings {
+  const [records, tests] = [memory.cellRecords, plan.settings.cellTests];
+  if (!records || !tests) return findings;
+  return records.reduce((sum, record) => withRecord({ plan, tests, memory, evidence }, sum, record), findings);
+}

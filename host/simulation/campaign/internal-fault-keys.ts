@@ -1,0 +1,14 @@
+import { INTERNAL_KINDS, internalFaults, type InternalFault } from '../../../bist/scan/internal/faults.js';
+import type { Schematic } from '../../../bist/scan/internal/schematic.js';
+import { choice } from '../../files/yaml-file.js';
+
+const FAMILIES = ['stuck-at', 'stuck-on', 'bridge', 'open'] as const;
+
+export const faultFamilyKey = choice(FAMILIES);
+
+/** Trials take these in turn, so that as many trials as there are faults try each of them once. */
+export const faultsOfFamily = (schematic: Schematic, family: (typeof FAMILIES)[number]): InternalFault[] =>
+  internalFaults(
+    schematic,
+    INTERNAL_KINDS.filter((kind) => kind.includes(family)),
+  );

@@ -1,0 +1,50 @@
+/** Which tests detect each fault inside a scan cell, when a tester has all the cell's pins. The circuit plays no part. */
+import { z } from 'zod';
+import { gradeFault, type Grade } from '../../../../bist/scan/internal/grading.js';
+import { PHYSICS } from '../../../../bist/scan/internal/faulty-cell.js';
+import { SCHEMATICS } from '../../../../bist/scan/internal/schematic.js';
+import { wholeBetween } from '../../../files/yaml-file.js';
+import { faultFamilyKey, faultsOfFamily } from '../internal-fault-keys.js';
+import { headline, share, total } from '../measures.js';
+import type { Measure, Study } from '../study.js';
+
+const keys = {
+  faults: faultFamilyKey,
+  resettable: z.boolean().optional(),
+  'gate-lag': wholeBetween(1, 200).optional(),
+  retention: wholeBetween(1, 200).optional(),
+};
+
+const count = (grade: Grade, heading: string, meaning: string): Measure<Grade> =>
+  total(heading, meaning, (own: Grade) => Number(own === grade));
+
+export const study: Study<typeof keys, 'switch-level', Grade> = {
+  methods: ['switch-level'],
+  keys,
+  measures: {
+    detected: headline(
+      'Detected',
+      share('detected', 'whoever wins a fight', (grade) => grade !== 'possibly' && grade !== 'missed'),
+    ),
+    flush: count('flush', 'flush', 'faults that 0011 at full speed detects; each later column adds to those before it'),
+    halfSpeed: count('halfSpeed', 'half', 'the same at half speed'),
+    sequence: count('sequence', 'sequence', 'the six ordered flushes'),
+    pins: count('pins', 'pins', 'both transitions at D'),
+    enable: count('enable', 'enable', 'the four transitions of scan enable'),
+    reset: count('reset', 'reset', 'the two reset flushes'),
+    lopsided: count('lopsided', 'lopsided', 'the lopsided slow clock'),
+    possibly: count('possibly', 'possibly', 'detected only if a fight, or D while shifting, goes one way'),
+    missed: count('missed', 'missed', 'never detected'),
+  },
+
+  begin({
+    keys: { faults: family, resettable, 'gate-lag': gateLag = PHYSICS.gateLag, retention = PHYSICS.retention },
+  }) {
+    const schematic = resettable ? SCHEMATICS.resettable : SCHEMATICS.plain;
+    const faults = faultsOfFamily(schematic, family);
+    return (_random, trial) => {
+      const fault = faults[trial % faults.length];
+      return { chip: fault, results: [gradeFault(schematic, fault, { gateLag, retention })] };
+    };
+  },
+};
