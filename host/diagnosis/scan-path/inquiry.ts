@@ -45,6 +45,8 @@ export class Inquiry {
   flushes: readonly Answered[] = [];
   /** Answers to generated patterns that none of the tied cells would give. */
   readonly refutations: Answered[] = [];
+  /** Whether the suspects, when last held against the fail memory, left one of its signatures unexplained. */
+  isMemoryOpen = false;
   /** Set once a node of a tree explains the chains. No cell is then looked for. */
   inTree?: StageFindings;
   /** Chains whose faults cannot be simulated. Nothing that depends on them is compared. */

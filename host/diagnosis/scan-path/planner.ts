@@ -2,7 +2,7 @@
 import { streamOfPattern } from '../../../bist/stumps/scan-streams.js';
 import { sessionPatterns } from '../../../bist/stumps/settings.js';
 import { isRepeated } from '../evidence/observations.js';
-import { simulateNodes } from '../trees/on-bench.js';
+import { challengeCell, simulateNodes } from '../trees/on-bench.js';
 import { onsetOf } from './account.js';
 import type { ChainStage, Inquiry } from './inquiry.js';
 import { bestOf, faultsAt, isLone, type TypedLead } from './lead.js';
@@ -82,6 +82,7 @@ async function consultMemory(inquiry: Inquiry, found: readonly TypedLead[]): Pro
   const answers = await inquiry.gather(
     patterns.slice(0, MOST_FIELD_PATTERNS).map((pattern) => streamOfPattern(plan.stumps, pattern)),
   );
+  inquiry.isMemoryOpen = patterns.length > 0;
   const refitted = answers.length > 0 ? fit(inquiry, leads, 'sweep').leads : leads;
   if (isTied || answers.length > 0) inquiry.report('hold against the fail memory', refitted);
   return refitted;
@@ -94,8 +95,8 @@ export const planStages: ChainStage = async (inquiry, open) => {
     const found = await attempt(inquiry, open);
     const leads = explainsAll(inquiry, found) ? await consultMemory(inquiry, found) : undefined;
     const separated = leads && explainsAll(inquiry, leads) ? await separateTies(inquiry, leads) : undefined;
-    if (index === 0 && isLone([...open, ...inquiry.untyped]) && (!separated || inquiry.refutations.length > 0))
-      inquiry.inTree = await simulateNodes(inquiry, open);
+    if (index === 0 && isLone([...open, ...inquiry.untyped]))
+      inquiry.inTree = await (separated ? challengeCell(inquiry, separated) : simulateNodes(inquiry, open));
     if (separated ?? inquiry.inTree) return separated ?? [];
   }
   // A further fault among the doubtful cells would be taken for one in the logic.

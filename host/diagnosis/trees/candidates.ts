@@ -5,7 +5,9 @@ import type { Plan } from '../../../bist/stumps/plan.js';
 import { cellCount } from '../../../bist/stumps/stumps.js';
 
 /** An enable that is stuck at shifting passes every flush. */
-export const FLUSH_EFFECTS: readonly Effect[] = ['captures', 'holds'];
+const FLUSH_EFFECTS: readonly Effect[] = ['captures', 'holds'];
+/** A chain with only a cell or two below the node may hide it from the flush. Those are mostly the two outer ones. */
+const MOST_HIDING_CHAINS = 2;
 
 const chainOfCell = derived(({ circuit, stumps }: Plan): Uint16Array => {
   const chains = new Uint16Array(cellCount(circuit));
@@ -22,7 +24,7 @@ export const smallestFirst = ({ node: one }: TreeFault, { node: other }: TreeFau
   one.cells.length - other.cells.length || other.depth - one.depth;
 
 /** Small branches come first, and so are simulated together: they take little of the logic. */
-export function faultsAbove({ circuit }: Plan, cells: Iterable<number>, effects: readonly Effect[]): TreeFault[] {
+function faultsAbove({ circuit }: Plan, cells: Iterable<number>, effects: readonly Effect[]): TreeFault[] {
   return effects
     .flatMap((effect) => {
       const tree = treeOf(circuit, effect === 'holds' ? 'clock' : 'scan-enable');
@@ -30,6 +32,12 @@ export function faultsAbove({ circuit }: Plan, cells: Iterable<number>, effects:
     })
     .sort(smallestFirst);
 }
+
+/** The faults that could make a chain fail the flush, unless they would make many fail that have passed. */
+export const faultsBehindFlush = (plan: Plan, chain: number, hasPassed: (chain: number) => boolean): TreeFault[] =>
+  faultsAbove(plan, plan.stumps.chains[chain], FLUSH_EFFECTS).filter(
+    ({ node }) => chainsBelow(plan, node).filter(hasPassed).length <= MOST_HIDING_CHAINS,
+  );
 
 export const everyFault = (plan: Plan, effect: Effect): TreeFault[] =>
   faultsAbove(plan, chainOfCell(plan).keys(), [effect]);

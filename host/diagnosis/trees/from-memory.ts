@@ -1,4 +1,5 @@
 /** Looks for a node of a tree in the fail memory. One is named only if simulating it gives what the unit recorded. */
+import { MOST_CHAIN_RECORDS } from '../../../bist/scan/flush.js';
 import type { TreeFault } from '../../../bist/scan/trees/tree-fault.js';
 import type { Plan } from '../../../bist/stumps/plan.js';
 import type { ChainRecord } from '../../../proto/chain-record.js';
@@ -8,7 +9,7 @@ import { isRepeated, recordsOf, type Evidence, type Observation } from '../evide
 import type { Findings } from '../findings.js';
 import { beatsChance, wrongRecords } from '../scan-path/signatures.js';
 import { accountForTree, type Located } from './account.js';
-import { chainsBelow, cheapest, everyFault, faultsAbove, FLUSH_EFFECTS } from './candidates.js';
+import { chainsBelow, cheapest, everyFault, faultsBehindFlush } from './candidates.js';
 import { flushesGiven, signaturesGiven } from './replay.js';
 
 /** The latest records that every candidate is tried on. A second makes up for one that an upset has spoilt. */
@@ -37,7 +38,9 @@ function locateBehindFlush(plan: Plan, all: readonly ChainRecord[], evidence: Ev
   const records = all.filter(({ activationPercent }) => activationPercent === 100);
   const anchor = records.find(({ fault }) => !fault) ?? records.at(0);
   if (!anchor) return undefined;
-  const candidates = faultsAbove(plan, plan.stumps.chains[anchor.chain], FLUSH_EFFECTS);
+  const hasPassed = (chain: number): boolean =>
+    all.length < MOST_CHAIN_RECORDS && all.every((record) => record.chain !== chain);
+  const candidates = faultsBehindFlush(plan, anchor.chain, hasPassed);
   const costs = flushesGiven(plan, candidates, records).map((given, index) => {
     const chains = chainsBelow(plan, candidates[index].node);
     return records.every((record) => given.includes(record) || !chains.includes(record.chain)) ? -given.length : 0;

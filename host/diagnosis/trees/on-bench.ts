@@ -9,10 +9,11 @@ import type { Bench, StageFindings } from '../retest/stage.js';
 import { accountFor, recordedLeads } from '../scan-path/account.js';
 import { BATCH_RUNS, streamsOf, type Answered } from '../scan-path/batch.js';
 import { Inquiry, standardBatch } from '../scan-path/inquiry.js';
-import { isTyped, type Lead } from '../scan-path/lead.js';
+import { faultsAt, isTyped, type Lead, type TypedLead } from '../scan-path/lead.js';
+import { matching, wrongRecords } from '../scan-path/signatures.js';
 import { flushesAlike } from '../scan-path/stages/flush.js';
 import { accountForTree, type Located } from './account.js';
-import { chainsBelow, cheapest, everyFault, faultsAbove, FLUSH_EFFECTS } from './candidates.js';
+import { chainsBelow, cheapest, everyFault, faultsBehindFlush } from './candidates.js';
 import { locateByRecords, locateInMemory } from './from-memory.js';
 import { commonNodes, faultyRanges } from './published.js';
 import { runsForOnePass, wrongBits } from './replay.js';
@@ -82,15 +83,20 @@ function fitBits(
   return { faults: cheapest(screened, costs), wrong: cheapest(costs, costs)[0] };
 }
 
+/** The fail memory has seen many more patterns, and may break a tie. */
+function withRecords({ plan, evidence }: Inquiry, tied: readonly TreeFault[]): Located {
+  const { faults = tied, reproduced = [] } = locateByRecords(plan, evidence, tied) ?? {};
+  return { faults, stage: faults.length < tied.length ? 'signatures' : 'simulation', reproduced };
+}
+
 function concludeFit(
   inquiry: Inquiry,
-  { faults, wrong }: ReturnType<typeof fitBits>,
-  tried: number,
+  located: Located,
+  { wrong, tried }: { wrong: number; tried: number },
   leads: readonly Lead[],
 ): StageFindings {
-  const { faults: left = faults, reproduced = [] } = locateByRecords(inquiry.plan, inquiry.evidence, faults) ?? {};
-  inquiry.bench.report(SIMULATE, `${plural(left.length, 'node')} left`, left.length, tried);
-  const located = { faults: left, stage: left.length < faults.length ? 'signatures' : 'simulation', reproduced };
+  const { length } = located.faults;
+  inquiry.bench.report(SIMULATE, `${plural(length, 'node')} left`, length, tried);
   const rest = `The node leaves ${plural(wrong, 'wrong bit')} of the retest unexplained, so there is a further defect.`;
   return conclude(inquiry, located, leads, wrong > 0 ? [rest] : []);
 }
@@ -99,21 +105,36 @@ function concludeFit(
  * A node is named if it gives every answer, or at least a flush that no chain fault would give. Every node above a failing
  * chain is simulated, since the published search drops those that also drive a chain whose flush hides the defect.
  */
-export async function simulateNodes(inquiry: Inquiry, leads: readonly Lead[]): Promise<StageFindings | undefined> {
+export async function simulateNodes(
+  inquiry: Inquiry,
+  leads: readonly Lead[],
+  fewestRecords = 0,
+): Promise<StageFindings | undefined> {
   const { plan, flushes } = inquiry;
+  const failing = failingChains(leads);
   const erratic = leads.find((lead) => isErratic(lead) && flushesAlike(inquiry, lead.chain));
   if (plan.settings.reconfigurable || (!erratic && leads.some(isErratic))) return undefined;
-  const candidates = faultsAbove(plan, plan.stumps.chains[(erratic ?? leads[0]).chain], FLUSH_EFFECTS);
+  const candidates = faultsBehindFlush(plan, (erratic ?? leads[0]).chain, (chain) => !failing.includes(chain));
   const drivesAll = ({ node }: TreeFault): boolean => {
     const chains = chainsBelow(plan, node);
-    return leads.every(({ chain }) => chains.includes(chain));
+    return failing.every((chain) => chains.includes(chain));
   };
   const fitting = fitFlush(inquiry, erratic ? candidates : candidates.filter(drivesAll));
   if (fitting.length === 0) return undefined;
   const batches = await wholeUnloads(inquiry);
   const fit = fitBits(inquiry, fitting, [...batches, flushes[0]]);
   const isProven = erratic !== undefined || (fit.wrong === 0 && batches.length > 0);
-  return isProven ? concludeFit(inquiry, fit, candidates.length, leads) : undefined;
+  const located = isProven ? withRecords(inquiry, fit.faults) : undefined;
+  if (!located || located.reproduced.length < fewestRecords) return undefined;
+  return concludeFit(inquiry, located, { wrong: fit.wrong, tried: candidates.length }, leads);
+}
+
+/** One cell explains the usual patterns. A node takes its place only by explaining something more. */
+export async function challengeCell(inquiry: Inquiry, leads: readonly TypedLead[]): Promise<StageFindings | undefined> {
+  const { plan, evidence } = inquiry;
+  if (inquiry.refutations.length > 0) return simulateNodes(inquiry, leads);
+  if (!inquiry.isMemoryOpen) return undefined;
+  return simulateNodes(inquiry, leads, 1 + matching(plan, faultsAt(leads), wrongRecords(evidence)).length);
 }
 
 /**
@@ -138,7 +159,8 @@ export async function simulateBehindSoundFlush(
   }
   const candidates = recorded?.faults ?? everyFault(plan, 'shifts');
   const fit = fitBits(inquiry, candidates, inquiry.batches);
-  if (recorded || fit.wrong === 0) return concludeFit(inquiry, fit, candidates.length, []);
+  if (recorded || fit.wrong === 0)
+    return concludeFit(inquiry, withRecords(inquiry, fit.faults), { wrong: fit.wrong, tried: candidates.length }, []);
   bench.report(SIMULATE, 'none fits', undefined, candidates.length);
   return undefined;
 }
