@@ -3,9 +3,9 @@ import { cuts, parseActivation } from '../../faults/injection.js';
 import { quote } from '../../input/input-error.js';
 import { didYouMean } from '../../input/nearest.js';
 import type { Circuit } from '../../netlist/circuit.js';
-import { treeOf, type Signal, type TreeNode } from './tree.js';
+import { treeOf, type Signal, type Tree, type TreeNode } from './tree.js';
 
-export const TREE_KINDS = ['scan-enable-stuck-at-0', 'scan-enable-stuck-at-1', 'clock-dead'] as const;
+const TREE_KINDS = ['scan-enable-stuck-at-0', 'scan-enable-stuck-at-1', 'clock-dead'] as const;
 export type TreeKind = (typeof TREE_KINDS)[number];
 
 /** What the cells below the node then do at every clock. One that holds keeps the 0 of the reset. */
@@ -24,6 +24,9 @@ export function effectOf({ kind, node }: TreeFault): Effect {
   return (kind === 'scan-enable-stuck-at-1') === node.isActiveLow ? 'captures' : 'shifts';
 }
 
+export const treeWith = (circuit: Circuit, effect: Effect): Tree =>
+  treeOf(circuit, effect === 'holds' ? 'clock' : 'scan-enable');
+
 export function faultWith(effect: Effect, node: TreeNode): TreeFault {
   const level = (effect === 'shifts') === node.isActiveLow ? 'scan-enable-stuck-at-0' : 'scan-enable-stuck-at-1';
   return { kind: effect === 'holds' ? 'clock-dead' : level, node, activation: 1 };
@@ -37,7 +40,7 @@ export function parseTreeKind(text: string): TreeKind {
   throw new RangeError(`unknown kind of tree fault ${quote(text)}. The kinds are ${TREE_KINDS.join(', ')}.`);
 }
 
-export function checkActsAlways(kind: TreeKind, activation = 1): void {
+export function checkActsAlways(kind: TreeKind, activation: number): void {
   if (activation !== 1) throw new RangeError(`${kind} acts in every clock, and takes no activation`);
 }
 

@@ -3,6 +3,13 @@ import type { TreeFault } from '../../../bist/scan/trees/tree-fault.js';
 import type { Plan } from '../../../bist/stumps/plan.js';
 import type { FailRecord, UnitMemory } from '../../../proto/unit-memory.js';
 import type { TreeDefect, TreeSite, TreeSuspect } from '../diagnosis.js';
+import { isRepeated, type Evidence } from '../evidence/observations.js';
+import type { Finding, Findings } from '../findings.js';
+import type { StageFindings } from '../retest/stage.js';
+import { accountFor, recordedLeads } from '../scan-path/account.js';
+import type { Inquiry } from '../scan-path/inquiry.js';
+import type { Lead } from '../scan-path/lead.js';
+import { chainsOf } from '../scan-path/masking.js';
 import { chainsBelow, smallestFirst } from './candidates.js';
 
 export interface Located {
@@ -12,9 +19,6 @@ export interface Located {
   /** The fail records whose signatures they give. */
   readonly reproduced: readonly FailRecord[];
 }
-
-export const chainsOf = (plan: Plan, { faults }: Pick<Located, 'faults'>): number[] =>
-  [...new Set(faults.flatMap(({ node }) => chainsBelow(plan, node)))].sort((a, b) => a - b);
 
 function suspectOf({ faults, reproduced }: Located): TreeSuspect {
   const inOrder = faults.toSorted(smallestFirst);
@@ -35,8 +39,8 @@ export function accountForTree(
   located: Located,
   needsRetest: boolean,
 ): { defect: TreeDefect; records: readonly FailRecord[] } {
-  const { stage, reproduced } = located;
-  const chains = chainsOf(plan, located);
+  const { faults, stage, reproduced } = located;
+  const chains = [...new Set(faults.flatMap(({ node }) => chainsBelow(plan, node)))].sort((a, b) => a - b);
   const firstOf = (records: readonly { firstKeyCycle: number }[]): number =>
     records.reduce((first, { firstKeyCycle }) => Math.min(first, firstKeyCycle), Infinity);
   const onset = firstOf(chainRecords.filter(({ chain }) => chains.includes(chain)));
@@ -49,4 +53,40 @@ export function accountForTree(
     tree: { chains, stage, needsRetest },
   };
   return { defect, records };
+}
+
+/** Of the `logic`'s defects, those stay whose signatures are none of the node's `records`: they came before it. */
+export function besideTree(
+  evidence: Evidence,
+  records: readonly FailRecord[],
+  logic: readonly Finding[],
+): Pick<Findings, 'defects' | 'explained'> {
+  const own = new Set(records);
+  const defects = logic.filter((other) => other.records.length > 0 && !other.records.some((record) => own.has(record)));
+  return {
+    defects,
+    explained: new Set([...records, ...evidence.carried, ...defects.flatMap((other) => other.records)]),
+  };
+}
+
+/** Chains that fail outside the node are listed, but no cell is looked for in them. */
+export function concludeOnBench(
+  inquiry: Inquiry,
+  located: Located,
+  leads: readonly Lead[],
+  notes: readonly string[],
+): StageFindings {
+  const { plan, bench, evidence, isCutShort } = inquiry;
+  const { defect, records } = accountForTree(plan, bench.memory, located, isCutShort);
+  const unseen = recordedLeads(plan, bench.memory).filter(({ chain }) => !chainsOf(leads).includes(chain));
+  const others = [...leads, ...unseen].filter(({ chain }) => !defect.tree.chains.includes(chain));
+  const hasOthers = bench.memory.records.some((record) => isRepeated(record) && !records.includes(record));
+  const early = 'The retest ended early, so further patterns might still narrow the suspects.';
+  return {
+    ...besideTree(evidence, records, hasOthers ? bench.fieldFindings().defects : []),
+    scanPath: [defect, ...accountFor(plan, bench.memory, evidence, others, false).scanPath],
+    notes: isCutShort ? [...notes, early] : notes,
+    verdict: 'permanent',
+    isFinal: true,
+  };
 }

@@ -1,6 +1,6 @@
 import { derived } from '../../../bist/netlist/circuit.js';
-import { faultWith, type Effect, type TreeFault } from '../../../bist/scan/trees/tree-fault.js';
-import { nodesAbove, treeOf, type TreeNode } from '../../../bist/scan/trees/tree.js';
+import { faultWith, treeWith, type Effect, type TreeFault } from '../../../bist/scan/trees/tree-fault.js';
+import { nodesAbove, type TreeNode } from '../../../bist/scan/trees/tree.js';
 import type { Plan } from '../../../bist/stumps/plan.js';
 import { cellCount } from '../../../bist/stumps/stumps.js';
 
@@ -24,12 +24,9 @@ export const smallestFirst = ({ node: one }: TreeFault, { node: other }: TreeFau
   one.cells.length - other.cells.length || other.depth - one.depth;
 
 /** Small branches come first, and so are simulated together: they take little of the logic. */
-function faultsAbove({ circuit }: Plan, cells: Iterable<number>, effects: readonly Effect[]): TreeFault[] {
+function faultsAbove({ circuit }: Plan, cells: Uint32Array, effects: readonly Effect[]): TreeFault[] {
   return effects
-    .flatMap((effect) => {
-      const tree = treeOf(circuit, effect === 'holds' ? 'clock' : 'scan-enable');
-      return [...nodesAbove(tree, cells)].map((node) => faultWith(effect, node));
-    })
+    .flatMap((effect) => [...nodesAbove(treeWith(circuit, effect), cells)].map((node) => faultWith(effect, node)))
     .sort(smallestFirst);
 }
 
@@ -40,7 +37,7 @@ export const faultsBehindFlush = (plan: Plan, chain: number, hasPassed: (chain: 
   );
 
 export const everyFault = (plan: Plan, effect: Effect): TreeFault[] =>
-  faultsAbove(plan, chainOfCell(plan).keys(), [effect]);
+  faultsAbove(plan, Uint32Array.from(chainOfCell(plan).keys()), [effect]);
 
 /** Those with the lowest of the costs, which are in their order. */
 export function cheapest<Item>(items: readonly Item[], costs: readonly number[]): Item[] {

@@ -3,12 +3,12 @@ import { MOST_CHAIN_RECORDS } from '../../../bist/scan/flush.js';
 import type { TreeFault } from '../../../bist/scan/trees/tree-fault.js';
 import type { Plan } from '../../../bist/stumps/plan.js';
 import type { ChainRecord } from '../../../proto/chain-record.js';
-import type { SessionOutcome, UnitMemory } from '../../../proto/unit-memory.js';
+import type { FailRecord, SessionOutcome, UnitMemory } from '../../../proto/unit-memory.js';
 import { isScanPath } from '../diagnosis.js';
 import { isRepeated, recordsOf, type Evidence, type Observation } from '../evidence/observations.js';
 import type { Findings } from '../findings.js';
 import { beatsChance, wrongRecords } from '../scan-path/signatures.js';
-import { accountForTree, type Located } from './account.js';
+import { accountForTree, besideTree, type Located } from './account.js';
 import { chainsBelow, cheapest, everyFault, faultsBehindFlush } from './candidates.js';
 import { flushesGiven, signaturesGiven } from './replay.js';
 
@@ -17,6 +17,9 @@ const SCREENING_RECORDS = 2;
 const RETEST = 'Retest with the unit connected (bisd diagnose --port)';
 
 const onsetOf = ({ record }: Observation): number => record?.firstKeyCycle ?? 0;
+
+export const lastingRecords = ({ records }: UnitMemory): FailRecord[] =>
+  records.filter(({ classification }) => classification !== 'transient');
 
 /** Keeps the faults that give most of the recorded signatures. Gives nothing if that could be chance. */
 export function locateByRecords(plan: Plan, evidence: Evidence, faults: readonly TreeFault[]): Located | undefined {
@@ -68,9 +71,9 @@ export function locateInMemory(
   ordinary: Findings,
 ): Located | undefined {
   if (plan.settings.reconfigurable) return undefined;
-  const rivals = [...(ordinary.scanPath ?? []), ...ordinary.defects];
+  const rivals = ordinary.scanPath ?? ordinary.defects;
   const explained = rivals.length === 1 ? rivals[0].suspects[0].explains : 0;
-  const lasting = memory.records.filter(({ classification }) => classification !== 'transient');
+  const lasting = lastingRecords(memory);
   const isSettled = explained > 0 && lasting.every((record) => ordinary.explained.has(record));
   if (isSettled || (lasting.length === 0 && !memory.chainRecords)) return undefined;
   const located = memory.chainRecords
@@ -88,11 +91,7 @@ export function withTreeInMemory(plan: Plan, memory: UnitMemory, evidence: Evide
   const inChains = (ordinary.scanPath ?? []).filter(
     (other) => isScanPath(other) && !defect.tree.chains.includes(other.scanPath.chain),
   );
-  const own = new Set(located.reproduced);
-  const defects = ordinary.defects.filter(
-    (other) => other.records.length > 0 && !other.records.some((one) => own.has(one)),
-  );
-  const explained = new Set([...records, ...evidence.carried, ...defects.flatMap((other) => other.records)]);
+  const { defects, explained } = besideTree(evidence, records, ordinary.defects);
   const isPartial = isOpen || memory.records.some((record) => isRepeated(record) && !explained.has(record));
   const isHard = [...(memory.chainRecords ?? []), ...records].some(
     ({ classification }) => classification === 'permanent',

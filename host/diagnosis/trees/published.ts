@@ -1,8 +1,15 @@
 /** Huang and Gallie's search of the tree: bound the outermost faulty cells of each chain, and trace back from there. */
 import { sourceCount } from '../../../bist/netlist/circuit.js';
+import { faultWith, treeWith, type Effect, type TreeFault } from '../../../bist/scan/trees/tree-fault.js';
 import { nodesAbove, type Tree, type TreeNode } from '../../../bist/scan/trees/tree.js';
+import { plural } from '../../quantities.js';
+import type { StageFindings } from '../retest/stage.js';
 import type { Inquiry } from '../scan-path/inquiry.js';
+import type { Lead } from '../scan-path/lead.js';
+import { chainsOf } from '../scan-path/masking.js';
 import { predict } from '../scan-path/predictor.js';
+import { flushesAlike } from '../scan-path/stages/flush.js';
+import { concludeOnBench } from './account.js';
 
 /**
  * Counts from 0 at scan-out, as the paper does: the lowest cell up to which the load must be unknown for no conflict to
@@ -35,12 +42,11 @@ function conflictsWith(inquiry: Inquiry, unknown: readonly number[]): (cell: num
       batches.map((batch) => ({ batch, masked })),
     ),
   ];
-  inquiry.countSimulations(1);
   return (cell) => predictions.some(({ wrong }) => wrong[cell] !== 0);
 }
 
 /** For each failing chain: the cells among which its first faulty one lies, and those among which its last one does. */
-export function faultyRanges(inquiry: Inquiry, failing: readonly number[], sound: readonly number[]): Uint32Array[] {
+function faultyRanges(inquiry: Inquiry, failing: readonly number[], sound: readonly number[]): Uint32Array[] {
   const { chains } = inquiry.plan.stumps;
   const cellsIn = (some: readonly number[]): number[] => some.flatMap((chain) => [...chains[chain]]);
   const failsAnyway = conflictsWith(inquiry, cellsIn(failing));
@@ -51,4 +57,26 @@ export function faultyRanges(inquiry: Inquiry, failing: readonly number[], sound
     );
     return [cells.subarray(0, cells.length - bound), cells.subarray(Math.max(0, cells.findLastIndex(failsAnyway)))];
   });
+}
+
+/** The method `chain-tree`. It simulates no node. Only chains that return nothing but 0 can have lost their clock. */
+export async function traceNodes(inquiry: Inquiry, leads: readonly Lead[]): Promise<StageFindings | undefined> {
+  const { circuit, stumps } = inquiry.plan;
+  const failing = chainsOf(leads);
+  if (!failing.every((chain) => flushesAlike(inquiry, chain))) return undefined;
+  await inquiry.gatherStandard();
+  const sound = stumps.chains.flatMap((cells, chain) => (failing.includes(chain) ? [] : [...cells]));
+  const ranges = faultyRanges(inquiry, failing, sound);
+  const search = (effect: Effect): TreeFault[] =>
+    commonNodes(treeWith(circuit, effect), ranges, sound).map((node) => faultWith(effect, node));
+  const isSilent = leads.every(({ kind, activation }) => kind === 'chain-stuck-at-0' && activation === 1);
+  const faults = [...search('captures'), ...(isSilent ? search('holds') : [])];
+  inquiry.bench.report(
+    'bound the faulty cells, and trace the tree',
+    `${plural(faults.length, 'node')} left`,
+    faults.length,
+  );
+  if (faults.length === 0) return undefined;
+  const note = 'The method chain-tree takes any failed flush for a fault in a tree. Use it only for comparison.';
+  return concludeOnBench(inquiry, { faults, stage: 'tracing', reproduced: [] }, leads, [note]);
 }
