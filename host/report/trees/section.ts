@@ -11,7 +11,7 @@ import { figure, htmlTable, section } from '../html/page.js';
 import { treePicture } from './tree-picture.js';
 import { NODES_SHOWN, treeDetails, treeTitle } from './wording.js';
 
-const CELLS_SHOWN = 4;
+const CELLS_SHOWN = 2;
 
 export function treeSection(diagnosis: Diagnosis, defect: TreeDefect, { circuit }: Plan): Markup {
   const [{ model: usual, sites }] = defect.suspects;
