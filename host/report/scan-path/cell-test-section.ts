@@ -6,6 +6,13 @@ import { analogueNotes, faultRows, stepRows, summariseFaults } from './cell-test
 export const cellTestTables = (evidence: CellTestEvidence): Content => [
   htmlTable(stepRows(evidence), 'llrr'),
   html`<p>${summariseFaults(evidence)}</p>`,
-  evidence.faults.length > 0 && htmlTable([['kind', 'at'], ...faultRows(evidence, Infinity)], 'll'),
+  evidence.faults.length > 0 &&
+    htmlTable(
+      [
+        ['kind', 'at'],
+        ...faultRows(evidence, Infinity).map(([kind, parts]) => [html`<span class="whole">${kind}</span>`, parts]),
+      ],
+      'll',
+    ),
   analogueNotes(evidence).map((note) => html`<small>${note}</small>`),
 ];

@@ -44,8 +44,8 @@ export const faultRows = ({ faults }: CellTestEvidence, most = PARTS_SHOWN): str
 
 export const summariseFaults = ({ faults }: CellTestEvidence): string =>
   faults.length === 0
-    ? 'No single fault inside the cell gives just these wrong bits.'
-    : `${plural(faults.length, 'fault')} inside the cell would give these wrong bits:`;
+    ? 'No single fault inside the cell fits these failures.'
+    : `These failures fit ${plural(faults.length, 'fault')} inside the cell:`;
 
 export const analogueNotes = ({ faults }: CellTestEvidence): string[] =>
   faults.some(({ needsAnalogue }) => needsAnalogue)

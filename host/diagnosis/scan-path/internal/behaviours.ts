@@ -6,10 +6,10 @@ import { internalFaults, type InternalFault } from '../../../../bist/scan/intern
 import { FaultyCell } from '../../../../bist/scan/internal/faulty-cell.js';
 import { EXTREME_DATA, passWords, switchFault } from '../../../../bist/scan/internal/passage.js';
 import { CHIP_CELL, type Schematic } from '../../../../bist/scan/internal/schematic.js';
-import { sequenceOf, type CellTests } from '../../../../bist/scan/internal/sequence.js';
+import { CELL_STEPS, sequenceOf, type CellTests } from '../../../../bist/scan/internal/sequence.js';
 
-/** The patterns repeat after so many bits. Cells are compared in a chain that is so long, at each place. */
-export const PHASES = 4;
+/** Cells are compared in one chain: at each phase of the patterns, and deep enough for a node to leak after a reset. */
+const [CELLS, FURTHER_POSITIONS] = [32, [9, 22, 31]];
 const RANDOM_SHIFTS = 48;
 
 /** A fault, with one of the two outcomes of its fights. */
@@ -21,8 +21,8 @@ export interface Variant {
 /** Variants that the cell tests do not tell apart. */
 export interface Behaviour {
   readonly variants: Variant[];
-  /** Whether those see them differently as D goes. */
-  readonly followsData: boolean;
+  /** Where D makes a difference to what those see: only while scan enable is low, or in plain shifts too. */
+  readonly followsData: 'never' | 'enable' | 'shifts';
 }
 
 const textOf = (bits: Uint8Array | Int32Array): string => Buffer.from(bits.buffer).toString('latin1');
@@ -47,7 +47,13 @@ const soundCell = derived((schematic: Schematic) => new FaultyCell(schematic, un
 export const isQuiet = ({ cell }: Variant): boolean => atFullSpeed(cell) === atFullSpeed(soundCell(CHIP_CELL));
 
 function group(tests: CellTests): Behaviour[] {
-  const chain = new ChainUnderTest(sequenceOf(tests, PHASES + 1), PHASES);
+  const sequence = sequenceOf(tests, CELLS + 1);
+  const chain = new ChainUnderTest(sequence, CELLS);
+  const { from, until } = sequence.steps[CELL_STEPS.indexOf('enable')];
+  const followed = (byData: readonly string[]): Behaviour['followsData'] => {
+    if (new Set(byData).size === 1) return 'never';
+    return new Set(byData.map((seen) => seen.slice(0, from) + seen.slice(until))).size === 1 ? 'enable' : 'shifts';
+  };
   const groups = new Map<string, Behaviour>();
   for (const fault of internalFaults(CHIP_CELL)) {
     for (const winner of [0, 1]) {
@@ -55,8 +61,10 @@ function group(tests: CellTests): Behaviour[] {
       const seen = (position: number, data: number): string =>
         textOf(chain.scanOut([switchFault(cell, position, data)]));
       const byData = EXTREME_DATA.map((data) => seen(0, data));
-      const key = [...byData, ...EXTREME_DATA.slice(1).map((data, at) => seen(at + 1, data))].join('');
-      const own = groups.get(key) ?? { variants: [], followsData: new Set(byData).size > 1 };
+      const key = [...byData, ...FURTHER_POSITIONS.map((position, at) => seen(position, EXTREME_DATA[at + 1]))].join(
+        '',
+      );
+      const own = groups.get(key) ?? { variants: [], followsData: followed(byData) };
       own.variants.push({ fault, cell });
       groups.set(key, own);
     }

@@ -7,8 +7,8 @@ import type { Plan } from '../../../../bist/stumps/plan.js';
 import { sessionPatterns } from '../../../../bist/stumps/settings.js';
 import type { CellRecord } from '../../../../proto/cell-record.js';
 import type { FailRecord, UnitMemory } from '../../../../proto/unit-memory.js';
-import type { CellTestEvidence, ScanPathDefect } from '../../diagnosis.js';
-import type { Evidence, Observation } from '../../evidence/observations.js';
+import { isScanPath, type CellTestEvidence, type ScanPathDefect } from '../../diagnosis.js';
+import { recordsOf, type Evidence, type Observation } from '../../evidence/observations.js';
 import type { Findings } from '../../findings.js';
 import { matching, wrongRecords } from '../signatures.js';
 import { atFullSpeed, isQuiet } from './behaviours.js';
@@ -52,8 +52,11 @@ function bySignatures(plan: Plan, chain: number, fits: readonly Fit[], wrong: re
   const most = Math.max(0, ...[...counts.values()].flatMap((own) => [...own.values()]));
   if (most === 0) return otherwise;
   const best = narrowed(loud, (fit, position) => counts.get(fit)?.get(position) === most);
-  const reproduced = matching(plan, faultsOf(best[0], best[0].positions[0]), wrong);
-  return { fits: best, reproduced: reproduced.flatMap(({ record }) => record ?? []) };
+  const reproduced = recordsOf(matching(plan, faultsOf(best[0], best[0].positions[0]), wrong));
+  if (most >= some.filter(({ repeated }) => repeated).length) return { fits: best, reproduced };
+  // The rest may hang on D during shifts, which is not known. So the match tells the cell, but not the fault.
+  const places = new Set(best.flatMap(({ positions }) => positions));
+  return { fits: narrowed(fits, (_, position) => places.has(position)), reproduced };
 }
 
 function evidenceOf({ failedSteps }: CellRecord, fits: readonly Fit[]): CellTestEvidence {
@@ -65,7 +68,12 @@ function evidenceOf({ failedSteps }: CellRecord, fits: readonly Fit[]): CellTest
   return { failedSteps, faults: faults.sort((a, b) => Number(a.needsAnalogue) - Number(b.needsAnalogue)) };
 }
 
-function defectOf(plan: Plan, record: CellRecord, { fits, reproduced }: Located, ids: number[]): ScanPathDefect {
+function defectOf(
+  plan: Plan,
+  record: CellRecord,
+  { fits, reproduced }: Located,
+  records: readonly FailRecord[],
+): ScanPathDefect {
   const { chain, firstKeyCycle } = record;
   const cells = plan.stumps.chains[chain];
   const fitting = new Set(fits.flatMap(({ positions }) => positions));
@@ -74,7 +82,7 @@ function defectOf(plan: Plan, record: CellRecord, { fits, reproduced }: Located,
   const stage = reproduced.length > 0 ? 'signatures' : 'cell-tests';
   return {
     suspects: [{ model: 'scan-cell', probability: 1, sites, explains: reproduced.length }],
-    records: ids,
+    records: records.map(({ id }) => id).sort((a, b) => a - b),
     firstKeyCycle,
     scanPath: {
       ...{ chain, length: cells.length, first: positions[0], last: positions[positions.length - 1] },
@@ -97,39 +105,49 @@ interface Unit {
   readonly evidence: Evidence;
 }
 
-function withRecord({ plan, tests, memory, evidence }: Unit, findings: Findings, record: CellRecord): Findings {
-  const { scanPath: earlier = [] } = findings;
-  const inChain = earlier.filter(
-    ({ scanPath, suspects }) => scanPath.chain === record.chain && suspects[0].model.startsWith('chain'),
-  );
-  const known = inChain.at(0);
-  // The chain fails the plain flush too, and that has been put down to something other than its cells.
-  if (!known && earlier.length > 0 && memory.chainRecords?.some(({ chain }) => chain === record.chain)) return findings;
-  const wrong = wrongRecords(evidence).filter((one) => (one.record?.lastKeyCycle ?? 0) >= record.firstKeyCycle);
-  const fits = fitsOf(plan, tests, record);
-  const explains = known?.suspects[0].explains ?? 0;
-  const located =
-    known && explains >= wrong.length ? { fits, reproduced: [] } : bySignatures(plan, record.chain, fits, wrong);
-  const isNoBetter = fits.length === 0 || (known?.scanPath.stage !== 'flush' && located.reproduced.length <= explains);
-  if (known && isNoBetter)
-    return { ...findings, scanPath: earlier.map((own) => (own === known ? annotated(own, record, fits) : own)) };
-
+/** Puts the defect inside a cell in place of those that were found in its chain. */
+function replacing(
+  { plan, memory, evidence }: Unit,
+  findings: Findings,
+  inChain: readonly unknown[],
+  record: CellRecord,
+  located: Located,
+): Findings {
+  const { fits, reproduced } = located;
   // No gate is blamed for a signature that the cell may have touched.
-  const isLoud = known !== undefined || located.fits.every(({ variants }) => !variants.some(isQuiet));
-  const touched = isLoud ? memory.records.filter(({ lastKeyCycle }) => lastKeyCycle >= record.firstKeyCycle) : [];
-  const own = new Set(located.reproduced.length > 0 ? located.reproduced : touched);
-  const defects = findings.defects.filter(({ records }) => !isLoud || records.some((one) => !touched.includes(one)));
-  const ids = [...own].map(({ id }) => id);
-  const others = earlier.filter((defect) => !inChain.includes(defect));
-  const elsewhere = new Set([...defects.flatMap(({ records }) => records), ...evidence.carried]);
-  const isStillExplained = (one: FailRecord): boolean => !isLoud || others.length > 0 || elsewhere.has(one);
+  const isLoud = inChain.length + reproduced.length > 0 || fits.every(({ variants }) => !variants.some(isQuiet));
+  const touched = new Set(memory.records.filter(({ lastKeyCycle }) => isLoud && lastKeyCycle >= record.firstKeyCycle));
+  const own = reproduced.length > 0 ? reproduced : [...touched];
+  const defects = findings.defects.filter(({ records }) => !isLoud || records.some((one) => !touched.has(one)));
+  const others = findings.scanPath?.filter((defect) => !inChain.includes(defect)) ?? [];
+  const isAlone = isLoud && others.length === 0;
+  const kept = isAlone ? [...defects.flatMap(({ records }) => records), ...evidence.carried] : findings.explained;
   return {
     ...findings,
     defects,
-    scanPath: [...others, defectOf(plan, record, located, ids)],
-    explained: new Set([...[...findings.explained].filter(isStillExplained), ...own]),
-    notes: isLoud && others.length === 0 ? [] : findings.notes,
+    scanPath: [...others, defectOf(plan, record, located, own)],
+    explained: new Set([...kept, ...own]),
+    notes: isAlone ? [] : findings.notes,
   };
+}
+
+function withRecord(unit: Unit, findings: Findings, record: CellRecord): Findings {
+  const { plan, tests, memory, evidence } = unit;
+  const { scanPath: earlier = [] } = findings;
+  const inChain = earlier
+    .filter(isScanPath)
+    .filter(({ scanPath, suspects }) => scanPath.chain === record.chain && suspects[0].model.startsWith('chain'));
+  const known = inChain.at(0);
+  // The chain fails the plain flush too, and that has been put down to something other than its cells.
+  if (!known && earlier.length > 0 && memory.chainRecords?.some(({ chain }) => chain === record.chain)) return findings;
+
+  const wrong = wrongRecords(evidence).filter((one) => (one.record?.lastKeyCycle ?? 0) >= record.firstKeyCycle);
+  const fits = fitsOf(plan, tests, record);
+  const explains = known?.suspects[0].explains ?? 0;
+  const located = bySignatures(plan, record.chain, fits, explains < wrong.length ? wrong : []);
+  const isBetter = fits.length > 0 && (known?.scanPath.stage === 'flush' || located.reproduced.length > explains);
+  if (!known || isBetter) return replacing(unit, findings, inChain, record, located);
+  return { ...findings, scanPath: earlier.map((own) => (own === known ? annotated(known, record, fits) : own)) };
 }
 
 export function withCellTests(plan: Plan, memory: UnitMemory, evidence: Evidence, findings: Findings): Findings {

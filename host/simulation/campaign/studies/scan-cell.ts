@@ -5,7 +5,7 @@ import { parseInternalFault, type InternalDefect, type InternalFault } from '../
 import { CHIP_CELL } from '../../../../bist/scan/internal/schematic.js';
 import type { Plan } from '../../../../bist/stumps/plan.js';
 import { diagnose } from '../../../diagnosis/diagnose.js';
-import { isScanPath, logicDefects, type Diagnosis } from '../../../diagnosis/diagnosis.js';
+import { isScanPath, type Diagnosis } from '../../../diagnosis/diagnosis.js';
 import { choice, parsed } from '../../../files/yaml-file.js';
 import { lastResult } from '../../../report/dump-summary.js';
 import { pullInProcess } from '../../in-process-link.js';
@@ -30,7 +30,7 @@ interface Scores {
   readonly cells: number;
   readonly isListed: boolean;
   readonly faults: number;
-  readonly blamesLogic: boolean;
+  readonly isMistaken: boolean;
 }
 
 interface Result {
@@ -48,7 +48,7 @@ function score({ circuit }: Plan, diagnosis: Diagnosis, { cell, kind, part }: In
     cells: sites.length,
     isListed: faults.some((fault) => fault.kind === kind && fault.part === part),
     faults: faults.length,
-    blamesLogic: logicDefects(diagnosis).length > 0,
+    isMistaken: diagnosis.defects.length > 1,
   };
 }
 
@@ -94,8 +94,8 @@ export const study: Study<typeof keys, 'dump-alone', Result> = {
     ),
     mistaken: share(
       'mistaken',
-      'a gate is blamed as well',
-      recorded(({ blamesLogic }) => blamesLogic),
+      'a second defect is listed',
+      recorded(({ isMistaken }) => isMistaken),
     ),
   },
 

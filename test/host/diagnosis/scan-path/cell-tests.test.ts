@@ -1,3 +1,5 @@
+import { copyFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect } from 'chai';
 import { cellName } from '../../../../bist/scan/cells.js';
 import { parseChipDefect } from '../../../../bist/scan/chip-defect.js';
@@ -8,12 +10,16 @@ import { blankFlash } from '../../../../ecu/hardware/flash.js';
 import { bankBytes } from '../../../../ecu/firmware/memory/store.js';
 import { checkDumpFitsPlan, diagnose } from '../../../../host/diagnosis/diagnose.js';
 import { retestUnit } from '../../../../host/diagnosis/retest/sitting.js';
+import { readDump } from '../../../../host/files/dump-file.js';
+import { readPlan } from '../../../../host/files/plan-file.js';
 import { pull } from '../../../../host/link/pull.js';
 import { describeDiagnosis } from '../../../../host/report/diagnosis-text.js';
 import { describeDump } from '../../../../host/report/dump-summary.js';
 import { scanPathSection } from '../../../../host/report/scan-path/section.js';
+import { openFlashFile } from '../../../../host/simulation/flash-file.js';
 import { pullInProcess, talkInProcess } from '../../../../host/simulation/in-process-link.js';
 import { buildUnit, runKeyCycles } from '../../../../host/simulation/simulated-unit.js';
+import { ROOT, scratchFolder } from '../../../support/environment.js';
 import { randomCircuit } from '../../../support/random-circuit.js';
 
 const circuit = randomCircuit(3, 120);
@@ -158,6 +164,17 @@ describe('the diagnosis of a cell record', () => {
       );
       expect([diagnosis.verdict, diagnosis.defects.map(positionsOf)]).to.deep.equal(['permanent', [[3]]]);
     }
+  });
+
+  it('opens the samples of a plan, a dump and a flash image', () => {
+    const sample = (ending) => join(ROOT, `test/samples/version-1-cells.${ending}`);
+    const [stored, dump] = [readPlan(sample('plan')), readDump(sample('dump'))];
+    expect(partsOf(diagnose(stored, dump).defects[0])).to.include('MP08.drain');
+    const copy = join(scratchFolder(), 'unit.flash');
+    copyFileSync(sample('flash'), copy);
+    const flash = openFlashFile(copy, stored);
+    expect(buildUnit(stored, { flash }).memory()).to.deep.equal(dump.memory);
+    flash.close();
   });
 
   it('refuses a record of a chain that the plan does not have', async () => {
