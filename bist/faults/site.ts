@@ -1,4 +1,5 @@
-import { derived, inputsOf, netCount, netsByName, type Circuit } from '../netlist/circuit.js';
+import { derived } from '../derived.js';
+import { inputsOf, netCount, netsByName, type Circuit } from '../netlist/circuit.js';
 
 /** Where a fault can sit: a net at its driver, numbered as the net, or one gate's pin, numbered after all the nets. */
 export type Site = number;

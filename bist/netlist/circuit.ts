@@ -1,3 +1,4 @@
+import { derived } from '../derived.js';
 import { parentPath, type Annotations } from './annotations.js';
 
 /** What drives a net. */
@@ -82,15 +83,6 @@ export const inputsOf = (circuit: Circuit, gate: number): Uint32Array =>
 /** The path of a gate's module: from the netlist's hierarchy, or else from the slashes in its name. The top's is ''. */
 export const modulePathOf = ({ annotations, names }: Circuit, gate: number): string =>
   annotations ? annotations.modules[annotations.moduleOf[gate]] : parentPath(names[gate]);
-
-/** Caches something derived from an immutable object, such as a circuit, for as long as the object lives. */
-export function derived<Key extends object, Value>(derive: (key: Key) => Value): (key: Key) => Value {
-  const cache = new WeakMap<Key, Value>();
-  return (key) => {
-    if (!cache.has(key)) cache.set(key, derive(key));
-    return cache.get(key) as Value;
-  };
-}
 
 /** The user's nets: all but the capture gates. */
 export const netsOf = derived((circuit: Circuit): Uint32Array =>

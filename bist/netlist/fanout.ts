@@ -1,4 +1,5 @@
-import { derived, netCount, type Circuit } from './circuit.js';
+import { derived } from '../derived.js';
+import { netCount, type Circuit } from './circuit.js';
 import { reachable } from './ordering.js';
 
 /** Who reads each net, and the fan-out-free regions that follow from it. */

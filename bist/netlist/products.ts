@@ -1,4 +1,5 @@
-import { derived, Gate, inputsOf, netCount, type Circuit } from './circuit.js';
+import { derived } from '../derived.js';
+import { Gate, inputsOf, netCount, type Circuit } from './circuit.js';
 
 /** Twice the number of a net, plus one if the product wants it at 0. */
 export type Literal = number;

@@ -1,7 +1,8 @@
+import { derived } from '../derived.js';
 import { sitesByName } from '../faults/site.js';
 import { quote } from '../input/input-error.js';
 import { didYouMean } from '../input/nearest.js';
-import { derived, sourceCount, type Circuit } from '../netlist/circuit.js';
+import { sourceCount, type Circuit } from '../netlist/circuit.js';
 import { cellCount } from '../stumps/stumps.js';
 
 /** An output port often bears the name of the flip-flop that drives it, so its wrapper cell needs another. */

@@ -2,7 +2,7 @@
  * A shared compactor: each so many neighbouring chains pass an AND gate apiece and leave through one XOR tree. A mask has
  * a bit for each chain, which is 1 if the chain is observed. The MISR is wired to the chains themselves, ahead of the masks.
  */
-import { derived } from '../netlist/circuit.js';
+import { derived } from '../derived.js';
 import { bitAt, packBits, unloadShifts, type CellBits } from '../stumps/scan-streams.js';
 import type { PlanSettings } from '../stumps/settings.js';
 import { shiftCount, type Stumps } from '../stumps/stumps.js';

@@ -1,4 +1,4 @@
-import { derived } from '../netlist/circuit.js';
+import { derived } from '../derived.js';
 import { LinearMap, readBits, wordsFor, writeBits } from './linear-map.js';
 import { degreeOf, parityOf, powerOfX, successiveStates, termsOf } from './polynomial.js';
 import { shiftCount, type Stumps } from './stumps.js';

@@ -1,4 +1,4 @@
-import { derived } from '../netlist/circuit.js';
+import { derived } from '../derived.js';
 import { LinearMap } from './linear-map.js';
 import { degreeOf, multiply, powerOfX, successiveStates, timesX } from './polynomial.js';
 import { shiftCount, type Stumps } from './stumps.js';

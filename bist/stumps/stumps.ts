@@ -1,4 +1,5 @@
-import { derived, outputCount, sourceCount, type Circuit } from '../netlist/circuit.js';
+import { derived } from '../derived.js';
+import { outputCount, sourceCount, type Circuit } from '../netlist/circuit.js';
 import { Random } from '../random.js';
 import { maskOf, primitivePolynomial, successiveStates } from './polynomial.js';
 import { SETTING_LIMITS, type PlanSettings } from './settings.js';

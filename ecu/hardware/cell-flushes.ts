@@ -1,4 +1,4 @@
-import { derived } from '../../bist/netlist/circuit.js';
+import { derived } from '../../bist/derived.js';
 import { Random } from '../../bist/random.js';
 import { drawnForm } from '../../bist/scan/forms.js';
 import { ChainUnderTest } from '../../bist/scan/internal/chain-response.js';

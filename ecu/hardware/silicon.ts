@@ -1,6 +1,7 @@
+import { derived } from '../../bist/derived.js';
 import { MAX_DEFECTS, type Defect } from '../../bist/faults/defect.js';
 import type { Site } from '../../bist/faults/site.js';
-import { derived, type Circuit } from '../../bist/netlist/circuit.js';
+import type { Circuit } from '../../bist/netlist/circuit.js';
 import { Random } from '../../bist/random.js';
 import { BrokenTest, seedsOfBlock, type BlockResponse } from '../../bist/scan/broken-test.js';
 import { faultsOfDefects, type ChainFaults } from '../../bist/scan/chain-fault.js';

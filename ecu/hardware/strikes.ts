@@ -1,5 +1,6 @@
 /** What an upset does to the patterns of a test. */
-import { derived, netCount, sourceCount } from '../../bist/netlist/circuit.js';
+import { derived } from '../../bist/derived.js';
+import { netCount, sourceCount } from '../../bist/netlist/circuit.js';
 import { lfsrOf } from '../../bist/stumps/lfsr.js';
 import { readBits } from '../../bist/stumps/linear-map.js';
 import { misrOf } from '../../bist/stumps/misr.js';

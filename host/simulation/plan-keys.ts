@@ -5,7 +5,7 @@ import type { Circuit } from '../../bist/netlist/circuit.js';
 import { CELL_TESTS, HARDWARE_LIMITS } from '../../bist/scan/hardware.js';
 import { makePlan, type Plan, type WorkOptions } from '../../bist/stumps/plan.js';
 import { parseReference, POLICIES, RULES, SETTING_LIMITS, type PlanSettings } from '../../bist/stumps/settings.js';
-import { choice, mapping, parsed, wholeBetween } from '../files/yaml-file.js';
+import { choice, mapping, parsed, wholeBetween } from '../files/yaml-values.js';
 import { parseBudget, parseHertz } from '../quantities.js';
 
 export const setting = (name: keyof typeof SETTING_LIMITS, description: string): z.ZodOptional<z.ZodType<number>> =>

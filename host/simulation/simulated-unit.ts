@@ -1,4 +1,4 @@
-import { derived } from '../../bist/netlist/circuit.js';
+import { derived } from '../../bist/derived.js';
 import type { Progress } from '../../bist/progress.js';
 import type { ChipDefect } from '../../bist/scan/chip-defect.js';
 import { layoutOf } from '../../bist/scan/reconfigurable/layout.js';

@@ -1,6 +1,7 @@
+import { derived } from '../../derived.js';
 import type { TestNote } from '../annotations.js';
 import type { CellStorage, PinFunction } from '../cells/cell.js';
-import { derived, Gate } from '../circuit.js';
+import { Gate } from '../circuit.js';
 import { evaluateLanes } from '../logic.js';
 import { bestOrder, type Graph } from '../ordering.js';
 import type { Origin } from './flatten.js';

@@ -1,4 +1,5 @@
-import { derived, Gate } from '../circuit.js';
+import { derived } from '../../derived.js';
+import { Gate } from '../circuit.js';
 import { dependents, gatesInOrder, graphOf, type Design } from '../design/design.js';
 import { reachable } from '../ordering.js';
 

@@ -1,5 +1,5 @@
 /** One faulty cell in time. It has few states, so each clock cycle is simulated once and then looked up. */
-import { derived } from '../../netlist/circuit.js';
+import { derived } from '../../derived.js';
 import { CLOCKINGS, HOP, PERIOD, resets, type Clocking } from './clocking.js';
 import type { InternalFault } from './faults.js';
 import type { Schematic } from './schematic.js';

@@ -3,7 +3,7 @@
  * can shift from the chain above. A setting has a bit for each control, and a path is named by the chain that it starts in.
  * Firmware uses this too, so it knows nothing of netlists.
  */
-import { derived } from '../../netlist/circuit.js';
+import { derived } from '../../derived.js';
 import type { ScanHardware } from '../hardware.js';
 
 /** The second stage ends after so many settings in all. That is every one, for chains of up to P^10 cells. */

@@ -2,7 +2,8 @@
  * The scan chains, one clock at a time, in 512 lanes. A cell whose scan enable is stuck takes the logic's answer while
  * its neighbours shift, so no shortcut gives what the chains hold in the end.
  */
-import { derived, sourceCount } from '../../netlist/circuit.js';
+import { derived } from '../../derived.js';
+import { sourceCount } from '../../netlist/circuit.js';
 import { inputCone } from '../../netlist/fanout.js';
 import type { ActiveDefect } from '../../sim/hooks.js';
 import { addLanes, allLanes, LANE_WORDS, noLanes, type Lanes } from '../../sim/lanes.js';

@@ -1,5 +1,6 @@
 /** The trees that bring scan enable and clock to every scan cell: the netlist's own, and generated ones for the rest. */
-import { derived, type Circuit } from '../../netlist/circuit.js';
+import { derived } from '../../derived.js';
+import type { Circuit } from '../../netlist/circuit.js';
 import { cellCount, naturalChains } from '../../stumps/stumps.js';
 
 const FAN_OUT = 4;

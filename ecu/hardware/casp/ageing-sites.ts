@@ -1,7 +1,8 @@
 import { PairSimulator } from '../../../bist/casp/activity.js';
 import { gatesOf, neighboursOf } from '../../../bist/casp/modules.js';
 import { randomPairs } from '../../../bist/casp/pairs.js';
-import { derived, inputsOf, type Circuit } from '../../../bist/netlist/circuit.js';
+import { derived } from '../../../bist/derived.js';
+import { inputsOf, type Circuit } from '../../../bist/netlist/circuit.js';
 import { Random } from '../../../bist/random.js';
 import type { SitePattern } from './site-patterns.js';
 import type { SlowEdge } from './timed-logic.js';

@@ -1,4 +1,5 @@
-import { derived, Gate, netCount, type Circuit } from '../../../bist/netlist/circuit.js';
+import { derived } from '../../../bist/derived.js';
+import { Gate, netCount, type Circuit } from '../../../bist/netlist/circuit.js';
 import { productsOf, type Products } from '../../../bist/netlist/products.js';
 import { addLanes, isEmpty, isWithin, LANE_WORDS, noLanes, type Lanes } from '../../../bist/sim/lanes.js';
 import { literalAt } from '../../../bist/sim/unknowns.js';

@@ -1,4 +1,5 @@
-import { derived, type Circuit } from '../../../bist/netlist/circuit.js';
+import { derived } from '../../../bist/derived.js';
+import type { Circuit } from '../../../bist/netlist/circuit.js';
 import { isWithin, type Lanes } from '../../../bist/sim/lanes.js';
 import { Unknowns } from '../../../bist/sim/unknowns.js';
 import { netsOnAllPaths } from '../backtracing/path-trace.js';

@@ -1,5 +1,5 @@
+import { derived } from '../../../bist/derived.js';
 import type { Behaviour } from '../../../bist/faults/defect.js';
-import { derived } from '../../../bist/netlist/circuit.js';
 import { LANE_WORDS, LANES } from '../../../bist/sim/lanes.js';
 import { Simulator } from '../../../bist/sim/simulator.js';
 import { StemErrors } from '../../../bist/sim/stem-errors.js';

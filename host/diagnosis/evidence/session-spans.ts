@@ -1,4 +1,4 @@
-import { derived } from '../../../bist/netlist/circuit.js';
+import { derived } from '../../../bist/derived.js';
 import { IntList } from '../../../bist/netlist/int-list.js';
 import { LANES } from '../../../bist/sim/lanes.js';
 import { ENTRY } from '../../../bist/sim/stem-errors.js';

@@ -1,5 +1,6 @@
+import { derived } from '../../../bist/derived.js';
+import { Gate, inputsOf, netCount, sourceCount, type Circuit } from '../../../bist/netlist/circuit.js';
 import { lowestLane } from '../../../bist/sim/lanes.js';
-import { derived, Gate, inputsOf, netCount, sourceCount, type Circuit } from '../../../bist/netlist/circuit.js';
 import { wordsFor } from '../../../bist/stumps/linear-map.js';
 
 const MOST_BYTES = 2 ** 30;

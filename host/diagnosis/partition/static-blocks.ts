@@ -1,5 +1,6 @@
 // Static partitioning, after chapter 4 of Fan's thesis: blocks of equal size, made once for a design.
-import { derived, gateCount, netCount, type Circuit } from '../../../bist/netlist/circuit.js';
+import { derived } from '../../../bist/derived.js';
+import { gateCount, netCount, type Circuit } from '../../../bist/netlist/circuit.js';
 import { Cones, isGate, Region } from './cones.js';
 
 /** Of the open points, the one that shares most of its cone with the block. The smaller cone wins a tie. */

@@ -1,4 +1,5 @@
-import { derived, sourceCount, type Circuit } from '../../../bist/netlist/circuit.js';
+import { derived } from '../../../bist/derived.js';
+import { sourceCount, type Circuit } from '../../../bist/netlist/circuit.js';
 import type { ActiveDefect } from '../../../bist/sim/hooks.js';
 import { addLanes, LANE_WORDS, noLanes, type Lanes } from '../../../bist/sim/lanes.js';
 import { Simulator } from '../../../bist/sim/simulator.js';

@@ -1,5 +1,5 @@
 /** For faults that act only sometimes: probabilities, carried through load, logic and unload. */
-import { derived } from '../../../bist/netlist/circuit.js';
+import { derived } from '../../../bist/derived.js';
 import type { ChainFault } from '../../../bist/scan/chain-fault.js';
 import { CHANCES } from '../../../bist/scan/forms.js';
 import { resetChain, shift, unload } from '../../../bist/scan/shift.js';

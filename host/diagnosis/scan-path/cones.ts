@@ -1,4 +1,5 @@
-import { derived, sourceCount, type Circuit } from '../../../bist/netlist/circuit.js';
+import { derived } from '../../../bist/derived.js';
+import { sourceCount, type Circuit } from '../../../bist/netlist/circuit.js';
 import { inputCone } from '../../../bist/netlist/fanout.js';
 
 /** Non-zero for every net that the capture of one of the cells depends on. */

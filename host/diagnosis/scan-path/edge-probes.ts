@@ -1,7 +1,8 @@
 /** Patterns that show whether the one edge in a faulty chain's load has moved past a cell. */
 import { positionOf, valueOf, careBit, type Cube } from '../../../bist/atpg/cube.js';
 import { isCube, TestGenerator } from '../../../bist/atpg/test-generator.js';
-import { derived, sourceCount } from '../../../bist/netlist/circuit.js';
+import { derived } from '../../../bist/derived.js';
+import { sourceCount } from '../../../bist/netlist/circuit.js';
 import { unroll } from '../../../bist/netlist/unroll.js';
 import { Random } from '../../../bist/random.js';
 import { isStuck } from '../../../bist/scan/chain-fault.js';

@@ -1,6 +1,7 @@
 /** The one simulation of load, capture and unload that all stages share. Each pass of the kernel serves sixteen trials. */
+import { derived } from '../../../bist/derived.js';
 import type { Behaviour } from '../../../bist/faults/defect.js';
-import { derived, sourceCount } from '../../../bist/netlist/circuit.js';
+import { sourceCount } from '../../../bist/netlist/circuit.js';
 import { stuckCells, type ChainFaults } from '../../../bist/scan/chain-fault.js';
 import type { Shifted } from '../../../bist/scan/shift.js';
 import { clockFlipFlops } from '../../../bist/sim/captures.js';

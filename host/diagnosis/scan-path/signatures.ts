@@ -1,6 +1,6 @@
 /** Holds chain faults against the signatures of the fail memory. A faulty chain is not linear, so each is simulated whole. */
+import { derived } from '../../../bist/derived.js';
 import type { Behaviour } from '../../../bist/faults/defect.js';
-import { derived } from '../../../bist/netlist/circuit.js';
 import { BrokenTest, seedsOfBlock } from '../../../bist/scan/broken-test.js';
 import type { ShiftFaults } from '../../../bist/scan/internal/passage.js';
 import { LANES } from '../../../bist/sim/lanes.js';

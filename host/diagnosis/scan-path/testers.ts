@@ -1,7 +1,7 @@
 /** A tester applies only a few patterns of a masked test to a chip whose flush has failed. These are its ways to pick them. */
 import { makeMaskedTests, type MaskedPattern } from '../../../bist/atpg/masks/masked-test.js';
 import { creditOf } from '../../../bist/atpg/masks/subset-weights.js';
-import { derived } from '../../../bist/netlist/circuit.js';
+import { derived } from '../../../bist/derived.js';
 import { compactorOf, type Compactor } from '../../../bist/scan/compactor.js';
 import type { Plan } from '../../../bist/stumps/plan.js';
 import { bitAt } from '../../../bist/stumps/scan-streams.js';

@@ -1,4 +1,4 @@
-import { derived } from '../../../bist/netlist/circuit.js';
+import { derived } from '../../../bist/derived.js';
 import { faultWith, treeWith, type Effect, type TreeFault } from '../../../bist/scan/trees/tree-fault.js';
 import { nodesAbove, type TreeNode } from '../../../bist/scan/trees/tree.js';
 import type { Plan } from '../../../bist/stumps/plan.js';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { MAX_DEFECTS } from '../../../bist/faults/defect.js';
-import { choice, mapping, oneOrMore, parsed, wholeBetween } from '../../files/yaml-file.js';
+import { choice, mapping, oneOrMore, parsed, wholeBetween } from '../../files/yaml-values.js';
 import { parseProbability } from '../../quantities.js';
 import { parseDefectKinds } from './defect-kinds.js';
 import type { DefectMix } from './random-defects.js';

@@ -1,6 +1,6 @@
 import { INTERNAL_KINDS, internalFaults, type InternalFault } from '../../../bist/scan/internal/faults.js';
 import type { Schematic } from '../../../bist/scan/internal/schematic.js';
-import { choice } from '../../files/yaml-file.js';
+import { choice } from '../../files/yaml-values.js';
 
 const FAMILIES = ['stuck-at', 'stuck-on', 'bridge', 'open'] as const;
 

@@ -6,7 +6,7 @@ import { CHAIN_KINDS, isStuck, type ChainDefect, type ChainKind } from '../../..
 import { parseChainKind } from '../../../bist/scan/chip-defect.js';
 import { withSessions, type Plan } from '../../../bist/stumps/plan.js';
 import { cellCount, cut, designStumps } from '../../../bist/stumps/stumps.js';
-import { mapping, oneOrMore, parsed, wholeBetween } from '../../files/yaml-file.js';
+import { mapping, oneOrMore, parsed, wholeBetween } from '../../files/yaml-values.js';
 import { parseProbability } from '../../quantities.js';
 
 const KIND_GROUPS = new Map<string, readonly ChainKind[]>([

@@ -1,8 +1,9 @@
+import { derived } from '../../../bist/derived.js';
 import { cellDefect, formatSequence } from '../../../bist/faults/cell-rows.js';
 import { isBridgeKind, type Behaviour, type Defect, type DefectKind } from '../../../bist/faults/defect.js';
 import { MAX_WRONG_GATE_INPUTS, namedTables } from '../../../bist/faults/injection.js';
 import { siteOfPin, type Site } from '../../../bist/faults/site.js';
-import { derived, inputsOf, netsOf, type Circuit } from '../../../bist/netlist/circuit.js';
+import { inputsOf, netsOf, type Circuit } from '../../../bist/netlist/circuit.js';
 import { fanoutOf, inputCone, outputCone, readerCount } from '../../../bist/netlist/fanout.js';
 import { coverOfTable, tableOfGate } from '../../../bist/netlist/truth-table.js';
 import type { Random } from '../../../bist/random.js';

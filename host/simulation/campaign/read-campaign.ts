@@ -3,17 +3,8 @@ import { z } from 'zod';
 import type { Circuit } from '../../../bist/netlist/circuit.js';
 import { readNetlist } from '../../../bist/netlist/read-netlist.js';
 import type { Plan } from '../../../bist/stumps/plan.js';
-import {
-  choice,
-  fileBeside,
-  mapping,
-  oneOrMore,
-  parsed,
-  readYaml,
-  section,
-  wholeBetween,
-  type YamlFile,
-} from '../../files/yaml-file.js';
+import { fileBeside, readYaml, type YamlFile } from '../../files/yaml-file.js';
+import { choice, mapping, oneOrMore, parsed, section, wholeBetween } from '../../files/yaml-values.js';
 import { planMaker, planSettings, setting } from '../plan-keys.js';
 import type { Experiment } from './experiment.js';
 import { loadStudy, STUDY_NAMES } from './studies.js';

@@ -1,7 +1,7 @@
 /** What a scenario says of the life of one of its plan's blocks. */
 import { z } from 'zod';
 import { SITE_PATTERNS } from '../../../ecu/hardware/casp/site-patterns.js';
-import { choice, mapping, oneOrMore, parsed, wholeBetween } from '../../files/yaml-file.js';
+import { choice, mapping, oneOrMore, parsed, wholeBetween } from '../../files/yaml-values.js';
 import { parseMilliseconds, parsePicoseconds, parseProbability, parseRate } from '../../quantities.js';
 import { checkUrgentRate } from './urgent-rate.js';
 

@@ -1,6 +1,6 @@
 /** The `fleet` key of a scenario. */
 import { z } from 'zod';
-import { mapping, oneOrMore, parsed, section, wholeBetween } from '../../files/yaml-file.js';
+import { mapping, oneOrMore, parsed, section, wholeBetween } from '../../files/yaml-values.js';
 import { parseProbability } from '../../quantities.js';
 import { defectKeys } from '../campaign/defect-keys.js';
 

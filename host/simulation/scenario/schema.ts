@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { CASP_LIMITS } from '../../../bist/casp/program.js';
 import { MAX_DEFECTS } from '../../../bist/faults/defect.js';
 import { UPSET_TARGETS } from '../../../ecu/hardware/radiation.js';
-import { choice, mapping, parsed, section, wholeBetween } from '../../files/yaml-file.js';
+import { choice, mapping, parsed, section, wholeBetween } from '../../files/yaml-values.js';
 import { parseMilliseconds, parseMillivolts, parseProbability, parseRate } from '../../quantities.js';
 import { blockLifeKeys } from '../casp/life-keys.js';
 import { fleetKeys } from '../fleet/fleet-keys.js';

@@ -1,7 +1,8 @@
 // A bridge to a net that hardly ever changes acts just as a stuck-at fault does, until that net takes its rare value.
 import type { Cube } from '../../../../bist/atpg/cube.js';
 import { isCube, type TestGenerator } from '../../../../bist/atpg/test-generator.js';
-import { derived, netsOf } from '../../../../bist/netlist/circuit.js';
+import { derived } from '../../../../bist/derived.js';
+import { netsOf } from '../../../../bist/netlist/circuit.js';
 import { patternsOfLoads } from '../../../../bist/sim/captures.js';
 import { countBits, LANE_WORDS } from '../../../../bist/sim/lanes.js';
 import { testPatterns } from '../../../../bist/sim/patterns.js';

@@ -1,5 +1,5 @@
 /** The faults inside a scan cell, grouped by what can be seen of them. Far fewer groups than faults need to be tried. */
-import { derived } from '../../../../bist/netlist/circuit.js';
+import { derived } from '../../../../bist/derived.js';
 import { Random } from '../../../../bist/random.js';
 import { ChainUnderTest } from '../../../../bist/scan/internal/chain-response.js';
 import { internalFaults, type InternalFault } from '../../../../bist/scan/internal/faults.js';

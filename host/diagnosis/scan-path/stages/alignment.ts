@@ -2,7 +2,7 @@
  * Run and scan. A constant load passes any timing fault unharmed, so a state that the logic then runs into is known.
  * On its way out each fast cell drops its own bit, and the gap shows when the image is laid against the expected one.
  */
-import { derived } from '../../../../bist/netlist/circuit.js';
+import { derived } from '../../../../bist/derived.js';
 import { Random } from '../../../../bist/random.js';
 import { MOST_COUNTED_FAULTS } from '../../../../bist/scan/flush.js';
 import type { Plan } from '../../../../bist/stumps/plan.js';

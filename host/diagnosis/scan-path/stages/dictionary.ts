@@ -1,5 +1,5 @@
 /** The differential dictionary: what each cell's fault makes of the standard patterns, kept as its difference from a neighbour's. */
-import { derived } from '../../../../bist/netlist/circuit.js';
+import { derived } from '../../../../bist/derived.js';
 import type { ChainKind } from '../../../../bist/scan/chain-fault.js';
 import { countBits } from '../../../../bist/sim/lanes.js';
 import type { Plan } from '../../../../bist/stumps/plan.js';

@@ -1,5 +1,5 @@
 /** Symbolic simulation: each cell whose load is in doubt gets a symbol, and a symbol that comes out alone tells what the cell held. */
-import { derived } from '../../../../bist/netlist/circuit.js';
+import { derived } from '../../../../bist/derived.js';
 import { stuckValue } from '../../../../bist/scan/chain-fault.js';
 import type { Plan } from '../../../../bist/stumps/plan.js';
 import { bitOfRun, type Answered } from '../batch.js';

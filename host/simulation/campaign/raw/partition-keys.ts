@@ -1,6 +1,6 @@
 import type { z } from 'zod';
 import { MOST_BLOCKS, type Partitioning } from '../../../diagnosis/partition/partitioning.js';
-import { parsed, wholeBetween } from '../../../files/yaml-file.js';
+import { parsed, wholeBetween } from '../../../files/yaml-values.js';
 import { parseProbability } from '../../../quantities.js';
 
 /** The methods of a study of partitions. */

@@ -9,7 +9,7 @@ import { fitCells, MOST_CAPTURES } from '../../../diagnosis/cells/from-bits.js';
 import type { FailLog } from '../../../diagnosis/raw/fail-log.js';
 import { sitesOf } from '../../../diagnosis/raw/raw-method.js';
 import { stuckAtCover } from '../../../diagnosis/raw/stuck-at-cover.js';
-import { wholeBetween } from '../../../files/yaml-file.js';
+import { wholeBetween } from '../../../files/yaml-values.js';
 import { defectKeys } from '../defect-keys.js';
 import { average, headline, meanShare, share } from '../measures.js';
 import { checkOneCellDefect } from '../raw/cell-keys.js';

@@ -1,6 +1,6 @@
 /** Random logic defects, diagnosed from the fail memory that one key cycle leaves. */
 import { MEMORY_METHODS, PER_PATTERN_METHODS, type MemoryMethod } from '../../../diagnosis/diagnosis.js';
-import { parsed } from '../../../files/yaml-file.js';
+import { parsed } from '../../../files/yaml-values.js';
 import { parseProbability } from '../../../quantities.js';
 import { defectKeys } from '../defect-keys.js';
 import { runFieldTrial, type FieldResult } from '../field-trial.js';

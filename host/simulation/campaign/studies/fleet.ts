@@ -3,7 +3,7 @@ import type { Random } from '../../../../bist/random.js';
 import type { Plan } from '../../../../bist/stumps/plan.js';
 import { USUAL_TRIP } from '../../../../ecu/unit.js';
 import { diagnose } from '../../../diagnosis/diagnose.js';
-import { parsed, wholeBetween } from '../../../files/yaml-file.js';
+import { parsed, wholeBetween } from '../../../files/yaml-values.js';
 import { Census } from '../../../fleet/census.js';
 import { parseProbability } from '../../../quantities.js';
 import type { FleetSummary, FleetTruth } from '../../../report/fleet-result.js';

@@ -9,7 +9,7 @@ import { imbalanceOf } from '../../../diagnosis/partition/static-blocks.js';
 import type { FailLog } from '../../../diagnosis/raw/fail-log.js';
 import { sitesOf } from '../../../diagnosis/raw/raw-method.js';
 import { RAW_METHODS } from '../../../diagnosis/raw/raw-methods.js';
-import { choice, wholeBetween } from '../../../files/yaml-file.js';
+import { choice, wholeBetween } from '../../../files/yaml-values.js';
 import { sum } from '../../../statistics.js';
 import { defectKeys } from '../defect-keys.js';
 import { average, headline, meanShare, share } from '../measures.js';

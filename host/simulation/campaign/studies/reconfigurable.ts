@@ -15,7 +15,7 @@ import type { UnitMemory } from '../../../../proto/unit-memory.js';
 import { diagnose } from '../../../diagnosis/diagnose.js';
 import { isScanPath, type Diagnosis, type ScanSuspect } from '../../../diagnosis/diagnosis.js';
 import { retestUnit } from '../../../diagnosis/retest/sitting.js';
-import { mapping, wholeBetween } from '../../../files/yaml-file.js';
+import { mapping, wholeBetween } from '../../../files/yaml-values.js';
 import { pull } from '../../../link/pull.js';
 import { talkInProcess } from '../../in-process-link.js';
 import { buildUnit, type Chip } from '../../simulated-unit.js';

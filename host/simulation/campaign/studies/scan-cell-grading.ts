@@ -1,9 +1,9 @@
 /** Which tests detect each fault inside a scan cell, when a tester has all the cell's pins. The circuit plays no part. */
 import { z } from 'zod';
-import { gradeFault, type Grade } from '../../../../bist/scan/internal/grading.js';
 import { PHYSICS } from '../../../../bist/scan/internal/faulty-cell.js';
+import { gradeFault, type Grade } from '../../../../bist/scan/internal/grading.js';
 import { SCHEMATICS } from '../../../../bist/scan/internal/schematic.js';
-import { wholeBetween } from '../../../files/yaml-file.js';
+import { wholeBetween } from '../../../files/yaml-values.js';
 import { faultFamilyKey, faultsOfFamily } from '../internal-fault-keys.js';
 import { headline, share, total } from '../measures.js';
 import type { Measure, Study } from '../study.js';

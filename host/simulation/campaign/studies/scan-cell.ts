@@ -6,7 +6,7 @@ import { CHIP_CELL } from '../../../../bist/scan/internal/schematic.js';
 import type { Plan } from '../../../../bist/stumps/plan.js';
 import { diagnose } from '../../../diagnosis/diagnose.js';
 import { isScanPath, type Diagnosis } from '../../../diagnosis/diagnosis.js';
-import { choice, parsed } from '../../../files/yaml-file.js';
+import { choice, parsed } from '../../../files/yaml-values.js';
 import { lastResult } from '../../../report/dump-summary.js';
 import { pullInProcess } from '../../in-process-link.js';
 import { buildUnit, runKeyCycles } from '../../simulated-unit.js';

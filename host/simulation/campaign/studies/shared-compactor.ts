@@ -1,7 +1,7 @@
 /** Several failing chains behind one compactor, diagnosed from a few patterns of a masked test, or by the planner. */
 import { z } from 'zod';
 import { makeMaskedTests, type MaskedTests } from '../../../../bist/atpg/masks/masked-test.js';
-import { derived } from '../../../../bist/netlist/circuit.js';
+import { derived } from '../../../../bist/derived.js';
 import { faultsOfDefects } from '../../../../bist/scan/chain-fault.js';
 import { formatChipDefect } from '../../../../bist/scan/chip-defect.js';
 import { compactorOf, type Compactor } from '../../../../bist/scan/compactor.js';
@@ -9,7 +9,7 @@ import { HARDWARE_LIMITS } from '../../../../bist/scan/hardware.js';
 import type { Plan } from '../../../../bist/stumps/plan.js';
 import { retestUnit, type SittingOptions } from '../../../diagnosis/retest/sitting.js';
 import { bestFirst, fromTheTop, skipping, testerOf, type PatternChoice } from '../../../diagnosis/scan-path/testers.js';
-import { parsed, wholeBetween } from '../../../files/yaml-file.js';
+import { parsed, wholeBetween } from '../../../files/yaml-values.js';
 import { pull } from '../../../link/pull.js';
 import { parseProbability } from '../../../quantities.js';
 import { talkInProcess } from '../../in-process-link.js';

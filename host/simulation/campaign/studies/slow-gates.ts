@@ -1,5 +1,7 @@
 /** Gates that have only just begun to miss the test clock, diagnosed by module from one verdict bit a test. */
+import { checkPairsFit } from '../../../../bist/casp/activity.js';
 import type { BitTable } from '../../../../bist/casp/bit-table.js';
+import { MOST_WAVEFORMS } from '../../../../bist/casp/block.js';
 import {
   collapse,
   delayFault,
@@ -9,8 +11,6 @@ import {
   type DelayModel,
   type DictionarySize,
 } from '../../../../bist/casp/dictionary.js';
-import { checkPairsFit } from '../../../../bist/casp/activity.js';
-import { MOST_WAVEFORMS } from '../../../../bist/casp/block.js';
 import { generatedPairs } from '../../../../bist/casp/generated-pairs.js';
 import { moduleNumbers, modulesOf, PARTITIONS, type Modules } from '../../../../bist/casp/modules.js';
 import { randomPairs } from '../../../../bist/casp/pairs.js';
@@ -24,7 +24,7 @@ import { SITE_PATTERNS } from '../../../../ecu/hardware/casp/site-patterns.js';
 import { drawDelays, TimedLogic, type Slowdown } from '../../../../ecu/hardware/casp/timed-logic.js';
 import { DelayLikelihood } from '../../../diagnosis/casp/delay-likelihood.js';
 import { ModuleRanker, NAMED } from '../../../diagnosis/casp/module-ranking.js';
-import { choice, wholeBetween } from '../../../files/yaml-file.js';
+import { choice, wholeBetween } from '../../../files/yaml-values.js';
 import { formatSlowEdge, leastFailing } from '../../casp/slow-gates.js';
 import { average, headline, meanShare, share } from '../measures.js';
 import type { Study } from '../study.js';

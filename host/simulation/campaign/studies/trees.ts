@@ -6,7 +6,7 @@ import { treeOf } from '../../../../bist/scan/trees/tree.js';
 import type { Plan } from '../../../../bist/stumps/plan.js';
 import { isTree, type Diagnosis } from '../../../diagnosis/diagnosis.js';
 import { chainsBelow } from '../../../diagnosis/trees/candidates.js';
-import { parsed } from '../../../files/yaml-file.js';
+import { parsed } from '../../../files/yaml-values.js';
 import { buildUnit, runKeyCycles } from '../../simulated-unit.js';
 import { defectKeys } from '../defect-keys.js';
 import { average, headline, largest, median, share, total } from '../measures.js';
