@@ -32,4 +32,4 @@ experiments:
   - name: symbolic simulation
     flop-chains: 10
     faults: { kinds: chain-stuck-at }
-    methods: [chain-symbolic, likelihood]
+    methods: chain-symbolic

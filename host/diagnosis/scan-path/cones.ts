@@ -1,4 +1,4 @@
-import { derived } from '../../../bist/derived.js';
+import { derived, entryOf } from '../../../bist/derived.js';
 import { sourceCount, type Circuit } from '../../../bist/netlist/circuit.js';
 import { inputCone } from '../../../bist/netlist/fanout.js';
 
@@ -13,7 +13,5 @@ const knownDrivers = derived<Circuit, Map<number, Uint8Array>>(() => new Map());
 
 /** The same for the scan cells alone. */
 export function driversOf(circuit: Circuit, cell: number): Uint8Array {
-  const drivers = knownDrivers(circuit).get(cell) ?? coneOfCells(circuit, [cell]).slice(0, sourceCount(circuit));
-  knownDrivers(circuit).set(cell, drivers);
-  return drivers;
+  return entryOf(knownDrivers(circuit), cell, () => coneOfCells(circuit, [cell]).slice(0, sourceCount(circuit)));
 }

@@ -1,7 +1,7 @@
 /** Patterns that show whether the one edge in a faulty chain's load has moved past a cell. */
 import { positionOf, valueOf, careBit, type Cube } from '../../../bist/atpg/cube.js';
 import { isCube, TestGenerator } from '../../../bist/atpg/test-generator.js';
-import { derived } from '../../../bist/derived.js';
+import { derived, entryOf } from '../../../bist/derived.js';
 import { sourceCount } from '../../../bist/netlist/circuit.js';
 import { unroll } from '../../../bist/netlist/unroll.js';
 import { Random } from '../../../bist/random.js';
@@ -71,9 +71,7 @@ export class EdgeProbes {
   /** Units with the same symptoms share their patterns. */
   static of(plan: Plan, own: readonly TypedLead[], broken: readonly Lead[]): EdgeProbes {
     const key = [own[0], ...broken].map(({ chain, kind }) => `${chain} ${kind}`).join();
-    const probes = made(plan).get(key) ?? new EdgeProbes(plan, own, broken);
-    made(plan).set(key, probes);
-    return probes;
+    return entryOf(made(plan), key, () => new EdgeProbes(plan, own, broken));
   }
 
   /** The probes that show a cell in the sound chains, with the fewest captures first. Each is made when it is first asked for. */
@@ -207,9 +205,7 @@ export class EdgeProbes {
 
   private generatorFor(captures: number): TestGenerator {
     const key = `${captures} ${this.brokenChains.join()}`;
-    const generator = generators(this.plan).get(key) ?? this.newGenerator(captures);
-    generators(this.plan).set(key, generator);
-    return generator;
+    return entryOf(generators(this.plan), key, () => this.newGenerator(captures));
   }
 
   private newGenerator(captures: number): TestGenerator {

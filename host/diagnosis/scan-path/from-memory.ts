@@ -5,7 +5,7 @@ import type { UnitMemory } from '../../../proto/unit-memory.js';
 import { isRepeated, readEvidence, type Evidence } from '../evidence/observations.js';
 import type { Findings } from '../findings.js';
 import { accountFor, onsetOf, recordedLeads } from './account.js';
-import { bestOf, isTyped, type Lead } from './lead.js';
+import { isTied, isTyped, type Lead } from './lead.js';
 import { withPathFindings } from './reconfigurable/defects.js';
 import { isMiswired, MISWIRED, PATHS_STAGE, readPaths, type PathReading } from './reconfigurable/reading.js';
 import { recordedVerdicts } from './reconfigurable/recorded.js';
@@ -41,7 +41,7 @@ function doubtOf(leads: readonly Lead[], reading: PathReading, hasUnexplained: b
   if (hasUnexplained && isByPaths && leads.length > 1)
     return 'These cells do not give all the signatures: they failed at different times, or there is a further defect';
   if (hasUnexplained) return 'The faulty cell does not give all the signatures, so there is a further defect';
-  if (leads.every((lead) => bestOf(lead).length === 1)) return undefined;
+  if (!leads.some(isTied)) return undefined;
   return `The ${isByPaths ? 'paths that failed' : "test's own patterns"} do not tell these cells apart`;
 }
 
@@ -53,7 +53,7 @@ export function findInScanPath(
 ): Findings {
   const reading = readPaths(plan, recordedLeads(plan, memory), recordedVerdicts(plan, memory));
   const leads = leadsInMemory(plan, evidence, reading);
-  const isExact = leads.every((lead) => bestOf(lead).length === 1) && reading.doubtful.length === 0;
+  const isExact = !leads.some(isTied) && reading.doubtful.length === 0;
   const { scanPath, records } = accountFor(plan, memory, evidence, leads, !isExact);
   // A control that is stuck at 0 leaves the logic test as it was.
   const isSpoilt = leads.length + reading.notes.length > 0 || isMiswired(reading);

@@ -48,6 +48,11 @@ export function bestOf({ scores }: Lead): number[] {
   return [...scores.keys()].filter((position) => scores[position] > top - TIE);
 }
 
+export const isTied = (lead: Lead): boolean => bestOf(lead).length > 1;
+
+export const sharesChain = (lead: Lead, leads: readonly Lead[]): boolean =>
+  leads.some((other) => other !== lead && other.chain === lead.chain);
+
 /** Scores the candidates anew. Rather than rule out all of them, it leaves the lead as it is. */
 export function rescored<Some extends Lead>(lead: Some, stage: string, scoreOf: (position: number) => number): Some {
   const scores = lead.scores.map((score, position) => (score > -Infinity ? scoreOf(position) : score));

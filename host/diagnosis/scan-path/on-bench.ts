@@ -25,9 +25,10 @@ import { rankByLikelihood } from './stages/likelihood.js';
 import { rankPairwise, rankPairwiseAsPublished, suitsPairwise } from './stages/pairwise.js';
 import { flushPaths } from './stages/paths.js';
 import { rankAsPublished } from './stages/published-score.js';
+import { separateTies } from './stages/separation.js';
 import { sweep } from './stages/sweep.js';
 import { simulateSymbols } from './stages/symbolic.js';
-import { readThermometer } from './stages/thermometer.js';
+import { readThermometer, suitsThermometer } from './stages/thermometer.js';
 
 type Method = ChainMethod | 'likelihood';
 
@@ -36,11 +37,11 @@ const STAGES: Record<Method, ChainStage> = {
   'chain-sweep': sweep,
   'chain-learning': inTurn(bound, learn),
   'chain-dictionary': consultDictionary,
-  'chain-symbolic': inTurn(simulateSymbols, sweep),
+  'chain-symbolic': inTurn(simulateSymbols, sweep, separateTies),
   'chain-compound': separateLogic,
   'chain-probability': rankByLikelihood,
   'chain-probability-published': rankAsPublished,
-  'chain-thermometer': readThermometer,
+  'chain-thermometer': inTurn(readThermometer, (inquiry, leads) => leads.every(suitsThermometer) ? separateTies(inquiry, leads) : [...leads]),
   'chain-alignment': alignImages,
   'chain-pairwise': rankPairwise,
   'chain-pairwise-published': rankPairwiseAsPublished,
@@ -126,10 +127,8 @@ async function findInChains(inquiry: Inquiry, method: Method): Promise<StageFind
   const leads = paths?.leads ?? flushed;
   if (paths && paths.controls.length + paths.notes.length > 0 && leads.length === 0)
     return concludePaths(inquiry, paths);
-  const [typed, isRecorded] = [
-    leads.filter(isTyped),
-    (bench.memory.chainRecords ?? bench.memory.pathRecords) !== undefined,
-  ];
+  const typed = leads.filter(isTyped);
+  const isRecorded = (bench.memory.chainRecords ?? bench.memory.pathRecords) !== undefined;
   inquiry.untyped = leads.filter((lead) => !isTyped(lead));
   if (typed.length > 0 && !(paths && isMiswired(paths))) await gatherFor(method, inquiry, typed);
   if (isRecorded && inquiry.isCutShort)

@@ -5,7 +5,7 @@ import { isRepeated } from '../evidence/observations.js';
 import { challengeCell, simulateNodes } from '../trees/on-bench.js';
 import { onsetOf } from './account.js';
 import type { ChainStage, Inquiry } from './inquiry.js';
-import { bestOf, faultsAt, isLone, type TypedLead } from './lead.js';
+import { faultsAt, isLone, isTied, sharesChain, type TypedLead } from './lead.js';
 import { gatherCompacted } from './masking.js';
 import { PATHS_STAGE } from './reconfigurable/reading.js';
 import { locateBySignatures, matching, wrongRecords } from './signatures.js';
@@ -20,6 +20,7 @@ import { separateTies } from './stages/separation.js';
 import { fit, sweep } from './stages/sweep.js';
 import { simulateSymbols } from './stages/symbolic.js';
 import { readThermometer, suitsThermometer } from './stages/thermometer.js';
+import { sweepTogether } from './stages/together.js';
 
 const MOST_FIELD_PATTERNS = 128;
 /** The batches that show each failing chain of a compactor, if one was too few. */
@@ -38,11 +39,11 @@ const gatherMore: ChainStage = async (inquiry, leads) => {
   return [...leads];
 };
 
-/** The ways to explain every answer by chain faults alone, the cheapest first. */
+/** The ways to explain every answer by chain faults alone, the surest and cheapest first. */
 function attemptsFor(inquiry: Inquiry, leads: readonly TypedLead[]): ChainStage[] {
   if (leads.every(({ stage }) => stage === PATHS_STAGE)) return [sweep];
   if (suitsPairwise(inquiry, leads)) return [rankPairwise, inTurn(gatherMore, rankPairwise)];
-  const several = leads.filter((lead) => leads.some((other) => other !== lead && other.chain === lead.chain));
+  const several = leads.filter((lead) => sharesChain(lead, leads));
   const single = leads.filter((lead) => !several.includes(lead));
   const narrowing = [
     ...(single.some(isStuckForGood) ? [bound, learn] : []),
@@ -54,8 +55,9 @@ function attemptsFor(inquiry: Inquiry, leads: readonly TypedLead[]): ChainStage[
       ...(leads.length === 1 && isStuckForGood(leads[0]) ? [inTurn(consultDictionary, sweep)] : []),
     ];
   return [
+    // Thermometer patterns bound each fault for sure, whereas votes can settle on other cells that give the same answers.
+    ...(several.some(suitsThermometer) ? [inTurn(...narrowing, readThermometer, sweepTogether)] : []),
     ...(several.some(suitsAlignment) ? [inTurn(...narrowing, alignImages, sweep)] : []),
-    ...(several.some(suitsThermometer) ? [inTurn(...narrowing, readThermometer, sweep)] : []),
     inTurn(...narrowing, sweep),
   ];
 }
@@ -67,8 +69,8 @@ const explainsAll = (inquiry: Inquiry, leads: readonly TypedLead[]): boolean =>
 async function consultMemory(inquiry: Inquiry, found: readonly TypedLead[]): Promise<TypedLead[]> {
   const { plan, evidence, bench } = inquiry;
   if (inquiry.untyped.length > 0) return [...found];
-  const isTied = found.length === 1 && bestOf(found[0]).length > 1;
-  const leads = isTied ? [locateBySignatures(plan, evidence, found[0]) ?? found[0]] : [...found];
+  const hasTie = found.length === 1 && isTied(found[0]);
+  const leads = hasTie ? [locateBySignatures(plan, evidence, found[0]) ?? found[0]] : [...found];
   const records = wrongRecords(evidence).filter(
     ({ record }) => record && isRepeated(record) && record.lastKeyCycle >= onsetOf(bench.memory, leads),
   );
@@ -84,7 +86,7 @@ async function consultMemory(inquiry: Inquiry, found: readonly TypedLead[]): Pro
   );
   inquiry.isMemoryOpen = patterns.length > 0;
   const refitted = answers.length > 0 ? fit(inquiry, leads, 'sweep').leads : leads;
-  if (isTied || answers.length > 0) inquiry.report('hold against the fail memory', refitted);
+  if (hasTie || answers.length > 0) inquiry.report('hold against the fail memory', refitted);
   return refitted;
 }
 

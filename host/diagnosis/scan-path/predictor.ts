@@ -92,18 +92,14 @@ class Pass {
   private load({ batch, placed, loose = [], masked = [] }: Trial, word: number): Map<number, Bounds<Shifted>> {
     const { circuit, stumps } = this.plan;
     const { kernel } = simulatorOf(this.plan);
-    const [stimulus, launchStimulus, sources] = [
-      kernel.words('stimulus'),
-      kernel.words('launchStimulus'),
-      sourceCount(circuit),
-    ];
+    const stimulus = kernel.words('stimulus');
+    const launchStimulus = kernel.words('launchStimulus');
+    const sources = sourceCount(circuit);
     const loaded = new Map<number, Bounds<Shifted>>();
     stumps.chains.forEach((cells, chain) => {
-      const [load, faults, leads] = [
-        batch.loads[chain],
-        placed?.get(chain),
-        loose.filter((lead) => lead.chain === chain),
-      ];
+      const load = batch.loads[chain];
+      const faults = placed?.get(chain);
+      const leads = loose.filter((lead) => lead.chain === chain);
       const shifted = faults && placedLoad(faults, cells.length, load);
       if (shifted) loaded.set(chain, shifted);
       const [low, high] =

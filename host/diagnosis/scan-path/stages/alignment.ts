@@ -2,7 +2,7 @@
  * Run and scan. A constant load passes any timing fault unharmed, so a state that the logic then runs into is known.
  * On its way out each fast cell drops its own bit, and the gap shows when the image is laid against the expected one.
  */
-import { derived } from '../../../../bist/derived.js';
+import { derived, entryOf } from '../../../../bist/derived.js';
 import { Random } from '../../../../bist/random.js';
 import { MOST_COUNTED_FAULTS } from '../../../../bist/scan/flush.js';
 import type { Plan } from '../../../../bist/stumps/plan.js';
@@ -87,8 +87,7 @@ async function vote(inquiry: Inquiry, own: readonly TypedLead[], broken: readonl
   const { plan } = inquiry;
   const [{ chain }] = own;
   const key = [chain, ...new Set(broken.map((lead) => `${lead.chain} ${lead.kind}`))].join();
-  const streams = chosen(plan).get(key) ?? chooseStreams(plan, broken, chain);
-  chosen(plan).set(key, streams);
+  const streams = entryOf(chosen(plan), key, () => chooseStreams(plan, broken, chain));
 
   const cells = plan.stumps.chains[chain];
   const votes = own.map(() => new Array<number>(cells.length).fill(0));

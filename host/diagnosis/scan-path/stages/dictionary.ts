@@ -1,5 +1,5 @@
 /** The differential dictionary: what each cell's fault makes of the standard patterns, kept as its difference from a neighbour's. */
-import { derived } from '../../../../bist/derived.js';
+import { derived, entryOf } from '../../../../bist/derived.js';
 import type { ChainKind } from '../../../../bist/scan/chain-fault.js';
 import { countBits } from '../../../../bist/sim/lanes.js';
 import type { Plan } from '../../../../bist/stumps/plan.js';
@@ -79,9 +79,7 @@ const built = derived<Plan, Map<string, Dictionary>>(() => new Map());
 
 /** It is built when first needed, and then serves every unit under the plan. */
 export function dictionaryOf(plan: Plan, chain: number, kind: ChainKind): Dictionary {
-  const dictionary = built(plan).get(`${chain} ${kind}`) ?? build(plan, chain, kind);
-  built(plan).set(`${chain} ${kind}`, dictionary);
-  return dictionary;
+  return entryOf(built(plan), `${chain} ${kind}`, () => build(plan, chain, kind));
 }
 
 /** The stuck cell nearest scan-in decides the load, and the one nearest scan-out the unload. Any between stay hidden. */

@@ -4,17 +4,17 @@ import { positionOf, valueOf } from '../../../../bist/atpg/cube.js';
 import { isCube } from '../../../../bist/atpg/test-generator.js';
 import { netCount } from '../../../../bist/netlist/circuit.js';
 import { Random } from '../../../../bist/random.js';
-import type { ChainFaults } from '../../../../bist/scan/chain-fault.js';
+import { isStuck, type ChainFaults } from '../../../../bist/scan/chain-fault.js';
 import type { Plan } from '../../../../bist/stumps/plan.js';
 import { shiftCount } from '../../../../bist/stumps/stumps.js';
 import { randomBatch, streamsOf, withLoads, type Batch } from '../batch.js';
 import type { ChainStage, Inquiry } from '../inquiry.js';
-import { bestOf, bestPositions, faultsAt, narrowed, type TypedLead } from '../lead.js';
+import { bestOf, bestPositions, faultsAt, isTied, sharesChain, type TypedLead } from '../lead.js';
+import { fittingPlacements, narrowedTo, type Placement } from './together.js';
 
-const [CAPTURES, MORE_CAPTURES] = [
-  [1, 2, 3],
-  [4, 8],
-];
+const STAGE = 'separation';
+const CAPTURES = [1, 2, 3];
+const MORE_CAPTURES = [4, 8];
 /** A search holds two copies of the logic for each capture. Beyond so many nets, the longer tests are not sought. */
 const MOST_NETS_FOR_MORE = 200_000;
 const CONFLICTS = 200;
@@ -38,42 +38,71 @@ function testFor(plan: Plan, pair: readonly [ChainFaults, ChainFaults], random: 
   return undefined;
 }
 
-/** Halves the tied cells of one lead if it can, and otherwise tries their two ends. Returns the lead itself if nothing came of it. */
-async function split(inquiry: Inquiry, leads: readonly TypedLead[], index: number, random: Random): Promise<TypedLead> {
+/** The placements that give the unit's answer to a test which halves them if it can, and otherwise tells their two ends apart. */
+async function split(
+  inquiry: Inquiry,
+  leads: readonly TypedLead[],
+  tied: readonly Placement[],
+  random: Random,
+): Promise<readonly Placement[]> {
   const { plan } = inquiry;
-  const [lead, tied, positions] = [leads[index], bestOf(leads[index]), bestPositions(leads)];
-  const placed = tied.map((position) => faultsAt(leads, positions.with(index, position)));
+  const placed = tied.map((positions) => faultsAt(leads, positions));
   const middle = tied.length >> 1;
   const test =
     testFor(plan, [placed[middle - 1], placed[middle]], random) ??
     (tied.length > 2 ? testFor(plan, [placed[0], placed[tied.length - 1]], random) : undefined);
-  if (!test) return lead;
+  if (!test) return tied;
   const answers = await inquiry.ask(streamsOf(plan.stumps, test), shiftCount(plan.stumps), test.captures);
   const misfits = inquiry.misfits(
     placed.map((faults) => ({ placed: faults, logic: inquiry.logic.at(0) })),
     answers,
   );
-  if (misfits.every(({ bits }) => bits > 0)) inquiry.refutations.push(...answers);
-  return narrowed(
-    lead,
-    'separation',
-    (position) => tied.includes(position) && misfits[tied.indexOf(position)].bits === 0,
-  );
+  const fitting = tied.filter((_, index) => misfits[index].bits === 0);
+  if (fitting.length > 0) return fitting;
+  inquiry.refutations.push(...answers);
+  return tied;
 }
 
-export const separateTies: ChainStage = async (inquiry, tied) => {
-  const leads = [...tied];
-  if (inquiry.untyped.length > 0 || leads.every((lead) => bestOf(lead).length === 1)) return leads;
-  const random = new Random('separation');
-  for (const index of leads.keys()) {
-    for (
-      let tests = 0, before;
-      tests < MOST_TESTS && leads[index] !== before && bestOf(leads[index]).length > 1;
-      tests++
-    ) {
-      [before, leads[index]] = [leads[index], await split(inquiry, leads, index, random)];
-    }
+/** Splits for as long as that leaves fewer. */
+async function whittle(
+  inquiry: Inquiry,
+  leads: readonly TypedLead[],
+  placements: readonly Placement[],
+  random: Random,
+): Promise<readonly Placement[]> {
+  let tied = placements;
+  for (let tests = 0; tests < MOST_TESTS && tied.length > 1; tests++) {
+    const fewer = await split(inquiry, leads, tied, random);
+    if (fewer.length === tied.length) break;
+    tied = fewer;
   }
-  inquiry.report('tell tied cells apart', leads);
+  return tied;
+}
+
+/** Takes one fault at a time, with the others at their best cells. */
+async function separateEach(inquiry: Inquiry, given: readonly TypedLead[], random: Random): Promise<TypedLead[]> {
+  const leads = [...given];
+  for (const index of leads.keys()) {
+    const positions = bestPositions(leads);
+    const tied = bestOf(leads[index]).map((position) => positions.with(index, position));
+    const left = await whittle(inquiry, leads, tied, random);
+    if (left.length < tied.length) leads[index] = narrowedTo(leads, STAGE, left)[index];
+  }
   return leads;
+}
+
+const haveSeveralTimingFaults = (leads: readonly TypedLead[]): boolean =>
+  leads.some((lead) => !isStuck(lead.kind) && sharesChain(lead, leads));
+
+export const separateTies: ChainStage = async (inquiry, leads) => {
+  const isPredictable = inquiry.untyped.length === 0 && leads.every(({ activation }) => activation === 1);
+  if (!isPredictable || !leads.some(isTied)) return [...leads];
+  const random = new Random(STAGE);
+  const together = haveSeveralTimingFaults(leads) ? fittingPlacements(inquiry, leads) : [];
+  const found =
+    together.length > 0
+      ? narrowedTo(leads, STAGE, await whittle(inquiry, leads, together, random))
+      : await separateEach(inquiry, leads, random);
+  inquiry.report('tell tied cells apart', found);
+  return found;
 };

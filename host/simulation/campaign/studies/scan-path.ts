@@ -43,6 +43,8 @@ interface Result {
   /** The cells that bounding left, and the simulations that followed. */
   readonly range?: number;
   readonly simulations?: number;
+  /** The cells for each fault before patterns were generated for tied ones. */
+  readonly tied?: number;
   readonly shrinkage?: number;
   readonly wireSeconds?: number;
 }
@@ -56,7 +58,9 @@ export function diagnoseUnit(plan: Plan, unit: SimulatedUnit, method: Method): P
   });
 }
 
-function effortOf({ retest }: Diagnosis): Pick<Result, 'range' | 'simulations' | 'wireSeconds' | 'logicShowedAlone'> {
+type Effort = Pick<Result, 'range' | 'simulations' | 'tied' | 'wireSeconds' | 'logicShowedAlone'>;
+
+function effortOf({ retest, defects }: Diagnosis): Effort {
   if (!retest?.steps.at(0)?.suspects) return {};
   const { steps, wireSeconds } = retest;
   const bounding = Math.max(
@@ -64,10 +68,14 @@ function effortOf({ retest }: Diagnosis): Pick<Result, 'range' | 'simulations' |
     steps.findIndex(({ purpose }) => purpose.startsWith('bound')),
   );
   const partition = steps.find(({ purpose }) => purpose.endsWith('logic alone'));
-  const simulations = sum(steps.slice(bounding + 1).map((step) => step.simulations ?? 0));
+  // Cells that the patterns leave tied cost the same to tell apart, whichever method has found them.
+  const searching = steps.slice(bounding + 1).filter(({ purpose }) => !purpose.startsWith('tell tied'));
+  const simulations = sum(searching.map((step) => step.simulations ?? 0));
+  const left = (searching.at(-1) ?? steps[bounding]).suspects;
   return {
     range: steps[bounding].suspects,
     simulations,
+    tied: left && left / defects.filter(isScanPath).length,
     wireSeconds,
     logicShowedAlone: partition && partition.outcome !== 'none',
   };
@@ -129,6 +137,7 @@ export const study: Study<typeof keys, Method, Result> = {
       'cells in that suspect',
       each(({ cells }) => cells),
     ),
+    tied: average('tied', 'cells before patterns were generated to tell them apart', ({ tied }) => tied ?? []),
     mostCells: largest(
       'worst',
       'the most cells there',
@@ -159,6 +168,7 @@ export const study: Study<typeof keys, Method, Result> = {
       'kind and number of faults are right',
       each(({ named }) => named),
     ),
+    foundIfNamed: share('if named', 'of those faults, the ones in the first suspect', each(({ named, first }) => (named ? first : undefined))),
     asSwept: share(
       '= sweep',
       'the same first suspects as chain-sweep, or for learning the same ends',
@@ -179,7 +189,7 @@ export const study: Study<typeof keys, Method, Result> = {
       ({ isMistaken }) => isMistaken,
     ),
     range: average('range', 'cells left by flush and bounding', ({ range }) => range ?? []),
-    simulations: average('sims', 'simulations after that', ({ simulations }) => simulations ?? []),
+    simulations: average('sims', 'simulations after that, until only tied cells are left', ({ simulations }) => simulations ?? []),
     wideRangeSaving: average('saving', 'range over simulations, where it exceeds 50', ({ range = 0, simulations }) =>
       range > 50 && simulations ? range / simulations : [],
     ),

@@ -105,7 +105,8 @@ describe('the diagnosis of a scan path', () => {
         const found = async (method) => positionsOf((await retest(plan, unit, { method })).diagnosis.defects[0]);
         const [swept, learnt] = [await found('chain-sweep'), await found('chain-learning')];
         expect([learnt[0], learnt.at(-1)]).to.deep.equal([swept[0], swept.at(-1)]);
-        expect([await found('chain-dictionary'), await found('chain-symbolic')]).to.deep.equal([swept, swept]);
+        expect(await found('chain-dictionary')).to.deep.equal(swept);
+        expect(swept).to.include.members(await found('chain-symbolic'));
       }
     });
 
@@ -115,7 +116,8 @@ describe('the diagnosis of a scan path', () => {
       const deep = withFlopChains(makePlan(parseBench('t', `${gates}\n${flops}`, 't'), { patterns: 64 }), 1);
       const unit = unitWith(deep, [parseChipDefect(deep.circuit, 'chain-stuck-at-0:b')]);
       const found = async (method) => positionsOf((await retest(deep, unit, { method })).diagnosis.defects[0]);
-      expect([await found('chain-sweep'), await found('likelihood')]).to.deep.equal([[0, 1], [1]]);
+      expect(await found('chain-sweep')).to.deep.equal([0, 1]);
+      expect([await found('likelihood'), await found('chain-symbolic')]).to.deep.equal([[1], [1]]);
     });
 
     const cases = {

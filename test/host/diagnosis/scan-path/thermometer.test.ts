@@ -62,21 +62,40 @@ describe('thermometer patterns', () => {
   const defectsAt = (plan, kind, chain, positions) =>
     positions.map((position) => ({ kind, cell: plan.stumps.chains[chain][position], activation: 1 }));
 
-  const placesInFirstChain = (plan, defects) =>
+  const diagnosisOf = (plan, defects, method = 'chain-thermometer') =>
     talkInProcess(runKeyCycles(buildUnit(plan, { defects }), 1), async (client) => {
       const { dump } = await pull(client);
-      const { diagnosis } = await retestUnit(plan, dump, client, { method: 'chain-thermometer' });
-      return diagnosis.defects
-        .filter(({ scanPath }) => scanPath.chain === 0)
-        .map(({ suspects }) => suspects[0].sites.map(({ position }) => position));
+      return (await retestUnit(plan, dump, client, { method })).diagnosis;
     });
+  const placesInFirstChain = ({ defects }) =>
+    defects
+      .filter(({ scanPath }) => scanPath.chain === 0)
+      .map(({ suspects }) => suspects[0].sites.map(({ position }) => position));
+
+  it('let the planner and the method itself locate several fast cells in a counter, which mostly keeps its value', async () => {
+    const lines = upTo(LENGTH).flatMap((at) => [
+      `c${at} = ${at === 0 ? 'BUF(in0)' : `AND(q${at - 1}, c${at - 1})`}`,
+      `d${at} = XOR(q${at}, c${at})`,
+      `q${at} = DFF(d${at})`,
+    ]);
+    const circuit = parseBench('t', ['INPUT(in0)', 'OUTPUT(in0)', ...lines.reverse()].join('\n'), 't');
+    const plan = withFlopChains(makePlan(circuit, { patterns: 8 }), 1);
+    for (const method of ['likelihood', 'chain-thermometer']) {
+      for (const positions of [[9, 13], [3, 8, 10, 14]]) {
+        const places = placesInFirstChain(await diagnosisOf(plan, defectsAt(plan, 'chain-fast', 0, positions), method));
+        positions.forEach((position, fault) => expect(places[fault], method).to.include(position).and.have.length.below(3));
+      }
+    }
+  });
 
   for (const kind of ['chain-fast', 'chain-slow']) {
     it(`narrow ${kind} cells that feed no sound chain to one or two places`, async () => {
       const plan = planOf((at) => `XOR(q${at}, in${at})`);
       for (const positions of [[7], [2, 3, 15], [4, 6, 7, 11, 13]]) {
-        const places = await placesInFirstChain(plan, defectsAt(plan, kind, 0, positions));
-        positions.forEach((position, fault) => expect(places[fault]).to.include(position).and.have.length.below(3));
+        const diagnosis = await diagnosisOf(plan, defectsAt(plan, kind, 0, positions));
+        positions.forEach((position, fault) => expect(placesInFirstChain(diagnosis)[fault]).to.include(position));
+        const step = diagnosis.retest.steps.find(({ purpose }) => purpose === 'apply thermometer patterns');
+        expect(step.suspects).to.be.at.most(2 * positions.length);
       }
     });
 
@@ -89,7 +108,7 @@ describe('thermometer patterns', () => {
         );
         const positions = somePositions(random, 1 + (seed % 5), LENGTH);
         const stuck = defectsAt(plan, 'chain-stuck-at-1', 1, somePositions(random, seed % 2, LENGTH));
-        const places = await placesInFirstChain(plan, [...defectsAt(plan, kind, 0, positions), ...stuck]);
+        const places = placesInFirstChain(await diagnosisOf(plan, [...defectsAt(plan, kind, 0, positions), ...stuck]));
         positions.forEach((position, fault) => expect(places[fault], `seed ${seed}`).to.include(position));
       }
     });
