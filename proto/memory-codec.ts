@@ -3,7 +3,7 @@ import protobuf from 'protobufjs/minimal.js';
 import { caspFromWire, findingToRecord, statusToWire } from './casp-codec.js';
 import { bisd as wire } from './generated/link.js';
 import { recordFromWire, recordToWire } from './record-codec.js';
-import type { Dump, FailRecord, OverflowSignature, SessionOutcome, UnitMemory, UnknownRecord } from './unit-memory.js';
+import { scanRecordsOf, type Dump, type FailRecord, type OverflowSignature, type SessionOutcome, type UnitMemory, type UnknownRecord } from './unit-memory.js';
 import {
   fromUint64,
   identityFromWire,
@@ -59,9 +59,7 @@ export function encodeImage({ identity, memory, retests = [] }: Dump): Uint8Arra
     sessionOutcomes: packOutcomes(memory.sessions),
     records: [
       ...memory.records,
-      ...(memory.chainRecords ?? []),
-      ...(memory.pathRecords ?? []),
-      ...(memory.cellRecords ?? []),
+      ...scanRecordsOf(memory),
       ...findings,
       ...memory.unknownRecords,
     ]

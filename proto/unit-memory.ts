@@ -112,6 +112,13 @@ export interface UnitMemory {
   readonly casp?: CaspMemory;
 }
 
+/** The records of all the tests of the scan path. */
+export const scanRecordsOf = (memory: UnitMemory): (ChainRecord | PathRecord | CellRecord)[] => [
+  ...(memory.chainRecords ?? []),
+  ...(memory.pathRecords ?? []),
+  ...(memory.cellRecords ?? []),
+];
+
 /** A dump file: one unit's memory at one moment. */
 export interface Dump {
   readonly identity: UnitIdentity;

@@ -1,9 +1,10 @@
 import { createHash } from 'node:crypto';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { entryOf } from '../../bist/derived.js';
 import type { Progress } from '../../bist/progress.js';
 import type { Plan } from '../../bist/stumps/plan.js';
 import { encodeDump } from '../../proto/dump-file.js';
-import type { Dump, UnitMemory } from '../../proto/unit-memory.js';
+import { scanRecordsOf, type Dump, type UnitMemory } from '../../proto/unit-memory.js';
 import type { FailedUnit, FleetSummary, FleetUnit } from '../report/fleet-result.js';
 import { anonymise, type AnonymousDump } from './anonymous-dump.js';
 import { Census } from './census.js';
@@ -27,16 +28,10 @@ const READ_AHEAD = 256;
 const earliest = (cycles: readonly number[]): number | undefined =>
   cycles.length > 0 ? cycles.reduce((a, b) => Math.min(a, b)) : undefined;
 
-const oldestRecordIn = ({
-  records,
-  chainRecords = [],
-  pathRecords = [],
-  cellRecords = [],
-  casp,
-}: UnitMemory): number | undefined =>
+const oldestRecordIn = (memory: UnitMemory): number | undefined =>
   earliest([
-    ...[...records, ...chainRecords, ...pathRecords, ...cellRecords].map(({ firstKeyCycle }) => firstKeyCycle),
-    ...(casp?.findings ?? []).map(({ keyCycle }) => keyCycle),
+    ...[...memory.records, ...scanRecordsOf(memory)].map(({ firstKeyCycle }) => firstKeyCycle),
+    ...(memory.casp?.findings ?? []).map(({ keyCycle }) => keyCycle),
   ]);
 
 export function jobFor(dump: Dump): Job {
@@ -109,9 +104,7 @@ export class FleetRun {
   private outcomeOf(job: Job): Outcome | Promise<Outcome> {
     const diagnosis = this.journal.get(job.key);
     if (diagnosis) return { diagnosis };
-    const outcome = this.running.get(job.key) ?? this.start(job);
-    this.running.set(job.key, outcome);
-    return outcome;
+    return entryOf(this.running, job.key, () => this.start(job));
   }
 
   private async start(job: Job): Promise<Outcome> {

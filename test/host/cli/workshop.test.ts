@@ -93,10 +93,11 @@ describe('the workshop commands', () => {
       expect(readdirSync(folder)).to.deep.equal([file]);
     });
 
-    it('counts the record of a broken chain among those that it clears', async () => {
-      unit.change({ chainRecords: readDump(join(ROOT, 'test/samples/version-1-chain.dump')).memory.chainRecords });
+    it('counts the records of the scan path among those that it clears', async () => {
+      const recordsOf = (sample) => readDump(join(ROOT, `test/samples/version-1-${sample}.dump`)).memory;
+      unit.change({ chainRecords: recordsOf('chain').chainRecords, cellRecords: recordsOf('cells').cellRecords });
       await serve();
-      expect(JSON.parse((await run('clear', '--yes', '--json')).stdout)).to.include({ records: 51 });
+      expect(JSON.parse((await run('clear', '--yes', '--json')).stdout)).to.include({ records: 52 });
     });
 
     it('refuses without a terminal or --yes, without the key, and with a dump that lacks a record', async () => {
