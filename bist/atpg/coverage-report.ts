@@ -1,3 +1,4 @@
+import { entryOf } from '../derived.js';
 import type { Fault, FaultKind } from '../faults/collapse.js';
 import type { FaultGrader } from '../faults/grader.js';
 import { gateOfSite } from '../faults/site.js';
@@ -44,8 +45,7 @@ export function accountFor(
   const modules = new Map<string, FaultAccount>();
   const count = (fault: Fault, column: keyof FaultAccount): void => {
     const module = modulePathOf(circuit, gateOfSite(circuit, fault.site));
-    const account = modules.get(module) ?? emptyAccount();
-    modules.set(module, account);
+    const account = entryOf(modules, module, emptyAccount);
     account[column]++;
     total[column]++;
   };

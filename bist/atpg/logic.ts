@@ -84,10 +84,8 @@ export class Logic {
     const [firstKnown, secondKnown] = [this.known(first), this.known(second)];
     const bothKnown = this.conjoin(firstKnown, secondKnown);
     if (bothKnown === TRUE) return FALSE;
-    const [firstDecides, secondDecides] = [
-      this.conjoin(firstKnown, not(first)),
-      this.conjoin(secondKnown, not(second)),
-    ];
+    const firstDecides = this.conjoin(firstKnown, not(first));
+    const secondDecides = this.conjoin(secondKnown, not(second));
     return this.conjoin(not(bothKnown), this.conjoin(not(firstDecides), not(secondDecides)));
   }
 }

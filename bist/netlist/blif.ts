@@ -1,3 +1,4 @@
+import { entryOf } from '../derived.js';
 import { InputError, quote } from '../input/input-error.js';
 import { gateCell, type Cell, type Direction } from './cells/cell.js';
 import { FLIP_FLOP, LATCH } from './cells/generic.js';
@@ -104,9 +105,7 @@ class BlifReader {
 
   private net(name: string): number {
     const { module } = this;
-    const net = this.nets.get(name) ?? module.addNet(name);
-    this.nets.set(name, net);
-    return net;
+    return entryOf(this.nets, name, () => module.addNet(name));
   }
 
   private addPorts(names: readonly string[], direction: Direction): void {
@@ -131,8 +130,7 @@ class BlifReader {
       return row.slice(0, -1);
     });
     const key = `${inputs} ${value ?? ''} ${cubes.join()}`;
-    const cell = this.cells.get(key) ?? gateCell('', gateOfCover({ cubes, inverted: value === '0' }, inputs), inputs);
-    this.cells.set(key, cell);
+    const cell = entryOf(this.cells, key, () => gateCell('', gateOfCover({ cubes, inverted: value === '0' }, inputs), inputs));
     const nets = names.map((name) => this.net(name));
     this.module.addCell(this.line, cell, [nets[inputs], ...nets.slice(0, inputs)]);
   }

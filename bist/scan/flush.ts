@@ -125,10 +125,8 @@ function fit(wrong: number, bits: number): number {
 
 /** An upset flips any bit, and a fault only those that its kind puts at risk. This weighs how far the errors keep to them. */
 function weigh(kind: ChainKind, runs: readonly FlushRun[]): { evidence: number; activation: number } {
-  const [bits, wrong] = [
-    [0, 0],
-    [0, 0],
-  ];
+  const bits = [0, 0];
+  const wrong = [0, 0];
   for (const { sent, first, seen } of runs) {
     const faulty = passPermanent(kind, sent);
     seen.forEach((bit, index) => {

@@ -1,3 +1,4 @@
+import { entryOf } from '../derived.js';
 import { coverOfSequences, hasTwoVictims, type Behaviour } from '../faults/defect.js';
 import { gateOfSite, netOfSite, siteOfPin, type Site } from '../faults/site.js';
 import { inputsOf, type Circuit, type Cover } from '../netlist/circuit.js';
@@ -116,8 +117,7 @@ export class Hook {
   }
 
   private feedsBack(): boolean {
-    const known = loops.get(this.defect.behaviour) ?? new Map<Site, boolean>();
-    loops.set(this.defect.behaviour, known);
+    const known = entryOf(loops, this.defect.behaviour, () => new Map<Site, boolean>());
     const gate = gateOfSite(this.circuit, this.site);
     if (!known.has(this.site))
       known.set(this.site, this.other >= gate && outputCone(this.circuit, gate)[this.other] === 1);

@@ -37,10 +37,8 @@ export class ChipCore implements Core {
     private readonly seed: number,
   ) {
     this.silicon = new Silicon(die, seed);
-    const [port, compactor] = [
-      new ScanPort(this.silicon, settings.patterns),
-      compactorOf({ settings, stumps: die.stumps }),
-    ];
+    const port = new ScanPort(this.silicon, settings.patterns);
+    const compactor = compactorOf({ settings, stumps: die.stumps });
     this.scan = compactor ? new CompactorPort(port, compactor, this.silicon) : port;
     this.misr = misrOf(die.stumps);
     this.flushPath = new FlushPath(die.stumps, radiation, seed);

@@ -1,3 +1,4 @@
+import { entryOf } from '../../bist/derived.js';
 import type { Plan } from '../../bist/stumps/plan.js';
 import type { Verdict } from '../diagnosis/diagnosis.js';
 import { fingerprintOf } from '../files/plan-file.js';
@@ -22,8 +23,7 @@ export class Census {
 
   add(unit: FleetUnit): void {
     if ('error' in unit) return void this.failures.push(unit);
-    const claims = this.claims.get(unit.plan) ?? new PlanClaims(unit.plan);
-    this.claims.set(unit.plan, claims);
+    const claims = entryOf(this.claims, unit.plan, () => new PlanClaims(unit.plan));
     claims.add(this.files.length, unit.diagnosis);
     this.files.push(unit.file);
     this.names.add(unit.diagnosis.unit);

@@ -1,3 +1,4 @@
+import { entryOf } from '../../derived.js';
 import { isIdentity, type Cell, type PinFunction } from '../cells/cell.js';
 import { Gate } from '../circuit.js';
 import type { Driver, Register } from './design.js';
@@ -79,9 +80,7 @@ export class CellWiring {
   private netOn(pin: string): number {
     const wire = this.wireOn(pin);
     if (wire !== undefined) return this.inner.get(pin) ?? this.nets.of(wire);
-    const net = this.inner.get(pin) ?? this.nets.add(this.innerName(pin));
-    this.inner.set(pin, net);
-    return net;
+    return entryOf(this.inner, pin, () => this.nets.add(this.innerName(pin)));
   }
 
   private innerName(part: string): string {

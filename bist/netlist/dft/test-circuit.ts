@@ -1,3 +1,4 @@
+import { entryOf } from '../../derived.js';
 import type { Annotations, GateRole } from '../annotations.js';
 import { NetlistBuilder } from '../builder.js';
 import { Gate, netCount, netsByName, type Circuit } from '../circuit.js';
@@ -31,9 +32,7 @@ class Catalogue<Item> {
   private readonly numbers = new Map<string, number>();
 
   numberOf(key: string, item: Item): number {
-    const number = this.numbers.get(key) ?? this.items.push(item) - 1;
-    this.numbers.set(key, number);
-    return number;
+    return entryOf(this.numbers, key, () => this.items.push(item) - 1);
   }
 }
 

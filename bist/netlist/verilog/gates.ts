@@ -1,3 +1,4 @@
+import { entryOf } from '../../derived.js';
 import { gateCell, makeCell, type Cell } from '../cells/cell.js';
 import { triState } from '../cells/family.js';
 import { TIES, type Module } from '../design/module.js';
@@ -68,9 +69,7 @@ export class GateWriter {
   private wholeCell(operation: Operation<number>, leaves: readonly number[]): Cell {
     const shape = substitute(operation, (net) => leaves.indexOf(net));
     const key = JSON.stringify(shape);
-    const cell = this.cells.get(key) ?? gateCell('', gateFunctionOf(shape, [...leaves.keys()]), leaves.length);
-    this.cells.set(key, cell);
-    return cell;
+    return entryOf(this.cells, key, () => gateCell('', gateFunctionOf(shape, [...leaves.keys()]), leaves.length));
   }
 }
 

@@ -118,10 +118,8 @@ export class Replay {
     const strobed = new Map<string, bigint>();
     for (const { signal, name, net } of channels.outputs) {
       if (this.bench.responses.placeholders.includes(name)) continue;
-      const [compared, expected] = [
-        acts(signal, isExpectation),
-        acts(signal, (action) => action === Action.ExpectHigh),
-      ];
+      const compared = acts(signal, isExpectation);
+      const expected = acts(signal, (action) => action === Action.ExpectHigh);
       this.compare(name, values[net], expected, compared, ({ cycles }) => cycles[index].line);
       strobed.set(name, compared);
     }

@@ -26,10 +26,8 @@ export function channelsOf(stil: StilFile, design: Design): Channels {
   const [inputs, outputs]: Channel[][] = [[], []];
   stil.signals.forEach(({ name: spelled, type, line }, signal) => {
     const name = spelled.replace(/^\\| $/g, '');
-    const [input, output] = [
-      type === 'Out' ? undefined : inputNets.get(name),
-      type === 'In' ? undefined : outputNets.get(name),
-    ];
+    const input = type === 'Out' ? undefined : inputNets.get(name);
+    const output = type === 'In' ? undefined : outputNets.get(name);
     if (input !== undefined) inputs.push({ signal, name, net: input });
     if (output !== undefined) outputs.push({ signal, name, net: output });
     if ((input ?? output) !== undefined || type === 'Supply' || type === 'Pseudo' || design.names.includes(name))

@@ -1,4 +1,5 @@
 // With one capture, a pattern applies one row to a cell, so a session's error is the XOR of its wrong rows' errors.
+import { entryOf } from '../../../bist/derived.js';
 import { netsOf } from '../../../bist/netlist/circuit.js';
 import { LANES } from '../../../bist/sim/lanes.js';
 import type { Plan } from '../../../bist/stumps/plan.js';
@@ -28,8 +29,7 @@ export function fitTables(replay: Replay, observations: readonly Observation[], 
   replay.forEachBlock(map, [], false, (block) =>
     flipCells(replay, wanted, (cell) => {
       const rows = 2 ** inputCountOf(replay.plan.circuit, cell);
-      const errors = errorsOf.get(cell) ?? Array.from({ length: rows }, () => new Int32Array(observed.length));
-      errorsOf.set(cell, errors);
+      const errors = entryOf(errorsOf, cell, () => Array.from({ length: rows }, () => new Int32Array(observed.length)));
       return (lane, row, low, high) => {
         const slot = map.slotOf[block * LANES + lane];
         errors[row][2 * slot] ^= low;

@@ -1,4 +1,4 @@
-import { derived } from '../../../bist/derived.js';
+import { derived, entryOf } from '../../../bist/derived.js';
 import type { Behaviour } from '../../../bist/faults/defect.js';
 import { LANE_WORDS, LANES } from '../../../bist/sim/lanes.js';
 import { Simulator } from '../../../bist/sim/simulator.js';
@@ -30,9 +30,7 @@ export class Replay {
 
   /** Diagnoses under one plan take turns on one simulator. */
   static of(plan: Plan, threads: number): Replay {
-    const replay = replaysOf(plan).get(threads) ?? new Replay(plan, threads);
-    replaysOf(plan).set(threads, replay);
-    return replay;
+    return entryOf(replaysOf(plan), threads, () => new Replay(plan, threads));
   }
 
   /** Simulates one block after another, and calls `visit` while each is in the simulator. */
@@ -57,8 +55,7 @@ export class Replay {
   /** Each lane's share in the error of its observation, as pairs of words. */
   laneErrors(map: LaneMap, defects: readonly Supposition[]): Int32Array {
     if (defects.length === 0) return new Int32Array(2 * map.blocks * LANES);
-    const healthy = this.healthy.get(map) ?? this.laneSignatures(map, []);
-    this.healthy.set(map, healthy);
+    const healthy = entryOf(this.healthy, map, () => this.laneSignatures(map, []));
     const errors = this.laneSignatures(map, defects);
     for (let at = 0; at < errors.length; at++) errors[at] ^= healthy[at];
     return errors;

@@ -1,3 +1,4 @@
+import { entryOf } from '../../../bist/derived.js';
 import type { Observation } from '../evidence/observations.js';
 
 export interface ListedFault {
@@ -26,8 +27,7 @@ export class FaultLists {
   constructor(private readonly sensitise: Sensitiser) {}
 
   credit(stem: number, signature: Observation, completes: boolean): void {
-    const fault = this.faults.get(stem) ?? { stem, evidence: new Set(), completed: new Set() };
-    this.faults.set(stem, fault);
+    const fault = entryOf(this.faults, stem, () => ({ stem, evidence: new Set<Observation>(), completed: new Set<Observation>() }));
     fault.evidence.add(signature);
     if (completes) fault.completed.add(signature);
     this.explained.add(signature);

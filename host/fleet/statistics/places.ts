@@ -1,4 +1,5 @@
 import { modulesOf } from '../../../bist/casp/modules.js';
+import { entryOf } from '../../../bist/derived.js';
 import { FaultBit, type FaultKind } from '../../../bist/faults/collapse.js';
 import { FaultGrader } from '../../../bist/faults/grader.js';
 import { siteCount, siteOfPin, type Site, type SiteName } from '../../../bist/faults/site.js';
@@ -80,9 +81,7 @@ export class LogicPlaces implements Places {
 
   /** A module, and those round it. */
   private nest(path: string): readonly number[] {
-    const nest = this.nests.get(path) ?? [this.modules.push(path) - 1, ...this.nest(parentPath(path))];
-    this.nests.set(path, nest);
-    return nest;
+    return entryOf(this.nests, path, () => [this.modules.push(path) - 1, ...this.nest(parentPath(path))]);
   }
 }
 

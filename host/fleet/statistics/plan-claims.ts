@@ -1,3 +1,4 @@
+import { entryOf } from '../../../bist/derived.js';
 import type { Plan } from '../../../bist/stumps/plan.js';
 import { isScanPath, isTree, type Diagnosis } from '../../diagnosis/diagnosis.js';
 import type { FleetSite } from '../../report/fleet-result.js';
@@ -66,9 +67,7 @@ export class PlanClaims {
 
   private groupOf({ model, sites }: NamedSites): NamedGroup {
     const text = JSON.stringify({ model, sites });
-    const group = this.groups.get(text) ?? { text, places: [...new Set(sites.flatMap((site) => this.placeOf(site)))] };
-    this.groups.set(text, group);
-    return group;
+    return entryOf(this.groups, text, () => ({ text, places: [...new Set(sites.flatMap((site) => this.placeOf(site)))] }));
   }
 
   private placeOf(site: FleetSite): number | [] {
