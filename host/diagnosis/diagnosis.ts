@@ -157,6 +157,8 @@ export interface ScanPathDefect extends Omit<DiagnosedDefect, 'suspects'> {
     readonly cellTests?: CellTestEvidence;
     /** From reconfigurable paths: further cells of the chain that no passing path crosses. They may be faulty too. */
     readonly uncleared?: readonly ScanSite[];
+    /** Faults in a tree that would give the same answers as the first suspect. Each has its `model`. */
+    readonly lookalikes?: readonly TreeSite[];
   };
 }
 

@@ -1,8 +1,9 @@
 /** The flush and the sessions of the self-test, on chains that are clocked one cycle at a time. Each starts from reset. */
 import { forEachLane, LANE_WORDS, LANES, lanesAt } from '../../sim/lanes.js';
 import { numberedPatterns, type Patterns } from '../../sim/patterns.js';
+import type { Simulator } from '../../sim/simulator.js';
 import { sessionPatterns, type PlanSettings } from '../../stumps/settings.js';
-import { cellWeights, shiftCount } from '../../stumps/stumps.js';
+import { cellWeights, shiftCount, type Stumps } from '../../stumps/stumps.js';
 import { FLUSH_BITS, FLUSH_PATTERN, flushCycles } from '../flush.js';
 import type { ClockedChains, Feed } from './clocked-chains.js';
 
@@ -41,6 +42,17 @@ function compact({ simulator, stumps }: ClockedChains, seen: Int32Array): BigUin
   return simulator.signatures().map((signature, lane) => signature ^ ofInputs[lane]);
 }
 
+/** What the phase shifter feeds the chains for the patterns that the simulator has loaded last. */
+export function generatorFeed({ kernel }: Simulator, { phaseTaps }: Stumps): Feed {
+  const sequence = kernel.words('sequence');
+  return (chain, shift, word) => {
+    const taps = phaseTaps[chain];
+    let sum = 0;
+    for (let tap = 0; tap < taps.length; tap++) sum ^= sequence[(shift + taps[tap]) * LANE_WORDS + word];
+    return sum;
+  };
+}
+
 /**
  * Applies `count` patterns in each lane, and gives each step's signatures. `patternsAt` gives one for each lane, and is
  * asked for one more step, whose load pushes the last response out.
@@ -51,13 +63,7 @@ export function clockPatterns(
   patternsAt: (step: number) => Patterns,
 ): BigUint64Array[] {
   const { simulator, stumps } = clocked;
-  const [sequence, shifts] = [simulator.kernel.words('sequence'), shiftCount(stumps)];
-  const feed: Feed = (chain, shift, word) => {
-    const taps = stumps.phaseTaps[chain];
-    let sum = 0;
-    for (let tap = 0; tap < taps.length; tap++) sum ^= sequence[(shift + taps[tap]) * LANE_WORDS + word];
-    return sum;
-  };
+  const [feed, shifts] = [generatorFeed(simulator, stumps), shiftCount(stumps)];
   simulator.load(patternsAt(0));
   clocked.shift(shifts, feed);
   return Array.from({ length: count }, (_, step) => {

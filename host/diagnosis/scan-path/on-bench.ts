@@ -4,7 +4,7 @@ import { plural } from '../../quantities.js';
 import { CHAIN_METHODS, isAmong, isScanPath, type ChainMethod, type RetestMethod } from '../diagnosis.js';
 import type { Findings } from '../findings.js';
 import type { Bench, StageFindings } from '../retest/stage.js';
-import { simulateNodes } from '../trees/on-bench.js';
+import { simulateNodes, withLookalikesOnBench } from '../trees/on-bench.js';
 import { traceNodes } from '../trees/published.js';
 import { accountFor, onsetOf, recordedLeads } from './account.js';
 import { Inquiry, type ChainStage } from './inquiry.js';
@@ -139,7 +139,9 @@ async function findInChains(inquiry: Inquiry, method: Method): Promise<StageFind
     if (method === 'chain-tree') inquiry.inTree = await traceNodes(inquiry, leads);
     const isOpen = !inquiry.inTree && typed.length > 0 && inquiry.batches.length > 0;
     const located = isOpen ? await STAGES[method](inquiry, typed) : typed;
-    return inquiry.inTree ?? conclude(inquiry, located, method);
+    if (inquiry.inTree) return inquiry.inTree;
+    const findings = conclude(inquiry, located, method);
+    return method === 'likelihood' ? withLookalikesOnBench(inquiry, findings) : findings;
   }
   if (!isRecorded) return undefined;
   return withNote(

@@ -20,15 +20,20 @@ export interface Located {
   readonly reproduced: readonly FailRecord[];
 }
 
+export const siteOf = ({ node: { name, instance, cells } }: TreeFault): TreeSite => ({
+  node: name,
+  ...(instance && { instance }),
+  cells: cells.length,
+});
+
+/** Infinity if there is no record. */
+export const firstKeyCycleOf = (records: readonly { firstKeyCycle: number }[]): number =>
+  records.reduce((first, { firstKeyCycle }) => Math.min(first, firstKeyCycle), Infinity);
+
 function suspectOf({ faults, reproduced }: Located): TreeSuspect {
   const inOrder = faults.toSorted(smallestFirst);
   const [{ kind: model }] = inOrder;
-  const sites = inOrder.map(({ kind, node: { name, instance, cells } }): TreeSite => ({
-    node: name,
-    ...(instance && { instance }),
-    cells: cells.length,
-    ...(kind !== model && { model: kind }),
-  }));
+  const sites = inOrder.map((fault) => ({ ...siteOf(fault), ...(fault.kind !== model && { model: fault.kind }) }));
   return { model, probability: 1, sites, explains: reproduced.length };
 }
 
@@ -41,11 +46,9 @@ export function accountForTree(
 ): { defect: TreeDefect; records: readonly FailRecord[] } {
   const { faults, stage, reproduced } = located;
   const chains = [...new Set(faults.flatMap(({ node }) => chainsBelow(plan, node)))].sort((a, b) => a - b);
-  const firstOf = (records: readonly { firstKeyCycle: number }[]): number =>
-    records.reduce((first, { firstKeyCycle }) => Math.min(first, firstKeyCycle), Infinity);
-  const onset = firstOf(chainRecords.filter(({ chain }) => chains.includes(chain)));
+  const onset = firstKeyCycleOf(chainRecords.filter(({ chain }) => chains.includes(chain)));
   const records = reproduced.length > 0 ? reproduced : all.filter(({ lastKeyCycle }) => lastKeyCycle >= onset);
-  const firstKeyCycle = onset < Infinity ? onset : firstOf(records);
+  const firstKeyCycle = onset < Infinity ? onset : firstKeyCycleOf(records);
   const defect = {
     suspects: [suspectOf(located)],
     records: records.map(({ id }) => id).sort((a, b) => a - b),

@@ -24,7 +24,7 @@ export const smallestFirst = ({ node: one }: TreeFault, { node: other }: TreeFau
   one.cells.length - other.cells.length || other.depth - one.depth;
 
 /** Small branches come first, and so are simulated together: they take little of the logic. */
-function faultsAbove({ circuit }: Plan, cells: Uint32Array, effects: readonly Effect[]): TreeFault[] {
+function faultsAbove({ circuit }: Plan, cells: Uint32Array | readonly number[], effects: readonly Effect[]): TreeFault[] {
   return effects
     .flatMap((effect) => [...nodesAbove(treeWith(circuit, effect), cells)].map((node) => faultWith(effect, node)))
     .sort(smallestFirst);
@@ -36,8 +36,16 @@ export const faultsBehindFlush = (plan: Plan, chain: number, hasPassed: (chain: 
     ({ node }) => chainsBelow(plan, node).filter(hasPassed).length <= MOST_HIDING_CHAINS,
   );
 
+/** The faults above some cells of one chain that could make it, and no other, fail the flush. */
+export function faultsWithinChain(plan: Plan, cells: readonly number[]): TreeFault[] {
+  const chainOf = chainOfCell(plan);
+  return faultsAbove(plan, cells, FLUSH_EFFECTS).filter(({ node }) =>
+    node.cells.every((cell) => chainOf[cell] === chainOf[cells[0]]),
+  );
+}
+
 export const everyFault = (plan: Plan, effect: Effect): TreeFault[] =>
-  faultsAbove(plan, Uint32Array.from(chainOfCell(plan).keys()), [effect]);
+  faultsAbove(plan, [...chainOfCell(plan).keys()], [effect]);
 
 /** Those with the lowest of the costs, which are in their order. */
 export function cheapest<Item>(items: readonly Item[], costs: readonly number[]): Item[] {

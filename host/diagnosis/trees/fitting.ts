@@ -5,7 +5,7 @@ import { BATCH_RUNS, streamsOf, type Answered } from '../scan-path/batch.js';
 import { standardBatch, type Inquiry } from '../scan-path/inquiry.js';
 import type { Located } from './account.js';
 import { chainsBelow, cheapest } from './candidates.js';
-import { locateByRecords } from './from-memory.js';
+import { locateByRecords } from './records.js';
 import { runsForOnePass, wrongBits } from './replay.js';
 
 /** What the unit has answered so far. If all that came through a compactor, one batch is read again, chain by chain. */
@@ -45,4 +45,14 @@ export function fitBits(
 export function withRecords({ plan, evidence }: Inquiry, tied: readonly TreeFault[]): Located {
   const { faults = tied, reproduced = [] } = locateByRecords(plan, evidence, tied) ?? {};
   return { faults, stage: faults.length < tied.length ? 'signatures' : 'simulation', reproduced };
+}
+
+/** Keeps the faults that give every bit of the flushes and of the unloads so far. It asks for nothing. */
+export function fitExactly(inquiry: Inquiry, candidates: readonly TreeFault[]): TreeFault[] {
+  return inquiry.batches
+    .filter(({ masks }) => !masks)
+    .reduce((faults, batch) => {
+      const wrong = wrongBits(inquiry.plan, faults, batch, BATCH_RUNS);
+      return faults.filter((_, index) => wrong[index].every((bits) => bits === 0));
+    }, fitFlush(inquiry, candidates));
 }

@@ -1,40 +1,21 @@
 /** Looks for a node of a tree in the fail memory. One is named only if simulating it gives what the unit recorded. */
 import { MOST_CHAIN_RECORDS } from '../../../bist/scan/flush.js';
-import type { TreeFault } from '../../../bist/scan/trees/tree-fault.js';
 import type { Plan } from '../../../bist/stumps/plan.js';
 import type { ChainRecord } from '../../../proto/chain-record.js';
 import type { FailRecord, SessionOutcome, UnitMemory } from '../../../proto/unit-memory.js';
 import { isScanPath } from '../diagnosis.js';
-import { isRepeated, recordsOf, type Evidence, type Observation } from '../evidence/observations.js';
-import type { Findings } from '../findings.js';
-import { beatsChance, wrongRecords } from '../scan-path/signatures.js';
-import { accountForTree, besideTree, type Located } from './account.js';
+import { isRepeated, type Evidence } from '../evidence/observations.js';
+import type { Finding, Findings } from '../findings.js';
+import { accountForTree, besideTree, firstKeyCycleOf, type Located } from './account.js';
 import { chainsBelow, cheapest, everyFault, faultsBehindFlush } from './candidates.js';
-import { flushesGiven, signaturesGiven } from './replay.js';
+import { withLookalikes } from './lookalikes.js';
+import { locateByRecords } from './records.js';
+import { flushesGiven } from './replay.js';
 
-/** The latest records that every candidate is tried on. A second makes up for one that an upset has spoilt. */
-const SCREENING_RECORDS = 2;
 const RETEST = 'Retest with the unit connected (bisd diagnose --port)';
-
-const onsetOf = ({ record }: Observation): number => record?.firstKeyCycle ?? 0;
 
 export const lastingRecords = ({ records }: UnitMemory): FailRecord[] =>
   records.filter(({ classification }) => classification !== 'transient');
-
-/** Keeps the faults that give most of the recorded signatures. Gives nothing if that could be chance. */
-export function locateByRecords(plan: Plan, evidence: Evidence, faults: readonly TreeFault[]): Located | undefined {
-  const records = wrongRecords(evidence);
-  const samples = records
-    .toSorted((a, b) => +b.repeated - +a.repeated || onsetOf(b) - onsetOf(a))
-    .slice(0, SCREENING_RECORDS);
-  const screened = faults.length > 1 ? signaturesGiven(plan, faults, samples) : [samples];
-  const survivors = faults.filter((_, index) => screened[index].length > 0);
-  const given = signaturesGiven(plan, survivors, records);
-  const costs = given.map(({ length }) => -length);
-  const best = cheapest(given, costs).at(0) ?? [];
-  if (!beatsChance(plan, best.length, records.length, faults.length)) return undefined;
-  return { faults: cheapest(survivors, costs), stage: 'signatures', reproduced: recordsOf(best) };
-}
 
 /** A flush that no kind of chain fault would give, and that a node gives bit for bit, is proof without a signature. */
 function locateBehindFlush(plan: Plan, all: readonly ChainRecord[], evidence: Evidence): Located | undefined {
@@ -55,12 +36,28 @@ function locateBehindFlush(plan: Plan, all: readonly ChainRecord[], evidence: Ev
   );
 }
 
-/** A branch that passes the flush still spoils most sessions. */
-function locateBehindSoundFlush(plan: Plan, { sessions }: UnitMemory, evidence: Evidence): Located | undefined {
-  const countOf = (wanted: SessionOutcome): number => sessions.filter((outcome) => outcome === wanted).length;
-  return countOf('failed') > countOf('passed')
-    ? locateByRecords(plan, evidence, everyFault(plan, 'shifts'))
-    : undefined;
+/**
+ * A branch that passes the flush still spoils most sessions. Defects in the logic can give some of its signatures too, so it
+ * must give most of those since its first, and as many as the defects of the `logic` that it displaces.
+ */
+function locateBehindSoundFlush(
+  plan: Plan,
+  memory: UnitMemory,
+  evidence: Evidence,
+  logic: readonly Finding[],
+): Located | undefined {
+  const countOf = (wanted: SessionOutcome): number => memory.sessions.filter((outcome) => outcome === wanted).length;
+  if (countOf('failed') <= countOf('passed')) return undefined;
+  const located = locateByRecords(plan, evidence, everyFault(plan, 'shifts'));
+  if (!located) return undefined;
+  const own = new Set(located.reproduced);
+  const onset = firstKeyCycleOf(located.reproduced);
+  const since = lastingRecords(memory).filter(
+    (record) => record.firstKeyCycle >= onset && !evidence.carried.includes(record),
+  );
+  const displaced = logic.filter(({ records }) => records.some((record) => own.has(record)));
+  const lost = new Set(displaced.flatMap(({ records }) => records));
+  return 2 * own.size > since.length && own.size >= lost.size ? located : undefined;
 }
 
 /** One defect of an ordinary kind is preferred to any node that gives no more of the signatures. */
@@ -78,14 +75,20 @@ export function locateInMemory(
   if (isSettled || (lasting.length === 0 && !memory.chainRecords)) return undefined;
   const located = memory.chainRecords
     ? locateBehindFlush(plan, memory.chainRecords, evidence)
-    : locateBehindSoundFlush(plan, memory, evidence);
+    : locateBehindSoundFlush(plan, memory, evidence, ordinary.defects);
   return located && (explained === 0 || located.reproduced.length > explained) ? located : undefined;
 }
 
 /** Puts a node in place of the `ordinary` findings that it explains better. */
 export function withTreeInMemory(plan: Plan, memory: UnitMemory, evidence: Evidence, ordinary: Findings): Findings {
   const located = locateInMemory(plan, memory, evidence, ordinary);
-  if (!located) return ordinary;
+  if (!located) {
+    const { chainRecords = [] } = memory;
+    return withLookalikes(plan, evidence, ordinary, (faults) => {
+      const given = flushesGiven(plan, faults, chainRecords);
+      return faults.filter((_, index) => given[index].length === chainRecords.length);
+    });
+  }
   const isOpen = located.stage === 'flush';
   const { defect, records } = accountForTree(plan, memory, located, isOpen);
   const inChains = (ordinary.scanPath ?? []).filter(

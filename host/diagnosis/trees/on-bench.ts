@@ -10,8 +10,9 @@ import { matching, wrongRecords } from '../scan-path/signatures.js';
 import { flushesAlike } from '../scan-path/stages/flush.js';
 import { concludeOnBench, type Located } from './account.js';
 import { chainsBelow, everyFault, faultsBehindFlush } from './candidates.js';
-import { fitBits, fitFlush, wholeUnloads, withRecords } from './fitting.js';
+import { fitBits, fitExactly, fitFlush, wholeUnloads, withRecords } from './fitting.js';
 import { lastingRecords, locateInMemory } from './from-memory.js';
+import { withLookalikes } from './lookalikes.js';
 
 const SIMULATE = 'simulate the nodes of the trees';
 /** One fault in the logic seldom spoils more than half the patterns. Two cells that shift in the capture mostly do. */
@@ -67,6 +68,10 @@ export async function challengeCell(inquiry: Inquiry, leads: readonly TypedLead[
   if (!inquiry.isMemoryOpen) return undefined;
   return simulateNodes(inquiry, leads, 1 + matching(plan, faultsAt(leads), wrongRecords(evidence)).length);
 }
+
+/** Adds the nodes that the retest has not told from its one faulty cell. */
+export const withLookalikesOnBench = (inquiry: Inquiry, findings: StageFindings): StageFindings =>
+  withLookalikes(inquiry.plan, inquiry.evidence, findings, (faults) => fitExactly(inquiry, faults));
 
 /**
  * For chains that pass the flush. `glance` is what the fail memory says of the logic. Patterns are asked for only if that

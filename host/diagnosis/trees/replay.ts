@@ -1,21 +1,19 @@
 /** Holds tree faults against what a unit has answered. Many are simulated at once, each in lanes of its own. */
 import { ClockedChains, ZEROS } from '../../../bist/scan/trees/clocked-chains.js';
-import { clockFlush, clockSessions } from '../../../bist/scan/trees/clocked-test.js';
+import { clockFlush } from '../../../bist/scan/trees/clocked-test.js';
 import type { TreeFault } from '../../../bist/scan/trees/tree-fault.js';
 import { addLane, allLanes, countBits, LANE_WORDS, LANES, noLanes } from '../../../bist/sim/lanes.js';
-import { misrOf } from '../../../bist/stumps/misr.js';
 import type { Plan } from '../../../bist/stumps/plan.js';
 import type { ChainRecord } from '../../../proto/chain-record.js';
-import type { Observation } from '../evidence/observations.js';
 import { BATCH_RUNS, type Answered } from '../scan-path/batch.js';
 import { simulatorOf } from '../scan-path/signatures.js';
 
-function inGroups<Item>(items: readonly Item[], size: number): Item[][] {
+export function inGroups<Item>(items: readonly Item[], size: number): Item[][] {
   return Array.from({ length: Math.ceil(items.length / size) }, (_, at) => items.slice(at * size, (at + 1) * size));
 }
 
 /** Gives `judge` as many faults at a time as there is room for with `width` lanes each, and joins its results. */
-function sideBySide<Result>(
+export function sideBySide<Result>(
   plan: Plan,
   faults: readonly TreeFault[],
   width: number,
@@ -66,29 +64,3 @@ export const flushesGiven = (
     const responseOf = clockFlush(clocked);
     return some.map((_, lane) => records.filter(({ chain, response }) => responseOf(chain, lane) === response));
   });
-
-/** For each fault: the records whose signature it gives. */
-export function signaturesGiven(
-  plan: Plan,
-  faults: readonly TreeFault[],
-  records: readonly Observation[],
-): Observation[][] {
-  const misr = misrOf(plan.stumps);
-  const parts = inGroups(records, LANES).map((part) => {
-    const sessions = part.map(({ terms }) => terms[0].session);
-    return sideBySide(plan, faults, part.length, (clocked, some) => {
-      const patterns = clockSessions(
-        clocked,
-        plan.settings,
-        some.flatMap(() => sessions),
-      );
-      return some.map((_, index) =>
-        part.filter(
-          ({ error }, at) =>
-            misr.fold(0n, patterns[index * part.length + at]) === (error ^ plan.signatures[sessions[at]]),
-        ),
-      );
-    });
-  });
-  return faults.map((_, index) => parts.flatMap((part) => part[index]));
-}

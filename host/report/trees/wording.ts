@@ -1,5 +1,5 @@
 import { signalOf } from '../../../bist/scan/trees/tree-fault.js';
-import type { Diagnosis, TreeDefect, TreeSite } from '../../diagnosis/diagnosis.js';
+import type { Diagnosis, TreeDefect } from '../../diagnosis/diagnosis.js';
 import { formatCount, plural } from '../../quantities.js';
 import { defectNumber, listSome } from '../findings.js';
 import { describeSignatures } from '../scan-path/wording.js';
@@ -17,9 +17,6 @@ export function treeTitle(diagnosis: Diagnosis, defect: TreeDefect): string {
   return `Defect${defectNumber(diagnosis, defect)} in the ${[...signals].join(' or ')} tree, ${since}`;
 }
 
-export const describeDriver = ({ instance }: Pick<TreeSite, 'instance'>): string =>
-  instance ? `from ${instance}` : '';
-
 /** What holds for all the nodes of a defect. */
 export function treeDetails(diagnosis: Diagnosis, { suspects: [suspect], tree }: TreeDefect): string {
   const chains = `chain${tree.chains.length > 1 ? 's' : ''} ${listSome(tree.chains.map(String), CHAINS_SHOWN)}`;
@@ -35,7 +32,7 @@ export function describeTreeDefect(diagnosis: Diagnosis, defect: TreeDefect): st
       `${index === 0 ? '1.' : 'or'} ${site.node}`,
       site.model ?? model,
       `drives ${plural(site.cells, 'cell')}`,
-      describeDriver(site),
+      site.instance ? `from ${site.instance}` : '',
     ]);
   const hidden = sites.length - rows.length;
   const more = hidden > 0 ? [`or ${plural(hidden, 'more node')} with the same evidence`] : [];

@@ -2,8 +2,10 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import { Random } from '../../../bist/random.js';
 import { FLUSH_PATTERN } from '../../../bist/scan/flush.js';
+import { shiftedCaptureErrors } from '../../../bist/scan/trees/shifted-capture.js';
 import { treeOf } from '../../../bist/scan/trees/tree.js';
 import { misrOf } from '../../../bist/stumps/misr.js';
+import { makePlan } from '../../../bist/stumps/plan.js';
 import { bitAt, cellsOfUnload, makeStream, packBits } from '../../../bist/stumps/scan-streams.js';
 import { designStumps, shiftCount } from '../../../bist/stumps/stumps.js';
 import { ScanPort } from '../../../ecu/hardware/scan-port.js';
@@ -97,6 +99,17 @@ describe('a chip with a faulty tree', () => {
         const patterns = chip.silicon.brokenTree.session({ patterns: 5, sessionLength: 3 }, session, '');
         expect([misrOf(chip.stumps).fold(0n, patterns)]).to.deep.equal(model.sessionSignatures(count, count));
       }
+    }));
+
+  it('gives, with an enable stuck at shifting, the sum of the errors of its cells', () =>
+    holds(12, (seed) => {
+      const sessionLength = [1, 32, 45, 520][seed % 4];
+      const plan = makePlan(randomCircuit(seed), { patterns: 2 * sessionLength, sessionLength, seed });
+      const node = new Random(seed).pick(treeOf(plan.circuit, 'scan-enable').nodes);
+      const silicon = new Silicon(plan, 1);
+      silicon.setDefects([{ kind: 'scan-enable-stuck-at-1', node, activation: 1 }]);
+      const signature = misrOf(plan.stumps).fold(0n, silicon.brokenTree.session(plan.settings, 1, ''));
+      expect(shiftedCaptureErrors(silicon.simulator, plan, [node], 1)).to.deep.equal([signature ^ plan.signatures[1]]);
     }));
 
   it('answers the flush as clocking cell by cell does', () =>

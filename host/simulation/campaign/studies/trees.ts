@@ -4,9 +4,10 @@ import { checkChipDefect, formatChipDefect } from '../../../../bist/scan/chip-de
 import { parseTreeKind, signalOf, type TreeFault, type TreeKind } from '../../../../bist/scan/trees/tree-fault.js';
 import { treeOf } from '../../../../bist/scan/trees/tree.js';
 import type { Plan } from '../../../../bist/stumps/plan.js';
-import { isTree, type Diagnosis } from '../../../diagnosis/diagnosis.js';
+import { isScanPath, isTree, type Diagnosis } from '../../../diagnosis/diagnosis.js';
 import { chainsBelow } from '../../../diagnosis/trees/candidates.js';
 import { parsed } from '../../../files/yaml-values.js';
+import { sum } from '../../../statistics.js';
 import { buildUnit, runKeyCycles } from '../../simulated-unit.js';
 import { defectKeys } from '../defect-keys.js';
 import { average, headline, largest, median, share, total } from '../measures.js';
@@ -27,8 +28,11 @@ interface Result {
   /** With a tree fault: whether every chain below its node fails the flush. */
   readonly failsFlush?: boolean;
   readonly isFound: boolean;
-  /** The nodes that the report lists. */
+  /** The nodes that the report lists as a defect, and those that it lists as the lookalikes of a cell. */
   readonly nodes: number;
+  readonly lookalikes: number;
+  /** All those, and the cells that they look like. */
+  readonly suspects: number;
   /** One defect of an ordinary kind is listed, which gives every signature. */
   readonly isMimicked: boolean;
 }
@@ -46,9 +50,13 @@ function resultOf({ defects, signatures }: Diagnosis, fault?: TreeFault): Omit<R
   const sites = defects
     .filter(isTree)
     .flatMap(({ suspects: [first] }) => first.sites.map(({ node, model = first.model }) => ({ node, model })));
+  const tied = defects.filter(isScanPath).filter(({ scanPath }) => scanPath.lookalikes);
+  const lookalikes = tied.flatMap(({ scanPath }) => scanPath.lookalikes ?? []);
   return {
-    isFound: sites.some(({ node, model }) => node === fault?.node.name && model === fault.kind),
+    isFound: [...sites, ...lookalikes].some(({ node, model }) => node === fault?.node.name && model === fault.kind),
     nodes: sites.length,
+    lookalikes: lookalikes.length,
+    suspects: sites.length + lookalikes.length + sum(tied.map(({ suspects }) => suspects[0].sites.length)),
     isMimicked: sites.length === 0 && defects.length === 1 && defects[0].suspects[0].explains === signatures.recorded,
   };
 }
@@ -58,7 +66,7 @@ const where =
   (result: Result): Sample[] =>
     result.failsFlush === failsFlush ? [pick(result)] : [];
 
-const listed = ({ isFound, nodes }: Result): number[] => (isFound ? [nodes] : []);
+const listed = ({ isFound, suspects }: Result): number[] => (isFound ? [suspects] : []);
 
 export const study: Study<typeof keys, (typeof METHODS)[number], Result> = {
   methods: METHODS,
@@ -87,19 +95,29 @@ export const study: Study<typeof keys, (typeof METHODS)[number], Result> = {
       'of those, the node is reported',
       where(false, ({ isFound }) => isFound),
     ),
-    medianNodes: median('median', 'nodes listed with the true one', listed),
-    nodes: average('mean', 'the same, on average', listed),
-    mostNodes: largest('worst', 'the most nodes listed', listed),
-    mimicked: total('mimicked', 'nodes put down to one ordinary defect that gives every signature', (result) =>
-      Number(result.failsFlush !== undefined && result.isMimicked),
+    medianSuspects: median('median', 'nodes and cells listed, where the true node is among them', listed),
+    suspects: average('mean', 'the same, on average', listed),
+    mostSuspects: largest('worst', 'the most that are listed', listed),
+    lookalike: total('lookalike', 'nodes that are reported only as the lookalike of a cell', ({ isFound, nodes }) =>
+      Number(isFound && nodes === 0),
+    ),
+    mimicked: total(
+      'mimicked',
+      'nodes that are missed for one ordinary defect that gives every signature',
+      ({ failsFlush, isFound, isMimicked }) => Number(failsFlush !== undefined && !isFound && isMimicked),
     ),
     lost: total('lost', 'nodes that are missed otherwise', ({ failsFlush, isFound, isMimicked }) =>
       Number(failsFlush !== undefined && !isFound && !isMimicked),
     ),
     mistaken: share(
       'mistaken',
-      'chips with sound trees in which a node is listed',
+      'chips with sound trees in which a node is called a defect',
       where(undefined, ({ nodes }) => nodes > 0),
+    ),
+    noted: share(
+      'noted',
+      'chips with sound trees in which one is listed as a lookalike',
+      where(undefined, ({ lookalikes }) => lookalikes > 0),
     ),
   },
 

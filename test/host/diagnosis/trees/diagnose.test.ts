@@ -152,6 +152,33 @@ describe('the diagnosis of a tree', () => {
       expect(listed(diagnosis).join()).to.match(/^stuck-at-.$/);
   });
 
+  it('names no node that gives only some signatures of several defects in the logic', async () => {
+    const own = makePlan(plan.circuit, { patterns: 256, sessionLength: 1, failMemory: 256 });
+    for (let first = 0; first < 8; first++) {
+      const unit = unitWith(own, [`stuck-at-0:d${first}`, `stuck-at-1:d${first + 1}`, `stuck-at-0:d${first + 2}`]);
+      expect((await fromDump(own, unit)).defects.filter(({ tree }) => tree)).to.deep.equal([]);
+    }
+  });
+
+  it('lists a node beside the one faulty cell that gives the same answers, and no other', async () => {
+    const lines = [0, 1, 2, 3, 4, 5, 6, 7].flatMap((at) => [
+      `INPUT(a${at})`,
+      `q${at} = DFF(d${at})`,
+      `d${at} = XOR(a${at}, q${(at + 3) % 8})`,
+    ]);
+    const own = makePlan(parseBench('pins.bench', ['OUTPUT(d0)', ...lines].join('\n'), 'pins'), { patterns: 64 });
+    const alike = ['scan-enable-stuck-at-0:bist_se.0.1', 'clock-dead:bist_clk.0.1'];
+    const cases = { [alike[0]]: alike, 'chain-stuck-at-0:a4': alike, 'chain-stuck-at-0:a5': [] };
+    for (const [fault, expected] of Object.entries(cases)) {
+      const unit = unitWith(own, [fault]);
+      for (const { defects, notes } of [await fromDump(own, unit), await onBench(own, unit)]) {
+        const { lookalikes = [] } = defects[0].scanPath;
+        expect(lookalikes.map(({ model, node }) => `${model}:${node}`)).to.deep.equal(expected);
+        expect(notes.join().includes('scan-enable-stuck-at-0 at bist_se.0.1')).to.equal(expected.length > 0);
+      }
+    }
+  });
+
   it("reports the netlist's own names in text and HTML, and lists them", async () => {
     const own = readPlan(BUFFERED);
     const dump = await pullInProcess(unitWith(own, ['scan-enable-stuck-at-1:se_root']));
@@ -180,7 +207,7 @@ describe('the diagnosis of a tree', () => {
     expect(new Set(outcomes.map(({ chip }) => chip.injected[0])).size).to.equal(16);
     const results = study.methods.map((_, method) => outcomes.map((outcome) => outcome.results[method]));
     expect(results.map((own) => study.measures.found.of(own).value)).to.deep.equal([1, 1, 1]);
-    const [planner, , published] = results.map((own) => study.measures.nodes.of(own).value);
+    const [planner, , published] = results.map((own) => study.measures.suspects.of(own).value);
     expect(planner).to.equal(1).and.be.below(published);
   });
 });

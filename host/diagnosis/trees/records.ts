@@ -1,0 +1,69 @@
+/** Holds tree faults against the signatures of the fail memory. */
+import { clockSessions } from '../../../bist/scan/trees/clocked-test.js';
+import { shiftedCaptureErrors } from '../../../bist/scan/trees/shifted-capture.js';
+import { effectOf, type TreeFault } from '../../../bist/scan/trees/tree-fault.js';
+import { LANES } from '../../../bist/sim/lanes.js';
+import { misrOf } from '../../../bist/stumps/misr.js';
+import type { Plan } from '../../../bist/stumps/plan.js';
+import { recordsOf, type Evidence, type Observation } from '../evidence/observations.js';
+import { beatsChance, simulatorOf, wrongRecords } from '../scan-path/signatures.js';
+import type { Located } from './account.js';
+import { cheapest } from './candidates.js';
+import { inGroups, sideBySide } from './replay.js';
+
+/** The latest records that every candidate is tried on. A second makes up for one that an upset has spoilt. */
+const SCREENING_RECORDS = 2;
+
+const onsetOf = ({ record }: Observation): number => record?.firstKeyCycle ?? 0;
+
+function givenByClocking(
+  plan: Plan,
+  faults: readonly TreeFault[],
+  records: readonly Observation[],
+): Observation[][] {
+  const misr = misrOf(plan.stumps);
+  const parts = inGroups(records, LANES).map((part) => {
+    const sessions = part.map(({ terms }) => terms[0].session);
+    return sideBySide(plan, faults, part.length, (clocked, some) => {
+      const patterns = clockSessions(
+        clocked,
+        plan.settings,
+        some.flatMap(() => sessions),
+      );
+      return some.map((_, index) =>
+        part.filter(
+          ({ error }, at) =>
+            misr.fold(0n, patterns[index * part.length + at]) === (error ^ plan.signatures[sessions[at]]),
+        ),
+      );
+    });
+  });
+  return faults.map((_, index) => parts.flatMap((part) => part[index]));
+}
+
+function givenByAdding(plan: Plan, faults: readonly TreeFault[], records: readonly Observation[]): Observation[][] {
+  const nodes = faults.map(({ node }) => node);
+  const errors = records.map(({ terms }) => shiftedCaptureErrors(simulatorOf(plan), plan, nodes, terms[0].session));
+  return nodes.map((_, index) => records.filter(({ error }, at) => errors[at][index] === error));
+}
+
+/** For each fault: the records whose signature it gives. Adding costs a pass for each record, and clocking one for 512 pairs. */
+function signaturesGiven(plan: Plan, faults: readonly TreeFault[], records: readonly Observation[]): Observation[][] {
+  const adds = faults.length > records.length && faults.every((fault) => effectOf(fault) === 'shifts');
+  return (adds ? givenByAdding : givenByClocking)(plan, faults, records);
+}
+
+/** Keeps the faults that give most of the recorded signatures. Gives nothing if that could be chance. */
+export function locateByRecords(plan: Plan, evidence: Evidence, faults: readonly TreeFault[]): Located | undefined {
+  const records = wrongRecords(evidence);
+  const samples = records
+    .toSorted((a, b) => +b.repeated - +a.repeated || onsetOf(b) - onsetOf(a))
+    .slice(0, SCREENING_RECORDS);
+  const screened = faults.length > 1 ? signaturesGiven(plan, faults, samples) : [samples];
+  const survivors = faults.filter((_, index) => screened[index].length > 0);
+  const given = signaturesGiven(plan, survivors, records);
+  const costs = given.map(({ length }) => -length);
+  const best = cheapest(given, costs).at(0) ?? [];
+  if (!beatsChance(plan, best.length, records.length, faults.length)) return undefined;
+  return { faults: cheapest(survivors, costs), stage: 'signatures', reproduced: recordsOf(best) };
+}
