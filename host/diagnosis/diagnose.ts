@@ -21,7 +21,7 @@ import { Replay } from './evidence/replay.js';
 import { findInScanPath } from './scan-path/from-memory.js';
 import { withCellTests } from './scan-path/internal/findings.js';
 import { pathRecordsFit } from './scan-path/reconfigurable/recorded.js';
-import { withTreeInMemory } from './trees/from-memory.js';
+import { findBranchAtOnce, withTreeInMemory } from './trees/from-memory.js';
 import { cannotBeUpset, countingCells, verdictOf } from './verdict.js';
 
 export interface DiagnoseOptions {
@@ -98,9 +98,12 @@ function findInLogic(
 /** A broken chain spoils every signature, so it is never left to a method that looks for a gate. */
 export function findInMemory(plan: Plan, memory: UnitMemory, evidence: Evidence, options: DiagnoseOptions): Findings {
   const inLogic = (part: Evidence): Findings => findInLogic(plan, part, options);
+  const isForced = !memory.chainRecords && (options.method ?? 'likelihood') !== 'likelihood';
+  const glance = (): Findings => diagnoseByLikelihood(Replay.of(plan, options.threads ?? 1), evidence, undefined, false);
+  const branch = isForced ? undefined : findBranchAtOnce(plan, memory, evidence, glance);
+  if (branch) return branch;
   const findings =
     memory.chainRecords || memory.pathRecords ? findInScanPath(plan, memory, evidence, inLogic) : inLogic(evidence);
-  const isForced = !memory.chainRecords && (options.method ?? 'likelihood') !== 'likelihood';
   return isForced ? findings : withTreeInMemory(plan, memory, evidence, findings);
 }
 

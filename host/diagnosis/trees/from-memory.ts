@@ -3,9 +3,9 @@ import { MOST_CHAIN_RECORDS } from '../../../bist/scan/flush.js';
 import type { Plan } from '../../../bist/stumps/plan.js';
 import type { ChainRecord } from '../../../proto/chain-record.js';
 import type { FailRecord, SessionOutcome, UnitMemory } from '../../../proto/unit-memory.js';
-import { isScanPath } from '../diagnosis.js';
+import { isScanPath, isTree } from '../diagnosis.js';
 import { isRepeated, type Evidence } from '../evidence/observations.js';
-import type { Finding, Findings } from '../findings.js';
+import { NO_FINDINGS, type Finding, type Findings } from '../findings.js';
 import { accountForTree, besideTree, firstKeyCycleOf, type Located } from './account.js';
 import { chainsBelow, cheapest, everyFault, faultsBehindFlush } from './candidates.js';
 import { withLookalikes } from './lookalikes.js';
@@ -109,4 +109,22 @@ export function withTreeInMemory(plan: Plan, memory: UnitMemory, evidence: Evide
         : [],
     verdict: isHard ? 'permanent' : 'intermittent',
   };
+}
+
+/**
+ * The search for several defects in the logic spends long on a branch's signatures, and in vain. So if every session failed, and
+ * a node gives every record, a `glance` at the logic is enough. Gives nothing unless the node then stands.
+ */
+export function findBranchAtOnce(
+  plan: Plan,
+  memory: UnitMemory,
+  evidence: Evidence,
+  glance: () => Findings,
+): Findings | undefined {
+  const lasting = lastingRecords(memory).length;
+  const isAllFailed = memory.sessions.every((outcome) => outcome === 'failed');
+  if (memory.chainRecords || memory.pathRecords || lasting === 0 || !isAllFailed) return undefined;
+  if (locateInMemory(plan, memory, evidence, NO_FINDINGS)?.reproduced.length !== lasting) return undefined;
+  const findings = withTreeInMemory(plan, memory, evidence, glance());
+  return findings.scanPath?.some(isTree) ? findings : undefined;
 }

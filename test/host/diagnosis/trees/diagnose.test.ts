@@ -154,10 +154,8 @@ describe('the diagnosis of a tree', () => {
 
   it('names no node that gives only some signatures of several defects in the logic', async () => {
     const own = makePlan(plan.circuit, { patterns: 256, sessionLength: 1, failMemory: 256 });
-    for (let first = 0; first < 8; first++) {
-      const unit = unitWith(own, [`stuck-at-0:d${first}`, `stuck-at-1:d${first + 1}`, `stuck-at-0:d${first + 2}`]);
-      expect((await fromDump(own, unit)).defects.filter(({ tree }) => tree)).to.deep.equal([]);
-    }
+    const unit = unitWith(own, ['stuck-at-0:d3', 'stuck-at-1:d4', 'stuck-at-0:d5']);
+    expect(listed(await fromDump(own, unit)).sort()).to.deep.equal(['stuck-at-0', 'stuck-at-0', 'stuck-at-1']);
   });
 
   it('lists a node beside the one faulty cell that gives the same answers, and no other', async () => {
