@@ -1,7 +1,7 @@
 title: Other faults in the trees, and defects that are none
 description: >
-  A scan enable stuck at 1 and a dead clock at every node, a netlist's own trees, and chips with sound trees whose defects lie in
-  a chain or in the logic. The diagnosis is never told which.
+  Each kind of fault at every node of generated trees and of a netlist's own, and chips with sound trees whose defects lie in a
+  chain or in the logic. The diagnosis is never told which.
 study: trees
 circuits: # Public benchmarks, which are not shipped. Name your own copies with --circuits.
   - ../../../shared/circuits/iscas89/s5378.bench
@@ -9,13 +9,10 @@ circuits: # Public benchmarks, which are not shipped. Name your own copies with 
 seed: 2026
 methods: [likelihood, dump-alone]
 experiments:
+  - name: enable stuck at 0
+    tree: scan-enable-stuck-at-0
   - name: enable stuck at 1
     tree: scan-enable-stuck-at-1
-    methods: likelihood
-  - name: enable stuck at 1, from the dump
-    tree: scan-enable-stuck-at-1
-    methods: dump-alone
-    trials: 10
   - name: dead clock
     tree: clock-dead
   - name: one chain fault

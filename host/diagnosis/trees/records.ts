@@ -56,11 +56,13 @@ function signaturesGiven(plan: Plan, faults: readonly TreeFault[], records: read
 /** Keeps the faults that give most of the recorded signatures. Gives nothing if that could be chance. */
 export function locateByRecords(plan: Plan, evidence: Evidence, faults: readonly TreeFault[]): Located | undefined {
   const records = wrongRecords(evidence);
+  if (faults.length === 0 || records.length === 0) return undefined;
   const samples = records
     .toSorted((a, b) => +b.repeated - +a.repeated || onsetOf(b) - onsetOf(a))
     .slice(0, SCREENING_RECORDS);
-  const screened = faults.length > 1 ? signaturesGiven(plan, faults, samples) : [samples];
-  const survivors = faults.filter((_, index) => screened[index].length > 0);
+  const fitsOnePass = faults.length === 1 || faults.length * records.length <= LANES;
+  const screened = fitsOnePass ? undefined : signaturesGiven(plan, faults, samples);
+  const survivors = faults.filter((_, index) => screened?.[index].length !== 0);
   const given = signaturesGiven(plan, survivors, records);
   const costs = given.map(({ length }) => -length);
   const best = cheapest(given, costs).at(0) ?? [];
