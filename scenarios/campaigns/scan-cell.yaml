@@ -12,8 +12,9 @@ experiments:
   - { group: MP08 drain open, name: first cell, fault: 'scan-cell-open:MP08.drain', place: first }
   - { group: MP08 drain open, name: middle cell, fault: 'scan-cell-open:MP08.drain', place: middle }
   - { group: MP08 drain open, name: last cell, fault: 'scan-cell-open:MP08.drain', place: last }
-  - { name: opens, faults: open, trials: 114 }
-  - { name: opens at low power, faults: open, trials: 114, plan: { cell-tests: low-power } }
-  - { name: stuck-at, faults: stuck-at, trials: 50 }
-  - { name: stuck-on, faults: stuck-on, trials: 38 }
-  - { name: bridges, faults: bridge, trials: 300 }
+  - { name: opens, faults: open }
+  - { name: opens at low power, faults: open, plan: { cell-tests: low-power } }
+  - { name: stuck-at, faults: stuck-at }
+  - { name: stuck-on, faults: stuck-on }
+  - { name: bridges, faults: bridge }
+  - { name: opens in long chains, faults: open, plan: { chains: 4 } }

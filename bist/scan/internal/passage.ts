@@ -45,8 +45,10 @@ export const switchFault = (cell: FaultyCell, position: number, data: DataStandI
 
 const withBit = (recent: number, bit: number): number => ((recent << 1) & (INVERTING - 1)) | bit;
 
+const PARITIES = Uint8Array.from({ length: DATA_STAND_INS }, (_, bits) => countBits(bits) & 1);
+
 const shifting = (data: DataStandIn, recent: number): number =>
-  Pin.TE | (recent & Pin.TI) | (countBits((recent | INVERTING) & data) & 1 ? Pin.D : 0);
+  Pin.TE | (recent & Pin.TI) | (PARITIES[(recent | INVERTING) & data] * Pin.D);
 
 /** What the cell shows at the end of each cycle of a flush, given what then stands at its TI. */
 export function passBits({ cell, data }: SwitchFault, bits: Uint8Array, clockings?: readonly Clocking[]): Uint8Array {

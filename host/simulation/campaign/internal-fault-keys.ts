@@ -6,7 +6,7 @@ const FAMILIES = ['stuck-at', 'stuck-on', 'bridge', 'open'] as const;
 
 export const faultFamilyKey = choice(FAMILIES);
 
-/** Trials take these in turn, so that as many trials as there are faults try each of them once. */
+/** Trials take these in turn, and are as many unless the experiment says otherwise. */
 export const faultsOfFamily = (schematic: Schematic, family: (typeof FAMILIES)[number]): InternalFault[] =>
   internalFaults(
     schematic,

@@ -1,64 +1,18 @@
 /** Adds what the cell tests recorded to what any method has found. */
 import { cellName } from '../../../../bist/scan/cells.js';
-import { switchFault, type ShiftFaults } from '../../../../bist/scan/internal/passage.js';
 import type { CellTests } from '../../../../bist/scan/internal/sequence.js';
-import { LANES } from '../../../../bist/sim/lanes.js';
 import type { Plan } from '../../../../bist/stumps/plan.js';
-import { sessionPatterns } from '../../../../bist/stumps/settings.js';
 import type { CellRecord } from '../../../../proto/cell-record.js';
 import type { FailRecord, UnitMemory } from '../../../../proto/unit-memory.js';
 import { isScanPath, type CellTestEvidence, type ScanPathDefect } from '../../diagnosis.js';
-import { recordsOf, type Evidence, type Observation } from '../../evidence/observations.js';
+import type { Evidence } from '../../evidence/observations.js';
 import type { Findings } from '../../findings.js';
-import { matching, wrongRecords } from '../signatures.js';
-import { atFullSpeed, isQuiet } from './behaviours.js';
-import { fitsOf, type Fit } from './fits.js';
+import { wrongRecords } from '../signatures.js';
+import { isQuiet } from './behaviours.js';
+import { bySignatures, type Located } from './by-signatures.js';
+import { fitsOf, keepPlaces, type Fit } from './fits.js';
 
-/** The most cells, each with a fault, that are held against the signatures. */
-const MOST_SIMULATED = 1024;
-
-interface Located {
-  readonly fits: readonly Fit[];
-  /** The fail records that they give. */
-  readonly reproduced: readonly FailRecord[];
-}
-
-const narrowed = (fits: readonly Fit[], keeps: (fit: Fit, position: number) => boolean): Fit[] =>
-  fits
-    .map((fit) => ({ ...fit, positions: fit.positions.filter((position) => keeps(fit, position)) }))
-    .filter(({ positions }) => positions.length > 0);
-
-/** Splits a fit by what its faults do at full speed, and leaves out those that do nothing there. */
-function loudParts({ variants, positions }: Fit): Fit[] {
-  const loud = variants.filter((variant) => !isQuiet(variant));
-  const behaviours = new Set(loud.map(({ cell }) => atFullSpeed(cell)));
-  return [...behaviours].map((own) => ({ variants: loud.filter(({ cell }) => atFullSpeed(cell) === own), positions }));
-}
-
-/** Keeps the faults and places that give most of the logic test's wrong signatures, if any gives one. */
-function bySignatures(plan: Plan, chain: number, fits: readonly Fit[], wrong: readonly Observation[]): Located {
-  const otherwise = { fits, reproduced: [] };
-  const loud = wrong.length > 0 ? fits.flatMap(loudParts) : [];
-  if (loud.flatMap(({ positions }) => positions).length > MOST_SIMULATED) return otherwise;
-
-  const faultsOf = ({ variants: [{ cell }] }: Fit, position: number): ShiftFaults =>
-    new Map([[chain, [switchFault(cell, position, 0)]]]);
-  const blockOf = ({ terms }: Observation): number =>
-    Math.floor(sessionPatterns(plan.settings, terms[0].session).first / LANES);
-  const some = wrong.filter((one) => blockOf(one) === blockOf(wrong[0]));
-  const counts = new Map(
-    loud.map((fit) => [fit, new Map(fit.positions.map((at) => [at, matching(plan, faultsOf(fit, at), some).length]))]),
-  );
-  const most = Math.max(0, ...[...counts.values()].flatMap((own) => [...own.values()]));
-  if (most === 0) return otherwise;
-  const best = narrowed(loud, (fit, position) => counts.get(fit)?.get(position) === most);
-  const reproduced = recordsOf(matching(plan, faultsOf(best[0], best[0].positions[0]), wrong));
-  if (most >= some.filter(({ repeated }) => repeated).length) return { fits: best, reproduced };
-  // The rest may hang on D during shifts, which is not known. So the match tells the cell, but not the fault.
-  const places = new Set(best.flatMap(({ positions }) => positions));
-  return { fits: narrowed(fits, (_, position) => places.has(position)), reproduced };
-}
-
+/** A fault has a variant for each winner of its fights. If only one of the two fits, it hangs on the fight. */
 function evidenceOf({ failedSteps }: CellRecord, fits: readonly Fit[]): CellTestEvidence {
   const all = fits.flatMap(({ variants }) => variants.map(({ fault }) => fault));
   const faults = [...new Set(all)].map((fault) => ({
@@ -79,14 +33,13 @@ function defectOf(
   const fitting = new Set(fits.flatMap(({ positions }) => positions));
   const positions = [...cells.keys()].filter((position) => fits.length === 0 || fitting.has(position));
   const sites = positions.map((position) => ({ cell: cellName(plan.circuit, cells[position]), chain, position }));
-  const stage = reproduced.length > 0 ? 'signatures' : 'cell-tests';
   return {
     suspects: [{ model: 'scan-cell', probability: 1, sites, explains: reproduced.length }],
     records: records.map(({ id }) => id).sort((a, b) => a - b),
     firstKeyCycle,
     scanPath: {
-      ...{ chain, length: cells.length, first: positions[0], last: positions[positions.length - 1] },
-      ...{ stage, needsRetest: false, cellTests: evidenceOf(record, fits) },
+      chain, length: cells.length, first: positions[0], last: positions[positions.length - 1],
+      stage: reproduced.length > 0 ? 'signatures' : 'cell-tests', needsRetest: false, cellTests: evidenceOf(record, fits),
     },
   };
 }
@@ -94,7 +47,7 @@ function defectOf(
 /** Leaves a chain's defect as it is, and says which faults inside its first suspect would give the record. */
 function annotated(defect: ScanPathDefect, record: CellRecord, fits: readonly Fit[]): ScanPathDefect {
   const suspected = new Set(defect.suspects[0].sites.map(({ position }) => position));
-  const there = narrowed(fits, (_, position) => suspected.has(position));
+  const there = keepPlaces(fits, (position) => suspected.has(position));
   return { ...defect, scanPath: { ...defect.scanPath, cellTests: evidenceOf(record, there) } };
 }
 
@@ -109,7 +62,7 @@ interface Unit {
 function replacing(
   { plan, memory, evidence }: Unit,
   findings: Findings,
-  inChain: readonly unknown[],
+  inChain: readonly ScanPathDefect[],
   record: CellRecord,
   located: Located,
 ): Findings {
@@ -119,7 +72,7 @@ function replacing(
   const touched = new Set(memory.records.filter(({ lastKeyCycle }) => isLoud && lastKeyCycle >= record.firstKeyCycle));
   const own = reproduced.length > 0 ? reproduced : [...touched];
   const defects = findings.defects.filter(({ records }) => !isLoud || records.some((one) => !touched.has(one)));
-  const others = findings.scanPath?.filter((defect) => !inChain.includes(defect)) ?? [];
+  const others = findings.scanPath?.filter((defect) => inChain.every((own) => own !== defect)) ?? [];
   const isAlone = isLoud && others.length === 0;
   const kept = isAlone ? [...defects.flatMap(({ records }) => records), ...evidence.carried] : findings.explained;
   return {

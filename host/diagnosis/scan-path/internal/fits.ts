@@ -1,22 +1,22 @@
 /** Holds every fault inside a cell, at every place in a chain, against the chain's record of the cell tests. */
-import { isDeepStrictEqual } from 'node:util';
 import { ChainUnderTest } from '../../../../bist/scan/internal/chain-response.js';
-import { EXTREME_DATA, switchFault } from '../../../../bist/scan/internal/passage.js';
-import { CELL_STEPS, sequenceOf, type CellTests, type StepFailure } from '../../../../bist/scan/internal/sequence.js';
+import { EXTREME_DATA, switchFault, type DataStandIn } from '../../../../bist/scan/internal/passage.js';
+import { CELL_STEPS, sequenceOf, type CellStep, type CellTests, type StepFailure } from '../../../../bist/scan/internal/sequence.js';
 import type { Plan } from '../../../../bist/stumps/plan.js';
 import { shiftCount } from '../../../../bist/stumps/stumps.js';
 import type { CellRecord } from '../../../../proto/cell-record.js';
 import { behavioursUnder, type Behaviour, type Variant } from './behaviours.js';
-
-/** The patterns repeat after so many bits. */
-const PHASES = 4;
-/** In a longer chain, the places to try are worked out from when the first wrong bit came. */
-const MOST_SWEPT_CELLS = 128;
+import { PHASES, searchPlaces } from './place-search.js';
 
 export interface Fit {
   readonly variants: readonly Variant[];
   readonly positions: readonly number[];
 }
+
+export const keepPlaces = (fits: readonly Fit[], keeps: (position: number, fit: Fit) => boolean): Fit[] =>
+  fits
+    .map((fit) => ({ ...fit, positions: fit.positions.filter((position) => keeps(position, fit)) }))
+    .filter(({ positions }) => positions.length > 0);
 
 const firstStepOf = (failures: readonly StepFailure[]): number =>
   failures.length > 0 ? CELL_STEPS.indexOf(failures[0].step) : CELL_STEPS.length;
@@ -30,14 +30,21 @@ function resembles(early: readonly StepFailure[], later: readonly StepFailure[])
   return isWithin(one, other) && isWithin(other, one);
 }
 
-const failuresOf = (chain: ChainUnderTest, { variants }: Behaviour, position: number, data: number): StepFailure[] =>
+const failuresOf = (chain: ChainUnderTest, { variants }: Behaviour, position: number, data: DataStandIn): StepFailure[] =>
   chain.failuresIn(chain.scanOut([switchFault(variants[0].cell, position, data)]));
 
+/** The chain under the first few steps, or under all. */
+interface Stage {
+  readonly steps: readonly CellStep[];
+  readonly chain: ChainUnderTest;
+}
+
 class Fitter {
-  /** Under the first few steps, then more, and last all of them. Most guesses are refuted early. */
-  private readonly stages: readonly { readonly chain: ChainUnderTest; readonly seen: readonly StepFailure[] }[];
-  private readonly whole: ChainUnderTest;
+  /** Each has more steps than the one before. Most guesses are refuted early. */
+  private readonly stages: readonly Stage[];
+  private readonly whole: Stage;
   private readonly everywhere: number[];
+  private readonly failsOnlyEnable: boolean;
 
   constructor(
     { stumps }: Plan,
@@ -46,21 +53,28 @@ class Fitter {
     private readonly seen: readonly StepFailure[],
   ) {
     const { length } = stumps.chains[chain];
-    const first = firstStepOf(seen);
-    this.stages = [first + 1, Math.max(first + 2, CELL_STEPS.indexOf('hold-low')), CELL_STEPS.length].map((count) => {
+    const stageOf = (count: number): Stage => {
       const steps = CELL_STEPS.slice(0, count);
-      const own = new ChainUnderTest(sequenceOf(tests, shiftCount(stumps), steps), length);
-      return { chain: own, seen: seen.filter(({ step }) => steps.includes(step)) };
-    });
-    this.whole = this.stages[2].chain;
+      return { steps, chain: new ChainUnderTest(sequenceOf(tests, shiftCount(stumps), steps), length) };
+    };
+    const first = firstStepOf(seen);
+    this.whole = stageOf(CELL_STEPS.length);
+    this.stages = [stageOf(first + 1), stageOf(Math.max(first + 2, CELL_STEPS.indexOf('hold-low'))), this.whole];
     this.everywhere = [...stumps.chains[chain].keys()];
+    this.failsOnlyEnable = seen.every(({ step }) => step === 'enable');
   }
 
-  /** The places at which it gives just what was recorded. */
+  /** The places at which it gives just what was recorded, if it fails much the same steps near scan-in. */
   exactly(behaviour: Behaviour): number[] {
-    const standIns = behaviour.followsData === 'shifts' ? EXTREME_DATA : [0];
-    const positions = new Set(standIns.flatMap((data) => this.placesOf(behaviour, data)));
-    return this.everywhere.filter((position) => positions.has(position));
+    const resembling = (data: DataStandIn): boolean =>
+      this.samples(behaviour, data).some((sample) => resembles(sample, this.seen));
+    return this.placesOf(behaviour, this.standInsFor(behaviour).filter(resembling));
+  }
+
+  /** An open gate can hover at its threshold, and then fails quite different steps from one place to another. */
+  asOpenGate(behaviour: Behaviour): number[] {
+    const isGate = behaviour.variants[0].fault.part.endsWith('.gate');
+    return isGate ? this.placesOf(behaviour, this.standInsFor(behaviour)) : [];
   }
 
   /** D is not known, and its extremes only bound the step in which such a fault first shows. */
@@ -71,51 +85,50 @@ class Fitter {
     return first >= Math.min(...firsts) && first <= Math.max(...firsts) ? this.everywhere : [];
   }
 
-  private samples(behaviour: Behaviour, data: number): StepFailure[][] {
-    return this.everywhere.slice(0, PHASES).map((position) => failuresOf(this.whole, behaviour, position, data));
+  private samples(behaviour: Behaviour, data: DataStandIn): StepFailure[][] {
+    return this.everywhere.slice(0, PHASES).map((position) => failuresOf(this.whole.chain, behaviour, position, data));
   }
 
-  private fits(behaviour: Behaviour, position: number, data: number): boolean {
-    const compared = (failures: readonly StepFailure[]): readonly StepFailure[] =>
-      behaviour.followsData === 'never' ? failures : failures.filter(({ step }) => step !== 'enable');
-    const isAlike = this.stages.every(({ chain, seen }) =>
-      isDeepStrictEqual(compared(failuresOf(chain, behaviour, position, data)), compared(seen)),
-    );
-    return isAlike && (compared(this.seen).length > 0 || this.isInTime(behaviour, position));
+  private standInsFor({ followsData }: Behaviour): readonly DataStandIn[] {
+    return followsData === 'shifts' || (followsData === 'enable' && this.failsOnlyEnable) ? EXTREME_DATA : [0];
   }
 
-  /** Where only the step that hangs on D has failed, the extremes of D still tell about when it must have begun to. */
-  private isInTime(behaviour: Behaviour, position: number): boolean {
-    const times = EXTREME_DATA.flatMap((data) => failuresOf(this.whole, behaviour, position, data));
-    return times.some(({ firstWrong }) => Math.abs(firstWrong - this.seen[0].firstWrong) < PHASES);
+  private placesOf(behaviour: Behaviour, standIns: readonly DataStandIn[]): number[] {
+    const positions = new Set(standIns.flatMap((data) => this.search(behaviour, data)));
+    return this.everywhere.filter((position) => positions.has(position));
   }
 
-  private placesOf(behaviour: Behaviour, data: number): number[] {
-    const { seen, everywhere } = this;
-    const samples = this.samples(behaviour, data);
-    if (!samples.some((sample) => resembles(sample, seen))) return [];
-    const fits = (position: number): boolean => this.fits(behaviour, position, data);
-    if (everywhere.length <= MOST_SWEPT_CELLS) return everywhere.filter(fits);
+  private search(behaviour: Behaviour, data: DataStandIn): number[] {
+    const errorsUnder = ({ steps, chain }: Stage, position: number): number[] => {
+      const failures = failuresOf(chain, behaviour, position, data);
+      return steps.flatMap((step) => this.errorsIn(step, behaviour, failures));
+    };
+    return searchPlaces(this.everywhere.length, {
+      fits: (position) => this.stages.every((stage) => errorsUnder(stage, position).every((error) => error === 0)),
+      errors: (position) => errorsUnder(this.whole, position),
+    });
+  }
 
-    // What the clock sets off comes out sooner from a later cell. What a pattern sets off comes out at one time from all.
-    const leads = samples.flatMap((sample, position) =>
-      sample.flatMap(({ step, firstWrong }) =>
-        seen.filter((own) => own.step === step).map((own) => position + firstWrong - own.firstWrong),
-      ),
-    );
-    const found = everywhere.filter((at) => leads.some((lead) => Math.abs(at - lead) <= 2 * PHASES)).filter(fits);
-    // A fault that fits both near scan-in and at scan-out is taken to fit between them too.
-    return fits(0) && fits(everywhere.length - 1) ? everywhere : found;
+  /** By how much the number of a step's wrong bits and the cycle of the first miss the record. */
+  private errorsIn(step: CellStep, { followsData }: Behaviour, failures: readonly StepFailure[]): number[] {
+    const [own, seen] = [failures, this.seen].map((all) => all.find((failure) => failure.step === step));
+    const surplus = (own?.wrongBits ?? 0) - (seen?.wrongBits ?? 0);
+    const delay = own && seen ? own.firstWrong - seen.firstWrong : 0;
+    if (step !== 'enable' || followsData === 'never') return [surplus, delay];
+    // The logic decides which bits go wrong here. If no other step tells the place, about when they began still does.
+    if (!this.failsOnlyEnable) return [];
+    return [own ? 0 : surplus, Math.trunc(delay / PHASES)];
   }
 }
 
 /** The behaviours that give just the record. Only if there are none, those that might with the right values at D. */
 export function fitsOf(plan: Plan, tests: CellTests, { chain, failedSteps }: CellRecord): Fit[] {
   const fitter = new Fitter(plan, tests, chain, failedSteps);
-  const fitting = (way: 'exactly' | 'loosely'): Fit[] =>
-    behavioursUnder(tests)
+  for (const way of ['exactly', 'asOpenGate', 'loosely'] as const) {
+    const fits = behavioursUnder(tests)
       .map((behaviour) => ({ variants: behaviour.variants, positions: fitter[way](behaviour) }))
       .filter(({ positions }) => positions.length > 0);
-  const exact = fitting('exactly');
-  return exact.length > 0 ? exact : fitting('loosely');
+    if (fits.length > 0) return fits;
+  }
+  return [];
 }

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { PHYSICS } from '../../../../bist/scan/internal/faulty-cell.js';
 import { gradeFault, type Grade } from '../../../../bist/scan/internal/grading.js';
-import { SCHEMATICS } from '../../../../bist/scan/internal/schematic.js';
+import { SCHEMATICS, type Schematic } from '../../../../bist/scan/internal/schematic.js';
 import { wholeBetween } from '../../../files/yaml-values.js';
 import { faultFamilyKey, faultsOfFamily } from '../internal-fault-keys.js';
 import { headline, share, total } from '../measures.js';
@@ -14,6 +14,8 @@ const keys = {
   'gate-lag': wholeBetween(1, 200).optional(),
   retention: wholeBetween(1, 200).optional(),
 };
+
+const schematicOf = (resettable = false): Schematic => (resettable ? SCHEMATICS.resettable : SCHEMATICS.plain);
 
 const count = (grade: Grade, heading: string, meaning: string): Measure<Grade> =>
   total(heading, meaning, (own: Grade) => Number(own === grade));
@@ -32,15 +34,17 @@ export const study: Study<typeof keys, 'switch-level', Grade> = {
     pins: count('pins', 'pins', 'both transitions at D'),
     enable: count('enable', 'enable', 'the four transitions of scan enable'),
     reset: count('reset', 'reset', 'the two reset flushes'),
-    lopsided: count('lopsided', 'lopsided', 'the lopsided slow clock'),
+    lopsided: count('lopsided', 'lopsided', 'the lopsided slow clock, which the thesis does not have'),
     possibly: count('possibly', 'possibly', 'detected only if a fight, or D while shifting, goes one way'),
     missed: count('missed', 'missed', 'never detected'),
   },
 
+  trials: ({ keys: { faults, resettable } }) => faultsOfFamily(schematicOf(resettable), faults).length,
+
   begin({
     keys: { faults: family, resettable, 'gate-lag': gateLag = PHYSICS.gateLag, retention = PHYSICS.retention },
   }) {
-    const schematic = resettable ? SCHEMATICS.resettable : SCHEMATICS.plain;
+    const schematic = schematicOf(resettable);
     const faults = faultsOfFamily(schematic, family);
     return (_random, trial) => {
       const fault = faults[trial % faults.length];

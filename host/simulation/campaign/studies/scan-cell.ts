@@ -104,6 +104,8 @@ export const study: Study<typeof keys, 'dump-alone', Result> = {
     if (!faults === !fault) throw new RangeError('give either faults, such as open, or one fault');
   },
 
+  trials: ({ keys: { faults } }) => faults && faultsOfFamily(CHIP_CELL, faults).length,
+
   begin({ plan, keys: { faults: family, fault, place } }) {
     const faults = fault ? [fault] : faultsOfFamily(CHIP_CELL, family ?? 'open');
     const ordinary = { ...plan, settings: { ...plan.settings, cellTests: undefined } };

@@ -3,13 +3,21 @@ import { join } from 'node:path';
 import { expect } from 'chai';
 import { cellName } from '../../../../bist/scan/cells.js';
 import { parseChipDefect } from '../../../../bist/scan/chip-defect.js';
+import { ChainUnderTest } from '../../../../bist/scan/internal/chain-response.js';
 import { cellTestCost } from '../../../../bist/scan/internal/cost.js';
-import { RUNS } from '../../../../bist/scan/internal/sequence.js';
+import { FaultyCell } from '../../../../bist/scan/internal/faulty-cell.js';
+import { switchFault } from '../../../../bist/scan/internal/passage.js';
+import { CHIP_CELL } from '../../../../bist/scan/internal/schematic.js';
+import { RUNS, sequenceOf } from '../../../../bist/scan/internal/sequence.js';
 import { makePlan } from '../../../../bist/stumps/plan.js';
 import { blankFlash } from '../../../../ecu/hardware/flash.js';
 import { bankBytes } from '../../../../ecu/firmware/memory/store.js';
 import { checkDumpFitsPlan, diagnose } from '../../../../host/diagnosis/diagnose.js';
+import { readEvidence } from '../../../../host/diagnosis/evidence/observations.js';
 import { retestUnit } from '../../../../host/diagnosis/retest/sitting.js';
+import { bySignatures } from '../../../../host/diagnosis/scan-path/internal/by-signatures.js';
+import { fitsOf } from '../../../../host/diagnosis/scan-path/internal/fits.js';
+import { wrongRecords } from '../../../../host/diagnosis/scan-path/signatures.js';
 import { readDump } from '../../../../host/files/dump-file.js';
 import { readPlan } from '../../../../host/files/plan-file.js';
 import { pull } from '../../../../host/link/pull.js';
@@ -123,6 +131,29 @@ describe('the diagnosis of a cell record', () => {
       const [defect] = diagnose(long, await dumpOf(long, { ...fault, cell: cells[100] })).defects;
       expect(positionsOf(defect), fault.part).to.deep.equal([100]);
     }
+  });
+
+  it('keeps the true place and fault where the record tells only the phase, or an open gate hovers', () => {
+    const long = { stumps: { chains: [new Uint32Array(201)] } };
+    const chain = new ChainUnderTest(sequenceOf('full', 202), 201);
+    for (const [part, position] of [['MP10.drain', 165], ['MP12.gate', 9]]) {
+      const cell = new FaultyCell(CHIP_CELL, { kind: 'scan-cell-open', part }, 0);
+      const failedSteps = chain.failuresIn(chain.scanOut([switchFault(cell, position, 0)]));
+      const there = fitsOf(long, 'full', { chain: 0, failedSteps }).filter((fit) => fit.positions.includes(position));
+      expect(there.flatMap(({ variants }) => variants.map(({ fault }) => fault.part))).to.include(part);
+    }
+  });
+
+  it('takes no chance match of a short signature for evidence', async () => {
+    const narrow = planWith({ cellTests: 'full', misrWidth: 8, sessionLength: 1 });
+    const gate = { kind: 'stuck-at-0', site: circuit.captures[1], activation: 1 };
+    const wrong = wrongRecords(readEvidence(narrow, (await dumpOf(narrow, gate)).memory));
+    const fits = ['Q', 'SD', 'TI'].map((part) => {
+      const fault = { kind: 'scan-cell-stuck-at-0', part };
+      const variants = [{ fault, cell: new FaultyCell(CHIP_CELL, fault, 0) }];
+      return { variants, positions: [...narrow.stumps.chains[1].keys()] };
+    });
+    expect(bySignatures(narrow, 1, fits, wrong).reproduced).to.be.empty;
   });
 
   it('reports a defect in the logic beside a cell that leaves the logic test alone', async () => {
