@@ -1,10 +1,12 @@
 import type { Random } from '../../bist/random.js';
+import type { ChainFault } from '../../bist/scan/chain-fault.js';
 import { flushResponse } from '../../bist/scan/flush.js';
 import { drawnForm, type Form } from '../../bist/scan/forms.js';
 import type { ShiftFault, ShiftFaults } from '../../bist/scan/internal/passage.js';
 import { chainsOf, type Partition, type PathLayout, type Place } from '../../bist/scan/reconfigurable/layout.js';
 import { routeTo, type StuckControl } from '../../bist/scan/reconfigurable/stuck-control.js';
 import {
+  answerThrough,
   rotated,
   rotationOf,
   sentTo,
@@ -18,27 +20,11 @@ export interface FlippedBit extends Place {
   readonly bit: number;
 }
 
-const MOST_REMEMBERED = 4096;
+const isSteady = (fault: ShiftFault): fault is ChainFault => fault.kind !== 'scan-cell' && fault.activation === 1;
 
-const isSteady = ({ kind, activation }: ShiftFault): boolean => kind !== 'scan-cell' && activation === 1;
-
-/** What each sequence of permanent faults makes of the pattern. */
-const steadyAnswers = new Map<string, bigint>();
-
-/** `faults` are in order from scan-in. Nothing shows of those before a stuck cell. */
-function answerOf(form: Form, faults: readonly ShiftFault[]): bigint {
-  if (!faults.every(isSteady)) return flushResponse(form, faults);
-  const shown = faults.slice(
-    Math.max(
-      0,
-      faults.findLastIndex(({ kind }) => kind.startsWith('chain-stuck')),
-    ),
-  );
-  const kinds = shown.map(({ kind }) => kind).join();
-  if (steadyAnswers.size >= MOST_REMEMBERED) steadyAnswers.clear();
-  if (!steadyAnswers.has(kinds)) steadyAnswers.set(kinds, flushResponse(form, shown));
-  return steadyAnswers.get(kinds) as bigint;
-}
+/** `faults` are in order from scan-in. */
+const answerOf = (form: Form, faults: readonly ShiftFault[]): bigint =>
+  faults.every(isSteady) ? answerThrough(faults.map(({ kind }) => kind)) : flushResponse(form, faults);
 
 /** The chains with their multiplexers, as a flush meets them. A path's answer follows from the faults on its route. */
 export class PathFabric {
@@ -82,13 +68,8 @@ export class PathFabric {
       for (const chain of chainsOf(partition)) {
         const route = routeTo(layout, partition, { chain, position: partition.length - 1 }, setting, this.stuck);
         const met = (defective.get(partition) ?? []).filter((one) => route[one.fault.position] === one.chain);
-        let answer = rotated(
-          answerOf(
-            form,
-            met.map(({ fault }) => fault),
-          ),
-          rotationOf(partition, route[0]),
-        );
+        const faults = met.map(({ fault }) => fault);
+        let answer = rotated(answerOf(form, faults), rotationOf(partition, route[0]));
         for (const upset of flipped) if (route[upset.position] === upset.chain) answer ^= 1n << BigInt(upset.bit);
         if (answer !== sentTo(partition, layout.pathInto(partition, chain, setting))) wrong.set(chain, answer);
       }

@@ -155,7 +155,7 @@ export interface ScanPathDefect extends Omit<DiagnosedDefect, 'suspects'> {
     readonly needsRetest: boolean;
     /** If the chain has failed the cell tests. */
     readonly cellTests?: CellTestEvidence;
-    /** From reconfigurable paths: further cells of the chain that no passing path crosses. They may be faulty too. */
+    /** From reconfigurable paths: further cells, of this chain or its partition, that are not cleared and may be faulty too. */
     readonly uncleared?: readonly ScanSite[];
     /** Faults in a tree that would give the same answers as the first suspect. Each has its `model`. */
     readonly lookalikes?: readonly TreeSite[];

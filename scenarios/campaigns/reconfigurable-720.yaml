@@ -8,10 +8,6 @@ plan: { patterns: 1 }
 experiments:
   - name: 60 chains, 60 faults, P=4
     plan: { chains: 60, reconfigurable: 4 }
-    faults: { kinds: [chain-stuck-at, chain-slow-to-rise, chain-slow-to-fall], count: 60 }
-  - name: 60 chains, 60 faults, P=3
-    plan: { chains: 60, reconfigurable: 3 }
-    faults: { kinds: [chain-stuck-at, chain-slow-to-rise, chain-slow-to-fall], count: 60 }
-  - name: 60 chains, 60 faults, P=2
-    plan: { chains: 60, reconfigurable: 2 }
-    faults: { kinds: [chain-stuck-at, chain-slow-to-rise, chain-slow-to-fall], count: 60 }
+    faults: &sixty { kinds: [chain-stuck-at, chain-slow-to-rise, chain-slow-to-fall], count: 60 }
+  - { name: '60 chains, 60 faults, P=3', plan: { chains: 60, reconfigurable: 3 }, faults: *sixty }
+  - { name: '60 chains, 60 faults, P=2', plan: { chains: 60, reconfigurable: 2 }, faults: *sixty }

@@ -9,73 +9,54 @@ circuits: # Public benchmarks, which are not shipped. Name your own copies with 
 seed: 2026
 plan: { chains: 12, patterns: 512 }
 experiments:
-  # s38584 has 1,742 scan cells.
-  - {
-      name: P=2,
-      group: one fault,
-      plan: { reconfigurable: 2 },
-      trials: 1742,
-      faults: { kinds: chain-any, every-cell: true },
-    }
-  - {
-      name: P=3,
-      group: one fault,
-      plan: { reconfigurable: 3 },
-      trials: 1742,
-      faults: { kinds: chain-any, every-cell: true },
-    }
-  - {
-      name: P=4,
-      group: one fault,
-      plan: { reconfigurable: 4 },
-      trials: 1742,
-      faults: { kinds: chain-any, every-cell: true },
-    }
-  - {
-      name: P=2,
-      group: 12 faults,
-      plan: { reconfigurable: 2 },
-      faults: { kinds: [chain-stuck-at, chain-slow-to-rise, chain-slow-to-fall], count: 12 },
-    }
-  - {
-      name: P=3,
-      group: 12 faults,
-      plan: { reconfigurable: 3 },
-      faults: { kinds: [chain-stuck-at, chain-slow-to-rise, chain-slow-to-fall], count: 12 },
-    }
-  - {
-      name: P=4,
-      group: 12 faults,
-      plan: { reconfigurable: 4 },
-      faults: { kinds: [chain-stuck-at, chain-slow-to-rise, chain-slow-to-fall], count: 12 },
-    }
-  - { name: P=2, group: 4 of any kind, plan: { reconfigurable: 2 }, faults: { kinds: chain-any, count: 4 } }
-  - { name: P=3, group: 4 of any kind, plan: { reconfigurable: 3 }, faults: { kinds: chain-any, count: 4 } }
-  - { name: P=4, group: 4 of any kind, plan: { reconfigurable: 4 }, faults: { kinds: chain-any, count: 4 } }
-  - { name: P=2, group: stuck control, plan: { reconfigurable: 2 }, stuck-controls: 1 }
-  - { name: P=3, group: stuck control, plan: { reconfigurable: 3 }, stuck-controls: 1 }
-  - { name: P=4, group: stuck control, plan: { reconfigurable: 4 }, stuck-controls: 1 }
-  - {
-      name: P=2,
-      group: stuck control and 6 faults,
-      plan: { reconfigurable: 2 },
-      stuck-controls: 1,
-      faults: { kinds: [chain-stuck-at, chain-slow-to-rise, chain-slow-to-fall], count: 6 },
-    }
-  - {
-      name: P=3,
-      group: stuck control and 6 faults,
-      plan: { reconfigurable: 3 },
-      stuck-controls: 1,
-      faults: { kinds: [chain-stuck-at, chain-slow-to-rise, chain-slow-to-fall], count: 6 },
-    }
-  - {
-      name: P=4,
-      group: stuck control and 6 faults,
-      plan: { reconfigurable: 4 },
-      stuck-controls: 1,
-      faults: { kinds: [chain-stuck-at, chain-slow-to-rise, chain-slow-to-fall], count: 6 },
-    }
-  - { name: P=2, group: sound, plan: { reconfigurable: 2 }, trials: 1, methods: dump-alone }
-  - { name: P=3, group: sound, plan: { reconfigurable: 3 }, trials: 1, methods: dump-alone }
-  - { name: P=4, group: sound, plan: { reconfigurable: 4 }, trials: 1, methods: dump-alone }
+  - &one
+    group: one fault
+    name: P=2
+    plan: { reconfigurable: 2 }
+    faults: { kinds: chain-any, every-cell: true }
+  - { <<: *one, name: P=3, plan: { reconfigurable: 3 } }
+  - { <<: *one, name: P=4, plan: { reconfigurable: 4 } }
+
+  - &twelve
+    group: 12 faults
+    name: P=2
+    plan: { reconfigurable: 2 }
+    faults: { kinds: &published [chain-stuck-at, chain-slow-to-rise, chain-slow-to-fall], count: 12 }
+  - { <<: *twelve, name: P=3, plan: { reconfigurable: 3 } }
+  - { <<: *twelve, name: P=4, plan: { reconfigurable: 4 } }
+
+  - &any
+    group: 4 of any kind
+    name: P=2
+    plan: { reconfigurable: 2 }
+    faults: { kinds: chain-any, count: 4 }
+  - { <<: *any, name: P=3, plan: { reconfigurable: 3 } }
+  - { <<: *any, name: P=4, plan: { reconfigurable: 4 } }
+
+  - &control
+    group: stuck control
+    name: P=2
+    plan: { reconfigurable: 2 }
+    stuck-controls: 1
+    trials: 50
+  - { <<: *control, name: P=3, plan: { reconfigurable: 3 } }
+  - { <<: *control, name: P=4, plan: { reconfigurable: 4 } }
+
+  - &both
+    group: stuck control and 6 faults
+    name: P=2
+    plan: { reconfigurable: 2 }
+    stuck-controls: 1
+    faults: { kinds: *published, count: 6 }
+    trials: 50
+  - { <<: *both, name: P=3, plan: { reconfigurable: 3 } }
+  - { <<: *both, name: P=4, plan: { reconfigurable: 4 } }
+
+  - &sound
+    group: sound
+    name: P=2
+    plan: { reconfigurable: 2 }
+    methods: dump-alone
+    trials: 1
+  - { <<: *sound, name: P=3, plan: { reconfigurable: 3 } }
+  - { <<: *sound, name: P=4, plan: { reconfigurable: 4 } }

@@ -57,6 +57,14 @@ export class PathLayout {
   /** For each position, the control of its multiplexers. */
   readonly controlAt: Uint8Array;
   private readonly partitionAt: readonly Partition[];
+  /** Without the padding. */
+  readonly cellsOf = derived((partition: Partition): readonly Place[] =>
+    chainsOf(partition).flatMap((chain) =>
+      Array.from({ length: this.lengths[chain] }, (_, position) => ({ chain, position })),
+    ),
+  );
+  /** By setting and size of the partition. */
+  private readonly descents = new Map<string, Uint8Array>();
 
   /** Chains that are left over join the partitions: a smaller partition could not tell all its cells apart. */
   constructor(
@@ -102,12 +110,16 @@ export class PathLayout {
   }
 
   /** For each position, by how many chains every path has moved down when it gets there. */
-  descent({ size, length }: Partition, setting: number): Uint8Array {
-    const descent = new Uint8Array(length);
-    for (let position = 1, moved = 0; position < length; position++) {
+  descent({ size }: Partition, setting: number): Uint8Array {
+    const key = `${setting} ${size}`;
+    const known = this.descents.get(key);
+    if (known) return known;
+    const descent = new Uint8Array(this.controlAt.length);
+    for (let position = 1, moved = 0; position < descent.length; position++) {
       if (this.selects(setting, position) && ++moved === size) moved = 0;
       descent[position] = moved;
     }
+    this.descents.set(key, descent);
     return descent;
   }
 }

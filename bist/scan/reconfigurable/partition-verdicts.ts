@@ -12,6 +12,8 @@ export interface JudgedPath {
 /** The verdicts of one partition, laid over its cells. */
 export class PartitionVerdicts {
   readonly paths: readonly JudgedPath[];
+  /** Without the padding, which is taken to be sound. */
+  readonly cells: readonly Place[];
 
   /** `verdicts` has a row for each of the layout's first settings, with a verdict for each of the partition's paths. */
   constructor(
@@ -29,17 +31,11 @@ export class PartitionVerdicts {
           chainBelow(partition, partition.firstChain + path, descent[position]) === chain,
       }));
     });
-  }
-
-  /** Without the padding, which is taken to be sound. */
-  get cells(): Place[] {
-    return chainsOf(this.partition).flatMap((chain) =>
-      Array.from({ length: this.layout.lengths[chain] }, (_, position) => ({ chain, position })),
-    );
+    this.cells = layout.cellsOf(partition);
   }
 
   /** The cells that no passing path crosses. */
-  get suspects(): Place[] {
+  get suspects(): readonly Place[] {
     return this.with('passed').reduce((left, path) => left.filter((cell) => !path.crosses(cell)), this.cells);
   }
 

@@ -1,6 +1,7 @@
 /** The flushes of one setting, and what they say of each path. */
 import { isStuck, type ChainKind } from '../chain-fault.js';
-import { FLUSH_BITS, FLUSH_PATTERN, symptomOfResponse } from '../flush.js';
+import { FLUSH_BITS, FLUSH_PATTERN, flushResponse, symptomOfResponse } from '../flush.js';
+import { LOWEST } from '../forms.js';
 import { chainsOf, type Partition, type PathLayout } from './layout.js';
 
 /** A setting is flushed again while a path has neither passed nor repeated its answer, up to so many times in all. */
@@ -29,17 +30,45 @@ export const rotationOf = ({ firstChain, size }: Partition, chain: number): numb
 export const sentTo = (partition: Partition, chain: number): bigint =>
   rotated(FLUSH_PATTERN, rotationOf(partition, chain));
 
-/** Paths fail alike in setting after setting, and naming the kind takes far longer than looking it up. */
-const namedAnswers = new Map<bigint, PathVerdict>();
+/** Paths fail alike in setting after setting, and working an answer out takes far longer than looking it up. */
+function remembering<Input, Result>(
+  keyOf: (input: Input) => string | bigint,
+  compute: (input: Input) => Result,
+): (input: Input) => Result {
+  const known = new Map<string | bigint, Result>();
+  return (input) => {
+    const key = keyOf(input);
+    if (known.size >= MOST_REMEMBERED) known.clear();
+    const result = known.get(key) ?? compute(input);
+    known.set(key, result);
+    return result;
+  };
+}
 
-function nameAnswer(answer: bigint): PathVerdict {
-  let verdict = namedAnswers.get(answer);
-  if (verdict) return verdict;
-  const symptom = symptomOfResponse(answer);
-  verdict = symptom ? (symptom.kind ?? 'chain-mixed') : 'unsteady';
-  if (namedAnswers.size >= MOST_REMEMBERED) namedAnswers.clear();
-  namedAnswers.set(answer, verdict);
-  return verdict;
+const nameAnswer = remembering(
+  (answer: bigint) => answer,
+  (answer): PathVerdict => {
+    const symptom = symptomOfResponse(answer);
+    return symptom ? (symptom.kind ?? 'chain-mixed') : 'unsteady';
+  },
+);
+
+/** Nothing shows of the faults before a stuck cell. */
+const shownOf = (kinds: readonly ChainKind[]): ChainKind[] => kinds.slice(Math.max(0, kinds.findLastIndex(isStuck)));
+
+/** What permanent faults, in order from scan-in, make of the flush pattern. */
+export const answerThrough = remembering(
+  (kinds: readonly ChainKind[]) => shownOf(kinds).join(),
+  (kinds) =>
+    flushResponse(
+      LOWEST,
+      shownOf(kinds).map((kind, position) => ({ kind, position, activation: 1 })),
+    ),
+);
+
+export function verdictThrough(kinds: readonly ChainKind[]): PathVerdict {
+  const answer = answerThrough(kinds);
+  return answer === FLUSH_PATTERN ? 'passed' : nameAnswer(answer);
 }
 
 /** Gives nothing while the answers leave it open. No upset makes a whole pattern, be it the right one or another path's. */

@@ -7,7 +7,16 @@ import type { Findings } from '../findings.js';
 import { accountFor, onsetOf, recordedLeads } from './account.js';
 import { isTied, isTyped, type Lead } from './lead.js';
 import { withPathFindings } from './reconfigurable/defects.js';
-import { isMiswired, MISWIRED, PATHS_STAGE, readPaths, type PathReading } from './reconfigurable/reading.js';
+import { isOfCell } from './reconfigurable/loose-lead.js';
+import {
+  isMiswired,
+  mayHideCells,
+  notesOf,
+  PATHS_STAGE,
+  readPaths,
+  withoutRefuted,
+  type PathReading,
+} from './reconfigurable/reading.js';
 import { recordedVerdicts } from './reconfigurable/recorded.js';
 import { locateBySignatures } from './signatures.js';
 
@@ -34,6 +43,8 @@ function beforeOnset(memory: UnitMemory, leads: readonly Lead[]): UnitMemory {
 
 /** What the leads leave open, if anything. */
 function doubtOf(leads: readonly Lead[], reading: PathReading, hasUnexplained: boolean): string | undefined {
+  // A retest could not simulate such chains either.
+  if (isMiswired(reading)) return undefined;
   const isByPaths = leads.some(({ stage }) => stage === PATHS_STAGE);
   if (leads.some(({ stage }) => stage === 'flush'))
     return 'The signatures do not locate the cell, nor say whether the logic is sound';
@@ -51,22 +62,24 @@ export function findInScanPath(
   evidence: Evidence,
   findInLogic: (evidence: Evidence) => Findings,
 ): Findings {
-  const reading = readPaths(plan, recordedLeads(plan, memory), recordedVerdicts(plan, memory));
-  const leads = leadsInMemory(plan, evidence, reading);
+  const byPaths = readPaths(plan, recordedLeads(plan, memory), recordedVerdicts(plan, memory));
+  const leads = leadsInMemory(plan, evidence, byPaths);
+  const reading = leads.at(0)?.stage === 'signatures' ? withoutRefuted(byPaths, leads) : byPaths;
   const isExact = !leads.some(isTied) && reading.doubtful.length === 0;
-  const { scanPath, records } = accountFor(plan, memory, evidence, leads, !isExact);
+  const { scanPath, records } = accountFor(plan, memory, evidence, leads, !isExact && !isMiswired(reading));
   // A control that is stuck at 0 leaves the logic test as it was.
-  const isSpoilt = leads.length + reading.notes.length > 0 || isMiswired(reading);
+  const isSpoilt = leads.length > 0 || mayHideCells(reading) || isMiswired(reading);
   const earlier = findInLogic(isSpoilt ? readEvidence(plan, beforeOnset(memory, leads)) : evidence);
   const explained = new Set([...records, ...evidence.carried, ...earlier.explained]);
 
   const isPredictable = leads.length > 0 && leads.every((lead) => isTyped(lead) && lead.activation === 1);
   const reproduced = scanPath.at(0)?.suspects[0].explains === 0 ? earlier.explained : explained;
   const hasUnexplained =
-    isPredictable && memory.records.some((record) => isRepeated(record) && !reproduced.has(record));
+    isPredictable &&
+    !reading.loose.some(isOfCell) &&
+    memory.records.some((record) => isRepeated(record) && !reproduced.has(record));
   const doubt = doubtOf(leads, reading, hasUnexplained);
-  const notes = [...earlier.notes, ...reading.notes, ...(doubt ? [`${doubt}. ${RETEST}.`] : [])];
-  if (isMiswired(reading)) notes.push(MISWIRED);
+  const notes = [...earlier.notes, ...notesOf(reading), ...(doubt ? [`${doubt}. ${RETEST}.`] : [])];
   if (memory.chainRecords?.length === MOST_CHAIN_RECORDS && !memory.pathRecords)
     notes.push(`The unit records no more than ${MOST_CHAIN_RECORDS} chains, so others may be broken too.`);
   const flushes = [...(memory.chainRecords ?? []), ...(memory.pathRecords ?? [])];

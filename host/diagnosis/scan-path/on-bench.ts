@@ -13,7 +13,8 @@ import { logicFindings } from './logic-findings.js';
 import { gatherAsTester, gatherCompacted } from './masking.js';
 import { inTurn, planStages } from './planner.js';
 import { withPathFindings } from './reconfigurable/defects.js';
-import { isMiswired, MISWIRED, readPaths, withoutRefuted, type PathReading } from './reconfigurable/reading.js';
+import { isOfCell } from './reconfigurable/loose-lead.js';
+import { isMiswired, notesOf, readPaths, withoutRefuted, type PathReading } from './reconfigurable/reading.js';
 import { recordedVerdicts } from './reconfigurable/recorded.js';
 import { alignImages } from './stages/alignment.js';
 import { bound } from './stages/bounding.js';
@@ -41,7 +42,9 @@ const STAGES: Record<Method, ChainStage> = {
   'chain-compound': separateLogic,
   'chain-probability': rankByLikelihood,
   'chain-probability-published': rankAsPublished,
-  'chain-thermometer': inTurn(readThermometer, (inquiry, leads) => leads.every(suitsThermometer) ? separateTies(inquiry, leads) : [...leads]),
+  'chain-thermometer': inTurn(readThermometer, (inquiry, leads) =>
+    leads.every(suitsThermometer) ? separateTies(inquiry, leads) : [...leads],
+  ),
   'chain-alignment': alignImages,
   'chain-pairwise': rankPairwise,
   'chain-pairwise-published': rankPairwiseAsPublished,
@@ -84,7 +87,8 @@ function conclude(inquiry: Inquiry, leads: readonly TypedLead[], method: Method)
   const isExplained = isExact && runs === 0 && untyped.length === 0 && !inquiry.isCutShort;
   const paths = inquiry.paths && (isExplained ? withoutRefuted(inquiry.paths, leads) : inquiry.paths);
   const notes: Record<string, boolean> = {
-    [`No suspect explains ${plural(runs, 'failing pattern')} of the retest.`]: isExact && runs > 0,
+    [`No suspect explains ${plural(runs, 'failing pattern')} of the retest.`]:
+      isExact && runs > 0 && !paths?.loose.some(isOfCell),
     [`The method ${method} does not locate such a fault.`]:
       method !== 'likelihood' && placed.length < leads.length && !inquiry.isCutShort,
     'It needs a plan with --shared-compactor.':
@@ -92,27 +96,28 @@ function conclude(inquiry: Inquiry, leads: readonly TypedLead[], method: Method)
     'A chain fails the flush as no known kind of fault would, so its cell is not located.': untyped.length > 0,
     [`${plural(unseen.length, 'chain fault')} showed only in the field.`]: unseen.length > 0,
     'The retest ended early, so further patterns might still narrow the suspects.': inquiry.isCutShort,
-    [MISWIRED]: paths !== undefined && isMiswired(paths),
   };
   return {
     defects,
     scanPath: paths ? withPathFindings(plan, bench.memory, scanPath, paths, records) : scanPath,
     explained: new Set([...records, ...evidence.carried, ...defects.flatMap((defect) => defect.records)]),
-    notes: [...(paths?.notes ?? []), ...Object.keys(notes).filter((note) => notes[note])],
-    verdict: seen.some(({ activation }) => activation === 1) || paths?.controls.length ? 'permanent' : 'intermittent',
+    notes: [...(paths ? notesOf(paths) : []), ...Object.keys(notes).filter((note) => notes[note])],
+    verdict: seen.some(({ activation }) => activation === 1) || paths?.loose.length ? 'permanent' : 'intermittent',
     isFinal: true,
   };
 }
 
-/** Only the paths fail, and they name no cell. All else is as the fail memory says. */
+/** Only the paths fail, and they name no chain. All else is as the fail memory says. */
 function concludePaths({ plan, bench }: Inquiry, paths: PathReading): StageFindings {
   const field = bench.fieldFindings();
-  const ofCells =
-    field.scanPath?.filter(isScanPath).filter(({ suspects }) => suspects[0].model.startsWith('chain')) ?? [];
+  const seenAgain = new Set(paths.loose.filter(isOfCell).flatMap((lead) => lead.map(({ chain }) => chain)));
+  const ofCells = (field.scanPath ?? [])
+    .filter(isScanPath)
+    .filter(({ suspects, scanPath }) => suspects[0].model.startsWith('chain') && !seenAgain.has(scanPath.chain));
   const onset = onsetOf(bench.memory, []);
   const spoilt = bench.memory.records.filter(({ lastKeyCycle }) => lastKeyCycle >= onset);
   const scanPath = withPathFindings(plan, bench.memory, ofCells, paths, spoilt);
-  const notes = [...new Set([...field.notes, ...paths.notes])];
+  const notes = [...new Set([...field.notes, ...notesOf(paths)])];
   return withNote(
     { ...field, scanPath, notes, verdict: 'permanent' },
     'The paths fail, so the logic was not retested.',
@@ -125,8 +130,7 @@ async function findInChains(inquiry: Inquiry, method: Method): Promise<StageFind
   const flushed = await flushChains(inquiry);
   const paths = (inquiry.paths = method === 'likelihood' ? await flushPaths(inquiry, flushed) : undefined);
   const leads = paths?.leads ?? flushed;
-  if (paths && paths.controls.length + paths.notes.length > 0 && leads.length === 0)
-    return concludePaths(inquiry, paths);
+  if (paths && paths.loose.length > 0 && leads.length === 0) return concludePaths(inquiry, paths);
   const typed = leads.filter(isTyped);
   const isRecorded = (bench.memory.chainRecords ?? bench.memory.pathRecords) !== undefined;
   inquiry.untyped = leads.filter((lead) => !isTyped(lead));

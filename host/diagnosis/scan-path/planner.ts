@@ -7,7 +7,7 @@ import { onsetOf } from './account.js';
 import type { ChainStage, Inquiry } from './inquiry.js';
 import { faultsAt, isLone, isTied, sharesChain, type TypedLead } from './lead.js';
 import { gatherCompacted } from './masking.js';
-import { PATHS_STAGE } from './reconfigurable/reading.js';
+import { mayHideCells, PATHS_STAGE } from './reconfigurable/reading.js';
 import { locateBySignatures, matching, wrongRecords } from './signatures.js';
 import { alignImages, suitsAlignment } from './stages/alignment.js';
 import { bound, isStuckForGood } from './stages/bounding.js';
@@ -101,8 +101,7 @@ export const planStages: ChainStage = async (inquiry, open) => {
       inquiry.inTree = await (separated ? challengeCell(inquiry, separated) : simulateNodes(inquiry, open));
     if (separated ?? inquiry.inTree) return separated ?? [];
   }
-  // A further fault among the doubtful cells would be taken for one in the logic.
-  if (inquiry.paths?.doubtful.length) return [...open];
+  if (inquiry.paths && mayHideCells(inquiry.paths)) return [...open];
   const leads = await separateLogic(inquiry, open);
   return inquiry.logic.length > 0 ? separateTies(inquiry, leads) : leads;
 };

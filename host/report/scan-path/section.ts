@@ -16,7 +16,7 @@ export function scanPathSection(diagnosis: Diagnosis, defect: ScanPathDefect, pl
     .map((suspect, index) => [
       index + 1,
       html`<code>${describeCells(suspect)}</code>`,
-      describePositions(suspect.sites),
+      describePositions(suspect.sites, defect.scanPath.chain),
       html`<span class="whole">${suspect.model}</span>`,
       html`<b>${formatChance(suspect.probability)}</b>`,
       describeSignatures(suspect, diagnosis),

@@ -8,20 +8,20 @@ import { describeCellTests } from './cell-tests.js';
 const SUSPECTS_SHOWN = 5;
 const CELLS_SHOWN = 4;
 
+/** Only reconfigurable paths can leave a defect more than one. */
+const chainsOf = ({ suspects }: ScanPathDefect): number[] => [
+  ...new Set(suspects.flatMap(({ sites }) => sites.map(({ chain }) => chain))),
+];
+
 export function scanPathTitle(diagnosis: Diagnosis, defect: ScanPathDefect): string {
-  const { firstKeyCycle, scanPath } = defect;
+  const { firstKeyCycle } = defect;
   const since =
     firstKeyCycle === undefined ? 'seen only in the retest' : `first seen in key cycle ${formatCount(firstKeyCycle)}`;
-  return `Defect${defectNumber(diagnosis, defect)} in the scan path, chain ${scanPath.chain}, ${since}`;
+  return `Defect${defectNumber(diagnosis, defect)} in the scan path, chain ${chainsOf(defect).join(' or ')}, ${since}`;
 }
 
-/** As in `positions 3-5, 9`. Only the suspects for a stuck control can lie in several chains. */
-export function describePositions(sites: readonly ScanSite[]): string {
-  if (sites.some(({ chain }) => chain !== sites[0].chain))
-    return listSome(
-      sites.map(({ chain, position }) => `chain ${chain} position ${position}`),
-      CELLS_SHOWN,
-    );
+/** As in `positions 3-5, 9`. */
+function describeRuns(sites: readonly ScanSite[]): string {
   const runs: [number, number][] = [];
   for (const { position } of sites) {
     const run = runs.at(-1);
@@ -30,6 +30,14 @@ export function describePositions(sites: readonly ScanSite[]): string {
   }
   const spans = runs.map(([first, last]) => (first === last ? String(first) : `${first}-${last}`));
   return `position${sites.length === 1 ? '' : 's'} ${listSome(spans, CELLS_SHOWN)}`;
+}
+
+/** Names the chains too, unless all lie in `chain`. */
+export function describePositions(sites: readonly ScanSite[], chain: number): string {
+  if (sites.every((site) => site.chain === chain)) return describeRuns(sites);
+  return [...new Set(sites.map((site) => site.chain))]
+    .map((own) => `chain ${own} ${describeRuns(sites.filter((site) => site.chain === own))}`)
+    .join('; ');
 }
 
 export const describeCells = ({ sites }: ScanSuspect): string =>
@@ -41,13 +49,18 @@ export const describeSignatures = (suspect: Omit<ScanSuspect, 'model' | 'sites'>
   suspect.explains > 0 ? describeExplained(suspect, diagnosis) : '';
 
 /** What holds for all the suspects of a defect. */
-export function scanPathDetails({ suspects: [{ activation }], scanPath }: ScanPathDefect): string[] {
+export function scanPathDetails(defect: ScanPathDefect): string[] {
+  const { scanPath } = defect;
   const { uncleared } = scanPath;
+  const [{ activation }] = defect.suspects;
+  const chain = chainsOf(defect).length > 1 ? `Chain ${scanPath.chain}` : 'The chain';
   return [
-    `The chain has ${plural(scanPath.length, 'cell')}, counted from 0 at scan-in. Deciding stage: ${scanPath.stage}.`,
+    `${chain} has ${plural(scanPath.length, 'cell')}, counted from 0 at scan-in. Deciding stage: ${scanPath.stage}.`,
     ...(activation === undefined ? [] : [`The fault acts in an estimated ${formatChance(activation)} of the shifts.`]),
     ...(uncleared
-      ? [`No passing path clears ${describePositions(uncleared)} either, so a further fault may hide there.`]
+      ? [
+          `The paths do not clear ${describePositions(uncleared, scanPath.chain)} either, so a further fault may hide there.`,
+        ]
       : []),
   ];
 }
@@ -57,7 +70,7 @@ export function describeScanPath(diagnosis: Diagnosis, defect: ScanPathDefect): 
     .slice(0, SUSPECTS_SHOWN)
     .map((suspect, index) => [
       `${index + 1}. ${describeCells(suspect)}`,
-      describePositions(suspect.sites),
+      describePositions(suspect.sites, defect.scanPath.chain),
       suspect.model,
       formatChance(suspect.probability),
       describeSignatures(suspect, diagnosis),

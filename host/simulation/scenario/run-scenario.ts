@@ -177,7 +177,7 @@ class Life {
       if (isTree(defect)) return defect.suspects[0].sites[0].node;
       return isScanPath(defect) ? `scan chain ${defect.scanPath.chain}` : defect.suspects[0].sites[0].net;
     });
-    const finding = `${diagnosis.verdict}${nets.length > 0 ? `, at ${nets.join(' and ')}` : ''}`;
+    const finding = `${diagnosis.verdict}${nets.length > 0 ? `, at ${[...new Set(nets)].join(' and ')}` : ''}`;
     const pulled = allRecordCount(dump.memory);
     timeline.note(
       after,

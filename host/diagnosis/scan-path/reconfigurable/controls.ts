@@ -1,14 +1,12 @@
 /** Locates stuck multiplexer controls. A path through one is crossed in just the settings that ask for the other value. */
 import type { JudgedPath, PartitionVerdicts } from '../../../../bist/scan/reconfigurable/partition-verdicts.js';
 import { CONTROL_KINDS, isStuckOn, type StuckControl } from '../../../../bist/scan/reconfigurable/stuck-control.js';
+import type { LooseLead } from './loose-lead.js';
 
 const MOST_IN_A_PARTITION = 8;
 
-/** One stuck control: the multiplexers that it may be, each with its value. */
-export type ControlLead = readonly StuckControl[];
-
 /** Takes the control that explains most crossed paths, less the passes that speak against it, until none is left. */
-export function locateControls(verdicts: PartitionVerdicts): ControlLead[] {
+export function locateControls(verdicts: PartitionVerdicts): LooseLead[] {
   const diverts = (control: StuckControl, path: JudgedPath): boolean =>
     verdicts.layout.selects(path.setting, control.position) !== isStuckOn(control.kind) && path.crosses(control);
   const count = (control: StuckControl, paths: readonly JudgedPath[]): number =>
@@ -18,7 +16,7 @@ export function locateControls(verdicts: PartitionVerdicts): ControlLead[] {
     .filter(({ position }) => position > 0)
     .flatMap((cell) => CONTROL_KINDS.map((kind) => ({ ...cell, kind })));
 
-  const leads: ControlLead[] = [];
+  const leads: LooseLead[] = [];
   for (let open = verdicts.with('crossed'); leads.length < MOST_IN_A_PARTITION;) {
     const crossed = open;
     const fitting = all.filter((control) => count(control, crossed) > 0);

@@ -2,25 +2,30 @@
 import { isStuck } from '../../../../bist/scan/chain-fault.js';
 import { chainsOf, type Place } from '../../../../bist/scan/reconfigurable/layout.js';
 import type { PartitionVerdicts } from '../../../../bist/scan/reconfigurable/partition-verdicts.js';
-import { isStuckOn } from '../../../../bist/scan/reconfigurable/stuck-control.js';
 import { isSteadyFailure, type PathVerdict } from '../../../../bist/scan/reconfigurable/verdicts.js';
 import type { Plan } from '../../../../bist/stumps/plan.js';
-import { narrowed, openLeads, type Lead, type TypedLead } from '../lead.js';
-import { locatePair } from './cancelling-pair.js';
-import { locateControls, type ControlLead } from './controls.js';
+import { narrowed, openLeads, type Lead } from '../lead.js';
+import { locatePair, type PairedFault } from './cancelling-pair.js';
+import { locateControls } from './controls.js';
+import { alwaysCrosses, isOfCell, type LooseLead } from './loose-lead.js';
 
 export const PATHS_STAGE = 'paths';
+
+/** A partition that has a broken cell, and whose passes clear nothing. */
+interface SetAside {
+  readonly verdicts: PartitionVerdicts;
+  readonly reason: string;
+}
 
 export interface PathReading {
   readonly leads: readonly Lead[];
   /** The cells that are neither cleared nor proven faulty. Any number of them may be. */
   readonly doubtful: readonly Place[];
-  readonly controls: readonly ControlLead[];
-  /** One for each partition that has a broken cell, and whose verdicts are set aside. */
-  readonly notes: readonly string[];
+  readonly loose: readonly LooseLead[];
+  readonly setAside: readonly SetAside[];
 }
 
-const unread = (leads: readonly Lead[]): PathReading => ({ leads, doubtful: [], controls: [], notes: [] });
+const onlyLeads = (leads: readonly Lead[]): PathReading => ({ leads, doubtful: [], loose: [], setAside: [] });
 
 const kindOf = (verdict: PathVerdict): Lead['kind'] =>
   isSteadyFailure(verdict) && verdict !== 'chain-mixed' ? verdict : undefined;
@@ -72,61 +77,94 @@ function placeInChain(own: readonly Lead[], proven: Map<Place, PathVerdict>, dou
   return [...placed, ...own.slice(placed.length, placed.length + left.length).map((lead) => keeping(lead, left))];
 }
 
+/** The leads stay as they are. A broken cell that no chain's plain flush shows may be anywhere in the partition. */
+function setAside(verdicts: PartitionVerdicts, leads: readonly Lead[], reason: string): PathReading {
+  const reading = { ...onlyLeads(leads), setAside: [{ verdicts, reason }] };
+  if (leads.length > 0) return reading;
+  const kinds = [...new Set(verdicts.paths.map(({ verdict }) => verdict).filter(isSteadyFailure))];
+  if (kinds.length === 0) return onlyLeads([]);
+  const kind = kinds.length === 1 ? kinds[0] : 'chain-mixed';
+  return { ...reading, loose: [verdicts.cells.map((cell) => ({ ...cell, kind }))] };
+}
+
+function readPair(plan: Plan, pair: readonly PairedFault[]): PathReading {
+  if (pair.some(({ cells }) => cells.some(({ chain }) => chain !== cells[0].chain)))
+    return { ...onlyLeads([]), loose: pair.map(({ kind, cells }) => cells.map((cell) => ({ ...cell, kind }))) };
+  return onlyLeads(
+    pair.map(({ kind, cells }) =>
+      keeping(openLeads(plan, cells[0].chain, { kind, count: 1, activation: 1 })[0], cells),
+    ),
+  );
+}
+
 function readPartition(plan: Plan, verdicts: PartitionVerdicts, known: readonly Lead[]): PathReading {
   const chains = chainsOf(verdicts.partition);
   const leads = leadsIn(plan, verdicts, known);
-  const hasBrokenCell = leads.length > 0 || verdicts.paths.some(({ verdict }) => isSteadyFailure(verdict));
-  const setAside = (reason: string): PathReading => ({
-    ...unread(leads),
-    notes: hasBrokenCell
-      ? [`Any cell of chains ${chains[0]}-${chains[chains.length - 1]} may be faulty, since ${reason}.`]
-      : [],
-  });
-  if (verdicts.with('crossed').length > 0)
-    return { ...setAside('a multiplexer of theirs does not follow its control'), controls: locateControls(verdicts) };
+  if (verdicts.with('crossed').length > 0) {
+    const reading = setAside(verdicts, leads, 'a multiplexer of theirs does not follow its control');
+    return { ...reading, loose: [...reading.loose, ...locateControls(verdicts)] };
+  }
   if (leads.some(({ activation }) => activation < 1))
     return leads.length === 1
-      ? unread([onFailingPaths(verdicts, leads[0])])
-      : setAside('one of their faults comes and goes');
+      ? onlyLeads([onFailingPaths(verdicts, leads[0])])
+      : setAside(verdicts, leads, 'one of their faults comes and goes');
   if (verdicts.hasSlowAndFast) {
-    const pair = locatePair(verdicts)?.map(({ kind, cells }) =>
-      keeping(openLeads(plan, cells[0].chain, { kind, count: 1, activation: 1 })[0], cells),
-    );
-    return pair ? unread(pair) : setAside('slow and fast cells can cancel on a path');
+    const pair = locatePair(verdicts);
+    return pair ? readPair(plan, pair) : setAside(verdicts, leads, 'slow and fast cells can cancel on a path');
   }
 
   const { suspects } = verdicts;
   const proven = provenAmong(suspects, verdicts);
-  if (!proven) return setAside('the verdicts of their paths contradict one another');
+  if (!proven) return setAside(verdicts, leads, 'the verdicts of their paths contradict one another');
   const inChain = (chain: number): Lead[] => leads.filter((lead) => lead.chain === chain);
   const doubtful = suspects.filter((cell) => !proven.has(cell) && inChain(cell.chain).length > 0);
   const placed = chains.map(inChain).flatMap((own) => (own.length > 0 ? placeInChain(own, proven, doubtful) : []));
-  return { ...unread(placed), doubtful };
+  return { ...onlyLeads(placed), doubtful };
 }
 
 /** Leads in other partitions pass through. */
 export function readPaths(plan: Plan, known: readonly Lead[], partitions: readonly PartitionVerdicts[]): PathReading {
-  if (partitions.length === 0) return unread(known);
+  if (partitions.length === 0) return onlyLeads(known);
   const covered = new Set(partitions.flatMap(({ partition }) => chainsOf(partition)));
   const readings = [
     ...partitions.map((verdicts) => readPartition(plan, verdicts, known)),
-    unread(known.filter(({ chain }) => !covered.has(chain))),
+    onlyLeads(known.filter(({ chain }) => !covered.has(chain))),
   ];
   return {
     leads: readings.flatMap(({ leads }) => leads).sort((a, b) => a.chain - b.chain),
     doubtful: readings.flatMap(({ doubtful }) => doubtful),
-    controls: readings.flatMap(({ controls }) => controls),
-    notes: readings.flatMap(({ notes }) => notes),
+    loose: readings.flatMap(({ loose }) => loose),
+    setAside: readings.flatMap((reading) => reading.setAside),
   };
 }
 
-/** Once these leads explain every answer of a retest, a further fault can hide only beside a stuck cell. */
-export function withoutRefuted(reading: PathReading, leads: readonly TypedLead[]): PathReading {
-  const stuck = new Set(leads.filter(({ kind }) => isStuck(kind)).map(({ chain }) => chain));
-  return { ...reading, doubtful: reading.doubtful.filter(({ chain }) => stuck.has(chain)) };
+/** Once these leads explain every answer, a further fault can hide only beside a stuck cell. */
+export function withoutRefuted(reading: PathReading, leads: readonly Lead[]): PathReading {
+  const stuck = new Set(leads.filter(({ kind }) => kind && isStuck(kind)).map(({ chain }) => chain));
+  const isOpen = ({ verdicts }: SetAside): boolean => {
+    const chains = chainsOf(verdicts.partition);
+    return chains.some((chain) => stuck.has(chain)) || leads.every(({ chain }) => !chains.includes(chain));
+  };
+  return {
+    ...reading,
+    doubtful: reading.doubtful.filter(({ chain }) => stuck.has(chain)),
+    setAside: reading.setAside.filter(isOpen),
+  };
 }
 
-/** Whether a multiplexer may cross over in the logic test, which spoils signatures and every simulation of the chains. */
-export const isMiswired = ({ controls }: PathReading): boolean => controls.flat().some(({ kind }) => isStuckOn(kind));
+/** Whether cells may be faulty for which there is no lead. A simulation of the leads would blame the logic for them. */
+export const mayHideCells = ({ doubtful, loose, setAside }: PathReading): boolean =>
+  doubtful.length + setAside.length > 0 || loose.some(isOfCell);
 
-export const MISWIRED = 'A multiplexer that always crosses over spoils the logic test, so the logic is not judged.';
+/** Whether a multiplexer may cross over in the logic test, which spoils signatures and every simulation of the chains. */
+export const isMiswired = ({ loose }: PathReading): boolean => loose.some(alwaysCrosses);
+
+export function notesOf(reading: PathReading): string[] {
+  const notes = reading.setAside.map(({ verdicts: { partition }, reason }) => {
+    const { firstChain, size } = partition;
+    return `Any cell of chains ${firstChain}-${firstChain + size - 1} may be faulty, since ${reason}.`;
+  });
+  if (isMiswired(reading))
+    notes.push('A multiplexer that always crosses over spoils the logic test, so the logic is not judged.');
+  return notes;
+}

@@ -47,10 +47,15 @@ interface Result {
     readonly settings: number;
   };
   /** For each stuck control. */
-  readonly controls: readonly { readonly isFiltered: boolean; readonly isFound: boolean }[];
+  readonly controls: readonly { readonly isNoticed: boolean; readonly isFound: boolean }[];
   readonly isMistaken: boolean;
   /** Of a sound chip. */
   readonly isUnchanged?: boolean;
+}
+
+interface Examination {
+  readonly diagnosis: Diagnosis;
+  readonly memory: UnitMemory;
 }
 
 const withMultiplexers = ({ stumps }: Plan): number[] => stumps.chains.flatMap((cells) => [...cells.subarray(1)]);
@@ -64,7 +69,7 @@ function drawFaults({ circuit }: Plan, { faults }: Keys, random: Random, trial: 
 }
 
 /** For `verdicts-alone` the power fails before the first session, so the flash holds no signature that could help. */
-function examine(plan: Plan, chip: Chip, method: Method): Promise<{ diagnosis: Diagnosis; memory: UnitMemory }> {
+function examine(plan: Plan, chip: Chip, method: Method): Promise<Examination> {
   const unit = buildUnit(plan, chip);
   unit.runKeyCycle(method === 'verdicts-alone' ? { ...USUAL_TRIP, powerCut: { afterMs: 0 } } : USUAL_TRIP);
   return talkInProcess(unit, async (client) => {
@@ -77,7 +82,7 @@ function examine(plan: Plan, chip: Chip, method: Method): Promise<{ diagnosis: D
 
 function score(
   plan: Plan,
-  { diagnosis, memory: { pathRecords = [] } }: Awaited<ReturnType<typeof examine>>,
+  { diagnosis, memory: { pathRecords = [] } }: Examination,
   faults: readonly ChainDefect[],
   controls: readonly ControlDefect[],
 ): Result {
@@ -103,7 +108,7 @@ function score(
   return {
     ...(faults.length > 0 && { cells }),
     controls: controls.map((control) => ({
-      isFiltered: defects.length > ofCells.length,
+      isNoticed: defects.length > ofCells.length,
       isFound: defects.some(({ suspects }) => suspects.some((suspect) => names(suspect, control))),
     })),
     isMistaken:
@@ -128,7 +133,7 @@ export const study: Study<typeof keys, Method, Result> = {
     ),
     firstStage: share('M+1', 'chips that took only the first stage', ({ cells }) => cells?.tookFirstStage ?? []),
     settings: average('settings', 'of the controls', ({ cells }) => cells?.settings ?? []),
-    filtered: share('noticed', 'a stuck control is reported', ({ controls }) => controls.map((one) => one.isFiltered)),
+    noticed: share('noticed', 'a stuck control is reported', ({ controls }) => controls.map((one) => one.isNoticed)),
     found: share('found', 'its multiplexer and value are among the suspects', ({ controls }) =>
       controls.map((one) => one.isFound),
     ),
@@ -149,6 +154,8 @@ export const study: Study<typeof keys, Method, Result> = {
     if ((faults?.count ?? 0) > cellCount(plan.circuit) || controls > withMultiplexers(plan).length)
       throw new RangeError(`${plan.circuit.name} has too few scan cells for so many faults`);
   },
+
+  trials: ({ plan, keys: { faults } }) => (faults?.['every-cell'] ? cellCount(plan.circuit) : undefined),
 
   begin({ plan, keys: wanted, methods }) {
     const multiplexers = withMultiplexers(plan);

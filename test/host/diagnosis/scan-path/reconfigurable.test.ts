@@ -28,6 +28,12 @@ const found = ({ defects }) =>
     [model, ...sites.map((site) => site.net ?? `${site.chain}:${site.position}`)].join(' '),
   );
 
+/** Every cell that is in a first suspect or not cleared, as `[chain, position]`. */
+const listedIn = ({ defects }) =>
+  defects
+    .flatMap(({ suspects, scanPath }) => [...suspects[0].sites, ...(scanPath.uncleared ?? [])])
+    .map(({ chain, position }) => [chain, position]);
+
 describe('the diagnosis through reconfigurable paths', () => {
   let plan;
   const GATE = 'stuck-at-0:injection/timer3/n14';
@@ -77,14 +83,10 @@ describe('the diagnosis through reconfigurable paths', () => {
       const defects = places.map((place) => at('chain-stuck-at-0', ...place));
       const dump = await pullInProcess(runKeyCycles(buildUnit(own, { defects }), 1));
       const diagnosis = diagnose(own, dump);
-      const listed = diagnosis.defects.flatMap(({ suspects, scanPath }) => [
-        ...suspects[0].sites,
-        ...(scanPath.uncleared ?? []),
-      ]);
-      expect(listed.map(({ chain, position }) => [chain, position])).to.include.deep.members(places);
-      expect(describeDiagnosis(diagnosis, own, dump).join()).to.include('No passing path clears');
+      expect(listedIn(diagnosis)).to.include.deep.members(places);
+      expect(describeDiagnosis(diagnosis, own, dump).join()).to.include('The paths do not clear');
       expect(await diagnosisPage(diagnosis, own, dump))
-        .to.include('No passing path clears')
+        .to.include('The paths do not clear')
         .and.include('11 further settings');
     });
 
@@ -93,10 +95,39 @@ describe('the diagnosis through reconfigurable paths', () => {
       expect(found(diagnosis)).to.deep.equal(['chain-slow 0:5 0:30', 'chain-fast 1:5 1:30']);
     });
 
-    it('blames no gate where they cancel in a plain flush', async () => {
-      const { verdict, defects, notes } = await fromDump([at('chain-slow', 0, 5), at('chain-fast', 0, 30)]);
-      expect([verdict, defects]).to.deep.equal(['permanent', []]);
-      expect(notes.join()).to.include('Any cell of chains 0-1 may be faulty');
+    it('narrows them to two each where they cancel in a plain flush, and blames no gate', async () => {
+      const dump = await pullInProcess(unitWith([at('chain-slow', 0, 5), at('chain-fast', 0, 30)]));
+      const diagnosis = diagnose(plan, dump);
+      expect([diagnosis.verdict, ...found(diagnosis)]).to.deep.equal([
+        'permanent',
+        'chain-slow 0:5 1:30',
+        'chain-fast 0:30 1:5',
+      ]);
+      expect(describeDiagnosis(diagnosis, plan, dump).join())
+        .to.include('in the scan path, chain 0 or 1')
+        .and.include('chain 0 position 5; chain 1 position 30');
+    });
+
+    it('locates them exactly where together they leave a trace', async () => {
+      const diagnosis = await fromDump([at('chain-slow', 0, 5), at('chain-fast-to-rise', 1, 30)]);
+      expect(found(diagnosis)).to.deep.equal(['chain-slow 0:5', 'chain-fast-to-rise 1:30']);
+    });
+
+    it('clears no cell of a partition that it sets aside, even in a chain that passes the flush', async () => {
+      const hidden = [at('chain-slow', 0, 5), at('chain-fast', 0, 30)];
+      const cells = plan.stumps.chains[0].length + plan.stumps.chains[1].length;
+      for (const others of [[at('chain-stuck-at-1', 1, 2)], [at('chain-slow', 1, 8), at('chain-fast', 1, 41)]]) {
+        const diagnosis = await fromDump([...hidden, ...others]);
+        expect(diagnosis.defects).to.have.length(1);
+        expect(listedIn(diagnosis)).to.have.length(cells);
+        expect(diagnosis.notes.join()).to.include('Any cell of chains 0-1 may be faulty');
+      }
+    });
+
+    it('asks for no retest that a miswired chain would make useless', async () => {
+      const { defects, notes } = await fromDump([at('path-control-stuck-at-1', 0, 6), at('chain-slow', 0, 30)]);
+      expect(defects.map(({ scanPath }) => scanPath.needsRetest)).to.deep.equal([false, false]);
+      expect(notes.join()).to.include('always crosses over').and.not.include('Retest');
     });
 
     it('blames no gate for a control that is stuck at 1, and still finds one beside a control stuck at 0', async () => {
@@ -142,6 +173,12 @@ describe('the diagnosis through reconfigurable paths', () => {
     it('simulates the cells of a partition that the paths cannot clear', async () => {
       const { diagnosis } = await onBench([at('chain-slow', 0, 5), at('path-control-stuck-at-0', 1, 30)]);
       expect(found(diagnosis)).to.deep.equal(['chain-slow 0:5', 'path-control-stuck-at-0 1:30']);
+      expect(diagnosis.notes.join()).to.not.include('may be faulty');
+    });
+
+    it('blames no gate for cells that cancel in another partition', async () => {
+      const { diagnosis } = await onBench([at('chain-slow', 0, 5), at('chain-fast', 0, 30), at('chain-slow', 4, 9)]);
+      expect(found(diagnosis)).to.deep.equal(['chain-slow 4:9', 'chain-slow 0:5 1:30', 'chain-fast 0:30 1:5']);
     });
 
     it('finds a stuck control, and works behind a shared compactor', async () => {
