@@ -2,11 +2,13 @@
 import type { Fault } from '../../faults/collapse.js';
 import { netOfSite } from '../../faults/site.js';
 import type { Compactor } from '../../scan/compactor.js';
-import { allLanes, hasLane, isEmpty, LANE_WORDS, LANES, lanesAt, type Lanes } from '../../sim/lanes.js';
+import { allLanes, isEmpty, LANE_WORDS, LANES, lanesAt, lowestLane, type Lanes } from '../../sim/lanes.js';
 import type { Patterns } from '../../sim/patterns.js';
 import type { Simulator } from '../../sim/simulator.js';
 import { StemErrors } from '../../sim/stem-errors.js';
 import { bitAt } from '../../stumps/scan-streams.js';
+
+const WORD_LANES = LANES / LANE_WORDS;
 
 /** The faults that flip one stem in a pattern, and the scan cells that then capture a wrong bit. */
 export interface Sighting {
@@ -47,14 +49,24 @@ function effectsInBlock(simulator: Simulator, faultsAt: ReadonlyMap<number, read
   });
 }
 
-function sightingsIn(effects: readonly StemEffect[], lane: number): Sighting[] {
-  const sightings: Sighting[] = [];
+/** Deals the items out to the lanes of one word, each to those whose bits it has set. */
+function dealt<Item>(items: ArrayLike<Item>, wordOf: (index: number) => number): (Item[] | undefined)[] {
+  const hands = new Array<Item[] | undefined>(WORD_LANES);
+  for (let index = 0; index < items.length; index++)
+    for (let rest = wordOf(index); rest !== 0; rest &= rest - 1)
+      (hands[lowestLane(0, rest)] ??= []).push(items[index]);
+  return hands;
+}
+
+/** For each pattern in one word of the lanes. */
+function sightingsIn(effects: readonly StemEffect[], word: number): Sighting[][] {
+  const sightings = Array.from({ length: WORD_LANES }, (): Sighting[] => []);
   for (const effect of effects) {
-    const cells: number[] = [];
-    for (let at = 0; at < effect.cells.length; at++)
-      if ((effect.flips[at * LANE_WORDS + (lane >> 5)] >>> lane) & 1) cells.push(effect.cells[at]);
-    const faults = cells.length > 0 ? effect.faults.filter(({ lanes }) => hasLane(lanes, lane)) : [];
-    if (faults.length > 0) sightings.push({ faults: faults.map(({ fault }) => fault), cells });
+    const cells = dealt(effect.cells, (at) => effect.flips[at * LANE_WORDS + word]);
+    const shown = cells.reduce((lanes: number, own, lane) => (own ? lanes | (1 << lane) : lanes), 0);
+    dealt(effect.faults, (at) => effect.faults[at].lanes[word] & shown).forEach((own = [], lane) =>
+      sightings[lane].push({ faults: own.map(({ fault }) => fault), cells: cells[lane] ?? [] }),
+    );
   }
   return sightings;
 }
@@ -70,6 +82,9 @@ export function* sightingsOf(
   for (let first = 0; first < patterns.count; first += LANES) {
     const count = simulator.load(patterns, first);
     const effects = effectsInBlock(simulator.run(), faultsAt);
-    for (let lane = 0; lane < count; lane++) yield [first + lane, sightingsIn(effects, lane)];
+    for (let lane = 0; lane < count; lane += WORD_LANES) {
+      const sightings = sightingsIn(effects, lane / WORD_LANES).slice(0, count - lane);
+      for (const [at, seen] of sightings.entries()) yield [first + lane + at, seen];
+    }
   }
 }
