@@ -13,7 +13,7 @@ export interface Bench {
   readonly threads: number;
   /** For the methods that work on a fail log. */
   readonly partitioning?: Partitioning;
-  /** For the published method behind a compactor, in place of its own masks and choice of patterns. */
+  /** For the pairwise methods behind a compactor, in place of their own masks and choice of patterns. */
   readonly tester?: Tester;
   /** What the default method makes of the fail memory alone. It is worked out when first asked for. */
   fieldFindings(): Findings;

@@ -16,6 +16,7 @@ import { consultDictionary } from './stages/dictionary.js';
 import { learn } from './stages/learning.js';
 import { rankByLikelihood } from './stages/likelihood.js';
 import { rankPairwise, suitsPairwise } from './stages/pairwise.js';
+import { challengePlacings } from './stages/rival-placings.js';
 import { separateTies } from './stages/separation.js';
 import { fit, sweep } from './stages/sweep.js';
 import { simulateSymbols } from './stages/symbolic.js';
@@ -93,10 +94,13 @@ async function consultMemory(inquiry: Inquiry, found: readonly TypedLead[]): Pro
 /** Bounds and symbols trust the logic. When their result does not explain every answer, the next attempt starts afresh. */
 export const planStages: ChainStage = async (inquiry, open) => {
   if (open.some(({ activation }) => activation < 1)) return rankByLikelihood(inquiry, open);
+  const separate: ChainStage = suitsPairwise(inquiry, open)
+    ? (_, leads) => challengePlacings(inquiry, open, leads)
+    : separateTies;
   for (const [index, attempt] of attemptsFor(inquiry, open).entries()) {
     const found = await attempt(inquiry, open);
     const leads = explainsAll(inquiry, found) ? await consultMemory(inquiry, found) : undefined;
-    const separated = leads && explainsAll(inquiry, leads) ? await separateTies(inquiry, leads) : undefined;
+    const separated = leads && explainsAll(inquiry, leads) ? await separate(inquiry, leads) : undefined;
     if (index === 0 && isLone([...open, ...inquiry.untyped]))
       inquiry.inTree = await (separated ? challengeCell(inquiry, separated) : simulateNodes(inquiry, open));
     if (separated ?? inquiry.inTree) return separated ?? [];

@@ -4,10 +4,12 @@ import type { Plan } from '../../../bist/stumps/plan.js';
 import { isScanPath, type Diagnosis, type ScanPathDefect } from '../../diagnosis/diagnosis.js';
 import { firstPositions } from './chain-scoring.js';
 
-/** Over every order of the cells that are tied. */
 export interface CellRank {
+  /** These two are taken over every order of the cells that are tied. */
   readonly mean: number;
   readonly topThree: number;
+  /** The place of its suspect, or Infinity if it is in none. */
+  readonly suspect: number;
 }
 
 /** The cells that are not listed are tied for the last place. */
@@ -16,7 +18,7 @@ function rankIn(defect: ScanPathDefect | undefined, position: number, length: nu
   const place = groups.findIndex((group) => group.includes(position));
   const listedAhead = (place < 0 ? groups : groups.slice(0, place)).flat().length;
   const [before, tied] = [ahead + listedAhead, place < 0 ? length - listedAhead : groups[place].length];
-  return { mean: before + (tied + 1) / 2, topThree: Math.min(tied, Math.max(0, 3 - before)) / tied };
+  return { mean: before + (tied + 1) / 2, topThree: Math.min(tied, Math.max(0, 3 - before)) / tied, suspect: place < 0 ? Infinity : ahead + place + 1 };
 }
 
 /**

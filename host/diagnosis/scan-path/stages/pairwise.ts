@@ -6,24 +6,19 @@ import { compactorOf } from '../../../../bist/scan/compactor.js';
 import type { Answered } from '../batch.js';
 import { rebatch, shows, type Run } from '../compacted.js';
 import type { ChainStage, Inquiry } from '../inquiry.js';
+import { settle } from '../joint-placings.js';
 import type { TypedLead } from '../lead.js';
 import { chainsOf } from '../masking.js';
-import { cheapestFirst, faultsOf, leadsOf, placingCount, rankPlacings, type Placing } from '../placings.js';
-import { costOf, fit } from './sweep.js';
+import { cheapestFirst, faultsOf, leadsOf, placingCount, rankPlacings, type Ranking } from '../placings.js';
+import { costOf } from './sweep.js';
 
 const [STAGE, PURPOSE] = ['pairwise', 'rank the chains alone and in pairs'];
 /** The share of a list that is kept, beside what ties with it, and the most placings that a chain takes into the pairs. */
 const [KEPT_SHARE, MOST_KEPT] = [0.1, 16];
 /** While other chains' faults are left out, a second fault may explain a few of their bits by chance. */
-const SECOND_COST = { alone: 8, jointly: 1 };
+const SECOND_COST = 8;
 /** Far less than a wrong bit, so that being listed more often only breaks ties. */
 const LISTING_WORTH = 1e-3;
-const MOST_ROUNDS = 4;
-
-interface Ranking {
-  readonly lead: TypedLead;
-  readonly placings: readonly Placing[];
-}
 
 /** A chain's ranking, whose first placings gain a further cost from each pair that they take part in. */
 interface Shortlist extends Ranking {
@@ -45,14 +40,9 @@ const cutOff = (costs: readonly number[], count = costs.length): number =>
 
 function shortlist(inquiry: Inquiry, lead: TypedLead, essential: Answered[], all: Answered[]): Shortlist {
   const batches = essential.length > 0 ? essential : all;
-  const placings = rankPlacings(inquiry, lead, { batches, secondCost: SECOND_COST.alone });
-  const most =
-    essential.length > 0
-      ? cutOff(
-          placings.map(({ cost }) => cost),
-          placingCount(lead),
-        )
-      : Infinity;
+  const placings = rankPlacings(inquiry, lead, { batches, secondCost: SECOND_COST });
+  const costs = placings.map(({ cost }) => cost);
+  const most = essential.length > 0 ? cutOff(costs, placingCount(lead)) : Infinity;
   const kept = placings.slice(0, MOST_KEPT).filter(({ cost }) => cost <= most);
   return { lead, placings, added: kept.map(() => 0) };
 }
@@ -102,26 +92,12 @@ function rankInPairs(inquiry: Inquiry, leads: readonly TypedLead[], all: readonl
   return lists.map(merged);
 }
 
-/** Ranks each chain again on every answer, beside the best placing of all the others, until none of those moves. */
-function settle(inquiry: Inquiry, first: readonly Ranking[]): Ranking[] {
-  const rankings = [...first];
-  const bestOf = ({ placings }: Ranking): string => placings[0].positions.join();
-  for (let turn = 0, settled = 0; settled < rankings.length && turn < MOST_ROUNDS * rankings.length; turn++) {
-    const [index, before] = [turn % rankings.length, rankings[turn % rankings.length]];
-    const beside = new Map(rankings.toSpliced(index, 1).map(({ lead, placings }) => faultsOf(lead, placings[0])));
-    const trials = { batches: inquiry.batches, secondCost: SECOND_COST.jointly, beside };
-    rankings[index] = { ...before, placings: rankPlacings(inquiry, before.lead, trials) };
-    settled = bestOf(rankings[index]) === bestOf(before) ? settled + 1 : 1;
-  }
-  return rankings;
-}
-
 /** The leads that do not suit stay as they are. */
 function rankSuited(inquiry: Inquiry, open: readonly TypedLead[], rank: (own: TypedLead[]) => Ranking[]): TypedLead[] {
   const rankings = rank(compactorOf(inquiry.plan) ? open.filter((lead) => suits(lead, open)) : []);
   return open.flatMap((lead) => {
     const ranking = rankings.find((one) => one.lead === lead);
-    return ranking ? leadsOf(lead, ranking.placings, STAGE) : lead;
+    return ranking ? leadsOf(ranking, STAGE) : lead;
   });
 }
 
@@ -133,8 +109,7 @@ export const rankPairwiseAsPublished: ChainStage = (inquiry, open) => {
 };
 
 export const rankPairwise: ChainStage = (inquiry, open) => {
-  const ranked = rankSuited(inquiry, open, (own) => settle(inquiry, rankInPairs(inquiry, own, open)));
-  const leads = ranked.every(({ stage }) => stage === STAGE) ? fit(inquiry, ranked, STAGE).leads : ranked;
+  const leads = rankSuited(inquiry, open, (own) => settle(inquiry, rankInPairs(inquiry, own, open), inquiry.batches));
   inquiry.report(PURPOSE, leads);
   return leads;
 };

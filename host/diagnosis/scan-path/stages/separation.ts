@@ -22,9 +22,12 @@ const CONFLICTS = 200;
 const FILLINGS = 4;
 const MOST_TESTS = 32;
 
-function testFor(plan: Plan, pair: readonly [ChainFaults, ChainFaults], random: Random): Batch | undefined {
-  const isSmall = netCount(plan.circuit) <= MOST_NETS_FOR_MORE;
-  for (const captures of isSmall ? [...CAPTURES, ...MORE_CAPTURES] : CAPTURES) {
+/** The numbers of captures that a test may have. */
+export const capturesFor = ({ circuit }: Plan): number[] =>
+  netCount(circuit) <= MOST_NETS_FOR_MORE ? [...CAPTURES, ...MORE_CAPTURES] : CAPTURES;
+
+export function testFor(plan: Plan, pair: readonly [ChainFaults, ChainFaults], random: Random, lengths = capturesFor(plan)): Batch | undefined {
+  for (const captures of lengths) {
     const cube = distinguishChainFaults(plan, pair, captures, CONFLICTS);
     // A search that met its limit would only find more captures harder.
     if (cube === 'aborted') return undefined;

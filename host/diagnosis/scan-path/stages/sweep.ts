@@ -3,8 +3,10 @@ import type { ChainStage, Inquiry, Misfit } from '../inquiry.js';
 import { bestPositions, candidatesOf, faultsAt, rescored, type TypedLead } from '../lead.js';
 import type { Hypothesis } from '../predictor.js';
 
-/** An unexplained run costs as much as so many wrong bits. A candidate that costs so much more than the best is dropped. */
-const [RUN_COST, HOPELESS] = [4, 12];
+/** An unexplained run costs as much as so many wrong bits. */
+const RUN_COST = 4;
+/** A candidate that costs so much more than the best is dropped. */
+export const HOPELESS = 12;
 
 export const costOf = ({ runs, bits }: Misfit): number => RUN_COST * runs + bits;
 

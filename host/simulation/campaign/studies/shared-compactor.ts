@@ -7,6 +7,7 @@ import { formatChipDefect } from '../../../../bist/scan/chip-defect.js';
 import { compactorOf, type Compactor } from '../../../../bist/scan/compactor.js';
 import { HARDWARE_LIMITS } from '../../../../bist/scan/hardware.js';
 import type { Plan } from '../../../../bist/stumps/plan.js';
+import type { ChainMethod } from '../../../diagnosis/diagnosis.js';
 import { retestUnit, type SittingOptions } from '../../../diagnosis/retest/sitting.js';
 import { bestFirst, fromTheTop, skipping, testerOf, type PatternChoice } from '../../../diagnosis/scan-path/testers.js';
 import { parsed, wholeBetween } from '../../../files/yaml-values.js';
@@ -19,14 +20,16 @@ import { average, headline, meanShare, median } from '../measures.js';
 import { chainFaultKeys, chainsWithRoom, drawChainDefects, withFlopChains } from '../random-chain-faults.js';
 import type { Setting, Study } from '../study.js';
 
+/** The test, the choice among its patterns, and the ranking. */
 const TESTERS = {
-  'ordinary-masks': ['ordinary', fromTheTop],
-  'new-masks': ['diagnostic', fromTheTop],
-  t1: ['diagnostic', skipping],
-  t2: ['diagnostic', bestFirst],
-} as const satisfies Record<string, readonly [keyof MaskedTests, PatternChoice]>;
+  'ordinary-masks': ['ordinary', fromTheTop, 'chain-pairwise-published'],
+  'new-masks': ['diagnostic', fromTheTop, 'chain-pairwise-published'],
+  t1: ['diagnostic', skipping, 'chain-pairwise-published'],
+  t2: ['diagnostic', bestFirst, 'chain-pairwise-published'],
+  't2-joint': ['diagnostic', bestFirst, 'chain-pairwise'],
+} as const satisfies Record<string, readonly [keyof MaskedTests, PatternChoice, ChainMethod]>;
 
-const METHODS = ['likelihood', 'ordinary-masks', 'new-masks', 't1', 't2'] as const;
+const METHODS = ['likelihood', 'ordinary-masks', 'new-masks', 't1', 't2', 't2-joint'] as const;
 type Method = (typeof METHODS)[number];
 
 const keys = {
@@ -64,11 +67,11 @@ function testsFor({ plan: given, keys: { unknowns } }: Own, plan: Plan): MaskedT
 
 function prepare(setting: Own, plan: Plan, method: Method): { options: SittingOptions; test?: Result['test'] } {
   if (method === 'likelihood') return { options: {} };
-  const [tests, [which, choose]] = [testsFor(setting, plan), TESTERS[method]];
+  const [tests, [which, choose, ranking]] = [testsFor(setting, plan), TESTERS[method]];
   const { patterns, coverage } = tests[which];
   const added = patterns.length - tests.ordinary.patterns.length;
   return {
-    options: { method: 'chain-pairwise-published', tester: testerOf(patterns, choose) },
+    options: { method: ranking, tester: testerOf(patterns, choose) },
     test: { patterns: patterns.length, growth: added / Math.max(1, tests.ordinary.patterns.length), coverage },
   };
 }
@@ -84,6 +87,9 @@ export const study: Study<typeof keys, Method, Result> = {
       ),
     ),
     rank: average('rank', 'its place among the cells, likewise', ({ ranks }) => ranks.map(({ mean }) => mean)),
+    topSuspects: meanShare('top 3 suspects', 'it is in the first three suspects, however many cells they have', ({ ranks }) =>
+      ranks.map(({ suspect }) => Number(suspect <= 3)),
+    ),
     patterns: average('patterns', 'in the whole masked test', ({ test }) => test?.patterns ?? []),
     growth: meanShare('growth', 'more than with ordinary masks', ({ test }) => test?.growth ?? []),
     coverage: meanShare('coverage', 'collapsed stuck-at faults that it detects', ({ test }) => test?.coverage ?? []),

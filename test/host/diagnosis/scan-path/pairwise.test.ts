@@ -13,14 +13,18 @@ import { readPlan } from '../../../../host/files/plan-file.js';
 import { pull } from '../../../../host/link/pull.js';
 import { summarisePlan } from '../../../../host/report/plan-summary.js';
 import { cellRanks } from '../../../../host/simulation/campaign/cell-ranks.js';
+import { withFlopChains } from '../../../../host/simulation/campaign/random-chain-faults.js';
 import { study } from '../../../../host/simulation/campaign/studies/shared-compactor.js';
 import { talkInProcess } from '../../../../host/simulation/in-process-link.js';
 import { buildUnit, runKeyCycles } from '../../../../host/simulation/simulated-unit.js';
 import { decodeRetest, encodeRetest } from '../../../../proto/experiment-codec.js';
-import { ROOT } from '../../../support/environment.js';
+import { ROOT, sharedCircuit } from '../../../support/environment.js';
 
 const placesOf = ({ defects }) =>
   defects.map(({ suspects }) => suspects[0].sites.map(({ chain, position }) => `${chain}.${position}`));
+
+const stuckIn = ({ stumps }, value, chain, positions) =>
+  positions.map((at) => ({ kind: `chain-stuck-at-${value}`, cell: stumps.chains[chain][at], activation: 1 }));
 
 describe('chains behind a shared compactor', () => {
   let plan;
@@ -59,6 +63,25 @@ describe('chains behind a shared compactor', () => {
     expectFound(diagnosis, ['2.20', '4.10', '4.40', '9.30']);
     expect(diagnosis.retest.steps[1]).to.include({ purpose: 'rank the chains alone and in pairs', patterns: 128 });
     expect(await repeatRetest(plan, dump, [decodeRetest(encodeRetest(stored))])).to.deep.equal(diagnosis);
+  });
+
+  it('keep in the list two stuck cells that answer as one does', async () => {
+    const circuit = await readNetlist(join(ROOT, 'scenarios/circuits/blocks/tachometer.bench'));
+    const own = makePlan(circuit, { patterns: 16, chains: 4, sharedCompactor: 4 });
+    const { diagnosis } = await retest([...stuckIn(own, 1, 2, [1]), ...stuckIn(own, 1, 3, [6, 16])], undefined, own);
+    const [first, second] = diagnosis.defects[1].suspects.map(({ sites }) => sites.map(({ position }) => position));
+    expect(first).to.deep.equal([16]);
+    expect(second).to.include(6).and.not.include(5);
+  });
+
+  it('give up two stuck cells that fit only together, and two that random patterns take for one', async function () {
+    const circuit = await readNetlist(sharedCircuit(this, 'iscas89/s13207.bench'));
+    const own = withFlopChains(makePlan(circuit, { patterns: 16, sharedCompactor: 25 }), 25);
+    const defects = [...stuckIn(own, 1, 5, [16, 25]), ...stuckIn(own, 1, 9, [13, 18]), ...stuckIn(own, 0, 23, [7, 10])];
+    const { diagnosis } = await retest(defects, undefined, own);
+    expect(diagnosis.retest.steps[1].outcome).to.include('for 5 faults');
+    expect(placesOf(diagnosis)).to.have.length(6);
+    expect(placesOf(diagnosis).flat()).to.include.members(['5.16', '5.25', '9.13', '9.18', '23.7', '23.10']);
   });
 
   it('are read one at a time for a single fault, even an intermittent one', async () => {
@@ -126,9 +149,9 @@ describe("a cell's rank in a campaign", () => {
     const rankOf = (position) =>
       cellRanks({ stumps: { chains: [new Array(10)] } }, diagnosis, new Map([[0, [{ position }]]]))[0];
     expect([7, 3, 9].map(rankOf)).to.deep.equal([
-      { mean: 1, topThree: 1 },
-      { mean: 3.5, topThree: 0.5 },
-      { mean: 8, topThree: 0 },
+      { mean: 1, topThree: 1, suspect: 1 },
+      { mean: 3.5, topThree: 0.5, suspect: 2 },
+      { mean: 8, topThree: 0, suspect: Infinity },
     ]);
   });
 });
