@@ -6,10 +6,10 @@ import type { FailRecord, SessionOutcome, UnitMemory } from '../../../proto/unit
 import { isScanPath, isTree } from '../diagnosis.js';
 import { isRepeated, type Evidence } from '../evidence/observations.js';
 import { NO_FINDINGS, type Finding, type Findings } from '../findings.js';
-import { accountForTree, besideTree, firstKeyCycleOf, type Located } from './account.js';
+import { accountForTree, besideTree, type Located } from './account.js';
 import { chainsBelow, cheapest, everyFault, faultsBehindFlush } from './candidates.js';
 import { withLookalikes } from './lookalikes.js';
-import { locateByRecords } from './records.js';
+import { locateByRecords, outdoesCells, recordsMissed } from './records.js';
 import { flushesGiven } from './replay.js';
 
 const RETEST = 'Retest with the unit connected (bisd diagnose --port)';
@@ -31,9 +31,9 @@ function locateBehindFlush(plan: Plan, all: readonly ChainRecord[], evidence: Ev
   });
   const faults = cheapest(candidates, costs);
   if (costs.every((cost) => cost === 0)) return undefined;
-  return (
-    locateByRecords(plan, evidence, faults) ?? (anchor.fault ? undefined : { faults, stage: 'flush', reproduced: [] })
-  );
+  const located = locateByRecords(plan, evidence, faults);
+  if (!anchor.fault) return located ?? { faults, stage: 'flush', reproduced: [] };
+  return located && outdoesCells(evidence, located, records) ? located : undefined;
 }
 
 /**
@@ -51,13 +51,9 @@ function locateBehindSoundFlush(
   const located = locateByRecords(plan, evidence, everyFault(plan, 'shifts'));
   if (!located) return undefined;
   const own = new Set(located.reproduced);
-  const onset = firstKeyCycleOf(located.reproduced);
-  const since = lastingRecords(memory).filter(
-    (record) => record.firstKeyCycle >= onset && !evidence.carried.includes(record),
-  );
   const displaced = logic.filter(({ records }) => records.some((record) => own.has(record)));
   const lost = new Set(displaced.flatMap(({ records }) => records));
-  return 2 * own.size > since.length && own.size >= lost.size ? located : undefined;
+  return own.size > recordsMissed(evidence, located).length && own.size >= lost.size ? located : undefined;
 }
 
 /** One defect of an ordinary kind is preferred to any node that gives no more of the signatures. */

@@ -13,6 +13,7 @@ import { chainsBelow, everyFault, faultsBehindFlush } from './candidates.js';
 import { fitBits, fitExactly, fitFlush, wholeUnloads, withRecords } from './fitting.js';
 import { lastingRecords, locateInMemory } from './from-memory.js';
 import { withLookalikes } from './lookalikes.js';
+import { outdoesCells } from './records.js';
 
 const SIMULATE = 'simulate the nodes of the trees';
 /** One fault in the logic seldom spoils more than half the patterns. Two cells that shift in the capture mostly do. */
@@ -58,6 +59,7 @@ export async function simulateNodes(
   const isProven = erratic !== undefined || (fit.wrong === 0 && batches.length > 0);
   const located = isProven ? withRecords(inquiry, fit.faults) : undefined;
   if (!located || located.reproduced.length < fewestRecords) return undefined;
+  if (!erratic && !outdoesCells(inquiry.evidence, located, inquiry.bench.memory.chainRecords)) return undefined;
   return concludeFit(inquiry, located, { wrong: fit.wrong, tried: candidates.length }, leads);
 }
 

@@ -5,9 +5,11 @@ import { effectOf, type TreeFault } from '../../../bist/scan/trees/tree-fault.js
 import { LANES } from '../../../bist/sim/lanes.js';
 import { misrOf } from '../../../bist/stumps/misr.js';
 import type { Plan } from '../../../bist/stumps/plan.js';
-import { recordsOf, type Evidence, type Observation } from '../evidence/observations.js';
+import type { ChainRecord } from '../../../proto/chain-record.js';
+import type { FailRecord } from '../../../proto/unit-memory.js';
+import { isRepeated, recordsOf, type Evidence, type Observation } from '../evidence/observations.js';
 import { beatsChance, simulatorOf, wrongRecords } from '../scan-path/signatures.js';
-import type { Located } from './account.js';
+import { firstKeyCycleOf, type Located } from './account.js';
 import { cheapest } from './candidates.js';
 import { inGroups, sideBySide } from './replay.js';
 
@@ -69,3 +71,19 @@ export function locateByRecords(plan: Plan, evidence: Evidence, faults: readonly
   if (!beatsChance(plan, best.length, records.length, faults.length)) return undefined;
   return { faults: cheapest(survivors, costs), stage: 'signatures', reproduced: recordsOf(best) };
 }
+
+/** The records that the node does not give, although they began no earlier than its own or than one of the `flushes`. */
+export function recordsMissed(
+  evidence: Evidence,
+  { reproduced }: Located,
+  flushes: readonly ChainRecord[] = [],
+): FailRecord[] {
+  const [own, onset] = [new Set(reproduced), firstKeyCycleOf([...flushes, ...reproduced])];
+  return recordsOf(wrongRecords(evidence)).filter(
+    (record) => record.classification !== 'transient' && record.firstKeyCycle >= onset && !own.has(record),
+  );
+}
+
+/** Faulty cells at both ends of a branch give many of its signatures. So a flush that they would give too asks for all. */
+export const outdoesCells = (evidence: Evidence, located: Located, flushes?: readonly ChainRecord[]): boolean =>
+  !recordsMissed(evidence, located, flushes).some(isRepeated);

@@ -158,6 +158,20 @@ describe('the diagnosis of a tree', () => {
     expect(listed(await fromDump(own, unit)).sort()).to.deep.equal(['stuck-at-0', 'stuck-at-0', 'stuck-at-1']);
   });
 
+  it('names no node that gives only some signatures of two stuck cells', async () => {
+    // The cell after the second one seldom captures 1, and only then does a dead clock at q4 to q7 differ.
+    const lines = [...Array(12).keys()].flatMap((at) => [
+      `q${at} = DFF(d${at})`,
+      at === 7 ? 'd7 = AND(q0, q1, q2, q3)' : `d${at} = XNOR(q${(at + 5) % 12}, q${(at + 7) % 12})`,
+    ]);
+    const own = makePlan(parseBench('rare.bench', ['OUTPUT(d0)', ...lines].join('\n'), 'rare'), { patterns: 256 });
+    const [cells, node] = [['chain-stuck-at-0:q4', 'chain-stuck-at-0:q6'], ['clock-dead:bist_clk.1']];
+    const dumps = await Promise.all([cells, node].map((texts) => pullInProcess(unitWith(own, texts))));
+    const [ofCells, ofNode] = dumps.map(({ memory }) => memory.records.map(({ signature }) => signature));
+    expect(ofCells.filter((signature) => ofNode.includes(signature)).length).to.be.within(16, ofCells.length - 1);
+    expect(dumps.map((dump) => listed(diagnose(own, dump)))).to.deep.equal([['chain-stuck-at-0'], node]);
+  });
+
   it('lists a node beside the one faulty cell that gives the same answers, and no other', async () => {
     const lines = [0, 1, 2, 3, 4, 5, 6, 7].flatMap((at) => [
       `INPUT(a${at})`,
