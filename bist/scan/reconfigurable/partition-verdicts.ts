@@ -45,10 +45,13 @@ export class PartitionVerdicts {
     return kinds.some(isSlow) && !kinds.every(isSlow);
   }
 
-  /** Two suspects are two faults, since one alone leaves one. Passes say little of a fault that is not always there. */
+  /**
+   * Two suspects are two faults, since one alone leaves one, unless a mixed answer hides a fast cell that has cancelled a
+   * slow one elsewhere. Passes say little of a fault that is not always there.
+   */
   get needsSecondStage(): boolean {
     const isUnclear = this.with('crossed').length + this.with('unsteady').length > 0 || this.hasSlowAndFast;
-    return isUnclear || this.suspects.length > 2;
+    return isUnclear || this.suspects.length > (this.with('chain-mixed').length > 0 ? 1 : 2);
   }
 
   with(wanted: PathVerdict): JudgedPath[] {

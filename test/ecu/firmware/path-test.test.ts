@@ -80,6 +80,16 @@ describe('the flushes through reconfigurable paths', () => {
     }
   });
 
+  it('go on to the second stage where a fast cell hides in mixed answers', () => {
+    const [verdicts] = runTest(layoutWith(4, 23, 4), [
+      [1, 1, 'chain-slow-to-fall'],
+      [3, 11, 'chain-fast-to-fall'],
+      [3, 13, 'chain-slow-to-rise'],
+    ]);
+    expect(suspectsAfter(verdicts, 4)).to.have.length(2);
+    expect([verdicts.verdicts.length, verdicts.hasSlowAndFast]).to.deep.equal([8, true]);
+  });
+
   it('tell a stuck control from slow cells, which also turn the pattern', () => {
     const layout = layoutWith(4, 12, 4);
     const crossed = (...chip) => runTest(layout, ...chip)[0].with('crossed').length;

@@ -35,6 +35,12 @@ describe('bisd run', () => {
       .and.include('expected verdict to be pass, but it is permanent');
   });
 
+  it('names a chain once in the timeline, however many of its cells are broken', () => {
+    const defects = [{ inject: 'chain-stuck-at-0:knock/energy[2]' }, { inject: 'chain-slow:knock/energy[10]' }];
+    const { stdout } = bisd(['run', scenarioWith({ plan: { patterns: 8, reconfigurable: 2 }, defects })]);
+    expect(stdout).to.include('Defect 2 of 2').and.include('permanent, at scan chain 4\n');
+  });
+
   it('says so when the test misses an injected defect', () => {
     const { status, stdout } = bisd(['run', scenarioWith({ defects: [{ inject: 'stuck-at-0:crank/n166' }] })]);
     expect(status).to.equal(0);

@@ -2,7 +2,7 @@
 import { isStuck } from '../../../../bist/scan/chain-fault.js';
 import { chainsOf, type Place } from '../../../../bist/scan/reconfigurable/layout.js';
 import type { PartitionVerdicts } from '../../../../bist/scan/reconfigurable/partition-verdicts.js';
-import { isSteadyFailure, type PathVerdict } from '../../../../bist/scan/reconfigurable/verdicts.js';
+import { isSteadyFailure, verdictThrough, type PathVerdict } from '../../../../bist/scan/reconfigurable/verdicts.js';
 import type { Plan } from '../../../../bist/stumps/plan.js';
 import { narrowed, openLeads, type Lead } from '../lead.js';
 import { locatePair, type PairedFault } from './cancelling-pair.js';
@@ -64,6 +64,23 @@ function provenAmong(suspects: readonly Place[], { paths }: PartitionVerdicts): 
   return proven;
 }
 
+/** Whether each path with only proven suspects answers as they would make it. If not, a faulty cell has been cleared. */
+function isConsistent(
+  suspects: readonly Place[],
+  proven: Map<Place, PathVerdict>,
+  { paths }: PartitionVerdicts,
+): boolean {
+  const doubtful = suspects.filter((cell) => !proven.has(cell));
+  const inOrder = [...proven].sort(([a], [b]) => a.position - b.position);
+  return paths.every((path) => {
+    if (!isSteadyFailure(path.verdict) || doubtful.some((cell) => path.crosses(cell))) return true;
+    const met = inOrder.filter(([cell]) => path.crosses(cell)).map(([, verdict]) => verdict);
+    if (met.length === 1) return path.verdict === met[0];
+    const kinds = met.flatMap((verdict) => kindOf(verdict) ?? []);
+    return kinds.length < met.length || path.verdict === verdictThrough(kinds);
+  });
+}
+
 /** Each proven cell becomes a lead. The faults that the flush has counted beyond those lie among the doubtful cells. */
 function placeInChain(own: readonly Lead[], proven: Map<Place, PathVerdict>, doubtful: readonly Place[]): Lead[] {
   const isOwn = ({ chain }: Place): boolean => chain === own[0].chain;
@@ -115,7 +132,8 @@ function readPartition(plan: Plan, verdicts: PartitionVerdicts, known: readonly 
 
   const { suspects } = verdicts;
   const proven = provenAmong(suspects, verdicts);
-  if (!proven) return setAside(verdicts, leads, 'the verdicts of their paths contradict one another');
+  if (!proven || (suspects.length > 1 && !isConsistent(suspects, proven, verdicts)))
+    return setAside(verdicts, leads, 'the verdicts of their paths contradict one another');
   const inChain = (chain: number): Lead[] => leads.filter((lead) => lead.chain === chain);
   const doubtful = suspects.filter((cell) => !proven.has(cell) && inChain(cell.chain).length > 0);
   const placed = chains.map(inChain).flatMap((own) => (own.length > 0 ? placeInChain(own, proven, doubtful) : []));

@@ -124,6 +124,15 @@ describe('the diagnosis through reconfigurable paths', () => {
       }
     });
 
+    it('trusts no pass where the cells that are left would not give the verdicts', async () => {
+      const dump = await pullInProcess(unitWith([at('chain-slow-to-rise', 0, 9), at('chain-slow-to-fall', 1, 30)]));
+      expect(found(diagnose(plan, dump))).to.deep.equal(['chain-slow-to-rise 0:9', 'chain-slow-to-fall 1:30']);
+      const [record] = dump.memory.pathRecords;
+      const verdicts = record.verdicts.map((row) => row.map((own) => (own === 'chain-slow' ? 'chain-mixed' : own)));
+      const memory = { ...dump.memory, pathRecords: [{ ...record, verdicts }] };
+      expect(diagnose(plan, { ...dump, memory }).notes.join()).to.include('contradict one another');
+    });
+
     it('asks for no retest that a miswired chain would make useless', async () => {
       const { defects, notes } = await fromDump([at('path-control-stuck-at-1', 0, 6), at('chain-slow', 0, 30)]);
       expect(defects.map(({ scanPath }) => scanPath.needsRetest)).to.deep.equal([false, false]);
