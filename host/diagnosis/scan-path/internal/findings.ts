@@ -11,6 +11,7 @@ import { wrongRecords } from '../signatures.js';
 import { isQuiet } from './behaviours.js';
 import { bySignatures, type Located } from './by-signatures.js';
 import { fitsOf, keepPlaces, type Fit } from './fits.js';
+import { liesElsewhere } from './misplaced.js';
 
 /** A fault has a variant for each winner of its fights. If only one of the two fits, it hangs on the fight. */
 function evidenceOf({ failedSteps }: CellRecord, fits: readonly Fit[]): CellTestEvidence {
@@ -70,7 +71,8 @@ function replacing(
   // No gate is blamed for a signature that the cell may have touched.
   const isLoud = inChain.length + reproduced.length > 0 || fits.every(({ variants }) => !variants.some(isQuiet));
   const touched = new Set(memory.records.filter(({ lastKeyCycle }) => isLoud && lastKeyCycle >= record.firstKeyCycle));
-  const own = reproduced.length > 0 ? reproduced : [...touched];
+  // A chain that fails the plain flush spoils them all, whether or not they could be reproduced.
+  const own = reproduced.length > 0 && inChain.length === 0 ? reproduced : [...touched];
   const defects = findings.defects.filter(({ records }) => !isLoud || records.some((one) => !touched.has(one)));
   const others = findings.scanPath?.filter((defect) => inChain.every((own) => own !== defect)) ?? [];
   const isAlone = isLoud && others.length === 0;
@@ -99,7 +101,8 @@ function withRecord(unit: Unit, findings: Findings, record: CellRecord): Finding
   const explains = known?.suspects[0].explains ?? 0;
   const located = bySignatures(plan, record.chain, fits, explains < wrong.length ? wrong : []);
   const isBetter = fits.length > 0 && (known?.scanPath.stage === 'flush' || located.reproduced.length > explains);
-  if (!known || isBetter) return replacing(unit, findings, inChain, record, located);
+  const isMisplaced = inChain.length === 1 && liesElsewhere(plan, tests, record, fits, inChain[0].suspects[0]);
+  if (!known || isBetter || isMisplaced) return replacing(unit, findings, inChain, record, located);
   return { ...findings, scanPath: earlier.map((own) => (own === known ? annotated(known, record, fits) : own)) };
 }
 

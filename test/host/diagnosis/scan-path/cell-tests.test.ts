@@ -17,6 +17,7 @@ import { readEvidence } from '../../../../host/diagnosis/evidence/observations.j
 import { retestUnit } from '../../../../host/diagnosis/retest/sitting.js';
 import { bySignatures } from '../../../../host/diagnosis/scan-path/internal/by-signatures.js';
 import { fitsOf } from '../../../../host/diagnosis/scan-path/internal/fits.js';
+import { liesElsewhere } from '../../../../host/diagnosis/scan-path/internal/misplaced.js';
 import { wrongRecords } from '../../../../host/diagnosis/scan-path/signatures.js';
 import { readDump } from '../../../../host/files/dump-file.js';
 import { readPlan } from '../../../../host/files/plan-file.js';
@@ -175,6 +176,19 @@ describe('the diagnosis of a cell record', () => {
     ];
     expect([extended.suspects, others]).to.deep.equal([plain.suspects, []]);
     expect(partsOf(extended)).to.include('Q');
+  });
+
+  it('names a cell that cannot take a 0, and not the one before it as stuck', async () => {
+    const dump = await dumpOf(plan, inside(3, 'open MP01D.source'));
+    const { defects, signatures } = diagnose(plan, dump);
+    expect([defects.map(positionsOf), signatures.unexplained]).to.deep.equal([[[3]], 0]);
+    expect(partsOf(defects[0])).to.include('MP01D.source');
+
+    const [record] = dump.memory.cellRecords;
+    const fits = fitsOf(plan, 'full', record);
+    const refutes = (position) =>
+      liesElsewhere(plan, 'full', record, fits, { model: 'chain-stuck-at-1', sites: [{ position }] });
+    expect([refutes(2), refutes(3)]).to.deep.equal([true, false]);
   });
 
   it('explains the signatures of a fault that the flush cannot name, and blames no gate', async () => {
