@@ -4,9 +4,9 @@ import { runCount, type Experiment, type PathStimulus } from './experiment.js';
 /** For an encoded experiment, and again for its answers. */
 export const WORKSHOP_BUFFER_BYTES = 2 ** 18;
 export const MAX_RUNS = 4096;
-export const MAX_CAPTURES = 16;
-export const MAX_SEQUENCE_RUNS = 512;
-export const MAX_SEQUENCE_CAPTURES = 16_384;
+const MAX_CAPTURES = 16;
+const MAX_SEQUENCE_RUNS = 512;
+const MAX_SEQUENCE_CAPTURES = 16_384;
 
 const VERDICT_BITS = 4;
 /** A setting of the paths takes up to four flushes, each of two periods and the way through a chain. */

@@ -154,7 +154,9 @@ function caspFromWire(decoded: wire.CaspState.$Properties): CaspState {
     blocks: blocks.map(statusFromWire),
     schedules: schedules.map((own) => wire.BlockSchedule.toObject(new wire.BlockSchedule(own), PLAIN) as BlockSchedule),
     findings: findings.map((own) => new wire.Record(own)).map(({ id, body }) => findingFromRecord({ id, bytes: body })),
-    lostFindings, clockMs, nextBlock,
+    lostFindings,
+    clockMs,
+    nextBlock,
   };
 }
 

@@ -3,7 +3,15 @@ import protobuf from 'protobufjs/minimal.js';
 import { caspFromWire, findingToRecord, statusToWire } from './casp-codec.js';
 import { bisd as wire } from './generated/link.js';
 import { recordFromWire, recordToWire } from './record-codec.js';
-import { scanRecordsOf, type Dump, type FailRecord, type OverflowSignature, type SessionOutcome, type UnitMemory, type UnknownRecord } from './unit-memory.js';
+import {
+  scanRecordsOf,
+  type Dump,
+  type FailRecord,
+  type OverflowSignature,
+  type SessionOutcome,
+  type UnitMemory,
+  type UnknownRecord,
+} from './unit-memory.js';
 import {
   fromUint64,
   identityFromWire,
@@ -57,12 +65,7 @@ export function encodeImage({ identity, memory, retests = [] }: Dump): Uint8Arra
     overflowCount: whole(memory.overflowCount),
     sessionCount: memory.sessions.length,
     sessionOutcomes: packOutcomes(memory.sessions),
-    records: [
-      ...memory.records,
-      ...scanRecordsOf(memory),
-      ...findings,
-      ...memory.unknownRecords,
-    ]
+    records: [...memory.records, ...scanRecordsOf(memory), ...findings, ...memory.unknownRecords]
       .sort((a, b) => a.id - b.id)
       .map(recordToWire),
     overflowSignatures: memory.overflowSignatures.map(overflowToWire),

@@ -1,4 +1,5 @@
 import { quote } from '../input/input-error.js';
+import { parseKind } from '../input/kinds.js';
 import { didYouMean } from '../input/nearest.js';
 import { Gate, GATES_BY_NAME, inputsOf, sourceCount, type Circuit, type Cover } from '../netlist/circuit.js';
 import { fanoutOf } from '../netlist/fanout.js';
@@ -103,13 +104,7 @@ function parseBehaviour(circuit: Circuit, kind: DefectKind, sites: string): Beha
   return { kind, site, other };
 }
 
-export function parseDefectKind(text: string): DefectKind {
-  const kind = DEFECT_KINDS.find((known) => known === text.trim().toLowerCase());
-  if (kind) return kind;
-  throw new RangeError(
-    `unknown defect kind ${quote(text)}.${didYouMean(text, DEFECT_KINDS) || ` The kinds are ${DEFECT_KINDS.join(', ')}.`}`,
-  );
-}
+export const parseDefectKind = (text: string): DefectKind => parseKind(text, DEFECT_KINDS, 'defect kind');
 
 export function parseActivation(text: string): number {
   const activation = text.endsWith('%') ? Number(text.slice(0, -1)) / 100 : Number(text);

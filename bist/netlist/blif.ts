@@ -130,7 +130,9 @@ class BlifReader {
       return row.slice(0, -1);
     });
     const key = `${inputs} ${value ?? ''} ${cubes.join()}`;
-    const cell = entryOf(this.cells, key, () => gateCell('', gateOfCover({ cubes, inverted: value === '0' }, inputs), inputs));
+    const cell = entryOf(this.cells, key, () =>
+      gateCell('', gateOfCover({ cubes, inverted: value === '0' }, inputs), inputs),
+    );
     const nets = names.map((name) => this.net(name));
     this.module.addCell(this.line, cell, [nets[inputs], ...nets.slice(0, inputs)]);
   }

@@ -1,17 +1,19 @@
 /** A chip's defects lie in its logic or in its scan path. Both are written `KIND:SITE[@P]`. */
-import type { Defect } from '../faults/defect.js';
+import { DEFECT_KINDS, type Defect } from '../faults/defect.js';
 import { cuts, formatActivation, formatDefect, parseActivation, parseDefect } from '../faults/injection.js';
-import { quote } from '../input/input-error.js';
+import { parseKind } from '../input/kinds.js';
 import type { Circuit } from '../netlist/circuit.js';
 import { cellName, cellsByName, parseCell } from './cells.js';
 import { CHAIN_KINDS, type ChainDefect, type ChainKind } from './chain-fault.js';
-import { parseInternalFault, type InternalDefect } from './internal/faults.js';
+import { INTERNAL_KINDS, parseInternalFault, type InternalDefect } from './internal/faults.js';
 import { CHIP_CELL } from './internal/schematic.js';
 import type { ScanDesign } from './reconfigurable/layout.js';
-import { parseControlKind, placeControl, type ControlDefect } from './reconfigurable/stuck-control.js';
-import { checkActsAlways, isTreeKind, parseTreeFault, type TreeFault } from './trees/tree-fault.js';
+import { CONTROL_KINDS, parseControlKind, placeControl, type ControlDefect } from './reconfigurable/stuck-control.js';
+import { checkActsAlways, isTreeKind, parseTreeFault, TREE_KINDS, type TreeFault } from './trees/tree-fault.js';
 
 export type ChipDefect = Defect | ChainDefect | InternalDefect | ControlDefect | TreeFault;
+
+const KINDS = [...DEFECT_KINDS, ...CHAIN_KINDS, ...TREE_KINDS, ...CONTROL_KINDS, ...INTERNAL_KINDS];
 
 export const isInternalDefect = (defect: ChipDefect): defect is InternalDefect => 'part' in defect;
 export const isChainDefect = (defect: ChipDefect): defect is ChainDefect => defect.kind.startsWith('chain');
@@ -19,11 +21,7 @@ export const isControlDefect = (defect: ChipDefect): defect is ControlDefect => 
 export const isTreeFault = (defect: ChipDefect): defect is TreeFault => 'node' in defect;
 export const isLogicDefect = (defect: ChipDefect): defect is Defect => 'site' in defect;
 
-export function parseChainKind(text: string): ChainKind {
-  const kind = CHAIN_KINDS.find((known) => known === text.trim().toLowerCase());
-  if (kind) return kind;
-  throw new RangeError(`unknown kind of chain fault ${quote(text)}. The kinds are ${CHAIN_KINDS.join(', ')}.`);
-}
+export const parseChainKind = (text: string): ChainKind => parseKind(text, CHAIN_KINDS, 'kind of chain fault');
 
 function parseInternalDefect(circuit: Circuit, kind: string, text: string): InternalDefect {
   const [name, rest] = cuts(text, ',').at(-1) ?? [];
@@ -40,7 +38,9 @@ export function parseChipDefect(circuit: Circuit, text: string): ChipDefect {
   const [kindText, rest] = cuts(text, ':').at(0) ?? [];
   if (rest && kindText?.toLowerCase().startsWith('scan-cell')) return parseInternalDefect(circuit, kindText, rest);
   if (rest && kindText && isTreeKind(kindText)) return parseTreeFault(circuit, kindText, rest);
-  if (!rest || !kindText || !/^(chain|path)/i.test(kindText)) return parseDefect(circuit, text);
+  if (!rest || !kindText) return parseDefect(circuit, text);
+  if (!/^(chain|path)/i.test(kindText))
+    return parseDefect(circuit, `${parseKind(kindText, KINDS, 'defect kind')}:${rest}`);
   const kind = /^path/i.test(kindText) ? parseControlKind(kindText) : parseChainKind(kindText);
   const [name, share] = (cellsByName(circuit).has(rest) ? undefined : cuts(rest, '@').at(-1)) ?? [rest, '1'];
   return { kind, cell: parseCell(circuit, name), activation: parseActivation(share) };

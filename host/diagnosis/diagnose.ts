@@ -99,7 +99,8 @@ function findInLogic(
 export function findInMemory(plan: Plan, memory: UnitMemory, evidence: Evidence, options: DiagnoseOptions): Findings {
   const inLogic = (part: Evidence): Findings => findInLogic(plan, part, options);
   const isForced = !memory.chainRecords && (options.method ?? 'likelihood') !== 'likelihood';
-  const glance = (): Findings => diagnoseByLikelihood(Replay.of(plan, options.threads ?? 1), evidence, undefined, false);
+  const glance = (): Findings =>
+    diagnoseByLikelihood(Replay.of(plan, options.threads ?? 1), evidence, undefined, false);
   const branch = isForced ? undefined : findBranchAtOnce(plan, memory, evidence, glance);
   if (branch) return branch;
   const findings =

@@ -19,3 +19,6 @@ export interface Findings {
 }
 
 export const NO_FINDINGS: Findings = { defects: [], explained: new Set(), notes: [] };
+
+/** The advice that ends a note on what the fail memory leaves open. */
+export const RETEST = 'Retest with the unit connected (bisd diagnose --port)';

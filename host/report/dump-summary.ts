@@ -1,7 +1,17 @@
 import type { CellRecord } from '../../proto/cell-record.js';
 import type { ChainRecord } from '../../proto/chain-record.js';
 import type { PathRecord } from '../../proto/path-record.js';
-import { scanRecordsOf, type Classification, type Dump, type FailRecord, type SessionOutcome, type TestResult, type TestSummary, type UnitIdentity, type UnitMemory } from '../../proto/unit-memory.js';
+import {
+  scanRecordsOf,
+  type Classification,
+  type Dump,
+  type FailRecord,
+  type SessionOutcome,
+  type TestResult,
+  type TestSummary,
+  type UnitIdentity,
+  type UnitMemory,
+} from '../../proto/unit-memory.js';
 import { formatCount, formatMilliseconds, plural } from '../quantities.js';
 import { listSteps, stepRows } from './scan-path/cell-tests.js';
 import { chainsOfRecord, describeVerdicts } from './scan-path/path-records.js';
@@ -28,9 +38,7 @@ export const recordCount = (memory: UnitMemory): number => memory.records.length
 
 /** With those that take no entry of the fail memory: of broken chains, and of blocks. */
 export const allRecordCount = (memory: UnitMemory): number =>
-  recordCount(memory) +
-  scanRecordsOf(memory).length +
-  (memory.casp?.findings.length ?? 0);
+  recordCount(memory) + scanRecordsOf(memory).length + (memory.casp?.findings.length ?? 0);
 
 export function countClasses(records: readonly FailRecord[]): Record<Classification, number> {
   const classes = { permanent: 0, intermittent: 0, transient: 0 };

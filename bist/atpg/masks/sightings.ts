@@ -53,8 +53,7 @@ function effectsInBlock(simulator: Simulator, faultsAt: ReadonlyMap<number, read
 function dealt<Item>(items: ArrayLike<Item>, wordOf: (index: number) => number): (Item[] | undefined)[] {
   const hands = new Array<Item[] | undefined>(WORD_LANES);
   for (let index = 0; index < items.length; index++)
-    for (let rest = wordOf(index); rest !== 0; rest &= rest - 1)
-      (hands[lowestLane(0, rest)] ??= []).push(items[index]);
+    for (let rest = wordOf(index); rest !== 0; rest &= rest - 1) (hands[lowestLane(0, rest)] ??= []).push(items[index]);
   return hands;
 }
 

@@ -74,11 +74,9 @@ export class Thinning {
   private dutyOf(mask: Uint8Array, seen: readonly Sighting[], undetected: ReadonlySet<Fault>): Duty {
     const { compactor } = this;
     const { length } = compactor.chains;
-    const [atOutput, onChain, rarities] = [
-      new Int32Array(compactor.outputs),
-      new Int32Array(length),
-      new Float64Array(length),
-    ];
+    const atOutput = new Int32Array(compactor.outputs);
+    const onChain = new Int32Array(length);
+    const rarities = new Float64Array(length);
     for (const { faults, cells } of seen) {
       const open = faults.filter((fault) => undetected.has(fault));
       const rarity = open.reduce((sum, fault) => sum + 1 / (this.chances.get(fault) ?? 1), 0);

@@ -1,5 +1,6 @@
 /** What can be wrong inside a scan cell. */
 import { quote } from '../../input/input-error.js';
+import { parseKind } from '../../input/kinds.js';
 import type { Schematic } from './schematic.js';
 
 export const INTERNAL_KINDS = [
@@ -53,11 +54,7 @@ function describeParts({ nodes, transistors }: Schematic, kind: InternalKind): s
 
 /** Throws a RangeError on a bad one. */
 export function parseInternalFault(schematic: Schematic, kindText: string, partText: string): InternalFault {
-  const kind = INTERNAL_KINDS.find((known) => known === kindText.toLowerCase());
-  if (!kind)
-    throw new RangeError(
-      `unknown kind of fault in a scan cell ${quote(kindText)}. The kinds are ${INTERNAL_KINDS.join(', ')}.`,
-    );
+  const kind = parseKind(kindText, INTERNAL_KINDS, 'kind of fault in a scan cell');
   const spelling = (text: string): string => text.replace(/\s/g, '').toLowerCase().split('-').sort().join('-');
   const part = partsOf(schematic, kind).find((known) => spelling(known) === spelling(partText));
   if (part) return { kind, part };

@@ -1,5 +1,5 @@
 /** A multiplexer whose control pin is stuck. At 0 it never crosses over. At 1 it always does, in the logic test too. */
-import { quote } from '../../input/input-error.js';
+import { parseKind } from '../../input/kinds.js';
 import { chainBelow, type Partition, type PathLayout, type Place, type ScanDesign } from './layout.js';
 
 export const CONTROL_KINDS = ['path-control-stuck-at-0', 'path-control-stuck-at-1'] as const;
@@ -18,13 +18,8 @@ export interface StuckControl extends Place {
 
 export const isStuckOn = (kind: ControlKind): boolean => kind === 'path-control-stuck-at-1';
 
-export function parseControlKind(text: string): ControlKind {
-  const kind = CONTROL_KINDS.find((known) => known === text.trim().toLowerCase());
-  if (kind) return kind;
-  throw new RangeError(
-    `unknown kind of fault ${quote(text)}. Those of the scan paths are ${CONTROL_KINDS.join(' and ')}.`,
-  );
-}
+export const parseControlKind = (text: string): ControlKind =>
+  parseKind(text, CONTROL_KINDS, 'kind of fault in the paths');
 
 /** Throws a RangeError if the design has no such multiplexer. */
 export function placeControl({ settings, stumps }: ScanDesign, defect: ControlDefect): StuckControl {

@@ -1,4 +1,5 @@
 /** The flushes of one setting, and what they say of each path. */
+import { entryOf } from '../../derived.js';
 import { isStuck, type ChainKind } from '../chain-fault.js';
 import { FLUSH_BITS, FLUSH_PATTERN, flushResponse, symptomOfResponse } from '../flush.js';
 import { LOWEST } from '../forms.js';
@@ -39,9 +40,7 @@ function remembering<Input, Result>(
   return (input) => {
     const key = keyOf(input);
     if (known.size >= MOST_REMEMBERED) known.clear();
-    const result = known.get(key) ?? compute(input);
-    known.set(key, result);
-    return result;
+    return entryOf(known, key, () => compute(input));
   };
 }
 

@@ -1,11 +1,12 @@
 /** What can be wrong at a node of the scan-enable tree or the clock tree. */
 import { cuts, parseActivation } from '../../faults/injection.js';
 import { quote } from '../../input/input-error.js';
+import { parseKind } from '../../input/kinds.js';
 import { didYouMean } from '../../input/nearest.js';
 import type { Circuit } from '../../netlist/circuit.js';
 import { treeOf, type Signal, type Tree, type TreeNode } from './tree.js';
 
-const TREE_KINDS = ['scan-enable-stuck-at-0', 'scan-enable-stuck-at-1', 'clock-dead'] as const;
+export const TREE_KINDS = ['scan-enable-stuck-at-0', 'scan-enable-stuck-at-1', 'clock-dead'] as const;
 export type TreeKind = (typeof TREE_KINDS)[number];
 
 /** What the cells below the node then do at every clock. One that holds keeps the 0 of the reset. */
@@ -34,11 +35,7 @@ export function faultWith(effect: Effect, node: TreeNode): TreeFault {
 
 export const isTreeKind = (text: string): boolean => /^(?:scan-enable|clock)/i.test(text);
 
-export function parseTreeKind(text: string): TreeKind {
-  const kind = TREE_KINDS.find((known) => known === text.trim().toLowerCase());
-  if (kind) return kind;
-  throw new RangeError(`unknown kind of tree fault ${quote(text)}. The kinds are ${TREE_KINDS.join(', ')}.`);
-}
+export const parseTreeKind = (text: string): TreeKind => parseKind(text, TREE_KINDS, 'kind of tree fault');
 
 export function checkActsAlways(kind: TreeKind, activation: number): void {
   if (activation !== 1) throw new RangeError(`${kind} acts in every clock, and takes no activation`);

@@ -61,8 +61,14 @@ class Findings {
 /** The unit's non-volatile state. It is changed in RAM, and a commit makes all changes since the last one durable. */
 export class Store {
   counters: Counters = {
-    revision: 0, keyCycle: 0, timeMs: 0, completedTests: 0,
-    overflowCount: 0, lastId: 0, testedCycles: 0, shortTestsLeft: 0,
+    revision: 0,
+    keyCycle: 0,
+    timeMs: 0,
+    completedTests: 0,
+    overflowCount: 0,
+    lastId: 0,
+    testedCycles: 0,
+    shortTestsLeft: 0,
   };
   findings: Findings;
   casp?: CaspState;

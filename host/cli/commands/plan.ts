@@ -56,7 +56,15 @@ function choicesOf(options: PlanOptions): Partial<PlanSettings> {
   const { patterns, sessionLength, attempts, failMemory, overflowSignatures, chains, misrWidth, seed, ageingCycles } =
     options;
   const choices = {
-    patterns, sessionLength, attempts, failMemory, overflowSignatures, chains, misrWidth, seed, ageingCycles,
+    patterns,
+    sessionLength,
+    attempts,
+    failMemory,
+    overflowSignatures,
+    chains,
+    misrWidth,
+    seed,
+    ageingCycles,
     reference: options.reference,
     policy: options.policy,
     rule: options.rule,

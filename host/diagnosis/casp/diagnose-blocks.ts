@@ -56,8 +56,14 @@ function diagnoseFinding(block: Block, finding: BlockFinding): DiagnosedFinding 
     .filter(({ count, gates }) => count + gates.length > 0)
     .sort((a, b) => b.probability - a.probability || b.count - a.count);
   return {
-    id, block: block.name, keyCycle, temperatureC: conditions.temperatureC,
-    tests: testCount(block), failedTests: failedTests.length, diagnosisCycles, remedy,
+    id,
+    block: block.name,
+    keyCycle,
+    temperatureC: conditions.temperatureC,
+    tests: testCount(block),
+    failedTests: failedTests.length,
+    diagnosisCycles,
+    remedy,
     triedSpares: finding.triedSpares.map((module) => block.modules[module].name),
     resolution: {
       modules: counts.length,
@@ -72,9 +78,16 @@ function diagnoseFinding(block: Block, finding: BlockFinding): DiagnosedFinding 
 function recordOf({ name, intervalMs, modules }: Block, status: BlockStatus): BlockRecord {
   const { health, rounds, preemptions, missedIntervals, lastMissKeyCycle, longestGapMs } = status;
   return {
-    name, health, sparesInUse: status.sparesInUse.map((module) => modules[module].name),
-    intervalMs, rounds, preemptions, missedIntervals, ...(missedIntervals > 0 && { lastMissKeyCycle }),
-    longestGapMs, availability: availabilityOf(status),
+    name,
+    health,
+    sparesInUse: status.sparesInUse.map((module) => modules[module].name),
+    intervalMs,
+    rounds,
+    preemptions,
+    missedIntervals,
+    ...(missedIntervals > 0 && { lastMissKeyCycle }),
+    longestGapMs,
+    availability: availabilityOf(status),
   };
 }
 

@@ -27,7 +27,11 @@ export class FaultLists {
   constructor(private readonly sensitise: Sensitiser) {}
 
   credit(stem: number, signature: Observation, completes: boolean): void {
-    const fault = entryOf(this.faults, stem, () => ({ stem, evidence: new Set<Observation>(), completed: new Set<Observation>() }));
+    const fault = entryOf(this.faults, stem, () => ({
+      stem,
+      evidence: new Set<Observation>(),
+      completed: new Set<Observation>(),
+    }));
     fault.evidence.add(signature);
     if (completes) fault.completed.add(signature);
     this.explained.add(signature);

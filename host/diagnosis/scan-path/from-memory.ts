@@ -3,7 +3,7 @@ import { MOST_CHAIN_RECORDS } from '../../../bist/scan/flush.js';
 import type { Plan } from '../../../bist/stumps/plan.js';
 import type { UnitMemory } from '../../../proto/unit-memory.js';
 import { isRepeated, readEvidence, type Evidence } from '../evidence/observations.js';
-import type { Findings } from '../findings.js';
+import { RETEST, type Findings } from '../findings.js';
 import { accountFor, onsetOf, recordedLeads } from './account.js';
 import { isTied, isTyped, type Lead } from './lead.js';
 import { withPathFindings } from './reconfigurable/defects.js';
@@ -19,8 +19,6 @@ import {
 } from './reconfigurable/reading.js';
 import { recordedVerdicts } from './reconfigurable/recorded.js';
 import { locateBySignatures } from './signatures.js';
-
-const RETEST = 'Retest with the unit connected (bisd diagnose --port)';
 
 /** A chain that has passed since may still have been steadily broken while the signatures were recorded. */
 function leadsInMemory(plan: Plan, evidence: Evidence, { leads, doubtful }: PathReading): readonly Lead[] {

@@ -56,7 +56,8 @@ const COMPACTED_METHODS: readonly Method[] = ['chain-sweep', 'chain-compound', '
 
 /** Asks for the patterns that the method's first stage counts on. */
 function gatherFor(method: Method, inquiry: Inquiry, leads: readonly TypedLead[]): Promise<unknown> {
-  if (method === 'chain-pairwise-published' || (method === 'chain-pairwise' && inquiry.bench.tester)) return gatherAsTester(inquiry, leads);
+  if (method === 'chain-pairwise-published' || (method === 'chain-pairwise' && inquiry.bench.tester))
+    return gatherAsTester(inquiry, leads);
   const isCompacted = method === 'likelihood' ? suitsPairwise(inquiry, leads) : COMPACTED_METHODS.includes(method);
   return isCompacted ? gatherCompacted(inquiry, leads) : inquiry.gatherStandard();
 }

@@ -85,7 +85,9 @@ export function rankPlacings(
   const [starts, free] = [[...likely, tied[0], tied[tied.length - 1]], new Set(cells)];
   const spread = cells.filter((_, at) => at % Math.ceil(cells.length / FURTHER_STARTS) === 0);
   const next = (): number | undefined =>
-    [...starts, ...placings[0].positions, ...(placings[0].cost > trials.secondCost ? spread : [])].find((cell) => free.has(cell));
+    [...starts, ...placings[0].positions, ...(placings[0].cost > trials.secondCost ? spread : [])].find((cell) =>
+      free.has(cell),
+    );
   for (let fixed = next(); fixed !== undefined; fixed = next()) {
     free.delete(fixed);
     const pairs = Array.from(free, (cell) => [fixed, cell].sort((a, b) => a - b));
@@ -100,7 +102,10 @@ export function rankPlacings(
  */
 export function leadsOf({ lead, placings }: Ranking, stage: string): TypedLead[] {
   const [best] = placings;
-  const leadOf = (cellsOf: (placing: Placing) => readonly number[], priceOf = ({ cost }: Placing): number => cost): TypedLead => {
+  const leadOf = (
+    cellsOf: (placing: Placing) => readonly number[],
+    priceOf = ({ cost }: Placing): number => cost,
+  ): TypedLead => {
     const scores = lead.scores.map(() => -Infinity);
     for (const placing of placings)
       for (const cell of cellsOf(placing)) scores[cell] = Math.max(scores[cell], best.cost - priceOf(placing));

@@ -51,8 +51,11 @@ export function withRecords({ plan, evidence }: Inquiry, tied: readonly TreeFaul
 export function fitExactly(inquiry: Inquiry, candidates: readonly TreeFault[]): TreeFault[] {
   return inquiry.batches
     .filter(({ masks }) => !masks)
-    .reduce((faults, batch) => {
-      const wrong = wrongBits(inquiry.plan, faults, batch, BATCH_RUNS);
-      return faults.filter((_, index) => wrong[index].every((bits) => bits === 0));
-    }, fitFlush(inquiry, candidates));
+    .reduce(
+      (faults, batch) => {
+        const wrong = wrongBits(inquiry.plan, faults, batch, BATCH_RUNS);
+        return faults.filter((_, index) => wrong[index].every((bits) => bits === 0));
+      },
+      fitFlush(inquiry, candidates),
+    );
 }

@@ -5,14 +5,12 @@ import type { ChainRecord } from '../../../proto/chain-record.js';
 import type { FailRecord, SessionOutcome, UnitMemory } from '../../../proto/unit-memory.js';
 import { isScanPath, isTree } from '../diagnosis.js';
 import { isRepeated, type Evidence } from '../evidence/observations.js';
-import { NO_FINDINGS, type Finding, type Findings } from '../findings.js';
+import { NO_FINDINGS, RETEST, type Finding, type Findings } from '../findings.js';
 import { accountForTree, besideTree, type Located } from './account.js';
 import { chainsBelow, cheapest, everyFault, faultsBehindFlush } from './candidates.js';
 import { withLookalikes } from './lookalikes.js';
 import { locateByRecords, outdoesCells, recordsMissed } from './records.js';
 import { flushesGiven } from './replay.js';
-
-const RETEST = 'Retest with the unit connected (bisd diagnose --port)';
 
 export const lastingRecords = ({ records }: UnitMemory): FailRecord[] =>
   records.filter(({ classification }) => classification !== 'transient');

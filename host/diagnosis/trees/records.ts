@@ -18,11 +18,7 @@ const SCREENING_RECORDS = 2;
 
 const onsetOf = ({ record }: Observation): number => record?.firstKeyCycle ?? 0;
 
-function givenByClocking(
-  plan: Plan,
-  faults: readonly TreeFault[],
-  records: readonly Observation[],
-): Observation[][] {
+function givenByClocking(plan: Plan, faults: readonly TreeFault[], records: readonly Observation[]): Observation[][] {
   const misr = misrOf(plan.stumps);
   const parts = inGroups(records, LANES).map((part) => {
     const sessions = part.map(({ terms }) => terms[0].session);

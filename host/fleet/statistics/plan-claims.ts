@@ -67,7 +67,10 @@ export class PlanClaims {
 
   private groupOf({ model, sites }: NamedSites): NamedGroup {
     const text = JSON.stringify({ model, sites });
-    return entryOf(this.groups, text, () => ({ text, places: [...new Set(sites.flatMap((site) => this.placeOf(site)))] }));
+    return entryOf(this.groups, text, () => ({
+      text,
+      places: [...new Set(sites.flatMap((site) => this.placeOf(site)))],
+    }));
   }
 
   private placeOf(site: FleetSite): number | [] {

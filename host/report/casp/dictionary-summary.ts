@@ -30,7 +30,9 @@ export function summariseDictionary(
     rows: kept[module].length,
   }));
   return {
-    circuit: circuit.name, model, pairs: rows.width,
+    circuit: circuit.name,
+    model,
+    pairs: rows.width,
     ...dictionarySize(circuit, rows.width, sum(kept.map(({ length }) => length))),
     detected: sum(byModule.map(({ detected }) => detected)),
     modules: byModule,

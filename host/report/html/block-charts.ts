@@ -73,7 +73,9 @@ async function slackFigure(samples: readonly BlockSample[], truths: readonly Blo
         data: { values: points },
         mark: 'line',
         encoding: {
-          x, color, order: { field: 'order' },
+          x,
+          color,
+          order: { field: 'order' },
           y: { field: 'slack', type: 'quantitative', title: 'slack, ns' },
           strokeDash: { field: 'course', type: 'nominal', title: null },
         },

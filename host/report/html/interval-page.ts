@@ -10,7 +10,10 @@ export async function intervalPage(tuning: IntervalTuning): Promise<string> {
   const points = tuning.rows
     .filter(({ firmware }) => firmware.availability < 1)
     .map(({ block, intervalMs, firmware }) => ({
-      block, intervalMs, latency: firmware.meanLatencyMs, isolated: 1 - firmware.availability,
+      block,
+      intervalMs,
+      latency: firmware.meanLatencyMs,
+      isolated: 1 - firmware.availability,
       shape: firmware.missedShare > 0 ? 'cross' : 'circle',
     }));
   const picture = await chart('Time out of service against latency', {
@@ -20,8 +23,11 @@ export async function intervalPage(tuning: IntervalTuning): Promise<string> {
     encoding: {
       x: { field: 'latency', type: 'quantitative', title: 'mean latency, ms', scale: { type: 'log' } },
       y: {
-        field: 'isolated', type: 'quantitative', title: 'out of service',
-        scale: { type: 'log' }, axis: { format: '~%' },
+        field: 'isolated',
+        type: 'quantitative',
+        title: 'out of service',
+        scale: { type: 'log' },
+        axis: { format: '~%' },
       },
       color: { field: 'block', type: 'nominal', title: null },
     },

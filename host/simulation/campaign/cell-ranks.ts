@@ -18,7 +18,11 @@ function rankIn(defect: ScanPathDefect | undefined, position: number, length: nu
   const place = groups.findIndex((group) => group.includes(position));
   const listedAhead = (place < 0 ? groups : groups.slice(0, place)).flat().length;
   const [before, tied] = [ahead + listedAhead, place < 0 ? length - listedAhead : groups[place].length];
-  return { mean: before + (tied + 1) / 2, topThree: Math.min(tied, Math.max(0, 3 - before)) / tied, suspect: place < 0 ? Infinity : ahead + place + 1 };
+  return {
+    mean: before + (tied + 1) / 2,
+    topThree: Math.min(tied, Math.max(0, 3 - before)) / tied,
+    suspect: place < 0 ? Infinity : ahead + place + 1,
+  };
 }
 
 /**

@@ -47,13 +47,18 @@ export class BlockWitness {
     const { foundAtMs, failedAtMs, wouldFailAtMs } = this;
     const slowModules = [...new Set(logic.ageing.map(({ gate }) => modules[logic.moduleOf[gate]].name))];
     return {
-      name, slowGates: logic.ageing.map((edge) => formatSlowEdge(circuit, edge)), slowModules,
+      name,
+      slowGates: logic.ageing.map((edge) => formatSlowEdge(circuit, edge)),
+      slowModules,
       ranks: findings
         .filter(({ block }) => block === name)
         .map((finding) => 1 + finding.modules.findIndex((module) => slowModules.includes(module.name))),
-      foundAtMs, failedAtMs, wouldFailAtMs,
+      foundAtMs,
+      failedAtMs,
+      wouldFailAtMs,
       warningMs: foundAtMs === undefined ? undefined : Math.max(0, (wouldFailAtMs ?? nowMs) - foundAtMs),
-      longestWaitMs, lostStates,
+      longestWaitMs,
+      lostStates,
     };
   }
 }

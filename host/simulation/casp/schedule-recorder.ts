@@ -46,10 +46,13 @@ export class ScheduleRecorder {
     return shown.map(([moment, { keyCycle, atMs, spans, misses }]) => {
       const since = (ms: number): number => Number((ms - atMs).toFixed(4));
       return {
-        moment, keyCycle,
+        moment,
+        keyCycle,
         spans: spans.map(({ block, phase, fromMs, untilMs }) => ({
-          block: this.names[block], phase,
-          fromMs: since(fromMs), untilMs: since(untilMs),
+          block: this.names[block],
+          phase,
+          fromMs: since(fromMs),
+          untilMs: since(untilMs),
         })),
         misses: misses.map((miss) => ({ block: this.names[miss.block], atMs: since(miss.atMs) })),
       };

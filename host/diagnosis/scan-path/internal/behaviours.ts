@@ -1,5 +1,5 @@
 /** The faults inside a scan cell, grouped by what can be seen of them. Far fewer groups than faults need to be tried. */
-import { derived } from '../../../../bist/derived.js';
+import { derived, entryOf } from '../../../../bist/derived.js';
 import { Random } from '../../../../bist/random.js';
 import { ChainUnderTest } from '../../../../bist/scan/internal/chain-response.js';
 import { internalFaults, type InternalFault } from '../../../../bist/scan/internal/faults.js';
@@ -76,7 +76,5 @@ const known = new Map<CellTests, readonly Behaviour[]>();
 
 /** They depend on no circuit, so they are worked out once in a process. */
 export function behavioursUnder(tests: CellTests): readonly Behaviour[] {
-  const behaviours = known.get(tests) ?? group(tests);
-  known.set(tests, behaviours);
-  return behaviours;
+  return entryOf(known, tests, () => group(tests));
 }

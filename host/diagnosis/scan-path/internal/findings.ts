@@ -39,8 +39,13 @@ function defectOf(
     records: records.map(({ id }) => id).sort((a, b) => a - b),
     firstKeyCycle,
     scanPath: {
-      chain, length: cells.length, first: positions[0], last: positions[positions.length - 1],
-      stage: reproduced.length > 0 ? 'signatures' : 'cell-tests', needsRetest: false, cellTests: evidenceOf(record, fits),
+      chain,
+      length: cells.length,
+      first: positions[0],
+      last: positions[positions.length - 1],
+      stage: reproduced.length > 0 ? 'signatures' : 'cell-tests',
+      needsRetest: false,
+      cellTests: evidenceOf(record, fits),
     },
   };
 }

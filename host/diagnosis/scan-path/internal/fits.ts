@@ -1,7 +1,13 @@
 /** Holds every fault inside a cell, at every place in a chain, against the chain's record of the cell tests. */
 import { ChainUnderTest } from '../../../../bist/scan/internal/chain-response.js';
 import { EXTREME_DATA, switchFault, type DataStandIn } from '../../../../bist/scan/internal/passage.js';
-import { CELL_STEPS, sequenceOf, type CellStep, type CellTests, type StepFailure } from '../../../../bist/scan/internal/sequence.js';
+import {
+  CELL_STEPS,
+  sequenceOf,
+  type CellStep,
+  type CellTests,
+  type StepFailure,
+} from '../../../../bist/scan/internal/sequence.js';
 import type { Plan } from '../../../../bist/stumps/plan.js';
 import { shiftCount } from '../../../../bist/stumps/stumps.js';
 import type { CellRecord } from '../../../../proto/cell-record.js';
@@ -30,8 +36,12 @@ function resembles(early: readonly StepFailure[], later: readonly StepFailure[])
   return isWithin(one, other) && isWithin(other, one);
 }
 
-const failuresOf = (chain: ChainUnderTest, { variants }: Behaviour, position: number, data: DataStandIn): StepFailure[] =>
-  chain.failuresIn(chain.scanOut([switchFault(variants[0].cell, position, data)]));
+const failuresOf = (
+  chain: ChainUnderTest,
+  { variants }: Behaviour,
+  position: number,
+  data: DataStandIn,
+): StepFailure[] => chain.failuresIn(chain.scanOut([switchFault(variants[0].cell, position, data)]));
 
 /** The chain under the first few steps, or under all. */
 interface Stage {

@@ -26,7 +26,12 @@ const MOST_TESTS = 32;
 export const capturesFor = ({ circuit }: Plan): number[] =>
   netCount(circuit) <= MOST_NETS_FOR_MORE ? [...CAPTURES, ...MORE_CAPTURES] : CAPTURES;
 
-export function testFor(plan: Plan, pair: readonly [ChainFaults, ChainFaults], random: Random, lengths = capturesFor(plan)): Batch | undefined {
+export function testFor(
+  plan: Plan,
+  pair: readonly [ChainFaults, ChainFaults],
+  random: Random,
+  lengths = capturesFor(plan),
+): Batch | undefined {
   for (const captures of lengths) {
     const cube = distinguishChainFaults(plan, pair, captures, CONFLICTS);
     // A search that met its limit would only find more captures harder.

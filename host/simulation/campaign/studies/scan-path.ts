@@ -168,7 +168,11 @@ export const study: Study<typeof keys, Method, Result> = {
       'kind and number of faults are right',
       each(({ named }) => named),
     ),
-    foundIfNamed: share('if named', 'of those faults, the ones in the first suspect', each(({ named, first }) => (named ? first : undefined))),
+    foundIfNamed: share(
+      'if named',
+      'of those faults, the ones in the first suspect',
+      each(({ named, first }) => (named ? first : undefined)),
+    ),
     asSwept: share(
       '= sweep',
       'the same first suspects as chain-sweep, or for learning the same ends',
@@ -189,7 +193,11 @@ export const study: Study<typeof keys, Method, Result> = {
       ({ isMistaken }) => isMistaken,
     ),
     range: average('range', 'cells left by flush and bounding', ({ range }) => range ?? []),
-    simulations: average('sims', 'simulations after that, until only tied cells are left', ({ simulations }) => simulations ?? []),
+    simulations: average(
+      'sims',
+      'simulations after that, until only tied cells are left',
+      ({ simulations }) => simulations ?? [],
+    ),
     wideRangeSaving: average('saving', 'range over simulations, where it exceeds 50', ({ range = 0, simulations }) =>
       range > 50 && simulations ? range / simulations : [],
     ),

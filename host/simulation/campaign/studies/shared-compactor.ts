@@ -1,7 +1,7 @@
 /** Several failing chains behind one compactor, diagnosed from a few patterns of a masked test, or by the planner. */
 import { z } from 'zod';
 import { makeMaskedTests, type MaskedTests } from '../../../../bist/atpg/masks/masked-test.js';
-import { derived } from '../../../../bist/derived.js';
+import { derived, entryOf } from '../../../../bist/derived.js';
 import { faultsOfDefects } from '../../../../bist/scan/chain-fault.js';
 import { formatChipDefect } from '../../../../bist/scan/chip-defect.js';
 import { compactorOf, type Compactor } from '../../../../bist/scan/compactor.js';
@@ -60,9 +60,7 @@ const knownTests = derived<Plan, Map<string, MaskedTests>>(() => new Map());
 
 function testsFor({ plan: given, keys: { unknowns } }: Own, plan: Plan): MaskedTests {
   const [known, key] = [knownTests(given), `${plan.settings.sharedCompactor} ${unknowns}`];
-  const tests = known.get(key) ?? makeMaskedTests(plan.circuit, compactorOf(plan) as Compactor, unknowns);
-  known.set(key, tests);
-  return tests;
+  return entryOf(known, key, () => makeMaskedTests(plan.circuit, compactorOf(plan) as Compactor, unknowns));
 }
 
 function prepare(setting: Own, plan: Plan, method: Method): { options: SittingOptions; test?: Result['test'] } {
@@ -87,8 +85,10 @@ export const study: Study<typeof keys, Method, Result> = {
       ),
     ),
     rank: average('rank', 'its place among the cells, likewise', ({ ranks }) => ranks.map(({ mean }) => mean)),
-    topSuspects: meanShare('top 3 suspects', 'it is in the first three suspects, however many cells they have', ({ ranks }) =>
-      ranks.map(({ suspect }) => Number(suspect <= 3)),
+    topSuspects: meanShare(
+      'top 3 suspects',
+      'it is in the first three suspects, however many cells they have',
+      ({ ranks }) => ranks.map(({ suspect }) => Number(suspect <= 3)),
     ),
     patterns: average('patterns', 'in the whole masked test', ({ test }) => test?.patterns ?? []),
     growth: meanShare('growth', 'more than with ordinary masks', ({ test }) => test?.growth ?? []),

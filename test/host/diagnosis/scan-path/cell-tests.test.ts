@@ -137,7 +137,10 @@ describe('the diagnosis of a cell record', () => {
   it('keeps the true place and fault where the record tells only the phase, or an open gate hovers', () => {
     const long = { stumps: { chains: [new Uint32Array(201)] } };
     const chain = new ChainUnderTest(sequenceOf('full', 202), 201);
-    for (const [part, position] of [['MP10.drain', 165], ['MP12.gate', 9]]) {
+    for (const [part, position] of [
+      ['MP10.drain', 165],
+      ['MP12.gate', 9],
+    ]) {
       const cell = new FaultyCell(CHIP_CELL, { kind: 'scan-cell-open', part }, 0);
       const failedSteps = chain.failuresIn(chain.scanOut([switchFault(cell, position, 0)]));
       const there = fitsOf(long, 'full', { chain: 0, failedSteps }).filter((fit) => fit.positions.includes(position));

@@ -258,6 +258,8 @@ describe('the diagnosis of a scan path', () => {
         expect(formatChipDefect(small.circuit, parseChipDefect(small.circuit, text))).to.equal(text);
       expect(() => parseChipDefect(small.circuit, 'chain-fast:n')).to.throw('no scan cell "n". That is in the logic');
       expect(() => parseChipDefect(small.circuit, 'chain-quick:p')).to.throw('The kinds are chain-stuck-at-0');
+      expect(() => parseChipDefect(small.circuit, 'chian-fast:p')).to.throw('Did you mean "chain-fast"?');
+      expect(() => parseChipDefect(small.circuit, 'broken:p')).to.throw(/stuck-at-0.*clock-dead.*scan-cell-open/);
       expect(() => parseChipDefect(small.circuit, 'chain-fast:p@2')).to.throw('probability from 0 to 1');
     });
 

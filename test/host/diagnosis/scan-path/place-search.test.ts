@@ -13,7 +13,12 @@ describe('the search for the places that give a cell record', () => {
     for (const length of [1, 40, 67, 68, 73, 201]) {
       const places = [...new Array(length).keys()];
       for (const truth of places) {
-        for (const figures of [(at) => [at], (at) => [at % 4], (at) => [at % 2, Math.min(at, 100)], (at) => [-at >> 4]]) {
+        for (const figures of [
+          (at) => [at],
+          (at) => [at % 4],
+          (at) => [at % 2, Math.min(at, 100)],
+          (at) => [-at >> 4],
+        ]) {
           const errors = (position) => figures(position).map((figure, at) => figure - figures(truth)[at]);
           const fitting = places.filter((position) => errors(position).every((error) => error === 0));
           expect(search(length, errors).found.join()).to.equal(fitting.join());

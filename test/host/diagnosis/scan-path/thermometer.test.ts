@@ -81,9 +81,14 @@ describe('thermometer patterns', () => {
     const circuit = parseBench('t', ['INPUT(in0)', 'OUTPUT(in0)', ...lines.reverse()].join('\n'), 't');
     const plan = withFlopChains(makePlan(circuit, { patterns: 8 }), 1);
     for (const method of ['likelihood', 'chain-thermometer']) {
-      for (const positions of [[9, 13], [3, 8, 10, 14]]) {
+      for (const positions of [
+        [9, 13],
+        [3, 8, 10, 14],
+      ]) {
         const places = placesInFirstChain(await diagnosisOf(plan, defectsAt(plan, 'chain-fast', 0, positions), method));
-        positions.forEach((position, fault) => expect(places[fault], method).to.include(position).and.have.length.below(3));
+        positions.forEach((position, fault) =>
+          expect(places[fault], method).to.include(position).and.have.length.below(3),
+        );
       }
     }
   });

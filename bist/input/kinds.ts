@@ -1,0 +1,10 @@
+import { quote } from './input-error.js';
+import { didYouMean } from './nearest.js';
+
+/** The kind that the text names, in any case. Else throws a RangeError that offers the nearest, or all of them. */
+export function parseKind<Kind extends string>(text: string, kinds: readonly Kind[], what: string): Kind {
+  const kind = kinds.find((known) => known === text.trim().toLowerCase());
+  if (kind) return kind;
+  const help = didYouMean(text, kinds) || ` The kinds are ${kinds.join(', ')}.`;
+  throw new RangeError(`unknown ${what} ${quote(text)}.${help}`);
+}
