@@ -1,6 +1,7 @@
 import { formatChipDefect } from '../../../bist/scan/chip-defect.js';
 import type { WorkOptions } from '../../../bist/stumps/plan.js';
 import type { Inspector } from '../../../ecu/firmware/firmware.js';
+import { encodeImage, MAX_IMAGE_BYTES } from '../../../proto/memory-codec.js';
 import type { Dump, TestSummary } from '../../../proto/unit-memory.js';
 import { diagnose, includingBlocks } from '../../diagnosis/diagnose.js';
 import { isScanPath, isTree, type Diagnosis } from '../../diagnosis/diagnosis.js';
@@ -29,7 +30,7 @@ export interface RunOptions extends WorkOptions {
 
 export interface ScenarioRun {
   readonly result: ScenarioResult;
-  /** What each visit pulled. */
+  /** What each visit pulled, with its retest. */
   readonly dumps: readonly Dump[];
 }
 
@@ -66,8 +67,9 @@ class Life {
     const [visits, dumps]: [VisitResult[], Dump[]] = [[], []];
     for (const visit of this.scenario.visits) {
       while (this.keyCycle < visit.after) this.drive();
-      dumps.push(await this.pull(visit));
-      visits.push(await this.assess(visit, dumps[dumps.length - 1]));
+      const { dump, diagnosis } = await this.examine(await this.pull(visit), visit);
+      dumps.push(dump);
+      visits.push(this.assess(visit, dump, await includingBlocks(diagnosis, plan, dump)));
     }
     const result = {
       ...{
@@ -150,18 +152,22 @@ class Life {
     return pullInProcess(this.unit);
   }
 
-  private async diagnose(dump: Dump, retest: boolean): Promise<Diagnosis> {
+  /** The diagnoser gets the plan and what comes over the link. A retest joins the dump, as it does in a workshop. */
+  private async examine(dump: Dump, visit: Visit): Promise<{ dump: Dump; diagnosis: Diagnosis }> {
     const [{ plan }, { threads }] = [this.scenario, this.options];
-    if (!retest) return diagnose(plan, dump, { threads });
+    if (!visit.retest) return { dump, diagnosis: diagnose(plan, dump, { threads }) };
     const { retestUnit } = await import('../../diagnosis/retest/sitting.js');
-    return (await talkInProcess(this.unit, (client) => retestUnit(plan, dump, client, { threads }))).diagnosis;
+    const { encodeRetest } = await import('../../../proto/experiment-codec.js');
+    const room = MAX_IMAGE_BYTES - encodeImage(dump).length;
+    const { diagnosis, retest } = await talkInProcess(this.unit, (client) =>
+      retestUnit(plan, dump, client, { threads, room }),
+    );
+    return { dump: retest.observations.length > 0 ? { ...dump, retests: [encodeRetest(retest)] } : dump, diagnosis };
   }
 
-  /** The diagnoser gets the plan and what comes over the link. Only then is its answer held against the scenario. */
-  private async assess({ after, retest, clear, expect }: Visit, dump: Dump): Promise<VisitResult> {
+  /** Only now is the diagnosis held against the scenario. */
+  private assess({ after, retest, clear, expect }: Visit, dump: Dump, diagnosis: Diagnosis): VisitResult {
     const { scenario, timeline, unit } = this;
-    const { plan } = scenario;
-    const diagnosis = await includingBlocks(await this.diagnose(dump, retest), plan, dump);
     const { records, overflowCount, completedTests } = dump.memory;
     const truth = checkAgainstTruth(scenario, { from: this.clearedAfter + 1, until: after }, diagnosis, dump.memory);
     const memory = { records: countClasses(records), overflowCount, completedTests, lastTest: lastResult(dump.memory) };
@@ -177,7 +183,7 @@ class Life {
       if (isTree(defect)) return defect.suspects[0].sites[0].node;
       return isScanPath(defect) ? `scan chain ${defect.scanPath.chain}` : defect.suspects[0].sites[0].net;
     });
-    const finding = `${diagnosis.verdict}${nets.length > 0 ? `, at ${[...new Set(nets)].join(' and ')}` : ''}`;
+    const finding = `${diagnosis.verdict}${nets.length > 0 ? `, at ${new Intl.ListFormat('en-GB').format(new Set(nets))}` : ''}`;
     const pulled = allRecordCount(dump.memory);
     timeline.note(
       after,

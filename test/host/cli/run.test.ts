@@ -47,6 +47,16 @@ describe('bisd run', () => {
     expect(stdout).to.include('DIFFERS from the injected truth').and.include('was not named');
   });
 
+  it('keeps the retest of a visit in its dump, which then gives the same diagnosis', () => {
+    const defects = [10, 2].map((bit) => ({ inject: `chain-slow:knock/energy[${bit}]` }));
+    const file = scenarioWith({ drive: [{ 'key-cycles': 1 }], defects, visits: [{ after: 1, retest: true }] });
+    const out = scratchFolder();
+    const { diagnosis } = bisdJson(['run', file, '--out', out]).visits[0];
+    const again = bisdJson(['diagnose', join(out, 'mine.dump'), '--plan', join(out, 'mine.plan')]);
+    expect(again.defects).to.deep.equal(diagnosis.defects);
+    expect(again.defects.map(({ suspects }) => suspects[0].sites.length)).to.deep.equal([1, 1]);
+  });
+
   describe('with --out', () => {
     const keys = {
       drive: [{ 'key-cycles': 300 }],
