@@ -64,8 +64,8 @@ describe('bisd campaign', function () {
 
   it('reads every shipped campaign', async () => {
     const tiny = join(scratchFolder(), 'tiny.bench');
-    const stages = Array.from({ length: 32 }, (_, n) => `d${n} = NAND(q0, q${n})\nq${n + 1} = DFF(d${n})`);
-    writeFileSync(tiny, ['INPUT(q0)', 'OUTPUT(q32)', ...stages].join('\n'));
+    const stages = Array.from({ length: 128 }, (_, n) => `d${n} = NAND(q0, q${n})\nq${n + 1} = DFF(d${n})`);
+    writeFileSync(tiny, ['INPUT(q0)', 'OUTPUT(q128)', ...stages].join('\n'));
     for (const name of readdirSync(FOLDER))
       expect((await readCampaign(join(FOLDER, name), { circuits: [tiny] }, 1)).entries, name).not.to.be.empty;
   });
