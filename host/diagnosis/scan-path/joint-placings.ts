@@ -14,10 +14,14 @@ export const isExact = ({ positions, cost }: Placing): boolean => cost === SECON
 export const bestFaults = (rankings: readonly Ranking[]): ChainFaults =>
   new Map(rankings.map(({ lead, placings }) => faultsOf(lead, placings[0])));
 
-export const jointTrials = (rankings: readonly Ranking[], batches: readonly Batch[]): Trials => ({
+export const jointTrials = (
+  rankings: readonly Ranking[],
+  batches: readonly Batch[],
+  others: ChainFaults = new Map(),
+): Trials => ({
   batches,
   secondCost: SECOND_COST,
-  beside: bestFaults(rankings),
+  beside: new Map([...others, ...bestFaults(rankings)]),
 });
 
 function worthKeeping(placings: readonly Placing[]): Placing[] {
@@ -25,13 +29,20 @@ function worthKeeping(placings: readonly Placing[]): Placing[] {
   return placings.filter(isExact(best) ? isExact : ({ cost }) => cost <= best.cost + HOPELESS);
 }
 
-/** Ranks each chain again, until the best placing of none moves. */
-export function settle(inquiry: Inquiry, first: readonly Ranking[], batches: readonly Batch[]): Ranking[] {
+/** Ranks each chain again, until the best placing of none moves. `others` are the faults of any further chains. */
+export function settle(
+  inquiry: Inquiry,
+  first: readonly Ranking[],
+  batches: readonly Batch[],
+  others?: ChainFaults,
+): Ranking[] {
   const rankings = [...first];
   for (let turn = 0, settled = 0; settled < rankings.length && turn < MOST_ROUNDS * rankings.length; turn++) {
     const index = turn % rankings.length;
     const { lead, placings: before } = rankings[index];
-    const placings = worthKeeping(rankPlacings(inquiry, lead, jointTrials(rankings, batches), before[0].positions));
+    const placings = worthKeeping(
+      rankPlacings(inquiry, lead, jointTrials(rankings, batches, others), before[0].positions),
+    );
     rankings[index] = { lead, placings };
     settled = placings[0].positions.join() === before[0].positions.join() ? settled + 1 : 1;
   }

@@ -18,6 +18,7 @@ import { rankByLikelihood } from './stages/likelihood.js';
 import { rankPairwise, suitsPairwise } from './stages/pairwise.js';
 import { challengePlacings } from './stages/rival-placings.js';
 import { separateTies } from './stages/separation.js';
+import { mayBeTwoStuck, pairStuckCells } from './stages/stuck-pairs.js';
 import { fit, sweep } from './stages/sweep.js';
 import { simulateSymbols } from './stages/symbolic.js';
 import { readThermometer, suitsThermometer } from './stages/thermometer.js';
@@ -50,16 +51,15 @@ function attemptsFor(inquiry: Inquiry, leads: readonly TypedLead[]): ChainStage[
     ...(single.some(isStuckForGood) ? [bound, learn] : []),
     ...(single.some((lead) => !isStuckForGood(lead)) ? [simulateSymbols] : []),
   ];
-  if (several.length === 0)
-    return [
-      inTurn(...narrowing, sweep),
-      ...(leads.length === 1 && isStuckForGood(leads[0]) ? [inTurn(consultDictionary, sweep)] : []),
-    ];
+  const isAnyStuck = leads.some((lead) => mayBeTwoStuck(lead, leads));
+  const bracketing = several.some(suitsThermometer) ? [readThermometer] : [];
+  const twoStuck = leads.length === 1 ? [consultDictionary] : [...bracketing, pairStuckCells];
   return [
     // Thermometer patterns bound each fault for sure, whereas votes can settle on other cells that give the same answers.
-    ...(several.some(suitsThermometer) ? [inTurn(...narrowing, readThermometer, sweepTogether)] : []),
+    ...(bracketing.length > 0 ? [inTurn(...narrowing, readThermometer, sweepTogether)] : []),
     ...(several.some(suitsAlignment) ? [inTurn(...narrowing, alignImages, sweep)] : []),
     inTurn(...narrowing, sweep),
+    ...(isAnyStuck ? [inTurn(...twoStuck, sweep)] : []),
   ];
 }
 

@@ -135,6 +135,10 @@ describe('the diagnosis of a scan path', () => {
         [at('stuck-at-1', 4, 10), at('fast-to-fall', 5, 40)],
         [10, 40],
       ],
+      'two stuck cells beside another failing chain': () => [
+        [at('stuck-at-0', 4, 10), at('stuck-at-0', 4, 40), at('slow', 5, 50)],
+        [10, 40, 50],
+      ],
       'an intermittent cell': () => [[at('fast', 4, 30, 0.3)], [30]],
     };
     for (const [title, make] of Object.entries(cases)) {
