@@ -12,7 +12,7 @@ import {
   type MemoryMethod,
   type Method,
 } from './diagnosis.js';
-import { NO_FINDINGS, type Finding, type Findings } from './findings.js';
+import { firstKeyCycleOf, NO_FINDINGS, type Finding, type Findings } from './findings.js';
 import { diagnoseByLikelihood } from './search/likelihood-method.js';
 import { readEvidence, type Evidence } from './evidence/observations.js';
 import { diagnoseAsPublished } from './published/single-fault.js';
@@ -75,11 +75,10 @@ export function checkDumpFitsPlan(plan: Plan, dump: Dump, names = { dump: 'the d
 }
 
 function describeDefect({ suspects, records }: Finding): DiagnosedDefect {
-  const firstKeyCycle = records.reduce((first, record) => Math.min(first, record.firstKeyCycle), Infinity);
   return {
     suspects,
     records: records.map(({ id }) => id).sort((a, b) => a - b),
-    ...(records.length > 0 ? { firstKeyCycle } : {}),
+    ...(records.length > 0 ? { firstKeyCycle: firstKeyCycleOf(records) } : {}),
   };
 }
 

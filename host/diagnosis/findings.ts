@@ -22,3 +22,9 @@ export const NO_FINDINGS: Findings = { defects: [], explained: new Set(), notes:
 
 /** The advice that ends a note on what the fail memory leaves open. */
 export const RETEST = 'Retest with the unit connected (bisd diagnose --port)';
+
+export const ENDED_EARLY = 'The retest ended early, so further patterns might still narrow the suspects.';
+
+/** Infinity if there is no record. */
+export const firstKeyCycleOf = (records: readonly { firstKeyCycle: number }[]): number =>
+  records.reduce((first, { firstKeyCycle }) => Math.min(first, firstKeyCycle), Infinity);

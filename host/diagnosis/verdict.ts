@@ -10,7 +10,7 @@ const MOST_UPSET_SHARE = 0.6;
 /** Fewer sessions than this say little about a share. */
 const FEWEST_SESSIONS = 16;
 
-const countOf = ({ sessions }: UnitMemory, wanted: SessionOutcome): number =>
+export const countOf = ({ sessions }: UnitMemory, wanted: SessionOutcome): number =>
   sessions.filter((outcome) => outcome === wanted).length;
 
 /** Of the sessions as they last ran, or over all the latest tests: one test may be too short to tell. */

@@ -3,6 +3,7 @@ import type { Plan } from '../../../bist/stumps/plan.js';
 import type { FailRecord, UnitMemory } from '../../../proto/unit-memory.js';
 import type { ScanPathDefect } from '../diagnosis.js';
 import type { Evidence } from '../evidence/observations.js';
+import { firstKeyCycleOf } from '../findings.js';
 import { faultsAt, isTyped, openLeads, suspectsOf, type Lead } from './lead.js';
 import { pathRecordOf, spoilsSignatures } from './reconfigurable/recorded.js';
 import { matching, wrongRecords } from './signatures.js';
@@ -14,7 +15,7 @@ import { matching, wrongRecords } from './signatures.js';
 export function onsetOf({ chainRecords = [], pathRecords = [] }: UnitMemory, leads: readonly Lead[]): number {
   const failed = [...chainRecords, ...pathRecords.filter(spoilsSignatures)];
   if (failed.length === 0 && leads.some(({ activation }) => activation < 1)) return 0;
-  return Math.min(...failed.map(({ firstKeyCycle }) => firstKeyCycle));
+  return firstKeyCycleOf(failed);
 }
 
 export const recordedLeads = (plan: Plan, { chainRecords = [] }: UnitMemory): Lead[] =>

@@ -15,7 +15,7 @@ import {
   type Answered,
   type Batch,
 } from './batch.js';
-import { bestOf, type Lead, type TypedLead } from './lead.js';
+import { bestOf, sharesChain, type Lead, type TypedLead } from './lead.js';
 import type { LogicFault } from './logic-suspects.js';
 import { predict, type Hypothesis, type Prediction } from './predictor.js';
 import type { PathReading } from './reconfigurable/reading.js';
@@ -158,8 +158,7 @@ export function narrowEach(
 ): TypedLead[] {
   const result = [...leads];
   leads.forEach((lead, index) => {
-    const others = result.toSpliced(index, 1);
-    if (suits(lead) && others.every(({ chain }) => chain !== lead.chain)) result[index] = narrow(lead, others);
+    if (suits(lead) && !sharesChain(lead, leads)) result[index] = narrow(lead, result.toSpliced(index, 1));
   });
   return result;
 }

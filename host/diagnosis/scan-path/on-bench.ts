@@ -2,7 +2,7 @@
 import { compactorOf } from '../../../bist/scan/compactor.js';
 import { plural } from '../../quantities.js';
 import { CHAIN_METHODS, isAmong, isScanPath, type ChainMethod, type RetestMethod } from '../diagnosis.js';
-import type { Findings } from '../findings.js';
+import { ENDED_EARLY, type Findings } from '../findings.js';
 import type { Bench, StageFindings } from '../retest/stage.js';
 import { simulateNodes, withLookalikesOnBench } from '../trees/on-bench.js';
 import { traceNodes } from '../trees/published.js';
@@ -96,7 +96,7 @@ function conclude(inquiry: Inquiry, leads: readonly TypedLead[], method: Method)
       method.startsWith('chain-pairwise') && !compactorOf(plan) && leads.length > 0,
     'A chain fails the flush as no known kind of fault would, so its cell is not located.': untyped.length > 0,
     [`${plural(unseen.length, 'chain fault')} showed only in the field.`]: unseen.length > 0,
-    'The retest ended early, so further patterns might still narrow the suspects.': inquiry.isCutShort,
+    [ENDED_EARLY]: inquiry.isCutShort,
   };
   return {
     defects,

@@ -52,11 +52,12 @@ function attemptsFor(inquiry: Inquiry, leads: readonly TypedLead[]): ChainStage[
     ...(single.some((lead) => !isStuckForGood(lead)) ? [simulateSymbols] : []),
   ];
   const isAnyStuck = leads.some((lead) => mayBeTwoStuck(lead, leads));
-  const bracketing = several.some(suitsThermometer) ? [readThermometer] : [];
-  const twoStuck = leads.length === 1 ? [consultDictionary] : [...bracketing, pairStuckCells];
+  const isBracketed = several.some(suitsThermometer);
+  const twoStuck =
+    leads.length === 1 ? [consultDictionary] : [...(isBracketed ? [readThermometer] : []), pairStuckCells];
   return [
     // Thermometer patterns bound each fault for sure, whereas votes can settle on other cells that give the same answers.
-    ...(bracketing.length > 0 ? [inTurn(...narrowing, readThermometer, sweepTogether)] : []),
+    ...(isBracketed ? [inTurn(...narrowing, readThermometer, sweepTogether)] : []),
     ...(several.some(suitsAlignment) ? [inTurn(...narrowing, alignImages, sweep)] : []),
     inTurn(...narrowing, sweep),
     ...(isAnyStuck ? [inTurn(...twoStuck, sweep)] : []),

@@ -4,7 +4,7 @@ import type { Plan } from '../../../bist/stumps/plan.js';
 import type { FailRecord, UnitMemory } from '../../../proto/unit-memory.js';
 import type { TreeDefect, TreeSite, TreeSuspect } from '../diagnosis.js';
 import { isRepeated, type Evidence } from '../evidence/observations.js';
-import type { Finding, Findings } from '../findings.js';
+import { ENDED_EARLY, firstKeyCycleOf, type Finding, type Findings } from '../findings.js';
 import type { StageFindings } from '../retest/stage.js';
 import { accountFor, recordedLeads } from '../scan-path/account.js';
 import type { Inquiry } from '../scan-path/inquiry.js';
@@ -25,10 +25,6 @@ export const siteOf = ({ node: { name, instance, cells } }: TreeFault): TreeSite
   ...(instance && { instance }),
   cells: cells.length,
 });
-
-/** Infinity if there is no record. */
-export const firstKeyCycleOf = (records: readonly { firstKeyCycle: number }[]): number =>
-  records.reduce((first, { firstKeyCycle }) => Math.min(first, firstKeyCycle), Infinity);
 
 function suspectOf({ faults, reproduced }: Located): TreeSuspect {
   const inOrder = faults.toSorted(smallestFirst);
@@ -84,11 +80,10 @@ export function concludeOnBench(
   const unseen = recordedLeads(plan, bench.memory).filter(({ chain }) => !chainsOf(leads).includes(chain));
   const others = [...leads, ...unseen].filter(({ chain }) => !defect.tree.chains.includes(chain));
   const hasOthers = bench.memory.records.some((record) => isRepeated(record) && !records.includes(record));
-  const early = 'The retest ended early, so further patterns might still narrow the suspects.';
   return {
     ...besideTree(evidence, records, hasOthers ? bench.fieldFindings().defects : []),
     scanPath: [defect, ...accountFor(plan, bench.memory, evidence, others, false).scanPath],
-    notes: isCutShort ? [...notes, early] : notes,
+    notes: isCutShort ? [...notes, ENDED_EARLY] : notes,
     verdict: 'permanent',
     isFinal: true,
   };

@@ -2,10 +2,11 @@
 import { MOST_CHAIN_RECORDS } from '../../../bist/scan/flush.js';
 import type { Plan } from '../../../bist/stumps/plan.js';
 import type { ChainRecord } from '../../../proto/chain-record.js';
-import type { FailRecord, SessionOutcome, UnitMemory } from '../../../proto/unit-memory.js';
+import type { FailRecord, UnitMemory } from '../../../proto/unit-memory.js';
 import { isScanPath, isTree } from '../diagnosis.js';
 import { isRepeated, type Evidence } from '../evidence/observations.js';
 import { NO_FINDINGS, RETEST, type Finding, type Findings } from '../findings.js';
+import { countOf } from '../verdict.js';
 import { accountForTree, besideTree, type Located } from './account.js';
 import { chainsBelow, cheapest, everyFault, faultsBehindFlush } from './candidates.js';
 import { withLookalikes } from './lookalikes.js';
@@ -44,8 +45,7 @@ function locateBehindSoundFlush(
   evidence: Evidence,
   logic: readonly Finding[],
 ): Located | undefined {
-  const countOf = (wanted: SessionOutcome): number => memory.sessions.filter((outcome) => outcome === wanted).length;
-  if (countOf('failed') <= countOf('passed')) return undefined;
+  if (countOf(memory, 'failed') <= countOf(memory, 'passed')) return undefined;
   const located = locateByRecords(plan, evidence, everyFault(plan, 'shifts'));
   if (!located) return undefined;
   const own = new Set(located.reproduced);

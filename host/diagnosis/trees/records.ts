@@ -8,8 +8,9 @@ import type { Plan } from '../../../bist/stumps/plan.js';
 import type { ChainRecord } from '../../../proto/chain-record.js';
 import type { FailRecord } from '../../../proto/unit-memory.js';
 import { isRepeated, recordsOf, type Evidence, type Observation } from '../evidence/observations.js';
+import { firstKeyCycleOf } from '../findings.js';
 import { beatsChance, simulatorOf, wrongRecords } from '../scan-path/signatures.js';
-import { firstKeyCycleOf, type Located } from './account.js';
+import type { Located } from './account.js';
 import { cheapest } from './candidates.js';
 import { inGroups, sideBySide } from './replay.js';
 

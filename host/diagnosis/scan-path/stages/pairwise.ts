@@ -7,7 +7,7 @@ import type { Answered } from '../batch.js';
 import { rebatch, shows, type Run } from '../compacted.js';
 import type { ChainStage, Inquiry } from '../inquiry.js';
 import { settle } from '../joint-placings.js';
-import type { TypedLead } from '../lead.js';
+import { sharesChain, type TypedLead } from '../lead.js';
 import { chainsOf } from '../masking.js';
 import { cheapestFirst, faultsOf, leadsOf, placingCount, rankPlacings, type Ranking } from '../placings.js';
 import { costOf } from './sweep.js';
@@ -26,7 +26,7 @@ interface Shortlist extends Ranking {
 }
 
 const suits = (lead: TypedLead, leads: readonly TypedLead[]): boolean =>
-  lead.activation === 1 && leads.every((other) => other === lead || other.chain !== lead.chain);
+  lead.activation === 1 && !sharesChain(lead, leads);
 
 /** Whether each lead is a lone permanent fault, and two of their chains share an output. */
 export function suitsPairwise({ plan }: Inquiry, leads: readonly TypedLead[]): boolean {
