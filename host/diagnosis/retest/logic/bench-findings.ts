@@ -5,7 +5,7 @@ import { Explanation } from '../../evidence/explanation.js';
 import { LaneMap } from '../../evidence/lane-map.js';
 import { readEvidence, recordsOf } from '../../evidence/observations.js';
 import { Replay } from '../../evidence/replay.js';
-import { NO_FINDINGS, type Finding, type Findings } from '../../findings.js';
+import { ENDED_EARLY, NO_FINDINGS, type Finding, type Findings } from '../../findings.js';
 import type { Hypothesis } from '../../ranking/hypothesis.js';
 import type { Bench } from '../stage.js';
 import { countTies } from './ties.js';
@@ -74,7 +74,7 @@ export function benchFindings(
       hasVanished,
     [`${plural(absent.length, 'defect')}, listed last, showed only in the field.`]: failedHere && absent.length > 0,
     [`No suspect explains ${plural(unexplained, 'failing pattern')} of the retest.`]: unexplained > 0,
-    'The retest ended early, so further patterns might still narrow the suspects.': isCutShort,
+    [ENDED_EARLY]: isCutShort,
   };
   return {
     defects: [...seen.defects, ...absent],
