@@ -11,7 +11,7 @@ function wall(files, folders, message, ignores = []) {
 export default defineConfig(
   { ignores: ['dist', 'out', 'proto/generated'] },
   js.configs.recommended,
-  { files: ['*.js'], languageOptions: { globals: { process: 'readonly', console: 'readonly' } } },
+  { files: ['*.js', 'test/**/*.js'], languageOptions: { globals: { process: 'readonly', console: 'readonly' } } },
   {
     files: ['{bist,ecu,host,proto}/**/*.ts'],
     ignores: ['bist/*/kernel/**'],
