@@ -43,8 +43,10 @@ export default defineConfig(
     ['host', 'bist/netlist', 'bist/sim', 'bist/faults', 'bist/atpg'],
     'Firmware never sees the netlist.',
   ),
-  wall(['host/**'], ['ecu', 'simulation'], 'Only host/simulation and host/cli may see the simulated unit.', [
-    'host/simulation/**',
-    'host/cli/**',
-  ]),
+  wall(
+    ['host/**'],
+    ['ecu', 'simulation', 'campaign'],
+    'Only simulations and the commands may see the simulated unit.',
+    ['host/simulation/**', 'host/campaign/**', 'host/cli/**'],
+  ),
 );

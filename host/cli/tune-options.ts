@@ -17,7 +17,7 @@ import {
   parseRate,
   parseWholeNumber,
 } from '../quantities.js';
-import { parseDefectKinds } from '../simulation/campaign/defect-kinds.js';
+import { parseDefectKinds } from '../simulation/defect-keys.js';
 import type { Limits } from '../tuning/recommend.js';
 import type { Overrides } from '../tuning/subject.js';
 import { addIntervalOptions, type IntervalFlags } from './interval-options.js';

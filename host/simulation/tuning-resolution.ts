@@ -5,8 +5,8 @@ import { withSessions, type Plan } from '../../bist/stumps/plan.js';
 import { wilsonInterval, type Estimate } from '../statistics.js';
 import type { Subject } from '../tuning/subject.js';
 import { wholeTestOf, type Resolution, type Row } from '../tuning/sweep.js';
-import { runFieldTrial, type FieldExperiment } from './campaign/field-trial.js';
-import type { DefectScore } from './campaign/scoring.js';
+import { runFieldTrial, type FieldExperiment } from './field-trial.js';
+import type { DefectScore } from './scoring.js';
 
 export interface ResolutionOptions {
   readonly defects: number;

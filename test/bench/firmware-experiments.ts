@@ -7,8 +7,8 @@ import { testPatterns } from '../../bist/sim/patterns.js';
 import { makePlan } from '../../bist/stumps/plan.js';
 import { shiftCount } from '../../bist/stumps/stumps.js';
 import { diagnose } from '../../host/diagnosis/diagnose.js';
-import { drawDefects } from '../../host/simulation/campaign/random-defects.js';
-import { scoreDefect } from '../../host/simulation/campaign/scoring.js';
+import { drawDefects } from '../../host/simulation/random-defects.js';
+import { scoreDefect } from '../../host/simulation/scoring.js';
 import { buildUnit, runKeyCycles } from '../../host/simulation/simulated-unit.js';
 import { scriptUpsets } from '../support/scripted-unit.js';
 

@@ -10,7 +10,7 @@ import { formatDefect } from '../../bist/faults/injection.js';
 import { Random } from '../../bist/random.js';
 import { readDump } from '../../host/files/dump-file.js';
 import { readPlan } from '../../host/files/plan-file.js';
-import { drawDefects } from '../../host/simulation/campaign/random-defects.js';
+import { drawDefects } from '../../host/simulation/random-defects.js';
 import { BASELINE_SOURCE, buildBaseline } from '../support/baseline.js';
 import { EXAMPLE_CIRCUIT, ROOT, scratchFolder, SHARED } from '../support/environment.js';
 import { dictionaryBench } from './dictionary.js';

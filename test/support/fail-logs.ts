@@ -4,7 +4,7 @@ import { sourceCount } from '../../bist/netlist/circuit.js';
 import { Random } from '../../bist/random.js';
 import { vectorPatterns } from '../../bist/sim/patterns.js';
 import { Simulator } from '../../bist/sim/simulator.js';
-import { Tester } from '../../host/simulation/campaign/raw/tester.js';
+import { Tester } from '../../host/campaign/trials/tester.js';
 
 /** Ports are names with spaces between them, and gates are `.bench` lines with semicolons between them. */
 export function benchOf(inputs, outputs, gates) {

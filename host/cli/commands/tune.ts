@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import type { Plan } from '../../../bist/stumps/plan.js';
 import { tuningCsv } from '../../report/tuning-tables.js';
 import { describeTuning } from '../../report/tuning-text.js';
-import { parseDefectKinds } from '../../simulation/campaign/defect-kinds.js';
+import { parseDefectKinds } from '../../simulation/defect-keys.js';
 import { namesIn, rowsKeeping, type Limits } from '../../tuning/recommend.js';
 import { axesFor, subjectOfNumbers, subjectOfPlan, type Subject } from '../../tuning/subject.js';
 import { sweep, type Row } from '../../tuning/sweep.js';

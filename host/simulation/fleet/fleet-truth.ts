@@ -2,8 +2,8 @@ import type { Circuit } from '../../../bist/netlist/circuit.js';
 import { formatChipDefect } from '../../../bist/scan/chip-defect.js';
 import type { FleetSummary, FleetTruth } from '../../report/fleet-result.js';
 import { compare } from '../scenario/expectations.js';
+import type { Population } from '../scenario/population.js';
 import { holds } from '../scenario/truth.js';
-import type { Population } from './population.js';
 
 /** Holds a fleet's findings against what was planted in it, and against the scenario's expectations. */
 export function checkFleet(

@@ -1,10 +1,10 @@
 import { Random } from '../../../bist/random.js';
 import type { Dump } from '../../../proto/unit-memory.js';
-import { drawDefects } from '../campaign/random-defects.js';
 import { pullInProcess } from '../in-process-link.js';
+import { drawDefects } from '../random-defects.js';
+import type { Population } from '../scenario/population.js';
 import { isIn, type Period, type Scenario } from '../scenario/scenario.js';
 import { buildUnit, type SimulatedUnit } from '../simulated-unit.js';
-import type { Population } from './population.js';
 
 /** What a scenario says of each unit's life. */
 export type Service = Pick<Scenario, 'plan' | 'die' | 'seed' | 'legs' | 'upsets' | 'bursts' | 'defects' | 'powerCuts'>;

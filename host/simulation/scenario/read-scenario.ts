@@ -7,10 +7,10 @@ import { dieWithLogic } from '../../../ecu/hardware/die.js';
 import type { Die } from '../../../ecu/hardware/silicon.js';
 import { readPlan } from '../../files/plan-file.js';
 import { fileBeside, readYaml, type YamlFile, type YamlPath } from '../../files/yaml-file.js';
-import { readPopulation } from '../fleet/population.js';
 import { planMaker } from '../plan-keys.js';
 import { checkUpsetRate } from '../simulated-unit.js';
 import { Calendar } from './calendar.js';
+import { readPopulation } from './population.js';
 import { isIn, type Period, type Scenario, type Visit } from './scenario.js';
 import { scenarioSchema, type Moment, type ScenarioFile } from './schema.js';
 

@@ -8,9 +8,9 @@ import { isScanPath, isTree, type Diagnosis } from '../../diagnosis/diagnosis.js
 import { formatMilliseconds, plural } from '../../quantities.js';
 import { allRecordCount, countClasses, lastResult } from '../../report/dump-summary.js';
 import type { ScenarioResult, VisitResult } from '../../report/scenario-result.js';
-import type { BlockWatch } from '../casp/block-watch.js';
 import { pullInProcess, talkInProcess } from '../in-process-link.js';
 import { buildUnit, type SimulatedUnit } from '../simulated-unit.js';
+import type { BlockWatch } from './block-watch.js';
 import type { Chronicler } from './chronicle.js';
 import { checkExpectations } from './expectations.js';
 import { isIn, type Leg, type Scenario, type Visit } from './scenario.js';
@@ -200,6 +200,6 @@ class Life {
 
 export async function runScenario(scenario: Scenario, options: RunOptions = {}): Promise<ScenarioRun> {
   const { casp } = scenario.plan;
-  const watch = casp && new (await import('../casp/block-watch.js')).BlockWatch(casp, scenario);
+  const watch = casp && new (await import('./block-watch.js')).BlockWatch(casp, scenario);
   return new Life(scenario, options, watch).live();
 }

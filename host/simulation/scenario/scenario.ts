@@ -4,7 +4,7 @@ import type { UpsetSource } from '../../../ecu/hardware/radiation.js';
 import type { Die } from '../../../ecu/hardware/silicon.js';
 import type { Trip } from '../../../ecu/unit.js';
 import type { BlockLife } from '../casp/block-lives.js';
-import type { Population } from '../fleet/population.js';
+import type { Population } from './population.js';
 import type { Expectations } from './schema.js';
 
 /** Key cycles, both ends included. */

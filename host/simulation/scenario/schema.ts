@@ -6,9 +6,9 @@ import { UPSET_TARGETS } from '../../../ecu/hardware/radiation.js';
 import { choice, mapping, parsed, section, wholeBetween } from '../../files/yaml-values.js';
 import { parseMilliseconds, parseMillivolts, parseProbability, parseRate } from '../../quantities.js';
 import { blockLifeKeys } from '../casp/life-keys.js';
-import { fleetKeys } from '../fleet/fleet-keys.js';
 import { planSettings, setting } from '../plan-keys.js';
 import { MAX_KEY_CYCLES } from '../simulated-unit.js';
+import { fleetKeys } from './fleet-keys.js';
 
 const MAX_LIST_ITEMS = 1000;
 const MAX_DRIVE_MS = 7 * 24 * 3_600_000;

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { readCampaign } from '../../../host/simulation/campaign/read-campaign.js';
+import { readCampaign } from '../../../host/campaign/read-campaign.js';
 import { bisd, bisdJson } from '../../support/cli.js';
 import { EXAMPLE_CIRCUIT, ROOT, scratchFolder, sharedCircuit } from '../../support/environment.js';
 

@@ -13,7 +13,7 @@ import { failingBlocks } from '../../../host/diagnosis/raw/fail-log.js';
 import { LogReplay } from '../../../host/diagnosis/raw/log-replay.js';
 import { sitesOf } from '../../../host/diagnosis/raw/raw-method.js';
 import { stuckAtCover } from '../../../host/diagnosis/raw/stuck-at-cover.js';
-import { drawDefects } from '../../../host/simulation/campaign/random-defects.js';
+import { drawDefects } from '../../../host/simulation/random-defects.js';
 import { benchOf, failingBitsOf, logFor, randomVectors, testerFor } from '../../support/fail-logs.js';
 import { randomCircuit, seeds } from '../../support/random-circuit.js';
 

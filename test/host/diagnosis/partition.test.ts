@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { netsOf } from '../../../bist/netlist/circuit.js';
 import { Random } from '../../../bist/random.js';
 import { countLanes } from '../../../bist/sim/lanes.js';
+import { simulateInBlock } from '../../../host/campaign/trials/block-score.js';
 import { cellFromBits } from '../../../host/diagnosis/cells/from-bits.js';
 import { Cones, isGate, Region } from '../../../host/diagnosis/partition/cones.js';
 import { diagnoseParts, partsOfLog } from '../../../host/diagnosis/partition/log-parts.js';
@@ -11,8 +12,7 @@ import { imbalanceOf, staticBlocks } from '../../../host/diagnosis/partition/sta
 import { failingBlocks } from '../../../host/diagnosis/raw/fail-log.js';
 import { sitesOf } from '../../../host/diagnosis/raw/raw-method.js';
 import { stuckAtCover } from '../../../host/diagnosis/raw/stuck-at-cover.js';
-import { simulateInBlock } from '../../../host/simulation/campaign/raw/block-score.js';
-import { drawDefects } from '../../../host/simulation/campaign/random-defects.js';
+import { drawDefects } from '../../../host/simulation/random-defects.js';
 import { benchOf, logFor, randomVectors, testerFor } from '../../support/fail-logs.js';
 import { randomCircuit, seeds } from '../../support/random-circuit.js';
 

@@ -3,6 +3,7 @@ import { parseDefect } from '../../../bist/faults/injection.js';
 import { readNetlist } from '../../../bist/netlist/read-netlist.js';
 import { hasLane, LANES } from '../../../bist/sim/lanes.js';
 import { makePlan } from '../../../bist/stumps/plan.js';
+import { testerOf } from '../../../host/campaign/trials/tester.js';
 import { diagnoseCellInMemory } from '../../../host/diagnosis/cells/cell-stages.js';
 import { Gatherer } from '../../../host/diagnosis/raw/gatherer.js';
 import { Probe } from '../../../host/diagnosis/retest/probe.js';
@@ -10,7 +11,6 @@ import { RecordedSource } from '../../../host/diagnosis/retest/recorded-source.j
 import { repeatRetest, retestUnit } from '../../../host/diagnosis/retest/sitting.js';
 import { pull } from '../../../host/link/pull.js';
 import { describeDiagnosis } from '../../../host/report/diagnosis-text.js';
-import { testerOf } from '../../../host/simulation/campaign/raw/tester.js';
 import { talkInProcess } from '../../../host/simulation/in-process-link.js';
 import { buildUnit, runKeyCycles } from '../../../host/simulation/simulated-unit.js';
 import { EXAMPLE_CIRCUIT } from '../../support/environment.js';

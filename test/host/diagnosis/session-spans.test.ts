@@ -8,7 +8,7 @@ import { readEvidence } from '../../../host/diagnosis/evidence/observations.js';
 import { Replay } from '../../../host/diagnosis/evidence/replay.js';
 import { sessionSpansOf } from '../../../host/diagnosis/evidence/session-spans.js';
 import { solvingStems } from '../../../host/diagnosis/search/screening.js';
-import { drawDefects } from '../../../host/simulation/campaign/random-defects.js';
+import { drawDefects } from '../../../host/simulation/random-defects.js';
 import { buildUnit, runKeyCycles } from '../../../host/simulation/simulated-unit.js';
 import { EXAMPLE_CIRCUIT } from '../../support/environment.js';
 

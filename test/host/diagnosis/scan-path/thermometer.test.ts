@@ -1,14 +1,14 @@
 import { expect } from 'chai';
 import { parseBench } from '../../../../bist/netlist/bench.js';
 import { Random } from '../../../../bist/random.js';
+import { unload } from '../../../../bist/scan/shift.js';
 import { makePlan } from '../../../../bist/stumps/plan.js';
+import { withFlopChains } from '../../../../host/campaign/trials/random-chain-faults.js';
 import { retestUnit } from '../../../../host/diagnosis/retest/sitting.js';
 import { fitUnload } from '../../../../host/diagnosis/scan-path/unload-fit.js';
 import { pull } from '../../../../host/link/pull.js';
-import { withFlopChains } from '../../../../host/simulation/campaign/random-chain-faults.js';
 import { talkInProcess } from '../../../../host/simulation/in-process-link.js';
 import { buildUnit, runKeyCycles } from '../../../../host/simulation/simulated-unit.js';
-import { unload } from '../../../../bist/scan/shift.js';
 
 const upTo = (length) => Array.from({ length }, (_, index) => index);
 

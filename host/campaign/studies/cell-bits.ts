@@ -1,0 +1,107 @@
+/** Defects inside cells, diagnosed from raw responses over several captures, by the measures of Fan's thesis. */
+import { isDeepStrictEqual } from 'node:util';
+import { cellDefect, conditionsOfDefect } from '../../../bist/faults/cell-rows.js';
+import type { Behaviour } from '../../../bist/faults/defect.js';
+import { candidateCells } from '../../diagnosis/cells/candidate-cells.js';
+import { inputCountOf } from '../../diagnosis/cells/cell-inputs.js';
+import type { CellFit } from '../../diagnosis/cells/cell-suspects.js';
+import { fitCells, MOST_CAPTURES } from '../../diagnosis/cells/from-bits.js';
+import type { FailLog } from '../../diagnosis/raw/fail-log.js';
+import { sitesOf } from '../../diagnosis/raw/raw-method.js';
+import { stuckAtCover } from '../../diagnosis/raw/stuck-at-cover.js';
+import { wholeBetween } from '../../files/yaml-values.js';
+import { defectKeys } from '../../simulation/defect-keys.js';
+import { checkOneCellDefect } from '../trials/cell-keys.js';
+import { average, headline, meanShare, share } from '../trials/measures.js';
+import type { Study } from '../trials/study.js';
+import { testerOf, type Tester } from '../trials/tester.js';
+import { timed } from '../trials/timed.js';
+
+const METHODS = ['cell-internal', 'stuck-at-cover'] as const;
+type Method = (typeof METHODS)[number];
+
+const keys = { defects: defectKeys, captures: wholeBetween(1, MOST_CAPTURES).default(2) };
+
+interface Result {
+  readonly found: boolean;
+  readonly accuracy: number;
+  readonly inputs: number;
+  readonly candidates: number;
+  readonly suspects: number;
+  readonly milliseconds: number;
+}
+
+/** The baseline lists the nets that stuck-at faults point to, and gets their conditions as the other method does. */
+function diagnose(
+  method: Method,
+  log: FailLog,
+  defect: Behaviour,
+): { tried: number[]; listed: number[]; fit?: CellFit } {
+  if (method === 'cell-internal') {
+    const tried = candidateCells(log);
+    const fits = fitCells(log, tried);
+    return { tried, listed: fits.map(({ net }) => net), fit: fits.find(({ net }) => net === defect.site) };
+  }
+  const listed = [...new Set(sitesOf(stuckAtCover(log)).map(({ net }) => net))];
+  return { tried: listed, listed, fit: listed.includes(defect.site) ? fitCells(log, [defect.site]).at(0) : undefined };
+}
+
+/** A condition is observable if the responses would change with it. Only those that the fit has wrong are tried. */
+function hasRightConditions(tester: Tester, log: FailLog, defect: Behaviour, fit: CellFit): boolean {
+  const [truth, claimed] = [conditionsOfDefect(log.circuit, defect), fit.conditions.failing];
+  const bitsOf = ({ blocks }: FailLog): unknown => blocks.map(({ failing }) => failing);
+  const isObservable = (condition: string): boolean => {
+    const toggled = truth.includes(condition) ? truth.filter((one) => one !== condition) : [...truth, condition];
+    return !isDeepStrictEqual(bitsOf(tester.logOf([cellDefect(log.circuit, defect.site, toggled)])), bitsOf(log));
+  };
+  const disputed = [...truth, ...claimed].filter((one) => truth.includes(one) !== claimed.includes(one));
+  return fit.model === defect.kind && !disputed.some(isObservable);
+}
+
+export const study: Study<typeof keys, Method, Result> = {
+  methods: METHODS,
+  keys,
+  measures: {
+    accuracy: headline(
+      'Accuracy',
+      meanShare(
+        'accuracy',
+        '1 for the cell with its observable conditions, 0.5 for the cell',
+        ({ accuracy }) => accuracy,
+      ),
+    ),
+    wideAccuracy: meanShare('2+ inputs', 'the same, without inverters and buffers', ({ accuracy, inputs }) =>
+      inputs > 1 ? accuracy : [],
+    ),
+    found: share('found', 'the cell is listed', ({ found }) => found),
+    candidates: average('before', 'cells before they are validated', ({ candidates }) => candidates),
+    suspects: average('suspects', 'cells listed', ({ suspects }) => suspects),
+    resolution: meanShare('resol.', 'one over the suspects; 0 if the cell is not among them', ({ found, suspects }) =>
+      found ? 1 / suspects : 0,
+    ),
+    milliseconds: average('time ms', 'for one diagnosis', ({ milliseconds }) => milliseconds),
+  },
+
+  check: ({ keys: { defects } }) => checkOneCellDefect(defects, ['wrong-gate', 'wrong-sequence']),
+
+  begin({ plan, keys: { defects: mix, captures }, methods }) {
+    const tester = testerOf(plan, captures);
+    return (random) => {
+      const { defects, log, chip } = tester.drawChip(mix, random);
+      const [defect] = defects;
+      const results = methods.map((method): Result => {
+        const [{ tried, listed, fit }, milliseconds] = timed(() => diagnose(method, log, defect));
+        const found = listed.includes(defect.site);
+        return {
+          found,
+          accuracy: fit && hasRightConditions(tester, log, defect, fit) ? 1 : Number(found) / 2,
+          inputs: inputCountOf(plan.circuit, defect.site),
+          candidates: tried.length,
+          suspects: listed.length,
+          milliseconds,
+        };
+      });
+      return { chip, results };
+    };
+  },
+};

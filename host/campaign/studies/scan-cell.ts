@@ -1,0 +1,126 @@
+/** A fault inside one scan cell of a chip: what the self-test records with and without the cell tests, and its diagnosis. */
+import { cellName } from '../../../bist/scan/cells.js';
+import { formatChipDefect } from '../../../bist/scan/chip-defect.js';
+import { parseInternalFault, type InternalDefect, type InternalFault } from '../../../bist/scan/internal/faults.js';
+import { CHIP_CELL } from '../../../bist/scan/internal/schematic.js';
+import type { Plan } from '../../../bist/stumps/plan.js';
+import { diagnose } from '../../diagnosis/diagnose.js';
+import { isScanPath, type Diagnosis } from '../../diagnosis/diagnosis.js';
+import { choice, parsed } from '../../files/yaml-values.js';
+import { lastResult } from '../../report/dump-summary.js';
+import { pullInProcess } from '../../simulation/in-process-link.js';
+import { buildUnit, runKeyCycles } from '../../simulation/simulated-unit.js';
+import { faultFamilyKey, faultsOfFamily } from '../trials/internal-fault-keys.js';
+import { headline, median, share } from '../trials/measures.js';
+import type { Study } from '../trials/study.js';
+
+const PLACES = { first: 0, middle: 0.5, last: 1 };
+
+const keys = {
+  faults: faultFamilyKey.optional(),
+  fault: parsed((text): InternalFault => {
+    const [kind, part = ''] = text.split(':');
+    return parseInternalFault(CHIP_CELL, kind, part);
+  }).optional(),
+  place: choice(['first', 'middle', 'last']).optional(),
+};
+
+interface Scores {
+  readonly isLocated: boolean;
+  readonly cells: number;
+  readonly isListed: boolean;
+  readonly faults: number;
+  readonly isMistaken: boolean;
+}
+
+interface Result {
+  readonly failsOrdinary: boolean;
+  readonly fails: boolean;
+  /** If a cell record reached the host. */
+  readonly scores?: Scores;
+}
+
+function score({ circuit }: Plan, diagnosis: Diagnosis, { cell, kind, part }: InternalDefect): Scores {
+  const defect = diagnosis.defects.filter(isScanPath).find(({ scanPath }) => scanPath.cellTests);
+  const [sites, faults] = [defect?.suspects[0].sites ?? [], defect?.scanPath.cellTests?.faults ?? []];
+  return {
+    isLocated: sites.some((site) => site.cell === cellName(circuit, cell)),
+    cells: sites.length,
+    isListed: faults.some((fault) => fault.kind === kind && fault.part === part),
+    faults: faults.length,
+    isMistaken: diagnosis.defects.length > 1,
+  };
+}
+
+const recorded =
+  <Sample>(pick: (scores: Scores) => Sample) =>
+  ({ scores }: Result): Sample[] =>
+    scores ? [pick(scores)] : [];
+
+export const study: Study<typeof keys, 'dump-alone', Result> = {
+  methods: ['dump-alone'],
+  keys,
+  measures: {
+    ordinary: share('ordinary', 'chips that fail without the cell tests', ({ failsOrdinary }) => failsOrdinary),
+    extended: headline(
+      'Detected with the cell tests',
+      share('extended', 'chips that fail with them', ({ fails }) => fails),
+    ),
+    recorded: share('record', 'chips whose cell record reaches the host', ({ scores }) => scores !== undefined),
+    first: share(
+      'first',
+      'of those, the faulty cell is in the first suspect',
+      recorded(({ isLocated }) => isLocated),
+    ),
+    cells: median(
+      'cells',
+      'median number of cells in that suspect',
+      recorded(({ cells }) => cells),
+    ),
+    exact: share(
+      'exact',
+      'it is the only cell there',
+      recorded(({ isLocated, cells }) => isLocated && cells === 1),
+    ),
+    listed: share(
+      'listed',
+      'the fault is among those that fit',
+      recorded(({ isListed }) => isListed),
+    ),
+    faults: median(
+      'faults',
+      'median number of faults that fit',
+      recorded(({ faults }) => faults),
+    ),
+    mistaken: share(
+      'mistaken',
+      'a second defect is listed',
+      recorded(({ isMistaken }) => isMistaken),
+    ),
+  },
+
+  check({ plan, keys: { faults, fault } }) {
+    if (!plan.settings.cellTests) throw new RangeError('the plan needs cell-tests');
+    if (!faults === !fault) throw new RangeError('give either faults, such as open, or one fault');
+  },
+
+  trials: ({ keys: { faults } }) => faults && faultsOfFamily(CHIP_CELL, faults).length,
+
+  begin({ plan, keys: { faults: family, fault, place } }) {
+    const faults = fault ? [fault] : faultsOfFamily(CHIP_CELL, family ?? 'open');
+    const ordinary = { ...plan, settings: { ...plan.settings, cellTests: undefined } };
+    return async (random, trial) => {
+      const chain = random.pick(plan.stumps.chains);
+      const cell = place ? chain[Math.round(PLACES[place] * (chain.length - 1))] : random.pick(chain);
+      const defect = { ...faults[trial % faults.length], cell, activation: 1 };
+      const chip = { defects: [defect], seed: random.uint32() };
+      const dump = await pullInProcess(runKeyCycles(buildUnit(plan, chip), 1));
+      const result = {
+        failsOrdinary: lastResult(runKeyCycles(buildUnit(ordinary, chip), 1).memory()) === 'failed',
+        fails: lastResult(dump.memory) === 'failed',
+        scores: dump.memory.cellRecords && score(plan, diagnose(plan, dump), defect),
+      };
+      return { chip: { injected: [formatChipDefect(plan.circuit, defect)], seed: chip.seed }, results: [result] };
+    };
+  },
+};

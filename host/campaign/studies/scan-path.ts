@@ -1,0 +1,235 @@
+/** Random faults in the scan chains, in the logic or in both, diagnosed with the unit connected or from its dump alone. */
+import { isDeepStrictEqual } from 'node:util';
+import type { Defect } from '../../../bist/faults/defect.js';
+import { faultsOfDefects, type ChainFaults } from '../../../bist/scan/chain-fault.js';
+import { formatChipDefect } from '../../../bist/scan/chip-defect.js';
+import type { Plan } from '../../../bist/stumps/plan.js';
+import { diagnose } from '../../diagnosis/diagnose.js';
+import { CHAIN_METHODS, isScanPath, isTree, logicDefects, type Diagnosis } from '../../diagnosis/diagnosis.js';
+import { retestUnit } from '../../diagnosis/retest/sitting.js';
+import { dictionaryOf } from '../../diagnosis/scan-path/stages/dictionary.js';
+import { wholeBetween } from '../../files/yaml-values.js';
+import { pull } from '../../link/pull.js';
+import { defectKeys } from '../../simulation/defect-keys.js';
+import { talkInProcess } from '../../simulation/in-process-link.js';
+import { drawChip } from '../../simulation/random-chip.js';
+import { scoreDefect } from '../../simulation/scoring.js';
+import { buildUnit, runKeyCycles, type SimulatedUnit } from '../../simulation/simulated-unit.js';
+import { sum } from '../../statistics.js';
+import { firstPositions, scoreChainFaults, type ChainScore } from '../trials/chain-scoring.js';
+import { average, headline, largest, median, share } from '../trials/measures.js';
+import { chainFaultKeys, chainsWithRoom, drawChainDefects, withFlopChains } from '../trials/random-chain-faults.js';
+import type { Study } from '../trials/study.js';
+
+const METHODS = ['likelihood', 'dump-alone', ...CHAIN_METHODS] as const;
+type Method = (typeof METHODS)[number];
+
+const keys = {
+  faults: chainFaultKeys.optional(),
+  logic: defectKeys.optional(),
+  'flop-chains': wholeBetween(1, 1024).optional(),
+};
+
+interface Result {
+  readonly scores: readonly ChainScore[];
+  /** For each logic defect that shows: whether it is in a first suspect. */
+  readonly logicFound: readonly boolean[];
+  /** For the compound stage: whether some failures could only be the logic's. */
+  readonly logicShowedAlone?: boolean;
+  /** A defect was listed in a sound chain, or in sound logic. */
+  readonly isMistaken: boolean;
+  readonly firstSuspects: readonly (readonly number[])[];
+  readonly isAsSwept?: boolean;
+  /** The cells that bounding left, and the simulations that followed. */
+  readonly range?: number;
+  readonly simulations?: number;
+  /** The cells for each fault before patterns were generated for tied ones. */
+  readonly tied?: number;
+  readonly shrinkage?: number;
+  readonly wireSeconds?: number;
+}
+
+export function diagnoseUnit(plan: Plan, unit: SimulatedUnit, method: Method): Promise<Diagnosis> {
+  return talkInProcess(unit, async (client) => {
+    const { dump } = await pull(client);
+    return method === 'dump-alone'
+      ? diagnose(plan, dump)
+      : (await retestUnit(plan, dump, client, { method })).diagnosis;
+  });
+}
+
+type Effort = Pick<Result, 'range' | 'simulations' | 'tied' | 'wireSeconds' | 'logicShowedAlone'>;
+
+function effortOf({ retest, defects }: Diagnosis): Effort {
+  if (!retest?.steps.at(0)?.suspects) return {};
+  const { steps, wireSeconds } = retest;
+  const bounding = Math.max(
+    0,
+    steps.findIndex(({ purpose }) => purpose.startsWith('bound')),
+  );
+  const partition = steps.find(({ purpose }) => purpose.endsWith('logic alone'));
+  // Cells that the patterns leave tied cost the same to tell apart, whichever method has found them.
+  const searching = steps.slice(bounding + 1).filter(({ purpose }) => !purpose.startsWith('tell tied'));
+  const simulations = sum(searching.map((step) => step.simulations ?? 0));
+  const left = (searching.at(-1) ?? steps[bounding]).suspects;
+  return {
+    range: steps[bounding].suspects,
+    simulations,
+    tied: left && left / defects.filter(isScanPath).length,
+    wireSeconds,
+    logicShowedAlone: partition && partition.outcome !== 'none',
+  };
+}
+
+function shrinkageOf(plan: Plan, faults: ChainFaults): number {
+  const [[chain, [{ kind }]]] = faults;
+  const { fullEntries, differences } = dictionaryOf(plan, chain, kind);
+  return fullEntries / sum(differences.map(({ length }) => length));
+}
+
+function resultOf(plan: Plan, diagnosis: Diagnosis, faults: ChainFaults, logic: readonly Defect[]): Result {
+  const inChains = diagnosis.defects.filter(isScanPath);
+  return {
+    scores: scoreChainFaults(diagnosis, faults),
+    logicFound: logic.map((defect) => scoreDefect(plan.circuit, diagnosis, defect, false).first),
+    isMistaken:
+      diagnosis.defects.some(isTree) ||
+      inChains.some(({ scanPath }) => !faults.has(scanPath.chain)) ||
+      (logic.length === 0 && logicDefects(diagnosis).length > 0),
+    firstSuspects: inChains.map(firstPositions),
+    ...effortOf(diagnosis),
+    ...(diagnosis.method === 'chain-dictionary' && faults.size > 0 && { shrinkage: shrinkageOf(plan, faults) }),
+  };
+}
+
+/** Dynamic learning reports everything between two ends. */
+function agrees(method: Method, ...results: [Result, Result]): boolean {
+  const [one, other] = results.map(({ firstSuspects }) =>
+    method === 'chain-learning' ? firstSuspects.map((positions) => [positions[0], positions.at(-1)]) : firstSuspects,
+  );
+  return isDeepStrictEqual(one, other);
+}
+
+const each =
+  <Sample>(pick: (score: ChainScore) => Sample | undefined) =>
+  ({ scores }: Result): Sample[] =>
+    scores.flatMap((score) => pick(score) ?? []);
+
+const all =
+  (holds: (score: ChainScore) => boolean) =>
+  ({ scores }: Result): boolean[] =>
+    scores.length > 0 ? [scores.every(holds)] : [];
+
+export const study: Study<typeof keys, Method, Result> = {
+  methods: METHODS,
+  keys,
+  measures: {
+    first: headline(
+      'In the first suspect',
+      share(
+        'first',
+        'the faulty cell is in the first suspect',
+        each(({ first }) => first),
+      ),
+    ),
+    cells: average(
+      'cells',
+      'cells in that suspect',
+      each(({ cells }) => cells),
+    ),
+    tied: average('tied', 'cells before patterns were generated to tell them apart', ({ tied }) => tied ?? []),
+    mostCells: largest(
+      'worst',
+      'the most cells there',
+      each(({ cells }) => cells),
+    ),
+    good: share(
+      'good',
+      'chips whose faults all are among fewer than five cells',
+      all(({ first, cells = 0 }) => first && cells < 5),
+    ),
+    near: share(
+      'near',
+      'the first suspect comes within two cells',
+      each(({ near }) => near),
+    ),
+    topTen: share(
+      'top 10',
+      'chips whose faults all are in the first ten suspects',
+      all(({ rank = Infinity }) => rank <= 10),
+    ),
+    rank: average(
+      'rank',
+      'of a listed fault',
+      each(({ rank }) => rank),
+    ),
+    named: share(
+      'named',
+      'kind and number of faults are right',
+      each(({ named }) => named),
+    ),
+    foundIfNamed: share(
+      'if named',
+      'of those faults, the ones in the first suspect',
+      each(({ named, first }) => (named ? first : undefined)),
+    ),
+    asSwept: share(
+      '= sweep',
+      'the same first suspects as chain-sweep, or for learning the same ends',
+      ({ isAsSwept }) => isAsSwept ?? [],
+    ),
+    logicFound: share('logic', 'the logic defect is in a first suspect', ({ logicFound }) => logicFound),
+    logicAlone: share(
+      'alone',
+      'chips with failures that only the logic can cause',
+      ({ logicShowedAlone }) => logicShowedAlone ?? [],
+    ),
+    foundIfAlone: share('then', 'of those, the logic defect is found', (result) =>
+      result.logicShowedAlone ? result.logicFound : [],
+    ),
+    mistaken: share(
+      'mistaken',
+      'chips with a defect listed in a sound chain or in sound logic',
+      ({ isMistaken }) => isMistaken,
+    ),
+    range: average('range', 'cells left by flush and bounding', ({ range }) => range ?? []),
+    simulations: average(
+      'sims',
+      'simulations after that, until only tied cells are left',
+      ({ simulations }) => simulations ?? [],
+    ),
+    wideRangeSaving: average('saving', 'range over simulations, where it exceeds 50', ({ range = 0, simulations }) =>
+      range > 50 && simulations ? range / simulations : [],
+    ),
+    shrinkage: average('shrink', 'entries of a full dictionary for each one kept', ({ shrinkage }) => shrinkage ?? []),
+    wireSeconds: median('wire s', 'median time on the line for a broken chain', ({ wireSeconds }) => wireSeconds ?? []),
+  },
+
+  check({ plan, keys: { faults, 'flop-chains': count } }) {
+    const { chains } = (count ? withFlopChains(plan, count) : plan).stumps;
+    if (faults) chainsWithRoom(chains.slice(0, count), faults);
+  },
+
+  begin({ plan: given, keys: { faults: mix, logic, 'flop-chains': count }, methods }) {
+    const plan = count ? withFlopChains(given, count) : given;
+    return async (random) => {
+      const inChains = mix ? drawChainDefects(plan.stumps.chains.slice(0, count), mix, random) : [];
+      const chip = logic ? drawChip(plan, logic, random) : { defects: [], showing: [], seed: random.uint32() };
+      const defects = [...inChains, ...chip.defects];
+      const unit = runKeyCycles(buildUnit(plan, { defects, seed: chip.seed }), 1);
+      const faults = faultsOfDefects(plan.stumps.chains, inChains);
+      const results: Result[] = [];
+      for (const method of methods)
+        results.push(resultOf(plan, await diagnoseUnit(plan, unit, method), faults, chip.showing));
+
+      const swept = results[methods.indexOf('chain-sweep')] as Result | undefined;
+      return {
+        chip: { injected: defects.map((defect) => formatChipDefect(plan.circuit, defect)), seed: chip.seed },
+        results: results.map((result, index) => ({
+          ...result,
+          ...(swept && { isAsSwept: agrees(methods[index], result, swept) }),
+        })),
+      };
+    };
+  },
+};

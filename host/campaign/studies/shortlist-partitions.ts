@@ -1,0 +1,58 @@
+/** What cutting the circuit round a shortlist of cells saves, when their signatures are solved for wrong rows. */
+import { isDeepStrictEqual } from 'node:util';
+import { gateCount } from '../../../bist/netlist/circuit.js';
+import { fitTables, shortlistCells } from '../../diagnosis/cells/from-signatures.js';
+import { Replay } from '../../diagnosis/evidence/replay.js';
+import type { Partitioning } from '../../diagnosis/partition/partitioning.js';
+import { fitParts, partsOfShortlist } from '../../diagnosis/partition/shortlist-parts.js';
+import { defectKeys } from '../../simulation/defect-keys.js';
+import { checkOneCellDefect } from '../trials/cell-keys.js';
+import { average, headline, meanShare, share } from '../trials/measures.js';
+import { PARTITION_KINDS, partitioningOf, partitionKeys } from '../trials/partition-keys.js';
+import { pullCellDefect } from '../trials/pulled-cell.js';
+import type { Study } from '../trials/study.js';
+import { timed } from '../trials/timed.js';
+
+const keys = { blocks: partitionKeys.blocks, defects: defectKeys };
+
+interface Result {
+  readonly identical: boolean;
+  readonly size: number;
+  readonly screening: number;
+  readonly cutting: number;
+  readonly solving: number;
+}
+
+export const study: Study<typeof keys, Partitioning['kind'], Result> = {
+  methods: PARTITION_KINDS,
+  keys,
+  measures: {
+    identical: headline(
+      'Identical reports',
+      share('same', 'the same cells and tables as from the whole circuit', ({ identical }) => identical),
+    ),
+    size: meanShare('size', 'gates in the largest part', ({ size }) => size),
+    screening: average('screen ms', 'to make the shortlist, on the whole circuit', ({ screening }) => screening),
+    cutting: average('cut ms', 'to cut the parts out', ({ cutting }) => cutting),
+    solving: average('solve ms', 'to solve the shortlist on all the evidence', ({ solving }) => solving),
+  },
+
+  check: ({ keys: { defects } }) => checkOneCellDefect(defects, ['wrong-gate']),
+
+  begin:
+    ({ plan, keys: { defects, blocks }, methods }) =>
+    async (random) => {
+      const { observations, chip } = await pullCellDefect(plan, defects, random);
+      const [shortlist, screening] = timed(() => shortlistCells(Replay.of(plan, 1), observations));
+      const whole = fitTables(Replay.of(plan, 1), observations, shortlist);
+      const results = methods.map((method): Result => {
+        const [parts, cutting] = timed(() =>
+          partsOfShortlist(plan, shortlist, partitioningOf(method, { blocks, limit: 1 })),
+        );
+        const [tables, solving] = timed(() => fitParts(parts, observations, 1));
+        const size = Math.max(0, ...parts.map((part) => gateCount(part.plan.circuit))) / gateCount(plan.circuit);
+        return { identical: isDeepStrictEqual(tables, whole), size, screening, cutting, solving };
+      });
+      return { chip, results };
+    },
+};

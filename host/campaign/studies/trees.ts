@@ -1,0 +1,148 @@
+/** A fault at each node of the scan-enable or clock tree in turn, or ordinary defects that must not be taken for one. */
+import { Random } from '../../../bist/random.js';
+import { checkChipDefect, formatChipDefect } from '../../../bist/scan/chip-defect.js';
+import { parseTreeKind, signalOf, type TreeFault, type TreeKind } from '../../../bist/scan/trees/tree-fault.js';
+import { treeOf } from '../../../bist/scan/trees/tree.js';
+import type { Plan } from '../../../bist/stumps/plan.js';
+import { isScanPath, isTree, type Diagnosis } from '../../diagnosis/diagnosis.js';
+import { chainsBelow } from '../../diagnosis/trees/candidates.js';
+import { parsed } from '../../files/yaml-values.js';
+import { defectKeys } from '../../simulation/defect-keys.js';
+import { drawChip } from '../../simulation/random-chip.js';
+import { buildUnit, runKeyCycles } from '../../simulation/simulated-unit.js';
+import { sum } from '../../statistics.js';
+import { average, headline, largest, median, share, total } from '../trials/measures.js';
+import { chainFaultKeys, chainsWithRoom, drawChainDefects } from '../trials/random-chain-faults.js';
+import type { Study } from '../trials/study.js';
+import { diagnoseUnit } from './scan-path.js';
+
+const METHODS = ['likelihood', 'dump-alone', 'chain-tree'] as const;
+
+const keys = {
+  tree: parsed(parseTreeKind).optional(),
+  faults: chainFaultKeys.optional(),
+  logic: defectKeys.optional(),
+};
+
+interface Result {
+  /** With a tree fault: whether every chain below its node fails the flush. */
+  readonly failsFlush?: boolean;
+  readonly isFound: boolean;
+  /** The nodes that the report lists as a defect, and those that it lists as the lookalikes of a cell. */
+  readonly nodes: number;
+  readonly lookalikes: number;
+  /** All those, and the cells that they look like. */
+  readonly suspects: number;
+  /** One defect of an ordinary kind is listed, which gives every signature. */
+  readonly isMimicked: boolean;
+}
+
+/** Shuffled, so that fewer trials than nodes are a fair sample. */
+function faultsAtEveryNode({ circuit }: Plan, kind: TreeKind, seed: number): TreeFault[] {
+  const random = new Random(seed, 'nodes');
+  return treeOf(circuit, signalOf(kind))
+    .nodes.map((node) => ({ fault: { kind, node, activation: 1 }, lot: random.uint32() }))
+    .sort((a, b) => a.lot - b.lot)
+    .map(({ fault }) => fault);
+}
+
+function resultOf({ defects, signatures }: Diagnosis, fault?: TreeFault): Omit<Result, 'failsFlush'> {
+  const sites = defects
+    .filter(isTree)
+    .flatMap(({ suspects: [first] }) => first.sites.map(({ node, model = first.model }) => ({ node, model })));
+  const tied = defects.filter(isScanPath).filter(({ scanPath }) => scanPath.lookalikes);
+  const lookalikes = tied.flatMap(({ scanPath }) => scanPath.lookalikes ?? []);
+  return {
+    isFound: [...sites, ...lookalikes].some(({ node, model }) => node === fault?.node.name && model === fault.kind),
+    nodes: sites.length,
+    lookalikes: lookalikes.length,
+    suspects: sites.length + lookalikes.length + sum(tied.map(({ suspects }) => suspects[0].sites.length)),
+    isMimicked: sites.length === 0 && defects.length === 1 && defects[0].suspects[0].explains === signatures.recorded,
+  };
+}
+
+const where =
+  <Sample>(failsFlush: boolean | undefined, pick: (result: Result) => Sample) =>
+  (result: Result): Sample[] =>
+    result.failsFlush === failsFlush ? [pick(result)] : [];
+
+const listed = ({ isFound, suspects }: Result): number[] => (isFound ? [suspects] : []);
+
+export const study: Study<typeof keys, (typeof METHODS)[number], Result> = {
+  methods: METHODS,
+  keys,
+  measures: {
+    flushed: total(
+      'flushed',
+      'nodes whose chains all fail the flush',
+      where(true, () => 1),
+    ),
+    found: headline(
+      'Node reported',
+      share(
+        'found',
+        'of those, the node is reported',
+        where(true, ({ isFound }) => isFound),
+      ),
+    ),
+    others: total(
+      'others',
+      'nodes above a chain that passes the flush',
+      where(false, () => 1),
+    ),
+    othersFound: share(
+      'then',
+      'of those, the node is reported',
+      where(false, ({ isFound }) => isFound),
+    ),
+    medianSuspects: median('median', 'nodes and cells listed, where the true node is among them', listed),
+    suspects: average('mean', 'the same, on average', listed),
+    mostSuspects: largest('worst', 'the most that are listed', listed),
+    lookalike: total('lookalike', 'nodes that are reported only as the lookalike of a cell', ({ isFound, nodes }) =>
+      Number(isFound && nodes === 0),
+    ),
+    mimicked: total(
+      'mimicked',
+      'nodes that are missed for one ordinary defect that gives every signature',
+      ({ failsFlush, isFound, isMimicked }) => Number(failsFlush !== undefined && !isFound && isMimicked),
+    ),
+    lost: total('lost', 'nodes that are missed otherwise', ({ failsFlush, isFound, isMimicked }) =>
+      Number(failsFlush !== undefined && !isFound && !isMimicked),
+    ),
+    mistaken: share(
+      'mistaken',
+      'chips with sound trees in which a node is called a defect',
+      where(undefined, ({ nodes }) => nodes > 0),
+    ),
+    noted: share(
+      'noted',
+      'chips with sound trees in which one is listed as a lookalike',
+      where(undefined, ({ lookalikes }) => lookalikes > 0),
+    ),
+  },
+
+  trials: ({ plan, keys: { tree } }) => tree && treeOf(plan.circuit, signalOf(tree)).nodes.length,
+
+  check({ plan, keys: { tree, faults } }) {
+    if (tree) checkChipDefect(plan, faultsAtEveryNode(plan, tree, 0)[0]);
+    if (faults) chainsWithRoom(plan.stumps.chains, faults);
+  },
+
+  begin({ plan, keys: { tree, faults: mix, logic }, methods, seed }) {
+    const faults = tree && faultsAtEveryNode(plan, tree, seed);
+    return async (random, trial) => {
+      const fault = faults?.[trial % faults.length];
+      const chip = logic ? drawChip(plan, logic, random) : { defects: [], seed: random.uint32() };
+      const inChains = mix ? drawChainDefects(plan.stumps.chains, mix, random) : [];
+      const defects = [...(fault ? [fault] : []), ...inChains, ...chip.defects];
+      const unit = runKeyCycles(buildUnit(plan, { defects, seed: chip.seed }), 1);
+      const wrong = unit.core.flush();
+      const failsFlush = fault && chainsBelow(plan, fault.node).every((chain) => wrong.has(chain));
+      const results: Result[] = [];
+      for (const method of methods)
+        results.push({ failsFlush, ...resultOf(await diagnoseUnit(plan, unit, method), fault) });
+      const injected = defects.map((defect) => formatChipDefect(plan.circuit, defect));
+      return { chip: { injected, seed: chip.seed }, results };
+    };
+  },
+};

@@ -1,0 +1,30 @@
+import { z } from 'zod';
+import { MAX_DEFECTS, type DefectKind } from '../../bist/faults/defect.js';
+import { parseDefectKind } from '../../bist/faults/injection.js';
+import { choice, mapping, oneOrMore, parsed, wholeBetween } from '../files/yaml-values.js';
+import { parseProbability } from '../quantities.js';
+import type { DefectMix } from './random-defects.js';
+
+const KIND_GROUPS = new Map<string, DefectKind[]>([
+  ['stuck-at', ['stuck-at-0', 'stuck-at-1']],
+  ['slow-edge', ['slow-to-rise', 'slow-to-fall']],
+  ['wired', ['wired-and', 'wired-or']],
+]);
+
+/** One kind as `--inject` spells it, or the name of a group. Throws a RangeError on anything else. */
+export const parseDefectKinds = (text: string): DefectKind[] =>
+  KIND_GROUPS.get(text.trim().toLowerCase()) ?? [parseDefectKind(text)];
+
+/** A mix of random defects as campaigns spell it. */
+export const defectKeys = mapping({
+  kinds: oneOrMore(parsed(parseDefectKinds)),
+  count: wholeBetween(0, MAX_DEFECTS).default(1),
+  placement: choice(['uniform', 'cone']).default('uniform'),
+  branches: z.boolean().default(true),
+  tables: choice(['common', 'any']).default('common'),
+  activation: oneOrMore(parsed(parseProbability).refine((share) => share > 0, 'must be above 0')).default([1]),
+}).transform(({ kinds, activation, ...rest }): DefectMix => ({
+  ...rest,
+  kinds: kinds.flat(),
+  activations: activation,
+}));

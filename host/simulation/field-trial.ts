@@ -1,0 +1,59 @@
+import { formatDefect } from '../../bist/faults/injection.js';
+import type { Random } from '../../bist/random.js';
+import { sessionCycles } from '../../bist/stumps/cost.js';
+import type { Plan } from '../../bist/stumps/plan.js';
+import { shiftCount } from '../../bist/stumps/stumps.js';
+import { diagnose } from '../diagnosis/diagnose.js';
+import type { Diagnosis, MemoryMethod, Verdict } from '../diagnosis/diagnosis.js';
+import { pullInProcess } from './in-process-link.js';
+import { drawChip } from './random-chip.js';
+import type { DefectMix } from './random-defects.js';
+import { scoreClaims, scoreDefect, type ClaimScore, type DefectScore } from './scoring.js';
+import { buildUnit, runKeyCycles } from './simulated-unit.js';
+
+export interface FieldExperiment {
+  readonly defects: DefectMix;
+  /** The share of sessions that an upset strikes. */
+  readonly upsetShare: number;
+  readonly methods: readonly MemoryMethod[];
+}
+
+export interface FieldResult {
+  readonly verdict: Verdict;
+  /** One for each defect that changed a response. */
+  readonly scores: readonly DefectScore[];
+  readonly silent: number;
+  readonly claims: readonly ClaimScore[];
+  readonly signatures: Diagnosis['signatures'];
+  readonly seconds: number;
+}
+
+function upsetRate({ settings, stumps }: Plan, share: number): number {
+  return (-Math.log(1 - share) * settings.clockHz) / 1000 / sessionCycles(settings, shiftCount(stumps), 0);
+}
+
+/** Injects, tests with the real firmware, pulls over the link, diagnoses and scores. Only the scoring sees the truth. */
+export async function runFieldTrial(
+  plan: Plan,
+  experiment: FieldExperiment,
+  random: Random,
+): Promise<{ chip: object; results: FieldResult[] }> {
+  const { circuit } = plan;
+  const { defects, showing, seed, silent } = drawChip(plan, experiment.defects, random);
+  const unit = buildUnit(plan, { defects, seed, transientRate: upsetRate(plan, experiment.upsetShare) });
+  const dump = await pullInProcess(runKeyCycles(unit, 1));
+
+  const results = experiment.methods.map((method): FieldResult => {
+    const started = performance.now();
+    const diagnosis = diagnose(plan, dump, { method });
+    return {
+      seconds: (performance.now() - started) / 1000,
+      verdict: diagnosis.verdict,
+      scores: showing.map((defect) => scoreDefect(circuit, diagnosis, defect, defects.length === 1)),
+      silent,
+      claims: scoreClaims(circuit, diagnosis, defects),
+      signatures: diagnosis.signatures,
+    };
+  });
+  return { chip: { injected: defects.map((defect) => formatDefect(circuit, defect)), seed }, results };
+}

@@ -1,0 +1,56 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Defect } from '../../bist/faults/defect.js';
+import type { Random } from '../../bist/random.js';
+import type { Plan } from '../../bist/stumps/plan.js';
+import { Silicon } from '../../ecu/hardware/silicon.js';
+import { drawDefects, type DefectMix } from './random-defects.js';
+import { buildUnit, runKeyCycles, type Chip } from './simulated-unit.js';
+
+export interface DrawnChip {
+  readonly defects: Defect[];
+  /** Those that change a response. */
+  readonly showing: Defect[];
+  /** How many change none, those of the chips that were drawn in vain included. */
+  readonly silent: number;
+  readonly seed: number;
+}
+
+const MOST_DRAWS = 1000;
+/** A defect that is expected to show this often is sure to show at least once. */
+const SURE_TO_SHOW = 25;
+
+const memoryOf = (plan: Plan, chip: Chip): unknown => runKeyCycles(buildUnit(plan, chip), 1).memory();
+
+function responsesOf(plan: Plan, defects: readonly Defect[]): BigUint64Array {
+  const silicon = new Silicon(plan, 0);
+  silicon.setDefects(defects.map((defect) => ({ ...defect, activation: 1 })));
+  return silicon.respond(0, plan.settings.patterns, '');
+}
+
+/** The defects without which the chip would have answered differently somewhere in the test, recorded or not. */
+function showingDefects(plan: Plan, defects: readonly Defect[], seed: number): Defect[] {
+  const withAll = responsesOf(plan, defects);
+  let memory: unknown;
+  return defects.filter((defect) => {
+    const differing = responsesOf(
+      plan,
+      defects.filter((other) => other !== defect),
+    ).filter((signature, at) => signature !== withAll[at]).length;
+    if (defect.activation === 1 || differing * defect.activation ** defects.length >= SURE_TO_SHOW)
+      return differing > 0;
+    // A defect that all but never acts leaves the others their random draws.
+    const muted = defects.map((other) => (other === defect ? { ...other, activation: Number.MIN_VALUE } : other));
+    return !isDeepStrictEqual((memory ??= memoryOf(plan, { defects, seed })), memoryOf(plan, { defects: muted, seed }));
+  });
+}
+
+/** Draws chips until a defect shows in one. */
+export function drawChip(plan: Plan, mix: DefectMix, random: Random): DrawnChip {
+  for (let drawn = 1; drawn <= MOST_DRAWS; drawn++) {
+    const [defects, seed] = [drawDefects(plan.circuit, mix, random), random.uint32()];
+    const showing = showingDefects(plan, defects, seed);
+    if (showing.length > 0 || mix.count === 0)
+      return { defects, showing, seed, silent: drawn * defects.length - showing.length };
+  }
+  throw new RangeError(`the test of ${plan.circuit.name} detected none of ${MOST_DRAWS} such chips`);
+}
