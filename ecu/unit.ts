@@ -1,9 +1,9 @@
-import { chainsAnOutput } from '../bist/scan/compactor.js';
 import { Subject } from 'rxjs';
+import { chainsAnOutput } from '../bist/scan/compactor.js';
 import type { Conditions, TestSummary, UnitEvent, UnitIdentity, UnitMemory } from '../proto/unit-memory.js';
 import type { CaspSubsystem } from './casp-subsystem.js';
 import { Firmware, type Inspector } from './firmware/firmware.js';
-import type { TestProgram } from './firmware/hardware.js';
+import type { TestProgram } from './firmware/hal/hardware.js';
 import { bankBytes } from './firmware/memory/store.js';
 import type { UnitServices } from './firmware/unit-services.js';
 import { WorkshopMode } from './firmware/workshop-mode.js';

@@ -1,7 +1,7 @@
 // The library's whole interface. What is exported here must keep working, so it is little, and the rest is the command's.
 // A Plan and a Dump are handles to pass to `diagnose`: their fields are no part of the promise.
 export { InputError } from '../bist/input/input-error.js';
-export type { Plan } from '../bist/stumps/plan.js';
+export type { Plan } from '../bist/plan/plan.js';
 export { FormatError } from '../proto/container.js';
 export type { Dump } from '../proto/unit-memory.js';
 export type {

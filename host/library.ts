@@ -1,4 +1,4 @@
-import type { Plan } from '../bist/stumps/plan.js';
+import type { Plan } from '../bist/plan/plan.js';
 import type { Dump } from '../proto/unit-memory.js';
 import { diagnoseDump } from './diagnosis/diagnose-dump.js';
 import type { Diagnosis, Method } from './diagnosis/diagnosis.js';

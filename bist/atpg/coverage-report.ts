@@ -1,9 +1,9 @@
 import { entryOf } from '../derived.js';
 import type { Fault, FaultKind } from '../faults/collapse.js';
-import type { FaultGrader } from '../faults/grader.js';
 import { gateOfSite } from '../faults/site.js';
 import { modulePathOf, type Circuit } from '../netlist/circuit.js';
 import type { Progress } from '../progress.js';
+import type { FaultGrader } from '../sim/grader.js';
 import type { Patterns } from '../sim/patterns.js';
 import { collapsedFaults } from './fault-list.js';
 import type { Shortfall } from './test-set.js';

@@ -1,11 +1,11 @@
 import type { Random } from '../random.js';
 import { seededPatterns, vectorPatterns, type Patterns } from '../sim/patterns.js';
 import { vectorWords } from '../stumps/linear-map.js';
-import { LinearSystem } from '../stumps/linear-system.js';
 import { loadEquations } from '../stumps/load-equations.js';
 import { degreeOf } from '../stumps/polynomial.js';
 import type { Stumps } from '../stumps/stumps.js';
 import { positionOf, valueOf, type Cube } from './cube.js';
+import { LinearSystem } from './linear-system.js';
 
 /** Gathers care bits into the form in which a pattern is stored, one pattern at a time. */
 export interface Encoder {

@@ -1,6 +1,6 @@
 import type { Fault } from '../faults/collapse.js';
-import type { FaultGrader } from '../faults/grader.js';
 import type { Progress } from '../progress.js';
+import type { FaultGrader } from '../sim/grader.js';
 import type { Cube } from './cube.js';
 import type { Encoder } from './encoders.js';
 import { isCube, QUICK_CONFLICTS, type TestGenerator } from './test-generator.js';

@@ -1,7 +1,7 @@
 import type { Fault } from '../faults/collapse.js';
-import { FaultGrader } from '../faults/grader.js';
 import { sourceCount, type Circuit } from '../netlist/circuit.js';
 import { Random } from '../random.js';
+import { FaultGrader } from '../sim/grader.js';
 import type { Patterns } from '../sim/patterns.js';
 import { DEFAULT_CONFLICTS } from './choices.js';
 import { PairEncoder } from './encoders.js';

@@ -3,11 +3,11 @@
  * a bit for each chain, which is 1 if the chain is observed. The MISR is wired to the chains themselves, ahead of the masks.
  */
 import { derived } from '../derived.js';
+import type { HardwareCost } from '../stumps/scan-hardware.js';
 import { bitAt, packBits, unloadShifts, type CellBits } from '../stumps/scan-streams.js';
 import type { PlanSettings } from '../stumps/settings.js';
 import { shiftCount, type Stumps } from '../stumps/stumps.js';
 import { flushCost } from './flush.js';
-import type { HardwareCost } from './hardware.js';
 
 /** A flip-flop of the mask register with its hold multiplexer, in two-input gates. */
 const MASK_BIT_GATES = 9;

@@ -1,7 +1,7 @@
 /** A flush shifts bits straight through. Each passes every cell, so it tells what kind of fault a chain has, but not where. */
 import { CHAIN_KINDS, isStuck, type ChainFault, type ChainKind } from './chain-fault.js';
 import { distort, HIGHEST, LOWEST, type Form } from './forms.js';
-import { passBits, type ShiftFault } from './internal/passage.js';
+import { passBits, type ShiftFault } from './passage.js';
 
 export const FLUSH_BITS = 64;
 

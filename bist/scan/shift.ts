@@ -3,7 +3,7 @@
  * load from its own cell to scan-out, and the unload from scan-in to its own cell. All rows of bits here start at scan-in.
  */
 import { distort, type Form } from './forms.js';
-import { passWords, type CellLanes, type ShiftFault } from './internal/passage.js';
+import { passWords, type CellLanes, type ShiftFault } from './passage.js';
 
 export interface ChainState {
   readonly cells: readonly number[];

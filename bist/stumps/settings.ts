@@ -1,5 +1,5 @@
 import { checkWholeNumbers } from '../input/limits.js';
-import { checkHardware, type ScanHardware } from '../scan/hardware.js';
+import { checkHardware, type ScanHardware } from './scan-hardware.js';
 
 /** How a session's signature is checked on the chip. */
 export type Reference =

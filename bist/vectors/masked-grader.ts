@@ -1,6 +1,6 @@
-import { FaultGrader } from '../faults/grader.js';
 import { siteCount, siteOfPin } from '../faults/site.js';
 import { Gate, inputsOf, netCount, type Circuit } from '../netlist/circuit.js';
+import { FaultGrader } from '../sim/grader.js';
 import type { Patterns } from '../sim/patterns.js';
 
 /**

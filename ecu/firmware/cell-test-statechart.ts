@@ -1,7 +1,7 @@
 import { setup } from 'xstate';
 import type { CellStep } from '../../bist/scan/internal/sequence.js';
 import type { CellTest } from './cell-test.js';
-import type { Sequencer, Stepped } from './hardware.js';
+import type { Sequencer, Stepped } from './hal/hardware.js';
 
 export interface CellTestContext {
   readonly test: CellTest;

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { RUNS, type StepFailure } from '../../bist/scan/internal/sequence.js';
-import type { StepResponses } from './hardware.js';
+import type { StepResponses } from './hal/hardware.js';
 
 /**
  * The cell tests of one slot. One run is enough for sound chains. A fault inside a cell spoils every run alike, whereas

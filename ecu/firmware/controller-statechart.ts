@@ -1,7 +1,7 @@
 import { forwardTo, setup } from 'xstate';
 import { cellTestStatechart } from './cell-test-statechart.js';
 import type { CellTest } from './cell-test.js';
-import type { Flushed, Interrupt, Stepped } from './hardware.js';
+import type { Flushed, Interrupt, Stepped } from './hal/hardware.js';
 import type { Stretch } from './stretch.js';
 
 interface Context {

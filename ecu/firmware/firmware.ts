@@ -3,7 +3,7 @@ import { Subject, type Observable } from 'rxjs';
 import { createActor, type Actor, type AnyActor, type InspectionEvent, type Snapshot } from 'xstate';
 import type { TestSlot, TestSummary, UnitEvent, UnitMemory } from '../../proto/unit-memory.js';
 import { controllerStatechart } from './controller-statechart.js';
-import type { Hardware, TestProgram } from './hardware.js';
+import type { Hardware, TestProgram } from './hal/hardware.js';
 import { keyCycleStatechart } from './key-cycle-statechart.js';
 import { readOut } from './memory/readout.js';
 import { Store } from './memory/store.js';

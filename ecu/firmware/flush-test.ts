@@ -6,7 +6,7 @@ import {
   steadySymptom,
   type Symptom,
 } from '../../bist/scan/flush.js';
-import type { FlushResponses } from './hardware.js';
+import type { FlushResponses } from './hal/hardware.js';
 
 /** After so many right answers in a row, a chain's earlier errors are put down to upsets. */
 const QUIET_FLUSHES = 16;

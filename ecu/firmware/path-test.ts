@@ -2,7 +2,7 @@ import { chainsOf, type PathLayout } from '../../bist/scan/reconfigurable/layout
 import { failingPartitions, type PartitionVerdicts } from '../../bist/scan/reconfigurable/partition-verdicts.js';
 import { SettingFlushes, type PathVerdict } from '../../bist/scan/reconfigurable/verdicts.js';
 import type { BrokenChain } from './flush-test.js';
-import type { FlushResponses } from './hardware.js';
+import type { FlushResponses } from './hal/hardware.js';
 
 /** The flushes of one slot through the reconfigurable paths. The first stage also checks the multiplexers, so it always runs. */
 export class PathTest {

@@ -1,8 +1,8 @@
 import type { PlanSettings } from '../../bist/stumps/settings.js';
 import { Standing, type Entry } from '../../proto/flash-codec.js';
 import type { UnitEvent } from '../../proto/unit-memory.js';
-import { classificationOf, isConfirmed, judge, type Tally } from './classification.js';
 import { capped } from './counts.js';
+import { classificationOf, isConfirmed, judge, type Tally } from './memory/classification.js';
 import type { FailMemory } from './memory/fail-memory.js';
 import type { Store } from './memory/store.js';
 

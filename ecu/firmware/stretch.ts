@@ -6,7 +6,7 @@ import type { TestSlot, TestSummary } from '../../proto/unit-memory.js';
 import { CellTest } from './cell-test.js';
 import { recordCells, recordChains, recordPaths } from './chain-recorder.js';
 import { FlushTest } from './flush-test.js';
-import type { Interrupt, Sequencer } from './hardware.js';
+import type { Interrupt, Sequencer } from './hal/hardware.js';
 import type { SessionLog } from './memory/session-log.js';
 import { startOfTest, type Store } from './memory/store.js';
 import { PathTest } from './path-test.js';

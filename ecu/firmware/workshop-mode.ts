@@ -1,7 +1,7 @@
 import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
 import type { ScanShape } from '../../proto/experiment-limits.js';
 import type { Experiment } from '../../proto/experiment.js';
-import type { ScanAccess } from './hardware.js';
+import type { ScanAccess } from './hal/hardware.js';
 
 /** Carries out a host's experiments on the scan chains. They leave no trace in the fail memory. */
 export class WorkshopMode {

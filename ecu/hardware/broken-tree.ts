@@ -10,7 +10,7 @@ import { seededPatterns } from '../../bist/sim/patterns.js';
 import { lfsrOf } from '../../bist/stumps/lfsr.js';
 import { bitAt, type CellBits } from '../../bist/stumps/scan-streams.js';
 import { sessionCount, type PlanSettings } from '../../bist/stumps/settings.js';
-import type { FlushResponses } from '../firmware/hardware.js';
+import type { FlushResponses } from '../firmware/hal/hardware.js';
 import type { Silicon } from './silicon.js';
 
 const MOST_CACHED_BLOCKS = 16;

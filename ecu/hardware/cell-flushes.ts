@@ -1,11 +1,11 @@
 import { derived } from '../../bist/derived.js';
 import { Random } from '../../bist/random.js';
+import { ChainUnderTest } from '../../bist/scan/chain-response.js';
 import { drawnForm } from '../../bist/scan/forms.js';
-import { ChainUnderTest } from '../../bist/scan/internal/chain-response.js';
-import type { ShiftFaults } from '../../bist/scan/internal/passage.js';
 import { CELL_STEPS, type CellStep, type Sequence, type StepFailure } from '../../bist/scan/internal/sequence.js';
+import type { ShiftFaults } from '../../bist/scan/passage.js';
 import type { Stumps } from '../../bist/stumps/stumps.js';
-import type { StepResponses } from '../firmware/hardware.js';
+import type { StepResponses } from '../firmware/hal/hardware.js';
 import { Radiation } from './radiation.js';
 import { placeOfUpset } from './strikes.js';
 

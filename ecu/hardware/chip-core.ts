@@ -1,11 +1,11 @@
+import type { ChipDefect } from '../../bist/chip/chip-defect.js';
 import { compactorOf } from '../../bist/scan/compactor.js';
-import type { ChipDefect } from '../../bist/scan/chip-defect.js';
 import { cellSequenceOf, type CellStep } from '../../bist/scan/internal/sequence.js';
 import { misrOf, type Misr } from '../../bist/stumps/misr.js';
 import { sessionPatterns, type PlanSettings } from '../../bist/stumps/settings.js';
-import type { FlushResponses, ScanAccess, StepResponses } from '../firmware/hardware.js';
-import { CompactorPort } from './compactor-port.js';
+import type { FlushResponses, ScanAccess, StepResponses } from '../firmware/hal/hardware.js';
 import { CellFlushes } from './cell-flushes.js';
+import { CompactorPort } from './compactor-port.js';
 import { FlushPath } from './flush-path.js';
 import type { PathFabric } from './path-fabric.js';
 import type { Radiation } from './radiation.js';

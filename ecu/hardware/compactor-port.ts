@@ -2,7 +2,7 @@ import type { Compactor } from '../../bist/scan/compactor.js';
 import { cellsOfUnload } from '../../bist/stumps/scan-streams.js';
 import type { ScanShape } from '../../proto/experiment-limits.js';
 import { withRuns, type Experiment } from '../../proto/experiment.js';
-import type { ScanAccess } from '../firmware/hardware.js';
+import type { ScanAccess } from '../firmware/hal/hardware.js';
 import type { Silicon } from './silicon.js';
 
 function repeatsLast(experiment: Experiment, run: number): boolean {

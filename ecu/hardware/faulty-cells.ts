@@ -1,8 +1,8 @@
 import { Random } from '../../bist/random.js';
 import type { InternalDefect } from '../../bist/scan/internal/faults.js';
 import { FaultyCell } from '../../bist/scan/internal/faulty-cell.js';
-import { DATA_STAND_INS, switchFault, type ShiftFaults } from '../../bist/scan/internal/passage.js';
 import { CHIP_CELL } from '../../bist/scan/internal/schematic.js';
+import { DATA_STAND_INS, switchFault, type ShiftFaults } from '../../bist/scan/passage.js';
 
 /** Adds the cells that are simulated at switch level. Who wins their fights, and what D does in shifts, is the chip's luck. */
 export function withFaultyCells(

@@ -1,4 +1,4 @@
-import { ERASED, type Flash } from '../firmware/hardware.js';
+import { ERASED, type Flash } from '../firmware/hal/hardware.js';
 import type { PowerSupply } from './power-supply.js';
 
 /** The cells of a flash: both banks, one after the other. */

@@ -1,11 +1,11 @@
+import { Random } from '../../bist/random.js';
 import { FLUSH_BITS, FLUSH_PATTERN, flushCycles, flushResponse } from '../../bist/scan/flush.js';
 import { drawnForm } from '../../bist/scan/forms.js';
-import type { ShiftFaults } from '../../bist/scan/internal/passage.js';
-import { Random } from '../../bist/random.js';
+import type { ShiftFaults } from '../../bist/scan/passage.js';
 import { shiftCount, type Stumps } from '../../bist/stumps/stumps.js';
-import type { FlushResponses } from '../firmware/hardware.js';
-import type { FlippedBit, PathFabric } from './path-fabric.js';
+import type { FlushResponses } from '../firmware/hal/hardware.js';
 import type { BrokenTree } from './broken-tree.js';
+import type { FlippedBit, PathFabric } from './path-fabric.js';
 import { Radiation } from './radiation.js';
 import { placeOfUpset } from './strikes.js';
 

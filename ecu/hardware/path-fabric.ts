@@ -2,7 +2,7 @@ import type { Random } from '../../bist/random.js';
 import type { ChainFault } from '../../bist/scan/chain-fault.js';
 import { flushResponse } from '../../bist/scan/flush.js';
 import { drawnForm, type Form } from '../../bist/scan/forms.js';
-import type { ShiftFault, ShiftFaults } from '../../bist/scan/internal/passage.js';
+import type { ShiftFault, ShiftFaults } from '../../bist/scan/passage.js';
 import { chainsOf, type Partition, type PathLayout, type Place } from '../../bist/scan/reconfigurable/layout.js';
 import { routeTo, type StuckControl } from '../../bist/scan/reconfigurable/stuck-control.js';
 import {
@@ -13,7 +13,7 @@ import {
   SettingFlushes,
   type PathVerdict,
 } from '../../bist/scan/reconfigurable/verdicts.js';
-import type { FlushResponses } from '../firmware/hardware.js';
+import type { FlushResponses } from '../firmware/hal/hardware.js';
 
 /** An upset that flips one of the compared bits as it passes a cell. */
 export interface FlippedBit extends Place {

@@ -1,5 +1,5 @@
+import { isChainDefect, type ChipDefect } from '../../bist/chip/chip-defect.js';
 import { Random } from '../../bist/random.js';
-import { isChainDefect, type ChipDefect } from '../../bist/scan/chip-defect.js';
 import { misrOf, type Misr } from '../../bist/stumps/misr.js';
 import { sessionCount, sessionPatterns, type PlanSettings } from '../../bist/stumps/settings.js';
 import { Silicon } from './silicon.js';

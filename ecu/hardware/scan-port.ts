@@ -16,7 +16,7 @@ import { shiftCount } from '../../bist/stumps/stumps.js';
 import { answerBytes, type ScanShape } from '../../proto/experiment-limits.js';
 import type { Experiment, PathStimulus, Stimulus } from '../../proto/experiment.js';
 import { packVerdicts } from '../../proto/path-record.js';
-import type { ScanAccess } from '../firmware/hardware.js';
+import type { ScanAccess } from '../firmware/hal/hardware.js';
 import type { StreamRun } from './broken-tree.js';
 import { ChainRuns } from './chain-runs.js';
 import type { PathFabric } from './path-fabric.js';

@@ -14,7 +14,7 @@ import type {
   Stepped,
   StepResponses,
   TestProgram,
-} from '../firmware/hardware.js';
+} from '../firmware/hal/hardware.js';
 import type { PowerSupply } from './power-supply.js';
 
 /** The logic under test with its scan chains, as the sequencer drives it. Each call gives the cycle at which it starts. */

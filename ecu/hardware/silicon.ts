@@ -1,10 +1,4 @@
-import { derived } from '../../bist/derived.js';
-import { MAX_DEFECTS, type Defect } from '../../bist/faults/defect.js';
-import type { Site } from '../../bist/faults/site.js';
-import type { Circuit } from '../../bist/netlist/circuit.js';
-import { Random } from '../../bist/random.js';
-import { BrokenTest, seedsOfBlock, type BlockResponse } from '../../bist/scan/broken-test.js';
-import { faultsOfDefects, type ChainFaults } from '../../bist/scan/chain-fault.js';
+import { BrokenTest, seedsOfBlock, type BlockResponse } from '../../bist/chip/broken-test.js';
 import {
   isChainDefect,
   isControlDefect,
@@ -12,9 +6,14 @@ import {
   isLogicDefect,
   isTreeFault,
   type ChipDefect,
-} from '../../bist/scan/chip-defect.js';
-import type { ScanHardware } from '../../bist/scan/hardware.js';
-import type { ShiftFaults } from '../../bist/scan/internal/passage.js';
+} from '../../bist/chip/chip-defect.js';
+import { derived } from '../../bist/derived.js';
+import { MAX_DEFECTS, type Defect } from '../../bist/faults/defect.js';
+import type { Site } from '../../bist/faults/site.js';
+import type { Circuit } from '../../bist/netlist/circuit.js';
+import { Random } from '../../bist/random.js';
+import { faultsOfDefects, type ChainFaults } from '../../bist/scan/chain-fault.js';
+import type { ShiftFaults } from '../../bist/scan/passage.js';
 import { layoutOf } from '../../bist/scan/reconfigurable/layout.js';
 import { Miswiring } from '../../bist/scan/reconfigurable/miswiring.js';
 import { isStuckOn, placeControl, type StuckControl } from '../../bist/scan/reconfigurable/stuck-control.js';
@@ -24,6 +23,7 @@ import { seededPatterns, testPatterns } from '../../bist/sim/patterns.js';
 import { Simulator } from '../../bist/sim/simulator.js';
 import { lfsrOf } from '../../bist/stumps/lfsr.js';
 import { readBits } from '../../bist/stumps/linear-map.js';
+import type { ScanHardware } from '../../bist/stumps/scan-hardware.js';
 import type { Stumps } from '../../bist/stumps/stumps.js';
 import { BrokenTree } from './broken-tree.js';
 import { withFaultyCells } from './faulty-cells.js';

@@ -1,6 +1,6 @@
 import { Random } from '../../bist/random.js';
 import { sessionPatterns } from '../../bist/stumps/settings.js';
-import type { FlushResponses, TestProgram } from '../firmware/hardware.js';
+import type { FlushResponses, TestProgram } from '../firmware/hal/hardware.js';
 import { NO_WRONG_RESPONSES } from './flush-path.js';
 import type { Radiation } from './radiation.js';
 import type { Core } from './sequencer.js';

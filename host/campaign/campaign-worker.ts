@@ -1,5 +1,5 @@
 import { parentPort } from 'node:worker_threads';
-import type { Plan } from '../../bist/stumps/plan.js';
+import type { Plan } from '../../bist/plan/plan.js';
 import { beginExperiment, type Experiment, type NumberedTrial } from './experiment.js';
 import type { TrialOutcome } from './trials/study.js';
 

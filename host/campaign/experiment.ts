@@ -1,5 +1,5 @@
+import type { Plan } from '../../bist/plan/plan.js';
 import { Random } from '../../bist/random.js';
-import type { Plan } from '../../bist/stumps/plan.js';
 import { loadStudy, type StudyName } from './studies.js';
 import type { Setting, TrialOutcome } from './trials/study.js';
 

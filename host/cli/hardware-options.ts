@@ -1,5 +1,5 @@
 import { Option, type Command } from 'commander';
-import { CELL_TESTS, HARDWARE_LIMITS } from '../../bist/scan/hardware.js';
+import { CELL_TESTS, HARDWARE_LIMITS } from '../../bist/stumps/scan-hardware.js';
 import { wholeNumber } from './options.js';
 
 export function addHardwareOptions(command: Command): void {

@@ -1,4 +1,4 @@
-import { printable } from '../report/terminal.js';
+import { printable } from '../report/common/terminal.js';
 
 /** Writes a command's result to standard output. */
 export function print(lines: string | readonly string[]): void {

@@ -1,5 +1,5 @@
 import { take } from 'rxjs';
-import type { Plan } from '../../bist/stumps/plan.js';
+import type { Plan } from '../../bist/plan/plan.js';
 import { encodeRetest } from '../../proto/experiment-codec.js';
 import type { Dump } from '../../proto/unit-memory.js';
 import type { Diagnosis } from '../diagnosis/diagnosis.js';

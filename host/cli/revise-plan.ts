@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { CaspProgram } from '../../bist/casp/program.js';
-import { settingsFor, withSessions, type Plan } from '../../bist/stumps/plan.js';
+import { settingsFor, withSessions, type Plan } from '../../bist/plan/plan.js';
 import type { PlanSettings } from '../../bist/stumps/settings.js';
 import { intervalObjection } from '../files/casp-interval.js';
 import { readPlan } from '../files/plan-file.js';

@@ -1,4 +1,4 @@
-import type { Plan } from '../../bist/stumps/plan.js';
+import type { Plan } from '../../bist/plan/plan.js';
 import type { Dump } from '../../proto/unit-memory.js';
 import { checkDumpFitsPlan, diagnose, includingBlocks } from './diagnose.js';
 import { isAmong, MEMORY_METHODS, METHODS, RETEST_METHODS, type Diagnosis, type Method } from './diagnosis.js';

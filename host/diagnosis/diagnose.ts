@@ -1,5 +1,5 @@
+import type { Plan } from '../../bist/plan/plan.js';
 import type { Progress } from '../../bist/progress.js';
-import type { Plan } from '../../bist/stumps/plan.js';
 import { sessionCount } from '../../bist/stumps/settings.js';
 import type { Dump, UnitMemory } from '../../proto/unit-memory.js';
 import { fingerprintOf } from '../files/plan-file.js';
@@ -12,15 +12,15 @@ import {
   type MemoryMethod,
   type Method,
 } from './diagnosis.js';
-import { firstKeyCycleOf, NO_FINDINGS, type Finding, type Findings } from './findings.js';
-import { diagnoseByLikelihood } from './search/likelihood-method.js';
 import { readEvidence, type Evidence } from './evidence/observations.js';
-import { diagnoseAsPublished } from './published/single-fault.js';
-import { diagnoseBySlat, diagnoseMultipleAsPublished } from './published/multiple-faults.js';
 import { Replay } from './evidence/replay.js';
+import { firstKeyCycleOf, NO_FINDINGS, type Finding, type Findings } from './findings.js';
+import { diagnoseBySlat, diagnoseMultipleAsPublished } from './published/multiple-faults.js';
+import { diagnoseAsPublished } from './published/single-fault.js';
 import { findInScanPath } from './scan-path/from-memory.js';
 import { withCellTests } from './scan-path/internal/findings.js';
 import { pathRecordsFit } from './scan-path/reconfigurable/recorded.js';
+import { diagnoseByLikelihood } from './search/likelihood-method.js';
 import { findBranchAtOnce, withTreeInMemory } from './trees/from-memory.js';
 import { cannotBeUpset, countingCells, verdictOf } from './verdict.js';
 

@@ -1,8 +1,8 @@
 import type { Block, CaspPlan } from '../../bist/casp/block.js';
 import { designBlock } from '../../bist/casp/design-block.js';
 import { readNetlist } from '../../bist/netlist/read-netlist.js';
+import type { Plan } from '../../bist/plan/plan.js';
 import type { Progress } from '../../bist/progress.js';
-import type { Plan } from '../../bist/stumps/plan.js';
 import { intervalObjection } from './casp-interval.js';
 import { caspKeys, testChoicesOf, type CaspKeys } from './casp-keys.js';
 import { fileBeside, readYaml, type YamlFile } from './yaml-file.js';

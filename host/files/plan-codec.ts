@@ -1,5 +1,5 @@
 import type { ModelCoverage, Tally } from '../../bist/faults/coverage.js';
-import type { Plan } from '../../bist/stumps/plan.js';
+import type { Plan } from '../../bist/plan/plan.js';
 import { degreeOf } from '../../bist/stumps/polynomial.js';
 import { formatReference, parseReference, type PlanSettings } from '../../bist/stumps/settings.js';
 import type { Stumps } from '../../bist/stumps/stumps.js';

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { readBytes } from '../../bist/input/read-file.js';
-import type { Plan } from '../../bist/stumps/plan.js';
-import { checkPlan } from '../../bist/stumps/plan-check.js';
+import { checkPlan } from '../../bist/plan/plan-check.js';
+import type { Plan } from '../../bist/plan/plan.js';
 import { FormatError, kindOf, seal, unseal } from '../../proto/container.js';
 import { decodePlan, encodePlan } from './plan-codec.js';
 import { writeAtomically } from './write-atomically.js';

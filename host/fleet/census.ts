@@ -1,5 +1,5 @@
 import { entryOf } from '../../bist/derived.js';
-import type { Plan } from '../../bist/stumps/plan.js';
+import type { Plan } from '../../bist/plan/plan.js';
 import type { Verdict } from '../diagnosis/diagnosis.js';
 import { fingerprintOf } from '../files/plan-file.js';
 import { plural } from '../quantities.js';

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { entryOf } from '../../bist/derived.js';
+import type { Plan } from '../../bist/plan/plan.js';
 import type { Progress } from '../../bist/progress.js';
-import type { Plan } from '../../bist/stumps/plan.js';
 import { encodeDump } from '../../proto/dump-file.js';
 import { scanRecordsOf, type Dump, type UnitMemory } from '../../proto/unit-memory.js';
 import type { FailedUnit, FleetSummary, FleetUnit } from '../report/fleet-result.js';

@@ -1,5 +1,5 @@
 import { parentPort } from 'node:worker_threads';
-import type { Plan } from '../../bist/stumps/plan.js';
+import type { Plan } from '../../bist/plan/plan.js';
 import { decodeDump } from '../../proto/dump-file.js';
 import { diagnoseDump } from '../diagnosis/diagnose-dump.js';
 import { planFromBytes } from '../files/plan-file.js';

@@ -1,5 +1,5 @@
 import { readBytes } from '../../bist/input/read-file.js';
-import type { Plan } from '../../bist/stumps/plan.js';
+import type { Plan } from '../../bist/plan/plan.js';
 import type { Dump } from '../../proto/unit-memory.js';
 import { checkDumpFitsPlan } from '../diagnosis/diagnose.js';
 import { fingerprintOf, MAX_PLAN_BYTES, planFromBytes } from '../files/plan-file.js';

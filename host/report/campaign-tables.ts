@@ -1,7 +1,7 @@
 import { formatCount } from '../quantities.js';
 import type { CampaignResult, Column, Figure, ResultRow } from './campaign-result.js';
-import { csv } from './csv.js';
-import { indent, table } from './terminal.js';
+import { csv } from './common/csv.js';
+import { indent, table } from './common/terminal.js';
 
 export const circuitOf = ({ circuit }: ResultRow): string => circuit ?? 'all';
 

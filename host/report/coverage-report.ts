@@ -1,8 +1,8 @@
 import type { CoverageReport, FaultAccount, ModelReport } from '../../bist/atpg/coverage-report.js';
 import type { Coverage } from '../../bist/faults/coverage.js';
 import { formatCount, plural } from '../quantities.js';
+import { indent, table } from './common/terminal.js';
 import { formatCoverage } from './coverage.js';
-import { indent, table } from './terminal.js';
 
 /** The terminal lists this many modules: those with the most faults that a better test might yet detect. */
 const MODULES_SHOWN = 20;

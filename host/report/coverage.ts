@@ -1,7 +1,7 @@
 import type { ModelCoverage, Tally } from '../../bist/faults/coverage.js';
 import { gateCount, outputCount, type Circuit } from '../../bist/netlist/circuit.js';
 import { formatCount, formatPercent, plural } from '../quantities.js';
-import { table } from './terminal.js';
+import { table } from './common/terminal.js';
 
 export interface CircuitSummary {
   readonly name: string;

@@ -1,10 +1,9 @@
 import { formatSite } from '../../bist/faults/site.js';
-import type { Plan } from '../../bist/stumps/plan.js';
+import type { Plan } from '../../bist/plan/plan.js';
 import type { Dump, UnitMemory } from '../../proto/unit-memory.js';
 import { isScanPath, isTree, type DiagnosedDefect, type Diagnosis, type Suspect } from '../diagnosis/diagnosis.js';
 import { plural } from '../quantities.js';
 import { describeBlocks } from './casp/block-text.js';
-import { summariseDump } from './dump-summary.js';
 import {
   cellOf,
   defectTitle,
@@ -13,12 +12,13 @@ import {
   formatChance,
   remarks,
   suspectDetails,
-  testReach,
   VERDICTS,
-} from './findings.js';
+} from './common/findings.js';
+import { indent, oneLine, table } from './common/terminal.js';
+import { formatCoverage } from './coverage.js';
+import { summariseDump } from './dump-summary.js';
 import { describeRetest } from './retest.js';
 import { describeScanPath } from './scan-path/wording.js';
-import { indent, oneLine, table } from './terminal.js';
 import { describeTreeDefect } from './trees/wording.js';
 
 const SUSPECTS_SHOWN = 5;
@@ -87,3 +87,7 @@ export function describeDiagnosis(diagnosis: Diagnosis, plan: Plan, dump: Dump):
     .flatMap((lines, index) => (index === 0 ? lines : ['', ...lines]))
     .map(oneLine);
 }
+
+/** A pass says nothing about faults that the patterns do not reach. */
+export const testReach = ({ circuit, coverage }: Plan): string =>
+  `The whole test detects ${formatCoverage(coverage.stuckAt.collapsed)} of the stuck-at faults in ${circuit.name}.`;

@@ -13,11 +13,11 @@ import {
   type UnitMemory,
 } from '../../proto/unit-memory.js';
 import { formatCount, formatMilliseconds, plural } from '../quantities.js';
+import { describeBlockCount, FINDING_HEADER, findingRows, STATUS_HEADER, statusRows } from './casp/block-summary.js';
+import { indent, oneLine, table } from './common/terminal.js';
 import { listSteps, stepRows } from './scan-path/cell-tests.js';
 import { chainsOfRecord, describeVerdicts } from './scan-path/path-records.js';
 import { describeChainFault } from './scan-path/wording.js';
-import { describeBlockCount, FINDING_HEADER, findingRows, STATUS_HEADER, statusRows } from './casp/block-summary.js';
-import { indent, oneLine, table } from './terminal.js';
 
 const OUTCOME_NAMES: Record<SessionOutcome, string> = {
   passed: 'passed',

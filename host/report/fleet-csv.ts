@@ -1,4 +1,4 @@
-import { csv } from './csv.js';
+import { csv } from './common/csv.js';
 import type { FleetSite, FleetSummary, FleetUnit, ModuleFinding, SiteFinding } from './fleet-result.js';
 import { nameOfSite } from './fleet-tables.js';
 

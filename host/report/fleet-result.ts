@@ -1,4 +1,4 @@
-import type { Plan } from '../../bist/stumps/plan.js';
+import type { Plan } from '../../bist/plan/plan.js';
 import type { Diagnosis, ScanSite, SuspectSite, TreeSite, Verdict } from '../diagnosis/diagnosis.js';
 import type { Check } from './scenario-result.js';
 

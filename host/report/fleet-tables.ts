@@ -1,7 +1,7 @@
 import { formatSite } from '../../bist/faults/site.js';
 import type { Verdict } from '../diagnosis/diagnosis.js';
 import { formatCount, formatSpan, plural } from '../quantities.js';
-import { listSome } from './findings.js';
+import { listSome } from './common/findings.js';
 import type { Excess, FleetSite, FleetSummary, SiteFinding } from './fleet-result.js';
 
 // The wording and the tables of a fleet report, which the terminal, CSV and HTML share.

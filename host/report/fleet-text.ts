@@ -1,7 +1,7 @@
 import { formatCount, plural } from '../quantities.js';
+import { indent, oneLine, table } from './common/terminal.js';
 import type { FleetScenarioResult, FleetSummary, FleetTruth } from './fleet-result.js';
 import { headline, LEGEND, moduleRows, onsetRows, remarksOn, siteRows, type Rows } from './fleet-tables.js';
-import { indent, oneLine, table } from './terminal.js';
 
 const MOST_LINES = 20;
 const RUNNERS_UP_SHOWN = 3;

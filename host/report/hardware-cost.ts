@@ -1,10 +1,10 @@
+import { cellTestCost } from '../../bist/plan/cell-test-cost.js';
+import type { Plan } from '../../bist/plan/plan.js';
+import { reconfigurableCost } from '../../bist/plan/reconfigurable-cost.js';
 import { compactorCost } from '../../bist/scan/compactor.js';
-import type { HardwareCost } from '../../bist/scan/hardware.js';
-import { reconfigurableCost } from '../../bist/scan/reconfigurable/cost.js';
-import { cellTestCost } from '../../bist/scan/internal/cost.js';
-import type { Plan } from '../../bist/stumps/plan.js';
+import type { HardwareCost } from '../../bist/stumps/scan-hardware.js';
 import { formatBytes, formatMilliseconds, plural } from '../quantities.js';
-import { indent, table } from './terminal.js';
+import { indent, table } from './common/terminal.js';
 
 /** One for each option. It gives nothing for a plan without that option. */
 const COSTS: readonly ((plan: Plan) => HardwareCost | undefined)[] = [reconfigurableCost, compactorCost, cellTestCost];

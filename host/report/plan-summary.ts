@@ -1,20 +1,20 @@
 import type { Coverage } from '../../bist/faults/coverage.js';
 import type { TestNote } from '../../bist/netlist/annotations.js';
+import type { Plan } from '../../bist/plan/plan.js';
 import { flushCost, type FlushCost } from '../../bist/scan/flush.js';
-import type { HardwareCost } from '../../bist/scan/hardware.js';
 import { onChipMemory, testTimeMs, type OnChipMemory } from '../../bist/stumps/cost.js';
 import { seedBits, storedSeedCount } from '../../bist/stumps/lfsr.js';
-import type { Plan } from '../../bist/stumps/plan.js';
 import { degreeOf } from '../../bist/stumps/polynomial.js';
+import type { HardwareCost } from '../../bist/stumps/scan-hardware.js';
 import { formatReference, sessionCount, type PlanSettings } from '../../bist/stumps/settings.js';
 import { shiftCount } from '../../bist/stumps/stumps.js';
 import { fingerprintOf } from '../files/plan-file.js';
 import { formatBytes, formatCount, formatHertz, formatMilliseconds, plural } from '../quantities.js';
 import { describeCasp, summariseCasp, type CaspSummary } from './casp/block-summary.js';
+import { indent, table } from './common/terminal.js';
 import { describeCircuit, formatCoverage, summariseCircuit, type CircuitSummary } from './coverage.js';
 import { describeHardware, hardwareCosts } from './hardware-cost.js';
 import { describeNote } from './test-notes.js';
-import { indent, table } from './terminal.js';
 import { describeTree, summariseTrees, type TreeSummary } from './trees/tree-summary.js';
 
 /** What `plan` and `show` print. In JSON, a budget without a limit is null. */

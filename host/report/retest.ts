@@ -1,7 +1,7 @@
 import type { RetestEnding } from '../../proto/experiment.js';
 import type { RetestSummary } from '../diagnosis/diagnosis.js';
 import { formatCount, formatMilliseconds, plural } from '../quantities.js';
-import { indent, table } from './terminal.js';
+import { indent, table } from './common/terminal.js';
 
 const ENDINGS: Record<RetestEnding, string> = {
   complete: 'run to its end',

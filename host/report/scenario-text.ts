@@ -1,11 +1,11 @@
-import type { Plan } from '../../bist/stumps/plan.js';
+import type { Plan } from '../../bist/plan/plan.js';
 import type { Dump } from '../../proto/unit-memory.js';
 import { formatCount, formatSpan, plural } from '../quantities.js';
 import { describeBlockTruths } from './casp/life-text.js';
+import { indent, table } from './common/terminal.js';
 import { describeDiagnosis } from './diagnosis-text.js';
 import { describePlan, summarisePlan } from './plan-summary.js';
 import type { InjectedDefect, ScenarioResult, TimelineEntry, Truth, VisitResult } from './scenario-result.js';
-import { indent, table } from './terminal.js';
 
 export function timelineRow({ firstKeyCycle: first, lastKeyCycle: last, kind, text }: TimelineEntry): string[] {
   return [formatSpan(first, last), kind, text];

@@ -1,7 +1,7 @@
 import { runCount, type Experiment, type Retest } from '../../proto/experiment.js';
 import { formatCount, plural } from '../quantities.js';
+import { indent, oneLine, table } from './common/terminal.js';
 import { formatSeconds, summariseRetest } from './retest.js';
-import { indent, oneLine, table } from './terminal.js';
 
 function describeStimulus(experiment: Experiment): string {
   if (experiment.kind === 'paths') return 'flushes through the reconfigurable paths';

@@ -1,7 +1,7 @@
 import { formatBytes, formatCount, formatMilliseconds, formatPercent } from '../quantities.js';
 import type { Estimate } from '../statistics.js';
 import type { Row } from '../tuning/sweep.js';
-import { csv } from './csv.js';
+import { csv } from './common/csv.js';
 
 /** Below this, what the model leaves out outweighs what it counts. */
 export const SMALLEST_RATE = 1e-15;

@@ -2,7 +2,7 @@ import { formatBytes, formatCount, formatHertz, formatMilliseconds, plural } fro
 import { namesIn, TOLERABLE_ESCAPE, type LimitName, type UnmetLimit } from '../tuning/recommend.js';
 import type { Row } from '../tuning/sweep.js';
 import type { Tuning } from '../tuning/tuning.js';
-import { indent, table } from './terminal.js';
+import { indent, table } from './common/terminal.js';
 import { formatRate, modelTable, simulationTable } from './tuning-tables.js';
 
 const LIMITS: Record<LimitName, { readonly flag: string; readonly format: (value: number) => string }> = {

@@ -1,7 +1,7 @@
 import { formatDefect } from '../../bist/faults/injection.js';
+import type { Plan } from '../../bist/plan/plan.js';
 import type { Random } from '../../bist/random.js';
 import { sessionCycles } from '../../bist/stumps/cost.js';
-import type { Plan } from '../../bist/stumps/plan.js';
 import { shiftCount } from '../../bist/stumps/stumps.js';
 import { diagnose } from '../diagnosis/diagnose.js';
 import type { Diagnosis, MemoryMethod, Verdict } from '../diagnosis/diagnosis.js';

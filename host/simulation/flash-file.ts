@@ -1,13 +1,13 @@
 import { closeSync, existsSync, openSync, statSync, writeSync } from 'node:fs';
 import { fileError, readBytes } from '../../bist/input/read-file.js';
+import type { Plan } from '../../bist/plan/plan.js';
 import { layoutOf } from '../../bist/scan/reconfigurable/layout.js';
-import type { Plan } from '../../bist/stumps/plan.js';
 import { bankBytes } from '../../ecu/firmware/memory/store.js';
 import { blankFlash, type FlashImage } from '../../ecu/hardware/flash.js';
 import { FormatError, seal, unseal } from '../../proto/container.js';
+import { lockFile } from '../files/lock-file.js';
 import { fingerprintOf } from '../files/plan-file.js';
 import { writeAtomically } from '../files/write-atomically.js';
-import { lockFile } from '../files/lock-file.js';
 
 const FLASH_VERSION = 1;
 const MAX_FLASH_BYTES = 64 * 2 ** 20;

@@ -2,8 +2,8 @@
 import { z } from 'zod';
 import { TOP_UP_LIMITS, type TopUpChoices } from '../../bist/atpg/choices.js';
 import type { Circuit } from '../../bist/netlist/circuit.js';
-import { CELL_TESTS, HARDWARE_LIMITS } from '../../bist/scan/hardware.js';
-import { makePlan, type Plan, type WorkOptions } from '../../bist/stumps/plan.js';
+import { makePlan, type Plan, type WorkOptions } from '../../bist/plan/plan.js';
+import { CELL_TESTS, HARDWARE_LIMITS } from '../../bist/stumps/scan-hardware.js';
 import { parseReference, POLICIES, RULES, SETTING_LIMITS, type PlanSettings } from '../../bist/stumps/settings.js';
 import { choice, mapping, parsed, wholeBetween } from '../files/yaml-values.js';
 import { parseBudget, parseHertz } from '../quantities.js';
@@ -86,6 +86,6 @@ function topUpOf({ 'top-up': keys }: PlanKeys): TopUpChoices | undefined {
 export async function planMaker(keys: PlanKeys, options: WorkOptions): Promise<(circuit: Circuit) => Plan> {
   const topUp = topUpOf(keys);
   if (!topUp) return (circuit) => makePlan(circuit, choicesOf(keys), options);
-  const { makeToppedUpPlan } = await import('../../bist/atpg/top-up.js');
+  const { makeToppedUpPlan } = await import('../../bist/plan/top-up.js');
   return (circuit) => makeToppedUpPlan(circuit, choicesOf(keys), topUp, options).plan;
 }

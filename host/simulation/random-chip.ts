@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Defect } from '../../bist/faults/defect.js';
+import type { Plan } from '../../bist/plan/plan.js';
 import type { Random } from '../../bist/random.js';
-import type { Plan } from '../../bist/stumps/plan.js';
 import { Silicon } from '../../ecu/hardware/silicon.js';
 import { drawDefects, type DefectMix } from './random-defects.js';
 import { buildUnit, runKeyCycles, type Chip } from './simulated-unit.js';

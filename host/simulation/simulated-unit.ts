@@ -1,14 +1,14 @@
+import type { ChipDefect } from '../../bist/chip/chip-defect.js';
 import { derived } from '../../bist/derived.js';
+import type { Plan } from '../../bist/plan/plan.js';
 import type { Progress } from '../../bist/progress.js';
-import type { ChipDefect } from '../../bist/scan/chip-defect.js';
 import { layoutOf } from '../../bist/scan/reconfigurable/layout.js';
 import { Misr, misrOf } from '../../bist/stumps/misr.js';
-import type { Plan } from '../../bist/stumps/plan.js';
 import { primitivePolynomial } from '../../bist/stumps/polynomial.js';
 import { storedReferences } from '../../bist/stumps/references.js';
 import { sessionCount, type PlanSettings } from '../../bist/stumps/settings.js';
 import { shiftCount } from '../../bist/stumps/stumps.js';
-import type { TestProgram } from '../../ecu/firmware/hardware.js';
+import type { TestProgram } from '../../ecu/firmware/hal/hardware.js';
 import { ChipCore } from '../../ecu/hardware/chip-core.js';
 import { Radiation, type UpsetTarget } from '../../ecu/hardware/radiation.js';
 import type { Die } from '../../ecu/hardware/silicon.js';

@@ -1,7 +1,7 @@
 import type { DefectKind } from '../../bist/faults/defect.js';
+import { withSessions, type Plan } from '../../bist/plan/plan.js';
 import type { Progress } from '../../bist/progress.js';
 import { Random } from '../../bist/random.js';
-import { withSessions, type Plan } from '../../bist/stumps/plan.js';
 import { wilsonInterval, type Estimate } from '../statistics.js';
 import type { Subject } from '../tuning/subject.js';
 import { wholeTestOf, type Resolution, type Row } from '../tuning/sweep.js';

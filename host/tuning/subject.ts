@@ -1,6 +1,6 @@
-import { seedBits } from '../../bist/stumps/lfsr.js';
-import type { Plan } from '../../bist/stumps/plan.js';
+import type { Plan } from '../../bist/plan/plan.js';
 import { longestSessionInSlot } from '../../bist/stumps/cost.js';
+import { seedBits } from '../../bist/stumps/lfsr.js';
 import {
   DEFAULT_SETTINGS,
   MAX_SESSIONS,

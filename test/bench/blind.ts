@@ -2,8 +2,8 @@
 //   node --import ./register.js test/bench/blind.ts NETLIST.bench...
 import { readText } from '../../bist/input/read-file.js';
 import { parseBench } from '../../bist/netlist/bench.js';
+import { makePlan } from '../../bist/plan/plan.js';
 import { Random } from '../../bist/random.js';
-import { makePlan } from '../../bist/stumps/plan.js';
 import { dieWithLogic } from '../../ecu/hardware/die.js';
 import { diagnose } from '../../host/diagnosis/diagnose.js';
 import { pullInProcess } from '../../host/simulation/in-process-link.js';

@@ -1,10 +1,10 @@
 // The experiments behind the figures in docs/firmware.md. Each runs the real firmware on simulated silicon.
 import { representative } from '../../bist/faults/collapse.js';
-import { FaultGrader } from '../../bist/faults/grader.js';
 import { siteCount } from '../../bist/faults/site.js';
+import { makePlan } from '../../bist/plan/plan.js';
 import { Random } from '../../bist/random.js';
+import { FaultGrader } from '../../bist/sim/grader.js';
 import { testPatterns } from '../../bist/sim/patterns.js';
-import { makePlan } from '../../bist/stumps/plan.js';
 import { shiftCount } from '../../bist/stumps/stumps.js';
 import { diagnose } from '../../host/diagnosis/diagnose.js';
 import { drawDefects } from '../../host/simulation/random-defects.js';

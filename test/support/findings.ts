@@ -1,5 +1,5 @@
 import { parseBench } from '../../bist/netlist/bench.js';
-import { makePlan } from '../../bist/stumps/plan.js';
+import { makePlan } from '../../bist/plan/plan.js';
 
 // Hand-made results for the reports to present. They go with SAMPLE_DUMP.
 

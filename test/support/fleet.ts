@@ -1,7 +1,7 @@
 import { join } from 'node:path';
+import { parseChipDefect } from '../../bist/chip/chip-defect.js';
 import { parseBench } from '../../bist/netlist/bench.js';
-import { parseChipDefect } from '../../bist/scan/chip-defect.js';
-import { makePlan } from '../../bist/stumps/plan.js';
+import { makePlan } from '../../bist/plan/plan.js';
 import { writeDump } from '../../host/files/dump-file.js';
 import { writePlan } from '../../host/files/plan-file.js';
 import { buildUnit, runKeyCycles } from '../../host/simulation/simulated-unit.js';

@@ -3,10 +3,10 @@
  * which is chosen before anyone knows which chains will fail.
  */
 import type { Fault } from '../../faults/collapse.js';
-import { FaultGrader } from '../../faults/grader.js';
 import { sourceCount, type Circuit } from '../../netlist/circuit.js';
 import { Random } from '../../random.js';
 import type { Compactor } from '../../scan/compactor.js';
+import { FaultGrader } from '../../sim/grader.js';
 import { Simulator } from '../../sim/simulator.js';
 import { streamOfLoad, unpackBits } from '../../stumps/scan-streams.js';
 import { cellCount } from '../../stumps/stumps.js';

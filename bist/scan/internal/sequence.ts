@@ -1,5 +1,5 @@
 /** The cell tests: flushes in a fixed order, with their own clocking. Firmware uses this too. */
-import type { ScanHardware } from '../hardware.js';
+import type { ScanHardware } from '../../stumps/scan-hardware.js';
 import { CLOCKINGS, PERIOD, type Clocking } from './clocking.js';
 
 export type CellTests = NonNullable<ScanHardware['cellTests']>;

@@ -4,7 +4,7 @@
  * Firmware uses this too, so it knows nothing of netlists.
  */
 import { derived } from '../../derived.js';
-import type { ScanHardware } from '../hardware.js';
+import type { ScanHardware } from '../../stumps/scan-hardware.js';
 
 /** The second stage ends after so many settings in all. That is every one, for chains of up to P^10 cells. */
 const MOST_SETTINGS = 1024;

@@ -1,5 +1,5 @@
 import type { Form } from '../forms.js';
-import type { ShiftFault, ShiftFaults } from '../internal/passage.js';
+import type { ShiftFault, ShiftFaults } from '../passage.js';
 import { shift, type ChainState, type Shifted } from '../shift.js';
 import { chainsOf, type PathLayout } from './layout.js';
 import { routeTo, type StuckControl } from './stuck-control.js';

@@ -2,18 +2,30 @@
  * Cells that shift in the capture leave the loads and unloads sound, so their errors add up in the MISR. One simulation of a
  * session then serves every node of the tree.
  */
+import type { Circuit } from '../../netlist/circuit.js';
 import { forEachLane, LANE_WORDS, LANES, noLanes } from '../../sim/lanes.js';
 import { numberedPatterns } from '../../sim/patterns.js';
 import type { Simulator } from '../../sim/simulator.js';
 import { misrOf } from '../../stumps/misr.js';
-import type { Plan } from '../../stumps/plan.js';
-import { sessionPatterns } from '../../stumps/settings.js';
-import { cellWeights, shiftCount } from '../../stumps/stumps.js';
+import { sessionPatterns, type PlanSettings } from '../../stumps/settings.js';
+import { cellWeights, shiftCount, type Stumps } from '../../stumps/stumps.js';
 import { generatorFeed } from './clocked-test.js';
 import type { TreeNode } from './tree.js';
 
+/** The parts of a plan that say what the test applies. */
+interface PlannedTest {
+  readonly circuit: Circuit;
+  readonly stumps: Stumps;
+  readonly settings: PlanSettings;
+}
+
 /** For each cell: what it adds to the signature of so many patterns, at most a block, if it alone shifts in their captures. */
-function errorsOfCells(simulator: Simulator, { circuit, stumps }: Plan, first: number, count: number): BigUint64Array {
+function errorsOfCells(
+  simulator: Simulator,
+  { circuit, stumps }: PlannedTest,
+  first: number,
+  count: number,
+): BigUint64Array {
   simulator.load(
     numberedPatterns(
       stumps,
@@ -43,7 +55,7 @@ function errorsOfCells(simulator: Simulator, { circuit, stumps }: Plan, first: n
 /** For each node: what a scan enable that is stuck at shifting there adds to the session's signature. */
 export function shiftedCaptureErrors(
   simulator: Simulator,
-  plan: Plan,
+  plan: PlannedTest,
   nodes: readonly TreeNode[],
   session: number,
 ): bigint[] {

@@ -1,6 +1,6 @@
 import { assertEvent, setup } from 'xstate';
+import type { TesterInterrupt } from '../hal/casp-tester.js';
 import type { Scheduler } from './scheduler.js';
-import type { TesterInterrupt } from './tester.js';
 
 interface Context {
   readonly scheduler: Scheduler;

@@ -1,7 +1,7 @@
 import { FINDINGS_KEPT, type BlockProgram } from '../../../bist/casp/program.js';
 import type { BlockFinding, BlockSchedule, BlockStatus, CaspState } from '../../../proto/casp-memory.js';
+import type { Tester } from '../hal/casp-tester.js';
 import type { Parts } from '../stretch.js';
-import type { Tester } from './tester.js';
 
 /**
  * Recovers one block. The on-chip counts name nearly every module and often put the wrong one first, so spares are

@@ -2,7 +2,7 @@ import { diagnosisMs, stretchMs } from '../../../bist/casp/cost.js';
 import { testCount, type CaspProgram } from '../../../bist/casp/program.js';
 import type { CaspState } from '../../../proto/casp-memory.js';
 import { capped } from '../counts.js';
-import type { Tester } from './tester.js';
+import type { Tester } from '../hal/casp-tester.js';
 
 /** Unused budget is saved up for so many rounds, so that the retests of a repair need not wait. */
 const ROUNDS_IN_RESERVE = 4;

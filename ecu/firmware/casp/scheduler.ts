@@ -1,11 +1,11 @@
 import type { CaspProgram } from '../../../bist/casp/program.js';
 import type { CaspState } from '../../../proto/casp-memory.js';
 import { capped } from '../counts.js';
+import type { Tester, TesterInterrupt } from '../hal/casp-tester.js';
 import { NOTHING_COUNTED } from '../memory/block-memory.js';
 import type { Parts } from '../stretch.js';
 import { Repair } from './repair.js';
 import { Rota } from './rota.js';
-import type { Tester, TesterInterrupt } from './tester.js';
 
 const firstState = ({ blocks }: CaspProgram): CaspState => ({
   blocks: blocks.map(({ name }) => ({ name, health: 'sound', sparesInUse: [], ...NOTHING_COUNTED })),

@@ -1,6 +1,6 @@
 import { crc32 } from 'node:zlib';
 import { FormatError } from '../../../proto/container.js';
-import { ERASED, type Flash } from '../hardware.js';
+import { ERASED, type Flash } from '../hal/hardware.js';
 
 // A frame is its whole length, its bank's generation, a payload, and a CRC-32 of all that.
 const GENERATION_AT = 4;

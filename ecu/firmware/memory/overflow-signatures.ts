@@ -1,7 +1,7 @@
 import { sessionCount } from '../../../bist/stumps/settings.js';
 import type { Sum } from '../../../proto/flash-codec.js';
 import type { OverflowSignature } from '../../../proto/unit-memory.js';
-import type { TestProgram } from '../hardware.js';
+import type { TestProgram } from '../hal/hardware.js';
 
 interface Register extends Sum {
   sessions: number[];

@@ -1,8 +1,8 @@
 import type { ChainEntry } from '../../../proto/chain-record.js';
 import { Standing, type Entry } from '../../../proto/flash-codec.js';
 import { StatusBit, type FailRecord, type UnitMemory } from '../../../proto/unit-memory.js';
-import { classificationOf, isConfirmed } from '../classification.js';
 import { readOutBlocks } from './block-memory.js';
+import { classificationOf, isConfirmed } from './classification.js';
 import type { Store } from './store.js';
 
 /** Tested key cycles without its failure, after which a confirmed record stops asking for the warning lamp. */

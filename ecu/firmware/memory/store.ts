@@ -1,5 +1,5 @@
 import { caspMemoryBytes, type CaspProgram } from '../../../bist/casp/program.js';
-import { pathMemoryBytes } from '../../../bist/scan/reconfigurable/cost.js';
+import { pathMemoryBytes } from '../../../bist/plan/reconfigurable-cost.js';
 import type { PathLayout } from '../../../bist/scan/reconfigurable/layout.js';
 import { sessionCount, type PlanSettings } from '../../../bist/stumps/settings.js';
 import type { CaspState } from '../../../proto/casp-memory.js';
@@ -8,9 +8,9 @@ import type { ChainEntry } from '../../../proto/chain-record.js';
 import { decodeChange, encodeChange, type Change, type Counters, type Position } from '../../../proto/flash-codec.js';
 import type { PathEntry } from '../../../proto/path-record.js';
 import type { Conditions, TestSummary } from '../../../proto/unit-memory.js';
-import type { Hardware, TestProgram } from '../hardware.js';
-import { ChainMemory } from './chain-memory.js';
+import type { Hardware, TestProgram } from '../hal/hardware.js';
 import { cleared } from './block-memory.js';
+import { ChainMemory } from './chain-memory.js';
 import { FailMemory } from './fail-memory.js';
 import { Journal } from './journal.js';
 import { OverflowSignatures } from './overflow-signatures.js';

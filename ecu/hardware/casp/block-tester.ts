@@ -1,7 +1,7 @@
 import { Subject } from 'rxjs';
 import { diagnoserSize, pairCycles } from '../../../bist/casp/cost.js';
 import { testCount, type CaspProgram } from '../../../bist/casp/program.js';
-import type { BlockSensors, Tester, TesterInterrupt } from '../../firmware/casp/tester.js';
+import type { BlockSensors, Tester, TesterInterrupt } from '../../firmware/hal/casp-tester.js';
 import { PowerSupply } from '../power-supply.js';
 import { diagnoseOnChip } from './diagnoser.js';
 import type { BlockSetting, LiveBlock } from './live-block.js';

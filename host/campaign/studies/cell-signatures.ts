@@ -2,7 +2,7 @@
 import { wrongRowsOf } from '../../../bist/faults/cell-rows.js';
 import type { Defect } from '../../../bist/faults/defect.js';
 import { inputsOf, netsByName } from '../../../bist/netlist/circuit.js';
-import type { Plan } from '../../../bist/stumps/plan.js';
+import type { Plan } from '../../../bist/plan/plan.js';
 import { Silicon } from '../../../ecu/hardware/silicon.js';
 import { isCell } from '../../diagnosis/cells/cell-inputs.js';
 import { afterSeed, POOL_SIZE, seedPool, splitTables } from '../../diagnosis/cells/diagnostic-seeds.js';

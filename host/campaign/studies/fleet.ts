@@ -1,6 +1,6 @@
 /** Whole fleets of returned units, with or without a defect planted among the random ones. A trial is one fleet. */
+import type { Plan } from '../../../bist/plan/plan.js';
 import type { Random } from '../../../bist/random.js';
-import type { Plan } from '../../../bist/stumps/plan.js';
 import { USUAL_TRIP } from '../../../ecu/unit.js';
 import { diagnose } from '../../diagnosis/diagnose.js';
 import { parsed, wholeBetween } from '../../files/yaml-values.js';

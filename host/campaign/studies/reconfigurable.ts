@@ -1,14 +1,14 @@
 /** Faults anywhere in the chains of a plan with reconfigurable paths, and stuck controls of its multiplexers. */
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
+import { formatChipDefect } from '../../../bist/chip/chip-defect.js';
 import { MAX_DEFECTS } from '../../../bist/faults/defect.js';
+import { makePlan, type Plan } from '../../../bist/plan/plan.js';
 import type { Random } from '../../../bist/random.js';
 import { cellName } from '../../../bist/scan/cells.js';
 import type { ChainDefect } from '../../../bist/scan/chain-fault.js';
-import { formatChipDefect } from '../../../bist/scan/chip-defect.js';
 import { layoutOf } from '../../../bist/scan/reconfigurable/layout.js';
 import { CONTROL_KINDS, type ControlDefect } from '../../../bist/scan/reconfigurable/stuck-control.js';
-import { makePlan, type Plan } from '../../../bist/stumps/plan.js';
 import { cellCount } from '../../../bist/stumps/stumps.js';
 import { USUAL_TRIP } from '../../../ecu/unit.js';
 import type { UnitMemory } from '../../../proto/unit-memory.js';

@@ -1,7 +1,7 @@
 /** Which tests detect each fault inside a scan cell, when a tester has all the cell's pins. The circuit plays no part. */
 import { z } from 'zod';
+import { gradeFault, type Grade } from '../../../bist/scan/cell-grading.js';
 import { PHYSICS } from '../../../bist/scan/internal/faulty-cell.js';
-import { gradeFault, type Grade } from '../../../bist/scan/internal/grading.js';
 import { SCHEMATICS, type Schematic } from '../../../bist/scan/internal/schematic.js';
 import { wholeBetween } from '../../files/yaml-values.js';
 import { faultFamilyKey, faultsOfFamily } from '../trials/internal-fault-keys.js';

@@ -1,9 +1,9 @@
 /** A fault inside one scan cell of a chip: what the self-test records with and without the cell tests, and its diagnosis. */
+import { formatChipDefect } from '../../../bist/chip/chip-defect.js';
+import type { Plan } from '../../../bist/plan/plan.js';
 import { cellName } from '../../../bist/scan/cells.js';
-import { formatChipDefect } from '../../../bist/scan/chip-defect.js';
 import { parseInternalFault, type InternalDefect, type InternalFault } from '../../../bist/scan/internal/faults.js';
 import { CHIP_CELL } from '../../../bist/scan/internal/schematic.js';
-import type { Plan } from '../../../bist/stumps/plan.js';
 import { diagnose } from '../../diagnosis/diagnose.js';
 import { isScanPath, type Diagnosis } from '../../diagnosis/diagnosis.js';
 import { choice, parsed } from '../../files/yaml-values.js';

@@ -1,9 +1,9 @@
 /** Random faults in the scan chains, in the logic or in both, diagnosed with the unit connected or from its dump alone. */
 import { isDeepStrictEqual } from 'node:util';
+import { formatChipDefect } from '../../../bist/chip/chip-defect.js';
 import type { Defect } from '../../../bist/faults/defect.js';
+import type { Plan } from '../../../bist/plan/plan.js';
 import { faultsOfDefects, type ChainFaults } from '../../../bist/scan/chain-fault.js';
-import { formatChipDefect } from '../../../bist/scan/chip-defect.js';
-import type { Plan } from '../../../bist/stumps/plan.js';
 import { diagnose } from '../../diagnosis/diagnose.js';
 import { CHAIN_METHODS, isScanPath, isTree, logicDefects, type Diagnosis } from '../../diagnosis/diagnosis.js';
 import { retestUnit } from '../../diagnosis/retest/sitting.js';

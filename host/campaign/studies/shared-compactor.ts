@@ -1,12 +1,12 @@
 /** Several failing chains behind one compactor, diagnosed from a few patterns of a masked test, or by the planner. */
 import { z } from 'zod';
 import { makeMaskedTests, type MaskedTests } from '../../../bist/atpg/masks/masked-test.js';
+import { formatChipDefect } from '../../../bist/chip/chip-defect.js';
 import { derived, entryOf } from '../../../bist/derived.js';
+import type { Plan } from '../../../bist/plan/plan.js';
 import { faultsOfDefects } from '../../../bist/scan/chain-fault.js';
-import { formatChipDefect } from '../../../bist/scan/chip-defect.js';
 import { compactorOf, type Compactor } from '../../../bist/scan/compactor.js';
-import { HARDWARE_LIMITS } from '../../../bist/scan/hardware.js';
-import type { Plan } from '../../../bist/stumps/plan.js';
+import { HARDWARE_LIMITS } from '../../../bist/stumps/scan-hardware.js';
 import type { ChainMethod } from '../../diagnosis/diagnosis.js';
 import { retestUnit, type SittingOptions } from '../../diagnosis/retest/sitting.js';
 import { bestFirst, fromTheTop, skipping, testerOf, type PatternChoice } from '../../diagnosis/scan-path/testers.js';

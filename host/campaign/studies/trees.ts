@@ -1,9 +1,9 @@
 /** A fault at each node of the scan-enable or clock tree in turn, or ordinary defects that must not be taken for one. */
+import { checkChipDefect, formatChipDefect } from '../../../bist/chip/chip-defect.js';
+import type { Plan } from '../../../bist/plan/plan.js';
 import { Random } from '../../../bist/random.js';
-import { checkChipDefect, formatChipDefect } from '../../../bist/scan/chip-defect.js';
 import { parseTreeKind, signalOf, type TreeFault, type TreeKind } from '../../../bist/scan/trees/tree-fault.js';
 import { treeOf } from '../../../bist/scan/trees/tree.js';
-import type { Plan } from '../../../bist/stumps/plan.js';
 import { isScanPath, isTree, type Diagnosis } from '../../diagnosis/diagnosis.js';
 import { chainsBelow } from '../../diagnosis/trees/candidates.js';
 import { parsed } from '../../files/yaml-values.js';

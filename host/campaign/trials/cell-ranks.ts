@@ -1,6 +1,6 @@
 /** Ranks that count cells rather than suspects, so that a suspect of many tied cells earns no more than a guess among them. */
+import type { Plan } from '../../../bist/plan/plan.js';
 import type { ChainFaults } from '../../../bist/scan/chain-fault.js';
-import type { Plan } from '../../../bist/stumps/plan.js';
 import { isScanPath, type Diagnosis, type ScanPathDefect } from '../../diagnosis/diagnosis.js';
 import { firstPositions } from './chain-scoring.js';
 

@@ -1,7 +1,7 @@
 import type { Defect } from '../../../bist/faults/defect.js';
 import { formatDefect } from '../../../bist/faults/injection.js';
+import type { Plan } from '../../../bist/plan/plan.js';
 import type { Random } from '../../../bist/random.js';
-import type { Plan } from '../../../bist/stumps/plan.js';
 import type { Dump } from '../../../proto/unit-memory.js';
 import { exactObservations } from '../../diagnosis/cells/from-signatures.js';
 import { readEvidence, type Observation } from '../../diagnosis/evidence/observations.js';

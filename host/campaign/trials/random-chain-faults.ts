@@ -1,10 +1,10 @@
 import { z } from 'zod';
+import { parseChainKind } from '../../../bist/chip/chip-defect.js';
 import { MAX_DEFECTS } from '../../../bist/faults/defect.js';
 import { sourceCount } from '../../../bist/netlist/circuit.js';
+import { withSessions, type Plan } from '../../../bist/plan/plan.js';
 import type { Random } from '../../../bist/random.js';
 import { CHAIN_KINDS, isStuck, type ChainDefect, type ChainKind } from '../../../bist/scan/chain-fault.js';
-import { parseChainKind } from '../../../bist/scan/chip-defect.js';
-import { withSessions, type Plan } from '../../../bist/stumps/plan.js';
 import { cellCount, cut, designStumps } from '../../../bist/stumps/stumps.js';
 import { mapping, oneOrMore, parsed, wholeBetween } from '../../files/yaml-values.js';
 import { parseProbability } from '../../quantities.js';

@@ -1,6 +1,6 @@
 import type { z } from 'zod';
+import type { Plan } from '../../../bist/plan/plan.js';
 import type { Random } from '../../../bist/random.js';
-import type { Plan } from '../../../bist/stumps/plan.js';
 import type { Column, Figure } from '../../report/campaign-result.js';
 
 /** One experiment on one circuit, as its study sees it. */

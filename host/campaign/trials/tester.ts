@@ -1,13 +1,13 @@
 import type { Behaviour, Defect } from '../../../bist/faults/defect.js';
 import { formatDefect } from '../../../bist/faults/injection.js';
 import type { Circuit } from '../../../bist/netlist/circuit.js';
+import type { Plan } from '../../../bist/plan/plan.js';
 import type { Random } from '../../../bist/random.js';
 import { clockFlipFlops } from '../../../bist/sim/captures.js';
 import type { ActiveDefect } from '../../../bist/sim/hooks.js';
 import { addLane, LANES, noLanes } from '../../../bist/sim/lanes.js';
 import { testPatterns, type Patterns } from '../../../bist/sim/patterns.js';
 import { Simulator } from '../../../bist/sim/simulator.js';
-import type { Plan } from '../../../bist/stumps/plan.js';
 import {
   failingBlocks,
   healthyBlocks,

@@ -1,5 +1,5 @@
 import { Option, type Command } from 'commander';
-import type { Plan } from '../../../bist/stumps/plan.js';
+import type { Plan } from '../../../bist/plan/plan.js';
 import type { Dump } from '../../../proto/unit-memory.js';
 import { diagnoseDump, lacksRetest } from '../../diagnosis/diagnose-dump.js';
 import { checkDumpFitsPlan, includingBlocks } from '../../diagnosis/diagnose.js';

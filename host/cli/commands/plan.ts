@@ -1,10 +1,10 @@
 import { Option, type Command } from 'commander';
 import type { CoverageReport } from '../../../bist/atpg/coverage-report.js';
 import { readNetlist, type NetlistOptions } from '../../../bist/netlist/read-netlist.js';
-import type { ScanHardware } from '../../../bist/scan/hardware.js';
+import { makePlan, type Plan } from '../../../bist/plan/plan.js';
 import { testPatterns } from '../../../bist/sim/patterns.js';
 import { Simulator } from '../../../bist/sim/simulator.js';
-import { makePlan, type Plan } from '../../../bist/stumps/plan.js';
+import type { ScanHardware } from '../../../bist/stumps/scan-hardware.js';
 import {
   checkSettings,
   DEFAULT_SETTINGS,
@@ -85,7 +85,7 @@ async function design(netlist: string, options: PlanOptions): Promise<{ plan: Pl
   const threads = prepareThreads(options, netlist);
   const circuit = await readNetlist(netlist, options);
   if (!topUp) return { plan: asUsage(() => makePlan(circuit, choices, { threads, progress: progressBar('grading') })) };
-  const { makeToppedUpPlan } = await import('../../../bist/atpg/top-up.js');
+  const { makeToppedUpPlan } = await import('../../../bist/plan/top-up.js');
   return asUsage(() =>
     makeToppedUpPlan(circuit, choices, topUp, { threads, progress: progressBar('generating tests') }),
   );

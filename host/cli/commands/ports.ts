@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { listSerialDevices } from '../../link/ports.js';
-import { table } from '../../report/terminal.js';
+import { table } from '../../report/common/terminal.js';
 import { addExamples, jsonOption } from '../options.js';
 import { printResult } from '../output.js';
 

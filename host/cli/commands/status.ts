@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { identify, readStatus } from '../../link/identify.js';
 import { formatCount } from '../../quantities.js';
+import { indent, table } from '../../report/common/terminal.js';
 import { describeFill, describeUnit } from '../../report/dump-summary.js';
-import { indent, table } from '../../report/terminal.js';
 import { addLinkOptions, withUnit, type LinkFlags } from '../link-options.js';
 import { addExamples, jsonOption } from '../options.js';
 import { printResult } from '../output.js';

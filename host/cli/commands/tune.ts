@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { Plan } from '../../../bist/stumps/plan.js';
+import type { Plan } from '../../../bist/plan/plan.js';
 import { tuningCsv } from '../../report/tuning-tables.js';
 import { describeTuning } from '../../report/tuning-text.js';
 import { parseDefectKinds } from '../../simulation/defect-keys.js';

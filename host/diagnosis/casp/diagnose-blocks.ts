@@ -1,7 +1,7 @@
 import type { Block, CaspPlan } from '../../../bist/casp/block.js';
 import { testCount } from '../../../bist/casp/program.js';
 import { derived } from '../../../bist/derived.js';
-import type { Plan } from '../../../bist/stumps/plan.js';
+import type { Plan } from '../../../bist/plan/plan.js';
 import { availabilityOf, type BlockFinding, type BlockStatus, type CaspMemory } from '../../../proto/casp-memory.js';
 import type { Dump } from '../../../proto/unit-memory.js';
 import type { Diagnosis } from '../diagnosis.js';

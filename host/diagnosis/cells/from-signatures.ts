@@ -1,8 +1,8 @@
 // With one capture, a pattern applies one row to a cell, so a session's error is the XOR of its wrong rows' errors.
 import { entryOf } from '../../../bist/derived.js';
 import { netsOf } from '../../../bist/netlist/circuit.js';
+import type { Plan } from '../../../bist/plan/plan.js';
 import { LANES } from '../../../bist/sim/lanes.js';
-import type { Plan } from '../../../bist/stumps/plan.js';
 import { LaneMap } from '../evidence/lane-map.js';
 import type { Evidence, Observation } from '../evidence/observations.js';
 import type { Replay } from '../evidence/replay.js';

@@ -1,8 +1,8 @@
+import type { Plan } from '../../../bist/plan/plan.js';
 import { countBits, LANE_WORDS, LANES } from '../../../bist/sim/lanes.js';
 import { seededPatterns, type Patterns } from '../../../bist/sim/patterns.js';
 import { lfsrOf } from '../../../bist/stumps/lfsr.js';
 import { misrOf } from '../../../bist/stumps/misr.js';
-import type { Plan } from '../../../bist/stumps/plan.js';
 import { sessionPatterns } from '../../../bist/stumps/settings.js';
 import type { Stumps } from '../../../bist/stumps/stumps.js';
 import { patternCountOf, type Observation } from './observations.js';

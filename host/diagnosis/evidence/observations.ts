@@ -1,5 +1,5 @@
+import type { Plan } from '../../../bist/plan/plan.js';
 import { misrOf, type Misr } from '../../../bist/stumps/misr.js';
-import type { Plan } from '../../../bist/stumps/plan.js';
 import { carryThrough, nextStart, referenceBits } from '../../../bist/stumps/references.js';
 import { sessionPatterns } from '../../../bist/stumps/settings.js';
 import type { FailRecord, OverflowSignature, UnitMemory } from '../../../proto/unit-memory.js';

@@ -1,9 +1,9 @@
 import { derived, entryOf } from '../../../bist/derived.js';
 import type { Behaviour } from '../../../bist/faults/defect.js';
+import type { Plan } from '../../../bist/plan/plan.js';
 import { LANE_WORDS, LANES } from '../../../bist/sim/lanes.js';
 import { Simulator } from '../../../bist/sim/simulator.js';
 import { StemErrors } from '../../../bist/sim/stem-errors.js';
-import type { Plan } from '../../../bist/stumps/plan.js';
 import type { LaneMap } from './lane-map.js';
 
 /** A supposed defect. `active` has a bit for each lane of a map; without it, the defect always acts. */

@@ -1,8 +1,8 @@
+import type { Plan } from '../../../bist/plan/plan.js';
 import { fitTables, shortlistCells } from '../cells/from-signatures.js';
 import type { Tables } from '../cells/tables.js';
 import type { Observation } from '../evidence/observations.js';
 import { Replay } from '../evidence/replay.js';
-import type { Plan } from '../../../bist/stumps/plan.js';
 import { regionRoundNets } from './dynamic-region.js';
 import type { Partitioning } from './partitioning.js';
 import { staticBlocks } from './static-blocks.js';

@@ -1,4 +1,4 @@
-import type { Plan } from '../../../bist/stumps/plan.js';
+import type { Plan } from '../../../bist/plan/plan.js';
 import type { Observation } from '../evidence/observations.js';
 
 /** A session may pass although a defect should show in it, say when one that is not yet supposed masks it. */

@@ -1,5 +1,5 @@
+import type { Plan } from '../../../bist/plan/plan.js';
 import type { Progress } from '../../../bist/progress.js';
-import type { Plan } from '../../../bist/stumps/plan.js';
 import { encodeExperiment } from '../../../proto/experiment-codec.js';
 import {
   answerBytes,

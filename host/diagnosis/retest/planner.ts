@@ -1,4 +1,4 @@
-import type { Plan } from '../../../bist/stumps/plan.js';
+import type { Plan } from '../../../bist/plan/plan.js';
 import type { Dump } from '../../../proto/unit-memory.js';
 import { cellStage } from '../cells/cell-stages.js';
 import { nameCellConditions } from '../cells/name-conditions.js';

@@ -1,5 +1,5 @@
+import type { Plan } from '../../../bist/plan/plan.js';
 import { compactorOf } from '../../../bist/scan/compactor.js';
-import type { Plan } from '../../../bist/stumps/plan.js';
 import type { Experiment, Observation, RetestEnding, TimedObservation } from '../../../proto/experiment.js';
 import { ChainByChain } from './chain-by-chain.js';
 

@@ -1,7 +1,7 @@
+import type { Plan } from '../../../bist/plan/plan.js';
 import { compactorOf } from '../../../bist/scan/compactor.js';
 import { layoutOf } from '../../../bist/scan/reconfigurable/layout.js';
 import type { ScanRun } from '../../../bist/sim/captures.js';
-import type { Plan } from '../../../bist/stumps/plan.js';
 import {
   cellsOfUnload,
   loadOfStream,

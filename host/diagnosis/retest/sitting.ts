@@ -1,4 +1,4 @@
-import type { Plan } from '../../../bist/stumps/plan.js';
+import type { Plan } from '../../../bist/plan/plan.js';
 import type { Retest } from '../../../proto/experiment.js';
 import type { Dump } from '../../../proto/unit-memory.js';
 import type { LinkClient } from '../../link/link-client.js';

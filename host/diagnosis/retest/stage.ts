@@ -1,4 +1,4 @@
-import type { Plan } from '../../../bist/stumps/plan.js';
+import type { Plan } from '../../../bist/plan/plan.js';
 import type { UnitMemory } from '../../../proto/unit-memory.js';
 import type { Findings } from '../findings.js';
 import type { Partitioning } from '../partition/partitioning.js';

@@ -1,4 +1,4 @@
-import type { Plan } from '../../../bist/stumps/plan.js';
+import type { Plan } from '../../../bist/plan/plan.js';
 import { FormatError } from '../../../proto/container.js';
 import { decodeRetest } from '../../../proto/experiment-codec.js';
 import { answerBytes, flawOf } from '../../../proto/experiment-limits.js';

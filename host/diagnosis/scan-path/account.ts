@@ -1,5 +1,5 @@
 import type { Behaviour } from '../../../bist/faults/defect.js';
-import type { Plan } from '../../../bist/stumps/plan.js';
+import type { Plan } from '../../../bist/plan/plan.js';
 import type { FailRecord, UnitMemory } from '../../../proto/unit-memory.js';
 import type { ScanPathDefect } from '../diagnosis.js';
 import type { Evidence } from '../evidence/observations.js';

@@ -1,9 +1,9 @@
 /** For faults that act only sometimes: probabilities, carried through load, logic and unload. */
 import { derived } from '../../../bist/derived.js';
+import type { Plan } from '../../../bist/plan/plan.js';
 import type { ChainFault } from '../../../bist/scan/chain-fault.js';
 import { CHANCES } from '../../../bist/scan/forms.js';
 import { resetChain, shift, unload } from '../../../bist/scan/shift.js';
-import type { Plan } from '../../../bist/stumps/plan.js';
 import { bitOfRun, type Answered } from './batch.js';
 import { bestOf, faultAt, type TypedLead } from './lead.js';
 import { soundValues } from './predictor.js';

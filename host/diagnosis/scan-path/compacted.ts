@@ -1,6 +1,6 @@
 /** Runs that leave through a shared compactor, whose answers hold the parity of many cells in each bit. */
+import type { Plan } from '../../../bist/plan/plan.js';
 import { compactorOf, type Compactor } from '../../../bist/scan/compactor.js';
-import type { Plan } from '../../../bist/stumps/plan.js';
 import { packBits } from '../../../bist/stumps/scan-streams.js';
 import { BATCH_RUNS, bitOfRun, runsMask, type Answered, type Batch } from './batch.js';
 

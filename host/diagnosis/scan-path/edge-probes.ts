@@ -1,13 +1,13 @@
 /** Patterns that show whether the one edge in a faulty chain's load has moved past a cell. */
-import { positionOf, valueOf, careBit, type Cube } from '../../../bist/atpg/cube.js';
+import { careBit, positionOf, valueOf, type Cube } from '../../../bist/atpg/cube.js';
 import { isCube, TestGenerator } from '../../../bist/atpg/test-generator.js';
 import { derived, entryOf } from '../../../bist/derived.js';
 import { sourceCount } from '../../../bist/netlist/circuit.js';
 import { unroll } from '../../../bist/netlist/unroll.js';
+import type { Plan } from '../../../bist/plan/plan.js';
 import { Random } from '../../../bist/random.js';
 import { isStuck } from '../../../bist/scan/chain-fault.js';
 import { MOST_COUNTED_FAULTS } from '../../../bist/scan/flush.js';
-import type { Plan } from '../../../bist/stumps/plan.js';
 import { shiftCount } from '../../../bist/stumps/stumps.js';
 import { BATCH_RUNS, bitOfRun, runsIn, withLoads, type Batch } from './batch.js';
 import { constantLoads } from './constant-loads.js';

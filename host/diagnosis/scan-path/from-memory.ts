@@ -1,6 +1,6 @@
 /** The diagnosis of a unit whose flush test failed, from its memory alone. */
+import type { Plan } from '../../../bist/plan/plan.js';
 import { MOST_CHAIN_RECORDS } from '../../../bist/scan/flush.js';
-import type { Plan } from '../../../bist/stumps/plan.js';
 import type { UnitMemory } from '../../../proto/unit-memory.js';
 import { isRepeated, readEvidence, type Evidence } from '../evidence/observations.js';
 import { RETEST, type Findings } from '../findings.js';

@@ -1,7 +1,7 @@
+import type { Plan } from '../../../bist/plan/plan.js';
 import { Random } from '../../../bist/random.js';
 import { compactorOf } from '../../../bist/scan/compactor.js';
 import { countBits } from '../../../bist/sim/lanes.js';
-import type { Plan } from '../../../bist/stumps/plan.js';
 import { shiftCount } from '../../../bist/stumps/stumps.js';
 import { plural } from '../../quantities.js';
 import { readEvidence, type Evidence } from '../evidence/observations.js';

@@ -1,6 +1,6 @@
+import type { Plan } from '../../../bist/plan/plan.js';
 import { cellName } from '../../../bist/scan/cells.js';
 import type { ChainFault, ChainFaults, ChainKind } from '../../../bist/scan/chain-fault.js';
-import type { Plan } from '../../../bist/stumps/plan.js';
 import type { ScanSuspect } from '../diagnosis.js';
 
 const MOST_SUSPECTS = 16;

@@ -2,12 +2,12 @@
 import { derived } from '../../../bist/derived.js';
 import type { Behaviour } from '../../../bist/faults/defect.js';
 import { sourceCount } from '../../../bist/netlist/circuit.js';
+import type { Plan } from '../../../bist/plan/plan.js';
 import { stuckCells, type ChainFaults } from '../../../bist/scan/chain-fault.js';
 import type { Shifted } from '../../../bist/scan/shift.js';
 import { clockFlipFlops } from '../../../bist/sim/captures.js';
 import { LANE_WORDS, noLanes, type Lanes } from '../../../bist/sim/lanes.js';
 import { Unknowns } from '../../../bist/sim/unknowns.js';
-import type { Plan } from '../../../bist/stumps/plan.js';
 import { cellCount } from '../../../bist/stumps/stumps.js';
 import { runsMask, type Batch } from './batch.js';
 import { looseLoad, placedLoad, placedUnload, type Bounds } from './chain-bounds.js';

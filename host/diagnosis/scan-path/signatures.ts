@@ -1,12 +1,12 @@
 /** Holds chain faults against the signatures of the fail memory. A faulty chain is not linear, so each is simulated whole. */
+import { BrokenTest, seedsOfBlock } from '../../../bist/chip/broken-test.js';
 import { derived } from '../../../bist/derived.js';
 import type { Behaviour } from '../../../bist/faults/defect.js';
-import { BrokenTest, seedsOfBlock } from '../../../bist/scan/broken-test.js';
-import type { ShiftFaults } from '../../../bist/scan/internal/passage.js';
+import type { Plan } from '../../../bist/plan/plan.js';
+import type { ShiftFaults } from '../../../bist/scan/passage.js';
 import { LANES } from '../../../bist/sim/lanes.js';
 import { Simulator } from '../../../bist/sim/simulator.js';
 import { misrOf } from '../../../bist/stumps/misr.js';
-import type { Plan } from '../../../bist/stumps/plan.js';
 import { sessionPatterns } from '../../../bist/stumps/settings.js';
 import { patternCountOf, type Evidence, type Observation } from '../evidence/observations.js';
 import { candidatesOf, faultsAt, narrowed, type TypedLead } from './lead.js';

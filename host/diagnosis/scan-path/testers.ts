@@ -2,8 +2,8 @@
 import { makeMaskedTests, type MaskedPattern } from '../../../bist/atpg/masks/masked-test.js';
 import { creditOf } from '../../../bist/atpg/masks/subset-weights.js';
 import { derived } from '../../../bist/derived.js';
+import type { Plan } from '../../../bist/plan/plan.js';
 import { compactorOf, type Compactor } from '../../../bist/scan/compactor.js';
-import type { Plan } from '../../../bist/stumps/plan.js';
 import { bitAt } from '../../../bist/stumps/scan-streams.js';
 
 const APPLIED_SHARE = 0.2;

@@ -1,6 +1,6 @@
 /** Turns the nodes that are left into the report's defect. */
+import type { Plan } from '../../../bist/plan/plan.js';
 import type { TreeFault } from '../../../bist/scan/trees/tree-fault.js';
-import type { Plan } from '../../../bist/stumps/plan.js';
 import type { FailRecord, UnitMemory } from '../../../proto/unit-memory.js';
 import type { TreeDefect, TreeSite, TreeSuspect } from '../diagnosis.js';
 import { isRepeated, type Evidence } from '../evidence/observations.js';

@@ -1,7 +1,7 @@
 import { derived } from '../../../bist/derived.js';
+import type { Plan } from '../../../bist/plan/plan.js';
 import { faultWith, treeWith, type Effect, type TreeFault } from '../../../bist/scan/trees/tree-fault.js';
 import { nodesAbove, type TreeNode } from '../../../bist/scan/trees/tree.js';
-import type { Plan } from '../../../bist/stumps/plan.js';
 import { cellCount } from '../../../bist/stumps/stumps.js';
 
 /** An enable that is stuck at shifting passes every flush. */

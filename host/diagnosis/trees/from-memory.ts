@@ -1,6 +1,6 @@
 /** Looks for a node of a tree in the fail memory. One is named only if simulating it gives what the unit recorded. */
+import type { Plan } from '../../../bist/plan/plan.js';
 import { MOST_CHAIN_RECORDS } from '../../../bist/scan/flush.js';
-import type { Plan } from '../../../bist/stumps/plan.js';
 import type { ChainRecord } from '../../../proto/chain-record.js';
 import type { FailRecord, UnitMemory } from '../../../proto/unit-memory.js';
 import { isScanPath, isTree } from '../diagnosis.js';

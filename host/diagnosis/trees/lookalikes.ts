@@ -2,13 +2,13 @@
  * Some branches give exactly the answers of one faulty cell, such as those whose cells always capture 0. The cell stays the
  * defect, since it is the simpler account, and the nodes are listed with it.
  */
-import { BrokenTest, seedsOfBlock } from '../../../bist/scan/broken-test.js';
+import { BrokenTest, seedsOfBlock } from '../../../bist/chip/broken-test.js';
+import type { Plan } from '../../../bist/plan/plan.js';
 import { CHAIN_KINDS, type ChainFaults } from '../../../bist/scan/chain-fault.js';
 import { clockPatterns } from '../../../bist/scan/trees/clocked-test.js';
 import type { TreeFault } from '../../../bist/scan/trees/tree-fault.js';
 import { LANES } from '../../../bist/sim/lanes.js';
 import { numberedPatterns } from '../../../bist/sim/patterns.js';
-import type { Plan } from '../../../bist/stumps/plan.js';
 import { sessionPatterns } from '../../../bist/stumps/settings.js';
 import { isScanPath } from '../diagnosis.js';
 import { recordsOf, type Evidence } from '../evidence/observations.js';

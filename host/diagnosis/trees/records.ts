@@ -1,10 +1,10 @@
 /** Holds tree faults against the signatures of the fail memory. */
+import type { Plan } from '../../../bist/plan/plan.js';
 import { clockSessions } from '../../../bist/scan/trees/clocked-test.js';
 import { shiftedCaptureErrors } from '../../../bist/scan/trees/shifted-capture.js';
 import { effectOf, type TreeFault } from '../../../bist/scan/trees/tree-fault.js';
 import { LANES } from '../../../bist/sim/lanes.js';
 import { misrOf } from '../../../bist/stumps/misr.js';
-import type { Plan } from '../../../bist/stumps/plan.js';
 import type { ChainRecord } from '../../../proto/chain-record.js';
 import type { FailRecord } from '../../../proto/unit-memory.js';
 import { isRepeated, recordsOf, type Evidence, type Observation } from '../evidence/observations.js';

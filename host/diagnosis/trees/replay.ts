@@ -1,9 +1,9 @@
 /** Holds tree faults against what a unit has answered. Many are simulated at once, each in lanes of its own. */
+import type { Plan } from '../../../bist/plan/plan.js';
 import { ClockedChains, ZEROS } from '../../../bist/scan/trees/clocked-chains.js';
 import { clockFlush } from '../../../bist/scan/trees/clocked-test.js';
 import type { TreeFault } from '../../../bist/scan/trees/tree-fault.js';
 import { addLane, allLanes, countBits, LANE_WORDS, LANES, noLanes } from '../../../bist/sim/lanes.js';
-import type { Plan } from '../../../bist/stumps/plan.js';
 import type { ChainRecord } from '../../../proto/chain-record.js';
 import { BATCH_RUNS, type Answered } from '../scan-path/batch.js';
 import { simulatorOf } from '../scan-path/signatures.js';

@@ -1,7 +1,6 @@
 import { modulesOf } from '../../../bist/casp/modules.js';
 import { entryOf } from '../../../bist/derived.js';
 import { FaultBit, type FaultKind } from '../../../bist/faults/collapse.js';
-import { FaultGrader } from '../../../bist/faults/grader.js';
 import { siteCount, siteOfPin, type Site, type SiteName } from '../../../bist/faults/site.js';
 import { parentPath } from '../../../bist/netlist/annotations.js';
 import {
@@ -14,9 +13,10 @@ import {
   type Circuit,
 } from '../../../bist/netlist/circuit.js';
 import { fanoutOf, readerCount } from '../../../bist/netlist/fanout.js';
+import type { Plan } from '../../../bist/plan/plan.js';
 import { SIGNALS, treeOf } from '../../../bist/scan/trees/tree.js';
+import { FaultGrader } from '../../../bist/sim/grader.js';
 import { testPatterns } from '../../../bist/sim/patterns.js';
-import type { Plan } from '../../../bist/stumps/plan.js';
 import type { ScanSite, TreeSite } from '../../diagnosis/diagnosis.js';
 import type { Places } from './recurrence.js';
 

@@ -1,5 +1,5 @@
 import { entryOf } from '../../../bist/derived.js';
-import type { Plan } from '../../../bist/stumps/plan.js';
+import type { Plan } from '../../../bist/plan/plan.js';
 import { isScanPath, isTree, type Diagnosis } from '../../diagnosis/diagnosis.js';
 import type { FleetSite } from '../../report/fleet-result.js';
 import { LogicPlaces, placeOfSite, ScanPlaces, TreePlaces } from './places.js';

@@ -12,7 +12,7 @@ import {
   formatPicoseconds,
   plural,
 } from '../../quantities.js';
-import { indent, oneLine, table } from '../terminal.js';
+import { indent, oneLine, table } from '../common/terminal.js';
 
 type Figure = 'gates' | 'pairs' | 'rows' | 'storedBytes' | 'periodPs' | 'testPeriodPs' | 'roundMs' | 'intervalMs';
 

@@ -1,8 +1,8 @@
 // The wording of what a unit found while driving, which the terminal report and the HTML report share.
 import type { BlockDiagnosis, DiagnosedFinding } from '../../diagnosis/casp/block-diagnosis.js';
 import { formatCount, formatMilliseconds, formatPercent, plural } from '../../quantities.js';
-import { formatChance } from '../findings.js';
-import { indent, table } from '../terminal.js';
+import { formatChance } from '../common/findings.js';
+import { indent, table } from '../common/terminal.js';
 import { formatAvailability } from './block-summary.js';
 
 const MODULES_SHOWN = 10;

@@ -4,7 +4,7 @@ import type { Modules } from '../../../bist/casp/modules.js';
 import type { Circuit } from '../../../bist/netlist/circuit.js';
 import { formatBytes, formatCount, formatPercent, plural } from '../../quantities.js';
 import { sum } from '../../statistics.js';
-import { indent, table } from '../terminal.js';
+import { indent, table } from '../common/terminal.js';
 
 /** What `bisd dictionary --json` prints. */
 export interface DictionarySummary extends DictionarySize {

@@ -1,7 +1,7 @@
 import { formatMilliseconds, formatPercent } from '../../quantities.js';
 import type { IntervalRow, IntervalTuning } from '../../tuning/interval-model.js';
-import { csv } from '../csv.js';
-import { indent, table } from '../terminal.js';
+import { csv } from '../common/csv.js';
+import { indent, table } from '../common/terminal.js';
 import { formatAvailability } from './block-summary.js';
 
 export function describeRecommendations({ recommendations, minAvailability, maxLatencyMs }: IntervalTuning): string[] {

@@ -1,6 +1,6 @@
 import { formatMilliseconds, plural } from '../../quantities.js';
-import { listSome } from '../findings.js';
-import { indent } from '../terminal.js';
+import { listSome } from '../common/findings.js';
+import { indent } from '../common/terminal.js';
 import type { BlockTruth } from './life-result.js';
 
 function describeWarning({ foundAtMs, failedAtMs, wouldFailAtMs, warningMs = 0 }: BlockTruth): string {

@@ -11,7 +11,7 @@ import {
   formatChance,
   moduleOf,
   suspectDetails,
-} from '../findings.js';
+} from '../common/findings.js';
 import { html, type Content, type Markup } from './markup.js';
 import { facts, htmlTable, section } from './page.js';
 import { schematic } from './schematic.js';

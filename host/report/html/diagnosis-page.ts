@@ -1,20 +1,21 @@
-import type { Plan } from '../../../bist/stumps/plan.js';
+import type { Plan } from '../../../bist/plan/plan.js';
 import type { Dump, FailRecord, TestResult, UnitMemory } from '../../../proto/unit-memory.js';
 import { isScanPath, isTree, type Diagnosis, type RetestSummary, type Verdict } from '../../diagnosis/diagnosis.js';
 import { formatCount, plural } from '../../quantities.js';
+import { remarks, VERDICTS } from '../common/findings.js';
+import { testReach } from '../diagnosis-text.js';
 import { describeFill, describeOutcomes, RECORD_HEADER, recordCount, recordRow } from '../dump-summary.js';
-import { remarks, testReach, VERDICTS } from '../findings.js';
 import { STEP_ALIGNMENT, stepRows, summariseRetest } from '../retest.js';
-import { scanPathSection } from '../scan-path/section.js';
-import { verdictSection } from '../scan-path/verdict-section.js';
-import { treeSection } from '../trees/section.js';
 import { mapOfDump } from '../session-map.js';
 import { blockSection } from './block-section.js';
+import { scanPathSection } from './chain-section.js';
 import { defectSection } from './defect-section.js';
 import { html, type Content, type Markup } from './markup.js';
 import { banner, bullets, facts, figure, htmlTable, page, section, type Tone } from './page.js';
+import { verdictSection } from './path-section.js';
 import { sessionChart } from './session-chart.js';
 import { timelineChart, type Lane } from './timeline-chart.js';
+import { treeSection } from './tree-section.js';
 
 const RECORDS_SHOWN = 100;
 

@@ -1,6 +1,7 @@
 import type { Verdict } from '../../diagnosis/diagnosis.js';
 import { formatCount, plural } from '../../quantities.js';
-import { listSome } from '../findings.js';
+import { listSome } from '../common/findings.js';
+import { printable } from '../common/terminal.js';
 import type { FleetSummary, SiteFinding } from '../fleet-result.js';
 import {
   hasFindings,
@@ -14,7 +15,6 @@ import {
   siteRows,
   verdictsIn,
 } from '../fleet-tables.js';
-import { printable } from '../terminal.js';
 import { chart, CHART_WIDTH } from './chart.js';
 import { html, type Content, type Markup } from './markup.js';
 import { banner, bullets, facts, figure, htmlTable, page, section } from './page.js';

@@ -1,4 +1,4 @@
-import { printable } from '../terminal.js';
+import { printable } from '../common/terminal.js';
 
 /** Text that is already HTML. Anything else that reaches a page is escaped. */
 export class Markup {

@@ -1,4 +1,4 @@
-import type { Plan } from '../../../bist/stumps/plan.js';
+import type { Plan } from '../../../bist/plan/plan.js';
 import type { Dump } from '../../../proto/unit-memory.js';
 import { formatCount, plural } from '../../quantities.js';
 import { describeBlockTruths } from '../casp/life-text.js';

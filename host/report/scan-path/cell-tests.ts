@@ -4,8 +4,8 @@ import type { CellStep } from '../../../bist/scan/internal/sequence.js';
 import type { CellRecord } from '../../../proto/cell-record.js';
 import type { CellTestEvidence } from '../../diagnosis/diagnosis.js';
 import { formatCount, plural } from '../../quantities.js';
-import { listSome } from '../findings.js';
-import { indent, table } from '../terminal.js';
+import { listSome } from '../common/findings.js';
+import { indent, table } from '../common/terminal.js';
 
 const PARTS_SHOWN = 8;
 

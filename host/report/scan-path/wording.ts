@@ -1,8 +1,8 @@
 import type { ChainRecord } from '../../../proto/chain-record.js';
 import type { Diagnosis, ScanPathDefect, ScanSite, ScanSuspect } from '../../diagnosis/diagnosis.js';
 import { formatCount, plural } from '../../quantities.js';
-import { defectNumber, describeExplained, formatChance, listSome } from '../findings.js';
-import { indent, table } from '../terminal.js';
+import { defectNumber, describeExplained, formatChance, listSome } from '../common/findings.js';
+import { indent, table } from '../common/terminal.js';
 import { describeCellTests } from './cell-tests.js';
 
 const SUSPECTS_SHOWN = 5;

@@ -3,8 +3,8 @@ import type { Circuit } from '../../../bist/netlist/circuit.js';
 import { cellName } from '../../../bist/scan/cells.js';
 import { SIGNALS, treeOf, type Signal } from '../../../bist/scan/trees/tree.js';
 import { formatCount, plural } from '../../quantities.js';
-import { listSome } from '../findings.js';
-import { indent, table } from '../terminal.js';
+import { listSome } from '../common/findings.js';
+import { indent, table } from '../common/terminal.js';
 
 const ROOTS_SHOWN = 3;
 const DEEPEST_INDENT = 24;

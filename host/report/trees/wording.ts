@@ -1,9 +1,9 @@
 import { signalOf } from '../../../bist/scan/trees/tree-fault.js';
 import type { Diagnosis, TreeDefect } from '../../diagnosis/diagnosis.js';
 import { formatCount, plural } from '../../quantities.js';
-import { defectNumber, listSome } from '../findings.js';
+import { defectNumber, listSome } from '../common/findings.js';
+import { indent, table } from '../common/terminal.js';
 import { describeSignatures } from '../scan-path/wording.js';
-import { indent, table } from '../terminal.js';
 
 export const NODES_SHOWN = 8;
 const CHAINS_SHOWN = 8;

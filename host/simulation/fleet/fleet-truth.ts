@@ -1,5 +1,5 @@
+import { formatChipDefect } from '../../../bist/chip/chip-defect.js';
 import type { Circuit } from '../../../bist/netlist/circuit.js';
-import { formatChipDefect } from '../../../bist/scan/chip-defect.js';
 import type { FleetSummary, FleetTruth } from '../../report/fleet-result.js';
 import { compare } from '../scenario/expectations.js';
 import type { Population } from '../scenario/population.js';

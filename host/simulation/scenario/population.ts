@@ -1,6 +1,6 @@
+import { checkChipDefect, parseChipDefect, type ChipDefect } from '../../../bist/chip/chip-defect.js';
 import { MAX_DEFECTS } from '../../../bist/faults/defect.js';
 import { Random } from '../../../bist/random.js';
-import { checkChipDefect, parseChipDefect, type ChipDefect } from '../../../bist/scan/chip-defect.js';
 import type { Die } from '../../../ecu/hardware/silicon.js';
 import type { YamlFile, YamlPath } from '../../files/yaml-file.js';
 import { drawDefects, type DefectMix } from '../random-defects.js';

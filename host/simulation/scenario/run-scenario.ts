@@ -1,5 +1,5 @@
-import { formatChipDefect } from '../../../bist/scan/chip-defect.js';
-import type { WorkOptions } from '../../../bist/stumps/plan.js';
+import { formatChipDefect } from '../../../bist/chip/chip-defect.js';
+import type { WorkOptions } from '../../../bist/plan/plan.js';
 import type { Inspector } from '../../../ecu/firmware/firmware.js';
 import { encodeImage, MAX_IMAGE_BYTES } from '../../../proto/memory-codec.js';
 import type { Dump, TestSummary } from '../../../proto/unit-memory.js';

@@ -1,5 +1,5 @@
-import type { ChipDefect } from '../../../bist/scan/chip-defect.js';
-import type { Plan } from '../../../bist/stumps/plan.js';
+import type { ChipDefect } from '../../../bist/chip/chip-defect.js';
+import type { Plan } from '../../../bist/plan/plan.js';
 import type { UpsetSource } from '../../../ecu/hardware/radiation.js';
 import type { Die } from '../../../ecu/hardware/silicon.js';
 import type { Trip } from '../../../ecu/unit.js';

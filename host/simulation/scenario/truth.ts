@@ -1,8 +1,8 @@
+import { formatChipDefect, isTreeFault, type ChipDefect } from '../../../bist/chip/chip-defect.js';
 import { victimsOf } from '../../../bist/faults/defect.js';
 import { formatSite, nameSite } from '../../../bist/faults/site.js';
 import type { Circuit } from '../../../bist/netlist/circuit.js';
 import { cellName } from '../../../bist/scan/cells.js';
-import { formatChipDefect, isTreeFault, type ChipDefect } from '../../../bist/scan/chip-defect.js';
 import type { UnitMemory } from '../../../proto/unit-memory.js';
 import type { AnyDefect, Diagnosis, Verdict } from '../../diagnosis/diagnosis.js';
 import type { FleetSite } from '../../report/fleet-result.js';

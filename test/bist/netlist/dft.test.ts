@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { makePlan } from '../../../bist/stumps/plan.js';
+import { makePlan } from '../../../bist/plan/plan.js';
 import { dieWithLogic } from '../../../ecu/hardware/die.js';
 import { planFromBytes, planToBytes } from '../../../host/files/plan-file.js';
 import { bisd } from '../../support/cli.js';

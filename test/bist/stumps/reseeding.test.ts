@@ -1,10 +1,10 @@
 import { checkPrimeSync } from 'node:crypto';
 import { expect } from 'chai';
 import fc from 'fast-check';
+import { LinearSystem } from '../../../bist/atpg/linear-system.js';
 import { Random } from '../../../bist/random.js';
 import { lfsrOf } from '../../../bist/stumps/lfsr.js';
 import { readBits } from '../../../bist/stumps/linear-map.js';
-import { LinearSystem } from '../../../bist/stumps/linear-system.js';
 import { loadEquations } from '../../../bist/stumps/load-equations.js';
 import { parityOf, powerOfX, primitivePolynomial } from '../../../bist/stumps/polynomial.js';
 import { cellCount, designStumps, LFSR_WIDTHS } from '../../../bist/stumps/stumps.js';

@@ -1,14 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { FaultGrader } from '../../../bist/faults/grader.js';
+import { countCoverage } from '../../../bist/faults/coverage.js';
 import { readText } from '../../../bist/input/read-file.js';
 import { sourceCount } from '../../../bist/netlist/circuit.js';
 import { Random } from '../../../bist/random.js';
+import { FaultGrader } from '../../../bist/sim/grader.js';
 import { MaskedGrader } from '../../../bist/vectors/masked-grader.js';
 import { parsePlainVectors } from '../../../bist/vectors/plain-vectors.js';
 import { gradeStil } from '../../../bist/vectors/stil/grade-stil.js';
-import { countCoverage } from '../../../bist/faults/coverage.js';
 import { bisd, bisdJson } from '../../support/cli.js';
 import { EXAMPLE_CIRCUIT, ROOT, sharedCircuit } from '../../support/environment.js';
 import { refusalOf, scratchFile } from '../../support/netlists.js';

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
+import { makePlan } from '../../../bist/plan/plan.js';
 import { Random } from '../../../bist/random.js';
 import { FLUSH_PATTERN, flushCycles, MOST_CHAIN_RECORDS } from '../../../bist/scan/flush.js';
-import { makePlan } from '../../../bist/stumps/plan.js';
 import { shiftCount } from '../../../bist/stumps/stumps.js';
 import { USUAL_TRIP } from '../../../ecu/unit.js';
 import { pullInProcess } from '../../../host/simulation/in-process-link.js';

@@ -1,11 +1,11 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
+import { makePlan } from '../../../bist/plan/plan.js';
 import { Random } from '../../../bist/random.js';
 import { FLUSH_PATTERN } from '../../../bist/scan/flush.js';
 import { shiftedCaptureErrors } from '../../../bist/scan/trees/shifted-capture.js';
 import { treeOf } from '../../../bist/scan/trees/tree.js';
 import { misrOf } from '../../../bist/stumps/misr.js';
-import { makePlan } from '../../../bist/stumps/plan.js';
 import { bitAt, cellsOfUnload, makeStream, packBits } from '../../../bist/stumps/scan-streams.js';
 import { designStumps, shiftCount } from '../../../bist/stumps/stumps.js';
 import { ScanPort } from '../../../ecu/hardware/scan-port.js';

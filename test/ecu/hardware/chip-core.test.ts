@@ -1,8 +1,8 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { netCount } from '../../../bist/netlist/circuit.js';
+import { makePlan } from '../../../bist/plan/plan.js';
 import { Random } from '../../../bist/random.js';
-import { makePlan } from '../../../bist/stumps/plan.js';
 import { DEFAULT_SETTINGS } from '../../../bist/stumps/settings.js';
 import { shiftCount } from '../../../bist/stumps/stumps.js';
 import { Radiation, UPSET_TARGETS } from '../../../ecu/hardware/radiation.js';

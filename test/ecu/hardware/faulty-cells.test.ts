@@ -1,7 +1,7 @@
 import { expect } from 'chai';
+import { formatChipDefect, parseChipDefect } from '../../../bist/chip/chip-defect.js';
+import { makePlan } from '../../../bist/plan/plan.js';
 import { cellName } from '../../../bist/scan/cells.js';
-import { formatChipDefect, parseChipDefect } from '../../../bist/scan/chip-defect.js';
-import { makePlan } from '../../../bist/stumps/plan.js';
 import { buildUnit, runKeyCycles } from '../../../host/simulation/simulated-unit.js';
 import { randomCircuit } from '../../support/random-circuit.js';
 

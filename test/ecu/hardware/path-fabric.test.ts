@@ -1,12 +1,12 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { readNetlist } from '../../../bist/netlist/read-netlist.js';
+import { makePlan } from '../../../bist/plan/plan.js';
 import { Random } from '../../../bist/random.js';
 import { FLUSH_PATTERN } from '../../../bist/scan/flush.js';
 import { layoutOf } from '../../../bist/scan/reconfigurable/layout.js';
 import { CONTROL_KINDS } from '../../../bist/scan/reconfigurable/stuck-control.js';
 import { rotated, rotationOf } from '../../../bist/scan/reconfigurable/verdicts.js';
-import { makePlan } from '../../../bist/stumps/plan.js';
 import { bitAt, cellsOfUnload, makeStream } from '../../../bist/stumps/scan-streams.js';
 import { cellCount, designStumps, shiftCount } from '../../../bist/stumps/stumps.js';
 import { ScanPort } from '../../../ecu/hardware/scan-port.js';

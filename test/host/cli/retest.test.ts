@@ -4,7 +4,7 @@ import { expect } from 'chai';
 import { Subscription } from 'rxjs';
 import { parseDefect } from '../../../bist/faults/injection.js';
 import { parseBench } from '../../../bist/netlist/bench.js';
-import { makePlan } from '../../../bist/stumps/plan.js';
+import { makePlan } from '../../../bist/plan/plan.js';
 import { LinkServer } from '../../../ecu/firmware/link/link-server.js';
 import { retestsOf } from '../../../host/diagnosis/retest/stored-retests.js';
 import { readDump, writeDump } from '../../../host/files/dump-file.js';

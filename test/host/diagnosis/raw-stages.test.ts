@@ -1,8 +1,8 @@
 import { expect } from 'chai';
 import { parseDefect } from '../../../bist/faults/injection.js';
 import { readNetlist } from '../../../bist/netlist/read-netlist.js';
+import { makePlan } from '../../../bist/plan/plan.js';
 import { hasLane, LANES } from '../../../bist/sim/lanes.js';
-import { makePlan } from '../../../bist/stumps/plan.js';
 import { testerOf } from '../../../host/campaign/trials/tester.js';
 import { diagnoseCellInMemory } from '../../../host/diagnosis/cells/cell-stages.js';
 import { Gatherer } from '../../../host/diagnosis/raw/gatherer.js';

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { readNetlist } from '../../../bist/netlist/read-netlist.js';
+import { makePlan } from '../../../bist/plan/plan.js';
 import { Random } from '../../../bist/random.js';
-import { makePlan } from '../../../bist/stumps/plan.js';
 import { Explanation } from '../../../host/diagnosis/evidence/explanation.js';
 import { LaneMap } from '../../../host/diagnosis/evidence/lane-map.js';
 import { readEvidence } from '../../../host/diagnosis/evidence/observations.js';

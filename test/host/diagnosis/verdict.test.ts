@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { parseDefect } from '../../../bist/faults/injection.js';
 import { parseBench } from '../../../bist/netlist/bench.js';
-import { makePlan } from '../../../bist/stumps/plan.js';
+import { makePlan } from '../../../bist/plan/plan.js';
 import { diagnose } from '../../../host/diagnosis/diagnose.js';
 import { verdictOf } from '../../../host/diagnosis/verdict.js';
 import { buildUnit, runKeyCycles } from '../../../host/simulation/simulated-unit.js';

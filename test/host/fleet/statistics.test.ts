@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { parseBench } from '../../../bist/netlist/bench.js';
+import { makePlan } from '../../../bist/plan/plan.js';
 import { Random } from '../../../bist/random.js';
-import { makePlan } from '../../../bist/stumps/plan.js';
 import { Census } from '../../../host/fleet/census.js';
 import { logEvidence } from '../../../host/fleet/statistics/excess.js';
 import { bandsOf } from '../../../host/fleet/statistics/onsets.js';

@@ -2,8 +2,8 @@ import { positionOf, valueOf, type Cube } from '../../../../bist/atpg/cube.js';
 import { TestGenerator } from '../../../../bist/atpg/test-generator.js';
 import { derived } from '../../../../bist/derived.js';
 import { sourceCount } from '../../../../bist/netlist/circuit.js';
+import type { Plan } from '../../../../bist/plan/plan.js';
 import { Random } from '../../../../bist/random.js';
-import type { Plan } from '../../../../bist/stumps/plan.js';
 import { unpackBits, type Load } from '../../../../bist/stumps/scan-streams.js';
 import { cellCount } from '../../../../bist/stumps/stumps.js';
 

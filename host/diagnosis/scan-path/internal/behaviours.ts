@@ -1,12 +1,12 @@
 /** The faults inside a scan cell, grouped by what can be seen of them. Far fewer groups than faults need to be tried. */
 import { derived, entryOf } from '../../../../bist/derived.js';
 import { Random } from '../../../../bist/random.js';
-import { ChainUnderTest } from '../../../../bist/scan/internal/chain-response.js';
+import { ChainUnderTest } from '../../../../bist/scan/chain-response.js';
 import { internalFaults, type InternalFault } from '../../../../bist/scan/internal/faults.js';
 import { FaultyCell } from '../../../../bist/scan/internal/faulty-cell.js';
-import { EXTREME_DATA, passWords, switchFault } from '../../../../bist/scan/internal/passage.js';
 import { CHIP_CELL, type Schematic } from '../../../../bist/scan/internal/schematic.js';
 import { CELL_STEPS, sequenceOf, type CellTests } from '../../../../bist/scan/internal/sequence.js';
+import { EXTREME_DATA, passWords, switchFault } from '../../../../bist/scan/passage.js';
 
 /** Cells are compared in one chain: at each phase of the patterns, and deep enough for a node to leak after a reset. */
 const [CELLS, FURTHER_POSITIONS] = [32, [9, 22, 31]];

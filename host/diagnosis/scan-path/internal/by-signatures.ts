@@ -1,7 +1,7 @@
 /** Narrows the faults that fit a cell record by the signatures of the logic test that they would spoil. */
-import { switchFault, type ShiftFaults } from '../../../../bist/scan/internal/passage.js';
+import type { Plan } from '../../../../bist/plan/plan.js';
+import { switchFault, type ShiftFaults } from '../../../../bist/scan/passage.js';
 import { LANES } from '../../../../bist/sim/lanes.js';
-import type { Plan } from '../../../../bist/stumps/plan.js';
 import { sessionPatterns } from '../../../../bist/stumps/settings.js';
 import type { FailRecord } from '../../../../proto/unit-memory.js';
 import { recordsOf, type Observation } from '../../evidence/observations.js';

@@ -1,7 +1,7 @@
 /** Adds what the cell tests recorded to what any method has found. */
+import type { Plan } from '../../../../bist/plan/plan.js';
 import { cellName } from '../../../../bist/scan/cells.js';
 import type { CellTests } from '../../../../bist/scan/internal/sequence.js';
-import type { Plan } from '../../../../bist/stumps/plan.js';
 import type { CellRecord } from '../../../../proto/cell-record.js';
 import type { FailRecord, UnitMemory } from '../../../../proto/unit-memory.js';
 import { isScanPath, type CellTestEvidence, type ScanPathDefect } from '../../diagnosis.js';

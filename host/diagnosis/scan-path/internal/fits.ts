@@ -1,6 +1,6 @@
 /** Holds every fault inside a cell, at every place in a chain, against the chain's record of the cell tests. */
-import { ChainUnderTest } from '../../../../bist/scan/internal/chain-response.js';
-import { EXTREME_DATA, switchFault, type DataStandIn } from '../../../../bist/scan/internal/passage.js';
+import type { Plan } from '../../../../bist/plan/plan.js';
+import { ChainUnderTest } from '../../../../bist/scan/chain-response.js';
 import {
   CELL_STEPS,
   sequenceOf,
@@ -8,7 +8,7 @@ import {
   type CellTests,
   type StepFailure,
 } from '../../../../bist/scan/internal/sequence.js';
-import type { Plan } from '../../../../bist/stumps/plan.js';
+import { EXTREME_DATA, switchFault, type DataStandIn } from '../../../../bist/scan/passage.js';
 import { shiftCount } from '../../../../bist/stumps/stumps.js';
 import type { CellRecord } from '../../../../proto/cell-record.js';
 import { behavioursUnder, type Behaviour, type Variant } from './behaviours.js';

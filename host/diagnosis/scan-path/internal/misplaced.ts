@@ -1,9 +1,9 @@
 /** To the signatures, a cell that cannot take a value looks much like a stuck cell before it. The cell tests can tell. */
 import { isDeepStrictEqual } from 'node:util';
+import type { Plan } from '../../../../bist/plan/plan.js';
 import { CHAIN_KINDS } from '../../../../bist/scan/chain-fault.js';
-import { ChainUnderTest } from '../../../../bist/scan/internal/chain-response.js';
+import { ChainUnderTest } from '../../../../bist/scan/chain-response.js';
 import { sequenceOf, type CellTests } from '../../../../bist/scan/internal/sequence.js';
-import type { Plan } from '../../../../bist/stumps/plan.js';
 import { shiftCount } from '../../../../bist/stumps/stumps.js';
 import type { CellRecord } from '../../../../proto/cell-record.js';
 import type { ScanSuspect } from '../../diagnosis.js';

@@ -1,7 +1,7 @@
 /** Puts into the report's defects what only the paths know. */
+import type { Plan } from '../../../../bist/plan/plan.js';
 import { cellName } from '../../../../bist/scan/cells.js';
 import { layoutOf, type Place } from '../../../../bist/scan/reconfigurable/layout.js';
-import type { Plan } from '../../../../bist/stumps/plan.js';
 import type { UnitMemory } from '../../../../proto/unit-memory.js';
 import type { ScanPathDefect, ScanSite } from '../../diagnosis.js';
 import { alwaysCrosses, isOfCell, type LooseLead } from './loose-lead.js';

@@ -1,9 +1,9 @@
 /** Narrows the leads of the plain flush by the verdicts of the reconfigurable paths. It trusts no logic and no signature. */
+import type { Plan } from '../../../../bist/plan/plan.js';
 import { isStuck } from '../../../../bist/scan/chain-fault.js';
 import { chainsOf, type Place } from '../../../../bist/scan/reconfigurable/layout.js';
 import type { PartitionVerdicts } from '../../../../bist/scan/reconfigurable/partition-verdicts.js';
 import { isSteadyFailure, verdictThrough, type PathVerdict } from '../../../../bist/scan/reconfigurable/verdicts.js';
-import type { Plan } from '../../../../bist/stumps/plan.js';
 import { narrowed, openLeads, type Lead } from '../lead.js';
 import { locatePair, type PairedFault } from './cancelling-pair.js';
 import { locateControls } from './controls.js';

@@ -1,7 +1,7 @@
+import type { Plan } from '../../../../bist/plan/plan.js';
 import { layoutOf, type PathLayout } from '../../../../bist/scan/reconfigurable/layout.js';
 import { PartitionVerdicts } from '../../../../bist/scan/reconfigurable/partition-verdicts.js';
 import { isSteadyFailure } from '../../../../bist/scan/reconfigurable/verdicts.js';
-import type { Plan } from '../../../../bist/stumps/plan.js';
 import type { PathRecord } from '../../../../proto/path-record.js';
 import type { UnitMemory } from '../../../../proto/unit-memory.js';
 

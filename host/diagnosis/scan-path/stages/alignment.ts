@@ -3,9 +3,9 @@
  * On its way out each fast cell drops its own bit, and the gap shows when the image is laid against the expected one.
  */
 import { derived, entryOf } from '../../../../bist/derived.js';
+import type { Plan } from '../../../../bist/plan/plan.js';
 import { Random } from '../../../../bist/random.js';
 import { MOST_COUNTED_FAULTS } from '../../../../bist/scan/flush.js';
-import type { Plan } from '../../../../bist/stumps/plan.js';
 import { shiftCount } from '../../../../bist/stumps/stumps.js';
 import { bitOfRun, randomBatch, streamOfRun, type Batch } from '../batch.js';
 import { constantLoads } from '../constant-loads.js';

@@ -1,8 +1,8 @@
 /** The differential dictionary: what each cell's fault makes of the standard patterns, kept as its difference from a neighbour's. */
 import { derived, entryOf } from '../../../../bist/derived.js';
+import type { Plan } from '../../../../bist/plan/plan.js';
 import type { ChainKind } from '../../../../bist/scan/chain-fault.js';
 import { countBits } from '../../../../bist/sim/lanes.js';
-import type { Plan } from '../../../../bist/stumps/plan.js';
 import { BATCH_RUNS, runsIn } from '../batch.js';
 import { standardBatch, USUAL_BATCHES, type ChainStage, type Inquiry } from '../inquiry.js';
 import { candidatesOf, narrowed, rescored, type TypedLead } from '../lead.js';

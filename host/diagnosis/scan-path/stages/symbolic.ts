@@ -1,7 +1,7 @@
 /** Symbolic simulation: each cell whose load is in doubt gets a symbol, and a symbol that comes out alone tells what the cell held. */
 import { derived } from '../../../../bist/derived.js';
+import type { Plan } from '../../../../bist/plan/plan.js';
 import { stuckValue } from '../../../../bist/scan/chain-fault.js';
-import type { Plan } from '../../../../bist/stumps/plan.js';
 import { bitOfRun, type Answered } from '../batch.js';
 import { looseLoad, type Bounds } from '../chain-bounds.js';
 import { narrowEach, type ChainStage, type Inquiry } from '../inquiry.js';

@@ -1,11 +1,11 @@
 import { join } from 'node:path';
 import { expect } from 'chai';
+import { checkChipDefect, formatChipDefect, parseChipDefect } from '../../../../bist/chip/chip-defect.js';
 import { readNetlist } from '../../../../bist/netlist/read-netlist.js';
+import { checkPlan } from '../../../../bist/plan/plan-check.js';
 import { cellName } from '../../../../bist/scan/cells.js';
-import { checkChipDefect, formatChipDefect, parseChipDefect } from '../../../../bist/scan/chip-defect.js';
 import { effectOf } from '../../../../bist/scan/trees/tree-fault.js';
 import { treeOf } from '../../../../bist/scan/trees/tree.js';
-import { checkPlan } from '../../../../bist/stumps/plan-check.js';
 import { cellCount } from '../../../../bist/stumps/stumps.js';
 import { readPlan } from '../../../../host/files/plan-file.js';
 import { ROOT } from '../../../support/environment.js';

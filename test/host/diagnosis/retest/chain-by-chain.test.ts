@@ -1,11 +1,11 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
+import { parseChipDefect } from '../../../../bist/chip/chip-defect.js';
 import { parseBench } from '../../../../bist/netlist/bench.js';
+import { makePlan } from '../../../../bist/plan/plan.js';
 import { Random } from '../../../../bist/random.js';
-import { parseChipDefect } from '../../../../bist/scan/chip-defect.js';
 import { compactorOf } from '../../../../bist/scan/compactor.js';
 import { countBits } from '../../../../bist/sim/lanes.js';
-import { makePlan } from '../../../../bist/stumps/plan.js';
 import { bitAt, makeStream, packBits } from '../../../../bist/stumps/scan-streams.js';
 import { shiftCount } from '../../../../bist/stumps/stumps.js';
 import { CompactorPort } from '../../../../ecu/hardware/compactor-port.js';

@@ -1,11 +1,11 @@
 import { join } from 'node:path';
 import { expect } from 'chai';
+import { formatChipDefect, parseChipDefect } from '../../../../bist/chip/chip-defect.js';
 import { parseBench } from '../../../../bist/netlist/bench.js';
 import { readNetlist } from '../../../../bist/netlist/read-netlist.js';
+import { makePlan } from '../../../../bist/plan/plan.js';
 import { Random } from '../../../../bist/random.js';
 import { CHAIN_KINDS } from '../../../../bist/scan/chain-fault.js';
-import { formatChipDefect, parseChipDefect } from '../../../../bist/scan/chip-defect.js';
-import { makePlan } from '../../../../bist/stumps/plan.js';
 import { study } from '../../../../host/campaign/studies/scan-path.js';
 import { withFlopChains } from '../../../../host/campaign/trials/random-chain-faults.js';
 import { diagnose } from '../../../../host/diagnosis/diagnose.js';

@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { expect } from 'chai';
+import { parseChipDefect } from '../../../../bist/chip/chip-defect.js';
 import { readNetlist } from '../../../../bist/netlist/read-netlist.js';
+import { makePlan } from '../../../../bist/plan/plan.js';
 import { Random } from '../../../../bist/random.js';
-import { parseChipDefect } from '../../../../bist/scan/chip-defect.js';
 import { countBits } from '../../../../bist/sim/lanes.js';
-import { makePlan } from '../../../../bist/stumps/plan.js';
 import { study } from '../../../../host/campaign/studies/shared-compactor.js';
 import { cellRanks } from '../../../../host/campaign/trials/cell-ranks.js';
 import { withFlopChains } from '../../../../host/campaign/trials/random-chain-faults.js';

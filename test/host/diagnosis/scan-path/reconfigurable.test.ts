@@ -1,11 +1,11 @@
 import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
+import { checkChipDefect, formatChipDefect, parseChipDefect } from '../../../../bist/chip/chip-defect.js';
 import { readNetlist } from '../../../../bist/netlist/read-netlist.js';
+import { makePlan } from '../../../../bist/plan/plan.js';
 import { Random } from '../../../../bist/random.js';
 import { CHAIN_KINDS } from '../../../../bist/scan/chain-fault.js';
-import { checkChipDefect, formatChipDefect, parseChipDefect } from '../../../../bist/scan/chip-defect.js';
-import { makePlan } from '../../../../bist/stumps/plan.js';
 import { study } from '../../../../host/campaign/studies/reconfigurable.js';
 import { diagnose } from '../../../../host/diagnosis/diagnose.js';
 import { shapeOf } from '../../../../host/diagnosis/retest/runs.js';

@@ -1,8 +1,8 @@
 import { expect } from 'chai';
 import { parseBench } from '../../../../bist/netlist/bench.js';
+import { makePlan } from '../../../../bist/plan/plan.js';
 import { Random } from '../../../../bist/random.js';
 import { unload } from '../../../../bist/scan/shift.js';
-import { makePlan } from '../../../../bist/stumps/plan.js';
 import { withFlopChains } from '../../../../host/campaign/trials/random-chain-faults.js';
 import { retestUnit } from '../../../../host/diagnosis/retest/sitting.js';
 import { fitUnload } from '../../../../host/diagnosis/scan-path/unload-fit.js';

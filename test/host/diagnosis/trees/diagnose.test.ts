@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { expect } from 'chai';
+import { parseChipDefect } from '../../../../bist/chip/chip-defect.js';
 import { parseBench } from '../../../../bist/netlist/bench.js';
+import { makePlan } from '../../../../bist/plan/plan.js';
 import { Random } from '../../../../bist/random.js';
-import { parseChipDefect } from '../../../../bist/scan/chip-defect.js';
-import { makePlan } from '../../../../bist/stumps/plan.js';
 import { study } from '../../../../host/campaign/studies/trees.js';
 import { diagnose } from '../../../../host/diagnosis/diagnose.js';
 import { repeatRetest, retestUnit } from '../../../../host/diagnosis/retest/sitting.js';
@@ -11,7 +11,7 @@ import { commonNodes, lowerBound } from '../../../../host/diagnosis/trees/publis
 import { readPlan } from '../../../../host/files/plan-file.js';
 import { pull } from '../../../../host/link/pull.js';
 import { describeDiagnosis } from '../../../../host/report/diagnosis-text.js';
-import { treeSection } from '../../../../host/report/trees/section.js';
+import { treeSection } from '../../../../host/report/html/tree-section.js';
 import { pullInProcess, talkInProcess } from '../../../../host/simulation/in-process-link.js';
 import { buildUnit, runKeyCycles } from '../../../../host/simulation/simulated-unit.js';
 import { bisdJson } from '../../../support/cli.js';

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect } from 'chai';
 import { format, resolveConfig } from 'prettier';
 import { z } from 'zod';
-import { makePlan } from '../../../../bist/stumps/plan.js';
+import { makePlan } from '../../../../bist/plan/plan.js';
 import { fingerprintOf, writePlan } from '../../../../host/files/plan-file.js';
 import { readScenario } from '../../../../host/simulation/scenario/read-scenario.js';
 import { scenarioSchema } from '../../../../host/simulation/scenario/schema.js';

@@ -1,11 +1,11 @@
 /** All that the firmware knows of the chip. */
-import type { CellStep, StepFailure } from '../../bist/scan/internal/sequence.js';
-import type { PathLayout } from '../../bist/scan/reconfigurable/layout.js';
-import type { Misr } from '../../bist/stumps/misr.js';
-import type { PlanSettings } from '../../bist/stumps/settings.js';
-import type { ScanShape } from '../../proto/experiment-limits.js';
-import type { Experiment } from '../../proto/experiment.js';
-import type { Conditions } from '../../proto/unit-memory.js';
+import type { CellStep, StepFailure } from '../../../bist/scan/internal/sequence.js';
+import type { PathLayout } from '../../../bist/scan/reconfigurable/layout.js';
+import type { Misr } from '../../../bist/stumps/misr.js';
+import type { PlanSettings } from '../../../bist/stumps/settings.js';
+import type { ScanShape } from '../../../proto/experiment-limits.js';
+import type { Experiment } from '../../../proto/experiment.js';
+import type { Conditions } from '../../../proto/unit-memory.js';
 
 /** What a unit is flashed with. It says nothing of the logic under test. */
 export interface TestProgram {

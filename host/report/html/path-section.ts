@@ -1,12 +1,12 @@
+import type { Plan } from '../../../bist/plan/plan.js';
 import { chainsOf, type PathLayout } from '../../../bist/scan/reconfigurable/layout.js';
 import { PartitionVerdicts } from '../../../bist/scan/reconfigurable/partition-verdicts.js';
-import type { Plan } from '../../../bist/stumps/plan.js';
 import type { UnitMemory } from '../../../proto/unit-memory.js';
 import { recordedVerdicts } from '../../diagnosis/scan-path/reconfigurable/recorded.js';
 import { formatCount } from '../../quantities.js';
-import { omitted } from '../html/defect-section.js';
-import { html, type Content } from '../html/markup.js';
-import { htmlTable, section } from '../html/page.js';
+import { omitted } from './defect-section.js';
+import { html, type Content } from './markup.js';
+import { htmlTable, section } from './page.js';
 
 const PARTITIONS_SHOWN = 6;
 

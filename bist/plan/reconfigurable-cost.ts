@@ -1,10 +1,10 @@
-import type { Plan } from '../../stumps/plan.js';
-import { shiftCount } from '../../stumps/stumps.js';
-import { chainsAnOutput } from '../compactor.js';
-import { flushCycles } from '../flush.js';
-import type { HardwareCost } from '../hardware.js';
-import { layoutOf, type PathLayout } from './layout.js';
-import { MOST_FLUSHES_A_SETTING } from './verdicts.js';
+import { chainsAnOutput } from '../scan/compactor.js';
+import { flushCycles } from '../scan/flush.js';
+import { layoutOf, type PathLayout } from '../scan/reconfigurable/layout.js';
+import { MOST_FLUSHES_A_SETTING } from '../scan/reconfigurable/verdicts.js';
+import type { HardwareCost } from '../stumps/scan-hardware.js';
+import { shiftCount } from '../stumps/stumps.js';
+import type { Plan } from './plan.js';
 
 const [MULTIPLEXER_GATES, FLIP_FLOP_GATES] = [3, 6];
 /** A fail record's overhead, and the first chain, the paths and the settings. */

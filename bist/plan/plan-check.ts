@@ -3,11 +3,11 @@ import type { TracedTree } from '../netlist/annotations.js';
 import { MAX_NETS, MAX_PINS } from '../netlist/builder.js';
 import { Gate, netCount, sourceCount, type Circuit } from '../netlist/circuit.js';
 import { checkChainCount } from '../scan/reconfigurable/layout.js';
-import { storedSeedCount } from './lfsr.js';
+import { storedSeedCount } from '../stumps/lfsr.js';
+import { degreeOf } from '../stumps/polynomial.js';
+import { checkSettings, sessionCount } from '../stumps/settings.js';
+import { cellCount, MAX_LFSR_WIDTH, PHASE_TAPS, type Stumps } from '../stumps/stumps.js';
 import type { Plan } from './plan.js';
-import { degreeOf } from './polynomial.js';
-import { checkSettings, sessionCount } from './settings.js';
-import { cellCount, MAX_LFSR_WIDTH, PHASE_TAPS, type Stumps } from './stumps.js';
 
 // The kernel checks no bounds, so a plan from a file must prove that it is well formed.
 

@@ -1,9 +1,9 @@
 /** A faulty cell in its chain: what it makes of the bits that pass it. Every other cell is an ideal flip-flop. */
-import { countBits } from '../../sim/lanes.js';
-import type { ChainFault } from '../chain-fault.js';
-import { CLOCKINGS, type Clocking } from './clocking.js';
-import type { FaultyCell } from './faulty-cell.js';
-import { Pin } from './switches.js';
+import { countBits } from '../sim/lanes.js';
+import type { ChainFault } from './chain-fault.js';
+import { CLOCKINGS, type Clocking } from './internal/clocking.js';
+import type { FaultyCell } from './internal/faulty-cell.js';
+import { Pin } from './internal/switches.js';
 
 /**
  * The logic is not simulated while a chain shifts. In its place, D is the parity of some of the last eight bits at TI. This

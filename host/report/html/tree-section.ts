@@ -1,15 +1,15 @@
+import type { Plan } from '../../../bist/plan/plan.js';
 import { cellName } from '../../../bist/scan/cells.js';
 import { signalOf } from '../../../bist/scan/trees/tree-fault.js';
 import { treeOf, type Tree, type TreeNode } from '../../../bist/scan/trees/tree.js';
-import type { Plan } from '../../../bist/stumps/plan.js';
 import type { Diagnosis, TreeDefect } from '../../diagnosis/diagnosis.js';
 import { formatCount } from '../../quantities.js';
-import { listSome } from '../findings.js';
-import { omitted } from '../html/defect-section.js';
-import { html, type Markup } from '../html/markup.js';
-import { figure, htmlTable, section } from '../html/page.js';
+import { listSome } from '../common/findings.js';
+import { NODES_SHOWN, treeDetails, treeTitle } from '../trees/wording.js';
+import { omitted } from './defect-section.js';
+import { html, type Markup } from './markup.js';
+import { figure, htmlTable, section } from './page.js';
 import { treePicture } from './tree-picture.js';
-import { NODES_SHOWN, treeDetails, treeTitle } from './wording.js';
 
 const CELLS_SHOWN = 2;
 

@@ -1,12 +1,12 @@
 /** Which tests detect a fault, as Yang measures it: in a short chain, with every pin in the tester's hands. */
 import { ChainUnderTest } from './chain-response.js';
-import { CLOCKINGS } from './clocking.js';
-import type { InternalFault } from './faults.js';
-import { FaultyCell, type Physics } from './faulty-cell.js';
+import { CLOCKINGS } from './internal/clocking.js';
+import type { InternalFault } from './internal/faults.js';
+import { FaultyCell, type Physics } from './internal/faulty-cell.js';
+import { SCHEMATICS, type Schematic } from './internal/schematic.js';
+import { sequenceOf, type CellStep, type Sequence } from './internal/sequence.js';
+import { Pin } from './internal/switches.js';
 import { EXTREME_DATA, switchFault, type SwitchFault } from './passage.js';
-import { SCHEMATICS, type Schematic } from './schematic.js';
-import { sequenceOf, type CellStep, type Sequence } from './sequence.js';
-import { Pin } from './switches.js';
 
 /** The faulty cell takes each inner place in turn, and so meets every phase of the patterns. */
 const [CELLS, POSITIONS] = [6, [1, 2, 3, 4]];

@@ -1,9 +1,9 @@
-import type { Plan } from '../../stumps/plan.js';
-import { shiftCount } from '../../stumps/stumps.js';
-import { chainsAnOutput } from '../compactor.js';
-import { MOST_CHAIN_RECORDS } from '../flush.js';
-import type { HardwareCost } from '../hardware.js';
-import { CELL_STEPS, cellSequenceOf, RUNS } from './sequence.js';
+import { chainsAnOutput } from '../scan/compactor.js';
+import { MOST_CHAIN_RECORDS } from '../scan/flush.js';
+import { CELL_STEPS, cellSequenceOf, RUNS } from '../scan/internal/sequence.js';
+import type { HardwareCost } from '../stumps/scan-hardware.js';
+import { shiftCount } from '../stumps/stumps.js';
+import type { Plan } from './plan.js';
 
 /** In two-input gates. A counter's bit is a flip-flop with a half adder. */
 const Gates = { CounterBit: 12, Multiplexer: 3, Xor: 3, StickyFlag: 7 } as const;

@@ -1,8 +1,8 @@
+import type { Plan } from '../../../bist/plan/plan.js';
 import { cellName } from '../../../bist/scan/cells.js';
-import type { Plan } from '../../../bist/stumps/plan.js';
 import type { ScanPathDefect, ScanSite } from '../../diagnosis/diagnosis.js';
-import { html, type Content, type Markup } from '../html/markup.js';
-import { COLOUR } from '../html/style.js';
+import { html, type Content, type Markup } from './markup.js';
+import { COLOUR } from './style.js';
 
 const WIDTH = 900;
 const MARGIN = 70;

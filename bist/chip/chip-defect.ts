@@ -3,13 +3,18 @@ import { DEFECT_KINDS, type Defect } from '../faults/defect.js';
 import { cuts, formatActivation, formatDefect, parseActivation, parseDefect } from '../faults/injection.js';
 import { parseKind } from '../input/kinds.js';
 import type { Circuit } from '../netlist/circuit.js';
-import { cellName, cellsByName, parseCell } from './cells.js';
-import { CHAIN_KINDS, type ChainDefect, type ChainKind } from './chain-fault.js';
-import { INTERNAL_KINDS, parseInternalFault, type InternalDefect } from './internal/faults.js';
-import { CHIP_CELL } from './internal/schematic.js';
-import type { ScanDesign } from './reconfigurable/layout.js';
-import { CONTROL_KINDS, parseControlKind, placeControl, type ControlDefect } from './reconfigurable/stuck-control.js';
-import { checkActsAlways, isTreeKind, parseTreeFault, TREE_KINDS, type TreeFault } from './trees/tree-fault.js';
+import { cellName, cellsByName, parseCell } from '../scan/cells.js';
+import { CHAIN_KINDS, type ChainDefect, type ChainKind } from '../scan/chain-fault.js';
+import { INTERNAL_KINDS, parseInternalFault, type InternalDefect } from '../scan/internal/faults.js';
+import { CHIP_CELL } from '../scan/internal/schematic.js';
+import type { ScanDesign } from '../scan/reconfigurable/layout.js';
+import {
+  CONTROL_KINDS,
+  parseControlKind,
+  placeControl,
+  type ControlDefect,
+} from '../scan/reconfigurable/stuck-control.js';
+import { checkActsAlways, isTreeKind, parseTreeFault, TREE_KINDS, type TreeFault } from '../scan/trees/tree-fault.js';
 
 export type ChipDefect = Defect | ChainDefect | InternalDefect | ControlDefect | TreeFault;
 

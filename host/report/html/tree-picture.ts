@@ -1,7 +1,7 @@
 import type { Tree, TreeNode } from '../../../bist/scan/trees/tree.js';
 import { plural } from '../../quantities.js';
-import { html, type Content, type Markup } from '../html/markup.js';
-import { COLOUR } from '../html/style.js';
+import { html, type Content, type Markup } from './markup.js';
+import { COLOUR } from './style.js';
 
 const WIDTH = 900;
 const BOX = { width: 160, height: 36 };

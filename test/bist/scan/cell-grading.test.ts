@@ -1,8 +1,5 @@
 import { expect } from 'chai';
-import { ChainUnderTest } from '../../../../bist/scan/internal/chain-response.js';
-import { CLOCKINGS } from '../../../../bist/scan/internal/clocking.js';
-import { internalFaults, parseInternalFault } from '../../../../bist/scan/internal/faults.js';
-import { FaultyCell } from '../../../../bist/scan/internal/faulty-cell.js';
+import { Random } from '../../../bist/random.js';
 import {
   CELL_TEST_TIERS,
   circumstances,
@@ -11,12 +8,15 @@ import {
   gradeFault,
   stepsTest,
   twoCycleTest,
-} from '../../../../bist/scan/internal/grading.js';
-import { passBits, switchFault } from '../../../../bist/scan/internal/passage.js';
-import { SCHEMATICS } from '../../../../bist/scan/internal/schematic.js';
-import { CELL_STEPS, sequenceOf } from '../../../../bist/scan/internal/sequence.js';
-import { Pin } from '../../../../bist/scan/internal/switches.js';
-import { Random } from '../../../../bist/random.js';
+} from '../../../bist/scan/cell-grading.js';
+import { ChainUnderTest } from '../../../bist/scan/chain-response.js';
+import { CLOCKINGS } from '../../../bist/scan/internal/clocking.js';
+import { internalFaults, parseInternalFault } from '../../../bist/scan/internal/faults.js';
+import { FaultyCell } from '../../../bist/scan/internal/faulty-cell.js';
+import { SCHEMATICS } from '../../../bist/scan/internal/schematic.js';
+import { CELL_STEPS, sequenceOf } from '../../../bist/scan/internal/sequence.js';
+import { Pin } from '../../../bist/scan/internal/switches.js';
+import { passBits, switchFault } from '../../../bist/scan/passage.js';
 
 const { plain, resettable } = SCHEMATICS;
 const faultOf = (text) => parseInternalFault(resettable, ...`scan-cell-${text}`.split(' '));

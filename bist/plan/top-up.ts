@@ -1,17 +1,17 @@
+import { checkTopUp, DEFAULT_CONFLICTS, type TopUpChoices } from '../atpg/choices.js';
+import { accountFor, gradeInSteps, type CoverageReport } from '../atpg/coverage-report.js';
+import { concatenate, SeedEncoder } from '../atpg/encoders.js';
+import { collapsedFaults, shuffled, STUCK_AT, TRANSITION } from '../atpg/fault-list.js';
+import { isCube, QUICK_CONFLICTS, TestGenerator } from '../atpg/test-generator.js';
+import { TestSetBuilder, type TestSet } from '../atpg/test-set.js';
 import type { Fault } from '../faults/collapse.js';
-import { FaultGrader } from '../faults/grader.js';
 import { sourceCount, type Circuit } from '../netlist/circuit.js';
 import { Random } from '../random.js';
+import { FaultGrader } from '../sim/grader.js';
 import { testPatterns } from '../sim/patterns.js';
-import { assemblePlan, settingsFor, type Plan, type WorkOptions } from '../stumps/plan.js';
 import type { PlanSettings } from '../stumps/settings.js';
 import { designStumps, LFSR_WIDTHS, type Stumps } from '../stumps/stumps.js';
-import { checkTopUp, DEFAULT_CONFLICTS, type TopUpChoices } from './choices.js';
-import { accountFor, gradeInSteps, type CoverageReport } from './coverage-report.js';
-import { concatenate, SeedEncoder } from './encoders.js';
-import { collapsedFaults, shuffled, STUCK_AT, TRANSITION } from './fault-list.js';
-import { isCube, QUICK_CONFLICTS, TestGenerator } from './test-generator.js';
-import { TestSetBuilder, type TestSet } from './test-set.js';
+import { assemblePlan, settingsFor, type Plan, type WorkOptions } from './plan.js';
 
 /** The faults whose cubes give the first guess at the LFSR's width. */
 const SAMPLED_FAULTS = 300;

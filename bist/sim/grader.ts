@@ -1,11 +1,11 @@
+import { ALL_FAULTS, canonicalSite, FaultBit, type Fault } from '../faults/collapse.js';
+import { countCoverage, type Coverage } from '../faults/coverage.js';
 import type { Circuit } from '../netlist/circuit.js';
 import type { Progress } from '../progress.js';
-import { Kernel } from '../sim/kernel.js';
-import { LANES } from '../sim/lanes.js';
-import { loadBatch, type Patterns } from '../sim/patterns.js';
 import type { Stumps } from '../stumps/stumps.js';
-import { ALL_FAULTS, canonicalSite, FaultBit, type Fault } from './collapse.js';
-import { countCoverage, type Coverage } from './coverage.js';
+import { Kernel } from './kernel.js';
+import { LANES } from './lanes.js';
+import { loadBatch, type Patterns } from './patterns.js';
 
 /** The kernel's mark that the sites upstream may have open faults. */
 const OPEN_UPSTREAM = 16;

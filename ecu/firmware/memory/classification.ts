@@ -2,11 +2,11 @@
  * Two upsets can leave the same signature: a session has only a few hundred ways for one to strike the MISR or the
  * generator. So seeing a signature twice raises a suspicion, and only seeing it more often confirms a defect.
  */
-import { PROOF } from '../../bist/stumps/confirmation.js';
-import type { PlanSettings } from '../../bist/stumps/settings.js';
-import { Standing, type Entry } from '../../proto/flash-codec.js';
-import type { Classification } from '../../proto/unit-memory.js';
-import type { FailMemory } from './memory/fail-memory.js';
+import { PROOF } from '../../../bist/stumps/confirmation.js';
+import type { PlanSettings } from '../../../bist/stumps/settings.js';
+import { Standing, type Entry } from '../../../proto/flash-codec.js';
+import type { Classification } from '../../../proto/unit-memory.js';
+import type { FailMemory } from './fail-memory.js';
 
 /** Occurrences that make a signature intermittent, if its session also passes. */
 const INTERMITTENT_OCCURRENCES = 4;

@@ -1,15 +1,15 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { collapsedFaults, STUCK_AT, TRANSITION } from '../../../bist/atpg/fault-list.js';
-import { makeToppedUpPlan } from '../../../bist/atpg/top-up.js';
 import { generateVectorPairs } from '../../../bist/atpg/vector-pairs.js';
-import { FaultGrader } from '../../../bist/faults/grader.js';
 import { parseBench } from '../../../bist/netlist/bench.js';
 import { sourceCount } from '../../../bist/netlist/circuit.js';
 import { readNetlist } from '../../../bist/netlist/read-netlist.js';
+import { makePlan } from '../../../bist/plan/plan.js';
+import { makeToppedUpPlan } from '../../../bist/plan/top-up.js';
+import { FaultGrader } from '../../../bist/sim/grader.js';
 import { vectorPatterns } from '../../../bist/sim/patterns.js';
 import { storedSeedCount } from '../../../bist/stumps/lfsr.js';
-import { makePlan } from '../../../bist/stumps/plan.js';
 import { degreeOf } from '../../../bist/stumps/polynomial.js';
 import { fingerprintOf, planFromBytes, planToBytes } from '../../../host/files/plan-file.js';
 import { EXAMPLE_CIRCUIT, sharedCircuit } from '../../support/environment.js';

@@ -1,9 +1,9 @@
 /** What a chain makes of the cell tests. A signal is what one place in the chain shows at the end of each cycle. */
-import type { ChainFault } from '../chain-fault.js';
-import { distort, LOWEST, type Form } from '../forms.js';
-import { resets } from './clocking.js';
+import type { ChainFault } from './chain-fault.js';
+import { distort, LOWEST, type Form } from './forms.js';
+import { resets } from './internal/clocking.js';
+import type { Sequence, StepFailure } from './internal/sequence.js';
 import { passBits, type ShiftFault } from './passage.js';
-import type { Sequence, StepFailure } from './sequence.js';
 
 export class ChainUnderTest {
   private readonly resetCycles: number[];

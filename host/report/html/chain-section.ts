@@ -1,12 +1,18 @@
-import type { Plan } from '../../../bist/stumps/plan.js';
+import type { Plan } from '../../../bist/plan/plan.js';
 import type { Diagnosis, ScanPathDefect } from '../../diagnosis/diagnosis.js';
-import { formatChance } from '../findings.js';
-import { omitted } from '../html/defect-section.js';
-import { html, type Markup } from '../html/markup.js';
-import { figure, htmlTable, section } from '../html/page.js';
+import { formatChance } from '../common/findings.js';
+import {
+  describeCells,
+  describePositions,
+  describeSignatures,
+  scanPathDetails,
+  scanPathTitle,
+} from '../scan-path/wording.js';
 import { cellTestTables } from './cell-test-section.js';
 import { chainPicture } from './chain-picture.js';
-import { describeCells, describePositions, describeSignatures, scanPathDetails, scanPathTitle } from './wording.js';
+import { omitted } from './defect-section.js';
+import { html, type Markup } from './markup.js';
+import { figure, htmlTable, section } from './page.js';
 
 const SUSPECTS_SHOWN = 8;
 

@@ -1,17 +1,17 @@
 import { isTiming } from '../faults/defect.js';
 import { sourceCount } from '../netlist/circuit.js';
 import { Random } from '../random.js';
+import { isSlow } from '../scan/chain-fault.js';
+import { drawnForm } from '../scan/forms.js';
+import type { ShiftFault, ShiftFaults } from '../scan/passage.js';
+import type { ChainInput, Miswiring } from '../scan/reconfigurable/miswiring.js';
+import { afterCapture, resetChain, shift, type ChainState, type Shifted } from '../scan/shift.js';
 import type { ActiveDefect } from '../sim/hooks.js';
 import { LANE_WORDS, LANES, lowestLane } from '../sim/lanes.js';
 import { seededPatterns } from '../sim/patterns.js';
 import type { Simulator } from '../sim/simulator.js';
 import { lfsrOf } from '../stumps/lfsr.js';
 import { cellWeights, shiftCount, type Stumps } from '../stumps/stumps.js';
-import { isSlow } from './chain-fault.js';
-import { drawnForm } from './forms.js';
-import type { ShiftFault, ShiftFaults } from './internal/passage.js';
-import type { ChainInput, Miswiring } from './reconfigurable/miswiring.js';
-import { afterCapture, resetChain, shift, type ChainState, type Shifted } from './shift.js';
 
 /** For each faulty chain, and each word of lanes. */
 type ByWord<Item> = Item[][];

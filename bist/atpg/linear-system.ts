@@ -1,5 +1,5 @@
 import { countBits, lowestLane } from '../sim/lanes.js';
-import { wordsFor } from './linear-map.js';
+import { wordsFor } from '../stumps/linear-map.js';
 
 /** Equations over GF(2) with rows of any width, reduced as they arrive. The newest can be taken back. */
 export class LinearSystem {

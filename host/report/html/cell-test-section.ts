@@ -1,7 +1,7 @@
 import type { CellTestEvidence } from '../../diagnosis/diagnosis.js';
-import { html, type Content } from '../html/markup.js';
-import { htmlTable } from '../html/page.js';
-import { analogueNotes, faultRows, stepRows, summariseFaults } from './cell-tests.js';
+import { analogueNotes, faultRows, stepRows, summariseFaults } from '../scan-path/cell-tests.js';
+import { html, type Content } from './markup.js';
+import { htmlTable } from './page.js';
 
 export const cellTestTables = (evidence: CellTestEvidence): Content => [
   htmlTable(stepRows(evidence), 'llrr'),

@@ -1,10 +1,10 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { representative } from '../../../bist/faults/collapse.js';
-import { FaultGrader } from '../../../bist/faults/grader.js';
 import { siteCount } from '../../../bist/faults/site.js';
 import { parseBench } from '../../../bist/netlist/bench.js';
 import { readNetlist } from '../../../bist/netlist/read-netlist.js';
+import { FaultGrader } from '../../../bist/sim/grader.js';
 import { testPatterns } from '../../../bist/sim/patterns.js';
 import { designStumps } from '../../../bist/stumps/stumps.js';
 import { sharedCircuit } from '../../support/environment.js';

@@ -1,13 +1,13 @@
 import type { CaspPlan } from '../casp/block.js';
 import type { Coverage } from '../faults/coverage.js';
-import { FaultGrader } from '../faults/grader.js';
 import type { Circuit } from '../netlist/circuit.js';
 import type { Progress } from '../progress.js';
 import { checkChainCount } from '../scan/reconfigurable/layout.js';
+import { FaultGrader } from '../sim/grader.js';
 import { testPatterns } from '../sim/patterns.js';
 import { Simulator } from '../sim/simulator.js';
-import { checkSessionFitsSlot } from './cost.js';
-import { misrOf } from './misr.js';
+import { checkSessionFitsSlot } from '../stumps/cost.js';
+import { misrOf } from '../stumps/misr.js';
 import {
   checkSettings,
   DEFAULT_SETTINGS,
@@ -15,8 +15,8 @@ import {
   sessionPatterns,
   withChoices,
   type PlanSettings,
-} from './settings.js';
-import { defaultChainCount, designStumps, shiftCount, type Stumps } from './stumps.js';
+} from '../stumps/settings.js';
+import { defaultChainCount, designStumps, shiftCount, type Stumps } from '../stumps/stumps.js';
 
 /** A circuit with its self-test: all that is needed to flash a unit, and later to diagnose it. */
 export interface Plan {

@@ -1,9 +1,14 @@
-import { formatSite, type SiteName } from '../../bist/faults/site.js';
-import type { Plan } from '../../bist/stumps/plan.js';
-import type { UnitMemory } from '../../proto/unit-memory.js';
-import type { AnyDefect, DiagnosedDefect, Diagnosis, Suspect, SuspectSite, Verdict } from '../diagnosis/diagnosis.js';
-import { formatCount, plural } from '../quantities.js';
-import { formatCoverage } from './coverage.js';
+import { formatSite, type SiteName } from '../../../bist/faults/site.js';
+import type { UnitMemory } from '../../../proto/unit-memory.js';
+import type {
+  AnyDefect,
+  DiagnosedDefect,
+  Diagnosis,
+  Suspect,
+  SuspectSite,
+  Verdict,
+} from '../../diagnosis/diagnosis.js';
+import { formatCount, plural } from '../../quantities.js';
 
 // The wording of a diagnosis, which the terminal report and the HTML report share.
 
@@ -111,7 +116,3 @@ export function remarks(diagnosis: Diagnosis, memory: UnitMemory): string[] {
   ];
   return [...counted.filter(([count]) => count > 0).map(([, remark]) => remark), ...diagnosis.notes];
 }
-
-/** A pass says nothing about faults that the patterns do not reach. */
-export const testReach = ({ circuit, coverage }: Plan): string =>
-  `The whole test detects ${formatCoverage(coverage.stuckAt.collapsed)} of the stuck-at faults in ${circuit.name}.`;
