@@ -1,7 +1,7 @@
 import { parse } from 'node:path';
 import { z } from 'zod';
 import type { Circuit } from '../../bist/netlist/circuit.js';
-import { readNetlist } from '../../bist/netlist/read-netlist.js';
+import { readNetlist } from '../../bist/netlist/readers/read-netlist.js';
 import type { Plan } from '../../bist/plan/plan.js';
 import { fileBeside, readYaml, type YamlFile } from '../files/yaml-file.js';
 import { choice, mapping, oneOrMore, parsed, section, wholeBetween } from '../files/yaml-values.js';

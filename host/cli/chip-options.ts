@@ -2,7 +2,7 @@ import { Option, type Command } from 'commander';
 import { checkChipDefect, parseChipDefect, type ChipDefect } from '../../bist/chip/chip-defect.js';
 import { MAX_DEFECTS } from '../../bist/faults/defect.js';
 import { quote } from '../../bist/input/input-error.js';
-import { readNetlist, type NetlistOptions } from '../../bist/netlist/read-netlist.js';
+import { readNetlist, type NetlistOptions } from '../../bist/netlist/readers/read-netlist.js';
 import type { Plan } from '../../bist/plan/plan.js';
 import { SETTING_LIMITS } from '../../bist/stumps/settings.js';
 import { dieWithLogic } from '../../ecu/hardware/die.js';

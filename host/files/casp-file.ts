@@ -1,6 +1,6 @@
 import type { Block, CaspPlan } from '../../bist/casp/block.js';
 import { designBlock } from '../../bist/casp/design-block.js';
-import { readNetlist } from '../../bist/netlist/read-netlist.js';
+import { readNetlist } from '../../bist/netlist/readers/read-netlist.js';
 import type { Plan } from '../../bist/plan/plan.js';
 import type { Progress } from '../../bist/progress.js';
 import { intervalObjection } from './casp-interval.js';

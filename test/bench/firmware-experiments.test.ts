@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { readNetlist } from '../../bist/netlist/read-netlist.js';
+import { readNetlist } from '../../bist/netlist/readers/read-netlist.js';
 import { wilsonInterval } from '../../host/statistics.js';
 import { EXAMPLE_CIRCUIT } from '../support/environment.js';
 import { randomCircuit } from '../support/random-circuit.js';

@@ -7,7 +7,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { readNetlist } from '../../bist/netlist/read-netlist.js';
+import { readNetlist } from '../../bist/netlist/readers/read-netlist.js';
 import { wilsonInterval } from '../../host/statistics.js';
 import { BISD, bisd } from '../support/cli.js';
 import { EXAMPLE_CIRCUIT, scratchFolder } from '../support/environment.js';

@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect } from 'chai';
 import { gateCount, sourceCount } from '../../bist/netlist/circuit.js';
-import { readNetlist } from '../../bist/netlist/read-netlist.js';
+import { readNetlist } from '../../bist/netlist/readers/read-netlist.js';
 import { hasLane } from '../../bist/sim/lanes.js';
 import { Simulator } from '../../bist/sim/simulator.js';
 import { Random } from '../../bist/random.js';

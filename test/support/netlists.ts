@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { expect } from 'chai';
 import { InputError } from '../../bist/input/input-error.js';
 import { outputCount, sourceCount } from '../../bist/netlist/circuit.js';
-import { readNetlist } from '../../bist/netlist/read-netlist.js';
+import { readNetlist } from '../../bist/netlist/readers/read-netlist.js';
 import { scratchFolder } from './environment.js';
 import { simulateScalar } from './reference-model.js';
 

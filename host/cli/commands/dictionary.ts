@@ -3,7 +3,7 @@ import { checkPairsFit, MOST_BITS } from '../../../bist/casp/activity.js';
 import { collapse, DELAY_MODELS, fullDictionary, type DelayModel } from '../../../bist/casp/dictionary.js';
 import { modulesOf, PARTITIONS, type Partition } from '../../../bist/casp/modules.js';
 import { randomPairs } from '../../../bist/casp/pairs.js';
-import { readNetlist, type NetlistOptions } from '../../../bist/netlist/read-netlist.js';
+import { readNetlist, type NetlistOptions } from '../../../bist/netlist/readers/read-netlist.js';
 import { Random } from '../../../bist/random.js';
 import { SETTING_LIMITS } from '../../../bist/stumps/settings.js';
 import { describeDictionary, summariseDictionary } from '../../report/casp/dictionary-summary.js';

@@ -2,7 +2,7 @@ import { Option, type Command } from 'commander';
 import type { Coverage } from '../../../bist/faults/coverage.js';
 import { readText } from '../../../bist/input/read-file.js';
 import type { Circuit } from '../../../bist/netlist/circuit.js';
-import { readNetlist, type NetlistOptions } from '../../../bist/netlist/read-netlist.js';
+import { readNetlist, type NetlistOptions } from '../../../bist/netlist/readers/read-netlist.js';
 import { FaultGrader } from '../../../bist/sim/grader.js';
 import { testPatterns } from '../../../bist/sim/patterns.js';
 import { DEFAULT_SETTINGS, SETTING_LIMITS } from '../../../bist/stumps/settings.js';

@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander';
 import type { CoverageReport } from '../../../bist/atpg/coverage-report.js';
-import { readNetlist, type NetlistOptions } from '../../../bist/netlist/read-netlist.js';
+import { readNetlist, type NetlistOptions } from '../../../bist/netlist/readers/read-netlist.js';
 import { makePlan, type Plan } from '../../../bist/plan/plan.js';
 import { testPatterns } from '../../../bist/sim/patterns.js';
 import { Simulator } from '../../../bist/sim/simulator.js';

@@ -1,7 +1,7 @@
 import { parse } from 'node:path';
 import { checkChipDefect, parseChipDefect } from '../../../bist/chip/chip-defect.js';
 import type { Circuit } from '../../../bist/netlist/circuit.js';
-import { readNetlist } from '../../../bist/netlist/read-netlist.js';
+import { readNetlist } from '../../../bist/netlist/readers/read-netlist.js';
 import type { Plan, WorkOptions } from '../../../bist/plan/plan.js';
 import { dieWithLogic } from '../../../ecu/hardware/die.js';
 import type { Die } from '../../../ecu/hardware/silicon.js';

@@ -14,7 +14,7 @@ import { gatesOf, moduleNumbers, modulesOf, neighboursOf, PARTITIONS } from '../
 import { randomPairs } from '../../../bist/casp/pairs.js';
 import { parseBench } from '../../../bist/netlist/bench.js';
 import { netsByName, netsOf } from '../../../bist/netlist/circuit.js';
-import { readNetlist } from '../../../bist/netlist/read-netlist.js';
+import { readNetlist } from '../../../bist/netlist/readers/read-netlist.js';
 import { Random } from '../../../bist/random.js';
 import { diagnoseOnChip } from '../../../ecu/hardware/casp/diagnoser.js';
 import { faultyResponse, pairsOf } from '../../support/delay-reference.js';

@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { InputError } from '../../../bist/input/input-error.js';
-import { readNetlist } from '../../../bist/netlist/read-netlist.js';
+import { readNetlist } from '../../../bist/netlist/readers/read-netlist.js';
 import { checkPlan } from '../../../bist/plan/plan-check.js';
 import { makePlan } from '../../../bist/plan/plan.js';
 import { Random } from '../../../bist/random.js';

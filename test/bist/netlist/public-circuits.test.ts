@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { gateCount, outputCount } from '../../../bist/netlist/circuit.js';
-import { readNetlist } from '../../../bist/netlist/read-netlist.js';
+import { readNetlist } from '../../../bist/netlist/readers/read-netlist.js';
 import { Random } from '../../../bist/random.js';
 import { SHARED, sharedCircuit } from '../../support/environment.js';
 import { capturesOf, notesOf, outputNames, runAsMachine } from '../../support/netlists.js';

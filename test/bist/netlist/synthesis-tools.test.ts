@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { readText } from '../../../bist/input/read-file.js';
-import { readNetlist } from '../../../bist/netlist/read-netlist.js';
+import { readNetlist } from '../../../bist/netlist/readers/read-netlist.js';
 import { Random } from '../../../bist/random.js';
 import { needTool, ROOT, scratchFolder, sharedCircuit } from '../../support/environment.js';
 import { runAsMachine, runIcarus } from '../../support/netlists.js';

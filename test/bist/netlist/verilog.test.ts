@@ -5,7 +5,7 @@ import { expect } from 'chai';
 import { parseDefect } from '../../../bist/faults/injection.js';
 import { nameSite } from '../../../bist/faults/site.js';
 import { gateCount } from '../../../bist/netlist/circuit.js';
-import { readNetlist } from '../../../bist/netlist/read-netlist.js';
+import { readNetlist } from '../../../bist/netlist/readers/read-netlist.js';
 import { Random } from '../../../bist/random.js';
 import { needTool } from '../../support/environment.js';
 import {

@@ -4,7 +4,7 @@ import { collapsedFaults, STUCK_AT, TRANSITION } from '../../../bist/atpg/fault-
 import { generateVectorPairs } from '../../../bist/atpg/vector-pairs.js';
 import { parseBench } from '../../../bist/netlist/bench.js';
 import { sourceCount } from '../../../bist/netlist/circuit.js';
-import { readNetlist } from '../../../bist/netlist/read-netlist.js';
+import { readNetlist } from '../../../bist/netlist/readers/read-netlist.js';
 import { makePlan } from '../../../bist/plan/plan.js';
 import { makeToppedUpPlan } from '../../../bist/plan/top-up.js';
 import { FaultGrader } from '../../../bist/sim/grader.js';

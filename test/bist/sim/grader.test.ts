@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { representative } from '../../../bist/faults/collapse.js';
 import { siteCount } from '../../../bist/faults/site.js';
 import { parseBench } from '../../../bist/netlist/bench.js';
-import { readNetlist } from '../../../bist/netlist/read-netlist.js';
+import { readNetlist } from '../../../bist/netlist/readers/read-netlist.js';
 import { FaultGrader } from '../../../bist/sim/grader.js';
 import { testPatterns } from '../../../bist/sim/patterns.js';
 import { designStumps } from '../../../bist/stumps/stumps.js';

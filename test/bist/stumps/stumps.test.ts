@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { expect } from 'chai';
-import { readNetlist } from '../../../bist/netlist/read-netlist.js';
+import { readNetlist } from '../../../bist/netlist/readers/read-netlist.js';
 import { lfsrOf } from '../../../bist/stumps/lfsr.js';
 import { degreeOf, powerOfX, primitivePolynomial } from '../../../bist/stumps/polynomial.js';
 import { cellWeights, defaultChainCount, designStumps, shiftCount } from '../../../bist/stumps/stumps.js';

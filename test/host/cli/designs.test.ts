@@ -2,7 +2,7 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { readText } from '../../../bist/input/read-file.js';
-import { readNetlist } from '../../../bist/netlist/read-netlist.js';
+import { readNetlist } from '../../../bist/netlist/readers/read-netlist.js';
 import { makePlan } from '../../../bist/plan/plan.js';
 import { planFromBytes, planToBytes } from '../../../host/files/plan-file.js';
 import { lastResult } from '../../../host/report/dump-summary.js';

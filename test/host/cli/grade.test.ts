@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { readNetlist } from '../../../bist/netlist/read-netlist.js';
+import { readNetlist } from '../../../bist/netlist/readers/read-netlist.js';
 import { Random } from '../../../bist/random.js';
 import { FaultGrader } from '../../../bist/sim/grader.js';
 import { parsePlainVectors } from '../../../bist/vectors/plain-vectors.js';

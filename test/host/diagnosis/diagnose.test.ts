@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import { parseDefect } from '../../../bist/faults/injection.js';
 import { formatSite } from '../../../bist/faults/site.js';
 import { parseBench } from '../../../bist/netlist/bench.js';
-import { readNetlist } from '../../../bist/netlist/read-netlist.js';
+import { readNetlist } from '../../../bist/netlist/readers/read-netlist.js';
 import { makePlan } from '../../../bist/plan/plan.js';
 import { Random } from '../../../bist/random.js';
 import { diagnose } from '../../../host/diagnosis/diagnose.js';

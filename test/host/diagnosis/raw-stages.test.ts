@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { parseDefect } from '../../../bist/faults/injection.js';
-import { readNetlist } from '../../../bist/netlist/read-netlist.js';
+import { readNetlist } from '../../../bist/netlist/readers/read-netlist.js';
 import { makePlan } from '../../../bist/plan/plan.js';
 import { hasLane, LANES } from '../../../bist/sim/lanes.js';
 import { testerOf } from '../../../host/campaign/trials/tester.js';

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { readNetlist } from '../../../bist/netlist/read-netlist.js';
+import { readNetlist } from '../../../bist/netlist/readers/read-netlist.js';
 import { makePlan } from '../../../bist/plan/plan.js';
 import { Random } from '../../../bist/random.js';
 import { Explanation } from '../../../host/diagnosis/evidence/explanation.js';

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { nameSite, siteCount } from '../../../bist/faults/site.js';
 import { parseBench } from '../../../bist/netlist/bench.js';
-import { readNetlist } from '../../../bist/netlist/read-netlist.js';
+import { readNetlist } from '../../../bist/netlist/readers/read-netlist.js';
 import { diagnosisPage } from '../../../host/report/html/diagnosis-page.js';
 import { schematic } from '../../../host/report/html/schematic.js';
 import { useBrowser } from '../../support/browser.js';

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { checkChipDefect, formatChipDefect, parseChipDefect } from '../../../../bist/chip/chip-defect.js';
-import { readNetlist } from '../../../../bist/netlist/read-netlist.js';
+import { readNetlist } from '../../../../bist/netlist/readers/read-netlist.js';
 import { checkPlan } from '../../../../bist/plan/plan-check.js';
 import { cellName } from '../../../../bist/scan/cells.js';
 import { effectOf } from '../../../../bist/scan/trees/tree-fault.js';

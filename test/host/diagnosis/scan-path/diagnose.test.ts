@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { expect } from 'chai';
 import { formatChipDefect, parseChipDefect } from '../../../../bist/chip/chip-defect.js';
 import { parseBench } from '../../../../bist/netlist/bench.js';
-import { readNetlist } from '../../../../bist/netlist/read-netlist.js';
+import { readNetlist } from '../../../../bist/netlist/readers/read-netlist.js';
 import { makePlan } from '../../../../bist/plan/plan.js';
 import { Random } from '../../../../bist/random.js';
 import { CHAIN_KINDS } from '../../../../bist/scan/chain-fault.js';

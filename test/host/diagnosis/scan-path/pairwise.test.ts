@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { parseChipDefect } from '../../../../bist/chip/chip-defect.js';
-import { readNetlist } from '../../../../bist/netlist/read-netlist.js';
+import { readNetlist } from '../../../../bist/netlist/readers/read-netlist.js';
 import { makePlan } from '../../../../bist/plan/plan.js';
 import { Random } from '../../../../bist/random.js';
 import { countBits } from '../../../../bist/sim/lanes.js';

@@ -2,7 +2,7 @@ import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { checkChipDefect, formatChipDefect, parseChipDefect } from '../../../../bist/chip/chip-defect.js';
-import { readNetlist } from '../../../../bist/netlist/read-netlist.js';
+import { readNetlist } from '../../../../bist/netlist/readers/read-netlist.js';
 import { makePlan } from '../../../../bist/plan/plan.js';
 import { Random } from '../../../../bist/random.js';
 import { CHAIN_KINDS } from '../../../../bist/scan/chain-fault.js';

@@ -1,10 +1,10 @@
-import { entryOf } from '../derived.js';
-import { InputError, quote } from '../input/input-error.js';
-import { gateCell, type Cell, type Direction } from './cells/cell.js';
-import { FLIP_FLOP, LATCH } from './cells/generic.js';
-import { Gate, type Cover } from './circuit.js';
-import { Module, type Source } from './design/module.js';
-import { and, gateFunctionOf, not, or, type GateFunction, type Logic } from './logic.js';
+import { entryOf } from '../../derived.js';
+import { InputError, quote } from '../../input/input-error.js';
+import { gateCell, type Cell, type Direction } from '../cells/cell.js';
+import { FLIP_FLOP, LATCH } from '../cells/generic.js';
+import { Gate, type Cover } from '../circuit.js';
+import { Module, type Source } from '../design/module.js';
+import { and, gateFunctionOf, not, or, type GateFunction, type Logic } from '../logic.js';
 
 /** Lines about timing, layout and don't-cares that leave the logic as it is. */
 const IGNORED =

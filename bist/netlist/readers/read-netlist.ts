@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
-import { readText } from '../input/read-file.js';
-import { parseBench } from './bench.js';
-import type { Circuit } from './circuit.js';
+import { readText } from '../../input/read-file.js';
+import { parseBench } from '../bench.js';
+import type { Circuit } from '../circuit.js';
 
 /** How to read a netlist that is made of library cells and modules. */
 export interface NetlistOptions {

@@ -1,15 +1,15 @@
-import { readText } from '../input/read-file.js';
+import { readText } from '../../input/read-file.js';
 import { parseBlif } from './blif.js';
-import type { LibertyCells } from './cells/library.js';
-import type { Circuit } from './circuit.js';
-import type { Design } from './design/design.js';
-import { elaborate } from './design/elaborate.js';
-import { linkTop } from './design/top.js';
-import { circuitOf } from './dft/test-circuit.js';
-import { testViewOf } from './dft/test-view.js';
-import { parseLiberty } from './liberty/liberty.js';
+import type { LibertyCells } from '../cells/library.js';
+import type { Circuit } from '../circuit.js';
+import type { Design } from '../design/design.js';
+import { elaborate } from '../design/elaborate.js';
+import { linkTop } from '../design/top.js';
+import { circuitOf } from '../dft/test-circuit.js';
+import { testViewOf } from '../dft/test-view.js';
+import { parseLiberty } from '../liberty/liberty.js';
 import type { NetlistFile, NetlistOptions } from './read-netlist.js';
-import { parseVerilog } from './verilog/verilog.js';
+import { parseVerilog } from '../verilog/verilog.js';
 
 /** Reads a Verilog or BLIF file into one flat design. */
 export function parseDesign({ file, text, name, format }: NetlistFile, options: NetlistOptions): Design {
