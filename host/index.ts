@@ -17,7 +17,7 @@ export type {
   TreeSite,
   TreeSuspect,
   Verdict,
-} from './diagnosis/diagnosis.js';
+} from './diagnosis/core/result.js';
 export { readDump } from './files/dump-file.js';
 export { readPlan } from './files/plan-file.js';
 export { diagnose, type DiagnoseOptions } from './library.js';

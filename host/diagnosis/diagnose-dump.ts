@@ -1,8 +1,8 @@
 import type { Plan } from '../../bist/plan/plan.js';
 import type { Dump } from '../../proto/unit-memory.js';
+import { isAmong, MEMORY_METHODS, METHODS, RETEST_METHODS, type Diagnosis, type Method } from './core/result.js';
 import { checkDumpFitsPlan, diagnose, includingBlocks } from './diagnose.js';
-import { isAmong, MEMORY_METHODS, METHODS, RETEST_METHODS, type Diagnosis, type Method } from './diagnosis.js';
-import type { RetestOptions } from './retest/planner.js';
+import type { RetestOptions } from './methods.js';
 
 export interface DumpOptions extends Omit<RetestOptions, 'method'> {
   readonly method?: Method;
@@ -21,12 +21,12 @@ async function diagnoseWithoutBlocks(plan: Plan, dump: Dump, options: DumpOption
   if (lacksRetest(dump, method)) throw new RangeError(`the method ${method} needs a dump that holds a retest`);
   checkDumpFitsPlan(plan, dump);
   if (dump.retests && isAmong(RETEST_METHODS, method)) {
-    const { repeatRetest } = await import('./retest/sitting.js');
-    const { retestsOf } = await import('./retest/stored-retests.js');
+    const { repeatRetest } = await import('./retest-unit.js');
+    const { retestsOf } = await import('./core/stored-retests.js');
     return repeatRetest(plan, dump, retestsOf(file, dump, plan), { ...options, method });
   }
   if (isAmong(MEMORY_METHODS, method)) return diagnose(plan, dump, { ...options, method });
-  const { diagnoseCellInMemory } = await import('./cells/cell-stages.js');
+  const { diagnoseCellInMemory } = await import('./logic/cells/locate.js');
   return diagnoseCellInMemory(plan, dump, options.partitioning, options.threads);
 }
 

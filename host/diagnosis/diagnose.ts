@@ -2,7 +2,12 @@ import type { Plan } from '../../bist/plan/plan.js';
 import type { Progress } from '../../bist/progress.js';
 import { sessionCount } from '../../bist/stumps/settings.js';
 import type { Dump, UnitMemory } from '../../proto/unit-memory.js';
+import { diagnoseBySlat, diagnoseMultipleAsPublished } from '../baselines/multiple-faults.js';
+import { diagnoseAsPublished } from '../baselines/single-fault.js';
 import { fingerprintOf } from '../files/plan-file.js';
+import { readEvidence, type Evidence } from './core/fail-memory.js';
+import { firstKeyCycleOf, NO_FINDINGS, type Finding, type Findings } from './core/findings.js';
+import { Replay } from './core/replay.js';
 import {
   isAmong,
   MEMORY_METHODS,
@@ -11,18 +16,13 @@ import {
   type Diagnosis,
   type MemoryMethod,
   type Method,
-} from './diagnosis.js';
-import { readEvidence, type Evidence } from './evidence/observations.js';
-import { Replay } from './evidence/replay.js';
-import { firstKeyCycleOf, NO_FINDINGS, type Finding, type Findings } from './findings.js';
-import { diagnoseBySlat, diagnoseMultipleAsPublished } from './published/multiple-faults.js';
-import { diagnoseAsPublished } from './published/single-fault.js';
-import { findInScanPath } from './scan-path/from-memory.js';
-import { withCellTests } from './scan-path/internal/findings.js';
-import { pathRecordsFit } from './scan-path/reconfigurable/recorded.js';
-import { diagnoseByLikelihood } from './search/likelihood-method.js';
-import { findBranchAtOnce, withTreeInMemory } from './trees/from-memory.js';
-import { cannotBeUpset, countingCells, verdictOf } from './verdict.js';
+} from './core/result.js';
+import { cannotBeUpset, countingCells, verdictOf } from './core/verdict.js';
+import { diagnoseByLikelihood } from './logic/signatures/locate.js';
+import { withCellTests } from './scan/cells/findings.js';
+import { findInScanPath } from './scan/from-memory.js';
+import { pathRecordsFit } from './scan/reconfigurable/recorded.js';
+import { findBranchAtOnce, withTreeInMemory } from './scan/trees/from-memory.js';
 
 export interface DiagnoseOptions {
   readonly method?: MemoryMethod;

@@ -1,5 +1,5 @@
 import type { Dump, UnitMemory } from '../../proto/unit-memory.js';
-import type { Diagnosis } from '../diagnosis/diagnosis.js';
+import type { Diagnosis } from '../diagnosis/core/result.js';
 
 /** A dump without what sets its unit apart from others that failed alike, and the way back. */
 export interface AnonymousDump {

@@ -1,6 +1,6 @@
 import { entryOf } from '../../bist/derived.js';
 import type { Plan } from '../../bist/plan/plan.js';
-import type { Verdict } from '../diagnosis/diagnosis.js';
+import type { Verdict } from '../diagnosis/core/result.js';
 import { fingerprintOf } from '../files/plan-file.js';
 import { plural } from '../quantities.js';
 import type { Excess, FailedUnit, FleetSummary, FleetUnit, SiteFinding } from '../report/fleet-result.js';

@@ -1,4 +1,4 @@
-import type { Diagnosis } from '../diagnosis/diagnosis.js';
+import type { Diagnosis } from '../diagnosis/core/result.js';
 
 /** One piece of evidence, which may stand for many units. */
 export interface Job {

@@ -4,7 +4,7 @@ import { crc32 } from 'node:zlib';
 import { InputError } from '../../bist/input/input-error.js';
 import { fileError } from '../../bist/input/read-file.js';
 import manifest from '../../package.json' with { type: 'json' };
-import type { Diagnosis } from '../diagnosis/diagnosis.js';
+import type { Diagnosis } from '../diagnosis/core/result.js';
 import { lockFile } from '../files/lock-file.js';
 
 const MAGIC = 'BISDJRNL';

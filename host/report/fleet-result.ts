@@ -1,5 +1,5 @@
 import type { Plan } from '../../bist/plan/plan.js';
-import type { Diagnosis, ScanSite, SuspectSite, TreeSite, Verdict } from '../diagnosis/diagnosis.js';
+import type { Diagnosis, ScanSite, SuspectSite, TreeSite, Verdict } from '../diagnosis/core/result.js';
 import type { Check } from './scenario-result.js';
 
 export interface FailedUnit {

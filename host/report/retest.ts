@@ -1,5 +1,5 @@
 import type { RetestEnding } from '../../proto/experiment.js';
-import type { RetestSummary } from '../diagnosis/diagnosis.js';
+import type { RetestSummary } from '../diagnosis/core/result.js';
 import { formatCount, formatMilliseconds, plural } from '../quantities.js';
 import { indent, table } from './common/terminal.js';
 

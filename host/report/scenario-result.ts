@@ -1,5 +1,5 @@
 import type { Classification, TestResult } from '../../proto/unit-memory.js';
-import type { Diagnosis, Verdict } from '../diagnosis/diagnosis.js';
+import type { Diagnosis, Verdict } from '../diagnosis/core/result.js';
 import type { BlockHistory, BlockTruth } from './casp/life-result.js';
 
 // The result of a scenario. `bisd run --json` prints it as it is, so its fields are a promise.

@@ -3,8 +3,8 @@ import { parseSite } from '../../bist/faults/injection.js';
 import { formatSite, gateOfSite, nameSite, type Site } from '../../bist/faults/site.js';
 import { Gate, type Circuit } from '../../bist/netlist/circuit.js';
 import { fanoutOf } from '../../bist/netlist/fanout.js';
-import { logicDefects, type DiagnosedDefect, type Diagnosis, type Suspect } from '../diagnosis/diagnosis.js';
-import { collapsedFaults } from '../diagnosis/retest/logic/ties.js';
+import { logicDefects, type DiagnosedDefect, type Diagnosis, type Suspect } from '../diagnosis/core/result.js';
+import { collapsedFaults } from '../diagnosis/logic/suspects.js';
 
 /** Cook and Wunderlich count a hit among this many fan-out nodes at the top of any list. */
 const TOP_NODES = 5;

@@ -1,13 +1,11 @@
 /** Backtracing from the raw responses to all of a plan's patterns, by the measures of Badreldein's thesis. */
-import { failingPatternCount } from '../../diagnosis/raw/fail-log.js';
-import { sitesOf } from '../../diagnosis/raw/raw-method.js';
-import { RAW_METHODS } from '../../diagnosis/raw/raw-methods.js';
+import { RAW_METHODS } from '../../baselines/raw-methods.js';
+import { failingPatternCount } from '../../diagnosis/logic/fail-log/fail-log.js';
+import { sitesOf } from '../../diagnosis/logic/fail-log/raw-method.js';
 import { defectKeys } from '../../simulation/defect-keys.js';
-import { average, headline, meanShare, share } from '../trials/measures.js';
-import { victimsFound } from '../trials/site-scoring.js';
+import { average, headline, meanShare, share, timed } from '../trials/measures.js';
 import type { Study } from '../trials/study.js';
-import { testerOf } from '../trials/tester.js';
-import { timed } from '../trials/timed.js';
+import { testerOf, victimsFound } from '../trials/tester.js';
 
 const METHODS = ['derric', 'dsie', 'stuck-at-cover'] as const;
 

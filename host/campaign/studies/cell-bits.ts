@@ -2,20 +2,17 @@
 import { isDeepStrictEqual } from 'node:util';
 import { cellDefect, conditionsOfDefect } from '../../../bist/faults/cell-rows.js';
 import type { Behaviour } from '../../../bist/faults/defect.js';
-import { candidateCells } from '../../diagnosis/cells/candidate-cells.js';
-import { inputCountOf } from '../../diagnosis/cells/cell-inputs.js';
-import type { CellFit } from '../../diagnosis/cells/cell-suspects.js';
-import { fitCells, MOST_CAPTURES } from '../../diagnosis/cells/from-bits.js';
-import type { FailLog } from '../../diagnosis/raw/fail-log.js';
-import { sitesOf } from '../../diagnosis/raw/raw-method.js';
-import { stuckAtCover } from '../../diagnosis/raw/stuck-at-cover.js';
+import { stuckAtCover } from '../../baselines/stuck-at-cover.js';
+import { inputCountOf, type CellFit } from '../../diagnosis/logic/cells/cell.js';
+import { candidateCells, fitCells, MOST_CAPTURES } from '../../diagnosis/logic/cells/from-bits.js';
+import type { FailLog } from '../../diagnosis/logic/fail-log/fail-log.js';
+import { sitesOf } from '../../diagnosis/logic/fail-log/raw-method.js';
 import { wholeBetween } from '../../files/yaml-values.js';
 import { defectKeys } from '../../simulation/defect-keys.js';
-import { checkOneCellDefect } from '../trials/cell-keys.js';
-import { average, headline, meanShare, share } from '../trials/measures.js';
+import { checkOneCellDefect } from '../trials/cell-defects.js';
+import { average, headline, meanShare, share, timed } from '../trials/measures.js';
 import type { Study } from '../trials/study.js';
 import { testerOf, type Tester } from '../trials/tester.js';
-import { timed } from '../trials/timed.js';
 
 const METHODS = ['cell-internal', 'stuck-at-cover'] as const;
 type Method = (typeof METHODS)[number];

@@ -1,5 +1,5 @@
 /** Random logic defects, diagnosed from the fail memory that one key cycle leaves. */
-import { MEMORY_METHODS, PER_PATTERN_METHODS, type MemoryMethod } from '../../diagnosis/diagnosis.js';
+import { MEMORY_METHODS, PER_PATTERN_METHODS, type MemoryMethod } from '../../diagnosis/core/result.js';
 import { parsed } from '../../files/yaml-values.js';
 import { parseProbability } from '../../quantities.js';
 import { defectKeys } from '../../simulation/defect-keys.js';

@@ -1,24 +1,26 @@
 /** What cutting the circuit round raw failing bits costs in accuracy, and saves in time and memory. */
 import type { Defect } from '../../../bist/faults/defect.js';
 import { gateCount } from '../../../bist/netlist/circuit.js';
-import { MOST_CAPTURES } from '../../diagnosis/cells/from-bits.js';
-import { regionRoundFailures } from '../../diagnosis/partition/dynamic-region.js';
-import { diagnoseParts, partsOfLog } from '../../diagnosis/partition/log-parts.js';
-import type { Partitioning } from '../../diagnosis/partition/partitioning.js';
-import { imbalanceOf } from '../../diagnosis/partition/static-blocks.js';
-import type { FailLog } from '../../diagnosis/raw/fail-log.js';
-import { sitesOf } from '../../diagnosis/raw/raw-method.js';
-import { RAW_METHODS } from '../../diagnosis/raw/raw-methods.js';
+import { RAW_METHODS } from '../../baselines/raw-methods.js';
+import { MOST_CAPTURES } from '../../diagnosis/logic/cells/from-bits.js';
+import type { FailLog } from '../../diagnosis/logic/fail-log/fail-log.js';
+import { diagnoseParts, partsOfLog, regionRoundFailures } from '../../diagnosis/logic/fail-log/log-parts.js';
+import { sitesOf } from '../../diagnosis/logic/fail-log/raw-method.js';
+import type { Partitioning } from '../../diagnosis/logic/partition/partitioning.js';
+import { imbalanceOf } from '../../diagnosis/logic/partition/static-blocks.js';
 import { choice, wholeBetween } from '../../files/yaml-values.js';
 import { defectKeys } from '../../simulation/defect-keys.js';
 import { sum } from '../../statistics.js';
-import { simulateInBlock, type BlockScore } from '../trials/block-score.js';
-import { average, headline, meanShare, share } from '../trials/measures.js';
-import { PARTITION_KINDS, partitioningOf, partitionKeys } from '../trials/partition-keys.js';
-import { victimsFound } from '../trials/site-scoring.js';
+import { average, headline, meanShare, share, timed } from '../trials/measures.js';
+import {
+  PARTITION_KINDS,
+  partitioningOf,
+  partitionKeys,
+  simulateInBlock,
+  type BlockScore,
+} from '../trials/partitions.js';
 import type { Study } from '../trials/study.js';
-import { testerOf } from '../trials/tester.js';
-import { timed } from '../trials/timed.js';
+import { testerOf, victimsFound } from '../trials/tester.js';
 
 const keys = {
   ...partitionKeys,

@@ -12,9 +12,9 @@ import { CONTROL_KINDS, type ControlDefect } from '../../../bist/scan/reconfigur
 import { cellCount } from '../../../bist/stumps/stumps.js';
 import { USUAL_TRIP } from '../../../ecu/unit.js';
 import type { UnitMemory } from '../../../proto/unit-memory.js';
+import { isScanPath, type Diagnosis, type ScanSuspect } from '../../diagnosis/core/result.js';
 import { diagnose } from '../../diagnosis/diagnose.js';
-import { isScanPath, type Diagnosis, type ScanSuspect } from '../../diagnosis/diagnosis.js';
-import { retestUnit } from '../../diagnosis/retest/sitting.js';
+import { retestUnit } from '../../diagnosis/retest-unit.js';
 import { mapping, wholeBetween } from '../../files/yaml-values.js';
 import { pull } from '../../link/pull.js';
 import { talkInProcess } from '../../simulation/in-process-link.js';

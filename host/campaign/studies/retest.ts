@@ -1,6 +1,6 @@
 /** Random logic defects, diagnosed with the unit on the bench after one key cycle. */
 import { formatDefect } from '../../../bist/faults/injection.js';
-import { retestUnit } from '../../diagnosis/retest/sitting.js';
+import { retestUnit } from '../../diagnosis/retest-unit.js';
 import { pull } from '../../link/pull.js';
 import { defectKeys } from '../../simulation/defect-keys.js';
 import { talkInProcess } from '../../simulation/in-process-link.js';

@@ -4,8 +4,8 @@ import { gradeFault, type Grade } from '../../../bist/scan/cell-grading.js';
 import { PHYSICS } from '../../../bist/scan/internal/faulty-cell.js';
 import { SCHEMATICS, type Schematic } from '../../../bist/scan/internal/schematic.js';
 import { wholeBetween } from '../../files/yaml-values.js';
-import { faultFamilyKey, faultsOfFamily } from '../trials/internal-fault-keys.js';
 import { headline, share, total } from '../trials/measures.js';
+import { faultFamilyKey, faultsOfFamily } from '../trials/random-chain-faults.js';
 import type { Measure, Study } from '../trials/study.js';
 
 const keys = {

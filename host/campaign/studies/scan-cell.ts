@@ -4,14 +4,14 @@ import type { Plan } from '../../../bist/plan/plan.js';
 import { cellName } from '../../../bist/scan/cells.js';
 import { parseInternalFault, type InternalDefect, type InternalFault } from '../../../bist/scan/internal/faults.js';
 import { CHIP_CELL } from '../../../bist/scan/internal/schematic.js';
+import { isScanPath, type Diagnosis } from '../../diagnosis/core/result.js';
 import { diagnose } from '../../diagnosis/diagnose.js';
-import { isScanPath, type Diagnosis } from '../../diagnosis/diagnosis.js';
 import { choice, parsed } from '../../files/yaml-values.js';
 import { lastResult } from '../../report/dump-summary.js';
 import { pullInProcess } from '../../simulation/in-process-link.js';
 import { buildUnit, runKeyCycles } from '../../simulation/simulated-unit.js';
-import { faultFamilyKey, faultsOfFamily } from '../trials/internal-fault-keys.js';
 import { headline, median, share } from '../trials/measures.js';
+import { faultFamilyKey, faultsOfFamily } from '../trials/random-chain-faults.js';
 import type { Study } from '../trials/study.js';
 
 const PLACES = { first: 0, middle: 0.5, last: 1 };

@@ -1,17 +1,14 @@
 /** What cutting the circuit round a shortlist of cells saves, when their signatures are solved for wrong rows. */
 import { isDeepStrictEqual } from 'node:util';
 import { gateCount } from '../../../bist/netlist/circuit.js';
-import { fitTables, shortlistCells } from '../../diagnosis/cells/from-signatures.js';
-import { Replay } from '../../diagnosis/evidence/replay.js';
-import type { Partitioning } from '../../diagnosis/partition/partitioning.js';
-import { fitParts, partsOfShortlist } from '../../diagnosis/partition/shortlist-parts.js';
+import { Replay } from '../../diagnosis/core/replay.js';
+import { fitParts, fitTables, partsOfShortlist, shortlistCells } from '../../diagnosis/logic/cells/from-signatures.js';
+import type { Partitioning } from '../../diagnosis/logic/partition/partitioning.js';
 import { defectKeys } from '../../simulation/defect-keys.js';
-import { checkOneCellDefect } from '../trials/cell-keys.js';
-import { average, headline, meanShare, share } from '../trials/measures.js';
-import { PARTITION_KINDS, partitioningOf, partitionKeys } from '../trials/partition-keys.js';
-import { pullCellDefect } from '../trials/pulled-cell.js';
+import { checkOneCellDefect, pullCellDefect } from '../trials/cell-defects.js';
+import { average, headline, meanShare, share, timed } from '../trials/measures.js';
+import { PARTITION_KINDS, partitioningOf, partitionKeys } from '../trials/partitions.js';
 import type { Study } from '../trials/study.js';
-import { timed } from '../trials/timed.js';
 
 const keys = { blocks: partitionKeys.blocks, defects: defectKeys };
 

@@ -1,6 +1,7 @@
-/** The ways in which a study sums up its trials. Each takes the samples that one result holds: none, one or several. */
 import { mean, meanInterval, medianInterval, sum, wilsonInterval } from '../../statistics.js';
 import type { Measure } from './study.js';
+
+/** The ways in which a study sums up its trials. Each takes the samples that one result holds: none, one or several. */
 
 type Samples<Result, Sample> = (result: Result) => Sample | readonly Sample[];
 type Maker<Sample> = <Result>(heading: string, meaning: string, samples: Samples<Result, Sample>) => Measure<Result>;
@@ -30,3 +31,9 @@ export const headline = <Result>(title: string, measure: Measure<Result>): Measu
   ...measure,
   headline: title,
 });
+
+/** A result, and the milliseconds that it took. */
+export function timed<Result>(work: () => Result): [Result, number] {
+  const started = performance.now();
+  return [work(), performance.now() - started];
+}

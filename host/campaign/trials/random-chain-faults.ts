@@ -5,8 +5,10 @@ import { sourceCount } from '../../../bist/netlist/circuit.js';
 import { withSessions, type Plan } from '../../../bist/plan/plan.js';
 import type { Random } from '../../../bist/random.js';
 import { CHAIN_KINDS, isStuck, type ChainDefect, type ChainKind } from '../../../bist/scan/chain-fault.js';
+import { INTERNAL_KINDS, internalFaults, type InternalFault } from '../../../bist/scan/internal/faults.js';
+import type { Schematic } from '../../../bist/scan/internal/schematic.js';
 import { cellCount, cut, designStumps } from '../../../bist/stumps/stumps.js';
-import { mapping, oneOrMore, parsed, wholeBetween } from '../../files/yaml-values.js';
+import { choice, mapping, oneOrMore, parsed, wholeBetween } from '../../files/yaml-values.js';
 import { parseProbability } from '../../quantities.js';
 
 const KIND_GROUPS = new Map<string, readonly ChainKind[]>([
@@ -61,3 +63,14 @@ export function drawChainDefects(chains: readonly Uint32Array[], mix: ChainFault
     return cells.map((cell) => ({ kind, cell, activation }));
   });
 }
+
+const FAMILIES = ['stuck-at', 'stuck-on', 'bridge', 'open'] as const;
+
+export const faultFamilyKey = choice(FAMILIES);
+
+/** Trials take these in turn, and are as many unless the experiment says otherwise. */
+export const faultsOfFamily = (schematic: Schematic, family: (typeof FAMILIES)[number]): InternalFault[] =>
+  internalFaults(
+    schematic,
+    INTERNAL_KINDS.filter((kind) => kind.includes(family)),
+  );

@@ -1,8 +1,8 @@
 import { representative } from '../../../bist/faults/collapse.js';
 import type { Defect } from '../../../bist/faults/defect.js';
 import { netsByName, type Circuit } from '../../../bist/netlist/circuit.js';
-import { logicDefects, type Diagnosis, type Suspect } from '../../diagnosis/diagnosis.js';
-import { tiesIn } from '../../diagnosis/retest/logic/ties.js';
+import { logicDefects, type Diagnosis, type Suspect } from '../../diagnosis/core/result.js';
+import { tiesIn } from '../../diagnosis/logic/suspects.js';
 import { scoreDefect, siteIn, type DefectScore } from '../../simulation/scoring.js';
 
 export interface Beside {

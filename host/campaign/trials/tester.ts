@@ -1,5 +1,6 @@
-import type { Behaviour, Defect } from '../../../bist/faults/defect.js';
+import { forcedValues, victimsOf, type Behaviour, type Defect } from '../../../bist/faults/defect.js';
 import { formatDefect } from '../../../bist/faults/injection.js';
+import { netOfSite } from '../../../bist/faults/site.js';
 import type { Circuit } from '../../../bist/netlist/circuit.js';
 import type { Plan } from '../../../bist/plan/plan.js';
 import type { Random } from '../../../bist/random.js';
@@ -14,7 +15,8 @@ import {
   wrongBits,
   type FailLog,
   type HealthyBlock,
-} from '../../diagnosis/raw/fail-log.js';
+} from '../../diagnosis/logic/fail-log/fail-log.js';
+import type { RawSite } from '../../diagnosis/logic/fail-log/raw-method.js';
 import { drawDefects, type DefectMix } from '../../simulation/random-defects.js';
 
 const MOST_DRAWS = 1000;
@@ -79,3 +81,14 @@ export class Tester {
 /** It applies all the patterns of a plan. */
 export const testerOf = ({ circuit, stumps, settings }: Plan, captures: number): Tester =>
   new Tester(new Simulator(circuit, stumps), testPatterns(stumps, settings.patterns), captures);
+
+/** For each net that a defect makes wrong: whether it is listed, with a value that the defect can force on it. */
+export function victimsFound(circuit: Circuit, defect: Behaviour, sites: readonly RawSite[]): boolean[] {
+  const forced = forcedValues(defect.kind);
+  return victimsOf(defect).map((victim) =>
+    sites.some(
+      ({ net, model }) =>
+        net === netOfSite(circuit, victim) && forcedValues(model).some((value) => forced.includes(value)),
+    ),
+  );
+}

@@ -1,11 +1,11 @@
 import { Option, type Command } from 'commander';
 import type { Plan } from '../../../bist/plan/plan.js';
 import type { Dump } from '../../../proto/unit-memory.js';
+import { isAmong, METHODS, RAW_METHOD_NAMES, RETEST_METHODS, type Method } from '../../diagnosis/core/result.js';
+import { DEFAULT_BUDGET } from '../../diagnosis/core/tester-session.js';
 import { diagnoseDump, lacksRetest } from '../../diagnosis/diagnose-dump.js';
 import { checkDumpFitsPlan, includingBlocks } from '../../diagnosis/diagnose.js';
-import { isAmong, METHODS, RAW_METHOD_NAMES, RETEST_METHODS, type Method } from '../../diagnosis/diagnosis.js';
-import { parsePartitioning, type Partitioning } from '../../diagnosis/partition/partitioning.js';
-import { DEFAULT_BUDGET } from '../../diagnosis/retest/probe.js';
+import { parsePartitioning, type Partitioning } from '../../diagnosis/logic/partition/partitioning.js';
 import { readDump } from '../../files/dump-file.js';
 import { readPlan } from '../../files/plan-file.js';
 import { describeDiagnosis } from '../../report/diagnosis-text.js';

@@ -17,7 +17,7 @@ const SHOW: Record<Exclude<FileKind, 'flash'>, (file: string, bytes: Buffer, fla
     const { decodeDump } = await import('../../../proto/dump-file.js');
     const { describeDump } = await import('../../report/dump-summary.js');
     const { describeStoredRetest } = await import('../../report/stored-retest.js');
-    const { retestsOf } = await import('../../diagnosis/retest/stored-retests.js');
+    const { retestsOf } = await import('../../diagnosis/core/stored-retests.js');
     const dump = decodeDump(file, bytes);
     const retests = retestsOf(file, dump);
     printResult(flags, { kind: 'dump', ...dump, ...(dump.retests && { retests }) }, () => [

@@ -4,6 +4,7 @@ import { delayFault, rowsOf } from '../../../bist/casp/dictionary.js';
 import type { VectorPairs } from '../../../bist/casp/program.js';
 import type { Circuit } from '../../../bist/netlist/circuit.js';
 import { logSum } from '../../statistics.js';
+import type { SlowModel } from '../core/block-result.js';
 import { pathLengths, type PathLengths } from './path-lengths.js';
 
 /** The chance that a test makes the slow edge at all. A hazard's depends on the order of its inputs' edges. */
@@ -21,7 +22,6 @@ const FURTHEST = 64 * STEPS_A_GATE;
 
 /** What may be wrong with a gate. The first two have the number of the value that comes late. */
 const MODELS = ['slow-to-fall', 'slow-to-rise', 'slow'] as const;
-export type SlowModel = (typeof MODELS)[number];
 const BOTH_EDGES = 2;
 
 /** Here a fault is a gate with one of the models. */

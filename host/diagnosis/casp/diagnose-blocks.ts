@@ -4,8 +4,8 @@ import { derived } from '../../../bist/derived.js';
 import type { Plan } from '../../../bist/plan/plan.js';
 import { availabilityOf, type BlockFinding, type BlockStatus, type CaspMemory } from '../../../proto/casp-memory.js';
 import type { Dump } from '../../../proto/unit-memory.js';
-import type { Diagnosis } from '../diagnosis.js';
-import type { BlockRecord, DiagnosedFinding, SuspectModule } from './block-diagnosis.js';
+import type { BlockRecord, DiagnosedFinding, SuspectModule } from '../core/block-result.js';
+import type { Diagnosis } from '../core/result.js';
 import { DelayLikelihood } from './delay-likelihood.js';
 import { ModuleRanker, NAMED, type RankedModule } from './module-ranking.js';
 

@@ -1,6 +1,7 @@
 import type { Modules } from '../../../bist/casp/modules.js';
 import { logSum } from '../../statistics.js';
-import { faultsAt, gateOf, modelOf, type DelayLikelihood, type SlowModel } from './delay-likelihood.js';
+import type { SlowModel } from '../core/block-result.js';
+import { faultsAt, gateOf, modelOf, type DelayLikelihood } from './delay-likelihood.js';
 
 /** The odds of a second slow gate, before the evidence. */
 const SECOND_GATE = 0.05;

@@ -1,4 +1,4 @@
-import type { Verdict } from '../../diagnosis/diagnosis.js';
+import type { Verdict } from '../../diagnosis/core/result.js';
 import type { OnsetBand, VerdictCounts } from '../../report/fleet-result.js';
 import { roundWidth } from '../../statistics.js';
 

@@ -17,7 +17,7 @@ import type { Plan } from '../../../bist/plan/plan.js';
 import { SIGNALS, treeOf } from '../../../bist/scan/trees/tree.js';
 import { FaultGrader } from '../../../bist/sim/grader.js';
 import { testPatterns } from '../../../bist/sim/patterns.js';
-import type { ScanSite, TreeSite } from '../../diagnosis/diagnosis.js';
+import type { ScanSite, TreeSite } from '../../diagnosis/core/result.js';
 import type { Places } from './recurrence.js';
 
 const FAULT_KINDS = Object.keys(FaultBit) as FaultKind[];

@@ -1,6 +1,6 @@
 import { entryOf } from '../../../bist/derived.js';
 import type { Plan } from '../../../bist/plan/plan.js';
-import { isScanPath, isTree, type Diagnosis } from '../../diagnosis/diagnosis.js';
+import { isScanPath, isTree, type Diagnosis } from '../../diagnosis/core/result.js';
 import type { FleetSite } from '../../report/fleet-result.js';
 import { LogicPlaces, placeOfSite, ScanPlaces, TreePlaces } from './places.js';
 import { findRecurrences, type Claim, type Group, type Recurrence } from './recurrence.js';

@@ -7,7 +7,7 @@ import type {
   Suspect,
   SuspectSite,
   Verdict,
-} from '../../diagnosis/diagnosis.js';
+} from '../../diagnosis/core/result.js';
 import { formatCount, plural } from '../../quantities.js';
 
 // The wording of a diagnosis, which the terminal report and the HTML report share.

@@ -1,4 +1,4 @@
-import type { BlockDiagnosis } from '../../diagnosis/casp/block-diagnosis.js';
+import type { BlockDiagnosis } from '../../diagnosis/core/block-result.js';
 import {
   BLOCK_ALIGNMENT,
   blockRemarks,

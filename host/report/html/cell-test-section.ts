@@ -1,4 +1,4 @@
-import type { CellTestEvidence } from '../../diagnosis/diagnosis.js';
+import type { CellTestEvidence } from '../../diagnosis/core/result.js';
 import { analogueNotes, faultRows, stepRows, summariseFaults } from '../scan-path/cell-tests.js';
 import { html, type Content } from './markup.js';
 import { htmlTable } from './page.js';

@@ -1,6 +1,6 @@
 import type { Plan } from '../../../bist/plan/plan.js';
 import { cellName } from '../../../bist/scan/cells.js';
-import type { ScanPathDefect, ScanSite } from '../../diagnosis/diagnosis.js';
+import type { ScanPathDefect, ScanSite } from '../../diagnosis/core/result.js';
 import { html, type Content, type Markup } from './markup.js';
 import { COLOUR } from './style.js';
 

@@ -1,5 +1,5 @@
 import type { Plan } from '../../../bist/plan/plan.js';
-import type { Diagnosis, ScanPathDefect } from '../../diagnosis/diagnosis.js';
+import type { Diagnosis, ScanPathDefect } from '../../diagnosis/core/result.js';
 import { formatChance } from '../common/findings.js';
 import {
   describeCells,

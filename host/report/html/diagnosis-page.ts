@@ -1,6 +1,6 @@
 import type { Plan } from '../../../bist/plan/plan.js';
 import type { Dump, FailRecord, TestResult, UnitMemory } from '../../../proto/unit-memory.js';
-import { isScanPath, isTree, type Diagnosis, type RetestSummary, type Verdict } from '../../diagnosis/diagnosis.js';
+import { isScanPath, isTree, type Diagnosis, type RetestSummary, type Verdict } from '../../diagnosis/core/result.js';
 import { formatCount, plural } from '../../quantities.js';
 import { remarks, VERDICTS } from '../common/findings.js';
 import { testReach } from '../diagnosis-text.js';

@@ -1,4 +1,4 @@
-import type { Verdict } from '../../diagnosis/diagnosis.js';
+import type { Verdict } from '../../diagnosis/core/result.js';
 import { formatCount, plural } from '../../quantities.js';
 import { listSome } from '../common/findings.js';
 import { printable } from '../common/terminal.js';

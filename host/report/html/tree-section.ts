@@ -2,7 +2,7 @@ import type { Plan } from '../../../bist/plan/plan.js';
 import { cellName } from '../../../bist/scan/cells.js';
 import { signalOf } from '../../../bist/scan/trees/tree-fault.js';
 import { treeOf, type Tree, type TreeNode } from '../../../bist/scan/trees/tree.js';
-import type { Diagnosis, TreeDefect } from '../../diagnosis/diagnosis.js';
+import type { Diagnosis, TreeDefect } from '../../diagnosis/core/result.js';
 import { formatCount } from '../../quantities.js';
 import { listSome } from '../common/findings.js';
 import { NODES_SHOWN, treeDetails, treeTitle } from '../trees/wording.js';

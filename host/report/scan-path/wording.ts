@@ -1,5 +1,5 @@
 import type { ChainRecord } from '../../../proto/chain-record.js';
-import type { Diagnosis, ScanPathDefect, ScanSite, ScanSuspect } from '../../diagnosis/diagnosis.js';
+import type { Diagnosis, ScanPathDefect, ScanSite, ScanSuspect } from '../../diagnosis/core/result.js';
 import { formatCount, plural } from '../../quantities.js';
 import { defectNumber, describeExplained, formatChance, listSome } from '../common/findings.js';
 import { indent, table } from '../common/terminal.js';

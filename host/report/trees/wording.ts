@@ -1,5 +1,5 @@
 import { signalOf } from '../../../bist/scan/trees/tree-fault.js';
-import type { Diagnosis, TreeDefect } from '../../diagnosis/diagnosis.js';
+import type { Diagnosis, TreeDefect } from '../../diagnosis/core/result.js';
 import { formatCount, plural } from '../../quantities.js';
 import { defectNumber, listSome } from '../common/findings.js';
 import { indent, table } from '../common/terminal.js';

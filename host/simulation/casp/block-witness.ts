@@ -1,7 +1,7 @@
 import type { Block } from '../../../bist/casp/block.js';
 import type { AgeingLogic } from '../../../ecu/hardware/casp/ageing-logic.js';
 import { AS_MADE, type LiveBlock } from '../../../ecu/hardware/casp/live-block.js';
-import type { DiagnosedFinding } from '../../diagnosis/casp/block-diagnosis.js';
+import type { DiagnosedFinding } from '../../diagnosis/core/block-result.js';
 import type { BlockSample, BlockTruth } from '../../report/casp/life-result.js';
 import { formatSlowEdge } from './slow-gates.js';
 

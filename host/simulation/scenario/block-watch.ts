@@ -1,7 +1,7 @@
 import type { CaspPlan } from '../../../bist/casp/block.js';
 import { roundMs } from '../../../bist/casp/cost.js';
 import type { UnitEvent } from '../../../proto/unit-memory.js';
-import type { Diagnosis } from '../../diagnosis/diagnosis.js';
+import type { Diagnosis } from '../../diagnosis/core/result.js';
 import type { BlockHistory, BlockSample, BlockTruth } from '../../report/casp/life-result.js';
 import { workloadIn } from '../casp/block-lives.js';
 import { BlockWitness } from '../casp/block-witness.js';

@@ -3,8 +3,8 @@ import type { WorkOptions } from '../../../bist/plan/plan.js';
 import type { Inspector } from '../../../ecu/firmware/firmware.js';
 import { encodeImage, MAX_IMAGE_BYTES } from '../../../proto/memory-codec.js';
 import type { Dump, TestSummary } from '../../../proto/unit-memory.js';
+import { isScanPath, isTree, type Diagnosis } from '../../diagnosis/core/result.js';
 import { diagnose, includingBlocks } from '../../diagnosis/diagnose.js';
-import { isScanPath, isTree, type Diagnosis } from '../../diagnosis/diagnosis.js';
 import { formatMilliseconds, plural } from '../../quantities.js';
 import { allRecordCount, countClasses, lastResult } from '../../report/dump-summary.js';
 import type { ScenarioResult, VisitResult } from '../../report/scenario-result.js';
@@ -156,7 +156,7 @@ class Life {
   private async examine(dump: Dump, visit: Visit): Promise<{ dump: Dump; diagnosis: Diagnosis }> {
     const [{ plan }, { threads }] = [this.scenario, this.options];
     if (!visit.retest) return { dump, diagnosis: diagnose(plan, dump, { threads }) };
-    const { retestUnit } = await import('../../diagnosis/retest/sitting.js');
+    const { retestUnit } = await import('../../diagnosis/retest-unit.js');
     const { encodeRetest } = await import('../../../proto/experiment-codec.js');
     const room = MAX_IMAGE_BYTES - encodeImage(dump).length;
     const { diagnosis, retest } = await talkInProcess(this.unit, (client) =>

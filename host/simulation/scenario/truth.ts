@@ -4,7 +4,7 @@ import { formatSite, nameSite } from '../../../bist/faults/site.js';
 import type { Circuit } from '../../../bist/netlist/circuit.js';
 import { cellName } from '../../../bist/scan/cells.js';
 import type { UnitMemory } from '../../../proto/unit-memory.js';
-import type { AnyDefect, Diagnosis, Verdict } from '../../diagnosis/diagnosis.js';
+import type { AnyDefect, Diagnosis, Verdict } from '../../diagnosis/core/result.js';
 import type { FleetSite } from '../../report/fleet-result.js';
 import type { InjectedDefect, Truth } from '../../report/scenario-result.js';
 import type { Period, Scenario } from './scenario.js';

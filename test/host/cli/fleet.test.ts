@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
 import { parseDefect } from '../../../bist/faults/injection.js';
-import { retestUnit } from '../../../host/diagnosis/retest/sitting.js';
+import { retestUnit } from '../../../host/diagnosis/retest-unit.js';
 import { writeDump } from '../../../host/files/dump-file.js';
 import { writePlan } from '../../../host/files/plan-file.js';
 import { pullInProcess, talkInProcess } from '../../../host/simulation/in-process-link.js';

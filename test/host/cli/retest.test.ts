@@ -6,7 +6,7 @@ import { parseDefect } from '../../../bist/faults/injection.js';
 import { parseBench } from '../../../bist/netlist/bench.js';
 import { makePlan } from '../../../bist/plan/plan.js';
 import { LinkServer } from '../../../ecu/firmware/link/link-server.js';
-import { retestsOf } from '../../../host/diagnosis/retest/stored-retests.js';
+import { retestsOf } from '../../../host/diagnosis/core/stored-retests.js';
 import { readDump, writeDump } from '../../../host/files/dump-file.js';
 import { readPlan, writePlan } from '../../../host/files/plan-file.js';
 import { covers } from '../../../host/link/clear.js';

@@ -1,8 +1,8 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { Random } from '../../../bist/random.js';
-import { Activity } from '../../../host/diagnosis/ranking/activity.js';
-import { LinearSystem } from '../../../host/diagnosis/linear-solve.js';
+import { LinearSystem } from '../../../host/diagnosis/core/linear-system.js';
+import { Activity } from '../../../host/diagnosis/logic/activation-rate.js';
 import { seeds } from '../../support/random-circuit.js';
 
 describe('the linear solve', () => {

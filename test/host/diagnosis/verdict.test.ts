@@ -2,8 +2,8 @@ import { expect } from 'chai';
 import { parseDefect } from '../../../bist/faults/injection.js';
 import { parseBench } from '../../../bist/netlist/bench.js';
 import { makePlan } from '../../../bist/plan/plan.js';
+import { verdictOf } from '../../../host/diagnosis/core/verdict.js';
 import { diagnose } from '../../../host/diagnosis/diagnose.js';
-import { verdictOf } from '../../../host/diagnosis/verdict.js';
 import { buildUnit, runKeyCycles } from '../../../host/simulation/simulated-unit.js';
 
 const wire = parseBench('wire', 'INPUT(a)\nOUTPUT(a)', 'wire');

@@ -1,0 +1,92 @@
+// Classic diagnosis from a tester's log: a stuck-at fault explains a pattern if it fails exactly the same bits, and a few
+// faults are chosen that together explain the most. The other methods on raw bits, and partitions, are measured by it.
+import { representative, type Fault } from '../../bist/faults/collapse.js';
+import { countBits, countLanes, LANE_WORDS, lanesAt } from '../../bist/sim/lanes.js';
+import {
+  captureCount,
+  failingLanes,
+  LogReplay,
+  type FailLog,
+  type LogBlock,
+} from '../diagnosis/logic/fail-log/fail-log.js';
+import { commonPaths } from '../diagnosis/logic/fail-log/path-trace.js';
+import type { RawDefect, RawMethod, RawSite } from '../diagnosis/logic/fail-log/raw-method.js';
+
+const MOST_DEFECTS = 12;
+const MODELS = ['stuck-at-0', 'stuck-at-1'] as const;
+
+/** Equivalent faults, which are simulated once, and a block at a time while they could still be the best. */
+interface FaultClass {
+  readonly fault: Fault;
+  readonly sites: RawSite[];
+  /** Over all blocks: the failing patterns that it explains, or, in those not yet simulated, that it might. */
+  readonly explained: Int32Array;
+  simulated: number;
+  /** The passing patterns that it would have failed. */
+  contradicted: number;
+}
+
+function excited(block: LogBlock, net: number, value: number, word: number): number {
+  let lanes = 0;
+  for (let cycle = 1; cycle <= captureCount(block); cycle++)
+    lanes |= block.cycles[cycle][net * LANE_WORDS + word] ^ (0 - value);
+  return lanes;
+}
+
+function tracedFaults({ circuit, blocks }: FailLog): FaultClass[] {
+  const paths = blocks.map((block) => commonPaths(circuit, block, 'some'));
+  const classes = new Map<string, FaultClass>();
+  for (const net of [...new Set(paths.flatMap((own) => [...own.keys()]))].sort((a, b) => b - a)) {
+    MODELS.forEach((model, value) => {
+      const fault = representative(circuit, { site: net, kind: model });
+      const key = `${fault.site} ${fault.kind}`;
+      if (classes.get(key)?.sites.push({ net, model })) return;
+      const explained = new Int32Array(blocks.length * LANE_WORDS);
+      blocks.forEach((block, index) =>
+        paths[index].get(net)?.forEach((lanes, word) => {
+          explained[index * LANE_WORDS + word] = lanes & excited(block, net, value, word);
+        }),
+      );
+      classes.set(key, { fault, sites: [{ net, model }], explained, simulated: 0, contradicted: 0 });
+    });
+  }
+  return [...classes.values()];
+}
+
+function simulateNextBlock(replay: LogReplay, faults: FaultClass): void {
+  const block = replay.log.blocks[faults.simulated];
+  const wrong = replay.mismatches(block, replay.respond(block, [{ behaviour: faults.fault }]));
+  const failing = failingLanes(block);
+  lanesAt(faults.explained, faults.simulated++).set(failing.map((word, at) => word & ~wrong[at]));
+  faults.contradicted += countLanes(wrong.map((word, at) => word & ~failing[at]));
+}
+
+/** The faults that explain the most of the `open` patterns, and of those, contradict the fewest. */
+function bestFaults(replay: LogReplay, classes: readonly FaultClass[], open: Int32Array): FaultClass[] {
+  const gainOf = ({ explained }: FaultClass): number =>
+    explained.reduce((count, word, at) => count + countBits(word & open[at]), 0);
+  let best = { gain: 1, contradicted: Infinity, classes: new Array<FaultClass>() };
+  const leadOf = (faults: FaultClass): number => gainOf(faults) - best.gain || best.contradicted - faults.contradicted;
+  const bounded = classes.map((faults) => ({ faults, bound: gainOf(faults) })).sort((a, b) => b.bound - a.bound);
+  for (const { faults, bound } of bounded) {
+    if (bound < best.gain) break;
+    while (faults.simulated < replay.log.blocks.length && leadOf(faults) >= 0) simulateNextBlock(replay, faults);
+    const lead = leadOf(faults);
+    if (lead > 0) best = { gain: gainOf(faults), contradicted: faults.contradicted, classes: [faults] };
+    else if (lead === 0) best.classes.push(faults);
+  }
+  return best.classes;
+}
+
+export const stuckAtCover: RawMethod = (log) => {
+  const [replay, classes] = [new LogReplay(log), tracedFaults(log)];
+  const open = Int32Array.from(log.blocks.flatMap((block) => [...failingLanes(block)]));
+  const defects: RawDefect[] = [];
+  while (defects.length < MOST_DEFECTS) {
+    const best = bestFaults(replay, classes, open);
+    if (best.length === 0) break;
+    defects.push([{ sites: best.flatMap(({ sites }) => sites), probability: 1, explained: best[0].explained }]);
+    best[0].explained.forEach((word, at) => (open[at] &= ~word));
+  }
+  return defects;
+};

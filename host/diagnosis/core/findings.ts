@@ -1,0 +1,40 @@
+import { canonicalSite } from '../../../bist/faults/collapse.js';
+import type { DefectKind } from '../../../bist/faults/defect.js';
+import { nameSite, type Site } from '../../../bist/faults/site.js';
+import type { Circuit } from '../../../bist/netlist/circuit.js';
+import type { FailRecord } from '../../../proto/unit-memory.js';
+import type { ScanPathDefect, Suspect, SuspectSite, TreeDefect, Verdict } from './result.js';
+
+export interface Finding {
+  readonly suspects: readonly Suspect[];
+  /** The records in which it has a part. */
+  readonly records: readonly FailRecord[];
+}
+
+/** What a method makes of the evidence. The verdict and the report follow from this alike for all methods. */
+export interface Findings {
+  readonly defects: readonly Finding[];
+  /** They are listed before the logic's. */
+  readonly scanPath?: readonly (ScanPathDefect | TreeDefect)[];
+  readonly explained: ReadonlySet<FailRecord>;
+  readonly notes: readonly string[];
+  /** Given where a retest has shown more than the fail memory can. */
+  readonly verdict?: Verdict;
+}
+
+export const NO_FINDINGS: Findings = { defects: [], explained: new Set(), notes: [] };
+
+/** The advice that ends a note on what the fail memory leaves open. */
+export const RETEST = 'Retest with the unit connected (bisd diagnose --port)';
+
+export const ENDED_EARLY = 'The retest ended early, so further patterns might still narrow the suspects.';
+
+/** Infinity if there is no record. */
+export const firstKeyCycleOf = (records: readonly { firstKeyCycle: number }[]): number =>
+  records.reduce((first, { firstKeyCycle }) => Math.min(first, firstKeyCycle), Infinity);
+
+/** A net with one reader is the same site as that branch, so a suspect lists both. */
+export function listSite(circuit: Circuit, site: Site, model: DefectKind, usual: DefectKind): SuspectSite[] {
+  const twins = new Set([site, canonicalSite(circuit, site)]);
+  return [...twins].map((twin) => ({ ...nameSite(circuit, twin), ...(model === usual ? {} : { model }) }));
+}

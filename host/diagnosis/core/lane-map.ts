@@ -1,0 +1,114 @@
+import type { Plan } from '../../../bist/plan/plan.js';
+import { countBits, LANE_WORDS, LANES } from '../../../bist/sim/lanes.js';
+import { seededPatterns, type Patterns } from '../../../bist/sim/patterns.js';
+import { lfsrOf } from '../../../bist/stumps/lfsr.js';
+import { misrOf } from '../../../bist/stumps/misr.js';
+import { sessionPatterns } from '../../../bist/stumps/settings.js';
+import type { Stumps } from '../../../bist/stumps/stumps.js';
+import { patternCountOf, type Observation } from './fail-memory.js';
+
+/** An observation and its lanes: one for each of its patterns, from `first` up to `end`. */
+export interface Slot {
+  readonly observation: Observation;
+  readonly first: number;
+  readonly end: number;
+  /** The observation's error, as two words. */
+  readonly low: number;
+  readonly high: number;
+}
+
+/** Whether a slot lies within one word of lanes, so that a set of its patterns is a plain number. */
+export const isShort = ({ first, end }: Slot): boolean => end - first <= 32;
+
+export const maskOf = ({ first, end }: Slot): number => (-1 >>> (32 - (end - first))) << first;
+
+/** How many of a slot's lanes are set. A long slot starts on a word of its own, but the next slot may share its last. */
+export function lanesIn(slot: Slot, lanes: Int32Array): number {
+  if (isShort(slot)) return countBits(lanes[slot.first >> 5] & maskOf(slot));
+  let count = 0;
+  for (let lane = slot.first; lane < slot.end; lane += 32)
+    count += countBits(lanes[lane >> 5] << Math.max(0, lane + 32 - slot.end));
+  return count;
+}
+
+/**
+ * Lays observations side by side in the simulator's lanes. Two observations of one session get lanes of their own,
+ * since an intermittent defect may have acted differently in each.
+ */
+export class LaneMap {
+  readonly slots: Slot[] = [];
+  readonly blocks: number;
+  /** The length of a bitset over all lanes. */
+  readonly words: number;
+  /** The index of each lane's slot; -1 for padding. */
+  readonly slotOf: Int32Array;
+  readonly patterns: Patterns;
+  /** What each lane's signature is multiplied by on its way into the observation's. Zero for padding. */
+  readonly factors: BigUint64Array;
+  private readonly seeds: Int32Array;
+
+  /** `contents` are slots that say how long each observation is, but not yet where it lies. */
+  private constructor(
+    private readonly stumps: Stumps,
+    contents: readonly Slot[],
+  ) {
+    let lanes = 0;
+    for (const slot of contents) {
+      const { observation, low, high } = slot;
+      const count = slot.end - slot.first;
+      const first = (lanes % 32) + count > 32 ? 32 * Math.ceil(lanes / 32) : lanes;
+      this.slots.push({ observation, first, end: (lanes = first + count), low, high });
+    }
+    this.blocks = Math.ceil(lanes / LANES);
+    this.words = this.blocks * LANE_WORDS;
+    this.slotOf = new Int32Array(this.blocks * LANES).fill(-1);
+    this.slots.forEach(({ first, end }, index) => this.slotOf.fill(index, first, end));
+    this.factors = new BigUint64Array(this.blocks * LANES);
+    this.seeds = new Int32Array(lanes * lfsrOf(stumps).words);
+    this.patterns = seededPatterns(stumps, this.seeds);
+  }
+
+  static of(plan: Plan, observations: readonly Observation[]): LaneMap {
+    const errors = new Int32Array(BigUint64Array.from(observations, ({ error }) => error).buffer);
+    const contents = observations.map((observation, index) => {
+      return {
+        observation,
+        first: 0,
+        end: patternCountOf(plan, observation),
+        low: errors[2 * index],
+        high: errors[2 * index + 1],
+      };
+    });
+    const map = new LaneMap(plan.stumps, contents);
+    for (const slot of map.slots) map.fillLanes(plan, slot);
+    return map;
+  }
+
+  /** Some of the slots, packed into lanes of their own. */
+  part(indices: readonly number[]): LaneMap {
+    const { words } = lfsrOf(this.stumps);
+    const part = new LaneMap(
+      this.stumps,
+      indices.map((index) => this.slots[index]),
+    );
+    part.slots.forEach(({ first, end }, place) => {
+      for (let lane = first, from = this.slots[indices[place]].first; lane < end; lane++, from++) {
+        part.factors[lane] = this.factors[from];
+        for (let word = 0; word < words; word++) part.seeds[lane * words + word] = this.seeds[from * words + word];
+      }
+    });
+    return part;
+  }
+
+  private fillLanes({ settings, stumps }: Plan, slot: Slot): void {
+    const [lfsr, misr] = [lfsrOf(stumps), misrOf(stumps)];
+    let lane = slot.first;
+    for (const { session, factor } of slot.observation.terms) {
+      const { first, count } = sessionPatterns(settings, session);
+      lfsr.writeSeeds(first, this.seeds.subarray(lane * lfsr.words, (lane + count) * lfsr.words));
+      if (count === 1) this.factors[lane] = factor;
+      else this.factors.set(misr.trajectory(factor, count).reverse(), lane);
+      lane += count;
+    }
+  }
+}

@@ -1,0 +1,220 @@
+import type { DefectKind } from '../../../bist/faults/defect.js';
+import type { SiteName } from '../../../bist/faults/site.js';
+import type { ChainKind } from '../../../bist/scan/chain-fault.js';
+import type { InternalFault } from '../../../bist/scan/internal/faults.js';
+import type { StepFailure } from '../../../bist/scan/internal/sequence.js';
+import type { ControlKind } from '../../../bist/scan/reconfigurable/stuck-control.js';
+import type { TreeKind } from '../../../bist/scan/trees/tree-fault.js';
+import type { RetestEnding } from '../../../proto/experiment.js';
+import type { BlockDiagnosis } from './block-result.js';
+
+// The result of a diagnosis. `bisd diagnose --json` prints it as it is, so its fields are a promise.
+
+export type Verdict = 'pass' | 'transient' | 'intermittent' | 'permanent' | 'incomplete';
+
+/** The methods that read a fail memory, and those that question a unit on the bench. The default does both. */
+export const MEMORY_METHODS = ['likelihood', 'published', 'slat', 'published-multiple'] as const;
+export const RAW_METHOD_NAMES = ['derric', 'dsie', 'stuck-at-cover', 'cell-internal'] as const;
+export const CHAIN_METHODS = [
+  'chain-sweep',
+  'chain-learning',
+  'chain-dictionary',
+  'chain-symbolic',
+  'chain-compound',
+  'chain-probability',
+  'chain-probability-published',
+  'chain-thermometer',
+  'chain-alignment',
+  'chain-pairwise',
+  'chain-pairwise-published',
+  'chain-tree',
+] as const;
+export const RETEST_METHODS = ['likelihood', 'adaptive', ...RAW_METHOD_NAMES, ...CHAIN_METHODS] as const;
+export type ChainMethod = (typeof CHAIN_METHODS)[number];
+export type MemoryMethod = (typeof MEMORY_METHODS)[number];
+export type RetestMethod = (typeof RETEST_METHODS)[number];
+export type Method = MemoryMethod | RetestMethod;
+
+export const METHODS: readonly Method[] = [...new Set([...MEMORY_METHODS, ...RETEST_METHODS])];
+
+export const isAmong = <Some extends Method>(methods: readonly Some[], method: Method): method is Some =>
+  methods.includes(method as Some);
+
+/** The methods that need one signature a pattern. */
+export const PER_PATTERN_METHODS: readonly Method[] = ['slat', 'published-multiple'];
+
+/** A cell's input values, as rows (`01`) or as sequences of two rows (`11-01`). Those in neither list are not known. */
+export interface CellConditions {
+  readonly failing: readonly string[];
+  readonly passing: readonly string[];
+}
+
+export interface SuspectSite extends SiteName {
+  /** Given where it differs from the suspect's, as it does an inverter away. */
+  readonly model?: DefectKind;
+  /** For a defect inside a cell: when its output is wrong, and when it is right. */
+  readonly conditions?: CellConditions;
+  /** From DERRIC: every physical cause that the line's waveforms allow. */
+  readonly causes?: readonly string[];
+}
+
+/** Failing bits, over all patterns: of both the unit and a fault, of the fault alone, and of the unit alone. */
+export interface EvidenceTuple {
+  readonly sigma: number;
+  readonly iota: number;
+  readonly tau: number;
+  /** The sum of the lesser of σ and ι in each pattern. */
+  readonly gamma: number;
+}
+
+/** Sites that the evidence cannot tell apart, and what would be wrong there. */
+export interface Suspect {
+  /** That of the first site. `inverted` means wrong in both directions, under a condition that is not known. */
+  readonly model: DefectKind;
+  /** That the defect is at one of these sites. The published methods only rank, and give their share of the evidence. */
+  readonly probability: number;
+  readonly sites: readonly SuspectSite[];
+  /** How many of the recorded signatures it explains. */
+  readonly explains: number;
+  /** In how many failing patterns of a retest it has a part. */
+  readonly failingPatterns?: number;
+  /** After a retest, for a first suspect: its collapsed faults that are not proven to act just as the best one does. */
+  readonly unprovenTies?: number;
+  /** From the method `adaptive`. */
+  readonly evidence?: EvidenceTuple;
+  /** If the fault acts only in some of the patterns that would show it: the estimated share of them. */
+  readonly activation?: number;
+  /** For a bridge or crosstalk: the nets that could be on the other side. */
+  readonly aggressors?: readonly SiteName[];
+  /** For a wrong gate: what it was seen to compute, as a gate's name or as a truth table with `-` for rows not seen. */
+  readonly function?: string;
+}
+
+export interface DiagnosedDefect {
+  /** Best first. */
+  readonly suspects: readonly Suspect[];
+  /** The ids of the fail records in which the first suspect has a part. */
+  readonly records: readonly number[];
+  /** The first key cycle among those records. Absent if only the overflow signatures show the defect. */
+  readonly firstKeyCycle?: number;
+}
+
+export interface RetestStep {
+  readonly purpose: string;
+  readonly patterns: number;
+  readonly wireSeconds: number;
+  /** What was learnt, in a few words. */
+  readonly outcome: string;
+  /** How many suspects were still tied for the lead afterwards, over all defects. */
+  readonly suspects?: number;
+  /** For the scan path: how many hypotheses it simulated. */
+  readonly simulations?: number;
+}
+
+export interface RetestSummary {
+  readonly ending: RetestEnding;
+  readonly patterns: number;
+  /** Modelled: the bytes of every frame at the line's rate, and the unit's scan clocks. */
+  readonly wireSeconds: number;
+  readonly steps: readonly RetestStep[];
+}
+
+/** A scan cell. On a logic site `cell` is the library cell, so it is `chain` that tells the two apart. */
+export interface ScanSite {
+  readonly cell: string;
+  readonly chain: number;
+  /** Counts from 0 at scan-in. */
+  readonly position: number;
+}
+
+export interface ScanSuspect extends Pick<Suspect, 'probability' | 'explains' | 'activation'> {
+  /** `chain-mixed` fails the flush as no single kind of fault does. `scan-cell` is a fault inside the cell. */
+  readonly model: ChainKind | 'chain-mixed' | 'scan-cell' | ControlKind;
+  readonly sites: readonly ScanSite[];
+}
+
+export interface CellTestEvidence {
+  readonly failedSteps: readonly StepFailure[];
+  /** Those that would fail so, inside a cell of the first suspect. Some do only if a fight of drivers goes one way. */
+  readonly faults: readonly (InternalFault & { readonly needsAnalogue: boolean })[];
+}
+
+/** One faulty cell of a scan chain. */
+export interface ScanPathDefect extends Omit<DiagnosedDefect, 'suspects'> {
+  readonly suspects: readonly ScanSuspect[];
+  readonly scanPath: {
+    readonly chain: number;
+    /** Its cells. */
+    readonly length: number;
+    /** The positions between which the suspects lie. */
+    readonly first: number;
+    readonly last: number;
+    /** The stage that last narrowed them. */
+    readonly stage: string;
+    /** Whether only a diagnosis with the unit connected can say more. */
+    readonly needsRetest: boolean;
+    /** If the chain has failed the cell tests. */
+    readonly cellTests?: CellTestEvidence;
+    /** From reconfigurable paths: further cells, of this chain or its partition, that are not cleared and may be faulty too. */
+    readonly uncleared?: readonly ScanSite[];
+    /** Faults in a tree that would give the same answers as the first suspect. Each has its `model`. */
+    readonly lookalikes?: readonly TreeSite[];
+  };
+}
+
+/** A node of the scan-enable tree or the clock tree. */
+export interface TreeSite {
+  readonly node: string;
+  /** The buffer or gate that drives it, if the netlist names one. */
+  readonly instance?: string;
+  /** The scan cells below it. */
+  readonly cells: number;
+  /** Given where it differs from the suspect's. */
+  readonly model?: TreeKind;
+}
+
+export interface TreeSuspect extends Pick<Suspect, 'probability' | 'explains'> {
+  readonly model: TreeKind;
+  /** The smallest branch first. */
+  readonly sites: readonly TreeSite[];
+}
+
+/** One faulty node, which spoils all the scan cells below it. */
+export interface TreeDefect extends Omit<DiagnosedDefect, 'suspects'> {
+  readonly suspects: readonly TreeSuspect[];
+  readonly tree: Pick<ScanPathDefect['scanPath'], 'stage' | 'needsRetest'> & {
+    /** Those with a cell below a suspect. */
+    readonly chains: readonly number[];
+  };
+}
+
+export type AnyDefect = DiagnosedDefect | ScanPathDefect | TreeDefect;
+
+export const isScanPath = (defect: AnyDefect): defect is ScanPathDefect => 'scanPath' in defect;
+export const isTree = (defect: AnyDefect): defect is TreeDefect => 'tree' in defect;
+
+export const logicDefects = ({ defects }: Pick<Diagnosis, 'defects'>): DiagnosedDefect[] =>
+  defects.filter((defect): defect is DiagnosedDefect => !isScanPath(defect) && !isTree(defect));
+
+export interface Diagnosis {
+  readonly verdict: Verdict;
+  readonly method: Method;
+  readonly unit: string;
+  /** Fail records. Each is explained, or put down to a transient upset, or unexplained. */
+  readonly signatures: {
+    readonly recorded: number;
+    readonly explained: number;
+    readonly transient: number;
+    readonly unexplained: number;
+  };
+  /** One entry a physical defect, most certain first. */
+  readonly defects: readonly AnyDefect[];
+  /** The ids of the records that came from no transient upset, and that no listed defect explains. */
+  readonly unexplainedRecords: readonly number[];
+  /** What the reader should know about the limits of this result, in plain sentences. */
+  readonly notes: readonly string[];
+  /** If the unit was questioned on the bench. */
+  readonly retest?: RetestSummary;
+  /** Absent unless the unit has tested blocks while driving. */
+  readonly casp?: BlockDiagnosis;
+}

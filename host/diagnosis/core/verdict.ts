@@ -1,0 +1,74 @@
+import type { PlanSettings } from '../../../bist/stumps/settings.js';
+import type { FailRecord, SessionOutcome, UnitMemory } from '../../../proto/unit-memory.js';
+import { isRepeated } from './fail-memory.js';
+import type { Finding } from './findings.js';
+import type { Verdict } from './result.js';
+
+/** Upsets are taken to spoil fewer sessions than this. More failures without a common site are no longer the weather. */
+const MOST_UPSET_SHARE = 0.6;
+
+/** Fewer sessions than this say little about a share. */
+const FEWEST_SESSIONS = 16;
+
+export const countOf = ({ sessions }: UnitMemory, wanted: SessionOutcome): number =>
+  sessions.filter((outcome) => outcome === wanted).length;
+
+/** Of the sessions as they last ran, or over all the latest tests: one test may be too short to tell. */
+function failingShare(memory: UnitMemory): number {
+  const failing = countOf(memory, 'failed') + countOf(memory, 'retried');
+  const lately = memory.history.reduce((sum, test) => sum + test.failed + test.retried, 0);
+  const runLately = memory.history.reduce((sum, test) => sum + test.sessionCount, 0);
+  return Math.max(
+    failing / Math.max(failing + countOf(memory, 'passed'), FEWEST_SESSIONS),
+    lately / Math.max(runLately, FEWEST_SESSIONS),
+  );
+}
+
+/**
+ * Whether the unit has yet to show that it works. Upsets excuse sessions that failed every attempt only if more
+ * sessions passed on a retry, since an upset is no likelier in a retry than in a first run.
+ */
+function needsAnotherTest(memory: UnitMemory): boolean {
+  const failed = countOf(memory, 'failed');
+  const isExcused = failed === 0 || failed < countOf(memory, 'retried');
+  return memory.completedTests === 0 || countOf(memory, 'not-recorded') > 0 || !isExcused;
+}
+
+/** Whether the records that no defect explains must be taken as a defect's evidence, rather than as upsets. */
+export function cannotBeUpset(settings: PlanSettings, memory: UnitMemory): (record: FailRecord) => boolean {
+  // Without retries, or with too many failures, only a later pass of its session clears a record.
+  const needsPass = settings.attempts === 1 || failingShare(memory) > MOST_UPSET_SHARE;
+  return (record) => isRepeated(record) || (needsPass && record.classification !== 'transient');
+}
+
+/**
+ * A conditional defect is still permanent if its condition is in the logic: its signatures then all repeat. Only its
+ * latest records count, since a defect that came and went may have come to stay.
+ */
+function isPermanent({ suspects, records }: Finding): boolean {
+  const lastSeen = records.reduce((last, { lastKeyCycle }) => Math.max(last, lastKeyCycle), 0);
+  const latest = records.filter(({ lastKeyCycle }) => lastKeyCycle === lastSeen);
+  const isHard = (record: FailRecord): boolean => record.classification === 'permanent';
+  if (suspects[0].activation === undefined)
+    return latest.some(isHard) || latest.every(({ occurrences }) => occurrences === 1);
+  return latest.length > 0 && latest.every((record) => isHard(record) && isRepeated(record));
+}
+
+export function verdictOf(
+  memory: UnitMemory,
+  defects: readonly Finding[],
+  unexplained: readonly FailRecord[],
+): Verdict {
+  if (defects.some(isPermanent)) return 'permanent';
+  if (defects.length > 0) return 'intermittent';
+  if (unexplained.some(({ classification }) => classification === 'permanent')) return 'permanent';
+  if (unexplained.length > 0) return 'intermittent';
+  if (needsAnotherTest(memory)) return 'incomplete';
+  return memory.records.length > 0 || countOf(memory, 'retried') > 0 ? 'transient' : 'pass';
+}
+
+/** A chain that has failed the cell tests is defective, however well the logic test went. */
+export function countingCells({ cellRecords }: UnitMemory, verdict: Verdict): Verdict {
+  if (!cellRecords || verdict === 'permanent') return verdict;
+  return cellRecords.some(({ classification }) => classification === 'permanent') ? 'permanent' : 'intermittent';
+}

@@ -1,0 +1,69 @@
+import { formatRow } from '../../../../bist/faults/cell-rows.js';
+import type { Circuit } from '../../../../bist/netlist/circuit.js';
+import { inputCountOf, type CellFit } from './cell.js';
+
+/**
+ * All the defects of one cell that fit some signatures. Each is a set of wrong rows, one bit a row: `wrong`, XOR any of
+ * the sets in `free`, which are independent.
+ */
+export interface Tables {
+  readonly cell: number;
+  readonly wrong: bigint;
+  readonly free: readonly bigint[];
+}
+
+export const hasRow = (rows: bigint, row: number): boolean => ((rows >> BigInt(row)) & 1n) === 1n;
+
+export const tableCount = ({ free }: Tables): number => 2 ** free.length;
+
+/** Nothing, if that differs from one table to another. */
+export const isRowWrong = ({ wrong, free }: Tables, row: number): boolean | undefined =>
+  free.some((rows) => hasRow(rows, row)) ? undefined : hasRow(wrong, row);
+
+/** Those in which a row is wrong, or those in which it is right. */
+export function withRow(tables: Tables, row: number, isWrong: boolean): Tables | undefined {
+  const pivot = tables.free.find((rows) => hasRow(rows, row));
+  if (pivot === undefined) return hasRow(tables.wrong, row) === isWrong ? tables : undefined;
+  return {
+    cell: tables.cell,
+    wrong: hasRow(tables.wrong, row) === isWrong ? tables.wrong : tables.wrong ^ pivot,
+    free: tables.free.filter((rows) => rows !== pivot).map((rows) => (hasRow(rows, row) ? rows ^ pivot : rows)),
+  };
+}
+
+/** The MISR is linear: solves for the rows whose errors, one vector each, add up to the observed ones. It spoils both. */
+export function solveTables(cell: number, errors: readonly Int32Array[], observed: Int32Array): Tables | undefined {
+  const basis: { vector: Int32Array; word: number; bit: number; rows: bigint }[] = [];
+  function reduce(vector: Int32Array, rows: bigint): bigint {
+    for (const pivot of basis) {
+      if ((vector[pivot.word] & pivot.bit) === 0) continue;
+      for (let word = 0; word < vector.length; word++) vector[word] ^= pivot.vector[word];
+      rows ^= pivot.rows;
+    }
+    return rows;
+  }
+
+  const free: bigint[] = [];
+  errors.forEach((vector, row) => {
+    const rows = reduce(vector, 1n << BigInt(row));
+    const word = vector.findIndex(Boolean);
+    if (word < 0) free.push(rows);
+    else basis.push({ vector, word, bit: vector[word] & -vector[word], rows });
+  });
+  const wrong = reduce(observed, 0n);
+  return observed.some(Boolean) ? undefined : { cell, wrong, free };
+}
+
+export function fitOfTables(circuit: Circuit, tables: Tables): CellFit {
+  const inputs = inputCountOf(circuit, tables.cell);
+  const rowsThatAre = (wrong: boolean): string[] =>
+    [...Array(2 ** inputs).keys()]
+      .filter((row) => isRowWrong(tables, row) === wrong)
+      .map((row) => formatRow(row, inputs))
+      .sort();
+  return {
+    net: tables.cell,
+    model: 'wrong-gate',
+    conditions: { failing: rowsThatAre(true), passing: rowsThatAre(false) },
+  };
+}

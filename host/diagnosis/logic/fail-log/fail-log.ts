@@ -1,0 +1,119 @@
+import { derived } from '../../../../bist/derived.js';
+import { sourceCount, type Circuit } from '../../../../bist/netlist/circuit.js';
+import { clockFlipFlops } from '../../../../bist/sim/captures.js';
+import type { ActiveDefect } from '../../../../bist/sim/hooks.js';
+import { addLane, addLanes, countLanes, LANE_WORDS, LANES, noLanes, type Lanes } from '../../../../bist/sim/lanes.js';
+import type { Patterns } from '../../../../bist/sim/patterns.js';
+import { Simulator } from '../../../../bist/sim/simulator.js';
+
+/** The lanes in which observation points are wrong, by their place in `Circuit.captures`. No entry is empty. */
+export type WrongBits = ReadonlyMap<number, Lanes>;
+
+/** What a healthy chip does under up to 512 patterns. */
+export interface HealthyBlock {
+  /** The lanes that hold a pattern. */
+  readonly lanes: Lanes;
+  /** The values of all nets, as in `Simulator`: in the launch cycle, and then before each capture. */
+  readonly cycles: readonly Int32Array[];
+}
+
+export interface LogBlock extends HealthyBlock {
+  /** After the last capture. */
+  readonly failing: WrongBits;
+}
+
+/** Raw responses beside the healthy ones. It is all that a method needs: no plan, and no scan chains. */
+export interface FailLog {
+  readonly circuit: Circuit;
+  readonly blocks: readonly LogBlock[];
+  /** In a sub-circuit: flip-flops that carry errors from cycle to cycle, but whose last value cannot be foretold. */
+  readonly unwatched?: ReadonlySet<number>;
+}
+
+export const captureCount = ({ cycles }: HealthyBlock): number => cycles.length - 1;
+
+export const failingLanes = ({ failing }: LogBlock): Lanes => [...failing.values()].reduce(addLanes, noLanes());
+
+export const failingBlocks = ({ blocks }: FailLog): LogBlock[] => blocks.filter(({ failing }) => failing.size > 0);
+
+export const failingPatternCount = ({ blocks }: FailLog): number =>
+  blocks.reduce((count, block) => count + countLanes(failingLanes(block)), 0);
+
+export function healthyBlocks(simulator: Simulator, patterns: Patterns, captures: number): HealthyBlock[] {
+  return Array.from({ length: Math.ceil(patterns.count / LANES) }, (_, block) => {
+    const lanes = noLanes();
+    for (let lane = simulator.load(patterns, block * LANES); lane-- > 0;) addLane(lanes, lane);
+    const cycles = [simulator.run([], true).launchValues.slice(), simulator.values.slice()];
+    while (cycles.length <= captures) {
+      clockFlipFlops(simulator);
+      cycles.push(simulator.run().values.slice());
+    }
+    return { lanes, cycles };
+  });
+}
+
+/** Where the captures among `values` differ from the healthy ones of a cycle. */
+export function wrongBits(circuit: Circuit, block: HealthyBlock, cycle: number, values: Int32Array): WrongBits {
+  const { captures } = circuit;
+  const [healthy, lanes] = [block.cycles[cycle], block.lanes];
+  const wrong = new Map<number, Lanes>();
+  for (let point = 0; point < captures.length; point++) {
+    const at = captures[point] * LANE_WORDS;
+    let any = 0;
+    for (let word = 0; word < LANE_WORDS; word++) any |= (values[at + word] ^ healthy[at + word]) & lanes[word];
+    if (any === 0) continue;
+    const differing = noLanes();
+    for (let word = 0; word < LANE_WORDS; word++)
+      differing[word] = (values[at + word] ^ healthy[at + word]) & lanes[word];
+    wrong.set(point, differing);
+  }
+  return wrong;
+}
+
+export const NO_WRONG_BITS: WrongBits = new Map();
+
+const simulatorOf = derived((circuit: Circuit) => new Simulator(circuit));
+
+/**
+ * Runs a log's patterns again with supposed defects, none of which may depend on timing. Each cycle starts from the
+ * healthy sources and the errors that the flip-flops carry in, so the inputs of a sub-circuit may change between cycles.
+ */
+export class LogReplay {
+  readonly simulator: Simulator;
+
+  constructor(readonly log: FailLog) {
+    this.simulator = simulatorOf(log.circuit);
+  }
+
+  /** What is captured wrongly in one cycle, counted from 1, after `carried` was in the one before. */
+  capture(block: LogBlock, cycle: number, carried: WrongBits, defects: readonly ActiveDefect[]): WrongBits {
+    const { circuit } = this.log;
+    const stimulus = this.simulator.kernel.words('stimulus');
+    stimulus.set(block.cycles[cycle].subarray(0, sourceCount(circuit) * LANE_WORDS));
+    for (const [point, lanes] of carried) {
+      if (point >= circuit.flopCount) continue;
+      for (let word = 0; word < LANE_WORDS; word++)
+        stimulus[(circuit.inputCount + point) * LANE_WORDS + word] ^= lanes[word];
+    }
+    return wrongBits(circuit, block, cycle, this.simulator.run(defects).values);
+  }
+
+  /** What is wrong in the end, if the defects act in every cycle. */
+  respond(block: LogBlock, defects: readonly ActiveDefect[]): WrongBits {
+    let wrong = NO_WRONG_BITS;
+    for (let cycle = 1; cycle <= captureCount(block); cycle++) wrong = this.capture(block, cycle, wrong, defects);
+    return wrong;
+  }
+
+  /** The patterns in which the predicted failing bits are not exactly the observed ones. */
+  mismatches({ failing }: LogBlock, predicted: WrongBits): Lanes {
+    const lanes = noLanes();
+    for (const [point, seen] of failing) if (!predicted.has(point)) addLanes(lanes, seen);
+    for (const [point, wrong] of predicted) {
+      if (this.log.unwatched?.has(point)) continue;
+      const seen = failing.get(point);
+      for (let word = 0; word < LANE_WORDS; word++) lanes[word] |= wrong[word] ^ (seen?.[word] ?? 0);
+    }
+    return lanes;
+  }
+}

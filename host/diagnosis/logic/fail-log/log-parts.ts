@@ -1,0 +1,123 @@
+import { gateCount, type Circuit } from '../../../../bist/netlist/circuit.js';
+import { outputCone } from '../../../../bist/netlist/fanout.js';
+import { LANE_WORDS } from '../../../../bist/sim/lanes.js';
+import { Cones, Region } from '../partition/cones.js';
+import type { Partitioning } from '../partition/partitioning.js';
+import { staticBlocks } from '../partition/static-blocks.js';
+import { cutOut, type SubCircuit } from '../partition/sub-circuit.js';
+import { captureCount, type FailLog, type LogBlock } from './fail-log.js';
+import type { RawDefect, RawMethod } from './raw-method.js';
+
+// Dynamic partitioning, after chapter 5 of Fan's thesis: a region of its own for each log.
+
+export interface FailingRegion {
+  readonly region: Region;
+  /** The points whose whole cones it holds. */
+  readonly points: ReadonlySet<number>;
+  /** The gates in the cones of the failing points alone. They may be more than the limit. */
+  readonly initialGates: number;
+}
+
+/** The cones of the failing bits, and then, up to a share of the gates, those of the passing bits that overlap them most. */
+export function regionRoundFailures({ circuit, blocks }: FailLog, share: number): FailingRegion {
+  const cones = Cones.of(circuit, Math.max(1, ...blocks.map(captureCount)));
+  const [region, points] = [new Region(circuit), new Set(blocks.flatMap(({ failing }) => [...failing.keys()]))];
+  for (const point of points) region.addCone(point, cones.cycles);
+  const initialGates = region.gates.length;
+
+  const shared = new Int32Array(circuit.captures.length);
+  for (const gate of region.gates) cones.countIn(gate, shared);
+  const overlapping = [...shared.keys()]
+    .filter((point) => shared[point] > 0)
+    .sort((a, b) => cones.sharedGateRatio(b, shared) - cones.sharedGateRatio(a, shared));
+  for (const point of overlapping) {
+    // A cone that lies inside already costs nothing.
+    if (region.gates.length >= share * gateCount(circuit) && shared[point] < cones.sizes[point]) break;
+    region.addCone(point, cones.cycles);
+    points.add(point);
+  }
+  return { region, points, initialGates };
+}
+
+/** The cones of all the points that some nets reach in one cycle: all that their errors depend on. */
+export function regionRoundNets(circuit: Circuit, nets: readonly number[]): Region {
+  const [reached, region] = [outputCone(circuit, ...nets), new Region(circuit)];
+  circuit.captures.forEach((capture, point) => reached[capture] && region.addCone(point, 1));
+  return region;
+}
+
+/** A log that stands on its own: a sub-circuit, its healthy values, and the failing bits that lie in it. */
+export interface LogPart {
+  readonly log: FailLog;
+  /** Absent if it is the whole. */
+  readonly originalNets?: readonly number[];
+}
+
+function valuesOf(nets: readonly number[], whole: Int32Array): Int32Array {
+  const values = new Int32Array(nets.length * LANE_WORDS);
+  nets.forEach((net, number) => {
+    for (let word = 0; word < LANE_WORDS; word++) values[number * LANE_WORDS + word] = whole[net * LANE_WORDS + word];
+  });
+  return values;
+}
+
+export function partOfLog(
+  whole: FailLog,
+  { circuit, originalNets }: SubCircuit,
+  watched?: ReadonlySet<number>,
+): LogPart {
+  const pointOf = new Map(Array.from(whole.circuit.captures, (capture, point) => [capture, point]));
+  const points = Array.from(circuit.captures, (capture) => pointOf.get(originalNets[capture]) ?? -1);
+  const blocks = whole.blocks.map(({ lanes, cycles, failing }): LogBlock => ({
+    lanes,
+    cycles: cycles.map((values) => valuesOf(originalNets, values)),
+    failing: new Map(
+      points.flatMap((original, point) => {
+        const wrong = failing.get(original);
+        return wrong ? [[point, wrong]] : [];
+      }),
+    ),
+  }));
+  const unwatched = watched && new Set([...points.keys()].filter((point) => !watched.has(points[point])));
+  return { log: { circuit, blocks, unwatched }, originalNets };
+}
+
+/** The parts that hold a failing bit. */
+export function partsOfLog(log: FailLog, partitioning: Partitioning): LogPart[] {
+  const { circuit } = log;
+  if (partitioning.kind === 'none') return [{ log }];
+  if (partitioning.kind === 'dynamic') {
+    const { region, points } = regionRoundFailures(log, partitioning.share);
+    return [
+      partOfLog(
+        log,
+        cutOut(circuit, (net) => region.inside[net] > 0),
+        points,
+      ),
+    ];
+  }
+  const blockOf = staticBlocks(circuit, partitioning.blocks);
+  const failing = log.blocks.flatMap((block) =>
+    [...block.failing.keys()].map((point) => blockOf[circuit.captures[point]]),
+  );
+  return [...new Set(failing)]
+    .sort((a, b) => a - b)
+    .map((block) =>
+      partOfLog(
+        log,
+        cutOut(circuit, (net) => blockOf[net] === block),
+      ),
+    );
+}
+
+/** Diagnoses each part alone, and lists what they found in the whole circuit's numbers. */
+export function diagnoseParts(method: RawMethod, parts: readonly LogPart[]): RawDefect[] {
+  return parts.flatMap(({ log, originalNets }) =>
+    method(log).map((suspects) =>
+      suspects.map(({ sites, ...rest }) => ({
+        ...rest,
+        sites: sites.map((site) => ({ ...site, net: originalNets?.[site.net] ?? site.net })),
+      })),
+    ),
+  );
+}

@@ -1,0 +1,75 @@
+import { isPin, netOfSite, siteCount, type Site } from '../../../bist/faults/site.js';
+import { Gate, type Circuit } from '../../../bist/netlist/circuit.js';
+import { fanoutOf, readerCount } from '../../../bist/netlist/fanout.js';
+import { byGain, excitation, PREVALENCE, SITE_KINDS, type Candidate, type SiteKind } from './candidate.js';
+import type { Judge } from './signatures/scorer.js';
+import type { RegionView } from './signatures/stem-view.js';
+
+/** Candidates this many nats behind the best are too unlikely to list. */
+export const MARGIN = 14;
+
+const MANNERS: readonly ('exact' | 'conditional')[] = ['exact', 'conditional'];
+
+/** A region lists a net with one reader as that reader's pin. Here it goes by the net again. */
+export function ownSite(circuit: Circuit, site: Site): Site {
+  const net = netOfSite(circuit, site);
+  return readerCount(fanoutOf(circuit), net) === 1 ? net : site;
+}
+
+export function sitePrior(circuit: Circuit, site: Site): number {
+  return Math.log((PREVALENCE.anotherDefect * (isPin(circuit, site) ? PREVALENCE.branch : 1)) / siteCount(circuit));
+}
+
+/** Sets `flips` to the lanes in which a defect of this kind, at the view's site number `index`, shows. Returns whether any. */
+export function flipsOf(view: RegionView, index: number, kind: SiteKind, flips: Int32Array): boolean {
+  const [seen, value, before] = [view.seen.all, view.value.all, view.before.all];
+  let any = 0;
+  for (let word = 0, at = index * flips.length; word < flips.length; word++, at++) {
+    any |= flips[word] = seen[at] & excitation(kind, value[at], before[at]);
+  }
+  return any !== 0;
+}
+
+/** The places in a view that hold a site. A capture gate is no site itself: its pin is. */
+export function siteIndices(circuit: Circuit, { sites, stem }: RegionView): number[] {
+  return [...sites.keys()].slice(circuit.kinds[stem] === Gate.Capture ? 1 : 0);
+}
+
+/** Every plain defect in one region whose gain reaches `floor()`, which may rise as they are found. */
+export function* candidatesAt(
+  circuit: Circuit,
+  judge: Judge,
+  floor: () => number,
+  manners = MANNERS,
+): Generator<Candidate> {
+  const { view } = judge;
+  const { stem } = view;
+  const flips = new Int32Array(view.seen.of(0).length);
+  for (const index of siteIndices(circuit, view)) {
+    const site = ownSite(circuit, view.sites[index]);
+    const prior = sitePrior(circuit, site);
+    if (judge.bound + prior < floor() || !judge.couldReach(view.seen.of(index), floor() - prior)) continue;
+    for (const kind of SITE_KINDS) {
+      if (!flipsOf(view, index, kind, flips)) continue;
+      for (const manner of manners) {
+        const logPrior = prior + Math.log(PREVALENCE[manner][kind]);
+        const fit = judge[manner](flips, floor() - logPrior);
+        if (fit) yield { ...fit, behaviour: { kind, site }, stem, logPrior, gain: fit.gain + logPrior };
+      }
+    }
+  }
+}
+
+/** The plain defects in the judges' regions that lie within `MARGIN` of the best, best first. */
+export function rankCandidates(circuit: Circuit, judges: readonly Judge[], manners = MANNERS): Candidate[] {
+  const candidates: Candidate[] = [];
+  // A candidate that explains nothing still has its prior, and must not get in on that.
+  let floor = sitePrior(circuit, 0);
+  for (const judge of judges.toSorted((a, b) => b.bound - a.bound)) {
+    for (const candidate of candidatesAt(circuit, judge, () => floor, manners)) {
+      candidates.push(candidate);
+      floor = Math.max(floor, candidate.gain - MARGIN);
+    }
+  }
+  return candidates.filter(({ gain }) => gain >= floor).sort(byGain);
+}

@@ -1,0 +1,79 @@
+import type { Cube } from '../../../../bist/atpg/cube.js';
+import { isCube, type Outcome } from '../../../../bist/atpg/test-generator.js';
+import { FaultBit, representative, type Fault } from '../../../../bist/faults/collapse.js';
+import type { Behaviour } from '../../../../bist/faults/defect.js';
+import type { Circuit } from '../../../../bist/netlist/circuit.js';
+import type { Load } from '../../../../bist/stumps/scan-streams.js';
+import type { Candidate } from '../candidate.js';
+import type { LoadMaker } from './load-maker.js';
+
+const CONFLICT_LIMIT = 2000;
+/** A rival is pressed again, up to so many times, until it lies this many nats behind. */
+const [MOST_ATTEMPTS, DECISIVE_LEAD] = [3, 5];
+/** A defect is put to the test until it has shown this often. */
+export const ENOUGH_SHOWINGS = 24;
+const MOST_COPIES = 48;
+
+/** A bridge stands for all the aggressors that fit as well. */
+const behavioursOf = ({ behaviour, aggressors }: Candidate): Behaviour[] =>
+  'other' in behaviour && aggressors ? aggressors.map((other) => ({ ...behaviour, other })) : [behaviour];
+
+/** Makes the tests that tell candidates apart, and remembers which it has made and which cannot be made. */
+export class Rivalries {
+  private readonly pairs = new Map<string, { outcome: Outcome; attempts: number }>();
+
+  constructor(
+    private readonly circuit: Circuit,
+    private readonly maker: LoadMaker,
+  ) {}
+
+  /** Up to about `most` loads that put the best of a ranking to the test, against a healthy chip and against its rivals. */
+  testsFor(ranking: readonly Candidate[], most: number): Load[] {
+    const [best] = ranking;
+    const chances = (showings: number): number => Math.min(MOST_COPIES, Math.ceil(showings / (best.rate ?? 1)));
+    const loads =
+      best.explains < ENOUGH_SHOWINGS ? this.tests(best.behaviour, undefined, chances(ENOUGH_SHOWINGS)) : [];
+    for (const rival of ranking) {
+      const isOpen = best.gain - rival.gain < DECISIVE_LEAD;
+      const isCertain = rival.rate === undefined && best.rate === undefined;
+      if (!isOpen && rival.rate !== undefined) continue;
+      for (const behaviour of behavioursOf(rival)) {
+        if (loads.length >= most) return loads;
+        loads.push(...this.tests(best.behaviour, behaviour, isCertain ? 1 : chances(4), isOpen ? MOST_ATTEMPTS : 1));
+      }
+    }
+    return loads;
+  }
+
+  /** Each further attempt gives more copies, since chance or another defect must have hidden the difference. */
+  tests(one: Behaviour, other: Behaviour | undefined, copies: number, mostAttempts = 1): Load[] {
+    const pair = this.pairOf(one, other);
+    if (!isCube(pair.outcome) || pair.attempts >= mostAttempts) return [];
+    return this.maker.fill(pair.outcome, Math.min(MOST_COPIES, copies * 3 ** pair.attempts++));
+  }
+
+  cubeFor(behaviour: Behaviour): Cube | undefined {
+    const { outcome } = this.pairOf(behaviour, undefined);
+    return isCube(outcome) ? outcome : undefined;
+  }
+
+  /** Whether no load can tell them apart. */
+  areEquivalent(one: Behaviour, other: Behaviour): boolean {
+    return this.pairOf(one, other).outcome === 'untestable';
+  }
+
+  private pairOf(one: Behaviour, other: Behaviour | undefined): { outcome: Outcome; attempts: number } {
+    const [first, second] = [this.keyOf(one), other ? this.keyOf(other) : ''].sort();
+    if (first === second) return { outcome: 'untestable', attempts: 0 };
+    let pair = this.pairs.get(first + second);
+    if (!pair) {
+      pair = { outcome: this.maker.freshGenerator().distinguish(one, other, CONFLICT_LIMIT), attempts: 0 };
+      this.pairs.set(first + second, pair);
+    }
+    return pair;
+  }
+
+  private keyOf(behaviour: Behaviour): string {
+    return JSON.stringify(behaviour.kind in FaultBit ? representative(this.circuit, behaviour as Fault) : behaviour);
+  }
+}

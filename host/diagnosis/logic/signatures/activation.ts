@@ -1,0 +1,137 @@
+import type { Observation } from '../../core/fail-memory.js';
+import type { LaneMap, Slot } from '../../core/lane-map.js';
+import { LinearSystem } from '../../core/linear-system.js';
+import type { Replay, Supposition } from '../../core/replay.js';
+
+/** What is left of an observation that the supposed defects do not explain. */
+export interface Residual {
+  readonly low: number;
+  readonly high: number;
+  /** Errors, as pairs of words, that the conditional defects could add or take away. */
+  readonly slack: readonly number[];
+}
+
+/** Defects, with where each conditional one acted, and what they leave unexplained: all in the lanes of one map. */
+export interface Context {
+  readonly map: LaneMap;
+  readonly defects: readonly Supposition[];
+  /** For each slot. Undefined where it is explained. */
+  readonly residuals: readonly (Residual | undefined)[];
+  /** Slots that the conditional defects could explain whatever they held, and that therefore prove nothing. */
+  readonly saturated: ReadonlySet<Observation>;
+}
+
+/** What is left of a slot when its lanes have the given errors. */
+export function residualOf(slot: Slot, errors: Int32Array): Residual | undefined {
+  let [low, high] = [0, 0];
+  for (let lane = slot.first; lane < slot.end; lane++) {
+    low ^= errors[2 * lane];
+    high ^= errors[2 * lane + 1];
+  }
+  const explained = slot.observation.kind === 'failure' ? (low | high) !== 0 : low === slot.low && high === slot.high;
+  return explained ? undefined : { low: low ^ slot.low, high: high ^ slot.high, slack: [] };
+}
+
+// Where did each conditional defect act? Toggling one in a pattern changes the signature by a known error, so the toggles
+// that remove a residual are the solution of a linear system. Defects interact, so a joint simulation has the last word.
+
+/** A solution has one bit for each unknown. */
+const MOST_UNKNOWNS = 32;
+
+/** Defects, by their place in a context, that are toggled together. */
+export type Toggle = readonly number[];
+
+/** `saturated` has so many unknowns that it would fit any signature. `columns` are the errors of the unknowns. */
+export interface Outcome {
+  readonly state: 'solved' | 'unsolved' | 'saturated';
+  readonly columns: readonly number[];
+}
+
+interface Alternative {
+  readonly toggle: Toggle;
+  readonly change: Int32Array;
+}
+
+const system = new LinearSystem();
+
+/** The change in each lane's error, from `errors`, if some defects did the opposite of what is supposed. */
+export function changeBy(replay: Replay, { map, defects }: Context, errors: Int32Array, toggle: Toggle): Int32Array {
+  const toggled = defects.map(({ behaviour, active }, defect) => ({
+    behaviour,
+    active: toggle.includes(defect) ? active?.map((word) => ~word) : active,
+  }));
+  const change = replay.laneErrors(map, toggled);
+  for (let at = 0; at < change.length; at++) change[at] ^= errors[at];
+  return change;
+}
+
+/** The defects to toggle in one lane for a given change: one alternative that makes it, or else several that add up to it. */
+function toggleFor(alternatives: readonly Alternative[], lane: number, low: number, high: number): Toggle {
+  const exact = alternatives.find(({ change }) => change[2 * lane] === low && change[2 * lane + 1] === high);
+  if (exact) return exact.toggle;
+  const singles = alternatives.filter(({ toggle }) => toggle.length === 1);
+  system.reset();
+  singles.forEach(({ change }, place) => system.add(change[2 * lane], change[2 * lane + 1], 1 << place));
+  return system.solve(low, high)
+    ? singles.flatMap(({ toggle }, place) => ((system.tags >>> place) & 1 ? toggle : []))
+    : [];
+}
+
+/** Applies the toggles that the slot's linear system asks for, if it has a solution. */
+function solveSlot(
+  { defects }: Context,
+  slot: Slot,
+  residual: Residual,
+  alternatives: readonly Alternative[],
+): Outcome {
+  const { kind, bits } = slot.observation;
+  const [columns, lanes]: number[][] = [[], []];
+  system.reset();
+  for (const { change } of alternatives) {
+    for (let lane = slot.first; lane < slot.end; lane++) {
+      if (!system.add(change[2 * lane], change[2 * lane + 1], 1 << lanes.length)) continue;
+      if (kind === 'failure' || lanes.length === MOST_UNKNOWNS || system.rank === bits)
+        return { state: 'saturated', columns };
+      columns.push(change[2 * lane], change[2 * lane + 1]);
+      lanes.push(lane);
+    }
+  }
+  if (kind === 'failure' || !system.solve(residual.low, residual.high)) return { state: 'unsolved', columns };
+  const used = [...lanes.keys()].filter((column) => (system.tags >>> column) & 1);
+  for (const lane of new Set(used.map((column) => lanes[column]))) {
+    const own = used.filter((column) => lanes[column] === lane);
+    const [low, high] = [0, 1].map((half) => own.reduce((sum, column) => sum ^ columns[2 * column + half], 0));
+    for (const defect of toggleFor(alternatives, lane, low, high)) {
+      const { active } = defects[defect];
+      if (active) active[lane >> 5] ^= 1 << lane;
+    }
+  }
+  return { state: 'solved', columns };
+}
+
+/** Solves every slot of `open`, changing its defects' activations. Where toggles make the same error, the first is taken. */
+export function solveActivations(replay: Replay, open: Context, toggles: readonly Toggle[]): Outcome[] {
+  const errors = replay.laneErrors(open.map, open.defects);
+  const alternatives = toggles.map((toggle) => ({ toggle, change: changeBy(replay, open, errors, toggle) }));
+  const outcomes = open.map.slots.map((slot, index): Outcome => {
+    const residual = open.residuals[index];
+    return residual ? solveSlot(open, slot, residual, alternatives) : { state: 'solved', columns: [] };
+  });
+  if (outcomes.every(({ state }) => state !== 'solved')) return outcomes;
+  const checked = replay.laneErrors(open.map, open.defects);
+  // Where the simulation refutes a solution, the columns do not add up, and are of no use as slack either.
+  return outcomes.map((outcome, index) =>
+    outcome.state === 'solved' && residualOf(open.map.slots[index], checked)
+      ? { state: 'unsolved', columns: [] }
+      : outcome,
+  );
+}
+
+/** Every non-empty subset, smallest first. */
+export function combinations(defects: readonly number[]): Toggle[] {
+  const subsets = defects.reduce<number[][]>(
+    (all, defect) => [...all, ...all.map((subset) => [...subset, defect])],
+    [[]],
+  );
+  return subsets.slice(1).sort((a, b) => a.length - b.length);
+}

@@ -1,0 +1,111 @@
+import { siteCount } from '../../../../bist/faults/site.js';
+import { LANES } from '../../../../bist/sim/lanes.js';
+import { inRisingOrder } from '../../../../bist/sim/stem-errors.js';
+import type { Observation } from '../../core/fail-memory.js';
+import type { Slot } from '../../core/lane-map.js';
+import { PREVALENCE, type Choice } from '../candidate.js';
+import { ownSite, sitePrior } from '../ranking.js';
+import type { Context } from './activation.js';
+import { FaultTable, HashJoin, TABLE_KINDS, type FaultClass, type Match } from './hash-join.js';
+import type { Explanation } from './multiplet.js';
+import { screen } from './screening.js';
+import type { Surprise } from './weights.js';
+
+// Which of the unexplained observations to try the whole circuit on. That is the costly step, so it takes few at a time.
+
+/** Enough to single out a defect that explains most of what is open. */
+const NARROW_LANES = 128;
+const MOST_WIDE_SAMPLES = 2;
+const RECORDS_A_TABLE = 64;
+const SUMS_A_TABLE = 3;
+const MOST_TABLES = 4;
+const MOST_TABLE_CELLS = 2 ** 26;
+const MOST_MATCHES = 8;
+
+/** Repeated signatures come first: they are the ones that are surely from a defect. */
+function openSlots(explanation: Explanation, wanted: (observation: Observation) => boolean): number[] {
+  const observationOf = (index: number): Observation => explanation.map.slots[index].observation;
+  const open = explanation.open().filter((index) => wanted(observationOf(index)));
+  return open.sort((a, b) => Number(observationOf(b).repeated) - Number(observationOf(a).repeated));
+}
+
+/** The lanes that a slot takes up when many like it lie side by side. */
+function footprint({ first, end }: Slot): number {
+  return end - first > 32 ? 32 * Math.ceil((end - first) / 32) : 32 / Math.floor(32 / (end - first));
+}
+
+function chunks(items: readonly number[], size: number): number[][] {
+  return Array.from({ length: Math.ceil(items.length / size) }, (_, chunk) =>
+    items.slice(chunk * size, (chunk + 1) * size),
+  );
+}
+
+/** The unexplained records, cut into samples of up to `lanes`. A record too long for one block is left to the join. */
+function samplesOf(
+  explanation: Explanation,
+  lanes: number,
+  wanted: (index: number) => boolean = () => true,
+): number[][] {
+  const open = openSlots(explanation, ({ kind }) => kind === 'record').filter(wanted);
+  const longest = open.reduce((most, index) => Math.max(most, footprint(explanation.map.slots[index])), 1);
+  return longest > LANES ? [] : chunks(open, Math.max(1, Math.floor(lanes / longest)));
+}
+
+export const narrowSamples = (explanation: Explanation): number[][] => samplesOf(explanation, NARROW_LANES).slice(0, 1);
+
+export function wideSamples(explanation: Explanation): number[][] {
+  return samplesOf(explanation, NARROW_LANES).length > 1
+    ? samplesOf(explanation, LANES).slice(0, MOST_WIDE_SAMPLES)
+    : [];
+}
+
+function choiceOf(explanation: Explanation, table: FaultTable, faults: FaultClass): Choice {
+  const { circuit } = explanation.replay.plan;
+  const stemOf = (fault: number): number => table.stems.items[fault >> 2];
+  const [kind, site] = [TABLE_KINDS[faults[0] & 3], ownSite(circuit, table.sites.items[faults[0] >> 2])];
+  const logPrior = sitePrior(circuit, site) + Math.log(PREVALENCE.exact[kind]);
+  const pool = inRisingOrder(faults.map(stemOf));
+  return { behaviour: { kind, site }, logPrior, stem: stemOf(faults[0]), gain: 0, explains: 0, pool };
+}
+
+/** Hard faults whose errors add up to some unexplained signatures. */
+export interface Joined {
+  /** The stems of the faults that do so alone, in rising order. */
+  readonly singles: readonly number[];
+  /** Groups of two to four, best first. */
+  readonly groups: () => Choice[][];
+}
+
+function joinOn(explanation: Explanation, sample: Context): Joined {
+  const table = new FaultTable(explanation.replay, sample);
+  const join = new HashJoin(table, sample);
+  const choicesOf = ({ classes }: Match): Choice[] => classes.map((faults) => choiceOf(explanation, table, faults));
+  const stems = join.singles().flatMap((match) => choicesOf(match)[0].pool);
+  return {
+    singles: inRisingOrder(stems),
+    groups: () => join.groups().slice(0, MOST_MATCHES).map(choicesOf),
+  };
+}
+
+/** Tries one sample of the unexplained signatures after another, however long their sessions. */
+export function* joinFaults(explanation: Explanation): Generator<Joined> {
+  const { circuit, settings } = explanation.replay.plan;
+  const room = Math.max(2, Math.floor(MOST_TABLE_CELLS / (TABLE_KINDS.length * siteCount(circuit))));
+  const isHard = ({ repeated }: Observation): boolean => repeated || settings.attempts === 1;
+  const records = openSlots(explanation, (observation) => observation.kind === 'record' && isHard(observation));
+  const sums = openSlots(explanation, (observation) => observation.kind === 'sum' && isHard(observation));
+  const recordsATable = Math.min(room, RECORDS_A_TABLE, Math.max(2, Math.floor(LANES / settings.sessionLength)));
+  for (const sample of [
+    ...chunks(records, recordsATable).slice(0, MOST_TABLES),
+    ...chunks(sums, Math.min(room, SUMS_A_TABLE)),
+  ]) {
+    yield joinOn(explanation, explanation.restrictedTo(sample));
+  }
+}
+
+/** A joined fault may be only a near twin of the true one, so its pool takes in every stem that explains its records. */
+export function widerPool(explanation: Explanation, fault: Choice, surprise: Surprise): number[] {
+  const rest = explanation.without(fault);
+  const sample = samplesOf(rest, NARROW_LANES, (index) => !explanation.residuals[index]).at(0) ?? [];
+  return inRisingOrder([...fault.pool, ...screen(rest.replay, rest.restrictedTo(sample), surprise)]);
+}

@@ -1,0 +1,102 @@
+import { netOfSite, type Site } from '../../../../bist/faults/site.js';
+import { addLane, LANE_WORDS, LANES } from '../../../../bist/sim/lanes.js';
+import { ENTRY } from '../../../../bist/sim/stem-errors.js';
+import type { Replay } from '../../core/replay.js';
+import type { Context } from './activation.js';
+
+const STEM_BLOCKS_A_BATCH = 4096;
+
+/** All that is needed to judge any defect in one fan-out-free region, without simulating it. */
+export interface StemView {
+  readonly stem: number;
+  /** The errors that flipping the stem makes in the lanes of unexplained slots: lane, low word, high word. */
+  readonly errors: Int32Array;
+  /** The stem, then the pins of its region. */
+  readonly sites: Site[];
+  /** For each site, bitsets over all lanes: where flipping it changes the signature, its value, and its value before. */
+  readonly seen: SiteLanes;
+  readonly value: SiteLanes;
+  readonly before: SiteLanes;
+}
+
+export type RegionView = Omit<StemView, 'errors'>;
+
+/** One bitset over all lanes for each of a region's sites. */
+export class SiteLanes {
+  readonly all: Int32Array;
+
+  constructor(
+    sites: number,
+    private readonly words: number,
+  ) {
+    this.all = new Int32Array(sites * words);
+  }
+
+  of(index: number): Int32Array {
+    return this.all.subarray(index * this.words, (index + 1) * this.words);
+  }
+}
+
+function joined(parts: readonly Int32Array[]): Int32Array {
+  if (parts.length === 1) return parts[0];
+  const whole = new Int32Array(parts.reduce((length, part) => length + part.length, 0));
+  parts.reduce((at, part) => (whole.set(part, at), at + part.length), 0);
+  return whole;
+}
+
+/** Simulates `stems`, which must be in rising order, on top of the context's defects. */
+export function viewStems(replay: Replay, { map, defects, residuals }: Context, stems: readonly number[]): StemView[] {
+  const { circuit, values, launchValues } = replay.simulator;
+  const drafts = new Map<number, Omit<StemView, 'errors'> & { errors: Int32Array[] }>();
+  const isOpen = Uint8Array.from(map.slotOf, (index) => Number(index >= 0 && residuals[index] !== undefined));
+  const [visible, kept] = [new Int32Array(LANE_WORDS), new Int32Array(ENTRY * LANES)];
+
+  /** Notes the lanes of a row in `visible`, and returns its entries in unexplained slots. */
+  function readRow(block: number, entries: Int32Array, start: number, end: number): Int32Array {
+    let length = 0;
+    visible.fill(0);
+    for (let at = start; at < end; at += ENTRY) {
+      addLane(visible, entries[at]);
+      kept[length] = block * LANES + entries[at];
+      kept[length + 1] = entries[at + 1];
+      kept[length + 2] = entries[at + 2];
+      length += ENTRY * isOpen[kept[length]];
+    }
+    return kept.slice(0, length);
+  }
+
+  replay.forEachBlock(map, defects, true, (block) => {
+    replay.errors.forEachRow(stems, (stem, entries, start, end) => {
+      const { sites, lanes } = replay.errors.traceRegion(stem);
+      const blank = (): SiteLanes => new SiteLanes(sites.length, map.words);
+      const draft = drafts.get(stem) ?? {
+        stem,
+        errors: [],
+        sites: Array.from(sites),
+        seen: blank(),
+        value: blank(),
+        before: blank(),
+      };
+      drafts.set(stem, draft);
+      draft.errors.push(readRow(block, entries, start, end));
+      const [seen, value, before] = [draft.seen.all, draft.value.all, draft.before.all];
+      for (let index = 0; index < sites.length; index++) {
+        const net = netOfSite(circuit, sites[index]) * LANE_WORDS;
+        for (let word = 0, to = index * map.words + block * LANE_WORDS; word < LANE_WORDS; word++, to++) {
+          seen[to] = lanes[index * LANE_WORDS + word] & visible[word];
+          value[to] = values[net + word];
+          before[to] = launchValues[net + word];
+        }
+      }
+    });
+  });
+  return [...drafts.values()].map((draft) => ({ ...draft, errors: joined(draft.errors) }));
+}
+
+/** The same for any number of stems, with few enough views alive at a time to keep the memory flat. */
+export function* viewStemsInBatches(replay: Replay, context: Context, stems: ArrayLike<number>): Generator<StemView> {
+  const size = Math.ceil(STEM_BLOCKS_A_BATCH / Math.max(1, context.map.blocks));
+  const all = Array.from(stems);
+  for (let first = 0; first < all.length; first += size)
+    yield* viewStems(replay, context, all.slice(first, first + size));
+}

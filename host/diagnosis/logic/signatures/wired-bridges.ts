@@ -1,0 +1,106 @@
+import type { Circuit } from '../../../../bist/netlist/circuit.js';
+import { fanoutOf } from '../../../../bist/netlist/fanout.js';
+import { bridgeFlips, wiredPrior } from '../bridges.js';
+import { byGain, type Candidate, type Choice } from '../candidate.js';
+import { MARGIN } from '../ranking.js';
+import type { SiteHistory } from '../site-history.js';
+import type { Review } from './assessment.js';
+import type { Explanation } from './multiplet.js';
+import type { Surprise } from './weights.js';
+
+// A wired bridge pulls each of its nets in turn, so it first appears as two defects, each the other's aggressor.
+
+const MOST_PAIRS = 48;
+/** Defects cluster, so on a chip that has others, two separate ones are no coincidence, and a bridge must fit better. */
+const COINCIDENCE = 7;
+
+const HALVES = [
+  { half: 'dominant-and', whole: 'wired-and' },
+  { half: 'dominant-or', whole: 'wired-or' },
+] as const;
+type Halves = (typeof HALVES)[number];
+
+/** A wired bridge, and the other choice that it would replace too. */
+interface Pairing {
+  readonly kind: Halves['whole'];
+  readonly site: number;
+  readonly other: number;
+  readonly partner?: Choice;
+}
+
+function isPulledBy({ known, wrong, value }: SiteHistory, aggressor: SiteHistory, kind: Halves['half']): boolean {
+  return (
+    wrong.some(Boolean) &&
+    wrong.every((lanes, at) => (bridgeFlips(kind, value[at], 0, aggressor.value[at], 0) & known[at]) === lanes)
+  );
+}
+
+/** Nets of two defects that were each wrong exactly when the other would have pulled them. */
+function mutualPairings(own: Review, partner: Choice, theirs: Review): Pairing[] {
+  return own.histories.flatMap((first) =>
+    theirs.histories.flatMap((second) =>
+      HALVES.filter(
+        ({ half }) => first.net !== second.net && isPulledBy(first, second, half) && isPulledBy(second, first, half),
+      ).map(({ whole }) => ({ kind: whole, site: first.net, other: second.net, partner })),
+    ),
+  );
+}
+
+/** One-sided bridges with a known aggressor, whose other half may be what is still unexplained. */
+function completions({ ranking }: Review): Pairing[] {
+  return ranking.flatMap(({ behaviour, aggressors = [] }) =>
+    HALVES.filter(({ half }) => half === behaviour.kind).flatMap(({ whole }) =>
+      aggressors.map((other) => ({ kind: whole, site: behaviour.site, other })),
+    ),
+  );
+}
+
+function choiceOf(circuit: Circuit, { kind, site, other }: Pairing, explains: number): Choice {
+  const logPrior = wiredPrior(circuit, site);
+  return {
+    behaviour: { kind, site, other },
+    stem: fanoutOf(circuit).stemOf[site],
+    logPrior,
+    gain: 0,
+    explains,
+    pool: [],
+  };
+}
+
+export interface WiredBridge {
+  readonly explanation: Explanation;
+  /** The bridge that took the place of one or two choices, and its rivals. */
+  readonly choice: Choice;
+  readonly ranking: Candidate[];
+}
+
+/** Puts a wired bridge in place of `choice`, and of the choice on its other net if there is one, if that explains better. */
+export function wireUp(
+  explanation: Explanation,
+  choice: Choice,
+  reviewOf: (choice: Choice) => Review,
+  surprise: Surprise,
+): WiredBridge | undefined {
+  const own = reviewOf(choice);
+  const others = explanation.choices.filter((other) => other !== choice);
+  const pairings = [
+    ...others.flatMap((partner) => mutualPairings(own, partner, reviewOf(partner))),
+    ...(explanation.openObservations().some(({ repeated }) => repeated) ? completions(own) : []),
+  ];
+  if (pairings.length === 0) return undefined;
+
+  const before = explanation.score(surprise) - own.ranking[0].gain;
+  const bridges = pairings.slice(0, MOST_PAIRS).map((pairing) => {
+    const wired = choiceOf(
+      explanation.replay.plan.circuit,
+      pairing,
+      choice.explains + (pairing.partner?.explains ?? 0),
+    );
+    const after = explanation.with([...others.filter((other) => other !== pairing.partner), wired]);
+    return { after, wired, rival: { ...wired, gain: after.score(surprise) - before } };
+  });
+  const [best] = bridges.sort((a, b) => byGain(a.rival, b.rival));
+  if (best.rival.gain <= own.ranking[0].gain + (others.length > 1 ? COINCIDENCE : 1)) return undefined;
+  const ranking = bridges.map(({ rival }) => rival).filter(({ gain }) => gain >= best.rival.gain - MARGIN);
+  return { explanation: best.after, choice: best.wired, ranking };
+}

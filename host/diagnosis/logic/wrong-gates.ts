@@ -1,0 +1,55 @@
+import { MAX_WRONG_GATE_INPUTS, namedTables } from '../../../bist/faults/injection.js';
+import { siteOfPin } from '../../../bist/faults/site.js';
+import { inputsOf, type Circuit } from '../../../bist/netlist/circuit.js';
+import { coverOfTable, tableOfGate } from '../../../bist/netlist/truth-table.js';
+import { PREVALENCE, type Candidate } from './candidate.js';
+import { sitePrior } from './ranking.js';
+import type { SiteHistory } from './site-history.js';
+
+/** Of wrong gates, the share that are another common gate; the rest may have any truth table. */
+const SHARE_NAMED = 0.8;
+
+/** For each row of the gate's truth table, the lanes in which its inputs select that row and its output is seen. */
+function lanesOfRows(circuit: Circuit, { net, judge: { view }, seen }: SiteHistory): Int32Array[] {
+  let rows = [seen];
+  for (let pin = circuit.firstPin[net]; pin < circuit.firstPin[net + 1]; pin++) {
+    const input = view.value.of(view.sites.indexOf(siteOfPin(circuit, pin)));
+    rows = [-1, 0].flatMap((invert) => rows.map((lanes) => lanes.map((word, at) => word & (input[at] ^ invert))));
+  }
+  return rows;
+}
+
+/** The gate functions that would make a net wrong exactly when it was: the common ones, and the table that was seen. */
+export function wrongGatesAt(circuit: Circuit, history: SiteHistory, floor: number): Candidate[] {
+  const { net, judge, known, wrong } = history;
+  const inputs = inputsOf(circuit, net).length;
+  if (inputs === 0 || inputs > MAX_WRONG_GATE_INPUTS) return [];
+  const rows = lanesOfRows(circuit, history);
+  const rowsMeeting = (lanes: Int32Array): bigint =>
+    rows.reduce(
+      (table, row, number) => (row.some((word, at) => word & lanes[at]) ? table | (1n << BigInt(number)) : table),
+      0n,
+    );
+
+  const planned = tableOfGate(circuit, net);
+  const [seenRows, seenTable] = [rowsMeeting(known), planned ^ rowsMeeting(wrong)];
+  const digits = rows.map((_, row) => ((seenRows >> BigInt(row)) & 1n ? String((seenTable >> BigInt(row)) & 1n) : '-'));
+  const named = namedTables(inputs);
+  const options = [
+    ...[...named].map(([name, table]) => ({ name, table, share: SHARE_NAMED / (named.size - 1) })),
+    {
+      name: digits.join(''),
+      table: seenTable,
+      share: (1 - SHARE_NAMED) / 2 ** digits.filter((digit) => digit !== '-').length,
+    },
+  ];
+  return options.flatMap(({ name, table, share }): Candidate[] => {
+    const changed = rows.filter((_, row) => ((table ^ planned) >> BigInt(row)) & 1n);
+    const flips = known.map((_, word) => changed.reduce((lanes, row) => lanes | row[word], 0));
+    const logPrior = sitePrior(circuit, net) + Math.log(PREVALENCE.wrongGate * share);
+    const fit = changed.length > 0 && judge.exact(flips, floor - logPrior);
+    if (!fit) return [];
+    const behaviour = { kind: 'wrong-gate', site: net, cover: coverOfTable(table, inputs) } as const;
+    return [{ ...fit, behaviour, stem: judge.view.stem, logPrior, gain: fit.gain + logPrior, function: name }];
+  });
+}

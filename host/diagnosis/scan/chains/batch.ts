@@ -1,0 +1,148 @@
+import type { Plan } from '../../../../bist/plan/plan.js';
+import type { Random } from '../../../../bist/random.js';
+import { compactorOf, type Compactor } from '../../../../bist/scan/compactor.js';
+import { bitAt, makeStream, packBits } from '../../../../bist/stumps/scan-streams.js';
+import { shiftCount, type Stumps } from '../../../../bist/stumps/stumps.js';
+
+export const BATCH_RUNS = 32;
+
+/** Runs side by side, a bit for each in every word. */
+export interface Batch {
+  readonly runs: number;
+  readonly captures: number;
+  /** For each chain, a word for each shift. The last comes first, so a sound chain's cells take them in order. */
+  readonly loads: readonly (readonly number[])[];
+  /** If they leave through a shared compactor: for each chain, the runs in which it is observed. */
+  readonly masks?: readonly number[];
+  /** What came out for each cell, or else for each bit of a compacted unload, once the unit has answered. */
+  readonly seen?: Int32Array;
+}
+
+export interface Answered extends Batch {
+  readonly seen: Int32Array;
+}
+
+export const runsMask = ({ runs }: Batch): number => (runs === BATCH_RUNS ? -1 : 2 ** runs - 1);
+
+export const bitOfRun = (word: number, run: number): number => (word >>> run) & 1;
+
+export function* runsIn(word: number): Generator<number> {
+  for (; word !== 0; word &= word - 1) yield 31 - Math.clz32(word & -word);
+}
+
+export function randomBatch(stumps: Stumps, random: Random, shifts = shiftCount(stumps)): Batch {
+  const loads = stumps.chains.map(() => Array.from({ length: shifts }, () => random.uint32() | 0));
+  return { runs: BATCH_RUNS, captures: 1, loads };
+}
+
+/** The same runs with other loads for some chains. `wordAt` gives nothing for a chain that keeps its own. */
+export function withLoads(batch: Batch, wordAt: (chain: number, position: number) => number | undefined): Batch {
+  const loads = batch.loads.map((load, chain) =>
+    wordAt(chain, 0) === undefined ? load : load.map((_, position) => wordAt(chain, position) ?? 0),
+  );
+  return { ...batch, loads };
+}
+
+export function streamOfRun(stumps: Stumps, { loads }: Batch, run: number): Uint8Array {
+  const shifts = loads[0].length;
+  return makeStream(stumps, shifts, (chain, shift) => bitOfRun(loads[chain][shifts - 1 - shift], run));
+}
+
+export const streamsOf = (stumps: Stumps, batch: Batch): Uint8Array[] =>
+  Array.from({ length: batch.runs }, (_, run) => streamOfRun(stumps, batch, run));
+
+/** Puts bit `index` of each of the packed rows side by side. */
+function slice(rows: readonly Uint8Array[], index: number): number {
+  let word = 0;
+  for (let run = 0; run < rows.length; run++) word |= bitAt(rows[run], index) << run;
+  return word;
+}
+
+const loadsOf = ({ chains }: Stumps, shifts: number, streams: readonly Uint8Array[]): number[][] =>
+  chains.map((_, chain) =>
+    Array.from({ length: shifts }, (_, position) => slice(streams, (shifts - 1 - position) * chains.length + chain)),
+  );
+
+export function compactedBatch(
+  stumps: Stumps,
+  { shifts, captures, bits }: { shifts: number; captures: number; bits: number },
+  streams: readonly Uint8Array[],
+  masks: readonly Uint8Array[],
+  unloads: readonly Uint8Array[],
+): Answered {
+  return {
+    runs: streams.length,
+    captures,
+    loads: loadsOf(stumps, shifts, streams),
+    masks: stumps.chains.map((_, chain) => slice(masks, chain)),
+    seen: new Int32Array(bits).map((_, bit) => slice(unloads, bit)),
+  };
+}
+
+export function answeredBatch(
+  stumps: Stumps,
+  { shifts, captures }: { shifts: number; captures: number },
+  streams: readonly Uint8Array[],
+  unloads: readonly Uint8Array[],
+): Answered {
+  const { chains } = stumps;
+  const seen = new Int32Array(chains.reduce((cells, { length }) => cells + length, 0));
+  chains.forEach((cells, chain) =>
+    cells.forEach(
+      (cell, position) => (seen[cell] = slice(unloads, (cells.length - 1 - position) * chains.length + chain)),
+    ),
+  );
+  return { runs: streams.length, captures, loads: loadsOf(stumps, shifts, streams), seen };
+}
+
+/** Runs that leave through a shared compactor, whose answers hold the parity of many cells in each bit. */
+
+export interface Run {
+  readonly batch: Answered;
+  readonly run: number;
+}
+
+/** Where a compacted answer contradicts what the chains should unload. One unknown cell hides all that leave with it. */
+export function wrongBits(plan: Plan, batch: Batch, values: Int32Array, unknown: Int32Array): Int32Array {
+  const { chainOf, bitOf, bits } = compactorOf(plan) as Compactor;
+  const { masks, seen } = batch;
+  if (!masks || !seen) return new Int32Array(bits);
+  const [wrong, hidden, valid] = [seen.slice(), new Int32Array(bits), runsMask(batch)];
+  for (let cell = 0; cell < values.length; cell++) {
+    const mask = masks[chainOf[cell]];
+    wrong[bitOf[cell]] ^= values[cell] & mask;
+    hidden[bitOf[cell]] |= unknown[cell] & mask;
+  }
+  for (let bit = 0; bit < bits; bit++) wrong[bit] &= valid & ~hidden[bit];
+  return wrong;
+}
+
+/** The cells that may be to blame for a bit of a batch's answer, in some of these runs. */
+export function cellsBehind(plan: Plan, { masks }: Batch, bit: number, runs: number): number[] {
+  const compactor = compactorOf(plan);
+  if (!compactor || !masks) return [bit];
+  const { bitOf, chainOf } = compactor;
+  return [...bitOf.keys()].filter((cell) => bitOf[cell] === bit && (masks[chainOf[cell]] & runs) !== 0);
+}
+
+export const maskOfRun = ({ batch, run }: Run): Uint8Array | undefined =>
+  batch.masks && packBits(batch.masks.map((word) => bitOfRun(word, run)));
+
+export const shows = ({ batch, run }: Run, chain: number): boolean => bitOfRun(batch.masks?.[chain] ?? -1, run) === 1;
+
+/** Packs compacted runs from any batches into as few as will hold them. */
+export function rebatch(runs: readonly Run[]): Answered[] {
+  return Array.from({ length: Math.ceil(runs.length / BATCH_RUNS) }, (_, index) => {
+    const some = runs.slice(index * BATCH_RUNS, (index + 1) * BATCH_RUNS);
+    const pick = (wordOf: (batch: Answered) => number): number =>
+      some.reduce((word, { batch, run }, at) => word | (bitOfRun(wordOf(batch), run) << at), 0);
+    const { captures, loads, masks, seen } = some[0].batch;
+    return {
+      runs: some.length,
+      captures,
+      loads: loads.map((load, chain) => load.map((_, at) => pick((batch) => batch.loads[chain][at]))),
+      masks: masks?.map((_, chain) => pick((batch) => batch.masks?.[chain] ?? 0)),
+      seen: seen.map((_, bit) => pick((batch) => batch.seen[bit])),
+    };
+  });
+}

@@ -1,0 +1,151 @@
+import { derived, entryOf } from '../../../../bist/derived.js';
+import type { FaultKind } from '../../../../bist/faults/collapse.js';
+import { formatSite, siteOfPin, type Site } from '../../../../bist/faults/site.js';
+import { Gate, netCount, sourceCount, type Circuit } from '../../../../bist/netlist/circuit.js';
+import { fanoutOf, inputCone, readerCount } from '../../../../bist/netlist/fanout.js';
+import { countBits } from '../../../../bist/sim/lanes.js';
+import { listSite, type Finding } from '../../core/findings.js';
+import type { Suspect } from '../../core/result.js';
+import { onsetOf } from './account.js';
+import { cellsBehind, type Batch } from './batch.js';
+import { faultsAt, type TypedLead } from './candidate.js';
+import type { Inquiry } from './fail-log.js';
+import { wrongRuns, type Hypothesis } from './predictor.js';
+import { matching, wrongRecords } from './signatures.js';
+
+/** Non-zero for every net that the capture of one of the cells depends on. */
+export const coneOfCells = (circuit: Circuit, cells: readonly number[]): Uint8Array =>
+  inputCone(
+    circuit,
+    ...cells.flatMap((cell) => (cell < circuit.inputCount ? [] : circuit.captures[cell - circuit.inputCount])),
+  );
+
+const knownDrivers = derived<Circuit, Map<number, Uint8Array>>(() => new Map());
+
+/** The same for the scan cells alone. */
+export function driversOf(circuit: Circuit, cell: number): Uint8Array {
+  return entryOf(knownDrivers(circuit), cell, () => coneOfCells(circuit, [cell]).slice(0, sourceCount(circuit)));
+}
+
+/** Looks for one fault in the logic that explains all that the chains' faults do not. */
+
+export interface LogicFault {
+  readonly kind: FaultKind;
+  readonly site: Site;
+}
+
+/** The second pair is tried only if the first explains nothing. */
+const KINDS: readonly (readonly FaultKind[])[] = [
+  ['stuck-at-0', 'stuck-at-1'],
+  ['slow-to-rise', 'slow-to-fall'],
+];
+/** A few wrong cells narrow the common cone nearly as much as all. */
+const MOST_CONES = 32;
+
+/** The stems that reach every wrong bit. In a faulty chain a wrong bit may stem from a neighbour, so those are left out. */
+function commonStems({ plan }: Inquiry, given: Hypothesis, batch: Batch, wrong: Int32Array): number[] {
+  const { circuit, stumps } = plan;
+  const moved = new Set([...(given.placed?.keys() ?? [])].flatMap((chain) => [...stumps.chains[chain]]));
+  const cones = [...wrong.keys()]
+    .flatMap((bit) => (wrong[bit] === 0 ? [] : [cellsBehind(plan, batch, bit, wrong[bit])]))
+    .filter((cells) => !cells.some((cell) => moved.has(cell)))
+    .slice(0, MOST_CONES)
+    .map((cells) => coneOfCells(circuit, cells));
+  const { stemOf } = fanoutOf(circuit);
+  return [...stemOf.keys()].filter((net) => stemOf[net] === net && cones.every((cone) => cone[net]));
+}
+
+function sitesInRegions(circuit: Circuit, stems: ReadonlySet<number>): Site[] {
+  const fanout = fanoutOf(circuit);
+  const sites: Site[] = [];
+  for (let gate = 0; gate < netCount(circuit); gate++) {
+    if (!stems.has(fanout.stemOf[gate])) continue;
+    if (circuit.kinds[gate] !== Gate.Capture) sites.push(gate);
+    for (let pin = circuit.firstPin[gate]; pin < circuit.firstPin[gate + 1]; pin++) {
+      if (readerCount(fanout, circuit.pins[pin]) > 1) sites.push(siteOfPin(circuit, pin));
+    }
+  }
+  return sites;
+}
+
+/** The faults with which `given` fits every answer. Only the regions of stems whose flip mends the failing runs are tried. */
+export function explainByLogic(inquiry: Inquiry, given: Hypothesis): LogicFault[] {
+  const outcomes = Array.from(inquiry.predict([given]), ({ wrong }, index) => ({
+    wrong,
+    runs: wrongRuns(wrong),
+    batch: inquiry.batches[index],
+  }));
+  const [worst, ...others] = outcomes.sort((a, b) => countBits(b.runs) - countBits(a.runs));
+  const stems = commonStems(inquiry, given, worst.batch, worst.wrong);
+  const flips = inquiry.predict(
+    stems.map((site) => ({ ...given, logic: { kind: 'inverted', site } })),
+    [worst.batch],
+  );
+  const mends = Array.from(flips, ({ wrong }) => (wrongRuns(wrong) & worst.runs) === 0);
+  const sites = sitesInRegions(inquiry.plan.circuit, new Set(stems.filter((_, index) => mends[index])));
+
+  for (const kinds of KINDS) {
+    const faults = [worst, ...others].reduce<LogicFault[]>(
+      (left, { batch }) => {
+        const misfits = inquiry.misfits(
+          left.map((logic) => ({ ...given, logic })),
+          [batch],
+        );
+        return left.filter((_, index) => misfits[index].bits === 0);
+      },
+      sites.flatMap((site) => kinds.map((kind) => ({ kind, site }))),
+    );
+    if (faults.length > 0) return faults;
+  }
+  return [];
+}
+
+/** No answer tells the faults apart, so they are one suspect. */
+export function suspectOf(
+  circuit: Circuit,
+  faults: readonly LogicFault[],
+  explains: number,
+  failingPatterns: number,
+): Suspect {
+  const model = faults[0].kind;
+  const sites = faults.flatMap(({ kind, site }) => listSite(circuit, site, kind, model));
+  return { model, probability: 1, sites, explains, failingPatterns };
+}
+
+/** The defects in the logic of a unit whose chains are broken. */
+
+/** The defect in the logic that the retest found, if any. */
+function logicOnBench(inquiry: Inquiry, leads: readonly TypedLead[]): Finding[] {
+  const { plan, evidence, logic } = inquiry;
+  if (logic.length === 0) return [];
+  const placed = faultsAt(leads);
+  const without = new Set(matching(plan, placed, wrongRecords(evidence)));
+  const records = matching(plan, placed, wrongRecords(evidence), logic[0]).flatMap((one) =>
+    without.has(one) ? [] : (one.record ?? []),
+  );
+  return [
+    { suspects: [suspectOf(plan.circuit, logic, records.length, inquiry.misfits([{ placed }])[0].runs)], records },
+  ];
+}
+
+/** Those that the memory held before a chain broke. A fault that gives its signatures was there, whatever the flush said. */
+function logicInField({ plan, bench, evidence, untyped }: Inquiry, leads: readonly TypedLead[]): readonly Finding[] {
+  if (!bench.memory.chainRecords && matching(plan, faultsAt(leads), wrongRecords(evidence)).length > 0) return [];
+  const onset = onsetOf(bench.memory, [...leads, ...untyped]);
+  return bench.memory.records.some(({ firstKeyCycle }) => firstKeyCycle < onset) ? bench.fieldFindings().defects : [];
+}
+
+const sitesOf = ({ suspects }: Finding): string[] => suspects[0].sites.map(formatSite);
+
+/** A defect that both saw is given as the retest saw it, with the records of both. */
+function merged(onBench: readonly Finding[], inField: readonly Finding[]): Finding[] {
+  const found = onBench.at(0);
+  const twin = found && inField.find((other) => sitesOf(other).some((site) => sitesOf(found).includes(site)));
+  if (!twin) return [...onBench, ...inField];
+  const records = [...new Set([...found.records, ...twin.records])];
+  const suspects = found.suspects.map((suspect) => ({ ...suspect, explains: records.length }));
+  return [{ suspects, records }, ...inField.filter((other) => other !== twin)];
+}
+
+export const logicFindings = (inquiry: Inquiry, leads: readonly TypedLead[]): Finding[] =>
+  merged(logicOnBench(inquiry, leads), logicInField(inquiry, leads));

@@ -1,0 +1,208 @@
+import { derived } from '../../../../bist/derived.js';
+import type { Behaviour } from '../../../../bist/faults/defect.js';
+import { sourceCount } from '../../../../bist/netlist/circuit.js';
+import type { Plan } from '../../../../bist/plan/plan.js';
+import {
+  isStuck,
+  stuckCells,
+  stuckValue,
+  type ChainFault,
+  type ChainFaults,
+} from '../../../../bist/scan/chain-fault.js';
+import { HIGHEST, LOWEST } from '../../../../bist/scan/forms.js';
+import { resetChain, shift, unload, type Shifted } from '../../../../bist/scan/shift.js';
+import { clockFlipFlops } from '../../../../bist/sim/captures.js';
+import { LANE_WORDS, noLanes, type Lanes } from '../../../../bist/sim/lanes.js';
+import { Unknowns } from '../../../../bist/sim/unknowns.js';
+import { cellCount } from '../../../../bist/stumps/stumps.js';
+import { runsMask, withLoads, wrongBits, type Batch } from './batch.js';
+import { candidatesOf, faultAt, isTyped, type Lead } from './candidate.js';
+import { simulatorOf } from './signatures.js';
+
+/** What a faulty chain may hold and unload, in 0/1/X: a bit is X where its lowest and its highest value differ. */
+
+export type Bounds<Value> = readonly [low: Value, high: Value];
+
+const isSteady = (faults: readonly ChainFault[]): boolean => faults.every(({ activation }) => activation === 1);
+
+export function placedLoad(faults: readonly ChainFault[], length: number, load: readonly number[]): Bounds<Shifted> {
+  const low = shift(LOWEST, faults, resetChain(length), load);
+  return [low, isSteady(faults) ? low : shift(HIGHEST, faults, resetChain(length), load)];
+}
+
+export function placedUnload(
+  faults: readonly ChainFault[],
+  loaded: Bounds<Shifted>,
+  captured: Bounds<readonly number[]>,
+): Bounds<readonly number[]> {
+  const low = unload(LOWEST, faults, loaded[0], captured[0]);
+  return [low, isSteady(faults) && captured[0] === captured[1] ? low : unload(HIGHEST, faults, loaded[1], captured[1])];
+}
+
+/**
+ * Wherever among their candidates the leads of one chain lie. A cell's load depends only on how many faults it has passed,
+ * so it is enough to move them from their first candidates to their last, one after another.
+ */
+export function looseLoad(leads: readonly Lead[], load: readonly number[]): Bounds<readonly number[]> {
+  const { length } = leads[0].scores;
+  if (!leads.every(isTyped) || leads.some(({ kind }) => kind !== leads[0].kind))
+    return [new Array<number>(length).fill(0), new Array<number>(length).fill(-1)];
+  const ends = leads.map(candidatesOf);
+  const shown = Array.from({ length: leads.length + 1 }, (_, moved) => {
+    const faults = leads.map((lead, index) => faultAt(lead, ends[index].at(index < moved ? -1 : 0) as number));
+    return placedLoad(faults, length, load);
+  }).flatMap((bounds) => bounds.map((shifted) => shifted.shown));
+  return [
+    shown.reduce((low, row) => low.map((word, position) => word & row[position])),
+    shown.reduce((high, row) => high.map((word, position) => word | row[position])),
+  ];
+}
+
+/** Gives each broken chain a load that its faults cannot change: its stuck value, or else `word` in every cell. */
+export function constantLoads(batch: Batch, broken: readonly Lead[], word: number): Batch {
+  const words = new Map(broken.map(({ chain, kind }) => [chain, kind && isStuck(kind) ? 0 - stuckValue(kind) : word]));
+  return withLoads(batch, (chain) => words.get(chain));
+}
+
+/** The one simulation of load, capture and unload that all stages share. Each pass of the kernel serves sixteen trials. */
+
+/** What is supposed of a chip. A chain is placed, loose or sound. */
+export interface Hypothesis {
+  readonly placed?: ChainFaults;
+  /** These may be at any of their candidates. Their unloads are given as captured, and not compared where they could be spoilt. */
+  readonly loose?: readonly Lead[];
+  readonly logic?: Behaviour;
+  /** Nets that are not to be trusted. */
+  readonly masked?: readonly number[];
+}
+
+/** Trials that are predicted together must have equally many captures. Unknown values take only one. */
+export interface Trial extends Hypothesis {
+  readonly batch: Batch;
+}
+
+/** A word for each cell. */
+export interface Prediction {
+  readonly values: Int32Array;
+  readonly unknown: Int32Array;
+  /** Where the unit's answer contradicts it. For a compacted batch, a word for each bit of the unload. */
+  readonly wrong: Int32Array;
+}
+
+export const wrongRuns = (wrong: Int32Array): number => wrong.reduce((runs, word) => runs | word, 0);
+
+const unknownsOf = derived(({ circuit }: Plan) => new Unknowns(circuit));
+
+/** One pass of the kernel, with a trial in each word of its lanes. */
+class Pass {
+  private readonly doubts = new Map<number, Lanes>();
+  private readonly loaded: ReadonlyMap<number, Bounds<Shifted>>[];
+  private readonly unknown: Int32Array | undefined;
+
+  constructor(
+    private readonly plan: Plan,
+    private readonly trials: readonly Trial[],
+  ) {
+    const simulator = simulatorOf(plan);
+    this.loaded = trials.map((trial, word) => this.load(trial, word));
+    const defects = trials.flatMap(({ logic }, word) =>
+      logic ? [{ behaviour: logic, active: noLanes().fill(-1, word, word + 1) }] : [],
+    );
+    for (let capture = 0; capture < trials[0].batch.captures; capture++) {
+      if (capture > 0) this.clock();
+      simulator.run(defects);
+    }
+    if (this.doubts.size > 0) this.unknown = unknownsOf(plan).spread(simulator.values, this.doubts).lanes;
+  }
+
+  predict(word: number): Prediction {
+    const { circuit, stumps } = this.plan;
+    const { batch, placed, loose = [] } = this.trials[word];
+    const [values, unknown] = [this.captured(simulatorOf(this.plan).values, word), this.captured(this.unknown, word)];
+    for (const [chain, loaded] of this.loaded[word]) {
+      const cells = [...stumps.chains[chain]];
+      const lowest = cells.map((cell) => values[cell] & ~unknown[cell]);
+      const highest = this.unknown ? cells.map((cell) => values[cell] | unknown[cell]) : lowest;
+      const [low, high] = placedUnload(placed?.get(chain) ?? [], loaded, [lowest, highest]);
+      cells.forEach(
+        (cell, position) => ([values[cell], unknown[cell]] = [low[position], low[position] ^ high[position]]),
+      );
+    }
+    const ignored = loose.length > 0 ? unknown.slice() : unknown;
+    for (const lead of loose) {
+      const last = candidatesOf(lead).at(-1) as number;
+      for (const cell of stumps.chains[lead.chain].subarray(0, last + 1)) ignored[cell] = -1;
+    }
+    if (batch.masks) return { values, unknown, wrong: wrongBits(this.plan, batch, values, ignored) };
+    const [wrong, valid] = [new Int32Array(cellCount(circuit)), runsMask(batch)];
+    for (let cell = 0; batch.seen && cell < wrong.length; cell++)
+      wrong[cell] = (values[cell] ^ batch.seen[cell]) & ~ignored[cell] & valid;
+    return { values, unknown, wrong };
+  }
+
+  private load({ batch, placed, loose = [], masked = [] }: Trial, word: number): Map<number, Bounds<Shifted>> {
+    const { circuit, stumps } = this.plan;
+    const { kernel } = simulatorOf(this.plan);
+    const stimulus = kernel.words('stimulus');
+    const launchStimulus = kernel.words('launchStimulus');
+    const sources = sourceCount(circuit);
+    const loaded = new Map<number, Bounds<Shifted>>();
+    stumps.chains.forEach((cells, chain) => {
+      const load = batch.loads[chain];
+      const faults = placed?.get(chain);
+      const leads = loose.filter((lead) => lead.chain === chain);
+      const shifted = faults && placedLoad(faults, cells.length, load);
+      if (shifted) loaded.set(chain, shifted);
+      const [low, high] =
+        shifted?.map(({ shown }) => shown) ?? (leads.length > 0 ? looseLoad(leads, load) : [load, load]);
+      for (let position = 0; position < cells.length; position++) {
+        const cell = cells[position];
+        if (cell >= sources) continue;
+        stimulus[cell * LANE_WORDS + word] = low[position];
+        launchStimulus[cell * LANE_WORDS + word] = shifted ? shifted[0].launch[position] : load[position + 1];
+        if (low[position] !== high[position]) this.doubt(cell, word, low[position] ^ high[position]);
+      }
+    });
+    for (const net of masked) this.doubt(net, word, -1);
+    return loaded;
+  }
+
+  private clock(): void {
+    const { circuit, stumps } = this.plan;
+    const simulator = simulatorOf(this.plan);
+    clockFlipFlops(simulator);
+    this.trials.forEach(({ placed = new Map() }, word) => {
+      for (const [cell, value] of stuckCells(stumps.chains, placed)) {
+        if (cell < sourceCount(circuit)) simulator.kernel.words('stimulus')[cell * LANE_WORDS + word] = -value;
+      }
+    });
+  }
+
+  private doubt(net: number, word: number, runs: number): void {
+    const lanes = this.doubts.get(net) ?? noLanes();
+    lanes[word] |= runs;
+    this.doubts.set(net, lanes);
+  }
+
+  private captured(nets: Int32Array | undefined, word: number): Int32Array {
+    const { captures, inputCount } = this.plan.circuit;
+    const cells = new Int32Array(inputCount + captures.length);
+    for (let index = 0; nets && index < captures.length; index++)
+      cells[inputCount + index] = nets[captures[index] * LANE_WORDS + word];
+    return cells;
+  }
+}
+
+export function* predict(plan: Plan, trials: readonly Trial[]): Generator<Prediction> {
+  for (let first = 0; first < trials.length; first += LANE_WORDS) {
+    const some = trials.slice(first, first + LANE_WORDS);
+    const pass = new Pass(plan, some);
+    yield* some.map((_, word) => pass.predict(word));
+  }
+}
+
+/** Every net of a sound chip, as `Simulator` lays them out: the batch is the first word. It holds until the next pass. */
+export function soundValues(plan: Plan, batch: Batch): Int32Array {
+  predict(plan, [{ batch }]).next();
+  return simulatorOf(plan).values;
+}

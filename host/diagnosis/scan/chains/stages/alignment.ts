@@ -1,0 +1,113 @@
+/**
+ * Run and scan. A constant load passes any timing fault unharmed, so a state that the logic then runs into is known.
+ * On its way out each fast cell drops its own bit, and the gap shows when the image is laid against the expected one.
+ */
+import { derived, entryOf } from '../../../../../bist/derived.js';
+import type { Plan } from '../../../../../bist/plan/plan.js';
+import { Random } from '../../../../../bist/random.js';
+import { MOST_COUNTED_FAULTS } from '../../../../../bist/scan/flush.js';
+import { shiftCount } from '../../../../../bist/stumps/stumps.js';
+import { bitOfRun, randomBatch, streamOfRun, type Batch } from '../batch.js';
+import { rescored, type Lead, type TypedLead } from '../candidate.js';
+import { locateInEachChain, type ChainStage, type Inquiry } from '../fail-log.js';
+import { constantLoads, predict } from '../predictor.js';
+import { fitUnload, type Places } from '../unload-fit.js';
+
+const CAPTURES = [1, 2, 4, 8];
+/** For each number of captures. Each image is the best of so many states. */
+const [IMAGES, STATES_AN_IMAGE] = [125, 10];
+
+/** For each bit that was dropped, from scan-out on: the positions that could have dropped it. They hold equal bits. */
+export function align(expected: readonly number[], observed: readonly number[], faults: number): number[][] {
+  const gaps: number[][] = [];
+  for (let at = expected.length - 1; at >= 0 && gaps.length < faults; at--) {
+    if (expected[at] === observed[at + gaps.length]) continue;
+    let [first, last] = [at, at];
+    while (expected[first - 1] === expected[at]) first--;
+    while (expected[last + 1] === expected[at]) last++;
+    gaps.push(Array.from({ length: last - first + 1 }, (_, step) => first + step));
+  }
+  return gaps;
+}
+
+/**
+ * For each fault from scan-in on, the positions that an image votes for. Two gaps side by side can slide along alternating
+ * bits, which `align` does not see. So it serves only a single fault, or an image that no placement explains in full.
+ */
+export function placesOfGaps(expected: readonly number[], observed: readonly number[], faults: number): Places {
+  const anywhere = new Array<number[]>(faults).fill([...expected.keys()]);
+  const run = { isFast: true, loaded: [], captured: expected, seen: observed };
+  const fitting = faults > 1 ? fitUnload(run, anywhere) : [[]];
+  if (fitting[0].length > 0) return fitting;
+  const gaps = align(expected, observed, faults);
+  return anywhere.map((_, fault) => gaps.at(faults - 1 - fault) ?? []);
+}
+
+const imageOf = (cells: Uint32Array, words: Int32Array, run: number): number[] =>
+  Array.from(cells, (cell) => bitOfRun(words[cell], run));
+
+/** Streams for states in which each cell of the chain is 1 about as often as 0. The sound chains serve as further inputs. */
+function chooseStreams(plan: Plan, broken: readonly Lead[], chain: number): Uint8Array[][] {
+  const { stumps } = plan;
+  const random = new Random('run and scan', chain);
+  const excess = new Array<number>(stumps.chains[chain].length).fill(0);
+  const tilt = (image: readonly number[]): number =>
+    image.reduce((sum, bit, at) => sum + (bit ? excess[at] : -excess[at]), 0);
+  return CAPTURES.map((captures) => {
+    const batches = Array.from({ length: Math.ceil((IMAGES * STATES_AN_IMAGE) / 32) }, (): Batch => {
+      const batch = randomBatch(stumps, random, shiftCount(stumps) + MOST_COUNTED_FAULTS);
+      return { ...constantLoads(batch, broken, random.uint32() | 0), captures };
+    });
+    const states = [
+      ...predict(
+        plan,
+        batches.map((batch) => ({ batch })),
+      ),
+    ].flatMap(({ values }, index) =>
+      Array.from({ length: 32 }, (_, run) => ({
+        batch: batches[index],
+        run,
+        image: imageOf(stumps.chains[chain], values, run),
+      })),
+    );
+    return Array.from({ length: IMAGES }, () => {
+      const { batch, run, image } = states
+        .splice(0, STATES_AN_IMAGE)
+        .reduce((a, b) => (tilt(b.image) < tilt(a.image) ? b : a));
+      image.forEach((bit, at) => (excess[at] += bit ? 1 : -1));
+      return streamOfRun(stumps, batch, run);
+    });
+  });
+}
+
+const chosen = derived<Plan, Map<string, Uint8Array[][]>>(() => new Map());
+
+async function vote(inquiry: Inquiry, own: readonly TypedLead[], broken: readonly Lead[]): Promise<TypedLead[]> {
+  const { plan } = inquiry;
+  const [{ chain }] = own;
+  const key = [chain, ...new Set(broken.map((lead) => `${lead.chain} ${lead.kind}`))].join();
+  const streams = entryOf(chosen(plan), key, () => chooseStreams(plan, broken, chain));
+
+  const cells = plan.stumps.chains[chain];
+  const votes = own.map(() => new Array<number>(cells.length).fill(0));
+  for (const [index, captures] of CAPTURES.entries()) {
+    const batches = await inquiry.ask(streams[index], shiftCount(plan.stumps) + MOST_COUNTED_FAULTS, captures);
+    [...inquiry.predict([{}], batches)].forEach(({ values }, at) => {
+      for (let run = 0; run < batches[at].runs; run++) {
+        const places = placesOfGaps(imageOf(cells, values, run), imageOf(cells, batches[at].seen, run), own.length);
+        places.forEach((positions, fault) => positions.forEach((position) => votes[fault][position]++));
+      }
+    });
+  }
+  return own.map((lead, index) => rescored(lead, 'alignment', (position) => votes[index][position]));
+}
+
+export const suitsAlignment = ({ kind }: TypedLead): boolean => kind === 'chain-fast';
+
+export const alignImages: ChainStage = async (inquiry, leads) => {
+  const found = await locateInEachChain(leads, suitsAlignment, (own) =>
+    vote(inquiry, own, [...inquiry.untyped, ...leads]),
+  );
+  inquiry.report('run and scan', found);
+  return found;
+};

@@ -1,0 +1,124 @@
+/** Looks for a node of a tree in the fail memory. One is named only if simulating it gives what the unit recorded. */
+import type { Plan } from '../../../../bist/plan/plan.js';
+import { MOST_CHAIN_RECORDS } from '../../../../bist/scan/flush.js';
+import type { ChainRecord } from '../../../../proto/chain-record.js';
+import type { FailRecord, UnitMemory } from '../../../../proto/unit-memory.js';
+import { isRepeated, type Evidence } from '../../core/fail-memory.js';
+import { NO_FINDINGS, RETEST, type Finding, type Findings } from '../../core/findings.js';
+import { isScanPath, isTree } from '../../core/result.js';
+import { countOf } from '../../core/verdict.js';
+import { accountForTree, besideTree, type Located } from './account.js';
+import { chainsBelow, cheapest, everyFault, faultsBehindFlush } from './candidates.js';
+import { withLookalikes } from './indistinguishable.js';
+import { locateByRecords, outdoesCells, recordsMissed } from './records.js';
+import { flushesGiven } from './replay.js';
+
+export const lastingRecords = ({ records }: UnitMemory): FailRecord[] =>
+  records.filter(({ classification }) => classification !== 'transient');
+
+/** A flush that no kind of chain fault would give, and that a node gives bit for bit, is proof without a signature. */
+function locateBehindFlush(plan: Plan, all: readonly ChainRecord[], evidence: Evidence): Located | undefined {
+  const records = all.filter(({ activationPercent }) => activationPercent === 100);
+  const anchor = records.find(({ fault }) => !fault) ?? records.at(0);
+  if (!anchor) return undefined;
+  const hasPassed = (chain: number): boolean =>
+    all.length < MOST_CHAIN_RECORDS && all.every((record) => record.chain !== chain);
+  const candidates = faultsBehindFlush(plan, anchor.chain, hasPassed);
+  const costs = flushesGiven(plan, candidates, records).map((given, index) => {
+    const chains = chainsBelow(plan, candidates[index].node);
+    return records.every((record) => given.includes(record) || !chains.includes(record.chain)) ? -given.length : 0;
+  });
+  const faults = cheapest(candidates, costs);
+  if (costs.every((cost) => cost === 0)) return undefined;
+  const located = locateByRecords(plan, evidence, faults);
+  if (!anchor.fault) return located ?? { faults, stage: 'flush', reproduced: [] };
+  return located && outdoesCells(evidence, located, records) ? located : undefined;
+}
+
+/**
+ * A branch that passes the flush still spoils most sessions. Defects in the logic can give some of its signatures too, so it
+ * must give most of those since its first, and as many as the defects of the `logic` that it displaces.
+ */
+function locateBehindSoundFlush(
+  plan: Plan,
+  memory: UnitMemory,
+  evidence: Evidence,
+  logic: readonly Finding[],
+): Located | undefined {
+  if (countOf(memory, 'failed') <= countOf(memory, 'passed')) return undefined;
+  const located = locateByRecords(plan, evidence, everyFault(plan, 'shifts'));
+  if (!located) return undefined;
+  const own = new Set(located.reproduced);
+  const displaced = logic.filter(({ records }) => records.some((record) => own.has(record)));
+  const lost = new Set(displaced.flatMap(({ records }) => records));
+  return own.size > recordsMissed(evidence, located).length && own.size >= lost.size ? located : undefined;
+}
+
+/** One defect of an ordinary kind is preferred to any node that gives no more of the signatures. */
+export function locateInMemory(
+  plan: Plan,
+  memory: UnitMemory,
+  evidence: Evidence,
+  ordinary: Findings,
+): Located | undefined {
+  if (plan.settings.reconfigurable) return undefined;
+  const rivals = ordinary.scanPath ?? ordinary.defects;
+  const explained = rivals.length === 1 ? rivals[0].suspects[0].explains : 0;
+  const lasting = lastingRecords(memory);
+  const isSettled = explained > 0 && lasting.every((record) => ordinary.explained.has(record));
+  if (isSettled || (lasting.length === 0 && !memory.chainRecords)) return undefined;
+  const located = memory.chainRecords
+    ? locateBehindFlush(plan, memory.chainRecords, evidence)
+    : locateBehindSoundFlush(plan, memory, evidence, ordinary.defects);
+  return located && (explained === 0 || located.reproduced.length > explained) ? located : undefined;
+}
+
+/** Puts a node in place of the `ordinary` findings that it explains better. */
+export function withTreeInMemory(plan: Plan, memory: UnitMemory, evidence: Evidence, ordinary: Findings): Findings {
+  const located = locateInMemory(plan, memory, evidence, ordinary);
+  if (!located) {
+    const { chainRecords = [] } = memory;
+    return withLookalikes(plan, evidence, ordinary, (faults) => {
+      const given = flushesGiven(plan, faults, chainRecords);
+      return faults.filter((_, index) => given[index].length === chainRecords.length);
+    });
+  }
+  const isOpen = located.stage === 'flush';
+  const { defect, records } = accountForTree(plan, memory, located, isOpen);
+  const inChains = (ordinary.scanPath ?? []).filter(
+    (other) => isScanPath(other) && !defect.tree.chains.includes(other.scanPath.chain),
+  );
+  const { defects, explained } = besideTree(evidence, records, ordinary.defects);
+  const isPartial = isOpen || memory.records.some((record) => isRepeated(record) && !explained.has(record));
+  const isHard = [...(memory.chainRecords ?? []), ...records].some(
+    ({ classification }) => classification === 'permanent',
+  );
+  return {
+    defects,
+    scanPath: [defect, ...inChains],
+    explained,
+    notes:
+      isPartial && memory.records.length > 0
+        ? [`The node does not give all the signatures, so there is a further defect. ${RETEST}.`]
+        : [],
+    verdict: isHard ? 'permanent' : 'intermittent',
+  };
+}
+
+/**
+ * The search for several defects in the logic spends long on a branch's signatures, and in vain. So if every session failed, and
+ * a node gives every record, a `glance` at the logic is enough. Gives nothing unless the node then stands.
+ */
+export function findBranchAtOnce(
+  plan: Plan,
+  memory: UnitMemory,
+  evidence: Evidence,
+  glance: () => Findings,
+): Findings | undefined {
+  const lasting = lastingRecords(memory).length;
+  const isAllFailed = memory.sessions.every((outcome) => outcome === 'failed');
+  if (memory.chainRecords || memory.pathRecords || lasting === 0 || !isAllFailed) return undefined;
+  if (locateInMemory(plan, memory, evidence, NO_FINDINGS)?.reproduced.length !== lasting) return undefined;
+  const findings = withTreeInMemory(plan, memory, evidence, glance());
+  return findings.scanPath?.some(isTree) ? findings : undefined;
+}
