@@ -1,9 +1,13 @@
 import { quote } from './input-error.js';
 import { didYouMean } from './nearest.js';
 
+/** The keyword that the text spells, in any case. */
+export const findKeyword = <Word extends string>(text: string, words: readonly Word[]): Word | undefined =>
+  words.find((word) => word.toLowerCase() === text.trim().toLowerCase());
+
 /** The kind that the text names, in any case. Else throws a RangeError that offers the nearest, or all of them. */
 export function parseKind<Kind extends string>(text: string, kinds: readonly Kind[], what: string): Kind {
-  const kind = kinds.find((known) => known === text.trim().toLowerCase());
+  const kind = findKeyword(text, kinds);
   if (kind) return kind;
   const help = didYouMean(text, kinds) || ` The kinds are ${kinds.join(', ')}.`;
   throw new RangeError(`unknown ${what} ${quote(text)}.${help}`);

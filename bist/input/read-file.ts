@@ -23,13 +23,30 @@ export function fileError(file: string, error: unknown): InputError {
   return new InputError(file, undefined, SYSTEM_ERRORS[code ?? ''] ?? message);
 }
 
+/** Runs an action on `file`, and words a failed system call for the user. */
+export function onFile<Result>(file: string, action: () => Result): Result {
+  try {
+    return action();
+  } catch (error) {
+    throw error instanceof Error && 'syscall' in error ? fileError(file, error) : error;
+  }
+}
+
 function tooLarge(file: string, limit: number): InputError {
   const size = limit >= 2 ** 20 ? `${limit / 2 ** 20} MiB` : `${limit} bytes`;
   return new InputError(file, undefined, `is larger than the limit of ${size}`);
 }
 
+let readObserver: ((file: string) => void) | undefined;
+
+/** Has `observer` called with each file that is about to be read. It may refuse the file by throwing. */
+export function observeReads(observer: (file: string) => void): void {
+  readObserver = observer;
+}
+
 /** Reads a whole file or pipe, but never more than `limit` bytes of it. */
 export function readBytes(file: string, limit: number): Buffer {
+  readObserver?.(file);
   let descriptor: number | undefined;
   try {
     descriptor = openSync(file, 'r');

@@ -1,10 +1,10 @@
-import { once } from 'node:events';
 import type { FleetSummary, FleetUnit } from '../report/fleet-result.js';
 import { toJson } from './output.js';
 
 /** Waits for a slow reader, so that results do not pile up in memory. */
-async function write(text: string): Promise<void> {
-  if (!process.stdout.write(text)) await once(process.stdout, 'drain');
+function write(text: string): Promise<void> {
+  // A write that fails calls back too, and the failure is dealt with where all of standard output's are.
+  return new Promise((resolve) => process.stdout.write(text, () => resolve()));
 }
 
 /** Prints one JSON document piece by piece, with a line for each unit. */

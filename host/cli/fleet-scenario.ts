@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { writeDump } from '../files/dump-file.js';
+import { declareOutputs } from '../files/overwrite-guard.js';
 import { writePlan } from '../files/plan-file.js';
 import { DumpFolder } from '../fleet/dump-folder.js';
 import { FleetRun } from '../fleet/fleet-run.js';
@@ -15,7 +16,6 @@ import type { Population } from '../simulation/scenario/population.js';
 import type { Scenario } from '../simulation/scenario/scenario.js';
 import { interruptibly, temporaryFolder } from './clean-exit.js';
 import { temporaryJournal } from './fleet-journal.js';
-import { refuseToOverwrite } from './options.js';
 import { printResult, warn } from './output.js';
 import { progressBar } from './progress.js';
 import { saveReport } from './save-report.js';
@@ -37,6 +37,11 @@ function refuseOtherDumps(folder: string, { units }: Population): void {
     if (number < 1 || number > units || name !== `${unitName(number, units)}.dump`)
       throw new Error(`${folder} holds other dumps, such as ${name}. Remove them, or choose another --out.`);
   }
+}
+
+function declareDumps(folder: string, { units }: Population): void {
+  for (let number = 1; number <= units; number++)
+    declareOutputs([{ file: join(folder, `${unitName(number, units)}.dump`), kind: 'dump' }]);
 }
 
 async function writeReturns(folder: string, scenario: Scenario, population: Population): Promise<void> {
@@ -68,8 +73,9 @@ export async function runFleetScenario(scenario: Scenario, population: Populatio
   const folder = join(out, scenario.name);
   const planFile = scenario.planFile ?? `${folder}.plan`;
   refuseOtherDumps(folder, population);
+  if (flags.out !== undefined) declareDumps(folder, population);
   if (scenario.planFile === undefined) {
-    refuseToOverwrite([...scenario.inputs], [planFile, html]);
+    declareOutputs([{ file: planFile, kind: 'plan' }]);
     writePlan(planFile, scenario.plan);
   }
   const fleet = await interruptibly('Interrupted.', async () => {
@@ -83,5 +89,5 @@ export async function runFleetScenario(scenario: Scenario, population: Populatio
   if (!result.passed) process.exitCode = 1;
   if (html === undefined) return;
   const { fleetPage } = await import('../report/html/fleet-page.js');
-  saveReport(html, await fleetPage(fleet));
+  saveReport(html, 'html', await fleetPage(fleet));
 }

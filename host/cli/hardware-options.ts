@@ -1,6 +1,6 @@
-import { Option, type Command } from 'commander';
+import type { Command } from 'commander';
 import { CELL_TESTS, HARDWARE_LIMITS } from '../../bist/stumps/scan-hardware.js';
-import { wholeNumber } from './options.js';
+import { choiceOption, wholeNumber } from './options.js';
 
 export function addHardwareOptions(command: Command): void {
   command
@@ -15,6 +15,6 @@ export function addHardwareOptions(command: Command): void {
       wholeNumber(...HARDWARE_LIMITS.sharedCompactor),
     )
     .addOption(
-      new Option('--cell-tests <sequence>', 'add the flushes that find faults inside scan cells').choices(CELL_TESTS),
+      choiceOption('--cell-tests <sequence>', 'add the flushes that find faults inside scan cells', CELL_TESTS),
     );
 }

@@ -1,8 +1,9 @@
 import { Command, CommanderError } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
+import { OverwriteError, protectInputs } from '../files/overwrite-guard.js';
 import { COMMANDS } from './commands.js';
 import { addExamples, UsageError } from './options.js';
-import { warn } from './output.js';
+import { surviveStreamErrors, warn } from './output.js';
 import { hideProgress } from './progress.js';
 
 async function createProgram(args: readonly string[]): Promise<Command> {
@@ -20,7 +21,8 @@ async function createProgram(args: readonly string[]): Promise<Command> {
     'bisd pull --port /dev/ttyUSB0 -o unit.dump',
     'bisd diagnose unit.dump --plan core.plan --html report.html',
   );
-  const chosen = args[0] === 'help' ? args[1] : args[0];
+  const [first, second] = args[0] === '--' ? args.slice(1) : args;
+  const chosen = first === 'help' ? second : first;
   for (const [name, { summary, load }] of Object.entries(COMMANDS)) {
     const command = program.command(name).summary(summary);
     if (name === chosen) (await load()).define(command);
@@ -33,11 +35,11 @@ function reportFailure(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
   if (!(error instanceof Error)) throw error;
   warn(process.env.BISD_DEBUG ? String(error.stack) : error.message);
-  return error instanceof UsageError ? 2 : 1;
+  return error instanceof UsageError || error instanceof OverwriteError ? 2 : 1;
 }
 
-// A reader that has seen enough, such as `head`, is no failure.
-process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? 0 : 1));
+surviveStreamErrors();
+protectInputs();
 
 try {
   const program = await createProgram(process.argv.slice(2));

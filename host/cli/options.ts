@@ -1,6 +1,5 @@
-import { statSync } from 'node:fs';
-import { resolve } from 'node:path';
 import { InvalidArgumentError, Option, type Command } from 'commander';
+import { findKeyword } from '../../bist/input/kinds.js';
 import { parseWholeNumber } from '../quantities.js';
 
 /** Wrong usage that the option parser cannot see by itself. The command exits with status 2. */
@@ -28,26 +27,17 @@ export function asUsage<Value>(action: () => Value): Value {
   }
 }
 
-function identityOf(file: string): string {
-  try {
-    const { dev, ino } = statSync(file);
-    return `${dev}:${ino}`;
-  } catch {
-    return resolve(file);
-  }
-}
-
-/** Keeps a slip of the hand from replacing one of a command's inputs, or one of its outputs, with another output. */
-export function refuseToOverwrite(inputs: (string | undefined)[], outputs: (string | undefined)[]): void {
-  const used = new Set(inputs.filter((file) => file !== undefined).map(identityOf));
-  for (const file of outputs.filter((output) => output !== undefined)) {
-    if (used.has(identityOf(file))) throw new UsageError(`${file} is named twice: writing it would destroy the other`);
-    used.add(identityOf(file));
-  }
-}
-
 export const wholeNumber = (least: number, most: number): ((text: string) => number) =>
   parsedBy((text) => parseWholeNumber(text, least, most));
+
+/** A flag whose value is one of some keywords, in any case. */
+export function choiceOption(flags: string, description: string, words: readonly string[]): Option {
+  return new Option(flags, description).choices(words).argParser((text) => {
+    const word = findKeyword(text, words);
+    if (word === undefined) throw new InvalidArgumentError(`Allowed choices are ${words.join(', ')}.`);
+    return word;
+  });
+}
 
 /** For a flag that may be given several times. */
 export const repeated = (text: string, earlier: string[] = []): string[] => [...earlier, text];

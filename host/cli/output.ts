@@ -1,3 +1,4 @@
+import { fileError } from '../../bist/input/read-file.js';
 import { printable } from '../report/common/terminal.js';
 
 /** Writes a command's result to standard output. */
@@ -8,6 +9,24 @@ export function print(lines: string | readonly string[]): void {
 /** Writes a remark or an error to standard error. It may quote a mistyped argument, so a URL loses its password. */
 export function warn(message: string): void {
   process.stderr.write(`${printable(message.replace(/\b(rediss?:\/*)[^\s[]*@/gi, '$1***@'))}\n`);
+}
+
+/** How a write fails once the reader of a pipe or a socket has gone. */
+const READER_GONE: readonly unknown[] = ['EPIPE', 'ECONNRESET', 'EOF'];
+
+/**
+ * Lets a command finish its job whatever happens to its standard streams. A reader that has seen enough, such as `head`,
+ * changes nothing. A result that is lost in any other way, as on a full disk, is a failure.
+ */
+export function surviveStreamErrors(): void {
+  let isLost = false;
+  process.stderr.on('error', () => undefined);
+  process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+    if (isLost || READER_GONE.includes(error.code)) return;
+    isLost = true;
+    warn(fileError('standard output', error).message);
+    process.on('exit', (status) => (process.exitCode = status || 1));
+  });
 }
 
 /** Signatures are too wide for a JSON number, so they are written in hexadecimal, as raw bytes are. */

@@ -43,7 +43,7 @@ export async function tuneIntervals(flags: Flags, command: Command): Promise<voi
   const tuning = recommendIntervals(rows, { minAvailability, maxLatencyMs });
   printResult(flags, tuning, () => describeIntervals(tuning));
 
-  if (flags.csv !== undefined) saveReport(flags.csv, intervalCsv(rows));
+  if (flags.csv !== undefined) saveReport(flags.csv, 'csv', intervalCsv(rows));
   if (flags.html !== undefined)
-    saveReport(flags.html, await (await import('../report/html/interval-page.js')).intervalPage(tuning));
+    saveReport(flags.html, 'html', await (await import('../report/html/interval-page.js')).intervalPage(tuning));
 }

@@ -21,7 +21,7 @@ import { parseDefectKinds } from '../simulation/defect-keys.js';
 import type { Limits } from '../tuning/recommend.js';
 import type { Overrides } from '../tuning/subject.js';
 import { addIntervalOptions, type IntervalFlags } from './interval-options.js';
-import { parsedBy, wholeNumber } from './options.js';
+import { choiceOption, parsedBy, wholeNumber } from './options.js';
 
 export interface TuneOptions extends Limits, IntervalFlags, Omit<Overrides, 'clockHz'> {
   plan?: string;
@@ -78,8 +78,8 @@ function addTestOptions(command: Command): void {
       `entries in the fail memory (default: ${failMemory})`,
       wholeNumber(...SETTING_LIMITS.failMemory),
     )
-    .addOption(new Option('--policy <policy>', 'after a failure, run on or stop (default: stop)').choices(POLICIES))
-    .addOption(new Option('--rule <rule>', `what is called permanent (default: ${rule})`).choices(RULES))
+    .addOption(choiceOption('--policy <policy>', 'after a failure, run on or stop (default: stop)', POLICIES))
+    .addOption(choiceOption('--rule <rule>', `what is called permanent (default: ${rule})`, RULES))
     .optionsGroup('The sweep:')
     .option('--sessions <n,...>', 'numbers of sessions (default: a ladder up to one a pattern)', counts(MAX_SESSIONS))
     .option('--attempts <w,...>', 'runs of a failing session, the first included', counts(SETTING_LIMITS.attempts[1]))

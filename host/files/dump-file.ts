@@ -1,9 +1,10 @@
-import { statSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { InputError } from '../../bist/input/input-error.js';
 import { fileError, readBytes } from '../../bist/input/read-file.js';
 import { decodeDump, encodeDump, imageOfFile, sealImage } from '../../proto/dump-file.js';
 import { appendRetest, MAX_IMAGE_BYTES } from '../../proto/memory-codec.js';
 import type { Dump } from '../../proto/unit-memory.js';
+import { realPathOf, statusOf } from './file-identity.js';
 import { writeAtomically } from './write-atomically.js';
 
 export const MAX_DUMP_BYTES = 16 * 2 ** 20;
@@ -13,15 +14,16 @@ export function readDump(file: string): Dump {
 }
 
 export function writeDump(file: string, dump: Dump): void {
-  writeAtomically(file, encodeDump(dump));
+  writeAtomically({ file, kind: 'dump' }, encodeDump(dump));
 }
 
 /** Whether writing `bytes` to `file` would destroy anything. */
 function holdsSomethingElse(file: string, bytes: Buffer): boolean {
   try {
-    const existing = statSync(file, { throwIfNoEntry: false });
-    if (!existing?.isFile() || existing.size === 0) return false;
-    return existing.size !== bytes.length || !readBytes(file, MAX_DUMP_BYTES).equals(bytes);
+    const path = statusOf(file) ? file : realPathOf(file);
+    const existing = statusOf(path);
+    if (!existing?.isFile() || existing.size === 0n) return false;
+    return Number(existing.size) !== bytes.length || !readFileSync(path).equals(bytes);
   } catch (error) {
     throw fileError(file, error);
   }
@@ -33,7 +35,7 @@ export function savePulledImage(file: string, image: Uint8Array, { replace = fal
   if (!replace && holdsSomethingElse(file, bytes)) {
     throw new InputError(file, undefined, `already exists and differs from what the unit holds now. ${advice}`.trim());
   }
-  writeAtomically(file, bytes);
+  writeAtomically({ file, kind: 'dump', isForced: replace }, bytes);
 }
 
 /** A dump with one more retest, which may be saved again and again as it grows. All that `source` holds stays as it is. */
@@ -55,6 +57,6 @@ export class GrowingDump {
   }
 
   save(retest: Uint8Array): void {
-    writeAtomically(this.file, sealImage(appendRetest(this.image, retest)));
+    writeAtomically({ file: this.file, kind: 'dump', isUpdate: true }, sealImage(appendRetest(this.image, retest)));
   }
 }

@@ -1,22 +1,18 @@
-import { closeSync, openSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { fileError } from '../../bist/input/read-file.js';
-import { stagingFor, type Staging } from './write-atomically.js';
+import { fileError, onFile } from '../../bist/input/read-file.js';
+import type { Output } from './overwrite-guard.js';
+import { Draft } from './write-atomically.js';
 
 const BUFFERED_CHARACTERS = 2 ** 16;
 
 /** A text file too long to hold in memory. It takes its name only once it is finished. */
 export class GrowingFile {
-  private readonly staging: Staging | undefined;
-  private readonly descriptor: number;
+  private readonly draft: Draft;
   private buffered = '';
   private failure?: unknown;
-  private readonly discard = (): void => {
-    if (this.staging) rmSync(this.staging.draft, { force: true });
-  };
+  private readonly discard = (): void => this.draft.discard();
 
-  constructor(private readonly file: string) {
-    this.staging = this.attempt(() => stagingFor(file));
-    this.descriptor = this.attempt(() => openSync(this.staging?.draft ?? file, 'w'));
+  constructor(private readonly output: Output) {
+    this.draft = onFile(output.file, () => new Draft(output));
     process.on('exit', this.discard);
   }
 
@@ -28,27 +24,17 @@ export class GrowingFile {
 
   finish(): void {
     this.flush();
-    closeSync(this.descriptor);
-    if (this.failure) throw fileError(this.file, this.failure);
-    const { staging } = this;
-    if (staging) this.attempt(() => renameSync(staging.draft, staging.target));
+    if (this.failure) throw fileError(this.output.file, this.failure);
+    onFile(this.output.file, () => this.draft.commit());
     process.off('exit', this.discard);
   }
 
   private flush(): void {
     try {
-      if (!this.failure) writeFileSync(this.descriptor, this.buffered);
+      if (!this.failure) this.draft.write(this.buffered);
     } catch (error) {
       this.failure = error;
     }
     this.buffered = '';
-  }
-
-  private attempt<Result>(action: () => Result): Result {
-    try {
-      return action();
-    } catch (error) {
-      throw fileError(this.file, error);
-    }
   }
 }

@@ -58,4 +58,4 @@ export function isPlanFile(file: string): boolean {
 
 export const readPlan = (file: string): Plan => planFromBytes(file, readBytes(file, MAX_PLAN_BYTES));
 
-export const writePlan = (file: string, plan: Plan): void => writeAtomically(file, planToBytes(plan));
+export const writePlan = (file: string, plan: Plan): void => writeAtomically({ file, kind: 'plan' }, planToBytes(plan));

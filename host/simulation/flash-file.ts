@@ -27,7 +27,7 @@ function readBanks(file: string, plan: Plan): { labelBytes: number; banks: Buffe
   const fingerprint = fingerprintOf(plan);
   if (!existsSync(file) || (statSync(file).isFile() && statSync(file).size === 0)) {
     const size = bankBytes(plan.settings, plan.casp, layoutOf(plan));
-    writeAtomically(file, [labelOf(fingerprint, size), blankFlash(size).bytes]);
+    writeAtomically({ file, kind: 'flash' }, [labelOf(fingerprint, size), blankFlash(size).bytes]);
   }
   if (!statSync(file).isFile()) throw new FormatError(file, 'is not a regular file, which a flash must be');
   const bytes = readBytes(file, MAX_FLASH_BYTES);

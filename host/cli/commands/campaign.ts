@@ -8,6 +8,7 @@ import { MAX_TRIALS, readCampaign, type Campaign, type Overrides } from '../../c
 import { resultOf } from '../../campaign/results.js';
 import { runCampaign } from '../../campaign/run-campaign.js';
 import type { TrialOutcome } from '../../campaign/trials/study.js';
+import { declareOutputs, type Output } from '../../files/overwrite-guard.js';
 import { writeAtomically } from '../../files/write-atomically.js';
 import { campaignCsv, describeCampaign } from '../../report/campaign-tables.js';
 import { addExamples, jsonOption, threadsOption, wholeNumber } from '../options.js';
@@ -41,17 +42,23 @@ function makeFolder(folder: string): void {
 async function run(file: string, options: CampaignOptions): Promise<void> {
   const { out, threads = defaultThreads() } = options;
   const campaign = await readCampaign(file, options, threads);
-  if (out !== undefined) makeFolder(out);
+  const base = join(out ?? '', campaign.name);
+  const table: Output = { file: `${base}.csv`, kind: 'csv' };
+  const trials: Output = { file: `${base}.trials.jsonl`, kind: 'trace' };
+  const page: Output = { file: `${base}.html`, kind: 'html' };
+  if (out !== undefined) {
+    makeFolder(out);
+    declareOutputs([table, trials, page]);
+  }
   const outcomes = await runCampaign(campaign, threads, progressBar('trials'));
   const result = resultOf(campaign, outcomes);
   printResult(options, result, () => describeCampaign(result));
   if (out === undefined) return;
 
-  const base = join(out, campaign.name);
-  writeAtomically(`${base}.csv`, campaignCsv(result));
-  writeAtomically(`${base}.trials.jsonl`, trialLines(campaign, outcomes));
+  writeAtomically(table, campaignCsv(result));
+  writeAtomically(trials, trialLines(campaign, outcomes));
   const { campaignPage } = await import('../../report/html/campaign-page.js');
-  writeAtomically(`${base}.html`, await campaignPage(result));
+  writeAtomically(page, await campaignPage(result));
   warn(`Wrote ${base}.csv, .html and .trials.jsonl`);
 }
 

@@ -7,15 +7,16 @@ import { diagnoseDump, lacksRetest } from '../../diagnosis/diagnose-dump.js';
 import { checkDumpFitsPlan, includingBlocks } from '../../diagnosis/diagnose.js';
 import { parsePartitioning, type Partitioning } from '../../diagnosis/logic/partition/partitioning.js';
 import { readDump } from '../../files/dump-file.js';
+import { declareOutputs } from '../../files/overwrite-guard.js';
 import { readPlan } from '../../files/plan-file.js';
 import { describeDiagnosis } from '../../report/diagnosis-text.js';
 import { addLinkOptions, keyOption, waitingTime } from '../link-options.js';
 import {
   addExamples,
+  choiceOption,
   givenOptions,
   jsonOption,
   parsedBy,
-  refuseToOverwrite,
   threadsOption,
   UsageError,
   wholeNumber,
@@ -39,7 +40,13 @@ interface Flags extends Omit<RetestFlags, 'port'> {
 const NEED_PORT = ['baud', 'timeout', 'key', 'output', 'maxPatterns', 'maxWireTime'];
 
 function checkUsage(file: string, flags: Flags, command: Command): void {
-  refuseToOverwrite([file, flags.plan, flags.key], [flags.html, flags.output]);
+  declareOutputs(
+    [
+      { file: flags.html, kind: 'html' },
+      { file: flags.output, kind: 'dump' },
+    ],
+    [file, flags.plan, flags.key],
+  );
   const idle = givenOptions(command).find((option) => NEED_PORT.includes(option.attributeName()));
   if (flags.port === undefined && idle) throw new UsageError(`--${idle.name()} needs --port`);
   if (flags.port !== undefined && !isAmong(RETEST_METHODS, flags.method))
@@ -74,7 +81,7 @@ async function run(file: string, flags: Flags, command: Command): Promise<void> 
   printResult(flags, diagnosis, () => describeDiagnosis(diagnosis, plan, dump));
   if (flags.html !== undefined) {
     const { diagnosisPage } = await import('../../report/html/diagnosis-page.js');
-    saveReport(flags.html, await diagnosisPage(diagnosis, plan, dump));
+    saveReport(flags.html, 'html', await diagnosisPage(diagnosis, plan, dump));
   }
   if (failure) throw failure;
 }
@@ -102,9 +109,9 @@ export function define(command: Command): void {
     .argument('<dump>', 'the fail memory, as `bisd pull` saved it')
     .requiredOption('--plan <plan>', 'the plan that the unit was flashed with')
     .addOption(
-      new Option('--method <name>', 'the default, or a published method to compare it with')
-        .choices(METHODS)
-        .default('likelihood'),
+      choiceOption('--method <name>', 'the default, or a published method to compare it with', METHODS).default(
+        'likelihood',
+      ),
     )
     .option(
       '--partition <kind>',

@@ -1,4 +1,4 @@
-import { Option, type Command } from 'commander';
+import type { Command } from 'commander';
 import { checkPairsFit, MOST_BITS } from '../../../bist/casp/activity.js';
 import { collapse, DELAY_MODELS, fullDictionary, type DelayModel } from '../../../bist/casp/dictionary.js';
 import { modulesOf, PARTITIONS, type Partition } from '../../../bist/casp/modules.js';
@@ -8,7 +8,7 @@ import { Random } from '../../../bist/random.js';
 import { SETTING_LIMITS } from '../../../bist/stumps/settings.js';
 import { describeDictionary, summariseDictionary } from '../../report/casp/dictionary-summary.js';
 import { addNetlistOptions } from '../netlist-options.js';
-import { addExamples, asUsage, jsonOption, wholeNumber } from '../options.js';
+import { addExamples, asUsage, choiceOption, jsonOption, wholeNumber } from '../options.js';
 import { printResult } from '../output.js';
 import { progressBar } from '../progress.js';
 
@@ -45,11 +45,11 @@ export function define(command: Command): void {
     .argument('<netlist>', 'the block, as Verilog, BLIF or .bench')
     .requiredOption('--modules <n>', 'the most units of repair', wholeNumber(1, MOST_MODULES))
     .requiredOption('--pairs <n>', 'vector pairs', wholeNumber(1, MOST_PAIRS))
-    .addOption(new Option('--model <model>', 'the fault model').choices(DELAY_MODELS).default('trax'))
+    .addOption(choiceOption('--model <model>', 'the fault model', DELAY_MODELS).default('trax'))
     .addOption(
-      new Option('--partition <kind>', 'where modules come from; a flat design is clustered')
-        .choices(PARTITIONS)
-        .default('hierarchy'),
+      choiceOption('--partition <kind>', 'where modules come from; a flat design is clustered', PARTITIONS).default(
+        'hierarchy',
+      ),
     )
     .option('--atpg', 'generate the pairs for transition faults, and fill up with random ones')
     .option('--seed <n>', 'seed of the pairs', wholeNumber(...SETTING_LIMITS.seed), 1);

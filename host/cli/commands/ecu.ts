@@ -2,12 +2,13 @@ import type { Command } from 'commander';
 import { defer, filter, firstValueFrom, ignoreElements, interval, merge, NEVER, tap, type Observable } from 'rxjs';
 import { LinkServer } from '../../../ecu/firmware/link/link-server.js';
 import { readKey } from '../../files/key-file.js';
+import { declareOutputs } from '../../files/overwrite-guard.js';
 import { readPlan } from '../../files/plan-file.js';
 import { listen } from '../../simulation/serve-unit.js';
 import { runKeyCycles, type SimulatedUnit } from '../../simulation/simulated-unit.js';
 import { addChipOptions, startUnit, type ChipFlags } from '../chip-options.js';
 import { addPortOptions, keyOption, waitingTime, type PortFlags } from '../link-options.js';
-import { addExamples, refuseToOverwrite } from '../options.js';
+import { addExamples } from '../options.js';
 import { print, warn } from '../output.js';
 import { progressBar } from '../progress.js';
 import { stopSignal } from '../stop-signal.js';
@@ -37,7 +38,10 @@ function keepDriving(unit: SimulatedUnit, server: LinkServer, everyMs: number): 
 }
 
 async function run(flags: Flags): Promise<void> {
-  refuseToOverwrite([flags.plan, flags.silicon, flags.key, ...(flags.liberty ?? [])], [flags.nvm]);
+  declareOutputs(
+    [{ file: flags.nvm, kind: 'flash' }],
+    [flags.plan, flags.silicon, flags.key, ...(flags.liberty ?? [])],
+  );
   const key = flags.key === undefined ? undefined : keyIn(flags.key);
   // The port is opened before any key cycle runs, so that a mistyped one does not age the unit.
   const unit = await startUnit(readPlan(flags.plan), { ...flags, keyCycles: 0 }, flags.nvm);

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { defaultThreads } from '../../../bist/sim/threads.js';
 import { GrowingFile } from '../../files/growing-file.js';
+import { declareOutputs } from '../../files/overwrite-guard.js';
 import { writeAtomically } from '../../files/write-atomically.js';
 import type { Diagnoser } from '../../fleet/diagnoser.js';
 import { DumpFolder } from '../../fleet/dump-folder.js';
@@ -14,15 +15,7 @@ import type { FleetSummary } from '../../report/fleet-result.js';
 import { describeFleet } from '../../report/fleet-text.js';
 import { usualJournal, withJournal } from '../fleet-journal.js';
 import { FleetJson } from '../fleet-json.js';
-import {
-  addExamples,
-  jsonOption,
-  parsedBy,
-  refuseToOverwrite,
-  repeated,
-  threadsOption,
-  UsageError,
-} from '../options.js';
+import { addExamples, jsonOption, parsedBy, repeated, threadsOption, UsageError } from '../options.js';
 import { print, warn } from '../output.js';
 import { hideProgress, progressBar } from '../progress.js';
 import { QUEUE_HELP, queueAddress } from '../queue-options.js';
@@ -56,16 +49,24 @@ async function diagnoserFor({ bytesOf: planOf }: PlanSet, flags: Flags, queue?: 
 function listFolder(path: string, flags: Flags): DumpFolder {
   const { plan, journal = usualJournal(path) } = flags;
   const outputs = [flags.csv, flags.findingsCsv, flags.html, journal].filter((file) => file !== undefined);
-  refuseToOverwrite([...plan], outputs);
   const folder = new DumpFolder(path, [...plan, ...outputs, `${journal}.lock`]);
   const victim = outputs.find((file) => folder.holds(file));
   if (victim !== undefined) throw new UsageError(`${victim} is one of the dumps: writing it would destroy it`);
+  declareOutputs(
+    [
+      { file: flags.csv, kind: 'csv' },
+      { file: flags.findingsCsv, kind: 'csv' },
+      { file: flags.html, kind: 'html' },
+      { file: journal, kind: 'journal' },
+    ],
+    plan,
+  );
   return folder;
 }
 
 async function report(fleet: FleetRun, flags: Flags): Promise<FleetSummary> {
   const json = flags.json ? new FleetJson() : undefined;
-  const table = flags.csv === undefined ? undefined : new GrowingFile(flags.csv);
+  const table = flags.csv === undefined ? undefined : new GrowingFile({ file: flags.csv, kind: 'csv' });
   table?.write(UNITS_CSV_HEADER);
   const summary = await fleet.survey(progressBar('dumps'), async (unit) => {
     table?.write(unitCsv(unit));
@@ -74,10 +75,10 @@ async function report(fleet: FleetRun, flags: Flags): Promise<FleetSummary> {
   if (json) await json.finish(summary);
   else print(describeFleet(summary));
   table?.finish();
-  if (flags.findingsCsv !== undefined) writeAtomically(flags.findingsCsv, findingsCsv(summary));
+  if (flags.findingsCsv !== undefined) writeAtomically({ file: flags.findingsCsv, kind: 'csv' }, findingsCsv(summary));
   if (flags.html !== undefined) {
     const { fleetPage } = await import('../../report/html/fleet-page.js');
-    writeAtomically(flags.html, await fleetPage(summary));
+    writeAtomically({ file: flags.html, kind: 'html' }, await fleetPage(summary));
   }
   const written = [flags.csv, flags.findingsCsv, flags.html].filter((file) => file !== undefined);
   if (written.length > 0) warn(`Wrote ${written.join(', ')}`);

@@ -15,6 +15,7 @@ import {
   type PlanSettings,
 } from '../../../bist/stumps/settings.js';
 import { formatPlainVectors } from '../../../bist/vectors/plain-vectors.js';
+import { declareOutputs } from '../../files/overwrite-guard.js';
 import { isPlanFile, writePlan } from '../../files/plan-file.js';
 import { writeAtomically } from '../../files/write-atomically.js';
 import { parseBudget, parseHertz } from '../../quantities.js';
@@ -22,15 +23,7 @@ import { describeCoverageReport } from '../../report/coverage-report.js';
 import { describePlan, summarisePlan } from '../../report/plan-summary.js';
 import { addHardwareOptions } from '../hardware-options.js';
 import { addNetlistOptions } from '../netlist-options.js';
-import {
-  addExamples,
-  asUsage,
-  jsonOption,
-  parsedBy,
-  refuseToOverwrite,
-  threadsOption,
-  wholeNumber,
-} from '../options.js';
+import { addExamples, asUsage, choiceOption, jsonOption, parsedBy, threadsOption, wholeNumber } from '../options.js';
 import { printResult } from '../output.js';
 import { progressBar } from '../progress.js';
 import { revisePlan } from '../revise-plan.js';
@@ -94,8 +87,14 @@ async function design(netlist: string, options: PlanOptions): Promise<{ plan: Pl
 async function plan(netlist: string, options: PlanOptions, command: Command): Promise<void> {
   const blocks =
     options.casp === undefined ? undefined : new (await import('../../files/casp-file.js')).CaspFile(options.casp);
-  const inputs = [netlist, ...(options.liberty ?? []), ...(blocks?.inputs ?? [])];
-  refuseToOverwrite(inputs, [options.output, options.exportVectors, options.html]);
+  declareOutputs(
+    [
+      { file: options.output, kind: 'plan' },
+      { file: options.exportVectors, kind: 'vectors' },
+      { file: options.html, kind: 'html' },
+    ],
+    [netlist, ...(options.liberty ?? []), ...(blocks?.inputs ?? [])],
+  );
   const { plan: designed, report } = isPlanFile(netlist)
     ? { plan: revisePlan(netlist, command) }
     : await design(netlist, options);
@@ -103,12 +102,15 @@ async function plan(netlist: string, options: PlanOptions, command: Command): Pr
   writePlan(options.output, made);
   if (options.exportVectors !== undefined) {
     const patterns = testPatterns(made.stumps, made.settings.patterns);
-    writeAtomically(options.exportVectors, formatPlainVectors(new Simulator(made.circuit, made.stumps), patterns));
+    writeAtomically(
+      { file: options.exportVectors, kind: 'vectors' },
+      formatPlainVectors(new Simulator(made.circuit, made.stumps), patterns),
+    );
   }
   const summary = summarisePlan(made);
   if (report && options.html !== undefined) {
     const { coveragePage } = await import('../../report/html/coverage-page.js');
-    writeAtomically(options.html, await coveragePage(summary, report));
+    writeAtomically({ file: options.html, kind: 'html' }, await coveragePage(summary, report));
   }
   printResult(options, { ...summary, report }, () => [
     ...describePlan(summary),
@@ -152,14 +154,14 @@ export function define(command: Command): void {
     )
     .addOption(new Option('--clock <f>', 'the scan clock').argParser(parsedBy(parseHertz)).default(clockHz, '20MHz'))
     .addOption(
-      new Option('--policy <policy>', 'after a failure, fill the fail memory or stop')
-        .choices(POLICIES)
-        .default(policy),
+      choiceOption('--policy <policy>', 'after a failure, fill the fail memory or stop', POLICIES).default(policy),
     )
     .addOption(
-      new Option('--rule <rule>', 'what is permanent: a repeated wrong signature, or failing all attempts')
-        .choices(RULES)
-        .default(rule),
+      choiceOption(
+        '--rule <rule>',
+        'what is permanent: a repeated wrong signature, or failing all attempts',
+        RULES,
+      ).default(rule),
     )
     .addOption(
       new Option('--key-on-budget <time>', 'test time at key-on')

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { savePulledImage } from '../../files/dump-file.js';
+import { declareOutputs } from '../../files/overwrite-guard.js';
 import { pull } from '../../link/pull.js';
 import { formatBytes, plural } from '../../quantities.js';
 import { recordCount, summariseDump } from '../../report/dump-summary.js';
@@ -14,6 +15,7 @@ interface Flags extends LinkFlags {
 }
 
 async function run(flags: Flags): Promise<void> {
+  declareOutputs([{ file: flags.output, kind: 'dump', isForced: flags.force }]);
   const { image, dump, traffic } = await withUnit(flags, async (client) => ({
     ...(await pull(client, progressBar('Pulling'))),
     traffic: client.traffic,
@@ -34,7 +36,7 @@ export function define(command: Command): void {
   addLinkOptions(command)
     .description("Reads a unit's fail memory and saves it as a dump. It needs no key, and changes nothing on the unit.")
     .requiredOption('-o, --output <dump>', 'the file to write')
-    .option('--force', 'replace the file even if it holds something else')
+    .option('--force', 'replace the file even if it holds another dump')
     .addOption(jsonOption())
     .action(run);
   addExamples(

@@ -3,6 +3,7 @@ import type { Command } from 'commander';
 import { defaultThreads } from '../../../bist/sim/threads.js';
 import { sessionCount } from '../../../bist/stumps/settings.js';
 import { writeDump } from '../../files/dump-file.js';
+import { declareOutputs } from '../../files/overwrite-guard.js';
 import { writePlan } from '../../files/plan-file.js';
 import { describeScenario } from '../../report/scenario-text.js';
 import { Chronicler } from '../../simulation/scenario/chronicle.js';
@@ -10,7 +11,7 @@ import { readScenario } from '../../simulation/scenario/read-scenario.js';
 import { runScenario, type RunOptions, type ScenarioRun } from '../../simulation/scenario/run-scenario.js';
 import type { Scenario } from '../../simulation/scenario/scenario.js';
 import { TraceFiles } from '../../simulation/scenario/trace-files.js';
-import { addExamples, jsonOption, refuseToOverwrite, threadsOption } from '../options.js';
+import { addExamples, jsonOption, threadsOption } from '../options.js';
 import { printResult } from '../output.js';
 import { progressBar } from '../progress.js';
 import { saveReport } from '../save-report.js';
@@ -24,7 +25,7 @@ interface Flags {
 }
 
 /** Runs a scenario, and leaves its plan, dumps and traces in `folder`, named after it. */
-async function runInto(folder: string, scenario: Scenario, options: RunOptions, html?: string): Promise<ScenarioRun> {
+async function runInto(folder: string, scenario: Scenario, options: RunOptions): Promise<ScenarioRun> {
   const named = (ending: string): string => join(folder, scenario.name + ending);
   const traces = { events: named('.events.jsonl'), waveform: named('.vcd') };
   const dumps = scenario.visits.map(({ after }) =>
@@ -32,7 +33,12 @@ async function runInto(folder: string, scenario: Scenario, options: RunOptions, 
   );
   // A plan that was read from a file is not written again: that could change its bytes, and so its fingerprint.
   const plan = scenario.planFile === undefined ? named('.plan') : undefined;
-  refuseToOverwrite([...scenario.inputs], [plan, traces.events, traces.waveform, html, ...dumps]);
+  declareOutputs([
+    { file: plan, kind: 'plan' },
+    { file: traces.events, kind: 'trace' },
+    { file: traces.waveform, kind: 'waveform' },
+    ...dumps.map((file) => ({ file, kind: 'dump' as const })),
+  ]);
 
   const tracer = new TraceFiles(traces, scenario.plan.settings);
   const run = await runScenario(scenario, { ...options, tracer });
@@ -44,8 +50,8 @@ async function runInto(folder: string, scenario: Scenario, options: RunOptions, 
 
 async function run(file: string, flags: Flags): Promise<void> {
   const { out, html, threads = defaultThreads() } = flags;
+  declareOutputs([{ file: html, kind: 'html' }], [file]);
   const scenario = await readScenario(file, { threads, progress: progressBar('grading') });
-  refuseToOverwrite([...scenario.inputs], [html]);
   keepHeapSteady();
   if (scenario.fleet)
     return (await import('../fleet-scenario.js')).runFleetScenario(scenario, scenario.fleet, { ...flags, threads });
@@ -54,7 +60,7 @@ async function run(file: string, flags: Flags): Promise<void> {
   const options = { threads, chronicler, progress: progressBar('key cycles') };
   const { result, dumps } = await (out === undefined
     ? runScenario(scenario, options)
-    : runInto(out, scenario, options, html));
+    : runInto(out, scenario, options));
   printResult(flags, result, () => [
     ...describeScenario(result, scenario.plan, dumps[dumps.length - 1]),
     ...(out === undefined ? [] : [`Wrote ${join(out, scenario.name)}.*`]),
@@ -62,7 +68,7 @@ async function run(file: string, flags: Flags): Promise<void> {
   if (!result.passed) process.exitCode = 1;
   if (html === undefined || !chronicler) return;
   const { scenarioPage } = await import('../../report/html/scenario-page.js');
-  saveReport(html, await scenarioPage(result, scenario.plan, dumps[dumps.length - 1], chronicler));
+  saveReport(html, 'html', await scenarioPage(result, scenario.plan, dumps[dumps.length - 1], chronicler));
 }
 
 export function define(command: Command): void {

@@ -1,11 +1,12 @@
 import type { Command } from 'commander';
 import { writeDump } from '../../files/dump-file.js';
+import { declareOutputs } from '../../files/overwrite-guard.js';
 import { readPlan } from '../../files/plan-file.js';
 import { formatMilliseconds } from '../../quantities.js';
 import { countClasses, lastResult, summariseDump } from '../../report/dump-summary.js';
 import { pullInProcess } from '../../simulation/in-process-link.js';
 import { addChipOptions, startUnit, type ChipFlags } from '../chip-options.js';
-import { addExamples, jsonOption, refuseToOverwrite } from '../options.js';
+import { addExamples, jsonOption } from '../options.js';
 import { printResult } from '../output.js';
 
 interface Flags extends ChipFlags {
@@ -16,7 +17,13 @@ interface Flags extends ChipFlags {
 }
 
 async function run(flags: Flags): Promise<void> {
-  refuseToOverwrite([flags.plan, flags.silicon, ...(flags.liberty ?? [])], [flags.output, flags.nvm]);
+  declareOutputs(
+    [
+      { file: flags.output, kind: 'dump' },
+      { file: flags.nvm, kind: 'flash' },
+    ],
+    [flags.plan, flags.silicon, ...(flags.liberty ?? [])],
+  );
   const plan = readPlan(flags.plan);
   const unit = await startUnit(plan, flags, flags.nvm);
   const dump = await pullInProcess(unit);

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import type { Plan } from '../../../bist/plan/plan.js';
+import { declareOutputs } from '../../files/overwrite-guard.js';
 import { tuningCsv } from '../../report/tuning-tables.js';
 import { describeTuning } from '../../report/tuning-text.js';
 import { parseDefectKinds } from '../../simulation/defect-keys.js';
@@ -7,7 +8,7 @@ import { namesIn, rowsKeeping, type Limits } from '../../tuning/recommend.js';
 import { axesFor, subjectOfNumbers, subjectOfPlan, type Subject } from '../../tuning/subject.js';
 import { sweep, type Row } from '../../tuning/sweep.js';
 import { conclude } from '../../tuning/tuning.js';
-import { addExamples, asUsage, jsonOption, refuseToOverwrite, UsageError } from '../options.js';
+import { addExamples, asUsage, jsonOption, UsageError } from '../options.js';
 import { printResult } from '../output.js';
 import { progressBar } from '../progress.js';
 import { saveReport } from '../save-report.js';
@@ -41,7 +42,13 @@ async function measure(modelled: Row[], subject: Subject, options: TuneOptions):
 }
 
 async function tune(options: TuneOptions, command: Command): Promise<void> {
-  refuseToOverwrite([options.plan], [options.csv, options.html]);
+  declareOutputs(
+    [
+      { file: options.csv, kind: 'csv' },
+      { file: options.html, kind: 'html' },
+    ],
+    [options.plan],
+  );
   if (options.casp) return (await import('../tune-intervals.js')).tuneIntervals(options, command);
   if (options.minResolution !== undefined && (options.plan === undefined || options.defects === 0)) {
     throw new UsageError('--min-resolution needs defects to diagnose: give --plan, and --defects above 0');
@@ -55,10 +62,10 @@ async function tune(options: TuneOptions, command: Command): Promise<void> {
 
   const tuning = conclude(subject, await measure(modelled, subject, options), limits, options.plan);
   printResult(options, tuning, () => describeTuning(tuning));
-  if (options.csv !== undefined) saveReport(options.csv, tuningCsv(tuning.rows));
+  if (options.csv !== undefined) saveReport(options.csv, 'csv', tuningCsv(tuning.rows));
   if (options.html !== undefined) {
     const { tuningPage } = await import('../../report/html/tuning-page.js');
-    saveReport(options.html, await tuningPage(tuning));
+    saveReport(options.html, 'html', await tuningPage(tuning));
   }
 }
 

@@ -8,7 +8,7 @@ import { describeSighting } from '../../report/unit-events.js';
 import { addLinkOptions, waitingTime, withUnit, type LinkFlags } from '../link-options.js';
 import { addExamples, jsonOption, wholeNumber } from '../options.js';
 import { print, toJson } from '../output.js';
-import { stopSignal } from '../stop-signal.js';
+import { outputLost, stopSignal } from '../stop-signal.js';
 
 interface Flags extends LinkFlags {
   readonly count?: number;
@@ -40,6 +40,7 @@ async function run(flags: Flags): Promise<void> {
       take(flags.count ?? Infinity),
       takeUntil(flags.for === undefined ? NEVER : timer(flags.for)),
       takeUntil(stopSignal),
+      takeUntil(outputLost),
     );
     await lastValueFrom((flags.json ? asJson : asText)(identity, sightings), { defaultValue: undefined });
   });

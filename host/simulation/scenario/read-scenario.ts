@@ -19,13 +19,11 @@ class ScenarioReader {
   private readonly yaml: YamlFile<ScenarioFile>;
   private readonly keys: ScenarioFile;
   private readonly calendar: Calendar;
-  private readonly inputs: string[];
 
   constructor(private readonly file: string) {
     this.yaml = readYaml(file, scenarioSchema);
     this.keys = this.yaml.value;
     this.calendar = this.yaml.at(['drive'], () => new Calendar(this.keys.drive));
-    this.inputs = [file];
   }
 
   async read(options: WorkOptions): Promise<Scenario> {
@@ -39,7 +37,7 @@ class ScenarioReader {
     const planFile = typeof this.keys.plan === 'string' ? fileBeside(this.file, this.keys.plan) : undefined;
     const chip = { plan, planFile, die, seed, blocks, defects: this.defects(die), ...this.environment(plan) };
     const fleet = readPopulation(this.yaml, die, this.calendar);
-    return { name, title, description: description.trim(), inputs: this.inputs, ...chip, ...schedule, fleet };
+    return { name, title, description: description.trim(), ...chip, ...schedule, fleet };
   }
 
   private refuse(path: YamlPath, reason: string): never {
@@ -49,9 +47,7 @@ class ScenarioReader {
   }
 
   private locate(path: YamlPath, written: string): string {
-    const file = this.yaml.at(path, () => fileBeside(this.file, written));
-    this.inputs.push(file);
-    return file;
+    return this.yaml.at(path, () => fileBeside(this.file, written));
   }
 
   private netlist(file: string): Promise<Circuit> {
@@ -72,7 +68,6 @@ class ScenarioReader {
     const made = this.yaml.at(['plan'], () => makePlan(netlist));
     if (casp === undefined) return made;
     const blocks = new (await import('../../files/casp-file.js')).CaspFile(this.locate(['casp'], casp));
-    this.inputs.push(...blocks.inputs);
     return blocks.addTo(made);
   }
 

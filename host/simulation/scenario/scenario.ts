@@ -33,8 +33,6 @@ export interface Scenario {
   readonly name: string;
   readonly title: string;
   readonly description: string;
-  /** Every file that it was read from. */
-  readonly inputs: readonly string[];
   readonly plan: Plan;
   /** Absent if the plan was made from the scenario's settings. */
   readonly planFile?: string;

@@ -34,8 +34,8 @@ export class TraceFiles implements Tracer {
     files: { readonly events: string; readonly waveform: string },
     private readonly settings: PlanSettings,
   ) {
-    this.events = new GrowingFile(files.events);
-    this.changes = new GrowingFile(files.waveform);
+    this.events = new GrowingFile({ file: files.events, kind: 'trace' });
+    this.changes = new GrowingFile({ file: files.waveform, kind: 'waveform' });
     this.waveform = new Waveform((text) => this.changes.write(text), 'bisd', signalsOf(settings.misrWidth));
     this.waveform.set('key_cycle_state', 'parked');
   }
