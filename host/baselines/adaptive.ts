@@ -16,7 +16,7 @@ import type { Residual, ResponseLog } from '../diagnosis/logic/responses/respons
 import { FlipEffect, readFlips, type FlipReader } from '../diagnosis/logic/responses/scorer.js';
 import type { RegionView } from '../diagnosis/logic/signatures/stem-view.js';
 import { countTies } from '../diagnosis/logic/suspects.js';
-import { plural } from '../quantities.js';
+import { plural } from '../numbers/format.js';
 
 /** Stuck-at faults with equal evidence. */
 export interface Tie {

@@ -8,7 +8,7 @@ import { chainsOf, type Inquiry } from '../diagnosis/scan/chains/fail-log.js';
 import { predict } from '../diagnosis/scan/chains/predictor.js';
 import { flushesAlike } from '../diagnosis/scan/chains/stages/flush.js';
 import { concludeOnBench } from '../diagnosis/scan/trees/account.js';
-import { plural } from '../quantities.js';
+import { plural } from '../numbers/format.js';
 
 /**
  * Counts from 0 at scan-out, as the paper does: the lowest cell up to which the load must be unknown for no conflict to

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { builtFile } from '../../bist/built-file.js';
 import type { Progress } from '../../bist/progress.js';
-import { sum } from '../statistics.js';
+import { sum } from '../numbers/statistics.js';
 import type { TrialReply, TrialRequest } from './campaign-worker.js';
 import { beginExperiment, type NumberedTrial } from './experiment.js';
 import type { Campaign, Entry } from './read-campaign.js';

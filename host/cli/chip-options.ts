@@ -2,13 +2,13 @@ import { Option, type Command } from 'commander';
 import { checkChipDefect, parseChipDefect, type ChipDefect } from '../../bist/chip/chip-defect.js';
 import { MAX_DEFECTS } from '../../bist/faults/defect.js';
 import { quote } from '../../bist/input/input-error.js';
+import { parseRate } from '../../bist/input/quantities.js';
 import { readNetlist, type NetlistOptions } from '../../bist/netlist/readers/read-netlist.js';
 import type { Plan } from '../../bist/plan/plan.js';
 import { SETTING_LIMITS } from '../../bist/stumps/settings.js';
 import { dieWithLogic } from '../../ecu/hardware/die.js';
 import { UPSET_TARGETS, type UpsetTarget } from '../../ecu/hardware/radiation.js';
 import type { Die } from '../../ecu/hardware/silicon.js';
-import { parseRate } from '../quantities.js';
 import { openFlashFile } from '../simulation/flash-file.js';
 import {
   buildUnit,

@@ -1,7 +1,7 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { Journal } from '../fleet/journal.js';
-import { plural } from '../quantities.js';
+import { plural } from '../numbers/format.js';
 import { interruptibly, temporaryFolder } from './clean-exit.js';
 import { warn } from './output.js';
 

@@ -1,6 +1,7 @@
 import { Option, type Command } from 'commander';
 import { CASP_LIMITS } from '../../bist/casp/program.js';
-import { formatMilliseconds, parseMilliseconds, parseProbability, parseRate } from '../quantities.js';
+import { parseMilliseconds, parseProbability, parseRate } from '../../bist/input/quantities.js';
+import { formatMilliseconds } from '../numbers/format.js';
 import { checkUrgentRate } from '../simulation/casp/urgent-rate.js';
 import { parsedBy } from './options.js';
 

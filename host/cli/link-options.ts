@@ -1,8 +1,9 @@
 import { Option, type Command } from 'commander';
+import { parseMilliseconds } from '../../bist/input/quantities.js';
 import { DEFAULT_BAUD, DEFAULT_TIMEOUT_MS } from '../link/defaults.js';
-import type { LinkClient } from '../link/link-client.js';
+import { LinkClient } from '../link/link-client.js';
 import { tcpAddress } from '../link/tcp.js';
-import { formatMilliseconds, parseMilliseconds } from '../quantities.js';
+import { formatMilliseconds } from '../numbers/format.js';
 import { parsedBy, wholeNumber } from './options.js';
 
 export interface PortFlags {

@@ -1,6 +1,6 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { findKeyword } from '../../bist/input/kinds.js';
-import { parseWholeNumber } from '../quantities.js';
+import { parseWholeNumber } from '../../bist/input/quantities.js';
 
 /** Wrong usage that the option parser cannot see by itself. The command exits with status 2. */
 export class UsageError extends Error {}

@@ -1,7 +1,7 @@
 import type { CaspPlan } from '../../bist/casp/block.js';
 import { quote } from '../../bist/input/input-error.js';
+import { parsePicoseconds } from '../../bist/input/quantities.js';
 import type { Ageing } from '../../ecu/hardware/casp/ageing-logic.js';
-import { parsePicoseconds } from '../quantities.js';
 import { blockNamed, parseSlowEdges } from '../simulation/casp/slow-gates.js';
 import { buildCasp, type SimulatedCasp } from '../simulation/casp/subsystem.js';
 import { UsageError } from './options.js';

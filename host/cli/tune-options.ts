@@ -1,6 +1,14 @@
 import { Option, type Command } from 'commander';
 import type { DefectKind } from '../../bist/faults/defect.js';
 import {
+  parseBytes,
+  parseHertz,
+  parseMilliseconds,
+  parseProbability,
+  parseRate,
+  parseWholeNumber,
+} from '../../bist/input/quantities.js';
+import {
   DEFAULT_SETTINGS,
   MAX_SESSIONS,
   parseReference,
@@ -9,14 +17,6 @@ import {
   SETTING_LIMITS,
   type Reference,
 } from '../../bist/stumps/settings.js';
-import {
-  parseBytes,
-  parseHertz,
-  parseMilliseconds,
-  parseProbability,
-  parseRate,
-  parseWholeNumber,
-} from '../quantities.js';
 import { parseDefectKinds } from '../simulation/defect-keys.js';
 import type { Limits } from '../tuning/recommend.js';
 import type { Overrides } from '../tuning/subject.js';

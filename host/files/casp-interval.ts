@@ -1,6 +1,6 @@
 import { shortestIntervalMs } from '../../bist/casp/cost.js';
 import type { BlockProgram, CaspProgram } from '../../bist/casp/program.js';
-import { formatMilliseconds, formatPercent } from '../quantities.js';
+import { formatMilliseconds, formatPercent } from '../numbers/format.js';
 
 /** Why the availability budget cannot afford the block's interval at this clock, if it cannot. */
 export function intervalObjection(program: CaspProgram, block: BlockProgram, clockHz: number): string | undefined {

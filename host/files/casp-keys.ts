@@ -3,7 +3,8 @@ import { z } from 'zod';
 import type { BlockChoices } from '../../bist/casp/design-block.js';
 import { PARTITIONS } from '../../bist/casp/modules.js';
 import { CASP_LIMITS, SCHEDULES } from '../../bist/casp/program.js';
-import { formatMilliseconds, parseMilliseconds, parseProbability } from '../quantities.js';
+import { parseMilliseconds, parseProbability } from '../../bist/input/quantities.js';
+import { formatMilliseconds } from '../numbers/format.js';
 import { choice, mapping, oneOrMore, parsed, wholeBetween } from './yaml-values.js';
 
 const timeBetween = ([least, most]: readonly [number, number]): z.ZodType<number> =>

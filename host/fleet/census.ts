@@ -2,7 +2,7 @@ import { entryOf } from '../../bist/derived.js';
 import type { Plan } from '../../bist/plan/plan.js';
 import type { Verdict } from '../diagnosis/core/result.js';
 import { fingerprintOf } from '../files/plan-file.js';
-import { plural } from '../quantities.js';
+import { plural } from '../numbers/format.js';
 import type { Excess, FailedUnit, FleetSummary, FleetUnit, SiteFinding } from '../report/fleet-result.js';
 import { bandsOf, noVerdicts } from './statistics/onsets.js';
 import { PlanClaims, type NamedRecurrence } from './statistics/plan-claims.js';

@@ -20,7 +20,7 @@ import {
 } from 'rxjs';
 import { deframe, encodeFrame, MAX_FRAME_BYTES } from '../../proto/framing.js';
 import { decodeReply, encodeRequest, MAX_SEQUENCE, type Reply, type RequestBody } from '../../proto/messages.js';
-import { formatMilliseconds, plural } from '../quantities.js';
+import { formatMilliseconds, plural } from '../numbers/format.js';
 import { Connection } from './connection.js';
 import { DEFAULT_TIMEOUT_MS } from './defaults.js';
 import type { Port } from './line.js';

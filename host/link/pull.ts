@@ -2,7 +2,7 @@ import type { Progress } from '../../bist/progress.js';
 import { decodeImage, MAX_IMAGE_BYTES } from '../../proto/memory-codec.js';
 import type { Snapshot } from '../../proto/messages.js';
 import type { Dump } from '../../proto/unit-memory.js';
-import { formatBytes } from '../quantities.js';
+import { formatBytes } from '../numbers/format.js';
 import { identify } from './identify.js';
 import type { LinkClient } from './link-client.js';
 import { LinkError } from './link-error.js';

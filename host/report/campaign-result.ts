@@ -1,4 +1,4 @@
-import type { Estimate } from '../statistics.js';
+import type { Estimate } from '../numbers/statistics.js';
 
 /** A count, or an estimate with its 95% interval. */
 export type Figure = number | Estimate;

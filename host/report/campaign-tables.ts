@@ -1,4 +1,4 @@
-import { formatCount } from '../quantities.js';
+import { formatCount } from '../numbers/format.js';
 import type { CampaignResult, Column, Figure, ResultRow } from './campaign-result.js';
 import { csv } from './common/csv.js';
 import { indent, table } from './common/terminal.js';

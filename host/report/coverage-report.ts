@@ -1,6 +1,6 @@
 import type { CoverageReport, FaultAccount, ModelReport } from '../../bist/atpg/coverage-report.js';
 import type { Coverage } from '../../bist/faults/coverage.js';
-import { formatCount, plural } from '../quantities.js';
+import { formatCount, plural } from '../numbers/format.js';
 import { indent, table } from './common/terminal.js';
 import { formatCoverage } from './coverage.js';
 

@@ -1,6 +1,6 @@
 import type { ModelCoverage, Tally } from '../../bist/faults/coverage.js';
 import { gateCount, outputCount, type Circuit } from '../../bist/netlist/circuit.js';
-import { formatCount, formatPercent, plural } from '../quantities.js';
+import { formatCount, formatPercent, plural } from '../numbers/format.js';
 import { table } from './common/terminal.js';
 
 export interface CircuitSummary {

@@ -2,7 +2,7 @@ import { formatSite } from '../../bist/faults/site.js';
 import type { Plan } from '../../bist/plan/plan.js';
 import type { Dump, UnitMemory } from '../../proto/unit-memory.js';
 import { isScanPath, isTree, type DiagnosedDefect, type Diagnosis, type Suspect } from '../diagnosis/core/result.js';
-import { plural } from '../quantities.js';
+import { plural } from '../numbers/format.js';
 import { describeBlocks } from './casp/block-text.js';
 import {
   cellOf,

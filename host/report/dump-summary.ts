@@ -12,7 +12,7 @@ import {
   type UnitIdentity,
   type UnitMemory,
 } from '../../proto/unit-memory.js';
-import { formatCount, formatMilliseconds, plural } from '../quantities.js';
+import { formatCount, formatMilliseconds, plural } from '../numbers/format.js';
 import { describeBlockCount, FINDING_HEADER, findingRows, STATUS_HEADER, statusRows } from './casp/block-summary.js';
 import { indent, oneLine, table } from './common/terminal.js';
 import { listSteps, stepRows } from './scan-path/cell-tests.js';

@@ -1,6 +1,6 @@
 import { formatSite } from '../../bist/faults/site.js';
 import type { Verdict } from '../diagnosis/core/result.js';
-import { formatCount, formatSpan, plural } from '../quantities.js';
+import { formatCount, formatSpan, plural } from '../numbers/format.js';
 import { listSome } from './common/findings.js';
 import type { Excess, FleetSite, FleetSummary, SiteFinding } from './fleet-result.js';
 

@@ -1,4 +1,4 @@
-import { formatCount, plural } from '../quantities.js';
+import { formatCount, plural } from '../numbers/format.js';
 import { indent, oneLine, table } from './common/terminal.js';
 import type { FleetScenarioResult, FleetSummary, FleetTruth } from './fleet-result.js';
 import { headline, LEGEND, moduleRows, onsetRows, remarksOn, siteRows, type Rows } from './fleet-tables.js';

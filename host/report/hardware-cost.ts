@@ -3,7 +3,7 @@ import type { Plan } from '../../bist/plan/plan.js';
 import { reconfigurableCost } from '../../bist/plan/reconfigurable-cost.js';
 import { compactorCost } from '../../bist/scan/compactor.js';
 import type { HardwareCost } from '../../bist/stumps/scan-hardware.js';
-import { formatBytes, formatMilliseconds, plural } from '../quantities.js';
+import { formatBytes, formatMilliseconds, plural } from '../numbers/format.js';
 import { indent, table } from './common/terminal.js';
 
 /** One for each option. It gives nothing for a plan without that option. */

@@ -9,7 +9,7 @@ import type { HardwareCost } from '../../bist/stumps/scan-hardware.js';
 import { formatReference, sessionCount, type PlanSettings } from '../../bist/stumps/settings.js';
 import { shiftCount } from '../../bist/stumps/stumps.js';
 import { fingerprintOf } from '../files/plan-file.js';
-import { formatBytes, formatCount, formatHertz, formatMilliseconds, plural } from '../quantities.js';
+import { formatBytes, formatCount, formatHertz, formatMilliseconds, plural } from '../numbers/format.js';
 import { describeCasp, summariseCasp, type CaspSummary } from './casp/block-summary.js';
 import { indent, table } from './common/terminal.js';
 import { describeCircuit, formatCoverage, summariseCircuit, type CircuitSummary } from './coverage.js';

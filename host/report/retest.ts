@@ -1,6 +1,6 @@
 import type { RetestEnding } from '../../proto/experiment.js';
 import type { RetestSummary } from '../diagnosis/core/result.js';
-import { formatCount, formatMilliseconds, plural } from '../quantities.js';
+import { formatCount, formatMilliseconds, plural } from '../numbers/format.js';
 import { indent, table } from './common/terminal.js';
 
 const ENDINGS: Record<RetestEnding, string> = {

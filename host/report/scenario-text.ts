@@ -1,6 +1,6 @@
 import type { Plan } from '../../bist/plan/plan.js';
 import type { Dump } from '../../proto/unit-memory.js';
-import { formatCount, formatSpan, plural } from '../quantities.js';
+import { formatCount, formatSpan, plural } from '../numbers/format.js';
 import { describeBlockTruths } from './casp/life-text.js';
 import { indent, table } from './common/terminal.js';
 import { describeDiagnosis } from './diagnosis-text.js';

@@ -1,5 +1,5 @@
 import { runCount, type Experiment, type Retest } from '../../proto/experiment.js';
-import { formatCount, plural } from '../quantities.js';
+import { formatCount, plural } from '../numbers/format.js';
 import { indent, oneLine, table } from './common/terminal.js';
 import { formatSeconds, summariseRetest } from './retest.js';
 

@@ -1,5 +1,5 @@
 import type { TestNote } from '../../bist/netlist/annotations.js';
-import { plural } from '../quantities.js';
+import { plural } from '../numbers/format.js';
 import { listSome } from './common/findings.js';
 
 /** As in `98 clock gates (a, b, c and 95 more): held open`. The JSON form lists every name. */

@@ -1,5 +1,5 @@
-import { formatBytes, formatCount, formatMilliseconds, formatPercent } from '../quantities.js';
-import type { Estimate } from '../statistics.js';
+import { formatBytes, formatCount, formatMilliseconds, formatPercent } from '../numbers/format.js';
+import type { Estimate } from '../numbers/statistics.js';
 import type { Row } from '../tuning/sweep.js';
 import { csv } from './common/csv.js';
 

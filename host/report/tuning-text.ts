@@ -1,4 +1,4 @@
-import { formatBytes, formatCount, formatHertz, formatMilliseconds, plural } from '../quantities.js';
+import { formatBytes, formatCount, formatHertz, formatMilliseconds, plural } from '../numbers/format.js';
 import { namesIn, TOLERABLE_ESCAPE, type LimitName, type UnmetLimit } from '../tuning/recommend.js';
 import type { Row } from '../tuning/sweep.js';
 import type { Tuning } from '../tuning/tuning.js';

@@ -1,5 +1,5 @@
 import type { Sighting } from '../link/watch.js';
-import { plural } from '../quantities.js';
+import { plural } from '../numbers/format.js';
 
 export function describeSighting(sighting: Sighting): string {
   if (sighting.kind === 'lost') return `(${plural(sighting.count, 'event')} lost on the line)`;

@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { MAX_DEFECTS, type DefectKind } from '../../bist/faults/defect.js';
 import { parseDefectKind } from '../../bist/faults/injection.js';
+import { parseProbability } from '../../bist/input/quantities.js';
 import { choice, mapping, oneOrMore, parsed, wholeBetween } from '../files/yaml-values.js';
-import { parseProbability } from '../quantities.js';
 import type { DefectMix } from './random-defects.js';
 
 const KIND_GROUPS = new Map<string, DefectKind[]>([

@@ -1,12 +1,12 @@
 /** A plan's settings as scenarios and campaigns spell them. */
 import { z } from 'zod';
 import { TOP_UP_LIMITS, type TopUpChoices } from '../../bist/atpg/choices.js';
+import { parseBudget, parseHertz } from '../../bist/input/quantities.js';
 import type { Circuit } from '../../bist/netlist/circuit.js';
 import { makePlan, type Plan, type WorkOptions } from '../../bist/plan/plan.js';
 import { CELL_TESTS, HARDWARE_LIMITS } from '../../bist/stumps/scan-hardware.js';
 import { parseReference, POLICIES, RULES, SETTING_LIMITS, type PlanSettings } from '../../bist/stumps/settings.js';
 import { choice, mapping, parsed, wholeBetween } from '../files/yaml-values.js';
-import { parseBudget, parseHertz } from '../quantities.js';
 
 export const setting = (name: keyof typeof SETTING_LIMITS, description: string): z.ZodOptional<z.ZodType<number>> =>
   wholeBetween(SETTING_LIMITS[name][0], SETTING_LIMITS[name][1]).optional().describe(description);

@@ -2,7 +2,7 @@ import type { DefectKind } from '../../bist/faults/defect.js';
 import { withSessions, type Plan } from '../../bist/plan/plan.js';
 import type { Progress } from '../../bist/progress.js';
 import { Random } from '../../bist/random.js';
-import { wilsonInterval, type Estimate } from '../statistics.js';
+import { wilsonInterval, type Estimate } from '../numbers/statistics.js';
 import type { Subject } from '../tuning/subject.js';
 import { wholeTestOf, type Resolution, type Row } from '../tuning/sweep.js';
 import { runFieldTrial, type FieldExperiment } from './field-trial.js';

@@ -1,7 +1,7 @@
 import type { Progress } from '../../bist/progress.js';
 import { Random } from '../../bist/random.js';
-import { formatCount } from '../quantities.js';
-import { meanInterval, wilsonInterval, type Estimate } from '../statistics.js';
+import { formatCount } from '../numbers/format.js';
+import { meanInterval, wilsonInterval, type Estimate } from '../numbers/statistics.js';
 import type { Subject } from '../tuning/subject.js';
 import { wholeTestOf, type Row, type Simulated } from '../tuning/sweep.js';
 import { buildStandInUnit } from './simulated-unit.js';

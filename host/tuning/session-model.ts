@@ -2,7 +2,7 @@ import { CONFIRMATION_RUNS, PROOF } from '../../bist/stumps/confirmation.js';
 import { sessionCycles } from '../../bist/stumps/cost.js';
 import { compareCycles, referenceBits } from '../../bist/stumps/references.js';
 import type { PlanSettings } from '../../bist/stumps/settings.js';
-import { sum } from '../statistics.js';
+import { sum } from '../numbers/statistics.js';
 
 export interface Conditions {
   /** Clock cycles that load a pattern. */

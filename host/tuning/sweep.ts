@@ -6,10 +6,10 @@ import {
   sessionCount,
   type PlanSettings,
 } from '../../bist/stumps/settings.js';
-import { formatCount } from '../quantities.js';
-import type { Estimate } from '../statistics.js';
+import { formatCount } from '../numbers/format.js';
+import type { Estimate } from '../numbers/statistics.js';
 import { predict, type Prediction } from './rollback-model.js';
-import { type Axes, type Subject } from './subject.js';
+import type { Axes, Subject } from './subject.js';
 
 /** What runs of the firmware gave, with 99% intervals. */
 export interface Simulated {

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { readNetlist } from '../../bist/netlist/readers/read-netlist.js';
-import { wilsonInterval } from '../../host/statistics.js';
+import { wilsonInterval } from '../../host/numbers/statistics.js';
 import { EXAMPLE_CIRCUIT } from '../support/environment.js';
 import { randomCircuit } from '../support/random-circuit.js';
 import { lateDetections, shadowLoss, upsetStorm } from './firmware-experiments.js';

@@ -8,7 +8,7 @@ import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { readNetlist } from '../../bist/netlist/readers/read-netlist.js';
-import { wilsonInterval } from '../../host/statistics.js';
+import { wilsonInterval } from '../../host/numbers/statistics.js';
 import { BISD, bisd } from '../support/cli.js';
 import { EXAMPLE_CIRCUIT, scratchFolder } from '../support/environment.js';
 import { lateDetections, shadowLoss, upsetStorm } from './firmware-experiments.js';

@@ -12,8 +12,8 @@ import { afterSeed, POOL_SIZE, seedPool, splitTables } from '../../diagnosis/log
 import { tablesFromSignatures } from '../../diagnosis/logic/cells/from-signatures.js';
 import { hasRow, tableCount, withRow, type Tables } from '../../diagnosis/logic/cells/tables.js';
 import { NO_PARTITIONING } from '../../diagnosis/logic/partition/partitioning.js';
+import { sum } from '../../numbers/statistics.js';
 import { defectKeys } from '../../simulation/defect-keys.js';
-import { sum } from '../../statistics.js';
 import { checkOneCellDefect, pullCellDefect, type PulledCell } from '../trials/cell-defects.js';
 import { average, headline, meanShare, median, share, timed } from '../trials/measures.js';
 import type { Study } from '../trials/study.js';

@@ -1,7 +1,7 @@
 /** Random logic defects, diagnosed from the fail memory that one key cycle leaves. */
+import { parseProbability } from '../../../bist/input/quantities.js';
 import { MEMORY_METHODS, PER_PATTERN_METHODS, type MemoryMethod } from '../../diagnosis/core/result.js';
 import { parsed } from '../../files/yaml-values.js';
-import { parseProbability } from '../../quantities.js';
 import { defectKeys } from '../../simulation/defect-keys.js';
 import { runFieldTrial, type FieldResult } from '../../simulation/field-trial.js';
 import type { ClaimScore, DefectScore } from '../../simulation/scoring.js';

@@ -1,11 +1,11 @@
 /** Whole fleets of returned units, with or without a defect planted among the random ones. A trial is one fleet. */
+import { parseProbability } from '../../../bist/input/quantities.js';
 import type { Plan } from '../../../bist/plan/plan.js';
 import type { Random } from '../../../bist/random.js';
 import { USUAL_TRIP } from '../../../ecu/unit.js';
 import { diagnose } from '../../diagnosis/diagnose.js';
 import { parsed, wholeBetween } from '../../files/yaml-values.js';
 import { Census } from '../../fleet/census.js';
-import { parseProbability } from '../../quantities.js';
 import type { FleetSummary, FleetTruth } from '../../report/fleet-result.js';
 import { defectKeys } from '../../simulation/defect-keys.js';
 import { checkFleet } from '../../simulation/fleet/fleet-truth.js';

@@ -9,8 +9,8 @@ import { sitesOf } from '../../diagnosis/logic/fail-log/raw-method.js';
 import type { Partitioning } from '../../diagnosis/logic/partition/partitioning.js';
 import { imbalanceOf } from '../../diagnosis/logic/partition/static-blocks.js';
 import { choice, wholeBetween } from '../../files/yaml-values.js';
+import { sum } from '../../numbers/statistics.js';
 import { defectKeys } from '../../simulation/defect-keys.js';
-import { sum } from '../../statistics.js';
 import { average, headline, meanShare, share, timed } from '../trials/measures.js';
 import {
   PARTITION_KINDS,

@@ -1,4 +1,4 @@
-import { mean, meanInterval, medianInterval, sum, wilsonInterval } from '../../statistics.js';
+import { mean, meanInterval, medianInterval, sum, wilsonInterval } from '../../numbers/statistics.js';
 import type { Measure } from './study.js';
 
 /** The ways in which a study sums up its trials. Each takes the samples that one result holds: none, one or several. */

@@ -1,5 +1,6 @@
 import type { z } from 'zod';
 import type { Defect } from '../../../bist/faults/defect.js';
+import { parseProbability } from '../../../bist/input/quantities.js';
 import { hasLane, isWithin, LANES, noLanes } from '../../../bist/sim/lanes.js';
 import { LogReplay, type FailLog, type WrongBits } from '../../diagnosis/logic/fail-log/fail-log.js';
 import { partOfLog } from '../../diagnosis/logic/fail-log/log-parts.js';
@@ -8,8 +9,7 @@ import { MOST_BLOCKS, type Partitioning } from '../../diagnosis/logic/partition/
 import { staticBlocks } from '../../diagnosis/logic/partition/static-blocks.js';
 import { cutOut } from '../../diagnosis/logic/partition/sub-circuit.js';
 import { parsed, wholeBetween } from '../../files/yaml-values.js';
-import { parseProbability } from '../../quantities.js';
-import { mean, sum } from '../../statistics.js';
+import { mean, sum } from '../../numbers/statistics.js';
 
 /** The methods of a study of partitions. */
 export const PARTITION_KINDS = ['none', 'static', 'dynamic'] as const;

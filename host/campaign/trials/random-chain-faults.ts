@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { parseChainKind } from '../../../bist/chip/chip-defect.js';
 import { MAX_DEFECTS } from '../../../bist/faults/defect.js';
+import { parseProbability } from '../../../bist/input/quantities.js';
 import { sourceCount } from '../../../bist/netlist/circuit.js';
 import { withSessions, type Plan } from '../../../bist/plan/plan.js';
 import type { Random } from '../../../bist/random.js';
@@ -9,7 +10,6 @@ import { INTERNAL_KINDS, internalFaults, type InternalFault } from '../../../bis
 import type { Schematic } from '../../../bist/scan/internal/schematic.js';
 import { cellCount, cut, designStumps } from '../../../bist/stumps/stumps.js';
 import { choice, mapping, oneOrMore, parsed, wholeBetween } from '../../files/yaml-values.js';
-import { parseProbability } from '../../quantities.js';
 
 const KIND_GROUPS = new Map<string, readonly ChainKind[]>([
   ['chain-stuck-at', CHAIN_KINDS.filter(isStuck)],

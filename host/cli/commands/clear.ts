@@ -9,7 +9,7 @@ import { clear, covers, isClear } from '../../link/clear.js';
 import { readStatus } from '../../link/identify.js';
 import { pull, type Readout } from '../../link/pull.js';
 import { RefusedError } from '../../link/refused-error.js';
-import { plural } from '../../quantities.js';
+import { plural } from '../../numbers/format.js';
 import { allRecordCount, summariseDump } from '../../report/dump-summary.js';
 import { addLinkOptions, keyOption, withUnit, type LinkFlags } from '../link-options.js';
 import { addExamples, jsonOption, UsageError } from '../options.js';

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { parseMilliseconds } from '../../../bist/input/quantities.js';
 import { defaultThreads } from '../../../bist/sim/threads.js';
 import { GrowingFile } from '../../files/growing-file.js';
 import { declareOutputs } from '../../files/overwrite-guard.js';
@@ -9,7 +10,7 @@ import { FleetRun } from '../../fleet/fleet-run.js';
 import { PlanSet } from '../../fleet/plan-set.js';
 import type { QueueAddress } from '../../fleet/queue/address.js';
 import { ThreadPool } from '../../fleet/thread-pool.js';
-import { parseMilliseconds, plural } from '../../quantities.js';
+import { plural } from '../../numbers/format.js';
 import { findingsCsv, unitCsv, UNITS_CSV_HEADER } from '../../report/fleet-csv.js';
 import type { FleetSummary } from '../../report/fleet-result.js';
 import { describeFleet } from '../../report/fleet-text.js';

@@ -10,7 +10,7 @@ import { defaultChainCount, designStumps } from '../../../bist/stumps/stumps.js'
 import { parsePlainVectors } from '../../../bist/vectors/plain-vectors.js';
 import type { Responses } from '../../../bist/vectors/stil/replay.js';
 import type { MissedFaults } from '../../../bist/vectors/test-coverage.js';
-import { formatCount, plural } from '../../quantities.js';
+import { formatCount, plural } from '../../numbers/format.js';
 import { coverageTable, describeCircuit, formatCoverage, summariseCircuit } from '../../report/coverage.js';
 import { addNetlistOptions } from '../netlist-options.js';
 import { addExamples, jsonOption, threadsOption, UsageError, wholeNumber } from '../options.js';

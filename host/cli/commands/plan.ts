@@ -1,5 +1,6 @@
 import { Option, type Command } from 'commander';
 import type { CoverageReport } from '../../../bist/atpg/coverage-report.js';
+import { parseBudget, parseHertz } from '../../../bist/input/quantities.js';
 import { readNetlist, type NetlistOptions } from '../../../bist/netlist/readers/read-netlist.js';
 import { makePlan, type Plan } from '../../../bist/plan/plan.js';
 import { testPatterns } from '../../../bist/sim/patterns.js';
@@ -18,7 +19,6 @@ import { formatPlainVectors } from '../../../bist/vectors/plain-vectors.js';
 import { declareOutputs } from '../../files/overwrite-guard.js';
 import { isPlanFile, writePlan } from '../../files/plan-file.js';
 import { writeAtomically } from '../../files/write-atomically.js';
-import { parseBudget, parseHertz } from '../../quantities.js';
 import { describeCoverageReport } from '../../report/coverage-report.js';
 import { describePlan, summarisePlan } from '../../report/plan-summary.js';
 import { addHardwareOptions } from '../hardware-options.js';

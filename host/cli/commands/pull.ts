@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { savePulledImage } from '../../files/dump-file.js';
 import { declareOutputs } from '../../files/overwrite-guard.js';
 import { pull } from '../../link/pull.js';
-import { formatBytes, plural } from '../../quantities.js';
+import { formatBytes, plural } from '../../numbers/format.js';
 import { recordCount, summariseDump } from '../../report/dump-summary.js';
 import { addLinkOptions, withUnit, type LinkFlags } from '../link-options.js';
 import { addExamples, jsonOption } from '../options.js';

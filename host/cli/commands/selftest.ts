@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { writeDump } from '../../files/dump-file.js';
 import { declareOutputs } from '../../files/overwrite-guard.js';
 import { readPlan } from '../../files/plan-file.js';
-import { formatMilliseconds } from '../../quantities.js';
+import { formatMilliseconds } from '../../numbers/format.js';
 import { countClasses, lastResult, summariseDump } from '../../report/dump-summary.js';
 import { pullInProcess } from '../../simulation/in-process-link.js';
 import { addChipOptions, startUnit, type ChipFlags } from '../chip-options.js';

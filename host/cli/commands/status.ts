@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { identify, readStatus } from '../../link/identify.js';
-import { formatCount } from '../../quantities.js';
+import { formatCount } from '../../numbers/format.js';
 import { indent, table } from '../../report/common/terminal.js';
 import { describeFill, describeUnit } from '../../report/dump-summary.js';
 import { addLinkOptions, withUnit, type LinkFlags } from '../link-options.js';

@@ -4,7 +4,7 @@ import { readKey } from '../../files/key-file.js';
 import { identify } from '../../link/identify.js';
 import { DEFAULT_DEADLINE_MS } from '../../link/link-client.js';
 import { runTest } from '../../link/run-test.js';
-import { formatCount, formatMilliseconds, plural } from '../../quantities.js';
+import { formatCount, formatMilliseconds, plural } from '../../numbers/format.js';
 import { describeUnit } from '../../report/dump-summary.js';
 import { addLinkOptions, keyOption, waitingTime, withUnit, type LinkFlags } from '../link-options.js';
 import { addExamples, jsonOption } from '../options.js';

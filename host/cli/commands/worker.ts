@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { firstValueFrom } from 'rxjs';
 import { defaultThreads } from '../../../bist/sim/threads.js';
-import { plural } from '../../quantities.js';
+import { plural } from '../../numbers/format.js';
 import { addExamples, jsonOption, threadsOption } from '../options.js';
 import { printResult, warn } from '../output.js';
 import { QUEUE_HELP, queueAddress } from '../queue-options.js';

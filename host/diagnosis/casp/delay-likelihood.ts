@@ -3,7 +3,7 @@ import { BitTable } from '../../../bist/casp/bit-table.js';
 import { delayFault, rowsOf } from '../../../bist/casp/dictionary.js';
 import type { VectorPairs } from '../../../bist/casp/program.js';
 import type { Circuit } from '../../../bist/netlist/circuit.js';
-import { logSum } from '../../statistics.js';
+import { logSum } from '../../numbers/statistics.js';
 import type { SlowModel } from '../core/block-result.js';
 import { pathLengths, type PathLengths } from './path-lengths.js';
 

@@ -1,5 +1,5 @@
 import type { Modules } from '../../../bist/casp/modules.js';
-import { logSum } from '../../statistics.js';
+import { logSum } from '../../numbers/statistics.js';
 import type { SlowModel } from '../core/block-result.js';
 import { faultsAt, gateOf, modelOf, type DelayLikelihood } from './delay-likelihood.js';
 

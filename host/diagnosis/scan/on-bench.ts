@@ -2,7 +2,7 @@
 import { compactorOf } from '../../../bist/scan/compactor.js';
 import { rankAsPublished } from '../../baselines/chain-score.js';
 import { traceNodes } from '../../baselines/tree-tracing.js';
-import { plural } from '../../quantities.js';
+import { plural } from '../../numbers/format.js';
 import type { Bench, StageFindings } from '../core/bench.js';
 import { ENDED_EARLY, type Findings } from '../core/findings.js';
 import { CHAIN_METHODS, isAmong, isScanPath, type ChainMethod, type RetestMethod } from '../core/result.js';

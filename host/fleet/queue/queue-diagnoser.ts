@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Queue } from 'bullmq';
 import type { Redis } from 'ioredis';
 import manifest from '../../../package.json' with { type: 'json' };
-import { formatMilliseconds } from '../../quantities.js';
+import { formatMilliseconds } from '../../numbers/format.js';
 import type { Diagnoser, Job, Outcome, PlanSource } from '../diagnoser.js';
 import type { QueueAddress } from './address.js';
 import { connect, planKey, QUEUE_NAME, queueError, type Notify, type QueuedJob } from './connection.js';

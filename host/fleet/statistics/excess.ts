@@ -1,4 +1,4 @@
-import { logSum } from '../../statistics.js';
+import { logSum } from '../../numbers/statistics.js';
 
 /** The shares of the units that a systematic cause might have: nearly all, half, a quarter, and so on down to two units. */
 function sharesFor(units: number): number[] {

@@ -1,6 +1,6 @@
 import type { Verdict } from '../../diagnosis/core/result.js';
+import { roundWidth } from '../../numbers/statistics.js';
 import type { OnsetBand, VerdictCounts } from '../../report/fleet-result.js';
-import { roundWidth } from '../../statistics.js';
 
 const MOST_BANDS = 12;
 

@@ -1,4 +1,4 @@
-import { logSum } from '../../statistics.js';
+import { logSum } from '../../numbers/statistics.js';
 import { logEvidence } from './excess.js';
 
 /** Where defects can be, numbered from 0. */

@@ -11,7 +11,7 @@ import {
   formatPercent,
   formatPicoseconds,
   plural,
-} from '../../quantities.js';
+} from '../../numbers/format.js';
 import { indent, oneLine, table } from '../common/terminal.js';
 
 type Figure = 'gates' | 'pairs' | 'rows' | 'storedBytes' | 'periodPs' | 'testPeriodPs' | 'roundMs' | 'intervalMs';

@@ -1,6 +1,6 @@
 // The wording of what a unit found while driving, which the terminal report and the HTML report share.
 import type { BlockDiagnosis, DiagnosedFinding } from '../../diagnosis/core/block-result.js';
-import { formatCount, formatMilliseconds, formatPercent, plural } from '../../quantities.js';
+import { formatCount, formatMilliseconds, formatPercent, plural } from '../../numbers/format.js';
 import { formatChance } from '../common/findings.js';
 import { indent, table } from '../common/terminal.js';
 import { formatAvailability } from './block-summary.js';

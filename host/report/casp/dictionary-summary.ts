@@ -2,8 +2,8 @@ import type { BitTable } from '../../../bist/casp/bit-table.js';
 import { dictionarySize, faultsOf, type DelayModel, type DictionarySize } from '../../../bist/casp/dictionary.js';
 import type { Modules } from '../../../bist/casp/modules.js';
 import type { Circuit } from '../../../bist/netlist/circuit.js';
-import { formatBytes, formatCount, formatPercent, plural } from '../../quantities.js';
-import { sum } from '../../statistics.js';
+import { formatBytes, formatCount, formatPercent, plural } from '../../numbers/format.js';
+import { sum } from '../../numbers/statistics.js';
 import { indent, table } from '../common/terminal.js';
 
 /** What `bisd dictionary --json` prints. */

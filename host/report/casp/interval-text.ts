@@ -1,4 +1,4 @@
-import { formatMilliseconds, formatPercent } from '../../quantities.js';
+import { formatMilliseconds, formatPercent } from '../../numbers/format.js';
 import type { IntervalRow, IntervalTuning } from '../../tuning/interval-model.js';
 import { csv } from '../common/csv.js';
 import { indent, table } from '../common/terminal.js';

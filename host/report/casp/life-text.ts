@@ -1,4 +1,4 @@
-import { formatMilliseconds, plural } from '../../quantities.js';
+import { formatMilliseconds, plural } from '../../numbers/format.js';
 import { listSome } from '../common/findings.js';
 import { indent } from '../common/terminal.js';
 import type { BlockTruth } from './life-result.js';

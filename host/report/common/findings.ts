@@ -8,7 +8,7 @@ import type {
   SuspectSite,
   Verdict,
 } from '../../diagnosis/core/result.js';
-import { formatCount, plural } from '../../quantities.js';
+import { formatCount, plural } from '../../numbers/format.js';
 
 // The wording of a diagnosis, which the terminal report and the HTML report share.
 

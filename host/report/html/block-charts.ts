@@ -1,4 +1,4 @@
-import { formatCount } from '../../quantities.js';
+import { formatCount } from '../../numbers/format.js';
 import type { BlockHistory, BlockSample, BlockTruth, ScheduleExcerpt } from '../casp/life-result.js';
 import { chart, CHART_WIDTH } from './chart.js';
 import type { Content } from './markup.js';

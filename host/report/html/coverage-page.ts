@@ -1,5 +1,5 @@
 import type { CoverageReport } from '../../../bist/atpg/coverage-report.js';
-import { formatBytes, formatCount, formatMilliseconds, plural } from '../../quantities.js';
+import { formatBytes, formatCount, formatMilliseconds, plural } from '../../numbers/format.js';
 import { accountRows, adviceOn, formatTestCoverage, missedFaults, modelsOf } from '../coverage-report.js';
 import { describeCircuit, formatCoverage } from '../coverage.js';
 import type { PlanSummary } from '../plan-summary.js';

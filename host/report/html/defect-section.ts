@@ -2,7 +2,7 @@ import { formatSite } from '../../../bist/faults/site.js';
 import type { Circuit } from '../../../bist/netlist/circuit.js';
 import type { FailRecord } from '../../../proto/unit-memory.js';
 import type { DiagnosedDefect, Diagnosis, Suspect, SuspectSite } from '../../diagnosis/core/result.js';
-import { formatCount, plural } from '../../quantities.js';
+import { formatCount, plural } from '../../numbers/format.js';
 import {
   cellOf,
   defectTitle,

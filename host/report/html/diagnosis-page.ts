@@ -1,7 +1,7 @@
 import type { Plan } from '../../../bist/plan/plan.js';
 import type { Dump, FailRecord, TestResult, UnitMemory } from '../../../proto/unit-memory.js';
 import { isScanPath, isTree, type Diagnosis, type RetestSummary, type Verdict } from '../../diagnosis/core/result.js';
-import { formatCount, plural } from '../../quantities.js';
+import { formatCount, plural } from '../../numbers/format.js';
 import { remarks, VERDICTS } from '../common/findings.js';
 import { testReach } from '../diagnosis-text.js';
 import { describeFill, describeOutcomes, RECORD_HEADER, recordCount, recordRow } from '../dump-summary.js';

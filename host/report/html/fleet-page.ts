@@ -1,5 +1,5 @@
 import type { Verdict } from '../../diagnosis/core/result.js';
-import { formatCount, plural } from '../../quantities.js';
+import { formatCount, plural } from '../../numbers/format.js';
 import { listSome } from '../common/findings.js';
 import { printable } from '../common/terminal.js';
 import type { FleetSummary, SiteFinding } from '../fleet-result.js';

@@ -1,7 +1,7 @@
 import type { SiteName } from '../../../bist/faults/site.js';
 import { inputsOf, netsByName, type Circuit } from '../../../bist/netlist/circuit.js';
 import { fanoutOf } from '../../../bist/netlist/fanout.js';
-import { plural } from '../../quantities.js';
+import { plural } from '../../numbers/format.js';
 
 /** A gate of the circuit, or a label that stands for the gates that were left out. */
 export type Part = { readonly id: string } & ({ readonly gate: number } | { readonly omitted: string });

@@ -3,7 +3,7 @@ import { chainsOf, type PathLayout } from '../../../bist/scan/reconfigurable/lay
 import { PartitionVerdicts } from '../../../bist/scan/reconfigurable/partition-verdicts.js';
 import type { UnitMemory } from '../../../proto/unit-memory.js';
 import { recordedVerdicts } from '../../diagnosis/scan/reconfigurable/recorded.js';
-import { formatCount } from '../../quantities.js';
+import { formatCount } from '../../numbers/format.js';
 import { omitted } from './defect-section.js';
 import { html, type Content } from './markup.js';
 import { htmlTable, section } from './page.js';

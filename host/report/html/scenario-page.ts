@@ -1,6 +1,6 @@
 import type { Plan } from '../../../bist/plan/plan.js';
 import type { Dump } from '../../../proto/unit-memory.js';
-import { formatCount, plural } from '../../quantities.js';
+import { formatCount, plural } from '../../numbers/format.js';
 import { describeBlockTruths } from '../casp/life-text.js';
 import type { ScenarioResult, TimelineEntry, VisitResult } from '../scenario-result.js';
 import { describeChecks, describeTruth, timelineRow } from '../scenario-text.js';

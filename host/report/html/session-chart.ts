@@ -1,4 +1,4 @@
-import { formatCount, plural } from '../../quantities.js';
+import { formatCount, plural } from '../../numbers/format.js';
 import { MARKS, type MapColumn, type Mark, type SessionMap } from '../session-map.js';
 import { chart, CHART_WIDTH } from './chart.js';
 import { html, type Content } from './markup.js';

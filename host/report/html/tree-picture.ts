@@ -1,5 +1,5 @@
 import type { Tree, TreeNode } from '../../../bist/scan/trees/tree.js';
-import { plural } from '../../quantities.js';
+import { plural } from '../../numbers/format.js';
 import { html, type Content, type Markup } from './markup.js';
 import { COLOUR } from './style.js';
 

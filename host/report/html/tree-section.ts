@@ -3,7 +3,7 @@ import { cellName } from '../../../bist/scan/cells.js';
 import { signalOf } from '../../../bist/scan/trees/tree-fault.js';
 import { treeOf, type Tree, type TreeNode } from '../../../bist/scan/trees/tree.js';
 import type { Diagnosis, TreeDefect } from '../../diagnosis/core/result.js';
-import { formatCount } from '../../quantities.js';
+import { formatCount } from '../../numbers/format.js';
 import { listSome } from '../common/findings.js';
 import { NODES_SHOWN, treeDetails, treeTitle } from '../trees/wording.js';
 import { omitted } from './defect-section.js';

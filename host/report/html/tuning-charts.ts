@@ -1,5 +1,5 @@
-import { plural } from '../../quantities.js';
-import type { Estimate } from '../../statistics.js';
+import { plural } from '../../numbers/format.js';
+import type { Estimate } from '../../numbers/statistics.js';
 import type { Row } from '../../tuning/sweep.js';
 import type { Tuning } from '../../tuning/tuning.js';
 import { SMALLEST_RATE } from '../tuning-tables.js';

@@ -1,4 +1,4 @@
-import { formatCount, formatHertz } from '../../quantities.js';
+import { formatCount, formatHertz } from '../../numbers/format.js';
 import type { Row } from '../../tuning/sweep.js';
 import type { Tuning } from '../../tuning/tuning.js';
 import { modelTable, simulationTable } from '../tuning-tables.js';

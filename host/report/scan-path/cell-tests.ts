@@ -3,7 +3,7 @@ import { INTERNAL_KINDS } from '../../../bist/scan/internal/faults.js';
 import type { CellStep } from '../../../bist/scan/internal/sequence.js';
 import type { CellRecord } from '../../../proto/cell-record.js';
 import type { CellTestEvidence } from '../../diagnosis/core/result.js';
-import { formatCount, plural } from '../../quantities.js';
+import { formatCount, plural } from '../../numbers/format.js';
 import { listSome } from '../common/findings.js';
 import { indent, table } from '../common/terminal.js';
 

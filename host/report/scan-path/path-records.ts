@@ -1,5 +1,5 @@
 import type { PathRecord } from '../../../proto/path-record.js';
-import { formatCount, plural } from '../../quantities.js';
+import { formatCount, plural } from '../../numbers/format.js';
 
 export const chainsOfRecord = ({ firstChain, verdicts }: PathRecord): string =>
   `${firstChain}-${firstChain + verdicts[0].length - 1}`;

@@ -1,6 +1,6 @@
 import type { ChainRecord } from '../../../proto/chain-record.js';
 import type { Diagnosis, ScanPathDefect, ScanSite, ScanSuspect } from '../../diagnosis/core/result.js';
-import { formatCount, plural } from '../../quantities.js';
+import { formatCount, plural } from '../../numbers/format.js';
 import { defectNumber, describeExplained, formatChance, listSome } from '../common/findings.js';
 import { indent, table } from '../common/terminal.js';
 import { describeCellTests } from './cell-tests.js';

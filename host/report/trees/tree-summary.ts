@@ -2,7 +2,7 @@
 import type { Circuit } from '../../../bist/netlist/circuit.js';
 import { cellName } from '../../../bist/scan/cells.js';
 import { SIGNALS, treeOf, type Signal } from '../../../bist/scan/trees/tree.js';
-import { formatCount, plural } from '../../quantities.js';
+import { formatCount, plural } from '../../numbers/format.js';
 import { listSome } from '../common/findings.js';
 import { indent, table } from '../common/terminal.js';
 

@@ -1,6 +1,6 @@
 import { signalOf } from '../../../bist/scan/trees/tree-fault.js';
 import type { Diagnosis, TreeDefect } from '../../diagnosis/core/result.js';
-import { formatCount, plural } from '../../quantities.js';
+import { formatCount, plural } from '../../numbers/format.js';
 import { defectNumber, listSome } from '../common/findings.js';
 import { indent, table } from '../common/terminal.js';
 import { describeSignatures } from '../scan-path/wording.js';

@@ -3,7 +3,7 @@ import type { PlanSettings } from '../../../bist/stumps/settings.js';
 import type { Urgency } from '../../../ecu/hardware/casp/urgent-work.js';
 import { USUAL_TRIP } from '../../../ecu/unit.js';
 import { availabilityOf, type CaspMemory } from '../../../proto/casp-memory.js';
-import { sum } from '../../statistics.js';
+import { sum } from '../../numbers/statistics.js';
 import { idealRow, type IntervalRow } from '../../tuning/interval-model.js';
 import { buildStandInUnit } from '../simulated-unit.js';
 import { buildStandInCasp } from './subsystem.js';

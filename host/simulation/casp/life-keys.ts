@@ -1,8 +1,8 @@
 /** What a scenario says of the life of one of its plan's blocks. */
 import { z } from 'zod';
+import { parseMilliseconds, parsePicoseconds, parseProbability, parseRate } from '../../../bist/input/quantities.js';
 import { SITE_PATTERNS } from '../../../ecu/hardware/casp/site-patterns.js';
 import { choice, mapping, oneOrMore, parsed, wholeBetween } from '../../files/yaml-values.js';
-import { parseMilliseconds, parsePicoseconds, parseProbability, parseRate } from '../../quantities.js';
 import { checkUrgentRate } from './urgent-rate.js';
 
 const lasting = parsed(parseMilliseconds).refine((ms) => ms > 0, 'must be above 0');

@@ -1,5 +1,5 @@
 import { USUAL_TRIP } from '../../../ecu/unit.js';
-import { formatMilliseconds } from '../../quantities.js';
+import { formatMilliseconds } from '../../numbers/format.js';
 import { MAX_KEY_CYCLES } from '../simulated-unit.js';
 import type { Leg } from './scenario.js';
 import type { Moment, ScenarioFile } from './schema.js';

@@ -1,6 +1,6 @@
 import type { TestResult, TestSummary, UnitEvent } from '../../../proto/unit-memory.js';
+import { roundWidth } from '../../numbers/statistics.js';
 import { MapColumn, type Chronicle } from '../../report/session-map.js';
-import { roundWidth } from '../../statistics.js';
 import type { SimulatedUnit } from '../simulated-unit.js';
 
 const MOST_COLUMNS = 100;

@@ -1,5 +1,5 @@
+import { sum } from '../../numbers/statistics.js';
 import type { Check, VisitResult } from '../../report/scenario-result.js';
-import { sum } from '../../statistics.js';
 import type { Expectations } from './schema.js';
 
 type Value = string | number | boolean;

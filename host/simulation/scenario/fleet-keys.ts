@@ -1,7 +1,7 @@
 /** The `fleet` key of a scenario. */
 import { z } from 'zod';
+import { parseProbability } from '../../../bist/input/quantities.js';
 import { mapping, oneOrMore, parsed, section, wholeBetween } from '../../files/yaml-values.js';
-import { parseProbability } from '../../quantities.js';
 import { defectKeys } from '../defect-keys.js';
 
 export const MAX_UNITS = 1_000_000;

@@ -5,7 +5,7 @@ import { encodeImage, MAX_IMAGE_BYTES } from '../../../proto/memory-codec.js';
 import type { Dump, TestSummary } from '../../../proto/unit-memory.js';
 import { isScanPath, isTree, type Diagnosis } from '../../diagnosis/core/result.js';
 import { diagnose, includingBlocks } from '../../diagnosis/diagnose.js';
-import { formatMilliseconds, plural } from '../../quantities.js';
+import { formatMilliseconds, plural } from '../../numbers/format.js';
 import { allRecordCount, countClasses, lastResult } from '../../report/dump-summary.js';
 import type { ScenarioResult, VisitResult } from '../../report/scenario-result.js';
 import { pullInProcess, talkInProcess } from '../in-process-link.js';

@@ -2,9 +2,9 @@
 import { z } from 'zod';
 import { CASP_LIMITS } from '../../../bist/casp/program.js';
 import { MAX_DEFECTS } from '../../../bist/faults/defect.js';
+import { parseMilliseconds, parseMillivolts, parseProbability, parseRate } from '../../../bist/input/quantities.js';
 import { UPSET_TARGETS } from '../../../ecu/hardware/radiation.js';
 import { choice, mapping, parsed, section, wholeBetween } from '../../files/yaml-values.js';
-import { parseMilliseconds, parseMillivolts, parseProbability, parseRate } from '../../quantities.js';
 import { blockLifeKeys } from '../casp/life-keys.js';
 import { planSettings, setting } from '../plan-keys.js';
 import { MAX_KEY_CYCLES } from '../simulated-unit.js';

@@ -1,5 +1,5 @@
 import type { Classification, TestSummary, UnitEvent } from '../../../proto/unit-memory.js';
-import { formatCount, plural } from '../../quantities.js';
+import { formatCount, plural } from '../../numbers/format.js';
 import type { TimelineEntry } from '../../report/scenario-result.js';
 
 type Tally = { -readonly [Key in keyof NonNullable<TimelineEntry['tally']>]: number };

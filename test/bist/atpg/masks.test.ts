@@ -8,7 +8,7 @@ import { countBits } from '../../../bist/sim/lanes.js';
 import { Simulator } from '../../../bist/sim/simulator.js';
 import { loadOfStream } from '../../../bist/stumps/scan-streams.js';
 import { designStumps, shiftCount } from '../../../bist/stumps/stumps.js';
-import { mean } from '../../../host/statistics.js';
+import { mean } from '../../../host/numbers/statistics.js';
 import { randomCircuit } from '../../support/random-circuit.js';
 
 /** Gowri and Kavitha write the first chain on the left. */

@@ -1,8 +1,8 @@
 import { expect } from 'chai';
 import { parseReference } from '../../../bist/stumps/settings.js';
+import { wilsonInterval } from '../../../host/numbers/statistics.js';
 import { buildStandInUnit, buildUnit, runKeyCycles } from '../../../host/simulation/simulated-unit.js';
 import { withSimulation } from '../../../host/simulation/tuning-runs.js';
-import { wilsonInterval } from '../../../host/statistics.js';
 import { subjectOfNumbers, subjectOfPlan } from '../../../host/tuning/subject.js';
 import { settingsOf, sweep } from '../../../host/tuning/sweep.js';
 import { SMALL_PLAN } from '../../support/findings.js';

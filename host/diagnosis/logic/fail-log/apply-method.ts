@@ -1,6 +1,6 @@
 import { countLanes, hasLane } from '../../../../bist/sim/lanes.js';
 import { RAW_METHODS, type RawMethodName } from '../../../baselines/raw-methods.js';
-import { plural } from '../../../quantities.js';
+import { plural } from '../../../numbers/format.js';
 import type { Bench, Stage, StageFindings } from '../../core/bench.js';
 import type { Finding } from '../../core/findings.js';
 import { NO_PARTITIONING } from '../partition/partitioning.js';

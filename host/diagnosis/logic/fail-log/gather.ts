@@ -4,7 +4,7 @@ import { numberedPatterns, type Patterns } from '../../../../bist/sim/patterns.j
 import type { Simulator } from '../../../../bist/sim/simulator.js';
 import { signatureOfCells, streamOfPattern, type CellBits } from '../../../../bist/stumps/scan-streams.js';
 import { shiftCount } from '../../../../bist/stumps/stumps.js';
-import { formatCount, plural } from '../../../quantities.js';
+import { formatCount, plural } from '../../../numbers/format.js';
 import type { Bench } from '../../core/bench.js';
 import { Replay } from '../../core/replay.js';
 import {

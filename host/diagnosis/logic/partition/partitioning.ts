@@ -1,5 +1,5 @@
 import { quote } from '../../../../bist/input/input-error.js';
-import { parseProbability } from '../../../quantities.js';
+import { parseProbability } from '../../../../bist/input/quantities.js';
 
 /** How the circuit is cut up before a diagnosis. */
 export type Partitioning =

@@ -2,7 +2,7 @@ import { hasTwoVictims, victimsOf } from '../../../../bist/faults/defect.js';
 import { formatSite, nameSite, type SiteName } from '../../../../bist/faults/site.js';
 import type { Circuit } from '../../../../bist/netlist/circuit.js';
 import type { FailRecord } from '../../../../proto/unit-memory.js';
-import { plural } from '../../../quantities.js';
+import { plural } from '../../../numbers/format.js';
 import type { Bench } from '../../core/bench.js';
 import { readEvidence, recordsOf } from '../../core/fail-memory.js';
 import { ENDED_EARLY, NO_FINDINGS, type Finding, type Findings } from '../../core/findings.js';

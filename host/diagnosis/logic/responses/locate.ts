@@ -3,7 +3,7 @@ import { formatSite, gateOfSite } from '../../../../bist/faults/site.js';
 import type { Circuit } from '../../../../bist/netlist/circuit.js';
 import { fanoutOf } from '../../../../bist/netlist/fanout.js';
 import type { Load } from '../../../../bist/stumps/scan-streams.js';
-import { formatCount, plural } from '../../../quantities.js';
+import { formatCount, plural } from '../../../numbers/format.js';
 import type { Bench, Stage } from '../../core/bench.js';
 import { readEvidence } from '../../core/fail-memory.js';
 import { NO_FINDINGS, type Findings } from '../../core/findings.js';

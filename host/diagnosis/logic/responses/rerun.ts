@@ -1,6 +1,6 @@
 import { signatureOfCells, type Load } from '../../../../bist/stumps/scan-streams.js';
 import { runCount, type Experiment, type Observation } from '../../../../proto/experiment.js';
-import { formatCount } from '../../../quantities.js';
+import { formatCount } from '../../../numbers/format.js';
 import type { Bench } from '../../core/bench.js';
 import { Replay } from '../../core/replay.js';
 import {

@@ -3,7 +3,7 @@ import { Random } from '../../../../bist/random.js';
 import { compactorOf } from '../../../../bist/scan/compactor.js';
 import { countBits } from '../../../../bist/sim/lanes.js';
 import { shiftCount } from '../../../../bist/stumps/stumps.js';
-import { plural } from '../../../quantities.js';
+import { plural } from '../../../numbers/format.js';
 import type { Bench, StageFindings } from '../../core/bench.js';
 import { readEvidence, type Evidence } from '../../core/fail-memory.js';
 import type { PathReading } from '../reconfigurable/reading.js';

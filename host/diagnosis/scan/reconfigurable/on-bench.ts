@@ -3,7 +3,7 @@ import { layoutOf } from '../../../../bist/scan/reconfigurable/layout.js';
 import { failingPartitions, type PartitionVerdicts } from '../../../../bist/scan/reconfigurable/partition-verdicts.js';
 import type { PathVerdict } from '../../../../bist/scan/reconfigurable/verdicts.js';
 import { unpackVerdicts } from '../../../../proto/path-record.js';
-import { plural } from '../../../quantities.js';
+import { plural } from '../../../numbers/format.js';
 import type { Lead } from '../chains/candidate.js';
 import type { Inquiry } from '../chains/fail-log.js';
 import { readPaths, type PathReading } from './reading.js';

@@ -1,6 +1,6 @@
 import type { TreeFault } from '../../../../bist/scan/trees/tree-fault.js';
-import { plural } from '../../../quantities.js';
-import { sum } from '../../../statistics.js';
+import { plural } from '../../../numbers/format.js';
+import { sum } from '../../../numbers/statistics.js';
 import type { Bench, StageFindings } from '../../core/bench.js';
 import type { Findings } from '../../core/findings.js';
 import { BATCH_RUNS, streamsOf, type Answered } from '../chains/batch.js';

@@ -1,6 +1,6 @@
 /** Tells the failures of a defect in the logic from those of the chains, so that neither misleads the search for the other. */
 import { gateOfSite } from '../../../../../bist/faults/site.js';
-import { plural } from '../../../../quantities.js';
+import { plural } from '../../../../numbers/format.js';
 import { maskOfRun, runsIn, streamOfRun } from '../batch.js';
 import { bestOf, faultsAt, narrowed, type TypedLead } from '../candidate.js';
 import { gatherCompacted, type ChainStage, type Inquiry } from '../fail-log.js';

@@ -12,7 +12,7 @@ import {
 } from '../../../../../bist/scan/flush.js';
 import { makeStream } from '../../../../../bist/stumps/scan-streams.js';
 import { shiftCount } from '../../../../../bist/stumps/stumps.js';
-import { plural } from '../../../../quantities.js';
+import { plural } from '../../../../numbers/format.js';
 import { bitOfRun, type Answered } from '../batch.js';
 import { openLeads, type Lead } from '../candidate.js';
 import type { Inquiry } from '../fail-log.js';

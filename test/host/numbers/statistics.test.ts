@@ -1,6 +1,6 @@
 import { expect } from 'chai';
-import { Random } from '../../bist/random.js';
-import { meanInterval, medianInterval, wilsonInterval } from '../../host/statistics.js';
+import { Random } from '../../../bist/random.js';
+import { meanInterval, medianInterval, wilsonInterval } from '../../../host/numbers/statistics.js';
 
 describe('confidence intervals', () => {
   it("gives known values of Wilson's interval", () => {
