@@ -3,15 +3,8 @@ import protobuf from 'protobufjs/minimal.js';
 import { caspFromWire, findingToRecord, statusToWire } from './casp-codec.js';
 import { bisd as wire } from './generated/link.js';
 import { recordFromWire, recordToWire } from './record-codec.js';
-import {
-  scanRecordsOf,
-  type Dump,
-  type FailRecord,
-  type OverflowSignature,
-  type SessionOutcome,
-  type UnitMemory,
-  type UnknownRecord,
-} from './unit-memory.js';
+import { scanRecordsOf } from './record-kinds.js';
+import type { Dump, FailRecord, OverflowSignature, SessionOutcome, UnitMemory, UnknownRecord } from './unit-memory.js';
 import {
   fromUint64,
   identityFromWire,
@@ -108,6 +101,8 @@ function decode(image: Uint8Array): Dump {
   const chainRecords = records.filter((record) => 'response' in record);
   const cellRecords = records.filter((record) => 'failedSteps' in record);
   const pathRecords = records.filter((record) => 'firstChain' in record);
+  // A kind of test that only newer firmware runs is left out here, and stays in the image.
+  const history = dump.history.flatMap((test) => orNothing(() => summaryFromWire(test)) ?? []);
   const memory: UnitMemory = {
     keyCycle: dump.keyCycle,
     completedTests: dump.completedTests,
@@ -123,8 +118,8 @@ function decode(image: Uint8Array): Dump {
     ),
     sessions: unpackOutcomes(dump.sessionOutcomes, dump.sessionCount),
     overflowSignatures: dump.overflowSignatures.map(overflowFromWire),
-    // A kind of test that only newer firmware runs is left out here, and stays in the image.
-    history: dump.history.flatMap((test) => orNothing(() => summaryFromWire(test)) ?? []),
+    history,
+    ...(history.length < dump.history.length && { skippedTests: dump.history.length - history.length }),
   };
   checkSessions(memory);
   return {

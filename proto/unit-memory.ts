@@ -1,7 +1,7 @@
 /** What a unit remembers and a host pulls. Sessions count from 0 and key cycles from 1. */
+import type { CaspMemory } from './casp-memory.js';
 import type { CellRecord } from './cell-record.js';
 import type { ChainRecord } from './chain-record.js';
-import type { CaspMemory } from './casp-memory.js';
 import type { PathRecord } from './path-record.js';
 
 export type Classification = 'transient' | 'intermittent' | 'permanent';
@@ -79,6 +79,9 @@ export interface TestSummary {
   readonly result: TestResult;
 }
 
+/** The entries of its history that a unit keeps. */
+export const HISTORY_LENGTH = 16;
+
 export interface UnitIdentity {
   readonly unit: string;
   readonly firmware: string;
@@ -108,16 +111,11 @@ export interface UnitMemory {
   readonly overflowSignatures: readonly OverflowSignature[];
   /** The latest stretches of testing, oldest first. */
   readonly history: readonly TestSummary[];
+  /** Entries that `history` leaves out, since only newer firmware runs their kind of test. Absent if there are none. */
+  readonly skippedTests?: number;
   /** Absent unless the unit has tested blocks while driving. */
   readonly casp?: CaspMemory;
 }
-
-/** The records of all the tests of the scan path. */
-export const scanRecordsOf = (memory: UnitMemory): (ChainRecord | PathRecord | CellRecord)[] => [
-  ...(memory.chainRecords ?? []),
-  ...(memory.pathRecords ?? []),
-  ...(memory.cellRecords ?? []),
-];
 
 /** A dump file: one unit's memory at one moment. */
 export interface Dump {

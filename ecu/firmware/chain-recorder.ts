@@ -41,7 +41,7 @@ export function recordChains(store: Store, flush: FlushTest, announce: Announce)
   }
   for (const [chain, broken] of flush.broken) {
     const known = chains.all().find((entry) => entry.chain === chain);
-    if (!known && chains.isFull) continue;
+    if (!known && !chains.makeRoom((entry) => flush.broken.has(entry.chain))) continue;
     const entry = entryFor(store, chain, broken, known);
     chains.put(entry);
     if (entry.classification !== known?.classification || entry.fault !== known.fault)
@@ -81,7 +81,7 @@ export function recordCells(store: Store, test: CellTest, announce: Announce): b
   }
   for (const [chain, failedSteps] of test.failed) {
     const known = cells.all().find((entry) => entry.chain === chain);
-    if (!known && cells.isFull) continue;
+    if (!known && !cells.makeRoom((entry) => test.failed.has(entry.chain))) continue;
     cells.put({ ...sighting(store, true, known), chain, failedSteps });
     const isAnnounced = known?.isActive || chains.all().some((entry) => entry.chain === chain && entry.isActive);
     if (!isAnnounced) announce({ kind: 'chain-failed', chain, classification: 'permanent' });

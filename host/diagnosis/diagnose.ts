@@ -17,7 +17,7 @@ import {
   type MemoryMethod,
   type Method,
 } from './core/result.js';
-import { cannotBeUpset, countingCells, verdictOf } from './core/verdict.js';
+import { cannotBeUpset, countingCells, verdictOf, withoutFalsePass } from './core/verdict.js';
 import { diagnoseByLikelihood } from './logic/signatures/locate.js';
 import { withCellTests } from './scan/cells/findings.js';
 import { findInScanPath } from './scan/from-memory.js';
@@ -151,7 +151,7 @@ export function conclude(plan: Plan, dump: Dump, method: Method, evidence: Evide
     notes.push(`Block ${name} has become too slow for its clock, and is ${health}.`);
   const recorded = memory.records.length;
   const verdict = countingCells(memory, findings.verdict ?? verdictOf(memory, findings.defects, unexplained));
-  return {
+  const diagnosis: Diagnosis = {
     verdict: unfit.length > 0 ? 'permanent' : verdict,
     method,
     unit: dump.identity.unit,
@@ -165,6 +165,7 @@ export function conclude(plan: Plan, dump: Dump, method: Method, evidence: Evide
     unexplainedRecords: unexplained.map(({ id }) => id),
     notes,
   };
+  return withoutFalsePass(diagnosis, plan, dump);
 }
 
 /** `withBlocks`, loaded only if the plan or the dump has any. */

@@ -1,4 +1,5 @@
 import type { Dump, UnitMemory } from '../../proto/unit-memory.js';
+import { contradictionsOf } from '../diagnosis/core/contradictions.js';
 import type { Diagnosis } from '../diagnosis/core/result.js';
 
 /** A dump without what sets its unit apart from others that failed alike, and the way back. */
@@ -86,7 +87,8 @@ export function anonymise(original: Dump): AnonymousDump {
   const { identity, memory } = original;
   const { unit } = identity;
   const nameless = { ...original, identity: { ...identity, unit: '' } };
-  if (!isUnderstood(original)) return { dump: nameless, restore: (diagnosis) => ({ ...diagnosis, unit }) };
+  const onlyNameless: AnonymousDump = { dump: nameless, restore: (diagnosis) => ({ ...diagnosis, unit }) };
+  if (!isUnderstood(original) || contradictionsOf(original).length > 0) return onlyNameless;
 
   const ids = new Ranks(memory.records.map(({ id }) => id));
   const cycles = new Ranks([
@@ -94,7 +96,9 @@ export function anonymise(original: Dump): AnonymousDump {
     ...memory.records.flatMap((record) => [record.firstKeyCycle, record.lastKeyCycle]),
     ...memory.history.map((test) => test.keyCycle),
   ]);
-  return { dump: { ...nameless, memory: renumbered(memory, cycles, ids) }, restore: restorer(unit, cycles, ids) };
+  const dump = { ...nameless, memory: renumbered(memory, cycles, ids) };
+  // Only the true key cycles can show that a missing record has aged out.
+  return contradictionsOf(dump).length > 0 ? onlyNameless : { dump, restore: restorer(unit, cycles, ids) };
 }
 
 /** A function of its own, so that a waiting unit does not keep its whole dump alive. */

@@ -10,6 +10,8 @@ import { MOST_FINDINGS } from './statistics/recurrence.js';
 
 type Found = NamedRecurrence & { readonly plan: string };
 
+const CONTRADICTIONS_NOTED = 10;
+
 const rounded = (value: number): number => Number(value.toPrecision(3));
 
 /** Takes a fleet's results one at a time, and keeps of each only what the findings need. */
@@ -19,6 +21,8 @@ export class Census {
   private readonly firstFailures: (number | undefined)[] = [];
   private readonly names = new Set<string>();
   private readonly failures: FailedUnit[] = [];
+  /** The first contradiction of each dump that has any. */
+  private readonly contradictions: string[] = [];
   private readonly claims = new Map<Plan, PlanClaims>();
 
   add(unit: FleetUnit): void {
@@ -29,6 +33,8 @@ export class Census {
     this.names.add(unit.diagnosis.unit);
     this.verdicts.push(unit.diagnosis.verdict);
     this.firstFailures.push(unit.firstFailure);
+    const { contradictions } = unit.diagnosis;
+    if (contradictions) this.contradictions.push(`${unit.file} contradicts itself. ${contradictions[0]}`);
   }
 
   summary(skipped: readonly string[] = []): FleetSummary {
@@ -75,10 +81,12 @@ export class Census {
   private notes(findings: number): string[] {
     const repeats = this.files.length - this.names.size;
     const notes: Record<string, boolean> = {
+      [`In all, ${plural(this.contradictions.length, 'dump')} contradict themselves. None of them counts as a pass.`]:
+        this.contradictions.length > CONTRADICTIONS_NOTED,
       [`A unit's name comes again in ${plural(repeats, 'dump')}. Each file counts as a unit, so keep only a unit's latest.`]:
         repeats > 0,
       [`The search stops at ${MOST_FINDINGS} findings a plan.`]: findings >= MOST_FINDINGS,
     };
-    return Object.keys(notes).filter((note) => notes[note]);
+    return [...this.contradictions.slice(0, CONTRADICTIONS_NOTED), ...Object.keys(notes).filter((note) => notes[note])];
   }
 }

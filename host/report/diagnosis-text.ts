@@ -10,9 +10,9 @@ import {
   describeExplained,
   describeSite,
   formatChance,
+  headlineOf,
   remarks,
   suspectDetails,
-  VERDICTS,
 } from './common/findings.js';
 import { indent, oneLine, table } from './common/terminal.js';
 import { formatCoverage } from './coverage.js';
@@ -68,7 +68,7 @@ function describeLatestTests({ history }: UnitMemory): string[] {
 
 /** The verdict and what to do, then the suspects, then the history. */
 export function describeDiagnosis(diagnosis: Diagnosis, plan: Plan, dump: Dump): string[] {
-  const { finding, action } = VERDICTS[diagnosis.verdict];
+  const { finding, action } = headlineOf(diagnosis);
   const reach = diagnosis.defects.length === 0 ? [testReach(plan)] : [];
   const paragraphs = [
     [`${finding}: ${action}`],

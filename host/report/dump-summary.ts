@@ -1,16 +1,16 @@
 import type { CellRecord } from '../../proto/cell-record.js';
 import type { ChainRecord } from '../../proto/chain-record.js';
 import type { PathRecord } from '../../proto/path-record.js';
-import {
-  scanRecordsOf,
-  type Classification,
-  type Dump,
-  type FailRecord,
-  type SessionOutcome,
-  type TestResult,
-  type TestSummary,
-  type UnitIdentity,
-  type UnitMemory,
+import { scanRecordsOf } from '../../proto/record-kinds.js';
+import type {
+  Classification,
+  Dump,
+  FailRecord,
+  SessionOutcome,
+  TestResult,
+  TestSummary,
+  UnitIdentity,
+  UnitMemory,
 } from '../../proto/unit-memory.js';
 import { formatCount, formatMilliseconds, plural } from '../numbers/format.js';
 import { describeBlockCount, FINDING_HEADER, findingRows, STATUS_HEADER, statusRows } from './casp/block-summary.js';
@@ -77,6 +77,15 @@ export function summariseDump({ identity, memory }: Dump): string[] {
   ];
   return [describeUnit(identity), ...indent(table(rows, 'll'))];
 }
+
+/** A warning with a line for each contradiction, or nothing for a consistent dump. */
+export const describeContradictions = (contradictions: readonly string[]): string[] =>
+  contradictions.length === 0
+    ? []
+    : [
+        'INCONSISTENT DUMP: it contradicts itself, so it cannot clear the unit.',
+        ...indent(contradictions.map(oneLine)),
+      ];
 
 const hex = (value: bigint | number, digits = 8): string => `0x${value.toString(16).padStart(digits, '0')}`;
 

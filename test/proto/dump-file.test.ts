@@ -80,7 +80,7 @@ describe('a dump file', () => {
   it('opens with a field and a kind of test that only newer firmware knows', () => {
     const [newField, newTest] = [Buffer.of(0x7a, 1, 0xff), Buffer.of(0x52, 2, 0x10, 9)];
     const bytes = sealImage(Buffer.concat([encodeImage(SAMPLE_DUMP), newField, newTest]));
-    expect(decodeDump('unit.dump', bytes)).to.deep.equal(SAMPLE_DUMP);
+    expect(decodeDump('unit.dump', bytes)).to.deep.equal(dumpWith({ skippedTests: 1 }));
   });
 
   it('is refused when a valid checksum covers impossible content', () => {

@@ -1,12 +1,16 @@
 import { MOST_CHAIN_RECORDS } from '../../../bist/scan/flush.js';
 
 /** The broken chains, or partitions. They have a table of their own, since each fills the fail memory with wrong signatures at once. */
-export class ChainMemory<Entry extends { readonly id: number }> {
+export class ChainMemory<Entry extends { readonly id: number; readonly lastKeyCycle: number }> {
   private entries: readonly Entry[] = [];
   private hasChanged = false;
 
-  get isFull(): boolean {
-    return this.entries.length >= MOST_CHAIN_RECORDS;
+  /** Returns whether a new entry fits. In a full table, the one that failed longest ago makes way, unless it fails now. */
+  makeRoom(failsNow: (entry: Entry) => boolean): boolean {
+    if (this.entries.length < MOST_CHAIN_RECORDS) return true;
+    const [victim] = this.entries.filter((entry) => !failsNow(entry)).sort((a, b) => a.lastKeyCycle - b.lastKeyCycle);
+    this.remove((entry) => entry === victim);
+    return this.entries.length < MOST_CHAIN_RECORDS;
   }
 
   /** In order of id. */

@@ -7,7 +7,7 @@ import type { CellEntry } from '../../../proto/cell-record.js';
 import type { ChainEntry } from '../../../proto/chain-record.js';
 import { decodeChange, encodeChange, type Change, type Counters, type Position } from '../../../proto/flash-codec.js';
 import type { PathEntry } from '../../../proto/path-record.js';
-import type { Conditions, TestSummary } from '../../../proto/unit-memory.js';
+import { HISTORY_LENGTH, type Conditions, type TestSummary } from '../../../proto/unit-memory.js';
 import type { Hardware, TestProgram } from '../hal/hardware.js';
 import { cleared } from './block-memory.js';
 import { ChainMemory } from './chain-memory.js';
@@ -15,8 +15,6 @@ import { FailMemory } from './fail-memory.js';
 import { Journal } from './journal.js';
 import { OverflowSignatures } from './overflow-signatures.js';
 import { SessionLog } from './session-log.js';
-
-const HISTORY_LENGTH = 16;
 
 /** Twice what the fullest memory takes, so that rewriting it costs no more than the changes since the last time. */
 export function bankBytes(settings: PlanSettings, casp?: CaspProgram, paths?: PathLayout): number {

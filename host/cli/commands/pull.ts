@@ -1,9 +1,10 @@
 import type { Command } from 'commander';
+import { contradictionsOf } from '../../diagnosis/core/contradictions.js';
 import { savePulledImage } from '../../files/dump-file.js';
 import { declareOutputs } from '../../files/overwrite-guard.js';
 import { pull } from '../../link/pull.js';
 import { formatBytes, plural } from '../../numbers/format.js';
-import { recordCount, summariseDump } from '../../report/dump-summary.js';
+import { describeContradictions, recordCount, summariseDump } from '../../report/dump-summary.js';
 import { addLinkOptions, withUnit, type LinkFlags } from '../link-options.js';
 import { addExamples, jsonOption } from '../options.js';
 import { printResult } from '../output.js';
@@ -26,7 +27,10 @@ async function run(flags: Flags): Promise<void> {
   const { keyCycle, capacity, overflowCount } = dump.memory;
   const memory = { keyCycle, records: recordCount(dump.memory), capacity, overflowCount };
   const wire = `${formatBytes(traffic.sent + traffic.received)} on the wire, ${plural(traffic.retries, 'retry', 'retries')}`;
-  printResult(flags, { file: flags.output, identity: dump.identity, ...memory, traffic }, () => [
+  const contradictions = contradictionsOf(dump);
+  const result = { file: flags.output, identity: dump.identity, ...memory, traffic };
+  printResult(flags, { ...result, ...(contradictions.length > 0 && { contradictions }) }, () => [
+    ...describeContradictions(contradictions),
     ...summariseDump(dump),
     `Saved to ${flags.output} (${wire}).`,
   ]);

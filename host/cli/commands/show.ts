@@ -15,12 +15,16 @@ const MAX_FILE_BYTES = 2 ** 30;
 const SHOW: Record<Exclude<FileKind, 'flash'>, (file: string, bytes: Buffer, flags: Flags) => Promise<void>> = {
   async dump(file, bytes, flags) {
     const { decodeDump } = await import('../../../proto/dump-file.js');
-    const { describeDump } = await import('../../report/dump-summary.js');
+    const { describeContradictions, describeDump } = await import('../../report/dump-summary.js');
     const { describeStoredRetest } = await import('../../report/stored-retest.js');
     const { retestsOf } = await import('../../diagnosis/core/stored-retests.js');
+    const { contradictionsOf } = await import('../../diagnosis/core/contradictions.js');
     const dump = decodeDump(file, bytes);
     const retests = retestsOf(file, dump);
-    printResult(flags, { kind: 'dump', ...dump, ...(dump.retests && { retests }) }, () => [
+    const contradictions = contradictionsOf(dump);
+    const extras = { ...(dump.retests && { retests }), ...(contradictions.length > 0 && { contradictions }) };
+    printResult(flags, { kind: 'dump', ...dump, ...extras }, () => [
+      ...describeContradictions(contradictions),
       ...describeDump(dump),
       ...retests.flatMap(describeStoredRetest),
     ]);

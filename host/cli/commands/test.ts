@@ -1,11 +1,13 @@
 import type { Command } from 'commander';
 import type { TestSummary } from '../../../proto/unit-memory.js';
+import { contradictionsOfPass } from '../../diagnosis/core/contradictions.js';
 import { readKey } from '../../files/key-file.js';
 import { identify } from '../../link/identify.js';
 import { DEFAULT_DEADLINE_MS } from '../../link/link-client.js';
+import { pull } from '../../link/pull.js';
 import { runTest } from '../../link/run-test.js';
 import { formatCount, formatMilliseconds, plural } from '../../numbers/format.js';
-import { describeUnit } from '../../report/dump-summary.js';
+import { describeContradictions, describeUnit } from '../../report/dump-summary.js';
 import { addLinkOptions, keyOption, waitingTime, withUnit, type LinkFlags } from '../link-options.js';
 import { addExamples, jsonOption } from '../options.js';
 import { printResult } from '../output.js';
@@ -23,8 +25,16 @@ async function run(flags: Flags): Promise<void> {
   const key = flags.key === undefined ? undefined : readKey(flags.key);
   await withUnit(flags, async (client) => {
     const identity = await identify(client);
-    const summary = await runTest(client, key);
-    printResult(flags, { identity, ...summary }, () => [describeUnit(identity), ...describeResult(summary)]);
+    const reported = await runTest(client, key);
+    const contradictions =
+      reported.result === 'passed' ? contradictionsOfPass(reported, (await pull(client)).dump) : [];
+    const summary =
+      contradictions.length > 0 ? { ...reported, result: 'incomplete' as const, contradictions } : reported;
+    printResult(flags, { identity, ...summary }, () => [
+      describeUnit(identity),
+      ...describeResult(summary),
+      ...describeContradictions(contradictions),
+    ]);
   });
 }
 

@@ -213,6 +213,8 @@ export interface Diagnosis {
   readonly unexplainedRecords: readonly number[];
   /** What the reader should know about the limits of this result, in plain sentences. */
   readonly notes: readonly string[];
+  /** What the dump says that the firmware could not have written. Absent for a consistent dump. `notes` repeats them. */
+  readonly contradictions?: readonly string[];
   /** If the unit was questioned on the bench. */
   readonly retest?: RetestSummary;
   /** Absent unless the unit has tested blocks while driving. */

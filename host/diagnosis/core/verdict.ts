@@ -1,8 +1,10 @@
+import type { Plan } from '../../../bist/plan/plan.js';
 import type { PlanSettings } from '../../../bist/stumps/settings.js';
-import type { FailRecord, SessionOutcome, UnitMemory } from '../../../proto/unit-memory.js';
+import type { Dump, FailRecord, SessionOutcome, UnitMemory } from '../../../proto/unit-memory.js';
+import { contradictionsOf } from './contradictions.js';
 import { isRepeated } from './fail-memory.js';
 import type { Finding } from './findings.js';
-import type { Verdict } from './result.js';
+import type { Diagnosis, Verdict } from './result.js';
 
 /** Upsets are taken to spoil fewer sessions than this. More failures without a common site are no longer the weather. */
 const MOST_UPSET_SHARE = 0.6;
@@ -71,4 +73,17 @@ export function verdictOf(
 export function countingCells({ cellRecords }: UnitMemory, verdict: Verdict): Verdict {
   if (!cellRecords || verdict === 'permanent') return verdict;
   return cellRecords.some(({ classification }) => classification === 'permanent') ? 'permanent' : 'intermittent';
+}
+
+/** A dump that contradicts itself, or holds a record that nobody can read, may show a defect but never clears a unit. */
+export function withoutFalsePass(diagnosis: Diagnosis, plan: Plan, dump: Dump): Diagnosis {
+  const contradictions = contradictionsOf(dump, plan);
+  if (contradictions.length === 0 && dump.memory.unknownRecords.length === 0) return diagnosis;
+  const { verdict, notes } = diagnosis;
+  return {
+    ...diagnosis,
+    verdict: verdict === 'pass' || verdict === 'transient' ? 'incomplete' : verdict,
+    notes: [...contradictions.map((sentence) => `The dump contradicts itself. ${sentence}`), ...notes],
+    ...(contradictions.length > 0 && { contradictions }),
+  };
 }

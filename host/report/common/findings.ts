@@ -12,13 +12,26 @@ import { formatCount, plural } from '../../numbers/format.js';
 
 // The wording of a diagnosis, which the terminal report and the HTML report share.
 
-export const VERDICTS: Record<Verdict, { readonly finding: string; readonly action: string }> = {
+interface Headline {
+  readonly finding: string;
+  readonly action: string;
+}
+
+const VERDICTS: Record<Verdict, Headline> = {
   permanent: { finding: 'PERMANENT DEFECT', action: 'replace the unit' },
   intermittent: { finding: 'INTERMITTENT DEFECT', action: 'replace the unit, even if it passes a test now' },
   transient: { finding: 'TRANSIENT UPSETS ONLY', action: 'keep the unit in service' },
   incomplete: { finding: 'TEST INCOMPLETE', action: 'run the whole test, then pull the memory again' },
   pass: { finding: 'PASS', action: 'keep the unit in service' },
 };
+
+const INCONSISTENT: Headline = {
+  finding: 'INCONSISTENT DUMP',
+  action: 'do not release the unit; pull its memory again, and replace it if that is inconsistent too',
+};
+
+export const headlineOf = ({ verdict, contradictions }: Diagnosis): Headline =>
+  verdict === 'incomplete' && contradictions ? INCONSISTENT : VERDICTS[verdict];
 
 /** A netlist without hierarchy may still keep it in its names, as in `pwm/duty/n41`. Empty at the top level. */
 export function moduleOf(site: SiteName): string {

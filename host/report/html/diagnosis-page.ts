@@ -2,7 +2,7 @@ import type { Plan } from '../../../bist/plan/plan.js';
 import type { Dump, FailRecord, TestResult, UnitMemory } from '../../../proto/unit-memory.js';
 import { isScanPath, isTree, type Diagnosis, type RetestSummary, type Verdict } from '../../diagnosis/core/result.js';
 import { formatCount, plural } from '../../numbers/format.js';
-import { remarks, VERDICTS } from '../common/findings.js';
+import { headlineOf, remarks } from '../common/findings.js';
 import { testReach } from '../diagnosis-text.js';
 import { describeFill, describeOutcomes, RECORD_HEADER, recordCount, recordRow } from '../dump-summary.js';
 import { STEP_ALIGNMENT, stepRows, summariseRetest } from '../retest.js';
@@ -69,7 +69,7 @@ const retestSection = (retest: RetestSummary): Markup =>
 
 /** The verdict, the unit and the suspects: what a technician reads first. */
 export function findingSections(diagnosis: Diagnosis, plan: Plan, { identity, memory }: Dump): Content {
-  const { finding, action } = VERDICTS[diagnosis.verdict];
+  const { finding, action } = headlineOf(diagnosis);
   const causes = causesOf(diagnosis, memory);
   return [
     banner(VERDICT_TONES[diagnosis.verdict], finding, `${action[0].toUpperCase()}${action.slice(1)}.`),

@@ -94,4 +94,15 @@ describe('the flush test', () => {
     unit.core.flush = () => new Map(Array.from({ length: 40 }, (_, chain) => [chain, FLUSH_PATTERN >> 1n]));
     expect(runKeyCycles(unit, 200).memory().chainRecords).to.have.length(MOST_CHAIN_RECORDS);
   });
+
+  it('makes room for a newly broken chain among those that have passed since', () => {
+    const unit = scriptedUnit({}, () => 0);
+    const breakChains = (chains) => (unit.core.flush = () => new Map(chains.map((chain) => [chain, 0n])));
+    breakChains([...new Array(MOST_CHAIN_RECORDS).keys()]);
+    runKeyCycles(unit, 1);
+    breakChains([99]);
+    const { chainRecords } = runKeyCycles(unit, 1).memory();
+    expect(chainRecords).to.have.length(MOST_CHAIN_RECORDS);
+    expect(chainRecords.at(-1)).to.include({ chain: 99, classification: 'permanent' });
+  });
 });

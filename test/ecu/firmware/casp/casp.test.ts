@@ -8,6 +8,7 @@ import { bankBytes } from '../../../../ecu/firmware/memory/store.js';
 import { LiveBlock } from '../../../../ecu/hardware/casp/live-block.js';
 import { blankFlash } from '../../../../ecu/hardware/flash.js';
 import { USUAL_TRIP } from '../../../../ecu/unit.js';
+import { contradictionsOf } from '../../../../host/diagnosis/core/contradictions.js';
 import { decodeImage, encodeImage } from '../../../../proto/memory-codec.js';
 import { eventFromWire, eventToWire } from '../../../../proto/messages.js';
 import { ROOT } from '../../../support/environment.js';
@@ -66,7 +67,7 @@ const slowIn =
   ({ sparesInUse, health }) =>
     health === 'sound' ? modules.filter((module) => !sparesInUse.includes(module)) : [];
 
-function randomRig(seed, inspect) {
+function randomRig(seed, inspect, trips = 5) {
   const random = new Random(seed, 'blocks');
   const blocks = Array.from({ length: 1 + random.below(4) }, () => ({
     intervalMs: random.pick([300, 1000, 5000]),
@@ -77,11 +78,26 @@ function randomRig(seed, inspect) {
   }));
   const [availability, schedule] = [random.pick([0.5, 0.9]), random.pick(['round-robin', 'usage', 'canary'])];
   const rig = caspUnit(blocks, { seed, inspect, availability, schedule, choices: { keyOffBudgetMs: Infinity } });
-  for (let trip = 0; trip < 5; trip++) rig.drive(random.below(6000));
+  for (let trip = 0; trip < trips; trip++) rig.drive(random.below(6000));
   return { ...rig, availability };
 }
 
 describe('the CASP firmware', () => {
+  it('never leaves a memory that contradicts itself, through power cuts and clears', () => {
+    let findings = 0;
+    for (let seed = 0; seed < 25; seed++) {
+      const { unit, drive } = randomRig(seed, undefined, 0);
+      const random = new Random(seed, 'cuts');
+      for (let trip = 0; trip < 6; trip++) {
+        expect(contradictionsOf({ identity: unit.identity, memory: unit.memory() }), `seed ${seed}`).to.deep.equal([]);
+        findings += unit.memory().casp?.findings.length ?? 0;
+        if (trip === 3) unit.clear(unit.revision());
+        drive(random.below(3000), { afterFlashBytes: random.below(1500) });
+      }
+    }
+    expect(findings).to.be.above(20);
+  });
+
   it('gives each block one round an interval, in turn, and heeds the masks', () => {
     const { drive, memory, spans } = caspUnit([{}, {}, { intervalMs: 4000 }]);
     drive(20_000);
