@@ -1,38 +1,68 @@
-/** Numbers with units, as users type them. Each parser throws a RangeError that says what it expected. */
+// Numbers with units, as people type them. Each parser throws a RangeError that says what it expected.
+import { findKeyword } from './kinds.js';
+import { AmbiguityError, MULTIPLIERS, readNumeral, realValue } from './numbers.js';
 
-const NUMBER = String.raw`(\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?`;
-const MILLISECONDS = new Map(
-  Object.entries({ ps: 1e-9, ns: 1e-6, us: 1e-3, µs: 1e-3, μs: 1e-3, ms: 1, s: 1e3, min: 6e4, h: 3.6e6, d: 8.64e7 }),
+/** The size of each unit, by its spelling in lower case. */
+type Units = ReadonlyMap<string, number>;
+
+/** Each key lists the spellings of one unit. */
+const unitsOf = (sizes: Record<string, number>): Units =>
+  new Map(Object.entries(sizes).flatMap(([names, size]) => names.split('|').map((name) => [name, size] as const)));
+
+const MILLISECONDS = unitsOf({
+  ps: 1e-9,
+  ns: 1e-6,
+  'us|µs|μs|usec': 1e-3,
+  'ms|msec': 1,
+  's|sec|secs|second|seconds': 1e3,
+  'min|mins|minute|minutes': 6e4,
+  'h|hr|hrs|hour|hours': 3.6e6,
+  'd|day|days': 8.64e7,
+});
+const PER_MILLISECOND: Units = new Map(
+  [...MILLISECONDS].flatMap(([unit, size]) =>
+    ['/', 'per', 'k/'].map((per) => [per + unit, (per === 'k/' ? 1e3 : 1) / size]),
+  ),
 );
-const HERTZ = new Map(Object.entries({ hz: 1, khz: 1e3, mhz: 1e6, ghz: 1e9 }));
-const BYTES = new Map(Object.entries({ '': 1, b: 1, kb: 1e3, kib: 2 ** 10, mb: 1e6, mib: 2 ** 20 }));
-const PER_MILLISECOND = new Map([...MILLISECONDS].map(([unit, scale]) => [`/${unit}`, 1 / scale]));
-const MILLIVOLTS = new Map(Object.entries({ mv: 1, v: 1e3 }));
-const FRACTION = new Map(Object.entries({ '': 1, '%': 0.01 }));
+const HERTZ = unitsOf({ hz: 1, khz: 1e3, mhz: 1e6, ghz: 1e9 });
+const BYTES: Units = new Map([
+  ...unitsOf({ '|b|byte|bytes': 1 }),
+  ...MULTIPLIERS,
+  ...[...MULTIPLIERS].map(([prefix, size]) => [`${prefix}b`, size] as const),
+]);
+const MILLIVOLTS = unitsOf({ mv: 1, v: 1e3 });
+const FRACTION = unitsOf({ '': 1, '%': 0.01, ppm: 1e-6 });
 
-function parseQuantity(text: string, units: ReadonlyMap<string, number>, expected: string): number {
-  const match = new RegExp(String.raw`^(?<number>${NUMBER})\s*(?<unit>.*)$`).exec(text.trim().toLowerCase());
-  const number = Number(match?.groups?.number);
-  const unit = match?.groups?.unit.replace(/\s/g, '') ?? '';
-  const value = number === 0 && unit === '' ? 0 : number * (units.get(unit) ?? NaN);
-  if (!Number.isFinite(value)) throw new RangeError(`expected ${expected}`);
+/** `fits` tells which values there can be, and so may settle what a comma means. Zero needs no unit. */
+function parseQuantity(text: string, units: Units, expected: string, fits = (value: number) => value >= 0): number {
+  const numeral = readNumeral(text);
+  const size = units.get(numeral.unit) ?? NaN;
+  const isBareZero = numeral.unit === '' && numeral.readings[0] === 0;
+  const value = isBareZero ? 0 : size * realValue(text, numeral, (reading) => fits(reading * size));
+  if (!Number.isFinite(value) || !fits(value)) throw new RangeError(`expected ${expected}`);
   return value;
+}
+
+function parseTime(text: string, expected: string): number {
+  const { readings, unit } = readNumeral(text);
+  if (unit === 'm' && readings.length > 0) throw new AmbiguityError(text, `${readings[0]}min`, `${readings[0]}ms`);
+  return parseQuantity(text, MILLISECONDS, expected);
 }
 
 export const parseHertz = (text: string): number =>
   parseQuantity(text, HERTZ, 'a frequency with its unit, such as 20MHz');
 
 export const parseMilliseconds = (text: string): number =>
-  parseQuantity(text, MILLISECONDS, 'a time with its unit, such as 5ms, 2s or 30min');
+  parseTime(text, 'a time with its unit, such as 5ms, 2s or 30min');
 
 export const parsePicoseconds = (text: string): number =>
   Math.round(1e9 * parseQuantity(text, MILLISECONDS, 'a delay with its unit, such as 800ps or 2ns'));
 
 /** A time, `unlimited` or `none`. */
 export function parseBudget(text: string): number {
-  const word = text.trim().toLowerCase();
-  if (word === 'unlimited' || word === 'none') return word === 'none' ? 0 : Infinity;
-  return parseQuantity(text, MILLISECONDS, 'a time with its unit, such as 5ms, or "unlimited", or "none"');
+  const word = findKeyword(text, ['unlimited', 'none']);
+  if (word) return word === 'none' ? 0 : Infinity;
+  return parseTime(text, 'a time with its unit, such as 5ms, or "unlimited", or "none"');
 }
 
 /** Events a millisecond. */
@@ -42,19 +72,12 @@ export const parseRate = (text: string): number =>
 export const parseMillivolts = (text: string): number =>
   parseQuantity(text, MILLIVOLTS, 'a voltage with its unit, such as 13.8V');
 
-export const parseBytes = (text: string): number => parseQuantity(text, BYTES, 'a size, such as 512B or 4KiB');
-
-export function parseProbability(text: string): number {
-  const expected = 'a probability from 0 to 1, or a percentage';
-  const value = parseQuantity(text, FRACTION, expected);
-  if (value > 1) throw new RangeError(`expected ${expected}`);
-  return value;
+export function parseBytes(text: string): number {
+  const { readings, doubtfulMark, unit } = readNumeral(text);
+  // Single bytes are counted, so 4,096 has one reading.
+  const isCount = doubtfulMark === ',' && BYTES.get(unit) === 1 && readings[1] > 0;
+  return isCount ? readings[1] : parseQuantity(text, BYTES, 'a size, such as 512B or 4KiB');
 }
 
-/** Accepts `10000`, `10_000` and `1e4`. */
-export function parseWholeNumber(text: string, least: number, most: number): number {
-  const digits = text.trim().replaceAll('_', '');
-  const value = /^\d+(e\d+)?$/i.test(digits) ? Number(digits) : NaN;
-  if (!(value >= least && value <= most)) throw new RangeError(`expected a whole number from ${least} to ${most}`);
-  return value;
-}
+export const parseProbability = (text: string): number =>
+  parseQuantity(text, FRACTION, 'a probability from 0 to 1, or a percentage', (value) => value >= 0 && value <= 1);

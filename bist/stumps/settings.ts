@@ -1,4 +1,5 @@
 import { checkWholeNumbers } from '../input/limits.js';
+import { parseWholeNumber } from '../input/numbers.js';
 import { checkHardware, type ScanHardware } from './scan-hardware.js';
 
 /** How a session's signature is checked on the chip. */
@@ -97,9 +98,9 @@ export function formatReference(reference: Reference): string {
 export function parseReference(text: string): Reference {
   const spelled = text.trim().toLowerCase();
   if (spelled === 'full') return { scheme: 'full' };
-  const match = /^(parity|shadow)\s*:\s*(\d+)$/.exec(spelled);
+  const match = /^(parity|shadow)\s*:\s*(\d\w*)$/.exec(spelled);
   if (!match) throw new RangeError('expected full, parity:L or shadow:L, where L is a number of bits');
-  return { scheme: match[1] as 'parity' | 'shadow', bits: Number(match[2]) };
+  return { scheme: match[1] as 'parity' | 'shadow', bits: parseWholeNumber(match[2], 0, Number.MAX_SAFE_INTEGER) };
 }
 
 /** Throws a RangeError that names the first setting that cannot be built. */

@@ -4,7 +4,7 @@ import type { Circuit } from '../../bist/netlist/circuit.js';
 import { readNetlist } from '../../bist/netlist/readers/read-netlist.js';
 import type { Plan } from '../../bist/plan/plan.js';
 import { fileBeside, readYaml, type YamlFile } from '../files/yaml-file.js';
-import { choice, mapping, oneOrMore, parsed, section, wholeBetween } from '../files/yaml-values.js';
+import { choice, mapping, oneOrMore, parsed, respellKeys, section, wholeBetween } from '../files/yaml-values.js';
 import { planMaker, planSettings, setting } from '../simulation/plan-keys.js';
 import type { Experiment } from './experiment.js';
 import { loadStudy, STUDY_NAMES } from './studies.js';
@@ -105,7 +105,8 @@ async function entriesOn(
 
 /** Reads a campaign and makes its plans, so that whatever is wrong shows before the first trial. */
 export async function readCampaign(file: string, overrides: Overrides, threads: number): Promise<Campaign> {
-  const study = await loadStudy(readYaml(file, z.looseObject({ study: campaignKeys.study })).value.study);
+  const studyKey = z.preprocess((keys) => respellKeys(keys, ['study']), z.looseObject({ study: campaignKeys.study }));
+  const study = await loadStudy(readYaml(file, studyKey).value.study);
   const yaml = readYaml(file, schemaOf(study));
   const keys = yaml.value;
   const locate = (key: 'circuits' | 'liberty'): string[] =>

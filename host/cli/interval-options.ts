@@ -1,5 +1,6 @@
 import { Option, type Command } from 'commander';
 import { CASP_LIMITS } from '../../bist/casp/program.js';
+import { parseList } from '../../bist/input/numbers.js';
 import { parseMilliseconds, parseProbability, parseRate } from '../../bist/input/quantities.js';
 import { formatMilliseconds } from '../numbers/format.js';
 import { checkUrgentRate } from '../simulation/casp/urgent-rate.js';
@@ -17,13 +18,17 @@ export interface IntervalFlags {
 
 const MOST_INTERVALS = 100;
 
-function parseIntervals(text: string): number[] {
+function parseInterval(text: string): number {
   const [least, most] = CASP_LIMITS.intervalMs;
-  const intervals = [...new Set(text.split(',').map(parseMilliseconds))];
-  if (intervals.length <= MOST_INTERVALS && intervals.every((ms) => ms >= least && ms <= most)) return intervals;
-  throw new RangeError(
-    `expected up to ${MOST_INTERVALS} times from ${formatMilliseconds(least)} to ${formatMilliseconds(most)}`,
-  );
+  const ms = parseMilliseconds(text);
+  if (ms >= least && ms <= most) return ms;
+  throw new RangeError(`expected times from ${formatMilliseconds(least)} to ${formatMilliseconds(most)}`);
+}
+
+function parseIntervals(text: string): number[] {
+  const intervals = [...new Set(parseList(text, parseInterval))];
+  if (intervals.length > MOST_INTERVALS) throw new RangeError(`expected up to ${MOST_INTERVALS} times`);
+  return intervals;
 }
 
 function parseAvailability(text: string): number {

@@ -1,6 +1,7 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { findKeyword } from '../../bist/input/kinds.js';
-import { parseWholeNumber } from '../../bist/input/quantities.js';
+import { listAmbiguity, parseList, parseWholeNumber } from '../../bist/input/numbers.js';
+import { warn } from './output.js';
 
 /** Wrong usage that the option parser cannot see by itself. The command exits with status 2. */
 export class UsageError extends Error {}
@@ -29,6 +30,16 @@ export function asUsage<Value>(action: () => Value): Value {
 
 export const wholeNumber = (least: number, most: number): ((text: string) => number) =>
   parsedBy((text) => parseWholeNumber(text, least, most));
+
+/** Values between commas. Giving the flag again adds to them. */
+export function listOf<Item>(parse: (text: string) => Item): (text: string, earlier?: Item[]) => Item[] {
+  return (text, earlier = []) => {
+    const items = parsedBy((list) => parseList(list, parse))(text);
+    const doubtful = /\b[1-9]\d{0,2},0(?!00)\d\d\b/.exec(text)?.[0];
+    if (doubtful) warn(`${listAmbiguity(doubtful).message}. It is taken for two values.`);
+    return [...earlier, ...items];
+  };
+}
 
 /** A flag whose value is one of some keywords, in any case. */
 export function choiceOption(flags: string, description: string, words: readonly string[]): Option {

@@ -1,13 +1,7 @@
 import { Option, type Command } from 'commander';
 import type { DefectKind } from '../../bist/faults/defect.js';
-import {
-  parseBytes,
-  parseHertz,
-  parseMilliseconds,
-  parseProbability,
-  parseRate,
-  parseWholeNumber,
-} from '../../bist/input/quantities.js';
+import { parseWholeNumber } from '../../bist/input/numbers.js';
+import { parseBytes, parseHertz, parseMilliseconds, parseProbability, parseRate } from '../../bist/input/quantities.js';
 import {
   DEFAULT_SETTINGS,
   MAX_SESSIONS,
@@ -21,7 +15,7 @@ import { parseDefectKinds } from '../simulation/defect-keys.js';
 import type { Limits } from '../tuning/recommend.js';
 import type { Overrides } from '../tuning/subject.js';
 import { addIntervalOptions, type IntervalFlags } from './interval-options.js';
-import { choiceOption, parsedBy, wholeNumber } from './options.js';
+import { choiceOption, listOf, parsedBy, wholeNumber } from './options.js';
 
 export interface TuneOptions extends Limits, IntervalFlags, Omit<Overrides, 'clockHz'> {
   plan?: string;
@@ -44,11 +38,6 @@ export interface TuneOptions extends Limits, IntervalFlags, Omit<Overrides, 'clo
 }
 
 const MAX_CHAIN_LENGTH = 2 ** 24;
-
-/** Values between commas. Giving the flag again adds to them. */
-function listOf<Item>(parse: (text: string) => Item): (text: string, earlier?: Item[]) => Item[] {
-  return (text, earlier = []) => [...earlier, ...text.split(',').map(parsedBy(parse))];
-}
 
 function parseActivation(text: string): number {
   const activation = parseProbability(text);

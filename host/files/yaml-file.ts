@@ -3,7 +3,9 @@ import { dirname, isAbsolute, join } from 'node:path';
 import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, type Document } from 'yaml';
 import type { z } from 'zod';
 import { InputError } from '../../bist/input/input-error.js';
+import { findKeyword } from '../../bist/input/kinds.js';
 import { readText } from '../../bist/input/read-file.js';
+import { restoreNumbers } from './yaml-numbers.js';
 
 const MAX_YAML_BYTES = 2 ** 20;
 const MAX_ALIASES = 100;
@@ -34,7 +36,10 @@ function mostTelling(issues: readonly z.core.$ZodIssue[]): { path: YamlPath; lin
   const message = issue.input === undefined ? 'is missing' : issue.input === null ? 'has no value' : issue.message;
   if (issue.code === 'unrecognized_keys') return { path, line: [...path, issue.keys[0]], message };
   // Of a union's alternatives, the one that got inside the value is the one that the writer meant.
-  const isInside = (inner: z.core.$ZodIssue): boolean => inner.path.length > 0 || inner.code === 'unrecognized_keys';
+  const isInside = (inner: z.core.$ZodIssue): boolean =>
+    inner.path.length > 0 ||
+    inner.code === 'unrecognized_keys' ||
+    (inner.code === 'custom' && inner.params?.isAmbiguous === true);
   const meant = issue.code === 'invalid_union' ? issue.errors.find((inner) => inner.some(isInside)) : undefined;
   return meant
     ? mostTelling(meant.map((inner) => ({ ...inner, path: [...path, ...inner.path] })))
@@ -46,7 +51,11 @@ function offsetOf(document: Document, path: YamlPath): number {
   let node: unknown = document.contents;
   let offset = document.contents?.range?.[0] ?? 0;
   for (const step of path) {
-    const pair = isMap(node) ? node.items.find(({ key }) => isScalar(key) && String(key.value) === step) : undefined;
+    // A list may be written as its only item.
+    if (step === 0 && !isSeq(node)) continue;
+    const pair = isMap(node)
+      ? node.items.find(({ key }) => isScalar(key) && findKeyword(String(key.value), [String(step)]))
+      : undefined;
     const item = isSeq(node) && typeof step === 'number' ? node.items[step] : undefined;
     const start = pair?.key ?? item;
     if (!isNode(start)) break;
@@ -71,12 +80,16 @@ export function readYaml<Value>(file: string, schema: z.ZodType<Value>): YamlFil
   const wrongAt = (path: YamlPath, reason: string, line = path): InputError =>
     errorAt(offsetOf(document, line), path.length > 0 ? `${formatPath(path)}: ${reason}` : reason);
 
-  const malformed = document.errors.at(0);
+  // The second halves of `{ a: 1,000, b: 2,000 }` are no keys, and so not the same key twice.
+  const malformed = document.errors.find(
+    ({ code, pos: [at] }) => code !== 'DUPLICATE_KEY' || !/^\d,\d/.test(text.slice(at - 2, at + 1)),
+  );
   if (malformed?.code === 'MULTIPLE_DOCS')
     throw errorAt(malformed.pos[0], 'a second document begins; there may be only one');
   if (malformed) throw errorAt(malformed.pos[0], `is not valid YAML: ${malformed.message}`);
   if (!document.contents) throw new InputError(file, undefined, 'is empty');
 
+  const doubts = restoreNumbers(document, text);
   let plain: unknown;
   try {
     plain = document.toJS({ maxAliasCount: MAX_ALIASES });
@@ -86,7 +99,7 @@ export function readYaml<Value>(file: string, schema: z.ZodType<Value>): YamlFil
   const result = schema.safeParse(plain, { error: plainMessage, reportInput: true });
   if (!result.success) {
     const { path, line, message } = mostTelling(result.error.issues);
-    throw wrongAt(path, message, line);
+    throw wrongAt(path, doubts.get(offsetOf(document, line)) ?? message, line);
   }
   return {
     value: result.data,

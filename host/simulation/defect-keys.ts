@@ -1,8 +1,8 @@
-import { z } from 'zod';
 import { MAX_DEFECTS, type DefectKind } from '../../bist/faults/defect.js';
 import { parseDefectKind } from '../../bist/faults/injection.js';
+import { findKeyword } from '../../bist/input/kinds.js';
 import { parseProbability } from '../../bist/input/quantities.js';
-import { choice, mapping, oneOrMore, parsed, wholeBetween } from '../files/yaml-values.js';
+import { choice, mapping, oneOrMore, parsed, wholeBetween, yesOrNo } from '../files/yaml-values.js';
 import type { DefectMix } from './random-defects.js';
 
 const KIND_GROUPS = new Map<string, DefectKind[]>([
@@ -13,14 +13,14 @@ const KIND_GROUPS = new Map<string, DefectKind[]>([
 
 /** One kind as `--inject` spells it, or the name of a group. Throws a RangeError on anything else. */
 export const parseDefectKinds = (text: string): DefectKind[] =>
-  KIND_GROUPS.get(text.trim().toLowerCase()) ?? [parseDefectKind(text)];
+  KIND_GROUPS.get(findKeyword(text, [...KIND_GROUPS.keys()]) ?? '') ?? [parseDefectKind(text)];
 
 /** A mix of random defects as campaigns spell it. */
 export const defectKeys = mapping({
   kinds: oneOrMore(parsed(parseDefectKinds)),
   count: wholeBetween(0, MAX_DEFECTS).default(1),
   placement: choice(['uniform', 'cone']).default('uniform'),
-  branches: z.boolean().default(true),
+  branches: yesOrNo.default(true),
   tables: choice(['common', 'any']).default('common'),
   activation: oneOrMore(parsed(parseProbability).refine((share) => share > 0, 'must be above 0')).default([1]),
 }).transform(({ kinds, activation, ...rest }): DefectMix => ({

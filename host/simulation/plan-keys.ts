@@ -6,13 +6,13 @@ import type { Circuit } from '../../bist/netlist/circuit.js';
 import { makePlan, type Plan, type WorkOptions } from '../../bist/plan/plan.js';
 import { CELL_TESTS, HARDWARE_LIMITS } from '../../bist/stumps/scan-hardware.js';
 import { parseReference, POLICIES, RULES, SETTING_LIMITS, type PlanSettings } from '../../bist/stumps/settings.js';
-import { choice, mapping, parsed, wholeBetween } from '../files/yaml-values.js';
+import { choice, mapping, parsed, wholeBetween, yesOrNo } from '../files/yaml-values.js';
 
 export const setting = (name: keyof typeof SETTING_LIMITS, description: string): z.ZodOptional<z.ZodType<number>> =>
   wholeBetween(SETTING_LIMITS[name][0], SETTING_LIMITS[name][1]).optional().describe(description);
 
 const topUpSettings = mapping({
-  transitions: z.boolean().optional().describe('Aim at transition faults too.'),
+  transitions: yesOrNo.optional().describe('Aim at transition faults too.'),
   'max-seeds': wholeBetween(...TOP_UP_LIMITS.maxSeeds)
     .optional()
     .describe('Default: as many as it takes.'),
@@ -48,7 +48,7 @@ export const planSettings = mapping({
     .describe('Chains that share one masked XOR output in the workshop.'),
   'cell-tests': choice(CELL_TESTS).optional().describe('The flushes that find faults inside scan cells.'),
   'top-up': z
-    .union([z.boolean(), topUpSettings], 'expected true, false, or settings such as max-seeds')
+    .union([yesOrNo, topUpSettings], 'expected true, false, or settings such as max-seeds')
     .optional()
     .describe('Add stored seeds for the faults that the pseudo-random patterns miss.'),
 });

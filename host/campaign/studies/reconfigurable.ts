@@ -15,7 +15,7 @@ import type { UnitMemory } from '../../../proto/unit-memory.js';
 import { isScanPath, type Diagnosis, type ScanSuspect } from '../../diagnosis/core/result.js';
 import { diagnose } from '../../diagnosis/diagnose.js';
 import { retestUnit } from '../../diagnosis/retest-unit.js';
-import { mapping, wholeBetween } from '../../files/yaml-values.js';
+import { mapping, wholeBetween, yesOrNo } from '../../files/yaml-values.js';
 import { pull } from '../../link/pull.js';
 import { talkInProcess } from '../../simulation/in-process-link.js';
 import { buildUnit, type Chip } from '../../simulation/simulated-unit.js';
@@ -31,7 +31,7 @@ const keys = {
   faults: mapping({
     kinds: chainKindsKey,
     count: wholeBetween(1, MAX_DEFECTS - MOST_CONTROLS).default(1),
-    'every-cell': z.boolean().default(false),
+    'every-cell': yesOrNo.default(false),
   }).optional(),
   'stuck-controls': wholeBetween(0, MOST_CONTROLS).default(0),
 };

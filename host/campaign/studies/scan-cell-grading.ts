@@ -1,16 +1,15 @@
 /** Which tests detect each fault inside a scan cell, when a tester has all the cell's pins. The circuit plays no part. */
-import { z } from 'zod';
 import { gradeFault, type Grade } from '../../../bist/scan/cell-grading.js';
 import { PHYSICS } from '../../../bist/scan/internal/faulty-cell.js';
 import { SCHEMATICS, type Schematic } from '../../../bist/scan/internal/schematic.js';
-import { wholeBetween } from '../../files/yaml-values.js';
+import { wholeBetween, yesOrNo } from '../../files/yaml-values.js';
 import { headline, share, total } from '../trials/measures.js';
 import { faultFamilyKey, faultsOfFamily } from '../trials/random-chain-faults.js';
 import type { Measure, Study } from '../trials/study.js';
 
 const keys = {
   faults: faultFamilyKey,
-  resettable: z.boolean().optional(),
+  resettable: yesOrNo.optional(),
   'gate-lag': wholeBetween(1, 200).optional(),
   retention: wholeBetween(1, 200).optional(),
 };

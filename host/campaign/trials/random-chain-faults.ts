@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { parseChainKind } from '../../../bist/chip/chip-defect.js';
 import { MAX_DEFECTS } from '../../../bist/faults/defect.js';
+import { findKeyword } from '../../../bist/input/kinds.js';
 import { parseProbability } from '../../../bist/input/quantities.js';
 import { sourceCount } from '../../../bist/netlist/circuit.js';
 import { withSessions, type Plan } from '../../../bist/plan/plan.js';
@@ -9,21 +10,23 @@ import { CHAIN_KINDS, isStuck, type ChainDefect, type ChainKind } from '../../..
 import { INTERNAL_KINDS, internalFaults, type InternalFault } from '../../../bist/scan/internal/faults.js';
 import type { Schematic } from '../../../bist/scan/internal/schematic.js';
 import { cellCount, cut, designStumps } from '../../../bist/stumps/stumps.js';
-import { choice, mapping, oneOrMore, parsed, wholeBetween } from '../../files/yaml-values.js';
+import { choice, mapping, oneOrMore, parsed, wholeBetween, yesOrNo } from '../../files/yaml-values.js';
 
 const KIND_GROUPS = new Map<string, readonly ChainKind[]>([
   ['chain-stuck-at', CHAIN_KINDS.filter(isStuck)],
   ['chain-any', CHAIN_KINDS],
 ]);
 
-export const chainKindsKey = oneOrMore(parsed((text) => KIND_GROUPS.get(text) ?? [parseChainKind(text)]));
+export const chainKindsKey = oneOrMore(
+  parsed((text) => KIND_GROUPS.get(findKeyword(text, [...KIND_GROUPS.keys()]) ?? '') ?? [parseChainKind(text)]),
+);
 
 /** Each of so many `chains` gets `count` faults of one of the kinds. */
 export const chainFaultKeys = mapping({
   kinds: chainKindsKey,
   count: wholeBetween(1, MAX_DEFECTS / 4).default(1),
   chains: wholeBetween(1, 4).default(1),
-  adjacent: z.boolean().default(false),
+  adjacent: yesOrNo.default(false),
   activation: parsed(parseProbability)
     .refine((share) => share > 0, 'must be above 0')
     .default(1),

@@ -1,5 +1,6 @@
 /** What a scenario says of the life of one of its plan's blocks. */
 import { z } from 'zod';
+import { parseNumber } from '../../../bist/input/numbers.js';
 import { parseMilliseconds, parsePicoseconds, parseProbability, parseRate } from '../../../bist/input/quantities.js';
 import { SITE_PATTERNS } from '../../../ecu/hardware/casp/site-patterns.js';
 import { choice, mapping, oneOrMore, parsed, wholeBetween } from '../../files/yaml-values.js';
@@ -13,8 +14,7 @@ const ageing = mapping({
   count: wholeBetween(1, 64).default(1).describe('Gates to draw.'),
   by: parsed(parsePicoseconds).describe('The extra delay, such as 2ns, that each has gained...'),
   after: lasting.describe('...after so much driving at full load and 85 °C.'),
-  exponent: parsed(Number)
-    .refine((power) => power >= 0 && power <= 4, 'expected a number from 0 to 4')
+  exponent: parsed((text) => parseNumber(text, 0, 4))
     .default(0.5)
     .describe('The delay follows this power of the time.'),
 }).refine(({ inject, sites }) => (inject === undefined) !== (sites === undefined), 'needs either inject or sites');

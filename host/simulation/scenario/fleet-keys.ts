@@ -1,7 +1,7 @@
 /** The `fleet` key of a scenario. */
 import { z } from 'zod';
 import { parseProbability } from '../../../bist/input/quantities.js';
-import { mapping, oneOrMore, parsed, section, wholeBetween } from '../../files/yaml-values.js';
+import { mapping, oneOrMore, parsed, section, wholeBetween, yesOrNo } from '../../files/yaml-values.js';
 import { defectKeys } from '../defect-keys.js';
 
 export const MAX_UNITS = 1_000_000;
@@ -42,7 +42,7 @@ export const fleetKeys = mapping({
   expect: section(
     mapping({
       systematic: count.optional().describe('Sites and modules that are called systematic.'),
-      located: z.boolean().optional().describe('Whether the systematic defects are the first findings.'),
+      located: yesOrNo.optional().describe('Whether the systematic defects are the first findings.'),
     }),
     {},
   ),

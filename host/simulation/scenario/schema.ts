@@ -2,9 +2,10 @@
 import { z } from 'zod';
 import { CASP_LIMITS } from '../../../bist/casp/program.js';
 import { MAX_DEFECTS } from '../../../bist/faults/defect.js';
+import { AmbiguityError, MULTIPLIERS, parseWholeNumber, readNumeral } from '../../../bist/input/numbers.js';
 import { parseMilliseconds, parseMillivolts, parseProbability, parseRate } from '../../../bist/input/quantities.js';
 import { UPSET_TARGETS } from '../../../ecu/hardware/radiation.js';
-import { choice, mapping, parsed, section, wholeBetween } from '../../files/yaml-values.js';
+import { choice, mapping, oneOrMore, parsed, section, wholeBetween, yesOrNo } from '../../files/yaml-values.js';
 import { blockLifeKeys } from '../casp/life-keys.js';
 import { planSettings, setting } from '../plan-keys.js';
 import { MAX_KEY_CYCLES } from '../simulated-unit.js';
@@ -24,9 +25,16 @@ const count = wholeBetween(0, Number.MAX_SAFE_INTEGER);
 export type Moment = { readonly keyCycle: number } | { readonly drivenMs: number };
 
 const moment = parsed((text): Moment => {
-  if (/^\d+$/.test(text) && Number(text) > 0) return { keyCycle: Number(text) };
-  if (/\d$/.test(text)) throw new RangeError('expected a key cycle from 1 on, or a driving time such as 30h');
-  return { drivenMs: parseMilliseconds(text) };
+  const { readings, unit } = readNumeral(text);
+  if (/\d\s*m$/.test(text) && unit === 'm')
+    throw new AmbiguityError(text, `${readings[0]}min of driving`, `key cycle ${readings[0]}M`);
+  if (readings.length === 0 || !(unit === '' || MULTIPLIERS.has(unit))) return { drivenMs: parseMilliseconds(text) };
+  try {
+    return { keyCycle: parseWholeNumber(text, 1, Number.MAX_SAFE_INTEGER) };
+  } catch (error) {
+    if (error instanceof AmbiguityError) throw error;
+    throw new RangeError('expected a key cycle from 1 on, or a driving time such as 30h', { cause: error });
+  }
 });
 
 const leg = mapping({
@@ -44,7 +52,7 @@ const leg = mapping({
 
 const upsetKeys = {
   'upset-rate': parsed(parseRate).describe('Upsets while a test runs, masked ones included, such as 0.01/ms.'),
-  'upsets-in': z.array(choice(UPSET_TARGETS)).min(1, 'is empty').optional().describe('What they strike. Default: all.'),
+  'upsets-in': oneOrMore(choice(UPSET_TARGETS)).optional().describe('What they strike. Default: all.'),
 };
 
 const burst = mapping({
@@ -76,7 +84,7 @@ const amount = z
 
 const expectations = mapping({
   verdict: choice(['pass', 'transient', 'intermittent', 'permanent', 'incomplete']).optional(),
-  located: z.boolean().optional().describe('Whether every injected defect is in the first suspect of a reported one.'),
+  located: yesOrNo.optional().describe('Whether every injected defect is in the first suspect of a reported one.'),
   defects: amount.optional().describe('Defects that the diagnosis reports.'),
   'last-test': choice(['passed', 'failed', 'incomplete']).optional(),
   'completed-tests': amount.optional().describe('Tests that ran to their end since the last clear.'),
@@ -88,7 +96,7 @@ const expectations = mapping({
   'block-findings': amount.optional().describe('Failed rounds of tests in the fail memory.'),
   'spares-in-use': amount.optional(),
   'degraded-blocks': amount.optional().describe('Blocks at half speed or out of service.'),
-  'module-located': z.boolean().optional().describe('Whether every finding ranks a module with a slow gate first.'),
+  'module-located': yesOrNo.optional().describe('Whether every finding ranks a module with a slow gate first.'),
   'functional-failures': amount.optional().describe('Blocks whose work has missed its clock.'),
   preemptions: amount.optional(),
   'missed-intervals': amount.optional(),
@@ -96,9 +104,9 @@ const expectations = mapping({
 
 const visit = mapping({
   after: moment.describe('The key cycle after which the workshop reads the unit.'),
-  test: z.boolean().default(false).describe('Have the unit run a whole test first.'),
-  retest: z.boolean().default(false).describe('Diagnose with the unit connected, as bisd diagnose --port does.'),
-  clear: z.boolean().default(false).describe('Clear the memory once it is read.'),
+  test: yesOrNo.default(false).describe('Have the unit run a whole test first.'),
+  retest: yesOrNo.default(false).describe('Diagnose with the unit connected, as bisd diagnose --port does.'),
+  clear: yesOrNo.default(false).describe('Clear the memory once it is read.'),
   expect: section(expectations, {}),
 });
 

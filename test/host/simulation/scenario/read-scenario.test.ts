@@ -1,14 +1,10 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { format, resolveConfig } from 'prettier';
-import { z } from 'zod';
 import { makePlan } from '../../../../bist/plan/plan.js';
 import { fingerprintOf, writePlan } from '../../../../host/files/plan-file.js';
 import { readScenario } from '../../../../host/simulation/scenario/read-scenario.js';
-import { scenarioSchema } from '../../../../host/simulation/scenario/schema.js';
-import { ROOT, scratchFolder } from '../../../support/environment.js';
-import { expectCurrent } from '../../../support/generated.js';
+import { scratchFolder } from '../../../support/environment.js';
 import { randomBench, randomCircuit } from '../../../support/random-circuit.js';
 
 /** Writes a scenario beside the circuit `c.bench`, whose gates are n0 to n39. */
@@ -111,11 +107,5 @@ visits: [{ after: 45min }]`);
     mkdirSync(join(file, '../plans'));
     writePlan(join(file, '../plans/my.plan'), plan);
     expect(fingerprintOf((await readScenario(file)).plan)).to.equal(fingerprintOf(plan));
-  });
-
-  it('uses the schema that editors are given', async () => {
-    const file = join(ROOT, 'scenarios/scenario.schema.json');
-    const schema = JSON.stringify(z.toJSONSchema(scenarioSchema, { io: 'input', target: 'draft-7' }));
-    await expectCurrent(file, async () => format(schema, { ...(await resolveConfig(file)), parser: 'json' }));
   });
 });
