@@ -1,5 +1,6 @@
+import type { EventEmitter } from 'node:events';
 import { SerialPortStream } from '@serialport/stream';
-import { fromEvent, merge, takeUntil } from 'rxjs';
+import { defer, EMPTY, fromEvent, merge, takeUntil } from 'rxjs';
 import type { Line } from '../../proto/framing.js';
 import { LinkError } from './link-error.js';
 
@@ -15,19 +16,31 @@ export interface Port {
 /** The serial driver's errors carry no code, so they are known by their text. */
 const OPEN_FAILURES: readonly (readonly [RegExp, string])[] = [
   [/No such file|File not found/i, 'no such device. Is the adapter plugged in? `bisd ports` lists the serial devices.'],
-  [/Cannot lock port|resource busy/i, 'another program is using this port'],
-  [/Permission denied|Access denied/i, 'permission denied. On Linux, serial devices belong to the group "dialout".'],
+  // Windows opens a COM port for one program at a time, and denies access to the next.
+  [/Cannot lock port|resource busy|Access (is )?denied/i, 'another program is using this port'],
+  [/Permission denied/i, 'permission denied. On Linux, serial devices belong to the group "dialout".'],
   [/Inappropriate ioctl|Is a directory/i, 'is not a serial device'],
   [/ECONNREFUSED/, 'connection refused: no unit is listening there'],
   [/ENOTFOUND|EAI_AGAIN/, 'no such host'],
 ];
 
+/**
+ * A terminal that has hung up reads as empty. If that happens between two reads, the Unix driver reads again for ever
+ * and reports nothing. Its poller does notice.
+ */
+function closeOnHangUp(stream: SerialPortStream): void {
+  const { poller } = stream.port as { poller?: EventEmitter };
+  poller?.once('disconnect', () => stream.isOpen && stream.close(() => undefined));
+}
+
 function lineOn(stream: SerialPortStream): Line {
+  closeOnHangUp(stream);
   // An unplugged adapter signals `close`, or `error` at the next write. Either way the line is gone.
   const gone = merge(fromEvent(stream, 'close'), fromEvent(stream, 'end'), fromEvent(stream, 'error'));
+  const chunks = fromEvent(stream, 'data', (chunk: Buffer) => chunk);
   stream.on('error', () => undefined);
   return {
-    received: fromEvent(stream, 'data', (chunk: Buffer) => chunk).pipe(takeUntil(gone)),
+    received: defer(() => (stream.isOpen ? chunks.pipe(takeUntil(gone)) : EMPTY)),
     send: (bytes) => stream.isOpen && stream.write(bytes),
     backlog: () => stream.writableLength,
     close: () => new Promise((resolve) => stream.close(() => resolve())),
