@@ -13,6 +13,9 @@ export const MAX_SEQUENCE = 16_383;
 /** A unit sends events for this long after each `watch` request. */
 export const WATCH_LEASE_MS = 5000;
 
+/** The most bytes of a device id. */
+export const DEVICE_ID_BYTES = 16;
+
 /** The bytes that dump.options allows each name. A snapshot carries the names whole. */
 const MAX_NAME_BYTES = 64;
 
@@ -22,6 +25,7 @@ export const clippedName = (name: string): string =>
 
 export type Request = wire.Request;
 export type Reply = wire.Reply;
+export type WireEvent = wire.Event.$Properties;
 export type RequestBody = Omit<wire.Request.$Properties, 'sequence'>;
 export type ReplyBody = Omit<wire.Reply.$Properties, 'sequence'>;
 
@@ -64,7 +68,7 @@ const EVENT_KINDS = new Enumeration<UnitEvent['kind'], wire.Event.Kind>('event',
   'chain-failed': Kind.CHAIN_FAILED,
 });
 
-export function eventToWire(number: number, event: UnitEvent): wire.Event.$Properties {
+export function eventToWire(number: number, event: UnitEvent): WireEvent {
   const { slot, signature, classification, result } = event;
   return {
     number,
@@ -83,7 +87,7 @@ export function eventToWire(number: number, event: UnitEvent): wire.Event.$Prope
 }
 
 /** Gives nothing for an event that only a newer host knows. */
-export function eventFromWire(decoded: wire.Event.$Properties): UnitEvent | undefined {
+export function eventFromWire(decoded: WireEvent): UnitEvent | undefined {
   const { kind, keyCycle, timeMs, slot, session, attempt, signature, classification, result, chain } = new wire.Event(
     decoded,
   );

@@ -3,7 +3,7 @@ import { Reason } from '../../proto/messages.js';
 import type { Dump, UnitMemory } from '../../proto/unit-memory.js';
 import type { LinkClient } from './link-client.js';
 import { LinkError } from './link-error.js';
-import { pull, type Readout } from './pull.js';
+import { checkSameMemory, pull, type Readout } from './pull.js';
 import { isRefusal } from './refused-error.js';
 import { privileged } from './unlock.js';
 
@@ -25,7 +25,6 @@ export function covers(saved: Dump, current: Dump): boolean {
 
 /** A clear sets the count of completed tests back and takes every record. Ids are never reused, so that shows. */
 function wasCleared(before: Dump, after: Dump): boolean {
-  if (!isDeepStrictEqual(before.identity, after.identity)) return false;
   const ids = new Set(before.memory.records.map((record) => record.id));
   const restarted = after.memory.completedTests < before.memory.completedTests;
   return isClear(after.memory) || (restarted && !after.memory.records.some((record) => ids.has(record.id)));
@@ -38,7 +37,9 @@ export async function clear(client: LinkClient, readout: Readout, key?: Uint8Arr
   } catch (error) {
     if (!isRefusal(error, Reason.STALE)) throw error;
     // The clear itself may be the change, if its reply was lost in a reset.
-    if (wasCleared(readout.dump, (await pull(client)).dump)) return;
+    const after = await pull(client);
+    checkSameMemory(client, readout.snapshot, after.snapshot);
+    if (wasCleared(readout.dump, after.dump)) return;
     throw new LinkError(client.path, "the unit's memory changed after it was read, so it was not cleared. Try again.");
   }
 }

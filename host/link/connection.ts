@@ -8,6 +8,7 @@ export class Connection {
   /** Why nothing can be sent just now. */
   trouble?: string;
   private readonly chunks = new Subject<Uint8Array>();
+  private readonly reopenings = new Subject<void>();
   private line?: Line;
   private reopening?: Promise<void>;
 
@@ -24,10 +25,15 @@ export class Connection {
     return this.chunks;
   }
 
+  /** Emits when the port is open again. What was sent while it was closed is lost, and any unit may be there now. */
+  get reopened(): Observable<void> {
+    return this.reopenings;
+  }
+
   /** Like any line, this may lose what it is given. */
   send(bytes: Uint8Array): void {
     if (this.line) this.line.send(bytes);
-    else this.reopening ??= this.reopenAndSend(bytes).finally(() => (this.reopening = undefined));
+    else this.reopening ??= this.reopen().finally(() => (this.reopening = undefined));
   }
 
   async close(): Promise<void> {
@@ -48,10 +54,10 @@ export class Connection {
     });
   }
 
-  private async reopenAndSend(bytes: Uint8Array): Promise<void> {
+  private async reopen(): Promise<void> {
     try {
       this.adopt(await openLine(this.port));
-      this.line?.send(bytes);
+      this.reopenings.next();
     } catch (error) {
       this.trouble = (error as LinkError).reason;
     }

@@ -1,2 +1,3 @@
 export const DEFAULT_BAUD = 115_200;
 export const DEFAULT_TIMEOUT_MS = 8000;
+export const DEFAULT_DEADLINE_MS = 120_000;

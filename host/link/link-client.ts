@@ -1,72 +1,64 @@
 import {
-  asyncScheduler,
+  BehaviorSubject,
+  concatMap,
+  defaultIfEmpty,
   defer,
-  exhaustMap,
+  delayWhen,
   filter,
-  first,
+  finalize,
   firstValueFrom,
-  ignoreElements,
   map,
-  merge,
-  share,
-  startWith,
-  switchMap,
-  tap,
-  throwError,
-  timeout,
-  timer,
+  NEVER,
+  of,
+  takeUntil,
   type Observable,
   type SchedulerLike,
 } from 'rxjs';
-import { deframe, encodeFrame, MAX_FRAME_BYTES } from '../../proto/framing.js';
-import { decodeReply, encodeRequest, MAX_SEQUENCE, type Reply, type RequestBody } from '../../proto/messages.js';
-import { formatMilliseconds, plural } from '../numbers/format.js';
+import type { Reply, RequestBody, WireEvent } from '../../proto/messages.js';
 import { Connection } from './connection.js';
-import { DEFAULT_TIMEOUT_MS } from './defaults.js';
+import { changeBetween, helloFromWire, interruptedTest, UnitChangedError, type Hello } from './hello.js';
 import type { Port } from './line.js';
 import { LinkError } from './link-error.js';
 import { RefusedError } from './refused-error.js';
+import { Transport, type LinkOptions, type Question, type ReplyKind } from './transport.js';
 
-export interface LinkOptions {
-  /** How long a request may go without any answer. */
-  readonly timeoutMs?: number;
-  /** How long a request may take while the unit says that it is still working. */
-  readonly deadlineMs?: number;
-  readonly firstSequence?: number;
-  readonly scheduler?: SchedulerLike;
-}
+/** Resets and reconnections that one request may outlast. */
+const MAX_INTERRUPTIONS = 10;
 
-export const DEFAULT_DEADLINE_MS = 120_000;
-/** The time that a unit has to begin its reply, beyond the time that the frames spend on the wire. */
-const RESPONSE_MS = 300;
-const BITS_A_BYTE = 10;
+/**
+ * Whether it matters which unit answers. It does not for a page, which a snapshot's checksum vouches for, nor for the
+ * steps of locking and unlocking, which report nothing.
+ */
+const isForOneUnit = (question: Question): question is RequestBody =>
+  typeof question !== 'function' && !(question.challenge ?? question.unlock ?? question.lock);
 
-type ReplyKind = NonNullable<Reply['body']>;
-
-/** A request's body, or a function that makes one for each attempt, counting from 0. */
-type Question = RequestBody | ((attempt: number) => RequestBody);
-
-/** The host's end of the link: bytes become frames, frames replies, and a request is repeated until it has one. */
+/**
+ * The host's end of the link. It talks to one unit with one plan: the first that it meets. A request carries that unit's
+ * boot id, so that no other carries it out. Whenever a reply does not confirm the boot id, or the line has been closed,
+ * the client asks who is there before it goes on, and fails with a UnitChangedError if that is another.
+ */
 export class LinkClient {
-  readonly replies: Observable<Reply>;
+  /** The events of that unit and of no other. */
+  readonly events: Observable<WireEvent>;
   readonly scheduler: SchedulerLike;
-  /** Bytes in both directions, and requests that had to be sent again. */
-  readonly traffic = { sent: 0, received: 0, retries: 0 };
-  private sequence: number;
+  readonly traffic: Transport['traffic'];
+  private readonly transport: Transport;
+  private readonly isIdentifying = new BehaviorSubject(false);
+  private unit?: Hello;
+  private change?: UnitChangedError;
 
   private constructor(
     private readonly connection: Connection,
-    private readonly options: LinkOptions,
+    options: LinkOptions,
   ) {
-    this.scheduler = options.scheduler ?? asyncScheduler;
-    // Replies meant for an earlier host may still be on the line, so each host starts somewhere else.
-    this.sequence = options.firstSequence ?? 1 + Math.floor(Math.random() * MAX_SEQUENCE);
-    this.replies = connection.received.pipe(
-      tap((chunk) => (this.traffic.received += chunk.length)),
-      deframe(),
-      map(decodeReply),
-      filter((reply) => reply !== undefined),
-      share({ resetOnRefCountZero: false }),
+    this.transport = new Transport(connection, options);
+    this.scheduler = this.transport.scheduler;
+    this.traffic = this.transport.traffic;
+    this.events = this.transport.replies.pipe(
+      map((reply) => reply.event),
+      filter((event) => event != null),
+      delayWhen(() => this.isIdentifying.pipe(filter((isIdentifying) => !isIdentifying))),
+      filter((event) => !this.change && (event.bootId || undefined) === this.unit?.bootId),
     );
   }
 
@@ -85,22 +77,24 @@ export class LinkClient {
   }
 
   get path(): string {
-    return this.connection.port.path;
+    return this.transport.path;
   }
 
   /** The time that so many bytes take at the port's rate. */
   secondsOnWire(bytes: number): number {
-    return (bytes * BITS_A_BYTE) / this.connection.port.baudRate;
+    return this.transport.secondsOnWire(bytes);
+  }
+
+  /** Asks who is there. That also locks an unlocked unit. */
+  hello(): Promise<Hello> {
+    return firstValueFrom(this.identify());
   }
 
   /** Emits the `expected` reply and completes, or fails with a LinkError: a RefusedError if the unit said no. */
   request<Kind extends ReplyKind>(question: Question, expected: Kind): Observable<NonNullable<Reply[Kind]>> {
-    return defer(() => this.exchange(question, expected)).pipe(
-      first(),
-      map((reply) => {
-        if (reply.refusal) throw new RefusedError(this.path, reply.refusal);
-        return reply[expected] as NonNullable<Reply[Kind]>;
-      }),
+    return defer(() => (this.unit ? of(this.unit) : this.identify())).pipe(
+      concatMap((unit) => this.exchangeWith(unit, question, expected)),
+      map((reply) => this.bodyOf(reply, expected)),
     );
   }
 
@@ -108,60 +102,49 @@ export class LinkClient {
     return firstValueFrom(this.request(question, expected));
   }
 
-  private exchange(question: Question, expected: ReplyKind): Observable<Reply> {
-    const { scheduler, traffic } = this;
-    const { timeoutMs = DEFAULT_TIMEOUT_MS, deadlineMs = DEFAULT_DEADLINE_MS } = this.options;
-    const sequence = this.sequence;
-    this.sequence = (sequence % MAX_SEQUENCE) + 1;
-
-    let bytesAtLastAnswer = traffic.received;
-    const answers = this.replies.pipe(
-      filter((reply) => reply.sequence === sequence && [expected, 'working', 'refusal'].includes(reply.body ?? '')),
-      tap(() => (bytesAtLastAnswer = traffic.received)),
-    );
-    const stillWorking = answers.pipe(filter((reply) => reply.body === 'working'));
-    const attempts = stillWorking.pipe(
-      startWith(undefined),
-      switchMap(() => timer(this.retryMs, this.retryMs, scheduler)),
-      tap(() => traffic.retries++),
-      startWith(undefined),
-      map((_, attempt) => this.send(sequence, typeof question === 'function' ? question(attempt) : question)),
-      ignoreElements(),
-    );
-    const deadline = stillWorking.pipe(
-      exhaustMap(() => timer(deadlineMs, scheduler)),
-      switchMap(() => throwError(() => this.overdue(deadlineMs))),
-    );
-    const silence = (): LinkError => this.silence(timeoutMs, traffic.received - bytesAtLastAnswer);
-    return merge(answers, deadline, attempts).pipe(
-      timeout({ each: timeoutMs, scheduler, with: () => throwError(silence) }),
-      filter((reply) => reply.body !== 'working'),
+  private exchangeWith(unit: Hello, question: Question, expected: ReplyKind, interruptions = 0): Observable<Reply> {
+    if (this.change) throw this.change;
+    const { bootId } = unit;
+    const addressed = bootId && isForOneUnit(question) ? { ...question, bootId } : undefined;
+    const needsNoCheck = (reply: Reply): boolean => reply.bootIdMatched || !(isForOneUnit(question) || reply.refusal);
+    const repeatWith = (present: Hello): Observable<Reply> => {
+      // A second test could pass where the first was about to fail.
+      if (expected === 'tested') throw interruptedTest(this.path, unit);
+      if (interruptions < MAX_INTERRUPTIONS) return this.exchangeWith(present, question, expected, interruptions + 1);
+      throw new LinkError(this.path, `the unit was reset or the line closed over ${MAX_INTERRUPTIONS} times in a row`);
+    };
+    return this.transport.exchange(addressed ?? question, expected).pipe(
+      takeUntil(addressed ? NEVER : this.connection.reopened),
+      defaultIfEmpty(undefined),
+      concatMap((reply) => {
+        if (reply && needsNoCheck(reply)) return of(reply);
+        return this.identify().pipe(
+          concatMap((present) =>
+            !reply || (addressed && present.bootId !== bootId) ? repeatWith(present) : of(reply),
+          ),
+        );
+      }),
     );
   }
 
-  private get retryMs(): number {
-    return RESPONSE_MS + Math.ceil(1000 * this.secondsOnWire(2 * MAX_FRAME_BYTES));
-  }
-
-  private send(sequence: number, body: RequestBody): void {
-    const frame = encodeFrame(encodeRequest(sequence, body));
-    this.traffic.sent += frame.length;
-    this.connection.send(frame);
-  }
-
-  private overdue(deadlineMs: number): LinkError {
-    return new LinkError(this.path, `the unit was still working after ${formatMilliseconds(deadlineMs)}`);
-  }
-
-  private silence(timeoutMs: number, strayBytes: number): LinkError {
-    const wait = formatMilliseconds(timeoutMs);
-    const { trouble } = this.connection;
-    if (trouble) return new LinkError(this.path, `the line was lost and did not come back within ${wait}: ${trouble}`);
-    return new LinkError(
-      this.path,
-      strayBytes === 0
-        ? `no answer within ${wait}. Check the cable, and that the unit has power.`
-        : `${plural(strayBytes, 'byte')} came in ${wait}, but no intact answer. Check --baud and the cable.`,
+  private identify(): Observable<Hello> {
+    return defer(() => {
+      this.isIdentifying.next(true);
+      return this.transport.exchange({ identify: {} }, 'hello');
+    }).pipe(
+      map((reply) => {
+        const present = helloFromWire(this.path, this.bodyOf(reply, 'hello'));
+        const change = this.unit && changeBetween(this.unit, present);
+        if (change) this.change = new UnitChangedError(this.path, change);
+        if (this.change) throw this.change;
+        return (this.unit = present);
+      }),
+      finalize(() => this.isIdentifying.next(false)),
     );
+  }
+
+  private bodyOf<Kind extends ReplyKind>(reply: Reply, expected: Kind): NonNullable<Reply[Kind]> {
+    if (reply.refusal) throw new RefusedError(this.path, reply.refusal);
+    return reply[expected] as NonNullable<Reply[Kind]>;
   }
 }

@@ -14,6 +14,7 @@ const EXPLANATIONS: Partial<Record<number, string>> = {
   [Reason.BUSY]: 'the unit is still running a test. Try again when that has ended.',
   [Reason.INVALID]: 'the unit found the experiment malformed or too large',
   [Reason.FAILED]: 'the unit could not carry out the request',
+  [Reason.WRONG_BOOT_ID]: 'another unit answered. Check that only one is connected.',
 };
 
 /** The unit understood the request and said no. */

@@ -12,7 +12,7 @@ import { Unlocker } from './unlock.js';
 
 const MAX_TRIES = 5;
 
-/** The host's end of workshop mode. It talks to one unit, and notices if another takes its place. */
+/** The host's end of workshop mode. */
 export class Workshop {
   private readonly unlocker: Unlocker;
 
@@ -26,9 +26,12 @@ export class Workshop {
 
   /** Throws a LinkError unless the `expected` unit is on the line. */
   static async open(client: LinkClient, expected: UnitIdentity, key?: Uint8Array): Promise<Workshop> {
-    const workshop = new Workshop(client, expected, key);
-    await workshop.checkUnit();
-    return workshop;
+    const { unit, planFingerprint } = await identify(client);
+    if (unit !== clippedName(expected.unit))
+      throw new LinkError(client.path, `this is unit ${unit}, and the dump is of unit ${expected.unit}`);
+    if (planFingerprint !== expected.planFingerprint)
+      throw new LinkError(client.path, `the unit now has plan ${planFingerprint}, not the dump's. Pull it again.`);
+    return new Workshop(client, expected, key);
   }
 
   /** Gives one answer a run, of `size` bytes in all. A reset of the unit costs only this experiment's time. */
@@ -38,22 +41,12 @@ export class Workshop {
       await this.write(bytes);
       const answers = await this.answersTo(bytes, size);
       if (answers) return splitAnswers(experiment, answers);
-      await this.checkUnit();
     }
     throw new LinkError(this.client.path, `the unit lost an experiment ${MAX_TRIES} times in a row. Is it resetting?`);
   }
 
   close(): Promise<void> {
     return this.unlocker.relock();
-  }
-
-  private async checkUnit(): Promise<void> {
-    const { unit, planFingerprint } = await identify(this.client);
-    const { path } = this.client;
-    if (unit !== clippedName(this.expected.unit))
-      throw new LinkError(path, `this is unit ${unit}, and the dump is of unit ${this.expected.unit}`);
-    if (planFingerprint !== this.expected.planFingerprint)
-      throw new LinkError(path, `the unit now has plan ${planFingerprint}, not the dump's. Pull it again.`);
   }
 
   private async write(bytes: Uint8Array): Promise<void> {

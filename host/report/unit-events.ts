@@ -1,12 +1,12 @@
-import type { Sighting } from '../link/watch.js';
+import type { WatchedEvent } from '../link/watch.js';
 import { plural } from '../numbers/format.js';
 
-export function describeSighting(sighting: Sighting): string {
-  if (sighting.kind === 'lost') return `(${plural(sighting.count, 'event')} lost on the line)`;
-  const { kind, keyCycle, timeMs, slot, session, attempt, signature, classification, result, chain } = sighting;
+export function describeEvent(event: WatchedEvent): string {
+  if (event.kind === 'lost') return `(${plural(event.count, 'event')} lost on the line)`;
+  const { kind, keyCycle, timeMs, slot, session, attempt, signature, classification, result, chain } = event;
   const details = [
     slot,
-    sighting.block !== undefined && `block ${sighting.block}`,
+    event.block !== undefined && `block ${event.block}`,
     chain !== undefined && `chain ${chain}`,
     // At the end of a test the session is only where the next would begin.
     session !== undefined && kind !== 'test-ended' && `session ${session}`,

@@ -1,4 +1,6 @@
+import { createHash } from 'node:crypto';
 import { once } from 'node:events';
+import { realpathSync, statSync } from 'node:fs';
 import { createServer, type AddressInfo, type Socket } from 'node:net';
 import {
   catchError,
@@ -15,6 +17,7 @@ import {
 } from 'rxjs';
 import type { LinkServer } from '../../ecu/firmware/link/link-server.js';
 import type { Line } from '../../proto/framing.js';
+import { DEVICE_ID_BYTES } from '../../proto/messages.js';
 import { openLine, type Port } from '../link/line.js';
 import { LinkError } from '../link/link-error.js';
 import { portAt } from '../link/ports.js';
@@ -38,6 +41,13 @@ const LISTEN_FAILURES: Partial<Record<string, string>> = {
   EACCES: 'permission denied',
   ENOTFOUND: 'no such host',
 };
+
+/** Simulated units often have the same name. A unit is its flash file: a copy, or a new file in its place, is another. */
+export function deviceIdOf(flashFile: string): Uint8Array {
+  const { ino, birthtimeNs } = statSync(flashFile, { bigint: true });
+  const hash = createHash('sha256').update([realpathSync(flashFile), ino, birthtimeNs].join('\0'));
+  return hash.digest().subarray(0, DEVICE_ID_BYTES);
+}
 
 const serveAndClose = (server: LinkServer, line: Line): Observable<never> =>
   server.serve(line).pipe(finalize(() => void line.close()));

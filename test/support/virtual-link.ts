@@ -1,10 +1,10 @@
 import { Duplex } from 'node:stream';
-import { Subject, VirtualTimeScheduler } from 'rxjs';
+import { map, Subject, VirtualTimeScheduler } from 'rxjs';
 import { LinkServer } from '../../ecu/firmware/link/link-server.js';
 import { LinkClient } from '../../host/link/link-client.js';
 import { streamBinding } from '../../host/link/stream-binding.js';
-import { FrameDecoder } from '../../proto/framing.js';
-import { decodeRequest } from '../../proto/messages.js';
+import { deframe, encodeFrame, FrameDecoder } from '../../proto/framing.js';
+import { decodeReply, decodeRequest, encodeReply, encodeRequest } from '../../proto/messages.js';
 import { FakeUnit } from './fake-unit.js';
 
 /** Time that jumps from one timer to the next whenever all else has settled. */
@@ -30,6 +30,21 @@ export class VirtualClock extends VirtualTimeScheduler {
   }
 }
 
+/** Makes the unit on a line one whose firmware knows no boot id and no device id. */
+function asOlderFirmware({ received, send, backlog }) {
+  const olderRequest = (message) => {
+    const request = decodeRequest(message);
+    return encodeFrame(encodeRequest(request.sequence, { ...request, bootId: undefined }));
+  };
+  const olderReply = (frame) => {
+    const reply = decodeReply(new FrameDecoder().push(frame)[0]);
+    for (const part of [reply.hello, reply.event])
+      Object.assign(part ?? {}, { bootId: undefined, deviceId: undefined });
+    return encodeFrame(encodeReply(reply.sequence, reply));
+  };
+  return { received: received.pipe(deframe(), map(olderRequest)), send: (frame) => send(olderReply(frame)), backlog };
+}
+
 /** The real client and server, joined by a cable that a test can damage, in virtual time. */
 export class VirtualLink {
   clock = new VirtualClock();
@@ -44,9 +59,10 @@ export class VirtualLink {
   #cable;
   #incoming = new Subject();
   #serving;
+  #boots = 0;
 
-  constructor({ unit = new FakeUnit(), key = undefined, baud = undefined } = {}) {
-    Object.assign(this, { unit, key, baud });
+  constructor({ unit = new FakeUnit(), key = undefined, baud = undefined, isOlder = false } = {}) {
+    Object.assign(this, { unit, key, baud, isOlder });
     this.reset();
   }
 
@@ -54,8 +70,10 @@ export class VirtualLink {
   reset() {
     this.#serving?.unsubscribe();
     const send = this.#wire((bytes) => this.toHost(bytes).forEach((chunk) => this.#cable?.push(chunk)));
-    const server = new LinkServer(this.unit, { key: this.key, scheduler: this.clock });
-    this.#serving = server.serve({ received: this.#incoming, send, backlog: () => 0 }).subscribe();
+    const { key, clock: scheduler, unit } = this;
+    const server = new LinkServer(unit, { key, scheduler, deviceId: unit.deviceId, bootId: ++this.#boots });
+    const line = { received: this.#incoming, send, backlog: () => 0 };
+    this.#serving = server.serve(this.isOlder ? asOlderFirmware(line) : line).subscribe();
   }
 
   unplug(ms) {

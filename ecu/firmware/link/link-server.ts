@@ -1,3 +1,4 @@
+import { randomInt } from 'node:crypto';
 import { asyncScheduler, Observable, type SchedulerLike, type Subscription } from 'rxjs';
 import { createActor } from 'xstate';
 import { deframe, type Line } from '../../../proto/framing.js';
@@ -22,23 +23,29 @@ import { WorkshopAccess } from './workshop-access.js';
 export interface LinkServerOptions {
   /** Without a key, privileged requests are open to every host. */
   readonly key?: Uint8Array;
+  /** Tells this unit from others of the same name. */
+  readonly deviceId?: Uint8Array;
+  /** The default is random and never seeded, since it must differ after each reset. */
+  readonly bootId?: number;
   /** The link's own time, which is real even where the chip's is virtual. */
   readonly scheduler?: SchedulerLike;
 }
 
-function helloOf({ unit, firmware, planFingerprint }: UnitIdentity): ReplyBody {
+function helloOf({ unit, firmware, planFingerprint }: UnitIdentity, bootId: number, deviceId?: Uint8Array): ReplyBody {
   const identity = {
     unit: clippedName(unit),
     firmware: clippedName(firmware),
     planFingerprint: clippedName(planFingerprint),
   };
-  return { hello: { protocolVersion: PROTOCOL_VERSION, identity } };
+  return { hello: { protocolVersion: PROTOCOL_VERSION, identity, bootId, deviceId } };
 }
 
 /** The unit's end of the link. It may serve several lines at once; each is unlocked on its own. */
 export class LinkServer {
   private readonly scheduler: SchedulerLike;
   private readonly guard: KeyGuard;
+  private readonly bootId: number;
+  private readonly deviceId?: Uint8Array;
   private test?: Promise<TestSummary>;
   private experiment?: Promise<ReplyBody>;
 
@@ -48,6 +55,8 @@ export class LinkServer {
   ) {
     this.scheduler = options.scheduler ?? asyncScheduler;
     this.guard = new KeyGuard(options.key, () => this.scheduler.now());
+    this.bootId = options.bootId ?? randomInt(1, 2 ** 32);
+    this.deviceId = options.deviceId;
   }
 
   get isTesting(): boolean {
@@ -57,14 +66,15 @@ export class LinkServer {
   /** Answers on `line` for as long as it is subscribed to, and completes when the line closes. */
   serve(line: Line): Observable<never> {
     return new Observable((subscriber) => {
-      const { services, guard, scheduler } = this;
-      const transmitter = new Transmitter(line);
+      const { services, guard, scheduler, bootId } = this;
+      const hello = helloOf(services.identity, bootId, this.deviceId);
+      const transmitter = new Transmitter(line, bootId);
       const memory = new MemoryAccess(services);
       const workshop = new WorkshopAccess(services.workshop, clippedName(services.identity.unit));
       const work = (request: Request): Promise<ReplyBody> =>
         request.perform ? this.perform(workshop, request) : this.runTest();
       const actor = createActor(linkStatechart, {
-        input: { hello: helloOf(services.identity), guard, memory, workshop, transmitter, work },
+        input: { hello, guard, memory, workshop, transmitter, work },
         clock: {
           setTimeout: (work: () => void, delay) => scheduler.schedule(work, delay),
           clearTimeout: (timer: Subscription) => timer.unsubscribe(),
@@ -73,8 +83,9 @@ export class LinkServer {
       const fail = (error: unknown): void => subscriber.error(error);
       const receive = (message: Buffer): void => {
         const request = decodeRequest(message);
-        if (request && transmitter.admit(request, message))
-          actor.send({ type: request.body ?? 'unsupported', request });
+        if (!request || !transmitter.admit(request, message)) return;
+        const isMisdirected = request.bootId !== 0 && request.bootId !== bootId;
+        actor.send({ type: isMisdirected ? 'misdirected' : (request.body ?? 'unsupported'), request });
       };
 
       actor.subscribe({ error: fail });

@@ -23,7 +23,7 @@ interface Context extends Parts {
 }
 
 interface RequestEvent {
-  readonly type: NonNullable<Request['body']> | 'unsupported';
+  readonly type: NonNullable<Request['body']> | 'unsupported' | 'misdirected';
   readonly request: Request;
 }
 type LinkEvent = RequestEvent | { readonly type: 'unitEvent'; readonly event: UnitEvent };
@@ -83,6 +83,7 @@ export const linkStatechart = setup({
     countFailure: ({ context }) => context.guard.countFailure(),
     forgetFailures: ({ context }) => context.guard.forgetFailures(),
     refuseUnsupported: refuse(Reason.UNSUPPORTED),
+    refuseMisdirected: refuse(Reason.WRONG_BOOT_ID),
     refuseLocked: refuse(Reason.LOCKED),
     refuseUnchallenged: refuse(Reason.NO_CHALLENGE),
     refuseBusy: refuse(Reason.BUSY),
@@ -115,6 +116,7 @@ export const linkStatechart = setup({
     perform: [{ guard: not(privileged), actions: 'refuseLocked' }, { actions: 'refuseBusy' }],
     fetch: [{ guard: not(privileged), actions: 'refuseLocked' }, { actions: 'sendAnswers' }],
     unsupported: { actions: 'refuseUnsupported' },
+    misdirected: { actions: 'refuseMisdirected' },
   },
   states: {
     access: {

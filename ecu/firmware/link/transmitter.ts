@@ -10,7 +10,10 @@ export class Transmitter {
   private last?: { readonly request: Request; readonly message: Buffer; frame?: Buffer };
   private events = 0;
 
-  constructor(private readonly line: Line) {}
+  constructor(
+    private readonly line: Line,
+    private readonly bootId: number,
+  ) {}
 
   /** Whether `request` is new. If it only repeats the last one, that one's reply is sent again. */
   admit(request: Request, message: Buffer): boolean {
@@ -23,7 +26,8 @@ export class Transmitter {
   }
 
   reply(request: Request, body: ReplyBody): void {
-    const frame = encodeFrame(encodeReply(request.sequence, body));
+    const bootIdMatched = request.bootId === this.bootId || undefined;
+    const frame = encodeFrame(encodeReply(request.sequence, { ...body, bootIdMatched }));
     if (this.last?.request === request) this.last.frame = frame;
     this.send(frame, 2 * MAX_BACKLOG_BYTES);
   }
@@ -35,7 +39,8 @@ export class Transmitter {
 
   announce(event: UnitEvent): void {
     this.countEvent();
-    this.send(encodeFrame(encodeReply(0, { event: eventToWire(this.events, event) })), MAX_BACKLOG_BYTES);
+    const body = { event: { ...eventToWire(this.events, event), bootId: this.bootId } };
+    this.send(encodeFrame(encodeReply(0, body)), MAX_BACKLOG_BYTES);
   }
 
   private send(frame: Buffer, backlogLimit: number): void {

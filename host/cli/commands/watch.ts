@@ -2,9 +2,9 @@ import type { Command } from 'commander';
 import { lastValueFrom, NEVER, take, takeUntil, tap, timer, type Observable } from 'rxjs';
 import type { UnitIdentity } from '../../../proto/unit-memory.js';
 import { identify } from '../../link/identify.js';
-import { watch, type Sighting } from '../../link/watch.js';
+import { watch, type WatchedEvent } from '../../link/watch.js';
 import { describeUnit } from '../../report/dump-summary.js';
-import { describeSighting } from '../../report/unit-events.js';
+import { describeEvent } from '../../report/unit-events.js';
 import { addLinkOptions, waitingTime, withUnit, type LinkFlags } from '../link-options.js';
 import { addExamples, jsonOption, wholeNumber } from '../options.js';
 import { print, toJson } from '../output.js';
@@ -15,14 +15,14 @@ interface Flags extends LinkFlags {
   readonly for?: number;
 }
 
-function asText(identity: UnitIdentity, sightings: Observable<Sighting>): Observable<unknown> {
+function asText(identity: UnitIdentity, sightings: Observable<WatchedEvent>): Observable<unknown> {
   return sightings.pipe(
-    tap({ subscribe: () => print(describeUnit(identity)), next: (sighting) => print(describeSighting(sighting)) }),
+    tap({ subscribe: () => print(describeUnit(identity)), next: (sighting) => print(describeEvent(sighting)) }),
   );
 }
 
 /** One document, written as the events come, and closed however the watch ends. */
-function asJson(identity: UnitIdentity, sightings: Observable<Sighting>): Observable<unknown> {
+function asJson(identity: UnitIdentity, sightings: Observable<WatchedEvent>): Observable<unknown> {
   let printed = 0;
   return sightings.pipe(
     tap({

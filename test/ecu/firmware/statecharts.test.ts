@@ -68,8 +68,14 @@ describe('the statecharts', () => {
       delays: { delayLeft: 1000 },
     });
     const work = () => (random.chance(0.5) ? Promise.resolve({}) : Promise.reject(new Error()));
-    const requests = [...events.filter((type) => !type.startsWith('xstate')), 'challenge', 'unlock', 'unlock'];
-    for (let line = 0; line < 12; line++) {
+    const requests = [
+      ...events.filter((type) => !type.startsWith('xstate')),
+      'challenge',
+      'challenge',
+      'unlock',
+      'unlock',
+    ];
+    for (let line = 0; line < 20; line++) {
       const clock = new SimulatedClock();
       const actor = createActor(machine, { input: { work }, clock, inspect }).start();
       for (let step = 0; step < 250; step++) {

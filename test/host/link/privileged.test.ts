@@ -8,13 +8,13 @@ import { failureOf, VirtualLink } from '../../support/virtual-link.js';
 const KEY = Buffer.from('0123456789abcdef0123456789abcdef');
 const pullAndClear = (key) => async (client) => clear(client, await pull(client), key);
 
-/** Loses the first reply to each request of one kind, and then does `afterwards`. */
+/** Loses the first reply to a request of one kind, and then does `afterwards`. */
 function loseReplyTo(link, kind, afterwards = () => undefined) {
-  const lost = new Set();
+  let isLost = false;
   link.toHost = (frame) => {
     const request = link.requests.at(-1);
-    if (request.body !== kind || lost.has(request.sequence)) return [frame];
-    lost.add(request.sequence);
+    if (request.body !== kind || isLost) return [frame];
+    isLost = true;
     link.clock.schedule(afterwards, 1);
     return [];
   };
@@ -114,9 +114,9 @@ describe('a test on demand', () => {
     expect(link.clock.now()).to.be.below(30_000);
   });
 
-  it('unlocks again after a reset', async () => {
+  it('unlocks again after a reset that came before it began', async () => {
     const link = slowUnit(1000, KEY);
-    link.clock.schedule(() => link.reset(), 600);
+    link.onRequest = (request) => request.unlock && ((link.onRequest = () => undefined), link.reset());
     expect(await link.talk((client) => runTest(client, KEY))).to.include({ result: 'failed' });
     expect(link.requests.filter((request) => request.unlock)).to.have.length(2);
   });

@@ -127,7 +127,7 @@ describe('a pull', () => {
       const other = new FakeUnit(fullMemory({ seed: 2 }));
       other.identity = { ...other.identity, unit: 'brake-0043' };
       atOffset(link, 480, () => ((link.unit = other), link.reset()));
-      expect(await pulled(link)).to.deep.equal(other.dump());
+      expect((await failureOf(pulled(link))).message).to.include('brake-0043, which has taken the place of');
     });
 
     it('gives up on a unit that resets into a new memory for ever', async () => {
