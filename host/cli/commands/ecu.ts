@@ -4,7 +4,7 @@ import { LinkServer } from '../../../ecu/firmware/link/link-server.js';
 import { readKey } from '../../files/key-file.js';
 import { declareOutputs } from '../../files/overwrite-guard.js';
 import { readPlan } from '../../files/plan-file.js';
-import { listen } from '../../simulation/serve-unit.js';
+import { deviceIdOf, listen } from '../../simulation/serve-unit.js';
 import { runKeyCycles, type SimulatedUnit } from '../../simulation/simulated-unit.js';
 import { addChipOptions, startUnit, type ChipFlags } from '../chip-options.js';
 import { addPortOptions, keyOption, waitingTime, type PortFlags } from '../link-options.js';
@@ -20,11 +20,11 @@ interface Flags extends ChipFlags, PortFlags {
   readonly every?: number;
 }
 
-const SOUND_KEY_BYTES = 16;
+const STRONG_KEY_BYTES = 16;
 
 function keyIn(file: string): Buffer {
   const key = readKey(file);
-  if (key.length < SOUND_KEY_BYTES) warn(`${file}: a key of under ${SOUND_KEY_BYTES} bytes is easy to guess`);
+  if (key.length < STRONG_KEY_BYTES) warn(`${file}: a key of under ${STRONG_KEY_BYTES} bytes is easy to guess`);
   return key;
 }
 
@@ -45,7 +45,7 @@ async function run(flags: Flags): Promise<void> {
   const key = flags.key === undefined ? undefined : keyIn(flags.key);
   // The port is opened before any key cycle runs, so that a mistyped one does not age the unit.
   const unit = await startUnit(readPlan(flags.plan), { ...flags, keyCycles: 0 }, flags.nvm);
-  const server = new LinkServer(unit, { key });
+  const server = new LinkServer(unit, { key, deviceId: deviceIdOf(flags.nvm) });
   const { path, serving } = await listen(server, flags.port, flags.baud);
 
   const life = defer(() => {

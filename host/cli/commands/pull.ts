@@ -46,6 +46,7 @@ export function define(command: Command): void {
   addExamples(
     command,
     'bisd pull --port /dev/ttyUSB0 -o unit.dump',
+    'bisd pull --port COM3 -o unit.dump',
     'bisd pull --port tcp://127.0.0.1:7000 -o unit.dump',
   );
 }

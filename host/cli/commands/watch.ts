@@ -15,19 +15,19 @@ interface Flags extends LinkFlags {
   readonly for?: number;
 }
 
-function asText(identity: UnitIdentity, sightings: Observable<WatchedEvent>): Observable<unknown> {
-  return sightings.pipe(
-    tap({ subscribe: () => print(describeUnit(identity)), next: (sighting) => print(describeEvent(sighting)) }),
+function asText(identity: UnitIdentity, events: Observable<WatchedEvent>): Observable<unknown> {
+  return events.pipe(
+    tap({ subscribe: () => print(describeUnit(identity)), next: (event) => print(describeEvent(event)) }),
   );
 }
 
 /** One document, written as the events come, and closed however the watch ends. */
-function asJson(identity: UnitIdentity, sightings: Observable<WatchedEvent>): Observable<unknown> {
+function asJson(identity: UnitIdentity, events: Observable<WatchedEvent>): Observable<unknown> {
   let printed = 0;
-  return sightings.pipe(
+  return events.pipe(
     tap({
       subscribe: () => print(`{"identity":${toJson(identity)},"events":[`),
-      next: (sighting) => print(`${printed++ === 0 ? ' ' : ','}${toJson(sighting)}`),
+      next: (event) => print(`${printed++ === 0 ? ' ' : ','}${toJson(event)}`),
       finalize: () => print(']}'),
     }),
   );
@@ -36,13 +36,13 @@ function asJson(identity: UnitIdentity, sightings: Observable<WatchedEvent>): Ob
 async function run(flags: Flags): Promise<void> {
   await withUnit(flags, async (client) => {
     const identity = await identify(client);
-    const sightings = watch(client).pipe(
+    const events = watch(client).pipe(
       take(flags.count ?? Infinity),
       takeUntil(flags.for === undefined ? NEVER : timer(flags.for)),
       takeUntil(stopSignal),
       takeUntil(outputLost),
     );
-    await lastValueFrom((flags.json ? asJson : asText)(identity, sightings), { defaultValue: undefined });
+    await lastValueFrom((flags.json ? asJson : asText)(identity, events), { defaultValue: undefined });
   });
 }
 
