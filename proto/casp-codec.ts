@@ -1,9 +1,7 @@
-import type { BlockFinding, BlockStatus, CaspMemory, Health, Remedy } from './casp-memory.js';
+import type { BlockFinding, BlockStatus, Health, Remedy } from './casp-memory.js';
 import { bisd as wire } from './generated/link.js';
-import type { UnitMemory, UnknownRecord } from './unit-memory.js';
-import { Enumeration, fromUint64, MalformedError, orNothing, whole } from './wire-values.js';
+import { Enumeration, fromUint64, MalformedError, whole } from './wire-values.js';
 
-const FINDING_KIND = 1;
 const MOST_VERDICT_BYTES = 2 ** 13;
 
 const HEALTHS = new Enumeration<Health, wire.BlockStatus.Health>('health', {
@@ -34,16 +32,16 @@ export function statusFromWire(decoded: wire.BlockStatus.$Properties): BlockStat
   return { name, health: HEALTHS.nameOf(status.health), sparesInUse, ...counts, drivenMs, isolatedMs, longestGapMs };
 }
 
-export function findingToRecord({ id, failedTests, conditions, counts, remedy, ...rest }: BlockFinding): UnknownRecord {
+export function encodeFinding({ failedTests, conditions, counts, remedy, ...rest }: BlockFinding): Uint8Array {
   const verdicts = new Uint8Array(1 + (failedTests[failedTests.length - 1] >> 3));
   for (const test of failedTests) verdicts[test >> 3] |= 1 << (test & 7);
   const body = { ...rest, ...conditions, verdicts, counts: [...counts], remedy: REMEDIES.numberOf(remedy) };
-  return { id, kind: FINDING_KIND, bytes: wire.BlockFinding.encode(body).finish() };
+  return wire.BlockFinding.encode(body).finish();
 }
 
-/** Throws if `bytes` are no finding. */
-export function findingFromRecord({ id, bytes }: Omit<UnknownRecord, 'kind'>): BlockFinding {
-  const finding = wire.BlockFinding.decode(bytes);
+/** Throws if `body` is no finding. */
+export function decodeFinding(id: number, body: Uint8Array): BlockFinding {
+  const finding = wire.BlockFinding.decode(body);
   const { block, keyCycle, temperatureC, supplyMv, verdicts, counts, diagnosisCycles, triedSpares } = finding;
   const tests = Array.from({ length: 8 * whole(verdicts.length, 1, MOST_VERDICT_BYTES) }, (_, test) => test);
   const failedTests = tests.filter((test) => (verdicts[test >> 3] >> (test & 7)) & 1);
@@ -51,20 +49,4 @@ export function findingFromRecord({ id, bytes }: Omit<UnknownRecord, 'kind'>): B
   const timeMs = whole(Number(fromUint64(finding.timeMs)), 0, Number.MAX_SAFE_INTEGER);
   const [conditions, remedy] = [{ timeMs, temperatureC, supplyMv }, REMEDIES.nameOf(finding.remedy)];
   return { id, block, keyCycle, conditions, failedTests, counts, diagnosisCycles, remedy, triedSpares };
-}
-
-/** Takes the findings out of the records that are no fail records. One that cannot be read stays among those. */
-export function caspFromWire(
-  { blocks, lostFindings }: wire.Dump,
-  others: readonly UnknownRecord[],
-): Pick<UnitMemory, 'unknownRecords' | 'casp'> {
-  if (blocks.length === 0) return { unknownRecords: others };
-  const casp: CaspMemory = { blocks: blocks.map(statusFromWire), findings: [], lostFindings };
-  const unknownRecords = others.filter((record) => {
-    const finding = record.kind === FINDING_KIND ? orNothing(() => findingFromRecord(record)) : undefined;
-    const isReadable = finding !== undefined && finding.block < blocks.length;
-    if (isReadable) casp.findings.push(finding);
-    return !isReadable;
-  });
-  return { unknownRecords, casp };
 }

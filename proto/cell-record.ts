@@ -3,8 +3,6 @@ import { bisd as wire } from './generated/link.js';
 import { lifeFromWire, lifeToWire, type RecordLife } from './record-life.js';
 import { MalformedError, whole } from './wire-values.js';
 
-export const CELL_RECORD_KIND = 6;
-
 /** By their numbers. */
 const STEPS = [
   'ones',
@@ -29,13 +27,6 @@ export interface CellRecord extends RecordLife {
     readonly wrongBits: number;
     readonly firstWrong: number;
   }[];
-}
-
-/** As the firmware keeps it. The status is worked out when it is read. */
-export interface CellEntry extends Omit<CellRecord, 'status'> {
-  /** Whether the chain has not passed since. */
-  readonly isActive: boolean;
-  readonly lastTestedCycle: number;
 }
 
 export function encodeCellRecord(record: CellRecord): Uint8Array {

@@ -1,10 +1,7 @@
 /** A scan chain that failed the flush test, in a dump and in flash. */
 import { bisd as wire } from './generated/link.js';
-import { lifeFromWire, lifeToWire } from './record-life.js';
-import type { Classification, Conditions } from './unit-memory.js';
+import { lifeFromWire, lifeToWire, type RecordLife } from './record-life.js';
 import { Enumeration, fromUint64, toUint64, whole } from './wire-values.js';
-
-export const CHAIN_RECORD_KIND = 3;
 
 const { Fault } = wire.ChainRecord;
 const FAULT_NUMBERS = {
@@ -21,7 +18,8 @@ const FAULT_NUMBERS = {
 export const CHAIN_FAULTS = Object.keys(FAULT_NUMBERS) as (keyof typeof FAULT_NUMBERS)[];
 const FAULTS = new Enumeration('chain fault', FAULT_NUMBERS);
 
-export interface ChainRecord {
+/** Its `occurrences` are the slots in which the chain was found broken. */
+export interface ChainRecord extends RecordLife {
   /** From the same count as the ids of fail records. */
   readonly id: number;
   readonly chain: number;
@@ -32,20 +30,6 @@ export interface ChainRecord {
   readonly activationPercent: number;
   /** The latest wrong answer to the flush pattern. */
   readonly response: bigint;
-  readonly classification: Classification;
-  readonly status: number;
-  /** The slots in which the chain was found broken. */
-  readonly occurrences: number;
-  readonly firstKeyCycle: number;
-  readonly lastKeyCycle: number;
-  readonly conditions: Conditions;
-}
-
-/** As the firmware keeps it. The status is worked out when it is read. */
-export interface ChainEntry extends Omit<ChainRecord, 'status'> {
-  /** Whether the chain has not passed since. */
-  readonly isActive: boolean;
-  readonly lastTestedCycle: number;
 }
 
 export function encodeChainRecord(record: ChainRecord): Uint8Array {

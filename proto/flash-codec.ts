@@ -1,10 +1,10 @@
 /** The changes in a unit's flash journal, as flash.proto lays them out. */
-import { decodeCellRecord, encodeCellRecord, type CellEntry } from './cell-record.js';
-import { decodeChainRecord, encodeChainRecord, type ChainEntry } from './chain-record.js';
-import { findingFromRecord, findingToRecord, statusFromWire, statusToWire } from './casp-codec.js';
+import { decodeFinding, statusFromWire, statusToWire } from './casp-codec.js';
 import type { BlockSchedule, CaspState } from './casp-memory.js';
 import { bisd as wire } from './generated/flash.js';
-import { decodePathRecord, encodePathRecord, type PathEntry } from './path-record.js';
+import { CODECS, encodeRecord, recordToWire } from './record-codec.js';
+import { SCAN_RECORD_KINDS, type RecordOfKind, type ScanRecordKind } from './record-kinds.js';
+import type { RecordLife } from './record-life.js';
 import type { Conditions, OverflowSignature, TestSummary } from './unit-memory.js';
 import { fromUint64, summaryFromWire, summaryToWire, toUint64 } from './wire-values.js';
 
@@ -42,6 +42,32 @@ export interface Entry {
   lastTestedCycle: number;
 }
 
+/** A record of the scan path as the firmware keeps it. Its status is worked out when it is read. */
+export type ScanEntry<Kind extends ScanRecordKind = ScanRecordKind> = Omit<RecordOfKind[Kind], 'status'> &
+  ScanEntryLife;
+
+/** What all such entries have, whatever their kind. */
+export interface ScanEntryLife extends Omit<RecordLife, 'status'> {
+  readonly id: number;
+  /** Whether its chain or partition has not passed since. */
+  readonly isActive: boolean;
+  /** `Counters.testedCycles` at the last occurrence. */
+  readonly lastTestedCycle: number;
+}
+
+/** The tables that have changed, each of them whole. */
+export type ScanTables = { [Kind in ScanRecordKind]?: readonly ScanEntry<Kind>[] };
+
+export const scanTablesOf = (
+  tableOf: <Kind extends ScanRecordKind>(kind: Kind) => readonly ScanEntry<Kind>[] | undefined,
+): ScanTables => Object.fromEntries(SCAN_RECORD_KINDS.map((kind) => [kind, tableOf(kind)]));
+
+/** The record that a host sees of an entry. */
+export function withStatus<Kind extends ScanRecordKind>(entry: ScanEntry<Kind>, status: number): RecordOfKind[Kind] {
+  const shown = Object.entries(entry).filter(([field]) => field !== 'isActive' && field !== 'lastTestedCycle');
+  return { ...Object.fromEntries(shown), status } as RecordOfKind[Kind];
+}
+
 export interface Counters {
   revision: number;
   keyCycle: number;
@@ -77,9 +103,7 @@ export interface Change {
   readonly firstSession: number;
   readonly outcomes: Uint8Array;
   readonly sums: readonly Sum[];
-  readonly chains?: readonly ChainEntry[];
-  readonly paths?: readonly PathEntry[];
-  readonly cells?: readonly CellEntry[];
+  readonly scanTables: ScanTables;
   readonly earlierStretches: readonly TestSummary[];
   readonly latestStretch: TestSummary | undefined;
   readonly casp?: CaspState;
@@ -89,32 +113,46 @@ const caspToWire = (state: CaspState): wire.CaspState.$Properties => ({
   ...state,
   blocks: state.blocks.map(statusToWire),
   schedules: [...state.schedules],
-  findings: state.findings.map(findingToRecord).map(({ id, kind, bytes }) => ({ id, kind, body: bytes })),
+  findings: state.findings.map((record) => recordToWire(encodeRecord({ kind: 'block', record }))),
 });
 
-/** An entry of a table of chains, paths or cells. */
-type Kept<Read> = Omit<Read, 'status'> & Pick<ChainEntry, 'isActive' | 'lastTestedCycle'>;
+/** The field of a `Change` in flash.proto that holds each table. */
+const TABLE_FIELDS = { chain: 'chains', path: 'paths', cell: 'cells' } as const satisfies Record<
+  ScanRecordKind,
+  keyof wire.Change
+>;
 
-function tableToWire<Entry extends ChainEntry | PathEntry | CellEntry>(
-  entries: readonly Entry[],
-  encode: (record: Entry & { status: number }) => Uint8Array,
+/** An entry is stored as its record, whose status byte holds only whether it is active. */
+function tableToWire<Kind extends ScanRecordKind>(
+  kind: Kind,
+  entries: readonly ScanEntry<Kind>[],
 ): wire.ChainTable.$Properties {
   return {
     entries: entries.map((entry) => {
       const { id, isActive, lastTestedCycle } = entry;
-      return { id, lastTestedCycle, record: encode({ ...entry, status: Number(isActive) }) };
+      return { id, lastTestedCycle, record: CODECS[kind].encode(withStatus(entry, Number(isActive))) };
     }),
   };
 }
 
-function tableFromWire<Read extends { status: number }>(
-  table: wire.ChainTable.$Properties | null | undefined,
-  decode: (id: number, body: Uint8Array) => Read,
-): Kept<Read>[] | undefined {
-  return table?.entries?.map((decoded) => {
+function tableFromWire<Kind extends ScanRecordKind>(kind: Kind, table: wire.ChainTable.$Properties): ScanEntry<Kind>[] {
+  return new wire.ChainTable(table).entries.map((decoded) => {
     const { id, record, lastTestedCycle } = new wire.ChainEntry(decoded);
-    const { status, ...rest } = decode(id, record);
-    return { ...rest, isActive: status === 1, lastTestedCycle };
+    const { status, ...rest } = CODECS[kind].decode(id, record);
+    return { ...rest, isActive: status === 1, lastTestedCycle } as ScanEntry<Kind>;
+  });
+}
+
+function tablesToWire(tables: ScanTables): wire.Change.$Properties {
+  return Object.fromEntries(
+    SCAN_RECORD_KINDS.map((kind) => [TABLE_FIELDS[kind], tables[kind] && tableToWire(kind, tables[kind])]),
+  );
+}
+
+function tablesFromWire(change: wire.Change): ScanTables {
+  return scanTablesOf((kind) => {
+    const table = change[TABLE_FIELDS[kind]];
+    return table ? tableFromWire(kind, table) : undefined;
   });
 }
 
@@ -137,9 +175,7 @@ export function encodeChange(change: Change): Uint8Array {
       sessions: [...sessions],
       signature: toUint64(signature),
     })),
-    chains: change.chains && tableToWire(change.chains, encodeChainRecord),
-    paths: change.paths && tableToWire(change.paths, encodePathRecord),
-    cells: change.cells && tableToWire(change.cells, encodeCellRecord),
+    ...tablesToWire(change.scanTables),
     earlierStretches: earlierStretches.map(summaryToWire),
     latestStretch: (latestStretch ? [latestStretch] : []).map(summaryToWire),
     casp: change.casp && caspToWire(change.casp),
@@ -153,7 +189,7 @@ function caspFromWire(decoded: wire.CaspState.$Properties): CaspState {
   return {
     blocks: blocks.map(statusFromWire),
     schedules: schedules.map((own) => wire.BlockSchedule.toObject(new wire.BlockSchedule(own), PLAIN) as BlockSchedule),
-    findings: findings.map((own) => new wire.Record(own)).map(({ id, body }) => findingFromRecord({ id, bytes: body })),
+    findings: findings.map((own) => new wire.Record(own)).map(({ id, body }) => decodeFinding(id, body)),
     lostFindings,
     clockMs,
     nextBlock,
@@ -172,9 +208,7 @@ export function decodeChange(bytes: Uint8Array): Change {
     sums: change.sums
       .map((sum) => new wire.Sum(sum))
       .map(({ range, sessions, signature }) => ({ range, sessions, signature: fromUint64(signature) })),
-    chains: tableFromWire(change.chains, decodeChainRecord),
-    ...(change.paths && { paths: tableFromWire(change.paths, decodePathRecord) }),
-    ...(change.cells && { cells: tableFromWire(change.cells, decodeCellRecord) }),
+    scanTables: tablesFromWire(change),
     earlierStretches: change.earlierStretches.map(summaryFromWire),
     latestStretch: change.latestStretch.map(summaryFromWire).at(0),
     ...(change.casp && { casp: caspFromWire(change.casp) }),

@@ -1,10 +1,18 @@
 /** An image is an encoded `Dump` message: what a unit serves in pages, and what a dump file holds. */
 import protobuf from 'protobufjs/minimal.js';
-import { caspFromWire, findingToRecord, statusToWire } from './casp-codec.js';
+import { statusFromWire, statusToWire } from './casp-codec.js';
 import { bisd as wire } from './generated/link.js';
-import { recordFromWire, recordToWire } from './record-codec.js';
-import { scanRecordsOf } from './record-kinds.js';
-import type { Dump, FailRecord, OverflowSignature, SessionOutcome, UnitMemory, UnknownRecord } from './unit-memory.js';
+import { decodeRecord, encodeRecord, recordFromWire, recordToWire } from './record-codec.js';
+import {
+  RECORD_KINDS,
+  scanRecordLists,
+  taggedRecords,
+  type RecordKind,
+  type RecordOfKind,
+  type ScanRecordKind,
+  type TaggedRecord,
+} from './record-kinds.js';
+import type { Dump, OverflowSignature, SessionOutcome, UnitMemory, UnknownRecord } from './unit-memory.js';
 import {
   fromUint64,
   identityFromWire,
@@ -49,7 +57,6 @@ function overflowFromWire(decoded: wire.OverflowSignature.$Properties): Overflow
 }
 
 export function encodeImage({ identity, memory, retests = [] }: Dump): Uint8Array {
-  const findings = memory.casp?.findings.map(findingToRecord) ?? [];
   return wire.Dump.encode({
     identity,
     keyCycle: whole(memory.keyCycle),
@@ -58,7 +65,7 @@ export function encodeImage({ identity, memory, retests = [] }: Dump): Uint8Arra
     overflowCount: whole(memory.overflowCount),
     sessionCount: memory.sessions.length,
     sessionOutcomes: packOutcomes(memory.sessions),
-    records: [...memory.records, ...scanRecordsOf(memory), ...findings, ...memory.unknownRecords]
+    records: [...taggedRecords(memory, RECORD_KINDS).map(encodeRecord), ...memory.unknownRecords]
       .sort((a, b) => a.id - b.id)
       .map(recordToWire),
     overflowSignatures: memory.overflowSignatures.map(overflowToWire),
@@ -94,13 +101,31 @@ function checkSessions({ records, overflowSignatures, history, sessions }: UnitM
   if (stray !== undefined) throw new MalformedError(`it names session ${stray}, but has only ${sessions.length}`);
 }
 
+type Records = Pick<UnitMemory, 'records' | `${ScanRecordKind}Records` | 'unknownRecords' | 'casp'>;
+
+/** Sorts the records by kind. One that cannot be read must not cost the readout of the others, so it is kept as it came. */
+function recordsFromWire({ records, blocks, lostFindings }: wire.Dump): Records {
+  const known: TaggedRecord[] = [];
+  const unknownRecords: UnknownRecord[] = [];
+  for (const encoded of records.map(recordFromWire)) {
+    const tagged = decodeRecord(encoded);
+    const lacksBlock = tagged?.kind === 'block' && tagged.record.block >= blocks.length;
+    if (tagged && !lacksBlock) known.push(tagged);
+    else unknownRecords.push(encoded);
+  }
+  const listOf = <Kind extends RecordKind>(kind: Kind): RecordOfKind[Kind][] =>
+    known.filter((tagged) => tagged.kind === kind).map(({ record }) => record as RecordOfKind[Kind]);
+  return {
+    records: listOf('fail'),
+    ...scanRecordLists(listOf),
+    unknownRecords,
+    ...(blocks.length > 0 && { casp: { blocks: blocks.map(statusFromWire), findings: listOf('block'), lostFindings } }),
+  };
+}
+
 function decode(image: Uint8Array): Dump {
   checkSize(image);
   const dump = wire.Dump.decode(image);
-  const records = dump.records.map(recordFromWire);
-  const chainRecords = records.filter((record) => 'response' in record);
-  const cellRecords = records.filter((record) => 'failedSteps' in record);
-  const pathRecords = records.filter((record) => 'firstChain' in record);
   // A kind of test that only newer firmware runs is left out here, and stays in the image.
   const history = dump.history.flatMap((test) => orNothing(() => summaryFromWire(test)) ?? []);
   const memory: UnitMemory = {
@@ -108,14 +133,7 @@ function decode(image: Uint8Array): Dump {
     completedTests: dump.completedTests,
     capacity: dump.capacity,
     overflowCount: dump.overflowCount,
-    records: records.filter((record): record is FailRecord => 'session' in record),
-    ...(chainRecords.length > 0 && { chainRecords }),
-    ...(pathRecords.length > 0 && { pathRecords }),
-    ...(cellRecords.length > 0 && { cellRecords }),
-    ...caspFromWire(
-      dump,
-      records.filter((record): record is UnknownRecord => 'kind' in record),
-    ),
+    ...recordsFromWire(dump),
     sessions: unpackOutcomes(dump.sessionOutcomes, dump.sessionCount),
     overflowSignatures: dump.overflowSignatures.map(overflowFromWire),
     history,

@@ -4,8 +4,6 @@ import { bisd as wire } from './generated/link.js';
 import { lifeFromWire, lifeToWire, type RecordLife } from './record-life.js';
 import { MalformedError, whole } from './wire-values.js';
 
-export const PATH_RECORD_KIND = 5;
-
 /** By their codes. */
 const VERDICTS = ['passed', ...CHAIN_FAULTS, 'chain-mixed', 'unsteady', 'crossed'] as const;
 type Verdict = (typeof VERDICTS)[number];
@@ -17,13 +15,6 @@ export interface PathRecord extends RecordLife {
   readonly firstChain: number;
   /** From the latest slot in which the partition failed: a row for each setting, with a verdict for each path. */
   readonly verdicts: readonly (readonly Verdict[])[];
-}
-
-/** As the firmware keeps it. The status is worked out when it is read. */
-export interface PathEntry extends Omit<PathRecord, 'status'> {
-  /** Whether the partition has not passed since. */
-  readonly isActive: boolean;
-  readonly lastTestedCycle: number;
 }
 
 /** Two to a byte, the first in the lower half. */

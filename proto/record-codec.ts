@@ -1,14 +1,12 @@
-import { CELL_RECORD_KIND, decodeCellRecord, encodeCellRecord, type CellRecord } from './cell-record.js';
-import { CHAIN_RECORD_KIND, decodeChainRecord, encodeChainRecord, type ChainRecord } from './chain-record.js';
+import { decodeFinding, encodeFinding } from './casp-codec.js';
+import { decodeCellRecord, encodeCellRecord } from './cell-record.js';
+import { decodeChainRecord, encodeChainRecord } from './chain-record.js';
 import { bisd as wire } from './generated/link.js';
-import { decodePathRecord, encodePathRecord, PATH_RECORD_KIND, type PathRecord } from './path-record.js';
+import { decodePathRecord, encodePathRecord } from './path-record.js';
+import { KIND_NUMBERS, kindOfNumber, type RecordKind, type RecordOfKind, type TaggedRecord } from './record-kinds.js';
 import { lifeFromWire, lifeToWire } from './record-life.js';
 import type { FailRecord, UnknownRecord } from './unit-memory.js';
 import { fromUint64, orNothing, toUint64, whole } from './wire-values.js';
-
-const FAIL_RECORD_KIND = 0;
-
-type KnownRecord = FailRecord | ChainRecord | PathRecord | CellRecord;
 
 /** A fail record without its id, which travels beside it. */
 function encodeFailRecord(record: FailRecord): Uint8Array {
@@ -32,26 +30,45 @@ function decodeFailRecord(id: number, body: Uint8Array): FailRecord {
   };
 }
 
-export function recordToWire(record: KnownRecord | UnknownRecord): wire.Record.$Properties {
-  const id = whole(record.id);
-  if ('failedSteps' in record) return { id, kind: CELL_RECORD_KIND, body: encodeCellRecord(record) };
-  if ('chain' in record) return { id, kind: CHAIN_RECORD_KIND, body: encodeChainRecord(record) };
-  if ('firstChain' in record) return { id, kind: PATH_RECORD_KIND, body: encodePathRecord(record) };
-  return 'kind' in record
-    ? { id, kind: whole(record.kind), body: record.bytes }
-    : { id, kind: FAIL_RECORD_KIND, body: encodeFailRecord(record) };
+interface Codec<Kept> {
+  readonly encode: (record: Kept) => Uint8Array;
+  /** Throws if `body` is no such record. */
+  readonly decode: (id: number, body: Uint8Array) => Kept;
 }
 
-const DECODERS = new Map<number, (id: number, body: Uint8Array) => KnownRecord>([
-  [FAIL_RECORD_KIND, decodeFailRecord],
-  [CHAIN_RECORD_KIND, decodeChainRecord],
-  [PATH_RECORD_KIND, decodePathRecord],
-  [CELL_RECORD_KIND, decodeCellRecord],
-]);
+export const CODECS: { [Kind in RecordKind]: Codec<RecordOfKind[Kind]> } = {
+  fail: { encode: encodeFailRecord, decode: decodeFailRecord },
+  block: { encode: encodeFinding, decode: decodeFinding },
+  chain: { encode: encodeChainRecord, decode: decodeChainRecord },
+  path: { encode: encodePathRecord, decode: decodePathRecord },
+  cell: { encode: encodeCellRecord, decode: decodeCellRecord },
+};
 
-/** One record that cannot be read must not cost the readout of the others, so it is kept as it came. */
-export function recordFromWire(decoded: wire.Record.$Properties): KnownRecord | UnknownRecord {
+/** A record as it travels: its id, the number of its kind, and its encoded body. */
+export const encodeRecord = <Kind extends RecordKind>({ kind, record }: TaggedRecord<Kind>): UnknownRecord => ({
+  id: record.id,
+  kind: KIND_NUMBERS[kind],
+  bytes: CODECS[kind].encode(record),
+});
+
+const decodeAs = <Kind extends RecordKind>(kind: Kind, { id, bytes }: UnknownRecord): TaggedRecord<Kind> => ({
+  kind,
+  record: CODECS[kind].decode(id, bytes),
+});
+
+/** Undefined if the kind is not known, or the body is no record of that kind. */
+export function decodeRecord(encoded: UnknownRecord): TaggedRecord | undefined {
+  const kind = kindOfNumber(encoded.kind);
+  return kind && orNothing(() => decodeAs(kind, encoded));
+}
+
+export const recordToWire = ({ id, kind, bytes }: UnknownRecord): wire.Record.$Properties => ({
+  id: whole(id),
+  kind: whole(kind),
+  body: bytes,
+});
+
+export function recordFromWire(decoded: wire.Record.$Properties): UnknownRecord {
   const { id, kind, body } = new wire.Record(decoded);
-  const known = orNothing(() => DECODERS.get(kind)?.(id, body));
-  return known ?? { id, kind, bytes: Uint8Array.from(body) };
+  return { id, kind, bytes: Uint8Array.from(body) };
 }

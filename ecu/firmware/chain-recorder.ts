@@ -1,15 +1,12 @@
-import type { ChainEntry } from '../../proto/chain-record.js';
-import type { PathEntry } from '../../proto/path-record.js';
+import type { ScanEntry, ScanEntryLife } from '../../proto/flash-codec.js';
 import type { CellTest } from './cell-test.js';
 import type { BrokenChain, FlushTest } from './flush-test.js';
 import type { Store } from './memory/store.js';
 import type { PathTest } from './path-test.js';
 import type { Announce } from './recorder.js';
 
-type Sighting = Omit<PathEntry, 'firstChain' | 'verdicts'>;
-
 /** Counts one more slot in which a flush has failed. */
-function sighting(store: Store, isSteady: boolean, known?: Sighting): Sighting {
+function countOccurrence(store: Store, isSteady: boolean, known?: ScanEntryLife): ScanEntryLife {
   const { counters } = store;
   return {
     id: known?.id ?? ++counters.lastId,
@@ -23,8 +20,13 @@ function sighting(store: Store, isSteady: boolean, known?: Sighting): Sighting {
   };
 }
 
-const entryFor = (store: Store, chain: number, broken: BrokenChain, known?: ChainEntry): ChainEntry => ({
-  ...sighting(store, broken.activation === 1, known),
+const entryFor = (
+  store: Store,
+  chain: number,
+  broken: BrokenChain,
+  known?: ScanEntry<'chain'>,
+): ScanEntry<'chain'> => ({
+  ...countOccurrence(store, broken.activation === 1, known),
   chain,
   ...(broken.kind && { fault: broken.kind }),
   faultCount: broken.count,
@@ -34,7 +36,7 @@ const entryFor = (store: Store, chain: number, broken: BrokenChain, known?: Chai
 
 /** Enters the outcome of a slot's flushes. What upsets could have done leaves no trace. */
 export function recordChains(store: Store, flush: FlushTest, announce: Announce): void {
-  const { chains } = store.findings;
+  const chains = store.findings.scanTables.chain;
   for (const entry of chains.all()) {
     if (entry.isActive && flush.hasPassed(entry.chain))
       chains.put({ ...entry, isActive: false, classification: 'intermittent' });
@@ -51,7 +53,7 @@ export function recordChains(store: Store, flush: FlushTest, announce: Announce)
 
 /** Enters the verdicts of each partition that has failed, in place of its earlier ones. Returns whether any has. */
 export function recordPaths(store: Store, test: PathTest, announce: Announce): boolean {
-  const { paths } = store.findings;
+  const paths = store.findings.scanTables.path;
   const { failing } = test;
   for (const entry of paths.all()) {
     if (entry.isActive && failing.every(({ partition }) => partition.firstChain !== entry.firstChain))
@@ -62,7 +64,7 @@ export function recordPaths(store: Store, test: PathTest, announce: Announce): b
     const known = paths.all().find((entry) => entry.firstChain === firstChain);
     const isCrossed = own.with('crossed').length > 0;
     paths.put({
-      ...sighting(store, isCrossed || !test.isIntermittent(own), known),
+      ...countOccurrence(store, isCrossed || !test.isIntermittent(own), known),
       firstChain,
       verdicts: own.verdicts,
     });
@@ -74,7 +76,7 @@ export function recordPaths(store: Store, test: PathTest, announce: Announce): b
 
 /** Enters the failing steps of each chain, in place of its earlier ones. Returns whether any chain has failed. */
 export function recordCells(store: Store, test: CellTest, announce: Announce): boolean {
-  const { cells, chains } = store.findings;
+  const { cell: cells, chain: chains } = store.findings.scanTables;
   for (const entry of cells.all()) {
     if (entry.isActive && test.hasPassed(entry.chain))
       cells.put({ ...entry, isActive: false, classification: 'intermittent' });
@@ -82,7 +84,7 @@ export function recordCells(store: Store, test: CellTest, announce: Announce): b
   for (const [chain, failedSteps] of test.failed) {
     const known = cells.all().find((entry) => entry.chain === chain);
     if (!known && !cells.makeRoom((entry) => test.failed.has(entry.chain))) continue;
-    cells.put({ ...sighting(store, true, known), chain, failedSteps });
+    cells.put({ ...countOccurrence(store, true, known), chain, failedSteps });
     const isAnnounced = known?.isActive || chains.all().some((entry) => entry.chain === chain && entry.isActive);
     if (!isAnnounced) announce({ kind: 'chain-failed', chain, classification: 'permanent' });
   }

@@ -79,7 +79,7 @@ export class Recorder {
     const limit = ++counters.testedCycles - this.settings.ageingCycles;
     const aged = this.records.all().filter((entry) => entry.streak === 0 && entry.lastTestedCycle < limit);
     for (const entry of aged) this.records.remove(entry);
-    for (const table of [findings.chains, findings.paths, findings.cells])
+    for (const table of Object.values(findings.scanTables))
       table.remove((entry) => !entry.isActive && entry.lastTestedCycle < limit);
     if (aged.length > 0 && this.records.all().every(({ standing }) => standing === Standing.Transient)) {
       findings.overflow.forget();

@@ -1,7 +1,4 @@
-import type { CellRecord } from '../../proto/cell-record.js';
-import type { ChainRecord } from '../../proto/chain-record.js';
-import type { PathRecord } from '../../proto/path-record.js';
-import { scanRecordsOf } from '../../proto/record-kinds.js';
+import { RECORD_KINDS, taggedRecords } from '../../proto/record-kinds.js';
 import type {
   Classification,
   Dump,
@@ -12,12 +9,10 @@ import type {
   UnitIdentity,
   UnitMemory,
 } from '../../proto/unit-memory.js';
-import { formatCount, formatMilliseconds, plural } from '../numbers/format.js';
-import { describeBlockCount, FINDING_HEADER, findingRows, STATUS_HEADER, statusRows } from './casp/block-summary.js';
+import { formatCount, plural } from '../numbers/format.js';
+import { describeBlockCount } from './casp/block-summary.js';
 import { indent, oneLine, table } from './common/terminal.js';
-import { listSteps, stepRows } from './scan-path/cell-tests.js';
-import { chainsOfRecord, describeVerdicts } from './scan-path/path-records.js';
-import { describeChainFault } from './scan-path/wording.js';
+import { hex, recordTables, scanRecordSummaries, titledTable } from './record-tables.js';
 
 const OUTCOME_NAMES: Record<SessionOutcome, string> = {
   passed: 'passed',
@@ -38,7 +33,7 @@ export const recordCount = (memory: UnitMemory): number => memory.records.length
 
 /** With those that take no entry of the fail memory: of broken chains, and of blocks. */
 export const allRecordCount = (memory: UnitMemory): number =>
-  recordCount(memory) + scanRecordsOf(memory).length + (memory.casp?.findings.length ?? 0);
+  taggedRecords(memory, RECORD_KINDS).length + memory.unknownRecords.length;
 
 export function countClasses(records: readonly FailRecord[]): Record<Classification, number> {
   const classes = { permanent: 0, intermittent: 0, transient: 0 };
@@ -65,15 +60,7 @@ export function summariseDump({ identity, memory }: Dump): string[] {
     ['fail memory', describeFill(recordCount(memory), memory.capacity, memory.overflowCount)],
     ['sessions', describeOutcomes(memory.sessions)],
     ...(memory.casp ? [['blocks', describeBlockCount(memory.casp)]] : []),
-    ...(memory.chainRecords ?? []).map((record) => [
-      `scan chain ${record.chain}`,
-      `failed the flush: ${describeChainFault(record)}`,
-    ]),
-    ...(memory.pathRecords ?? []).map((record) => [`scan paths ${chainsOfRecord(record)}`, describeVerdicts(record)]),
-    ...(memory.cellRecords ?? []).map((record) => [
-      `scan chain ${record.chain}`,
-      `failed the cell tests: ${listSteps(record)}`,
-    ]),
+    ...scanRecordSummaries(memory),
   ];
   return [describeUnit(identity), ...indent(table(rows, 'll'))];
 }
@@ -83,47 +70,10 @@ export const describeContradictions = (contradictions: readonly string[]): strin
   contradictions.length === 0
     ? []
     : [
+        '',
         'INCONSISTENT DUMP: it contradicts itself, so it cannot clear the unit.',
         ...indent(contradictions.map(oneLine)),
       ];
-
-const hex = (value: bigint | number, digits = 8): string => `0x${value.toString(16).padStart(digits, '0')}`;
-
-export const RECORD_HEADER = [
-  'id',
-  'session',
-  'signature',
-  'class',
-  'status',
-  'seen',
-  'key cycles',
-  'first at',
-  'temp',
-  'supply',
-];
-
-function subjectOf(record: FailRecord | ChainRecord | PathRecord | CellRecord): string[] {
-  if ('failedSteps' in record) return [String(record.chain), formatCount(record.failedSteps.length)];
-  if ('verdicts' in record) return [chainsOfRecord(record), formatCount(record.verdicts.length)];
-  return 'chain' in record
-    ? [String(record.chain), hex(record.response, 16)]
-    : [String(record.session), hex(record.signature)];
-}
-
-export function recordRow(record: FailRecord | ChainRecord | PathRecord | CellRecord): string[] {
-  const { firstKeyCycle: first, lastKeyCycle: last, conditions } = record;
-  return [
-    String(record.id),
-    ...subjectOf(record),
-    record.classification,
-    hex(record.status, 2),
-    formatCount(record.occurrences),
-    first === last ? String(first) : `${first}-${last}`,
-    formatMilliseconds(conditions.timeMs),
-    `${conditions.temperatureC} °C`,
-    `${(conditions.supplyMv / 1000).toFixed(1)} V`,
-  ];
-}
 
 function testRow(test: TestSummary): string[] {
   const sessions =
@@ -131,67 +81,19 @@ function testRow(test: TestSummary): string[] {
   return [String(test.keyCycle), test.slot, sessions, formatCount(test.retried), formatCount(test.failed), test.result];
 }
 
-function section(title: string, header: readonly string[], alignment: string, rows: readonly string[][]): string[] {
-  return rows.length === 0 ? [] : ['', title, ...indent(table([header, ...rows], alignment))];
-}
-
 /** Everything in a dump that can be read without its plan. */
 export function describeDump(dump: Dump): string[] {
-  const {
-    records,
-    chainRecords = [],
-    pathRecords = [],
-    cellRecords = [],
-    unknownRecords,
-    overflowSignatures,
-    history,
-    casp,
-  } = dump.memory;
+  const { overflowSignatures, history } = dump.memory;
   return [
     ...summariseDump(dump),
-    ...section(
-      'Chain records',
-      ['id', 'chain', 'flush response', ...RECORD_HEADER.slice(3)],
-      'rrrl',
-      chainRecords.map(recordRow),
-    ),
-    ...section(
-      'Path records',
-      ['id', 'chains', 'settings', ...RECORD_HEADER.slice(3)],
-      'rrrl',
-      pathRecords.map(recordRow),
-    ),
-    ...section(
-      'Cell records',
-      ['id', 'chain', 'failed steps', ...RECORD_HEADER.slice(3)],
-      'rrrl',
-      cellRecords.map(recordRow),
-    ),
-    ...cellRecords.flatMap((record) => [
-      '',
-      `Cell tests of chain ${record.chain}`,
-      ...indent(table(stepRows(record), 'llrr')),
-    ]),
-    ...section('Fail records', RECORD_HEADER, 'rrrl', records.map(recordRow)),
-    ...section('Blocks', STATUS_HEADER, 'llrrrrl', casp ? statusRows(casp) : []),
-    ...section('Findings in blocks', FINDING_HEADER, 'rlrrlll', casp ? findingRows(casp) : []),
-    ...section(
-      'Records that this bisd cannot read',
-      ['id', 'kind', 'bytes'],
-      'rrl',
-      unknownRecords.map(({ id, kind, bytes }) => [
-        String(id),
-        String(kind),
-        Buffer.from(bytes).toString('hex', 0, 32) + (bytes.length > 32 ? '...' : ''),
-      ]),
-    ),
-    ...section(
+    ...recordTables(dump.memory),
+    ...titledTable(
       'Overflow signatures',
       ['signature', 'sessions'],
       'r',
       overflowSignatures.map(({ signature, sessions }) => [hex(signature), formatCount(sessions.length)]),
     ),
-    ...section(
+    ...titledTable(
       'Latest tests',
       ['key cycle', 'slot', 'sessions', 'retried', 'failed', 'result'],
       'rlrrrl',

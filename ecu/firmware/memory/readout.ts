@@ -1,5 +1,5 @@
-import type { ChainEntry } from '../../../proto/chain-record.js';
-import { Standing, type Entry } from '../../../proto/flash-codec.js';
+import { Standing, withStatus, type Entry, type ScanEntry } from '../../../proto/flash-codec.js';
+import { scanRecordLists, type RecordOfKind, type ScanRecordKind } from '../../../proto/record-kinds.js';
 import { StatusBit, type FailRecord, type UnitMemory } from '../../../proto/unit-memory.js';
 import { readOutBlocks } from './block-memory.js';
 import { classificationOf, isConfirmed } from './classification.js';
@@ -9,9 +9,6 @@ import type { Store } from './store.js';
 const HEALING_CYCLES = 3;
 
 type History = Pick<Entry, 'standing' | 'lastKeyCycle' | 'lastTestedCycle'>;
-/** What the flushes have found, as it is kept and as a host sees it. */
-type Flushed = Pick<ChainEntry, 'isActive' | 'lastKeyCycle' | 'lastTestedCycle'>;
-type ReadOut<Kept> = Omit<Kept, 'isActive' | 'lastTestedCycle'> & { readonly status: number };
 
 function statusOf(entry: History, isActive: boolean, ranThisCycle: boolean, { counters }: Store): number {
   const failedThisCycle = entry.lastKeyCycle === counters.keyCycle;
@@ -32,16 +29,16 @@ function statusOf(entry: History, isActive: boolean, ranThisCycle: boolean, { co
 /** The memory as a host sees it. */
 export function readOut(store: Store): UnitMemory {
   const { keyCycle, completedTests, overflowCount } = store.counters;
-  const { records, chains, paths, cells, outcomes, overflow, earlierStretches, latestStretch } = store.findings;
+  const { records, scanTables, outcomes, overflow, earlierStretches, latestStretch } = store.findings;
   const history = latestStretch ? [...earlierStretches, latestStretch] : earlierStretches;
   const thisCycle = history.filter((stretch) => stretch.keyCycle === keyCycle);
   const ranThisCycle = ({ session }: Entry): boolean =>
     thisCycle.some(
       ({ firstSession, sessionCount }) => session >= firstSession && session < firstSession + sessionCount,
     );
-  const withStatus = <Kept extends Flushed>({ isActive, lastTestedCycle, ...record }: Kept): ReadOut<Kept> => {
-    const past = { standing: Standing.Permanent, lastKeyCycle: record.lastKeyCycle, lastTestedCycle };
-    return { ...record, status: statusOf(past, isActive, thisCycle.length > 0, store) };
+  const scanRecordOf = <Kind extends ScanRecordKind>(entry: ScanEntry<Kind>): RecordOfKind[Kind] => {
+    const past = { ...entry, standing: Standing.Permanent };
+    return withStatus(entry, statusOf(past, entry.isActive, thisCycle.length > 0, store));
   };
   const recordOf = (entry: Entry): FailRecord => ({
     id: entry.id,
@@ -64,9 +61,7 @@ export function readOut(store: Store): UnitMemory {
       .all()
       .sort((a, b) => a.id - b.id)
       .map(recordOf),
-    ...(chains.all().length > 0 && { chainRecords: chains.all().map(withStatus) }),
-    ...(paths.all().length > 0 && { pathRecords: paths.all().map(withStatus) }),
-    ...(cells.all().length > 0 && { cellRecords: cells.all().map(withStatus) }),
+    ...scanRecordLists((kind) => scanTables[kind].all().map(scanRecordOf)),
     unknownRecords: [],
     sessions: outcomes.all(),
     overflowSignatures: overflow.all(),

@@ -3,17 +3,23 @@ import { pathMemoryBytes } from '../../../bist/plan/reconfigurable-cost.js';
 import type { PathLayout } from '../../../bist/scan/reconfigurable/layout.js';
 import { sessionCount, type PlanSettings } from '../../../bist/stumps/settings.js';
 import type { CaspState } from '../../../proto/casp-memory.js';
-import type { CellEntry } from '../../../proto/cell-record.js';
-import type { ChainEntry } from '../../../proto/chain-record.js';
-import { decodeChange, encodeChange, type Change, type Counters, type Position } from '../../../proto/flash-codec.js';
-import type { PathEntry } from '../../../proto/path-record.js';
+import {
+  decodeChange,
+  encodeChange,
+  scanTablesOf,
+  type Change,
+  type Counters,
+  type Position,
+  type ScanEntry,
+} from '../../../proto/flash-codec.js';
+import { SCAN_RECORD_KINDS, type ScanRecordKind } from '../../../proto/record-kinds.js';
 import { HISTORY_LENGTH, type Conditions, type TestSummary } from '../../../proto/unit-memory.js';
 import type { Hardware, TestProgram } from '../hal/hardware.js';
 import { cleared } from './block-memory.js';
-import { ChainMemory } from './chain-memory.js';
 import { FailMemory } from './fail-memory.js';
 import { Journal } from './journal.js';
 import { OverflowSignatures } from './overflow-signatures.js';
+import { ScanRecordTable } from './scan-record-table.js';
 import { SessionLog } from './session-log.js';
 
 /** Twice what the fullest memory takes, so that rewriting it costs no more than the changes since the last time. */
@@ -38,9 +44,11 @@ class Findings {
   readonly records: FailMemory;
   readonly outcomes: SessionLog;
   readonly overflow: OverflowSignatures;
-  readonly chains = new ChainMemory<ChainEntry>();
-  readonly paths = new ChainMemory<PathEntry>();
-  readonly cells = new ChainMemory<CellEntry>();
+  readonly scanTables: { readonly [Kind in ScanRecordKind]: ScanRecordTable<ScanEntry<Kind>> } = {
+    chain: new ScanRecordTable(),
+    path: new ScanRecordTable(),
+    cell: new ScanRecordTable(),
+  };
   position = startOfTest();
   earlierStretches: readonly TestSummary[] = [];
   latestStretch: TestSummary | undefined;
@@ -49,6 +57,10 @@ class Findings {
     this.records = new FailMemory(program.settings.failMemory);
     this.outcomes = new SessionLog(sessionCount(program.settings));
     this.overflow = new OverflowSignatures(program);
+  }
+
+  applyTable<Kind extends ScanRecordKind>(kind: Kind, entries: readonly ScanEntry<Kind>[] | undefined): void {
+    this.scanTables[kind].apply(entries);
   }
 
   archive(stretches: readonly TestSummary[]): void {
@@ -129,7 +141,7 @@ export class Store {
   }
 
   private takeChange(): Change {
-    const { records, outcomes, overflow, position, latestStretch } = this.findings;
+    const { records, outcomes, overflow, scanTables, position, latestStretch } = this.findings;
     const { entries, removedIds } = records.takeChanges();
     const { firstSession, outcomes: codes } = outcomes.takeChanges();
     const earlierStretches = this.newlyArchived.splice(0);
@@ -143,23 +155,19 @@ export class Store {
       firstSession,
       outcomes: codes,
       sums,
-      chains: this.findings.chains.takeChanges(),
-      paths: this.findings.paths.takeChanges(),
-      cells: this.findings.cells.takeChanges(),
+      scanTables: scanTablesOf((kind) => scanTables[kind].takeChanges()),
       earlierStretches,
       latestStretch,
     };
   }
 
   private rewrite(): void {
-    const { records, outcomes, overflow, position, earlierStretches, latestStretch } = this.findings;
+    const { records, outcomes, overflow, scanTables, position, earlierStretches, latestStretch } = this.findings;
     const tables = {
       ...records.snapshot(),
       ...outcomes.snapshot(),
       sums: overflow.snapshot(),
-      chains: this.findings.chains.all(),
-      paths: this.program.paths && this.findings.paths.all(),
-      cells: this.program.settings.cellTests && this.findings.cells.all(),
+      scanTables: scanTablesOf((kind) => scanTables[kind].snapshot()),
     };
     this.journal.restart(
       encodeChange({ counters: this.counters, position, ...tables, earlierStretches, latestStretch, casp: this.casp }),
@@ -174,9 +182,7 @@ export class Store {
     findings.records.apply(change);
     findings.outcomes.apply(change);
     findings.overflow.apply(change.sums);
-    findings.chains.apply(change.chains);
-    findings.paths.apply(change.paths);
-    findings.cells.apply(change.cells);
+    for (const kind of SCAN_RECORD_KINDS) findings.applyTable(kind, change.scanTables[kind]);
     findings.archive(change.earlierStretches);
     findings.latestStretch = change.latestStretch;
   }

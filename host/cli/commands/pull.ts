@@ -30,9 +30,9 @@ async function run(flags: Flags): Promise<void> {
   const contradictions = contradictionsOf(dump);
   const result = { file: flags.output, identity: dump.identity, ...memory, traffic };
   printResult(flags, { ...result, ...(contradictions.length > 0 && { contradictions }) }, () => [
-    ...describeContradictions(contradictions),
     ...summariseDump(dump),
     `Saved to ${flags.output} (${wire}).`,
+    ...describeContradictions(contradictions),
   ]);
 }
 

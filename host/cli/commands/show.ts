@@ -24,9 +24,9 @@ const SHOW: Record<Exclude<FileKind, 'flash'>, (file: string, bytes: Buffer, fla
     const contradictions = contradictionsOf(dump);
     const extras = { ...(dump.retests && { retests }), ...(contradictions.length > 0 && { contradictions }) };
     printResult(flags, { kind: 'dump', ...dump, ...extras }, () => [
-      ...describeContradictions(contradictions),
       ...describeDump(dump),
       ...retests.flatMap(describeStoredRetest),
+      ...describeContradictions(contradictions),
     ]);
   },
   async plan(file, bytes, flags) {

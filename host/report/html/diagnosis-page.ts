@@ -4,7 +4,8 @@ import { isScanPath, isTree, type Diagnosis, type RetestSummary, type Verdict } 
 import { formatCount, plural } from '../../numbers/format.js';
 import { headlineOf, remarks } from '../common/findings.js';
 import { testReach } from '../diagnosis-text.js';
-import { describeFill, describeOutcomes, RECORD_HEADER, recordCount, recordRow } from '../dump-summary.js';
+import { describeFill, describeOutcomes, recordCount } from '../dump-summary.js';
+import { FAIL_RECORD_HEADER, failRecordRow } from '../record-tables.js';
 import { STEP_ALIGNMENT, stepRows, summariseRetest } from '../retest.js';
 import { mapOfDump } from '../session-map.js';
 import { blockSection } from './block-section.js';
@@ -97,13 +98,13 @@ export function recordSection(diagnosis: Diagnosis, memory: UnitMemory): Content
   const causes = causesOf(diagnosis, memory);
   const causeOf = (record: FailRecord): string =>
     causes.flatMap(({ name, records }) => (records.includes(record) ? [name] : [])).join(', ');
-  const rows = memory.records.slice(0, RECORDS_SHOWN).map((record) => [...recordRow(record), causeOf(record)]);
+  const rows = memory.records.slice(0, RECORDS_SHOWN).map((record) => [...failRecordRow(record), causeOf(record)]);
   const hidden = memory.records.length - rows.length;
   return (
     rows.length > 0 &&
     section(
       'Fail records',
-      htmlTable([[...RECORD_HEADER, 'put down to'], ...rows], 'rrrlrrrrrrl'),
+      htmlTable([[...FAIL_RECORD_HEADER, 'put down to'], ...rows], 'rrrlrrrrrrl'),
       hidden > 0 && html`<small>and ${plural(hidden, 'more record')}, which <code>bisd show</code> lists</small>`,
     )
   );

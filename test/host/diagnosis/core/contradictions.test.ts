@@ -177,7 +177,7 @@ describe('the contradictions of a dump', () => {
     it('are printed by show, diagnose and fleet', () => {
       writePlan(at('a.plan'), plan);
       writeDump(at('a.dump'), inLastTest({ result: 'failed' }));
-      expect(bisd(['show', at('a.dump')]).stdout).to.match(/^INCONSISTENT DUMP.*\n.*no session failed in it/);
+      expect(bisd(['show', at('a.dump')]).stdout).to.match(/\nINCONSISTENT DUMP.*\n.*no session failed in it/);
       expect(bisd(['diagnose', at('a.dump'), '--plan', at('a.plan')]).stdout).to.match(/^INCONSISTENT DUMP: do not/);
       const { verdicts, notes } = bisdJson(['fleet', at('.'), '--plan', at('a.plan')]);
       expect(verdicts).to.include({ pass: 0, incomplete: 1 });

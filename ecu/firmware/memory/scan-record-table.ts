@@ -1,7 +1,8 @@
 import { MOST_CHAIN_RECORDS } from '../../../bist/scan/flush.js';
+import type { ScanEntryLife } from '../../../proto/flash-codec.js';
 
-/** The broken chains, or partitions. They have a table of their own, since each fills the fail memory with wrong signatures at once. */
-export class ChainMemory<Entry extends { readonly id: number; readonly lastKeyCycle: number }> {
+/** The records of one test of the scan path. They cannot share the fail memory: a broken chain fills that at once. */
+export class ScanRecordTable<Entry extends ScanEntryLife> {
   private entries: readonly Entry[] = [];
   private hasChanged = false;
 
@@ -34,6 +35,11 @@ export class ChainMemory<Entry extends { readonly id: number; readonly lastKeyCy
     const entries = this.hasChanged ? this.entries : undefined;
     this.hasChanged = false;
     return entries;
+  }
+
+  /** For the first frame of a bank, which is applied to an empty memory. */
+  snapshot(): readonly Entry[] | undefined {
+    return this.entries.length > 0 ? this.entries : undefined;
   }
 
   apply(entries: readonly Entry[] | undefined): void {
