@@ -79,9 +79,6 @@ export interface TestSummary {
   readonly result: TestResult;
 }
 
-/** The entries of its history that a unit keeps. */
-export const HISTORY_LENGTH = 16;
-
 export interface UnitIdentity {
   readonly unit: string;
   readonly firmware: string;

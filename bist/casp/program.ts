@@ -61,9 +61,3 @@ export interface CaspProgram<Block extends BlockProgram = BlockProgram> {
 }
 
 export const testCount = (block: BlockProgram): number => block.expected.height;
-
-/** The most flash that the findings and the blocks' states take. */
-export function caspMemoryBytes({ blocks }: CaspProgram): number {
-  const bytesOf = (block: BlockProgram): number => 256 + testCount(block) / 8 + 8 * block.dictionary.moduleEnds.length;
-  return Math.ceil((FINDINGS_KEPT + blocks.length) * Math.max(...blocks.map(bytesOf)));
-}

@@ -3,14 +3,9 @@
  * a bit for each chain, which is 1 if the chain is observed. The MISR is wired to the chains themselves, ahead of the masks.
  */
 import { derived } from '../derived.js';
-import type { HardwareCost } from '../stumps/scan-hardware.js';
 import { bitAt, packBits, unloadShifts, type CellBits } from '../stumps/scan-streams.js';
 import type { PlanSettings } from '../stumps/settings.js';
-import { shiftCount, type Stumps } from '../stumps/stumps.js';
-import { flushCost } from './flush.js';
-
-/** A flip-flop of the mask register with its hold multiplexer, in two-input gates. */
-const MASK_BIT_GATES = 9;
+import type { Stumps } from '../stumps/stumps.js';
 
 interface Design {
   readonly settings: PlanSettings;
@@ -74,18 +69,3 @@ export class Compactor {
 export const compactorOf = derived(({ settings, stumps }: Design): Compactor | undefined =>
   settings.sharedCompactor ? new Compactor(stumps.chains, chainsAnOutput(settings)) : undefined,
 );
-
-export function compactorCost(design: Design): HardwareCost | undefined {
-  const { settings, stumps } = design;
-  const compactor = compactorOf(design);
-  if (!compactor) return undefined;
-  const { width, outputs } = compactor;
-  const { timeMs, longestTimeMs } = flushCost(shiftCount(stumps), settings.clockHz);
-  return {
-    option: 'shared-compactor',
-    gates: (MASK_BIT_GATES + 1) * settings.chains + (settings.chains - outputs),
-    memoryBytes: Math.ceil(settings.chains / 8),
-    timeMs: (width - 1) * timeMs,
-    longestTimeMs: (width - 1) * longestTimeMs,
-  };
-}

@@ -18,23 +18,6 @@ export const MOST_CHAIN_RECORDS = 16;
 /** The clocks of one flush: a period to lead in, the period that is compared, and its way through the longest chain. */
 export const flushCycles = (shifts: number): number => 2 * FLUSH_BITS + shifts;
 
-export interface FlushCost {
-  readonly cycles: number;
-  /** For sound chains, and at worst. */
-  readonly timeMs: number;
-  readonly longestTimeMs: number;
-  readonly recordBytes: number;
-}
-
-/** A fail record's overhead, and the chain, the fault with its count and share, and the response. */
-const CHAIN_RECORD_BYTES = 23 + 2 + 3 + FLUSH_BITS / 8;
-
-export function flushCost(shifts: number, clockHz: number): FlushCost {
-  const cycles = flushCycles(shifts);
-  const timeMs = (1000 * cycles) / clockHz;
-  return { cycles, timeMs, longestTimeMs: MOST_FLUSHES * timeMs, recordBytes: MOST_CHAIN_RECORDS * CHAIN_RECORD_BYTES };
-}
-
 /** A stream in the order in which it was sent, and what came out for its bits from `first` on. */
 export interface FlushRun {
   readonly sent: readonly number[];

@@ -1,8 +1,5 @@
-import { compareCycles, referenceBits, type ReferenceSettings } from './references.js';
+import { compareCycles, type ReferenceSettings } from './references.js';
 import { sessionCount, sessionPatterns, type PlanSettings } from './settings.js';
-
-/** Bytes that a fail record needs beside its session and signatures: id, status, counts, key cycles and conditions. */
-const RECORD_OVERHEAD_BYTES = 23;
 
 /** A session's clock cycles. Its first pattern is already in the chains: loading that takes `shifts` more. */
 export function sessionCycles(settings: ReferenceSettings, shifts: number, session: number): number {
@@ -26,28 +23,4 @@ export function checkSessionFitsSlot(settings: PlanSettings, shifts: number): vo
 export function testTimeMs(settings: ReferenceSettings & Pick<PlanSettings, 'clockHz'>, shifts: number): number {
   const cycles = shifts + settings.patterns * (shifts + 1) + sessionCount(settings) * compareCycles(settings);
   return (1000 * cycles) / settings.clockHz;
-}
-
-export interface OnChipMemory {
-  readonly referenceBytes: number;
-  readonly seedBytes: number;
-  /** The records, the outcome of each session, and the overflow signatures. */
-  readonly failMemoryBytes: number;
-  readonly totalBytes: number;
-}
-
-type MemorySettings = ReferenceSettings & Pick<PlanSettings, 'failMemory' | 'overflowSignatures'>;
-
-export function onChipMemory(settings: MemorySettings, seedBits: number): OnChipMemory {
-  const bytes = (bits: number): number => Math.ceil(bits / 8);
-  const sessions = sessionCount(settings);
-  const signatureBytes = bytes(settings.misrWidth);
-  const signaturesARecord = settings.reference.scheme === 'parity' ? 2 : 1;
-  const recordBytes = RECORD_OVERHEAD_BYTES + bytes(Math.log2(sessions)) + signaturesARecord * signatureBytes;
-
-  const referenceBytes = bytes((sessions - 1) * referenceBits(settings, 0) + referenceBits(settings, sessions - 1));
-  const seedBytes = bytes(seedBits);
-  const failMemoryBytes =
-    settings.failMemory * recordBytes + bytes(3 * sessions) + settings.overflowSignatures * signatureBytes;
-  return { referenceBytes, seedBytes, failMemoryBytes, totalBytes: referenceBytes + seedBytes + failMemoryBytes };
 }

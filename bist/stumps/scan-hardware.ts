@@ -14,18 +14,6 @@ export interface ScanHardware {
 
 export const HARDWARE_LIMITS = { reconfigurable: [2, 6], sharedCompactor: [2, 32] } as const;
 
-/** What one option adds to the chip and to its test. */
-export interface HardwareCost {
-  /** As the command line and scenarios spell it. */
-  readonly option: string;
-  /** In two-input gates. */
-  readonly gates: number;
-  readonly memoryBytes: number;
-  /** In each slot: for sound chains, and at worst. */
-  readonly timeMs: number;
-  readonly longestTimeMs: number;
-}
-
 /** Throws a RangeError that names the first option that cannot be built. */
 export function checkHardware(hardware: ScanHardware): void {
   checkWholeNumbers(hardware, HARDWARE_LIMITS);

@@ -80,7 +80,7 @@ function addLimitOptions(command: Command): void {
     .optionsGroup('Limits, under which a setting is recommended:')
     .option('--max-time <time>', 'of a test in the worst case', parsedBy(parseMilliseconds))
     .option('--max-expected-time <time>', 'of a test on average', parsedBy(parseMilliseconds))
-    .option('--max-memory <size>', 'of references, fail memory and seeds', parsedBy(parseBytes))
+    .option('--max-memory <size>', 'of all that the unit keeps for its self-test', parsedBy(parseBytes))
     .option('--max-false-reject <p>', 'that a healthy chip fails a test', parsedBy(parseProbability))
     .option('--max-false-permanent <p>', 'that a test calls it permanently defective', parsedBy(parseProbability))
     .option('--min-resolution <p>', 'share of defects located alone', parsedBy(parseProbability));

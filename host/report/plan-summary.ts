@@ -1,11 +1,11 @@
 import type { Coverage } from '../../bist/faults/coverage.js';
 import type { TestNote } from '../../bist/netlist/annotations.js';
+import { flushCost, hardwareCosts, type FlushCost, type HardwareCost } from '../../bist/plan/hardware-cost.js';
+import { chipShapeOf, onChipMemory, type OnChipMemory } from '../../bist/plan/memory.js';
 import type { Plan } from '../../bist/plan/plan.js';
-import { flushCost, type FlushCost } from '../../bist/scan/flush.js';
-import { onChipMemory, testTimeMs, type OnChipMemory } from '../../bist/stumps/cost.js';
-import { seedBits, storedSeedCount } from '../../bist/stumps/lfsr.js';
+import { testTimeMs } from '../../bist/stumps/cost.js';
+import { storedSeedCount } from '../../bist/stumps/lfsr.js';
 import { degreeOf } from '../../bist/stumps/polynomial.js';
-import type { HardwareCost } from '../../bist/stumps/scan-hardware.js';
 import { formatReference, sessionCount, type PlanSettings } from '../../bist/stumps/settings.js';
 import { shiftCount } from '../../bist/stumps/stumps.js';
 import { fingerprintOf } from '../files/plan-file.js';
@@ -13,7 +13,7 @@ import { formatBytes, formatCount, formatHertz, formatMilliseconds, plural } fro
 import { describeCasp, summariseCasp, type CaspSummary } from './casp/block-summary.js';
 import { indent, table } from './common/terminal.js';
 import { describeCircuit, formatCoverage, summariseCircuit, type CircuitSummary } from './coverage.js';
-import { describeHardware, hardwareCosts } from './hardware-cost.js';
+import { describeHardware } from './hardware-cost.js';
 import { describeNote } from './test-notes.js';
 import { describeTree, summariseTrees, type TreeSummary } from './trees/tree-summary.js';
 
@@ -30,7 +30,7 @@ export interface PlanSummary {
   readonly coverage: Coverage;
   readonly testTimeMs: number;
   readonly memory: OnChipMemory;
-  /** On top of the time and the memory above. */
+  /** Its time comes on top of `testTimeMs`. Its records, like the memory of `hardware`, are part of `memory`. */
   readonly flush: FlushCost;
   readonly hardware: readonly HardwareCost[];
   readonly trees: readonly TreeSummary[];
@@ -51,8 +51,8 @@ export function summarisePlan(plan: Plan): PlanSummary {
     seededPatterns: storedSeedCount(stumps),
     coverage,
     testTimeMs: testTimeMs(settings, shiftCount(stumps)),
-    memory: onChipMemory(settings, seedBits(stumps)),
-    flush: flushCost(shiftCount(stumps), settings.clockHz),
+    memory: onChipMemory(settings, chipShapeOf(plan)),
+    flush: flushCost(plan),
     hardware: hardwareCosts(plan),
     trees: summariseTrees(circuit),
     notes: circuit.annotations?.notes ?? [],
@@ -62,6 +62,22 @@ export function summarisePlan(plan: Plan): PlanSummary {
 
 function describeBudget(slot: string, ms: number): string[] {
   return ms === 0 ? [] : [ms === Infinity ? `at ${slot}` : `up to ${formatMilliseconds(ms)} at ${slot}`];
+}
+
+const MEMORY_PARTS: Record<Exclude<keyof OnChipMemory, 'totalBytes'>, string> = {
+  referenceBytes: 'references',
+  failMemoryBytes: 'fail memory',
+  seedBytes: 'seeds',
+  chainRecordBytes: 'chain records',
+  scanHardwareBytes: 'added scan hardware',
+  caspBytes: 'blocks',
+  stateBytes: 'counters and history',
+};
+
+function describeMemory(memory: OnChipMemory): string {
+  const used = (Object.keys(MEMORY_PARTS) as (keyof typeof MEMORY_PARTS)[]).filter((part) => memory[part] > 0);
+  const parts = used.map((part) => `${MEMORY_PARTS[part]} ${formatBytes(memory[part])}`);
+  return `${formatBytes(memory.totalBytes)} on chip: ${parts.join(', ')}`;
 }
 
 export function describePlan(summary: PlanSummary): string[] {
@@ -75,8 +91,8 @@ export function describePlan(summary: PlanSummary): string[] {
   const rows = {
     coverage: `${formatCoverage(stuckAt)} of ${formatCount(stuckAt.faults)} stuck-at and ${formatCoverage(transition)} of ${formatCount(transition.faults)} transition faults, collapsed`,
     'test time': `${formatMilliseconds(summary.testTimeMs)} at ${formatHertz(settings.clockHz)}, run ${slots.join(' and ')}`,
-    memory: `${formatBytes(memory.totalBytes)} on chip: references ${formatBytes(memory.referenceBytes)}, fail memory ${formatBytes(memory.failMemoryBytes)}, seeds ${formatBytes(memory.seedBytes)}`,
-    flush: `${formatMilliseconds(flush.timeMs)} more in each slot, or up to ${formatMilliseconds(flush.longestTimeMs)} after a wrong bit; ${formatBytes(flush.recordBytes)} for chain records`,
+    memory: describeMemory(memory),
+    flush: `${formatMilliseconds(flush.timeMs)} more in each slot, or up to ${formatMilliseconds(flush.longestTimeMs)} after a wrong bit`,
     test: `${plural(settings.patterns, 'pattern')}${seeded} in ${plural(summary.sessions, 'session')} of ${settings.sessionLength}, up to ${plural(settings.attempts, 'attempt')} each, ${settings.reference} references`,
     scan: `${plural(settings.chains, 'chain')} of up to ${plural(summary.shiftsPerPattern - 1, 'cell')}, ${summary.lfsrWidth}-bit LFSR, ${settings.misrWidth}-bit MISR`,
     ...Object.fromEntries(summary.trees.map((tree) => [tree.signal.replace('-', ' '), describeTree(tree)])),

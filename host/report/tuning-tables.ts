@@ -35,6 +35,7 @@ const MODEL: Column[] = [
   ['permanent', 'by signature', (row) => formatRate(row.falsePermanentRate.signature)],
   ['reference', 'memory', (row) => formatBytes(row.referenceBytes)],
   ['fail', 'memory', (row) => formatBytes(row.failMemoryBytes)],
+  ['total', 'memory', (row) => formatBytes(row.totalBytes)],
   ['defect', 'located', ({ resolution }) => resolution && formatPercent(resolution.located.value, 0)],
   ['located', 'alone', ({ resolution }) => resolution && formatShare(resolution.alone)],
 ];

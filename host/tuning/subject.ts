@@ -1,6 +1,6 @@
+import { chipShapeOf, type ChipShape } from '../../bist/plan/memory.js';
 import type { Plan } from '../../bist/plan/plan.js';
 import { longestSessionInSlot } from '../../bist/stumps/cost.js';
-import { seedBits } from '../../bist/stumps/lfsr.js';
 import {
   DEFAULT_SETTINGS,
   MAX_SESSIONS,
@@ -9,14 +9,13 @@ import {
   type PlanSettings,
   type Reference,
 } from '../../bist/stumps/settings.js';
-import { LFSR_WIDTHS, shiftCount } from '../../bist/stumps/stumps.js';
+import { LFSR_WIDTHS } from '../../bist/stumps/stumps.js';
 import { decimalLadder } from './ladder.js';
 import type { Conditions } from './session-model.js';
 
 /** The test to be tuned. */
-export interface Subject extends Conditions {
+export interface Subject extends Conditions, ChipShape {
   readonly settings: PlanSettings;
-  readonly seedBits: number;
   /** Absent if the test is known only by its numbers. */
   readonly plan?: Plan;
 }
@@ -38,12 +37,10 @@ export function subjectOfNumbers(overrides: Overrides, conditions: Conditions): 
 }
 
 export function subjectOfPlan(plan: Plan, overrides: Overrides, transientRate: number): Subject {
-  const { settings, stumps } = plan;
   return {
     plan,
-    settings: withChoices(settings, overrides),
-    seedBits: seedBits(stumps),
-    shifts: shiftCount(stumps),
+    settings: withChoices(plan.settings, overrides),
+    ...chipShapeOf(plan),
     transientRate,
   };
 }

@@ -1,4 +1,5 @@
-import { checkSessionFitsSlot, onChipMemory } from '../../bist/stumps/cost.js';
+import { onChipMemory } from '../../bist/plan/memory.js';
+import { checkSessionFitsSlot } from '../../bist/stumps/cost.js';
 import {
   checkSettings,
   formatReference,
@@ -38,7 +39,7 @@ export interface Row extends Prediction {
   readonly reference: string;
   readonly referenceBytes: number;
   readonly failMemoryBytes: number;
-  /** References, fail memory and seeds. */
+  /** All that the unit keeps: these two, and the other parts that `bisd plan` lists. */
   readonly totalBytes: number;
   readonly resolution?: Resolution;
   readonly simulated?: Simulated;
@@ -63,7 +64,7 @@ function divide({ settings, plan }: Subject, sessions: number): Pick<PlanSetting
 
 function rowFor(settings: PlanSettings, subject: Subject): Row {
   const { sessionLength, patterns, attempts } = settings;
-  const { referenceBytes, failMemoryBytes, totalBytes } = onChipMemory(settings, subject.seedBits);
+  const { referenceBytes, failMemoryBytes, totalBytes } = onChipMemory(settings, subject);
   return {
     sessions: sessionCount(settings),
     sessionLength,

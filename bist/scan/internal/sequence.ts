@@ -94,5 +94,9 @@ export function sequenceOf(tests: CellTests, shifts: number, chosen: readonly Ce
   return { bits: Uint8Array.from(bits), clockings, steps, periods: periodsOf(clockings), firstCompared: shifts };
 }
 
+/** The width of a counter that can count the cycles of the longest step. */
+export const countBitsOf = ({ steps }: Sequence): number =>
+  Math.ceil(Math.log2(1 + Math.max(...steps.map(({ from, until }) => until - from))));
+
 export const cellSequenceOf = ({ cellTests }: ScanHardware, shifts: number): Sequence | undefined =>
   cellTests && sequenceOf(cellTests, shifts);

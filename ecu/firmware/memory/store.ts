@@ -1,5 +1,5 @@
-import { caspMemoryBytes, type CaspProgram } from '../../../bist/casp/program.js';
-import { pathMemoryBytes } from '../../../bist/plan/reconfigurable-cost.js';
+import { FINDINGS_KEPT, testCount, type BlockProgram, type CaspProgram } from '../../../bist/casp/program.js';
+import { HISTORY_LENGTH, pathRecordsBytes } from '../../../bist/plan/memory.js';
 import type { PathLayout } from '../../../bist/scan/reconfigurable/layout.js';
 import { sessionCount, type PlanSettings } from '../../../bist/stumps/settings.js';
 import type { CaspState } from '../../../proto/casp-memory.js';
@@ -13,7 +13,7 @@ import {
   type ScanEntry,
 } from '../../../proto/flash-codec.js';
 import { SCAN_RECORD_KINDS, type ScanRecordKind } from '../../../proto/record-kinds.js';
-import { HISTORY_LENGTH, type Conditions, type TestSummary } from '../../../proto/unit-memory.js';
+import type { Conditions, TestSummary } from '../../../proto/unit-memory.js';
 import type { Hardware, TestProgram } from '../hal/hardware.js';
 import { cleared } from './block-memory.js';
 import { FailMemory } from './fail-memory.js';
@@ -22,12 +22,18 @@ import { OverflowSignatures } from './overflow-signatures.js';
 import { ScanRecordTable } from './scan-record-table.js';
 import { SessionLog } from './session-log.js';
 
+/** The most flash that the findings and the blocks' states take. */
+function caspFlashBytes({ blocks }: CaspProgram): number {
+  const bytesOf = (block: BlockProgram): number => 256 + testCount(block) / 8 + 8 * block.dictionary.moduleEnds.length;
+  return Math.ceil((FINDINGS_KEPT + blocks.length) * Math.max(...blocks.map(bytesOf)));
+}
+
 /** Twice what the fullest memory takes, so that rewriting it costs no more than the changes since the last time. */
 export function bankBytes(settings: PlanSettings, casp?: CaspProgram, paths?: PathLayout): number {
   const [entryBytes, sessionBytes, otherBytes, sectorBytes] = [96, 4, 4096, 4096];
   const fullest = settings.failMemory * entryBytes + sessionCount(settings) * sessionBytes + otherBytes;
   const extra =
-    (casp ? caspMemoryBytes(casp) : 0) + (paths ? pathMemoryBytes(paths) + paths.partitions.length * entryBytes : 0);
+    (casp ? caspFlashBytes(casp) : 0) + (paths ? pathRecordsBytes(paths) + paths.partitions.length * entryBytes : 0);
   return sectorBytes * Math.ceil((2 * (fullest + extra)) / sectorBytes);
 }
 

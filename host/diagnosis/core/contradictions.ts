@@ -4,6 +4,7 @@
  */
 import { isDeepStrictEqual } from 'node:util';
 import { FINDINGS_KEPT } from '../../../bist/casp/program.js';
+import { HISTORY_LENGTH } from '../../../bist/plan/memory.js';
 import type { Plan } from '../../../bist/plan/plan.js';
 import { FLUSH_PATTERN, MOST_CHAIN_RECORDS, symptomOfResponse } from '../../../bist/scan/flush.js';
 import { misrOf } from '../../../bist/stumps/misr.js';
@@ -23,7 +24,6 @@ import {
 } from '../../../proto/record-kinds.js';
 import type { RecordLife } from '../../../proto/record-life.js';
 import {
-  HISTORY_LENGTH,
   StatusBit,
   type Dump,
   type FailRecord,

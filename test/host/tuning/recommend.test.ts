@@ -26,7 +26,7 @@ describe('the recommendation', () => {
   });
 
   it('spends the time and memory that it is given on fewer false rejects, if those are not limited', () => {
-    const { row } = recommend(ROWS, { maxMemory: 5000 }, 'signature');
+    const { row } = recommend(ROWS, { maxMemory: 6300 }, 'signature');
     expect(row).to.include({ sessions: 2000, attempts: 3, reference: 'shadow:8' });
   });
 
@@ -38,7 +38,7 @@ describe('the recommendation', () => {
   });
 
   it('names both of two limits that exclude each other, with values that would do', () => {
-    const limits = { maxTime: 1e4, maxMemory: 2000, maxFalseReject: 1e-5 };
+    const limits = { maxTime: 1e4, maxMemory: 3300, maxFalseReject: 1e-5 };
     const { unmet } = recommend(ROWS, limits, 'signature');
     expect(unmet.map(({ name }) => name)).to.deep.equal(['maxMemory', 'maxFalseReject']);
     for (const { name, best } of unmet)

@@ -2,7 +2,7 @@ import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { parseChipDefect } from '../../../../bist/chip/chip-defect.js';
-import { cellTestCost } from '../../../../bist/plan/cell-test-cost.js';
+import { cellTestCost } from '../../../../bist/plan/hardware-cost.js';
 import { makePlan } from '../../../../bist/plan/plan.js';
 import { cellName } from '../../../../bist/scan/cells.js';
 import { ChainUnderTest } from '../../../../bist/scan/chain-response.js';
