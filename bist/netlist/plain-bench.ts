@@ -8,18 +8,31 @@ type Addresses = 'kinds' | 'firstPins' | 'placedPins' | 'captures' | 'names' | '
 
 /** See kernel/index.ts. */
 interface Reader extends Record<Numbers | Addresses, WebAssembly.Global> {
-  readonly memory: WebAssembly.Memory;
   roomForText(length: number): number;
   read(text: number, length: number, seed: number, mostNets: number, mostPins: number): void;
 }
 
 /** The reader's memory stays well under 2 GiB for a text of this many bytes. */
 const LONGEST_TEXT = 2 ** 28;
+/** A memory reserves address space for its maximum. Only a text of mostly empty lines needs more than this. */
+const MEMORY_BYTES_A_CHARACTER = 32;
+const PAGE_BYTES = 2 ** 16;
+const [FEWEST_PAGES, MOST_PAGES] = [16, 2 ** 15];
 
 let compiled: WebAssembly.Module | undefined;
 
-function circuitIn(reader: Reader, name: string): Circuit {
-  const bytes = Buffer.from(reader.memory.buffer);
+/** Gives nothing if the process has no address space for it. */
+function memoryFor(length: number): WebAssembly.Memory | undefined {
+  const maximum = Math.min(MOST_PAGES, FEWEST_PAGES + Math.ceil((MEMORY_BYTES_A_CHARACTER * length) / PAGE_BYTES));
+  try {
+    return new WebAssembly.Memory({ initial: 1, maximum, shared: false });
+  } catch {
+    return undefined;
+  }
+}
+
+function circuitIn(reader: Reader, memory: WebAssembly.Memory, name: string): Circuit {
+  const bytes = Buffer.from(memory.buffer);
   const list = (array: Addresses, length: number): Uint32Array =>
     new Uint32Array(bytes.buffer, reader[array].value, length).slice();
   const nets = reader.netCount.value;
@@ -43,11 +56,12 @@ function circuitIn(reader: Reader, name: string): Circuit {
  */
 export function parsePlainBench(text: string, name: string): Circuit | undefined {
   const length = Buffer.byteLength(text) + 1;
-  if (length > LONGEST_TEXT) return undefined;
+  const memory = length <= LONGEST_TEXT && memoryFor(length);
+  if (!memory) return undefined;
   compiled ??= new WebAssembly.Module(readFileSync(builtFile('netlist-kernel.wasm')));
-  const reader = new WebAssembly.Instance(compiled, {}).exports as unknown as Reader;
+  const reader = new WebAssembly.Instance(compiled, { env: { memory } }).exports as unknown as Reader;
   const start = reader.roomForText(length);
-  Buffer.from(reader.memory.buffer, start, length)
+  Buffer.from(memory.buffer, start, length)
     .fill('\n', length - 1)
     .write(text);
   try {
@@ -57,5 +71,5 @@ export function parsePlainBench(text: string, name: string): Circuit | undefined
     if (error instanceof WebAssembly.RuntimeError) return undefined;
     throw error;
   }
-  return circuitIn(reader, name);
+  return circuitIn(reader, memory, name);
 }

@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { guardPagesMayNotFit, NO_GUARD_PAGES } from '../address-space.js';
 import { builtFile } from '../built-file.js';
 import type { Circuit } from '../netlist/circuit.js';
 import type { Stumps } from '../stumps/stumps.js';
@@ -14,6 +15,20 @@ const WORTH_A_WORKER = 4e6;
 let compiled: WebAssembly.Module | undefined;
 const kernelModule = (): WebAssembly.Module =>
   (compiled ??= new WebAssembly.Module(readFileSync(builtFile('kernel.wasm'))));
+
+function sharedMemory(bytes: number): WebAssembly.Memory {
+  const pages = Math.ceil(bytes / PAGE_BYTES);
+  try {
+    return new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
+  } catch (cause) {
+    const advice = guardPagesMayNotFit()
+      ? `Under ulimit -v, start node with ${NO_GUARD_PAGES}.`
+      : 'Use fewer threads, or a machine with more memory.';
+    throw new RangeError(`could not allocate ${Math.ceil(bytes / 2 ** 20)} MiB for the simulation. ${advice}`, {
+      cause,
+    });
+  }
+}
 
 /** The WebAssembly kernel, loaded with one circuit. Everything here is synchronous: this thread works too, then waits. */
 export class Kernel {
@@ -35,8 +50,7 @@ export class Kernel {
     this.dimensions = measure(circuit, scan.numbers.seedBits, scan.numbers.shiftCount);
     this.layout = layOut(this.dimensions, arrays, threads);
 
-    const pages = Math.ceil(this.layout.bytes / PAGE_BYTES);
-    this.memory = new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
+    this.memory = sharedMemory(this.layout.bytes);
     this.buffer = this.memory.buffer;
     for (const [name, { buffer, byteOffset, byteLength }] of Object.entries(arrays)) {
       new Uint8Array(this.buffer, this.layout.threads[0][name], byteLength).set(
