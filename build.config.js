@@ -1,10 +1,21 @@
 // Builds dist/: the WebAssembly kernel, the protobuf codecs and the bundled command. `--types` adds declarations.
 // It installs the dependencies first if they are missing, so `npm start` and `npm test` work on a fresh clone.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, cpSync, existsSync, mkdirSync, readdirSync, rmSync, statSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import {
+  chmodSync,
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 
 process.chdir(import.meta.dirname);
+const installed = Object.keys(JSON.parse(readFileSync('package.json', 'utf8')).dependencies);
 const quietly = { stdio: ['ignore', 2, 2], shell: process.platform === 'win32' };
 const run = (script, ...args) => execFileSync('node', [join('node_modules', script), ...args], quietly);
 const filesIn = (folder, ending) =>
@@ -15,7 +26,7 @@ const isStale = (target, sources) =>
   !existsSync(target) || [...sources, 'build.config.js'].some((s) => statSync(s).mtimeMs > statSync(target).mtimeMs);
 
 function compileKernel(folder, target) {
-  if (!isStale(target, filesIn(folder, '.ts'))) return;
+  if (!isStale(target, [...filesIn(folder, '.ts'), `${folder}/asconfig.json`])) return;
   run('assemblyscript/bin/asc.js', '--config', `${folder}/asconfig.json`, '--outFile', target);
 }
 
@@ -32,7 +43,13 @@ function generateCodecs() {
   }
 }
 
-/** Node loads one file far faster than hundreds, so the libraries on a command's start-up path are bundled in. */
+/** A dependency only because the declarations name its types. */
+const FOR_TYPES = ['protobufjs', 'long'];
+
+/**
+ * Node loads one file far faster than hundreds, so the libraries on a command's start-up path are bundled in. They are
+ * devDependencies, so that nobody installs them a second time.
+ */
 const BUNDLING = {
   outdir: 'dist',
   chunkNames: 'chunks/[name]-[hash]',
@@ -42,7 +59,7 @@ const BUNDLING = {
   platform: 'node',
   target: 'node20',
   mainFields: ['module', 'main'],
-  external: ['@serialport/bindings-cpp', 'vega', 'vega-lite', '@dagrejs/dagre', 'bullmq', 'ioredis'],
+  external: installed.filter((name) => !FOR_TYPES.includes(name)),
   banner: {
     js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
   },
@@ -58,19 +75,37 @@ const withoutOtherCommands = (name) => ({
     onResolve({ filter: /^\.\/commands\// }, ({ path }) => (path.endsWith(`/${name}.js`) ? null : { external: true })),
 });
 
+/** The licences of bundled libraries ask that their text goes along with their code. */
+function collectLicences(inputs) {
+  const folders = inputs.flatMap((file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? []);
+  const notices = [...new Set(folders)].sort().map((folder) => {
+    const { name, version, license } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+    const texts = readdirSync(folder).filter((file) => /^(licen[cs]e|notice)/i.test(file));
+    return [`${name} ${version} (${license})`, ...texts.map((file) => readFileSync(join(folder, file), 'utf8'))].join(
+      '\n\n',
+    );
+  });
+  writeFileSync('dist/THIRD-PARTY-NOTICES.txt', notices.join(`\n${'-'.repeat(80)}\n`));
+}
+
 async function bundle() {
   const { build } = await import('esbuild');
   const workers = ['bist', 'host'].flatMap((folder) => filesIn(folder, '-worker.ts'));
   const main = 'host/cli/main.ts';
   rmSync('dist/chunks', { recursive: true, force: true });
-  await build({
+  const { metafile } = await build({
     ...BUNDLING,
+    metafile: true,
     entryPoints: [
-      { in: 'host/cli/launch.ts', out: 'bisd' },
       { in: main, out: 'cli' },
       { in: 'host/index.ts', out: 'index' },
       ...workers.map((file) => ({ in: file, out: basename(file, '.ts') })),
     ],
+  });
+  collectLicences(Object.keys(metafile.inputs));
+  await build({
+    ...BUNDLING,
+    entryPoints: [{ in: 'host/cli/launch.ts', out: 'bisd' }],
     define: { OWN_BUNDLES: JSON.stringify(OWN_BUNDLES.join(' ')) },
   });
   for (const out of OWN_BUNDLES)
@@ -78,9 +113,25 @@ async function bundle() {
   chmodSync('dist/bisd.js', 0o755);
 }
 
+/** The declarations that `entry` needs. They may name no package that an installation lacks. */
+function declarationsUnder(entry) {
+  const needed = new Set([entry]);
+  for (const file of needed) {
+    for (const [, path] of readFileSync(file, 'utf8').matchAll(/(?:from |import\(|require\()['"]([^'"]+)/g)) {
+      if (path.startsWith('.')) needed.add(join(dirname(file), path.replace(/\.js$/, '.d.ts')));
+      else if (!path.startsWith('node:') && !installed.some((name) => `${path}/`.startsWith(`${name}/`)))
+        throw new Error(`${file} imports ${path}, which is not installed with this package`);
+    }
+  }
+  return needed;
+}
+
 function emitDeclarations() {
+  rmSync('dist/types', { recursive: true, force: true });
   run('typescript/bin/tsc', '--emitDeclarationOnly', '--noCheck');
   cpSync('proto/generated', 'dist/types/proto/generated', { recursive: true, filter: (file) => !file.endsWith('.js') });
+  const needed = declarationsUnder(join('dist/types/host/index.d.ts'));
+  for (const file of filesIn('dist/types', '.d.ts')) if (!needed.has(file)) rmSync(file);
 }
 
 if (!existsSync('node_modules/assemblyscript'))
