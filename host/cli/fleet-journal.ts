@@ -1,4 +1,3 @@
-import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { Journal } from '../fleet/journal.js';
 import { plural } from '../numbers/format.js';
@@ -36,7 +35,6 @@ export async function withJournal<Result>(
     isNeeded = false;
     return result;
   } finally {
-    if (chosen === undefined && !(isNeeded && journal.count > 0)) rmSync(journal.file, { force: true });
-    journal.close();
+    journal.close({ remove: chosen === undefined && !(isNeeded && journal.count > 0) });
   }
 }

@@ -7,7 +7,7 @@ import { writePlan } from '../files/plan-file.js';
 import { DumpFolder } from '../fleet/dump-folder.js';
 import { FleetRun } from '../fleet/fleet-run.js';
 import { PlanSet } from '../fleet/plan-set.js';
-import { ThreadPool } from '../fleet/thread-pool.js';
+import { ThreadDiagnoser } from '../fleet/thread-diagnoser.js';
 import type { FleetSummary } from '../report/fleet-result.js';
 import { describeFleetScenario } from '../report/fleet-text.js';
 import { checkFleet } from '../simulation/fleet/fleet-truth.js';
@@ -55,15 +55,15 @@ async function writeReturns(folder: string, scenario: Scenario, population: Popu
 }
 
 /** The diagnoser gets the files, as it would from a workshop. */
-async function survey(folder: string, planFile: string, threads: number): Promise<FleetSummary> {
+async function diagnoseFolder(folder: string, planFile: string, threads: number): Promise<FleetSummary> {
   const [dumps, plans] = [new DumpFolder(folder), new PlanSet([planFile])];
-  const pool = new ThreadPool(threads, plans.bytesOf);
+  const diagnoser = new ThreadDiagnoser(threads, plans.bytesOf);
   const journal = await temporaryJournal();
   try {
-    return await new FleetRun(dumps, plans, pool, journal).survey(progressBar('dumps'));
+    return await new FleetRun(dumps, plans, diagnoser, journal).diagnoseAll(progressBar('dumps'));
   } finally {
     journal.close();
-    await pool.close();
+    await diagnoser.close();
   }
 }
 
@@ -80,7 +80,7 @@ export async function runFleetScenario(scenario: Scenario, population: Populatio
   }
   const fleet = await interruptibly('Interrupted.', async () => {
     await writeReturns(folder, scenario, population);
-    return survey(folder, planFile, flags.threads);
+    return diagnoseFolder(folder, planFile, flags.threads);
   });
   const { title, description } = scenario;
   const result = { title, description, fleet, ...checkFleet(scenario.die.circuit, population, fleet) };

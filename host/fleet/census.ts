@@ -5,10 +5,10 @@ import { fingerprintOf } from '../files/plan-file.js';
 import { plural } from '../numbers/format.js';
 import type { Excess, FailedUnit, FleetSummary, FleetUnit, SiteFinding } from '../report/fleet-result.js';
 import { bandsOf, noVerdicts } from './statistics/onsets.js';
-import { PlanClaims, type NamedRecurrence } from './statistics/plan-claims.js';
+import { PlanDefects, type NamedRecurrence } from './statistics/plan-defects.js';
 import { MOST_FINDINGS } from './statistics/recurrence.js';
 
-type Found = NamedRecurrence & { readonly plan: string };
+type PlanRecurrence = NamedRecurrence & { readonly plan: string };
 
 const CONTRADICTIONS_NOTED = 10;
 
@@ -23,12 +23,12 @@ export class Census {
   private readonly failures: FailedUnit[] = [];
   /** The first contradiction of each dump that has any. */
   private readonly contradictions: string[] = [];
-  private readonly claims = new Map<Plan, PlanClaims>();
+  private readonly defects = new Map<Plan, PlanDefects>();
 
   add(unit: FleetUnit): void {
     if ('error' in unit) return void this.failures.push(unit);
-    const claims = entryOf(this.claims, unit.plan, () => new PlanClaims(unit.plan));
-    claims.add(this.files.length, unit.diagnosis);
+    const defects = entryOf(this.defects, unit.plan, () => new PlanDefects(unit.plan));
+    defects.add(this.files.length, unit.diagnosis);
     this.files.push(unit.file);
     this.names.add(unit.diagnosis.unit);
     this.verdicts.push(unit.diagnosis.verdict);
@@ -38,9 +38,9 @@ export class Census {
   }
 
   summary(skipped: readonly string[] = []): FleetSummary {
-    const searches = [...this.claims.values()].reduce((sum, claims) => sum + claims.searches, 0);
-    const found = [...this.claims]
-      .flatMap(([plan, claims]) => claims.recurrences(searches).map((one) => ({ ...one, plan: fingerprintOf(plan) })))
+    const searches = [...this.defects.values()].reduce((sum, defects) => sum + defects.searches, 0);
+    const found = [...this.defects]
+      .flatMap(([plan, defects]) => defects.recurrences(searches).map((one) => ({ ...one, plan: fingerprintOf(plan) })))
       .sort((a, b) => a.logP - b.logP || b.units.length - a.units.length);
     const systematic = found.filter(({ isSystematic }) => isSystematic);
     const verdicts = noVerdicts();
@@ -54,18 +54,18 @@ export class Census {
       diagnosed: this.files.length,
       verdicts,
       byFirstFailure: bandsOf(this.verdicts, this.firstFailures),
-      plans: [...this.claims.keys()].map((plan) => ({ fingerprint: fingerprintOf(plan), circuit: plan.circuit.name })),
+      plans: [...this.defects.keys()].map((plan) => ({ fingerprint: fingerprintOf(plan), circuit: plan.circuit.name })),
       failures: this.failures,
       skipped,
       notes: this.notes(systematic.length),
     };
   }
 
-  private sitesAmong(found: readonly Found[]): SiteFinding[] {
+  private sitesAmong(found: readonly PlanRecurrence[]): SiteFinding[] {
     return found.flatMap((one) => ('sites' in one ? { sites: one.sites, model: one.model, ...this.excess(one) } : []));
   }
 
-  private excess({ units, expected, logP, plan }: Found): Excess {
+  private excess({ units, expected, logP, plan }: PlanRecurrence): Excess {
     const cycles = units.flatMap((unit) => this.firstFailures[unit] ?? []).sort((a, b) => a - b);
     const [earliest, median, latest] = [0, (cycles.length - 1) >> 1, cycles.length - 1].map((at) => cycles[at]);
     return {

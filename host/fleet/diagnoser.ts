@@ -15,7 +15,7 @@ export type PlanSource = (fingerprint: string) => Uint8Array | Promise<Uint8Arra
 
 /** Threads on this machine, or workers behind a queue. */
 export interface Diagnoser {
-  /** A job that fails has an outcome too. A rejection means that no job can be done. */
+  /** A dump that cannot be diagnosed has an outcome too. A rejection says nothing about the dump. */
   diagnose(job: Job): Promise<Outcome>;
   close(): Promise<unknown>;
 }

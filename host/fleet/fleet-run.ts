@@ -7,6 +7,7 @@ import { encodeDump } from '../../proto/dump-file.js';
 import { scanRecordsOf } from '../../proto/record-kinds.js';
 import type { Dump, UnitMemory } from '../../proto/unit-memory.js';
 import type { FailedUnit, FleetSummary, FleetUnit } from '../report/fleet-result.js';
+import { isShortage, MachineError } from '../threads/machine-fault.js';
 import { anonymise, type AnonymousDump } from './anonymous-dump.js';
 import { Census } from './census.js';
 import type { Diagnoser, Job, Outcome } from './diagnoser.js';
@@ -35,6 +36,9 @@ const oldestRecordIn = (memory: UnitMemory): number | undefined =>
     ...(memory.casp?.findings ?? []).map(({ keyCycle }) => keyCycle),
   ]);
 
+const machineFailed = (file: string, { message }: Error): MachineError =>
+  new MachineError(`this machine could not diagnose ${file}, so the run has stopped: ${message}`);
+
 export function jobFor(dump: Dump): Job {
   // A copy, because a small buffer shares its memory with others, and all of that would be sent to a thread.
   const bytes = new Uint8Array(encodeDump(dump));
@@ -54,7 +58,7 @@ export class FleetRun {
   ) {}
 
   /** `onUnit` is told of the units in the order of the folder, each as soon as it and all before it are done. */
-  async survey(progress?: Progress, onUnit?: (unit: FleetUnit) => unknown): Promise<FleetSummary> {
+  async diagnoseAll(progress?: Progress, onUnit?: (unit: FleetUnit) => unknown): Promise<FleetSummary> {
     const census = new Census();
     let done = 0;
     for await (const unit of this.units()) {
@@ -83,7 +87,9 @@ export class FleetRun {
     const read = this.caseAt(index);
     if ('error' in read) return read;
     const { file, plan, job, restore, oldestRecord } = read;
-    const outcome = await this.outcomeOf(job);
+    const outcome = await this.outcomeOf(job).catch((error: unknown) => {
+      throw error instanceof MachineError ? machineFailed(file, error) : error;
+    });
     if ('failure' in outcome) return { file, error: `${file}: could not be diagnosed: ${outcome.failure}` };
     const diagnosis = restore(outcome.diagnosis);
     const firstDefect = earliest(diagnosis.defects.flatMap(({ firstKeyCycle }) => firstKeyCycle ?? []));
@@ -98,11 +104,14 @@ export class FleetRun {
       const { dump, restore } = anonymise(original);
       return { file, plan, job: jobFor(dump), restore, oldestRecord: oldestRecordIn(original.memory) };
     } catch (error) {
-      return { file, error: (error as Error).message };
+      const { message } = error as Error;
+      // A message may start with the file's name, which can be any text.
+      if (isShortage(message.replaceAll(file, '').replace(/^: /, ''))) throw machineFailed(file, error as Error);
+      return { file, error: message };
     }
   }
 
-  private outcomeOf(job: Job): Outcome | Promise<Outcome> {
+  private async outcomeOf(job: Job): Promise<Outcome> {
     const diagnosis = this.journal.get(job.key);
     if (diagnosis) return { diagnosis };
     return entryOf(this.running, job.key, () => this.start(job));

@@ -1,8 +1,10 @@
-import { parentPort } from 'node:worker_threads';
 import type { Plan } from '../../bist/plan/plan.js';
 import { decodeDump } from '../../proto/dump-file.js';
+import type { Dump } from '../../proto/unit-memory.js';
 import { diagnoseDump } from '../diagnosis/diagnose-dump.js';
 import { planFromBytes } from '../files/plan-file.js';
+import { answerRequests } from '../threads/answer-requests.js';
+import { isMachineFault, MachineError } from '../threads/machine-fault.js';
 import type { Job, Outcome } from './diagnoser.js';
 
 /** The plan comes only once the thread has asked for it. */
@@ -23,18 +25,23 @@ function planFor({ fingerprint, plan: bytes }: ThreadRequest): Plan | undefined 
   return plan;
 }
 
-async function answer(request: ThreadRequest): Promise<ThreadReply> {
+/** The run has read both the plan and the dump before, so failing to read them here is no fault of theirs. */
+function read(request: ThreadRequest): [Plan, Dump] | undefined {
   try {
     const plan = planFor(request);
-    if (!plan) return 'needs-plan';
-    const dump = decodeDump('the dump', Buffer.from(request.dump));
-    return { diagnosis: await diagnoseDump(plan, dump) };
+    return plan && [plan, decodeDump('the dump', Buffer.from(request.dump))];
   } catch (error) {
-    return { failure: (error as Error).message };
+    throw new MachineError((error as Error).message);
   }
 }
 
-parentPort?.on(
-  'message',
-  (request: ThreadRequest) => void answer(request).then((reply) => parentPort?.postMessage(reply)),
-);
+answerRequests(async (request: ThreadRequest): Promise<ThreadReply> => {
+  const inputs = read(request);
+  if (!inputs) return 'needs-plan';
+  try {
+    return { diagnosis: await diagnoseDump(...inputs) };
+  } catch (error) {
+    if (isMachineFault(error)) throw error;
+    return { failure: (error as Error).message };
+  }
+});

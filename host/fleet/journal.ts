@@ -1,4 +1,14 @@
-import { closeSync, createReadStream, fstatSync, ftruncateSync, openSync, readSync, writeFileSync } from 'node:fs';
+import {
+  closeSync,
+  constants,
+  createReadStream,
+  fstatSync,
+  ftruncateSync,
+  openSync,
+  readSync,
+  rmSync,
+  writeSync,
+} from 'node:fs';
 import { createInterface } from 'node:readline';
 import { crc32 } from 'node:zlib';
 import { InputError } from '../../bist/input/input-error.js';
@@ -10,6 +20,9 @@ import { lockFile } from '../files/lock-file.js';
 const MAGIC = 'BISDJRNL';
 /** Another version may diagnose differently, so its journal is started afresh. */
 const HEADER = `${MAGIC} ${manifest.version}\n`;
+
+/** Not for appending: Windows refuses to truncate a file that was opened so. */
+const READ_AND_WRITE = constants.O_RDWR | constants.O_CREAT;
 
 /** The key, then the checksum and the length of the JSON that ends the line. */
 const LINE_START = /^([\w-]+) ([\da-f]+) (\d+) /;
@@ -33,7 +46,7 @@ export class Journal {
     const unlock = lockFile(file);
     let journal: Journal | undefined;
     try {
-      journal = new Journal(file, openSync(file, 'a+'), unlock);
+      journal = new Journal(file, openSync(file, READ_AND_WRITE), unlock);
       await journal.recover();
       return journal;
     } catch (error) {
@@ -62,8 +75,10 @@ export class Journal {
     this.offsets.set(key, offset);
   }
 
-  close(): void {
+  /** Windows keeps a file that is removed while open, so `remove` does that between closing and unlocking. */
+  close({ remove = false } = {}): void {
     closeSync(this.descriptor);
+    if (remove) rmSync(this.file, { force: true });
     this.unlock();
   }
 
@@ -95,8 +110,10 @@ export class Journal {
 
   private append(text: string): void {
     try {
-      writeFileSync(this.descriptor, text);
-      this.size += Buffer.byteLength(text);
+      const bytes = Buffer.from(text);
+      for (let done = 0; done < bytes.length;)
+        done += writeSync(this.descriptor, bytes, done, bytes.length - done, this.size + done);
+      this.size += bytes.length;
     } catch (error) {
       throw fileError(this.file, error);
     }

@@ -44,3 +44,8 @@ export function smallFleet() {
   dumps.forEach((dump, unit) => writeDump(join(folder, `unit-${String(unit).padStart(2, '0')}.dump`), dump));
   return { plan, planFile, folder, dumps };
 }
+
+const NO_MEMORY = `WebAssembly.Memory = function () { throw new RangeError('could not allocate memory'); }`;
+
+/** The environment of a process in which no thread gets memory to simulate with. */
+export const SHORT_OF_MEMORY = { NODE_OPTIONS: `--import data:text/javascript,${encodeURIComponent(NO_MEMORY)}` };

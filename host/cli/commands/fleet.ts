@@ -9,7 +9,7 @@ import { DumpFolder } from '../../fleet/dump-folder.js';
 import { FleetRun } from '../../fleet/fleet-run.js';
 import { PlanSet } from '../../fleet/plan-set.js';
 import type { QueueAddress } from '../../fleet/queue/address.js';
-import { ThreadPool } from '../../fleet/thread-pool.js';
+import { ThreadDiagnoser } from '../../fleet/thread-diagnoser.js';
 import { plural } from '../../numbers/format.js';
 import { findingsCsv, unitCsv, UNITS_CSV_HEADER } from '../../report/fleet-csv.js';
 import type { FleetSummary } from '../../report/fleet-result.js';
@@ -42,7 +42,7 @@ function notify(message: string): void {
 }
 
 async function diagnoserFor({ bytesOf: planOf }: PlanSet, flags: Flags, queue?: QueueAddress): Promise<Diagnoser> {
-  if (!queue) return new ThreadPool(flags.threads ?? defaultThreads(), planOf);
+  if (!queue) return new ThreadDiagnoser(flags.threads ?? defaultThreads(), planOf);
   const { QueueDiagnoser } = await import('../../fleet/queue/queue-diagnoser.js');
   return QueueDiagnoser.connect(queue, { planOf, notify, patienceMs: flags.queueTimeout ?? USUAL_PATIENCE_MS });
 }
@@ -69,7 +69,7 @@ async function report(fleet: FleetRun, flags: Flags): Promise<FleetSummary> {
   const json = flags.json ? new FleetJson() : undefined;
   const table = flags.csv === undefined ? undefined : new GrowingFile({ file: flags.csv, kind: 'csv' });
   table?.write(UNITS_CSV_HEADER);
-  const summary = await fleet.survey(progressBar('dumps'), async (unit) => {
+  const summary = await fleet.diagnoseAll(progressBar('dumps'), async (unit) => {
     table?.write(unitCsv(unit));
     await json?.add(unit);
   });
@@ -126,7 +126,7 @@ export function define(command: Command): void {
     .option('--queue <url>', `have \`bisd worker\` processes diagnose: ${QUEUE_HELP}`)
     .option(
       '--queue-timeout <time>',
-      'give up once Redis has been away this long (default: 1min)',
+      'give up once Redis or the last worker has been away this long (default: 1min)',
       parsedBy(parsePatience),
     )
     .addOption(threadsOption())

@@ -1,3 +1,4 @@
+import { isIP } from 'node:net';
 import { unescape } from 'node:querystring';
 import type { RedisOptions } from 'ioredis';
 
@@ -16,13 +17,16 @@ export function parseQueueAddress(text: string, otherPassword?: string): QueueAd
   const isRedis = url?.protocol === 'redis:' || url?.protocol === 'rediss:';
   if (!url || !isRedis || !url.hostname || !/^\/?\d*$/.test(url.pathname + url.search + url.hash))
     throw new RangeError(`${FORM}. Percent-encode any / ? # in the password.`);
+  const host = url.hostname.replace(/^\[|\]$/g, '');
+  // Hosted Redis finds its customer by the server name (SNI), which Node sends only when told to. It may not be an address.
+  const tls = isIP(host) ? {} : { servername: host };
   const options = {
-    host: url.hostname.replace(/^\[|\]$/g, ''),
+    host,
     port: url.port ? Number(url.port) : REDIS_PORT,
     db: Number(url.pathname.slice(1)),
     username: unescape(url.username) || undefined,
     password: unescape(url.password) || otherPassword,
-    tls: url.protocol === 'rediss:' ? {} : undefined,
+    tls: url.protocol === 'rediss:' ? tls : undefined,
   };
   return { name: `${url.protocol}//${url.hostname}:${options.port}${url.pathname}`, options };
 }

@@ -27,6 +27,17 @@ const CAUSES: readonly (readonly [RegExp, string])[] = [
   [/WRONGPASS/, 'the user or the password is wrong'],
 ];
 
+/** Refusals that end by themselves, once the replicas are back, the data is loaded or a failover is complete. */
+const PASSING_REFUSAL = /\b(NOREPLICAS|LOADING|BUSY|READONLY|MASTERDOWN|TRYAGAIN|CLUSTERDOWN|UNBLOCKED)\b/;
+
+export const isRefusal = (error: unknown): boolean => (error as Error).name === 'ReplyError';
+
+/** Whether Redis refused for a reason that waiting will not cure, such as a lack of memory or of rights. */
+export function isLastingRefusal(error: unknown): boolean {
+  const { message, previousErrors = [] } = error as Error & { previousErrors?: Error[] };
+  return isRefusal(error) && !PASSING_REFUSAL.test([message, ...previousErrors].join(' '));
+}
+
 /** A server may quote a command that it does not know, so its words are cleared of the password. */
 export function queueError({ name, options: { password } }: QueueAddress, error: unknown): Error {
   const { message, code = '' } = error as NodeJS.ErrnoException;
@@ -38,7 +49,14 @@ export function queueError({ name, options: { password } }: QueueAddress, error:
 
 /** The first connection must succeed at once. One that is lost later is tried again and again. */
 export async function connect(address: QueueAddress, options: RedisOptions, notify: Notify): Promise<Redis> {
-  const redis = new Redis({ ...address.options, ...options, lazyConnect: true, retryStrategy: () => RECONNECT_MS });
+  const redis = new Redis({
+    ...address.options,
+    ...options,
+    lazyConnect: true,
+    retryStrategy: () => RECONNECT_MS,
+    // After a failover the old primary is a replica, and the name leads to the new one.
+    reconnectOnError: ({ message }) => message.includes('READONLY'),
+  });
   let timer: NodeJS.Timeout | undefined;
   const failure = new Promise((_, reject) => {
     redis.on('error', reject);

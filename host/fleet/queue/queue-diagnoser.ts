@@ -1,23 +1,34 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Queue } from 'bullmq';
 import type { Redis } from 'ioredis';
-import manifest from '../../../package.json' with { type: 'json' };
 import { formatMilliseconds } from '../../numbers/format.js';
+import { isShortage } from '../../threads/machine-fault.js';
 import type { Diagnoser, Job, Outcome, PlanSource } from '../diagnoser.js';
 import type { QueueAddress } from './address.js';
-import { connect, planKey, QUEUE_NAME, queueError, type Notify, type QueuedJob } from './connection.js';
+import {
+  connect,
+  isLastingRefusal,
+  isRefusal,
+  planKey,
+  QUEUE_NAME,
+  queueError,
+  type Notify,
+  type QueuedJob,
+} from './connection.js';
+import { KEPT_SECONDS, renewExpiry } from './expiry.js';
+import { WorkerWatchdog, type TakenJobs } from './worker-watchdog.js';
 
 const POLL_MS = 25;
 /** So often, all open jobs and their plans are offered again, in case Redis has lost them. */
 const REOFFER_MS = 3000;
-/** What an interrupted run leaves in Redis is dropped after this long. */
-const KEPT_SECONDS = 24 * 3600;
-const MOST_FAILURES = 3;
+const WATCHDOG_MS = 1000;
+/** Nothing reads BullMQ's events, and each holds a result. */
+const EVENTS_KEPT = 100;
 
 export interface QueueOptions {
   readonly planOf: PlanSource;
   readonly notify: Notify;
-  /** How long Redis may be away before the run gives up. */
+  /** How long Redis, or the last worker, may be away before the run gives up. */
   readonly patienceMs: number;
 }
 
@@ -26,21 +37,24 @@ interface OpenJob {
   readonly resolve: (outcome: Outcome) => void;
   readonly reject: (error: Error) => void;
   isOffered: boolean;
-  failures: number;
 }
 
 /**
  * Has `bisd worker` processes diagnose. The open jobs are held here, and Redis is brought into line with them again and
- * again. So it does not matter which writes a restart has lost, and a result that comes twice is taken once.
+ * again. So it does not matter which writes a restart has lost, and a result that comes twice is taken once. A job
+ * that a worker fails is offered again: a dump that cannot be diagnosed is not a failed job, but a result that says so.
  */
 export class QueueDiagnoser implements Diagnoser {
   private readonly queue: Queue<QueuedJob, Outcome>;
   private readonly open = new Map<string, OpenJob>();
+  private readonly watchdog: WorkerWatchdog;
   private readonly served: Promise<void>;
   private isClosed = false;
   private failure?: Error;
+  /** Why Redis refuses for the time being. */
+  private refusal?: Error;
   private reofferAt = 0;
-  private hasSaidNoWorker = false;
+  private checkedAt = performance.now();
 
   private constructor(
     private readonly redis: Redis,
@@ -49,7 +63,12 @@ export class QueueDiagnoser implements Diagnoser {
   ) {
     const kept = { age: KEPT_SECONDS };
     const defaultJobOptions = { removeOnComplete: kept, removeOnFail: kept };
-    this.queue = new Queue(QUEUE_NAME, { connection: redis, defaultJobOptions });
+    this.queue = new Queue(QUEUE_NAME, {
+      connection: redis,
+      defaultJobOptions,
+      streams: { events: { maxLen: EVENTS_KEPT } },
+    });
+    this.watchdog = new WorkerWatchdog(address.name, options.patienceMs, options.notify);
     // The commands that it concerns fail too, and are dealt with there.
     this.queue.on('error', () => undefined);
     this.served = this.serve().catch((error: unknown) => this.fail(queueError(address, error)));
@@ -63,13 +82,15 @@ export class QueueDiagnoser implements Diagnoser {
   diagnose(job: Job): Promise<Outcome> {
     if (this.failure) return Promise.reject(this.failure);
     return new Promise((resolve, reject) => {
-      this.open.set(job.key, { job, resolve, reject, isOffered: false, failures: 0 });
+      this.open.set(job.key, { job, resolve, reject, isOffered: false });
     });
   }
 
   async close(): Promise<void> {
     this.isClosed = true;
     await this.served;
+    // Removing the last jobs may have written events.
+    if (!this.failure) await renewExpiry(this.redis, this.queue).catch(() => undefined);
     this.redis.disconnect();
     await this.queue.close();
   }
@@ -77,19 +98,40 @@ export class QueueDiagnoser implements Diagnoser {
   private async serve(): Promise<void> {
     for (let heardAt = performance.now(); !this.isClosed;) {
       await sleep(POLL_MS);
+      let taken: TakenJobs | undefined;
       try {
         await this.offer();
         await this.collect();
-        heardAt = performance.now();
+        if (performance.now() - this.checkedAt >= WATCHDOG_MS) taken = await this.takenJobs();
+        [heardAt, this.refusal] = [performance.now(), undefined];
       } catch (error) {
-        const { patienceMs } = this.options;
-        // A refusal, such as for lack of memory or rights, will not pass by itself.
-        if ((error as Error).name === 'ReplyError') throw error;
-        if (performance.now() - heardAt >= patienceMs)
-          throw new Error(`no answer for ${formatMilliseconds(patienceMs)}`, { cause: error });
-        this.reofferAt = 0;
+        this.throwIfHopeless(error, performance.now() - heardAt);
+        [this.reofferAt, this.checkedAt] = [0, performance.now()];
       }
+      if (taken) this.checkWorkers(taken);
     }
+  }
+
+  private throwIfHopeless(error: unknown, troubleMs: number): void {
+    const { patienceMs, notify } = this.options;
+    if (isLastingRefusal(error)) throw error;
+    if (isRefusal(error) && !this.refusal) {
+      this.refusal = error as Error;
+      notify(`Trying again, since the run ${queueError(this.address, error).message}`);
+    }
+    if (troubleMs >= patienceMs)
+      throw this.refusal ?? new Error(`no answer for ${formatMilliseconds(patienceMs)}`, { cause: error });
+  }
+
+  private async takenJobs(): Promise<TakenJobs> {
+    const jobIds = await this.queue.getRanges(['active'], 0, -1);
+    const locks = await Promise.all(jobIds.map((jobId) => this.redis.exists(this.queue.toKey(`${jobId}:lock`))));
+    return { held: jobIds.filter((_, at) => locks[at]), abandoned: jobIds.filter((_, at) => !locks[at]) };
+  }
+
+  private checkWorkers(taken: TakenJobs): void {
+    if (this.open.size > 0) this.watchdog.check(taken, performance.now() - this.checkedAt);
+    this.checkedAt = performance.now();
   }
 
   private async offer(): Promise<void> {
@@ -104,24 +146,19 @@ export class QueueDiagnoser implements Diagnoser {
         opts: { jobId: key },
       })),
     );
+    await renewExpiry(
+      this.redis,
+      this.queue,
+      offers.map(({ job }) => job.key),
+    );
     for (const offer of offers) offer.isOffered = true;
-    if (!isDue) return;
-    if (this.reofferAt > 0) await this.sayIfNoWorker();
-    this.reofferAt = performance.now() + REOFFER_MS;
+    if (isDue) this.reofferAt = performance.now() + REOFFER_MS;
   }
 
   private async publish(fingerprint: string): Promise<void> {
     if (await this.redis.expire(planKey(fingerprint), KEPT_SECONDS)) return;
     const bytes = Buffer.from(await this.options.planOf(fingerprint));
     await this.redis.set(planKey(fingerprint), bytes, 'EX', KEPT_SECONDS);
-  }
-
-  private async sayIfNoWorker(): Promise<void> {
-    if (this.hasSaidNoWorker || (await this.queue.getActiveCount()) > 0) return;
-    this.hasSaidNoWorker = true;
-    this.options.notify(
-      `Waiting for a worker. Start one, of version ${manifest.version}: bisd worker --queue ${this.address.name}`,
-    );
   }
 
   private async collect(): Promise<void> {
@@ -137,9 +174,12 @@ export class QueueDiagnoser implements Diagnoser {
     await this.queue.remove(key);
     open.isOffered = false;
     const outcome = found.returnvalue as Outcome | null;
-    if (!outcome && ++open.failures < MOST_FAILURES) return;
+    if (!outcome) return this.watchdog.noteFault(key, found.failedReason);
+    // Older workers give any error as the dump's.
+    if ('failure' in outcome && isShortage(outcome.failure)) return this.watchdog.noteFault(key, outcome.failure);
+    this.watchdog.noteResult();
     this.open.delete(key);
-    open.resolve(outcome ?? { failure: found.failedReason });
+    open.resolve(outcome);
   }
 
   private fail(failure: Error): void {

@@ -3,7 +3,7 @@ import { logEvidence } from './excess.js';
 
 /** Where defects can be, numbered from 0. */
 export interface Places {
-  /** In proportion to the chance that a random defect is there, and shows. */
+  /** In proportion to the chance that a random defect is there, and is detected. */
   readonly weights: Float64Array;
   readonly moduleCount: number;
   /** A module lies within others, so a place may have several. */
@@ -16,7 +16,7 @@ export interface Group {
 }
 
 /** One diagnosed defect. */
-export interface Claim<Named extends Group = Group> {
+export interface UnitDefect<Named extends Group = Group> {
   readonly unit: number;
   readonly suspects: readonly { readonly group: Named; readonly probability: number }[];
 }
@@ -53,10 +53,10 @@ function commonest<Item>(items: readonly Item[]): Item {
   return [...counts].reduce((best, other) => (other[1] > best[1] ? other : best))[0];
 }
 
-const likelyGroup = <Named extends Group>({ suspects }: Claim<Named>): Named | undefined =>
+const likelyGroup = <Named extends Group>({ suspects }: UnitDefect<Named>): Named | undefined =>
   suspects.find(({ probability }) => probability >= LIKELY)?.group;
 
-const unitsOf = (claims: readonly Claim[]): number[] => [...new Set(claims.map(({ unit }) => unit))];
+const unitsOf = (defects: readonly UnitDefect[]): number[] => [...new Set(defects.map(({ unit }) => unit))];
 
 /**
  * Takes the region with the strongest evidence, accounts for it, and weighs the rest again. So a systematic site neither
@@ -66,11 +66,11 @@ class RecurrenceSearch<Named extends Group> {
   private readonly weights: Float64Array;
   private readonly siteCount: number;
   private readonly settled = new Set<Region>();
-  private chances = new Float64Array();
+  private probabilities = new Float64Array();
 
   constructor(
     private readonly places: Places,
-    private claims: readonly Claim<Named>[],
+    private defects: readonly UnitDefect<Named>[],
     private readonly searches: number,
   ) {
     this.weights = places.weights.slice();
@@ -101,8 +101,8 @@ class RecurrenceSearch<Named extends Group> {
     return [place, ...this.places.modulesOf(place).map((module) => this.weights.length + module)];
   }
 
-  /** Adds to `masses` the probability that the claim gives to each region. A suspect's is shared out by weight. */
-  private spread({ suspects }: Claim, masses = new Map<Region, number>()): Map<Region, number> {
+  /** Adds to `masses` the probability that the defect gives to each region. A suspect's is shared out by weight. */
+  private spread({ suspects }: UnitDefect, masses = new Map<Region, number>()): Map<Region, number> {
     for (const { group, probability } of suspects) {
       const whole = group.places.reduce((sum, place) => sum + this.weights[place], 0);
       for (const place of group.places.filter((open) => this.weights[open] > 0)) {
@@ -116,10 +116,10 @@ class RecurrenceSearch<Named extends Group> {
   private updateChances(): void {
     const { weights, places } = this;
     const whole = weights.reduce((sum, weight) => sum + weight, 0);
-    this.chances = new Float64Array(weights.length + places.moduleCount);
+    this.probabilities = new Float64Array(weights.length + places.moduleCount);
     weights.forEach((weight, place) => {
-      this.chances[place] = weight / whole;
-      for (const module of places.modulesOf(place)) this.chances[weights.length + module] += weight / whole;
+      this.probabilities[place] = weight / whole;
+      for (const module of places.modulesOf(place)) this.probabilities[weights.length + module] += weight / whole;
     });
   }
 
@@ -127,10 +127,10 @@ class RecurrenceSearch<Named extends Group> {
   private namedTwice(): Uint8Array {
     const counts = new Uint8Array(this.weights.length);
     const lastUnit = new Int32Array(this.weights.length).fill(-1);
-    for (const claim of this.claims) {
-      for (const place of likelyGroup(claim)?.places ?? []) {
-        if (lastUnit[place] !== claim.unit && counts[place] < 2) counts[place]++;
-        lastUnit[place] = claim.unit;
+    for (const defect of this.defects) {
+      for (const place of likelyGroup(defect)?.places ?? []) {
+        if (lastUnit[place] !== defect.unit && counts[place] < 2) counts[place]++;
+        lastUnit[place] = defect.unit;
       }
     }
     return counts;
@@ -141,25 +141,25 @@ class RecurrenceSearch<Named extends Group> {
    * module, each unit is: one piece of damage can be diagnosed as many defects side by side.
    */
   private weigh(): Map<Region, number> {
-    const { claims } = this;
+    const { defects } = this;
     this.updateChances();
     const ratios = new Map<Region, number[]>();
     const named = this.namedTwice();
     let units = 0;
-    for (let first = 0, end = 0; first < claims.length; first = end, units++) {
+    for (let first = 0, end = 0; first < defects.length; first = end, units++) {
       const masses = new Map<Region, number>();
-      while (claims.at(end)?.unit === claims[first].unit) this.spread(claims[end++], masses);
+      while (defects.at(end)?.unit === defects[first].unit) this.spread(defects[end++], masses);
       for (const [region, mass] of masses) {
         const ratio = this.isModule(region)
-          ? mass / (end - first) / Math.min(1, ALLOWANCE.module * this.chances[region])
-          : Math.min(1, mass) / Math.min(1, ALLOWANCE.site * this.chances[region]);
+          ? mass / (end - first) / Math.min(1, ALLOWANCE.module * this.probabilities[region])
+          : Math.min(1, mass) / Math.min(1, ALLOWANCE.site * this.probabilities[region]);
         if (!ratios.get(region)?.push(ratio)) ratios.set(region, [ratio]);
       }
     }
     const evidence = new Map<Region, number>();
     for (const [region, own] of ratios)
       if (this.isModule(region) ? !this.settled.has(region) : named[region] > 1)
-        evidence.set(region, logEvidence(own, this.isModule(region) ? units : claims.length));
+        evidence.set(region, logEvidence(own, this.isModule(region) ? units : defects.length));
     return evidence;
   }
 
@@ -183,17 +183,17 @@ class RecurrenceSearch<Named extends Group> {
   }
 
   private expectedIn(regions: readonly Region[]): number {
-    return this.claims.length * regions.reduce((sum, region) => sum + this.chances[region], 0);
+    return this.defects.length * regions.reduce((sum, region) => sum + this.probabilities[region], 0);
   }
 
   /** The finding is the suspect that most of its units have. Their defects then leave the count, and so do its places. */
   private takeSite(place: number, evidence: ReadonlyMap<Region, number>): Recurrence<Named> {
-    const isMember = (claim: Claim): boolean => likelyGroup(claim)?.places.includes(place) === true;
-    const members = this.claims.filter(isMember);
-    const group = commonest(members.flatMap((claim) => likelyGroup(claim) ?? []));
+    const isMember = (defect: UnitDefect): boolean => likelyGroup(defect)?.places.includes(place) === true;
+    const members = this.defects.filter(isMember);
+    const group = commonest(members.flatMap((defect) => likelyGroup(defect) ?? []));
     const expected = this.expectedIn(group.places);
     const found = { group, units: unitsOf(members), expected, ...this.significanceOf(group.places, evidence) };
-    this.claims = this.claims.filter((claim) => !isMember(claim));
+    this.defects = this.defects.filter((defect) => !isMember(defect));
     for (const taken of group.places) this.weights[taken] = 0;
     return found;
   }
@@ -201,13 +201,13 @@ class RecurrenceSearch<Named extends Group> {
   /** From here on, chance is taken to give the module as many defects as it has. */
   private takeModule(region: Region, evidence: ReadonlyMap<Region, number>): Recurrence<Named> | undefined {
     const module = region - this.weights.length;
-    const members = this.claims.filter((claim) => (this.spread(claim).get(region) ?? 0) >= LIKELY);
+    const members = this.defects.filter((defect) => (this.spread(defect).get(region) ?? 0) >= LIKELY);
     const units = unitsOf(members);
     this.settled.add(region);
     if (units.length < 2) return undefined;
 
     const odds = (share: number): number => share / (1 - share);
-    const factor = odds(members.length / (this.claims.length + 1)) / odds(this.chances[region]);
+    const factor = odds(members.length / (this.defects.length + 1)) / odds(this.probabilities[region]);
     for (const place of this.weights.keys())
       if (this.places.modulesOf(place).includes(module)) this.weights[place] *= factor;
     return { module, units, expected: this.expectedIn([region]), ...this.significanceOf([region], evidence) };
@@ -215,13 +215,13 @@ class RecurrenceSearch<Named extends Group> {
 }
 
 /**
- * The sites and modules that recur more than chance allows, then the sites that come nearest to it. The claims are in
+ * The sites and modules that recur more than chance allows, then the sites that come nearest to it. The defects are in
  * the order of their units. `searches` is the number of such searches that share the risk of a false finding.
  */
 export function findRecurrences<Named extends Group>(
   places: Places,
-  claims: readonly Claim<Named>[],
+  defects: readonly UnitDefect<Named>[],
   searches = 1,
 ): Recurrence<Named>[] {
-  return [...new RecurrenceSearch(places, claims, searches).findings()];
+  return [...new RecurrenceSearch(places, defects, searches).findings()];
 }

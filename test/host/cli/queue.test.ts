@@ -3,13 +3,15 @@ import { existsSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { createServer as createTlsServer } from 'node:tls';
 import { Queue, Worker } from 'bullmq';
 import { expect } from 'chai';
+import { Redis } from 'ioredis';
 import { parseQueueAddress } from '../../../host/fleet/queue/address.js';
-import { QUEUE_NAME } from '../../../host/fleet/queue/connection.js';
+import { connect, QUEUE_NAME } from '../../../host/fleet/queue/connection.js';
 import { bisd } from '../../support/cli.js';
 import { scratchFolder } from '../../support/environment.js';
-import { smallFleet } from '../../support/fleet.js';
+import { SHORT_OF_MEMORY, smallFleet } from '../../support/fleet.js';
 import { startBisd, stopAll, until } from '../../support/processes.js';
 import { ownRedis } from '../../support/redis.js';
 
@@ -28,8 +30,11 @@ describe('a fleet on a queue', () => {
   const startFleet = (url, ...flags) => startBisd([...args, '--queue', url, ...flags]);
   const journalled = () => (existsSync(journal) ? readFileSync(journal, 'utf8').split('\n').length - 2 : 0);
 
-  async function startWorker(url) {
-    const worker = startBisd(['worker', '--queue', url, '--threads', 1], { cwd: scratchFolder() });
+  async function startWorker(url, env = {}) {
+    const worker = startBisd(['worker', '--queue', url, '--threads', 1], {
+      cwd: scratchFolder(),
+      env: { ...process.env, ...env },
+    });
     await worker.prints(/^ready/);
     return worker;
   }
@@ -104,6 +109,61 @@ describe('a fleet on a queue', () => {
     });
   }
 
+  it('gives the same report when one worker of two has no memory, and leaves only keys that expire', async function () {
+    const redis = await ownRedis(this);
+    const admin = new Redis(redis.port, '127.0.0.1');
+    const keysForEver = async () => {
+      const keys = await admin.keys('*');
+      expect(keys).to.not.be.empty;
+      const lives = await Promise.all(keys.map((key) => admin.ttl(key)));
+      return keys.filter((_, at) => lives[at] === -1);
+    };
+    try {
+      const run = startFleet(redis.url);
+      await whenQueued(redis, () => sleep(300));
+      expect(await keysForEver()).to.deep.equal([]);
+      const sick = await startWorker(redis.url, SHORT_OF_MEMORY);
+      while (!(await admin.xrange(`bull:${QUEUE_NAME}:events`, '-', '+')).flat(2).includes('failed')) await sleep(20);
+      await startWorker(redis.url);
+      const { status, stdout, stderr } = await run.ended;
+      expect({ status, stdout }).to.deep.equal({ status: 0, stdout: onThreads });
+      expect(stderr).to.include('A worker handed a job back');
+      expect((await sick.stop()).stderr).to.include('This machine could not do a job');
+      expect(await keysForEver()).to.deep.equal([]);
+    } finally {
+      admin.disconnect();
+    }
+  });
+
+  it('fails, and keeps no result, when no worker or thread has memory', async function () {
+    const { url } = await ownRedis(this);
+    await startWorker(url, SHORT_OF_MEMORY);
+    const queued = await startFleet(url, '--queue-timeout', '1s').ended;
+    const local = bisd([...args, '--threads', 2], { env: SHORT_OF_MEMORY });
+    expect(queued.stderr).to.match(/no worker can do the jobs that are left.*could not allocate/);
+    expect(local.stderr).to.match(/this machine could not diagnose unit-00.dump.*could not allocate/);
+    for (const run of [queued, local]) expect(run).to.include({ status: 1, stdout: '' });
+    expect(existsSync(journal)).to.equal(false);
+  });
+
+  it('waits while Redis lacks its replicas', async function () {
+    const redis = await ownRedis(this);
+    const admin = new Redis(redis.port, '127.0.0.1');
+    const refusals = async () => Number(/NOREPLICAS:count=(\d+)/.exec(await admin.info('errorstats'))?.[1] ?? 0);
+    try {
+      await admin.config('SET', 'min-replicas-to-write', 1);
+      const run = startFleet(redis.url);
+      while ((await refusals()) < 5) await sleep(20);
+      await startWorker(redis.url);
+      await admin.config('SET', 'min-replicas-to-write', 0);
+      const { status, stdout, stderr } = await run.ended;
+      expect({ status, stdout }).to.deep.equal({ status: 0, stdout: onThreads });
+      expect(stderr).to.include('NOREPLICAS');
+    } finally {
+      admin.disconnect();
+    }
+  });
+
   it('gives up when Redis stays away, and at once when it is down from the start', async function () {
     const redis = await ownRedis(this);
     const run = startFleet(redis.url, '--queue-timeout', '1s');
@@ -132,6 +192,16 @@ describe('the address of a queue', () => {
     const { name, options } = parseQueueAddress('rediss://me:a%2Fb@[::1]:7000/2');
     expect(name).to.equal('rediss://[::1]:7000/2');
     expect(options).to.deep.equal({ host: '::1', port: 7000, db: 2, username: 'me', password: 'a/b', tls: {} });
+  });
+
+  it('gives its host as the server name of a TLS connection', async () => {
+    let serverName;
+    const SNICallback = (name, done) => done(new Error((serverName = name)));
+    const server = createTlsServer({ SNICallback }).listen(0, 'localhost');
+    await once(server, 'listening');
+    const address = parseQueueAddress(`rediss://localhost:${server.address().port}`);
+    await connect(address, {}, () => undefined).catch(() => server.close());
+    expect(serverName).to.equal('localhost');
   });
 
   it('has no default, and is not repeated when it is wrong', () => {

@@ -1,6 +1,6 @@
 import { cpSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect } from 'chai';
+import { assert, expect } from 'chai';
 import { diagnose } from '../../../host/diagnosis/diagnose.js';
 import { writeDump } from '../../../host/files/dump-file.js';
 import { writePlan } from '../../../host/files/plan-file.js';
@@ -8,13 +8,12 @@ import { DumpFolder } from '../../../host/fleet/dump-folder.js';
 import { FleetRun } from '../../../host/fleet/fleet-run.js';
 import { Journal } from '../../../host/fleet/journal.js';
 import { PlanSet } from '../../../host/fleet/plan-set.js';
-import { ThreadPool } from '../../../host/fleet/thread-pool.js';
 import { decodeDump } from '../../../proto/dump-file.js';
 import { scratchFolder } from '../../support/environment.js';
 import { dumpWith, PLANTED_NET, slicedPlan, smallFleet } from '../../support/fleet.js';
 
 /** Runs a fleet on this thread, and counts its jobs. The diagnoser breaks down after `most` of them. */
-async function surveyed(folder, planFiles, journalFile, most = Infinity) {
+async function diagnosed(folder, planFiles, journalFile, most = Infinity) {
   const plans = new PlanSet(planFiles);
   const [journal, units] = [await Journal.open(journalFile), []];
   let jobs = 0;
@@ -25,7 +24,7 @@ async function surveyed(folder, planFiles, journalFile, most = Infinity) {
     return { diagnosis: diagnose(plans.planFor(dump, 'job'), dump) };
   }
   const run = new FleetRun(new DumpFolder(folder), plans, { diagnose: diagnoseJob }, journal);
-  const summary = await run.survey(undefined, (unit) => units.push(unit.diagnosis)).catch(String);
+  const summary = await run.diagnoseAll(undefined, (unit) => units.push(unit.diagnosis)).catch(String);
   journal.close();
   return { jobs, units, summary };
 }
@@ -35,7 +34,7 @@ describe('a fleet run', () => {
   let fleet, journal, first;
   before(async () => {
     [fleet, journal] = [smallFleet(), newJournal()];
-    first = await surveyed(fleet.folder, [fleet.planFile], journal);
+    first = await diagnosed(fleet.folder, [fleet.planFile], journal);
   });
 
   it('diagnoses shared evidence once, and gives each unit what it would get alone', () => {
@@ -46,8 +45,18 @@ describe('a fleet run', () => {
 
   it('does only the rest after an interruption, and ends with the same report', async () => {
     const own = newJournal();
-    expect((await surveyed(fleet.folder, [fleet.planFile], own, 20)).summary).to.include('broke down');
-    expect(await surveyed(fleet.folder, [fleet.planFile], own)).to.deep.equal({ ...first, jobs: first.jobs - 20 });
+    expect((await diagnosed(fleet.folder, [fleet.planFile], own, 20)).summary).to.include('broke down');
+    expect(await diagnosed(fleet.folder, [fleet.planFile], own)).to.deep.equal({ ...first, jobs: first.jobs - 20 });
+  });
+
+  it('stops, and blames no dump, when this machine has no memory or file handle to read one', async () => {
+    const [folder, own] = [new DumpFolder(fleet.folder), await Journal.open(newJournal())];
+    for (const reason of ['EMFILE: too many open files', 'Array buffer allocation failed']) {
+      folder.read = (index) => assert.fail(`${folder.nameOf(index)}: ${reason}`);
+      const run = new FleetRun(folder, new PlanSet([fleet.planFile]), undefined, own);
+      expect(await run.diagnoseAll().catch(String)).to.include('this machine could not diagnose unit-00.dump');
+    }
+    own.close();
   });
 
   it('notices a changed dump, and a changed plan', async () => {
@@ -56,37 +65,10 @@ describe('a fleet run', () => {
     writePlan(join(folder, 'other.plan'), other);
     writeDump(join(folder, 'unit-00.dump'), dumpWith(fleet.plan, []));
     writeDump(join(folder, 'unit-01.dump'), dumpWith(other, [`stuck-at-0:${PLANTED_NET}`]));
-    const both = await surveyed(folder, [fleet.planFile, join(folder, 'other.plan')], journal);
+    const both = await diagnosed(folder, [fleet.planFile, join(folder, 'other.plan')], journal);
     expect(both.jobs).to.equal(2);
     expect(both.units[0].verdict).to.equal('pass');
     expect(both.summary.plans).to.have.length(2);
-    expect((await surveyed(folder, [join(folder, 'other.plan')], journal)).summary.failures).to.have.length(55);
-  });
-});
-
-describe('a thread pool', () => {
-  it('fails only the job that kills its thread, and sends each thread a plan once', async () => {
-    const script = join(scratchFolder(), 'thread.cjs');
-    writeFileSync(
-      script,
-      `const { parentPort } = require('node:worker_threads');
-       let known;
-       parentPort.on('message', ({ key, plan }) => {
-         if (key === 'fatal') throw new Error('out of memory');
-         parentPort.postMessage((known ??= plan) ? { diagnosis: key } : 'needs-plan');
-       });`,
-    );
-    let plansSent = 0;
-    const pool = new ThreadPool(1, () => Uint8Array.of(++plansSent), script);
-    const outcomes = await Promise.all(['a', 'b', 'fatal', 'c', 'd'].map((key) => pool.diagnose({ key })));
-    await pool.close();
-    expect(outcomes.map(({ diagnosis, failure }) => diagnosis ?? failure)).to.deep.equal([
-      'a',
-      'b',
-      'out of memory',
-      'c',
-      'd',
-    ]);
-    expect(plansSent).to.equal(2);
+    expect((await diagnosed(folder, [join(folder, 'other.plan')], journal)).summary.failures).to.have.length(55);
   });
 });

@@ -1,4 +1,5 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import fs, { readFileSync, writeFileSync } from 'node:fs';
+import { syncBuiltinESMExports } from 'node:module';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { Journal } from '../../../host/fleet/journal.js';
@@ -49,6 +50,18 @@ describe('a fleet journal', () => {
   it('forgets what another version diagnosed', async () => {
     writeFileSync(file, whole.toString().replace(/ .*/, ' 0.0.1'));
     expect(await heldBy(file)).to.deep.equal([undefined, undefined, undefined]);
+  });
+
+  it('starts afresh without truncating a file that is open for appending, which Windows refuses', async () => {
+    const { openSync } = fs;
+    const modes = [];
+    fs.openSync = (path, flags, ...rest) => (path === file && modes.push(flags), openSync(path, flags, ...rest));
+    syncBuiltinESMExports();
+    writeFileSync(file, '');
+    await fillIn(file).finally(() => ((fs.openSync = openSync), syncBuiltinESMExports()));
+    expect(modes).to.not.be.empty;
+    expect(modes.filter((flags) => /a/.test(flags) || flags & fs.constants.O_APPEND)).to.deep.equal([]);
+    expect(await heldBy(file)).to.deep.equal(values);
   });
 
   it('leaves a file alone that is no journal', async () => {

@@ -31,8 +31,8 @@ const repeated = (count, suspects) => new Array(count).fill(suspects);
 
 /** Each unit has one defect, unless `unitOf` says otherwise. */
 function systematicIn(defects, unitOf = (index) => index) {
-  const claims = defects.map((suspects, index) => ({ unit: unitOf(index), suspects }));
-  return findRecurrences(PLACES, claims)
+  const unitDefects = defects.map((suspects, index) => ({ unit: unitOf(index), suspects }));
+  return findRecurrences(PLACES, unitDefects)
     .filter(({ isSystematic }) => isSystematic)
     .map((found) => found.group?.places[0] ?? `module ${found.module}`);
 }

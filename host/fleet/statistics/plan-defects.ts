@@ -3,7 +3,7 @@ import type { Plan } from '../../../bist/plan/plan.js';
 import { isScanPath, isTree, type Diagnosis } from '../../diagnosis/core/result.js';
 import type { FleetSite } from '../../report/fleet-result.js';
 import { LogicPlaces, placeOfSite, ScanPlaces, TreePlaces } from './places.js';
-import { findRecurrences, type Claim, type Group, type Recurrence } from './recurrence.js';
+import { findRecurrences, type UnitDefect, type Group, type Recurrence } from './recurrence.js';
 
 /** Less likely suspects are not kept. Leaving them out can only weaken a finding. */
 const LEAST_PROBABILITY = 0.02;
@@ -21,11 +21,11 @@ interface NamedGroup extends Group {
 export type NamedRecurrence = Omit<Recurrence, 'group' | 'module'> & (NamedSites | { readonly module: string });
 
 /** What the diagnoses under one plan have claimed. Logic, scan cells and trees have unrelated rates, and are counted apart. */
-export class PlanClaims {
+export class PlanDefects {
   private readonly groups = new Map<string, NamedGroup>();
-  private readonly logic: Claim<NamedGroup>[] = [];
-  private readonly scan: Claim<NamedGroup>[] = [];
-  private readonly trees: Claim<NamedGroup>[] = [];
+  private readonly logic: UnitDefect<NamedGroup>[] = [];
+  private readonly scan: UnitDefect<NamedGroup>[] = [];
+  private readonly trees: UnitDefect<NamedGroup>[] = [];
   private readonly cells: ScanPlaces;
   private readonly nodes: TreePlaces;
 
@@ -44,8 +44,8 @@ export class PlanClaims {
       const suspects = kept
         .filter(({ probability }) => probability >= LEAST_PROBABILITY)
         .map((suspect) => ({ group: this.groupOf(suspect), probability: suspect.probability }));
-      const claims = isTree(defect) ? this.trees : isScanPath(defect) ? this.scan : this.logic;
-      if (suspects.length > 0) claims.push({ unit, suspects });
+      const ofItsKind = isTree(defect) ? this.trees : isScanPath(defect) ? this.scan : this.logic;
+      if (suspects.length > 0) ofItsKind.push({ unit, suspects });
     }
   }
 
