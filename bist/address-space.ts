@@ -6,6 +6,9 @@ import { readFileSync } from 'node:fs';
 
 export const NO_GUARD_PAGES = '--disable-wasm-trap-handler';
 
+/** A thread otherwise reserves 512 MiB for its compiled code, and the whole process aborts if it cannot. */
+export const THREAD_LIMITS = { codeRangeSizeMb: 64 };
+
 function isAddressSpaceLimited(): boolean {
   try {
     return process.platform === 'linux' && /^Max address space +\d/m.test(readFileSync('/proc/self/limits', 'latin1'));

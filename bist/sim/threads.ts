@@ -1,5 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
+import { THREAD_LIMITS } from '../address-space.js';
 import { builtFile } from '../built-file.js';
 
 const MOST_BY_DEFAULT = 8;
@@ -13,7 +14,12 @@ export const defaultThreads = (): number => Math.min(availableParallelism(), MOS
  */
 export function helperThreads(threads: number): readonly Worker[] {
   while (workers.length < threads - 1) {
-    const worker = new Worker(builtFile('kernel-worker.js'), { execArgv: [], stdout: true, stderr: true });
+    const worker = new Worker(builtFile('kernel-worker.js'), {
+      execArgv: [],
+      resourceLimits: THREAD_LIMITS,
+      stdout: true,
+      stderr: true,
+    });
     // A failed task is reported through its job's counters, and a worker that cannot start takes no task.
     worker.on('error', () => undefined).unref();
     workers.push(worker);

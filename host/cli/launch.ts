@@ -12,7 +12,8 @@ async function relaunch(): Promise<void> {
   const [{ spawn }, { isatty }] = await Promise.all([import('node:child_process'), import('node:tty')]);
   const child = spawn(process.execPath, [NO_GUARD_PAGES, ...process.execArgv, ...process.argv.slice(1)], {
     stdio: ['inherit', 'inherit', 'inherit', 'ipc'],
-    env: { ...process.env, [RELAUNCHED]: '1' },
+    // The C library would reserve 64 MiB or more for each thread's allocations.
+    env: { MALLOC_ARENA_MAX: '4', ...process.env, [RELAUNCHED]: '1' },
   });
   process.on('SIGTERM', () => child.kill('SIGTERM'));
   // A terminal sends its Ctrl-C to both processes, and a second one would cut the clean-up short.

@@ -1,4 +1,5 @@
 import { Worker, type ResourceLimits } from 'node:worker_threads';
+import { THREAD_LIMITS } from '../../bist/address-space.js';
 import type { Answer } from './answer-requests.js';
 import { MachineError } from './machine-fault.js';
 
@@ -35,7 +36,7 @@ export class Thread<Request, Reply> {
   private start(): Worker {
     const die = (cause: string): void => this.settle?.({ error: (this.death ??= cause), isMachineFault: true });
     try {
-      return new Worker(this.script, { execArgv: [], resourceLimits: this.resourceLimits })
+      return new Worker(this.script, { execArgv: [], resourceLimits: { ...THREAD_LIMITS, ...this.resourceLimits } })
         .on('message', (answer: Answer<Reply>) => this.settle?.(answer))
         .on('error', (error) => die(error.message))
         .on('exit', (status) => die(`a thread ended with status ${status}`));

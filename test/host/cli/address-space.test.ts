@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { expect } from 'chai';
 import { BISD, bisd } from '../../support/cli.js';
 import { ROOT, scratchFolder } from '../../support/environment.js';
+import { smallFleet } from '../../support/fleet.js';
 import { start, stopAll } from '../../support/processes.js';
 
 const limited = (...args) => start('sh', ['-c', 'ulimit -v 8000000 && exec "$@"', 'sh', process.execPath, ...args]);
@@ -25,6 +26,14 @@ describe('under ulimit -v 8000000', () => {
     expect(readFileSync(again).equals(readFileSync(plan))).to.equal(true);
     const run = await limited(BISD, 'diagnose', dump, '--plan', plan, '--json', '--threads', 4).ended;
     expect(run).to.include({ status: 0, stdout: diagnosis });
+  });
+
+  it('a fleet runs on twelve threads', async () => {
+    const { folder, planFile } = smallFleet();
+    const { status, stdout } = await limited(BISD, 'fleet', folder, '--plan', planFile, '--json', '--threads', 12)
+      .ended;
+    expect(status).to.equal(0);
+    expect(JSON.parse(stdout)).to.deep.include({ diagnosed: 56, failures: [] });
   });
 
   it('a command keeps its exit status, and ends with the process that was started', async () => {
