@@ -1,7 +1,7 @@
 import type { CaspProgram } from '../bist/casp/program.js';
-import { runCasp } from './firmware/casp/run-casp.js';
+import { runCasp } from './firmware/casp/casp-statechart.js';
 import type { Inspector } from './firmware/firmware.js';
-import type { Parts } from './firmware/stretch.js';
+import type { FirmwareParts } from './firmware/test-slice.js';
 import { BlockTester } from './hardware/casp/block-tester.js';
 import type { BlockLogic, LiveBlock } from './hardware/casp/live-block.js';
 import type { PowerSupply } from './hardware/power-supply.js';
@@ -19,7 +19,7 @@ export class CaspSubsystem<Logic extends BlockLogic = BlockLogic> {
     this.tester = new BlockTester(program, clockHz, blocks);
   }
 
-  drive({ driveMs, temperatureC }: Trip, supply: PowerSupply, parts: Parts, inspect?: Inspector): void {
+  drive({ driveMs, temperatureC }: Trip, supply: PowerSupply, parts: FirmwareParts, inspect?: Inspector): void {
     this.tester.beginDrive(driveMs, temperatureC, supply);
     runCasp(this.program, parts, this.tester, inspect);
     this.tester.endDrive();

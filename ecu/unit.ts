@@ -1,6 +1,6 @@
 import { Subject } from 'rxjs';
 import { chainsAnOutput } from '../bist/scan/compactor.js';
-import type { Conditions, TestSummary, UnitEvent, UnitIdentity, UnitMemory } from '../proto/unit-memory.js';
+import type { FreezeFrame, TestSummary, UnitEvent, UnitIdentity, UnitMemory } from '../proto/unit-memory.js';
 import type { CaspSubsystem } from './casp-subsystem.js';
 import { Firmware, type Inspector } from './firmware/firmware.js';
 import type { TestProgram } from './firmware/hal/hardware.js';
@@ -72,8 +72,8 @@ export class Unit<Logic extends Core = Core> implements UnitServices {
     return drivenMs + (1000 * this.testCycles) / this.program.settings.clockHz;
   }
 
-  get latestStretch(): TestSummary | undefined {
-    return this.firmware.latestStretch;
+  get latestSlice(): TestSummary | undefined {
+    return this.firmware.latestSlice;
   }
 
   /** Returns false if the power failed. The unit has then started again from what its flash holds. */
@@ -122,7 +122,7 @@ export class Unit<Logic extends Core = Core> implements UnitServices {
   private powerUp(): Firmware {
     const { sequencer, flash, supply, events } = this;
     const poweredUpAtMs = this.elapsedMs;
-    const sense = (): Conditions => {
+    const sense = (): FreezeFrame => {
       const { temperatureC, supplyMv } = this.trip;
       return { timeMs: this.elapsedMs - poweredUpAtMs, temperatureC, supplyMv };
     };

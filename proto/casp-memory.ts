@@ -1,5 +1,5 @@
 /** What a unit remembers of the blocks that it tests while they work (CASP). Blocks, modules and tests count from 0. */
-import type { Conditions } from './unit-memory.js';
+import type { FreezeFrame } from './unit-memory.js';
 
 /** A degraded block runs at a slower clock. A retired one is out of service. */
 export type Health = 'sound' | 'degraded' | 'retired';
@@ -33,7 +33,7 @@ export interface BlockFinding {
   readonly id: number;
   readonly block: number;
   readonly keyCycle: number;
-  readonly conditions: Conditions;
+  readonly conditions: FreezeFrame;
   /** In rising order, and never empty. */
   readonly failedTests: readonly number[];
   /** What the on-chip diagnoser counted for each module, and the cycles that it took. */

@@ -9,16 +9,16 @@ export class FormatError extends Error {
   }
 }
 
-export type FileKind = 'plan' | 'dump' | 'flash';
+export type ContainerKind = 'plan' | 'dump' | 'flash';
 
-const MAGIC: Record<FileKind, string> = { plan: 'BISDPLAN', dump: 'BISDDUMP', flash: 'BISDFLSH' };
+const MAGIC: Record<ContainerKind, string> = { plan: 'BISDPLAN', dump: 'BISDDUMP', flash: 'BISDFLSH' };
 const VERSION_AT = 8;
 const LENGTH_AT = 12;
 const PAYLOAD_AT = 16;
 const CRC_BYTES = 4;
 
 /** Wraps a payload as plans and dumps are stored: magic, version, length, payload, and a CRC-32 of all that. */
-export function seal(kind: FileKind, version: number, payload: Uint8Array): Buffer {
+export function seal(kind: ContainerKind, version: number, payload: Uint8Array): Buffer {
   const end = PAYLOAD_AT + payload.length;
   const bytes = Buffer.alloc(end + CRC_BYTES);
   bytes.write(MAGIC[kind], 'latin1');
@@ -29,16 +29,16 @@ export function seal(kind: FileKind, version: number, payload: Uint8Array): Buff
   return bytes;
 }
 
-export function kindOf(bytes: Buffer): FileKind | undefined {
+export function kindOf(bytes: Buffer): ContainerKind | undefined {
   const magic = bytes.toString('latin1', 0, VERSION_AT);
-  return (Object.keys(MAGIC) as FileKind[]).find((kind) => MAGIC[kind] === magic);
+  return (Object.keys(MAGIC) as ContainerKind[]).find((kind) => MAGIC[kind] === magic);
 }
 
 /** Checks a stored file and returns what it holds. `newest` is the latest version that the caller understands. */
 export function unseal(
   file: string,
   bytes: Buffer,
-  kind: FileKind,
+  kind: ContainerKind,
   newest: number,
 ): { version: number; payload: Buffer } {
   const found = kindOf(bytes);

@@ -3,7 +3,7 @@ import { MAX_RUNS } from './experiment-limits.js';
 import {
   runCount,
   type Experiment,
-  type Readout,
+  type ReadoutMode,
   type Retest,
   type RetestEnding,
   type Stimulus,
@@ -14,7 +14,7 @@ import { Enumeration, MalformedError, whole } from './wire-values.js';
 /** An experiment that only a newer version can understand. */
 export class UnknownExperimentError extends MalformedError {}
 
-const READOUTS = new Enumeration<Readout, wire.Experiment.Readout>('readout', {
+const READOUTS = new Enumeration<ReadoutMode, wire.Experiment.Readout>('readout', {
   signature: wire.Experiment.Readout.SIGNATURE,
   unload: wire.Experiment.Readout.UNLOAD,
 });

@@ -13,7 +13,7 @@
  */
 
 /** A signature is what the run's unload leaves in a MISR that starts at zero. */
-export type Readout = 'signature' | 'unload';
+export type ReadoutMode = 'signature' | 'unload';
 
 /** One run for each of the plan's patterns that is named. Consecutive numbers cost next to nothing on the wire. */
 export interface PlanStimulus {
@@ -50,7 +50,7 @@ export type Stimulus = PlanStimulus | StreamStimulus | SequenceStimulus | PathSt
 
 /** A setting of the hardware, such as a mask or a clock period, belongs here as an optional field. */
 export type Experiment = Stimulus & {
-  readonly readout: Readout;
+  readonly readout: ReadoutMode;
   /** For each run, a bit for each chain: 1 if it reaches its shared compactor. An unload then has outputs for chains. */
   readonly masks?: readonly Uint8Array[];
 };

@@ -5,11 +5,11 @@ import { bisd as wire } from './generated/flash.js';
 import { CODECS, encodeRecord, recordToWire } from './record-codec.js';
 import { SCAN_RECORD_KINDS, type RecordOfKind, type ScanRecordKind } from './record-kinds.js';
 import type { RecordLife } from './record-life.js';
-import type { Conditions, OverflowSignature, TestSummary } from './unit-memory.js';
+import type { FreezeFrame, OverflowSignature, TestSummary } from './unit-memory.js';
 import { fromUint64, summaryFromWire, summaryToWire, toUint64 } from './wire-values.js';
 
 /** How much a record says about the chip, from least to most. */
-export const Standing = {
+export const DebounceState = {
   /** Seen once, and the session has passed since. */
   Transient: 0,
   /** Seen once, and the session has not passed since. */
@@ -23,17 +23,17 @@ export const Standing = {
   /** Repeated too often for chance. */
   Permanent: 5,
 } as const;
-export type Standing = (typeof Standing)[keyof typeof Standing];
+export type DebounceState = (typeof DebounceState)[keyof typeof DebounceState];
 
 /** A fail record as the firmware keeps it. */
-export interface Entry {
+export interface FailEntry {
   readonly id: number;
   readonly session: number;
   readonly signature: bigint;
   readonly startSignature: bigint;
   readonly firstKeyCycle: number;
-  readonly conditions: Conditions;
-  standing: Standing;
+  readonly conditions: FreezeFrame;
+  debounceState: DebounceState;
   occurrences: number;
   /** The occurrences since the session last passed. */
   streak: number;
@@ -82,7 +82,7 @@ export interface Counters {
 }
 
 /** How far the present test has come. */
-export interface Position {
+export interface TestPosition {
   session: number;
   startSignature: bigint;
   /** What the session has given so far, if it is not settled yet. */
@@ -91,21 +91,21 @@ export interface Position {
   isShort: boolean;
 }
 
-export interface Sum extends OverflowSignature {
+export interface OverflowRegister extends OverflowSignature {
   readonly range: number;
 }
 
-export interface Change {
+export interface FlashChange {
   readonly counters: Counters;
-  readonly position: Position;
+  readonly position: TestPosition;
   readonly removedIds: number[];
-  readonly entries: readonly Entry[];
+  readonly entries: readonly FailEntry[];
   readonly firstSession: number;
   readonly outcomes: Uint8Array;
-  readonly sums: readonly Sum[];
+  readonly sums: readonly OverflowRegister[];
   readonly scanTables: ScanTables;
-  readonly earlierStretches: readonly TestSummary[];
-  readonly latestStretch: TestSummary | undefined;
+  readonly earlierSlices: readonly TestSummary[];
+  readonly latestSlice: TestSummary | undefined;
   readonly casp?: CaspState;
 }
 
@@ -156,8 +156,8 @@ function tablesFromWire(change: wire.Change): ScanTables {
   });
 }
 
-export function encodeChange(change: Change): Uint8Array {
-  const { position, entries, sums, earlierStretches, latestStretch } = change;
+export function encodeChange(change: FlashChange): Uint8Array {
+  const { position, entries, sums, earlierSlices, latestSlice } = change;
   return wire.Change.encode({
     ...change,
     position: {
@@ -176,8 +176,8 @@ export function encodeChange(change: Change): Uint8Array {
       signature: toUint64(signature),
     })),
     ...tablesToWire(change.scanTables),
-    earlierStretches: earlierStretches.map(summaryToWire),
-    latestStretch: (latestStretch ? [latestStretch] : []).map(summaryToWire),
+    earlierSlices: earlierSlices.map(summaryToWire),
+    latestSlice: (latestSlice ? [latestSlice] : []).map(summaryToWire),
     casp: change.casp && caspToWire(change.casp),
   }).finish();
 }
@@ -196,21 +196,21 @@ function caspFromWire(decoded: wire.CaspState.$Properties): CaspState {
   };
 }
 
-export function decodeChange(bytes: Uint8Array): Change {
+export function decodeChange(bytes: Uint8Array): FlashChange {
   const change = wire.Change.decode(bytes);
   return {
     counters: wire.Counters.toObject(new wire.Counters(change.counters ?? {}), PLAIN) as Counters,
-    position: wire.Position.toObject(new wire.Position(change.position ?? {}), PLAIN) as Position,
+    position: wire.Position.toObject(new wire.Position(change.position ?? {}), PLAIN) as TestPosition,
     removedIds: change.removedIds,
-    entries: change.entries.map((entry) => wire.Entry.toObject(new wire.Entry(entry), PLAIN) as Entry),
+    entries: change.entries.map((entry) => wire.Entry.toObject(new wire.Entry(entry), PLAIN) as FailEntry),
     firstSession: change.firstSession,
     outcomes: change.outcomes,
     sums: change.sums
       .map((sum) => new wire.Sum(sum))
       .map(({ range, sessions, signature }) => ({ range, sessions, signature: fromUint64(signature) })),
     scanTables: tablesFromWire(change),
-    earlierStretches: change.earlierStretches.map(summaryFromWire),
-    latestStretch: change.latestStretch.map(summaryFromWire).at(0),
+    earlierSlices: change.earlierSlices.map(summaryFromWire),
+    latestSlice: change.latestSlice.map(summaryFromWire).at(0),
     ...(change.casp && { casp: caspFromWire(change.casp) }),
   };
 }

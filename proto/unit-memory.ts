@@ -19,7 +19,7 @@ export const StatusBit = {
 } as const;
 
 /** The conditions when a record was made. All are whole numbers. */
-export interface Conditions {
+export interface FreezeFrame {
   /** The unit's operating time. */
   readonly timeMs: number;
   readonly temperatureC: number;
@@ -41,7 +41,7 @@ export interface FailRecord {
   readonly occurrences: number;
   readonly firstKeyCycle: number;
   readonly lastKeyCycle: number;
-  readonly conditions: Conditions;
+  readonly conditions: FreezeFrame;
 }
 
 /** A record of a kind that this version does not know, kept as it came. */
@@ -66,7 +66,7 @@ export interface OverflowSignature {
 export type TestSlot = 'key-on' | 'key-off' | 'on-demand';
 export type TestResult = 'passed' | 'failed' | 'incomplete';
 
-/** One stretch of testing: `sessionCount` sessions from `firstSession` on. */
+/** One test slice: `sessionCount` sessions from `firstSession` on. */
 export interface TestSummary {
   readonly keyCycle: number;
   readonly slot: TestSlot;
@@ -106,7 +106,7 @@ export interface UnitMemory {
   /** One for each session of the plan. */
   readonly sessions: readonly SessionOutcome[];
   readonly overflowSignatures: readonly OverflowSignature[];
-  /** The latest stretches of testing, oldest first. */
+  /** The latest test slices, oldest first. */
   readonly history: readonly TestSummary[];
   /** Entries that `history` leaves out, since only newer firmware runs their kind of test. Absent if there are none. */
   readonly skippedTests?: number;

@@ -1,11 +1,11 @@
 /** Twice the number of a node, plus one for its complement. */
-export type Literal = number;
+export type AigLiteral = number;
 
-export const FALSE: Literal = 0;
-export const TRUE: Literal = 1;
+export const FALSE: AigLiteral = 0;
+export const TRUE: AigLiteral = 1;
 
-export const not = (literal: Literal): Literal => literal ^ 1;
-export const nodeOf = (literal: Literal): number => literal >> 1;
+export const not = (literal: AigLiteral): AigLiteral => literal ^ 1;
+export const nodeOf = (literal: AigLiteral): number => literal >> 1;
 
 /**
  * Logic as two-input AND nodes, with inverters on the edges. Node 0 is the constant, the variables follow, and every
@@ -33,7 +33,7 @@ export class AndGraph {
     this.cost[FALSE] = Infinity;
   }
 
-  add(first: Literal, second: Literal): Literal {
+  add(first: AigLiteral, second: AigLiteral): AigLiteral {
     if (this.size === this.capacity) throw new Error('the test generator has run out of nodes');
     const literal = 2 * this.size++;
     this.connect(literal, first);
@@ -50,7 +50,7 @@ export class AndGraph {
     this.size = size;
   }
 
-  private connect(edge: number, input: Literal): void {
+  private connect(edge: number, input: AigLiteral): void {
     this.inputs[edge] = input;
     this.nextEdge[edge] = this.firstEdge[nodeOf(input)];
     this.firstEdge[nodeOf(input)] = edge;

@@ -1,5 +1,5 @@
 import { IntList } from '../netlist/int-list.js';
-import { nodeOf, not, TRUE, type AndGraph, type Literal } from './and-graph.js';
+import { nodeOf, not, TRUE, type AigLiteral, type AndGraph } from './and-graph.js';
 
 /**
  * A clause is its length, a link to the next watch for each of its first two literals, and then its literals. It starts
@@ -8,7 +8,7 @@ import { nodeOf, not, TRUE, type AndGraph, type Literal } from './and-graph.js';
 export const CLAUSE_HEADER = 3;
 
 /** Values on the nodes of a graph, with all that they imply forwards and backwards, and the reason for each. */
-export class Assignment {
+export class NodeAssignment {
   /** Non-zero for each true literal. */
   readonly holds: Uint8Array;
   /** The true literals in the order in which they became so, and each node's place and decision level there. */
@@ -21,7 +21,7 @@ export class Assignment {
   length = 0;
   level = 0;
   /** The true literal that was last contradicted. The reason for its complement is kept as that of node 0. */
-  contradicted: Literal = TRUE;
+  contradicted: AigLiteral = TRUE;
   private propagated = 0;
   /** While there is a focus, values spread forwards only to the nodes that bear its number. */
   private focus = 0;
@@ -43,12 +43,12 @@ export class Assignment {
   }
 
   /** Makes a literal true with all that follows. After a contradiction it returns false, and must be undone. */
-  assume(literal: Literal): boolean {
+  assume(literal: AigLiteral): boolean {
     return this.imply(literal, TRUE, TRUE) && this.propagate();
   }
 
   /** Keeps to the logic that the goals depend on, short of the first `settled` values. Undo all this before `unfocus`. */
-  focusOn(goals: readonly Literal[], settled: number): void {
+  focusOn(goals: readonly AigLiteral[], settled: number): void {
     const { lastFocus, holds, places } = this;
     const { inputs } = this.graph;
     const focus = (this.focus = ++this.focusCount);
@@ -73,7 +73,7 @@ export class Assignment {
   }
 
   /** Adds a clause whose literals are false but for the first, which it makes true. The second must be the newest. */
-  learn(literals: readonly Literal[]): boolean {
+  learn(literals: readonly AigLiteral[]): boolean {
     if (literals.length === 1) return this.assume(literals[0]);
     const { clauses, firstWatch } = this;
     const clause = clauses.length;
@@ -104,7 +104,7 @@ export class Assignment {
     return true;
   }
 
-  private imply(literal: Literal, firstReason: number, secondReason: Literal): boolean {
+  private imply(literal: AigLiteral, firstReason: number, secondReason: AigLiteral): boolean {
     const { holds, reasons } = this;
     if (holds[literal]) return true;
     const node = holds[not(literal)] ? 0 : nodeOf(literal);
@@ -121,7 +121,7 @@ export class Assignment {
     return true;
   }
 
-  private implyInputs(literal: Literal): boolean {
+  private implyInputs(literal: AigLiteral): boolean {
     const { inputs, variables } = this.graph;
     if (nodeOf(literal) <= variables) return true;
     const first = inputs[literal & ~1];
@@ -131,7 +131,7 @@ export class Assignment {
     return !this.holds[second] || this.imply(not(first), literal, second);
   }
 
-  private implyAtReaders(literal: Literal): boolean {
+  private implyAtReaders(literal: AigLiteral): boolean {
     const { inputs, firstEdge, nextEdge } = this.graph;
     const { holds, lastFocus, focus } = this;
     for (let edge = firstEdge[nodeOf(literal)]; edge !== 0; edge = nextEdge[edge]) {
@@ -148,7 +148,7 @@ export class Assignment {
   }
 
   /** Each clause that watches a literal that has become false finds another to watch, or implies its last. */
-  private implyByClauses(falsified: Literal): boolean {
+  private implyByClauses(falsified: AigLiteral): boolean {
     const { holds, firstWatch } = this;
     const { items } = this.clauses;
     for (let previous = 0, link = firstWatch[falsified], next; link !== 0; link = next) {

@@ -4,17 +4,17 @@ import { stuckCells, type ChainFaults } from '../scan/chain-fault.js';
 import type { Form } from '../scan/forms.js';
 import { resetChain, shift, unload } from '../scan/shift.js';
 import { cellCount, shiftCount, type Stumps } from '../stumps/stumps.js';
-import { FALSE, nodeOf, not, TRUE, type Literal } from './and-graph.js';
+import { FALSE, nodeOf, not, TRUE, type AigLiteral } from './and-graph.js';
 import { nodesACopy } from './circuit-model.js';
 import { careBit, type Cube } from './cube.js';
-import { Logic } from './logic.js';
+import { LogicBuilder } from './logic-builder.js';
 import { Solver, type Failure } from './solver.js';
 
 /** For comparing one cell's unloads, and for each fault that its bits pass on their way in and out. */
 const [NODES_A_CELL, NODES_A_FAULT] = [4, 4];
 
 class ChainMiter {
-  readonly logic: Logic;
+  readonly logic: LogicBuilder;
   private readonly form: Form;
   /** The nets of the first version in each capture. The second shares every gate whose inputs are the same. */
   private readonly earlier: Int32Array[] = [];
@@ -29,7 +29,7 @@ class ChainMiter {
       2 * captures * nodesACopy(circuit) +
       NODES_A_CELL * cellCount(circuit) +
       NODES_A_FAULT * faults * (shiftCount(stumps) + 1);
-    const logic = (this.logic = new Logic(stumps.chains.length * shiftCount(stumps), nodes, []));
+    const logic = (this.logic = new LogicBuilder(stumps.chains.length * shiftCount(stumps), nodes, []));
     this.form = {
       one: TRUE,
       and: (a, b) => logic.and(a, b),
@@ -39,10 +39,10 @@ class ChainMiter {
   }
 
   /** What comes out of all chains, one after another. */
-  respond(faults: ChainFaults): Literal[] {
+  respond(faults: ChainFaults): AigLiteral[] {
     const { chains } = this.stumps;
     const shifts = shiftCount(this.stumps);
-    const held = new Array<Literal>(cellCount(this.circuit));
+    const held = new Array<AigLiteral>(cellCount(this.circuit));
     const loaded = chains.map((cells, chain) => {
       const variables = Array.from({ length: shifts }, (_, position) => 2 * (1 + chain * shifts + position));
       const shifted = shift(this.form, faults.get(chain) ?? [], resetChain(cells.length), variables);
@@ -65,7 +65,7 @@ class ChainMiter {
     );
   }
 
-  private settle(capture: number, held: readonly Literal[]): Int32Array {
+  private settle(capture: number, held: readonly AigLiteral[]): Int32Array {
     const { circuit } = this;
     const [nets, other] = [new Int32Array(netCount(circuit)), this.earlier.at(capture)];
     nets.set(held.slice(0, sourceCount(circuit)));

@@ -2,9 +2,9 @@ import type { Fault } from '../faults/collapse.js';
 import { gateOfSite, isPin, netOfSite } from '../faults/site.js';
 import { Gate, inputsOf, netCount, sourceCount, type Circuit } from '../netlist/circuit.js';
 import { fanoutOf, type Fanout } from '../netlist/fanout.js';
-import { FALSE, nodeOf, not, TRUE, type Literal } from './and-graph.js';
+import { FALSE, nodeOf, not, TRUE, type AigLiteral } from './and-graph.js';
 import { careBit, positionOf, valueOf } from './cube.js';
-import { Logic } from './logic.js';
+import { LogicBuilder } from './logic-builder.js';
 
 /** Room for both cycles, two faulty copies, their differences, and the conditions of two faults. */
 const COPIES = 24;
@@ -47,7 +47,7 @@ function variablesOf(sources: number, launch: Launch | undefined): Int32Array {
  * that stem's node, flipped under conditions that speak only of healthy values.
  */
 export class CircuitModel {
-  readonly logic: Logic;
+  readonly logic: LogicBuilder;
   /** The nodes of the capture cycle lie below this one. */
   readonly captureEnd: number;
   readonly isObserved: Uint8Array;
@@ -64,7 +64,7 @@ export class CircuitModel {
     this.fanout = fanoutOf(circuit);
     this.variables = variablesOf(sources, launch);
     const unknownVariables = unknown.map((position) => this.variables[position]);
-    this.logic = new Logic(2 * sources, COPIES * nodesACopy(circuit), unknownVariables);
+    this.logic = new LogicBuilder(2 * sources, COPIES * nodesACopy(circuit), unknownVariables);
     this.values = this.addCycle(this.variables.subarray(0, sources), true);
     this.captureEnd = this.logic.graph.size;
     this.launchValues = launch && this.addCycle(this.variables.subarray(sources), false);
@@ -73,20 +73,20 @@ export class CircuitModel {
     this.logic.assignment.propagate();
   }
 
-  valueOf(net: number): Literal {
+  valueOf(net: number): AigLiteral {
     return this.values[net];
   }
 
-  launchValueOf(net: number): Literal {
+  launchValueOf(net: number): AigLiteral {
     if (!this.launchValues) throw new Error('a transition fault needs a way to launch it');
     return this.launchValues[net];
   }
 
-  literalOf(bit: number): Literal {
+  literalOf(bit: number): AigLiteral {
     return this.variables[positionOf(bit)] ^ valueOf(bit) ^ 1;
   }
 
-  careBitOf(variable: Literal): number {
+  careBitOf(variable: AigLiteral): number {
     return careBit(nodeOf(variable) - 1, not(variable) & 1);
   }
 
@@ -95,7 +95,7 @@ export class CircuitModel {
   }
 
   /** What must all hold for the fault to flip its stem. Undefined if the values assigned so far rule that out. */
-  conditionsOf({ site, kind }: Fault): Literal[] | undefined {
+  conditionsOf({ site, kind }: Fault): AigLiteral[] | undefined {
     const { circuit, fanout } = this;
     const { holds } = this.logic.assignment;
     const source = netOfSite(circuit, site);
@@ -118,7 +118,7 @@ export class CircuitModel {
   }
 
   /** Adds the conditions under which flipping `pin` flips its gate. */
-  private sensitise(gate: number, pin: number, conditions: Literal[]): void {
+  private sensitise(gate: number, pin: number, conditions: AigLiteral[]): void {
     const { circuit, logic, values } = this;
     const { kinds, firstPin, pins } = circuit;
     const kind = kinds[gate];

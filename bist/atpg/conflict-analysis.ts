@@ -1,6 +1,6 @@
-import type { Activity } from './activity.js';
-import { nodeOf, not, TRUE, type Literal } from './and-graph.js';
-import { CLAUSE_HEADER, type Assignment } from './assignment.js';
+import { nodeOf, not, TRUE, type AigLiteral } from './and-graph.js';
+import { CLAUSE_HEADER, type NodeAssignment } from './assignment.js';
+import type { Vsids } from './vsids.js';
 
 const [UNSEEN, IMPLIED, NOT_IMPLIED] = [0, 1, 2];
 const MAX_DEPTH = 64;
@@ -10,19 +10,19 @@ export class ConflictAnalysis {
   /** `IMPLIED` marks the nodes whose values follow from the clause being false. */
   private readonly marks: Uint8Array;
   private readonly marked: number[] = [];
-  private clause: Literal[] = [];
+  private clause: AigLiteral[] = [];
   /** Marked nodes of the newest level that are still to be replaced by their reasons. */
   private open = 0;
 
   constructor(
-    private readonly assignment: Assignment,
-    private readonly activity: Activity,
+    private readonly assignment: NodeAssignment,
+    private readonly activity: Vsids,
   ) {
     this.marks = new Uint8Array(assignment.levels.length);
   }
 
   /** The clause's first literal is its only one of the newest level, and its second is of the next newest. */
-  explain(): Literal[] {
+  explain(): AigLiteral[] {
     const { assignment, marks } = this;
     const { trail, levels } = assignment;
     this.clause = [TRUE];
@@ -46,7 +46,7 @@ export class ConflictAnalysis {
     return clause;
   }
 
-  private include(literal: Literal): void {
+  private include(literal: AigLiteral): void {
     const node = nodeOf(literal);
     const level = this.assignment.levels[node];
     if (level === 0 || this.marks[node] !== UNSEEN) return;
@@ -76,7 +76,7 @@ export class ConflictAnalysis {
   }
 
   /** One of the true literals that implied the node. A clause's literal that was itself implied stands as `TRUE`. */
-  private reason(node: number, index: number): Literal {
+  private reason(node: number, index: number): AigLiteral {
     const { reasons, clauses, holds } = this.assignment;
     if (reasons[2 * node] >= 0) return reasons[2 * node + index];
     const literal = clauses.items[~reasons[2 * node] + CLAUSE_HEADER + index];

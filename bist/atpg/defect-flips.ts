@@ -2,22 +2,22 @@ import type { FaultKind } from '../faults/collapse.js';
 import { coverOfSequences, type Behaviour } from '../faults/defect.js';
 import type { Site } from '../faults/site.js';
 import { inputsOf } from '../netlist/circuit.js';
-import { FALSE, not, TRUE, type Literal } from './and-graph.js';
+import { FALSE, not, TRUE, type AigLiteral } from './and-graph.js';
 import type { CircuitModel } from './circuit-model.js';
 import type { Flip } from './miter.js';
 
 /** A simple fault that acts only while a literal holds. */
-type Part = readonly [site: Site, kind: FaultKind, when: Literal];
+type Part = readonly [site: Site, kind: FaultKind, when: AigLiteral];
 
 /** No two parts of one defect act in the same pattern. */
 function partsOf(model: CircuitModel, behaviour: Behaviour): Part[] {
   const { site } = behaviour;
   const { circuit, logic } = model;
-  const following = (value: Literal): Part[] => [
+  const following = (value: AigLiteral): Part[] => [
     [site, 'stuck-at-0', not(value)],
     [site, 'stuck-at-1', value],
   ];
-  const invertedWhen = (when: Literal): Part[] => [
+  const invertedWhen = (when: AigLiteral): Part[] => [
     [site, 'stuck-at-0', when],
     [site, 'stuck-at-1', when],
   ];
@@ -25,7 +25,7 @@ function partsOf(model: CircuitModel, behaviour: Behaviour): Part[] {
     behaviour.kind.endsWith('-and')
       ? [victim, 'stuck-at-0', not(model.valueOf(other))]
       : [victim, 'stuck-at-1', model.valueOf(other)];
-  const pins = (valueOf: (net: number) => Literal): Literal[] => Array.from(inputsOf(circuit, site), valueOf);
+  const pins = (valueOf: (net: number) => AigLiteral): AigLiteral[] => Array.from(inputsOf(circuit, site), valueOf);
   switch (behaviour.kind) {
     case 'inverted':
       return invertedWhen(TRUE);
@@ -68,7 +68,7 @@ function partsOf(model: CircuitModel, behaviour: Behaviour): Part[] {
 /** A defect as the rest of the circuit sees it: stems that are flipped, at most one at a time. */
 export function flipsOf(model: CircuitModel, behaviour: Behaviour): Flip[] {
   const { logic } = model;
-  const flips = new Map<number, Literal>();
+  const flips = new Map<number, AigLiteral>();
   for (const [site, kind, when] of partsOf(model, behaviour)) {
     const stem = model.stemOf({ site, kind });
     const acts = logic.and(logic.all(model.conditionsOf({ site, kind }) ?? [FALSE]), when);

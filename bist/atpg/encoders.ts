@@ -1,11 +1,10 @@
 import type { Random } from '../random.js';
 import { seededPatterns, vectorPatterns, type Patterns } from '../sim/patterns.js';
 import { vectorWords } from '../stumps/linear-map.js';
-import { loadEquations } from '../stumps/load-equations.js';
 import { degreeOf } from '../stumps/polynomial.js';
 import type { Stumps } from '../stumps/stumps.js';
 import { positionOf, valueOf, type Cube } from './cube.js';
-import { LinearSystem } from './linear-system.js';
+import { loadEquations, SeedEquations } from './seed-equations.js';
 
 /** Gathers care bits into the form in which a pattern is stored, one pattern at a time. */
 export interface Encoder {
@@ -29,7 +28,7 @@ export function concatenate(rows: readonly Int32Array[]): Int32Array {
 /** Stores a pattern as an LFSR seed: each care bit is one linear equation in the seed's bits. */
 export class SeedEncoder implements Encoder {
   private readonly equations: Int32Array[];
-  private readonly system: LinearSystem;
+  private readonly system: SeedEquations;
 
   constructor(
     private readonly stumps: Stumps,
@@ -37,7 +36,7 @@ export class SeedEncoder implements Encoder {
     private readonly random: Random,
   ) {
     this.equations = loadEquations(stumps, sources);
-    this.system = new LinearSystem(degreeOf(stumps.lfsrPolynomial));
+    this.system = new SeedEquations(degreeOf(stumps.lfsrPolynomial));
   }
 
   get room(): number {

@@ -1,5 +1,5 @@
 import { lowestLane } from '../sim/lanes.js';
-import { nodeOf, not, type Literal } from './and-graph.js';
+import { nodeOf, not, type AigLiteral } from './and-graph.js';
 import type { CircuitModel } from './circuit-model.js';
 
 /** The nodes that flipped stems can still reach, given the values assigned so far, and the captures among them. */
@@ -80,11 +80,11 @@ export class FaultCone {
     }
   }
 
-  private blocks(input: Literal): boolean {
+  private blocks(input: AigLiteral): boolean {
     return !this.isReached[nodeOf(input)] && this.model.logic.assignment.holds[not(input)] !== 0;
   }
 
-  private distanceThrough(input: Literal, side: Literal): number {
+  private distanceThrough(input: AigLiteral, side: AigLiteral): number {
     const { graph, assignment } = this.model.logic;
     if (!this.isReached[nodeOf(input)]) return Infinity;
     return this.distances[nodeOf(input)] + (assignment.holds[side] ? 0 : graph.cost[side]);

@@ -1,5 +1,5 @@
-import { nodeOf, TRUE, type AndGraph, type Literal } from './and-graph.js';
-import type { Assignment } from './assignment.js';
+import { nodeOf, TRUE, type AigLiteral, type AndGraph } from './and-graph.js';
+import type { NodeAssignment } from './assignment.js';
 
 /**
  * Traces goals back to the variables. A true AND needs both its inputs and a false one needs only one, so the variables
@@ -15,21 +15,21 @@ export class Justification {
 
   constructor(
     private readonly graph: AndGraph,
-    private readonly assignment: Assignment,
+    private readonly assignment: NodeAssignment,
   ) {
     this.needs = new Int32Array(graph.capacity);
     this.isNeeded = new Uint8Array(graph.capacity);
   }
 
   /** The first `settled` literals of the trail follow from variables that are set already, and need nothing more. */
-  start(goals: readonly Literal[], settled: number): void {
+  start(goals: readonly AigLiteral[], settled: number): void {
     this.undo(0, 0);
     this.settled = settled;
     for (const goal of goals) this.need(goal);
   }
 
   /** Traces as far as the present values allow. Returns the literal to try next, or `TRUE` if the goals are met. */
-  advance(): Literal {
+  advance(): AigLiteral {
     const { inputs, variables, cost } = this.graph;
     const { holds } = this.assignment;
     for (; this.traced < this.length; this.traced++) {
@@ -53,19 +53,19 @@ export class Justification {
     this.traced = traced;
   }
 
-  neededVariables(): Literal[] {
-    const found: Literal[] = [];
+  neededVariables(): AigLiteral[] {
+    const found: AigLiteral[] = [];
     for (let at = 0; at < this.length; at++) {
       if (nodeOf(this.needs[at]) <= this.graph.variables) found.push(this.needs[at]);
     }
     return found;
   }
 
-  private isMet(literal: Literal): boolean {
+  private isMet(literal: AigLiteral): boolean {
     return this.isNeeded[nodeOf(literal)] !== 0 || this.assignment.places[nodeOf(literal)] < this.settled;
   }
 
-  private need(literal: Literal): void {
+  private need(literal: AigLiteral): void {
     if (this.isMet(literal)) return;
     this.isNeeded[nodeOf(literal)] = 1;
     this.needs[this.length++] = literal;

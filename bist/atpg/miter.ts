@@ -1,10 +1,10 @@
-import { FALSE, nodeOf, type Literal } from './and-graph.js';
+import { FALSE, nodeOf, type AigLiteral } from './and-graph.js';
 import type { CircuitModel } from './circuit-model.js';
 
 /** A stem that is wrong `when` a literal holds. */
 export interface Flip {
   readonly stem: number;
-  readonly when: Literal;
+  readonly when: AigLiteral;
 }
 
 /** A version of the circuit. No two of its flips hold at once. */
@@ -27,7 +27,7 @@ export class Miter {
    * The literal that says that the versions differ at a capture among `nodes`. With one version, the other is healthy.
    * It asks for an unbroken path of differences from a stem, which is implied but shows the search where to go.
    */
-  compare(faulty: readonly Version[], nodes: readonly number[]): Literal {
+  compare(faulty: readonly Version[], nodes: readonly number[]): AigLiteral {
     const { onward, versions } = this;
     const { logic, isObserved } = this.model;
     const { inputs } = logic.graph;

@@ -1,8 +1,8 @@
-import { Activity } from './activity.js';
-import { nodeOf, not, TRUE, type AndGraph, type Literal } from './and-graph.js';
-import type { Assignment } from './assignment.js';
+import { nodeOf, not, TRUE, type AigLiteral, type AndGraph } from './and-graph.js';
+import type { NodeAssignment } from './assignment.js';
 import { ConflictAnalysis } from './conflict-analysis.js';
 import { Justification } from './justification.js';
+import { Vsids } from './vsids.js';
 
 /** Conflicts for which the search follows the structure alone. */
 const STRUCTURAL_CONFLICTS = 30;
@@ -23,7 +23,7 @@ function luby(index: number): number {
  * deciding the most active nodes first, with restarts. It stops once the goals are justified, whatever is still unset.
  */
 export class Solver {
-  private readonly activity: Activity;
+  private readonly activity: Vsids;
   private readonly analysis: ConflictAnalysis;
   private readonly justification: Justification;
   /** The value that each active node last had, as the low bit of its literal. */
@@ -33,16 +33,16 @@ export class Solver {
 
   constructor(
     graph: AndGraph,
-    private readonly assignment: Assignment,
+    private readonly assignment: NodeAssignment,
   ) {
-    this.activity = new Activity(graph.capacity);
+    this.activity = new Vsids(graph.capacity);
     this.analysis = new ConflictAnalysis(assignment, this.activity);
     this.justification = new Justification(graph, assignment);
     this.phases = new Uint8Array(graph.capacity);
   }
 
   /** Returns the variables needed beyond the first `settled` values of the trail. Leaves the assignment as it was. */
-  solve(goals: readonly Literal[], settled: number, conflictLimit: number): Literal[] | Failure {
+  solve(goals: readonly AigLiteral[], settled: number, conflictLimit: number): AigLiteral[] | Failure {
     const { assignment } = this;
     const { length } = assignment;
     assignment.focusOn(goals, settled);
@@ -62,7 +62,7 @@ export class Solver {
     this.phases.fill(0);
   }
 
-  private search(goals: readonly Literal[], settled: number, conflictLimit: number): Literal[] | Failure {
+  private search(goals: readonly AigLiteral[], settled: number, conflictLimit: number): AigLiteral[] | Failure {
     const { assignment, justification } = this;
     justification.start(goals, settled);
     for (let conflicts = 0, restarts = 0, restartAt = STRUCTURAL_CONFLICTS; ;) {
@@ -80,7 +80,7 @@ export class Solver {
     }
   }
 
-  private mostActive(): Literal | undefined {
+  private mostActive(): AigLiteral | undefined {
     const { holds } = this.assignment;
     for (let node; (node = this.activity.take()) !== 0;) {
       const literal = 2 * node + this.phases[node];
@@ -89,7 +89,7 @@ export class Solver {
     return undefined;
   }
 
-  private decide(literal: Literal): boolean {
+  private decide(literal: AigLiteral): boolean {
     const { assignment, justification } = this;
     this.checkpoints.push(assignment.length, justification.length, justification.traced);
     assignment.level++;

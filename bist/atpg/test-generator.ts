@@ -1,7 +1,7 @@
 import type { Fault } from '../faults/collapse.js';
 import type { Behaviour } from '../faults/defect.js';
 import type { Circuit } from '../netlist/circuit.js';
-import { TRUE, type Literal } from './and-graph.js';
+import { TRUE, type AigLiteral } from './and-graph.js';
 import { DEFAULT_CONFLICTS } from './choices.js';
 import { CircuitModel, type TestConditions } from './circuit-model.js';
 import type { Cube } from './cube.js';
@@ -13,9 +13,9 @@ import { Solver, type Failure } from './solver.js';
 /** Up to this many conflicts, a search tries only the nearest capture, for which little of the circuit is copied. */
 export const QUICK_CONFLICTS = 10;
 
-export type Outcome = Cube | Failure;
+export type SearchOutcome = Cube | Failure;
 
-export const isCube = (outcome: Outcome): outcome is Cube => typeof outcome !== 'string';
+export const isCube = (outcome: SearchOutcome): outcome is Cube => typeof outcome !== 'string';
 
 /**
  * Finds tests, one goal at a time. A cube meets its goal however its don't-cares and the unknown cells turn out. It
@@ -26,7 +26,7 @@ export class TestGenerator {
   private readonly cone: FaultCone;
   private readonly miter: Miter;
   private readonly solver: Solver;
-  private readonly healthyNodes: number;
+  private readonly faultFreeNodes: number;
   /** The length of the trail with nothing fixed, and with the bits that are fixed now. */
   private readonly constants: number;
   private settled: number;
@@ -37,7 +37,7 @@ export class TestGenerator {
     this.cone = new FaultCone(this.model);
     this.miter = new Miter(this.model);
     this.solver = new Solver(graph, assignment);
-    this.healthyNodes = graph.size;
+    this.faultFreeNodes = graph.size;
     this.constants = this.settled = assignment.length;
   }
 
@@ -59,11 +59,11 @@ export class TestGenerator {
   /** False if one look at the values that the fixed bits give shows the fault to be untestable. */
   mightDetect(fault: Fault): boolean {
     const conditions = this.model.conditionsOf(fault);
-    this.model.logic.graph.truncate(this.healthyNodes);
+    this.model.logic.graph.truncate(this.faultFreeNodes);
     return conditions !== undefined;
   }
 
-  detect(fault: Fault, conflictLimit: number = DEFAULT_CONFLICTS): Outcome {
+  detect(fault: Fault, conflictLimit: number = DEFAULT_CONFLICTS): SearchOutcome {
     const { logic } = this.model;
     const conditions = this.model.conditionsOf(fault);
     if (!conditions) return this.conclude('untestable');
@@ -73,13 +73,13 @@ export class TestGenerator {
   }
 
   /** A test to which a chip with one defect responds otherwise than a chip with the other, or than a healthy one. */
-  distinguish(one: Behaviour, other?: Behaviour, conflictLimit: number = DEFAULT_CONFLICTS): Outcome {
+  distinguish(one: Behaviour, other?: Behaviour, conflictLimit: number = DEFAULT_CONFLICTS): SearchOutcome {
     const versions = (other ? [one, other] : [one]).map((behaviour) => flipsOf(this.model, behaviour));
     return this.conclude(this.search(versions, [], conflictLimit));
   }
 
   /** A cube that gives a net a value, whether or not that can be seen. */
-  justify(net: number, value: number, conflictLimit: number = DEFAULT_CONFLICTS): Outcome {
+  justify(net: number, value: number, conflictLimit: number = DEFAULT_CONFLICTS): SearchOutcome {
     const goal = this.model.valueOf(net) ^ value ^ 1;
     return this.conclude(this.solver.solve([goal, this.model.logic.known(goal)], this.settled, conflictLimit));
   }
@@ -90,10 +90,14 @@ export class TestGenerator {
     this.solver.forget();
   }
 
-  private search(versions: readonly Version[], goals: readonly Literal[], conflictLimit: number): Literal[] | Failure {
+  private search(
+    versions: readonly Version[],
+    goals: readonly AigLiteral[],
+    conflictLimit: number,
+  ): AigLiteral[] | Failure {
     const { cone } = this;
     const { graph } = this.model.logic;
-    const observeAt = (captures: readonly number[], limit: number): Literal[] | Failure => {
+    const observeAt = (captures: readonly number[], limit: number): AigLiteral[] | Failure => {
       const { size } = graph;
       const seen = this.miter.compare(versions, cone.between(captures));
       const result = this.solver.solve([...goals, seen], this.settled, limit);
@@ -107,10 +111,10 @@ export class TestGenerator {
     return conflictLimit > QUICK_CONFLICTS ? observeAt(cone.captures, conflictLimit) : 'aborted';
   }
 
-  private conclude(result: Literal[] | Failure): Outcome {
+  private conclude(result: AigLiteral[] | Failure): SearchOutcome {
     const { model } = this;
     model.logic.assignment.undo(this.settled);
-    model.logic.graph.truncate(this.healthyNodes);
+    model.logic.graph.truncate(this.faultFreeNodes);
     if (typeof result === 'string') return result;
     // The search may give an unknown cell a value, but nothing that it has shown to be known depends on that.
     return result

@@ -23,7 +23,7 @@ export interface TestSet {
   readonly patterns: readonly Int32Array[];
   readonly shortfalls: ReadonlyMap<Fault, Shortfall>;
   /** The size of the cube of each fault that was omitted because the encoder could not store it. */
-  readonly misfits: readonly number[];
+  readonly unstoredCubeSizes: readonly number[];
 }
 
 export interface TestSetLimits {
@@ -46,7 +46,7 @@ interface Target {
 export class TestSetBuilder {
   private readonly patterns: Int32Array[] = [];
   private readonly shortfalls = new Map<Fault, Shortfall>();
-  private readonly misfits = new Map<Fault, number>();
+  private readonly unstoredCubeSizes = new Map<Fault, number>();
   private graded = 0;
   /** The next to be tried is the last. */
   private open: Target[] = [];
@@ -71,9 +71,11 @@ export class TestSetBuilder {
     for (const [fault, reason] of shortfalls)
       if (reason !== 'untestable' && grader.detects(fault)) shortfalls.delete(fault);
     const patterns = this.withoutRedundant(faults.filter((fault) => !shortfalls.has(fault)));
-    const misfits = [...this.misfits].flatMap(([fault, bits]) => (shortfalls.has(fault) ? [bits] : []));
+    const unstoredCubeSizes = [...this.unstoredCubeSizes].flatMap(([fault, bits]) =>
+      shortfalls.has(fault) ? [bits] : [],
+    );
     progress?.(faults.length, faults.length);
-    return { patterns, shortfalls, misfits };
+    return { patterns, shortfalls, unstoredCubeSizes };
   }
 
   private makePatternFor(fault: Fault): void {
@@ -106,7 +108,7 @@ export class TestSetBuilder {
       generator.release();
       if (isCube(rest) && encoder.add([bit ^ 1, ...rest])) return [bit ^ 1, ...rest];
     }
-    this.misfits.set(fault, cube.length);
+    this.unstoredCubeSizes.set(fault, cube.length);
     return undefined;
   }
 

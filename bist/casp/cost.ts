@@ -31,12 +31,12 @@ export function diagnoserGates({ tests, faults, modules, accumulatorBits }: Diag
 export const pairCycles = ({ pairs, expected }: BlockProgram): number => 2 * pairs.vectors.width + 2 + expected.width;
 
 /** How long a block is out of service to be drained, saved, given so many of its tests, and restored. */
-export const stretchMs = (program: CaspProgram, block: BlockProgram, clockHz: number, tests: number): number =>
+export const isolationMs = (program: CaspProgram, block: BlockProgram, clockHz: number, tests: number): number =>
   program.drainMs + (1000 * (2 * block.flops + tests * pairCycles(block))) / clockHz;
 
 /** A whole round that passes. */
 export const roundMs = (program: CaspProgram, block: BlockProgram, clockHz: number): number =>
-  stretchMs(program, block, clockHz, testCount(block));
+  isolationMs(program, block, clockHz, testCount(block));
 
 export const diagnosisMs = (program: CaspProgram, { dictionary }: BlockProgram, clockHz: number): number =>
   (1000 * diagnosisCycles(diagnoserSize(program), dictionary.columns.width)) / clockHz;

@@ -1,12 +1,12 @@
 import { quote } from '../input/input-error.js';
 import { didYouMean } from '../input/nearest.js';
 import { netCount, type Circuit } from '../netlist/circuit.js';
-import { checkPairsFit, PairSimulator, type Activity } from './activity.js';
 import { BitTable } from './bit-table.js';
 import { MOST_WAVEFORMS, type Block } from './block.js';
 import { collapse, rowsOf, storeDictionary } from './dictionary.js';
 import { generatedPairs } from './generated-pairs.js';
-import { modulesOf, type Modules, type Partition } from './modules.js';
+import { modulesOf, type Modules, type PartitionMethod } from './modules.js';
+import { checkPairsFit, PairSimulator, type SwitchingActivity } from './pair-simulator.js';
 import { CASP_LIMITS } from './program.js';
 import { GATE_DELAY_PS, gateDelays, longestPath } from './timing.js';
 
@@ -14,7 +14,7 @@ export interface BlockChoices {
   readonly name: string;
   readonly intervalMs: number;
   readonly modules: number;
-  readonly partition: Partition;
+  readonly partition: PartitionMethod;
   /** By default, as many as ATPG needs. */
   readonly pairs?: number;
   /** By how much of the longest path the functional clock period exceeds it. */
@@ -27,7 +27,7 @@ export interface BlockChoices {
 }
 
 /** When each net is sure to have stopped moving under one test, on the slowest healthy chip. */
-function settlingTimes(circuit: Circuit, delays: Int32Array, activity: Activity, test: number): Int32Array {
+function settlingTimes(circuit: Circuit, delays: Int32Array, activity: SwitchingActivity, test: number): Int32Array {
   const { firstPin, pins } = circuit;
   const { before, after, hazards } = activity;
   const times = new Int32Array(netCount(circuit));
@@ -43,7 +43,7 @@ function settlingTimes(circuit: Circuit, delays: Int32Array, activity: Activity,
 function responses(
   circuit: Circuit,
   delays: Int32Array,
-  activity: Activity,
+  activity: SwitchingActivity,
   testPeriodPs: number,
 ): Pick<Block, 'expected' | 'compared'> {
   const [expected, compared] = [0, 1].map(() => new BitTable(activity.after.width, circuit.captures.length));

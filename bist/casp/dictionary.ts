@@ -1,8 +1,8 @@
 import { gateCount, type Circuit } from '../netlist/circuit.js';
 import type { Progress } from '../progress.js';
-import { PairSimulator, type Activity } from './activity.js';
 import { BitTable } from './bit-table.js';
 import type { Modules } from './modules.js';
+import { PairSimulator, type SwitchingActivity } from './pair-simulator.js';
 import type { StoredDictionary, VectorPairs } from './program.js';
 
 /**
@@ -20,7 +20,7 @@ export const faultsOf = (nets: Uint32Array): number[] =>
   Array.from({ length: 2 * nets.length }, (_, index) => delayFault(nets[index >> 1], index % 2 === 1));
 
 /** A row for each `delayFault`, with a one for each test that detects it. */
-export function rowsOf({ before, after, hazards }: Activity, exposure: BitTable, model: DelayModel): BitTable {
+export function rowsOf({ before, after, hazards }: SwitchingActivity, exposure: BitTable, model: DelayModel): BitTable {
   const { height, width, stride } = exposure;
   const rows = new BitTable(2 * height, width);
   for (let net = 0, at = 0; net < height; net++) {

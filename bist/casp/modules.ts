@@ -11,7 +11,7 @@ export type Modules = readonly { readonly name: string; readonly gates: Uint32Ar
  * - `clusters`: those slices, with gates moved so that fewer wires cross between them.
  */
 export const PARTITIONS = ['hierarchy', 'clusters', 'slices'] as const;
-export type Partition = (typeof PARTITIONS)[number];
+export type PartitionMethod = (typeof PARTITIONS)[number];
 
 const CLUSTERING_PASSES = 8;
 /** By how much a cluster's size may differ from the mean. */
@@ -93,7 +93,7 @@ function hierarchy(circuit: Circuit, count: number): Modules {
 }
 
 /** At most `count` modules. Throws a RangeError if the circuit has no gate. */
-export function modulesOf(circuit: Circuit, count: number, partition: Partition): Modules {
+export function modulesOf(circuit: Circuit, count: number, partition: PartitionMethod): Modules {
   const most = Math.min(count, gatesOf(circuit).length);
   if (most === 0) throw new RangeError(`${circuit.name} has no gate that could be slow`);
   if (partition === 'slices') return slices(circuit, most);

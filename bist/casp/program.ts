@@ -2,7 +2,7 @@
 import type { BitTable } from './bit-table.js';
 
 export const SCHEDULES = ['round-robin', 'usage', 'canary'] as const;
-export type Schedule = (typeof SCHEDULES)[number];
+export type SchedulePolicy = (typeof SCHEDULES)[number];
 
 export const CASP_LIMITS = {
   blocks: [1, 32],
@@ -50,7 +50,7 @@ export interface BlockProgram {
 }
 
 export interface CaspProgram<Block extends BlockProgram = BlockProgram> {
-  readonly schedule: Schedule;
+  readonly schedule: SchedulePolicy;
   /** The least share of driving time in which each block must be in service. */
   readonly availability: number;
   /** How long a block takes to finish the work in hand, before it can be isolated. */

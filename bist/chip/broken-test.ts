@@ -10,7 +10,7 @@ import type { ActiveDefect } from '../sim/hooks.js';
 import { LANE_WORDS, LANES, lowestLane } from '../sim/lanes.js';
 import { seededPatterns } from '../sim/patterns.js';
 import type { Simulator } from '../sim/simulator.js';
-import { lfsrOf } from '../stumps/lfsr.js';
+import { prpgOf } from '../stumps/prpg.js';
 import { cellWeights, shiftCount, type Stumps } from '../stumps/stumps.js';
 
 /** For each faulty chain, and each word of lanes. */
@@ -41,9 +41,9 @@ const sameRows = (one: readonly number[], other: readonly number[]): boolean =>
 
 /** The seeds that `respond` takes for the block of the test's patterns that starts at `first`. */
 export function seedsOfBlock(stumps: Stumps, first: number): Int32Array {
-  const lfsr = lfsrOf(stumps);
-  const seeds = new Int32Array((LANES + 1) * lfsr.words);
-  lfsr.writeSeeds(first, seeds);
+  const prpg = prpgOf(stumps);
+  const seeds = new Int32Array((LANES + 1) * prpg.words);
+  prpg.writeSeeds(first, seeds);
   return seeds;
 }
 
@@ -80,7 +80,7 @@ export class BrokenTest {
     occasion = '',
     before: readonly ChainState[] = this.broken.map(({ cells }) => resetChain(cells.length)),
   ): BlockResponse {
-    const { words } = lfsrOf(this.stumps);
+    const { words } = prpgOf(this.stumps);
     const following = this.streamsOf(seeds.subarray(words));
     const streams = this.streamsOf(seeds.subarray(0, -words));
     const load = (captured?: ByWord<ChainState>): ByWord<Shifted> =>

@@ -36,7 +36,7 @@ export interface WorkOptions {
   readonly progress?: Progress;
 }
 
-function healthySignatures(circuit: Circuit, stumps: Stumps, settings: PlanSettings): BigUint64Array {
+function goldenSignatures(circuit: Circuit, stumps: Stumps, settings: PlanSettings): BigUint64Array {
   const misr = misrOf(stumps);
   const signatures = new BigUint64Array(sessionCount(settings));
   let pattern = 0;
@@ -77,5 +77,5 @@ export function assemblePlan(circuit: Circuit, wanted: PlanSettings, stumps: Stu
 export function withSessions(plan: Omit<Plan, 'settings' | 'signatures'>, settings: PlanSettings): Plan {
   checkChainCount(settings, plan.stumps.chains.length);
   checkSessionFitsSlot(settings, shiftCount(plan.stumps));
-  return { ...plan, settings, signatures: healthySignatures(plan.circuit, plan.stumps, settings) };
+  return { ...plan, settings, signatures: goldenSignatures(plan.circuit, plan.stumps, settings) };
 }

@@ -52,9 +52,11 @@ class SeedSearch {
     const { lfsrWidth, maxSeeds } = this.choices;
     if (lfsrWidth !== undefined || maxSeeds === 0) return this.seedAt(lfsrWidth ?? LFSR_WIDTHS[0]);
     let best = this.seedAt(widthFor(this.largestSampledCube()));
-    while (best.misfits.length > 0 && best.width < Math.max(...LFSR_WIDTHS)) {
-      const wider = this.seedAt(widthFor(best.misfits.reduce((most, bits) => Math.max(most, bits), best.width)));
-      if (wider.misfits.length >= best.misfits.length) break;
+    while (best.unstoredCubeSizes.length > 0 && best.width < Math.max(...LFSR_WIDTHS)) {
+      const wider = this.seedAt(
+        widthFor(best.unstoredCubeSizes.reduce((most, bits) => Math.max(most, bits), best.width)),
+      );
+      if (wider.unstoredCubeSizes.length >= best.unstoredCubeSizes.length) break;
       best = wider;
     }
     return best;

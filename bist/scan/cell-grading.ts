@@ -14,17 +14,17 @@ const [CELLS, POSITIONS] = [6, [1, 2, 3, 4]];
 const SETTLING_CYCLES = 64;
 
 /** Whether a test detects a fault. */
-export type CellTest = (fault: SwitchFault) => boolean;
+export type DetectsFault = (fault: SwitchFault) => boolean;
 
-export function flushTest(sequence: Sequence): CellTest {
+export function flushTest(sequence: Sequence): DetectsFault {
   const chain = new ChainUnderTest(sequence, CELLS);
   return (fault) => chain.failuresIn(chain.scanOut([fault])).length > 0;
 }
 
-export const stepsTest = (...steps: CellStep[]): CellTest => flushTest(sequenceOf('full', CELLS + 1, steps));
+export const stepsTest = (...steps: CellStep[]): DetectsFault => flushTest(sequenceOf('full', CELLS + 1, steps));
 
 /** Two cycles of D, TI and TE, as in `01 XX 00`. It must fail whatever stands for each X. */
-export function twoCycleTest(row: string): CellTest {
+export function twoCycleTest(row: string): DetectsFault {
   if (row.includes('X')) {
     const filled = ['0', '1'].map((bit) => twoCycleTest(row.replace('X', bit)));
     return (fault) => filled.every((test) => test(fault));
@@ -44,7 +44,7 @@ export function twoCycleTest(row: string): CellTest {
 }
 
 const anyOf =
-  (...tests: CellTest[]): CellTest =>
+  (...tests: DetectsFault[]): DetectsFault =>
   (fault) =>
     tests.some((test) => test(fault));
 
@@ -61,7 +61,7 @@ export const CELL_TEST_TIERS = {
   enable: anyOf(...['11 00 10', '00 11 10', '11 00 01', '00 11 01'].map(twoCycleTest)),
   reset: stepsTest('reset-high', 'reset-low'),
   lopsided: stepsTest(...FOR_OPENS, 'lopsided'),
-} satisfies Record<string, CellTest>;
+} satisfies Record<string, DetectsFault>;
 
 export type Tier = keyof typeof CELL_TEST_TIERS;
 

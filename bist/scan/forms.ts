@@ -33,7 +33,7 @@ export const drawnForm = (random: Random): Form =>
   });
 
 /** A value is the probability of a 1 in a single run. Neighbouring bits are taken to be independent. */
-export const CHANCES: Form = {
+export const SIGNAL_PROBABILITIES: Form = {
   one: 1,
   and: (first, second) => first * second,
   or: (first, second) => first + second - first * second,

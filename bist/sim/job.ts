@@ -17,7 +17,7 @@ export interface KernelFunctions {
 }
 
 /** Tasks that any thread may take, in rising order. */
-export interface Job {
+export interface KernelJob {
   readonly module: WebAssembly.Module;
   readonly memory: WebAssembly.Memory;
   readonly settings: Readonly<Record<string, number>>;
@@ -45,7 +45,7 @@ export class KernelInstance {
 }
 
 /** Takes tasks until none is left. `prepare` is called only once a task has been won. */
-export function work(job: Job, prepare: () => KernelInstance, afterTask?: (done: number) => void): void {
+export function work(job: KernelJob, prepare: () => KernelInstance, afterTask?: (done: number) => void): void {
   const { counters, tasks, entry } = job;
   let instance: KernelInstance | undefined;
   for (let task; (task = Atomics.add(counters, Counter.Taken, 1)) < tasks;) {

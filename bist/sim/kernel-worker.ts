@@ -1,7 +1,7 @@
 import { parentPort } from 'node:worker_threads';
-import { KernelInstance, work, type Job } from './job.js';
+import { KernelInstance, work, type KernelJob } from './job.js';
 
-function prepare({ module, memory, settings, entry }: Job): KernelInstance {
+function prepare({ module, memory, settings, entry }: KernelJob): KernelInstance {
   const instance = new KernelInstance(module, memory);
   instance.set(settings);
   // Rows are made by flipping values in place, so each thread needs its own simulation of the block.
@@ -12,4 +12,4 @@ function prepare({ module, memory, settings, entry }: Job): KernelInstance {
   return instance;
 }
 
-parentPort?.on('message', (job: Job) => work(job, () => prepare(job)));
+parentPort?.on('message', (job: KernelJob) => work(job, () => prepare(job)));

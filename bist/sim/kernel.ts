@@ -3,9 +3,9 @@ import { guardPagesMayNotFit, NO_GUARD_PAGES } from '../address-space.js';
 import { builtFile } from '../built-file.js';
 import type { Circuit } from '../netlist/circuit.js';
 import type { Stumps } from '../stumps/stumps.js';
-import { Counter, KernelInstance, work, type Job, type KernelFunctions } from './job.js';
+import { Counter, KernelInstance, work, type KernelFunctions, type KernelJob } from './job.js';
 import { layOut, measure, type ArrayName, type Dimensions, type Layout } from './layout.js';
-import { circuitTables, stumpsTables, type Tables } from './tables.js';
+import { circuitTables, stumpsTables, type KernelTables } from './tables.js';
 import { helperThreads } from './threads.js';
 
 const PAGE_BYTES = 2 ** 16;
@@ -42,7 +42,7 @@ export class Kernel {
 
   /** Without `stumps`, it takes vectors but no seeds, and gives no signatures. */
   constructor(circuit: Circuit, stumps: Stumps | undefined, threads: number) {
-    const scan: Tables = stumps
+    const scan: KernelTables = stumps
       ? stumpsTables(circuit, stumps)
       : { arrays: {}, numbers: { seedBits: 0, shiftCount: 0 } };
     const logic = circuitTables(circuit);
@@ -87,9 +87,16 @@ export class Kernel {
   }
 
   /** Runs `tasks` tasks, on several threads if `effort`, a guess at the number of gate visits, warrants it. */
-  run(entry: Job['entry'], tasks: number, effort: number, afterTask?: (done: number) => void): void {
+  run(entry: KernelJob['entry'], tasks: number, effort: number, afterTask?: (done: number) => void): void {
     const counters = new Int32Array(new SharedArrayBuffer(12));
-    const job: Job = { module: kernelModule(), memory: this.memory, settings: this.settings, entry, tasks, counters };
+    const job: KernelJob = {
+      module: kernelModule(),
+      memory: this.memory,
+      settings: this.settings,
+      entry,
+      tasks,
+      counters,
+    };
     if (tasks > 1 && effort >= WORTH_A_WORKER) {
       helperThreads(this.layout.threads.length).forEach((worker, index) => {
         worker.postMessage({ ...job, settings: { ...this.settings, ...this.layout.threads[index + 1] } });

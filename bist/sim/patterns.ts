@@ -1,5 +1,5 @@
-import { lfsrOf } from '../stumps/lfsr.js';
 import { vectorWords, wordsFor } from '../stumps/linear-map.js';
+import { prpgOf } from '../stumps/prpg.js';
 import type { Stumps } from '../stumps/stumps.js';
 import type { Kernel } from './kernel.js';
 import { LANES } from './lanes.js';
@@ -14,17 +14,17 @@ export interface Patterns {
 
 /** The first `count` patterns of a test. */
 export function testPatterns(stumps: Stumps, count: number): Patterns {
-  const lfsr = lfsrOf(stumps);
+  const prpg = prpgOf(stumps);
   return {
     count,
     form: 'seeds',
-    write: (first, length, target) => lfsr.writeSeeds(first, target.subarray(0, length * lfsr.words)),
+    write: (first, length, target) => prpg.writeSeeds(first, target.subarray(0, length * prpg.words)),
   };
 }
 
 /** Patterns whose seeds follow one another in `seeds`. */
 export function seededPatterns(stumps: Stumps, seeds: Int32Array): Patterns {
-  const { words } = lfsrOf(stumps);
+  const { words } = prpgOf(stumps);
   return {
     count: seeds.length / words,
     form: 'seeds',
@@ -34,11 +34,11 @@ export function seededPatterns(stumps: Stumps, seeds: Int32Array): Patterns {
 
 /** Some of a test's patterns, by their numbers, in the order given. */
 export function numberedPatterns(stumps: Stumps, numbers: readonly number[]): Patterns {
-  const lfsr = lfsrOf(stumps);
-  const seeds = new Int32Array(numbers.length * lfsr.words);
+  const prpg = prpgOf(stumps);
+  const seeds = new Int32Array(numbers.length * prpg.words);
   // The generator keeps the seeds of one stretch of the test at a time, so they are fetched in rising order.
   for (const at of [...numbers.keys()].sort((a, b) => numbers[a] - numbers[b]))
-    lfsr.writeSeeds(numbers[at], seeds.subarray(at * lfsr.words, (at + 1) * lfsr.words));
+    prpg.writeSeeds(numbers[at], seeds.subarray(at * prpg.words, (at + 1) * prpg.words));
   return seededPatterns(stumps, seeds);
 }
 

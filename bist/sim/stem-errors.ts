@@ -14,7 +14,7 @@ export const ENTRY = ROW_ENTRY_BYTES / 4;
 export type RowVisitor = (stem: number, entries: Int32Array, start: number, end: number) => void;
 
 /** Sites of a fan-out-free region, each with the `LANE_WORDS` words of lanes in which flipping it flips the stem. */
-export interface Region {
+export interface FanoutFreeRegion {
   readonly sites: Int32Array;
   readonly lanes: Int32Array;
 }
@@ -35,7 +35,7 @@ export class StemErrors {
   private readonly entries: Int32Array;
   private readonly starts: Int32Array;
   private readonly lengths: Int32Array;
-  private readonly traced: Region;
+  private readonly traced: FanoutFreeRegion;
   private readonly reach: Reach;
   private readonly placeOf: Int32Array;
 
@@ -90,7 +90,7 @@ export class StemErrors {
   }
 
   /** The stem comes first, then the pins of its region, always in the same order. The views hold until the next call. */
-  traceRegion(stem: number): Region {
+  traceRegion(stem: number): FanoutFreeRegion {
     const count = this.kernel.call.traceRegion(stem, this.kernel.address('registers'), false);
     return { sites: this.traced.sites.subarray(0, count), lanes: this.traced.lanes.subarray(0, count * LANE_WORDS) };
   }

@@ -1,11 +1,11 @@
 import { sourceCount, type Circuit, type Cover } from '../netlist/circuit.js';
 import { fanoutOf } from '../netlist/fanout.js';
-import { feedbackStages } from '../stumps/lfsr.js';
 import { degreeOf } from '../stumps/polynomial.js';
+import { feedbackStages } from '../stumps/prpg.js';
 import { cellWeights, PHASE_TAPS, shiftCount, type Stumps } from '../stumps/stumps.js';
 
 /** What the kernel is given to read: arrays and numbers, under the names in kernel/memory.ts. */
-export interface Tables {
+export interface KernelTables {
   readonly arrays: Record<string, ArrayBufferView>;
   readonly numbers: Record<string, number>;
 }
@@ -22,7 +22,7 @@ function encodeCover({ cubes, inverted }: Cover): number[] {
   return [Number(inverted), ...literals.flat()];
 }
 
-export function circuitTables(circuit: Circuit): Tables {
+export function circuitTables(circuit: Circuit): KernelTables {
   const { kinds, firstPin, pins, captures, coverOf } = circuit;
   const { firstReader, readers } = fanoutOf(circuit);
   const covers = circuit.covers.map(encodeCover);
@@ -51,7 +51,7 @@ function sourceTapsOf(circuit: Circuit, stumps: Stumps): Uint32Array {
   return taps;
 }
 
-export function stumpsTables(circuit: Circuit, stumps: Stumps): Tables {
+export function stumpsTables(circuit: Circuit, stumps: Stumps): KernelTables {
   const feedbackTaps = Uint32Array.from(feedbackStages(stumps));
   const misrWidth = degreeOf(stumps.misrPolynomial);
   return {

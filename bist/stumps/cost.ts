@@ -1,4 +1,4 @@
-import { compareCycles, type ReferenceSettings } from './references.js';
+import { compareCycles, type ReferenceSettings } from './golden-signatures.js';
 import { sessionCount, sessionPatterns, type PlanSettings } from './settings.js';
 
 /** A session's clock cycles. Its first pattern is already in the chains: loading that takes `shifts` more. */

@@ -2,7 +2,7 @@
  * Between the bits that pass a healthy chip's scan pins and the bits in its cells. At the pins they are packed lowest
  * first, and chain c's bit of shift s is bit `s * chains + c`.
  */
-import { feedbackStages, lfsrOf } from './lfsr.js';
+import { feedbackStages, prpgOf } from './prpg.js';
 import { cellsIn, cellWeights, shiftCount, type Stumps } from './stumps.js';
 
 /** A 0 or 1 for each scan cell, by its number: inputs, then flip-flops, then outputs. */
@@ -43,15 +43,15 @@ export function makeStream(
 
 /** The `shiftCount` shifts that the pattern generator makes for one of the test's patterns. */
 export function streamOfPattern(stumps: Stumps, pattern: number): Uint8Array {
-  const lfsr = lfsrOf(stumps);
-  const seed = new Int32Array(lfsr.words);
-  lfsr.writeSeeds(pattern, seed);
-  const sequence = new Uint8Array(lfsr.width + shiftCount(stumps));
-  sequence.set(unpackBits(new Uint8Array(seed.buffer), lfsr.width));
+  const prpg = prpgOf(stumps);
+  const seed = new Int32Array(prpg.words);
+  prpg.writeSeeds(pattern, seed);
+  const sequence = new Uint8Array(prpg.width + shiftCount(stumps));
+  sequence.set(unpackBits(new Uint8Array(seed.buffer), prpg.width));
   const feedback = feedbackStages(stumps);
   const sum = (stages: readonly number[], shift: number): number =>
     stages.reduce((total, stage) => total ^ sequence[shift + stage], 0);
-  for (let shift = 0; shift < shiftCount(stumps); shift++) sequence[lfsr.width + shift] = sum(feedback, shift);
+  for (let shift = 0; shift < shiftCount(stumps); shift++) sequence[prpg.width + shift] = sum(feedback, shift);
   return makeStream(stumps, shiftCount(stumps), (chain, shift) => sum(stumps.phaseTaps[chain], shift));
 }
 

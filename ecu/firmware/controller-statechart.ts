@@ -2,10 +2,10 @@ import { forwardTo, setup } from 'xstate';
 import { cellTestStatechart } from './cell-test-statechart.js';
 import type { CellTest } from './cell-test.js';
 import type { Flushed, Interrupt, Stepped } from './hal/hardware.js';
-import type { Stretch } from './stretch.js';
+import type { TestSlice } from './test-slice.js';
 
 interface Context {
-  readonly stretch: Stretch;
+  readonly slice: TestSlice;
 }
 
 /** The BISD controller, for one slot: flush, run, compare, roll back, record. Its events are the sequencer's interrupts. */
@@ -13,34 +13,34 @@ export const controllerStatechart = setup({
   types: { input: {} as Context, context: {} as Context, events: {} as Interrupt | Flushed | Stepped },
   actors: { cellTests: cellTestStatechart },
   guards: {
-    chainsInDoubt: ({ context: { stretch } }) => stretch.flush.isInDoubt,
-    settingsRemain: ({ context: { stretch } }) => stretch.paths?.isOver === false,
-    cellsUntested: ({ context: { stretch } }) => stretch.cells?.isOver === false,
-    sessionUnsettled: ({ context: { stretch } }) => stretch.runs > 0,
-    signatureProven: ({ context: { stretch } }) => stretch.isProven,
-    attemptsRemain: ({ context: { stretch } }) => stretch.runs < stretch.settings.attempts,
-    repeatUnconfirmed: ({ context: { stretch } }) => stretch.awaitsConfirmation,
-    lastSession: ({ context: { stretch } }) => stretch.isAtEnd,
-    policyStops: ({ context: { stretch } }) => stretch.lastFailed && stretch.settings.policy === 'stop',
-    nowhereToRecord: ({ context: { stretch } }) => stretch.lastFailed && stretch.hasNowhereToRecord,
-    nothingNewToLearn: ({ context: { stretch } }) =>
-      stretch.position.isShort && (stretch.lastFailed || stretch.parts.recorder.hasIntermittent),
-    onlyToBeCounted: ({ context: { stretch }, event }) => event.type === 'mismatch' && stretch.isRoutine(event),
+    chainsInDoubt: ({ context: { slice } }) => slice.flush.isInDoubt,
+    settingsRemain: ({ context: { slice } }) => slice.paths?.isOver === false,
+    cellsUntested: ({ context: { slice } }) => slice.cells?.isOver === false,
+    sessionUnsettled: ({ context: { slice } }) => slice.runs > 0,
+    signatureProven: ({ context: { slice } }) => slice.isProven,
+    attemptsRemain: ({ context: { slice } }) => slice.runs < slice.settings.attempts,
+    repeatUnconfirmed: ({ context: { slice } }) => slice.awaitsConfirmation,
+    lastSession: ({ context: { slice } }) => slice.isAtEnd,
+    policyStops: ({ context: { slice } }) => slice.lastFailed && slice.settings.policy === 'stop',
+    nowhereToRecord: ({ context: { slice } }) => slice.lastFailed && slice.hasNowhereToRecord,
+    nothingNewToLearn: ({ context: { slice } }) =>
+      slice.position.isShort && (slice.lastFailed || slice.parts.recorder.hasIntermittent),
+    onlyToBeCounted: ({ context: { slice }, event }) => event.type === 'mismatch' && slice.isRoutine(event),
   },
   actions: {
-    open: ({ context }) => context.stretch.open(),
-    flush: ({ context }) => context.stretch.parts.sequencer.start('flush'),
-    takeResponses: ({ context }, { wrong }: Flushed) => context.stretch.flush.take(wrong),
-    flushPaths: ({ context: { stretch } }) => stretch.parts.sequencer.start({ setting: stretch.paths?.setting ?? 0 }),
-    judgePaths: ({ context }, { wrong }: Flushed) => context.stretch.paths?.take(wrong),
-    recordChains: ({ context }) => context.stretch.recordChains(),
-    loadAndRun: ({ context }) => context.stretch.startSequencer(true),
-    runOn: ({ context }) => context.stretch.startSequencer(false),
-    follow: ({ context, event }) => context.stretch.follow(event as Interrupt),
-    recordPass: ({ context, event }) => context.stretch.recordPass(event as Interrupt),
-    recordFailure: ({ context }) => context.stretch.recordFailure(),
-    suspend: ({ context }) => context.stretch.suspend(),
-    finish: ({ context }) => context.stretch.finish(),
+    open: ({ context }) => context.slice.open(),
+    flush: ({ context }) => context.slice.parts.sequencer.start('flush'),
+    takeResponses: ({ context }, { wrong }: Flushed) => context.slice.flush.take(wrong),
+    flushPaths: ({ context: { slice } }) => slice.parts.sequencer.start({ setting: slice.paths?.setting ?? 0 }),
+    judgePaths: ({ context }, { wrong }: Flushed) => context.slice.paths?.take(wrong),
+    recordChains: ({ context }) => context.slice.recordChains(),
+    loadAndRun: ({ context }) => context.slice.startSequencer(true),
+    runOn: ({ context }) => context.slice.startSequencer(false),
+    follow: ({ context, event }) => context.slice.follow(event as Interrupt),
+    recordPass: ({ context, event }) => context.slice.recordPass(event as Interrupt),
+    recordFailure: ({ context }) => context.slice.recordFailure(),
+    suspend: ({ context }) => context.slice.suspend(),
+    finish: ({ context }) => context.slice.finish(),
   },
 }).createMachine({
   id: 'controller',
@@ -60,7 +60,7 @@ export const controllerStatechart = setup({
       invoke: {
         id: 'cellTests',
         src: 'cellTests',
-        input: ({ context: { stretch } }) => ({ test: stretch.cells as CellTest, sequencer: stretch.parts.sequencer }),
+        input: ({ context: { slice } }) => ({ test: slice.cells as CellTest, sequencer: slice.parts.sequencer }),
         onDone: 'judgingChains',
       },
       on: { stepped: { actions: forwardTo('cellTests') } },

@@ -8,7 +8,7 @@ import { keyCycleStatechart } from './key-cycle-statechart.js';
 import { readOut } from './memory/readout.js';
 import { Store } from './memory/store.js';
 import { Recorder, type Announce } from './recorder.js';
-import { Stretch, type Parts } from './stretch.js';
+import { TestSlice, type FirmwareParts } from './test-slice.js';
 
 /** Interrupts that a test on demand handles before it lets the link have a turn. */
 const INTERRUPTS_A_TURN = 64;
@@ -31,7 +31,7 @@ export function isActive(actor: { getSnapshot(): Snapshot<unknown> }): boolean {
 export class Firmware {
   readonly events: Observable<UnitEvent>;
   private readonly store: Store;
-  private readonly parts: Parts;
+  private readonly parts: FirmwareParts;
   private readonly keyCycle: Actor<typeof keyCycleStatechart>;
   /** While a test runs. It is no child of `keyCycle`: XState's table of children would keep dead ones from the collector. */
   private controller?: Actor<typeof controllerStatechart>;
@@ -45,7 +45,7 @@ export class Firmware {
     const events = (this.events = new Subject<UnitEvent>());
     const announce: Announce = (event) => {
       if (events.observed)
-        events.next({ keyCycle: store.counters.keyCycle, timeMs: store.conditions().timeMs, ...event });
+        events.next({ keyCycle: store.counters.keyCycle, timeMs: store.freezeFrame().timeMs, ...event });
     };
     const parts = (this.parts = {
       store,
@@ -55,7 +55,7 @@ export class Firmware {
     });
     const startTest = (slot: TestSlot): void => {
       this.controller = started(
-        createActor(controllerStatechart, { input: { stretch: new Stretch(parts, slot) }, inspect }),
+        createActor(controllerStatechart, { input: { slice: new TestSlice(parts, slot) }, inspect }),
       );
     };
     this.keyCycle = started(createActor(keyCycleStatechart, { input: { ...parts, startTest }, inspect }));
@@ -65,8 +65,8 @@ export class Firmware {
     return this.store.counters.revision;
   }
 
-  get latestStretch(): TestSummary | undefined {
-    return this.store.findings.latestStretch;
+  get latestSlice(): TestSummary | undefined {
+    return this.store.findings.latestSlice;
   }
 
   /** Turns the key, and returns once the test of that slot is over. */
@@ -76,7 +76,7 @@ export class Firmware {
   }
 
   /** Lends the scan hardware to a task, but only between the key-on test and the key-off test. */
-  whileDriving(task: (parts: Parts) => void): void {
+  whileDriving(task: (parts: FirmwareParts) => void): void {
     if (this.keyCycle.getSnapshot().matches('driving')) task(this.parts);
   }
 
@@ -84,10 +84,10 @@ export class Firmware {
     this.keyCycle.send({ type: 'testRequested' });
     while (this.serve(INTERRUPTS_A_TURN)) {
       // Whoever reads the memory meanwhile must find it under a revision of its own.
-      this.controller?.getSnapshot().context.stretch.commit();
+      this.controller?.getSnapshot().context.slice.commit();
       await yieldToEventLoop();
     }
-    return this.latestStretch as TestSummary;
+    return this.latestSlice as TestSummary;
   }
 
   memory(): UnitMemory {

@@ -1,8 +1,8 @@
 import { assign, setup } from 'xstate';
 import type { TestSlot } from '../../proto/unit-memory.js';
-import { budgetMs, type Parts } from './stretch.js';
+import { budgetMs, type FirmwareParts } from './test-slice.js';
 
-interface Input extends Parts {
+interface Input extends FirmwareParts {
   /** Starts the controller, which answers with `testEnded`. */
   readonly startTest: (slot: TestSlot) => void;
 }

@@ -1,10 +1,9 @@
 import type { PlanSettings } from '../../bist/stumps/settings.js';
-import { Standing, type Entry } from '../../proto/flash-codec.js';
+import { DebounceState, type FailEntry } from '../../proto/flash-codec.js';
 import type { UnitEvent } from '../../proto/unit-memory.js';
-import { capped } from './counts.js';
-import { classificationOf, isConfirmed, judge, type Tally } from './memory/classification.js';
+import { classificationOf, debounce, isConfirmed, type DebounceCounts } from './memory/classification.js';
 import type { FailMemory } from './memory/fail-memory.js';
-import type { Store } from './memory/store.js';
+import { capped, type Store } from './memory/store.js';
 
 export type Announce = (event: Omit<UnitEvent, 'keyCycle' | 'timeMs'>) => void;
 
@@ -26,12 +25,12 @@ export class Recorder {
   /** Whether every entry speaks of a defect. With one attempt, any failure does. */
   get isFullOfEvidence(): boolean {
     const { records } = this;
-    const unsettled = this.settings.attempts > 1 ? records.count(Standing.Unsettled) : 0;
-    return records.isFull && records.count(Standing.Transient) + unsettled === 0;
+    const unsettled = this.settings.attempts > 1 ? records.count(DebounceState.Unsettled) : 0;
+    return records.isFull && records.count(DebounceState.Transient) + unsettled === 0;
   }
 
   get hasIntermittent(): boolean {
-    return this.records.count(Standing.Intermittent) > 0;
+    return this.records.count(DebounceState.Intermittent) > 0;
   }
 
   /** Whether a test has little left to add. An intermittent defect fills the memory with what look like transients. */
@@ -44,15 +43,15 @@ export class Recorder {
     return entry !== undefined && isConfirmed(entry);
   }
 
-  /** The standing that `signature` would get if the session ended now, without a pass. */
-  standingOf(signature: bigint): Standing {
-    return judge(this.tally(signature, this.entryOf(signature), false), this.records, this.settings);
+  /** The debounce state that `signature` would get if the session ended now, without a pass. */
+  debounceStateOf(signature: bigint): DebounceState {
+    return debounce(this.countsOf(signature, this.entryOf(signature), false), this.records, this.settings);
   }
 
   hasRoomForPermanent(signature: bigint): boolean {
     const { records } = this;
     if (!records.isFull || this.entryOf(signature)) return true;
-    return records.victimFor(Standing.Permanent, this.store.counters.keyCycle) !== undefined;
+    return records.victimFor(DebounceState.Permanent, this.store.counters.keyCycle) !== undefined;
   }
 
   /** Counts each wrong signature of the session. Returns those that found no room. */
@@ -63,7 +62,7 @@ export class Recorder {
     // If one signature is permanent, upsets made the others.
     const lasting =
       distinct.length > 1 && !passed && this.settings.rule === 'signature'
-        ? distinct.find((signature) => this.standingOf(signature) === Standing.Permanent)
+        ? distinct.find((signature) => this.debounceStateOf(signature) === DebounceState.Permanent)
         : undefined;
     return distinct.filter((signature) => !this.enter(signature, passed || (lasting ?? signature) !== signature));
   }
@@ -81,21 +80,21 @@ export class Recorder {
     for (const entry of aged) this.records.remove(entry);
     for (const table of Object.values(findings.scanTables))
       table.remove((entry) => !entry.isActive && entry.lastTestedCycle < limit);
-    if (aged.length > 0 && this.records.all().every(({ standing }) => standing === Standing.Transient)) {
+    if (aged.length > 0 && this.records.all().every(({ debounceState }) => debounceState === DebounceState.Transient)) {
       findings.overflow.forget();
     }
   }
 
-  private entryOf(signature: bigint): Entry | undefined {
+  private entryOf(signature: bigint): FailEntry | undefined {
     const { session, startSignature } = this.store.findings.position;
     return this.records.find(session, startSignature, signature);
   }
 
-  private tally(signature: bigint, entry: Entry | undefined, isOver: boolean): Tally {
+  private countsOf(signature: bigint, entry: FailEntry | undefined, isOver: boolean): DebounceCounts {
     const { keyCycle } = this.store.counters;
     const runs = this.store.findings.position.wrongSignatures.filter((wrong) => wrong === signature).length;
     return {
-      standing: entry?.standing ?? Standing.Transient,
+      debounceState: entry?.debounceState ?? DebounceState.Transient,
       occurrences: capped((entry?.occurrences ?? 0) + runs),
       streak: isOver ? 0 : capped((entry?.streak ?? 0) + runs),
       firstKeyCycle: entry?.firstKeyCycle ?? keyCycle,
@@ -105,24 +104,24 @@ export class Recorder {
 
   private enter(signature: bigint, isOver: boolean): boolean {
     const known = this.entryOf(signature);
-    const tally = this.tally(signature, known, isOver);
-    const standing = judge(tally, this.records, this.settings);
-    const entry = known ?? this.newEntry(signature, standing);
+    const counts = this.countsOf(signature, known, isOver);
+    const debounceState = debounce(counts, this.records, this.settings);
+    const entry = known ?? this.newEntry(signature, debounceState);
     if (!entry) return false;
-    entry.occurrences = tally.occurrences;
-    entry.streak = tally.streak;
-    entry.lastKeyCycle = tally.lastKeyCycle;
+    entry.occurrences = counts.occurrences;
+    entry.streak = counts.streak;
+    entry.lastKeyCycle = counts.lastKeyCycle;
     entry.lastTestedCycle = this.store.counters.testedCycles;
-    this.revise(entry, standing, !known);
-    if (standing === Standing.Permanent) this.dismissRivals(entry);
+    this.revise(entry, debounceState, !known);
+    if (debounceState === DebounceState.Permanent) this.dismissRivals(entry);
     return true;
   }
 
-  private newEntry(signature: bigint, standing: Standing): Entry | undefined {
+  private newEntry(signature: bigint, debounceState: DebounceState): FailEntry | undefined {
     const { counters, findings } = this.store;
     const { session, startSignature } = findings.position;
     if (this.records.isFull) {
-      const victim = this.records.victimFor(standing, counters.keyCycle);
+      const victim = this.records.victimFor(debounceState, counters.keyCycle);
       counters.overflowCount = capped(counters.overflowCount + 1);
       this.announce({
         kind: 'overflow',
@@ -132,40 +131,41 @@ export class Recorder {
       if (!victim) return undefined;
       this.records.remove(victim);
     }
-    const entry: Entry = {
+    const entry: FailEntry = {
       id: ++counters.lastId,
       session,
       signature,
       startSignature,
-      standing,
+      debounceState,
       occurrences: 0,
       streak: 0,
       firstKeyCycle: counters.keyCycle,
       lastKeyCycle: counters.keyCycle,
       lastTestedCycle: counters.testedCycles,
-      conditions: this.store.conditions(),
+      conditions: this.store.freezeFrame(),
     };
     this.records.add(entry);
     return entry;
   }
 
   /** A signature that was seen once, in a session with a permanent one, was that one spoilt by an upset. */
-  private dismissRivals({ session }: Entry): void {
+  private dismissRivals({ session }: FailEntry): void {
     for (const rival of this.records.inSession(session))
-      if (rival.standing === Standing.Unsettled) this.endStreak(rival);
+      if (rival.debounceState === DebounceState.Unsettled) this.endStreak(rival);
   }
 
-  private endStreak(entry: Entry): void {
+  private endStreak(entry: FailEntry): void {
     entry.streak = 0;
-    this.revise(entry, judge(entry, this.records, this.settings), false);
+    this.revise(entry, debounce(entry, this.records, this.settings), false);
   }
 
-  private revise(entry: Entry, standing: Standing, isNew: boolean): void {
-    const isNews = isNew || standing !== entry.standing;
-    this.records.revise(entry, standing);
+  private revise(entry: FailEntry, debounceState: DebounceState, isNew: boolean): void {
+    const isNews = isNew || debounceState !== entry.debounceState;
+    this.records.revise(entry, debounceState);
     if (!isNews) return;
     // The first permanent failure means that the chip has changed, so the next test looks at all of it.
-    if (standing === Standing.Permanent && this.records.count(standing) === 1) this.store.counters.shortTestsLeft = 0;
+    if (debounceState === DebounceState.Permanent && this.records.count(debounceState) === 1)
+      this.store.counters.shortTestsLeft = 0;
     const { session, signature } = entry;
     this.announce({ kind: 'recorded', session, signature, classification: classificationOf(entry, this.settings) });
   }

@@ -12,7 +12,7 @@ export interface UnitServices {
   revision(): number;
   /** An immutable copy of the memory at this moment. */
   memory(): UnitMemory;
-  /** Runs one whole test now, leaving the event loop free between stretches of it. */
+  /** Runs one whole test now, leaving the event loop free between slices of it. */
   runTest(): Promise<TestSummary>;
   /**
    * Forgets the records, session outcomes, overflow and history, but only if the memory is still at `revision`, so that

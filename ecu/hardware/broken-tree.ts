@@ -7,7 +7,7 @@ import type { TreeFault } from '../../bist/scan/trees/tree-fault.js';
 import type { ActiveDefect } from '../../bist/sim/hooks.js';
 import { addLane, LANE_WORDS, LANES, noLanes, type Lanes } from '../../bist/sim/lanes.js';
 import { seededPatterns } from '../../bist/sim/patterns.js';
-import { lfsrOf } from '../../bist/stumps/lfsr.js';
+import { prpgOf } from '../../bist/stumps/prpg.js';
 import { bitAt, type CellBits } from '../../bist/stumps/scan-streams.js';
 import { sessionCount, type PlanSettings } from '../../bist/stumps/settings.js';
 import type { FlushResponses } from '../firmware/hal/hardware.js';
@@ -56,7 +56,7 @@ export class BrokenTree {
   /** Patterns that upsets have struck, each from reset. `seeds` has one more, which follows the last. */
   respondToSeeds(seeds: Int32Array, glitches: readonly ActiveDefect[], occasion: string): BigUint64Array {
     const { stumps } = this.silicon.die;
-    const { words } = lfsrOf(stumps);
+    const { words } = prpgOf(stumps);
     const steps = [seeds.subarray(0, -words), seeds.subarray(words)];
     return clockPatterns(this.reset(occasion, glitches), 1, (step) => seededPatterns(stumps, steps[step]))[0];
   }

@@ -9,7 +9,7 @@ import { CompactorPort } from './compactor-port.js';
 import { FlushPath } from './flush-path.js';
 import type { PathFabric } from './path-fabric.js';
 import type { Radiation } from './radiation.js';
-import { responsesOf, type Responses } from './responses.js';
+import { responsesOf, type SessionResponses } from './responses.js';
 import { ScanPort } from './scan-port.js';
 import type { Core } from './sequencer.js';
 import { Silicon, type Die } from './silicon.js';
@@ -24,7 +24,7 @@ export class ChipCore implements Core {
   private readonly misr: Misr;
   private readonly flushPath: FlushPath;
   private readonly cellFlushes?: CellFlushes;
-  private responses: Responses;
+  private responses: SessionResponses;
   private occasion = '';
   private begunAt = 0;
   /** What has struck the pattern that waits in the chains. */

@@ -5,7 +5,7 @@ import { sessionCount, sessionPatterns, type PlanSettings } from '../../bist/stu
 import { Silicon } from './silicon.js';
 
 /** What a chip with defects answers to whole sessions, upsets aside. Each call is another run of the session. */
-export interface Responses {
+export interface SessionResponses {
   begin(occasion: string): void;
   /** What each pattern leaves on its own. The caller may change the result. */
   patterns(session: number): BigUint64Array;
@@ -25,7 +25,7 @@ interface SessionTable {
 }
 
 /** Simulates a session once for each set of intermittent defects, so that every later run only has to draw lots. */
-class TabulatedResponses implements Responses {
+class TabulatedResponses implements SessionResponses {
   private readonly misr: Misr;
   private readonly activations: readonly number[];
   /** Variant n has the defects whose bits are set in n. */
@@ -99,7 +99,7 @@ class TabulatedResponses implements Responses {
 }
 
 /** Simulates every run. The nth runs of neighbouring sessions share a block of patterns. */
-class SimulatedResponses implements Responses {
+class SimulatedResponses implements SessionResponses {
   private occasion = '';
   private readonly runs: Uint32Array;
 
@@ -134,7 +134,7 @@ export function responsesOf(
   silicon: Silicon,
   defects: readonly ChipDefect[],
   seed: number,
-): Responses {
+): SessionResponses {
   const intermittent = defects.filter(isIntermittent);
   // A chain fault draws its lots for each shift, so a pattern has more than two outcomes.
   return intermittent.length <= MOST_TABULATED && !intermittent.some(isChainDefect) && !silicon.brokenTree

@@ -1,7 +1,7 @@
 import { flushCycles } from '../../bist/scan/flush.js';
 import { cellSequenceOf, type CellStep, type Sequence } from '../../bist/scan/internal/sequence.js';
 import { sessionCycles } from '../../bist/stumps/cost.js';
-import { carryThrough, digest, nextStart } from '../../bist/stumps/references.js';
+import { carryThrough, digest, nextStart } from '../../bist/stumps/golden-signatures.js';
 import type {
   Flushed,
   FlushOrder,
@@ -58,7 +58,7 @@ export class ScanSequencer implements Sequencer {
     private readonly core: Core,
     private readonly supply: PowerSupply,
   ) {
-    this.lastRuns = new Array<Run | undefined>(program.references.length).fill(undefined);
+    this.lastRuns = new Array<Run | undefined>(program.goldenSignatures.length).fill(undefined);
     this.cellSequence = cellSequenceOf(program.settings, program.misr.shifts);
   }
 
@@ -106,9 +106,9 @@ export class ScanSequencer implements Sequencer {
   private compare(session: number, start: bigint, own: bigint): Run {
     const last = this.lastRuns[session];
     if (last?.own === own && last.start === start) return last;
-    const { settings, misr, references } = this.program;
+    const { settings, misr, goldenSignatures } = this.program;
     const signature = own ^ carryThrough(settings, misr, session, start);
-    const passed = digest(settings, misr, session, signature) === references[session];
+    const passed = digest(settings, misr, session, signature) === goldenSignatures[session];
     return (this.lastRuns[session] = {
       start,
       own,

@@ -21,8 +21,8 @@ import type { ActiveDefect } from '../../bist/sim/hooks.js';
 import { addLane, LANES, noLanes, type Lanes } from '../../bist/sim/lanes.js';
 import { seededPatterns, testPatterns } from '../../bist/sim/patterns.js';
 import { Simulator } from '../../bist/sim/simulator.js';
-import { lfsrOf } from '../../bist/stumps/lfsr.js';
 import { readBits } from '../../bist/stumps/linear-map.js';
+import { prpgOf } from '../../bist/stumps/prpg.js';
 import type { ScanHardware } from '../../bist/stumps/scan-hardware.js';
 import type { Stumps } from '../../bist/stumps/stumps.js';
 import { BrokenTree } from './broken-tree.js';
@@ -53,10 +53,10 @@ const simulatorOf = derived(({ circuit, stumps }: Die) => new Simulator(circuit,
 
 /** A block of `seeds`, and one more: after the last of them, the one that the generator comes to by itself. */
 function withSuccessor(stumps: Stumps, seeds: Int32Array, first: number): Int32Array {
-  const lfsr = lfsrOf(stumps);
-  const next = lfsr.seedsFrom(readBits(seeds.subarray(-lfsr.words)), 2).subarray(lfsr.words);
-  const block = seeds.subarray(first * lfsr.words, (first + LANES + 1) * lfsr.words);
-  return Int32Array.of(...block, ...next).subarray(0, (LANES + 1) * lfsr.words);
+  const prpg = prpgOf(stumps);
+  const next = prpg.seedsFrom(readBits(seeds.subarray(-prpg.words)), 2).subarray(prpg.words);
+  const block = seeds.subarray(first * prpg.words, (first + LANES + 1) * prpg.words);
+  return Int32Array.of(...block, ...next).subarray(0, (LANES + 1) * prpg.words);
 }
 
 /** A chip's logic with its defects. It answers each pattern with the signature that the response leaves on its own. */

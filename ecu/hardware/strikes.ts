@@ -1,9 +1,9 @@
 /** What an upset does to the patterns of a test. */
 import { derived } from '../../bist/derived.js';
 import { netCount, sourceCount } from '../../bist/netlist/circuit.js';
-import { lfsrOf } from '../../bist/stumps/lfsr.js';
 import { readBits } from '../../bist/stumps/linear-map.js';
 import { misrOf } from '../../bist/stumps/misr.js';
+import { prpgOf } from '../../bist/stumps/prpg.js';
 import { cellWeights, shiftCount, type Stumps } from '../../bist/stumps/stumps.js';
 import type { Upset } from './radiation.js';
 import type { Die, Glitch, Silicon } from './silicon.js';
@@ -50,7 +50,7 @@ export function strikeOf(die: Die, { target, place }: Upset, pattern: number, sh
     case 'logic':
       return { kind: 'glitch', pattern, site: pick(netCount(die.circuit)) };
     case 'generator':
-      return { kind: 'seed', pattern: pattern + 1, stage: pick(lfsrOf(die.stumps).width) };
+      return { kind: 'seed', pattern: pattern + 1, stage: pick(prpgOf(die.stumps).width) };
     case 'misr':
       return { kind: 'error', pattern, error: misr.clock(1n << BigInt(pick(misr.width)), misr.shifts - shift) };
   }
@@ -58,13 +58,13 @@ export function strikeOf(die: Die, { target, place }: Upset, pattern: number, sh
 
 /** The seeds of `count` patterns from `first` on. A flipped stage derails every pattern up to the next stored seed. */
 function struckSeeds(stumps: Stumps, first: number, count: number, strikes: readonly Strike[]): Int32Array {
-  const lfsr = lfsrOf(stumps);
-  const seeds = new Int32Array(count * lfsr.words);
-  lfsr.writeSeeds(first, seeds);
+  const prpg = prpgOf(stumps);
+  const seeds = new Int32Array(count * prpg.words);
+  prpg.writeSeeds(first, seeds);
   for (const strike of strikes.filter((strike) => strike.kind === 'seed')) {
-    const at = (strike.pattern - first) * lfsr.words;
-    const seed = readBits(seeds.subarray(at, at + lfsr.words)) ^ (1n << BigInt(strike.stage));
-    seeds.set(lfsr.seedsFrom(seed, Math.min(first + count - strike.pattern, lfsr.runFrom(strike.pattern))), at);
+    const at = (strike.pattern - first) * prpg.words;
+    const seed = readBits(seeds.subarray(at, at + prpg.words)) ^ (1n << BigInt(strike.stage));
+    seeds.set(prpg.seedsFrom(seed, Math.min(first + count - strike.pattern, prpg.runFrom(strike.pattern))), at);
   }
   return seeds;
 }
@@ -78,7 +78,7 @@ export function applyStrikes(
   occasion: string,
 ): void {
   const { stumps } = silicon.die;
-  const { words } = lfsrOf(stumps);
+  const { words } = prpgOf(stumps);
   const seeds = struckSeeds(stumps, first, signatures.length, strikes);
   const derailed = strikes.find(({ kind }) => kind === 'seed');
   if (derailed) {

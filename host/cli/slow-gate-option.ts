@@ -2,7 +2,7 @@ import type { CaspPlan } from '../../bist/casp/block.js';
 import { quote } from '../../bist/input/input-error.js';
 import { parsePicoseconds } from '../../bist/input/quantities.js';
 import type { Ageing } from '../../ecu/hardware/casp/ageing-logic.js';
-import { blockNamed, parseSlowEdges } from '../simulation/casp/slow-gates.js';
+import { blockNamed, parseTransitionFaults } from '../simulation/casp/slow-gates.js';
 import { buildCasp, type SimulatedCasp } from '../simulation/casp/subsystem.js';
 import { UsageError } from './options.js';
 
@@ -11,7 +11,7 @@ function parseSlowGate(plan: CaspPlan, text: string): { block: number; ageing: A
   if (!parts) throw new RangeError('expected BLOCK:KIND:NET=DELAY, such as brake:slow-to-rise:n41=2ns');
   const block = blockNamed(plan, parts[1].trim());
   const constant = { byPs: parsePicoseconds(parts[3]), afterMs: 1, exponent: 0 };
-  const edges = parseSlowEdges(plan.blocks[block].circuit, parts[2]);
+  const edges = parseTransitionFaults(plan.blocks[block].circuit, parts[2]);
   return { block, ageing: edges.map((edge) => ({ ...edge, ...constant })) };
 }
 

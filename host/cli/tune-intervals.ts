@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { readPlan } from '../files/plan-file.js';
 import { describeIntervals, intervalCsv } from '../report/casp/interval-text.js';
 import { runInterval } from '../simulation/casp/interval-runs.js';
-import { intervalLadder, recommendIntervals } from '../tuning/interval-model.js';
+import { recommendIntervals, usualIntervals } from '../tuning/interval-model.js';
 import type { IntervalFlags } from './interval-options.js';
 import { givenOptions, UsageError } from './options.js';
 import { printResult } from './output.js';
@@ -33,7 +33,7 @@ export async function tuneIntervals(flags: Flags, command: Command): Promise<voi
   const program = { ...plan.casp, availability: minAvailability };
   const settings = { ...plan.settings, clockHz: flags.clock ?? plan.settings.clockHz };
   const urgent = urgentRate === undefined ? undefined : { perMs: urgentRate, lengthMs: flags.urgentLength };
-  const intervals = flags.intervals ?? intervalLadder(program, settings.clockHz);
+  const intervals = flags.intervals ?? usualIntervals(program, settings.clockHz);
   const progress = progressBar('intervals');
   const runs = intervals.map((intervalMs, done) => {
     progress(done + 1, intervals.length);

@@ -13,11 +13,11 @@ import {
 } from '../../bist/stumps/settings.js';
 import { parseDefectKinds } from '../simulation/defect-keys.js';
 import type { Limits } from '../tuning/recommend.js';
-import type { Overrides } from '../tuning/subject.js';
+import type { SettingOverrides } from '../tuning/subject.js';
 import { addIntervalOptions, type IntervalFlags } from './interval-options.js';
 import { choiceOption, listOf, parsedBy, wholeNumber } from './options.js';
 
-export interface TuneOptions extends Limits, IntervalFlags, Omit<Overrides, 'clockHz'> {
+export interface TuneOptions extends Limits, IntervalFlags, Omit<SettingOverrides, 'clockHz'> {
   plan?: string;
   chainLength?: number;
   clock?: number;

@@ -1,6 +1,6 @@
 import { BitTable } from '../../bist/casp/bit-table.js';
 import type { Block, CaspPlan } from '../../bist/casp/block.js';
-import type { Schedule } from '../../bist/casp/program.js';
+import type { SchedulePolicy } from '../../bist/casp/program.js';
 import { sourceCount } from '../../bist/netlist/circuit.js';
 import { bisd } from '../../proto/generated/plan.js';
 import { aligned, bytesOf, decodeCircuit, encodeCircuit, present } from './circuit-codec.js';
@@ -64,7 +64,7 @@ function decodeBlock(stored: bisd.plan.Block): Block {
 export function decodeCasp(stored: bisd.plan.Casp.$Properties): CaspPlan {
   const { schedule, availability, drainMs, accumulatorBits, blocks } = new wire.Casp(stored);
   return {
-    schedule: schedule as Schedule,
+    schedule: schedule as SchedulePolicy,
     availability,
     drainMs,
     accumulatorBits,

@@ -4,8 +4,8 @@ import { flushCost, hardwareCosts, type FlushCost, type HardwareCost } from '../
 import { chipShapeOf, onChipMemory, type OnChipMemory } from '../../bist/plan/memory.js';
 import type { Plan } from '../../bist/plan/plan.js';
 import { testTimeMs } from '../../bist/stumps/cost.js';
-import { storedSeedCount } from '../../bist/stumps/lfsr.js';
 import { degreeOf } from '../../bist/stumps/polynomial.js';
+import { storedSeedCount } from '../../bist/stumps/prpg.js';
 import { formatReference, sessionCount, type PlanSettings } from '../../bist/stumps/settings.js';
 import { shiftCount } from '../../bist/stumps/stumps.js';
 import { fingerprintOf } from '../files/plan-file.js';

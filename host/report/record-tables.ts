@@ -1,4 +1,5 @@
 /** How each kind of record is shown in the summary of a dump, and in its tables. */
+import type { PathRecord } from '../../proto/path-record.js';
 import {
   recordsOfKind,
   SCAN_RECORD_KINDS,
@@ -10,11 +11,10 @@ import {
 } from '../../proto/record-kinds.js';
 import type { RecordLife } from '../../proto/record-life.js';
 import type { FailRecord, UnitMemory } from '../../proto/unit-memory.js';
-import { formatCount, formatMilliseconds } from '../numbers/format.js';
+import { formatCount, formatMilliseconds, plural } from '../numbers/format.js';
 import { FINDING_HEADER, findingRows, STATUS_HEADER, statusRows } from './casp/block-summary.js';
 import { indent, table } from './common/terminal.js';
 import { listSteps, stepRows } from './scan-path/cell-tests.js';
-import { chainsOfRecord, describeVerdicts } from './scan-path/path-records.js';
 import { describeChainFault } from './scan-path/wording.js';
 
 export const hex = (value: bigint | number, digits = 8): string => `0x${value.toString(16).padStart(digits, '0')}`;
@@ -128,3 +128,15 @@ const summaryOf = <Kind extends ScanRecordKind>({ kind, record }: TaggedRecord<K
 /** A row for each record of the scan path. */
 export const scanRecordSummaries = (memory: UnitMemory): string[][] =>
   taggedRecords(memory, SCAN_RECORD_KINDS).map(summaryOf);
+
+const chainsOfRecord = ({ firstChain, verdicts }: PathRecord): string =>
+  `${firstChain}-${firstChain + verdicts[0].length - 1}`;
+
+/** As in `7 of 14 paths failed in 7 settings`. */
+function describeVerdicts({ verdicts }: PathRecord): string {
+  const all = verdicts.flat();
+  const failed = all.filter((verdict) => verdict !== 'passed');
+  const crossed = failed.filter((verdict) => verdict === 'crossed').length;
+  const counts = `${formatCount(failed.length)} of ${plural(all.length, 'path')} failed in ${plural(verdicts.length, 'setting')}`;
+  return crossed > 0 ? `${counts}, ${formatCount(crossed)} of them crossed` : counts;
+}

@@ -39,7 +39,7 @@ export async function runFieldTrial(
   random: Random,
 ): Promise<{ chip: object; results: FieldResult[] }> {
   const { circuit } = plan;
-  const { defects, showing, seed, silent } = drawChip(plan, experiment.defects, random);
+  const { defects, detected, seed, silent } = drawChip(plan, experiment.defects, random);
   const unit = buildUnit(plan, { defects, seed, transientRate: upsetRate(plan, experiment.upsetShare) });
   const dump = await pullInProcess(runKeyCycles(unit, 1));
 
@@ -49,7 +49,7 @@ export async function runFieldTrial(
     return {
       seconds: (performance.now() - started) / 1000,
       verdict: diagnosis.verdict,
-      scores: showing.map((defect) => scoreDefect(circuit, diagnosis, defect, defects.length === 1)),
+      scores: detected.map((defect) => scoreDefect(circuit, diagnosis, defect, defects.length === 1)),
       silent,
       claims: scoreClaims(circuit, diagnosis, defects),
       signatures: diagnosis.signatures,

@@ -9,7 +9,7 @@ import { buildUnit, runKeyCycles, type Chip } from './simulated-unit.js';
 export interface DrawnChip {
   readonly defects: Defect[];
   /** Those that change a response. */
-  readonly showing: Defect[];
+  readonly detected: Defect[];
   /** How many change none, those of the chips that were drawn in vain included. */
   readonly silent: number;
   readonly seed: number;
@@ -17,7 +17,7 @@ export interface DrawnChip {
 
 const MOST_DRAWS = 1000;
 /** A defect that is expected to show this often is sure to show at least once. */
-const SURE_TO_SHOW = 25;
+const SURE_DETECTIONS = 25;
 
 const memoryOf = (plan: Plan, chip: Chip): unknown => runKeyCycles(buildUnit(plan, chip), 1).memory();
 
@@ -28,7 +28,7 @@ function responsesOf(plan: Plan, defects: readonly Defect[]): BigUint64Array {
 }
 
 /** The defects without which the chip would have answered differently somewhere in the test, recorded or not. */
-function showingDefects(plan: Plan, defects: readonly Defect[], seed: number): Defect[] {
+function detectedDefects(plan: Plan, defects: readonly Defect[], seed: number): Defect[] {
   const withAll = responsesOf(plan, defects);
   let memory: unknown;
   return defects.filter((defect) => {
@@ -36,7 +36,7 @@ function showingDefects(plan: Plan, defects: readonly Defect[], seed: number): D
       plan,
       defects.filter((other) => other !== defect),
     ).filter((signature, at) => signature !== withAll[at]).length;
-    if (defect.activation === 1 || differing * defect.activation ** defects.length >= SURE_TO_SHOW)
+    if (defect.activation === 1 || differing * defect.activation ** defects.length >= SURE_DETECTIONS)
       return differing > 0;
     // A defect that all but never acts leaves the others their random draws.
     const muted = defects.map((other) => (other === defect ? { ...other, activation: Number.MIN_VALUE } : other));
@@ -48,9 +48,9 @@ function showingDefects(plan: Plan, defects: readonly Defect[], seed: number): D
 export function drawChip(plan: Plan, mix: DefectMix, random: Random): DrawnChip {
   for (let drawn = 1; drawn <= MOST_DRAWS; drawn++) {
     const [defects, seed] = [drawDefects(plan.circuit, mix, random), random.uint32()];
-    const showing = showingDefects(plan, defects, seed);
-    if (showing.length > 0 || mix.count === 0)
-      return { defects, showing, seed, silent: drawn * defects.length - showing.length };
+    const detected = detectedDefects(plan, defects, seed);
+    if (detected.length > 0 || mix.count === 0)
+      return { defects, detected, seed, silent: drawn * defects.length - detected.length };
   }
   throw new RangeError(`the test of ${plan.circuit.name} detected none of ${MOST_DRAWS} such chips`);
 }

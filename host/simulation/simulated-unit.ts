@@ -3,9 +3,9 @@ import { derived } from '../../bist/derived.js';
 import type { Plan } from '../../bist/plan/plan.js';
 import type { Progress } from '../../bist/progress.js';
 import { layoutOf } from '../../bist/scan/reconfigurable/layout.js';
+import { storedGoldenSignatures } from '../../bist/stumps/golden-signatures.js';
 import { Misr, misrOf } from '../../bist/stumps/misr.js';
 import { primitivePolynomial } from '../../bist/stumps/polynomial.js';
-import { storedReferences } from '../../bist/stumps/references.js';
 import { sessionCount, type PlanSettings } from '../../bist/stumps/settings.js';
 import { shiftCount } from '../../bist/stumps/stumps.js';
 import type { TestProgram } from '../../ecu/firmware/hal/hardware.js';
@@ -40,7 +40,12 @@ export type SimulatedUnit = Unit<ChipCore>;
 const programOf = derived((plan: Plan): TestProgram => {
   const { settings, stumps, signatures } = plan;
   const misr = misrOf(stumps);
-  return { settings, misr, references: storedReferences(settings, misr, signatures), paths: layoutOf(plan) };
+  return {
+    settings,
+    misr,
+    goldenSignatures: storedGoldenSignatures(settings, misr, signatures),
+    paths: layoutOf(plan),
+  };
 });
 
 /** Throws a RangeError if a rate is too high to simulate. */
@@ -75,7 +80,7 @@ export function buildStandInUnit(
   options: UnitOptions = {},
 ): Unit {
   const misr = new Misr(primitivePolynomial(settings.misrWidth), shifts);
-  const program = { settings, misr, references: new BigUint64Array(sessionCount(settings)) };
+  const program = { settings, misr, goldenSignatures: new BigUint64Array(sessionCount(settings)) };
   const radiation = new Radiation(seed, settings.clockHz);
   radiation.sources = [{ perMs: transientRate }];
   const identity = { unit: 'stand-in', firmware: manifest.version, planFingerprint: '' };

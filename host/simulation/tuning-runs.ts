@@ -6,7 +6,7 @@ import type { Subject } from '../tuning/subject.js';
 import { wholeTestOf, type Row, type Simulated } from '../tuning/sweep.js';
 import { buildStandInUnit } from './simulated-unit.js';
 
-export interface RunOptions {
+export interface SimulationOptions {
   readonly runs: number;
   readonly seed: number;
   readonly progress?: Progress;
@@ -28,7 +28,7 @@ function timeInterval(times: readonly number[], swingMs: number): Estimate {
   return { value, low: Math.max(0, value - margin), high: value + margin };
 }
 
-function simulate(row: Row, subject: Subject, { runs, seed }: RunOptions, onRun: () => void): Simulated {
+function simulate(row: Row, subject: Subject, { runs, seed }: SimulationOptions, onRun: () => void): Simulated {
   const settings = wholeTestOf(subject, row);
   const seeds = new Random(seed, 'tuning', row.sessions, row.attempts, row.reference);
   let passes = 0;
@@ -50,7 +50,7 @@ function simulate(row: Row, subject: Subject, { runs, seed }: RunOptions, onRun:
 }
 
 /** Runs each row's test on new units with the real firmware. Throws a RangeError if the upsets are too many to draw. */
-export function withSimulation(rows: readonly Row[], subject: Subject, options: RunOptions): Row[] {
+export function withSimulation(rows: readonly Row[], subject: Subject, options: SimulationOptions): Row[] {
   if (rows.some((row) => row.expectedTimeMs * subject.transientRate > MOST_UPSETS)) {
     throw new RangeError(`--simulate takes at most ${formatCount(MOST_UPSETS)} upsets a test; lower --transient-rate`);
   }

@@ -1,6 +1,6 @@
 import { roundMs } from '../../bist/casp/cost.js';
 import type { BlockProgram, CaspProgram } from '../../bist/casp/program.js';
-import { decimalLadder } from './ladder.js';
+import { oneTwoFiveSeries } from './subject.js';
 
 // `bisd tune --casp --json` prints these as they are, so their fields are a promise.
 
@@ -35,9 +35,9 @@ export interface IntervalTuning extends IntervalLimits {
 const LADDER_STEPS = 10;
 
 /** Intervals of 1, 2 and 5 times a power of ten, from the first in which every block could have its round. */
-export function intervalLadder(program: CaspProgram, clockHz: number): number[] {
+export function usualIntervals(program: CaspProgram, clockHz: number): number[] {
   const allMs = program.blocks.reduce((ms, block) => ms + roundMs(program, block, clockHz), 0);
-  const rungs = decimalLadder(28);
+  const rungs = oneTwoFiveSeries(28);
   return rungs.filter((ms) => ms >= 2 * allMs).slice(0, LADDER_STEPS);
 }
 

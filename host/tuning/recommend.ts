@@ -24,7 +24,7 @@ export interface UnmetLimit {
   readonly given: readonly LimitName[];
 }
 
-export type Choice = { readonly row: Row } | { readonly unmet: readonly UnmetLimit[] };
+export type Recommendation = { readonly row: Row } | { readonly unmet: readonly UnmetLimit[] };
 
 /** Eight reference bits cost next to no coverage. Fewer look good only because they overlook errors. */
 export const TOLERABLE_ESCAPE = 2 ** -8;
@@ -68,7 +68,7 @@ export function rowsKeeping(rows: readonly Row[], limits: Limits, rule: Rule, na
 }
 
 /** The best of the rows that keep every limit, or else the limits that stand in the way. */
-export function recommend(rows: readonly Row[], limits: Limits, rule: Rule): Choice {
+export function recommend(rows: readonly Row[], limits: Limits, rule: Rule): Recommendation {
   const keeping = (names: LimitName[]): Row[] => rowsKeeping(rows, limits, rule, names);
   const impossible = subsetsOf(namesIn(limits)).filter((names) => keeping(names).length === 0);
   if (impossible.length === 0) return { row: bestOf(keeping(namesIn(limits)), limits) };

@@ -1,13 +1,13 @@
 import { sessionCycles } from '../../bist/stumps/cost.js';
-import { referenceBits } from '../../bist/stumps/references.js';
+import { referenceBits } from '../../bist/stumps/golden-signatures.js';
 import { sessionCount, type PlanSettings } from '../../bist/stumps/settings.js';
-import { extraRuns, modelSession, type Conditions, type SessionModel, type SessionOdds } from './session-model.js';
+import { extraRuns, modelSession, type SessionModel, type SessionOdds, type UpsetExposure } from './session-model.js';
 
 // Indlekofer's model of a test with signature rollback, extended to short references, a short last session and a test
 // that runs on after a failure.
 
 /** What one test of a healthy chip gives. */
-export interface Prediction {
+export interface RollbackPrediction {
   readonly passProbability: number;
   /** The complement of the pass probability, worked out by itself so that it keeps its digits when tiny. */
   readonly falseRejectRate: number;
@@ -52,7 +52,7 @@ function repeat(span: Span, times: number): Span {
 type Measure = (odds: SessionOdds) => number;
 
 /** Goes through a whole test, adding up what each session `gives`. `goesOn` is the chance of running on after failing. */
-function walk(settings: PlanSettings, conditions: Conditions, gives: Measure, goesOn: Measure): Span {
+function walk(settings: PlanSettings, conditions: UpsetExposure, gives: Measure, goesOn: Measure): Span {
   const isCarried = settings.reference.scheme === 'parity';
   const wrong: Measure = (odds) => odds.slipped + goesOn(odds);
   const spanOf = ({ clean, tainted }: SessionModel): Span => ({
@@ -73,24 +73,24 @@ const proven: Measure = (odds) => odds.proven;
 const never: Measure = () => 0;
 
 /** Adds up what the sessions give until the test ends, or a session fails in the way that `ends` measures. */
-function until(ends: Measure, settings: PlanSettings, conditions: Conditions, gives: Measure): number {
+function until(ends: Measure, settings: PlanSettings, conditions: UpsetExposure, gives: Measure): number {
   const goesOn: Measure = (odds) => odds.failed - ends(odds);
   return walk(settings, conditions, gives, settings.policy === 'fill' ? goesOn : never).fromClean;
 }
 
-function expectedCycles(settings: PlanSettings, conditions: Conditions): number {
+function expectedCycles(settings: PlanSettings, conditions: UpsetExposure): number {
   const sessions = until(never, settings, conditions, (odds) => odds.cycles);
   return conditions.shifts + sessions + until(proven, settings, conditions, (odds) => odds.confirmationCycles);
 }
 
-function worstCaseCycles(settings: PlanSettings, { shifts }: Conditions): number {
+function worstCaseCycles(settings: PlanSettings, { shifts }: UpsetExposure): number {
   const others = sessionCount(settings) - 1;
   const [usual, last] = [0, others].map((session) => shifts + sessionCycles(settings, shifts, session));
   // Every run loads its first pattern, but for the first run of each session after the first.
   return settings.attempts * (others * usual + last) + extraRuns(settings) * usual - others * shifts;
 }
 
-export function predict(settings: PlanSettings, conditions: Conditions): Prediction {
+export function predict(settings: PlanSettings, conditions: UpsetExposure): RollbackPrediction {
   const milliseconds = (cycles: number): number => (1000 * cycles) / settings.clockHz;
   const falsePermanent = (rule: PlanSettings['rule']): number =>
     Math.min(1, until(condemned, { ...settings, rule }, conditions, condemned));

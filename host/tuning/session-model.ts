@@ -1,10 +1,10 @@
 import { CONFIRMATION_RUNS, PROOF } from '../../bist/stumps/confirmation.js';
 import { sessionCycles } from '../../bist/stumps/cost.js';
-import { compareCycles, referenceBits } from '../../bist/stumps/references.js';
+import { compareCycles, referenceBits } from '../../bist/stumps/golden-signatures.js';
 import type { PlanSettings } from '../../bist/stumps/settings.js';
 import { sum } from '../numbers/statistics.js';
 
-export interface Conditions {
+export interface UpsetExposure {
   /** Clock cycles that load a pattern. */
   readonly shifts: number;
   /** Upsets a millisecond that reach the signature. Those that the logic masks do not count. */
@@ -98,7 +98,7 @@ function repeatedByChance(settings: PlanSettings, upsets: number, cycles: number
 
 export function modelSession(
   settings: PlanSettings,
-  { shifts, transientRate }: Conditions,
+  { shifts, transientRate }: UpsetExposure,
   session: number,
 ): SessionModel {
   const length = sessionCycles(settings, shifts, session);

@@ -10,17 +10,16 @@ import {
   type Reference,
 } from '../../bist/stumps/settings.js';
 import { LFSR_WIDTHS } from '../../bist/stumps/stumps.js';
-import { decimalLadder } from './ladder.js';
-import type { Conditions } from './session-model.js';
+import type { UpsetExposure } from './session-model.js';
 
 /** The test to be tuned. */
-export interface Subject extends Conditions, ChipShape {
+export interface Subject extends UpsetExposure, ChipShape {
   readonly settings: PlanSettings;
   /** Absent if the test is known only by its numbers. */
   readonly plan?: Plan;
 }
 
-export type Overrides = Partial<
+export type SettingOverrides = Partial<
   Pick<PlanSettings, 'patterns' | 'clockHz' | 'misrWidth' | 'failMemory' | 'policy' | 'rule'>
 >;
 
@@ -31,12 +30,12 @@ export interface Axes {
 }
 
 /** Unless told otherwise, such a test stops at its first failed session, as that of the published model does. */
-export function subjectOfNumbers(overrides: Overrides, conditions: Conditions): Subject {
+export function subjectOfNumbers(overrides: SettingOverrides, conditions: UpsetExposure): Subject {
   const settings = withChoices({ ...DEFAULT_SETTINGS, chains: 1, policy: 'stop' }, overrides);
   return { ...conditions, settings, seedBits: LFSR_WIDTHS[0] };
 }
 
-export function subjectOfPlan(plan: Plan, overrides: Overrides, transientRate: number): Subject {
+export function subjectOfPlan(plan: Plan, overrides: SettingOverrides, transientRate: number): Subject {
   return {
     plan,
     settings: withChoices(plan.settings, overrides),
@@ -53,14 +52,14 @@ function usualSessions(subject: Subject): number[] {
   const { settings, plan } = subject;
   const { patterns } = settings;
   const most = Math.min(patterns, MAX_SESSIONS);
-  const decimal = decimalLadder(19);
+  const decimal = oneTwoFiveSeries(19);
   const binary = Array.from({ length: 21 }, (_, step) => 2 ** step);
-  const divisors = (ladder: number[]): number => ladder.filter((count) => patterns % count === 0).length;
-  const ladder = (divisors(decimal) > divisors(binary) ? decimal : binary).filter((count) => count < most);
+  const divisors = (series: number[]): number => series.filter((count) => patterns % count === 0).length;
+  const series = (divisors(decimal) > divisors(binary) ? decimal : binary).filter((count) => count < most);
   const fewestOfThatLength = (count: number): number => Math.ceil(patterns / Math.ceil(patterns / count));
   const longest = Math.max(1, longestSessionInSlot(subject.settings, subject.shifts));
   const fewest = plan ? patterns / Math.min(LONGEST_PLANNED_SESSION, longest) : 1;
-  const counts = [...ladder.filter((count) => count >= fewest), most].map(fewestOfThatLength);
+  const counts = [...series.filter((count) => count >= fewest), most].map(fewestOfThatLength);
   return [...counts, ...(plan && settings.sessionLength <= longest ? [sessionCount(settings)] : [])].sort(
     (a, b) => a - b,
   );
@@ -76,3 +75,7 @@ export function axesFor(subject: Subject, given: Partial<Axes>, search: boolean)
     references: given.references ?? (search ? [...alternatives, reference] : [reference]),
   };
 }
+
+/** 1, 2, 5, 10, 20, 50 and so on. */
+export const oneTwoFiveSeries = (length: number): number[] =>
+  Array.from({ length }, (_, step) => [1, 2, 5][step % 3] * 10 ** Math.floor(step / 3));

@@ -9,7 +9,7 @@ import {
 } from '../../bist/stumps/settings.js';
 import { formatCount } from '../numbers/format.js';
 import type { Estimate } from '../numbers/statistics.js';
-import { predict, type Prediction } from './rollback-model.js';
+import { predict, type RollbackPrediction } from './rollback-model.js';
 import type { Axes, Subject } from './subject.js';
 
 /** What runs of the firmware gave, with 99% intervals. */
@@ -31,7 +31,7 @@ export interface Resolution {
 }
 
 /** One setting and what it gives. `bisd tune --json` prints it as it is, so its fields are a promise. */
-export interface Row extends Prediction {
+export interface Row extends RollbackPrediction {
   readonly sessions: number;
   readonly sessionLength: number;
   readonly patterns: number;

@@ -46,7 +46,7 @@ export function lateDetections(circuit, bits, trials, patterns = 10_000) {
     if (first === undefined) continue;
     seen++;
     if (first > 0) counts.late++;
-    if (unit.latestStretch.result === 'failed') counts.rejected++;
+    if (unit.latestSlice.result === 'failed') counts.rejected++;
   }
   return counts;
 }
@@ -68,7 +68,7 @@ export function shadowLoss(circuit, sessionLength, bits, stride = 1) {
     .filter((_, index) => index % stride === 0);
   const detected = faults.filter((fault) => grader.detects(fault));
   const passes = (fault) =>
-    runKeyCycles(buildUnit(plan, { defects: [{ ...fault, activation: 1 }] }), 1).latestStretch.result === 'passed';
+    runKeyCycles(buildUnit(plan, { defects: [{ ...fault, activation: 1 }] }), 1).latestSlice.result === 'passed';
   return { faults: faults.length, detected: detected.length, lost: detected.filter(passes).length };
 }
 
@@ -102,7 +102,7 @@ export function upsetStorm(circuit, runs, upsetTargets) {
 
     const healthy = tested(plan, []);
     const { verdict, defects } = diagnose(plan, dumpOf(healthy));
-    spoilt += healthy.latestStretch.retried + healthy.latestStretch.failed;
+    spoilt += healthy.latestSlice.retried + healthy.latestSlice.failed;
     counts.condemned += hasPermanent(healthy) || verdict === 'permanent';
     counts.givenDefect += defects.length > 0 || verdict !== 'transient';
 

@@ -38,7 +38,7 @@ export function scriptedUnit(choices, script, options = {}) {
   const program = {
     settings,
     misr: SCRIPTED_MISR,
-    references: new BigUint64Array(sessionCount(settings)),
+    goldenSignatures: new BigUint64Array(sessionCount(settings)),
     paths: options.paths,
   };
   return new Unit({ unit: 'scripted', firmware: '0', planFingerprint: '' }, program, core, options);

@@ -14,7 +14,7 @@ import { PairEncoder } from '../encoders.js';
 import { collapsedFaults, shuffled, STUCK_AT } from '../fault-list.js';
 import { TestGenerator } from '../test-generator.js';
 import { TestSetBuilder } from '../test-set.js';
-import { isSeen, sightingsOf, type Sighting } from './sightings.js';
+import { detectionsOf, isSeen, type Detection } from './detections.js';
 import { Thinning } from './thinning.js';
 
 const CONFLICTS = 100;
@@ -109,15 +109,15 @@ class MaskedTestMaker {
     thinning?: Thinning,
   ): { all: Vector[]; useful: Vector[] } {
     const [all, useful]: Vector[][] = [[], []];
-    const sightings = (): Iterable<[number, Sighting[]]> =>
-      sightingsOf(this.simulator, this.encoder.patternsOf(vectors.map(({ bits }) => bits)), undetected);
-    if (thinning) for (const [index, seen] of sightings()) thinning.announce(vectors[index].mask, seen);
-    for (const [index, seen] of sightings()) {
+    const detections = (): Iterable<[number, Detection[]]> =>
+      detectionsOf(this.simulator, this.encoder.patternsOf(vectors.map(({ bits }) => bits)), undetected);
+    if (thinning) for (const [index, seen] of detections()) thinning.announce(vectors[index].mask, seen);
+    for (const [index, seen] of detections()) {
       const [{ bits, mask: given }, before] = [vectors[index], undetected.size];
       const mask = thinning?.thin(given, seen, undetected) ?? given;
-      for (const sighting of seen) {
-        if (sighting.faults.some((fault) => undetected.has(fault)) && isSeen(this.compactor, sighting, mask))
-          for (const fault of sighting.faults) undetected.delete(fault);
+      for (const detection of seen) {
+        if (detection.faults.some((fault) => undetected.has(fault)) && isSeen(this.compactor, detection, mask))
+          for (const fault of detection.faults) undetected.delete(fault);
       }
       all.push({ bits, mask });
       if (undetected.size < before) useful.push({ bits, mask });

@@ -2,7 +2,7 @@
 import type { Fault } from '../../faults/collapse.js';
 import type { Compactor } from '../../scan/compactor.js';
 import { bitAt } from '../../stumps/scan-streams.js';
-import { isSeen, type Sighting } from './sightings.js';
+import { isSeen, type Detection } from './detections.js';
 import { SubsetWeights } from './subset-weights.js';
 
 /** The failing chains of one compactor that the masks prepare for. */
@@ -28,7 +28,7 @@ const wordOf = (group: readonly number[], mask: Uint8Array): number =>
 export class Thinning {
   private readonly outputs: { readonly group: readonly number[]; readonly weights: SubsetWeights }[];
   /** For each fault, the patterns that detect it and have not been thinned yet. */
-  private readonly chances = new Map<Fault, number>();
+  private readonly detectionsLeft = new Map<Fault, number>();
   private patterns = 0;
 
   constructor(private readonly compactor: Compactor) {
@@ -38,15 +38,15 @@ export class Thinning {
     }));
   }
 
-  announce(mask: Uint8Array, sightings: readonly Sighting[]): void {
+  announce(mask: Uint8Array, detections: readonly Detection[]): void {
     for (const { group, weights } of this.outputs) weights.add(wordOf(group, mask));
-    this.countChances(this.seenThrough(mask, sightings), 1);
+    this.countChances(this.seenThrough(mask, detections), 1);
     this.patterns++;
   }
 
-  thin(mask: Uint8Array, sightings: readonly Sighting[], undetected: ReadonlySet<Fault>): Uint8Array {
+  thin(mask: Uint8Array, detections: readonly Detection[], undetected: ReadonlySet<Fault>): Uint8Array {
     const { compactor } = this;
-    const seen = this.seenThrough(mask, sightings);
+    const seen = this.seenThrough(mask, detections);
     const { atOutput, onChain, rarities } = this.dutyOf(mask, seen, undetected);
     this.countChances(seen, -1);
     const words = this.outputs.map(({ group, weights }, output) => {
@@ -62,16 +62,16 @@ export class Thinning {
     return compactor.maskOf((chain) => ((words[compactor.outputOf(chain)] >>> (chain % compactor.width)) & 1) === 1);
   }
 
-  private seenThrough(mask: Uint8Array, sightings: readonly Sighting[]): Sighting[] {
-    return sightings.filter((sighting) => isSeen(this.compactor, sighting, mask));
+  private seenThrough(mask: Uint8Array, detections: readonly Detection[]): Detection[] {
+    return detections.filter((detection) => isSeen(this.compactor, detection, mask));
   }
 
-  private countChances(seen: readonly Sighting[], step: number): void {
+  private countChances(seen: readonly Detection[], step: number): void {
     for (const { faults } of seen)
-      for (const fault of faults) this.chances.set(fault, (this.chances.get(fault) ?? 0) + step);
+      for (const fault of faults) this.detectionsLeft.set(fault, (this.detectionsLeft.get(fault) ?? 0) + step);
   }
 
-  private dutyOf(mask: Uint8Array, seen: readonly Sighting[], undetected: ReadonlySet<Fault>): Duty {
+  private dutyOf(mask: Uint8Array, seen: readonly Detection[], undetected: ReadonlySet<Fault>): Duty {
     const { compactor } = this;
     const { length } = compactor.chains;
     const atOutput = new Int32Array(compactor.outputs);
@@ -79,7 +79,7 @@ export class Thinning {
     const rarities = new Float64Array(length);
     for (const { faults, cells } of seen) {
       const open = faults.filter((fault) => undetected.has(fault));
-      const rarity = open.reduce((sum, fault) => sum + 1 / (this.chances.get(fault) ?? 1), 0);
+      const rarity = open.reduce((sum, fault) => sum + 1 / (this.detectionsLeft.get(fault) ?? 1), 0);
       const chains = [...new Set(cells.map((cell) => compactor.chainOf[cell]))].filter((chain) => bitAt(mask, chain));
       for (const output of new Set(chains.map((chain) => compactor.outputOf(chain)))) atOutput[output] += faults.length;
       for (const chain of chains) {

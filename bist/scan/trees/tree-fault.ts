@@ -4,7 +4,7 @@ import { quote } from '../../input/input-error.js';
 import { parseKind } from '../../input/kinds.js';
 import { didYouMean } from '../../input/nearest.js';
 import type { Circuit } from '../../netlist/circuit.js';
-import { treeOf, type Signal, type Tree, type TreeNode } from './tree.js';
+import { treeOf, type Tree, type TreeNode, type TreeSignal } from './tree.js';
 
 export const TREE_KINDS = ['scan-enable-stuck-at-0', 'scan-enable-stuck-at-1', 'clock-dead'] as const;
 export type TreeKind = (typeof TREE_KINDS)[number];
@@ -18,7 +18,7 @@ export interface TreeFault {
   readonly activation: number;
 }
 
-export const signalOf = (kind: TreeKind): Signal => (kind === 'clock-dead' ? 'clock' : 'scan-enable');
+export const signalOf = (kind: TreeKind): TreeSignal => (kind === 'clock-dead' ? 'clock' : 'scan-enable');
 
 export function effectOf({ kind, node }: TreeFault): Effect {
   if (kind === 'clock-dead') return 'holds';

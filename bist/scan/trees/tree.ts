@@ -6,7 +6,7 @@ import { cellCount, naturalChains } from '../../stumps/stumps.js';
 const FAN_OUT = 4;
 
 export const SIGNALS = ['scan-enable', 'clock'] as const;
-export type Signal = (typeof SIGNALS)[number];
+export type TreeSignal = (typeof SIGNALS)[number];
 
 export interface TreeNode {
   readonly name: string;
@@ -47,7 +47,7 @@ function generate(name: string, cells: number[]): Outline {
 }
 
 /** A design whose one pin reaches all its flip-flops without a buffer lends the tree that pin's name. */
-function rootName({ annotations }: Circuit, signal: Signal, taken: readonly string[]): string {
+function rootName({ annotations }: Circuit, signal: TreeSignal, taken: readonly string[]): string {
   const pins = annotations?.notes.find(({ subject }) => subject === signal.replace('-', ' '))?.names ?? [];
   if (taken.length === 0 && pins.length === 1) return pins[0];
   let name = signal === 'clock' ? 'bist_clk' : 'bist_se';
@@ -55,7 +55,7 @@ function rootName({ annotations }: Circuit, signal: Signal, taken: readonly stri
   return name;
 }
 
-function outline(circuit: Circuit, signal: Signal): Outline[] {
+function outline(circuit: Circuit, signal: TreeSignal): Outline[] {
   const traced = circuit.annotations?.trees[signal === 'clock' ? 'clock' : 'enable'];
   const roots: Outline[] = [];
   const own: Outline[] = [];
@@ -75,7 +75,7 @@ function outline(circuit: Circuit, signal: Signal): Outline[] {
 }
 
 /** Lays the cells out so that those below any node lie together. A netlist's tree may be too deep for recursion. */
-function build(circuit: Circuit, signal: Signal): Tree {
+function build(circuit: Circuit, signal: TreeSignal): Tree {
   const order = new Uint32Array(cellCount(circuit));
   const nodes: TreeNode[] = [];
   const leaves = new Array<TreeNode>(order.length);
@@ -103,7 +103,7 @@ const TREES = {
   clock: derived((circuit: Circuit) => build(circuit, 'clock')),
 };
 
-export const treeOf = (circuit: Circuit, signal: Signal): Tree => TREES[signal](circuit);
+export const treeOf = (circuit: Circuit, signal: TreeSignal): Tree => TREES[signal](circuit);
 
 /** The nodes that drive at least one of the cells. */
 export function nodesAbove({ leaves }: Tree, cells: Iterable<number>): Set<TreeNode> {

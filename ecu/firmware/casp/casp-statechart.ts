@@ -1,6 +1,9 @@
-import { assertEvent, setup } from 'xstate';
-import type { TesterInterrupt } from '../hal/casp-tester.js';
-import type { Scheduler } from './scheduler.js';
+import { assertEvent, createActor, setup } from 'xstate';
+import type { CaspProgram } from '../../../bist/casp/program.js';
+import { isActive, started, type Inspector } from '../firmware.js';
+import type { CaspTester, TesterInterrupt } from '../hal/casp-tester.js';
+import type { FirmwareParts } from '../test-slice.js';
+import { Scheduler } from './scheduler.js';
 
 interface Context {
   readonly scheduler: Scheduler;
@@ -13,7 +16,7 @@ interface Context {
 export const caspStatechart = setup({
   types: { input: {} as Context, context: {} as Context, events: {} as TesterInterrupt },
   guards: {
-    blockReady: ({ context: { scheduler } }) => scheduler.rota.choose() !== undefined,
+    blockReady: ({ context: { scheduler } }) => scheduler.testSchedule.choose() !== undefined,
     spareCured: ({ context: { scheduler } }) => scheduler.failedTests.length === 0 && scheduler.repair.isOpen,
     allPassed: ({ context: { scheduler } }) => scheduler.failedTests.length === 0,
     spareHelped: ({ context: { scheduler } }) => scheduler.repair.hasHelped(scheduler.failedTests),
@@ -22,7 +25,7 @@ export const caspStatechart = setup({
     atFullSpeed: ({ context: { scheduler } }) => scheduler.repair.isAtFullSpeed,
   },
   actions: {
-    sleep: ({ context }) => context.scheduler.rota.sleep(),
+    sleep: ({ context }) => context.scheduler.testSchedule.sleep(),
     isolateAndSave: ({ context }) => context.scheduler.isolate(),
     applyTests: ({ context }) => context.scheduler.applyTests(),
     keepVerdicts: ({ context, event }) => {
@@ -80,3 +83,13 @@ export const caspStatechart = setup({
     parked: { type: 'final', entry: 'saveCounts' },
   },
 });
+
+/** Hands the tester's interrupts to the statechart, until the key is turned or the power fails. */
+export function runCasp(program: CaspProgram, parts: FirmwareParts, tester: CaspTester, inspect?: Inspector): void {
+  const scheduler = new Scheduler(program, parts, tester);
+  const controller = started(createActor(caspStatechart, { input: { scheduler }, inspect }));
+  for (let interrupt; isActive(controller) && (interrupt = tester.waitForInterrupt());) {
+    scheduler.catchUp(interrupt);
+    controller.send(interrupt);
+  }
+}

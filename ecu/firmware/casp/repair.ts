@@ -1,7 +1,7 @@
 import { FINDINGS_KEPT, type BlockProgram } from '../../../bist/casp/program.js';
 import type { BlockFinding, BlockSchedule, BlockStatus, CaspState } from '../../../proto/casp-memory.js';
-import type { Tester } from '../hal/casp-tester.js';
-import type { Parts } from '../stretch.js';
+import type { CaspTester } from '../hal/casp-tester.js';
+import type { FirmwareParts } from '../test-slice.js';
 
 /**
  * Recovers one block. The on-chip counts name nearly every module and often put the wrong one first, so spares are
@@ -15,7 +15,7 @@ export class Repair {
     private readonly block: number,
     private readonly program: BlockProgram,
     private readonly state: CaspState,
-    private readonly parts: Pick<Parts, 'store' | 'announce'> & { readonly tester: Tester },
+    private readonly parts: Pick<FirmwareParts, 'store' | 'announce'> & { readonly tester: CaspTester },
   ) {
     this.status = state.blocks[block];
     this.schedule = state.schedules[block];
@@ -41,7 +41,7 @@ export class Repair {
   open(failedTests: readonly number[], { counts, cycles }: { counts: readonly number[]; cycles: number }): void {
     const { block, state, status } = this;
     const { store } = this.parts;
-    const [id, keyCycle, conditions] = [++store.counters.lastId, store.counters.keyCycle, store.conditions()];
+    const [id, keyCycle, conditions] = [++store.counters.lastId, store.counters.keyCycle, store.freezeFrame()];
     if (state.findings.length === FINDINGS_KEPT) {
       state.findings.shift();
       state.lostFindings++;

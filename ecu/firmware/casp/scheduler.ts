@@ -1,11 +1,11 @@
 import type { CaspProgram } from '../../../bist/casp/program.js';
 import type { CaspState } from '../../../proto/casp-memory.js';
-import { capped } from '../counts.js';
-import type { Tester, TesterInterrupt } from '../hal/casp-tester.js';
+import type { CaspTester, TesterInterrupt } from '../hal/casp-tester.js';
 import { NOTHING_COUNTED } from '../memory/block-memory.js';
-import type { Parts } from '../stretch.js';
+import { capped } from '../memory/store.js';
+import type { FirmwareParts } from '../test-slice.js';
 import { Repair } from './repair.js';
-import { Rota } from './rota.js';
+import { TestSchedule } from './test-schedule.js';
 
 const firstState = ({ blocks }: CaspProgram): CaspState => ({
   blocks: blocks.map(({ name }) => ({ name, health: 'sound', sparesInUse: [], ...NOTHING_COUNTED })),
@@ -27,7 +27,7 @@ const firstState = ({ blocks }: CaspProgram): CaspState => ({
 
 /** The CASP controller's registers for one drive, and its steps. The statechart orders them. */
 export class Scheduler {
-  readonly rota: Rota;
+  readonly testSchedule: TestSchedule;
   private readonly state: CaspState;
   private readonly repairs: readonly Repair[];
   /** For each block, the tests that have failed in its present round. */
@@ -39,11 +39,11 @@ export class Scheduler {
 
   constructor(
     program: CaspProgram,
-    private readonly parts: Pick<Parts, 'store' | 'announce'>,
-    private readonly tester: Tester,
+    private readonly parts: Pick<FirmwareParts, 'store' | 'announce'>,
+    private readonly tester: CaspTester,
   ) {
     const state = (this.state = parts.store.casp ??= firstState(program));
-    this.rota = new Rota(program, parts.store.program.settings.clockHz, state, tester);
+    this.testSchedule = new TestSchedule(program, parts.store.program.settings.clockHz, state, tester);
     this.repairs = program.blocks.map((own, block) => new Repair(block, own, state, { ...parts, tester }));
     this.verdicts = program.blocks.map(() => []);
     state.blocks.forEach((status, block) => tester.configure(block, status));
@@ -60,7 +60,7 @@ export class Scheduler {
   /** Must precede each interrupt. A drive's first miss goes to flash at once. Counts can wait for the key. */
   catchUp(interrupt: TesterInterrupt): void {
     const { store, announce } = this.parts;
-    const missed = this.rota.catchUp(this.shadow && this.block);
+    const missed = this.testSchedule.catchUp(this.shadow && this.block);
     if (interrupt.type === 'released') this.shadow = undefined;
     for (const block of missed) {
       this.state.blocks[block].lastMissKeyCycle = store.counters.keyCycle;
@@ -72,24 +72,24 @@ export class Scheduler {
   }
 
   isolate(): void {
-    this.block = this.rota.choose() as number;
+    this.block = this.testSchedule.choose() as number;
     this.state.nextBlock = (this.block + 1) % this.repairs.length;
     this.shadow = this.tester.isolate(this.block);
   }
 
   applyTests(): void {
-    const first = this.rota.nextTests[this.block];
+    const first = this.testSchedule.nextTests[this.block];
     if (first === 0) this.verdicts[this.block] = [];
     this.tester.test(first);
   }
 
   keepVerdicts({ next, failed }: { next: number; failed: readonly number[] }): void {
-    this.rota.nextTests[this.block] = next;
+    this.testSchedule.nextTests[this.block] = next;
     this.verdicts[this.block].push(...failed);
   }
 
   countRound(): void {
-    this.rota.countRound(this.block);
+    this.testSchedule.countRound(this.block);
   }
 
   countPreemption(): void {

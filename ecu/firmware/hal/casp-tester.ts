@@ -16,7 +16,7 @@ export interface BlockSensors {
 }
 
 /** Each order ends in one interrupt. */
-export interface Tester {
+export interface CaspTester {
   /** Since this drive began. */
   readonly elapsedMs: number;
   sense(block: number): BlockSensors;

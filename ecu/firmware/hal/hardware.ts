@@ -5,14 +5,14 @@ import type { Misr } from '../../../bist/stumps/misr.js';
 import type { PlanSettings } from '../../../bist/stumps/settings.js';
 import type { ScanShape } from '../../../proto/experiment-limits.js';
 import type { Experiment } from '../../../proto/experiment.js';
-import type { Conditions } from '../../../proto/unit-memory.js';
+import type { FreezeFrame } from '../../../proto/unit-memory.js';
 
 /** What a unit is flashed with. It says nothing of the logic under test. */
 export interface TestProgram {
   readonly settings: PlanSettings;
   readonly misr: Misr;
   /** What the comparator expects after each session. */
-  readonly references: BigUint64Array;
+  readonly goldenSignatures: BigUint64Array;
   /** If the chains have multiplexers. */
   readonly paths?: PathLayout;
 }
@@ -86,5 +86,5 @@ export interface Hardware {
   readonly sequencer: Sequencer;
   readonly flash: Flash;
   /** Its time counts from power-up. */
-  sense(): Conditions;
+  sense(): FreezeFrame;
 }

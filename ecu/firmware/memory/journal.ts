@@ -55,7 +55,7 @@ function isDamaged({ generation, rest }: Bank): boolean {
  * A log in flash that survives losing power at any byte. Frames are only ever appended. When a bank is full, the whole
  * state goes to the other as the first frame of a new generation, and only then is the old bank erased.
  */
-export class Journal {
+export class FlashJournal {
   private bank = 1;
   private generation = 0;
   /** Erased bytes at the end of the bank. */

@@ -1,9 +1,9 @@
 import { sessionCount } from '../../../bist/stumps/settings.js';
-import type { Sum } from '../../../proto/flash-codec.js';
+import type { OverflowRegister } from '../../../proto/flash-codec.js';
 import type { OverflowSignature } from '../../../proto/unit-memory.js';
 import type { TestProgram } from '../hal/hardware.js';
 
-interface Register extends Sum {
+interface Register extends OverflowRegister {
   sessions: number[];
   signature: bigint;
 }
@@ -42,7 +42,7 @@ export class OverflowSignatures {
     return this.snapshot().map(({ sessions, signature }) => ({ sessions: [...sessions], signature }));
   }
 
-  takeChanges(): Sum[] {
+  takeChanges(): OverflowRegister[] {
     const sums = [...this.changed];
     this.changed = new Set();
     return sums;
@@ -52,7 +52,7 @@ export class OverflowSignatures {
     return this.registers.filter(({ sessions }) => sessions.length > 0);
   }
 
-  apply(sums: readonly Sum[]): void {
+  apply(sums: readonly OverflowRegister[]): void {
     for (const sum of sums) this.registers[sum.range] = { ...sum, sessions: [...sum.sessions] };
   }
 

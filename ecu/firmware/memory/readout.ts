@@ -1,4 +1,4 @@
-import { Standing, withStatus, type Entry, type ScanEntry } from '../../../proto/flash-codec.js';
+import { DebounceState, withStatus, type FailEntry, type ScanEntry } from '../../../proto/flash-codec.js';
 import { scanRecordLists, type RecordOfKind, type ScanRecordKind } from '../../../proto/record-kinds.js';
 import { StatusBit, type FailRecord, type UnitMemory } from '../../../proto/unit-memory.js';
 import { readOutBlocks } from './block-memory.js';
@@ -8,7 +8,7 @@ import type { Store } from './store.js';
 /** Tested key cycles without its failure, after which a confirmed record stops asking for the warning lamp. */
 const HEALING_CYCLES = 3;
 
-type History = Pick<Entry, 'standing' | 'lastKeyCycle' | 'lastTestedCycle'>;
+type History = Pick<FailEntry, 'debounceState' | 'lastKeyCycle' | 'lastTestedCycle'>;
 
 function statusOf(entry: History, isActive: boolean, ranThisCycle: boolean, { counters }: Store): number {
   const failedThisCycle = entry.lastKeyCycle === counters.keyCycle;
@@ -16,7 +16,7 @@ function statusOf(entry: History, isActive: boolean, ranThisCycle: boolean, { co
   const bits: Record<keyof typeof StatusBit, boolean> = {
     testFailed: isActive,
     failedThisOperationCycle: failedThisCycle,
-    pending: entry.standing > Standing.Transient && (isActive || cleanCycles < 1),
+    pending: entry.debounceState > DebounceState.Transient && (isActive || cleanCycles < 1),
     confirmed: isConfirmed(entry),
     notCompletedSinceLastClear: false,
     failedSinceLastClear: true,
@@ -29,18 +29,18 @@ function statusOf(entry: History, isActive: boolean, ranThisCycle: boolean, { co
 /** The memory as a host sees it. */
 export function readOut(store: Store): UnitMemory {
   const { keyCycle, completedTests, overflowCount } = store.counters;
-  const { records, scanTables, outcomes, overflow, earlierStretches, latestStretch } = store.findings;
-  const history = latestStretch ? [...earlierStretches, latestStretch] : earlierStretches;
-  const thisCycle = history.filter((stretch) => stretch.keyCycle === keyCycle);
-  const ranThisCycle = ({ session }: Entry): boolean =>
+  const { records, scanTables, outcomes, overflow, earlierSlices, latestSlice } = store.findings;
+  const history = latestSlice ? [...earlierSlices, latestSlice] : earlierSlices;
+  const thisCycle = history.filter((slice) => slice.keyCycle === keyCycle);
+  const ranThisCycle = ({ session }: FailEntry): boolean =>
     thisCycle.some(
       ({ firstSession, sessionCount }) => session >= firstSession && session < firstSession + sessionCount,
     );
   const scanRecordOf = <Kind extends ScanRecordKind>(entry: ScanEntry<Kind>): RecordOfKind[Kind] => {
-    const past = { ...entry, standing: Standing.Permanent };
+    const past = { ...entry, debounceState: DebounceState.Permanent };
     return withStatus(entry, statusOf(past, entry.isActive, thisCycle.length > 0, store));
   };
-  const recordOf = (entry: Entry): FailRecord => ({
+  const recordOf = (entry: FailEntry): FailRecord => ({
     id: entry.id,
     session: entry.session,
     signature: entry.signature,

@@ -1,8 +1,8 @@
-import type { Change } from '../../../proto/flash-codec.js';
+import type { FlashChange } from '../../../proto/flash-codec.js';
 import { OUTCOMES } from '../../../proto/memory-codec.js';
 import type { SessionOutcome } from '../../../proto/unit-memory.js';
 
-type OutcomeChanges = Pick<Change, 'firstSession' | 'outcomes'>;
+type OutcomeChanges = Pick<FlashChange, 'firstSession' | 'outcomes'>;
 
 /** How each session ended the last time it ran. */
 export class SessionLog {

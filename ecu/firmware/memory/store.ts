@@ -7,17 +7,17 @@ import {
   decodeChange,
   encodeChange,
   scanTablesOf,
-  type Change,
   type Counters,
-  type Position,
+  type FlashChange,
   type ScanEntry,
+  type TestPosition,
 } from '../../../proto/flash-codec.js';
 import { SCAN_RECORD_KINDS, type ScanRecordKind } from '../../../proto/record-kinds.js';
-import type { Conditions, TestSummary } from '../../../proto/unit-memory.js';
+import type { FreezeFrame, TestSummary } from '../../../proto/unit-memory.js';
 import type { Hardware, TestProgram } from '../hal/hardware.js';
 import { cleared } from './block-memory.js';
 import { FailMemory } from './fail-memory.js';
-import { Journal } from './journal.js';
+import { FlashJournal } from './journal.js';
 import { OverflowSignatures } from './overflow-signatures.js';
 import { ScanRecordTable } from './scan-record-table.js';
 import { SessionLog } from './session-log.js';
@@ -37,7 +37,7 @@ export function bankBytes(settings: PlanSettings, casp?: CaspProgram, paths?: Pa
   return sectorBytes * Math.ceil((2 * (fullest + extra)) / sectorBytes);
 }
 
-export const startOfTest = (): Position => ({
+export const startOfTest = (): TestPosition => ({
   session: 0,
   startSignature: 0n,
   wrongSignatures: [],
@@ -56,8 +56,8 @@ class Findings {
     cell: new ScanRecordTable(),
   };
   position = startOfTest();
-  earlierStretches: readonly TestSummary[] = [];
-  latestStretch: TestSummary | undefined;
+  earlierSlices: readonly TestSummary[] = [];
+  latestSlice: TestSummary | undefined;
 
   constructor(program: TestProgram) {
     this.records = new FailMemory(program.settings.failMemory);
@@ -69,8 +69,8 @@ class Findings {
     this.scanTables[kind].apply(entries);
   }
 
-  archive(stretches: readonly TestSummary[]): void {
-    this.earlierStretches = [...this.earlierStretches, ...stretches].slice(1 - HISTORY_LENGTH);
+  archive(slices: readonly TestSummary[]): void {
+    this.earlierSlices = [...this.earlierSlices, ...slices].slice(1 - HISTORY_LENGTH);
   }
 }
 
@@ -88,7 +88,7 @@ export class Store {
   };
   findings: Findings;
   casp?: CaspState;
-  private readonly journal: Journal;
+  private readonly journal: FlashJournal;
   private readonly poweredUpAtMs: number;
   private newlyArchived: TestSummary[] = [];
 
@@ -97,25 +97,25 @@ export class Store {
     private readonly hardware: Hardware,
   ) {
     this.findings = new Findings(program);
-    this.journal = new Journal(hardware.flash);
+    this.journal = new FlashJournal(hardware.flash);
     for (const payload of this.journal.recover()) this.apply(decodeChange(payload));
     this.takeChange();
     this.poweredUpAtMs = this.counters.timeMs;
   }
 
   /** With the operating time of the unit's whole life. */
-  conditions(): Conditions {
+  freezeFrame(): FreezeFrame {
     const { timeMs, temperatureC, supplyMv } = this.hardware.sense();
     return { timeMs: Math.floor(this.poweredUpAtMs + timeMs), temperatureC, supplyMv };
   }
 
-  /** Moves the latest stretch of testing into the history, to make way for the next. */
-  archiveStretch(): void {
-    const { latestStretch } = this.findings;
-    if (!latestStretch) return;
-    this.findings.archive([latestStretch]);
-    this.newlyArchived.push(latestStretch);
-    this.findings.latestStretch = undefined;
+  /** Moves the latest test slice into the history, to make way for the next. */
+  archiveSlice(): void {
+    const { latestSlice } = this.findings;
+    if (!latestSlice) return;
+    this.findings.archive([latestSlice]);
+    this.newlyArchived.push(latestSlice);
+    this.findings.latestSlice = undefined;
   }
 
   commit(): void {
@@ -146,11 +146,11 @@ export class Store {
     this.counters.timeMs = this.poweredUpAtMs + this.hardware.sense().timeMs;
   }
 
-  private takeChange(): Change {
-    const { records, outcomes, overflow, scanTables, position, latestStretch } = this.findings;
+  private takeChange(): FlashChange {
+    const { records, outcomes, overflow, scanTables, position, latestSlice } = this.findings;
     const { entries, removedIds } = records.takeChanges();
     const { firstSession, outcomes: codes } = outcomes.takeChanges();
-    const earlierStretches = this.newlyArchived.splice(0);
+    const earlierSlices = this.newlyArchived.splice(0);
     const { counters } = this;
     const sums = overflow.takeChanges();
     return {
@@ -162,13 +162,13 @@ export class Store {
       outcomes: codes,
       sums,
       scanTables: scanTablesOf((kind) => scanTables[kind].takeChanges()),
-      earlierStretches,
-      latestStretch,
+      earlierSlices,
+      latestSlice,
     };
   }
 
   private rewrite(): void {
-    const { records, outcomes, overflow, scanTables, position, earlierStretches, latestStretch } = this.findings;
+    const { records, outcomes, overflow, scanTables, position, earlierSlices, latestSlice } = this.findings;
     const tables = {
       ...records.snapshot(),
       ...outcomes.snapshot(),
@@ -176,11 +176,11 @@ export class Store {
       scanTables: scanTablesOf((kind) => scanTables[kind].snapshot()),
     };
     this.journal.restart(
-      encodeChange({ counters: this.counters, position, ...tables, earlierStretches, latestStretch, casp: this.casp }),
+      encodeChange({ counters: this.counters, position, ...tables, earlierSlices, latestSlice, casp: this.casp }),
     );
   }
 
-  private apply(change: Change): void {
+  private apply(change: FlashChange): void {
     const { findings } = this;
     this.counters = change.counters;
     this.casp = change.casp ?? this.casp;
@@ -189,7 +189,10 @@ export class Store {
     findings.outcomes.apply(change);
     findings.overflow.apply(change.sums);
     for (const kind of SCAN_RECORD_KINDS) findings.applyTable(kind, change.scanTables[kind]);
-    findings.archive(change.earlierStretches);
-    findings.latestStretch = change.latestStretch;
+    findings.archive(change.earlierSlices);
+    findings.latestSlice = change.latestSlice;
   }
 }
+
+/** The wire format's counts have 32 bits, and stay at the greatest value once they reach it. */
+export const capped = (count: number): number => Math.min(count, 2 ** 32 - 1);

@@ -4,10 +4,10 @@ import { moduleNumbers } from '../../../bist/casp/modules.js';
 import { DEGRADED_SLOWDOWN } from '../../../bist/casp/program.js';
 import { BlockSilicon } from './block-silicon.js';
 import type { BlockLogic, BlockSetting } from './live-block.js';
-import { TICK_PS, type SlowEdge, type Slowdown } from './timed-logic.js';
+import { TICK_PS, type Slowdown, type TransitionFault } from './timed-logic.js';
 
 /** A gate's extra delay is `byPs` after `afterMs` of stress, and follows a power of the stress before and after. */
-export interface Ageing extends SlowEdge {
+export interface Ageing extends TransitionFault {
   readonly byPs: number;
   readonly afterMs: number;
   readonly exponent: number;

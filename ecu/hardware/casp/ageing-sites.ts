@@ -1,11 +1,11 @@
-import { PairSimulator } from '../../../bist/casp/activity.js';
 import { gatesOf, neighboursOf } from '../../../bist/casp/modules.js';
+import { PairSimulator } from '../../../bist/casp/pair-simulator.js';
 import { randomPairs } from '../../../bist/casp/pairs.js';
 import { derived } from '../../../bist/derived.js';
 import { inputsOf, type Circuit } from '../../../bist/netlist/circuit.js';
 import { Random } from '../../../bist/random.js';
 import type { SitePattern } from './site-patterns.js';
-import type { SlowEdge } from './timed-logic.js';
+import type { TransitionFault } from './timed-logic.js';
 
 const USAGE_VECTORS = 4096;
 /** The share of time for which a pull-up transistor must conduct to wear out. */
@@ -36,7 +36,7 @@ function* nearestFirst(circuit: Circuit, random: Random): Generator<number> {
 }
 
 /** Gates that age, none twice. Take as many as are wanted. */
-export function* ageingSites(circuit: Circuit, pattern: SitePattern, random: Random): Generator<SlowEdge> {
+export function* ageingSites(circuit: Circuit, pattern: SitePattern, random: Random): Generator<TransitionFault> {
   const gates =
     pattern === 'local'
       ? nearestFirst(circuit, random)

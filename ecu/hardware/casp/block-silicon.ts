@@ -1,6 +1,6 @@
-import { checkPairsFit } from '../../../bist/casp/activity.js';
 import { BitTable } from '../../../bist/casp/bit-table.js';
 import { MOST_WAVEFORMS, type Block } from '../../../bist/casp/block.js';
+import { checkPairsFit } from '../../../bist/casp/pair-simulator.js';
 import { randomPairs } from '../../../bist/casp/pairs.js';
 import type { BlockProgram } from '../../../bist/casp/program.js';
 import { Random } from '../../../bist/random.js';

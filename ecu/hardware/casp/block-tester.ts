@@ -1,7 +1,7 @@
 import { Subject } from 'rxjs';
 import { diagnoserSize, pairCycles } from '../../../bist/casp/cost.js';
 import { testCount, type CaspProgram } from '../../../bist/casp/program.js';
-import type { BlockSensors, Tester, TesterInterrupt } from '../../firmware/hal/casp-tester.js';
+import type { BlockSensors, CaspTester, TesterInterrupt } from '../../firmware/hal/casp-tester.js';
 import { PowerSupply } from '../power-supply.js';
 import { diagnoseOnChip } from './diagnoser.js';
 import type { BlockSetting, LiveBlock } from './live-block.js';
@@ -17,7 +17,7 @@ export interface Span {
 }
 
 /** The hardware that isolates, tests and diagnoses blocks. It has the scan clock only between key-on and key-off. */
-export class BlockTester implements Tester {
+export class BlockTester implements CaspTester {
   readonly spans = new Subject<Span>();
   /** Driving time since the unit was made. */
   nowMs = 0;

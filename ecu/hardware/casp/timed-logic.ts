@@ -4,19 +4,19 @@ import { Gate, netCount, type Circuit } from '../../../bist/netlist/circuit.js';
 import { fanoutOf } from '../../../bist/netlist/fanout.js';
 import type { Random } from '../../../bist/random.js';
 import { lowestLane } from '../../../bist/sim/lanes.js';
-import { Waveforms } from './waveforms.js';
+import { TimedWaveforms } from './waveforms.js';
 
 /** Delays are multiples of this. */
 export const TICK_PS = 10;
 const NO_EXTRA = [0, 0];
 
 /** One edge of one gate's output. */
-export interface SlowEdge {
+export interface TransitionFault {
   readonly gate: number;
   readonly rising: boolean;
 }
 
-export interface Slowdown extends SlowEdge {
+export interface Slowdown extends TransitionFault {
   readonly extraPs: number;
 }
 
@@ -31,10 +31,10 @@ export function drawDelays(circuit: Circuit, random: Random): Int32Array {
  * is simulated once. From a slow gate on, only those edges are followed that could still be on their way at the clock.
  */
 export class TimedLogic {
-  private readonly waveforms: Waveforms;
-  private readonly healthyPaths: Int32Array;
+  private readonly waveforms: TimedWaveforms;
+  private readonly faultFreePaths: Int32Array;
   /** For each pair, the last edge at any capture of the healthy chip. */
-  private readonly healthyEnds: readonly number[];
+  private readonly faultFreeEnds: readonly number[];
   /** A bit for each gate that is yet to be evaluated. Gates come after their inputs, so the lowest is next. */
   private readonly queue: Int32Array;
 
@@ -43,9 +43,9 @@ export class TimedLogic {
     private readonly delays: Int32Array,
     pairs: VectorPairs,
   ) {
-    const waveforms = (this.waveforms = new Waveforms(circuit, delays, pairs));
-    this.healthyPaths = pathsToCaptures(circuit, delays);
-    this.healthyEnds = waveforms.settled.map((_, pair) =>
+    const waveforms = (this.waveforms = new TimedWaveforms(circuit, delays, pairs));
+    this.faultFreePaths = pathsToCaptures(circuit, delays);
+    this.faultFreeEnds = waveforms.settled.map((_, pair) =>
       circuit.captures.reduce((end, capture) => Math.max(end, waveforms.edgesAfter(pair, capture, end).at(-1) ?? 0), 0),
     );
     this.queue = new Int32Array(1 + (netCount(circuit) >> 5));
@@ -67,7 +67,7 @@ export class TimedLogic {
 
   /** When the last capture settles, under any pair. It is put no earlier than `leastPs`, or than on the healthy chip. */
   settlingPs(slowdowns: readonly Slowdown[], leastPs = 0): number {
-    let latest = this.healthyEnds.reduce((a, b) => Math.max(a, b), leastPs);
+    let latest = this.faultFreeEnds.reduce((a, b) => Math.max(a, b), leastPs);
     this.visitLateEdges(slowdowns, latest, (_pair, _capture, edges) => (latest = Math.max(latest, edges.at(-1) ?? 0)));
     return latest;
   }
@@ -81,9 +81,9 @@ export class TimedLogic {
     const extras = new Map(slowdowns.map(({ gate }) => [gate, [0, 0]]));
     for (const { gate, rising, extraPs } of slowdowns) (extras.get(gate) as number[])[Number(rising)] += extraPs;
     const paths = this.pathsWith(extras);
-    this.healthyEnds.forEach((healthyEnd, pair) => {
+    this.faultFreeEnds.forEach((faultFreeEnd, pair) => {
       const altered = this.spread(pair, extras, paths, afterPs);
-      for (const capture of healthyEnd > afterPs ? circuit.captures : altered)
+      for (const capture of faultFreeEnd > afterPs ? circuit.captures : altered)
         visit(pair, capture, waveforms.edgesAfter(pair, capture, afterPs));
       waveforms.restore();
     });
@@ -91,7 +91,7 @@ export class TimedLogic {
 
   /** A lone slow gate lengthens no path that starts at it or after it. */
   private pathsWith(extras: ReadonlyMap<number, number[]>): Int32Array {
-    if (extras.size <= 1) return this.healthyPaths;
+    if (extras.size <= 1) return this.faultFreePaths;
     const delays = this.delays.slice();
     for (const [gate, extra] of extras) delays[gate] += Math.max(...extra);
     return pathsToCaptures(this.circuit, delays);

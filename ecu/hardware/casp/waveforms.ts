@@ -9,14 +9,14 @@ const NEVER = 2 ** 31 - 1;
  * unless its trailing edge overtakes its leading one. A waveform is a run in `edges`. It is read backwards from the
  * settled value, so its early edges may be left out.
  */
-export class Waveforms {
+export class TimedWaveforms {
   edges = new Int32Array(1024);
   /** For each pair, each net's settled value, and where its healthy waveform starts. The next net's ends it. */
   readonly settled: Uint8Array[] = [];
   readonly starts: Int32Array[] = [];
   /** Waveforms that stand in for healthy ones, for the pair in hand. */
   private readonly altered = new Map<number, readonly [start: number, end: number]>();
-  private readonly healthyEnd: number;
+  private readonly faultFreeEnd: number;
   private used = 0;
   /** For each pin of the gate in hand: its next edge, the end of its edges, and its value. */
   private readonly cursors: number[] = [];
@@ -39,7 +39,7 @@ export class Waveforms {
         starts[net + 1] = this.used;
       }
     }
-    this.healthyEnd = this.used;
+    this.faultFreeEnd = this.used;
   }
 
   /** The edges of a net that come after `time`. */
@@ -53,11 +53,12 @@ export class Waveforms {
     const start = this.used;
     this.drive(pair, gate, time - Math.max(fallPs, risePs), fallPs, risePs);
     const { edges, used } = this;
-    const healthyEnd = this.starts[pair][gate + 1];
-    let healthy = this.firstAfter(this.starts[pair][gate], healthyEnd, time);
+    const faultFreeEnd = this.starts[pair][gate + 1];
+    let healthy = this.firstAfter(this.starts[pair][gate], faultFreeEnd, time);
     let own = this.firstAfter(start, used, time);
-    while (own < used && healthy < healthyEnd && edges[own] === edges[healthy]) [own, healthy] = [own + 1, healthy + 1];
-    if (own === used && healthy === healthyEnd) return false;
+    while (own < used && healthy < faultFreeEnd && edges[own] === edges[healthy])
+      [own, healthy] = [own + 1, healthy + 1];
+    if (own === used && healthy === faultFreeEnd) return false;
     this.altered.set(gate, [start, used]);
     return true;
   }
@@ -65,7 +66,7 @@ export class Waveforms {
   /** Undoes every `redrive`. */
   restore(): void {
     if (this.altered.size > 0) this.altered.clear();
-    this.used = this.healthyEnd;
+    this.used = this.faultFreeEnd;
   }
 
   private firstAfter(start: number, end: number, time: number): number {

@@ -1,7 +1,7 @@
 /** Whether a slowing gate fails the block's stored tests before it makes the block's own work miss the clock. */
-import { checkPairsFit } from '../../../bist/casp/activity.js';
 import { MOST_WAVEFORMS } from '../../../bist/casp/block.js';
 import { designBlock } from '../../../bist/casp/design-block.js';
+import { checkPairsFit } from '../../../bist/casp/pair-simulator.js';
 import { ageingSites } from '../../../ecu/hardware/casp/ageing-sites.js';
 import { BlockSilicon, WORKLOAD_PAIRS } from '../../../ecu/hardware/casp/block-silicon.js';
 import { blockTestKeys, testChoicesOf } from '../../files/casp-keys.js';

@@ -96,7 +96,7 @@ export const study: Study<typeof keys, 'likelihood' | 'adaptive', Result> = {
   begin:
     ({ plan, keys: { defects: mix }, methods }) =>
     async (random) => {
-      const { defects, showing, seed } = drawChip(plan, mix, random);
+      const { defects, detected, seed } = drawChip(plan, mix, random);
       const results: Result[] = [];
       for (const method of methods) {
         const unit = runKeyCycles(buildUnit(plan, { defects, seed }), 1);
@@ -106,7 +106,7 @@ export const study: Study<typeof keys, 'likelihood' | 'adaptive', Result> = {
         );
         results.push({
           seconds: (performance.now() - started) / 1000,
-          scores: showing.map((defect) => scoreRetest(plan.circuit, diagnosis, defect, defects.length === 1)),
+          scores: detected.map((defect) => scoreRetest(plan.circuit, diagnosis, defect, defects.length === 1)),
           listed: diagnosis.defects.length,
           patterns: diagnosis.retest?.patterns ?? 0,
           wireSeconds: diagnosis.retest?.wireSeconds ?? 0,

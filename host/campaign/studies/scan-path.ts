@@ -214,13 +214,13 @@ export const study: Study<typeof keys, Method, Result> = {
     const plan = count ? withFlopChains(given, count) : given;
     return async (random) => {
       const inChains = mix ? drawChainDefects(plan.stumps.chains.slice(0, count), mix, random) : [];
-      const chip = logic ? drawChip(plan, logic, random) : { defects: [], showing: [], seed: random.uint32() };
+      const chip = logic ? drawChip(plan, logic, random) : { defects: [], detected: [], seed: random.uint32() };
       const defects = [...inChains, ...chip.defects];
       const unit = runKeyCycles(buildUnit(plan, { defects, seed: chip.seed }), 1);
       const faults = faultsOfDefects(plan.stumps.chains, inChains);
       const results: Result[] = [];
       for (const method of methods)
-        results.push(resultOf(plan, await diagnoseUnit(plan, unit, method), faults, chip.showing));
+        results.push(resultOf(plan, await diagnoseUnit(plan, unit, method), faults, chip.detected));
 
       const swept = results[methods.indexOf('chain-sweep')] as Result | undefined;
       return {

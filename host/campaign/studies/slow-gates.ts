@@ -1,5 +1,4 @@
 /** Gates that have only just begun to miss the test clock, diagnosed by module from one verdict bit a test. */
-import { checkPairsFit } from '../../../bist/casp/activity.js';
 import type { BitTable } from '../../../bist/casp/bit-table.js';
 import { MOST_WAVEFORMS } from '../../../bist/casp/block.js';
 import {
@@ -13,6 +12,7 @@ import {
 } from '../../../bist/casp/dictionary.js';
 import { generatedPairs } from '../../../bist/casp/generated-pairs.js';
 import { moduleNumbers, modulesOf, PARTITIONS, type Modules } from '../../../bist/casp/modules.js';
+import { checkPairsFit } from '../../../bist/casp/pair-simulator.js';
 import { randomPairs } from '../../../bist/casp/pairs.js';
 import { CASP_LIMITS, type VectorPairs } from '../../../bist/casp/program.js';
 import { longestPath } from '../../../bist/casp/timing.js';

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { checkPairsFit, MOST_BITS } from '../../../bist/casp/activity.js';
 import { collapse, DELAY_MODELS, fullDictionary, type DelayModel } from '../../../bist/casp/dictionary.js';
-import { modulesOf, PARTITIONS, type Partition } from '../../../bist/casp/modules.js';
+import { modulesOf, PARTITIONS, type PartitionMethod } from '../../../bist/casp/modules.js';
+import { checkPairsFit, MOST_BITS } from '../../../bist/casp/pair-simulator.js';
 import { randomPairs } from '../../../bist/casp/pairs.js';
 import { readNetlist, type NetlistOptions } from '../../../bist/netlist/readers/read-netlist.js';
 import { Random } from '../../../bist/random.js';
@@ -16,7 +16,7 @@ interface Flags extends NetlistOptions {
   readonly modules: number;
   readonly pairs: number;
   readonly model: DelayModel;
-  readonly partition: Partition;
+  readonly partition: PartitionMethod;
   readonly atpg?: boolean;
   readonly seed: number;
   readonly json?: boolean;

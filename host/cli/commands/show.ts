@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { readBytes } from '../../../bist/input/read-file.js';
-import { FormatError, kindOf, type FileKind } from '../../../proto/container.js';
+import { FormatError, kindOf, type ContainerKind } from '../../../proto/container.js';
 import { addExamples, jsonOption, UsageError } from '../options.js';
 import { printResult } from '../output.js';
 
@@ -12,7 +12,7 @@ interface Flags {
 const MAX_FILE_BYTES = 2 ** 30;
 
 /** Each kind loads only its own decoder. */
-const SHOW: Record<Exclude<FileKind, 'flash'>, (file: string, bytes: Buffer, flags: Flags) => Promise<void>> = {
+const SHOW: Record<Exclude<ContainerKind, 'flash'>, (file: string, bytes: Buffer, flags: Flags) => Promise<void>> = {
   async dump(file, bytes, flags) {
     const { decodeDump } = await import('../../../proto/dump-file.js');
     const { describeContradictions, describeDump } = await import('../../report/dump-summary.js');

@@ -1,6 +1,6 @@
-import { PairSimulator, type Activity } from '../../../bist/casp/activity.js';
 import { BitTable } from '../../../bist/casp/bit-table.js';
 import { delayFault, rowsOf } from '../../../bist/casp/dictionary.js';
+import { PairSimulator, type SwitchingActivity } from '../../../bist/casp/pair-simulator.js';
 import type { VectorPairs } from '../../../bist/casp/program.js';
 import type { Circuit } from '../../../bist/netlist/circuit.js';
 import { logSum } from '../../numbers/statistics.js';
@@ -57,7 +57,7 @@ const lateBy = (steps: number): number => LATE[FURTHEST + Math.max(-FURTHEST, Ma
 export class DelayLikelihood {
   /** For each fault, the tests that TRAX says it may fail. */
   readonly rows: BitTable;
-  private readonly activity: Activity;
+  private readonly activity: SwitchingActivity;
   private readonly flips: BitTable;
   private readonly paths: PathLengths;
   /** For each fault that was asked about, the logarithm of the chance that all tests pass, by limit. */

@@ -1,5 +1,5 @@
-import type { Activity } from '../../../bist/casp/activity.js';
 import type { BitTable } from '../../../bist/casp/bit-table.js';
+import type { SwitchingActivity } from '../../../bist/casp/pair-simulator.js';
 import { Gate, netCount, sourceCount, type Circuit } from '../../../bist/netlist/circuit.js';
 
 const NEVER = 2 ** 14;
@@ -27,7 +27,7 @@ class TestTimes {
 
   constructor(
     private readonly circuit: Circuit,
-    private readonly activity: Activity,
+    private readonly activity: SwitchingActivity,
   ) {
     [this.leaves, this.arrives, this.onward, this.onwardJointly] = [0, 1, 2, 3].map(
       () => new Int16Array(netCount(circuit)),
@@ -88,7 +88,7 @@ class TestTimes {
 /** Takes every gate to be as slow as any other, which is all that a workshop knows of a chip's delays. */
 export function pathLengths(
   circuit: Circuit,
-  activity: Activity,
+  activity: SwitchingActivity,
   exposure: BitTable,
   compared?: BitTable,
 ): PathLengths {

@@ -7,8 +7,8 @@ import { FINDINGS_KEPT } from '../../../bist/casp/program.js';
 import { HISTORY_LENGTH } from '../../../bist/plan/memory.js';
 import type { Plan } from '../../../bist/plan/plan.js';
 import { FLUSH_PATTERN, MOST_CHAIN_RECORDS, symptomOfResponse } from '../../../bist/scan/flush.js';
+import { digest, storedGoldenSignatures } from '../../../bist/stumps/golden-signatures.js';
 import { misrOf } from '../../../bist/stumps/misr.js';
-import { digest, storedReferences } from '../../../bist/stumps/references.js';
 import type { BlockFinding, BlockStatus } from '../../../proto/casp-memory.js';
 import type { ChainRecord } from '../../../proto/chain-record.js';
 import { decodeRetest } from '../../../proto/experiment-codec.js';
@@ -262,7 +262,7 @@ function* inRecords(memory: UnitMemory, plan?: Plan): Contradictions {
 function* inGoldenSignatures({ records }: UnitMemory, { settings, stumps, signatures }: Plan): Contradictions {
   if (records.length === 0) return;
   const misr = misrOf(stumps);
-  const references = storedReferences(settings, misr, signatures);
+  const references = storedGoldenSignatures(settings, misr, signatures);
   for (const { session, signature } of records) {
     if (digest(settings, misr, session, signature) === references[session])
       yield `A fail record of session ${session} holds a signature that matches the golden signature.`;

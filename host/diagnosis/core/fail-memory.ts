@@ -1,6 +1,6 @@
 import type { Plan } from '../../../bist/plan/plan.js';
+import { carryThrough, nextStart, referenceBits } from '../../../bist/stumps/golden-signatures.js';
 import { misrOf, type Misr } from '../../../bist/stumps/misr.js';
-import { carryThrough, nextStart, referenceBits } from '../../../bist/stumps/references.js';
 import { sessionPatterns } from '../../../bist/stumps/settings.js';
 import type { FailRecord, OverflowSignature, UnitMemory } from '../../../proto/unit-memory.js';
 

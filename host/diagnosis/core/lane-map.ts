@@ -1,8 +1,8 @@
 import type { Plan } from '../../../bist/plan/plan.js';
 import { countBits, LANE_WORDS, LANES } from '../../../bist/sim/lanes.js';
 import { seededPatterns, type Patterns } from '../../../bist/sim/patterns.js';
-import { lfsrOf } from '../../../bist/stumps/lfsr.js';
 import { misrOf } from '../../../bist/stumps/misr.js';
+import { prpgOf } from '../../../bist/stumps/prpg.js';
 import { sessionPatterns } from '../../../bist/stumps/settings.js';
 import type { Stumps } from '../../../bist/stumps/stumps.js';
 import { patternCountOf, type Observation } from './fail-memory.js';
@@ -64,7 +64,7 @@ export class LaneMap {
     this.slotOf = new Int32Array(this.blocks * LANES).fill(-1);
     this.slots.forEach(({ first, end }, index) => this.slotOf.fill(index, first, end));
     this.factors = new BigUint64Array(this.blocks * LANES);
-    this.seeds = new Int32Array(lanes * lfsrOf(stumps).words);
+    this.seeds = new Int32Array(lanes * prpgOf(stumps).words);
     this.patterns = seededPatterns(stumps, this.seeds);
   }
 
@@ -86,7 +86,7 @@ export class LaneMap {
 
   /** Some of the slots, packed into lanes of their own. */
   part(indices: readonly number[]): LaneMap {
-    const { words } = lfsrOf(this.stumps);
+    const { words } = prpgOf(this.stumps);
     const part = new LaneMap(
       this.stumps,
       indices.map((index) => this.slots[index]),
@@ -101,7 +101,7 @@ export class LaneMap {
   }
 
   private fillLanes({ settings, stumps }: Plan, slot: Slot): void {
-    const [lfsr, misr] = [lfsrOf(stumps), misrOf(stumps)];
+    const [lfsr, misr] = [prpgOf(stumps), misrOf(stumps)];
     let lane = slot.first;
     for (const { session, factor } of slot.observation.terms) {
       const { first, count } = sessionPatterns(settings, session);

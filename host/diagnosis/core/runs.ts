@@ -14,7 +14,7 @@ import {
 import { sessionPatterns } from '../../../bist/stumps/settings.js';
 import { shiftCount, type Stumps } from '../../../bist/stumps/stumps.js';
 import type { ScanShape } from '../../../proto/experiment-limits.js';
-import type { Experiment, Observation, Readout, Stimulus } from '../../../proto/experiment.js';
+import type { Experiment, Observation, ReadoutMode, Stimulus } from '../../../proto/experiment.js';
 
 /** A narrower signature is right by chance too often to stand for a run's bits. */
 const TRUSTED_SIGNATURE_BITS = 20;
@@ -45,7 +45,7 @@ export const loadsExperiment = (
   stumps: Stumps,
   loads: readonly Load[],
   captures = 1,
-  readout: Readout = 'unload',
+  readout: ReadoutMode = 'unload',
 ): Experiment => ({
   kind: 'streams',
   shifts: shiftCount(stumps),

@@ -1,7 +1,7 @@
 // Blocks as a plan alone, or a dump alone, shows them.
 import type { CaspPlan } from '../../../bist/casp/block.js';
 import { diagnoserGates, diagnoserSize, roundMs, storedBytes } from '../../../bist/casp/cost.js';
-import { testCount, type Schedule } from '../../../bist/casp/program.js';
+import { testCount, type SchedulePolicy } from '../../../bist/casp/program.js';
 import { gateCount } from '../../../bist/netlist/circuit.js';
 import { availabilityOf, type CaspMemory } from '../../../proto/casp-memory.js';
 import {
@@ -17,7 +17,7 @@ import { indent, oneLine, table } from '../common/terminal.js';
 type Figure = 'gates' | 'pairs' | 'rows' | 'storedBytes' | 'periodPs' | 'testPeriodPs' | 'roundMs' | 'intervalMs';
 
 export interface CaspSummary {
-  readonly schedule: Schedule;
+  readonly schedule: SchedulePolicy;
   readonly availability: number;
   readonly diagnoserGates: number;
   readonly blocks: readonly Readonly<Record<Figure, number> & { name: string; modules: string[]; spares: string[] }>[];

@@ -1,6 +1,7 @@
 import type { Plan } from '../../../bist/plan/plan.js';
-import type { Diagnosis, ScanPathDefect } from '../../diagnosis/core/result.js';
+import type { CellTestEvidence, Diagnosis, ScanPathDefect } from '../../diagnosis/core/result.js';
 import { formatChance } from '../common/findings.js';
+import { analogueNotes, faultRows, stepRows, summariseFaults } from '../scan-path/cell-tests.js';
 import {
   describeCells,
   describePositions,
@@ -8,10 +9,9 @@ import {
   scanPathDetails,
   scanPathTitle,
 } from '../scan-path/wording.js';
-import { cellTestTables } from './cell-test-section.js';
 import { chainPicture } from './chain-picture.js';
 import { omitted } from './defect-section.js';
-import { html, type Markup } from './markup.js';
+import { html, type Content, type Markup } from './markup.js';
 import { figure, htmlTable, section } from './page.js';
 
 const SUSPECTS_SHOWN = 8;
@@ -45,3 +45,17 @@ export function scanPathSection(diagnosis: Diagnosis, defect: ScanPathDefect, pl
     defect.scanPath.cellTests && cellTestTables(defect.scanPath.cellTests),
   );
 }
+
+const cellTestTables = (evidence: CellTestEvidence): Content => [
+  htmlTable(stepRows(evidence), 'llrr'),
+  html`<p>${summariseFaults(evidence)}</p>`,
+  evidence.faults.length > 0 &&
+    htmlTable(
+      [
+        ['kind', 'at'],
+        ...faultRows(evidence, Infinity).map(([kind, parts]) => [html`<span class="whole">${kind}</span>`, parts]),
+      ],
+      'll',
+    ),
+  analogueNotes(evidence).map((note) => html`<small>${note}</small>`),
+];

@@ -1,7 +1,7 @@
 /** A plan's scan-enable and clock trees, in a line each or node by node. */
 import type { Circuit } from '../../../bist/netlist/circuit.js';
 import { cellName } from '../../../bist/scan/cells.js';
-import { SIGNALS, treeOf, type Signal } from '../../../bist/scan/trees/tree.js';
+import { SIGNALS, treeOf, type TreeSignal } from '../../../bist/scan/trees/tree.js';
 import { formatCount, plural } from '../../numbers/format.js';
 import { listSome } from '../common/findings.js';
 import { indent, table } from '../common/terminal.js';
@@ -10,7 +10,7 @@ const ROOTS_SHOWN = 3;
 const DEEPEST_INDENT = 24;
 
 export interface TreeSummary {
-  readonly signal: Signal;
+  readonly signal: TreeSignal;
   readonly roots: readonly string[];
   readonly levels: number;
   readonly fromNetlist: number;
@@ -18,7 +18,7 @@ export interface TreeSummary {
 }
 
 export interface ListedNode {
-  readonly signal: Signal;
+  readonly signal: TreeSignal;
   readonly node: string;
   readonly instance?: string;
   readonly parent?: string;

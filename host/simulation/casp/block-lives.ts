@@ -3,10 +3,10 @@ import { Random } from '../../../bist/random.js';
 import type { Ageing } from '../../../ecu/hardware/casp/ageing-logic.js';
 import { ageingSites } from '../../../ecu/hardware/casp/ageing-sites.js';
 import type { Workload } from '../../../ecu/hardware/casp/live-block.js';
-import type { SlowEdge } from '../../../ecu/hardware/casp/timed-logic.js';
+import type { TransitionFault } from '../../../ecu/hardware/casp/timed-logic.js';
 import type { YamlFile } from '../../files/yaml-file.js';
 import type { BlockLifeKeys } from './life-keys.js';
-import { blockNamed, parseSlowEdges } from './slow-gates.js';
+import { blockNamed, parseTransitionFaults } from './slow-gates.js';
 
 /** What a scenario does to one block. */
 export interface BlockLife extends Pick<BlockLifeKeys, 'load' | 'urgent'> {
@@ -15,9 +15,13 @@ export interface BlockLife extends Pick<BlockLifeKeys, 'load' | 'urgent'> {
 
 type AgeingKeys = NonNullable<BlockLifeKeys['ageing']>[number];
 
-function edgesOf({ circuit }: Block, { inject, sites = 'random', count }: AgeingKeys, random: Random): SlowEdge[] {
-  if (inject !== undefined) return parseSlowEdges(circuit, inject);
-  const edges: SlowEdge[] = [];
+function edgesOf(
+  { circuit }: Block,
+  { inject, sites = 'random', count }: AgeingKeys,
+  random: Random,
+): TransitionFault[] {
+  if (inject !== undefined) return parseTransitionFaults(circuit, inject);
+  const edges: TransitionFault[] = [];
   for (const edge of ageingSites(circuit, sites, random)) if (edges.push(edge) === count) return edges;
   throw new RangeError(`the block has only ${edges.length} such sites`);
 }

@@ -1,9 +1,9 @@
 import type { CaspPlan } from '../../../bist/casp/block.js';
-import { quote } from '../../../bist/input/input-error.js';
 import { parseDefect } from '../../../bist/faults/injection.js';
+import { quote } from '../../../bist/input/input-error.js';
 import { didYouMean } from '../../../bist/input/nearest.js';
 import { Gate, netCount, sourceCount, type Circuit } from '../../../bist/netlist/circuit.js';
-import type { SlowEdge, Slowdown } from '../../../ecu/hardware/casp/timed-logic.js';
+import type { Slowdown, TransitionFault } from '../../../ecu/hardware/casp/timed-logic.js';
 
 /** About one gate's delay. */
 const STEP_PS = 100;
@@ -15,11 +15,11 @@ export function blockNamed({ blocks }: CaspPlan, name: string): number {
   throw new RangeError(`the plan has no block ${quote(name)}.${hint}`);
 }
 
-export const formatSlowEdge = (circuit: Circuit, { gate, rising }: SlowEdge): string =>
+export const formatSlowEdge = (circuit: Circuit, { gate, rising }: TransitionFault): string =>
   `${rising ? 'slow-to-rise' : 'slow-to-fall'}:${circuit.names[gate]}`;
 
 /** Reads `slow-to-rise:NET`, `slow-to-fall:NET`, or `slow:NET` for both. Throws a RangeError on anything else. */
-export function parseSlowEdges(circuit: Circuit, text: string): SlowEdge[] {
+export function parseTransitionFaults(circuit: Circuit, text: string): TransitionFault[] {
   const { kind, site: gate, activation } = parseDefect(circuit, text);
   if (!kind.startsWith('slow') || activation < 1)
     throw new RangeError('expected slow-to-rise:NET, slow-to-fall:NET or slow:NET');
@@ -30,7 +30,7 @@ export function parseSlowEdges(circuit: Circuit, text: string): SlowEdge[] {
 
 /** Slows a gate step by step until `fails`. Beyond a whole period no further delay changes anything. */
 export function leastFailing(
-  edge: SlowEdge,
+  edge: TransitionFault,
   periodPs: number,
   fails: (slowdown: Slowdown) => boolean,
 ): Slowdown | undefined {

@@ -28,7 +28,7 @@ export class Chronicler implements Chronicle {
     if (kind === 'mismatch' && session !== undefined) column.mark('mismatched', session);
     if (kind !== 'test-ended') return;
 
-    const { firstSession, sessionCount, retried, failed, result } = unit.latestStretch as TestSummary;
+    const { firstSession, sessionCount, retried, failed, result } = unit.latestSlice as TestSummary;
     if ((this.tests[result].at(-1) ?? 0) < column.firstKeyCycle) this.tests[result].push(keyCycle);
     if (retried + failed === 0) return column.mark('passed', firstSession, sessionCount);
     const { sessions } = unit.memory();

@@ -58,7 +58,7 @@ class Life {
       watch?.observe(event);
       options.chronicler?.observe(event, this.keyCycle, unit);
       if (event.kind === 'test-ended' && event.slot !== 'on-demand')
-        this.timeline.countStretch(unit.latestStretch as TestSummary);
+        this.timeline.countSlice(unit.latestSlice as TestSummary);
     });
   }
 

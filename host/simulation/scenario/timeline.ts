@@ -50,7 +50,7 @@ export class Timeline {
     this.noted.delete('intermittent');
   }
 
-  countStretch({ result, retried, failed }: TestSummary): void {
+  countSlice({ result, retried, failed }: TestSummary): void {
     this.thisCycle[result]++;
     this.thisCycle.retriedSessions += retried;
     this.thisCycle.failedSessions += failed;

@@ -1,6 +1,5 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { PairSimulator } from '../../../bist/casp/activity.js';
 import { BitTable } from '../../../bist/casp/bit-table.js';
 import {
   collapse,
@@ -11,6 +10,7 @@ import {
   storeDictionary,
 } from '../../../bist/casp/dictionary.js';
 import { gatesOf, moduleNumbers, modulesOf, neighboursOf, PARTITIONS } from '../../../bist/casp/modules.js';
+import { PairSimulator } from '../../../bist/casp/pair-simulator.js';
 import { randomPairs } from '../../../bist/casp/pairs.js';
 import { parseBench } from '../../../bist/netlist/bench.js';
 import { netsByName, netsOf } from '../../../bist/netlist/circuit.js';

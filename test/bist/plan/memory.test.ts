@@ -5,7 +5,7 @@ import { makePlan } from '../../../bist/plan/plan.js';
 import { cellSequenceOf } from '../../../bist/scan/internal/sequence.js';
 import { layoutOf } from '../../../bist/scan/reconfigurable/layout.js';
 import { shiftCount } from '../../../bist/stumps/stumps.js';
-import { Journal } from '../../../ecu/firmware/memory/journal.js';
+import { FlashJournal } from '../../../ecu/firmware/memory/journal.js';
 import { readPlan } from '../../../host/files/plan-file.js';
 import { summarisePlan } from '../../../host/report/plan-summary.js';
 import { buildUnit, runKeyCycles } from '../../../host/simulation/simulated-unit.js';
@@ -19,7 +19,7 @@ import { randomCircuit } from '../../support/random-circuit.js';
 /** All that a unit's flash holds, as the first frame of a new bank. */
 function stateOf(unit) {
   unit.firmware.store.rewrite();
-  return decodeChange(new Journal(unit.flash).recover()[0]);
+  return decodeChange(new FlashJournal(unit.flash).recover()[0]);
 }
 
 /** The bits of a value. A width is a number, a function of the value, or a width for each field. No field may lack one. */
@@ -47,7 +47,7 @@ const widthsOf = (stepBits) => ({
   },
   position: { session: 8, startSignature: 32, wrongSignatures: 32, hasFailed: 4, isShort: 4 },
   removedIds: 0,
-  entries: { ...life, session: 8, signature: 32, startSignature: 0, standing: 8, streak: 32 },
+  entries: { ...life, session: 8, signature: 32, startSignature: 0, debounceState: 8, streak: 32 },
   firstSession: 0,
   // The third bit says whether the session is in an overflow signature.
   outcomes: 3,
@@ -57,8 +57,8 @@ const widthsOf = (stepBits) => ({
     path: { ...scanLife, firstChain: 16, verdicts: (rows) => 24 + wholeBytes(4 * rows.flat().length) },
     cell: { ...scanLife, chain: 16, failedSteps: (steps) => wholeBytes(2 * stepBits * steps.length) },
   },
-  earlierStretches: slice,
-  latestStretch: slice,
+  earlierSlices: slice,
+  latestSlice: slice,
 });
 
 describe('the memory on chip', () => {

@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import { Random } from '../../../bist/random.js';
 import { CHAIN_KINDS } from '../../../bist/scan/chain-fault.js';
-import { bitsForm, CHANCES, drawnForm, HIGHEST, LOWEST } from '../../../bist/scan/forms.js';
+import { bitsForm, drawnForm, HIGHEST, LOWEST, SIGNAL_PROBABILITIES } from '../../../bist/scan/forms.js';
 import { resetChain, shift, unload } from '../../../bist/scan/shift.js';
 import { seeds } from '../../support/random-circuit.js';
 import { ChainModel } from '../../support/reference-model.js';
@@ -79,7 +79,7 @@ describe('shifting a faulty chain', () => {
       const faults = [{ kind, position: 2, activation: 0.3 }];
       const form = drawnForm(new Random(kind));
       const runs = Array.from({ length: 2000 }, () => shift(form, faults, resetChain(12), load).shown);
-      shift(CHANCES, faults, resetChain(12), load).shown.forEach((chance, at) =>
+      shift(SIGNAL_PROBABILITIES, faults, resetChain(12), load).shown.forEach((chance, at) =>
         expect(runs.filter((shown) => shown[at] & 1).length / runs.length).to.be.closeTo(chance, 0.04),
       );
     }
@@ -96,7 +96,7 @@ describe('shifting a faulty chain', () => {
   });
 
   it('moves a probability towards that of the next bit, for a fast cell', () => {
-    const shown = (kind, load) => shift(CHANCES, [fault(kind, 1, 0.5)], resetChain(2), load).shown[1];
+    const shown = (kind, load) => shift(SIGNAL_PROBABILITIES, [fault(kind, 1, 0.5)], resetChain(2), load).shown[1];
     expect(shown('fast', [0.3, 0.8])).to.be.closeTo(0.55, 1e-12);
     expect(shown('fast-to-rise', [1, 0])).to.equal(0.5);
   });

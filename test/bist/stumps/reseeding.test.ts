@@ -1,12 +1,11 @@
 import { checkPrimeSync } from 'node:crypto';
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { LinearSystem } from '../../../bist/atpg/linear-system.js';
+import { loadEquations, SeedEquations } from '../../../bist/atpg/seed-equations.js';
 import { Random } from '../../../bist/random.js';
-import { lfsrOf } from '../../../bist/stumps/lfsr.js';
 import { readBits } from '../../../bist/stumps/linear-map.js';
-import { loadEquations } from '../../../bist/stumps/load-equations.js';
 import { parityOf, powerOfX, primitivePolynomial } from '../../../bist/stumps/polynomial.js';
+import { prpgOf } from '../../../bist/stumps/prpg.js';
 import { cellCount, designStumps, LFSR_WIDTHS } from '../../../bist/stumps/stumps.js';
 import { randomCircuit, seeds } from '../../support/random-circuit.js';
 import { ShiftModel } from '../../support/reference-model.js';
@@ -61,10 +60,10 @@ describe('the LFSRs that seeds are made for', () => {
     const plain = designStumps(randomCircuit(1), { chains: 2, misrWidth: 32, seed: 1 }, 128);
     const stored = randomWords(new Random(1), 3 * 4);
     for (const firstPattern of [5, 16384, 16386]) {
-      const lfsr = lfsrOf({ ...plain, reseeding: { firstPattern, seeds: stored } });
+      const lfsr = prpgOf({ ...plain, reseeding: { firstPattern, seeds: stored } });
       const [served, before] = [new Int32Array(7 * 4), new Int32Array(4 * 4)];
       lfsr.writeSeeds(firstPattern - 4, served);
-      lfsrOf(plain).writeSeeds(firstPattern - 4, before);
+      prpgOf(plain).writeSeeds(firstPattern - 4, before);
       expect([...served]).to.deep.equal([...before, ...stored]);
       expect(lfsr.seedOf(firstPattern + 2)).to.equal(readBits(stored.subarray(8)));
       expect([-3, -1, 0, 2].map((offset) => lfsr.runFrom(firstPattern + offset))).to.deep.equal([3, 1, 1, 1]);
@@ -76,7 +75,7 @@ describe('a linear system', () => {
   it('accepts just those equations that leave it a solution', () =>
     fc.assert(
       fc.property(fc.array(fc.tuple(fc.nat(63), fc.nat(1)), { minLength: 10 }), (equations) => {
-        const system = new LinearSystem(6);
+        const system = new SeedEquations(6);
         let solutions = Array.from({ length: 64 }, (_, value) => value);
         for (const [row, sum] of equations) {
           const left = solutions.filter((value) => parityOf(BigInt(value & row)) === sum);
@@ -91,7 +90,7 @@ describe('a linear system', () => {
 
   it('solves wide rows, and forgets the equations that are taken back', () => {
     const random = new Random(1);
-    const system = new LinearSystem(256);
+    const system = new SeedEquations(256);
     const secret = randomWords(random, 8);
     const rows = Array.from({ length: 300 }, () => randomWords(random, 8));
     for (const row of rows.slice(0, 100)) system.add(row, dot(row, secret));

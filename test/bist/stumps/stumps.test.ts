@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { expect } from 'chai';
 import { readNetlist } from '../../../bist/netlist/readers/read-netlist.js';
-import { lfsrOf } from '../../../bist/stumps/lfsr.js';
 import { degreeOf, powerOfX, primitivePolynomial } from '../../../bist/stumps/polynomial.js';
+import { prpgOf } from '../../../bist/stumps/prpg.js';
 import { cellWeights, defaultChainCount, designStumps, shiftCount } from '../../../bist/stumps/stumps.js';
 import { EXAMPLE_CIRCUIT, needTool } from '../../support/environment.js';
 import { randomCircuit } from '../../support/random-circuit.js';
@@ -40,7 +40,7 @@ describe('STUMPS', () => {
     for (const wanted of [0, 1, 511, 16_383, 16_384, 16_390]) {
       for (; pattern < wanted; pattern++)
         for (let shift = 0; shift < shiftCount(stumps); shift++) model.shift(shift, false);
-      expect(lfsrOf(stumps).seedOf(wanted)).to.equal(BigInt(`0b${model.lfsr.toReversed().join('')}`));
+      expect(prpgOf(stumps).seedOf(wanted)).to.equal(BigInt(`0b${model.lfsr.toReversed().join('')}`));
     }
   });
 });

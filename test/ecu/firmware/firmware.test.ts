@@ -1,8 +1,8 @@
 import { expect } from 'chai';
 import { CONFIRMATION_RUNS } from '../../../bist/stumps/confirmation.js';
+import { USUAL_TRIP } from '../../../ecu/unit.js';
 import { runKeyCycles } from '../../../host/simulation/simulated-unit.js';
 import { StatusBit } from '../../../proto/unit-memory.js';
-import { USUAL_TRIP } from '../../../ecu/unit.js';
 import { SCRIPTED_MISR, scriptedUnit, SHIFTS } from '../../support/scripted-unit.js';
 
 const after = (keyCycles, choices, script) => runKeyCycles(scriptedUnit(choices, script), keyCycles);
@@ -29,7 +29,7 @@ describe('the controller', () => {
     const unit = after(1, {}, healthy);
     expect(unit.testCycles).to.equal(SHIFTS + 16 * (SHIFTS + 1));
     expect(unit.memory()).to.deep.include({ records: [], completedTests: 1, keyCycle: 1 });
-    expect(unit.latestStretch).to.include({ result: 'passed', sessionCount: 16 });
+    expect(unit.latestSlice).to.include({ result: 'passed', sessionCount: 16 });
   });
 
   it('pays one reload and one session for a rollback, and calls a pass on retry transient', () => {
@@ -37,7 +37,7 @@ describe('the controller', () => {
     expect(unit.testCycles).to.equal(2 * SHIFTS + 17 * (SHIFTS + 1));
     expect(records(unit)).to.deep.equal(['3:7 transient']);
     expect(outcomes(unit)).to.equal('ppprpppppppppppp');
-    expect(unit.latestStretch).to.include({ result: 'passed', retried: 1, failed: 0 });
+    expect(unit.latestSlice).to.include({ result: 'passed', retried: 1, failed: 0 });
   });
 
   it('runs a session no more than its attempts while its signatures differ, and keeps each of them', () => {
@@ -112,7 +112,7 @@ describe('classification', () => {
   it('does not condemn a chip for two upsets that happen to leave the same signature', () => {
     const unit = after(1, {}, (session, run) => session === 3 && run <= 2 && 7);
     expect(records(unit)).to.deep.equal(['3:7 transient']);
-    expect(unit.latestStretch.result).to.equal('passed');
+    expect(unit.latestSlice.result).to.equal('passed');
   });
 
   it('bounds the runs that it spends on a confirmation', () => {
@@ -236,7 +236,7 @@ describe('the fail memory', () => {
     const choices = { failMemory: 2, overflowSignatures: 1 };
     const script = (session, _, test) => hard(3, 4, 5)(session) || (test > 1 && hard(12)(session));
     const short = after(64, choices, script);
-    expect(short.latestStretch).to.include({ sessionCount: 4, result: 'failed' });
+    expect(short.latestSlice).to.include({ sessionCount: 4, result: 'failed' });
     expect(short.memory().overflowSignatures).to.deep.equal([{ sessions: [5], signature: folded([5]) }]);
     expect(runKeyCycles(short, 1).memory().overflowSignatures).to.deep.equal([
       { sessions: [5, 12], signature: folded([5, 12]) },

@@ -68,7 +68,7 @@ describe('the flush test', () => {
     const seen = Array.from({ length: 20 }, () => runKeyCycles(unit, 1).memory().chainRecords[0]);
     expect(seen.map(({ fault }) => fault)).to.deep.equal(new Array(20).fill('chain-stuck-at-0'));
     expect(seen.map(({ classification }) => classification)).to.deep.equal(new Array(20).fill('permanent'));
-    expect(unit.latestStretch.result).to.equal('failed');
+    expect(unit.latestSlice.result).to.equal('failed');
   });
 
   it('keeps its records through a power cut at any byte', () => {

@@ -162,7 +162,7 @@ describe('a simulated chip', () => {
   it('stands more upsets in a session than the kernel has room for faulty sites', () => {
     const plan = makePlan(randomCircuit(3, 400), { patterns: 1024, sessionLength: 1024 });
     const transientRate = (15 * 20_000) / (shiftCount(plan.stumps) + 1);
-    expect(runKeyCycles(buildUnit(plan, { transientRate }), 1).latestStretch.result).to.equal('failed');
+    expect(runKeyCycles(buildUnit(plan, { transientRate }), 1).latestSlice.result).to.equal('failed');
     expect(() => buildUnit(plan, { transientRate: 2 * transientRate })).to.throw(RangeError, /limit of 16 a pattern/);
   });
 });
@@ -193,7 +193,7 @@ describe('the stand-in for silicon', () => {
       rule: 'attempts',
     };
     const unit = buildStandInUnit(settings, 1122, 0.01);
-    const passes = Array.from({ length: 1500 }, () => runKeyCycles(unit, 1).latestStretch).filter(
+    const passes = Array.from({ length: 1500 }, () => runKeyCycles(unit, 1).latestSlice).filter(
       ({ result }) => result === 'passed',
     );
     const { low, high } = wilsonInterval(passes.length, 1500, 0.99);

@@ -1,5 +1,5 @@
 import type { Cube } from '../../../../bist/atpg/cube.js';
-import { isCube, type Outcome } from '../../../../bist/atpg/test-generator.js';
+import { isCube, type SearchOutcome } from '../../../../bist/atpg/test-generator.js';
 import { FaultBit, representative, type Fault } from '../../../../bist/faults/collapse.js';
 import type { Behaviour } from '../../../../bist/faults/defect.js';
 import type { Circuit } from '../../../../bist/netlist/circuit.js';
@@ -20,7 +20,7 @@ const behavioursOf = ({ behaviour, aggressors }: Candidate): Behaviour[] =>
 
 /** Makes the tests that tell candidates apart, and remembers which it has made and which cannot be made. */
 export class Rivalries {
-  private readonly pairs = new Map<string, { outcome: Outcome; attempts: number }>();
+  private readonly pairs = new Map<string, { outcome: SearchOutcome; attempts: number }>();
 
   constructor(
     private readonly circuit: Circuit,
@@ -62,7 +62,7 @@ export class Rivalries {
     return this.pairOf(one, other).outcome === 'untestable';
   }
 
-  private pairOf(one: Behaviour, other: Behaviour | undefined): { outcome: Outcome; attempts: number } {
+  private pairOf(one: Behaviour, other: Behaviour | undefined): { outcome: SearchOutcome; attempts: number } {
     const [first, second] = [this.keyOf(one), other ? this.keyOf(other) : ''].sort();
     if (first === second) return { outcome: 'untestable', attempts: 0 };
     let pair = this.pairs.get(first + second);

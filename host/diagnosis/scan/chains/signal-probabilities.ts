@@ -2,7 +2,7 @@
 import { derived } from '../../../../bist/derived.js';
 import type { Plan } from '../../../../bist/plan/plan.js';
 import type { ChainFault } from '../../../../bist/scan/chain-fault.js';
-import { CHANCES } from '../../../../bist/scan/forms.js';
+import { SIGNAL_PROBABILITIES } from '../../../../bist/scan/forms.js';
 import { resetChain, shift, unload } from '../../../../bist/scan/shift.js';
 import { bitOfRun, type Answered } from './batch.js';
 import { bestOf, faultAt, type TypedLead } from './candidate.js';
@@ -55,14 +55,18 @@ function addBatch(plan: Plan, batch: Answered, placings: Placings, scorer: Score
     const failing = cells.map((cell) => otherwise(cell, ripple.captured(cell)) === 1);
     for (const other of otherChains) {
       const faults = elsewhere.filter((lead) => lead.chain === other).map(likelyFault);
-      ripple.load(chains[other], shift(CHANCES, faults, resetChain(chains[other].length), loadOf(other)).shown, follow);
+      ripple.load(
+        chains[other],
+        shift(SIGNAL_PROBABILITIES, faults, resetChain(chains[other].length), loadOf(other)).shown,
+        follow,
+      );
     }
     const [load, empty] = [loadOf(chain), resetChain(cells.length)];
     choices.forEach((faults, choice) => {
-      const loaded = shift(CHANCES, faults, empty, load);
+      const loaded = shift(SIGNAL_PROBABILITIES, faults, empty, load);
       ripple.load(chains[chain], loaded.shown, follow);
       const unloaded = unload(
-        CHANCES,
+        SIGNAL_PROBABILITIES,
         faults,
         loaded,
         cells.map((cell) => ripple.captured(cell)),

@@ -80,8 +80,8 @@ describe('the journal in flash', () => {
     const unit = scriptedUnit({}, (session, run) => session === 2 && run === 1 && 7);
     unit.runKeyCycle({ ...USUAL_TRIP, powerCut: { afterMs: 120 } });
     expect(unit.memory().completedTests).to.equal(0);
-    expect(unit.latestStretch).to.include({ result: 'incomplete', sessionCount: 3 });
-    expect(runKeyCycles(unit, 1).latestStretch).to.include({ result: 'passed', firstSession: 3 });
+    expect(unit.latestSlice).to.include({ result: 'incomplete', sessionCount: 3 });
+    expect(runKeyCycles(unit, 1).latestSlice).to.include({ result: 'passed', firstSession: 3 });
   });
 
   it('keeps a clear across a restart', () => {

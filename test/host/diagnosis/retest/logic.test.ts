@@ -76,9 +76,9 @@ describe('a retest of the logic', () => {
       const design = makePlan(randomCircuit(seed, 300), { patterns: 256, misrWidth: seed % 5 ? 32 : 12 });
       const count = seed < 12 ? 1 : 2;
       const mix = { kinds: [kinds[seed % (count > 1 ? 2 : 6)]], count, placement: 'uniform', activations: [1] };
-      const { defects, showing } = drawChip(design, { ...mix, branches: true }, new Random(seed));
+      const { defects, detected } = drawChip(design, { ...mix, branches: true }, new Random(seed));
       const sitting = await retest(runKeyCycles(buildUnit(design, { defects }), 1), {}, design);
-      for (const defect of showing)
+      for (const defect of detected)
         expect(scoreRetest(design.circuit, sitting.diagnosis, defect, count === 1).first, `${seed}`).to.equal(true);
       expect(await repeatRetest(design, sitting.dump, [sitting.retest])).to.deep.equal(sitting.diagnosis);
     }

@@ -9,7 +9,7 @@ const CHUNK_PATTERNS = 16384;
  * The pattern generator. Each shift moves stage i + 1 into stage i, and the sum of the polynomial's stages into the top.
  * It rests during capture. A pattern's seed is the state in which its load begins.
  */
-class Lfsr {
+class Prpg {
   readonly width: number;
   /** The 32-bit words in a seed. */
   readonly words: number;
@@ -100,4 +100,4 @@ export const storedSeedCount = ({ reseeding, lfsrPolynomial }: Stumps): number =
 /** The memory that seeds take: the first pseudo-random pattern's, and the stored ones. */
 export const seedBits = (stumps: Stumps): number => degreeOf(stumps.lfsrPolynomial) * (1 + storedSeedCount(stumps));
 
-export const lfsrOf = derived((stumps: Stumps): Lfsr => new Lfsr(stumps));
+export const prpgOf = derived((stumps: Stumps): Prpg => new Prpg(stumps));

@@ -14,7 +14,7 @@ function countOccurrence(store: Store, isSteady: boolean, known?: ScanEntryLife)
     occurrences: (known?.occurrences ?? 0) + 1,
     firstKeyCycle: known?.firstKeyCycle ?? counters.keyCycle,
     lastKeyCycle: counters.keyCycle,
-    conditions: known?.conditions ?? store.conditions(),
+    conditions: known?.conditions ?? store.freezeFrame(),
     isActive: true,
     lastTestedCycle: counters.testedCycles,
   };

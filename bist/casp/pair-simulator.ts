@@ -10,7 +10,7 @@ import type { VectorPairs } from './program.js';
 export const MOST_BITS = 2 ** 31;
 
 /** What a healthy circuit does under vector pairs, whatever its delays. A row for each net, a column for each pair. */
-export interface Activity {
+export interface SwitchingActivity {
   readonly before: BitTable;
   readonly after: BitTable;
   /** The net may glitch on the way. */
@@ -18,7 +18,7 @@ export interface Activity {
 }
 
 /** How a wrong value travels: as a flip, which can cancel itself where paths meet, or as an unknown, which cannot. */
-export type Wrongness = 'flip' | 'unknown';
+export type FaultEffect = 'flip' | 'unknown';
 
 /** Simulates vector pairs on the kernel, a block of lanes at a time. */
 export class PairSimulator {
@@ -32,7 +32,7 @@ export class PairSimulator {
     this.simulator = new Simulator(circuit);
   }
 
-  activity(): Activity {
+  activity(): SwitchingActivity {
     const { kernel, launchValues, values } = this.simulator;
     const [before, after, hazards] = this.collect([launchValues, values, kernel.words('hazards')], () =>
       kernel.call.findHazards(),
@@ -41,7 +41,7 @@ export class PairSimulator {
   }
 
   /** Where a wrong value on a net reaches a capture. */
-  exposure(wrongness: Wrongness, progress?: Progress): BitTable {
+  exposure(wrongness: FaultEffect, progress?: Progress): BitTable {
     const { kernel } = this.simulator;
     const find = (): void => kernel.call.findExposure(wrongness === 'unknown');
     return this.collect([kernel.words('exposed')], find, progress)[0];

@@ -11,7 +11,7 @@ import { bitAt } from '../../stumps/scan-streams.js';
 const WORD_LANES = LANES / LANE_WORDS;
 
 /** The faults that flip one stem in a pattern, and the scan cells that then capture a wrong bit. */
-export interface Sighting {
+export interface Detection {
   readonly faults: readonly Fault[];
   readonly cells: readonly number[];
 }
@@ -24,7 +24,7 @@ interface StemEffect {
 }
 
 /** Wrong bits that leave through one output in the same shift cancel in pairs. */
-export function isSeen({ chainOf, bitOf }: Compactor, { cells }: Sighting, mask: Uint8Array): boolean {
+export function isSeen({ chainOf, bitOf }: Compactor, { cells }: Detection, mask: Uint8Array): boolean {
   const wrong = new Set<number>();
   for (const cell of cells) if (bitAt(mask, chainOf[cell]) && !wrong.delete(bitOf[cell])) wrong.add(bitOf[cell]);
   return wrong.size > 0;
@@ -58,32 +58,32 @@ function dealt<Item>(items: ArrayLike<Item>, wordOf: (index: number) => number):
 }
 
 /** For each pattern in one word of the lanes. */
-function sightingsIn(effects: readonly StemEffect[], word: number): Sighting[][] {
-  const sightings = Array.from({ length: WORD_LANES }, (): Sighting[] => []);
+function detectionsIn(effects: readonly StemEffect[], word: number): Detection[][] {
+  const detections = Array.from({ length: WORD_LANES }, (): Detection[] => []);
   for (const effect of effects) {
     const cells = dealt(effect.cells, (at) => effect.flips[at * LANE_WORDS + word]);
     const shown = cells.reduce((lanes: number, own, lane) => (own ? lanes | (1 << lane) : lanes), 0);
     dealt(effect.faults, (at) => effect.faults[at].lanes[word] & shown).forEach((own = [], lane) =>
-      sightings[lane].push({ faults: own.map(({ fault }) => fault), cells: cells[lane] ?? [] }),
+      detections[lane].push({ faults: own.map(({ fault }) => fault), cells: cells[lane] ?? [] }),
     );
   }
-  return sightings;
+  return detections;
 }
 
-/** Yields each pattern's number with its sightings. */
-export function* sightingsOf(
+/** Yields each pattern's number with its detections. */
+export function* detectionsOf(
   simulator: Simulator,
   patterns: Patterns,
   faults: Iterable<Fault>,
-): Generator<[pattern: number, sightings: Sighting[]]> {
+): Generator<[pattern: number, detections: Detection[]]> {
   const faultsAt = new Map<number, Fault[]>();
   for (const fault of faults) faultsAt.set(fault.site, [...(faultsAt.get(fault.site) ?? []), fault]);
   for (let first = 0; first < patterns.count; first += LANES) {
     const count = simulator.load(patterns, first);
     const effects = effectsInBlock(simulator.run(), faultsAt);
     for (let lane = 0; lane < count; lane += WORD_LANES) {
-      const sightings = sightingsIn(effects, lane / WORD_LANES).slice(0, count - lane);
-      for (const [at, seen] of sightings.entries()) yield [first + lane + at, seen];
+      const detections = detectionsIn(effects, lane / WORD_LANES).slice(0, count - lane);
+      for (const [at, seen] of detections.entries()) yield [first + lane + at, seen];
     }
   }
 }

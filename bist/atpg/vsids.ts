@@ -2,7 +2,7 @@ const DECAY = 0.92;
 const RESCALE_ABOVE = 1e100;
 
 /** Ranks the nodes that took part in conflicts, recent conflicts counting most (VSIDS). */
-export class Activity {
+export class Vsids {
   private readonly scores: Float64Array;
   /** A binary heap from index 1, and each node's index in it, or 0. */
   private readonly heap: Int32Array;

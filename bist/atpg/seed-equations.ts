@@ -1,8 +1,10 @@
 import { countBits, lowestLane } from '../sim/lanes.js';
-import { wordsFor } from '../stumps/linear-map.js';
+import { wordsFor, writeBits } from '../stumps/linear-map.js';
+import { degreeOf, successiveStates } from '../stumps/polynomial.js';
+import { shiftCount, type Stumps } from '../stumps/stumps.js';
 
 /** Equations over GF(2) with rows of any width, reduced as they arrive. The newest can be taken back. */
-export class LinearSystem {
+export class SeedEquations {
   readonly words: number;
   /** The row whose lowest unknown is u is row u. Its right-hand side is in a word after its coefficients. */
   private readonly rows: Int32Array;
@@ -59,4 +61,24 @@ export class LinearSystem {
     }
     return values;
   }
+}
+
+/**
+ * For each of the first `cells` scan cells, the bits of a seed whose sum it holds after the load; then the same for one
+ * shift earlier. Bit k of the LFSR's sequence is the sum of the seed's bits that x^k names, modulo the polynomial.
+ */
+export function loadEquations(stumps: Stumps, cells: number): Int32Array[] {
+  const [width, shifts] = [degreeOf(stumps.lfsrPolynomial), shiftCount(stumps)];
+  const sequence = successiveStates(1n, width + shifts, stumps.lfsrPolynomial);
+  const equations = Array.from({ length: 2 * cells }, () => new Int32Array(wordsFor(width)));
+  stumps.chains.forEach((chain, index) => {
+    const enteringAt = (shift: number): bigint =>
+      stumps.phaseTaps[index].reduce((sum, stage) => sum ^ sequence[shift + stage], 0n);
+    chain.forEach((cell, depth) => {
+      if (cell >= cells) return;
+      writeBits(enteringAt(shifts - 1 - depth), equations[cell]);
+      writeBits(enteringAt(shifts - 2 - depth), equations[cells + cell]);
+    });
+  });
+  return equations;
 }

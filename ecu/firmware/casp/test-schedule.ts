@@ -1,8 +1,8 @@
-import { diagnosisMs, stretchMs } from '../../../bist/casp/cost.js';
+import { diagnosisMs, isolationMs } from '../../../bist/casp/cost.js';
 import { testCount, type CaspProgram } from '../../../bist/casp/program.js';
 import type { CaspState } from '../../../proto/casp-memory.js';
-import { capped } from '../counts.js';
-import type { Tester } from '../hal/casp-tester.js';
+import type { CaspTester } from '../hal/casp-tester.js';
+import { capped } from '../memory/store.js';
 
 /** Unused budget is saved up for so many rounds, so that the retests of a repair need not wait. */
 const ROUNDS_IN_RESERVE = 4;
@@ -13,7 +13,7 @@ const INSTANT_MS = 1e-3;
  * Decides which block is tested when. Each of a block's intervals must hold one whole round. Driving earns a block
  * credit for being isolated, and nothing starts that the credit could not see through, diagnosis included.
  */
-export class Rota {
+export class TestSchedule {
   /** For each block, the test at which its round goes on. An unfinished round is forgotten at key-off. */
   readonly nextTests: number[];
   private readonly startMs: number;
@@ -23,7 +23,7 @@ export class Rota {
     private readonly program: CaspProgram,
     private readonly clockHz: number,
     private readonly state: CaspState,
-    private readonly tester: Tester,
+    private readonly tester: CaspTester,
   ) {
     this.nextTests = program.blocks.map(() => 0);
     this.startMs = state.clockMs;
@@ -81,7 +81,7 @@ export class Rota {
 
   private costMs(block: number, firstTest: number): number {
     const own = this.program.blocks[block];
-    return stretchMs(this.program, own, this.clockHz, testCount(own) - firstTest) + this.diagnosisMs[block];
+    return isolationMs(this.program, own, this.clockHz, testCount(own) - firstTest) + this.diagnosisMs[block];
   }
 
   /** Credit is also earned during the test itself. */

@@ -35,7 +35,11 @@ export function carryThrough(settings: ReferenceSettings, misr: Misr, session: n
 }
 
 /** The references that the chip stores, from the signature that each session leaves in a MISR that starts at zero. */
-export function storedReferences(settings: ReferenceSettings, misr: Misr, signatures: BigUint64Array): BigUint64Array {
+export function storedGoldenSignatures(
+  settings: ReferenceSettings,
+  misr: Misr,
+  signatures: BigUint64Array,
+): BigUint64Array {
   let start = 0n;
   return signatures.map((own, session) => {
     const signature = own ^ carryThrough(settings, misr, session, start);

@@ -1,22 +1,22 @@
 import { CONFIRMATION_RUNS } from '../../bist/stumps/confirmation.js';
-import { nextStart } from '../../bist/stumps/references.js';
+import { nextStart } from '../../bist/stumps/golden-signatures.js';
 import type { PlanSettings } from '../../bist/stumps/settings.js';
-import { Standing, type Position } from '../../proto/flash-codec.js';
+import { DebounceState, type TestPosition } from '../../proto/flash-codec.js';
 import type { TestSlot, TestSummary } from '../../proto/unit-memory.js';
 import { CellTest } from './cell-test.js';
-import { recordCells, recordChains, recordPaths } from './chain-recorder.js';
 import { FlushTest } from './flush-test.js';
 import type { Interrupt, Sequencer } from './hal/hardware.js';
 import type { SessionLog } from './memory/session-log.js';
 import { startOfTest, type Store } from './memory/store.js';
 import { PathTest } from './path-test.js';
 import type { Announce, Recorder } from './recorder.js';
+import { recordCells, recordChains, recordPaths } from './scan-recorder.js';
 
 /** Once the memory is saturated, one test in this many still runs to its end, to notice if the chip has changed. */
 const WHOLE_TEST_INTERVAL = 64;
 
 /** What the firmware's statecharts work with. */
-export interface Parts {
+export interface FirmwareParts {
   readonly store: Store;
   readonly recorder: Recorder;
   readonly sequencer: Sequencer;
@@ -28,9 +28,9 @@ export function budgetMs({ keyOnBudgetMs, keyOffBudgetMs }: PlanSettings, slot: 
 }
 
 /** The part of a test that runs in one slot: the controller's registers, and its steps. The statechart orders them. */
-export class Stretch {
+export class TestSlice {
   readonly settings: PlanSettings;
-  readonly position: Position;
+  readonly position: TestPosition;
   readonly flush = new FlushTest();
   /** If the chains have multiplexers. */
   readonly paths?: PathTest;
@@ -46,7 +46,7 @@ export class Stretch {
   private hasDoubtedPasses = false;
 
   constructor(
-    readonly parts: Parts,
+    readonly parts: FirmwareParts,
     private readonly slot: TestSlot,
   ) {
     const { findings, program } = parts.store;
@@ -74,7 +74,7 @@ export class Stretch {
     const { session, startSignature, wrongSignatures } = this.position;
     const last = wrongSignatures[this.runs - 1];
     if (recorder.isKnown(session, startSignature, last)) return true;
-    return this.settings.rule === 'signature' && recorder.standingOf(last) === Standing.Permanent;
+    return this.settings.rule === 'signature' && recorder.debounceStateOf(last) === DebounceState.Permanent;
   }
 
   get awaitsConfirmation(): boolean {
@@ -95,14 +95,14 @@ export class Stretch {
     return this.parts.recorder.isKnown(interrupt.session, interrupt.startSignature, interrupt.signature);
   }
 
-  /** Notes in flash that testing has begun, so that a power cut leaves an incomplete stretch behind. */
+  /** Notes in flash that testing has begun, so that a power cut leaves an incomplete slice behind. */
   open(): void {
     const { store, recorder, announce } = this.parts;
     if (this.position.session === 0 && this.runs === 0) {
       this.position.isShort = this.slot !== 'on-demand' && store.counters.shortTestsLeft > 0 && recorder.isSaturated;
     }
     store.findings.position = this.position;
-    store.archiveStretch();
+    store.archiveSlice();
     this.commit();
     announce({ kind: 'test-started', slot: this.slot, session: this.firstSession });
   }
@@ -153,9 +153,9 @@ export class Stretch {
     const { store, recorder } = this.parts;
     const { position, settings } = this;
     const { lastId } = store.counters;
-    const homeless = recorder.record(false);
+    const overflowed = recorder.record(false);
     const trusted = settings.attempts === 1 ? position.wrongSignatures[0] : this.repeatedSignature();
-    if (trusted !== undefined && homeless.includes(trusted) && store.findings.overflow.exist && !position.isShort) {
+    if (trusted !== undefined && overflowed.includes(trusted) && store.findings.overflow.exist && !position.isShort) {
       store.findings.overflow.fold(position.session, trusted);
     }
     if (store.counters.lastId > lastId) this.doubtLaterPasses();
@@ -192,7 +192,7 @@ export class Stretch {
   }
 
   commit(): void {
-    this.parts.store.findings.latestStretch = this.summary();
+    this.parts.store.findings.latestSlice = this.summary();
     this.parts.store.commit();
   }
 
@@ -207,7 +207,7 @@ export class Stretch {
     this.outcomes.doubtPasses(this.position.session + 1);
   }
 
-  /** A new record goes to flash at once. Counts can wait for the end of the stretch. */
+  /** A new record goes to flash at once. Counts can wait for the end of the slice. */
   private advance(startSignature: bigint, idBefore: number): void {
     const { position } = this;
     position.session++;
