@@ -1,3 +1,9 @@
+/** Where something is written. */
+export interface FileLine {
+  readonly file: string;
+  readonly line: number;
+}
+
 /** Something wrong in a user's file. The message reads `FILE:LINE: cause`, as a compiler's does. */
 export class InputError extends Error {
   override readonly name = 'InputError';

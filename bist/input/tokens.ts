@@ -1,4 +1,4 @@
-import { InputError, quote } from './input-error.js';
+import { InputError, quote, type FileLine } from './input-error.js';
 
 /** How deep brackets, blocks and modules may nest in any format. */
 export const MAX_NESTING = 200;
@@ -15,10 +15,12 @@ export class Tokens {
   private end = 0;
   private depth = 0;
   private nextNewline: number;
+  /** Where to go on in each file that is including another. */
+  private readonly suspended: { file: string; text: string; line: number; end: number; nextNewline: number }[] = [];
 
   constructor(
-    readonly file: string,
-    private readonly text: string,
+    public file: string,
+    private text: string,
     private readonly lexicon: Lexicon,
     public line = 1,
   ) {
@@ -38,6 +40,11 @@ export class Tokens {
     while (gap.test(text)) at = gap.lastIndex;
     token.lastIndex = at;
     if (at === text.length) {
+      const outer = this.suspended.pop();
+      if (outer) {
+        Object.assign(this, outer);
+        return this.take();
+      }
       this.token = '';
       return taken;
     }
@@ -47,6 +54,27 @@ export class Tokens {
     if (!token.test(text)) this.fail(`${quote(text.slice(at, at + 40).split('\n')[0])} is never closed`);
     this.token = text.slice(at, (this.end = token.lastIndex));
     return taken;
+  }
+
+  /** Where the next token is. */
+  get place(): FileLine {
+    return { file: this.file, line: this.line };
+  }
+
+  /** Puts another file's tokens in place of the next one. */
+  include(included: string, includedText: string): void {
+    const { file, text, line, end, nextNewline } = this;
+    if (this.suspended.push({ file, text, line, end, nextNewline }) > MAX_NESTING)
+      this.fail(`includes nest deeper than ${MAX_NESTING} levels, which is the limit`);
+    if (this.suspended.some((outer) => outer.file === included)) this.fail(`${included} includes itself`);
+    Object.assign(this, {
+      file: included,
+      text: includedText,
+      line: 1,
+      end: 0,
+      nextNewline: includedText.indexOf('\n'),
+    });
+    this.take();
   }
 
   accept(token: string): boolean {

@@ -1,6 +1,7 @@
 import { countCoverage, type Coverage } from '../../faults/coverage.js';
 import { InputError } from '../../input/input-error.js';
 import type { Circuit } from '../../netlist/circuit.js';
+import type { Design } from '../../netlist/design/design.js';
 import { circuitOf } from '../../netlist/dft/test-circuit.js';
 import { testViewOf } from '../../netlist/dft/test-view.js';
 import { parseDesign } from '../../netlist/readers/read-design.js';
@@ -9,10 +10,11 @@ import type { WorkOptions } from '../../plan/plan.js';
 import { vectorPatterns, type Patterns } from '../../sim/patterns.js';
 import { wordsFor } from '../../stumps/linear-map.js';
 import { MaskedGrader } from '../masked-grader.js';
+import { foldFlatVectors } from './flat-vectors.js';
 import { bitsOf, Replay, type Bench, type Frame, type Responses } from './replay.js';
 import { scanTestsOf, type ScanTest } from './scan-tests.js';
 import { parseStil } from './syntax.js';
-import { channelsOf, traceChains, type Channel, type ScanChain } from './wiring.js';
+import { channelsOf, traceChains, type Channel, type Channels, type ScanChain } from './wiring.js';
 
 const MAX_CYCLES_A_PATTERN = 100;
 const BATCH = 2048;
@@ -26,22 +28,37 @@ export interface StilGrade {
   readonly undetected: Uint8Array;
 }
 
-/** Without registers there is nothing to load, and each cycle is a pattern. */
-function patternsAmong(file: string, tests: readonly ScanTest[], hasRegisters: boolean): ScanTest[] {
-  const patterns = hasRegisters
-    ? tests.filter(({ load }) => load)
-    : tests.flatMap(({ cycles }) =>
-        cycles.filter(({ actions }) => /[LH]/.test(actions)).map((cycle) => ({ cycles: [cycle] })),
-      );
-  if (patterns.length === 0) throw new InputError(file, undefined, `holds no ${hasRegisters ? 'scan ' : ''}patterns`);
-  const tooLong = patterns.find(({ cycles }) => cycles.length > MAX_CYCLES_A_PATTERN)?.cycles[MAX_CYCLES_A_PATTERN];
+/** The patterns, and the chains that they load. Without registers there is nothing to load, and each cycle is a pattern. */
+function patternsAmong(
+  tests: readonly ScanTest[],
+  design: Design,
+  channels: Channels,
+): Pick<Bench, 'chains'> & { tests: ScanTest[] } {
+  const loaded = tests.filter(({ load }) => load);
+  const shift = loaded.at(0)?.load?.cycle;
+  if (shift && design.registers.length > 0) return { tests: loaded, chains: traceChains(design, channels, shift) };
+  const cycles = tests.flatMap((test) => test.cycles);
+  if (design.registers.length > 0)
+    return (tests.length === 1 ? foldFlatVectors(design, channels, cycles) : undefined) ?? { tests: [], chains: [] };
+  return {
+    tests: cycles.filter(({ actions }) => /[LH]/.test(actions)).map((cycle) => ({ cycles: [cycle] })),
+    chains: [],
+  };
+}
+
+function checkPatterns(file: string, patterns: readonly ScanTest[], design: Design): void {
+  const noScan =
+    'holds no scan patterns: no cycle with a clock pulse shifts data from an input through a chain to an output';
+  if (patterns.length === 0)
+    throw new InputError(file, undefined, design.registers.length > 0 ? noScan : 'holds no patterns');
+  const tooLong = patterns.find(({ cycles }) => cycles.length > MAX_CYCLES_A_PATTERN)?.cycles[MAX_CYCLES_A_PATTERN]
+    .place;
   if (tooLong)
     throw new InputError(
-      file,
+      tooLong.file,
       tooLong.line,
       `a pattern has more than ${MAX_CYCLES_A_PATTERN} cycles, which is the limit`,
     );
-  return patterns;
 }
 
 /** FAN_ATPG does not simulate a scan-out pin during capture. It writes L for it in every pattern, where X is meant. */
@@ -86,8 +103,8 @@ export function gradeStil(
   const circuit = circuitOf(view);
   const stil = parseStil(file, text);
   const channels = channelsOf(stil, design);
-  const tests = patternsAmong(file, scanTestsOf(stil), design.registers.length > 0);
-  const chains = tests[0].load ? traceChains(file, design, channels, tests[0].load.cycle) : [];
+  const { tests, chains } = patternsAmong(scanTestsOf(stil), design, channels);
+  checkPatterns(file, tests, design);
   const responses = { compared: 0, mismatches: 0, placeholders: placeholdersAmong(chains, tests), examples: [] };
   const bench: Bench = {
     file,

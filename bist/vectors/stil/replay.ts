@@ -1,7 +1,7 @@
-import { InputError, quote } from '../../input/input-error.js';
+import { InputError, quote, type FileLine } from '../../input/input-error.js';
 import type { Design, Register } from '../../netlist/design/design.js';
 import type { TestView } from '../../netlist/dft/test-view.js';
-import type { ScanOperation, ScanTest } from './scan-tests.js';
+import type { Cycle, ScanOperation, ScanTest } from './scan-tests.js';
 import { Tester, type Activity } from './tester.js';
 import { Action, isExpectation, isPulse } from './timing.js';
 import { restsHigh, type Channels, type ScanChain } from './wiring.js';
@@ -13,8 +13,8 @@ export interface Responses {
   mismatches: number;
   /** Scan-out pins that are compared only during unloads, since the file has a placeholder for them elsewhere. */
   readonly placeholders: readonly string[];
-  /** A few of the mismatches. `at` is an output port or a scan cell. */
-  readonly examples: { pattern: number; line: number; at: string; expected: number }[];
+  /** A few of the mismatches. `at` is an output port or a scan cell. `file` is given if it is an included one. */
+  readonly examples: { pattern: number; file?: string; line: number; at: string; expected: number }[];
 }
 
 /** One cycle of a batch, as the test view sees it. Each bit of a value is one pattern. */
@@ -60,9 +60,10 @@ export class Replay {
     const { view } = this.bench;
     const length = this.tests.reduce((most, { cycles }) => Math.max(most, cycles.length), 0);
     this.load();
-    const cycles = Array.from({ length }, (_, index) => this.applyCycle(index));
+    const cycles = Array.from({ length }, (_, index) => this.applyCycle(({ cycles }) => cycles.at(index)));
     // Only a register's last capture is unloaded, so the cycles are gone through backwards.
     const unloaded = this.unload();
+    this.applySerialCycles();
     return cycles.reduceRight<Frame[]>((later, { sources, strobed, activity, shifting }) => {
       const captured = view.design.registers.map((register, index) => {
         const { clocked, forced } = activity.get(register) ?? { clocked: 0n, forced: 0n };
@@ -100,8 +101,14 @@ export class Replay {
     this.tester.takeActivity();
   }
 
+  /** They are simulated only to compare their responses, and detect no faults. */
+  private applySerialCycles(): void {
+    const length = this.tests.reduce((most, { unload }) => Math.max(most, unload?.serial?.length ?? 0), 0);
+    for (let index = 0; index < length; index++) this.applyCycle(({ unload }) => unload?.serial?.at(index));
+  }
+
   /** A test with fewer cycles than others holds its inputs, and neither pulses nor expects anything. */
-  private applyCycle(index: number): {
+  private applyCycle(cycleOf: (test: ScanTest) => Cycle | undefined): {
     sources: bigint[];
     strobed: Map<string, bigint>;
     shifting: bigint[];
@@ -110,9 +117,9 @@ export class Replay {
     const { channels, view } = this.bench;
     const { tester } = this;
     const { values } = tester;
-    const acts = (signal: number, test: (action: string) => boolean): bigint =>
-      this.where(({ cycles }) => index < cycles.length && test(cycles[index].actions[signal]));
-    const over = this.where(({ cycles }) => index >= cycles.length);
+    const acts = (signal: number, holds: (action: string) => boolean): bigint =>
+      this.where((test) => holds(cycleOf(test)?.actions[signal] ?? Action.Nothing));
+    const over = this.where((test) => !cycleOf(test));
     tester.drive(channels.inputs.map(({ signal, net }) => [net, acts(signal, restsHigh) | (values[net] & over)]));
 
     const strobed = new Map<string, bigint>();
@@ -120,7 +127,7 @@ export class Replay {
       if (this.bench.responses.placeholders.includes(name)) continue;
       const compared = acts(signal, isExpectation);
       const expected = acts(signal, (action) => action === Action.ExpectHigh);
-      this.compare(name, values[net], expected, compared, ({ cycles }) => cycles[index].line);
+      this.compare(name, values[net], expected, compared, (test) => cycleOf(test)?.place);
       strobed.set(name, compared);
     }
     const { registers } = view.design;
@@ -145,7 +152,7 @@ export class Replay {
           (test) => actionOf(test) === (unloadsInverted ? Action.ExpectLow : Action.ExpectHigh),
         );
         const name = register.origin.instance || this.bench.design.names[register.state];
-        this.compare(name, this.tester.values[register.state], expected, compared, ({ unload }) => unload?.line ?? 0);
+        this.compare(name, this.tester.values[register.state], expected, compared, ({ unload }) => unload?.place);
         unloaded.set(register, compared);
       });
     }
@@ -157,16 +164,17 @@ export class Replay {
     actual: bigint,
     expected: bigint,
     compared: bigint,
-    lineOf: (test: ScanTest) => number,
+    placeOf: (test: ScanTest) => FileLine | undefined,
   ): void {
     const { responses } = this.bench;
     responses.compared += compared.toString(2).replaceAll('0', '').length;
     bitsOf((actual ^ expected) & compared).forEach((bit, lane) => {
       if (bit === '0' || responses.mismatches++ >= MISMATCHES_LISTED) return;
-      const pattern = this.firstPattern + lane;
+      const { file = this.bench.file, line = 0 } = placeOf(this.tests[lane]) ?? {};
       responses.examples.push({
-        pattern,
-        line: lineOf(this.tests[lane]),
+        pattern: this.firstPattern + lane,
+        ...(file !== this.bench.file && { file }),
+        line,
         at,
         expected: Number((expected >> BigInt(lane)) & 1n),
       });
@@ -175,8 +183,8 @@ export class Replay {
 
   private checkLength(operation: ScanOperation | undefined, signal: number, { input, cells }: ScanChain): void {
     const length = operation?.data.get(signal)?.length ?? Infinity;
-    if (length >= cells.length) return;
+    if (!operation || length >= cells.length) return;
     const reason = `${length} bits are given for the chain from ${quote(input.name)}, which has ${cells.length} cells`;
-    throw new InputError(this.bench.file, operation?.line, reason);
+    throw new InputError(operation.place.file, operation.place.line, reason);
   }
 }

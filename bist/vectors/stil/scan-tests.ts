@@ -1,21 +1,23 @@
-import { InputError, quote } from '../../input/input-error.js';
+import { InputError, quote, type FileLine } from '../../input/input-error.js';
 import { MAX_NESTING } from '../../input/tokens.js';
 import type { Assignment, Statement, StilFile } from './syntax.js';
 import { Action, isExpectation, isPulse, waveformOf, type WaveformTable } from './timing.js';
 
 /** One tester cycle: an `Action` for each signal. Responses are strobed before any pulse. */
 export interface Cycle {
-  readonly line: number;
+  readonly place: FileLine;
   readonly actions: string;
 }
 
-/** One run of a `Shift` block. */
+/** One run of a `Shift` block, or the flat vectors that stand for one. */
 export interface ScanOperation {
   /** A shift cycle, with `#` for each signal that carries scan data. */
   readonly cycle: Cycle;
-  readonly line: number;
+  readonly place: FileLine;
   /** The actions on each of those signals, in the order of time. */
   readonly data: ReadonlyMap<number, string>;
+  /** Its first cycles, if they expect more than the unloaded bits. These must be applied one by one. */
+  readonly serial?: readonly Cycle[];
 }
 
 /** A pattern: a load, the cycles after it, and the next scan operation, which unloads the result. */
@@ -37,9 +39,9 @@ class Interpreter {
   private table: WaveformTable | undefined;
   private allowance: number;
   private depth = 0;
-  private line = 1;
-  /** The line of the pattern's own statement, while a routine that it called runs. */
-  private patternLine = 1;
+  private place: FileLine = { file: '', line: 1 };
+  /** The place of the pattern's own statement, while a routine that it called runs. */
+  private patternPlace = this.place;
 
   constructor(private readonly stil: StilFile) {
     this.characters = stil.signals.map(() => 'X');
@@ -51,8 +53,8 @@ class Interpreter {
     if (++this.depth > MAX_NESTING) this.fail(`calls nest deeper than ${MAX_NESTING} levels, which is the limit`);
     this.spend(1);
     for (const statement of body) {
-      this.line = statement.line;
-      if (this.depth === 1) this.patternLine = statement.line;
+      this.place = statement.place;
+      if (this.depth === 1) this.patternPlace = statement.place;
       this.step(statement, passed, isScan);
     }
     this.depth--;
@@ -128,7 +130,7 @@ class Interpreter {
     const isLate = waveforms.map(({ action, time }) => isExpectation(action) && time > pulseTime);
     const add = (actions: string[]): void => {
       this.spend(16 + actions.length);
-      this.tests[this.tests.length - 1].cycles.push({ line: this.patternLine, actions: actions.join('') });
+      this.tests[this.tests.length - 1].cycles.push({ place: this.patternPlace, actions: actions.join('') });
     };
     add(waveforms.map(({ action }, signal) => (isLate[signal] ? Action.Nothing : action)));
     if (!isLate.includes(true)) return;
@@ -153,7 +155,7 @@ class Interpreter {
       if (actions[signal] === '#')
         data.set(signal, Array.from(argument.data, (character) => actionOf(character, signal)).join(''));
     }
-    const operation = { cycle: { line: this.line, actions }, line: this.patternLine, data };
+    const operation = { cycle: { place: this.place, actions }, place: this.patternPlace, data };
     this.tests[this.tests.length - 1].unload = operation;
     this.tests.push({ load: [...data.values()].some((bits) => /[01]/.test(bits)) ? operation : undefined, cycles: [] });
   }
@@ -167,7 +169,7 @@ class Interpreter {
   }
 
   private fail(reason: string): never {
-    throw new InputError(this.stil.file, this.line, reason);
+    throw new InputError(this.place.file, this.place.line, reason);
   }
 }
 

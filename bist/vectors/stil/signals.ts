@@ -1,4 +1,4 @@
-import { quote } from '../../input/input-error.js';
+import { quote, type FileLine } from '../../input/input-error.js';
 import { didYouMean } from '../../input/nearest.js';
 import type { Tokens } from '../../input/tokens.js';
 
@@ -6,7 +6,7 @@ const MAX_SIGNALS = 2 ** 17;
 
 export interface Signal {
   readonly name: string;
-  readonly line: number;
+  readonly place: FileLine;
   /** `In`, `Out`, `InOut`, `Supply` or `Pseudo`. */
   readonly type: string;
 }
@@ -30,12 +30,12 @@ export class Signals {
 
   readDeclaration(): void {
     const { tokens } = this;
-    const { line } = tokens;
+    const { place } = tokens;
     const names = this.termsOf(this.takeExpression()).flatMap((term) => term.names);
     const type = tokens.takeMatching(/^(?:In|Out|InOut|Supply|Pseudo)$/, 'In, Out, InOut, Supply or Pseudo');
     if (this.all.length + names.length > MAX_SIGNALS)
       tokens.fail(`there are more than ${MAX_SIGNALS} signals, which is the limit`);
-    for (const name of names) this.named.set(name, [this.all.push({ name, line, type }) - 1]);
+    for (const name of names) this.named.set(name, [this.all.push({ name, place, type }) - 1]);
   }
 
   readGroup(): void {

@@ -1,4 +1,7 @@
-import { quote } from '../../input/input-error.js';
+import { existsSync, realpathSync } from 'node:fs';
+import { dirname, isAbsolute, join } from 'node:path';
+import { quote, type FileLine } from '../../input/input-error.js';
+import { readText } from '../../input/read-file.js';
 import { Tokens, type Lexicon } from '../../input/tokens.js';
 import { NAME, Signals, unquote, type Signal } from './signals.js';
 import { readWaveformTable, type WaveformTable } from './timing.js';
@@ -9,7 +12,7 @@ export interface Assignment {
   readonly data: string;
 }
 
-export type Statement = { readonly line: number } & (
+export type Statement = { readonly place: FileLine } & (
   | { readonly kind: 'vector' | 'condition'; readonly assignments: readonly Assignment[] }
   | { readonly kind: 'call' | 'macro'; readonly name: string; readonly assignments: readonly Assignment[] }
   | { readonly kind: 'timing'; readonly name: string }
@@ -18,7 +21,6 @@ export type Statement = { readonly line: number } & (
 );
 
 export interface StilFile {
-  readonly file: string;
   readonly signals: readonly Signal[];
   readonly tables: ReadonlyMap<string, WaveformTable>;
   readonly routines: Record<'call' | 'macro', ReadonlyMap<string, readonly Statement[]>>;
@@ -28,13 +30,16 @@ export interface StilFile {
   readonly allowance: number;
 }
 
+const NEEDED_BLOCK = /^(?:Signals|SignalGroups|Timing|Procedures|MacroDefs|Pattern)$/;
+
 const LEXICON: Lexicon = {
   gap: /\s+|\/\/.*|\/\*[^]*?\*\/|Ann\s*\{\*[^]*?\*\}/y,
   token: /"[^"]*"|'[^']*'|\[[^\]\n]{0,40}\]|(?!Ann\s*\{\*)[^\s{};:="'/[]+|(?!\/\*)[^"'A]/y,
 };
 
-/** Repeat counts, groups and loops let a file stand for more than it holds, but not without limit. */
-const allowanceFor = (text: string): number => 2 ** 22 + 64 * text.length;
+/** Repeat counts, groups, loops and includes let a file stand for more than it holds, but not without limit. */
+const allowanceFor = (characters: number): number => 2 ** 22 + 64 * characters;
+const MAX_INCLUDES = 10_000;
 
 class StilReader {
   readonly signals: Signals;
@@ -42,18 +47,23 @@ class StilReader {
   readonly routines = { call: new Map<string, Statement[]>(), macro: new Map<string, Statement[]>() };
   readonly patterns: Statement[][] = [];
 
+  private readonly included = new Map<string, string>();
+  private includes = 0;
+  private spent = 0;
+
+  /** `characters` are those of all the files read so far. */
   constructor(
     private readonly tokens: Tokens,
-    private allowance: number,
+    public characters: number,
   ) {
     this.signals = new Signals(tokens, (steps) => this.spend(steps));
   }
 
   readTopLevel(): void {
     const { tokens, signals } = this;
+    if (tokens.accept('Include')) return this.readInclude();
     const keyword = tokens.takeMatching(/^[A-Z]/, 'a block such as Signals or Pattern');
-    if (keyword === 'Include') tokens.fail('Include is not supported. Put the included text in its place.');
-    if (!/^(?:Signals|SignalGroups|Timing|Procedures|MacroDefs|Pattern)$/.test(keyword)) return this.skipRest();
+    if (!NEEDED_BLOCK.test(keyword)) return this.skipRest();
     if (tokens.peek() !== '{') this.readName();
     if (keyword === 'Pattern') this.patterns.push(this.readBlock());
     else if (keyword === 'Timing') this.readEach(() => this.readTiming());
@@ -67,6 +77,35 @@ class StilReader {
       this.readEach(() =>
         this.routines[keyword === 'Procedures' ? 'call' : 'macro'].set(this.readName(), this.readBlock()),
       );
+  }
+
+  /** `IfNeed` lets a reader pass over a file that it has no use for, so that file may be missing. */
+  private readInclude(): void {
+    const { tokens } = this;
+    const written = unquote(tokens.takeMatching(/^"/, "a file's name in quotes")).replaceAll('\\', '/');
+    const block = tokens.accept('IfNeed') ? tokens.takeMatching(NAME, 'the kind of a block') : undefined;
+    if (tokens.peek() !== ';') tokens.expected('";"');
+    if (block !== undefined && !NEEDED_BLOCK.test(block)) return tokens.expect(';');
+    if (++this.includes > MAX_INCLUDES) tokens.fail(`there are more than ${MAX_INCLUDES} includes, which is the limit`);
+    const path = isAbsolute(written) ? written : join(dirname(tokens.file), written);
+    const file =
+      [path, `${path}.gz`].find((name) => existsSync(name)) ??
+      tokens.fail(`there is no file ${path} to include. Paths are relative to this file.`);
+    const text = this.textOf(file);
+    this.spend(text.length);
+    tokens.include(file, text);
+    // An included file starts by naming its version, as any other does.
+    if (tokens.accept('STIL')) this.skipRest();
+  }
+
+  private textOf(file: string): string {
+    const path = realpathSync(file);
+    let text = this.included.get(path);
+    if (text === undefined) {
+      this.included.set(path, (text = readText(file)));
+      this.characters += text.length;
+    }
+    return text;
   }
 
   private readTiming(): void {
@@ -89,21 +128,21 @@ class StilReader {
 
   private readStatement(): Statement[] {
     const { tokens } = this;
-    const { line } = tokens;
+    const { place } = tokens;
     const word = tokens.takeMatching(NAME, 'a statement');
     if (tokens.accept(':')) return [];
-    if (/^(?:V|Vector)$/.test(word)) return [{ line, kind: 'vector', assignments: this.readAssignments() }];
+    if (/^(?:V|Vector)$/.test(word)) return [{ place, kind: 'vector', assignments: this.readAssignments() }];
     if (/^(?:C|Condition|F|Fixed)$/.test(word))
-      return [{ line, kind: 'condition', assignments: this.readAssignments() }];
-    if (/^(?:W|WaveformTable)$/.test(word)) return [{ line, kind: 'timing', name: this.readName() }];
-    if (word === 'Shift') return [{ line, kind: 'shift', body: this.readBlock() }];
+      return [{ place, kind: 'condition', assignments: this.readAssignments() }];
+    if (/^(?:W|WaveformTable)$/.test(word)) return [{ place, kind: 'timing', name: this.readName() }];
+    if (word === 'Shift') return [{ place, kind: 'shift', body: this.readBlock() }];
     if (word === 'Loop')
-      return [{ line, kind: 'loop', count: Number(tokens.takeMatching(/^\d+$/, 'a count')), body: this.readBlock() }];
+      return [{ place, kind: 'loop', count: Number(tokens.takeMatching(/^\d+$/, 'a count')), body: this.readBlock() }];
     if (word === 'Call' || word === 'Macro') {
       const name = this.readName();
       return [
         {
-          line,
+          place,
           kind: word === 'Call' ? 'call' : 'macro',
           name,
           assignments: tokens.peek() === ';' ? [] : this.readAssignments(),
@@ -111,7 +150,7 @@ class StilReader {
       ];
     }
     if (!/^(?:E|Equivalent|ScanChain|ActiveScanChains|IddqTestPoint|IDDQ|BreakPoint|Stop|X)$/.test(word)) {
-      tokens.fail(`the statement ${quote(word)} is not supported`, line);
+      tokens.fail(`the statement ${quote(word)} is not supported`, place.line);
     }
     this.skipRest();
     return [];
@@ -151,7 +190,10 @@ class StilReader {
   private readEach(readItem: () => void): void {
     const { tokens } = this;
     tokens.expect('{');
-    while (!tokens.accept('}')) if (!tokens.accept(';')) tokens.nested(readItem);
+    while (!tokens.accept('}')) {
+      if (tokens.accept('Include')) this.readInclude();
+      else if (!tokens.accept(';')) tokens.nested(readItem);
+    }
   }
 
   /** Passes over the rest of a statement, which ends in a semicolon or a block. */
@@ -162,15 +204,22 @@ class StilReader {
   }
 
   private spend(steps: number): void {
-    if ((this.allowance -= steps) < 0) this.tokens.fail('repeats and groups expand to too much data');
+    if ((this.spent += steps) > allowanceFor(this.characters))
+      this.tokens.fail('repeats and groups expand to too much data');
   }
 }
 
 /** Reads the part of the Standard Test Interface Language that ATPG tools write scan patterns in. */
 export function parseStil(file: string, text: string): StilFile {
   const tokens = new Tokens(file, text, LEXICON);
-  const reader = new StilReader(tokens, allowanceFor(text));
+  const reader = new StilReader(tokens, text.length);
   while (tokens.peek() !== '') reader.readTopLevel();
   const { signals, tables, routines, patterns } = reader;
-  return { file, signals: signals.all, tables, routines, statements: patterns.flat(), allowance: allowanceFor(text) };
+  return {
+    signals: signals.all,
+    tables,
+    routines,
+    statements: patterns.flat(),
+    allowance: allowanceFor(reader.characters),
+  };
 }

@@ -24,7 +24,7 @@ export function channelsOf(stil: StilFile, design: Design): Channels {
     (ports) => new Map(ports.map(({ name, net }) => [name, net])),
   );
   const [inputs, outputs]: Channel[][] = [[], []];
-  stil.signals.forEach(({ name: spelled, type, line }, signal) => {
+  stil.signals.forEach(({ name: spelled, type, place }, signal) => {
     const name = spelled.replace(/^\\| $/g, '');
     const input = type === 'Out' ? undefined : inputNets.get(name);
     const output = type === 'In' ? undefined : outputNets.get(name);
@@ -34,8 +34,8 @@ export function channelsOf(stil: StilFile, design: Design): Channels {
       return;
     const hint = didYouMean(name, (type === 'Out' ? outputNets : inputNets).keys());
     throw new InputError(
-      stil.file,
-      line,
+      place.file,
+      place.line,
       `${design.name} has no ${type === 'Out' ? 'output' : 'input'} ${quote(name)}.${hint}`,
     );
   });
@@ -59,8 +59,14 @@ export interface ScanChain {
 
 export const restsHigh = (action: string): boolean => action === Action.High || action === Action.PulseLow;
 
-/** Finds the chains by applying the file's own shift cycle once, and seeing where each register's new value came from. */
-export function traceChains(file: string, design: Design, channels: Channels, { actions, line }: Cycle): ScanChain[] {
+/** A scan-out from which no chain leads back to a scan-in. */
+interface DeadEnd {
+  readonly output: Channel;
+  readonly lastFound: string;
+}
+
+/** Finds the chains by applying a shift cycle once, and seeing where each register's new value came from. */
+export function traceFromOutputs(design: Design, channels: Channels, actions: string): (ScanChain | DeadEnd)[] {
   const prints = new Fingerprints(design);
   const tester = new Tester(design, prints.values, prints.ones);
   const carriesData = ({ signal }: Channel): boolean => actions[signal] === '#';
@@ -91,11 +97,7 @@ export function traceChains(file: string, design: Design, channels: Channels, { 
       at = feeder && { net: feeder.net, inverted: feederInverted };
     }
     const input = at && scanInputs.get(at.net);
-    if (!at || !input) {
-      const where = path.at(-1)?.register.origin.instance ?? output.name;
-      const reason = `under this shift cycle, the chain that ends at ${quote(output.name)} cannot be traced back past ${quote(where)}`;
-      throw new InputError(file, line, `${reason}. Compressed scan is not supported.`);
-    }
+    if (!at || !input) return { output, lastFound: path.at(-1)?.register.origin.instance ?? output.name };
     const chainInverts = at.inverted;
     const cells = path.map(({ register, unloadsInverted, feeder, feederInverted }) => ({
       register,
@@ -106,5 +108,14 @@ export function traceChains(file: string, design: Design, channels: Channels, { 
       })),
     }));
     return { input, output, cells };
+  });
+}
+
+/** The chains under the file's own shift cycle, which marks their ends. */
+export function traceChains(design: Design, channels: Channels, { actions, place }: Cycle): ScanChain[] {
+  return traceFromOutputs(design, channels, actions).map((chain) => {
+    if ('cells' in chain) return chain;
+    const reason = `under this shift cycle, the chain that ends at ${quote(chain.output.name)} cannot be traced back past ${quote(chain.lastFound)}`;
+    throw new InputError(place.file, place.line, `${reason}. Compressed scan is not supported.`);
   });
 }
