@@ -3,8 +3,10 @@ import { didYouMean } from './nearest.js';
 
 const spelling = (word: string): string =>
   word
+    .normalize('NFKC')
     .trim()
     .toLowerCase()
+    .replace(/\.$/, '')
     .replace(/[\s_\u2010-\u2013]+/g, '-');
 
 /** The keyword that the text spells, in any case, and with `_` or a space for `-`. */

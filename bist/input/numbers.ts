@@ -40,7 +40,9 @@ function readingsOf(digits: string): string[] {
 
 /** Splits `12,5 MHz`, `10,000`, `2_048`, `1e-4` or `0xACE1` into number and unit. Other text has no readings. */
 export function readNumeral(text: string): Numeral {
-  const plain = text.trim().toLowerCase().replaceAll('_', '').replace(/\s+/g, ' ');
+  // An East Asian keyboard may type full-width digits and letters.
+  const narrow = text.replace(/[\uff01-\uff5e]/g, (character) => character.normalize('NFKC'));
+  const plain = narrow.trim().toLowerCase().replaceAll('_', '').replace(/\s+/g, ' ');
   if (plain.length > MAX_CHARACTERS) return { readings: [], unit: '' };
   const sign = /^[-−–]/.test(plain) ? -1 : 1;
   const unsigned = plain.replace(/^[-−–+]/, '');

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, type Document } from 'yaml';
 import type { z } from 'zod';
 import { InputError } from '../../bist/input/input-error.js';
@@ -9,6 +10,7 @@ import { restoreNumbers } from './yaml-numbers.js';
 
 const MAX_YAML_BYTES = 2 ** 20;
 const MAX_ALIASES = 100;
+const TAB_WIDTHS = [2, 4, 8];
 
 export type YamlPath = readonly PropertyKey[];
 
@@ -70,10 +72,8 @@ const formatPath = (path: YamlPath): string =>
     .map((step, index) => (typeof step === 'number' ? `[${step}]` : `${index > 0 ? '.' : ''}${String(step)}`))
     .join('');
 
-export function readYaml<Value>(file: string, schema: z.ZodType<Value>): YamlFile<Value> {
+function parseYaml<Value>(file: string, text: string, schema: z.ZodType<Value>): YamlFile<Value> {
   const lineCounter = new LineCounter();
-  // Text copied from a web page brings no-break spaces, which YAML would take for letters.
-  const text = readText(file, MAX_YAML_BYTES).replaceAll('\u00a0', ' ');
   const document = parseDocument(text, { lineCounter, merge: true, prettyErrors: false });
   const errorAt = (offset: number, reason: string): InputError =>
     new InputError(file, lineCounter.linePos(offset).line, reason);
@@ -111,6 +111,40 @@ export function readYaml<Value>(file: string, schema: z.ZodType<Value>): YamlFil
       }
     },
   };
+}
+
+/** YAML forbids indenting with tabs. Such a text is still read if all tab widths that make it valid agree on its meaning. */
+function parseWithTabs<Value>(file: string, text: string, schema: z.ZodType<Value>): YamlFile<Value> | undefined {
+  const readings = TAB_WIDTHS.flatMap((width) => {
+    const toTabStop = (spaces: string): string => ' '.repeat(width * (Math.floor((spaces.length - 1) / width) + 1));
+    try {
+      return [
+        parseYaml(
+          file,
+          text.replace(/^[ \t]+/gm, (indent) => indent.replace(/ *\t/g, toTabStop)),
+          schema,
+        ),
+      ];
+    } catch (error) {
+      if (error instanceof InputError) return [];
+      throw error;
+    }
+  });
+  return readings.every(({ value }) => isDeepStrictEqual(value, readings[0].value)) ? readings.at(0) : undefined;
+}
+
+export function readYaml<Value>(file: string, schema: z.ZodType<Value>): YamlFile<Value> {
+  // Text copied from a web page brings no-break spaces, which YAML would take for letters, and Markdown's code fences.
+  const text = readText(file, MAX_YAML_BYTES)
+    .replaceAll('\u00a0', ' ')
+    .replace(/^```\w* *$/gm, '');
+  try {
+    return parseYaml(file, text, schema);
+  } catch (error) {
+    const reading = /^ *\t/m.test(text) ? parseWithTabs(file, text, schema) : undefined;
+    if (!reading) throw error;
+    return reading;
+  }
 }
 
 /** The file that a YAML file means by a path. Throws a RangeError if there is none. */

@@ -20,6 +20,10 @@ describe('a YAML file as people type it', () => {
     expect(read(`plan: { ${settings.join(', ')} }`).plan).to.deep.equal(plan);
   });
 
+  it('reads the same with tabs, and inside a code fence', () => {
+    expect(read(`\`\`\`yaml\nplan:\n\t${settings.join('\n  ')}\n\`\`\`\n`).plan).to.deep.equal(plan);
+  });
+
   it('takes a multiplier in a key cycle, and a word for true', () => {
     const { defects, visits } = read('defects: [{ inject: a@0,5, onset: 2k }]\nvisits: [{ after: 1,5h, test: Yes }]');
     expect(defects).to.deep.equal([{ inject: 'a@0,5', onset: { keyCycle: 2000 } }]);
@@ -32,6 +36,7 @@ describe('a YAML file as people type it', () => {
     'visits: [{ after: 30m }]': 'may mean 30min of driving or key cycle 30M',
     'fleet: { units: 9, random: { rate: 1%, defects: { kinds: wired, activation: [0,5] } } }':
       'may mean the one value 0.5 or the values 0 and 5',
+    'environment:\n  bursts:\n  - from: 1\n    upset-rate: 1/h\n\tupsets-in: misr': 'Tabs are not allowed',
     'seed: 1\nSeed: 2': 'the key "Seed" is given twice',
   })) {
     it(`says that ${message}`, () => expect(() => read(text)).to.throw(message));
