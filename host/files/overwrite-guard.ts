@@ -4,6 +4,7 @@ import { InputError } from '../../bist/input/input-error.js';
 import { observeReads, onFile } from '../../bist/input/read-file.js';
 import { identityOf, realPathOf, statusOf } from './file-identity.js';
 import { contentOf, describeKind, isNamedAs, unrecognised, type FileKind } from './file-kind.js';
+import { lockOf } from './lock-file.js';
 
 /** Writing an output would destroy something. That is wrong usage, so the command exits with status 2. */
 export class OverwriteError extends Error {}
@@ -96,7 +97,7 @@ export function declareOutputs(wanted: readonly OptionalOutput[], named: readonl
   for (const output of declared) {
     onFile(output.file, () => {
       reserve(output);
-      if (CONTINUED.includes(output.kind)) reserve({ ...output, file: `${realPathOf(output.file)}.lock` });
+      if (CONTINUED.includes(output.kind)) reserve({ ...output, file: lockOf(output.file) });
     });
   }
   for (const output of declared.filter(({ kind }) => !CONTINUED.includes(kind)))

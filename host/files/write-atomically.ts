@@ -68,6 +68,8 @@ export class Draft {
     rmSync(this.paths.temporary, { force: true });
     this.descriptor = openSync(this.paths.temporary, 'wx', mode === undefined ? 0o666 : 0o600);
     if (mode !== undefined) this.keepMode(Number(mode) & 0o777);
+    // Without a byte-order mark, Excel takes a table for Windows-1252. A program on a pipe is better off without.
+    if (output.kind === 'csv') this.write('\ufeff');
   }
 
   write(content: Content): void {

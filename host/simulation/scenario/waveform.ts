@@ -22,9 +22,11 @@ export class Waveform<Name extends string> {
       this.signals.set(name, { code, isText: bits === undefined, value: undefined });
       return `$var ${bits === undefined ? 'string 1' : `reg ${bits}`} ${code} ${name} $end\n`;
     });
+    const unknowns = [...this.signals.values()].map(({ code, isText }) => `${isText ? 'snone' : 'bx'} ${code}\n`);
     write(
-      `$timescale 1ns $end\n$scope module ${scope} $end\n${declarations.join('')}$upscope $end\n$enddefinitions $end\n#0\n`,
+      `$timescale 1ns $end\n$scope module ${scope} $end\n${declarations.join('')}$upscope $end\n$enddefinitions $end\n`,
     );
+    write(`#0\n$dumpvars\n${unknowns.join('')}$end\n`);
   }
 
   /** Time always moves on by at least a step, so that what takes no time can still be seen. */
