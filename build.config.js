@@ -72,7 +72,9 @@ const OWN_BUNDLES = ['grade', 'diagnose'];
 const withoutOtherCommands = (name) => ({
   name: 'without-other-commands',
   setup: ({ onResolve }) =>
-    onResolve({ filter: /^\.\/commands\// }, ({ path }) => (path.endsWith(`/${name}.js`) ? null : { external: true })),
+    onResolve({ filter: /^\.\.\/commands\// }, ({ path }) =>
+      path.endsWith(`/${name}.js`) ? null : { external: true },
+    ),
 });
 
 /** The licences of bundled libraries ask that their text goes along with their code. */
@@ -91,7 +93,7 @@ function collectLicences(inputs) {
 async function bundle() {
   const { build } = await import('esbuild');
   const workers = ['bist', 'host'].flatMap((folder) => filesIn(folder, '-worker.ts'));
-  const main = 'host/cli/main.ts';
+  const main = 'host/cli/program/main.ts';
   rmSync('dist/chunks', { recursive: true, force: true });
   const { metafile } = await build({
     ...BUNDLING,

@@ -84,6 +84,10 @@ describe("a command's outputs", () => {
       expect([run(line).status, run(line).status], line).to.deep.equal([0, 0]);
   });
 
+  it('come from the same command after a leading --', () => {
+    expect(run('-- show a.plan --json')).to.deep.equal(run('show a.plan --json'));
+  });
+
   it('writes to devices, and to a redirected /dev/stdout', () => {
     const out = openSync(join(cwd, 'piped.plan'), 'w');
     const line = 'plan a.bench -o /dev/stdout --html /dev/null --export-vectors /dev/null --patterns 96';

@@ -100,6 +100,13 @@ describe('bisd run', () => {
       );
     });
 
+    it('gives every signal of the waveform a value at time 0', () => {
+      const waveform = readFileSync(join(out, 'mine.vcd'), 'utf8');
+      const declared = [...waveform.matchAll(/^\$var \w+ \d+ (\S+)/gm)].map(([, code]) => code);
+      const initial = /^#0\n\$dumpvars\n([^$]+)\$end/m.exec(waveform)[1];
+      expect(initial.match(/\S+$/gm)).to.deep.equal(declared);
+    });
+
     it("writes a waveform in which GTKWave's reader finds the states and signatures", function () {
       needTool(this, 'vcd2fst');
       execFileSync('vcd2fst', [join(out, 'mine.vcd'), join(out, '../mine.fst')]);

@@ -1,10 +1,10 @@
 import { Command, CommanderError } from 'commander';
-import manifest from '../../package.json' with { type: 'json' };
-import { OverwriteError, protectInputs } from '../files/overwrite-guard.js';
-import { COMMANDS } from './commands.js';
-import { addExamples, UsageError } from './options.js';
-import { surviveStreamErrors, warn } from './output.js';
-import { hideProgress } from './progress.js';
+import manifest from '../../../package.json' with { type: 'json' };
+import { OverwriteError, protectInputs } from '../../files/overwrite-guard.js';
+import { addExamples, UsageError } from '../options.js';
+import { surviveStreamErrors, warn } from '../output.js';
+import { hideProgress } from '../progress.js';
+import { COMMANDS } from './command-table.js';
 
 async function createProgram(args: readonly string[]): Promise<Command> {
   const program = new Command('bisd')
@@ -21,8 +21,7 @@ async function createProgram(args: readonly string[]): Promise<Command> {
     'bisd pull --port /dev/ttyUSB0 -o unit.dump',
     'bisd diagnose unit.dump --plan core.plan --html report.html',
   );
-  const [first, second] = args[0] === '--' ? args.slice(1) : args;
-  const chosen = first === 'help' ? second : first;
+  const chosen = args[0] === 'help' ? args[1] : args[0];
   for (const [name, { summary, load }] of Object.entries(COMMANDS)) {
     const command = program.command(name).summary(summary);
     if (name === chosen) (await load()).define(command);
@@ -42,8 +41,10 @@ surviveStreamErrors();
 protectInputs();
 
 try {
-  const program = await createProgram(process.argv.slice(2));
-  await program.parseAsync();
+  // People type a `--` before the command out of habit, since npm needs one there.
+  const args = process.argv.slice(process.argv[2] === '--' ? 3 : 2);
+  const program = await createProgram(args);
+  await program.parseAsync(args, { from: 'user' });
 } catch (error) {
   process.exitCode = reportFailure(error);
 }

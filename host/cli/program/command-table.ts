@@ -1,0 +1,31 @@
+import type { Command } from 'commander';
+
+interface CommandEntry {
+  readonly summary: string;
+  /** Only the command that runs is loaded, so none pays for the libraries of another. */
+  readonly load: () => Promise<{ define: (command: Command) => void }>;
+}
+
+export const COMMANDS: Record<string, CommandEntry> = {
+  run: { summary: "live through a unit's scenario", load: () => import('../commands/run.js') },
+  plan: { summary: "design a circuit's self-test", load: () => import('../commands/plan.js') },
+  grade: { summary: 'measure fault coverage', load: () => import('../commands/grade.js') },
+  tune: { summary: 'choose sessions, attempts and references', load: () => import('../commands/tune.js') },
+  dictionary: { summary: 'size a dictionary of delay faults', load: () => import('../commands/dictionary.js') },
+  selftest: { summary: 'simulate a unit and save its fail memory', load: () => import('../commands/selftest.js') },
+  ecu: { summary: 'simulate a unit on a serial device or TCP port', load: () => import('../commands/ecu.js') },
+  campaign: {
+    summary: 'measure diagnostic accuracy on many injected defects',
+    load: () => import('../commands/campaign.js'),
+  },
+  pull: { summary: "read a unit's fail memory into a dump", load: () => import('../commands/pull.js') },
+  diagnose: { summary: 'locate the defects in a dump', load: () => import('../commands/diagnose.js') },
+  fleet: { summary: 'find the systematic defects in many dumps', load: () => import('../commands/fleet.js') },
+  worker: { summary: "diagnose a fleet's dumps from a queue", load: () => import('../commands/worker.js') },
+  clear: { summary: "clear a unit's fail memory, once it is saved", load: () => import('../commands/clear.js') },
+  test: { summary: 'have a unit run its self-test now', load: () => import('../commands/test.js') },
+  status: { summary: 'ask which unit is on a port', load: () => import('../commands/status.js') },
+  watch: { summary: "follow a running unit's events", load: () => import('../commands/watch.js') },
+  ports: { summary: 'list the serial devices', load: () => import('../commands/ports.js') },
+  show: { summary: 'print a plan or a dump', load: () => import('../commands/show.js') },
+};
