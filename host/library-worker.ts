@@ -1,7 +1,7 @@
 // The process that `diagnoseInOwnProcess` starts. It answers one request, and ends.
 import type { Dump } from '../proto/unit-memory.js';
 import type { Diagnosis } from './diagnosis/core/result.js';
-import { diagnoseDump } from './diagnosis/diagnose-dump.js';
+import { diagnose } from './diagnosis/diagnose.js';
 import { planFromBytes } from './files/plan-file.js';
 import type { DiagnoseOptions } from './library.js';
 
@@ -12,7 +12,7 @@ export type LibraryReply = { readonly diagnosis: Diagnosis } | { readonly error:
 const send = (reply: LibraryReply): unknown => process.send?.(reply, () => process.exit());
 
 process.once('message', ([plan, dump, options]: LibraryRequest) => {
-  diagnoseDump(planFromBytes('the plan', plan), dump, options).then(
+  diagnose(planFromBytes('the plan', plan), dump, options).then(
     (diagnosis) => send({ diagnosis }),
     (error: unknown) => send({ error: error as Error, name: (error as Error).name }),
   );

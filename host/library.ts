@@ -1,7 +1,7 @@
 import type { Plan } from '../bist/plan/plan.js';
 import type { Dump } from '../proto/unit-memory.js';
 import type { Diagnosis, Method } from './diagnosis/core/result.js';
-import { diagnoseDump } from './diagnosis/diagnose-dump.js';
+import { diagnose as diagnoseDump } from './diagnosis/diagnose.js';
 
 export interface DiagnoseOptions {
   /** As for `bisd diagnose --method`. The default is `likelihood`. */

@@ -60,7 +60,10 @@ function partsOf(model: CircuitModel, behaviour: Behaviour): Part[] {
       const inputs = [...pins((net) => model.launchValueOf(net)), ...pins((net) => model.valueOf(net))];
       return invertedWhen(logic.cover(coverOfSequences(behaviour.sequences), inputs));
     }
-    default:
+    case 'stuck-at-0':
+    case 'stuck-at-1':
+    case 'slow-to-rise':
+    case 'slow-to-fall':
       return [[site, behaviour.kind, TRUE]];
   }
 }

@@ -6,7 +6,7 @@ import { drawnForm } from '../scan/forms.js';
 import type { ShiftFault, ShiftFaults } from '../scan/passage.js';
 import type { ChainInput, Miswiring } from '../scan/reconfigurable/miswiring.js';
 import { afterCapture, resetChain, shift, type ChainState, type Shifted } from '../scan/shift.js';
-import type { ActiveDefect } from '../sim/hooks.js';
+import type { InjectedFault } from '../sim/hooks.js';
 import { LANE_WORDS, LANES, lowestLane } from '../sim/lanes.js';
 import { seededPatterns } from '../sim/patterns.js';
 import type { Simulator } from '../sim/simulator.js';
@@ -61,7 +61,7 @@ export class BrokenTest {
   }
 
   /** Whether slow cells make a chain so long that the logic sees bits of the last response in its last cells. */
-  reachesBack(defects: readonly ActiveDefect[]): boolean {
+  reachesBack(defects: readonly InjectedFault[]): boolean {
     const launch = Number(defects.some(({ behaviour }) => isTiming(behaviour.kind)));
     return this.broken.some(({ chain, cells, faults }) => {
       const met = this.miswiring?.faultsBefore(chain) ?? faults;
@@ -76,7 +76,7 @@ export class BrokenTest {
    */
   respond(
     seeds: Int32Array,
-    defects: readonly ActiveDefect[] = [],
+    defects: readonly InjectedFault[] = [],
     occasion = '',
     before: readonly ChainState[] = this.broken.map(({ cells }) => resetChain(cells.length)),
   ): BlockResponse {
@@ -138,7 +138,7 @@ export class BrokenTest {
     );
   }
 
-  private capture(loads: ByWord<Shifted>, defects: readonly ActiveDefect[]): ByWord<ChainState> {
+  private capture(loads: ByWord<Shifted>, defects: readonly InjectedFault[]): ByWord<ChainState> {
     const { circuit, kernel, values } = this.simulator;
     const [stimulus, launchStimulus] = [kernel.words('stimulus'), kernel.words('launchStimulus')];
     this.broken.forEach(({ cells }, index) =>

@@ -1,5 +1,5 @@
 /** A chip's defects lie in its logic or in its scan path. Both are written `KIND:SITE[@P]`. */
-import { DEFECT_KINDS, type Defect } from '../faults/defect.js';
+import { DEFECT_KIND_NAMES, type Defect } from '../faults/defect.js';
 import { cuts, formatActivation, formatDefect, parseActivation, parseDefect } from '../faults/injection.js';
 import { parseKind } from '../input/kinds.js';
 import type { Circuit } from '../netlist/circuit.js';
@@ -18,7 +18,7 @@ import { checkActsAlways, isTreeKind, parseTreeFault, TREE_KINDS, type TreeFault
 
 export type ChipDefect = Defect | ChainDefect | InternalDefect | ControlDefect | TreeFault;
 
-const KINDS = [...DEFECT_KINDS, ...CHAIN_KINDS, ...TREE_KINDS, ...CONTROL_KINDS, ...INTERNAL_KINDS];
+const KINDS = [...DEFECT_KIND_NAMES, ...CHAIN_KINDS, ...TREE_KINDS, ...CONTROL_KINDS, ...INTERNAL_KINDS];
 
 export const isInternalDefect = (defect: ChipDefect): defect is InternalDefect => 'part' in defect;
 export const isChainDefect = (defect: ChipDefect): defect is ChainDefect => defect.kind.startsWith('chain');

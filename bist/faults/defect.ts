@@ -9,12 +9,14 @@ import type { Site } from './site.js';
  * - `dominant`: the victim takes the other net's value.
  * - `crosstalk`: the victim misses its edge when the other net switches the opposite way.
  */
-export const BRIDGE_KINDS = ['wired-and', 'wired-or', 'dominant-and', 'dominant-or', 'dominant', 'crosstalk'] as const;
-export type BridgeKind = (typeof BRIDGE_KINDS)[number];
+export type BridgeKind = 'wired-and' | 'wired-or' | 'dominant-and' | 'dominant-or' | 'dominant' | 'crosstalk';
 
-/** What is wrong in the logic, and where. `slow` misses both edges; `inverted` is wrong whatever the value. */
+/** Defects of a single site. `slow` misses both edges, and `inverted` is wrong whatever the value. */
+export type SiteKind = FaultKind | 'slow' | 'inverted';
+
+/** What is wrong in the logic, and where. */
 export type Behaviour =
-  | { readonly kind: FaultKind | 'slow' | 'inverted'; readonly site: Site }
+  | { readonly kind: SiteKind; readonly site: Site }
   | { readonly kind: BridgeKind; readonly site: Site; readonly other: number }
   | { readonly kind: 'wrong-gate'; readonly site: Site; readonly cover: Cover }
   /** The gate's output is wrong when its inputs go through one of `sequences`, written as in cell-rows.ts. */
@@ -25,24 +27,45 @@ export type Defect = Behaviour & { readonly activation: number };
 
 export type DefectKind = Behaviour['kind'];
 
-export const DEFECT_KINDS: readonly DefectKind[] = [
-  'stuck-at-0',
-  'stuck-at-1',
-  'slow-to-rise',
-  'slow-to-fall',
-  'slow',
-  ...BRIDGE_KINDS,
-  'wrong-gate',
-  'wrong-sequence',
-  'inverted',
-];
+/** What every layer needs to know of a kind of defect. The compiler then lists the other tables that need a row. */
+interface KindTraits {
+  /** What follows the kind when it is written out: a site, two nets, a gate and its function, or a gate and sequences. */
+  readonly operands: 'site' | 'nets' | 'function' | 'sequences';
+  /** The stuck-at faults as which it acts whenever it makes its site wrong. */
+  readonly actsAs: readonly FaultKind[];
+  /** Whether it acts only on an edge, and so depends on the cycle before the capture. */
+  readonly isTiming?: boolean;
+  /** Whether it makes both of its nets wrong. */
+  readonly hasTwoVictims?: boolean;
+}
+
+const [LOW, HIGH, EITHER] = [['stuck-at-0'], ['stuck-at-1'], ['stuck-at-0', 'stuck-at-1']] as const;
+
+export const DEFECT_KINDS: Record<DefectKind, KindTraits> = {
+  'stuck-at-0': { operands: 'site', actsAs: LOW },
+  'stuck-at-1': { operands: 'site', actsAs: HIGH },
+  'slow-to-rise': { operands: 'site', actsAs: LOW, isTiming: true },
+  'slow-to-fall': { operands: 'site', actsAs: HIGH, isTiming: true },
+  slow: { operands: 'site', actsAs: EITHER, isTiming: true },
+  'wired-and': { operands: 'nets', actsAs: LOW, hasTwoVictims: true },
+  'wired-or': { operands: 'nets', actsAs: HIGH, hasTwoVictims: true },
+  'dominant-and': { operands: 'nets', actsAs: LOW },
+  'dominant-or': { operands: 'nets', actsAs: HIGH },
+  dominant: { operands: 'nets', actsAs: EITHER },
+  crosstalk: { operands: 'nets', actsAs: EITHER, isTiming: true },
+  'wrong-gate': { operands: 'function', actsAs: EITHER },
+  'wrong-sequence': { operands: 'sequences', actsAs: EITHER, isTiming: true },
+  inverted: { operands: 'site', actsAs: EITHER },
+};
+
+export const DEFECT_KIND_NAMES = Object.keys(DEFECT_KINDS) as DefectKind[];
 
 export const MAX_DEFECTS = 64;
 
-export const isBridgeKind = (kind: DefectKind): kind is BridgeKind =>
-  (BRIDGE_KINDS as readonly string[]).includes(kind);
-
-export const hasTwoVictims = (kind: DefectKind): boolean => kind === 'wired-and' || kind === 'wired-or';
+export const isBridgeKind = (kind: DefectKind): kind is BridgeKind => DEFECT_KINDS[kind].operands === 'nets';
+export const hasTwoVictims = (kind: DefectKind): boolean => DEFECT_KINDS[kind].hasTwoVictims ?? false;
+export const isTiming = (kind: DefectKind): boolean => DEFECT_KINDS[kind].isTiming ?? false;
+export const forcedValues = (kind: DefectKind): readonly FaultKind[] => DEFECT_KINDS[kind].actsAs;
 
 /** The sites that a defect makes wrong. */
 export const victimsOf = (behaviour: Behaviour): Site[] =>
@@ -53,14 +76,3 @@ export const coverOfSequences = (sequences: readonly string[]): Cover => ({
   cubes: sequences.map((sequence) => sequence.replace('-', '')),
   inverted: false,
 });
-
-/** Whether the defect shows only on an edge, and so depends on the cycle before the capture. */
-export const isTiming = (kind: DefectKind): boolean =>
-  kind.startsWith('slow') || kind === 'crosstalk' || kind === 'wrong-sequence';
-
-/** The values that a defect forces its site to. */
-export function forcedValues(kind: DefectKind): FaultKind[] {
-  if (kind === 'stuck-at-0' || kind === 'slow-to-rise' || kind.endsWith('-and')) return ['stuck-at-0'];
-  if (kind === 'stuck-at-1' || kind === 'slow-to-fall' || kind.endsWith('-or')) return ['stuck-at-1'];
-  return ['stuck-at-0', 'stuck-at-1'];
-}

@@ -5,7 +5,7 @@ import { Gate, GATES_BY_NAME, inputsOf, sourceCount, type Circuit, type Cover } 
 import { fanoutOf } from '../netlist/fanout.js';
 import { allRows, coverOfTable, evaluateCover, GATE_FUNCTIONS, tabulate } from '../netlist/truth-table.js';
 import { cellDefect, formatRow, formatSequence, parseConditions } from './cell-rows.js';
-import { DEFECT_KINDS, isBridgeKind, type Behaviour, type Defect, type DefectKind } from './defect.js';
+import { DEFECT_KIND_NAMES, isBridgeKind, type Behaviour, type Defect, type DefectKind } from './defect.js';
 import { formatSite, nameSite, netOfSite, siteOfPin, sitesByName, type Site } from './site.js';
 
 // Reading and writing defects as `KIND:SITE[,SITE][@P]`. A bad one throws a RangeError.
@@ -104,7 +104,7 @@ function parseBehaviour(circuit: Circuit, kind: DefectKind, sites: string): Beha
   return { kind, site, other };
 }
 
-export const parseDefectKind = (text: string): DefectKind => parseKind(text, DEFECT_KINDS, 'defect kind');
+export const parseDefectKind = (text: string): DefectKind => parseKind(text, DEFECT_KIND_NAMES, 'defect kind');
 
 export function parseActivation(text: string): number {
   const activation = text.endsWith('%') ? Number(text.slice(0, -1)) / 100 : Number(text);

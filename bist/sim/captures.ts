@@ -3,7 +3,7 @@ import { sourceCount, type Circuit } from '../netlist/circuit.js';
 import { vectorWords } from '../stumps/linear-map.js';
 import { bitAt, packBits, type CellBits, type Load } from '../stumps/scan-streams.js';
 import { cellCount } from '../stumps/stumps.js';
-import type { ActiveDefect } from './hooks.js';
+import type { InjectedFault } from './hooks.js';
 import { LANE_WORDS, LANES } from './lanes.js';
 import { vectorPatterns, type Patterns } from './patterns.js';
 import type { Simulator } from './simulator.js';
@@ -17,7 +17,7 @@ export interface ScanRun {
 
 export interface RunConditions {
   /** The defects that act in one capture of the block of runs that starts at `first`. */
-  readonly defects?: (capture: number, first: number) => readonly ActiveDefect[];
+  readonly defects?: (capture: number, first: number) => readonly InjectedFault[];
   /** For each capture, the packed values of the inputs, alike for all runs. Otherwise they stay as loaded. */
   readonly inputs?: readonly Uint8Array[];
 }

@@ -1,12 +1,12 @@
 import { entryOf } from '../derived.js';
-import { coverOfSequences, hasTwoVictims, type Behaviour } from '../faults/defect.js';
+import { coverOfSequences, DEFECT_KINDS, hasTwoVictims, type Behaviour } from '../faults/defect.js';
 import { gateOfSite, netOfSite, siteOfPin, type Site } from '../faults/site.js';
 import { inputsOf, type Circuit, type Cover } from '../netlist/circuit.js';
 import { outputCone } from '../netlist/fanout.js';
 import { LANE_WORDS, type Lanes } from './lanes.js';
 
 /** A defect, and the lanes in which it acts: all of them, unless `active` says otherwise. */
-export interface ActiveDefect {
+export interface InjectedFault {
   readonly behaviour: Behaviour;
   readonly active?: Lanes;
 }
@@ -28,12 +28,12 @@ export class Hook {
 
   private constructor(
     private readonly circuit: Circuit,
-    private readonly defect: ActiveDefect,
+    private readonly defect: InjectedFault,
     readonly site: Site,
     private readonly other: number,
   ) {}
 
-  static forDefect(circuit: Circuit, defect: ActiveDefect): Hook[] {
+  static forDefect(circuit: Circuit, defect: InjectedFault): Hook[] {
     const { behaviour } = defect;
     const other = 'other' in behaviour ? behaviour.other : -1;
     const hook = new Hook(circuit, defect, behaviour.site, other);
@@ -42,7 +42,7 @@ export class Hook {
 
   /** Whether its masks depend on values of the same cycle, so that it can only be set after a first simulation. */
   get isDependent(): boolean {
-    return this.other >= 0 || this.defect.behaviour.kind.startsWith('wrong-');
+    return DEFECT_KINDS[this.defect.behaviour.kind].operands !== 'site';
   }
 
   /** Sets the masks, and returns whether they changed. */

@@ -2,7 +2,7 @@ import { isTiming } from '../faults/defect.js';
 import { gateOfSite, netOfSite, type Site } from '../faults/site.js';
 import type { Circuit } from '../netlist/circuit.js';
 import type { Stumps } from '../stumps/stumps.js';
-import { Hook, type ActiveDefect, type Surroundings } from './hooks.js';
+import { Hook, type InjectedFault, type Surroundings } from './hooks.js';
 import { Kernel } from './kernel.js';
 import { LANE_WORDS, LANES, lanesAt, type Lanes } from './lanes.js';
 import { HOOK_BYTES, MAX_HOOKS } from './layout.js';
@@ -40,7 +40,7 @@ export class Simulator {
   }
 
   /** The launch cycle is simulated if a defect or the caller needs it. In it, slow edges have had time to settle. */
-  run(defects: readonly ActiveDefect[] = [], withLaunch = false): this {
+  run(defects: readonly InjectedFault[] = [], withLaunch = false): this {
     const lasting = defects.filter(({ behaviour }) => !isTiming(behaviour.kind) && behaviour.kind !== 'inverted');
     if (withLaunch || defects.some(({ behaviour }) => isTiming(behaviour.kind))) this.settle('launchValues', lasting);
     this.settle('values', defects);
@@ -70,7 +70,7 @@ export class Simulator {
   }
 
   /** The signature of each of `patterns`, a block at a time. */
-  *signaturesOf(patterns: Patterns, defects: readonly ActiveDefect[] = []): Generator<BigUint64Array> {
+  *signaturesOf(patterns: Patterns, defects: readonly InjectedFault[] = []): Generator<BigUint64Array> {
     for (let first = 0; first < patterns.count; first += LANES) {
       this.load(patterns, first);
       yield this.run(defects).signatures();
@@ -81,7 +81,7 @@ export class Simulator {
    * A bridge or a wrong gate depends on values that other defects may change, so simulation is repeated until the hooks
    * stand still. Each pass fixes at least one more of them; the limit only ends a loop that several bridges close.
    */
-  private settle(cycle: 'values' | 'launchValues', defects: readonly ActiveDefect[]): void {
+  private settle(cycle: 'values' | 'launchValues', defects: readonly InjectedFault[]): void {
     const hooks = defects.flatMap((defect) => Hook.forDefect(this.circuit, defect));
     const around = this.surroundings(this[cycle]);
     const update = (dependent: boolean): boolean =>

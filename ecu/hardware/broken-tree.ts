@@ -4,7 +4,7 @@ import { drawnForm } from '../../bist/scan/forms.js';
 import { ClockedChains, ZEROS, type Feed } from '../../bist/scan/trees/clocked-chains.js';
 import { clockFlush, clockPatterns, clockSessions } from '../../bist/scan/trees/clocked-test.js';
 import type { TreeFault } from '../../bist/scan/trees/tree-fault.js';
-import type { ActiveDefect } from '../../bist/sim/hooks.js';
+import type { InjectedFault } from '../../bist/sim/hooks.js';
 import { addLane, LANE_WORDS, LANES, noLanes, type Lanes } from '../../bist/sim/lanes.js';
 import { seededPatterns } from '../../bist/sim/patterns.js';
 import { prpgOf } from '../../bist/stumps/prpg.js';
@@ -54,7 +54,7 @@ export class BrokenTree {
   }
 
   /** Patterns that upsets have struck, each from reset. `seeds` has one more, which follows the last. */
-  respondToSeeds(seeds: Int32Array, glitches: readonly ActiveDefect[], occasion: string): BigUint64Array {
+  respondToSeeds(seeds: Int32Array, glitches: readonly InjectedFault[], occasion: string): BigUint64Array {
     const { stumps } = this.silicon.die;
     const { words } = prpgOf(stumps);
     const steps = [seeds.subarray(0, -words), seeds.subarray(words)];
@@ -97,10 +97,10 @@ export class BrokenTree {
     return (chain, shift, word) => words[(shift * chains + chain) * LANE_WORDS + word];
   }
 
-  private reset(occasion: string, glitches: readonly ActiveDefect[] = []): ClockedChains {
+  private reset(occasion: string, glitches: readonly InjectedFault[] = []): ClockedChains {
     const { silicon } = this;
     let clock = 0;
-    const logic = (isCapture: boolean): ActiveDefect[] => [
+    const logic = (isCapture: boolean): InjectedFault[] => [
       ...silicon.drawDefects(`${occasion} clock ${clock++}`),
       ...(isCapture ? glitches : []),
     ];

@@ -5,7 +5,7 @@ import { drawnForm, type Form } from '../../bist/scan/forms.js';
 import type { ChainInput } from '../../bist/scan/reconfigurable/miswiring.js';
 import { afterCapture, resetChain, shift, type ChainState, type Shifted } from '../../bist/scan/shift.js';
 import type { ScanRun } from '../../bist/sim/captures.js';
-import type { ActiveDefect } from '../../bist/sim/hooks.js';
+import type { InjectedFault } from '../../bist/sim/hooks.js';
 import { bitAt, loadOfStream, type CellBits } from '../../bist/stumps/scan-streams.js';
 import type { Silicon } from './silicon.js';
 
@@ -27,7 +27,7 @@ export class ChainRuns {
   }
 
   /** As defects of the logic. */
-  get stuckCells(): ActiveDefect[] {
+  get stuckCells(): InjectedFault[] {
     const { die, chainFaults } = this.silicon;
     return stuckCells(die.stumps.chains, chainFaults)
       .filter(([cell]) => cell < sourceCount(die.circuit))

@@ -17,7 +17,7 @@ import type { ShiftFaults } from '../../bist/scan/passage.js';
 import { layoutOf } from '../../bist/scan/reconfigurable/layout.js';
 import { Miswiring } from '../../bist/scan/reconfigurable/miswiring.js';
 import { isStuckOn, placeControl, type StuckControl } from '../../bist/scan/reconfigurable/stuck-control.js';
-import type { ActiveDefect } from '../../bist/sim/hooks.js';
+import type { InjectedFault } from '../../bist/sim/hooks.js';
 import { addLane, LANES, noLanes, type Lanes } from '../../bist/sim/lanes.js';
 import { seededPatterns, testPatterns } from '../../bist/sim/patterns.js';
 import { Simulator } from '../../bist/sim/simulator.js';
@@ -146,7 +146,7 @@ export class Silicon {
         addLane(lanes, pattern - first);
         struck.set(site, lanes);
       }
-      const flips = [...struck].map(([site, active]): ActiveDefect => ({
+      const flips = [...struck].map(([site, active]): InjectedFault => ({
         behaviour: { kind: 'inverted', site },
         active,
       }));
@@ -205,7 +205,7 @@ export class Silicon {
   }
 
   /** The logic's defects, each with the lanes in which it acts on this occasion. */
-  drawDefects(occasion: string): ActiveDefect[] {
+  drawDefects(occasion: string): InjectedFault[] {
     return this.defects.map((behaviour, index) => {
       if (behaviour.activation === 1) return { behaviour };
       const random = new Random(this.seed, 'activation', index, occasion);

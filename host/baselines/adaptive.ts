@@ -3,18 +3,18 @@ import type { Circuit } from '../../bist/netlist/circuit.js';
 import { forEachLane, LANES } from '../../bist/sim/lanes.js';
 import { inRisingOrder } from '../../bist/sim/stem-errors.js';
 import type { Load } from '../../bist/stumps/scan-streams.js';
-import type { Stage } from '../diagnosis/core/bench.js';
-import { listSite } from '../diagnosis/core/findings.js';
+import type { Bench } from '../diagnosis/core/bench.js';
+import { listSite, type Findings } from '../diagnosis/core/findings.js';
 import type { EvidenceTuple, Suspect } from '../diagnosis/core/result.js';
 import { flipsOf, ownSite, siteIndices } from '../diagnosis/logic/ranking.js';
-import { Rivalries } from '../diagnosis/logic/responses/diagnostic-atpg.js';
+import { DiagnosticAtpg } from '../diagnosis/logic/responses/diagnostic-atpg.js';
 import { benchFindings, type BenchDefect } from '../diagnosis/logic/responses/findings.js';
 import { LoadMaker } from '../diagnosis/logic/responses/load-maker.js';
-import { Examiner, provoke, spread } from '../diagnosis/logic/responses/rerun.js';
-import { Survey } from '../diagnosis/logic/responses/residual-failures.js';
-import type { Residual, ResponseLog } from '../diagnosis/logic/responses/response-log.js';
+import { applyLoads, rerunTest, spread, unloadAgain } from '../diagnosis/logic/responses/rerun.js';
+import { ResidualFailures } from '../diagnosis/logic/responses/residual-failures.js';
+import type { ResidualBits, ResponseLog } from '../diagnosis/logic/responses/response-log.js';
 import { FlipEffect, readFlips, type FlipReader } from '../diagnosis/logic/responses/scorer.js';
-import type { RegionView } from '../diagnosis/logic/signatures/stem-view.js';
+import type { RegionView } from '../diagnosis/logic/scorer.js';
 import { countTies } from '../diagnosis/logic/suspects.js';
 import { plural } from '../numbers/format.js';
 
@@ -27,7 +27,7 @@ export interface Tie {
 }
 
 /** For each run: the failing bits that a stem's flip shares with the unit, and those that it adds. */
-class Tally implements FlipReader {
+class BitCounts implements FlipReader {
   private readonly shared: Int32Array;
   private readonly added: Int32Array;
   private failingBits = 0;
@@ -36,7 +36,7 @@ class Tally implements FlipReader {
     [this.shared, this.added] = [0, 1].map(() => new Int32Array(32 * view.seen.of(0).length));
   }
 
-  read(block: number, { mended, broken }: FlipEffect, { counts }: Residual): void {
+  read(block: number, { mended, broken }: FlipEffect, { counts }: ResidualBits): void {
     this.shared.set(mended, block * LANES);
     this.added.set(broken, block * LANES);
     this.failingBits += counts.reduce((sum, count) => sum + count, 0);
@@ -67,9 +67,9 @@ const byEvidence = ({ evidence: a }: Tie, { evidence: b }: Tie): number =>
 
 /** The faults of some regions that explain any failing bit: by γ rising, then σ falling, then ι rising. */
 export function rankByEvidence(log: ResponseLog, stems: readonly number[]): Tie[] {
-  const tallies = readFlips(log, [], inRisingOrder(stems), (view) => new Tally(view), new FlipEffect(true));
+  const regions = readFlips(log, [], inRisingOrder(stems), (view) => new BitCounts(view), new FlipEffect(true));
   const ties: Tie[] = [];
-  for (const lone of tallies.flatMap((tally) => [...tally.faults(log.replay.plan.circuit)]).sort(byEvidence)) {
+  for (const lone of regions.flatMap((counts) => [...counts.faults(log.replay.plan.circuit)]).sort(byEvidence)) {
     const last = ties.at(-1);
     if (last && byEvidence(last, lone) === 0) last.faults.push(...lone.faults);
     else ties.push(lone);
@@ -99,7 +99,7 @@ const asTransition = ({ site, kind }: Fault): Fault => ({
 });
 
 /** Tests between faults with equal evidence. A fault that did not always act may be a slow edge, and gets pairs too. */
-function testsWithin(ties: readonly Tie[], rivalries: Rivalries): Load[] {
+function testsWithin(ties: readonly Tie[], atpg: DiagnosticAtpg): Load[] {
   const loads: Load[] = [];
   for (const { faults, evidence } of ties.slice(
     0,
@@ -107,8 +107,8 @@ function testsWithin(ties: readonly Tie[], rivalries: Rivalries): Load[] {
   )) {
     for (const rival of faults.slice(1)) {
       if (loads.length >= PAIRS_A_ROUND) return loads;
-      loads.push(...rivalries.tests(faults[0], rival, 1));
-      if (evidence.iota > 0) loads.push(...rivalries.tests(asTransition(faults[0]), asTransition(rival), 1));
+      loads.push(...atpg.tests(faults[0], rival, 1));
+      if (evidence.iota > 0) loads.push(...atpg.tests(asTransition(faults[0]), asTransition(rival), 1));
     }
   }
   return loads;
@@ -131,37 +131,33 @@ function defectOf(circuit: Circuit, ties: readonly Tie[]): BenchDefect[] {
 }
 
 /** Ranks stuck-at faults by their evidence, and separates ties with generated tests. It names one defect at most. */
-export const publishedStage: Stage = async (bench) => {
-  const { circuit } = bench.plan;
-  const examiner = new Examiner(bench);
-  const { log } = examiner;
-  await provoke(bench, examiner);
-  await examiner.unload(spread(log.opaque, Math.min(log.opaque.length, MOST_UNLOADS)));
-  const survey = new Survey(log, []);
-  const stems = survey.symptoms.slice(0, SYMPTOMS_TRACED).flatMap((symptom) => survey.stemsBehind(symptom));
-  const rivalries = new Rivalries(circuit, new LoadMaker(bench.plan));
+export async function locateAdaptively(bench: Bench): Promise<Findings> {
+  const [{ circuit }, { session }] = [bench.plan, bench];
+  const log = await rerunTest(bench);
+  await unloadAgain(bench, log, spread(log.opaque, Math.min(log.opaque.length, MOST_UNLOADS)));
+  const failures = new ResidualFailures(log, []);
+  const stems = failures.symptoms.slice(0, SYMPTOMS_TRACED).flatMap((symptom) => failures.stemsBehind(symptom));
+  const atpg = new DiagnosticAtpg(circuit, new LoadMaker(bench.plan));
   let ties = rankByEvidence(log, stems);
   for (let round = 0; ties.length > 0; round++) {
     const outcome = `${plural(ties[0].evidence.sigma, 'failing bit')} explained`;
-    bench.report(
+    bench.session.endStep(
       round ? 'tell suspects apart' : 'unload failing patterns',
       outcome,
       countTies(circuit, defectOf(circuit, ties)),
     );
-    const loads = round < MOST_ROUNDS && !examiner.isCutShort ? testsWithin(ties, rivalries) : [];
+    const loads = round < MOST_ROUNDS && session.isConnected && !session.isCutShort ? testsWithin(ties, atpg) : [];
     if (loads.length === 0) break;
-    await examiner.apply(loads);
+    await applyLoads(bench, log, loads);
     ties = rankByEvidence(log, stems);
   }
-  const { isFlaky, isCutShort } = examiner;
-  const unexplained = ties.length > 0 ? 0 : survey.open.length + log.opaque.length;
-  const findings = benchFindings(bench, {
+
+  const unexplained = ties.length > 0 ? 0 : failures.open.length + log.opaque.length;
+  const findings = benchFindings(bench, log, {
     defects: defectOf(circuit, ties),
     unexplained,
     isPartial: ties.length > 0,
-    isFlaky,
-    isCutShort,
   });
   const form = ties.slice(0, 1).map(({ evidence }) => `The form of the evidence points to ${formOf(evidence)}.`);
   return { ...findings, notes: [...form, ...findings.notes] };
-};
+}

@@ -4,7 +4,7 @@ import { LANE_WORDS, lanesAt, type Lanes } from '../../bist/sim/lanes.js';
 import { Unknowns } from '../../bist/sim/unknowns.js';
 import { failingBlocks, failingLanes, type FailLog } from '../diagnosis/logic/fail-log/fail-log.js';
 import { netsOnAllPaths } from '../diagnosis/logic/fail-log/path-trace.js';
-import { unranked, type RawMethod } from '../diagnosis/logic/fail-log/raw-method.js';
+import { unranked, type FailLogMethod } from '../diagnosis/logic/fail-log/raw-method.js';
 
 /**
  * What a healthy line does between two vectors: it is constant, falls, rises, or may pulse. The digit is its last value.
@@ -92,5 +92,10 @@ export function criticalLines(log: FailLog): Map<number, Waveform> {
   return new Map([...lines].filter((line): line is [number, Waveform] => line[1] !== undefined));
 }
 
-export const derric: RawMethod = (log) =>
-  unranked([...criticalLines(log)].reverse().map(([net, waveform]) => ({ net, ...ALLOWED[waveform] })));
+export const derric: FailLogMethod = {
+  name: 'derric',
+  locate: (log) =>
+    unranked([...criticalLines(log)].reverse().map(([net, waveform]) => ({ net, ...ALLOWED[waveform] }))),
+  found: 'DERRIC assumes one faulty line, and does not rank the lines that it lists.',
+  none: 'No single line could have caused every failing bit.',
+};

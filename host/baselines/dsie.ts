@@ -4,7 +4,7 @@ import { LANE_WORDS, lanesAt, type Lanes } from '../../bist/sim/lanes.js';
 import { literalAt, Unknowns } from '../../bist/sim/unknowns.js';
 import { failingBlocks, failingLanes, type FailLog, type LogBlock } from '../diagnosis/logic/fail-log/fail-log.js';
 import { tracePaths } from '../diagnosis/logic/fail-log/path-trace.js';
-import { unranked, type RawMethod, type RawSite } from '../diagnosis/logic/fail-log/raw-method.js';
+import { unranked, type FailLogMethod, type RawDefect, type RawSite } from '../diagnosis/logic/fail-log/raw-method.js';
 
 /**
  * Conservative implication in the failing patterns of a block, with X on every suspect line. It starts from healthy
@@ -125,7 +125,7 @@ const siteOf = (suspicion: Suspicion): RawSite => ({
 });
 
 /** For a log with one capture a pattern. */
-export const dsie: RawMethod = (log) => {
+function identifyAndEliminate(log: FailLog): RawDefect[] {
   const suspicions = new Set(
     failingBlocks(log).flatMap((block) =>
       [...tracePaths(log.circuit, block, block.failing)].flatMap(([net, lanes]) => suspicionsOf(block, net, lanes)),
@@ -133,4 +133,11 @@ export const dsie: RawMethod = (log) => {
   );
   eliminate(log, suspicions);
   return unranked([...suspicions].sort((a, b) => b - a).map(siteOf));
+}
+
+export const dsie: FailLogMethod = {
+  name: 'dsie',
+  locate: identifyAndEliminate,
+  found: 'DSIE lists every site that it cannot clear, without a rank. Any number of them may be faulty.',
+  none: 'DSIE cleared every site, as it can with a defect that acts only in some patterns.',
 };

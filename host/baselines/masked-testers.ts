@@ -9,7 +9,7 @@ import { bitAt } from '../../bist/stumps/scan-streams.js';
 const APPLIED_SHARE = 0.2;
 
 /** Given the chains that failed the flush. */
-export type Tester = (failing: readonly number[]) => readonly MaskedPattern[];
+export type MaskedTester = (failing: readonly number[]) => readonly MaskedPattern[];
 
 export type PatternChoice = (
   test: readonly MaskedPattern[],
@@ -40,12 +40,12 @@ export const bestFirst: PatternChoice = (test, failing, count) => {
   });
 };
 
-export const testerOf =
-  (test: readonly MaskedPattern[], choose: PatternChoice): Tester =>
+export const maskedTesterOf =
+  (test: readonly MaskedPattern[], choose: PatternChoice): MaskedTester =>
   (failing) =>
     choose(test, failing, Math.ceil(APPLIED_SHARE * test.length));
 
 /** For a plan with a compactor. */
-export const publishedTester = derived((plan: Plan): Tester =>
-  testerOf(makeMaskedTests(plan.circuit, compactorOf(plan) as Compactor).diagnostic.patterns, bestFirst),
+export const publishedTester = derived((plan: Plan): MaskedTester =>
+  maskedTesterOf(makeMaskedTests(plan.circuit, compactorOf(plan) as Compactor).diagnostic.patterns, bestFirst),
 );

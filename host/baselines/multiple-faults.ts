@@ -3,19 +3,20 @@ import { siteOfPin } from '../../bist/faults/site.js';
 import { Gate } from '../../bist/netlist/circuit.js';
 import { LANES } from '../../bist/sim/lanes.js';
 import { ENTRY } from '../../bist/sim/stem-errors.js';
-import { recordsOf, type Evidence, type Observation } from '../diagnosis/core/fail-memory.js';
+import type { Dut } from '../diagnosis/core/bench.js';
+import { recordsOf, type ObservedSignature } from '../diagnosis/core/evidence.js';
 import { listSite, type Findings } from '../diagnosis/core/findings.js';
 import { LaneMap, type Slot } from '../diagnosis/core/lane-map.js';
 import { LinearSystem } from '../diagnosis/core/linear-system.js';
-import type { Replay } from '../diagnosis/core/replay.js';
+import { Replay } from '../diagnosis/core/replay.js';
 import { ownSite } from '../diagnosis/logic/ranking.js';
 
 export interface ListedFault {
   readonly stem: number;
   /** The signatures in whose explanation it is active. */
-  readonly evidence: Set<Observation>;
+  readonly evidence: Set<ObservedSignature>;
   /** Those that it completes, alone or as the last fault added. Faults that complete the same signatures are rivals. */
-  readonly completed: Set<Observation>;
+  readonly completed: Set<ObservedSignature>;
   /** The patterns in which it can be seen at all. */
   sensitised?: number;
 }
@@ -31,22 +32,22 @@ type Sensitiser = (stems: readonly number[], count: (stem: number) => void) => v
  */
 export class FaultLists {
   private readonly faults = new Map<number, ListedFault>();
-  private readonly explained = new Set<Observation>();
+  private readonly explained = new Set<ObservedSignature>();
 
   constructor(private readonly sensitise: Sensitiser) {}
 
-  credit(stem: number, signature: Observation, completes: boolean): void {
+  credit(stem: number, signature: ObservedSignature, completes: boolean): void {
     const fault = entryOf(this.faults, stem, () => ({
       stem,
-      evidence: new Set<Observation>(),
-      completed: new Set<Observation>(),
+      evidence: new Set<ObservedSignature>(),
+      completed: new Set<ObservedSignature>(),
     }));
     fault.evidence.add(signature);
     if (completes) fault.completed.add(signature);
     this.explained.add(signature);
   }
 
-  explains(signature: Observation): boolean {
+  explains(signature: ObservedSignature): boolean {
     return this.explained.has(signature);
   }
 
@@ -106,7 +107,7 @@ function forEachError(replay: Replay, map: LaneMap, stems: ArrayLike<number>, vi
 }
 
 /** Single location at a time: credits every fault that explains a signature alone. */
-function creditSingleFaults(replay: Replay, records: readonly Observation[], lists: FaultLists): void {
+function creditSingleFaults(replay: Replay, records: readonly ObservedSignature[], lists: FaultLists): void {
   const map = LaneMap.of(replay.plan, records);
   forEachError(replay, map, replay.errors.stems, (stem, index, low, high) => {
     const slot = map.slots[index];
@@ -140,7 +141,7 @@ class JointSolve {
   }
 }
 
-function creditJointFaults(replay: Replay, unexplained: readonly Observation[], lists: FaultLists): void {
+function creditJointFaults(replay: Replay, unexplained: readonly ObservedSignature[], lists: FaultLists): void {
   const map = LaneMap.of(replay.plan, unexplained);
   const solves = map.slots.map((slot) => new JointSolve(slot, lists));
   const best = lists.bestFirst(CANDIDATES_A_LIST);
@@ -156,8 +157,8 @@ function creditJointFaults(replay: Replay, unexplained: readonly Observation[], 
   forEachError(replay, map, replay.errors.stems, (stem, slot, low, high) => solves[slot].tryWith(stem, low, high));
 }
 
-function diagnoseInRounds(replay: Replay, { observations }: Evidence, rounds: number): Findings {
-  const { circuit } = replay.plan;
+function locateInRounds({ plan, evidence: { observations }, threads }: Dut, rounds: number): Findings {
+  const [{ circuit }, replay] = [plan, Replay.of(plan, threads)];
   const records = observations.filter(({ kind }) => kind === 'record');
   const everything = LaneMap.of(
     replay.plan,
@@ -192,7 +193,6 @@ function diagnoseInRounds(replay: Replay, { observations }: Evidence, rounds: nu
   };
 }
 
-export const diagnoseBySlat = (replay: Replay, evidence: Evidence): Findings => diagnoseInRounds(replay, evidence, 0);
+export const locateBySlat = (dut: Dut): Findings => locateInRounds(dut, 0);
 
-export const diagnoseMultipleAsPublished = (replay: Replay, evidence: Evidence): Findings =>
-  diagnoseInRounds(replay, evidence, ROUNDS);
+export const locateMultipleFaults = (dut: Dut): Findings => locateInRounds(dut, ROUNDS);

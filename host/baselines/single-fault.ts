@@ -1,17 +1,18 @@
 import { siteCount, type Site } from '../../bist/faults/site.js';
 import type { Circuit } from '../../bist/netlist/circuit.js';
 import { inRisingOrder } from '../../bist/sim/stem-errors.js';
-import { recordsOf, type Evidence, type Observation } from '../diagnosis/core/fail-memory.js';
+import type { Dut } from '../diagnosis/core/bench.js';
+import { recordsOf, type ObservedSignature } from '../diagnosis/core/evidence.js';
 import { listSite, NO_FINDINGS, type Findings } from '../diagnosis/core/findings.js';
 import { LaneMap } from '../diagnosis/core/lane-map.js';
-import type { Replay } from '../diagnosis/core/replay.js';
+import { Replay } from '../diagnosis/core/replay.js';
 import type { Suspect } from '../diagnosis/core/result.js';
 import { flipsOf, ownSite, siteIndices } from '../diagnosis/logic/ranking.js';
-import type { Context } from '../diagnosis/logic/signatures/activation.js';
-import { Explanation } from '../diagnosis/logic/signatures/multiplet.js';
+import type { SimulatedFaults } from '../diagnosis/logic/signatures/activation.js';
+import { SignatureMultiplet } from '../diagnosis/logic/signatures/multiplet.js';
 import { equationsOf, NO_SOLUTION, solveWithin } from '../diagnosis/logic/signatures/stem-equations.js';
 import { viewStemsInBatches, type StemView } from '../diagnosis/logic/signatures/stem-view.js';
-import { Stakes } from '../diagnosis/logic/signatures/weights.js';
+import { Weights } from '../diagnosis/logic/signatures/weights.js';
 
 // The ranking of Cook, Elm, Wunderlich and Abelein, "Structural In-Field Diagnosis for Random Logic Circuits": conditional
 // stuck-at faults, by the failing sessions that they explain, then by the passing sessions that they would pass.
@@ -24,17 +25,17 @@ interface Ranked {
   readonly site: Site;
   readonly kind: (typeof KINDS)[number];
   readonly stem: number;
-  readonly explained: Observation[];
+  readonly explained: ObservedSignature[];
   /** Passing sessions that the unconditional fault would have failed. */
   contradicted: number;
 }
 
 type Visitor = (site: Site, kind: Ranked['kind'], flips: Int32Array) => void;
 
-const contextOf = (replay: Replay, observations: readonly Observation[]): Context =>
-  new Explanation(replay, LaneMap.of(replay.plan, observations), []);
+const contextOf = (replay: Replay, observations: readonly ObservedSignature[]): SimulatedFaults =>
+  new SignatureMultiplet(replay, LaneMap.of(replay.plan, observations), []);
 
-function forEachFault(circuit: Circuit, { map }: Context, view: StemView, visit: Visitor): void {
+function forEachFault(circuit: Circuit, { map }: SimulatedFaults, view: StemView, visit: Visitor): void {
   const flips = new Int32Array(map.words);
   for (const index of siteIndices(circuit, view)) {
     for (const kind of KINDS)
@@ -48,7 +49,12 @@ const keyOf = (circuit: Circuit, site: Site, kind: Ranked['kind']): number =>
 const stemsOf = (faults: Iterable<Ranked>): number[] => inRisingOrder(Array.from(faults, ({ stem }) => stem));
 
 /** The faults that leave at most `misses` of the records unexplained. Taking `size` records at a time thins them early. */
-function explainingAllBut(replay: Replay, records: readonly Observation[], misses: number, size: number): Ranked[] {
+function explainingAllBut(
+  replay: Replay,
+  records: readonly ObservedSignature[],
+  misses: number,
+  size: number,
+): Ranked[] {
   const { circuit } = replay.plan;
   const faults = new Map<number, Ranked>();
   for (let first = 0; first < records.length; first += size) {
@@ -72,7 +78,7 @@ function explainingAllBut(replay: Replay, records: readonly Observation[], misse
 }
 
 /** The faults that explain the most records, and those that explain one fewer. Usually some explain them all. */
-function bestExplaining(replay: Replay, records: readonly Observation[]): Ranked[] {
+function bestExplaining(replay: Replay, records: readonly ObservedSignature[]): Ranked[] {
   const few = Math.max(4, Math.floor(FIRST_LANES / replay.plan.settings.sessionLength));
   const nearlyAll = explainingAllBut(replay, records, 1, few);
   const faults = nearlyAll.length > 0 ? nearlyAll : explainingAllBut(replay, records, Infinity, records.length);
@@ -80,14 +86,14 @@ function bestExplaining(replay: Replay, records: readonly Observation[]): Ranked
   return faults.filter(({ explained }) => explained.length >= most - 1);
 }
 
-function countContradictions(replay: Replay, passing: Context, faults: readonly Ranked[]): void {
+function countContradictions(replay: Replay, passing: SimulatedFaults, faults: readonly Ranked[]): void {
   const { circuit } = replay.plan;
   const byKey = new Map(faults.map((fault) => [keyOf(circuit, fault.site, fault.kind), fault]));
-  const stakes = new Stakes(passing, () => 1);
+  const weights = new Weights(passing, () => 1);
   for (const view of viewStemsInBatches(replay, passing, stemsOf(faults))) {
     forEachFault(circuit, passing, view, (site, kind, flips) => {
       const fault = byKey.get(keyOf(circuit, site, kind));
-      if (fault) fault.contradicted = stakes.damage(flips, Infinity);
+      if (fault) fault.contradicted = weights.mispredictions(flips, Infinity);
     });
   }
 }
@@ -105,20 +111,20 @@ function tiesOf(faults: readonly Ranked[]): Ranked[][] {
   return ties.slice(0, MOST_SUSPECTS);
 }
 
-export function diagnoseAsPublished(replay: Replay, { observations }: Evidence): Findings {
-  const { plan } = replay;
+export function locateSingleFault({ plan, evidence: { observations }, threads }: Dut): Findings {
+  const replay = Replay.of(plan, threads);
   const records = observations.filter(({ kind }) => kind === 'record');
   const faults = bestExplaining(replay, records);
   // The paper's unit stops when its memory is full, and knows no later pass.
-  const lastSession =
+  const lastRecorded =
     records.length < plan.settings.failMemory
       ? Infinity
-      : records.reduce((last, { terms }) => Math.max(last, terms[0].session), 0);
+      : records.reduce((last, { ranges }) => Math.max(last, ranges[0].first), 0);
   countContradictions(
     replay,
     contextOf(
       replay,
-      observations.filter(({ kind, terms }) => kind === 'pass' && terms[0].session <= lastSession),
+      observations.filter(({ kind, ranges }) => kind === 'pass' && ranges[0].first <= lastRecorded),
     ),
     faults,
   );

@@ -10,7 +10,7 @@ import {
   type LogBlock,
 } from '../diagnosis/logic/fail-log/fail-log.js';
 import { commonPaths } from '../diagnosis/logic/fail-log/path-trace.js';
-import type { RawDefect, RawMethod, RawSite } from '../diagnosis/logic/fail-log/raw-method.js';
+import type { FailLogMethod, RawDefect, RawSite } from '../diagnosis/logic/fail-log/raw-method.js';
 
 const MOST_DEFECTS = 12;
 const MODELS = ['stuck-at-0', 'stuck-at-1'] as const;
@@ -78,7 +78,7 @@ function bestFaults(replay: LogReplay, classes: readonly FaultClass[], open: Int
   return best.classes;
 }
 
-export const stuckAtCover: RawMethod = (log) => {
+function cover(log: FailLog): RawDefect[] {
   const [replay, classes] = [new LogReplay(log), tracedFaults(log)];
   const open = Int32Array.from(log.blocks.flatMap((block) => [...failingLanes(block)]));
   const defects: RawDefect[] = [];
@@ -89,4 +89,11 @@ export const stuckAtCover: RawMethod = (log) => {
     best[0].explained.forEach((word, at) => (open[at] &= ~word));
   }
   return defects;
+}
+
+export const stuckAtCover: FailLogMethod = {
+  name: 'stuck-at-cover',
+  locate: cover,
+  found: 'This method takes every defect for stuck nets. Use it only for comparison.',
+  none: 'No stuck net gives the bits of any failing pattern.',
 };

@@ -2,9 +2,9 @@
 import { sourceCount } from '../../bist/netlist/circuit.js';
 import { faultWith, treeWith, type Effect, type TreeFault } from '../../bist/scan/trees/tree-fault.js';
 import { nodesAbove, type Tree, type TreeNode } from '../../bist/scan/trees/tree.js';
-import type { StageFindings } from '../diagnosis/core/bench.js';
+import type { Findings } from '../diagnosis/core/findings.js';
 import type { Lead } from '../diagnosis/scan/chains/candidate.js';
-import { chainsOf, type Inquiry } from '../diagnosis/scan/chains/fail-log.js';
+import { chainsOf, type ChainFailLog } from '../diagnosis/scan/chains/fail-log.js';
 import { predict } from '../diagnosis/scan/chains/predictor.js';
 import { flushesAlike } from '../diagnosis/scan/chains/stages/flush.js';
 import { concludeOnBench } from '../diagnosis/scan/trees/account.js';
@@ -32,8 +32,8 @@ export function commonNodes(tree: Tree, ranges: readonly Iterable<number>[], sou
 }
 
 /** The cells that contradict a sound chip in some pattern, while the loads of the `unknown` ones are X. */
-function conflictsWith(inquiry: Inquiry, unknown: readonly number[]): (cell: number) => boolean {
-  const { plan, batches } = inquiry;
+function conflictsWith(log: ChainFailLog, unknown: readonly number[]): (cell: number) => boolean {
+  const { plan, batches } = log;
   const masked = unknown.filter((cell) => cell < sourceCount(plan.circuit));
   const predictions = [
     ...predict(
@@ -45,37 +45,37 @@ function conflictsWith(inquiry: Inquiry, unknown: readonly number[]): (cell: num
 }
 
 /** For each failing chain: the cells among which its first faulty one lies, and those among which its last one does. */
-function faultyRanges(inquiry: Inquiry, failing: readonly number[], sound: readonly number[]): Uint32Array[] {
-  const { chains } = inquiry.plan.stumps;
+function faultyRanges(log: ChainFailLog, failing: readonly number[], sound: readonly number[]): Uint32Array[] {
+  const { chains } = log.plan.stumps;
   const cellsIn = (some: readonly number[]): number[] => some.flatMap((chain) => [...chains[chain]]);
-  const failsAnyway = conflictsWith(inquiry, cellsIn(failing));
+  const failsAnyway = conflictsWith(log, cellsIn(failing));
   return failing.flatMap((chain) => {
     const [cells, others] = [chains[chain], cellsIn(failing.filter((other) => other !== chain))];
     const bound = lowerBound(cells.length, (upTo) =>
-      sound.some(conflictsWith(inquiry, [...others, ...cells.subarray(cells.length - 1 - upTo)])),
+      sound.some(conflictsWith(log, [...others, ...cells.subarray(cells.length - 1 - upTo)])),
     );
     return [cells.subarray(0, cells.length - bound), cells.subarray(Math.max(0, cells.findLastIndex(failsAnyway)))];
   });
 }
 
 /** The method `chain-tree`. It simulates no node. Only chains that return nothing but 0 can have lost their clock. */
-export async function traceNodes(inquiry: Inquiry, leads: readonly Lead[]): Promise<StageFindings | undefined> {
-  const { circuit, stumps } = inquiry.plan;
+export async function traceNodes(log: ChainFailLog, leads: readonly Lead[]): Promise<Findings | undefined> {
+  const { circuit, stumps } = log.plan;
   const failing = chainsOf(leads);
-  if (!failing.every((chain) => flushesAlike(inquiry, chain))) return undefined;
-  await inquiry.gatherStandard();
+  if (!failing.every((chain) => flushesAlike(log, chain))) return undefined;
+  await log.gatherStandard();
   const sound = stumps.chains.flatMap((cells, chain) => (failing.includes(chain) ? [] : [...cells]));
-  const ranges = faultyRanges(inquiry, failing, sound);
+  const ranges = faultyRanges(log, failing, sound);
   const search = (effect: Effect): TreeFault[] =>
     commonNodes(treeWith(circuit, effect), ranges, sound).map((node) => faultWith(effect, node));
   const isSilent = leads.every(({ kind, activation }) => kind === 'chain-stuck-at-0' && activation === 1);
   const faults = [...search('captures'), ...(isSilent ? search('holds') : [])];
-  inquiry.bench.report(
+  log.bench.session.endStep(
     'bound the faulty cells, and trace the tree',
     `${plural(faults.length, 'node')} left`,
     faults.length,
   );
   if (faults.length === 0) return undefined;
   const note = 'The method chain-tree takes any failed flush for a fault in a tree. Use it only for comparison.';
-  return concludeOnBench(inquiry, { faults, stage: 'tracing', reproduced: [] }, leads, [note]);
+  return concludeOnBench(log, { faults, stage: 'tracing', reproduced: [] }, leads, [note]);
 }

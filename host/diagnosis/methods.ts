@@ -1,83 +1,114 @@
+// The one table of methods. A published method replaces one stage of the default, and is loaded only when it is chosen.
 import type { Plan } from '../../bist/plan/plan.js';
-import type { Dump } from '../../proto/unit-memory.js';
-import { publishedStage } from '../baselines/adaptive.js';
-import type { Bench, Stage, StageFindings } from './core/bench.js';
-import { readEvidence } from './core/fail-memory.js';
-import type { Findings } from './core/findings.js';
-import {
-  CHAIN_METHODS,
-  isAmong,
-  type ChainMethod,
-  type Diagnosis,
-  type RetestMethod,
-  type RetestStep,
-} from './core/result.js';
-import { Probe, type Source } from './core/tester-session.js';
-import { checkDumpFitsPlan, conclude, findInMemory, type DiagnoseOptions } from './diagnose.js';
-import { cellStage, nameCellConditions } from './logic/cells/locate.js';
-import { rawStage } from './logic/fail-log/apply-method.js';
+import type { MaskedTester } from '../baselines/masked-testers.js';
+import type { Bench, Dut } from './core/bench.js';
+import { withNote, type Findings } from './core/findings.js';
+import type { Method } from './core/result.js';
+import type { FailLogMethod } from './logic/fail-log/raw-method.js';
 import type { Partitioning } from './logic/partition/partitioning.js';
-import { logicStage } from './logic/responses/locate.js';
-import { examineChains } from './scan/on-bench.js';
+import type { ChainMethod } from './scan/on-bench.js';
 
-/** The stages of each method, in the order in which they run. */
-const STAGES: Record<Exclude<RetestMethod, ChainMethod>, readonly Stage[]> = {
-  likelihood: [logicStage, nameCellConditions],
-  adaptive: [publishedStage],
-  derric: [rawStage('derric')],
-  dsie: [rawStage('dsie')],
-  'stuck-at-cover': [rawStage('stuck-at-cover')],
-  'cell-internal': [cellStage],
-};
-
-/** Every method begins with the chains, since one may have broken after the unit's last test. */
-const stagesOf = (method: RetestMethod): readonly Stage[] => [
-  (bench) => examineChains(bench, method),
-  ...(isAmong(CHAIN_METHODS, method) ? [] : STAGES[method]),
-];
-
-export interface RetestOptions extends Omit<DiagnoseOptions, 'method'>, Pick<Bench, 'tester'> {
-  readonly method?: RetestMethod;
+export interface MethodOptions {
+  /** How to cut the circuit up, for the methods that take `partitions`. */
   readonly partitioning?: Partitioning;
+  /** For the pairwise methods behind a compactor, in place of their own masks and choice of patterns. */
+  readonly tester?: MaskedTester;
 }
 
-/** Locates a unit's defects from its dump and from the answers to further questions. */
-export async function diagnoseOnBench(
-  plan: Plan,
-  dump: Dump,
-  source: Source,
-  options: RetestOptions = {},
-): Promise<Diagnosis> {
-  checkDumpFitsPlan(plan, dump);
-  const { method = 'likelihood', threads = 1, progress, partitioning, tester } = options;
-  const evidence = readEvidence(plan, dump.memory);
-  const probe = new Probe(source, plan);
-  const steps: RetestStep[] = [];
-  let reported = 0;
-  let field: Findings | undefined;
-  const bench: Bench = {
-    plan,
-    memory: dump.memory,
-    probe,
-    threads,
-    partitioning,
-    tester,
-    fieldFindings: () => (field ??= findInMemory(plan, dump.memory, evidence, { threads, progress })),
-    report(purpose, outcome, suspects, simulations = 0) {
-      const counts = { ...(suspects !== undefined && { suspects }), ...(simulations > 0 && { simulations }) };
-      steps.push({ purpose, ...probe.spentSince(reported), outcome, ...counts });
-      reported = probe.observations.length;
-    },
-  };
+export type MemoryStage = (dut: Dut) => Findings;
+export type BenchStage = (bench: Bench) => Promise<Findings>;
 
-  let findings: StageFindings | undefined;
-  for (const stage of stagesOf(method)) {
-    if (!findings?.isFinal) findings = (await stage(bench, findings)) ?? findings;
-  }
-  const diagnosis = conclude(plan, dump, method, evidence, findings ?? bench.fieldFindings());
-  return {
-    ...diagnosis,
-    ...(findings?.hasFailed && diagnosis.verdict !== 'intermittent' && { verdict: 'permanent' }),
-    retest: { ending: source.ending, ...probe.spent, steps },
-  };
+interface MethodEntry {
+  /** A retest is a connected unit, or what a dump has stored of one. */
+  readonly reads: 'fail-memory' | 'retest' | 'either';
+  /** Whether it needs a plan with one signature for each pattern. */
+  readonly perPattern?: boolean;
+  readonly partitions?: boolean;
+  readonly logicInMemory?: (options: MethodOptions, dut: Dut) => Promise<MemoryStage>;
+  readonly logicOnBench?: (options: MethodOptions) => Promise<BenchStage>;
+  readonly chains?: (options: MethodOptions) => Promise<ChainMethod>;
+}
+
+const COMPARISON_ONLY =
+  'A published method takes every signature for a defect, those of upsets too. Use it only for comparison.';
+
+const onSignatures = (load: () => Promise<MemoryStage>, perPattern = false): MethodEntry => ({
+  reads: 'fail-memory',
+  perPattern,
+  logicInMemory: async () => {
+    const locate = await load();
+    return (dut) => {
+      const findings = locate(dut);
+      return findings.defects.length > 0 ? withNote(findings, COMPARISON_ONLY) : findings;
+    };
+  },
+});
+
+const onFailLog = (load: () => Promise<FailLogMethod>): MethodEntry => ({
+  reads: 'retest',
+  partitions: true,
+  logicOnBench: async ({ partitioning }) => {
+    const [method, { locateInFailLog }] = await Promise.all([load(), import('./logic/fail-log/apply-method.js')]);
+    return (bench) => locateInFailLog(bench, method, partitioning);
+  },
+});
+
+const onChains = (name: keyof typeof import('../baselines/chain-methods.js')): MethodEntry => ({
+  reads: 'retest',
+  chains: async ({ tester }) => (await import('../baselines/chain-methods.js'))[name](tester),
+});
+
+export const DEFAULT_METHOD = 'likelihood';
+
+export const METHODS: Record<Method, MethodEntry> = {
+  likelihood: { reads: 'either' },
+  published: onSignatures(async () => (await import('../baselines/single-fault.js')).locateSingleFault),
+  slat: onSignatures(async () => (await import('../baselines/multiple-faults.js')).locateBySlat, true),
+  'published-multiple': onSignatures(
+    async () => (await import('../baselines/multiple-faults.js')).locateMultipleFaults,
+    true,
+  ),
+  adaptive: { reads: 'retest', logicOnBench: async () => (await import('../baselines/adaptive.js')).locateAdaptively },
+  derric: onFailLog(async () => (await import('../baselines/derric.js')).derric),
+  dsie: onFailLog(async () => (await import('../baselines/dsie.js')).dsie),
+  'stuck-at-cover': onFailLog(async () => (await import('../baselines/stuck-at-cover.js')).stuckAtCover),
+  'cell-internal': {
+    reads: 'either',
+    partitions: true,
+    logicInMemory: async ({ partitioning }, dut) =>
+      (await import('./logic/cells/locate.js')).cellStageFor(dut, partitioning),
+    logicOnBench: async ({ partitioning }) => {
+      const { locateCellOnBench } = await import('./logic/cells/locate.js');
+      return (bench) => locateCellOnBench(bench, partitioning);
+    },
+  },
+  'chain-sweep': onChains('exhaustiveSweep'),
+  'chain-learning': onChains('dynamicLearning'),
+  'chain-dictionary': onChains('differentialDictionary'),
+  'chain-symbolic': onChains('symbolicSimulation'),
+  'chain-compound': onChains('compoundDefects'),
+  'chain-probability': onChains('likelihoodRanking'),
+  'chain-probability-published': onChains('publishedRanking'),
+  'chain-thermometer': onChains('thermometerPatterns'),
+  'chain-alignment': onChains('runAndScan'),
+  'chain-pairwise': onChains('pairwise'),
+  'chain-pairwise-published': onChains('publishedPairwise'),
+  'chain-tree': onChains('treeTracing'),
+};
+
+export const METHOD_NAMES = Object.keys(METHODS) as [Method, ...Method[]];
+
+export const methodsThat = (holds: (entry: MethodEntry) => boolean): Method[] =>
+  METHOD_NAMES.filter((name) => holds(METHODS[name]));
+
+/** Throws a RangeError unless there is such a method, and it has what it needs. */
+export function checkMethod(method: Method, { settings }: Plan, hasRetest: boolean): void {
+  if (!METHOD_NAMES.includes(method))
+    throw new RangeError(`there is no method ${method}. The methods are ${METHOD_NAMES.join(', ')}.`);
+  const { reads, perPattern } = METHODS[method];
+  if (reads === 'retest' && !hasRetest) throw new RangeError(`the method ${method} needs a dump that holds a retest`);
+  if (perPattern && settings.sessionLength > 1)
+    throw new RangeError(
+      `the method ${method} needs one signature a pattern, from a plan made with --session-length 1`,
+    );
 }

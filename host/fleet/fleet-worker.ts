@@ -1,7 +1,7 @@
 import type { Plan } from '../../bist/plan/plan.js';
 import { decodeDump } from '../../proto/dump-file.js';
 import type { Dump } from '../../proto/unit-memory.js';
-import { diagnoseDump } from '../diagnosis/diagnose-dump.js';
+import { diagnose } from '../diagnosis/diagnose.js';
 import { planFromBytes } from '../files/plan-file.js';
 import { answerRequests } from '../threads/answer-requests.js';
 import { isMachineFault, MachineError } from '../threads/machine-fault.js';
@@ -39,7 +39,7 @@ answerRequests(async (request: ThreadRequest): Promise<ThreadReply> => {
   const inputs = read(request);
   if (!inputs) return 'needs-plan';
   try {
-    return { diagnosis: await diagnoseDump(...inputs) };
+    return { diagnosis: await diagnose(...inputs) };
   } catch (error) {
     if (isMachineFault(error)) throw error;
     return { failure: (error as Error).message };

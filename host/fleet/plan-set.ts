@@ -1,7 +1,7 @@
 import { readBytes } from '../../bist/input/read-file.js';
 import type { Plan } from '../../bist/plan/plan.js';
 import type { Dump } from '../../proto/unit-memory.js';
-import { checkDumpFitsPlan } from '../diagnosis/diagnose.js';
+import { checkDumpFitsPlan } from '../diagnosis/core/dump-check.js';
 import { fingerprintOf, MAX_PLAN_BYTES, planFromBytes } from '../files/plan-file.js';
 import type { PlanSource } from './diagnoser.js';
 

@@ -3,7 +3,7 @@ import type { Plan } from '../../bist/plan/plan.js';
 import type { Random } from '../../bist/random.js';
 import { sessionCycles } from '../../bist/stumps/cost.js';
 import { shiftCount } from '../../bist/stumps/stumps.js';
-import type { Diagnosis, MemoryMethod, Verdict } from '../diagnosis/core/result.js';
+import type { Diagnosis, Method, Verdict } from '../diagnosis/core/result.js';
 import { diagnose } from '../diagnosis/diagnose.js';
 import { pullInProcess } from './in-process-link.js';
 import { drawChip } from './random-chip.js';
@@ -15,7 +15,7 @@ export interface FieldExperiment {
   readonly defects: DefectMix;
   /** The share of sessions that an upset strikes. */
   readonly upsetShare: number;
-  readonly methods: readonly MemoryMethod[];
+  readonly methods: readonly Method[];
 }
 
 export interface FieldResult {
@@ -43,17 +43,18 @@ export async function runFieldTrial(
   const unit = buildUnit(plan, { defects, seed, transientRate: upsetRate(plan, experiment.upsetShare) });
   const dump = await pullInProcess(runKeyCycles(unit, 1));
 
-  const results = experiment.methods.map((method): FieldResult => {
+  const results: FieldResult[] = [];
+  for (const method of experiment.methods) {
     const started = performance.now();
-    const diagnosis = diagnose(plan, dump, { method });
-    return {
+    const diagnosis = await diagnose(plan, dump, { method });
+    results.push({
       seconds: (performance.now() - started) / 1000,
       verdict: diagnosis.verdict,
       scores: detected.map((defect) => scoreDefect(circuit, diagnosis, defect, defects.length === 1)),
       silent,
       claims: scoreClaims(circuit, diagnosis, defects),
       signatures: diagnosis.signatures,
-    };
-  });
+    });
+  }
   return { chip: { injected: defects.map((defect) => formatDefect(circuit, defect)), seed }, results };
 }

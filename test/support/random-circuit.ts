@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { BRIDGE_KINDS } from '../../bist/faults/defect.js';
+import { DEFECT_KIND_NAMES, isBridgeKind } from '../../bist/faults/defect.js';
 import { parseBench } from '../../bist/netlist/bench.js';
 import { Gate, inputsOf } from '../../bist/netlist/circuit.js';
 import { coverOfTable } from '../../bist/netlist/truth-table.js';
@@ -57,7 +57,7 @@ export function randomDefects(circuit, seed, count) {
       'slow',
       'wrong-gate',
       'wrong-sequence',
-      ...BRIDGE_KINDS,
+      ...DEFECT_KIND_NAMES.filter(isBridgeKind),
     ]);
     const [site, other] = [random.pick(nets), random.pick(nets)];
     const inputs = inputsOf(circuit, site).length;
@@ -69,7 +69,7 @@ export function randomDefects(circuit, seed, count) {
       const row = () => Array.from({ length: inputs }, () => random.below(2)).join('');
       const sequences = Array.from({ length: 2 ** inputs }, () => `${row()}-${row()}`);
       if (inputs > 0) defects.push({ kind, site, sequences, activation: 1 });
-    } else if (!BRIDGE_KINDS.includes(kind)) {
+    } else if (!isBridgeKind(kind)) {
       defects.push({ kind, site: random.chance(0.5) ? site : size + random.below(circuit.pins.length), activation: 1 });
     } else if (isFree(other) && !dependsOn(other, site) && !dependsOn(site, other)) {
       defects.push({ kind, site, other, activation: 1 });

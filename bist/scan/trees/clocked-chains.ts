@@ -5,7 +5,7 @@
 import { derived } from '../../derived.js';
 import { sourceCount } from '../../netlist/circuit.js';
 import { inputCone } from '../../netlist/fanout.js';
-import type { ActiveDefect } from '../../sim/hooks.js';
+import type { InjectedFault } from '../../sim/hooks.js';
 import { addLanes, allLanes, LANE_WORDS, noLanes, type Lanes } from '../../sim/lanes.js';
 import type { Simulator } from '../../sim/simulator.js';
 import { shiftCount, type Stumps } from '../../stumps/stumps.js';
@@ -25,7 +25,7 @@ export interface Damage {
   /** Draws the lots of intermittent chain faults. */
   readonly form?: Form;
   /** The logic's defects in the next clock. */
-  readonly logic?: (isCapture: boolean) => readonly ActiveDefect[];
+  readonly logic?: (isCapture: boolean) => readonly InjectedFault[];
 }
 
 /** The lanes that take part in a capture, and those whose inputs then take 0, since no other capture follows. */

@@ -1,5 +1,8 @@
 /** Backtracing from the raw responses to all of a plan's patterns, by the measures of Badreldein's thesis. */
-import { RAW_METHODS } from '../../baselines/raw-methods.js';
+import { derric } from '../../baselines/derric.js';
+import { dsie } from '../../baselines/dsie.js';
+import { stuckAtCover } from '../../baselines/stuck-at-cover.js';
+import type { Method } from '../../diagnosis/core/result.js';
 import { failingPatternCount } from '../../diagnosis/logic/fail-log/fail-log.js';
 import { sitesOf } from '../../diagnosis/logic/fail-log/raw-method.js';
 import { defectKeys } from '../../simulation/defect-keys.js';
@@ -7,7 +10,7 @@ import { average, headline, meanShare, share, timed } from '../trials/measures.j
 import type { Study } from '../trials/study.js';
 import { testerOf, victimsFound } from '../trials/tester.js';
 
-const METHODS = ['derric', 'dsie', 'stuck-at-cover'] as const;
+const METHODS = [derric, dsie, stuckAtCover];
 
 const keys = { defects: defectKeys };
 
@@ -19,8 +22,8 @@ interface Result {
   readonly milliseconds: number;
 }
 
-export const study: Study<typeof keys, (typeof METHODS)[number], Result> = {
-  methods: METHODS,
+export const study: Study<typeof keys, Method, Result> = {
+  methods: ['derric', 'dsie', 'stuck-at-cover'],
   keys,
   measures: {
     failing: average('failing', 'patterns that failed', ({ failing }) => failing),
@@ -42,11 +45,13 @@ export const study: Study<typeof keys, (typeof METHODS)[number], Result> = {
     const tester = testerOf(plan, 1);
     return (random) => {
       const { defects, log, chip } = tester.drawChip(mix, random);
-      const results = methods.map((method): Result => {
-        const [sites, milliseconds] = timed(() => sitesOf(RAW_METHODS[method](log)));
-        const found = defects.flatMap((defect) => victimsFound(plan.circuit, defect, sites));
-        return { found, reported: sites.length, failing: failingPatternCount(log), milliseconds };
-      });
+      const results = methods
+        .flatMap((name) => METHODS.filter((method) => method.name === name))
+        .map(({ locate }): Result => {
+          const [sites, milliseconds] = timed(() => sitesOf(locate(log)));
+          const found = defects.flatMap((defect) => victimsFound(plan.circuit, defect, sites));
+          return { found, reported: sites.length, failing: failingPatternCount(log), milliseconds };
+        });
       return { chip, results };
     };
   },

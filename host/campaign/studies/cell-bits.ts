@@ -39,7 +39,7 @@ function diagnose(
     const fits = fitCells(log, tried);
     return { tried, listed: fits.map(({ net }) => net), fit: fits.find(({ net }) => net === defect.site) };
   }
-  const listed = [...new Set(sitesOf(stuckAtCover(log)).map(({ net }) => net))];
+  const listed = [...new Set(sitesOf(stuckAtCover.locate(log)).map(({ net }) => net))];
   return { tried: listed, listed, fit: listed.includes(defect.site) ? fitCells(log, [defect.site]).at(0) : undefined };
 }
 

@@ -65,8 +65,10 @@ async function byRows(plan: Plan, { defect, observations }: PulledCell): Promise
 }
 
 /** Its ties are the cells of its first suspect. A branch counts as the cell that it enters. */
-function byLikelihood(plan: Plan, { defect, dump }: PulledCell): Result {
-  const [diagnosis, milliseconds] = timed(() => diagnose(plan, dump));
+async function byLikelihood(plan: Plan, { defect, dump }: PulledCell): Promise<Result> {
+  const started = performance.now();
+  const diagnosis = await diagnose(plan, dump);
+  const milliseconds = performance.now() - started;
   const sites = logicDefects(diagnosis).at(0)?.suspects[0].sites ?? [];
   const nets = sites.flatMap(({ net, gate }) => netsByName(plan.circuit).get(gate ?? net) ?? []);
   const cells = new Set(nets.filter((net) => isCell(plan.circuit, net)));
@@ -101,8 +103,7 @@ export const study: Study<typeof keys, (typeof METHODS)[number], Result> = {
     async (random) => {
       const pulled = await pullCellDefect(plan, defects, random);
       const results: Result[] = [];
-      for (const method of methods)
-        results.push(method === 'likelihood' ? byLikelihood(plan, pulled) : await byRows(plan, pulled));
+      for (const method of methods) results.push(await (method === 'likelihood' ? byLikelihood : byRows)(plan, pulled));
       return { chip: pulled.chip, results };
     },
 };

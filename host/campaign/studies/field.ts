@@ -1,6 +1,7 @@
 /** Random logic defects, diagnosed from the fail memory that one key cycle leaves. */
 import { parseProbability } from '../../../bist/input/quantities.js';
-import { MEMORY_METHODS, PER_PATTERN_METHODS, type MemoryMethod } from '../../diagnosis/core/result.js';
+import type { Method } from '../../diagnosis/core/result.js';
+import { DEFAULT_METHOD, METHODS, methodsThat } from '../../diagnosis/methods.js';
 import { parsed } from '../../files/yaml-values.js';
 import { defectKeys } from '../../simulation/defect-keys.js';
 import { runFieldTrial, type FieldResult } from '../../simulation/field-trial.js';
@@ -26,8 +27,8 @@ const scored =
 const confidentClaims = ({ claims }: FieldResult): ClaimScore[] =>
   claims.filter(({ probability }) => probability >= CONFIDENT);
 
-export const study: Study<typeof keys, MemoryMethod, FieldResult> = {
-  methods: MEMORY_METHODS,
+export const study: Study<typeof keys, Method, FieldResult> = {
+  methods: [DEFAULT_METHOD, ...methodsThat(({ reads }) => reads === 'fail-memory')],
   keys,
   measures: {
     defects: total('defects', 'those that changed a response', ({ scores }) => scores.length),
@@ -53,7 +54,7 @@ export const study: Study<typeof keys, MemoryMethod, FieldResult> = {
   },
 
   check({ plan, methods }) {
-    const unfit = methods.find((method) => PER_PATTERN_METHODS.includes(method) && plan.settings.sessionLength > 1);
+    const unfit = methods.find((method) => METHODS[method].perPattern && plan.settings.sessionLength > 1);
     if (unfit) throw new RangeError(`the method ${unfit} needs a plan with session-length 1`);
   },
 

@@ -39,7 +39,7 @@ async function surveyOf(plan: Plan, population: Population, random: Random): Pro
   const service = { plan, die: plan, seed: random.uint32(), powerCuts: new Map(), ...life };
   const census = new Census();
   for await (const dump of returnsOf(service, population))
-    census.add({ file: dump.identity.unit, plan, diagnosis: diagnose(plan, dump) });
+    census.add({ file: dump.identity.unit, plan, diagnosis: await diagnose(plan, dump) });
   return census.summary();
 }
 

@@ -1,8 +1,8 @@
 /** What cutting the circuit round raw failing bits costs in accuracy, and saves in time and memory. */
 import type { Defect } from '../../../bist/faults/defect.js';
 import { gateCount } from '../../../bist/netlist/circuit.js';
-import { RAW_METHODS } from '../../baselines/raw-methods.js';
-import { MOST_CAPTURES } from '../../diagnosis/logic/cells/from-bits.js';
+import { stuckAtCover } from '../../baselines/stuck-at-cover.js';
+import { cellFromBits, MOST_CAPTURES } from '../../diagnosis/logic/cells/from-bits.js';
 import type { FailLog } from '../../diagnosis/logic/fail-log/fail-log.js';
 import { diagnoseParts, partsOfLog, regionRoundFailures } from '../../diagnosis/logic/fail-log/log-parts.js';
 import { sitesOf } from '../../diagnosis/logic/fail-log/raw-method.js';
@@ -85,7 +85,9 @@ export const study: Study<typeof keys, Partitioning['kind'], Result> = {
         // This comes first, so that the work done once for a design is not timed.
         const quality = qualityOf(log, partitioning, defects);
         const [parts, cutting] = timed(() => partsOfLog(log, partitioning));
-        const [sites, diagnosing] = timed(() => sitesOf(diagnoseParts(RAW_METHODS[own.diagnoser], parts)));
+        const [sites, diagnosing] = timed(() =>
+          sitesOf(diagnoseParts(own.diagnoser === 'cell-internal' ? cellFromBits : stuckAtCover, parts)),
+        );
         return {
           ...quality,
           found: defects.map((defect) => victimsFound(plan.circuit, defect, sites).includes(true)),

@@ -75,7 +75,7 @@ function examine(plan: Plan, chip: Chip, method: Method): Promise<Examination> {
   return talkInProcess(unit, async (client) => {
     const { dump } = await pull(client);
     const diagnosis =
-      method === 'likelihood' ? (await retestUnit(plan, dump, client, {})).diagnosis : diagnose(plan, dump);
+      method === 'likelihood' ? (await retestUnit(plan, dump, client, {})).diagnosis : await diagnose(plan, dump);
     return { diagnosis, memory: dump.memory };
   });
 }

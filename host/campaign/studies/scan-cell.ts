@@ -118,7 +118,7 @@ export const study: Study<typeof keys, 'dump-alone', Result> = {
       const result = {
         failsOrdinary: lastResult(runKeyCycles(buildUnit(ordinary, chip), 1).memory()) === 'failed',
         fails: lastResult(dump.memory) === 'failed',
-        scores: dump.memory.cellRecords && score(plan, diagnose(plan, dump), defect),
+        scores: dump.memory.cellRecords && score(plan, await diagnose(plan, dump), defect),
       };
       return { chip: { injected: [formatChipDefect(plan.circuit, defect)], seed: chip.seed }, results: [result] };
     };

@@ -4,8 +4,9 @@ import { formatChipDefect } from '../../../bist/chip/chip-defect.js';
 import type { Defect } from '../../../bist/faults/defect.js';
 import type { Plan } from '../../../bist/plan/plan.js';
 import { faultsOfDefects, type ChainFaults } from '../../../bist/scan/chain-fault.js';
-import { CHAIN_METHODS, isScanPath, isTree, logicDefects, type Diagnosis } from '../../diagnosis/core/result.js';
+import { isScanPath, isTree, logicDefects, type Diagnosis } from '../../diagnosis/core/result.js';
 import { diagnose } from '../../diagnosis/diagnose.js';
+import { methodsThat } from '../../diagnosis/methods.js';
 import { retestUnit } from '../../diagnosis/retest-unit.js';
 import { dictionaryOf } from '../../diagnosis/scan/chains/stages/dictionary.js';
 import { wholeBetween } from '../../files/yaml-values.js';
@@ -21,7 +22,7 @@ import { average, headline, largest, median, share } from '../trials/measures.js
 import { chainFaultKeys, chainsWithRoom, drawChainDefects, withFlopChains } from '../trials/random-chain-faults.js';
 import type { Study } from '../trials/study.js';
 
-const METHODS = ['likelihood', 'dump-alone', ...CHAIN_METHODS] as const;
+const METHODS = ['likelihood', 'dump-alone', ...methodsThat(({ chains }) => chains !== undefined)] as const;
 type Method = (typeof METHODS)[number];
 
 const keys = {

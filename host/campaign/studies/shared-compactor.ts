@@ -8,9 +8,8 @@ import type { Plan } from '../../../bist/plan/plan.js';
 import { faultsOfDefects } from '../../../bist/scan/chain-fault.js';
 import { compactorOf, type Compactor } from '../../../bist/scan/compactor.js';
 import { HARDWARE_LIMITS } from '../../../bist/stumps/scan-hardware.js';
-import { bestFirst, fromTheTop, skipping, testerOf, type PatternChoice } from '../../baselines/masked-testers.js';
-import type { ChainMethod } from '../../diagnosis/core/result.js';
-import { retestUnit, type SittingOptions } from '../../diagnosis/retest-unit.js';
+import { bestFirst, fromTheTop, maskedTesterOf, skipping, type PatternChoice } from '../../baselines/masked-testers.js';
+import { retestUnit, type RetestOptions } from '../../diagnosis/retest-unit.js';
 import { parsed, wholeBetween } from '../../files/yaml-values.js';
 import { pull } from '../../link/pull.js';
 import { talkInProcess } from '../../simulation/in-process-link.js';
@@ -27,7 +26,7 @@ const TESTERS = {
   t1: ['diagnostic', skipping, 'chain-pairwise-published'],
   t2: ['diagnostic', bestFirst, 'chain-pairwise-published'],
   't2-joint': ['diagnostic', bestFirst, 'chain-pairwise'],
-} as const satisfies Record<string, readonly [keyof MaskedTests, PatternChoice, ChainMethod]>;
+} as const satisfies Record<string, readonly [keyof MaskedTests, PatternChoice, RetestOptions['method']]>;
 
 const METHODS = ['likelihood', 'ordinary-masks', 'new-masks', 't1', 't2', 't2-joint'] as const;
 type Method = (typeof METHODS)[number];
@@ -63,13 +62,13 @@ function testsFor({ plan: given, keys: { unknowns } }: Own, plan: Plan): MaskedT
   return entryOf(known, key, () => makeMaskedTests(plan.circuit, compactorOf(plan) as Compactor, unknowns));
 }
 
-function prepare(setting: Own, plan: Plan, method: Method): { options: SittingOptions; test?: Result['test'] } {
+function prepare(setting: Own, plan: Plan, method: Method): { options: RetestOptions; test?: Result['test'] } {
   if (method === 'likelihood') return { options: {} };
   const [tests, [which, choose, ranking]] = [testsFor(setting, plan), TESTERS[method]];
   const { patterns, coverage } = tests[which];
   const added = patterns.length - tests.ordinary.patterns.length;
   return {
-    options: { method: ranking, tester: testerOf(patterns, choose) },
+    options: { method: ranking, tester: maskedTesterOf(patterns, choose) },
     test: { patterns: patterns.length, growth: added / Math.max(1, tests.ordinary.patterns.length), coverage },
   };
 }

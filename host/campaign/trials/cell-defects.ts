@@ -3,7 +3,8 @@ import { formatDefect } from '../../../bist/faults/injection.js';
 import type { Plan } from '../../../bist/plan/plan.js';
 import type { Random } from '../../../bist/random.js';
 import type { Dump } from '../../../proto/unit-memory.js';
-import { readEvidence, type Observation } from '../../diagnosis/core/fail-memory.js';
+import type { ObservedSignature } from '../../diagnosis/core/evidence.js';
+import { readEvidence } from '../../diagnosis/core/fail-memory.js';
 import { exactObservations } from '../../diagnosis/logic/cells/from-signatures.js';
 import { pullInProcess } from '../../simulation/in-process-link.js';
 import { drawChip } from '../../simulation/random-chip.js';
@@ -19,7 +20,7 @@ export function checkOneCellDefect({ kinds, count }: DefectMix, allowed: readonl
 export interface PulledCell {
   readonly defect: Defect;
   readonly dump: Dump;
-  readonly observations: readonly Observation[];
+  readonly observations: readonly ObservedSignature[];
   /** For the log of trials. */
   readonly chip: object;
 }

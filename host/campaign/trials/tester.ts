@@ -5,7 +5,7 @@ import type { Circuit } from '../../../bist/netlist/circuit.js';
 import type { Plan } from '../../../bist/plan/plan.js';
 import type { Random } from '../../../bist/random.js';
 import { clockFlipFlops } from '../../../bist/sim/captures.js';
-import type { ActiveDefect } from '../../../bist/sim/hooks.js';
+import type { InjectedFault } from '../../../bist/sim/hooks.js';
 import { addLane, LANES, noLanes } from '../../../bist/sim/lanes.js';
 import { testPatterns, type Patterns } from '../../../bist/sim/patterns.js';
 import { Simulator } from '../../../bist/sim/simulator.js';
@@ -28,7 +28,7 @@ export interface LoggedChip {
   readonly chip: { readonly injected: readonly string[] };
 }
 
-function acting(behaviour: Defect, random: Random): ActiveDefect {
+function acting(behaviour: Defect, random: Random): InjectedFault {
   if (behaviour.activation === 1) return { behaviour };
   const active = noLanes();
   for (let lane = 0; lane < LANES; lane++) if (random.chance(behaviour.activation)) addLane(active, lane);
@@ -64,7 +64,7 @@ export class Tester {
     throw new RangeError(`the test of ${this.circuit.name} detected none of ${MOST_DRAWS} such chips`);
   }
 
-  private logWith(defects: () => ActiveDefect[]): FailLog {
+  private logWith(defects: () => InjectedFault[]): FailLog {
     const { circuit, simulator, captures } = this;
     const blocks = this.healthy.map((block, index) => {
       simulator.load(this.patterns, index * LANES);

@@ -1,11 +1,12 @@
 import { Option, type Command } from 'commander';
 import type { Plan } from '../../../bist/plan/plan.js';
 import type { Dump } from '../../../proto/unit-memory.js';
-import { isAmong, METHODS, RAW_METHOD_NAMES, RETEST_METHODS, type Method } from '../../diagnosis/core/result.js';
-import { DEFAULT_BUDGET } from '../../diagnosis/core/tester-session.js';
-import { diagnoseDump, lacksRetest } from '../../diagnosis/diagnose-dump.js';
-import { checkDumpFitsPlan, includingBlocks } from '../../diagnosis/diagnose.js';
+import { DEFAULT_BUDGET } from '../../diagnosis/core/bench.js';
+import { checkDumpFitsPlan } from '../../diagnosis/core/dump-check.js';
+import type { Method } from '../../diagnosis/core/result.js';
+import { diagnose } from '../../diagnosis/diagnose.js';
 import { parsePartitioning, type Partitioning } from '../../diagnosis/logic/partition/partitioning.js';
+import { DEFAULT_METHOD, METHOD_NAMES, METHODS, methodsThat } from '../../diagnosis/methods.js';
 import { readDump } from '../../files/dump-file.js';
 import { declareOutputs } from '../../files/overwrite-guard.js';
 import { readPlan } from '../../files/plan-file.js';
@@ -49,25 +50,26 @@ function checkUsage(file: string, flags: Flags, command: Command): void {
   );
   const idle = givenOptions(command).find((option) => NEED_PORT.includes(option.attributeName()));
   if (flags.port === undefined && idle) throw new UsageError(`--${idle.name()} needs --port`);
-  if (flags.port !== undefined && !isAmong(RETEST_METHODS, flags.method))
+  if (flags.port !== undefined && METHODS[flags.method].reads === 'fail-memory')
     throw new UsageError(`the method ${flags.method} reads only the fail memory. Leave out --port.`);
-  if (flags.partition && flags.partition.kind !== 'none' && !isAmong(RAW_METHOD_NAMES, flags.method))
-    throw new UsageError(`--partition needs one of the methods ${RAW_METHOD_NAMES.join(', ')}`);
+  if (flags.partition && flags.partition.kind !== 'none' && !METHODS[flags.method].partitions)
+    throw new UsageError(
+      `--partition needs one of the methods ${methodsThat(({ partitions = false }) => partitions).join(', ')}`,
+    );
 }
 
 /** With the unit if it is connected, else with the retest that the dump holds, else from the fail memory alone. */
 async function locate(file: string, plan: Plan, dump: Dump, flags: Flags, threads: number): Promise<Result> {
   const { method, port } = flags;
   const work = { threads, partitioning: flags.partition, progress: progressBar('signatures explained') };
-  if (isAmong(RETEST_METHODS, method) && port !== undefined) {
+  if (port !== undefined) {
     const { retestAndSave } = await import('../retest.js');
-    const { diagnosis, failure } = await retestAndSave(file, plan, dump, { ...flags, port }, { ...work, method });
-    return { diagnosis: await includingBlocks(diagnosis, plan, dump), failure };
+    return retestAndSave(file, plan, dump, { ...flags, port }, { ...work, method });
   }
   const used = flags.retest ? dump : { ...dump, retests: undefined };
-  if (lacksRetest(used, method))
+  if (METHODS[method].reads === 'retest' && !used.retests)
     throw new UsageError(`the method ${method} needs the unit on --port, or a dump that holds a retest`);
-  return { diagnosis: await diagnoseDump(plan, used, { ...work, method, file }) };
+  return { diagnosis: await diagnose(plan, used, { ...work, method, file }) };
 }
 
 async function run(file: string, flags: Flags, command: Command): Promise<void> {
@@ -109,8 +111,8 @@ export function define(command: Command): void {
     .argument('<dump>', 'the fail memory, as `bisd pull` saved it')
     .requiredOption('--plan <plan>', 'the plan that the unit was flashed with')
     .addOption(
-      choiceOption('--method <name>', 'the default, or a published method to compare it with', METHODS).default(
-        'likelihood',
+      choiceOption('--method <name>', 'the default, or a published method to compare it with', METHOD_NAMES).default(
+        DEFAULT_METHOD,
       ),
     )
     .option(

@@ -1,35 +1,28 @@
 import type { Plan } from '../../../bist/plan/plan.js';
+import type { Progress } from '../../../bist/progress.js';
 import type { UnitMemory } from '../../../proto/unit-memory.js';
-import type { Tester } from '../../baselines/masked-testers.js';
-import type { Partitioning } from '../logic/partition/partitioning.js';
+import type { MemoryEvidence } from './fail-memory.js';
 import type { Findings } from './findings.js';
-import type { Probe } from './tester-session.js';
+import type { Effort } from './result.js';
+import type { TesterSession } from './tester-session.js';
 
-/** A unit on the bench, as a stage sees it. */
-export interface Bench {
+/** The device under test, as far as the diagnoser may know it. */
+export interface Dut {
   readonly plan: Plan;
   readonly memory: UnitMemory;
-  readonly probe: Probe;
+  /** The signatures in that memory. */
+  readonly evidence: MemoryEvidence;
   readonly threads: number;
-  /** For the methods that work on a fail log. */
-  readonly partitioning?: Partitioning;
-  /** For the pairwise methods behind a compactor, in place of their own masks and choice of patterns. */
-  readonly tester?: Tester;
+  /** Told how many of the signatures the default method has explained so far. */
+  readonly progress?: Progress;
+}
+
+/** A unit on the bench: one that is connected now, or one whose retest was stored. */
+export interface Bench extends Dut {
+  readonly session: TesterSession;
   /** What the default method makes of the fail memory alone. It is worked out when first asked for. */
   fieldFindings(): Findings;
-  /**
-   * Ends a step of the report, which is charged with all that was observed since the last one. `purpose` is a few words,
-   * such as "flush the chains", and `outcome` what was learnt. `suspects` counts those that are still tied.
-   */
-  report(purpose: string, outcome: string, suspects?: number, simulations?: number): void;
 }
 
-export interface StageFindings extends Findings {
-  /** Later stages are skipped: they would rely on something that is broken. */
-  readonly isFinal?: boolean;
-  /** The unit gave wrong answers, so it is defective even if no suspect fits and its fail memory is clean. */
-  readonly hasFailed?: boolean;
-}
-
-/** Asks its questions, and returns findings that replace the `earlier` ones. With nothing to add, it returns nothing. */
-export type Stage = (bench: Bench, earlier: Findings | undefined) => Promise<StageFindings | undefined>;
+/** What a retest may spend. */
+export const DEFAULT_BUDGET: Effort = { patterns: 100_000, wireSeconds: 300 };

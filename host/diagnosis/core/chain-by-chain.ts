@@ -1,15 +1,33 @@
-/** Reads whole unloads through a shared compactor: each run is repeated, with one chain of every output unmasked. */
+// A shared compactor shows only the parity of its chains. To read a whole unload through it, a run is repeated in several
+// passes, each of which unmasks one chain of every output.
+import { entryOf } from '../../../bist/derived.js';
 import type { Compactor } from '../../../bist/scan/compactor.js';
 import { bitAt, cellsOfUnload, makeStream, signatureOfCells } from '../../../bist/stumps/scan-streams.js';
 import type { Stumps } from '../../../bist/stumps/stumps.js';
-import { runCount, withRuns, type Experiment, type Observation } from '../../../proto/experiment.js';
-import { observedSignatures } from './runs.js';
+import { withRuns, type Experiment } from '../../../proto/experiment.js';
+import { signatureIn, type Run } from './runs.js';
 
-/** For a run whose passes do not fit together: how often they are read, and the mixtures of readings that are tried. */
-const [MOST_READINGS, MOST_MIXTURES] = [8, 4096];
+/** For a run whose passes do not fit together: how often they are read, and how many mixtures of readings are tried. */
+export const MOST_READINGS = 8;
+const MOST_MIXTURES = 4096;
 
 /** One compacted unload for each pass. */
 type Reading = readonly Uint8Array[];
+
+export interface JoinedRun extends Run {
+  /** Whether its bits contradict the signature that the unit gave for the same run. */
+  isDoubtful?: boolean;
+}
+
+/** A run that was read in passes. An intermittent defect acts in some passes only, so there may be several readings. */
+interface Passes {
+  readonly run: JoinedRun & { bits: Uint8Array };
+  readonly readings: Reading[];
+  signature?: bigint;
+}
+
+const keyOf = ({ applied, captures }: Run): string =>
+  `${captures} ${typeof applied === 'number' ? applied : `${applied.shifts} ${Buffer.from(applied.bits).toString('latin1')}`}`;
 
 /** The different answers to one pass, the commonest first. */
 function variantsOf(readings: readonly Reading[], pass: number): Uint8Array[] {
@@ -19,72 +37,81 @@ function variantsOf(readings: readonly Reading[], pass: number): Uint8Array[] {
 }
 
 export class ChainByChain {
+  private readonly masks: Uint8Array[];
+
   constructor(
     private readonly stumps: Stumps,
     private readonly compactor: Compactor,
-    private readonly observe: (experiment: Experiment) => Promise<Observation>,
-  ) {}
+  ) {
+    const { width } = compactor;
+    this.masks = Array.from({ length: width }, (_, pass) => compactor.maskOf((chain) => chain % width === pass));
+  }
 
-  /** Gives what a steady unit without a compactor would have, for the runs whose passes were all answered. */
-  async read(experiment: Experiment): Promise<Observation> {
-    const readings = await this.readPasses(experiment, [...Array(runCount(experiment)).keys()]);
-    const answers = Array.from(readings.values(), (reading) => this.joined(reading));
-    return { experiment: withRuns(experiment, [...readings.keys()]), answers };
+  /** The experiment that reads the given runs of another in passes. */
+  inPasses(experiment: Experiment, runs: readonly number[]): Experiment {
+    const repeated = runs.flatMap((run) => this.masks.map(() => run));
+    return { ...withRuns(experiment, repeated), masks: runs.flatMap(() => this.masks) };
   }
 
   /**
-   * An intermittent defect acts in some passes and not in others, and they then join to a response that no run gave. So
-   * each run is also made for its signature, and its passes are read again until some mixture of them has that.
+   * Replaces each complete set of passes by the unload that a unit without a compactor would have given. A signature of
+   * the same run that follows is its check, and further passes of a run that fails the check are further readings.
    */
-  async readWhole(asked: Experiment): Promise<Observation> {
-    const first = await this.readPasses(asked, [...Array(runCount(asked)).keys()]);
-    const experiment = withRuns(asked, [...first.keys()]);
-    const readings = Array.from(first.values(), (reading) => [reading]);
-    const signatures = observedSignatures(await this.observe({ ...experiment, readout: 'signature' }));
-    const answers = readings.map(([reading]) => this.joined(reading));
-    const isOpen = (run: number): boolean => this.signatureOf(answers[run]) !== signatures[run];
-
-    let open = signatures.length === answers.length ? [...answers.keys()].filter(isOpen) : [];
-    for (let count = 1; count < MOST_READINGS && open.length > 0; count++) {
-      const again = await this.readPasses(experiment, open);
-      for (const [run, reading] of again) {
-        readings[run].push(reading);
-        answers[run] = this.joined(this.mixtureWith(signatures[run], readings[run]));
-      }
-      open = [...again.keys()].filter(isOpen);
+  join(runs: readonly Run[]): JoinedRun[] {
+    const joined: JoinedRun[] = [];
+    const known = new Map<string, Passes[]>();
+    for (let at = 0; at < runs.length; at++) {
+      const [run, reading] = [runs[at], this.readingAt(runs, at)];
+      const earlier = entryOf(known, keyOf(run), () => []);
+      const unchecked = earlier.find(({ signature }) => signature === undefined);
+      if (reading) {
+        at += reading.length - 1;
+        const doubtful = earlier.filter((one) => one.run.isDoubtful && one.readings.length < MOST_READINGS);
+        const again = doubtful.sort((a, b) => a.readings.length - b.readings.length).at(0);
+        const passes = again ?? { run: { ...run, mask: undefined }, readings: [] };
+        passes.readings.push(reading);
+        this.settle(passes);
+        if (again) continue;
+        earlier.push(passes);
+        joined.push(passes.run);
+      } else if (run.readout === 'signature' && unchecked) {
+        unchecked.signature = signatureIn(run);
+        this.settle(unchecked);
+      } else joined.push(run);
     }
-    return { experiment, answers };
+    return joined;
   }
 
-  private async readPasses(experiment: Experiment, runs: readonly number[]): Promise<Map<number, Reading>> {
-    const { width } = this.compactor;
-    const oneHot = Array.from({ length: width }, (_, pass) => this.compactor.maskOf((chain) => chain % width === pass));
-    // A stored retest may answer only some passes. Each has a mask object of its own, by which it is known again.
-    const masks = runs.map(() => oneHot.map((mask) => mask.subarray()));
-    const repeated = runs.flatMap((run) => oneHot.map(() => run));
-    const seen = await this.observe({ ...withRuns(experiment, repeated), masks: masks.flat() });
-    const answerTo = new Map(seen.experiment.masks?.map((mask, index) => [mask, seen.answers[index]]));
-    const readings = runs.map((run, at) => [run, masks[at].flatMap((mask) => answerTo.get(mask) ?? [])] as const);
-    return new Map(readings.filter(([, reading]) => reading.length === width));
+  private readingAt(runs: readonly Run[], at: number): Reading | undefined {
+    const isPass = (wanted: Uint8Array, pass: number): boolean => {
+      const run = runs.at(at + pass);
+      return run?.mask !== undefined && Buffer.compare(run.mask, wanted) === 0 && keyOf(run) === keyOf(runs[at]);
+    };
+    return this.masks.every(isPass) ? runs.slice(at, at + this.masks.length).map(({ bits }) => bits) : undefined;
+  }
+
+  private settle({ run, readings, signature }: Passes): void {
+    run.bits = this.unloadOf(signature === undefined ? readings[0] : this.mixtureWith(signature, readings));
+    run.isDoubtful = signature !== undefined && this.signatureOf(run.bits) !== signature;
   }
 
   /** If no mixture has the signature, it takes each pass's commonest answer. The MISR is linear, so passes add up. */
   private mixtureWith(signature: bigint, readings: readonly Reading[]): Reading {
     const variants = readings[0].map((_, pass) => variantsOf(readings, pass));
     const usual = variants.map(([commonest]) => commonest);
-    const base = this.signatureOf(this.joined(usual));
+    const base = this.signatureOf(this.unloadOf(usual));
     const mixtures = new Map([[base, usual]]);
     variants.forEach(([, ...others], pass) => {
       const earlier = [...mixtures];
       for (const other of mixtures.size < MOST_MIXTURES ? others : []) {
-        const change = base ^ this.signatureOf(this.joined(usual.with(pass, other)));
+        const change = base ^ this.signatureOf(this.unloadOf(usual.with(pass, other)));
         for (const [sum, mixture] of earlier) mixtures.set(sum ^ change, mixture.with(pass, other));
       }
     });
     return mixtures.get(signature) ?? usual;
   }
 
-  private joined(reading: Reading): Uint8Array {
+  private unloadOf(reading: Reading): Uint8Array {
     const { compactor } = this;
     const { bits, outputs, width } = compactor;
     return makeStream(compactor, bits / outputs, (chain, shift) =>

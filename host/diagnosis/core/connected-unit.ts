@@ -19,10 +19,11 @@ import {
 import { MAX_PAGE_BYTES, MAX_WRITE_BYTES } from '../../../proto/messages.js';
 import { LinkError } from '../../link/link-error.js';
 import type { Workshop } from '../../link/workshop.js';
+import type { Effort } from './result.js';
 import { shapeOf } from './runs.js';
-import type { Effort, Source } from './tester-session.js';
+import type { AnsweringUnit } from './tester-session.js';
 
-export interface LiveOptions {
+export interface RetestLimits {
   readonly budget: Effort;
   /** The bytes of observations that there is room to keep. */
   readonly room?: number;
@@ -46,7 +47,7 @@ const runsFrom = (experiment: Experiment, first: number, count: number): Experim
   );
 
 /** Asks a connected unit, in batches that fit its buffers, until the budget is spent or the unit is gone. */
-export class LiveSource implements Source {
+export class ConnectedUnit implements AnsweringUnit {
   readonly observations: TimedObservation[] = [];
   ending: RetestEnding = 'complete';
   /** Why the unit was lost. */
@@ -57,7 +58,7 @@ export class LiveSource implements Source {
   constructor(
     private readonly plan: Plan,
     private readonly workshop: Workshop,
-    private readonly options: LiveOptions,
+    private readonly options: RetestLimits,
   ) {
     this.shape = shapeOf(plan);
     this.left = { ...options.budget, bytes: options.room ?? Infinity };
@@ -77,7 +78,7 @@ export class LiveSource implements Source {
     return { experiment: runsFrom(experiment, 0, answers.length), answers, wireMicroseconds };
   }
 
-  /** Once one run has gone unanswered, all later ones do. That lets a repeat offline stop at the same place. */
+  /** Once one run has gone unanswered, all later ones do. */
   private async answerBatch(experiment: Experiment, first: number): Promise<TimedObservation | undefined> {
     if (this.ending === 'complete' && this.options.signal?.aborted) this.ending = 'interrupted';
     if (this.ending !== 'complete') return undefined;

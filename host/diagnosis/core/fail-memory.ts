@@ -1,60 +1,28 @@
 import type { Plan } from '../../../bist/plan/plan.js';
 import { carryThrough, nextStart, referenceBits } from '../../../bist/stumps/golden-signatures.js';
 import { misrOf, type Misr } from '../../../bist/stumps/misr.js';
-import { sessionPatterns } from '../../../bist/stumps/settings.js';
 import type { FailRecord, OverflowSignature, UnitMemory } from '../../../proto/unit-memory.js';
+import { passOf, patternCountOf, rangeOfSession, type ObservedSignature } from './evidence.js';
+
+/** A session's share of a sum: its own signature times `factor`. */
+interface Share {
+  readonly session: number;
+  readonly factor: bigint;
+}
 
 /** Sessions that passed, or failed without a record, are used up to this many patterns. More add time but no insight. */
 const MOST_BACKGROUND_PATTERNS = 2 ** 15;
 const MOST_SUMMED_PATTERNS = 2 ** 15;
 
-/** A session's share of a signature: its own signature times `factor`. */
-export interface Term {
-  readonly session: number;
-  readonly factor: bigint;
-}
-
-/** What was applied, and what was seen. */
-export interface Observation {
-  /** A `failure` is known to have failed, but not how. A `sum` is one signature over many sessions. */
-  readonly kind: 'record' | 'sum' | 'pass' | 'failure';
-  readonly terms: readonly Term[];
-  /** The signature seen, XOR the healthy one. Zero for a pass or a failure. */
-  readonly error: bigint;
-  /** Whether the same wrong signature came again, which upsets all but never cause. */
-  readonly repeated: boolean;
-  /** The independent runs that gave this result, counted up to two. */
-  readonly runs: number;
-  /** Whether it is known only because it failed: the passes of its time have since been overwritten. */
-  readonly survivor: boolean;
-  /** The bits that were compared. */
-  readonly bits: number;
-  readonly record?: FailRecord;
-}
-
-export interface Evidence {
-  readonly observations: readonly Observation[];
+export interface MemoryEvidence {
+  readonly observations: readonly ObservedSignature[];
   /** Records that say nothing new: their only error was carried in from before, or a later defect has changed it. */
   readonly carried: readonly FailRecord[];
-  readonly superseded: readonly Observation[];
+  readonly superseded: readonly ObservedSignature[];
 }
 
 export const isRepeated = (record: FailRecord): boolean =>
   record.occurrences > 1 && record.classification !== 'transient';
-
-export const recordsOf = (observations: readonly Observation[]): FailRecord[] =>
-  observations.flatMap(({ record }) => record ?? []);
-
-/** One run of a session that gave the healthy signature in so many bits. */
-export const passOf = (session: number, bits: number): Observation => ({
-  kind: 'pass',
-  terms: [{ session, factor: 1n }],
-  error: 0n,
-  repeated: false,
-  runs: 1,
-  survivor: false,
-  bits,
-});
 
 /** The key cycle in which each session last ran; 0 where that lies before the history that the unit keeps. */
 function lastRuns(memory: UnitMemory): Uint32Array {
@@ -80,7 +48,7 @@ class EvidenceReader {
     this.steady = memory.records.every((record) => record.classification === 'permanent');
   }
 
-  errorOf({ session, signature, startSignature }: FailRecord): bigint {
+  syndromeOf({ session, signature, startSignature }: FailRecord): bigint {
     return (
       signature ^ this.plan.signatures[session] ^ carryThrough(this.plan.settings, this.misr, session, startSignature)
     );
@@ -90,13 +58,13 @@ class EvidenceReader {
     return record.lastKeyCycle >= this.lastRun[record.session];
   }
 
-  ofRecord(record: FailRecord): Observation {
+  ofRecord(record: FailRecord): ObservedSignature {
     const survivor = !this.isCurrent(record);
     const inLastTest = record.firstKeyCycle === record.lastKeyCycle ? Math.min(record.occurrences, 2) : 1;
     const runs = this.steady || survivor ? 1 : inLastTest;
     return {
       ...this.ofSession('record', record.session),
-      error: this.errorOf(record),
+      syndrome: this.syndromeOf(record),
       repeated: isRepeated(record),
       runs,
       survivor,
@@ -104,28 +72,28 @@ class EvidenceReader {
     };
   }
 
-  ofOverflow({ sessions, signature }: OverflowSignature): Observation {
+  ofOverflow({ sessions, signature }: OverflowSignature): ObservedSignature {
     let factor = 1n;
-    const terms = sessions
+    const shares = sessions
       .toReversed()
       .map((session, index) => ({ session, factor: index === 0 ? factor : (factor = this.misr.clock(factor)) }));
-    return this.ofSum(terms, signature, this.plan.settings.attempts > 1);
+    return this.ofSum(shares, signature, this.plan.settings.attempts > 1);
   }
 
   /** With a carried MISR, a record's start state sums up all the sessions before it. */
-  ofCarry(record: FailRecord): Observation {
+  ofCarry(record: FailRecord): ObservedSignature {
     const { settings } = this.plan;
-    const terms: Term[] = [];
+    const shares: Share[] = [];
     for (let session = record.session - 1, factor = 1n; session >= 0; session--) {
       factor = nextStart(settings, this.misr, factor);
-      terms.push({ session, factor });
+      shares.push({ session, factor });
       factor = carryThrough(settings, this.misr, session, factor);
     }
-    return this.ofSum(terms, record.startSignature, record.lastKeyCycle > record.firstKeyCycle);
+    return this.ofSum(shares, record.startSignature, record.lastKeyCycle > record.firstKeyCycle);
   }
 
   /** What the sessions' outcomes add to the records. */
-  *ofOutcomes(records: readonly FailRecord[]): Generator<Observation> {
+  *ofOutcomes(records: readonly FailRecord[]): Generator<ObservedSignature> {
     const { settings } = this.plan;
     const recorded = new Set(records.filter((record) => this.isCurrent(record)).map(({ session }) => session));
     // A pass from before the first failure says nothing about the defect.
@@ -138,7 +106,7 @@ class EvidenceReader {
       // Once a carried MISR holds an error, later comparisons are about that error.
       if (outcome === 'failed' && settings.reference.scheme === 'parity') return;
       if (outcome === 'passed' || outcome === 'retried') {
-        yield passOf(session, referenceBits(settings, session));
+        yield { ...this.ofSession('pass', session), bits: referenceBits(settings, session) };
       }
       if ((outcome === 'failed' || outcome === 'retried') && !recorded.has(session)) {
         yield {
@@ -149,36 +117,32 @@ class EvidenceReader {
     }
   }
 
-  private ofSession(kind: Observation['kind'], session: number): Observation {
-    return { ...passOf(session, this.misr.width), kind };
+  private ofSession(kind: ObservedSignature['kind'], session: number): ObservedSignature {
+    return { ...passOf('fail-memory', rangeOfSession(this.plan.settings, session), this.misr.width), kind };
   }
 
-  private ofSum(terms: Term[], signature: bigint, repeated: boolean): Observation {
-    const healthy = terms.reduce(
-      (sum, { session, factor }) => sum ^ this.misr.multiply(this.plan.signatures[session], factor),
+  private ofSum(shares: Share[], signature: bigint, repeated: boolean): ObservedSignature {
+    const { settings, signatures } = this.plan;
+    const golden = shares.reduce(
+      (sum, { session, factor }) => sum ^ this.misr.multiply(signatures[session], factor),
       0n,
     );
+    const ranges = shares.map(({ session, factor }) => rangeOfSession(settings, session, factor));
     return {
+      ...passOf('fail-memory', ranges[0], this.misr.width),
       kind: 'sum',
-      terms,
-      error: signature ^ healthy,
+      ranges,
+      syndrome: signature ^ golden,
       repeated,
-      runs: 1,
-      survivor: false,
-      bits: this.misr.width,
     };
   }
 }
 
-export function patternCountOf(plan: Plan, { terms }: Observation): number {
-  return terms.reduce((count, { session }) => count + sessionPatterns(plan.settings, session).count, 0);
-}
-
 /** The first of `observations` that together hold at most `budget` patterns. */
-function withinBudget(plan: Plan, observations: Iterable<Observation>, budget: number): Observation[] {
-  const taken: Observation[] = [];
+function withinBudget(observations: Iterable<ObservedSignature>, budget: number): ObservedSignature[] {
+  const taken: ObservedSignature[] = [];
   for (const observation of observations) {
-    budget -= patternCountOf(plan, observation);
+    budget -= patternCountOf(observation);
     if (budget < 0) break;
     taken.push(observation);
   }
@@ -186,7 +150,7 @@ function withinBudget(plan: Plan, observations: Iterable<Observation>, budget: n
 }
 
 /** Turns a unit's memory into observations. A session that was not recorded gives none: it is no pass. */
-export function readEvidence(plan: Plan, memory: UnitMemory): Evidence {
+export function readEvidence(plan: Plan, memory: UnitMemory): MemoryEvidence {
   const reader = new EvidenceReader(plan, memory);
   const isHard = (record: FailRecord): boolean =>
     record.classification === 'permanent' && record.lastKeyCycle > record.firstKeyCycle;
@@ -198,8 +162,8 @@ export function readEvidence(plan: Plan, memory: UnitMemory): Evidence {
   const isSuperseded = (record: FailRecord): boolean =>
     isHard(record) && !reader.isCurrent(record) && renewed.has(record.session);
 
-  const telling = memory.records.filter((record) => reader.errorOf(record) !== 0n);
-  const carried = memory.records.filter((record) => reader.errorOf(record) === 0n);
+  const telling = memory.records.filter((record) => reader.syndromeOf(record) !== 0n);
+  const carried = memory.records.filter((record) => reader.syndromeOf(record) === 0n);
   const records = telling.filter((record) => !isSuperseded(record));
   const sums = memory.overflowSignatures
     .filter(({ sessions }) => sessions.length > 0)
@@ -209,7 +173,7 @@ export function readEvidence(plan: Plan, memory: UnitMemory): Evidence {
   return {
     observations: [
       ...records.map((record) => reader.ofRecord(record)),
-      ...carried.map((record): Observation => ({
+      ...carried.map((record): ObservedSignature => ({
         ...reader.ofRecord(record),
         kind: 'pass',
         repeated: false,
@@ -217,13 +181,15 @@ export function readEvidence(plan: Plan, memory: UnitMemory): Evidence {
         record: undefined,
       })),
       ...withinBudget(
-        plan,
-        sums.filter(({ error }) => error !== 0n),
+        sums.filter(({ syndrome: error }) => error !== 0n),
         MOST_SUMMED_PATTERNS,
       ),
-      ...withinBudget(plan, reader.ofOutcomes(records), MOST_BACKGROUND_PATTERNS),
+      ...withinBudget(reader.ofOutcomes(records), MOST_BACKGROUND_PATTERNS),
     ],
     carried,
     superseded: telling.filter(isSuperseded).map((record) => reader.ofRecord(record)),
   };
 }
+
+export const wrongRecords = ({ observations }: MemoryEvidence): ObservedSignature[] =>
+  observations.filter(({ kind }) => kind === 'record');

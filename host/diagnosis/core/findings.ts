@@ -20,6 +20,8 @@ export interface Findings {
   readonly notes: readonly string[];
   /** Given where a retest has shown more than the fail memory can. */
   readonly verdict?: Verdict;
+  /** The unit gave wrong answers on the bench, so it is defective even if no suspect fits and its fail memory is clean. */
+  readonly hasFailed?: boolean;
 }
 
 export const NO_FINDINGS: Findings = { defects: [], explained: new Set(), notes: [] };
@@ -38,3 +40,12 @@ export function listSite(circuit: Circuit, site: Site, model: DefectKind, usual:
   const twins = new Set([site, canonicalSite(circuit, site)]);
   return [...twins].map((twin) => ({ ...nameSite(circuit, twin), ...(model === usual ? {} : { model }) }));
 }
+
+export const withNote = (findings: Findings, note: string): Findings => ({
+  ...findings,
+  notes: [...findings.notes, note],
+});
+
+/** The notes whose conditions hold. */
+export const notesThatApply = (notes: Record<string, boolean>): string[] =>
+  Object.keys(notes).filter((note) => notes[note]);

@@ -3,13 +3,12 @@ import { countBits, LANE_WORDS, LANES } from '../../../bist/sim/lanes.js';
 import { seededPatterns, type Patterns } from '../../../bist/sim/patterns.js';
 import { misrOf } from '../../../bist/stumps/misr.js';
 import { prpgOf } from '../../../bist/stumps/prpg.js';
-import { sessionPatterns } from '../../../bist/stumps/settings.js';
 import type { Stumps } from '../../../bist/stumps/stumps.js';
-import { patternCountOf, type Observation } from './fail-memory.js';
+import { patternCountOf, type ObservedSignature } from './evidence.js';
 
 /** An observation and its lanes: one for each of its patterns, from `first` up to `end`. */
 export interface Slot {
-  readonly observation: Observation;
+  readonly observation: ObservedSignature;
   readonly first: number;
   readonly end: number;
   /** The observation's error, as two words. */
@@ -68,19 +67,19 @@ export class LaneMap {
     this.patterns = seededPatterns(stumps, this.seeds);
   }
 
-  static of(plan: Plan, observations: readonly Observation[]): LaneMap {
-    const errors = new Int32Array(BigUint64Array.from(observations, ({ error }) => error).buffer);
+  static of(plan: Plan, observations: readonly ObservedSignature[]): LaneMap {
+    const errors = new Int32Array(BigUint64Array.from(observations, ({ syndrome: error }) => error).buffer);
     const contents = observations.map((observation, index) => {
       return {
         observation,
         first: 0,
-        end: patternCountOf(plan, observation),
+        end: patternCountOf(observation),
         low: errors[2 * index],
         high: errors[2 * index + 1],
       };
     });
     const map = new LaneMap(plan.stumps, contents);
-    for (const slot of map.slots) map.fillLanes(plan, slot);
+    for (const slot of map.slots) map.fillLanes(slot);
     return map;
   }
 
@@ -100,11 +99,10 @@ export class LaneMap {
     return part;
   }
 
-  private fillLanes({ settings, stumps }: Plan, slot: Slot): void {
-    const [lfsr, misr] = [prpgOf(stumps), misrOf(stumps)];
+  private fillLanes(slot: Slot): void {
+    const [lfsr, misr] = [prpgOf(this.stumps), misrOf(this.stumps)];
     let lane = slot.first;
-    for (const { session, factor } of slot.observation.terms) {
-      const { first, count } = sessionPatterns(settings, session);
+    for (const { first, count, factor } of slot.observation.ranges) {
       lfsr.writeSeeds(first, this.seeds.subarray(lane * lfsr.words, (lane + count) * lfsr.words));
       if (count === 1) this.factors[lane] = factor;
       else this.factors.set(misr.trajectory(factor, count).reverse(), lane);

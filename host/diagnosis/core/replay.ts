@@ -1,16 +1,10 @@
 import { derived, entryOf } from '../../../bist/derived.js';
-import type { Behaviour } from '../../../bist/faults/defect.js';
 import type { Plan } from '../../../bist/plan/plan.js';
+import type { InjectedFault } from '../../../bist/sim/hooks.js';
 import { LANE_WORDS, LANES } from '../../../bist/sim/lanes.js';
 import { Simulator } from '../../../bist/sim/simulator.js';
 import { StemErrors } from '../../../bist/sim/stem-errors.js';
 import type { LaneMap } from './lane-map.js';
-
-/** A supposed defect. `active` has a bit for each lane of a map; without it, the defect always acts. */
-export interface Supposition {
-  readonly behaviour: Behaviour;
-  readonly active?: Int32Array;
-}
 
 const replaysOf = derived<Plan, Map<number, Replay>>(() => new Map());
 
@@ -36,7 +30,7 @@ export class Replay {
   /** Simulates one block after another, and calls `visit` while each is in the simulator. */
   forEachBlock(
     map: LaneMap,
-    defects: readonly Supposition[],
+    defects: readonly InjectedFault[],
     withLaunch: boolean,
     visit: (block: number) => void,
   ): void {
@@ -53,7 +47,7 @@ export class Replay {
   }
 
   /** Each lane's share in the error of its observation, as pairs of words. */
-  laneErrors(map: LaneMap, defects: readonly Supposition[]): Int32Array {
+  laneErrors(map: LaneMap, defects: readonly InjectedFault[]): Int32Array {
     if (defects.length === 0) return new Int32Array(2 * map.blocks * LANES);
     const healthy = entryOf(this.healthy, map, () => this.laneSignatures(map, []));
     const errors = this.laneSignatures(map, defects);
@@ -61,7 +55,7 @@ export class Replay {
     return errors;
   }
 
-  private laneSignatures(map: LaneMap, defects: readonly Supposition[]): Int32Array {
+  private laneSignatures(map: LaneMap, defects: readonly InjectedFault[]): Int32Array {
     const signatures = new Int32Array(2 * map.blocks * LANES);
     this.forEachBlock(map, defects, false, (block) =>
       signatures.set(this.errors.weightedSignatures(), 2 * block * LANES),

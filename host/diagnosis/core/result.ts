@@ -12,36 +12,19 @@ import type { BlockDiagnosis } from './block-result.js';
 
 export type Verdict = 'pass' | 'transient' | 'intermittent' | 'permanent' | 'incomplete';
 
-/** The methods that read a fail memory, and those that question a unit on the bench. The default does both. */
-export const MEMORY_METHODS = ['likelihood', 'published', 'slat', 'published-multiple'] as const;
-export const RAW_METHOD_NAMES = ['derric', 'dsie', 'stuck-at-cover', 'cell-internal'] as const;
-export const CHAIN_METHODS = [
-  'chain-sweep',
-  'chain-learning',
-  'chain-dictionary',
-  'chain-symbolic',
-  'chain-compound',
-  'chain-probability',
-  'chain-probability-published',
-  'chain-thermometer',
-  'chain-alignment',
-  'chain-pairwise',
-  'chain-pairwise-published',
-  'chain-tree',
-] as const;
-export const RETEST_METHODS = ['likelihood', 'adaptive', ...RAW_METHOD_NAMES, ...CHAIN_METHODS] as const;
-export type ChainMethod = (typeof CHAIN_METHODS)[number];
-export type MemoryMethod = (typeof MEMORY_METHODS)[number];
-export type RetestMethod = (typeof RETEST_METHODS)[number];
-export type Method = MemoryMethod | RetestMethod;
-
-export const METHODS: readonly Method[] = [...new Set([...MEMORY_METHODS, ...RETEST_METHODS])];
-
-export const isAmong = <Some extends Method>(methods: readonly Some[], method: Method): method is Some =>
-  methods.includes(method as Some);
-
-/** The methods that need one signature a pattern. */
-export const PER_PATTERN_METHODS: readonly Method[] = ['slat', 'published-multiple'];
+/** The default is `likelihood`. The others are published methods to compare it with. */
+export type Method =
+  | 'likelihood'
+  | 'published'
+  | 'slat'
+  | 'published-multiple'
+  | 'adaptive'
+  | 'derric'
+  | 'dsie'
+  | 'stuck-at-cover'
+  | 'cell-internal'
+  | `chain-${'sweep' | 'learning' | 'dictionary' | 'symbolic' | 'compound' | 'thermometer' | 'alignment' | 'tree'}`
+  | `chain-${'probability' | 'pairwise'}${'' | '-published'}`;
 
 /** A cell's input values, as rows (`01`) or as sequences of two rows (`11-01`). Those in neither list are not known. */
 export interface CellConditions {
@@ -111,11 +94,8 @@ export interface RetestStep {
   readonly simulations?: number;
 }
 
-export interface RetestSummary {
+export interface RetestSummary extends Effort {
   readonly ending: RetestEnding;
-  readonly patterns: number;
-  /** Modelled: the bytes of every frame at the line's rate, and the unit's scan clocks. */
-  readonly wireSeconds: number;
   readonly steps: readonly RetestStep[];
 }
 
@@ -219,4 +199,11 @@ export interface Diagnosis {
   readonly retest?: RetestSummary;
   /** Absent unless the unit has tested blocks while driving. */
   readonly casp?: BlockDiagnosis;
+}
+
+export interface Effort {
+  /** Runs, whatever their kind. */
+  readonly patterns: number;
+  /** Modelled: the bytes of every frame at the line's rate, and the unit's scan clocks. */
+  readonly wireSeconds: number;
 }

@@ -1,20 +1,22 @@
 import type { Plan } from '../../../bist/plan/plan.js';
 import { compactorOf } from '../../../bist/scan/compactor.js';
 import { layoutOf } from '../../../bist/scan/reconfigurable/layout.js';
-import type { ScanRun } from '../../../bist/sim/captures.js';
+import { clockFlipFlops } from '../../../bist/sim/captures.js';
+import { LANES } from '../../../bist/sim/lanes.js';
+import { numberedPatterns } from '../../../bist/sim/patterns.js';
+import type { Simulator } from '../../../bist/sim/simulator.js';
 import {
-  cellsOfUnload,
   loadOfStream,
   streamOfLoad,
   streamOfPattern,
   unloadShifts,
-  type CellBits,
   type Load,
 } from '../../../bist/stumps/scan-streams.js';
 import { sessionPatterns } from '../../../bist/stumps/settings.js';
 import { shiftCount, type Stumps } from '../../../bist/stumps/stumps.js';
 import type { ScanShape } from '../../../proto/experiment-limits.js';
-import type { Experiment, Observation, ReadoutMode, Stimulus } from '../../../proto/experiment.js';
+import type { Experiment, Observation, ReadoutMode } from '../../../proto/experiment.js';
+import type { Stream, Unload } from './evidence.js';
 
 /** A narrower signature is right by chance too often to stand for a run's bits. */
 const TRUSTED_SIGNATURE_BITS = 20;
@@ -54,28 +56,46 @@ export const loadsExperiment = (
   readout,
 });
 
-/** What each run does to a chip whose chains are healthy. */
-export function runsOf(stumps: Stumps, stimulus: Stimulus): ScanRun[] {
-  if (stimulus.kind === 'paths') return [];
-  if (stimulus.kind === 'sequence') {
-    const load = loadOfStream(stumps, stimulus.stream, stimulus.shifts);
-    return stimulus.stops.map((captures) => ({ load, captures }));
-  }
-  const loads =
-    stimulus.kind === 'plan'
-      ? stimulus.patterns.map((pattern) => loadOfStream(stumps, streamOfPattern(stumps, pattern), shiftCount(stumps)))
-      : stimulus.streams.map((stream) => loadOfStream(stumps, stream, stimulus.shifts));
-  return loads.map((load) => ({ load, captures: stimulus.captures }));
+/** One run of an experiment, with its answer. */
+export interface Run extends Omit<Unload, 'source'> {
+  readonly readout: ReadoutMode;
 }
 
-/** For an observation of the plan's patterns: those that were answered. */
-export const patternsIn = ({ experiment }: Observation): readonly number[] =>
-  experiment.kind === 'plan' ? experiment.patterns : [];
+/** Flushes of the paths and sequences of captures are no such runs. */
+export function runsOf({ experiment, answers }: Observation): Run[] {
+  if (experiment.kind === 'paths' || experiment.kind === 'sequence') return [];
+  const { captures, readout, masks } = experiment;
+  return answers.map((bits, run) => {
+    const applied =
+      experiment.kind === 'plan'
+        ? experiment.patterns[run]
+        : { shifts: experiment.shifts, bits: experiment.streams[run] };
+    return { applied, captures, readout, mask: masks?.[run], bits };
+  });
+}
 
-/** For an observation of unloads: what each run showed of each cell. */
-export const observedCells = (stumps: Stumps, { answers }: Observation): CellBits[] =>
-  answers.map((unload) => cellsOfUnload(stumps, unload));
+/** What the scan cells hold once a pattern or a stream has been shifted into fault-free chains. */
+export const loadOf = (stumps: Stumps, applied: number | Stream): Load =>
+  typeof applied === 'number'
+    ? loadOfStream(stumps, streamOfPattern(stumps, applied), shiftCount(stumps))
+    : loadOfStream(stumps, applied.bits, applied.shifts);
 
-/** For an observation of signatures. */
-export const observedSignatures = ({ answers }: Observation): bigint[] =>
-  answers.map((bytes) => bytes.reduceRight((signature, byte) => (signature << 8n) | BigInt(byte), 0n));
+/** For a run that was read as a signature. */
+export const signatureIn = ({ bits }: Run): bigint =>
+  bits.reduceRight((signature, byte) => (signature << 8n) | BigInt(byte), 0n);
+
+/** The golden signature of each of some patterns on its own. */
+export function goldenSignatures(
+  simulator: Simulator,
+  stumps: Stumps,
+  numbers: readonly number[],
+  captures: number,
+): BigUint64Array {
+  const [patterns, signatures] = [numberedPatterns(stumps, numbers), new BigUint64Array(numbers.length)];
+  for (let first = 0; first < numbers.length; first += LANES) {
+    const count = simulator.load(patterns, first);
+    for (let capture = 1; capture < captures; capture++) clockFlipFlops(simulator.run());
+    signatures.set(simulator.run().signatures().subarray(0, count), first);
+  }
+  return signatures;
+}

@@ -5,6 +5,7 @@ import { answerBytes, flawOf } from '../../../proto/experiment-limits.js';
 import type { Retest } from '../../../proto/experiment.js';
 import type { Dump } from '../../../proto/unit-memory.js';
 import { MalformedError } from '../../../proto/wire-values.js';
+import type { Method } from './result.js';
 import { shapeOf } from './runs.js';
 
 function checkRetest({ observations }: Retest, plan: Plan): void {
@@ -29,4 +30,10 @@ export function retestsOf(file: string, dump: Dump, plan?: Plan): Retest[] {
       throw new FormatError(file, `its retest ${index + 1} cannot be used: ${error.message}`);
     }
   });
+}
+
+/** The latest retest that the method made, or else the latest of all. Earlier visits may have seen another state of the unit. */
+export function retestFor(method: Method, file: string, dump: Dump, plan: Plan): Retest {
+  const retests = retestsOf(file, dump, plan);
+  return retests.findLast((retest) => retest.method === method) ?? retests[retests.length - 1];
 }

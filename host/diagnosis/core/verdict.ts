@@ -1,10 +1,11 @@
 import type { Plan } from '../../../bist/plan/plan.js';
 import type { PlanSettings } from '../../../bist/stumps/settings.js';
 import type { Dump, FailRecord, SessionOutcome, UnitMemory } from '../../../proto/unit-memory.js';
+import type { Dut } from './bench.js';
 import { contradictionsOf } from './contradictions.js';
 import { isRepeated } from './fail-memory.js';
-import type { Finding } from './findings.js';
-import type { Diagnosis, Verdict } from './result.js';
+import { firstKeyCycleOf, type Finding, type Findings } from './findings.js';
+import type { DiagnosedDefect, Diagnosis, Method, Verdict } from './result.js';
 
 /** Upsets are taken to spoil fewer sessions than this. More failures without a common site are no longer the weather. */
 const MOST_UPSET_SHARE = 0.6;
@@ -85,5 +86,56 @@ export function withoutFalsePass(diagnosis: Diagnosis, plan: Plan, dump: Dump): 
     verdict: verdict === 'pass' || verdict === 'transient' ? 'incomplete' : verdict,
     notes: [...contradictions.map((sentence) => `The dump contradicts itself. ${sentence}`), ...notes],
     ...(contradictions.length > 0 && { contradictions }),
+  };
+}
+
+function describeDefect({ suspects, records }: Finding): DiagnosedDefect {
+  return {
+    suspects,
+    records: records.map(({ id }) => id).sort((a, b) => a - b),
+    ...(records.length > 0 ? { firstKeyCycle: firstKeyCycleOf(records) } : {}),
+  };
+}
+
+/** The verdict, and the account of every fail record, that follow from a method's findings. */
+export function conclude({ plan, memory, evidence }: Dut, findings: Findings, method: Method, unit: string): Diagnosis {
+  // A record whose only error was carried in goes the way of whatever caused that error.
+  const carried = new Set(evidence.carried);
+  const isCarriedUpset =
+    findings.defects.length === 0 &&
+    !findings.scanPath &&
+    carried.size > 0 &&
+    !evidence.observations.some(({ repeated }) => repeated);
+  const open = memory.records.filter(
+    (record) => !findings.explained.has(record) && !(carried.has(record) && findings.defects.length > 0),
+  );
+  const unexplained = open
+    .filter(cannotBeUpset(plan.settings, memory))
+    .filter((record) => !(isCarriedUpset && carried.has(record)));
+  const notes = [...findings.notes];
+
+  if (isCarriedUpset)
+    notes.push('The sessions themselves were right: an upset slipped past a parity window and stayed in the MISR.');
+  if (memory.unknownRecords.length > 0)
+    notes.push('The dump holds records of a kind that this version cannot diagnose.');
+  const unfit = memory.casp?.blocks.filter(({ health }) => health !== 'sound') ?? [];
+  for (const { name, health } of unfit)
+    notes.push(`Block ${name} has become too slow for its clock, and is ${health}.`);
+  const recorded = memory.records.length;
+  const verdict = countingCells(memory, findings.verdict ?? verdictOf(memory, findings.defects, unexplained));
+  const isLasting = unfit.length > 0 || (findings.hasFailed === true && verdict !== 'intermittent');
+  return {
+    verdict: isLasting ? 'permanent' : verdict,
+    method,
+    unit,
+    signatures: {
+      recorded,
+      explained: recorded - open.length,
+      transient: open.length - unexplained.length,
+      unexplained: unexplained.length,
+    },
+    defects: [...(findings.scanPath ?? []), ...findings.defects.map(describeDefect)],
+    unexplainedRecords: unexplained.map(({ id }) => id),
+    notes,
   };
 }

@@ -14,7 +14,7 @@ function logGamma(x: number): number {
 const logBeta = (a: number, b: number): number => logGamma(a) + logGamma(b) - logGamma(a + b);
 
 /** Counts how often a conditional defect acted when it had the chance, and says how likely that is. */
-export class Activity {
+export class ActivationCount {
   acted = 0;
   rested = 0;
   /**

@@ -1,64 +1,46 @@
 import { netCount, netsOf, type Circuit } from '../../../bist/netlist/circuit.js';
 import { LANE_WORDS } from '../../../bist/sim/lanes.js';
 import type { Simulator } from '../../../bist/sim/simulator.js';
-import type { Replay } from '../core/replay.js';
-import { PREVALENCE, type Candidate } from './candidate.js';
+import type { Candidate } from './candidate.js';
+import { BRIDGE_MODELS, PREVALENCE, type OneSidedKind } from './fault-models.js';
 import { sitePrior } from './ranking.js';
-import type { Context } from './signatures/activation.js';
 import type { SiteHistory } from './site-history.js';
 
 // A bridge makes its victim wrong exactly when another net has a certain value. The solved equations tell when the
 // victim was wrong, so trying every net against that history names the aggressor.
-
-const KINDS = ['dominant-and', 'dominant-or', 'dominant', 'crosstalk'] as const;
-type Kind = (typeof KINDS)[number];
 
 /** When more nets than this fit, the evidence does not show the aggressor, and an even sample stands for them all. */
 const MOST_AGGRESSORS = 32;
 
 const WORDS = Array.from({ length: LANE_WORDS }, (_, word) => word);
 
-/** The lanes in which the aggressor makes the victim wrong. */
-export function bridgeFlips(
-  kind: Kind,
-  victim: number,
-  victimBefore: number,
-  other: number,
-  otherBefore: number,
-): number {
-  if (kind === 'dominant-and') return victim & ~other;
-  if (kind === 'dominant-or') return ~victim & other;
-  if (kind === 'dominant') return victim ^ other;
-  return (victim ^ victimBefore) & (other ^ otherBefore) & (victim ^ other);
-}
-
 /** The log-prior of a wired bridge between this net and a given other one. Either may be named first. */
 export const wiredPrior = (circuit: Circuit, net: number): number =>
   sitePrior(circuit, net) + Math.log((2 * PREVALENCE.bridge) / netCount(circuit));
 
 /** Whether the victim is known to have been wrong, and an aggressor that always does the opposite could have caused it. */
-function isPossible({ wrong, value, before }: SiteHistory, kind: Kind): boolean {
+function isPossible({ wrong, value, before }: SiteHistory, kind: OneSidedKind): boolean {
   return (
     wrong.some(Boolean) &&
-    wrong.every((lanes, at) => (lanes & ~bridgeFlips(kind, value[at], before[at], ~value[at], value[at])) === 0)
+    wrong.every((lanes, at) => (lanes & ~BRIDGE_MODELS[kind](value[at], before[at], ~value[at], value[at])) === 0)
   );
 }
 
 /** One kind of bridge at one victim, and the nets that may still be on its other side. */
-class Lead {
+class AggressorSearch {
   /** The number of nets that fit the history, of which `nets` may be only a sample. */
   private fitting = 0;
   private flips: Int32Array[] = [];
 
   constructor(
     private readonly history: SiteHistory,
-    private readonly kind: Kind,
+    private readonly kind: OneSidedKind,
     private nets: Uint32Array,
   ) {}
 
   /** Keeps the nets that fit the history in the block that the simulator holds. */
   narrow({ values, launchValues }: Simulator, block: number): void {
-    const { kind, nets } = this;
+    const [{ nets }, excitation] = [this, BRIDGE_MODELS[this.kind]];
     const { known, wrong, value, before } = this.history;
     const first = block * LANE_WORDS;
     const telling = WORDS.filter((word) => known[first + word] !== 0);
@@ -69,8 +51,7 @@ class Lead {
       for (; fitted < telling.length; fitted++) {
         const at = first + telling[fitted];
         const other = nets[place] * LANE_WORDS + telling[fitted];
-        if ((bridgeFlips(kind, value[at], before[at], values[other], launchValues[other]) & known[at]) !== wrong[at])
-          break;
+        if ((excitation(value[at], before[at], values[other], launchValues[other]) & known[at]) !== wrong[at]) break;
       }
       if (fitted === telling.length) nets[kept++] = nets[place];
     }
@@ -93,16 +74,16 @@ class Lead {
       for (let other = net * LANE_WORDS, at = block * LANE_WORDS; at < (block + 1) * LANE_WORDS; other++, at++) {
         this.flips[place][at] =
           seen[at] &
-          bridgeFlips(this.kind, this.history.value[at], this.history.before[at], values[other], launchValues[other]);
+          BRIDGE_MODELS[this.kind](this.history.value[at], this.history.before[at], values[other], launchValues[other]);
       }
     });
   }
 
   /** One candidate for all the best aggressors: their number is part of its prior. */
   candidate(circuit: Circuit): Candidate[] {
-    const { net, judge } = this.history;
+    const { net, scorer } = this.history;
     const fits = this.flips.flatMap((flips, place) => {
-      const fit = judge.exact(flips, 0);
+      const fit = scorer.exact(flips, 0);
       return fit ? [{ ...fit, other: this.nets[place] }] : [];
     });
     const best = fits.toSorted((a, b) => b.gain - a.gain).at(0);
@@ -113,7 +94,7 @@ class Lead {
     const behaviour = { kind: this.kind, site: net, other: best.other };
     const named = this.fitting <= MOST_AGGRESSORS ? { aggressors } : {};
     return [
-      { behaviour, stem: judge.view.stem, logPrior, gain: best.gain + logPrior, explains: best.explains, ...named },
+      { behaviour, stem: scorer.view.stem, logPrior, gain: best.gain + logPrior, explains: best.explains, ...named },
     ];
   }
 }
@@ -124,16 +105,13 @@ export type BlockPass = (visit: (simulator: Simulator, block: number) => void) =
 /** The bridges and crosstalk that would make each net wrong exactly when it was. */
 export function bridgesIn(circuit: Circuit, histories: readonly SiteHistory[], pass: BlockPass): Candidate[] {
   const possible = histories.flatMap((history) =>
-    KINDS.filter((kind) => isPossible(history, kind)).map((kind) => new Lead(history, kind, netsOf(circuit).slice())),
+    (Object.keys(BRIDGE_MODELS) as OneSidedKind[])
+      .filter((kind) => isPossible(history, kind))
+      .map((kind) => new AggressorSearch(history, kind, netsOf(circuit).slice())),
   );
   if (possible.length === 0) return [];
-  pass((simulator, block) => possible.forEach((lead) => lead.narrow(simulator, block)));
-  const leads = possible.filter((lead) => lead.sample());
-  if (leads.length > 0) pass((simulator, block) => leads.forEach((lead) => lead.trace(simulator, block)));
-  return leads.flatMap((lead) => lead.candidate(circuit));
+  pass((simulator, block) => possible.forEach((search) => search.narrow(simulator, block)));
+  const searches = possible.filter((search) => search.sample());
+  if (searches.length > 0) pass((simulator, block) => searches.forEach((search) => search.trace(simulator, block)));
+  return searches.flatMap((search) => search.candidate(circuit));
 }
-
-export const bridgesAt = (replay: Replay, { map, defects }: Context, histories: readonly SiteHistory[]): Candidate[] =>
-  bridgesIn(replay.plan.circuit, histories, (visit) =>
-    replay.forEachBlock(map, defects, true, (block) => visit(replay.simulator, block)),
-  );

@@ -1,4 +1,5 @@
 import type { Behaviour } from '../../../bist/faults/defect.js';
+import type { InjectedFault } from '../../../bist/sim/hooks.js';
 
 /** A defect that the unit may have. */
 export interface Hypothesis {
@@ -21,59 +22,12 @@ export interface Candidate extends Hypothesis {
   readonly function?: string;
 }
 
-/** A hypothesis that was chosen, and the stems among which it was. */
-export interface Choice extends Candidate {
-  readonly pool: readonly number[];
-}
-
-/**
- * How common each kind of defect is taken to be. These only settle near ties: every exact match of a signature is worth
- * more than all their differences.
- */
-export const PREVALENCE = {
-  exact: {
-    'stuck-at-0': 0.17,
-    'stuck-at-1': 0.17,
-    'slow-to-rise': 0.08,
-    'slow-to-fall': 0.08,
-    slow: 0.01,
-    inverted: 0.005,
-  },
-  conditional: {
-    'stuck-at-0': 0.07,
-    'stuck-at-1': 0.07,
-    'slow-to-rise': 0.01,
-    'slow-to-fall': 0.01,
-    slow: 0.04,
-    inverted: 0.03,
-  },
-  bridge: 0.04,
-  wrongGate: 0.08,
-  /** A fan-out branch, beside a whole net. */
-  branch: 0.5,
-  /** One more defect, beside none. */
-  anotherDefect: 0.03,
-} as const;
-
-export type SiteKind = keyof typeof PREVALENCE.exact;
-export const SITE_KINDS = Object.keys(PREVALENCE.exact) as SiteKind[];
-
-/** The lanes in which a defect of this kind makes its site wrong, given the site's value now and a cycle before. */
-export function excitation(kind: SiteKind, value: number, before: number): number {
-  switch (kind) {
-    case 'stuck-at-0':
-      return value;
-    case 'stuck-at-1':
-      return ~value;
-    case 'slow-to-rise':
-      return value & ~before;
-    case 'slow-to-fall':
-      return ~value & before;
-    case 'slow':
-      return value ^ before;
-    case 'inverted':
-      return -1;
-  }
+/** A candidate that has been taken into a multiplet. */
+export interface Member extends Candidate, InjectedFault {
+  /** The stems among which it is looked for again. With none, it is never replaced. */
+  pool: readonly number[];
+  /** With `active`: the log-probability that it acted and rested in just those lanes. */
+  readonly activityScore?: number;
 }
 
 export function isSame(a: Hypothesis, b: Hypothesis): boolean {

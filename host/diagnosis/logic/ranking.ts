@@ -1,9 +1,10 @@
+import type { SiteKind } from '../../../bist/faults/defect.js';
 import { isPin, netOfSite, siteCount, type Site } from '../../../bist/faults/site.js';
 import { Gate, type Circuit } from '../../../bist/netlist/circuit.js';
 import { fanoutOf, readerCount } from '../../../bist/netlist/fanout.js';
-import { byGain, excitation, PREVALENCE, SITE_KINDS, type Candidate, type SiteKind } from './candidate.js';
-import type { Judge } from './signatures/scorer.js';
-import type { RegionView } from './signatures/stem-view.js';
+import { byGain, type Candidate } from './candidate.js';
+import { PREVALENCE, SITE_KINDS, SITE_MODELS } from './fault-models.js';
+import type { RegionView, Scorer } from './scorer.js';
 
 /** Candidates this many nats behind the best are too unlikely to list. */
 export const MARGIN = 14;
@@ -23,9 +24,15 @@ export function sitePrior(circuit: Circuit, site: Site): number {
 /** Sets `flips` to the lanes in which a defect of this kind, at the view's site number `index`, shows. Returns whether any. */
 export function flipsOf(view: RegionView, index: number, kind: SiteKind, flips: Int32Array): boolean {
   const [seen, value, before] = [view.seen.all, view.value.all, view.before.all];
+  // The model's truth table spares a call for each word.
+  const { excitation } = SITE_MODELS[kind];
+  const [low, fallen, risen, high] = [excitation(0, 0), excitation(0, -1), excitation(-1, 0), excitation(-1, -1)];
   let any = 0;
   for (let word = 0, at = index * flips.length; word < flips.length; word++, at++) {
-    any |= flips[word] = seen[at] & excitation(kind, value[at], before[at]);
+    const now = value[at];
+    const then = before[at];
+    any |= flips[word] =
+      seen[at] & ((now & ((then & high) | (~then & risen))) | (~now & ((then & fallen) | (~then & low))));
   }
   return any !== 0;
 }
@@ -38,35 +45,35 @@ export function siteIndices(circuit: Circuit, { sites, stem }: RegionView): numb
 /** Every plain defect in one region whose gain reaches `floor()`, which may rise as they are found. */
 export function* candidatesAt(
   circuit: Circuit,
-  judge: Judge,
+  scorer: Scorer,
   floor: () => number,
   manners = MANNERS,
 ): Generator<Candidate> {
-  const { view } = judge;
+  const { view } = scorer;
   const { stem } = view;
   const flips = new Int32Array(view.seen.of(0).length);
   for (const index of siteIndices(circuit, view)) {
     const site = ownSite(circuit, view.sites[index]);
     const prior = sitePrior(circuit, site);
-    if (judge.bound + prior < floor() || !judge.couldReach(view.seen.of(index), floor() - prior)) continue;
+    if (scorer.bound + prior < floor() || !scorer.couldReach(view.seen.of(index), floor() - prior)) continue;
     for (const kind of SITE_KINDS) {
       if (!flipsOf(view, index, kind, flips)) continue;
       for (const manner of manners) {
-        const logPrior = prior + Math.log(PREVALENCE[manner][kind]);
-        const fit = judge[manner](flips, floor() - logPrior);
+        const logPrior = prior + Math.log(SITE_MODELS[kind][manner]);
+        const fit = scorer[manner](flips, floor() - logPrior);
         if (fit) yield { ...fit, behaviour: { kind, site }, stem, logPrior, gain: fit.gain + logPrior };
       }
     }
   }
 }
 
-/** The plain defects in the judges' regions that lie within `MARGIN` of the best, best first. */
-export function rankCandidates(circuit: Circuit, judges: readonly Judge[], manners = MANNERS): Candidate[] {
+/** The plain defects in the scorers' regions that lie within `MARGIN` of the best, best first. */
+export function rankCandidates(circuit: Circuit, scorers: readonly Scorer[], manners = MANNERS): Candidate[] {
   const candidates: Candidate[] = [];
   // A candidate that explains nothing still has its prior, and must not get in on that.
   let floor = sitePrior(circuit, 0);
-  for (const judge of judges.toSorted((a, b) => b.bound - a.bound)) {
-    for (const candidate of candidatesAt(circuit, judge, () => floor, manners)) {
+  for (const scorer of scorers.toSorted((a, b) => b.bound - a.bound)) {
+    for (const candidate of candidatesAt(circuit, scorer, () => floor, manners)) {
       candidates.push(candidate);
       floor = Math.max(floor, candidate.gain - MARGIN);
     }

@@ -1,248 +1,231 @@
-import { hasTwoVictims } from '../../../bist/faults/defect.js';
+// The one search for defects in the logic. What depends on the kind of evidence is left to a strategy: there is one for
+// signatures, and one for raw responses.
+import { isDeepStrictEqual } from 'node:util';
 import type { Progress } from '../../../bist/progress.js';
-import { Random } from '../../../bist/random.js';
-import { isSame, type Choice } from './candidate.js';
-import { Assessment, NO_DETAILS, type Review } from './signatures/assessment.js';
-import type { Explanation } from './signatures/multiplet.js';
-import { joinFaults, narrowSamples, widerPool, wideSamples } from './signatures/proposals.js';
-import { screen } from './signatures/screening.js';
-import { isRealAdvance, mergers, reassignments } from './signatures/strategy.js';
-import { surpriseOf, type Surprise } from './signatures/weights.js';
-import { wireUp } from './signatures/wired-bridges.js';
+import { isSame, type Candidate, type Member } from './candidate.js';
+import type { SiteHistory } from './site-history.js';
 
 export const MOST_DEFECTS = 12;
 const MOST_STEPS = 2 * MOST_DEFECTS;
 const MOST_ROUNDS = 4;
 const MOST_SPLITS = 4;
 /** Gains that differ by less than this are equal but for rounding. */
-const TIE = 1e-6;
-/** A chosen defect keeps the stems that explain at least this share of what it does, to be weighed again later. */
-const SHARE_KEPT = 0.1;
+export const TIE = 1e-6;
+
+/** A set of faults that explain the failures together. They are simulated together too, so that masking counts. */
+export interface Multiplet<Self> {
+  readonly members: readonly Member[];
+  /** The number of wrong signatures or responses that they leave unexplained. */
+  readonly unexplained: number;
+  with(members: readonly Member[]): Self;
+  without(...dropped: Member[]): Self;
+}
+
+/** The rival candidates for one more defect beside those of `rest`. */
+export interface Review<M> {
+  readonly rest: M;
+  /** Best first. */
+  readonly ranking: readonly Candidate[];
+  readonly best?: Member;
+  readonly histories?: readonly SiteHistory[];
+  /** If the best is conditional: candidates that predict a part of its failures, and leave the rest to another defect. */
+  readonly partials?: () => Member[];
+  readonly runnersUp?: () => Candidate[];
+}
+
+/** A step that gives nothing has found nothing that the evidence supports. */
+export interface Strategy<M> {
+  /** Whether the evidence is clear enough to name bridges and wrong gates before the number of defects has settled. */
+  readonly namesConditionsAtOnce: boolean;
+  /** Adds a defect by the cheap steps, by the costly ones, or from among some stems. */
+  extend(multiplet: M): M | undefined;
+  extendWidely?(multiplet: M): M | undefined;
+  extendWithin?(multiplet: M, pool: readonly number[]): M | undefined;
+  review(rest: M, member: Member, namesConditions: boolean): Review<M>;
+  /** Puts one defect in the place of two. */
+  merge(multiplet: M, one: Member, other: Member): M | undefined;
+  /** Other ways to divide the failures of the conditional defects. */
+  reassign?(multiplet: M): Iterable<M>;
+  /** Puts a wired bridge in the place of a member, if reviews do not find such bridges themselves. */
+  wireUp?(multiplet: M, member: Member, reviewOf: (member: Member) => Review<M>): WiredBridge<M> | undefined;
+  /** Decides by joint simulation. A review has already found a multiplet that is `expected` to be better. */
+  isBetter(next: M, current: M, expected: boolean): boolean;
+  /** Told of each multiplet that the search takes up. */
+  adopt?(multiplet: M): void;
+}
+
+export interface WiredBridge<M> {
+  readonly multiplet: M;
+  /** The bridge that took the place of one or two members, and its rivals. */
+  readonly member: Member;
+  readonly ranking: readonly Candidate[];
+}
 
 /**
- * Finds the set of defects that best explains the evidence. Defects are added one at a time, each simulated on top of
- * those before it, for as long as one gains more than its prior costs. Each is then weighed again given all the others.
+ * Finds the multiplet that best explains the evidence. Defects are added one at a time, each simulated on top of those
+ * before it, for as long as one gains more than its prior costs. Each is then scored again, given all the others.
  */
-export class Search {
-  /** Empty whenever a choice has changed since they were made. Wired bridges are not reviewed, and keep theirs. */
-  private reviews = new Map<Choice, Review>();
-  /** Set once the number of defects has settled. A condition named earlier would rest on evidence that others muddle. */
-  private namesConditions = false;
+export class Search<M extends Multiplet<M>> {
+  /** A review lasts until the multiplet changes, unless its member is never replaced. */
+  private reviews = new Map<Member, Review<M>>();
+  /** A condition that is named too early would rest on evidence that other defects have muddled. */
+  private namesConditions: boolean;
 
-  /**
-   * With `noUpsets`, a signature that did not repeat is taken as seriously as one that did. Unless `isThorough`, the
-   * search gives up where its cheap steps fail, and names no conditions.
-   */
   constructor(
-    public explanation: Explanation,
-    private readonly noUpsets = false,
-    readonly isThorough = true,
-  ) {}
+    private readonly strategy: Strategy<M>,
+    public multiplet: M,
+  ) {
+    this.namesConditions = strategy.namesConditionsAtOnce;
+  }
 
   run(progress?: Progress): this {
-    const total = this.openCount();
-    this.grow(() => progress?.(total - this.openCount(), total));
-    if (this.isThorough) {
-      this.refine();
-      this.split();
-    } else this.polish();
+    const total = this.multiplet.unexplained;
+    this.grow(true, () => progress?.(total - this.multiplet.unexplained, total));
+    this.refine();
+    this.split();
     return this;
   }
 
-  reviewOf(choice: Choice): Review {
-    return (
-      this.reviews.get(choice) ?? {
-        rest: this.explanation.without(choice),
-        ranking: [choice],
-        ...NO_DETAILS,
-      }
-    );
+  /** Gives up where the cheap steps fail, and names no conditions. */
+  glance(): this {
+    this.grow(false);
+    return this.polish();
+  }
+
+  /** Scores each member again, given the others, until none changes. */
+  polish(): this {
+    const { length } = this.multiplet.members;
+    for (let turn = 0; turn < MOST_ROUNDS * length; turn++) {
+      const { members } = this.multiplet;
+      const next = members
+        .map((_, offset) => members[(turn + offset) % members.length])
+        .find((member) => !this.reviews.has(member));
+      if (!next) break;
+      this.review(next);
+    }
+    return this;
+  }
+
+  reviewOf(member: Member): Review<M> {
+    const review =
+      this.reviews.get(member) ?? this.strategy.review(this.multiplet.without(member), member, this.namesConditions);
+    return review.best ? review : { ...review, ranking: [member] };
   }
 
   /** Tries the cheaper steps first. A wrong early choice can hide the next defect, so repair precedes a wider search. */
-  private grow(report?: () => void): void {
-    for (
-      let step = 0;
-      step < MOST_STEPS && this.explanation.choices.length < MOST_DEFECTS && this.openCount() > 0;
-      step++
-    ) {
+  private grow(isThorough = true, report?: () => void): void {
+    const hasWork = ({ members, unexplained }: M): boolean => members.length < MOST_DEFECTS && unexplained > 0;
+    for (let step = 0; step < MOST_STEPS && hasWork(this.multiplet); step++) {
       report?.();
-      if (this.addFromAny(narrowSamples) || this.repair()) continue;
-      if (!this.isThorough) return;
-      if (!this.addUnderGuesses() && !this.addFromAny(wideSamples) && !this.addJoined()) return;
+      if (this.changeTo(this.strategy.extend(this.multiplet)) || this.repair()) continue;
+      if (!isThorough || !this.changeTo(this.strategy.extendWidely?.(this.multiplet))) return;
     }
   }
 
   private repair(): boolean {
-    const before = this.openCount();
-    if (this.explanation.choices.length > 1) this.polish();
-    return this.openCount() < before;
+    const before = this.multiplet.unexplained;
+    if (this.multiplet.members.length > 1) this.polish();
+    return this.multiplet.unexplained < before;
   }
 
   /** Names the conditions of conditional defects. That makes them exact, which can bring further defects to light. */
   private refine(): void {
+    if (!this.namesConditions) this.changeTo(this.multiplet);
     this.namesConditions = true;
-    this.change(this.explanation);
     for (let round = 1; ; round++) {
-      const open = this.openCount();
+      const { unexplained } = this.multiplet;
       this.polish();
-      this.tryRivals(reassignments);
-      this.tryRivals((explanation) => mergers(explanation, (rest) => this.surpriseIn(rest)));
+      this.tryRivals((multiplet) => this.strategy.reassign?.(multiplet) ?? []);
+      this.tryRivals((multiplet) => this.mergers(multiplet));
       this.polish();
-      for (const choice of this.explanation.choices) this.tryWired(choice);
-      if (this.openCount() === open || round === MOST_ROUNDS) break;
-      const refined = this.explanation;
+      for (const member of this.multiplet.members) this.tryWired(member);
+      if (this.multiplet.unexplained === unexplained || round === MOST_ROUNDS) break;
+      const refined = this.multiplet;
       this.grow();
-      if (this.explanation === refined) break;
+      if (this.multiplet === refined) break;
     }
     this.polish();
   }
 
-  private addFromAny(samplesOf: (explanation: Explanation) => number[][], base = this.explanation): boolean {
-    return samplesOf(base).some((sample) =>
-      this.addBestOf(screen(base.replay, base.restrictedTo(sample), this.surpriseIn(base)), base),
-    );
+  /** Replaces a member by its best rival, or drops it if it adds nothing. */
+  private review(member: Member): void {
+    const review = this.strategy.review(this.multiplet.without(member), member, this.namesConditions);
+    const { rest, ranking, best } = review;
+    if (!best || best.gain <= 0) return void this.changeTo(this.multiplet.with(rest.members));
+    const stands =
+      ranking.some((rival) => isSame(rival, member) && rival.gain >= best.gain - TIE) &&
+      isDeepStrictEqual(member.active, best.active);
+    const isReplaced = !stands && this.improveTo(this.multiplet.with([...rest.members, best]), true);
+    member.pool = best.pool;
+    this.reviews.set(isReplaced ? best : member, review);
   }
 
-  /** A defect may show only while certain intermittent ones rest, or act. Guessing which gets that right often enough. */
-  private addUnderGuesses(): boolean {
-    const { explanation } = this;
-    if (this.openCount() < 2 || explanation.choices.every(({ rate }) => rate === undefined)) return false;
-    return this.addFromAny(narrowSamples, explanation.guessedAgain(new Random(this.openCount())));
-  }
-
-  private addBestOf(pool: readonly number[], base = this.explanation): boolean {
-    if (pool.length === 0) return false;
-    const assessment = new Assessment(base, pool, this.surpriseIn(base));
-    const best = assessment.plain().at(0);
-    if (!best || best.gain <= 0) return false;
-    return this.accept(base.with([...base.choices, { ...best, pool: assessment.promisingStems(SHARE_KEPT) }]));
-  }
-
-  private addJoined(): boolean {
-    const { explanation } = this;
-    const surprise = this.surpriseIn(explanation);
-    for (const { singles, groups } of joinFaults(explanation)) {
-      if (this.addBestOf(singles)) return true;
-      for (const faults of groups()) {
-        const next = explanation.with([...explanation.choices, ...faults]);
-        if (next.score(surprise) <= explanation.score(surprise)) continue;
-        const widened = faults.map((fault) => ({ ...fault, pool: widerPool(next, fault, surprise) }));
-        if (this.accept(explanation.with([...explanation.choices, ...widened]))) return true;
+  /** One defect may have been found in two parts: as the nets of a bridge, or as a near miss and a patch for it. */
+  private *mergers(multiplet: M): Generator<M> {
+    for (const [place, member] of multiplet.members.entries()) {
+      for (const partner of multiplet.members.slice(place + 1)) {
+        const merged = this.strategy.merge(multiplet, member, partner);
+        if (merged) yield merged;
       }
     }
-    return false;
-  }
-
-  private accept(next: Explanation): boolean {
-    const isProved = isRealAdvance(this.explanation, next, this.noUpsets);
-    if (isProved) this.change(next);
-    return isProved;
-  }
-
-  /** Weighs each choice again, given the others, until none changes. */
-  private polish(): void {
-    const { length } = this.explanation.choices;
-    for (let step = 0, turn = 0; step < MOST_ROUNDS * length; step++, turn++) {
-      const { choices } = this.explanation;
-      const next = choices
-        .map((_, offset) => choices[(turn + offset) % choices.length])
-        .find((choice) => !this.reviews.has(choice));
-      if (!next) return;
-      this.review(next);
-    }
-  }
-
-  /** Replaces a choice by its best rival, or drops it if it adds nothing. */
-  private review(choice: Choice): void {
-    const review = this.assess(this.explanation.without(choice), choice.pool);
-    const best = review.ranking.at(0);
-    if (!best || best.gain <= 0) return this.change(this.explanation.with(review.rest.choices));
-    const stands = review.ranking.some((rival) => isSame(rival, choice) && rival.gain >= best.gain - TIE);
-    const rival = { ...best, pool: choice.pool };
-    const isReplaced = !stands && this.improveTo(this.explanation.with([...review.rest.choices, rival]), true);
-    this.reviews.set(isReplaced ? rival : choice, review);
   }
 
   /** After each rival that proves better, it starts again from that one. */
-  private tryRivals(rivalsOf: (explanation: Explanation) => Iterable<Explanation>): void {
+  private tryRivals(rivalsOf: (multiplet: M) => Iterable<M>): void {
     for (let round = 0; round < MOST_DEFECTS; round++) {
-      const before = this.explanation;
+      const before = this.multiplet;
       for (const rival of rivalsOf(before)) if (this.improveTo(rival)) break;
-      if (this.explanation === before) return;
+      if (this.multiplet === before) return;
     }
   }
 
-  private tryWired(choice: Choice): void {
-    if (!this.explanation.choices.includes(choice)) return;
-    const bridge = wireUp(this.explanation, choice, (other) => this.reviewOf(other), this.surpriseIn(this.explanation));
+  private tryWired(member: Member): void {
+    if (!this.multiplet.members.includes(member)) return;
+    const bridge = this.strategy.wireUp?.(this.multiplet, member, (other) => this.reviewOf(other));
     if (!bridge) return;
-    this.explanation = bridge.explanation;
-    this.reviews.set(bridge.choice, {
-      rest: this.explanation.without(bridge.choice),
+    this.multiplet = bridge.multiplet;
+    this.reviews.set(bridge.member, {
+      rest: this.multiplet.without(bridge.member),
       ranking: bridge.ranking,
-      ...NO_DETAILS,
+      best: bridge.member,
     });
   }
 
   /**
    * Two defects that reach the captures through one net can pass for a single conditional defect on that net. So where
-   * a candidate foretells a part of the failures well, the search starts again from it, and the better result stands.
+   * a candidate predicts a part of the failures well, the search starts again from it, and the better result stands.
    */
   private split(): void {
     const tried = new Set<string>();
+    const keyOf = ({ behaviour }: Member): string => JSON.stringify(behaviour);
     for (let step = 0; step < MOST_SPLITS; step++) {
-      const untried = this.explanation.choices
-        .flatMap((choice) =>
-          (this.reviews.get(choice)?.partials ?? []).map((partial) => ({
-            choice,
-            partial,
-            key: JSON.stringify(partial.behaviour),
-          })),
-        )
-        .find(({ key }) => !tried.has(key));
+      const { multiplet, strategy } = this;
+      const untried = multiplet.members
+        .flatMap((member) => (this.reviews.get(member)?.partials?.() ?? []).map((partial) => ({ member, partial })))
+        .find(({ partial }) => !tried.has(keyOf(partial)));
       if (!untried) return;
-      const { choice, partial, key } = untried;
-      tried.add(key);
-      const rival = new Search(this.explanation, this.noUpsets, this.isThorough);
+      const { member, partial } = untried;
+      tried.add(keyOf(partial));
+      const rival = new Search(strategy, multiplet);
       rival.reviews = this.reviews;
-      rival.change(
-        this.explanation.with(
-          this.explanation.choices.map((other) => (other === choice ? { ...partial, pool: choice.pool } : other)),
-        ),
-      );
-      rival.addBestOf(choice.pool);
+      rival.changeTo(multiplet.with(multiplet.members.map((other) => (other === member ? partial : other))));
+      rival.changeTo(strategy.extendWithin?.(rival.multiplet, member.pool));
       rival.grow();
       rival.refine();
-      if (this.improveTo(rival.explanation)) this.reviews = rival.reviews;
+      if (this.improveTo(rival.multiplet)) this.reviews = rival.reviews;
     }
   }
 
-  /** Has the last word by joint simulation. What is `expected` to be better is only checked if it explains less. */
-  private improveTo(next: Explanation, expected = false): boolean {
-    const surprise = this.surpriseIn(this.explanation);
-    const isBetter =
-      (expected && next.open().length <= this.explanation.open().length) ||
-      next.score(surprise) > this.explanation.score(surprise) + TIE;
-    if (isBetter) this.change(next);
-    return isBetter;
+  private improveTo(next: M, expected = false): boolean {
+    return this.strategy.isBetter(next, this.multiplet, expected) && this.changeTo(next);
   }
 
-  private assess(rest: Explanation, pool: readonly number[]): Review {
-    return new Assessment(rest, pool, this.surpriseIn(rest)).review(this.namesConditions);
-  }
-
-  private change(explanation: Explanation): void {
-    this.explanation = explanation;
-    this.reviews = new Map([...this.reviews].filter(([{ behaviour }]) => hasTwoVictims(behaviour.kind)));
-  }
-
-  private openCount(): number {
-    return this.explanation.openSignatures().length;
-  }
-
-  private surpriseIn(explanation: Explanation): Surprise {
-    const all = explanation.map.slots.map(({ observation }) => observation);
-    return surpriseOf(explanation.replay.plan, all, explanation.openObservations(), this.noUpsets);
+  /** Returns whether there was a multiplet to change to. */
+  private changeTo(multiplet: M | undefined): boolean {
+    if (!multiplet) return false;
+    this.multiplet = multiplet;
+    this.reviews = new Map([...this.reviews].filter(([{ pool }]) => pool.length === 0));
+    this.strategy.adopt?.(multiplet);
+    return true;
   }
 }

@@ -1,8 +1,9 @@
+import type { SiteKind } from '../../../bist/faults/defect.js';
 import { isPin } from '../../../bist/faults/site.js';
 import type { Circuit } from '../../../bist/netlist/circuit.js';
-import type { Candidate, SiteKind } from './candidate.js';
+import type { Candidate } from './candidate.js';
 import { flipsOf, ownSite, siteIndices } from './ranking.js';
-import type { Judge } from './signatures/scorer.js';
+import type { Scorer } from './scorer.js';
 
 const MOST_SITES = 64;
 
@@ -12,7 +13,7 @@ export const DIRECTIONS: readonly SiteKind[] = ['stuck-at-0', 'stuck-at-1', 'slo
 /** When a net was wrong and when it was right, as far as the solved equations tell. Its condition must fit this. */
 export interface SiteHistory {
   readonly net: number;
-  readonly judge: Judge;
+  readonly scorer: Scorer;
   /** As in `StemView`. */
   readonly seen: Int32Array;
   readonly value: Int32Array;
@@ -21,37 +22,37 @@ export interface SiteHistory {
   readonly wrong: Int32Array;
 }
 
-/** A net, its place in the judge's view, and the lanes in which it could have been wrong. */
-interface Lead extends Pick<SiteHistory, 'net' | 'judge'> {
+/** A net, its place in the scorer's view, and the lanes in which it could have been wrong. */
+interface ExcitedNet extends Pick<SiteHistory, 'net' | 'scorer'> {
   readonly index: number;
-  readonly chances: Int32Array;
+  readonly excited: Int32Array;
 }
 
-export function historyOf({ net, judge, index, chances }: Lead): SiteHistory {
-  const { known, wrong } = judge.observedFlips(chances);
-  const [seen, value, before] = [judge.view.seen.of(index), judge.view.value.of(index), judge.view.before.of(index)];
-  return { net, judge, seen, value, before, known: known.map((lanes, word) => lanes & seen[word]), wrong };
+export function historyOf({ net, scorer, index, excited }: ExcitedNet): SiteHistory {
+  const { known, wrong } = scorer.observedFlips(excited);
+  const [seen, value, before] = [scorer.view.seen.of(index), scorer.view.value.of(index), scorer.view.before.of(index)];
+  return { net, scorer, seen, value, before, known: known.map((lanes, word) => lanes & seen[word]), wrong };
 }
 
 /**
  * The nets whose flips can explain all that `best` does, likeliest first. How often each must have rested is no reason to
  * leave it out: once its condition is named, that costs nothing.
  */
-export function historiesOf(circuit: Circuit, best: Candidate, judges: readonly Judge[]): SiteHistory[] {
-  const leads = judges
+export function historiesOf(circuit: Circuit, best: Candidate, scorers: readonly Scorer[]): SiteHistory[] {
+  const nets = scorers
     .filter(({ bound }) => bound >= best.gain)
-    .flatMap((judge) =>
-      siteIndices(circuit, judge.view).flatMap((index) => {
-        const net = ownSite(circuit, judge.view.sites[index]);
-        if (isPin(circuit, net) || !judge.couldReach(judge.view.seen.of(index), best.gain)) return [];
+    .flatMap((scorer) =>
+      siteIndices(circuit, scorer.view).flatMap((index) => {
+        const net = ownSite(circuit, scorer.view.sites[index]);
+        if (isPin(circuit, net) || !scorer.couldReach(scorer.view.seen.of(index), best.gain)) return [];
         const fits = DIRECTIONS.flatMap((kind) => {
-          const chances = new Int32Array(judge.view.seen.of(index).length);
-          const fit = flipsOf(judge.view, index, kind, chances) && judge.conditional(chances, 0);
-          return fit && fit.explains >= best.explains ? [{ net, judge, index, chances, gain: fit.gain }] : [];
+          const excited = new Int32Array(scorer.view.seen.of(index).length);
+          const fit = flipsOf(scorer.view, index, kind, excited) && scorer.conditional(excited, 0);
+          return fit && fit.explains >= best.explains ? [{ net, scorer, index, excited, gain: fit.gain }] : [];
         });
         return fits.sort((a, b) => b.gain - a.gain).slice(0, 1);
       }),
     );
-  leads.sort((a, b) => b.gain - a.gain || b.net - a.net);
-  return leads.slice(0, MOST_SITES).map(historyOf);
+  nets.sort((a, b) => b.gain - a.gain || b.net - a.net);
+  return nets.slice(0, MOST_SITES).map(historyOf);
 }

@@ -2,7 +2,8 @@ import { MAX_WRONG_GATE_INPUTS, namedTables } from '../../../bist/faults/injecti
 import { siteOfPin } from '../../../bist/faults/site.js';
 import { inputsOf, type Circuit } from '../../../bist/netlist/circuit.js';
 import { coverOfTable, tableOfGate } from '../../../bist/netlist/truth-table.js';
-import { PREVALENCE, type Candidate } from './candidate.js';
+import type { Candidate } from './candidate.js';
+import { PREVALENCE } from './fault-models.js';
 import { sitePrior } from './ranking.js';
 import type { SiteHistory } from './site-history.js';
 
@@ -10,7 +11,7 @@ import type { SiteHistory } from './site-history.js';
 const SHARE_NAMED = 0.8;
 
 /** For each row of the gate's truth table, the lanes in which its inputs select that row and its output is seen. */
-function lanesOfRows(circuit: Circuit, { net, judge: { view }, seen }: SiteHistory): Int32Array[] {
+function lanesOfRows(circuit: Circuit, { net, scorer: { view }, seen }: SiteHistory): Int32Array[] {
   let rows = [seen];
   for (let pin = circuit.firstPin[net]; pin < circuit.firstPin[net + 1]; pin++) {
     const input = view.value.of(view.sites.indexOf(siteOfPin(circuit, pin)));
@@ -21,7 +22,7 @@ function lanesOfRows(circuit: Circuit, { net, judge: { view }, seen }: SiteHisto
 
 /** The gate functions that would make a net wrong exactly when it was: the common ones, and the table that was seen. */
 export function wrongGatesAt(circuit: Circuit, history: SiteHistory, floor: number): Candidate[] {
-  const { net, judge, known, wrong } = history;
+  const { net, scorer, known, wrong } = history;
   const inputs = inputsOf(circuit, net).length;
   if (inputs === 0 || inputs > MAX_WRONG_GATE_INPUTS) return [];
   const rows = lanesOfRows(circuit, history);
@@ -47,9 +48,9 @@ export function wrongGatesAt(circuit: Circuit, history: SiteHistory, floor: numb
     const changed = rows.filter((_, row) => ((table ^ planned) >> BigInt(row)) & 1n);
     const flips = known.map((_, word) => changed.reduce((lanes, row) => lanes | row[word], 0));
     const logPrior = sitePrior(circuit, net) + Math.log(PREVALENCE.wrongGate * share);
-    const fit = changed.length > 0 && judge.exact(flips, floor - logPrior);
+    const fit = changed.length > 0 && scorer.exact(flips, floor - logPrior);
     if (!fit) return [];
     const behaviour = { kind: 'wrong-gate', site: net, cover: coverOfTable(table, inputs) } as const;
-    return [{ ...fit, behaviour, stem: judge.view.stem, logPrior, gain: fit.gain + logPrior, function: name }];
+    return [{ ...fit, behaviour, stem: scorer.view.stem, logPrior, gain: fit.gain + logPrior, function: name }];
   });
 }

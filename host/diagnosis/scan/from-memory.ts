@@ -2,11 +2,12 @@
 import type { Plan } from '../../../bist/plan/plan.js';
 import { MOST_CHAIN_RECORDS } from '../../../bist/scan/flush.js';
 import type { UnitMemory } from '../../../proto/unit-memory.js';
-import { isRepeated, readEvidence, type Evidence } from '../core/fail-memory.js';
+import type { Dut } from '../core/bench.js';
+import { isRepeated, readEvidence, type MemoryEvidence } from '../core/fail-memory.js';
 import { RETEST, type Findings } from '../core/findings.js';
 import { accountFor, onsetOf, recordedLeads } from './chains/account.js';
 import { isTied, isTyped, type Lead } from './chains/candidate.js';
-import { locateBySignatures } from './chains/signatures.js';
+import { narrowBySignatures } from './chains/signatures.js';
 import { isOfCell } from './reconfigurable/controls.js';
 import { withPathFindings } from './reconfigurable/defects.js';
 import {
@@ -15,16 +16,16 @@ import {
   notesOf,
   PATHS_STAGE,
   readPaths,
+  recordedVerdicts,
   withoutRefuted,
   type PathReading,
 } from './reconfigurable/reading.js';
-import { recordedVerdicts } from './reconfigurable/recorded.js';
 
 /** A chain that has passed since may still have been steadily broken while the signatures were recorded. */
-function leadsInMemory(plan: Plan, evidence: Evidence, { leads, doubtful }: PathReading): readonly Lead[] {
+function leadsInMemory(plan: Plan, evidence: MemoryEvidence, { leads, doubtful }: PathReading): readonly Lead[] {
   const [only] = leads;
   if (leads.length !== 1 || doubtful.length > 0 || !isTyped(only) || only.activation < 1) return leads;
-  return [locateBySignatures(plan, evidence, only) ?? only];
+  return [narrowBySignatures(plan, evidence, only) ?? only];
 }
 
 /** The part of the memory that sound chains recorded. An intermittent fault may have slipped past earlier flushes. */
@@ -55,10 +56,8 @@ function doubtOf(leads: readonly Lead[], reading: PathReading, hasUnexplained: b
 }
 
 export function findInScanPath(
-  plan: Plan,
-  memory: UnitMemory,
-  evidence: Evidence,
-  findInLogic: (evidence: Evidence) => Findings,
+  { plan, memory, evidence }: Dut,
+  findInLogic: (evidence: MemoryEvidence) => Findings,
 ): Findings {
   const byPaths = readPaths(plan, recordedLeads(plan, memory), recordedVerdicts(plan, memory));
   const leads = leadsInMemory(plan, evidence, byPaths);

@@ -2,7 +2,7 @@ import type { Plan } from '../../../bist/plan/plan.js';
 import { chainsOf, type PathLayout } from '../../../bist/scan/reconfigurable/layout.js';
 import { PartitionVerdicts } from '../../../bist/scan/reconfigurable/partition-verdicts.js';
 import type { UnitMemory } from '../../../proto/unit-memory.js';
-import { recordedVerdicts } from '../../diagnosis/scan/reconfigurable/recorded.js';
+import { recordedVerdicts } from '../../diagnosis/scan/reconfigurable/reading.js';
 import { formatCount } from '../../numbers/format.js';
 import { omitted } from './defect-section.js';
 import { html, type Content } from './markup.js';

@@ -4,7 +4,7 @@ import type { Inspector } from '../../../ecu/firmware/firmware.js';
 import { encodeImage, MAX_IMAGE_BYTES } from '../../../proto/memory-codec.js';
 import type { Dump, TestSummary } from '../../../proto/unit-memory.js';
 import { isScanPath, isTree, type Diagnosis } from '../../diagnosis/core/result.js';
-import { diagnose, includingBlocks } from '../../diagnosis/diagnose.js';
+import { diagnose } from '../../diagnosis/diagnose.js';
 import { formatMilliseconds, plural } from '../../numbers/format.js';
 import { allRecordCount, countClasses, lastResult } from '../../report/dump-summary.js';
 import type { ScenarioResult, VisitResult } from '../../report/scenario-result.js';
@@ -69,7 +69,7 @@ class Life {
       while (this.keyCycle < visit.after) this.drive();
       const { dump, diagnosis } = await this.examine(await this.pull(visit), visit);
       dumps.push(dump);
-      visits.push(this.assess(visit, dump, await includingBlocks(diagnosis, plan, dump)));
+      visits.push(this.assess(visit, dump, diagnosis));
     }
     const result = {
       ...{
@@ -155,7 +155,7 @@ class Life {
   /** The diagnoser gets the plan and what comes over the link. A retest joins the dump, as it does in a workshop. */
   private async examine(dump: Dump, visit: Visit): Promise<{ dump: Dump; diagnosis: Diagnosis }> {
     const [{ plan }, { threads }] = [this.scenario, this.options];
-    if (!visit.retest) return { dump, diagnosis: diagnose(plan, dump, { threads }) };
+    if (!visit.retest) return { dump, diagnosis: await diagnose(plan, dump, { threads }) };
     const { retestUnit } = await import('../../diagnosis/retest-unit.js');
     const { encodeRetest } = await import('../../../proto/experiment-codec.js');
     const room = MAX_IMAGE_BYTES - encodeImage(dump).length;

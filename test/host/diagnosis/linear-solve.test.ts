@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import { Random } from '../../../bist/random.js';
 import { LinearSystem } from '../../../host/diagnosis/core/linear-system.js';
-import { Activity } from '../../../host/diagnosis/logic/activation-rate.js';
+import { ActivationCount } from '../../../host/diagnosis/logic/activation-rate.js';
 import { seeds } from '../../support/random-circuit.js';
 
 describe('the linear solve', () => {
@@ -47,7 +47,7 @@ describe('the activity of a conditional defect', () => {
     );
 
   it('has the likelihood that integrating over the rate gives', () => {
-    const activity = Object.assign(new Activity(), { acted: 6, rested: 20 });
+    const activity = Object.assign(new ActivationCount(), { acted: 6, rested: 20 });
     expect(activity.fit().logLikelihood).to.be.closeTo(
       integrated((rate) => rate ** 6 * (1 - rate) ** 20),
       1e-4,

@@ -5,7 +5,7 @@ import { makePlan } from '../../../bist/plan/plan.js';
 import { hasLane, LANES } from '../../../bist/sim/lanes.js';
 import { testerOf } from '../../../host/campaign/trials/tester.js';
 import { RecordedSource } from '../../../host/diagnosis/core/recorded-source.js';
-import { Probe } from '../../../host/diagnosis/core/tester-session.js';
+import { TesterSession } from '../../../host/diagnosis/core/tester-session.js';
 import { diagnoseCellInMemory } from '../../../host/diagnosis/logic/cells/locate.js';
 import { Gatherer } from '../../../host/diagnosis/logic/fail-log/gather.js';
 import { repeatRetest, retestUnit } from '../../../host/diagnosis/retest-unit.js';
@@ -46,7 +46,13 @@ describe('the stages on raw responses', () => {
 
   it('gathers over the link the bits that campaigns take from the chip', async () => {
     const { dump, retest: stored } = await retest([SEQUENCE], { method: 'cell-internal' });
-    const bench = { plan, memory: dump.memory, threads: 1, probe: new Probe(new RecordedSource(stored)), report() {} };
+    const bench = {
+      plan,
+      memory: dump.memory,
+      threads: 1,
+      probe: new TesterSession(new RecordedSource(stored)),
+      report() {},
+    };
     const gatherer = await new Gatherer(bench, 3).gather();
     const [gathered] = gatherer.blocks();
     const [direct] = testerOf(plan, 3).logOf([parseDefect(plan.circuit, SEQUENCE)]).blocks;

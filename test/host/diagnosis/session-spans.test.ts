@@ -5,7 +5,7 @@ import { Random } from '../../../bist/random.js';
 import { readEvidence } from '../../../host/diagnosis/core/fail-memory.js';
 import { LaneMap } from '../../../host/diagnosis/core/lane-map.js';
 import { Replay } from '../../../host/diagnosis/core/replay.js';
-import { Explanation } from '../../../host/diagnosis/logic/signatures/multiplet.js';
+import { SignatureMultiplet } from '../../../host/diagnosis/logic/signatures/multiplet.js';
 import { sessionSpansOf, solvingStems } from '../../../host/diagnosis/logic/signatures/screening.js';
 import { drawDefects } from '../../../host/simulation/random-defects.js';
 import { buildUnit, runKeyCycles } from '../../../host/simulation/simulated-unit.js';
@@ -21,7 +21,7 @@ describe('the fault-free simulation that units share', () => {
       const shared = Array.from({ length: 14 }, () => {
         const unit = runKeyCycles(buildUnit(plan, { defects: drawDefects(plan.circuit, MIX, random) }), 1);
         const records = readEvidence(plan, unit.memory()).observations.filter(({ kind }) => kind === 'record');
-        const sample = new Explanation(replay, LaneMap.of(plan, records.slice(-10)), []);
+        const sample = new SignatureMultiplet(replay, LaneMap.of(plan, records.slice(-10)), []);
         const stems = sessionSpansOf(replay).solvingStems(sample);
         if (stems) expect(stems).to.deep.equal(solvingStems(replay, sample));
         return stems?.length > 0;

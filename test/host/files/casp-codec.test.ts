@@ -3,7 +3,7 @@ import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { BitTable } from '../../../bist/casp/bit-table.js';
-import { diagnoseDump } from '../../../host/diagnosis/diagnose-dump.js';
+import { diagnose } from '../../../host/diagnosis/diagnose.js';
 import { readDump } from '../../../host/files/dump-file.js';
 import { fingerprintOf, planFromBytes, planToBytes, readPlan } from '../../../host/files/plan-file.js';
 import { openFlashFile } from '../../../host/simulation/flash-file.js';
@@ -17,7 +17,7 @@ describe('stored files with blocks', () => {
   const [plan, dump] = [readPlan(sample('plan')), readDump(sample('dump'))];
 
   it('open in version 1, and give the diagnosis that they gave', async () => {
-    const [finding] = (await diagnoseDump(plan, dump)).casp.findings;
+    const [finding] = (await diagnose(plan, dump)).casp.findings;
     expect(finding).to.include({ block: 'rpm', remedy: 'repaired' });
     expect(finding.modules[0].name).to.equal(finding.triedSpares.at(-1));
     const file = join(scratchFolder(), 'flash');
@@ -56,6 +56,6 @@ describe('stored files with blocks', () => {
         }),
       );
     expect(altered({ block: 9 }).memory.unknownRecords.map(({ kind }) => kind)).to.deep.equal([1]);
-    await rejects(diagnoseDump(plan, altered({ failedTests: [5000] })), /do not fit/);
+    await rejects(diagnose(plan, altered({ failedTests: [5000] })), /do not fit/);
   });
 });

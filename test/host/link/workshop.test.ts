@@ -7,10 +7,11 @@ import { makePlan } from '../../../bist/plan/plan.js';
 import { Random } from '../../../bist/random.js';
 import { makeStream, packBits } from '../../../bist/stumps/scan-streams.js';
 import { dieWithLogic } from '../../../ecu/hardware/die.js';
-import { LiveSource } from '../../../host/diagnosis/core/connected-unit.js';
+import { DEFAULT_BUDGET } from '../../../host/diagnosis/core/bench.js';
+import { ConnectedUnit } from '../../../host/diagnosis/core/connected-unit.js';
 import { RecordedSource } from '../../../host/diagnosis/core/recorded-source.js';
 import { observedCells, observedSignatures } from '../../../host/diagnosis/core/runs.js';
-import { DEFAULT_BUDGET, Probe } from '../../../host/diagnosis/core/tester-session.js';
+import { TesterSession } from '../../../host/diagnosis/core/tester-session.js';
 import { Workshop } from '../../../host/link/workshop.js';
 import { buildUnit } from '../../../host/simulation/simulated-unit.js';
 import { decodeRetest, encodeExperiment, encodeRetest } from '../../../proto/experiment-codec.js';
@@ -37,11 +38,11 @@ const LOADS = { kind: 'streams', shifts: 20, streams: randomStreams(plan, 1500, 
 function observe(link, experiments, { design = plan, key = link.key, ...options } = {}) {
   const { identity } = link.unit;
   return link.talk(async (client) => {
-    const source = new LiveSource(design, await Workshop.open(client, identity, key), {
+    const source = new ConnectedUnit(design, await Workshop.open(client, identity, key), {
       budget: DEFAULT_BUDGET,
       ...options,
     });
-    const probe = new Probe(source);
+    const probe = new TesterSession(source);
     for (const experiment of experiments) await probe.observe(experiment);
     return { source, probe, observations: probe.observations };
   });
@@ -136,7 +137,7 @@ describe('workshop mode', () => {
       expect(source.failure.message).to.include(message);
       expect(probe.spent.patterns).to.be.within(1500, 2999);
       const stored = encodeRetest({ method: '', observations: source.observations, ending: source.ending });
-      const offline = new Probe(new RecordedSource(decodeRetest(stored)));
+      const offline = new TesterSession(new RecordedSource(decodeRetest(stored)));
       for (let asked = 0; asked < 3; asked++) await offline.observe(LOADS);
       expect(offline.observations).to.deep.equal(probe.observations);
     }

@@ -14,7 +14,7 @@ import {
   type WrongBits,
 } from '../fail-log/fail-log.js';
 import { netsOnAllPaths } from '../fail-log/path-trace.js';
-import type { RawMethod } from '../fail-log/raw-method.js';
+import type { FailLogMethod } from '../fail-log/raw-method.js';
 import { cellSuspects, inputCountOf, isCell, rowOfLane, tryCells, type CellFit } from './cell.js';
 import { solveConditions, type Claim, type Conflict } from './condition-solver.js';
 
@@ -148,4 +148,8 @@ export function fitCells(log: FailLog, cells: readonly number[]): CellFit[] {
   return outcomes.flatMap(({ fit }) => fit ?? []);
 }
 
-export const cellFromBits: RawMethod = (log) => cellSuspects(fitCells(log, candidateCells(log)));
+export const cellFromBits: FailLogMethod = {
+  name: 'cell-internal',
+  locate: (log) => cellSuspects(fitCells(log, candidateCells(log))),
+  none: 'No defect inside a single cell gives these responses.',
+};

@@ -5,7 +5,8 @@ import { fanoutOf } from '../../../../bist/netlist/fanout.js';
 import type { Plan } from '../../../../bist/plan/plan.js';
 import { LANE_WORDS, LANES } from '../../../../bist/sim/lanes.js';
 import { ENTRY, inRisingOrder } from '../../../../bist/sim/stem-errors.js';
-import type { Evidence, Observation } from '../../core/fail-memory.js';
+import type { ObservedSignature } from '../../core/evidence.js';
+import type { MemoryEvidence } from '../../core/fail-memory.js';
 import { LaneMap } from '../../core/lane-map.js';
 import { Replay } from '../../core/replay.js';
 import { regionRoundNets } from '../fail-log/log-parts.js';
@@ -48,7 +49,7 @@ export function flipCells(
 const SCREENING_BITS = 64;
 
 /** The observations whose whole error is known, failing ones first. Beside signatures that repeat, others are upsets. */
-export function exactObservations({ settings }: Plan, { observations }: Evidence): Observation[] {
+export function exactObservations({ settings }: Plan, { observations }: MemoryEvidence): ObservedSignature[] {
   const anyRepeated = observations.some(({ repeated }) => repeated);
   return observations.filter(({ kind, repeated, bits }) =>
     kind === 'pass' ? bits === settings.misrWidth : kind !== 'failure' && (repeated || !anyRepeated),
@@ -56,7 +57,11 @@ export function exactObservations({ settings }: Plan, { observations }: Evidence
 }
 
 /** The tables of each of `cells` that would give exactly the observed signatures, in rising order of cells. */
-export function fitTables(replay: Replay, observations: readonly Observation[], cells: readonly number[]): Tables[] {
+export function fitTables(
+  replay: Replay,
+  observations: readonly ObservedSignature[],
+  cells: readonly number[],
+): Tables[] {
   const map = LaneMap.of(replay.plan, observations);
   const observed = Int32Array.from(map.slots.flatMap(({ low, high }) => [low, high]));
   const [wanted, errorsOf] = [new Set(cells), new Map<number, Int32Array[]>()];
@@ -77,9 +82,11 @@ export function fitTables(replay: Replay, observations: readonly Observation[], 
 }
 
 /** The cells that could have caused the first few wrong signatures. */
-export function shortlistCells(replay: Replay, observations: readonly Observation[]): number[] {
+export function shortlistCells(replay: Replay, observations: readonly ObservedSignature[]): number[] {
   const { circuit, settings } = replay.plan;
-  const few = observations.filter(({ error }) => error !== 0n).slice(0, Math.ceil(SCREENING_BITS / settings.misrWidth));
+  const few = observations
+    .filter(({ syndrome: error }) => error !== 0n)
+    .slice(0, Math.ceil(SCREENING_BITS / settings.misrWidth));
   const cells = Array.from(netsOf(circuit)).filter((net) => isCell(circuit, net));
   return fitTables(replay, few, cells).map(({ cell }) => cell);
 }
@@ -111,7 +118,7 @@ export function partsOfShortlist(plan: Plan, cells: readonly number[], partition
 
 export function fitParts(
   parts: readonly ShortlistPart[],
-  observations: readonly Observation[],
+  observations: readonly ObservedSignature[],
   threads: number,
 ): Tables[] {
   return parts
@@ -127,7 +134,7 @@ export function fitParts(
 /** Every cell, with its tables, that would give exactly the observed signatures. */
 export function tablesFromSignatures(
   plan: Plan,
-  observations: readonly Observation[],
+  observations: readonly ObservedSignature[],
   partitioning: Partitioning,
   threads = 1,
 ): Tables[] {

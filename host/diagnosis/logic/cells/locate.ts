@@ -3,30 +3,29 @@ import { namedTables } from '../../../../bist/faults/injection.js';
 import { netsByName, type Circuit } from '../../../../bist/netlist/circuit.js';
 import { tableOfGate } from '../../../../bist/netlist/truth-table.js';
 import type { Plan } from '../../../../bist/plan/plan.js';
-import type { Dump } from '../../../../proto/unit-memory.js';
+import { cellsOfUnload, signatureOfCells, streamOfPattern } from '../../../../bist/stumps/scan-streams.js';
+import { shiftCount } from '../../../../bist/stumps/stumps.js';
 import { plural } from '../../../numbers/format.js';
 import { sum } from '../../../numbers/statistics.js';
-import type { Bench, Stage } from '../../core/bench.js';
-import { readEvidence, recordsOf, type Observation } from '../../core/fail-memory.js';
+import type { Bench, Dut } from '../../core/bench.js';
+import { recordsOf, type ObservedSignature, type Stream } from '../../core/evidence.js';
 import type { Findings } from '../../core/findings.js';
 import { Replay } from '../../core/replay.js';
-import type { Diagnosis, Suspect } from '../../core/result.js';
-import { conclude } from '../../diagnose.js';
+import type { Suspect } from '../../core/result.js';
 import { findInLog, lackOfBits } from '../fail-log/apply-method.js';
-import { Gatherer } from '../fail-log/gather.js';
+import { gatherFailLog, type GatheredLog } from '../fail-log/gather.js';
 import { findingOf, findingsOf } from '../fail-log/raw-method.js';
 import { NO_PARTITIONING } from '../partition/partitioning.js';
 import { cellSuspects, inputCountOf } from './cell.js';
-import { seedPool, splitTables } from './diagnostic-seeds.js';
+import { afterSeed, seedPool, splitTables } from './diagnostic-seeds.js';
+import { cellFromBits } from './from-bits.js';
 import { exactObservations, tablesFromSignatures } from './from-signatures.js';
 import { fitOfTables, hasRow, tableCount, type Tables } from './tables.js';
-
-const METHOD = 'cell-internal';
 
 function findingsOfTables(
   { circuit }: Plan,
   tables: readonly Tables[],
-  observations: readonly Observation[],
+  observations: readonly ObservedSignature[],
 ): Findings {
   const records = recordsOf(observations);
   const defects = cellSuspects(tables.map((own) => fitOfTables(circuit, own)));
@@ -41,50 +40,88 @@ function findingsOfTables(
   );
 }
 
-/** Wrong rows in one cell, from the fail memory alone. */
-export function diagnoseCellInMemory(plan: Plan, dump: Dump, partitioning = NO_PARTITIONING, threads = 1): Diagnosis {
-  if (dump.memory.chainRecords ?? dump.memory.pathRecords)
-    throw new Error(
-      `the method ${METHOD} needs healthy scan chains, but the dump records a broken one. Leave out --method.`,
-    );
-  const evidence = readEvidence(plan, dump.memory);
-  const observations = exactObservations(plan, evidence);
-  const tables = tablesFromSignatures(plan, observations, partitioning, threads);
-  return conclude(plan, dump, METHOD, evidence, findingsOfTables(plan, tables, observations));
-}
-
 const describeTables = (tables: readonly Tables[]): string =>
   `${plural(sum(tables.map(tableCount)), 'truth table')} in ${plural(tables.length, 'cell')}`;
 
+/** Looks for wrong rows in one cell, in the fail memory alone. Throws if the memory records a broken chain. */
+export function cellStageFor({ memory }: Dut, partitioning = NO_PARTITIONING): (dut: Dut) => Findings {
+  if (memory.chainRecords ?? memory.pathRecords)
+    throw new Error(
+      'the method cell-internal needs fault-free scan chains, but the dump records a broken one. Leave out --method.',
+    );
+  return ({ plan, evidence, threads }) => {
+    const observations = exactObservations(plan, evidence);
+    return findingsOfTables(plan, tablesFromSignatures(plan, observations, partitioning, threads), observations);
+  };
+}
+
 /** With more captures, a cell meets states that no load gives, and its errors pass through more logic. */
-export const gatherLaterCaptures = async (bench: Bench): Promise<Gatherer[]> => [
-  await new Gatherer(bench, 2).gather(),
-  await new Gatherer(bench, 3).gather(),
+const gatherLaterCaptures = async (bench: Bench): Promise<GatheredLog[]> => [
+  await gatherFailLog(bench, 2),
+  await gatherFailLog(bench, 3),
 ];
 
+/** Applies the seeds that split tied tables, after taking in those that were applied before. Gives their unloads too. */
+async function applySeeds(
+  { plan, session, threads }: Bench,
+  tied: readonly Tables[],
+): Promise<{ tables: readonly Tables[]; unloads: Map<number, Uint8Array> }> {
+  const { stumps } = plan;
+  const [pool, unloads] = [seedPool(Replay.of(plan, threads), tied), new Map<number, Uint8Array>()];
+  function signatureOf(pattern: number, bits: Uint8Array): bigint {
+    unloads.set(pattern, bits);
+    return signatureOfCells(stumps, cellsOfUnload(stumps, bits));
+  }
+
+  const textOf = (stream: Uint8Array): string => Buffer.from(stream).toString('latin1');
+  const earlier = session.evidence.unloads.filter(
+    ({ applied, captures, mask }) => typeof applied !== 'number' && captures === 1 && !mask,
+  );
+  const seeds = new Map(
+    earlier.length > 0 ? pool.map((seed) => [textOf(streamOfPattern(stumps, seed.pattern)), seed]) : [],
+  );
+  const left = earlier.reduce((tables, { applied, bits }) => {
+    const seed = seeds.get(textOf((applied as Stream).bits));
+    return seed ? afterSeed(tables, seed, signatureOf(seed.pattern, bits)) : tables;
+  }, tied);
+
+  const { tables } = await splitTables(left, pool, async (pattern) => {
+    const streams = [streamOfPattern(stumps, pattern)];
+    const seen = await session.ask({
+      kind: 'streams',
+      shifts: shiftCount(stumps),
+      streams,
+      captures: 1,
+      readout: 'unload',
+    });
+    return seen.unloads.map(({ bits }) => signatureOf(pattern, bits)).at(0);
+  });
+  return { tables, unloads };
+}
+
 /** Solves the signatures, splits their ties with diagnostic seeds, and then holds every cell to raw bits. */
-export const cellStage: Stage = async (bench) => {
-  const { plan, memory, threads, partitioning = NO_PARTITIONING } = bench;
-  const observations = exactObservations(plan, readEvidence(plan, memory));
+export async function locateCellOnBench(bench: Bench, partitioning = NO_PARTITIONING): Promise<Findings> {
+  const { plan, evidence, session, threads } = bench;
+  const observations = exactObservations(plan, evidence);
   const tied = tablesFromSignatures(plan, observations, partitioning, threads);
-  bench.report('solve the fail memory for wrong rows', describeTables(tied), tied.length);
+  session.endStep('solve the fail memory for wrong rows', describeTables(tied), tied.length);
+  const { tables, unloads } = await applySeeds(bench, tied);
+  if (unloads.size > 0) session.endStep('run diagnostic seeds', describeTables(tables), tables.length);
 
-  const single = new Gatherer(bench, 1);
-  const pool = seedPool(Replay.of(plan, threads), tied);
-  const { tables, seeds } = await splitTables(tied, pool, (pattern) => single.applyFurther(pattern));
-  if (seeds > 0) bench.report('run diagnostic seeds', describeTables(tables), tables.length);
-
-  const gatherers = [await single.gather(), ...(await gatherLaterCaptures(bench))];
+  const logs = [await gatherFailLog(bench, 1, unloads), ...(await gatherLaterCaptures(bench))];
   // A few seeds alone would say less than the signatures do.
-  const fromBits = single.hasBits || tables.length === 0 ? findInLog(bench, METHOD, gatherers) : undefined;
-  if (fromBits) return fromBits;
-  const fromSignatures = findingsOfTables(plan, tables, observations);
-  return {
-    ...fromSignatures,
-    notes: [tables.length > 0 ? 'This result rests on signatures alone.' : lackOfBits(METHOD, gatherers)],
-    hasFailed: gatherers.some(({ hasFailed }) => hasFailed),
-  };
-};
+  const hasBits = session.evidence.unloads.some(
+    ({ applied, captures }) => typeof applied === 'number' && captures === 1,
+  );
+  const fromBits = hasBits || tables.length === 0 ? findInLog(bench, cellFromBits, logs, partitioning) : undefined;
+  return (
+    fromBits ?? {
+      ...findingsOfTables(plan, tables, observations),
+      notes: [tables.length > 0 ? 'This result rests on signatures alone.' : lackOfBits(cellFromBits, logs)],
+      hasFailed: logs.some(({ hasFailed }) => hasFailed),
+    }
+  );
+}
 
 /** A condition that failed less often may only have been fitted to the accidents of a few patterns. */
 const FAILURES_A_CONDITION = 4;
@@ -113,9 +150,9 @@ function isConvincing(findings: Findings | undefined): findings is Findings {
 
 /** One cell that gives every response exactly, first with one capture, and then with those that it was not fitted to. */
 async function exactCell(bench: Bench): Promise<Findings | undefined> {
-  const single = await new Gatherer(bench, 1).gather();
-  if (!findInLog(bench, 'cell-internal', [single])?.defects.length) return undefined;
-  const findings = findInLog(bench, 'cell-internal', [single, ...(await gatherLaterCaptures(bench))]);
+  const single = await gatherFailLog(bench, 1);
+  if (!findInLog(bench, cellFromBits, [single])?.defects.length) return undefined;
+  const findings = findInLog(bench, cellFromBits, [single, ...(await gatherLaterCaptures(bench))]);
   return isConvincing(findings) ? findings : undefined;
 }
 
@@ -123,8 +160,7 @@ async function exactCell(bench: Bench): Promise<Findings | undefined> {
  * The default method's last stage. A defect that fails alike every time, but under a condition that no other model names,
  * may be inside a cell.
  */
-export const nameCellConditions: Stage = async (bench, earlier) => {
-  if (!earlier) return undefined;
+export async function nameCellConditions(bench: Bench, earlier: Findings): Promise<Findings> {
   const isVague = earlier.defects.some(({ suspects }) => suspects[0].activation !== undefined);
   const cell = isVague && earlier.verdict === 'permanent' && !earlier.scanPath ? await exactCell(bench) : undefined;
   if (cell && cell.explained.size >= earlier.explained.size) return { ...cell, verdict: earlier.verdict };
@@ -133,4 +169,4 @@ export const nameCellConditions: Stage = async (bench, earlier) => {
     suspects: defect.suspects.map((suspect) => withWrongRows(bench.plan.circuit, suspect)),
   }));
   return { ...earlier, defects };
-};
+}

@@ -1,7 +1,7 @@
 import { derived } from '../../../../bist/derived.js';
 import { sourceCount, type Circuit } from '../../../../bist/netlist/circuit.js';
 import { clockFlipFlops } from '../../../../bist/sim/captures.js';
-import type { ActiveDefect } from '../../../../bist/sim/hooks.js';
+import type { InjectedFault } from '../../../../bist/sim/hooks.js';
 import { addLane, addLanes, countLanes, LANE_WORDS, LANES, noLanes, type Lanes } from '../../../../bist/sim/lanes.js';
 import type { Patterns } from '../../../../bist/sim/patterns.js';
 import { Simulator } from '../../../../bist/sim/simulator.js';
@@ -86,7 +86,7 @@ export class LogReplay {
   }
 
   /** What is captured wrongly in one cycle, counted from 1, after `carried` was in the one before. */
-  capture(block: LogBlock, cycle: number, carried: WrongBits, defects: readonly ActiveDefect[]): WrongBits {
+  capture(block: LogBlock, cycle: number, carried: WrongBits, defects: readonly InjectedFault[]): WrongBits {
     const { circuit } = this.log;
     const stimulus = this.simulator.kernel.words('stimulus');
     stimulus.set(block.cycles[cycle].subarray(0, sourceCount(circuit) * LANE_WORDS));
@@ -99,7 +99,7 @@ export class LogReplay {
   }
 
   /** What is wrong in the end, if the defects act in every cycle. */
-  respond(block: LogBlock, defects: readonly ActiveDefect[]): WrongBits {
+  respond(block: LogBlock, defects: readonly InjectedFault[]): WrongBits {
     let wrong = NO_WRONG_BITS;
     for (let cycle = 1; cycle <= captureCount(block); cycle++) wrong = this.capture(block, cycle, wrong, defects);
     return wrong;

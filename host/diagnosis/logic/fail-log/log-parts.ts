@@ -6,7 +6,7 @@ import type { Partitioning } from '../partition/partitioning.js';
 import { staticBlocks } from '../partition/static-blocks.js';
 import { cutOut, type SubCircuit } from '../partition/sub-circuit.js';
 import { captureCount, type FailLog, type LogBlock } from './fail-log.js';
-import type { RawDefect, RawMethod } from './raw-method.js';
+import type { FailLogMethod, RawDefect } from './raw-method.js';
 
 // Dynamic partitioning, after chapter 5 of Fan's thesis: a region of its own for each log.
 
@@ -111,9 +111,9 @@ export function partsOfLog(log: FailLog, partitioning: Partitioning): LogPart[] 
 }
 
 /** Diagnoses each part alone, and lists what they found in the whole circuit's numbers. */
-export function diagnoseParts(method: RawMethod, parts: readonly LogPart[]): RawDefect[] {
+export function diagnoseParts(method: FailLogMethod, parts: readonly LogPart[]): RawDefect[] {
   return parts.flatMap(({ log, originalNets }) =>
-    method(log).map((suspects) =>
+    method.locate(log).map((suspects) =>
       suspects.map(({ sites, ...rest }) => ({
         ...rest,
         sites: sites.map((site) => ({ ...site, net: originalNets?.[site.net] ?? site.net })),

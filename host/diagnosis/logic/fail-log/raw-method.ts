@@ -3,7 +3,7 @@ import { nameSite } from '../../../../bist/faults/site.js';
 import type { Circuit } from '../../../../bist/netlist/circuit.js';
 import type { FailRecord } from '../../../../proto/unit-memory.js';
 import type { Finding, Findings } from '../../core/findings.js';
-import type { Suspect, SuspectSite } from '../../core/result.js';
+import type { Method, Suspect, SuspectSite } from '../../core/result.js';
 import type { FailLog } from './fail-log.js';
 
 /** A suspect's site before it is named, since its net may be numbered in a sub-circuit. */
@@ -22,7 +22,14 @@ export interface RawSuspect {
 /** The suspects for one defect, best first. */
 export type RawDefect = readonly RawSuspect[];
 
-export type RawMethod = (log: FailLog) => RawDefect[];
+/** A way to locate defects in a fail log. */
+export interface FailLogMethod {
+  readonly name: Method;
+  readonly locate: (log: FailLog) => RawDefect[];
+  /** What the result means when it lists something, and when it does not. */
+  readonly found?: string;
+  readonly none: string;
+}
 
 /** One defect whose sites are not ranked, or none. */
 export const unranked = (sites: readonly RawSite[]): RawDefect[] =>

@@ -19,7 +19,7 @@ const behavioursOf = ({ behaviour, aggressors }: Candidate): Behaviour[] =>
   'other' in behaviour && aggressors ? aggressors.map((other) => ({ ...behaviour, other })) : [behaviour];
 
 /** Makes the tests that tell candidates apart, and remembers which it has made and which cannot be made. */
-export class Rivalries {
+export class DiagnosticAtpg {
   private readonly pairs = new Map<string, { outcome: SearchOutcome; attempts: number }>();
 
   constructor(
@@ -30,16 +30,16 @@ export class Rivalries {
   /** Up to about `most` loads that put the best of a ranking to the test, against a healthy chip and against its rivals. */
   testsFor(ranking: readonly Candidate[], most: number): Load[] {
     const [best] = ranking;
-    const chances = (showings: number): number => Math.min(MOST_COPIES, Math.ceil(showings / (best.rate ?? 1)));
+    const excited = (showings: number): number => Math.min(MOST_COPIES, Math.ceil(showings / (best.rate ?? 1)));
     const loads =
-      best.explains < ENOUGH_SHOWINGS ? this.tests(best.behaviour, undefined, chances(ENOUGH_SHOWINGS)) : [];
+      best.explains < ENOUGH_SHOWINGS ? this.tests(best.behaviour, undefined, excited(ENOUGH_SHOWINGS)) : [];
     for (const rival of ranking) {
       const isOpen = best.gain - rival.gain < DECISIVE_LEAD;
       const isCertain = rival.rate === undefined && best.rate === undefined;
       if (!isOpen && rival.rate !== undefined) continue;
       for (const behaviour of behavioursOf(rival)) {
         if (loads.length >= most) return loads;
-        loads.push(...this.tests(best.behaviour, behaviour, isCertain ? 1 : chances(4), isOpen ? MOST_ATTEMPTS : 1));
+        loads.push(...this.tests(best.behaviour, behaviour, isCertain ? 1 : excited(4), isOpen ? MOST_ATTEMPTS : 1));
       }
     }
     return loads;

@@ -4,16 +4,16 @@ import type { Circuit } from '../../../../bist/netlist/circuit.js';
 import type { FailRecord } from '../../../../proto/unit-memory.js';
 import { plural } from '../../../numbers/format.js';
 import type { Bench } from '../../core/bench.js';
-import { readEvidence, recordsOf } from '../../core/fail-memory.js';
-import { ENDED_EARLY, NO_FINDINGS, type Finding, type Findings } from '../../core/findings.js';
+import { recordsOf } from '../../core/evidence.js';
+import { ENDED_EARLY, NO_FINDINGS, notesThatApply, type Finding, type Findings } from '../../core/findings.js';
 import { LaneMap } from '../../core/lane-map.js';
 import { Replay } from '../../core/replay.js';
 import type { Suspect } from '../../core/result.js';
 import type { Candidate, Hypothesis } from '../candidate.js';
-import { Explanation } from '../signatures/multiplet.js';
+import { SignatureMultiplet } from '../signatures/multiplet.js';
 import { collapsedName, countTies, suspectsOf, tiesIn } from '../suspects.js';
-import type { Rivalries } from './diagnostic-atpg.js';
-import type { Found } from './review.js';
+import type { DiagnosticAtpg } from './diagnostic-atpg.js';
+import type { ResponseLog } from './response-log.js';
 
 /** Of a suspect that lists both ends of wired bridges: the sites that could be joined to its first. */
 function partnersIn(circuit: Circuit, { sites }: Suspect, ranking: readonly Candidate[]): SiteName[] {
@@ -25,22 +25,22 @@ function partnersIn(circuit: Circuit, { sites }: Suspect, ranking: readonly Cand
   });
 }
 
-function unprovenTies(circuit: Circuit, suspect: Suspect, ranking: readonly Candidate[], rivalries: Rivalries): number {
+function unprovenTies(circuit: Circuit, suspect: Suspect, ranking: readonly Candidate[], atpg: DiagnosticAtpg): number {
   const open = tiesIn(circuit, suspect);
   for (const { behaviour } of ranking) {
     const names = victimsOf(behaviour).map((site) => collapsedName(circuit, site, behaviour.kind));
-    if (names.some((name) => open.has(name)) && rivalries.areEquivalent(ranking[0].behaviour, behaviour))
+    if (names.some((name) => open.has(name)) && atpg.areEquivalent(ranking[0].behaviour, behaviour))
       for (const name of names) open.delete(name);
   }
   return open.size;
 }
 
-/** With `rivalries`, the first suspect says how far its sites are proven to be equivalent. */
-export function describeDefect(circuit: Circuit, { ranking }: Found, rivalries?: Rivalries): BenchDefect {
+/** With `atpg`, the first suspect says how far its sites are proven to be equivalent. */
+export function describeDefect(circuit: Circuit, ranking: readonly Candidate[], atpg?: DiagnosticAtpg): BenchDefect {
   const suspects = suspectsOf(circuit, ranking, 1).map((suspect, rank) => ({
     ...suspect,
     ...(hasTwoVictims(suspect.model) && { aggressors: partnersIn(circuit, suspect, ranking) }),
-    ...(rivalries && rank === 0 && { unprovenTies: unprovenTies(circuit, suspect, ranking, rivalries) }),
+    ...(atpg && rank === 0 && { unprovenTies: unprovenTies(circuit, suspect, ranking, atpg) }),
   }));
   return { best: ranking[0], suspects };
 }
@@ -57,22 +57,20 @@ export interface BenchResult {
   readonly unexplained: number;
   /** Whether the method stops at one defect, so that records which it leaves open say nothing of another. */
   readonly isPartial?: boolean;
-  readonly isFlaky: boolean;
-  readonly isCutShort: boolean;
 }
 
 /** Holds the defects against the fail memory: which records they explain together, and in which each has a part. */
 function withRecords(bench: Bench, defects: readonly BenchDefect[]): Pick<Findings, 'defects' | 'explained'> {
-  const { plan, memory, threads } = bench;
-  const observations = readEvidence(plan, memory).observations.filter(({ record }) => record);
-  const choices = defects.map(({ best }) => ({ ...best, stem: 0, gain: 0, explains: 0, pool: [] }));
-  const explanation = new Explanation(Replay.of(plan, threads), LaneMap.of(plan, observations), choices);
-  const openIn = (some: Explanation): FailRecord[] => recordsOf(some.openObservations());
-  const open = new Set(openIn(explanation));
+  const { plan, evidence, threads } = bench;
+  const observations = evidence.observations.filter(({ record }) => record);
+  const members = defects.map(({ best }) => ({ ...best, stem: 0, gain: 0, explains: 0, pool: [] }));
+  const multiplet = new SignatureMultiplet(Replay.of(plan, threads), LaneMap.of(plan, observations), members);
+  const openIn = (some: SignatureMultiplet): FailRecord[] => recordsOf(some.openObservations());
+  const open = new Set(openIn(multiplet));
   return {
     explained: new Set(observations.flatMap(({ record }) => (record && !open.has(record) ? [record] : []))),
     defects: defects.map(({ suspects }, index): Finding => {
-      const records = openIn(explanation.without(choices[index])).filter((record) => !open.has(record));
+      const records = openIn(multiplet.without(members[index])).filter((record) => !open.has(record));
       const recount = (suspect: Suspect): Suspect => ({
         ...suspect,
         explains: records.length,
@@ -86,8 +84,10 @@ function withRecords(bench: Bench, defects: readonly BenchDefect[]): Pick<Findin
 /** The retest has the last word on what it saw. A defect that showed only in the field is kept as the field saw it. */
 export function benchFindings(
   bench: Bench,
-  { defects, unexplained, isPartial, isFlaky, isCutShort }: BenchResult,
+  log: ResponseLog,
+  { defects, unexplained, isPartial }: BenchResult,
 ): Findings {
+  const isCutShort = bench.session.isCutShort || !log.hasRerun;
   const { circuit } = bench.plan;
   const seen = withRecords(bench, defects);
   const isLeft = (record: FailRecord): boolean => !seen.explained.has(record);
@@ -103,7 +103,7 @@ export function benchFindings(
   const failedInField = bench.memory.records.some(({ classification }) => classification !== 'transient');
   const failedHere = defects.length > 0 || unexplained > 0;
   const hasVanished = !failedHere && !isCutShort && (failedInField || absent.length > 0);
-  const isSteady = defects.some(({ best }) => best.rate === undefined) || !isFlaky;
+  const isSteady = defects.some(({ best }) => best.rate === undefined) || !log.isIntermittent;
   const notes: Record<string, boolean> = {
     'The unit passed the retest, so its defect comes and goes. Retest it under the conditions of its fail records.':
       hasVanished,
@@ -117,7 +117,7 @@ export function benchFindings(
       ...seen.explained,
       ...(failedHere ? absent.flatMap(({ records }) => records) : field.explained),
     ]),
-    notes: [...(failedHere ? [] : field.notes), ...Object.keys(notes).filter((note) => notes[note])],
+    notes: [...(failedHere ? [] : field.notes), ...notesThatApply(notes)],
     ...((failedHere || hasVanished) && { verdict: failedHere && isSteady ? 'permanent' : 'intermittent' }),
   };
 }

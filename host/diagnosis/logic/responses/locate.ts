@@ -4,19 +4,20 @@ import type { Circuit } from '../../../../bist/netlist/circuit.js';
 import { fanoutOf } from '../../../../bist/netlist/fanout.js';
 import type { Load } from '../../../../bist/stumps/scan-streams.js';
 import { formatCount, plural } from '../../../numbers/format.js';
-import type { Bench, Stage } from '../../core/bench.js';
-import { readEvidence } from '../../core/fail-memory.js';
-import { NO_FINDINGS, type Findings } from '../../core/findings.js';
-import { Replay } from '../../core/replay.js';
-import { simulateBehindSoundFlush } from '../../scan/trees/on-bench.js';
-import { diagnoseByLikelihood } from '../signatures/locate.js';
+import type { Bench } from '../../core/bench.js';
+import type { Findings } from '../../core/findings.js';
+import { loadOf } from '../../core/runs.js';
+import type { Candidate } from '../candidate.js';
+import { Search } from '../search.js';
+import { glanceAtSignatures } from '../signatures/locate.js';
 import { countTies } from '../suspects.js';
-import { ENOUGH_SHOWINGS, Rivalries } from './diagnostic-atpg.js';
+import { DiagnosticAtpg, ENOUGH_SHOWINGS } from './diagnostic-atpg.js';
 import { benchFindings, describeDefect, type BenchDefect } from './findings.js';
 import { LoadMaker } from './load-maker.js';
 import { stirringLoads } from './quiet-nets.js';
-import { Examiner, provoke, spread } from './rerun.js';
-import { Theory } from './strategy.js';
+import { applyLoads, rerunTest, spread, unloadAgain } from './rerun.js';
+import type { ResponseLog } from './response-log.js';
+import { ResponseMultiplet, ResponseStrategy } from './strategy.js';
 
 const MOST_ROUNDS = 16;
 const UNLOADS_A_ROUND = 64;
@@ -26,118 +27,121 @@ const LOADS_A_DEFECT = 160;
 /** Unexplained runs are applied again with these shares of their cells inverted, in so many rounds. */
 const [VARIED_SHARES, MOST_VARIATIONS, RUNS_A_VARIATION] = [[0, 1 / 64, 1 / 16, 1 / 8], 2, 48];
 
-/** Signatures that hold several defects at once are slow to unravel, and a retest makes that needless. */
-function firstLook({ plan, memory, threads }: Bench): Findings {
-  const evidence = readEvidence(plan, memory);
-  if (evidence.observations.every(({ error }) => error === 0n)) return NO_FINDINGS;
-  return diagnoseByLikelihood(Replay.of(plan, threads), evidence, undefined, false);
-}
-
 function stemsOf(circuit: Circuit, { defects }: Findings): number[] {
   const sites = defects.flatMap(({ suspects }) => suspects[0].sites.slice(0, 16));
   return sites.map((site) => fanoutOf(circuit).stemOf[gateOfSite(circuit, parseSite(circuit, formatSite(site)))]);
 }
 
-/** Asks, revises the theory, and asks again, until no question is left that could change it. */
+/** Asks, revises the multiplet, and asks again, until no question is left that could change it. */
 class AdaptiveLoop {
   private readonly circuit: Circuit;
-  private readonly theory: Theory;
+  private readonly strategy: ResponseStrategy;
   private readonly maker: LoadMaker;
-  private readonly rivalries: Rivalries;
+  private readonly atpg: DiagnosticAtpg;
   private readonly used = { repeats: 0, variations: 0, exposures: 0 };
+  private multiplet: ResponseMultiplet;
+  /** The rival candidates for each member, best first. */
+  private rankings: (readonly Candidate[])[] = [];
 
   constructor(
     private readonly bench: Bench,
-    private readonly examiner: Examiner,
-    field: Findings,
+    private readonly log: ResponseLog,
+    glance: Findings,
   ) {
     this.circuit = bench.plan.circuit;
-    this.theory = new Theory(examiner.log, stemsOf(this.circuit, field));
+    this.strategy = new ResponseStrategy(stemsOf(this.circuit, glance));
+    this.multiplet = new ResponseMultiplet(log);
     this.maker = new LoadMaker(bench.plan);
-    this.rivalries = new Rivalries(this.circuit, this.maker);
+    this.atpg = new DiagnosticAtpg(this.circuit, this.maker);
   }
 
   async run(): Promise<Findings> {
-    const { examiner, theory } = this;
-    if (theory.survey.open.length > 0) theory.revise();
+    const { bench, log } = this;
+    const { session } = bench;
+    if (this.multiplet.unexplained > 0) this.revise();
     for (let round = 0; round < MOST_ROUNDS; round++) {
-      const asked = this.bench.probe.spent.patterns;
-      const purpose = await this.ask();
-      if (this.bench.probe.spent.patterns === asked) break;
-      theory.revise();
+      const asked = session.summary.patterns;
+      const purpose = session.isConnected ? await this.ask() : 'score the stored responses';
+      if (session.isConnected ? session.summary.patterns === asked : round > 0) break;
+      this.revise();
       this.report(purpose);
     }
     // One run is no proof of a defect that then never showed again.
-    const defects = theory.defects.filter(({ active, ranking }) => !active || ranking[0].explains > 1);
-    return benchFindings(this.bench, {
-      defects: defects.map((defect) => describeDefect(this.circuit, defect, this.rivalries)).sort(byCertainty),
-      unexplained: this.unexplained + theory.defects.length - defects.length,
-      isFlaky: examiner.isFlaky,
-      isCutShort: examiner.isCutShort,
+    const proven = this.rankings.filter(([{ rate, explains }]) => rate === undefined || explains > 1);
+    return benchFindings(bench, log, {
+      defects: proven.map((ranking) => describeDefect(this.circuit, ranking, this.atpg)).sort(byCertainty),
+      unexplained: this.unexplained + this.rankings.length - proven.length,
     });
   }
 
   private get unexplained(): number {
-    return this.theory.survey.open.length + this.examiner.log.opaque.length;
+    return this.multiplet.unexplained + this.log.opaque.length;
+  }
+
+  /** Takes in whatever has been added to the log. */
+  private revise(): void {
+    this.strategy.adopt(this.multiplet);
+    const search = new Search(this.strategy, this.multiplet).polish().run();
+    this.multiplet = search.multiplet;
+    this.rankings = this.multiplet.members.map((member) => search.reviewOf(member).ranking);
   }
 
   /** Puts the most pressing question, if there is one, and says what it was for. */
   private async ask(): Promise<string> {
-    const { examiner, theory, used } = this;
-    const { opaque } = examiner.log;
-    const { unopened } = examiner;
+    const { bench, log, used } = this;
+    const { opaque, unopened } = log;
     // More bits are no use while many are unexplained, nor one try each for a failure that seldom comes again.
-    if (unopened.length > 0 && theory.survey.open.length < UNLOADS_A_ROUND && used.repeats === 0) {
+    if (unopened.length > 0 && this.multiplet.unexplained < UNLOADS_A_ROUND && used.repeats === 0) {
       const lanes = spread(unopened, Math.min(unopened.length, UNLOADS_A_ROUND));
-      if ((await examiner.unload(lanes)) < lanes.length / 4) used.repeats++;
+      if ((await unloadAgain(bench, log, lanes)) < lanes.length / 4) used.repeats++;
       return 'unload failing patterns';
     }
-    if (opaque.length > 0 && examiner.isFlaky && used.repeats++ <= MOST_REPEATS) {
-      await examiner.unload(spread(opaque, Math.min(RUNS_A_REPEAT, 32 * opaque.length)));
+    if (opaque.length > 0 && log.isIntermittent && used.repeats++ <= MOST_REPEATS) {
+      await unloadAgain(bench, log, spread(opaque, Math.min(RUNS_A_REPEAT, 32 * opaque.length)));
       return 'repeat patterns that failed once';
     }
     for (const [purpose, make] of this.questions) {
       const loads = make();
       if (loads.length === 0) continue;
-      await examiner.apply(loads);
+      await applyLoads(bench, log, loads);
       return purpose;
     }
     return '';
   }
 
   private readonly questions: readonly (readonly [purpose: string, loads: () => Load[]])[] = [
-    [
-      'tell suspects apart',
-      () => this.theory.defects.flatMap(({ ranking }) => this.rivalries.testsFor(ranking, LOADS_A_DEFECT)),
-    ],
+    ['tell suspects apart', () => this.rankings.flatMap((ranking) => this.atpg.testsFor(ranking, LOADS_A_DEFECT))],
     ['vary patterns that failed', () => this.variations()],
     ['try for a bridge to a quiet net', () => this.exposures()],
   ];
 
   /** What is near a failing load tends to fail too, whatever rare condition it meets. */
   private variations(): Load[] {
-    const { theory, examiner } = this;
-    const rare = theory.defects.filter(({ ranking }) => ranking[0].explains < ENOUGH_SHOWINGS / 2);
-    if (theory.survey.open.length + rare.length === 0 || this.used.variations++ >= MOST_VARIATIONS) return [];
-    return spread(theory.openWithout(rare), RUNS_A_VARIATION).map((lane, index) =>
-      this.maker.vary(examiner.loadOf(examiner.log.testIn(lane)), VARIED_SHARES[index % VARIED_SHARES.length]),
-    );
+    const { multiplet, rankings, log } = this;
+    const rare = multiplet.members.filter((_, place) => rankings[place][0].explains < ENOUGH_SHOWINGS / 2);
+    if (this.multiplet.unexplained + rare.length === 0 || this.used.variations++ >= MOST_VARIATIONS) return [];
+    return spread(multiplet.without(...rare).failures.open, RUNS_A_VARIATION).map((lane, index) => {
+      const test = log.testIn(lane);
+      const load = typeof test === 'number' ? loadOf(this.bench.plan.stumps, test) : test;
+      return this.maker.vary(load, VARIED_SHARES[index % VARIED_SHARES.length]);
+    });
   }
 
   /** Shows each stuck-at fault again while the other nets take their rare values. */
   private exposures(): Load[] {
-    const { defects } = this.theory;
-    const stuck = defects.filter(({ behaviour, active }) => behaviour.kind.startsWith('stuck-at') && !active);
+    const stuck = this.multiplet.members.filter(
+      ({ behaviour, active }) => behaviour.kind.startsWith('stuck-at') && !active,
+    );
     if (stuck.length === 0 || this.used.exposures++ > 0) return [];
-    const cubes = stuck.map(({ behaviour }) => this.rivalries.cubeFor(behaviour) ?? []);
+    const cubes = stuck.map(({ behaviour }) => this.atpg.cubeFor(behaviour) ?? []);
     return stirringLoads(this.bench.plan).map((load) => this.maker.impose(cubes.flat(), load));
   }
 
   private report(purpose: string): void {
-    const defects = this.theory.defects.map((defect) => describeDefect(this.circuit, defect));
+    const defects = this.rankings.map((ranking) => describeDefect(this.circuit, ranking));
     const models = defects.map(({ suspects: [first] }) => (first.activation ? 'conditional ' : '') + first.model);
     const found = models.length > 2 ? plural(models.length, 'defect') : models.join(' and ') || 'no defect yet';
-    this.bench.report(purpose, withRest(found, this.unexplained), countTies(this.circuit, defects));
+    this.bench.session.endStep(purpose, withRest(found, this.unexplained), countTies(this.circuit, defects));
   }
 }
 
@@ -147,15 +151,17 @@ const withRest = (found: string, unexplained: number): string =>
 const byCertainty = ({ suspects: [a] }: BenchDefect, { suspects: [b] }: BenchDefect): number =>
   b.probability - a.probability || b.explains - a.explains;
 
+/** Signatures that hold several defects at once are slow to unravel. A retest makes that needless, so a glance will do. */
+export async function glanceAndRerun(bench: Bench): Promise<{ glance: Findings; log: ResponseLog }> {
+  const glance = glanceAtSignatures(bench);
+  const outcome = withRest(
+    plural(glance.defects.length, 'defect'),
+    bench.memory.records.length - glance.explained.size,
+  );
+  bench.session.endStep('glance at the fail memory', outcome, countTies(bench.plan.circuit, glance.defects));
+  return { glance, log: await rerunTest(bench) };
+}
+
 /** Locates any number of defects in the logic, of any kind. It relies on the scan chains. */
-export const logicStage: Stage = async (bench) => {
-  const field = firstLook(bench);
-  const left = bench.memory.records.length - field.explained.size;
-  const outcome = withRest(plural(field.defects.length, 'defect'), left);
-  bench.report('glance at the fail memory', outcome, countTies(bench.plan.circuit, field.defects));
-  const examiner = new Examiner(bench);
-  const asked = bench.probe.spent.patterns;
-  await provoke(bench, examiner);
-  const failingShare = examiner.log.opaque.length / Math.max(1, bench.probe.spent.patterns - asked);
-  return (await simulateBehindSoundFlush(bench, field, failingShare)) ?? new AdaptiveLoop(bench, examiner, field).run();
-};
+export const locateByResponses = (bench: Bench, log: ResponseLog, glance: Findings): Promise<Findings> =>
+  new AdaptiveLoop(bench, log, glance).run();

@@ -1,6 +1,6 @@
 import { inputCone } from '../../../../bist/netlist/fanout.js';
+import type { InjectedFault } from '../../../../bist/sim/hooks.js';
 import { countBits, LANE_WORDS, LANES, lanesAt } from '../../../../bist/sim/lanes.js';
-import type { Supposition } from '../../core/replay.js';
 import type { ResponseLog } from './response-log.js';
 import { costOf, FlipEffect, gainIn } from './scorer.js';
 
@@ -17,7 +17,7 @@ interface Symptom {
 }
 
 /** What some defects leave unexplained. */
-export class Survey {
+export class ResidualFailures {
   cost = 0;
   readonly open: number[] = [];
   /** Most frequent first. */
@@ -25,7 +25,7 @@ export class Survey {
 
   constructor(
     private readonly log: ResponseLog,
-    private readonly defects: readonly Supposition[],
+    private readonly defects: readonly InjectedFault[],
   ) {
     const symptoms = new Map<number, Symptom>();
     log.forEachBlock(defects, false, (block) => {

@@ -1,9 +1,13 @@
+import { entryOf } from '../../../../bist/derived.js';
 import { patternsOfLoads } from '../../../../bist/sim/captures.js';
+import type { InjectedFault } from '../../../../bist/sim/hooks.js';
 import { addLane, LANE_WORDS, LANES, lowestLane, noLanes, setLane, type Lanes } from '../../../../bist/sim/lanes.js';
 import { numberedPatterns, type Patterns } from '../../../../bist/sim/patterns.js';
 import type { Simulator } from '../../../../bist/sim/simulator.js';
-import type { CellBits, Load } from '../../../../bist/stumps/scan-streams.js';
-import type { Replay, Supposition } from '../../core/replay.js';
+import { cellsOfUnload, signatureOfCells, type CellBits, type Load } from '../../../../bist/stumps/scan-streams.js';
+import type { BenchEvidence, PatternSignature } from '../../core/evidence.js';
+import type { Replay } from '../../core/replay.js';
+import { loadOf } from '../../core/runs.js';
 
 /** One of the plan's patterns, by its number, or a load. Either is followed by one capture. */
 export type Test = number | Load;
@@ -55,7 +59,7 @@ class Block {
 }
 
 /** Where the responses of one block differ from the simulated ones. */
-export interface Residual {
+export interface ResidualBits {
   readonly known: Lanes;
   /** `LANE_WORDS` words for each capture. */
   readonly wrong: Int32Array;
@@ -69,8 +73,15 @@ export interface Residual {
  * supposed defects, or none, give that very signature, since its bits must then be theirs.
  */
 export class ResponseLog {
+  /** Whether a pattern was ever answered in two ways. */
+  isIntermittent = false;
+  /** Counts the changes to the log. */
+  version = 0;
   private readonly blocks: Block[] = [];
-  private readonly residual: Pick<Residual, 'wrong' | 'counts'>;
+  /** The signatures that each pattern has given, and the patterns that have been unloaded. */
+  private readonly signaturesOf = new Map<number, PatternSignature[]>();
+  private readonly unloaded = new Set<number>();
+  private readonly residual: Pick<ResidualBits, 'wrong' | 'counts'>;
 
   constructor(readonly replay: Replay) {
     const { captures } = replay.plan.circuit;
@@ -89,36 +100,71 @@ export class ResponseLog {
     );
   }
 
+  /** Those of them whose pattern has not been unloaded yet. */
+  get unopened(): number[] {
+    return this.opaque.filter((lane) => !this.unloaded.has(this.testIn(lane) as number));
+  }
+
+  /** Whether any of the plan's patterns has been run again. */
+  get hasRerun(): boolean {
+    return this.signaturesOf.size + this.unloaded.size > 0;
+  }
+
+  /** The share of the signatures that were wrong. */
+  get failingShare(): number {
+    const all = [...this.signaturesOf.values()].flat();
+    return all.filter(({ kind }) => kind !== 'pass').length / Math.max(1, all.length);
+  }
+
   testIn(lane: number): Test {
     return this.blockOf(lane).tests[lane % LANES];
   }
 
-  signatureIn(lane: number): bigint | undefined {
-    return this.blockOf(lane).signatures.get(lane % LANES);
-  }
+  /** Takes in the runs with one capture. Returns how many of the unloads gave a wrong signature of their pattern again. */
+  absorb({ signatures, unloads }: BenchEvidence): number {
+    const { stumps } = this.replay.plan;
+    for (const signature of signatures.filter(({ captures }) => captures === 1)) {
+      const lane = this.append(signature.pattern);
+      this.blockOf(lane).signatures.set(lane % LANES, signature.value);
+      entryOf(this.signaturesOf, signature.pattern, () => []).push(signature);
+    }
+    if (signatures.length > 0) this.learnFrom([]);
 
-  addSignature(pattern: number, signature: bigint): void {
-    const lane = this.append(pattern);
-    this.blockOf(lane).signatures.set(lane % LANES, signature);
-  }
-
-  addUnload(test: Test, cells: CellBits): void {
-    this.reveal(this.append(test), cells);
-  }
-
-  reveal(lane: number, cells: CellBits): void {
-    this.blockOf(lane).learn(lane % LANES, cells);
+    const runs = unloads
+      .filter(({ captures, mask }) => captures === 1 && !mask)
+      .map(({ applied, bits }) => {
+        const [test, cells] = [
+          typeof applied === 'number' ? applied : loadOf(stumps, applied),
+          cellsOfUnload(stumps, bits),
+        ];
+        const earlier = (typeof test === 'number' && this.signaturesOf.get(test)) || [];
+        return { test, cells, earlier, value: earlier.length > 0 ? signatureOfCells(stumps, cells) : undefined };
+      });
+    this.isIntermittent ||= runs.some(({ earlier, value }) => earlier.some((signature) => signature.value !== value));
+    const opaque = new Map<Test, number[]>();
+    for (const lane of this.opaque) entryOf(opaque, this.testIn(lane), () => []).push(lane);
+    for (const { test, cells, earlier, value } of runs) {
+      if (typeof test === 'number') this.unloaded.add(test);
+      for (const lane of opaque.get(test) ?? [])
+        if (this.blockOf(lane).signatures.get(lane % LANES) === value) this.reveal(lane, cells);
+      // On a steady unit a second run says nothing new. On any other, each counts towards how often a defect acts.
+      if (earlier.length === 0 || this.isIntermittent) this.reveal(this.append(test), cells);
+    }
+    return runs.filter(({ earlier, value }) => earlier.some((one) => one.kind !== 'pass' && one.value === value))
+      .length;
   }
 
   /** Learns the bits of the runs whose signatures these defects give. */
-  learnFrom(defects: readonly Supposition[]): void {
+  learnFrom(defects: readonly InjectedFault[]): void {
     this.blocks.forEach((block, index) => {
-      if (block.signatures.size > 0) block.learnFrom(this.simulate(index, defects, false));
+      const before = block.signatures.size;
+      if (before > 0) block.learnFrom(this.simulate(index, defects, false));
+      if (block.signatures.size < before) this.version++;
     });
   }
 
   /** Simulates one block after another, and calls `visit` while each is in the simulator. */
-  forEachBlock(defects: readonly Supposition[], withLaunch: boolean, visit: (block: number) => void): void {
+  forEachBlock(defects: readonly InjectedFault[], withLaunch: boolean, visit: (block: number) => void): void {
     for (let block = 0; block < this.blocks.length; block++) {
       this.simulate(block, defects, withLaunch);
       visit(block);
@@ -126,7 +172,7 @@ export class ResponseLog {
   }
 
   /** A conditional defect acts in the lanes beyond the end of its `active`. */
-  simulate(block: number, defects: readonly Supposition[], withLaunch: boolean): Simulator {
+  simulate(block: number, defects: readonly InjectedFault[], withLaunch: boolean): Simulator {
     const { simulator } = this.replay;
     simulator.load(this.blocks[block].patterns);
     const inBlock = defects.map(({ behaviour, active }) => ({
@@ -137,7 +183,7 @@ export class ResponseLog {
   }
 
   /** Of the block that is in the simulator. It holds until the next call. */
-  residualOf(block: number): Residual {
+  residualOf(block: number): ResidualBits {
     const { known, responses } = this.blocks[block];
     const { values, circuit } = this.replay.simulator;
     const { wrong, counts } = this.residual;
@@ -151,6 +197,11 @@ export class ResponseLog {
       }
     }
     return { known, wrong, failing, counts };
+  }
+
+  private reveal(lane: number, cells: CellBits): void {
+    this.blockOf(lane).learn(lane % LANES, cells);
+    this.version++;
   }
 
   private blockOf(lane: number): Block {

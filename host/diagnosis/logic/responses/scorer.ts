@@ -1,11 +1,10 @@
 import { netOfSite } from '../../../../bist/faults/site.js';
+import type { InjectedFault } from '../../../../bist/sim/hooks.js';
 import { addLane, countBits, LANE_WORDS, LANES, lowestLane, noLanes, type Lanes } from '../../../../bist/sim/lanes.js';
 import type { Reach } from '../../../../bist/sim/stem-errors.js';
-import type { Supposition } from '../../core/replay.js';
-import { Activity } from '../activation-rate.js';
-import type { Fit, Judge } from '../signatures/scorer.js';
-import { SiteLanes, type RegionView } from '../signatures/stem-view.js';
-import { countLanesOf, type Residual, type ResponseLog } from './response-log.js';
+import { ActivationCount } from '../activation-rate.js';
+import { SiteLanes, type LikelihoodFit, type RegionView, type Scorer } from '../scorer.js';
+import { countLanesOf, type ResidualBits, type ResponseLog } from './response-log.js';
 
 /** What flipping a stem does to the wrong bits of one block. One object serves for one flip after another. */
 export class FlipEffect {
@@ -19,7 +18,7 @@ export class FlipEffect {
   /** Broken bits are many and matter little, so unless `countsAll` is set they are counted only beside mended ones. */
   constructor(private readonly countsAll = false) {}
 
-  measure({ captures, lanes }: Reach, { wrong }: Residual): this {
+  measure({ captures, lanes }: Reach, { wrong }: ResidualBits): this {
     const { mends, breaks, mended, broken } = this;
     for (const counts of [mends, breaks, mended, broken]) counts.fill(0);
     for (let entry = 0, at = 0; entry < captures.length; entry++) {
@@ -43,13 +42,13 @@ export class FlipEffect {
 
 /** Takes in what one stem's flip does, block by block. */
 export interface FlipReader {
-  read(block: number, effect: FlipEffect, residual: Residual): void;
+  read(block: number, effect: FlipEffect, residual: ResidualBits): void;
 }
 
 /** Flips each of `stems` in every run whose bits are known, on top of `defects`, and gives a reader for each. */
 export function readFlips<Reader extends FlipReader>(
   log: ResponseLog,
-  defects: readonly Supposition[],
+  defects: readonly InjectedFault[],
   stems: readonly number[],
   readerFor: (view: RegionView) => Reader,
   effect = new FlipEffect(),
@@ -99,11 +98,11 @@ const [RUN_COST, BIT_COST] = [24, 4];
 export const costOf = (wrongBits: number): number => (wrongBits > 0 ? RUN_COST + BIT_COST * wrongBits : 0);
 
 /** What a flip gains in a lane in which it mends something. */
-export const gainIn = (lane: number, { mended, broken }: FlipEffect, { counts }: Residual): number =>
+export const gainIn = (lane: number, { mended, broken }: FlipEffect, { counts }: ResidualBits): number =>
   costOf(counts[lane]) - costOf(counts[lane] - mended[lane] + broken[lane]);
 
 /** Weighs the defects of one region on raw responses. As in `StemJudge`, a defect is the lanes in which it flips the stem. */
-export class BitJudge implements Judge, FlipReader {
+export class ResponseScorer implements Scorer, FlipReader {
   bound = 0;
   /** The lanes in which a flip does good, and those of them in which it breaks nothing. */
   readonly helps: Int32Array;
@@ -112,15 +111,15 @@ export class BitJudge implements Judge, FlipReader {
   private readonly idle: Int32Array;
   private readonly spoils: Int32Array;
   /** For the lanes in which it mends something: how much it gains or loses. */
-  private readonly stakes: Int32Array;
+  private readonly weights: Int32Array;
 
   constructor(readonly view: RegionView) {
     const { length } = view.seen.of(0);
     [this.helps, this.clean, this.idle, this.spoils] = [0, 1, 2, 3].map(() => new Int32Array(length));
-    this.stakes = new Int32Array(32 * length);
+    this.weights = new Int32Array(32 * length);
   }
 
-  read(block: number, effect: FlipEffect, residual: Residual): void {
+  read(block: number, effect: FlipEffect, residual: ResidualBits): void {
     const { mends, breaks } = effect;
     for (let word = 0, at = block * LANE_WORDS; word < LANE_WORDS; word++, at++) {
       this.idle[at] = breaks[word] & ~mends[word];
@@ -129,7 +128,7 @@ export class BitJudge implements Judge, FlipReader {
       for (let bits = mends[word]; bits !== 0; bits &= bits - 1) {
         const lane = lowestLane(word, bits);
         const gain = gainIn(lane, effect, residual);
-        this.stakes[block * LANES + lane] = Math.abs(gain);
+        this.weights[block * LANES + lane] = Math.abs(gain);
         if (gain <= 0) continue;
         addLane(this.helps, block * LANES + lane);
         this.bound += gain;
@@ -137,17 +136,17 @@ export class BitJudge implements Judge, FlipReader {
     }
   }
 
-  couldReach(chances: Int32Array, floor: number): boolean {
-    return this.gainWithin(chances, floor) >= floor;
+  couldReach(excited: Int32Array, floor: number): boolean {
+    return this.gainWithin(excited, floor) >= floor;
   }
 
-  exact(flips: Int32Array, floor: number): Fit | undefined {
+  exact(flips: Int32Array, floor: number): LikelihoodFit | undefined {
     const { helps, idle, spoils } = this;
     let [loss, explains] = [0, 0];
     for (let word = 0; word < flips.length; word++) {
       if (flips[word] === 0) continue;
       loss += RUN_COST * countBits(flips[word] & spoils[word]) + BIT_COST * countBits(flips[word] & idle[word]);
-      loss += this.stakesIn(flips[word] & ~helps[word] & ~idle[word], word);
+      loss += this.weightsIn(flips[word] & ~helps[word] & ~idle[word], word);
       explains += countBits(flips[word] & helps[word]);
       if (this.bound - loss < floor) return undefined;
     }
@@ -155,39 +154,39 @@ export class BitJudge implements Judge, FlipReader {
     return gain >= floor ? { gain, explains } : undefined;
   }
 
-  conditional(chances: Int32Array, floor: number): Fit | undefined {
-    const most = this.gainWithin(chances, floor);
+  conditional(excited: Int32Array, floor: number): LikelihoodFit | undefined {
+    const most = this.gainWithin(excited, floor);
     if (most < floor) return undefined;
-    const activity = this.activityIn(chances);
+    const activity = this.activityIn(excited);
     const { rate, logLikelihood } = activity.fit();
     return most + logLikelihood >= floor ? { gain: most + logLikelihood, explains: activity.acted, rate } : undefined;
   }
 
-  activityIn(chances: Int32Array): Activity {
-    const activity = new Activity();
-    for (let word = 0; word < chances.length; word++) {
-      activity.acted += countBits(chances[word] & this.helps[word]);
-      activity.rested += countBits(chances[word] & ~this.helps[word]);
+  activityIn(excited: Int32Array): ActivationCount {
+    const activity = new ActivationCount();
+    for (let word = 0; word < excited.length; word++) {
+      activity.acted += countBits(excited[word] & this.helps[word]);
+      activity.rested += countBits(excited[word] & ~this.helps[word]);
     }
     return activity;
   }
 
-  observedFlips(chances: Int32Array): { known: Int32Array; wrong: Int32Array } {
-    const wrong = chances.map((lanes, word) => lanes & this.clean[word]);
+  observedFlips(excited: Int32Array): { known: Int32Array; wrong: Int32Array } {
+    const wrong = excited.map((lanes, word) => lanes & this.clean[word]);
     return { known: wrong.map((lanes, word) => lanes | this.idle[word]), wrong };
   }
 
-  /** The most that flips within `chances` can gain, or anything below `floor` if that is less. */
-  private gainWithin(chances: Int32Array, floor: number): number {
+  /** The most that flips within `excited` can gain, or anything below `floor` if that is less. */
+  private gainWithin(excited: Int32Array, floor: number): number {
     let gain = this.bound;
-    for (let word = 0; word < chances.length && gain >= floor; word++)
-      gain -= this.stakesIn(this.helps[word] & ~chances[word], word);
+    for (let word = 0; word < excited.length && gain >= floor; word++)
+      gain -= this.weightsIn(this.helps[word] & ~excited[word], word);
     return gain;
   }
 
-  private stakesIn(bits: number, word: number): number {
+  private weightsIn(bits: number, word: number): number {
     let sum = 0;
-    for (; bits !== 0; bits &= bits - 1) sum += this.stakes[lowestLane(word, bits)];
+    for (; bits !== 0; bits &= bits - 1) sum += this.weights[lowestLane(word, bits)];
     return sum;
   }
 }

@@ -1,126 +1,121 @@
-import { isDeepStrictEqual } from 'node:util';
-import { isBridgeKind } from '../../../../bist/faults/defect.js';
-import { MOST_DEFECTS } from '../search.js';
-import { Survey } from './residual-failures.js';
+import { DEFECT_KINDS } from '../../../../bist/faults/defect.js';
+import type { Member } from '../candidate.js';
+import { TIE, type Multiplet, type Review, type Strategy } from '../search.js';
+import { ResponseAssessment, type Scope } from './assessment.js';
+import { ResidualFailures } from './residual-failures.js';
 import type { ResponseLog } from './response-log.js';
-import { review, type Found } from './review.js';
 
 /** The captures that are traced back before the search gives up on what is still wrong. */
 const SYMPTOMS_TRIED = 3;
-const MOST_SWEEPS = 3;
 const MOST_PARTS = 3;
 
-const isPlain = ({ active, behaviour }: Found): boolean =>
-  !active && !isBridgeKind(behaviour.kind) && behaviour.kind !== 'wrong-gate';
+/** Faults that are simulated together on the runs of a retest. */
+export class ResponseMultiplet implements Multiplet<ResponseMultiplet> {
+  private known?: { readonly failures: ResidualFailures; readonly version: number };
 
-const without = (defects: readonly Found[], ...dropped: Found[]): Found[] =>
-  defects.filter((defect) => !dropped.includes(defect));
-
-/** The set of defects that best explains a log. They are simulated together, and each is weighed given all the others. */
-export class Theory {
-  defects: readonly Found[] = [];
-  /** What they leave unexplained. */
-  survey: Survey;
-
-  /** `leads` are stems to try before any other. */
   constructor(
-    private readonly log: ResponseLog,
-    private leads: readonly number[],
-  ) {
-    this.survey = new Survey(log, []);
+    readonly log: ResponseLog,
+    readonly members: readonly Member[] = [],
+  ) {}
+
+  /** What they leave unexplained in the log as it is now. */
+  get failures(): ResidualFailures {
+    const { log, members } = this;
+    if (this.known?.version !== log.version)
+      this.known = { failures: new ResidualFailures(log, members), version: log.version };
+    return this.known.failures;
   }
 
-  /** Takes in whatever has been added to the log. */
-  revise(): void {
-    this.sweep();
-    const known = this.defects.length;
-    this.grow();
-    if (this.defects.length > known) this.sweep(this.defects.length > 1);
-    const unsettled = this.defects;
-    for (const defect of unsettled) this.trySplit(defect);
-    while (this.tryMerge());
-    if (this.defects !== unsettled) this.sweep();
+  get unexplained(): number {
+    return this.failures.open.length;
   }
 
-  /** The runs that would be unexplained without some of the defects. */
-  openWithout(dropped: readonly Found[]): number[] {
-    return new Survey(this.log, without(this.defects, ...dropped)).open;
+  /** The log-probability of these faults and the responses. */
+  get score(): number {
+    return this.members.reduce(
+      (sum, { logPrior, activityScore = 0 }) => sum + logPrior + activityScore,
+      -this.failures.cost,
+    );
   }
 
-  private adopt(defects: readonly Found[]): void {
-    this.defects = defects;
-    this.log.learnFrom(defects);
-    this.survey = new Survey(this.log, defects);
+  with(members: readonly Member[]): ResponseMultiplet {
+    return new ResponseMultiplet(this.log, members);
   }
 
-  /** Weighs each defect again until none changes. The conditional ones go first, to learn where they rested in new runs. */
-  private sweep(widens = false): void {
-    let { defects } = this;
-    this.log.learnFrom(defects);
-    for (let sweep = 0, changed = true; changed && sweep < MOST_SWEEPS; sweep++) {
-      changed = false;
-      for (const defect of defects.toSorted((a, b) => Number(!a.active) - Number(!b.active))) {
-        const others = without(defects, defect);
-        const stems = widens && sweep === 0 ? [...defect.pool, ...this.stemsFor(others)] : defect.pool;
-        const next = review(this.log, others, stems, isBridgeKind(defect.behaviour.kind) ? 'partnered' : 'usual');
-        defects = next ? defects.with(defects.indexOf(defect), next) : others;
-        changed ||= others.length > 0 && !isDeepStrictEqual(next?.behaviour, defect.behaviour);
-      }
-    }
-    this.adopt(defects);
+  without(...dropped: Member[]): ResponseMultiplet {
+    return this.with(this.members.filter((member) => !dropped.includes(member)));
   }
+}
 
-  private stemsFor(defects: readonly Found[]): number[] {
-    const survey = new Survey(this.log, defects);
-    return survey.symptoms.slice(0, 1).flatMap((symptom) => survey.stemsBehind(symptom));
-  }
+const isPlain = ({ active, behaviour }: Member): boolean => !active && DEFECT_KINDS[behaviour.kind].operands === 'site';
 
-  private grow(): void {
-    while (this.defects.length < MOST_DEFECTS) {
-      const next = this.nextDefect(this.defects, this.survey);
-      if (!next) return;
-      this.adopt([...this.defects, next]);
-    }
-  }
+/** The stems behind the capture that is wrong most often. */
+const stemsFor = ({ failures }: ResponseMultiplet): number[] =>
+  failures.symptoms.slice(0, 1).flatMap((symptom) => failures.stemsBehind(symptom));
 
-  private nextDefect(defects: readonly Found[], survey: Survey): Found | undefined {
-    for (const symptom of survey.symptoms.slice(0, SYMPTOMS_TRIED)) {
-      const next = review(this.log, defects, [...survey.stemsBehind(symptom), ...this.leads]);
-      this.leads = [];
+const rank = (
+  { log, members }: ResponseMultiplet,
+  stems: readonly number[],
+  scope: Scope,
+): Pick<Review<ResponseMultiplet>, 'ranking' | 'best'> =>
+  new ResponseAssessment(log, members).rank(stems, scope) ?? { ranking: [] };
+
+function withBestOf(
+  multiplet: ResponseMultiplet,
+  stems: readonly number[],
+  scope: Scope,
+): ResponseMultiplet | undefined {
+  const { best } = rank(multiplet, stems, scope);
+  return best && multiplet.with([...multiplet.members, best]);
+}
+
+/** How the search works on raw responses. Bits count one by one, so a defect is found in runs that others corrupt too. */
+export class ResponseStrategy implements Strategy<ResponseMultiplet> {
+  readonly namesConditionsAtOnce = true;
+  /** Each member is looked for beyond its pool once for every number of other members that it has had. */
+  private readonly widened = new Set<string>();
+
+  /** `hints` are stems to try with the first that the responses point to. */
+  constructor(private hints: readonly number[]) {}
+
+  extend(multiplet: ResponseMultiplet): ResponseMultiplet | undefined {
+    const { failures } = multiplet;
+    for (const symptom of failures.symptoms.slice(0, SYMPTOMS_TRIED)) {
+      const next = withBestOf(multiplet, [...failures.stemsBehind(symptom), ...this.hints], 'usual');
+      this.hints = [];
       if (next) return next;
     }
     return undefined;
   }
 
   /** Hard defects that reach the captures through one net can pass for one conditional defect on that net. */
-  private trySplit(defect: Found): void {
-    if (!defect.active || !this.defects.includes(defect)) return;
-    const parts = without(this.defects, defect);
-    for (let count = 0; count < MOST_PARTS; count++) {
-      const part = review(this.log, parts, [...defect.pool, ...this.stemsFor(parts)], 'hard');
-      if (!part) return;
-      parts.push(part);
-      if (count > 0 && this.improveTo(parts)) return;
+  *reassign(multiplet: ResponseMultiplet): Generator<ResponseMultiplet> {
+    for (const member of multiplet.members.filter(({ active }) => active)) {
+      let parts: ResponseMultiplet | undefined = multiplet.without(member);
+      for (let count = 1; parts && count <= MOST_PARTS; count++) {
+        parts = withBestOf(parts, [...member.pool, ...stemsFor(parts)], 'hard');
+        if (parts && count > 1) yield parts;
+      }
     }
   }
 
-  /** One defect may have been found in two parts: as the nets of a bridge, or as an early guess and a patch for it. */
-  private tryMerge(): boolean {
-    return this.defects.some((one, index) =>
-      this.defects.slice(0, index).some((other) => {
-        if (isPlain(one) && isPlain(other) && !one.pool.some((stem) => other.pool.includes(stem))) return false;
-        const others = without(this.defects, one, other);
-        const whole = review(this.log, others, [...one.pool, ...other.pool], 'partnered');
-        return whole !== undefined && this.improveTo([...others, whole]);
-      }),
-    );
+  review(rest: ResponseMultiplet, { behaviour, pool }: Member): Review<ResponseMultiplet> {
+    const key = `${behaviour.site} ${rest.members.length}`;
+    const stems = rest.members.length > 0 && !this.widened.has(key) ? [...pool, ...stemsFor(rest)] : pool;
+    this.widened.add(key);
+    return { rest, ...rank(rest, stems, 'other' in behaviour ? 'partnered' : 'usual') };
   }
 
-  private improveTo(defects: readonly Found[]): boolean {
-    const scoreOf = (some: readonly Found[], { cost }: Survey): number =>
-      some.reduce((score, { toll }) => score + toll, -cost);
-    const isBetter = scoreOf(defects, new Survey(this.log, defects)) > scoreOf(this.defects, this.survey) + 1e-6;
-    if (isBetter) this.adopt(defects);
-    return isBetter;
+  merge(multiplet: ResponseMultiplet, one: Member, other: Member): ResponseMultiplet | undefined {
+    if (isPlain(one) && isPlain(other) && !one.pool.some((stem) => other.pool.includes(stem))) return undefined;
+    return withBestOf(multiplet.without(one, other), [...one.pool, ...other.pool], 'partnered');
+  }
+
+  isBetter(next: ResponseMultiplet, current: ResponseMultiplet, expected: boolean): boolean {
+    return expected || next.score > current.score + TIE;
+  }
+
+  adopt({ log, members }: ResponseMultiplet): void {
+    log.learnFrom(members);
   }
 }

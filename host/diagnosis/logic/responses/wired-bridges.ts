@@ -1,10 +1,11 @@
 import { isPin } from '../../../../bist/faults/site.js';
 import type { Circuit } from '../../../../bist/netlist/circuit.js';
 import { fanoutOf } from '../../../../bist/netlist/fanout.js';
-import { bridgeFlips, wiredPrior } from '../bridges.js';
+import { wiredPrior } from '../bridges.js';
 import type { Candidate } from '../candidate.js';
+import { BRIDGE_MODELS } from '../fault-models.js';
 import { ownSite, siteIndices } from '../ranking.js';
-import type { Fit, Judge } from '../signatures/scorer.js';
+import type { LikelihoodFit, Scorer } from '../scorer.js';
 
 const HALVES = ['dominant-and', 'dominant-or'] as const;
 type Half = (typeof HALVES)[number];
@@ -14,45 +15,45 @@ const MOST_HALVES = 32;
 const MOST_PARTNER_REGIONS = 16;
 
 interface Net {
-  readonly judge: Judge;
+  readonly scorer: Scorer;
   readonly seen: Int32Array;
   readonly value: Int32Array;
 }
 
-function netsIn(circuit: Circuit, judge: Judge): [number, Net][] {
-  const { view } = judge;
+function netsIn(circuit: Circuit, scorer: Scorer): [number, Net][] {
+  const { view } = scorer;
   return siteIndices(circuit, view).flatMap((index): [number, Net][] => {
     const net = ownSite(circuit, view.sites[index]);
-    return isPin(circuit, net) ? [] : [[net, { judge, seen: view.seen.of(index), value: view.value.of(index) }]];
+    return isPin(circuit, net) ? [] : [[net, { scorer, seen: view.seen.of(index), value: view.value.of(index) }]];
   });
 }
 
-function pulled(half: Half, victim: Net, other: Net, floor: number): Fit | undefined {
+function pulled(half: Half, victim: Net, other: Net, floor: number): LikelihoodFit | undefined {
   const flips = victim.seen.map(
-    (lanes, word) => lanes & bridgeFlips(half, victim.value[word], 0, other.value[word], 0),
+    (lanes, word) => lanes & BRIDGE_MODELS[half](victim.value[word], 0, other.value[word], 0),
   );
-  return victim.judge.exact(flips, floor);
+  return victim.scorer.exact(flips, floor);
 }
 
 /**
  * In any one pattern a wired bridge pulls only one of its nets, so it is two one-sided bridges whose gains add up. This
- * completes the best `oneSided` ones. `judgesOf` judges further stems on demand, beside those already `pooled`.
+ * completes the best `oneSided` ones. `scorersOf` judges further stems on demand, beside those already `pooled`.
  */
 export function wiredBridges(
   circuit: Circuit,
   oneSided: readonly Candidate[],
   pooled: readonly number[],
-  judgesOf: (stems: readonly number[]) => Judge[],
+  scorersOf: (stems: readonly number[]) => Scorer[],
 ): Candidate[] {
   const { stemOf } = fanoutOf(circuit);
   const halves = oneSided.filter(({ behaviour }) => HALVES.includes(behaviour.kind as Half)).slice(0, MOST_HALVES);
   if (halves.length === 0) return [];
   const named = halves.flatMap(({ aggressors = [] }) => aggressors.map((net) => stemOf[net]));
-  const nets = new Map(judgesOf([...pooled, ...named]).flatMap((judge) => netsIn(circuit, judge)));
-  const busy = judgesOf(pooled)
+  const nets = new Map(scorersOf([...pooled, ...named]).flatMap((scorer) => netsIn(circuit, scorer)));
+  const busy = scorersOf(pooled)
     .sort((a, b) => b.bound - a.bound)
     .slice(0, MOST_PARTNER_REGIONS)
-    .flatMap((judge) => netsIn(circuit, judge).map(([net]) => net));
+    .flatMap((scorer) => netsIn(circuit, scorer).map(([net]) => net));
 
   return halves.flatMap(({ behaviour: { kind, site }, aggressors = busy, gain, logPrior: halfPrior }) =>
     aggressors.flatMap((other): Candidate[] => {

@@ -1,10 +1,11 @@
-import type { Observation } from '../../core/fail-memory.js';
+import type { InjectedFault } from '../../../../bist/sim/hooks.js';
+import type { ObservedSignature } from '../../core/evidence.js';
 import type { LaneMap, Slot } from '../../core/lane-map.js';
 import { LinearSystem } from '../../core/linear-system.js';
-import type { Replay, Supposition } from '../../core/replay.js';
+import type { Replay } from '../../core/replay.js';
 
 /** What is left of an observation that the supposed defects do not explain. */
-export interface Residual {
+export interface ResidualSyndrome {
   readonly low: number;
   readonly high: number;
   /** Errors, as pairs of words, that the conditional defects could add or take away. */
@@ -12,17 +13,17 @@ export interface Residual {
 }
 
 /** Defects, with where each conditional one acted, and what they leave unexplained: all in the lanes of one map. */
-export interface Context {
+export interface SimulatedFaults {
   readonly map: LaneMap;
-  readonly defects: readonly Supposition[];
+  readonly defects: readonly InjectedFault[];
   /** For each slot. Undefined where it is explained. */
-  readonly residuals: readonly (Residual | undefined)[];
+  readonly residuals: readonly (ResidualSyndrome | undefined)[];
   /** Slots that the conditional defects could explain whatever they held, and that therefore prove nothing. */
-  readonly saturated: ReadonlySet<Observation>;
+  readonly saturated: ReadonlySet<ObservedSignature>;
 }
 
 /** What is left of a slot when its lanes have the given errors. */
-export function residualOf(slot: Slot, errors: Int32Array): Residual | undefined {
+export function residualOf(slot: Slot, errors: Int32Array): ResidualSyndrome | undefined {
   let [low, high] = [0, 0];
   for (let lane = slot.first; lane < slot.end; lane++) {
     low ^= errors[2 * lane];
@@ -55,7 +56,12 @@ interface Alternative {
 const system = new LinearSystem();
 
 /** The change in each lane's error, from `errors`, if some defects did the opposite of what is supposed. */
-export function changeBy(replay: Replay, { map, defects }: Context, errors: Int32Array, toggle: Toggle): Int32Array {
+export function changeBy(
+  replay: Replay,
+  { map, defects }: SimulatedFaults,
+  errors: Int32Array,
+  toggle: Toggle,
+): Int32Array {
   const toggled = defects.map(({ behaviour, active }, defect) => ({
     behaviour,
     active: toggle.includes(defect) ? active?.map((word) => ~word) : active,
@@ -79,9 +85,9 @@ function toggleFor(alternatives: readonly Alternative[], lane: number, low: numb
 
 /** Applies the toggles that the slot's linear system asks for, if it has a solution. */
 function solveSlot(
-  { defects }: Context,
+  { defects }: SimulatedFaults,
   slot: Slot,
-  residual: Residual,
+  residual: ResidualSyndrome,
   alternatives: readonly Alternative[],
 ): Outcome {
   const { kind, bits } = slot.observation;
@@ -110,7 +116,7 @@ function solveSlot(
 }
 
 /** Solves every slot of `open`, changing its defects' activations. Where toggles make the same error, the first is taken. */
-export function solveActivations(replay: Replay, open: Context, toggles: readonly Toggle[]): Outcome[] {
+export function solveActivations(replay: Replay, open: SimulatedFaults, toggles: readonly Toggle[]): Outcome[] {
   const errors = replay.laneErrors(open.map, open.defects);
   const alternatives = toggles.map((toggle) => ({ toggle, change: changeBy(replay, open, errors, toggle) }));
   const outcomes = open.map.slots.map((slot, index): Outcome => {

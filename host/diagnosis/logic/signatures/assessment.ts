@@ -1,71 +1,72 @@
-import { bridgesAt } from '../bridges.js';
-import { byGain, type Candidate } from '../candidate.js';
+import { bridgesIn } from '../bridges.js';
+import { byGain, type Candidate, type Member } from '../candidate.js';
 import { MARGIN, rankCandidates } from '../ranking.js';
-import { historiesOf, type SiteHistory } from '../site-history.js';
+import type { Review } from '../search.js';
+import { historiesOf } from '../site-history.js';
 import { wrongGatesAt } from '../wrong-gates.js';
-import type { Explanation } from './multiplet.js';
-import { StemJudge } from './scorer.js';
+import type { SignatureMultiplet } from './multiplet.js';
+import { SignatureScorer } from './scorer.js';
 import { viewStems, type StemView } from './stem-view.js';
-import { Stakes, surpriseAtRate, type Surprise } from './weights.js';
+import { surprisalAtRate, Weights, type Surprisal } from './weights.js';
 
 /** An exact model that explains this many records leaves no room for a bridge, whose prior is far smaller. */
 const AMPLE_RECORDS = 8;
 /** A defect is listed with suspects in this many fan-out-free regions, if so many explain anything. */
 const LEAST_REGIONS = 5;
 
-/** The rivals for one more defect beside those of `rest`. */
-export interface Review {
-  readonly rest: Explanation;
-  /** Best first. */
-  readonly ranking: readonly Candidate[];
-  readonly histories: readonly SiteHistory[];
-  /** If the best is conditional: candidates that foretell a part of its failures, leaving the rest to yet another defect. */
-  readonly partials: readonly Candidate[];
-  readonly runnersUp: () => Candidate[];
-}
-
-export const NO_DETAILS = { histories: [], partials: [], runnersUp: () => [] } satisfies Partial<Review>;
-
 /** Weighs every defect at some stems, on all the evidence, as an addition to the defects of `rest`. */
 export class Assessment {
   private readonly views: StemView[];
-  private readonly judges: StemJudge[];
+  private readonly scorers: SignatureScorer[];
 
   constructor(
-    readonly rest: Explanation,
+    readonly rest: SignatureMultiplet,
     readonly pool: readonly number[],
-    surprise: Surprise,
+    surprisal: Surprisal,
   ) {
     this.views = viewStems(rest.replay, rest, pool);
-    this.judges = this.judgesUnder(surprise);
+    this.scorers = this.scorersUnder(surprisal);
   }
 
   /** Stuck-at, slow and inverted sites, exact or conditional; best first. */
   plain(): Candidate[] {
-    return rankCandidates(this.rest.replay.plan.circuit, this.judges);
+    return rankCandidates(this.rest.replay.plan.circuit, this.scorers);
   }
 
   /** With `namingConditions`, bridges and wrong gates join the ranking: they spell out when a conditional defect acts. */
-  review(namingConditions: boolean): Review {
-    const { rest } = this;
+  review(namingConditions: boolean): Review<SignatureMultiplet> {
+    const { rest, pool } = this;
+    const { replay, map, defects } = rest;
     const plain = this.plain();
     const best = plain.at(0);
-    if (!best || !namingConditions) return { rest, ranking: plain, ...NO_DETAILS };
-    const { circuit } = rest.replay.plan;
-    const histories = historiesOf(circuit, best, this.judges);
+    if (!best || !namingConditions) return { rest, ranking: plain, best: best && { ...best, pool } };
+    const { circuit } = replay.plan;
+    const histories = historiesOf(circuit, best, this.scorers);
     const isSettled =
       best.rate === undefined && best.explains >= AMPLE_RECORDS && !this.couldExplain(best.explains + 1);
     const all = [
       ...plain,
       ...histories.flatMap((history) => wrongGatesAt(circuit, history, best.gain - MARGIN)),
-      ...(isSettled ? [] : bridgesAt(rest.replay, rest, histories)),
+      ...(isSettled
+        ? []
+        : bridgesIn(circuit, histories, (visit) =>
+            replay.forEachBlock(map, defects, true, (block) => visit(replay.simulator, block)),
+          )),
     ].sort(byGain);
     const ranking = all.filter(({ gain }) => gain >= all[0].gain - MARGIN);
-    return { rest, ranking, histories, partials: this.partials(ranking[0]), runnersUp: () => this.runnersUp(ranking) };
+    const partials = (): Member[] => this.partials(ranking[0]).map((partial) => ({ ...partial, pool }));
+    return {
+      rest,
+      ranking,
+      best: { ...ranking[0], pool },
+      histories,
+      partials,
+      runnersUp: () => this.runnersUp(ranking),
+    };
   }
 
   couldExplain(records: number): boolean {
-    return this.judges.some(({ solvable }) => solvable >= records);
+    return this.scorers.some(({ solvable }) => solvable >= records);
   }
 
   /**
@@ -76,9 +77,9 @@ export class Assessment {
     const listed = new Set(ranking.map(({ stem }) => stem));
     const wanted = LEAST_REGIONS - listed.size;
     let found: Candidate[] = [];
-    for (const judge of this.judges.filter(({ view }) => !listed.has(view.stem)).sort((a, b) => b.bound - a.bound)) {
-      if (wanted <= 0 || judge.bound < (found.at(wanted - 1)?.gain ?? 0)) break;
-      const best = rankCandidates(this.rest.replay.plan.circuit, [judge]).at(0);
+    for (const scorer of this.scorers.filter(({ view }) => !listed.has(view.stem)).sort((a, b) => b.bound - a.bound)) {
+      if (wanted <= 0 || scorer.bound < (found.at(wanted - 1)?.gain ?? 0)) break;
+      const best = rankCandidates(this.rest.replay.plan.circuit, [scorer]).at(0);
       if (best && best.gain > 0) found = [...found, best].sort(byGain).slice(0, wanted);
     }
     return found;
@@ -86,8 +87,8 @@ export class Assessment {
 
   /** The stems that explain at least `share` of what the best one does. */
   promisingStems(share: number): number[] {
-    const best = Math.max(...this.judges.map(({ bound }) => bound));
-    return this.judges.filter(({ bound }) => bound >= share * best).map(({ view }) => view.stem);
+    const best = Math.max(...this.scorers.map(({ bound }) => bound));
+    return this.scorers.filter(({ bound }) => bound >= share * best).map(({ view }) => view.stem);
   }
 
   private partials({ rate, ...whole }: Candidate): Candidate[] {
@@ -95,16 +96,16 @@ export class Assessment {
     const { circuit, settings } = this.rest.replay.plan;
     const open = this.rest.openObservations();
     const leaders = [
-      rankCandidates(circuit, this.judgesUnder(surpriseAtRate(rate, settings.sessionLength))).at(0),
-      open.some(({ repeated }) => repeated) ? rankCandidates(circuit, this.judges, ['exact']).at(0) : undefined,
+      rankCandidates(circuit, this.scorersUnder(surprisalAtRate(rate, settings.sessionLength))).at(0),
+      open.some(({ repeated }) => repeated) ? rankCandidates(circuit, this.scorers, ['exact']).at(0) : undefined,
     ];
     return leaders
       .filter((leader) => leader !== undefined)
       .filter(({ gain, explains }) => gain > 0 && explains < whole.explains);
   }
 
-  private judgesUnder(surprise: Surprise): StemJudge[] {
-    const stakes = new Stakes(this.rest, surprise);
-    return this.views.map((view) => new StemJudge(stakes, view));
+  private scorersUnder(surprisal: Surprisal): SignatureScorer[] {
+    const weights = new Weights(this.rest, surprisal);
+    return this.views.map((view) => new SignatureScorer(weights, view));
   }
 }

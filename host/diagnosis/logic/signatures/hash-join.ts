@@ -3,7 +3,7 @@ import { IntList } from '../../../../bist/netlist/int-list.js';
 import { addLane, LANE_WORDS, LANES, lowestLane, noLanes } from '../../../../bist/sim/lanes.js';
 import { ENTRY } from '../../../../bist/sim/stem-errors.js';
 import type { Replay } from '../../core/replay.js';
-import type { Context } from './activation.js';
+import type { SimulatedFaults } from './activation.js';
 
 export const TABLE_KINDS = ['stuck-at-0', 'stuck-at-1', 'slow-to-rise', 'slow-to-fall'] as const;
 
@@ -24,7 +24,7 @@ export class FaultTable {
 
   constructor(
     private readonly replay: Replay,
-    { map, defects }: Context,
+    { map, defects }: SimulatedFaults,
   ) {
     this.placeOf = new Int32Array(siteCount(replay.plan.circuit)).fill(-1);
     this.slots = map.slots.length;
@@ -150,7 +150,7 @@ export class HashJoin {
   private readonly errors: Int32Array[];
   private readonly indices: Index[];
 
-  constructor(table: FaultTable, { residuals }: Context) {
+  constructor(table: FaultTable, { residuals }: SimulatedFaults) {
     this.classes = classesOf(table);
     this.targets = residuals.map((residual) => (residual ? residual.low ^ residual.high : 0));
     this.errors = this.targets.map((_, slot) => Int32Array.from(this.classes, ([fault]) => table.errorOf(fault, slot)));

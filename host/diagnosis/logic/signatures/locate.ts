@@ -1,13 +1,14 @@
-import type { Progress } from '../../../../bist/progress.js';
 import type { FailRecord } from '../../../../proto/unit-memory.js';
-import { recordsOf, type Evidence, type Observation } from '../../core/fail-memory.js';
-import type { Finding, Findings } from '../../core/findings.js';
+import type { Dut } from '../../core/bench.js';
+import { recordsOf, type ObservedSignature } from '../../core/evidence.js';
+import { NO_FINDINGS, notesThatApply, type Finding, type Findings } from '../../core/findings.js';
 import { LaneMap } from '../../core/lane-map.js';
-import type { Replay } from '../../core/replay.js';
+import { Replay } from '../../core/replay.js';
 import type { Candidate } from '../candidate.js';
 import { MOST_DEFECTS, Search } from '../search.js';
 import { suspectsOf } from '../suspects.js';
-import { Explanation } from './multiplet.js';
+import { SignatureMultiplet } from './multiplet.js';
+import { SignatureStrategy } from './strategy.js';
 
 // How often such defects are right, as measured with five defects in one cone of s5378 and s9234.
 const RIGHT_IF_ENTANGLED = 0.75;
@@ -41,24 +42,27 @@ const MOST_LONE_DEFECTS = 4;
 /** The chance that a lone signature then comes from a defect rather than from an upset. */
 const LONE_CERTAINTY = 0.6;
 
+/** Runs a search, thoroughly or not. */
+type Searcher = (search: Search<SignatureMultiplet>) => Search<SignatureMultiplet>;
+
 /**
  * A signature that came once looks the same from an upset as from a rare defect. It is followed up only where that is
  * a fair bet: the unit never retries, or it has already shown several defects that come and go.
  */
-function followLoneSignatures(strict: Search): Search {
-  const { explanation } = strict;
-  const lone = recordsOf(explanation.openObservations()).length;
-  const flaky = explanation.choices.filter(({ rate }) => rate !== undefined).length;
-  if (lone === 0 || lone > MOST_LONE_SIGNATURES || (explanation.replay.plan.settings.attempts > 1 && flaky < 2))
+function followLoneSignatures(strict: Search<SignatureMultiplet>, searchFrom: Searcher): Search<SignatureMultiplet> {
+  const { multiplet } = strict;
+  const lone = recordsOf(multiplet.openObservations()).length;
+  const flaky = multiplet.members.filter(({ rate }) => rate !== undefined).length;
+  if (lone === 0 || lone > MOST_LONE_SIGNATURES || (multiplet.replay.plan.settings.attempts > 1 && flaky < 2))
     return strict;
-  const lenient = new Search(explanation, true, strict.isThorough).run();
-  return lenient.explanation.choices.length > explanation.choices.length + MOST_LONE_DEFECTS ? strict : lenient;
+  const lenient = searchFrom(new Search(new SignatureStrategy(true), multiplet));
+  return lenient.multiplet.members.length > multiplet.members.length + MOST_LONE_DEFECTS ? strict : lenient;
 }
 
-function findingsOf(search: Search, leftByStrict: ReadonlySet<Observation>): Finding[] {
-  const stillOpen = new Set(search.explanation.openObservations());
-  const reviews = search.explanation.choices.map((choice) => search.reviewOf(choice));
-  const rivals = reviews.map(({ ranking, runnersUp }) => [...ranking, ...runnersUp()]);
+function findingsOf(search: Search<SignatureMultiplet>, leftByStrict: ReadonlySet<ObservedSignature>): Finding[] {
+  const stillOpen = new Set(search.multiplet.openObservations());
+  const reviews = search.multiplet.members.map((member) => search.reviewOf(member));
+  const rivals = reviews.map(({ ranking, runnersUp }) => [...ranking, ...(runnersUp?.() ?? [])]);
   return reviews.map(({ rest }, place) => {
     const own = rest.openObservations().filter((observation) => !stillOpen.has(observation));
     const isLone = own.every((observation) => leftByStrict.has(observation));
@@ -70,56 +74,60 @@ function findingsOf(search: Search, leftByStrict: ReadonlySet<Observation>): Fin
 }
 
 /** Records from before a later defect's onset are explained by the defects without that one. */
-function explainedEarlier({ replay, choices }: Explanation, superseded: readonly Observation[]): FailRecord[] {
+function explainedEarlier(
+  { replay, members }: SignatureMultiplet,
+  superseded: readonly ObservedSignature[],
+): FailRecord[] {
   if (superseded.length === 0) return [];
   const map = LaneMap.of(replay.plan, superseded);
-  return choices.flatMap((choice) =>
-    [[choice], choices.filter((other) => other !== choice)].flatMap((earlier) => {
-      const open = new Set(new Explanation(replay, map, earlier).openObservations());
+  return members.flatMap((member) =>
+    [[member], members.filter((other) => other !== member)].flatMap((earlier) => {
+      const open = new Set(new SignatureMultiplet(replay, map, earlier).openObservations());
       return recordsOf(superseded.filter((observation) => !open.has(observation)));
     }),
   );
 }
 
-function notesOn(explanation: Explanation, defects: readonly Finding[], foundLone: boolean): string[] {
-  const unexplainedSums = explanation
+function notesOn(multiplet: SignatureMultiplet, defects: readonly Finding[], foundLone: boolean): string[] {
+  const unexplainedSums = multiplet
     .openObservations()
     .filter(({ kind, repeated }) => kind === 'sum' && repeated).length;
-  const notes: Record<string, boolean> = {
+  return notesThatApply({
     'The failures that did not fit into the fail memory are not all explained, so there may be a further defect.':
       defects.length > 0 && unexplainedSums > 0,
     'Some defects rest only on signatures that came once, which an upset could also have caused.': foundLone,
-    [`The search stops at ${MOST_DEFECTS} defects.`]: explanation.choices.length >= MOST_DEFECTS,
-  };
-  return Object.keys(notes).filter((note) => notes[note]);
+    [`The search stops at ${MOST_DEFECTS} defects.`]: multiplet.members.length >= MOST_DEFECTS,
+  });
 }
 
-/** The default method: any number of defects of any kind, ranked by their posterior probability. */
-export function diagnoseByLikelihood(
-  replay: Replay,
-  { observations, superseded }: Evidence,
-  progress?: Progress,
-  isThorough = true,
-): Findings {
-  const strict = new Search(new Explanation(replay, LaneMap.of(replay.plan, observations), []), false, isThorough).run(
-    progress,
-  );
-  const leftByStrict = new Set(strict.explanation.openObservations());
-  const strictCount = strict.explanation.choices.length;
-  const search = followLoneSignatures(strict);
+function locate({ plan, evidence: { observations, superseded }, threads }: Dut, searchFrom: Searcher): Findings {
+  const empty = new SignatureMultiplet(Replay.of(plan, threads), LaneMap.of(plan, observations), []);
+  const strict = searchFrom(new Search(new SignatureStrategy(), empty));
+  const leftByStrict = new Set(strict.multiplet.openObservations());
+  const strictCount = strict.multiplet.members.length;
+  const search = followLoneSignatures(strict, searchFrom);
 
-  const { explanation } = search;
-  const open = new Set(explanation.openObservations());
+  const { multiplet } = search;
+  const open = new Set(multiplet.openObservations());
   const defects = findingsOf(search, leftByStrict);
   const explained = [
     ...recordsOf(observations.filter((observation) => !open.has(observation))),
-    ...explainedEarlier(explanation, superseded),
+    ...explainedEarlier(multiplet, superseded),
   ];
   return {
     defects: defects.sort(
       (a, b) => b.suspects[0].probability - a.suspects[0].probability || b.records.length - a.records.length,
     ),
     explained: new Set(explained),
-    notes: notesOn(explanation, defects, defects.length > strictCount),
+    notes: notesOn(multiplet, defects, defects.length > strictCount),
   };
 }
+
+/** Locates any number of defects of any kind, and ranks the suspects by their posterior probability. */
+export const locateBySignatures = (dut: Dut): Findings => locate(dut, (search) => search.run(dut.progress));
+
+/** The same with only the cheap steps of the search, for when other evidence will have the last word. */
+export const glanceAtSignatures = (dut: Dut): Findings =>
+  dut.evidence.observations.every(({ syndrome }) => syndrome === 0n)
+    ? NO_FINDINGS
+    : locate(dut, (search) => search.glance());

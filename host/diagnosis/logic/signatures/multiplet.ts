@@ -1,21 +1,23 @@
 import type { Random } from '../../../../bist/random.js';
+import type { InjectedFault } from '../../../../bist/sim/hooks.js';
 import { addLane, hasLane, LANES, setLane } from '../../../../bist/sim/lanes.js';
-import type { Observation } from '../../core/fail-memory.js';
+import type { ObservedSignature } from '../../core/evidence.js';
 import type { LaneMap, Slot } from '../../core/lane-map.js';
-import type { Replay, Supposition } from '../../core/replay.js';
-import { Activity } from '../activation-rate.js';
-import type { Choice } from '../candidate.js';
+import type { Replay } from '../../core/replay.js';
+import { ActivationCount } from '../activation-rate.js';
+import type { Member } from '../candidate.js';
+import type { Multiplet } from '../search.js';
 import {
   changeBy,
   combinations,
   residualOf,
   solveActivations,
-  type Context,
   type Outcome,
-  type Residual,
+  type ResidualSyndrome,
+  type SimulatedFaults,
   type Toggle,
 } from './activation.js';
-import type { Surprise } from './weights.js';
+import type { Surprisal } from './weights.js';
 
 /** Trying every combination of n conditional defects takes 2^n simulations of a block. This many are spent on it. */
 const MOST_COMBINED = 6;
@@ -31,28 +33,28 @@ function copyLanes(from: Int32Array, source: Slot, to: Int32Array, target: Slot)
  * A set of defects checked against the evidence by simulating them together, so that masking counts. Where some are
  * conditional, it solves for the patterns in which each acted.
  */
-export class Explanation implements Context {
-  readonly defects: Supposition[];
-  readonly residuals: (Residual | undefined)[];
-  readonly saturated = new Set<Observation>();
+export class SignatureMultiplet implements SimulatedFaults, Multiplet<SignatureMultiplet> {
+  readonly defects: InjectedFault[];
+  readonly residuals: (ResidualSyndrome | undefined)[];
+  readonly saturated = new Set<ObservedSignature>();
   /** For each slot that had to be solved: the number of unknowns in its equations. */
-  readonly unknowns = new Map<Observation, number>();
+  readonly unknowns = new Map<ObservedSignature, number>();
   private activityScore: number | undefined;
 
   /** `earlier` gives a first guess at where its conditional defects acted. In the slots that are `held`, that stands. */
   constructor(
     readonly replay: Replay,
     readonly map: LaneMap,
-    readonly choices: readonly Choice[],
-    earlier?: Pick<Explanation, 'choices' | 'defects'>,
+    readonly members: readonly Member[],
+    earlier?: Pick<SignatureMultiplet, 'members' | 'defects'>,
     held: (index: number) => boolean = () => false,
   ) {
-    this.defects = choices.map((choice) => {
-      const { behaviour, rate } = choice;
+    this.defects = members.map((member) => {
+      const { behaviour, rate } = member;
       if (rate === undefined) return { behaviour };
       return {
         behaviour,
-        active: earlier?.defects[earlier.choices.indexOf(choice)]?.active?.slice() ?? this.guessActive(rate),
+        active: earlier?.defects[earlier.members.indexOf(member)]?.active?.slice() ?? this.guessActive(rate),
       };
     });
     const errors = replay.laneErrors(map, this.defects);
@@ -65,6 +67,10 @@ export class Explanation implements Context {
     if (conditional.length > 1) this.solveCombined(free(), combinations(conditional.slice(0, MOST_COMBINED)));
   }
 
+  get unexplained(): number {
+    return this.openSignatures().length;
+  }
+
   /** The indices of the slots that are not explained. */
   open(): number[] {
     const open: number[] = [];
@@ -72,62 +78,62 @@ export class Explanation implements Context {
     return open;
   }
 
-  openObservations(): Observation[] {
+  openObservations(): ObservedSignature[] {
     return this.open().map((index) => this.map.slots[index].observation);
   }
 
   /** The unexplained observations whose signature is known. */
-  openSignatures(): Observation[] {
+  openSignatures(): ObservedSignature[] {
     return this.openObservations().filter(({ kind }) => kind === 'record' || kind === 'sum');
   }
 
-  with(choices: readonly Choice[]): Explanation {
-    return new Explanation(this.replay, this.map, choices, this);
+  with(members: readonly Member[]): SignatureMultiplet {
+    return new SignatureMultiplet(this.replay, this.map, members, this);
   }
 
   /** The other defects may not take over what these explained, so that it is there for a rival to explain. */
-  without(...dropped: Choice[]): Explanation {
+  without(...dropped: Member[]): SignatureMultiplet {
     const isHeld = (index: number): boolean => {
       const { observation } = this.map.slots[index];
       return observation.kind === 'record' && !this.residuals[index] && !this.saturated.has(observation);
     };
-    return new Explanation(
+    return new SignatureMultiplet(
       this.replay,
       this.map,
-      this.choices.filter((choice) => !dropped.includes(choice)),
+      this.members.filter((member) => !dropped.includes(member)),
       this,
       isHeld,
     );
   }
 
   /** With the conditional defects acting at random, at their rates, in the records that are not explained. */
-  guessedAgain(random: Random): Explanation {
+  guessedAgain(random: Random): SignatureMultiplet {
     const isRecord = (index: number): boolean => this.map.slots[index].observation.kind === 'record';
     const open = this.open().filter(isRecord);
     const defects = this.defects.map(({ behaviour, active: known }, defect) => {
       const active = known?.slice();
       for (const { first, end } of open.map((index) => this.map.slots[index])) {
         for (let lane = first; lane < end && active; lane++)
-          setLane(active, lane, random.chance(this.choices[defect].rate ?? 1));
+          setLane(active, lane, random.chance(this.members[defect].rate ?? 1));
       }
       return { behaviour, active };
     });
-    return new Explanation(
+    return new SignatureMultiplet(
       this.replay,
       this.map,
-      this.choices,
-      { choices: this.choices, defects },
+      this.members,
+      { members: this.members, defects },
       (index) => isRecord(index) && this.residuals[index] !== undefined,
     );
   }
 
   /** Solved from the start, so that a failure which two defects could have caused goes to the one that acts more often. */
-  afresh(): Explanation {
-    return new Explanation(this.replay, this.map, this.choices);
+  afresh(): SignatureMultiplet {
+    return new SignatureMultiplet(this.replay, this.map, this.members);
   }
 
   /** The same suppositions on some of the slots only, packed into lanes of their own. */
-  restrictedTo(indices: readonly number[]): Context {
+  restrictedTo(indices: readonly number[]): SimulatedFaults {
     const map = this.map.part(indices);
     const defects = this.defects.map(({ behaviour, active: all }) => {
       if (!all) return { behaviour };
@@ -139,11 +145,11 @@ export class Explanation implements Context {
   }
 
   /** The log-probability of these defects and the evidence. */
-  score(surprise: Surprise): number {
+  score(surprisal: Surprisal): number {
     const unexplained = [...this.openObservations(), ...[...this.saturated].filter(({ kind }) => kind !== 'failure')];
-    const prior = this.choices.reduce((sum, { logPrior }) => sum + logPrior, 0);
+    const prior = this.members.reduce((sum, { logPrior }) => sum + logPrior, 0);
     return unexplained.reduce(
-      (sum, observation) => sum - surprise(observation, 1),
+      (sum, observation) => sum - surprisal(observation, 1),
       prior + (this.activityScore ??= this.scoreActivity()),
     );
   }
@@ -158,8 +164,8 @@ export class Explanation implements Context {
     );
   }
 
-  private activityOf(defect: number, change: Int32Array): Activity {
-    const activity = new Activity();
+  private activityOf(defect: number, change: Int32Array): ActivationCount {
+    const activity = new ActivationCount();
     const { active } = this.defects[defect];
     this.map.slots.forEach(({ observation, first, end }, index) => {
       if (!active || this.residuals[index] || this.saturated.has(observation) || observation.kind === 'failure') return;
@@ -173,7 +179,7 @@ export class Explanation implements Context {
 
   /** The places of the conditional defects, those that act most often first. */
   private conditional(): number[] {
-    const rateOf = (defect: number): number => this.choices[defect].rate ?? 0;
+    const rateOf = (defect: number): number => this.members[defect].rate ?? 0;
     return [...this.defects.keys()]
       .filter((defect) => this.defects[defect].active)
       .sort((a, b) => rateOf(b) - rateOf(a));

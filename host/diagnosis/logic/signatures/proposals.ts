@@ -1,15 +1,16 @@
 import { siteCount } from '../../../../bist/faults/site.js';
 import { LANES } from '../../../../bist/sim/lanes.js';
 import { inRisingOrder } from '../../../../bist/sim/stem-errors.js';
-import type { Observation } from '../../core/fail-memory.js';
+import type { ObservedSignature } from '../../core/evidence.js';
 import type { Slot } from '../../core/lane-map.js';
-import { PREVALENCE, type Choice } from '../candidate.js';
+import type { Member } from '../candidate.js';
+import { SITE_MODELS } from '../fault-models.js';
 import { ownSite, sitePrior } from '../ranking.js';
-import type { Context } from './activation.js';
+import type { SimulatedFaults } from './activation.js';
 import { FaultTable, HashJoin, TABLE_KINDS, type FaultClass, type Match } from './hash-join.js';
-import type { Explanation } from './multiplet.js';
+import type { SignatureMultiplet } from './multiplet.js';
 import { screen } from './screening.js';
-import type { Surprise } from './weights.js';
+import type { Surprisal } from './weights.js';
 
 // Which of the unexplained observations to try the whole circuit on. That is the costly step, so it takes few at a time.
 
@@ -23,9 +24,9 @@ const MOST_TABLE_CELLS = 2 ** 26;
 const MOST_MATCHES = 8;
 
 /** Repeated signatures come first: they are the ones that are surely from a defect. */
-function openSlots(explanation: Explanation, wanted: (observation: Observation) => boolean): number[] {
-  const observationOf = (index: number): Observation => explanation.map.slots[index].observation;
-  const open = explanation.open().filter((index) => wanted(observationOf(index)));
+function openSlots(multiplet: SignatureMultiplet, wanted: (observation: ObservedSignature) => boolean): number[] {
+  const observationOf = (index: number): ObservedSignature => multiplet.map.slots[index].observation;
+  const open = multiplet.open().filter((index) => wanted(observationOf(index)));
   return open.sort((a, b) => Number(observationOf(b).repeated) - Number(observationOf(a).repeated));
 }
 
@@ -42,28 +43,27 @@ function chunks(items: readonly number[], size: number): number[][] {
 
 /** The unexplained records, cut into samples of up to `lanes`. A record too long for one block is left to the join. */
 function samplesOf(
-  explanation: Explanation,
+  multiplet: SignatureMultiplet,
   lanes: number,
   wanted: (index: number) => boolean = () => true,
 ): number[][] {
-  const open = openSlots(explanation, ({ kind }) => kind === 'record').filter(wanted);
-  const longest = open.reduce((most, index) => Math.max(most, footprint(explanation.map.slots[index])), 1);
+  const open = openSlots(multiplet, ({ kind }) => kind === 'record').filter(wanted);
+  const longest = open.reduce((most, index) => Math.max(most, footprint(multiplet.map.slots[index])), 1);
   return longest > LANES ? [] : chunks(open, Math.max(1, Math.floor(lanes / longest)));
 }
 
-export const narrowSamples = (explanation: Explanation): number[][] => samplesOf(explanation, NARROW_LANES).slice(0, 1);
+export const narrowSamples = (multiplet: SignatureMultiplet): number[][] =>
+  samplesOf(multiplet, NARROW_LANES).slice(0, 1);
 
-export function wideSamples(explanation: Explanation): number[][] {
-  return samplesOf(explanation, NARROW_LANES).length > 1
-    ? samplesOf(explanation, LANES).slice(0, MOST_WIDE_SAMPLES)
-    : [];
+export function wideSamples(multiplet: SignatureMultiplet): number[][] {
+  return samplesOf(multiplet, NARROW_LANES).length > 1 ? samplesOf(multiplet, LANES).slice(0, MOST_WIDE_SAMPLES) : [];
 }
 
-function choiceOf(explanation: Explanation, table: FaultTable, faults: FaultClass): Choice {
-  const { circuit } = explanation.replay.plan;
+function memberOf(multiplet: SignatureMultiplet, table: FaultTable, faults: FaultClass): Member {
+  const { circuit } = multiplet.replay.plan;
   const stemOf = (fault: number): number => table.stems.items[fault >> 2];
   const [kind, site] = [TABLE_KINDS[faults[0] & 3], ownSite(circuit, table.sites.items[faults[0] >> 2])];
-  const logPrior = sitePrior(circuit, site) + Math.log(PREVALENCE.exact[kind]);
+  const logPrior = sitePrior(circuit, site) + Math.log(SITE_MODELS[kind].exact);
   const pool = inRisingOrder(faults.map(stemOf));
   return { behaviour: { kind, site }, logPrior, stem: stemOf(faults[0]), gain: 0, explains: 0, pool };
 }
@@ -73,39 +73,39 @@ export interface Joined {
   /** The stems of the faults that do so alone, in rising order. */
   readonly singles: readonly number[];
   /** Groups of two to four, best first. */
-  readonly groups: () => Choice[][];
+  readonly groups: () => Member[][];
 }
 
-function joinOn(explanation: Explanation, sample: Context): Joined {
-  const table = new FaultTable(explanation.replay, sample);
+function joinOn(multiplet: SignatureMultiplet, sample: SimulatedFaults): Joined {
+  const table = new FaultTable(multiplet.replay, sample);
   const join = new HashJoin(table, sample);
-  const choicesOf = ({ classes }: Match): Choice[] => classes.map((faults) => choiceOf(explanation, table, faults));
-  const stems = join.singles().flatMap((match) => choicesOf(match)[0].pool);
+  const membersOf = ({ classes }: Match): Member[] => classes.map((faults) => memberOf(multiplet, table, faults));
+  const stems = join.singles().flatMap((match) => membersOf(match)[0].pool);
   return {
     singles: inRisingOrder(stems),
-    groups: () => join.groups().slice(0, MOST_MATCHES).map(choicesOf),
+    groups: () => join.groups().slice(0, MOST_MATCHES).map(membersOf),
   };
 }
 
 /** Tries one sample of the unexplained signatures after another, however long their sessions. */
-export function* joinFaults(explanation: Explanation): Generator<Joined> {
-  const { circuit, settings } = explanation.replay.plan;
+export function* joinFaults(multiplet: SignatureMultiplet): Generator<Joined> {
+  const { circuit, settings } = multiplet.replay.plan;
   const room = Math.max(2, Math.floor(MOST_TABLE_CELLS / (TABLE_KINDS.length * siteCount(circuit))));
-  const isHard = ({ repeated }: Observation): boolean => repeated || settings.attempts === 1;
-  const records = openSlots(explanation, (observation) => observation.kind === 'record' && isHard(observation));
-  const sums = openSlots(explanation, (observation) => observation.kind === 'sum' && isHard(observation));
+  const isHard = ({ repeated }: ObservedSignature): boolean => repeated || settings.attempts === 1;
+  const records = openSlots(multiplet, (observation) => observation.kind === 'record' && isHard(observation));
+  const sums = openSlots(multiplet, (observation) => observation.kind === 'sum' && isHard(observation));
   const recordsATable = Math.min(room, RECORDS_A_TABLE, Math.max(2, Math.floor(LANES / settings.sessionLength)));
   for (const sample of [
     ...chunks(records, recordsATable).slice(0, MOST_TABLES),
     ...chunks(sums, Math.min(room, SUMS_A_TABLE)),
   ]) {
-    yield joinOn(explanation, explanation.restrictedTo(sample));
+    yield joinOn(multiplet, multiplet.restrictedTo(sample));
   }
 }
 
 /** A joined fault may be only a near twin of the true one, so its pool takes in every stem that explains its records. */
-export function widerPool(explanation: Explanation, fault: Choice, surprise: Surprise): number[] {
-  const rest = explanation.without(fault);
-  const sample = samplesOf(rest, NARROW_LANES, (index) => !explanation.residuals[index]).at(0) ?? [];
-  return inRisingOrder([...fault.pool, ...screen(rest.replay, rest.restrictedTo(sample), surprise)]);
+export function widerPool(multiplet: SignatureMultiplet, fault: Member, surprisal: Surprisal): number[] {
+  const rest = multiplet.without(fault);
+  const sample = samplesOf(rest, NARROW_LANES, (index) => !multiplet.residuals[index]).at(0) ?? [];
+  return inRisingOrder([...fault.pool, ...screen(rest.replay, rest.restrictedTo(sample), surprisal)]);
 }

@@ -3,15 +3,15 @@ import { IntList } from '../../../../bist/netlist/int-list.js';
 import { LANES } from '../../../../bist/sim/lanes.js';
 import { ENTRY, inRisingOrder } from '../../../../bist/sim/stem-errors.js';
 import { sessionCount } from '../../../../bist/stumps/settings.js';
-import { passOf } from '../../core/fail-memory.js';
+import { passOf, rangeOfSession } from '../../core/evidence.js';
 import { LaneMap } from '../../core/lane-map.js';
 import { LinearSystem } from '../../core/linear-system.js';
 import type { Replay } from '../../core/replay.js';
 import { candidatesAt, sitePrior } from '../ranking.js';
-import type { Context } from './activation.js';
-import { StemJudge } from './scorer.js';
+import type { SimulatedFaults } from './activation.js';
+import { SignatureScorer } from './scorer.js';
 import { viewStemsInBatches } from './stem-view.js';
-import { Stakes, type Surprise } from './weights.js';
+import { Weights, type Surprisal } from './weights.js';
 
 const MOST_BYTES = 48 * 2 ** 20;
 /** Tabulating a block costs about as much as this many screenings. A single diagnosis makes fewer, and never pays. */
@@ -52,7 +52,7 @@ class SessionSpans {
   constructor(private readonly replay: Replay) {}
 
   /** The stems, in rising order, whose errors can add up to one of the records. Undefined if that takes simulation. */
-  solvingStems({ map, defects, residuals }: Context): number[] | undefined {
+  solvingStems({ map, defects, residuals }: SimulatedFaults): number[] | undefined {
     const sessions = map.slots.flatMap(({ observation }) => observation.record?.session ?? []);
     if (defects.length > 0 || sessions.length < map.slots.length) return undefined;
     const isMissing = (): boolean => sessions.some((session) => session >= this.sessions.length);
@@ -74,7 +74,9 @@ class SessionSpans {
     const first = this.sessions.length;
     const room = (MOST_BYTES - this.bytes) / errors.stems.length / (1 + 8 * Math.min(sessionLength, misrWidth));
     const length = Math.floor(Math.min(room, LANES / sessionLength, sessionCount(plan.settings) - first));
-    const passes = Array.from({ length }, (_, offset) => passOf(first + offset, misrWidth));
+    const passes = Array.from({ length }, (_, offset) =>
+      passOf('fail-memory', rangeOfSession(plan.settings, first + offset), misrWidth),
+    );
     const map = LaneMap.of(plan, passes);
     return map.part([...map.slots.keys()].filter((index) => map.slots[index].end <= LANES));
   }
@@ -113,7 +115,7 @@ const SHARE_OF_BEST = 0.15;
 const MOST_STEMS = 400;
 
 /** Flips every stem, and returns those whose errors can add up to the residual of a slot, in rising order. */
-export function solvingStems(replay: Replay, { map, defects, residuals }: Context): number[] {
+export function solvingStems(replay: Replay, { map, defects, residuals }: SimulatedFaults): number[] {
   const solving = new Set<number>();
   const system = new LinearSystem();
   replay.forEachBlock(map, defects, false, (block) => {
@@ -135,15 +137,16 @@ export function solvingStems(replay: Replay, { map, defects, residuals }: Contex
  * The stems, in rising order, that best explain a few unexplained observations. A stem that shows in as many patterns as
  * the signature has bits solves any equation, so each is judged by its best single defect, which has fewer unknowns.
  */
-export function screen(replay: Replay, sample: Context, surprise: Surprise): number[] {
+export function screen(replay: Replay, sample: SimulatedFaults, surprisal: Surprisal): number[] {
   const { circuit } = replay.plan;
   const stems = sessionSpansOf(replay).solvingStems(sample) ?? solvingStems(replay, sample);
-  const stakes = new Stakes(sample, surprise);
+  const weights = new Weights(sample, surprisal);
   const nothing = sitePrior(circuit, 0);
   const support: { stem: number; gain: number }[] = [];
   for (const view of viewStemsInBatches(replay, sample, stems)) {
     let best = nothing;
-    for (const { gain } of candidatesAt(circuit, new StemJudge(stakes, view), () => best)) best = Math.max(best, gain);
+    for (const { gain } of candidatesAt(circuit, new SignatureScorer(weights, view), () => best))
+      best = Math.max(best, gain);
     if (best > nothing) support.push({ stem: view.stem, gain: best - nothing });
   }
   support.sort((a, b) => b.gain - a.gain || b.stem - a.stem);

@@ -2,7 +2,7 @@ import { addLane, countBits, hasLane } from '../../../../bist/sim/lanes.js';
 import { ENTRY } from '../../../../bist/sim/stem-errors.js';
 import { isShort, maskOf, type Slot } from '../../core/lane-map.js';
 import { LinearSystem } from '../../core/linear-system.js';
-import type { Context, Residual } from './activation.js';
+import type { ResidualSyndrome, SimulatedFaults } from './activation.js';
 import type { StemView } from './stem-view.js';
 
 /** With more dependent columns than this, an equation's solutions are too many to list. */
@@ -16,7 +16,7 @@ export interface Equation {
   /** The slot, and its place in the map. */
   readonly slot: Slot;
   readonly index: number;
-  readonly residual: Residual;
+  readonly residual: ResidualSyndrome;
   /** Every solution, as a mask within the slot's word, if the slot is short and they are few. */
   readonly solutions?: readonly number[];
   /** Otherwise, the stem's errors in the slot's lanes: lane, low word, high word. */
@@ -26,7 +26,7 @@ export interface Equation {
 function equationOf(
   slot: Slot,
   index: number,
-  residual: Residual,
+  residual: ResidualSyndrome,
   errors: Int32Array,
   start: number,
   end: number,
@@ -45,7 +45,7 @@ function equationOf(
 }
 
 /** The equations that have a solution at the stem. No site in its region can solve any other. */
-export function equationsOf({ map, residuals }: Context, { errors }: StemView): Equation[] {
+export function equationsOf({ map, residuals }: SimulatedFaults, { errors }: StemView): Equation[] {
   const equations: Equation[] = [];
   for (let start = 0, end = 0; start < errors.length; start = end) {
     const index = map.slotOf[errors[start]];
@@ -72,11 +72,11 @@ export function isSolvedBy({ slot, residual, solutions, columns }: Equation, fli
 export const NO_SOLUTION = -1;
 export const MANY_SOLUTIONS = -2;
 
-/** Solves with flips only in the lanes of `chances`. Returns how many flips that takes, and sets them in `taken`. */
-export function solveWithin(equation: Equation, chances: Int32Array, taken?: Int32Array): number {
+/** Solves with flips only in the lanes of `excited`. Returns how many flips that takes, and sets them in `taken`. */
+export function solveWithin(equation: Equation, excited: Int32Array, taken?: Int32Array): number {
   const { slot, residual, solutions, columns } = equation;
   if (solutions) {
-    const allowed = chances[slot.first >> 5];
+    const allowed = excited[slot.first >> 5];
     let [found, count] = [0, 0];
     for (const solution of solutions) if ((solution & ~allowed) === 0 && ++count === 1) found = solution;
     if (count !== 1) return count === 0 ? NO_SOLUTION : MANY_SOLUTIONS;
@@ -87,7 +87,7 @@ export function solveWithin(equation: Equation, chances: Int32Array, taken?: Int
   let isUnique = true;
   system.reset().addUntagged(residual.slack);
   for (let at = 0; at < columns.length; at += ENTRY) {
-    if (!hasLane(chances, columns[at])) continue;
+    if (!hasLane(excited, columns[at])) continue;
     if (system.rank === slot.observation.bits) return MANY_SOLUTIONS;
     isUnique &&= lanes.length < 32;
     if (!system.add(columns[at + 1], columns[at + 2], 1 << (lanes.push(columns[at]) - 1))) isUnique = false;

@@ -1,40 +1,15 @@
-import { netOfSite, type Site } from '../../../../bist/faults/site.js';
+import { netOfSite } from '../../../../bist/faults/site.js';
 import { addLane, LANE_WORDS, LANES } from '../../../../bist/sim/lanes.js';
 import { ENTRY } from '../../../../bist/sim/stem-errors.js';
 import type { Replay } from '../../core/replay.js';
-import type { Context } from './activation.js';
+import { SiteLanes, type RegionView } from '../scorer.js';
+import type { SimulatedFaults } from './activation.js';
 
 const STEM_BLOCKS_A_BATCH = 4096;
 
-/** All that is needed to judge any defect in one fan-out-free region, without simulating it. */
-export interface StemView {
-  readonly stem: number;
-  /** The errors that flipping the stem makes in the lanes of unexplained slots: lane, low word, high word. */
+export interface StemView extends RegionView {
+  /** The syndromes that flipping the stem makes in the lanes of unexplained slots: lane, low word, high word. */
   readonly errors: Int32Array;
-  /** The stem, then the pins of its region. */
-  readonly sites: Site[];
-  /** For each site, bitsets over all lanes: where flipping it changes the signature, its value, and its value before. */
-  readonly seen: SiteLanes;
-  readonly value: SiteLanes;
-  readonly before: SiteLanes;
-}
-
-export type RegionView = Omit<StemView, 'errors'>;
-
-/** One bitset over all lanes for each of a region's sites. */
-export class SiteLanes {
-  readonly all: Int32Array;
-
-  constructor(
-    sites: number,
-    private readonly words: number,
-  ) {
-    this.all = new Int32Array(sites * words);
-  }
-
-  of(index: number): Int32Array {
-    return this.all.subarray(index * this.words, (index + 1) * this.words);
-  }
 }
 
 function joined(parts: readonly Int32Array[]): Int32Array {
@@ -45,7 +20,11 @@ function joined(parts: readonly Int32Array[]): Int32Array {
 }
 
 /** Simulates `stems`, which must be in rising order, on top of the context's defects. */
-export function viewStems(replay: Replay, { map, defects, residuals }: Context, stems: readonly number[]): StemView[] {
+export function viewStems(
+  replay: Replay,
+  { map, defects, residuals }: SimulatedFaults,
+  stems: readonly number[],
+): StemView[] {
   const { circuit, values, launchValues } = replay.simulator;
   const drafts = new Map<number, Omit<StemView, 'errors'> & { errors: Int32Array[] }>();
   const isOpen = Uint8Array.from(map.slotOf, (index) => Number(index >= 0 && residuals[index] !== undefined));
@@ -94,7 +73,11 @@ export function viewStems(replay: Replay, { map, defects, residuals }: Context, 
 }
 
 /** The same for any number of stems, with few enough views alive at a time to keep the memory flat. */
-export function* viewStemsInBatches(replay: Replay, context: Context, stems: ArrayLike<number>): Generator<StemView> {
+export function* viewStemsInBatches(
+  replay: Replay,
+  context: SimulatedFaults,
+  stems: ArrayLike<number>,
+): Generator<StemView> {
   const size = Math.ceil(STEM_BLOCKS_A_BATCH / Math.max(1, context.map.blocks));
   const all = Array.from(stems);
   for (let first = 0; first < all.length; first += size)

@@ -1,23 +1,23 @@
 import type { Plan } from '../../../../bist/plan/plan.js';
 import { addLane, countBits, lowestLane } from '../../../../bist/sim/lanes.js';
-import type { Observation } from '../../core/fail-memory.js';
-import type { Context } from './activation.js';
+import type { ObservedSignature } from '../../core/evidence.js';
+import type { SimulatedFaults } from './activation.js';
 
 /** A session may pass although a defect should show in it, say when one that is not yet supposed masks it. */
 const FALSE_PASS_BITS = 10;
-/** Signatures that repeat prove that there is a defect. This is the surprise that it should be one that no model fits. */
+/** Signatures that repeat prove that there is a defect. This is the surprisal that it should be one that no model fits. */
 const UNMODELLED_DEFECT = Math.log(1000);
 /** Upsets in the logic crowd into the cells with the largest cones, so count only this share of the cells. */
 const SPREAD_OF_UPSETS = 0.25;
 
 /**
  * How unlikely, in nats, an observation is if no supposed defect explains it, and so what explaining it is worth.
- * `flips` is the number of patterns in which the explanation has a site go wrong.
+ * `flips` is the number of patterns in which the multiplet has a site go wrong.
  */
-export type Surprise = (observation: Observation, flips: number) => number;
+export type Surprisal = (observation: ObservedSignature, flips: number) => number;
 
-/** The surprise that a session fails at all, judged by how many do so unexplained. */
-function surpriseOfFailing(all: readonly Observation[], open: readonly Observation[]): number {
+/** The surprisal that a session fails at all, judged by how many do so unexplained. */
+function surprisalOfFailing(all: readonly ObservedSignature[], open: readonly ObservedSignature[]): number {
   const failing = open.filter(({ kind }) => kind !== 'pass').length;
   return Math.log((all.length + 1) / Math.max(failing, 1));
 }
@@ -26,14 +26,14 @@ function surpriseOfFailing(all: readonly Observation[], open: readonly Observati
  * A repeated signature without a cause is any of 2^n. One that did not repeat may be an upset, and upsets are far from
  * random: most flip one cell in one pattern, just as a rare defect would. Unless `noUpsets`, that rival is allowed for.
  */
-export function surpriseOf(
+export function surprisalOf(
   plan: Plan,
-  all: readonly Observation[],
-  open: readonly Observation[],
+  all: readonly ObservedSignature[],
+  open: readonly ObservedSignature[],
   noUpsets = false,
-): Surprise {
+): Surprisal {
   const { circuit, settings } = plan;
-  const failing = surpriseOfFailing(all, open);
+  const failing = surprisalOfFailing(all, open);
   const oneUpset = Math.log(settings.sessionLength * Math.max(1, SPREAD_OF_UPSETS * circuit.captures.length));
   const unmodelled =
     UNMODELLED_DEFECT / Math.max(1, open.filter(({ repeated, record }) => repeated || (noUpsets && record)).length);
@@ -46,7 +46,7 @@ export function surpriseOf(
 }
 
 /** What each failure costs a conditional defect that acts at this rate. A candidate gains by it only if it does better. */
-export function surpriseAtRate(rate: number, flipsASignature: number): Surprise {
+export function surprisalAtRate(rate: number, flipsASignature: number): Surprisal {
   const aFlip = -Math.log(rate) - ((1 - rate) / rate) * Math.log(1 - rate);
   return ({ kind }, flips) =>
     kind === 'pass' ? Math.LN2 * FALSE_PASS_BITS : kind === 'record' ? aFlip * Math.min(flips, flipsASignature) : 0;
@@ -55,7 +55,7 @@ export function surpriseAtRate(rate: number, flipsASignature: number): Surprise 
 const CERTAIN_BITS = 16;
 
 /** The evidence as a further defect meets it: what it must not disturb, and what explaining the rest is worth. */
-export class Stakes {
+export class Weights {
   /** The lanes of signatures that are already explained. */
   readonly settled: Int32Array;
   /** Those of them that rest on a whole signature. A pass against a few bits may be an alias, and refutes nothing. */
@@ -64,8 +64,8 @@ export class Stakes {
   private readonly rerun: Int32Array;
 
   constructor(
-    readonly context: Context,
-    private readonly surprise: Surprise,
+    readonly context: SimulatedFaults,
+    private readonly surprisal: Surprisal,
   ) {
     const { map, residuals, saturated } = context;
     [this.settled, this.certain, this.rerun] = [0, 1, 2].map(() => new Int32Array(map.words));
@@ -80,10 +80,10 @@ export class Stakes {
   }
 
   /** What explaining a slot by so many flips is worth. Each unknown that other defects bring halves it as evidence. */
-  worth(index: number, flips: number): number {
+  gainOf(index: number, flips: number): number {
     const { map, residuals } = this.context;
     const unknowns = (residuals[index]?.slack.length ?? 0) / 2;
-    return Math.max(0, this.surprise(map.slots[index].observation, flips) - Math.LN2 * unknowns);
+    return Math.max(0, this.surprisal(map.slots[index].observation, flips) - Math.LN2 * unknowns);
   }
 
   /** The runs of patterns that some lanes of one word stand for. */
@@ -92,13 +92,13 @@ export class Stakes {
   }
 
   /** What it costs to flip the stem in lanes that are settled. Counting stops past `limit`. */
-  damage(flips: Int32Array, limit: number): number {
+  mispredictions(flips: Int32Array, limit: number): number {
     const { slotOf, words } = this.context.map;
     let [damage, last] = [0, -1];
     for (let word = 0; word < words && damage <= limit; word++) {
       for (let lanes = flips[word] & this.settled[word]; lanes !== 0; lanes &= lanes - 1) {
         const index = slotOf[lowestLane(word, lanes)];
-        if (index !== last) damage += this.worth((last = index), 1);
+        if (index !== last) damage += this.gainOf((last = index), 1);
       }
     }
     return damage;

@@ -1,12 +1,13 @@
 import type { Circuit } from '../../../../bist/netlist/circuit.js';
 import { fanoutOf } from '../../../../bist/netlist/fanout.js';
-import { bridgeFlips, wiredPrior } from '../bridges.js';
-import { byGain, type Candidate, type Choice } from '../candidate.js';
+import { wiredPrior } from '../bridges.js';
+import { byGain, type Member } from '../candidate.js';
+import { BRIDGE_MODELS } from '../fault-models.js';
 import { MARGIN } from '../ranking.js';
+import type { Review, WiredBridge } from '../search.js';
 import type { SiteHistory } from '../site-history.js';
-import type { Review } from './assessment.js';
-import type { Explanation } from './multiplet.js';
-import type { Surprise } from './weights.js';
+import type { SignatureMultiplet } from './multiplet.js';
+import type { Surprisal } from './weights.js';
 
 // A wired bridge pulls each of its nets in turn, so it first appears as two defects, each the other's aggressor.
 
@@ -20,25 +21,29 @@ const HALVES = [
 ] as const;
 type Halves = (typeof HALVES)[number];
 
-/** A wired bridge, and the other choice that it would replace too. */
+/** A wired bridge, and the other member that it would replace too. */
 interface Pairing {
   readonly kind: Halves['whole'];
   readonly site: number;
   readonly other: number;
-  readonly partner?: Choice;
+  readonly partner?: Member;
 }
 
 function isPulledBy({ known, wrong, value }: SiteHistory, aggressor: SiteHistory, kind: Halves['half']): boolean {
   return (
     wrong.some(Boolean) &&
-    wrong.every((lanes, at) => (bridgeFlips(kind, value[at], 0, aggressor.value[at], 0) & known[at]) === lanes)
+    wrong.every((lanes, at) => (BRIDGE_MODELS[kind](value[at], 0, aggressor.value[at], 0) & known[at]) === lanes)
   );
 }
 
 /** Nets of two defects that were each wrong exactly when the other would have pulled them. */
-function mutualPairings(own: Review, partner: Choice, theirs: Review): Pairing[] {
-  return own.histories.flatMap((first) =>
-    theirs.histories.flatMap((second) =>
+function mutualPairings(
+  own: Review<SignatureMultiplet>,
+  partner: Member,
+  theirs: Review<SignatureMultiplet>,
+): Pairing[] {
+  return (own.histories ?? []).flatMap((first) =>
+    (theirs.histories ?? []).flatMap((second) =>
       HALVES.filter(
         ({ half }) => first.net !== second.net && isPulledBy(first, second, half) && isPulledBy(second, first, half),
       ).map(({ whole }) => ({ kind: whole, site: first.net, other: second.net, partner })),
@@ -47,7 +52,7 @@ function mutualPairings(own: Review, partner: Choice, theirs: Review): Pairing[]
 }
 
 /** One-sided bridges with a known aggressor, whose other half may be what is still unexplained. */
-function completions({ ranking }: Review): Pairing[] {
+function completions({ ranking }: Review<SignatureMultiplet>): Pairing[] {
   return ranking.flatMap(({ behaviour, aggressors = [] }) =>
     HALVES.filter(({ half }) => half === behaviour.kind).flatMap(({ whole }) =>
       aggressors.map((other) => ({ kind: whole, site: behaviour.site, other })),
@@ -55,7 +60,7 @@ function completions({ ranking }: Review): Pairing[] {
   );
 }
 
-function choiceOf(circuit: Circuit, { kind, site, other }: Pairing, explains: number): Choice {
+function memberOf(circuit: Circuit, { kind, site, other }: Pairing, explains: number): Member {
   const logPrior = wiredPrior(circuit, site);
   return {
     behaviour: { kind, site, other },
@@ -67,40 +72,29 @@ function choiceOf(circuit: Circuit, { kind, site, other }: Pairing, explains: nu
   };
 }
 
-export interface WiredBridge {
-  readonly explanation: Explanation;
-  /** The bridge that took the place of one or two choices, and its rivals. */
-  readonly choice: Choice;
-  readonly ranking: Candidate[];
-}
-
-/** Puts a wired bridge in place of `choice`, and of the choice on its other net if there is one, if that explains better. */
+/** Puts a wired bridge in place of `member`, and of the member on its other net if there is one, if that explains better. */
 export function wireUp(
-  explanation: Explanation,
-  choice: Choice,
-  reviewOf: (choice: Choice) => Review,
-  surprise: Surprise,
-): WiredBridge | undefined {
-  const own = reviewOf(choice);
-  const others = explanation.choices.filter((other) => other !== choice);
+  multiplet: SignatureMultiplet,
+  member: Member,
+  reviewOf: (member: Member) => Review<SignatureMultiplet>,
+  surprisal: Surprisal,
+): WiredBridge<SignatureMultiplet> | undefined {
+  const own = reviewOf(member);
+  const others = multiplet.members.filter((other) => other !== member);
   const pairings = [
     ...others.flatMap((partner) => mutualPairings(own, partner, reviewOf(partner))),
-    ...(explanation.openObservations().some(({ repeated }) => repeated) ? completions(own) : []),
+    ...(multiplet.openObservations().some(({ repeated }) => repeated) ? completions(own) : []),
   ];
   if (pairings.length === 0) return undefined;
 
-  const before = explanation.score(surprise) - own.ranking[0].gain;
+  const before = multiplet.score(surprisal) - own.ranking[0].gain;
   const bridges = pairings.slice(0, MOST_PAIRS).map((pairing) => {
-    const wired = choiceOf(
-      explanation.replay.plan.circuit,
-      pairing,
-      choice.explains + (pairing.partner?.explains ?? 0),
-    );
-    const after = explanation.with([...others.filter((other) => other !== pairing.partner), wired]);
-    return { after, wired, rival: { ...wired, gain: after.score(surprise) - before } };
+    const wired = memberOf(multiplet.replay.plan.circuit, pairing, member.explains + (pairing.partner?.explains ?? 0));
+    const after = multiplet.with([...others.filter((other) => other !== pairing.partner), wired]);
+    return { after, wired, rival: { ...wired, gain: after.score(surprisal) - before } };
   });
   const [best] = bridges.sort((a, b) => byGain(a.rival, b.rival));
   if (best.rival.gain <= own.ranking[0].gain + (others.length > 1 ? COINCIDENCE : 1)) return undefined;
   const ranking = bridges.map(({ rival }) => rival).filter(({ gain }) => gain >= best.rival.gain - MARGIN);
-  return { explanation: best.after, choice: best.wired, ranking };
+  return { multiplet: best.after, member: best.wired, ranking };
 }

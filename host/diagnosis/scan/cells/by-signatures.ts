@@ -2,9 +2,8 @@
 import type { Plan } from '../../../../bist/plan/plan.js';
 import { switchFault, type ShiftFaults } from '../../../../bist/scan/passage.js';
 import { LANES } from '../../../../bist/sim/lanes.js';
-import { sessionPatterns } from '../../../../bist/stumps/settings.js';
 import type { FailRecord } from '../../../../proto/unit-memory.js';
-import { recordsOf, type Observation } from '../../core/fail-memory.js';
+import { recordsOf, type ObservedSignature } from '../../core/evidence.js';
 import { beatsChance, matching } from '../chains/signatures.js';
 import { atFullSpeed, isQuiet } from './behaviours.js';
 import { keepPlaces, type Fit } from './fits.js';
@@ -26,15 +25,19 @@ function loudParts({ variants, positions }: Fit): Fit[] {
 }
 
 /** Those of one block of patterns, which is simulated at once: that of the first which cannot be an upset's. */
-function inOneBlock({ settings }: Plan, wrong: readonly Observation[]): Observation[] {
-  const blockOf = ({ terms }: Observation): number =>
-    Math.floor(sessionPatterns(settings, terms[0].session).first / LANES);
+function inOneBlock(wrong: readonly ObservedSignature[]): ObservedSignature[] {
+  const blockOf = ({ ranges }: ObservedSignature): number => Math.floor(ranges[0].first / LANES);
   const block = blockOf(wrong.find(({ repeated }) => repeated) ?? wrong[0]);
   return wrong.filter((one) => blockOf(one) === block);
 }
 
 /** Keeps the faults and places that give most of the wrong signatures, unless chance would give as many. */
-export function bySignatures(plan: Plan, chain: number, fits: readonly Fit[], wrong: readonly Observation[]): Located {
+export function bySignatures(
+  plan: Plan,
+  chain: number,
+  fits: readonly Fit[],
+  wrong: readonly ObservedSignature[],
+): Located {
   const unchanged = { fits, reproduced: [] };
   const loud = wrong.length > 0 ? fits.flatMap(loudParts) : [];
   const candidates = loud.flatMap(({ positions }) => positions).length;
@@ -42,7 +45,7 @@ export function bySignatures(plan: Plan, chain: number, fits: readonly Fit[], wr
 
   const faultsOf = ({ variants: [{ cell }] }: Fit, position: number): ShiftFaults =>
     new Map([[chain, [switchFault(cell, position, 0)]]]);
-  const tried = inOneBlock(plan, wrong);
+  const tried = inOneBlock(wrong);
   const counts = new Map(
     loud.map((fit) => [fit, new Map(fit.positions.map((at) => [at, matching(plan, faultsOf(fit, at), tried).length]))]),
   );

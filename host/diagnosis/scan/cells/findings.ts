@@ -7,10 +7,10 @@ import { sequenceOf, type CellTests } from '../../../../bist/scan/internal/seque
 import { shiftCount } from '../../../../bist/stumps/stumps.js';
 import type { CellRecord } from '../../../../proto/cell-record.js';
 import type { FailRecord, UnitMemory } from '../../../../proto/unit-memory.js';
-import type { Evidence } from '../../core/fail-memory.js';
+import type { Dut } from '../../core/bench.js';
+import { wrongRecords, type MemoryEvidence } from '../../core/fail-memory.js';
 import type { Findings } from '../../core/findings.js';
 import { isScanPath, type CellTestEvidence, type ScanPathDefect, type ScanSuspect } from '../../core/result.js';
-import { wrongRecords } from '../chains/signatures.js';
 import { isQuiet } from './behaviours.js';
 import { bySignatures, type Located } from './by-signatures.js';
 import { fitsOf, keepPlaces, type Fit } from './fits.js';
@@ -84,7 +84,7 @@ interface Unit {
   readonly plan: Plan;
   readonly tests: CellTests;
   readonly memory: UnitMemory;
-  readonly evidence: Evidence;
+  readonly evidence: MemoryEvidence;
 }
 
 /** Puts the defect inside a cell in place of those that were found in its chain. */
@@ -134,7 +134,7 @@ function withRecord(unit: Unit, findings: Findings, record: CellRecord): Finding
   return { ...findings, scanPath: earlier.map((own) => (own === known ? annotated(known, record, fits) : own)) };
 }
 
-export function withCellTests(plan: Plan, memory: UnitMemory, evidence: Evidence, findings: Findings): Findings {
+export function withCellTests({ plan, memory, evidence }: Dut, findings: Findings): Findings {
   const [records, tests] = [memory.cellRecords, plan.settings.cellTests];
   if (!records || !tests) return findings;
   return records.reduce((sum, record) => withRecord({ plan, tests, memory, evidence }, sum, record), findings);

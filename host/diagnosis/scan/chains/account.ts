@@ -3,11 +3,11 @@ import type { Plan } from '../../../../bist/plan/plan.js';
 import { isSteadyFailure } from '../../../../bist/scan/reconfigurable/verdicts.js';
 import type { PathRecord } from '../../../../proto/path-record.js';
 import type { FailRecord, UnitMemory } from '../../../../proto/unit-memory.js';
-import type { Evidence } from '../../core/fail-memory.js';
+import { wrongRecords, type MemoryEvidence } from '../../core/fail-memory.js';
 import { firstKeyCycleOf } from '../../core/findings.js';
 import type { ScanPathDefect } from '../../core/result.js';
 import { faultsAt, isTyped, openLeads, suspectsOf, type Lead } from './candidate.js';
-import { matching, wrongRecords } from './signatures.js';
+import { matching } from './signatures.js';
 
 /**
  * The key cycle in which a flush first failed. If none did, a permanent fault came after the last test, whereas an
@@ -24,7 +24,12 @@ export const recordedLeads = (plan: Plan, { chainRecords = [] }: UnitMemory): Le
     openLeads(plan, chain, { kind: fault, count: faultCount, activation: activationPercent / 100 }),
   );
 
-function reproducedRecords(plan: Plan, evidence: Evidence, leads: readonly Lead[], logic?: Behaviour): FailRecord[] {
+function reproducedRecords(
+  plan: Plan,
+  evidence: MemoryEvidence,
+  leads: readonly Lead[],
+  logic?: Behaviour,
+): FailRecord[] {
   if (!leads.every(isTyped) || leads.some(({ activation, stage }) => activation < 1 || stage === 'flush')) return [];
   return matching(plan, faultsAt(leads), wrongRecords(evidence), logic).flatMap(({ record }) => record ?? []);
 }
@@ -41,7 +46,7 @@ export interface Account {
 export function accountFor(
   plan: Plan,
   memory: UnitMemory,
-  evidence: Evidence,
+  evidence: MemoryEvidence,
   leads: readonly Lead[],
   needsRetest: boolean,
   logic?: Behaviour,

@@ -1,8 +1,10 @@
+import { entryOf } from '../../../../bist/derived.js';
 import type { Plan } from '../../../../bist/plan/plan.js';
 import type { Random } from '../../../../bist/random.js';
 import { compactorOf, type Compactor } from '../../../../bist/scan/compactor.js';
 import { bitAt, makeStream, packBits } from '../../../../bist/stumps/scan-streams.js';
-import { shiftCount, type Stumps } from '../../../../bist/stumps/stumps.js';
+import { cellCount, shiftCount, type Stumps } from '../../../../bist/stumps/stumps.js';
+import type { BenchEvidence, Stream, Unload } from '../../core/evidence.js';
 
 export const BATCH_RUNS = 32;
 
@@ -63,47 +65,51 @@ const loadsOf = ({ chains }: Stumps, shifts: number, streams: readonly Uint8Arra
     Array.from({ length: shifts }, (_, position) => slice(streams, (shifts - 1 - position) * chains.length + chain)),
   );
 
-export function compactedBatch(
-  stumps: Stumps,
-  { shifts, captures, bits }: { shifts: number; captures: number; bits: number },
-  streams: readonly Uint8Array[],
-  masks: readonly Uint8Array[],
-  unloads: readonly Uint8Array[],
-): Answered {
-  return {
-    runs: streams.length,
-    captures,
-    loads: loadsOf(stumps, shifts, streams),
-    masks: stumps.chains.map((_, chain) => slice(masks, chain)),
-    seen: new Int32Array(bits).map((_, bit) => slice(unloads, bit)),
-  };
-}
+type StreamRun = Pick<Unload, 'captures' | 'mask' | 'bits'> & { readonly applied: Stream };
 
-export function answeredBatch(
-  stumps: Stumps,
-  { shifts, captures }: { shifts: number; captures: number },
-  streams: readonly Uint8Array[],
-  unloads: readonly Uint8Array[],
-): Answered {
-  const { chains } = stumps;
-  const seen = new Int32Array(chains.reduce((cells, { length }) => cells + length, 0));
+/** The runs must have equally many shifts and captures, and all or none must be compacted. */
+function batchOf(plan: Plan, runs: readonly StreamRun[]): Answered {
+  const { chains } = plan.stumps;
+  const [{ applied, captures }, unloads] = [runs[0], runs.map(({ bits }) => bits)];
+  const loads = loadsOf(
+    plan.stumps,
+    applied.shifts,
+    runs.map((run) => run.applied.bits),
+  );
+  const masks = runs.flatMap(({ mask }) => mask ?? []);
+  if (masks.length > 0) {
+    const seen = new Int32Array(compactorOf(plan)?.bits ?? 0).map((_, bit) => slice(unloads, bit));
+    return { runs: runs.length, captures, loads, masks: chains.map((_, chain) => slice(masks, chain)), seen };
+  }
+  const seen = new Int32Array(cellCount(plan.circuit));
   chains.forEach((cells, chain) =>
     cells.forEach(
       (cell, position) => (seen[cell] = slice(unloads, (cells.length - 1 - position) * chains.length + chain)),
     ),
   );
-  return { runs: streams.length, captures, loads: loadsOf(stumps, shifts, streams), seen };
+  return { runs: runs.length, captures, loads, seen };
 }
 
-/** Runs that leave through a shared compactor, whose answers hold the parity of many cells in each bit. */
+/** Puts the flushes, and the unloads of streams, side by side. Runs that are alike stay in their order. */
+export function batchesOf(plan: Plan, { flushes, unloads }: BenchEvidence): Answered[] {
+  const alike = new Map<string, StreamRun[]>();
+  for (const run of [...flushes.map((flush): Unload => ({ ...flush, captures: 0 })), ...unloads]) {
+    const { applied, captures, mask } = run;
+    if (typeof applied !== 'number')
+      entryOf(alike, `${applied.shifts} ${captures} ${!mask}`, () => []).push({ ...run, applied });
+  }
+  return [...alike.values()].flatMap((runs) => inGroups(runs, BATCH_RUNS).map((some) => batchOf(plan, some)));
+}
 
-export interface Run {
+// Runs that leave through a shared compactor hold the parity of many cells in each bit of their answers.
+
+export interface BatchRun {
   readonly batch: Answered;
   readonly run: number;
 }
 
 /** Where a compacted answer contradicts what the chains should unload. One unknown cell hides all that leave with it. */
-export function wrongBits(plan: Plan, batch: Batch, values: Int32Array, unknown: Int32Array): Int32Array {
+export function wrongCompactedBits(plan: Plan, batch: Batch, values: Int32Array, unknown: Int32Array): Int32Array {
   const { chainOf, bitOf, bits } = compactorOf(plan) as Compactor;
   const { masks, seen } = batch;
   if (!masks || !seen) return new Int32Array(bits);
@@ -125,15 +131,15 @@ export function cellsBehind(plan: Plan, { masks }: Batch, bit: number, runs: num
   return [...bitOf.keys()].filter((cell) => bitOf[cell] === bit && (masks[chainOf[cell]] & runs) !== 0);
 }
 
-export const maskOfRun = ({ batch, run }: Run): Uint8Array | undefined =>
+export const maskOfRun = ({ batch, run }: BatchRun): Uint8Array | undefined =>
   batch.masks && packBits(batch.masks.map((word) => bitOfRun(word, run)));
 
-export const shows = ({ batch, run }: Run, chain: number): boolean => bitOfRun(batch.masks?.[chain] ?? -1, run) === 1;
+export const shows = ({ batch, run }: BatchRun, chain: number): boolean =>
+  bitOfRun(batch.masks?.[chain] ?? -1, run) === 1;
 
 /** Packs compacted runs from any batches into as few as will hold them. */
-export function rebatch(runs: readonly Run[]): Answered[] {
-  return Array.from({ length: Math.ceil(runs.length / BATCH_RUNS) }, (_, index) => {
-    const some = runs.slice(index * BATCH_RUNS, (index + 1) * BATCH_RUNS);
+export function rebatch(runs: readonly BatchRun[]): Answered[] {
+  return inGroups(runs, BATCH_RUNS).map((some) => {
     const pick = (wordOf: (batch: Answered) => number): number =>
       some.reduce((word, { batch, run }, at) => word | (bitOfRun(wordOf(batch), run) << at), 0);
     const { captures, loads, masks, seen } = some[0].batch;
@@ -146,3 +152,13 @@ export function rebatch(runs: readonly Run[]): Answered[] {
     };
   });
 }
+
+export function inGroups<Item>(items: readonly Item[], size: number): Item[][] {
+  return Array.from({ length: Math.ceil(items.length / size) }, (_, at) => items.slice(at * size, (at + 1) * size));
+}
+
+/** The runs in which each of these chains was loaded with one value throughout. */
+export const constantRuns = (batch: Batch, chains: readonly number[]): number =>
+  chains
+    .flatMap((chain) => batch.loads[chain].map((word) => word ^ batch.loads[chain][0]))
+    .reduce((runs, differing) => runs & ~differing, runsMask(batch));

@@ -1,24 +1,15 @@
+import type { Fault } from '../../../../bist/faults/collapse.js';
 import type { Plan } from '../../../../bist/plan/plan.js';
 import { Random } from '../../../../bist/random.js';
 import { compactorOf } from '../../../../bist/scan/compactor.js';
 import { countBits } from '../../../../bist/sim/lanes.js';
 import { shiftCount } from '../../../../bist/stumps/stumps.js';
 import { plural } from '../../../numbers/format.js';
-import type { Bench, StageFindings } from '../../core/bench.js';
-import { readEvidence, type Evidence } from '../../core/fail-memory.js';
-import type { PathReading } from '../reconfigurable/reading.js';
-import {
-  answeredBatch,
-  BATCH_RUNS,
-  compactedBatch,
-  randomBatch,
-  streamsOf,
-  type Answered,
-  type Batch,
-} from './batch.js';
+import type { Bench } from '../../core/bench.js';
+import type { MemoryEvidence } from '../../core/fail-memory.js';
+import { BATCH_RUNS, batchesOf, randomBatch, streamsOf, type Answered, type Batch } from './batch.js';
 import { bestOf, sharesChain, type Lead, type TypedLead } from './candidate.js';
-import type { LogicFault } from './logic-faults.js';
-import { predict, type Hypothesis, type Prediction } from './predictor.js';
+import { predict, type ChainHypothesis, type Prediction } from './predictor.js';
 
 /** The random patterns that every stage may count on, in batches. */
 export const USUAL_BATCHES = 2;
@@ -28,56 +19,70 @@ export const standardBatch = ({ stumps }: Plan, index: number): Batch =>
   randomBatch(stumps, new Random('chain patterns', index));
 
 /** The runs that a hypothesis does not explain, and the bits in them. */
-export interface Misfit {
+export interface Mismatches {
   runs: number;
   bits: number;
 }
 
-/** It finds the answers to the usual batches in the inquiry, and may ask for more. Leads that do not suit it pass through. */
-export type ChainStage = (inquiry: Inquiry, leads: readonly TypedLead[]) => TypedLead[] | Promise<TypedLead[]>;
+/** It finds the answers to the usual batches in the log, and may ask for more. Leads that do not suit it pass through. */
+export type ChainStage = (log: ChainFailLog, leads: readonly TypedLead[]) => TypedLead[] | Promise<TypedLead[]>;
 
-/** The questioning of one unit about its chains: what it has answered, and how well a hypothesis fits that. */
-export class Inquiry {
+/** What a unit has answered about its chains, the way to ask it for more, and how well a hypothesis fits the answers. */
+export class ChainFailLog {
   readonly plan: Plan;
-  /** All the answers with one capture that are worth simulating again. */
-  readonly batches: Answered[] = [];
-  /** The answers to the flushes. */
-  flushes: readonly Answered[] = [];
+  /** The evidence that was there from the start, but for the flushes. That is all of it if the retest is a stored one. */
+  readonly stored: readonly Answered[];
+  /** The answers to ordinary patterns, with one capture, that are worth simulating again. */
+  readonly batches: Answered[];
+  readonly flushes: Answered[];
   /** Answers to generated patterns that none of the tied cells would give. */
   readonly refutations: Answered[] = [];
   /** Whether the suspects, when last held against the fail memory, left one of its signatures unexplained. */
   isMemoryOpen = false;
-  /** Set once a node of a tree explains the chains. No cell is then looked for. */
-  inTree?: StageFindings;
   /** Chains whose faults cannot be simulated. Nothing that depends on them is compared. */
   untyped: readonly Lead[] = [];
   /** The faults in the logic that each explain what the chains' faults leave. */
-  logic: readonly LogicFault[] = [];
-  /** What the reconfigurable paths have shown, if they were flushed. */
-  paths?: PathReading;
-  /** Whether a question went unanswered. */
-  isCutShort = false;
+  logic: readonly Fault[] = [];
+  private lacksPatterns = false;
   private standardBatches = 0;
   private simulations = 0;
-  private read?: Evidence;
 
   constructor(readonly bench: Bench) {
-    this.plan = bench.plan;
+    const { plan, session } = bench;
+    const known = batchesOf(plan, session.evidence);
+    this.plan = plan;
+    this.flushes = known.filter(({ captures }) => captures === 0);
+    this.stored = known.filter(({ captures }) => captures > 0);
+    this.batches = known.filter(({ captures, loads }) => captures === 1 && loads[0].length === shiftCount(plan.stumps));
   }
 
   /** That of the fail memory. */
-  get evidence(): Evidence {
-    return (this.read ??= readEvidence(this.plan, this.bench.memory));
+  get evidence(): MemoryEvidence {
+    return this.bench.evidence;
   }
 
-  /** With `masks`, the answers are compacted, and only `predict` and `misfits` can read them. */
+  /** The batches that show each cell on its own. Compacted ones can be read only by `predict` and `mismatches`. */
+  get wholeBatches(): Answered[] {
+    return this.batches.filter(({ masks }) => !masks);
+  }
+
+  /** Whether a question went unanswered, or a stored retest holds none of the patterns that a stage needs. */
+  get isCutShort(): boolean {
+    return this.bench.session.isCutShort || this.lacksPatterns;
+  }
+
+  /** Whether it is worth the time to generate a test. */
+  get canAsk(): boolean {
+    return this.bench.session.isConnected && !this.isCutShort;
+  }
+
   async ask(
     streams: readonly Uint8Array[],
     shifts = shiftCount(this.plan.stumps),
     captures = 1,
     masks?: readonly Uint8Array[],
   ): Promise<Answered[]> {
-    const question = {
+    const experiment = {
       kind: 'streams',
       shifts,
       streams,
@@ -85,27 +90,17 @@ export class Inquiry {
       readout: 'unload',
       ...(masks && { masks }),
     } as const;
-    const { experiment, answers } = await this.bench.probe.observe(question, { takesChainsSingly: true });
-    const answered = (experiment as typeof question).streams;
-    this.isCutShort ||= answers.length < streams.length;
-    return Array.from({ length: Math.ceil(answers.length / BATCH_RUNS) }, (_, index) => {
-      const [from, to] = [index * BATCH_RUNS, (index + 1) * BATCH_RUNS];
-      const [{ stumps }, sent, seen] = [this.plan, answered.slice(from, to), answers.slice(from, to)];
-      if (!experiment.masks) return answeredBatch(stumps, question, sent, seen);
-      const bits = compactorOf(this.plan)?.bits ?? 0;
-      return compactedBatch(stumps, { ...question, bits }, sent, experiment.masks.slice(from, to), seen);
-    });
+    return batchesOf(this.plan, await this.bench.session.ask(experiment, { takesChainsSingly: true }));
   }
 
   /** Asks, and keeps the answers. */
-  async gather(streams: readonly Uint8Array[], masks?: readonly Uint8Array[]): Promise<Answered[]> {
-    const batches = streams.length > 0 ? await this.ask(streams, shiftCount(this.plan.stumps), 1, masks) : [];
-    this.batches.push(...batches);
-    return batches;
+  async gather(streams: readonly Uint8Array[], masks?: readonly Uint8Array[]): Promise<void> {
+    this.batches.push(...(await this.ask(streams, shiftCount(this.plan.stumps), 1, masks)));
+    this.lacksPatterns = this.batches.length === 0;
   }
 
-  /** Sees to it that the first so many of the standard batches have been asked for. Returns those that are new. */
-  gatherStandard(count = USUAL_BATCHES, maskOf?: (batch: number) => Uint8Array): Promise<Answered[]> {
+  /** Sees to it that the first so many of the standard batches have been asked for. */
+  gatherStandard(count = USUAL_BATCHES, maskOf?: (batch: number) => Uint8Array): Promise<void> {
     const [streams, first] = [new Array<Uint8Array>(), this.standardBatches];
     while (this.standardBatches < count)
       streams.push(...streamsOf(this.plan.stumps, standardBatch(this.plan, this.standardBatches++)));
@@ -113,7 +108,7 @@ export class Inquiry {
   }
 
   /** One prediction for each batch under the first hypothesis, then under the next. */
-  predict(hypotheses: readonly Hypothesis[], batches: readonly Batch[] = this.batches): Generator<Prediction> {
+  predict(hypotheses: readonly ChainHypothesis[], batches: readonly Batch[] = this.batches): Generator<Prediction> {
     const trials = hypotheses.flatMap((hypothesis) =>
       batches.map((batch) => ({ ...hypothesis, loose: [...this.untyped, ...(hypothesis.loose ?? [])], batch })),
     );
@@ -121,7 +116,7 @@ export class Inquiry {
     return predict(this.plan, trials);
   }
 
-  misfits(hypotheses: readonly Hypothesis[], batches: readonly Batch[] = this.batches): Misfit[] {
+  mismatches(hypotheses: readonly ChainHypothesis[], batches: readonly Batch[] = this.batches): Mismatches[] {
     const misfits = hypotheses.map(() => ({ runs: 0, bits: 0 }));
     let trial = 0;
     for (const { wrong } of this.predict(hypotheses, batches)) {
@@ -145,7 +140,7 @@ export class Inquiry {
   report(purpose: string, leads: readonly Lead[], outcome?: string): void {
     const cells = leads.reduce((sum, lead) => sum + bestOf(lead).length, 0);
     const left = `${plural(cells, 'cell')} ${leads.length > 1 ? `left for ${leads.length} faults` : 'left'}`;
-    this.bench.report(purpose, outcome ?? left, leads.length > 0 ? cells : undefined, this.simulations);
+    this.bench.session.endStep(purpose, outcome ?? left, leads.length > 0 ? cells : undefined, this.simulations);
     this.simulations = 0;
   }
 }
@@ -185,24 +180,20 @@ export const chainsOf = (leads: readonly Lead[]): number[] => [...new Set(leads.
  * As `gatherStandard`, but through the compactor if there is one. The host picks the masks knowing which chains fail: each
  * batch shows the sound chains and one of those, in turn, and then one batch shows none. By default that is done once.
  */
-export async function gatherCompacted(inquiry: Inquiry, leads: readonly Lead[], count?: number): Promise<void> {
-  const compactor = compactorOf(inquiry.plan);
-  const [failing, broken] = [chainsOf(leads), chainsOf([...leads, ...inquiry.untyped])];
-  if (!compactor) await inquiry.gatherStandard(count);
+export async function gatherCompacted(log: ChainFailLog, leads: readonly Lead[], count?: number): Promise<void> {
+  const compactor = compactorOf(log.plan);
+  const [failing, broken] = [chainsOf(leads), chainsOf([...leads, ...log.untyped])];
+  if (!compactor) await log.gatherStandard(count);
   else
-    await inquiry.gatherStandard(count ?? failing.length + 1, (index) =>
+    await log.gatherStandard(count ?? failing.length + 1, (index) =>
       compactor.maskOf((chain) => chain === failing[index % (failing.length + 1)] || !broken.includes(chain)),
     );
 }
 
-/** As a tester would, whose masks were fixed before the chip was made. */
-export async function gatherAsTester(inquiry: Inquiry, leads: readonly Lead[]): Promise<void> {
-  if (!compactorOf(inquiry.plan)) return;
-  const tester =
-    inquiry.bench.tester ?? (await import('../../../baselines/masked-testers.js')).publishedTester(inquiry.plan);
-  const patterns = tester(chainsOf([...leads, ...inquiry.untyped]));
-  await inquiry.gather(
-    patterns.map(({ stream }) => stream),
-    patterns.map(({ mask }) => mask),
-  );
-}
+export const inTurn =
+  (...stages: ChainStage[]): ChainStage =>
+  async (log, open) => {
+    let leads = [...open];
+    for (const stage of stages) leads = await stage(log, leads);
+    return leads;
+  };

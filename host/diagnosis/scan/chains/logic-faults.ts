@@ -1,17 +1,18 @@
 import { derived, entryOf } from '../../../../bist/derived.js';
-import type { FaultKind } from '../../../../bist/faults/collapse.js';
+import type { Fault, FaultKind } from '../../../../bist/faults/collapse.js';
 import { formatSite, siteOfPin, type Site } from '../../../../bist/faults/site.js';
 import { Gate, netCount, sourceCount, type Circuit } from '../../../../bist/netlist/circuit.js';
 import { fanoutOf, inputCone, readerCount } from '../../../../bist/netlist/fanout.js';
 import { countBits } from '../../../../bist/sim/lanes.js';
+import { wrongRecords } from '../../core/fail-memory.js';
 import { listSite, type Finding } from '../../core/findings.js';
 import type { Suspect } from '../../core/result.js';
 import { onsetOf } from './account.js';
 import { cellsBehind, type Batch } from './batch.js';
 import { faultsAt, type TypedLead } from './candidate.js';
-import type { Inquiry } from './fail-log.js';
-import { wrongRuns, type Hypothesis } from './predictor.js';
-import { matching, wrongRecords } from './signatures.js';
+import type { ChainFailLog } from './fail-log.js';
+import { wrongRuns, type ChainHypothesis } from './predictor.js';
+import { matching } from './signatures.js';
 
 /** Non-zero for every net that the capture of one of the cells depends on. */
 export const coneOfCells = (circuit: Circuit, cells: readonly number[]): Uint8Array =>
@@ -29,11 +30,6 @@ export function driversOf(circuit: Circuit, cell: number): Uint8Array {
 
 /** Looks for one fault in the logic that explains all that the chains' faults do not. */
 
-export interface LogicFault {
-  readonly kind: FaultKind;
-  readonly site: Site;
-}
-
 /** The second pair is tried only if the first explains nothing. */
 const KINDS: readonly (readonly FaultKind[])[] = [
   ['stuck-at-0', 'stuck-at-1'],
@@ -43,7 +39,7 @@ const KINDS: readonly (readonly FaultKind[])[] = [
 const MOST_CONES = 32;
 
 /** The stems that reach every wrong bit. In a faulty chain a wrong bit may stem from a neighbour, so those are left out. */
-function commonStems({ plan }: Inquiry, given: Hypothesis, batch: Batch, wrong: Int32Array): number[] {
+function commonStems({ plan }: ChainFailLog, given: ChainHypothesis, batch: Batch, wrong: Int32Array): number[] {
   const { circuit, stumps } = plan;
   const moved = new Set([...(given.placed?.keys() ?? [])].flatMap((chain) => [...stumps.chains[chain]]));
   const cones = [...wrong.keys()]
@@ -69,25 +65,25 @@ function sitesInRegions(circuit: Circuit, stems: ReadonlySet<number>): Site[] {
 }
 
 /** The faults with which `given` fits every answer. Only the regions of stems whose flip mends the failing runs are tried. */
-export function explainByLogic(inquiry: Inquiry, given: Hypothesis): LogicFault[] {
-  const outcomes = Array.from(inquiry.predict([given]), ({ wrong }, index) => ({
+export function explainByLogic(log: ChainFailLog, given: ChainHypothesis): Fault[] {
+  const outcomes = Array.from(log.predict([given]), ({ wrong }, index) => ({
     wrong,
     runs: wrongRuns(wrong),
-    batch: inquiry.batches[index],
+    batch: log.batches[index],
   }));
   const [worst, ...others] = outcomes.sort((a, b) => countBits(b.runs) - countBits(a.runs));
-  const stems = commonStems(inquiry, given, worst.batch, worst.wrong);
-  const flips = inquiry.predict(
+  const stems = commonStems(log, given, worst.batch, worst.wrong);
+  const flips = log.predict(
     stems.map((site) => ({ ...given, logic: { kind: 'inverted', site } })),
     [worst.batch],
   );
   const mends = Array.from(flips, ({ wrong }) => (wrongRuns(wrong) & worst.runs) === 0);
-  const sites = sitesInRegions(inquiry.plan.circuit, new Set(stems.filter((_, index) => mends[index])));
+  const sites = sitesInRegions(log.plan.circuit, new Set(stems.filter((_, index) => mends[index])));
 
   for (const kinds of KINDS) {
-    const faults = [worst, ...others].reduce<LogicFault[]>(
+    const faults = [worst, ...others].reduce<Fault[]>(
       (left, { batch }) => {
-        const misfits = inquiry.misfits(
+        const misfits = log.mismatches(
           left.map((logic) => ({ ...given, logic })),
           [batch],
         );
@@ -103,7 +99,7 @@ export function explainByLogic(inquiry: Inquiry, given: Hypothesis): LogicFault[
 /** No answer tells the faults apart, so they are one suspect. */
 export function suspectOf(
   circuit: Circuit,
-  faults: readonly LogicFault[],
+  faults: readonly Fault[],
   explains: number,
   failingPatterns: number,
 ): Suspect {
@@ -115,8 +111,8 @@ export function suspectOf(
 /** The defects in the logic of a unit whose chains are broken. */
 
 /** The defect in the logic that the retest found, if any. */
-function logicOnBench(inquiry: Inquiry, leads: readonly TypedLead[]): Finding[] {
-  const { plan, evidence, logic } = inquiry;
+function logicOnBench(log: ChainFailLog, leads: readonly TypedLead[]): Finding[] {
+  const { plan, evidence, logic } = log;
   if (logic.length === 0) return [];
   const placed = faultsAt(leads);
   const without = new Set(matching(plan, placed, wrongRecords(evidence)));
@@ -124,12 +120,15 @@ function logicOnBench(inquiry: Inquiry, leads: readonly TypedLead[]): Finding[] 
     without.has(one) ? [] : (one.record ?? []),
   );
   return [
-    { suspects: [suspectOf(plan.circuit, logic, records.length, inquiry.misfits([{ placed }])[0].runs)], records },
+    { suspects: [suspectOf(plan.circuit, logic, records.length, log.mismatches([{ placed }])[0].runs)], records },
   ];
 }
 
 /** Those that the memory held before a chain broke. A fault that gives its signatures was there, whatever the flush said. */
-function logicInField({ plan, bench, evidence, untyped }: Inquiry, leads: readonly TypedLead[]): readonly Finding[] {
+function logicInField(
+  { plan, bench, evidence, untyped }: ChainFailLog,
+  leads: readonly TypedLead[],
+): readonly Finding[] {
   if (!bench.memory.chainRecords && matching(plan, faultsAt(leads), wrongRecords(evidence)).length > 0) return [];
   const onset = onsetOf(bench.memory, [...leads, ...untyped]);
   return bench.memory.records.some(({ firstKeyCycle }) => firstKeyCycle < onset) ? bench.fieldFindings().defects : [];
@@ -147,5 +146,5 @@ function merged(onBench: readonly Finding[], inField: readonly Finding[]): Findi
   return [{ suspects, records }, ...inField.filter((other) => other !== twin)];
 }
 
-export const logicFindings = (inquiry: Inquiry, leads: readonly TypedLead[]): Finding[] =>
-  merged(logicOnBench(inquiry, leads), logicInField(inquiry, leads));
+export const logicFindings = (log: ChainFailLog, leads: readonly TypedLead[]): Finding[] =>
+  merged(logicOnBench(log, leads), logicInField(log, leads));

@@ -15,7 +15,7 @@ import { clockFlipFlops } from '../../../../bist/sim/captures.js';
 import { LANE_WORDS, noLanes, type Lanes } from '../../../../bist/sim/lanes.js';
 import { Unknowns } from '../../../../bist/sim/unknowns.js';
 import { cellCount } from '../../../../bist/stumps/stumps.js';
-import { runsMask, withLoads, wrongBits, type Batch } from './batch.js';
+import { runsMask, withLoads, wrongCompactedBits, type Batch } from './batch.js';
 import { candidatesOf, faultAt, isTyped, type Lead } from './candidate.js';
 import { simulatorOf } from './signatures.js';
 
@@ -67,7 +67,7 @@ export function constantLoads(batch: Batch, broken: readonly Lead[], word: numbe
 /** The one simulation of load, capture and unload that all stages share. Each pass of the kernel serves sixteen trials. */
 
 /** What is supposed of a chip. A chain is placed, loose or sound. */
-export interface Hypothesis {
+export interface ChainHypothesis {
   readonly placed?: ChainFaults;
   /** These may be at any of their candidates. Their unloads are given as captured, and not compared where they could be spoilt. */
   readonly loose?: readonly Lead[];
@@ -77,7 +77,7 @@ export interface Hypothesis {
 }
 
 /** Trials that are predicted together must have equally many captures. Unknown values take only one. */
-export interface Trial extends Hypothesis {
+export interface ChainTrial extends ChainHypothesis {
   readonly batch: Batch;
 }
 
@@ -101,7 +101,7 @@ class Pass {
 
   constructor(
     private readonly plan: Plan,
-    private readonly trials: readonly Trial[],
+    private readonly trials: readonly ChainTrial[],
   ) {
     const simulator = simulatorOf(plan);
     this.loaded = trials.map((trial, word) => this.load(trial, word));
@@ -133,14 +133,14 @@ class Pass {
       const last = candidatesOf(lead).at(-1) as number;
       for (const cell of stumps.chains[lead.chain].subarray(0, last + 1)) ignored[cell] = -1;
     }
-    if (batch.masks) return { values, unknown, wrong: wrongBits(this.plan, batch, values, ignored) };
+    if (batch.masks) return { values, unknown, wrong: wrongCompactedBits(this.plan, batch, values, ignored) };
     const [wrong, valid] = [new Int32Array(cellCount(circuit)), runsMask(batch)];
     for (let cell = 0; batch.seen && cell < wrong.length; cell++)
       wrong[cell] = (values[cell] ^ batch.seen[cell]) & ~ignored[cell] & valid;
     return { values, unknown, wrong };
   }
 
-  private load({ batch, placed, loose = [], masked = [] }: Trial, word: number): Map<number, Bounds<Shifted>> {
+  private load({ batch, placed, loose = [], masked = [] }: ChainTrial, word: number): Map<number, Bounds<Shifted>> {
     const { circuit, stumps } = this.plan;
     const { kernel } = simulatorOf(this.plan);
     const stimulus = kernel.words('stimulus');
@@ -193,7 +193,7 @@ class Pass {
   }
 }
 
-export function* predict(plan: Plan, trials: readonly Trial[]): Generator<Prediction> {
+export function* predict(plan: Plan, trials: readonly ChainTrial[]): Generator<Prediction> {
   for (let first = 0; first < trials.length; first += LANE_WORDS) {
     const some = trials.slice(first, first + LANE_WORDS);
     const pass = new Pass(plan, some);

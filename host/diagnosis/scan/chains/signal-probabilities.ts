@@ -15,7 +15,7 @@ const rippleOf = derived(
 );
 
 /** Adds up what the bits of one run cost, given the probability that each would have been otherwise. */
-export interface Scorer {
+export interface BitCosts {
   /** For a bit of the chain at hand, which is `failing` if a sound chip gives the other value. */
   own(otherwise: number, failing: boolean): number;
   /** For a bit of a sound chain. */
@@ -37,7 +37,7 @@ function likelyFault(lead: TypedLead): ChainFault {
     : faultAt(lead, bestOf(lead)[0]);
 }
 
-function addBatch(plan: Plan, batch: Answered, placings: Placings, scorer: Scorer, costs: number[]): void {
+function addBatch(plan: Plan, batch: Answered, placings: Placings, scorer: BitCosts, costs: number[]): void {
   const { chain, choices, elsewhere } = placings;
   const { chains } = plan.stumps;
   const [ripple, values, cells] = [rippleOf(plan), soundValues(plan, batch), [...chains[chain]]];
@@ -80,7 +80,7 @@ function addBatch(plan: Plan, batch: Answered, placings: Placings, scorer: Score
 }
 
 /** What each choice costs, apart from an amount that is the same for all. */
-export function costsOf(plan: Plan, batches: readonly Answered[], placings: Placings, scorer: Scorer): number[] {
+export function costsOf(plan: Plan, batches: readonly Answered[], placings: Placings, scorer: BitCosts): number[] {
   const costs = placings.choices.map(() => 0);
   for (const batch of batches) addBatch(plan, batch, placings, scorer, costs);
   return costs;

@@ -1,12 +1,14 @@
-/** Narrows the leads of the plain flush by the verdicts of the reconfigurable paths. It trusts no logic and no signature. */
 import type { Plan } from '../../../../bist/plan/plan.js';
 import { isStuck } from '../../../../bist/scan/chain-fault.js';
-import { chainsOf, type Place } from '../../../../bist/scan/reconfigurable/layout.js';
-import type { PartitionVerdicts } from '../../../../bist/scan/reconfigurable/partition-verdicts.js';
+import { chainsOf, layoutOf, type PathLayout, type Place } from '../../../../bist/scan/reconfigurable/layout.js';
+import { PartitionVerdicts } from '../../../../bist/scan/reconfigurable/partition-verdicts.js';
 import { isSteadyFailure, verdictThrough, type PathVerdict } from '../../../../bist/scan/reconfigurable/verdicts.js';
+import type { UnitMemory } from '../../../../proto/unit-memory.js';
 import { narrowed, openLeads, type Lead } from '../chains/candidate.js';
 import { locatePair, type PairedFault } from './cancelling-pair.js';
 import { alwaysCrosses, isOfCell, locateControls, type LooseLead } from './controls.js';
+
+/** Narrows the leads of the plain flush by the verdicts of the reconfigurable paths. It trusts no logic and no signature. */
 
 export const PATHS_STAGE = 'paths';
 
@@ -184,4 +186,12 @@ export function notesOf(reading: PathReading): string[] {
   if (isMiswired(reading))
     notes.push('A multiplexer that always crosses over spoils the logic test, so the logic is not judged.');
   return notes;
+}
+
+/** The records must fit the plan. */
+export function recordedVerdicts(plan: Plan, { pathRecords = [] }: UnitMemory): PartitionVerdicts[] {
+  const layout = layoutOf(plan) as PathLayout;
+  return pathRecords.map(
+    ({ firstChain, verdicts }) => new PartitionVerdicts(layout, layout.partitionOf(firstChain), verdicts),
+  );
 }

@@ -2,13 +2,12 @@
 import type { Plan } from '../../../../bist/plan/plan.js';
 import type { TreeFault } from '../../../../bist/scan/trees/tree-fault.js';
 import type { FailRecord, UnitMemory } from '../../../../proto/unit-memory.js';
-import type { StageFindings } from '../../core/bench.js';
-import { isRepeated, type Evidence } from '../../core/fail-memory.js';
+import { isRepeated, type MemoryEvidence } from '../../core/fail-memory.js';
 import { ENDED_EARLY, firstKeyCycleOf, type Finding, type Findings } from '../../core/findings.js';
 import type { TreeDefect, TreeSite, TreeSuspect } from '../../core/result.js';
 import { accountFor, recordedLeads } from '../chains/account.js';
 import type { Lead } from '../chains/candidate.js';
-import { chainsOf, type Inquiry } from '../chains/fail-log.js';
+import { chainsOf, type ChainFailLog } from '../chains/fail-log.js';
 import { chainsBelow, smallestFirst } from './candidates.js';
 
 export interface Located {
@@ -55,7 +54,7 @@ export function accountForTree(
 
 /** Of the `logic`'s defects, those stay whose signatures are none of the node's `records`: they came before it. */
 export function besideTree(
-  evidence: Evidence,
+  evidence: MemoryEvidence,
   records: readonly FailRecord[],
   logic: readonly Finding[],
 ): Pick<Findings, 'defects' | 'explained'> {
@@ -69,12 +68,12 @@ export function besideTree(
 
 /** Chains that fail outside the node are listed, but no cell is looked for in them. */
 export function concludeOnBench(
-  inquiry: Inquiry,
+  log: ChainFailLog,
   located: Located,
   leads: readonly Lead[],
   notes: readonly string[],
-): StageFindings {
-  const { plan, bench, evidence, isCutShort } = inquiry;
+): Findings {
+  const { plan, bench, evidence, isCutShort } = log;
   const { defect, records } = accountForTree(plan, bench.memory, located, isCutShort);
   const unseen = recordedLeads(plan, bench.memory).filter(({ chain }) => !chainsOf(leads).includes(chain));
   const others = [...leads, ...unseen].filter(({ chain }) => !defect.tree.chains.includes(chain));
@@ -84,6 +83,5 @@ export function concludeOnBench(
     scanPath: [defect, ...accountFor(plan, bench.memory, evidence, others, false).scanPath],
     notes: isCutShort ? [...notes, ENDED_EARLY] : notes,
     verdict: 'permanent',
-    isFinal: true,
   };
 }

@@ -3,7 +3,8 @@ import type { Plan } from '../../../../bist/plan/plan.js';
 import { MOST_CHAIN_RECORDS } from '../../../../bist/scan/flush.js';
 import type { ChainRecord } from '../../../../proto/chain-record.js';
 import type { FailRecord, UnitMemory } from '../../../../proto/unit-memory.js';
-import { isRepeated, type Evidence } from '../../core/fail-memory.js';
+import type { Dut } from '../../core/bench.js';
+import { isRepeated, type MemoryEvidence } from '../../core/fail-memory.js';
 import { NO_FINDINGS, RETEST, type Finding, type Findings } from '../../core/findings.js';
 import { isScanPath, isTree } from '../../core/result.js';
 import { countOf } from '../../core/verdict.js';
@@ -17,7 +18,7 @@ export const lastingRecords = ({ records }: UnitMemory): FailRecord[] =>
   records.filter(({ classification }) => classification !== 'transient');
 
 /** A flush that no kind of chain fault would give, and that a node gives bit for bit, is proof without a signature. */
-function locateBehindFlush(plan: Plan, all: readonly ChainRecord[], evidence: Evidence): Located | undefined {
+function locateBehindFlush(plan: Plan, all: readonly ChainRecord[], evidence: MemoryEvidence): Located | undefined {
   const records = all.filter(({ activationPercent }) => activationPercent === 100);
   const anchor = records.find(({ fault }) => !fault) ?? records.at(0);
   if (!anchor) return undefined;
@@ -42,7 +43,7 @@ function locateBehindFlush(plan: Plan, all: readonly ChainRecord[], evidence: Ev
 function locateBehindSoundFlush(
   plan: Plan,
   memory: UnitMemory,
-  evidence: Evidence,
+  evidence: MemoryEvidence,
   logic: readonly Finding[],
 ): Located | undefined {
   if (countOf(memory, 'failed') <= countOf(memory, 'passed')) return undefined;
@@ -55,12 +56,7 @@ function locateBehindSoundFlush(
 }
 
 /** One defect of an ordinary kind is preferred to any node that gives no more of the signatures. */
-export function locateInMemory(
-  plan: Plan,
-  memory: UnitMemory,
-  evidence: Evidence,
-  ordinary: Findings,
-): Located | undefined {
+export function locateNodeInMemory({ plan, memory, evidence }: Dut, ordinary: Findings): Located | undefined {
   if (plan.settings.reconfigurable) return undefined;
   const rivals = ordinary.scanPath ?? ordinary.defects;
   const explained = rivals.length === 1 ? rivals[0].suspects[0].explains : 0;
@@ -74,8 +70,9 @@ export function locateInMemory(
 }
 
 /** Puts a node in place of the `ordinary` findings that it explains better. */
-export function withTreeInMemory(plan: Plan, memory: UnitMemory, evidence: Evidence, ordinary: Findings): Findings {
-  const located = locateInMemory(plan, memory, evidence, ordinary);
+export function withTreeInMemory(dut: Dut, ordinary: Findings): Findings {
+  const { plan, memory, evidence } = dut;
+  const located = locateNodeInMemory(dut, ordinary);
   if (!located) {
     const { chainRecords = [] } = memory;
     return withLookalikes(plan, evidence, ordinary, (faults) => {
@@ -109,16 +106,12 @@ export function withTreeInMemory(plan: Plan, memory: UnitMemory, evidence: Evide
  * The search for several defects in the logic spends long on a branch's signatures, and in vain. So if every session failed, and
  * a node gives every record, a `glance` at the logic is enough. Gives nothing unless the node then stands.
  */
-export function findBranchAtOnce(
-  plan: Plan,
-  memory: UnitMemory,
-  evidence: Evidence,
-  glance: () => Findings,
-): Findings | undefined {
+export function findBranchAtOnce(dut: Dut, glance: () => Findings): Findings | undefined {
+  const { memory } = dut;
   const lasting = lastingRecords(memory).length;
   const isAllFailed = memory.sessions.every((outcome) => outcome === 'failed');
   if (memory.chainRecords || memory.pathRecords || lasting === 0 || !isAllFailed) return undefined;
-  if (locateInMemory(plan, memory, evidence, NO_FINDINGS)?.reproduced.length !== lasting) return undefined;
-  const findings = withTreeInMemory(plan, memory, evidence, glance());
+  if (locateNodeInMemory(dut, NO_FINDINGS)?.reproduced.length !== lasting) return undefined;
+  const findings = withTreeInMemory(dut, glance());
   return findings.scanPath?.some(isTree) ? findings : undefined;
 }

@@ -10,7 +10,8 @@ import type { TreeFault } from '../../../../bist/scan/trees/tree-fault.js';
 import { LANES } from '../../../../bist/sim/lanes.js';
 import { numberedPatterns } from '../../../../bist/sim/patterns.js';
 import { sessionPatterns } from '../../../../bist/stumps/settings.js';
-import { recordsOf, type Evidence } from '../../core/fail-memory.js';
+import { recordsOf } from '../../core/evidence.js';
+import type { MemoryEvidence } from '../../core/fail-memory.js';
 import type { Findings } from '../../core/findings.js';
 import { isScanPath } from '../../core/result.js';
 import { simulatorOf } from '../chains/signatures.js';
@@ -46,7 +47,7 @@ function screen(plan: Plan, faults: TreeFault[], cell: ChainFaults, sessions: re
 /** `fit` keeps the faults that give the unit's other answers. The signatures are compared here. */
 export function withLookalikes<Some extends Findings>(
   plan: Plan,
-  evidence: Evidence,
+  evidence: MemoryEvidence,
   findings: Some,
   fit: (faults: readonly TreeFault[]) => readonly TreeFault[],
 ): Some {

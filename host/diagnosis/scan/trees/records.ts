@@ -7,22 +7,28 @@ import { LANES } from '../../../../bist/sim/lanes.js';
 import { misrOf } from '../../../../bist/stumps/misr.js';
 import type { ChainRecord } from '../../../../proto/chain-record.js';
 import type { FailRecord } from '../../../../proto/unit-memory.js';
-import { isRepeated, recordsOf, type Evidence, type Observation } from '../../core/fail-memory.js';
+import { recordsOf, type ObservedSignature } from '../../core/evidence.js';
+import { isRepeated, wrongRecords, type MemoryEvidence } from '../../core/fail-memory.js';
 import { firstKeyCycleOf } from '../../core/findings.js';
-import { beatsChance, simulatorOf, wrongRecords } from '../chains/signatures.js';
+import { inGroups } from '../chains/batch.js';
+import { beatsChance, simulatorOf } from '../chains/signatures.js';
 import type { Located } from './account.js';
 import { cheapest } from './candidates.js';
-import { inGroups, sideBySide } from './replay.js';
+import { sideBySide } from './replay.js';
 
 /** The latest records that every candidate is tried on. A second makes up for one that an upset has spoilt. */
 const SCREENING_RECORDS = 2;
 
-const onsetOf = ({ record }: Observation): number => record?.firstKeyCycle ?? 0;
+const onsetOf = ({ record }: ObservedSignature): number => record?.firstKeyCycle ?? 0;
 
-function givenByClocking(plan: Plan, faults: readonly TreeFault[], records: readonly Observation[]): Observation[][] {
+function givenByClocking(
+  plan: Plan,
+  faults: readonly TreeFault[],
+  records: readonly ObservedSignature[],
+): ObservedSignature[][] {
   const misr = misrOf(plan.stumps);
   const parts = inGroups(records, LANES).map((part) => {
-    const sessions = part.map(({ terms }) => terms[0].session);
+    const sessions = recordsOf(part).map(({ session }) => session);
     return sideBySide(plan, faults, part.length, (clocked, some) => {
       const patterns = clockSessions(
         clocked,
@@ -31,7 +37,7 @@ function givenByClocking(plan: Plan, faults: readonly TreeFault[], records: read
       );
       return some.map((_, index) =>
         part.filter(
-          ({ error }, at) =>
+          ({ syndrome: error }, at) =>
             misr.fold(0n, patterns[index * part.length + at]) === (error ^ plan.signatures[sessions[at]]),
         ),
       );
@@ -40,20 +46,32 @@ function givenByClocking(plan: Plan, faults: readonly TreeFault[], records: read
   return faults.map((_, index) => parts.flatMap((part) => part[index]));
 }
 
-function givenByAdding(plan: Plan, faults: readonly TreeFault[], records: readonly Observation[]): Observation[][] {
+function givenByAdding(
+  plan: Plan,
+  faults: readonly TreeFault[],
+  records: readonly ObservedSignature[],
+): ObservedSignature[][] {
   const nodes = faults.map(({ node }) => node);
-  const errors = records.map(({ terms }) => shiftedCaptureErrors(simulatorOf(plan), plan, nodes, terms[0].session));
-  return nodes.map((_, index) => records.filter(({ error }, at) => errors[at][index] === error));
+  const errors = recordsOf(records).map(({ session }) => shiftedCaptureErrors(simulatorOf(plan), plan, nodes, session));
+  return nodes.map((_, index) => records.filter(({ syndrome: error }, at) => errors[at][index] === error));
 }
 
 /** For each fault: the records whose signature it gives. Adding costs a pass for each record, and clocking one for 512 pairs. */
-function signaturesGiven(plan: Plan, faults: readonly TreeFault[], records: readonly Observation[]): Observation[][] {
+function signaturesGiven(
+  plan: Plan,
+  faults: readonly TreeFault[],
+  records: readonly ObservedSignature[],
+): ObservedSignature[][] {
   const adds = faults.length > records.length && faults.every((fault) => effectOf(fault) === 'shifts');
   return (adds ? givenByAdding : givenByClocking)(plan, faults, records);
 }
 
 /** Keeps the faults that give most of the recorded signatures. Gives nothing if that could be chance. */
-export function locateByRecords(plan: Plan, evidence: Evidence, faults: readonly TreeFault[]): Located | undefined {
+export function locateByRecords(
+  plan: Plan,
+  evidence: MemoryEvidence,
+  faults: readonly TreeFault[],
+): Located | undefined {
   const records = wrongRecords(evidence);
   if (faults.length === 0 || records.length === 0) return undefined;
   const samples = records
@@ -71,7 +89,7 @@ export function locateByRecords(plan: Plan, evidence: Evidence, faults: readonly
 
 /** The records that the node does not give, although they began no earlier than its own or than one of the `flushes`. */
 export function recordsMissed(
-  evidence: Evidence,
+  evidence: MemoryEvidence,
   { reproduced }: Located,
   flushes: readonly ChainRecord[] = [],
 ): FailRecord[] {
@@ -82,5 +100,5 @@ export function recordsMissed(
 }
 
 /** Faulty cells at both ends of a branch give many of its signatures. So a flush that they would give too asks for all. */
-export const outdoesCells = (evidence: Evidence, located: Located, flushes?: readonly ChainRecord[]): boolean =>
+export const outdoesCells = (evidence: MemoryEvidence, located: Located, flushes?: readonly ChainRecord[]): boolean =>
   !recordsMissed(evidence, located, flushes).some(isRepeated);

@@ -5,12 +5,8 @@ import { clockFlush } from '../../../../bist/scan/trees/clocked-test.js';
 import type { TreeFault } from '../../../../bist/scan/trees/tree-fault.js';
 import { addLane, allLanes, countBits, LANE_WORDS, LANES, noLanes } from '../../../../bist/sim/lanes.js';
 import type { ChainRecord } from '../../../../proto/chain-record.js';
-import { BATCH_RUNS, type Answered } from '../chains/batch.js';
+import { BATCH_RUNS, inGroups, type Answered } from '../chains/batch.js';
 import { simulatorOf } from '../chains/signatures.js';
-
-export function inGroups<Item>(items: readonly Item[], size: number): Item[][] {
-  return Array.from({ length: Math.ceil(items.length / size) }, (_, at) => items.slice(at * size, (at + 1) * size));
-}
 
 /** Gives `judge` as many faults at a time as there is room for with `width` lanes each, and joins its results. */
 export function sideBySide<Result>(
@@ -34,7 +30,12 @@ export const runsForOnePass = (faults: number): number =>
   Math.min(BATCH_RUNS, 2 ** Math.max(0, Math.floor(Math.log2(LANES / faults))));
 
 /** For each fault and each chain: the bits of the batch's first `width` runs that contradict it. */
-export function wrongBits(plan: Plan, faults: readonly TreeFault[], batch: Answered, width: number): Uint32Array[] {
+export function wrongBitsByChain(
+  plan: Plan,
+  faults: readonly TreeFault[],
+  batch: Answered,
+  width: number,
+): Uint32Array[] {
   const { loads, captures, seen } = batch;
   const [own, valid] = [width, Math.min(width, batch.runs)].map((runs) => -1 >>> (32 - runs));
   const repeated = (word: number): number => Math.imul(word & own, (2 ** 32 - 1) / own);

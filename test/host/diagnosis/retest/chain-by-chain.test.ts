@@ -13,7 +13,7 @@ import { ScanPort } from '../../../../ecu/hardware/scan-port.js';
 import { Silicon } from '../../../../ecu/hardware/silicon.js';
 import { RecordedSource } from '../../../../host/diagnosis/core/recorded-source.js';
 import { shapeOf } from '../../../../host/diagnosis/core/runs.js';
-import { Probe } from '../../../../host/diagnosis/core/tester-session.js';
+import { TesterSession } from '../../../../host/diagnosis/core/tester-session.js';
 import { decodeExperiment, encodeExperiment } from '../../../../proto/experiment-codec.js';
 import { flawOf } from '../../../../proto/experiment-limits.js';
 import { withRuns } from '../../../../proto/experiment.js';
@@ -68,7 +68,7 @@ describe('a shared compactor', () => {
     fc.assert(
       fc.asyncProperty(seeds(), async (seed) => {
         const { plan, experiment, compacted, plain } = chipOf(seed);
-        const probe = new Probe(sourceOf(compacted), plan);
+        const probe = new TesterSession(sourceOf(compacted), plan);
         const asked = seed % 2 ? experiment : { kind: 'plan', patterns: [5, 6, 5], captures: 1, readout: 'unload' };
         expect(await probe.observe(asked)).to.deep.equal({ experiment: asked, answers: plain(asked) });
         expect(probe.spent.patterns).to.equal(3 * (1 + Math.min(plan.settings.sharedCompactor, plan.settings.chains)));
@@ -88,7 +88,7 @@ describe('a shared compactor', () => {
     const streams = Array.from({ length: 20 }, () => makeStream(plan.stumps, 2, () => 0));
     const onesWith = async (options) => {
       const asked = { kind: 'streams', shifts: 2, streams, captures: 1, readout: 'unload' };
-      const { answers } = await new Probe(source, plan).observe(asked, options);
+      const { answers } = await new TesterSession(source, plan).observe(asked, options);
       return new Set(answers.map(([bits]) => countBits(bits)));
     };
     expect(await onesWith({ takesChainsSingly: true })).to.include(2);
@@ -97,12 +97,12 @@ describe('a shared compactor', () => {
 
   it('leaves out a run of which a stored retest lacks one pass', async () => {
     const { plan, experiment, compacted, plain } = chipOf(6);
-    const live = new Probe(sourceOf(compacted), plan);
+    const live = new TesterSession(sourceOf(compacted), plan);
     await live.observe(experiment);
     const kept = withRuns(live.observations[0].experiment, [0, 1, 3, 4, 5]);
     const stored = new RecordedSource({ observations: [await sourceOf(compacted).answer(kept)] });
     const rest = withRuns(experiment, [0, 2]);
-    expect(await new Probe(stored, plan).observe(experiment)).to.deep.equal({
+    expect(await new TesterSession(stored, plan).observe(experiment)).to.deep.equal({
       experiment: rest,
       answers: plain(rest),
     });

@@ -7,9 +7,9 @@ import type { Plan } from '../../../../../bist/plan/plan.js';
 import { Random } from '../../../../../bist/random.js';
 import { MOST_COUNTED_FAULTS } from '../../../../../bist/scan/flush.js';
 import { shiftCount } from '../../../../../bist/stumps/stumps.js';
-import { bitOfRun, randomBatch, streamOfRun, type Batch } from '../batch.js';
+import { bitOfRun, constantRuns, randomBatch, runsIn, streamOfRun, type Batch } from '../batch.js';
 import { rescored, type Lead, type TypedLead } from '../candidate.js';
-import { locateInEachChain, type ChainStage, type Inquiry } from '../fail-log.js';
+import { chainsOf, locateInEachChain, type ChainFailLog, type ChainStage } from '../fail-log.js';
 import { constantLoads, predict } from '../predictor.js';
 import { fitUnload, type Places } from '../unload-fit.js';
 
@@ -82,32 +82,34 @@ function chooseStreams(plan: Plan, broken: readonly Lead[], chain: number): Uint
 
 const chosen = derived<Plan, Map<string, Uint8Array[][]>>(() => new Map());
 
-async function vote(inquiry: Inquiry, own: readonly TypedLead[], broken: readonly Lead[]): Promise<TypedLead[]> {
-  const { plan } = inquiry;
+async function vote(log: ChainFailLog, own: readonly TypedLead[], broken: readonly Lead[]): Promise<TypedLead[]> {
+  const { plan } = log;
   const [{ chain }] = own;
   const key = [chain, ...new Set(broken.map((lead) => `${lead.chain} ${lead.kind}`))].join();
-  const streams = entryOf(chosen(plan), key, () => chooseStreams(plan, broken, chain));
+  const batches = log.stored.filter(({ masks, loads }) => !masks && loads[0].length > shiftCount(plan.stumps));
+  for (const [index, streams] of (log.canAsk
+    ? entryOf(chosen(plan), key, () => chooseStreams(plan, broken, chain))
+    : []
+  ).entries())
+    batches.push(...(await log.ask(streams, shiftCount(plan.stumps) + MOST_COUNTED_FAULTS, CAPTURES[index])));
 
   const cells = plan.stumps.chains[chain];
   const votes = own.map(() => new Array<number>(cells.length).fill(0));
-  for (const [index, captures] of CAPTURES.entries()) {
-    const batches = await inquiry.ask(streams[index], shiftCount(plan.stumps) + MOST_COUNTED_FAULTS, captures);
-    [...inquiry.predict([{}], batches)].forEach(({ values }, at) => {
-      for (let run = 0; run < batches[at].runs; run++) {
-        const places = placesOfGaps(imageOf(cells, values, run), imageOf(cells, batches[at].seen, run), own.length);
-        places.forEach((positions, fault) => positions.forEach((position) => votes[fault][position]++));
-      }
-    });
+  log.countSimulations(CAPTURES.length);
+  for (const batch of batches) {
+    const [{ values }] = predict(plan, [{ batch }]);
+    for (const run of runsIn(constantRuns(batch, chainsOf(broken)))) {
+      const places = placesOfGaps(imageOf(cells, values, run), imageOf(cells, batch.seen, run), own.length);
+      places.forEach((positions, fault) => positions.forEach((position) => votes[fault][position]++));
+    }
   }
   return own.map((lead, index) => rescored(lead, 'alignment', (position) => votes[index][position]));
 }
 
 export const suitsAlignment = ({ kind }: TypedLead): boolean => kind === 'chain-fast';
 
-export const alignImages: ChainStage = async (inquiry, leads) => {
-  const found = await locateInEachChain(leads, suitsAlignment, (own) =>
-    vote(inquiry, own, [...inquiry.untyped, ...leads]),
-  );
-  inquiry.report('run and scan', found);
+export const alignImages: ChainStage = async (log, leads) => {
+  const found = await locateInEachChain(leads, suitsAlignment, (own) => vote(log, own, [...log.untyped, ...leads]));
+  log.report('run and scan', found);
   return found;
 };

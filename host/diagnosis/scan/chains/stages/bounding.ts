@@ -1,7 +1,7 @@
 import { isStuck, stuckValue } from '../../../../../bist/scan/chain-fault.js';
 import { bitOfRun, runsIn, runsMask } from '../batch.js';
 import { candidatesOf, faultsAt, narrowed, type TypedLead } from '../candidate.js';
-import { narrowEach, type ChainStage, type Inquiry } from '../fail-log.js';
+import { narrowEach, type ChainFailLog, type ChainStage } from '../fail-log.js';
 import { driversOf } from '../logic-faults.js';
 
 /** Bounds a stuck cell by its own chain's unloads. Every bit that passes it on the way out reads the stuck value. */
@@ -9,21 +9,22 @@ import { driversOf } from '../logic-faults.js';
 export const isStuckForGood = ({ kind, activation }: TypedLead): boolean => isStuck(kind) && activation === 1;
 
 /** A cell that ever unloads the other value lies downstream of the fault. That takes no simulation. */
-export function boundByUnloads({ plan, batches }: Inquiry, lead: TypedLead, stage: string): TypedLead {
+export function boundByUnloads({ plan, wholeBatches }: ChainFailLog, lead: TypedLead, stage: string): TypedLead {
   const stuck = -stuckValue(lead.kind);
   const free = plan.stumps.chains[lead.chain].findIndex((cell) =>
-    batches.some((batch) => ((batch.seen[cell] ^ stuck) & runsMask(batch)) !== 0),
+    wholeBatches.some((batch) => ((batch.seen[cell] ^ stuck) & runsMask(batch)) !== 0),
   );
   return narrowed(lead, stage, (position) => free < 0 || position < free);
 }
 
 /** A cell that is known to have captured the other value, and has lost it, lies at the fault or upstream. */
-function boundByCaptures(inquiry: Inquiry, lead: TypedLead, others: readonly TypedLead[]): TypedLead {
+function boundByCaptures(log: ChainFailLog, lead: TypedLead, others: readonly TypedLead[]): TypedLead {
   const stuck = -stuckValue(lead.kind);
-  const predictions = [...inquiry.predict([{ loose: [lead, ...others] }])];
-  const spoilt = inquiry.plan.stumps.chains[lead.chain].findLastIndex((cell) =>
+  const batches = log.wholeBatches;
+  const predictions = [...log.predict([{ loose: [lead, ...others] }], batches)];
+  const spoilt = log.plan.stumps.chains[lead.chain].findLastIndex((cell) =>
     predictions.some(({ values, unknown }, index) => {
-      const batch = inquiry.batches[index];
+      const batch = batches[index];
       return ((values[cell] ^ stuck) & ~(batch.seen[cell] ^ stuck) & ~unknown[cell] & runsMask(batch)) !== 0;
     }),
   );
@@ -31,15 +32,15 @@ function boundByCaptures(inquiry: Inquiry, lead: TypedLead, others: readonly Typ
 }
 
 /** Each narrower range leaves fewer loads unknown, so it goes on until nothing moves. */
-export const bound: ChainStage = (inquiry, leads) => {
+export const bound: ChainStage = (log, leads) => {
   const bounded = narrowEach(leads, isStuckForGood, (open, others) => {
-    for (let lead = boundByUnloads(inquiry, open, 'bounding'); ;) {
-      const narrower = boundByCaptures(inquiry, lead, others);
+    for (let lead = boundByUnloads(log, open, 'bounding'); ;) {
+      const narrower = boundByCaptures(log, lead, others);
       if (narrower === lead) return lead;
       lead = narrower;
     }
   });
-  inquiry.report('bound the stuck cell', bounded);
+  log.report('bound the stuck cell', bounded);
   return bounded;
 };
 
@@ -74,18 +75,19 @@ export function learnAtFirst({ first, last }: Range, { position, readsStuck, dri
 }
 
 function* mismatches(
-  inquiry: Inquiry,
+  log: ChainFailLog,
   lead: TypedLead,
   others: readonly TypedLead[],
   range: Range,
   at: number,
 ): Generator<Mismatch> {
-  const { circuit, stumps } = inquiry.plan;
+  const { circuit, stumps } = log.plan;
   const [cells, stuck] = [stumps.chains[lead.chain], stuckValue(lead.kind)];
   const inRange = Array.from({ length: range.last - range.first + 1 }, (_, step) => range.first + step);
+  const batches = log.wholeBatches;
   let index = 0;
-  for (const { wrong } of inquiry.predict([{ placed: faultsAt([lead], [at]), loose: others }])) {
-    const { loads, seen } = inquiry.batches[index++];
+  for (const { wrong } of log.predict([{ placed: faultsAt([lead], [at]), loose: others }], batches)) {
+    const { loads, seen } = batches[index++];
     for (const [cell, runs] of wrong.entries()) {
       if (runs === 0) continue;
       const driving = inRange.filter((position) => driversOf(circuit, cell)[cells[position]]);
@@ -100,7 +102,7 @@ function* mismatches(
 
 /** Moves one end until it matches. A mismatch from which no rule learns anything still rules out that end. */
 function moveEnd(
-  inquiry: Inquiry,
+  log: ChainFailLog,
   lead: TypedLead,
   others: readonly TypedLead[],
   range: Range,
@@ -108,7 +110,7 @@ function moveEnd(
 ): Range {
   const learn = end === 'last' ? learnAtLast : learnAtFirst;
   while (range.first <= range.last) {
-    const lessons = [...mismatches(inquiry, lead, others, range, range[end])].map((mismatch) => learn(range, mismatch));
+    const lessons = [...mismatches(log, lead, others, range, range[end])].map((mismatch) => learn(range, mismatch));
     if (lessons.length === 0) break;
     range = lessons.reduce(
       (known, lesson) => ({ first: Math.max(known.first, lesson.first), last: Math.min(known.last, lesson.last) }),
@@ -118,19 +120,13 @@ function moveEnd(
   return range;
 }
 
-export const learn: ChainStage = (inquiry, leads) => {
+export const learn: ChainStage = (log, leads) => {
   const learnt = narrowEach(leads, isStuckForGood, (lead, others) => {
     const candidates = candidatesOf(lead);
-    let range = moveEnd(
-      inquiry,
-      lead,
-      others,
-      { first: candidates[0], last: candidates[candidates.length - 1] },
-      'last',
-    );
-    if (range.first < range.last) range = moveEnd(inquiry, lead, others, range, 'first');
+    let range = moveEnd(log, lead, others, { first: candidates[0], last: candidates[candidates.length - 1] }, 'last');
+    if (range.first < range.last) range = moveEnd(log, lead, others, range, 'first');
     return narrowed(lead, 'learning', (position) => position >= range.first && position <= range.last);
   });
-  inquiry.report('learn at the bounds', learnt);
+  log.report('learn at the bounds', learnt);
   return learnt;
 };

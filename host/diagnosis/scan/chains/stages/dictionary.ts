@@ -1,11 +1,12 @@
 /** The differential dictionary: what each cell's fault makes of the standard patterns, kept as its difference from a neighbour's. */
+import { createHash } from 'node:crypto';
 import { derived, entryOf } from '../../../../../bist/derived.js';
 import type { Plan } from '../../../../../bist/plan/plan.js';
 import type { ChainKind } from '../../../../../bist/scan/chain-fault.js';
 import { countBits } from '../../../../../bist/sim/lanes.js';
-import { BATCH_RUNS, runsIn } from '../batch.js';
+import { BATCH_RUNS, runsIn, type Batch } from '../batch.js';
 import { candidatesOf, narrowed, rescored, type TypedLead } from '../candidate.js';
-import { standardBatch, USUAL_BATCHES, type ChainStage, type Inquiry } from '../fail-log.js';
+import { standardBatch, USUAL_BATCHES, type ChainFailLog, type ChainStage } from '../fail-log.js';
 import { predict } from '../predictor.js';
 import { boundByUnloads, isStuckForGood } from './bounding.js';
 
@@ -50,8 +51,7 @@ export interface Dictionary {
   readonly fullEntries: number;
 }
 
-function build(plan: Plan, chain: number, kind: ChainKind): Dictionary {
-  const batches = Array.from({ length: USUAL_BATCHES }, (_, index) => standardBatch(plan, index));
+function build(plan: Plan, chain: number, kind: ChainKind, batches: readonly Batch[]): Dictionary {
   const trials = [...plan.stumps.chains[chain].keys()].flatMap((position) =>
     batches.map((batch) => ({ batch, placed: new Map([[chain, [{ kind, position, activation: 1 }]]]) })),
   );
@@ -77,14 +77,20 @@ function build(plan: Plan, chain: number, kind: ChainKind): Dictionary {
 
 const built = derived<Plan, Map<string, Dictionary>>(() => new Map());
 
-/** It is built when first needed, and then serves every unit under the plan. */
-export function dictionaryOf(plan: Plan, chain: number, kind: ChainKind): Dictionary {
-  return entryOf(built(plan), `${chain} ${kind}`, () => build(plan, chain, kind));
+/** It is built when first needed, and then serves every unit under the plan that was given the same patterns. */
+export function dictionaryOf(
+  plan: Plan,
+  chain: number,
+  kind: ChainKind,
+  batches: readonly Batch[] = Array.from({ length: USUAL_BATCHES }, (_, index) => standardBatch(plan, index)),
+): Dictionary {
+  const patterns = createHash('sha256').update(batches.map(({ loads }) => loads.join()).join());
+  return entryOf(built(plan), `${chain} ${kind} ${patterns.digest('hex')}`, () => build(plan, chain, kind, batches));
 }
 
 /** The stuck cell nearest scan-in decides the load, and the one nearest scan-out the unload. Any between stay hidden. */
-function twoStuckCells(inquiry: Inquiry, lead: TypedLead, lastWrong: readonly number[]): TypedLead[] | undefined {
-  const outer = boundByUnloads(inquiry, lead, 'dictionary');
+function twoStuckCells(log: ChainFailLog, lead: TypedLead, lastWrong: readonly number[]): TypedLead[] | undefined {
+  const outer = boundByUnloads(log, lead, 'dictionary');
   const latest = candidatesOf(outer).at(-1) as number;
   const inner = [...lastWrong.keys()].filter((position) => Math.max(position + 1, lastWrong[position]) <= latest);
   if (inner.length === 0) return undefined;
@@ -95,12 +101,13 @@ function twoStuckCells(inquiry: Inquiry, lead: TypedLead, lastWrong: readonly nu
   ];
 }
 
-function lookUp(inquiry: Inquiry, lead: TypedLead): TypedLead[] {
-  const { sound, base, differences } = dictionaryOf(inquiry.plan, lead.chain, lead.kind);
-  const positionOf = new Map(Array.from(inquiry.plan.stumps.chains[lead.chain], (cell, position) => [cell, position]));
+function lookUp(log: ChainFailLog, lead: TypedLead): TypedLead[] {
+  const batches = log.wholeBatches.slice(0, USUAL_BATCHES);
+  const { sound, base, differences } = dictionaryOf(log.plan, lead.chain, lead.kind, batches);
+  const positionOf = new Map(Array.from(log.plan.stumps.chains[lead.chain], (cell, position) => [cell, position]));
   const observed = entriesBetween(
     sound,
-    inquiry.batches.map(({ seen }) => seen),
+    batches.map(({ seen }) => seen),
   );
   // For each candidate, the bits that it gets wrong, and how far downstream they reach: to Infinity, in another chain.
   const [distances, lastWrong]: number[][] = [[], []];
@@ -112,15 +119,15 @@ function lookUp(inquiry: Inquiry, lead: TypedLead): TypedLead[] {
     }
   });
   if (distances.includes(0)) return [narrowed(lead, 'dictionary', (position) => distances[position] === 0)];
-  const pair = isStuckForGood(lead) ? twoStuckCells(inquiry, lead, lastWrong) : undefined;
+  const pair = isStuckForGood(lead) ? twoStuckCells(log, lead, lastWrong) : undefined;
   return pair ?? [rescored(lead, 'dictionary', (position) => -distances[position])];
 }
 
 /** A dictionary knows of one faulty chain, and needs the answers to all its patterns. */
-export const consultDictionary: ChainStage = (inquiry, leads) => {
-  const hasAllAnswers = inquiry.batches.at(USUAL_BATCHES - 1)?.runs === BATCH_RUNS;
-  if (leads.length + inquiry.untyped.length > 1 || !hasAllAnswers) return [...leads];
-  const found = lookUp(inquiry, leads[0]);
-  inquiry.report('look up the dictionary', found);
+export const consultDictionary: ChainStage = (log, leads) => {
+  const hasAllAnswers = log.wholeBatches.at(USUAL_BATCHES - 1)?.runs === BATCH_RUNS;
+  if (leads.length + log.untyped.length > 1 || !hasAllAnswers) return [...leads];
+  const found = lookUp(log, leads[0]);
+  log.report('look up the dictionary', found);
   return found;
 };

@@ -9,7 +9,7 @@ import { Random } from '../../../../../bist/random.js';
 import { isStuck } from '../../../../../bist/scan/chain-fault.js';
 import { MOST_COUNTED_FAULTS } from '../../../../../bist/scan/flush.js';
 import { shiftCount } from '../../../../../bist/stumps/stumps.js';
-import { BATCH_RUNS, bitOfRun, runsIn, withLoads, type Batch } from '../batch.js';
+import { BATCH_RUNS, bitOfRun, constantRuns, runsIn, withLoads, type Batch } from '../batch.js';
 import { faultsAt, type Lead, type TypedLead } from '../candidate.js';
 import { constantLoads, predict } from '../predictor.js';
 import { fitUnload, type Places } from '../unload-fit.js';
@@ -103,6 +103,24 @@ export class EdgeProbes {
     }
   }
 
+  /** The runs of a batch that are probes, whoever made them: this chain's load has one edge, and other broken chains' none. */
+  *among(batch: Batch): Generator<EdgeProbe> {
+    if (batch.masks || !this.captures.includes(batch.captures)) return;
+    for (const run of runsIn(
+      constantRuns(
+        batch,
+        this.brokenChains.filter((chain) => chain !== this.chain),
+      ),
+    )) {
+      const load = batch.loads[this.chain].map((word) => bitOfRun(word, run));
+      const tail = 1 - load[load.length - 1];
+      const edge = load.lastIndexOf(tail) + 1;
+      const position = this.isFast ? edge : edge - 1;
+      const hasOneEdge = edge > 0 ? load.indexOf(1 - tail) === edge : this.isFast && tail === 0;
+      if (hasOneEdge) yield { batch, run, position, tail };
+    }
+  }
+
   /** The probe's runs, with the edge moved as so many faults would move it. */
   withEdgeMoved({ batch, position, tail }: Omit<EdgeProbe, 'run'>, move: number): Batch {
     const edge = this.isFast ? position + move : position + 1 - move;
@@ -114,25 +132,23 @@ export class EdgeProbes {
     return this.imagesThatGive(probe, padding, seen).map(({ passed }) => passed - padding);
   }
 
-  /** The places that agree with the faulty chain's own unload too. There are none if its faults cannot explain it. */
-  placesThatGive(probe: EdgeProbe, padding: number, seen: Int32Array, places: Places): Places {
+  /**
+   * The places that agree with what the fault-free chains unloaded and, if `readsOwnChain`, with the faulty chain's unload
+   * too. There are none if its faults cannot explain the answer.
+   */
+  placesThatGive(probe: EdgeProbe, padding: number, seen: Int32Array, places: Places, readsOwnChain = true): Places {
     const { chain, isFast } = this;
     const cells = this.plan.stumps.chains[chain];
     const bitsOf = (words: Int32Array, run: number): number[] =>
       Array.from(cells, (cell) => bitOfRun(words[cell], run));
     // Each fault that the edge passes moves it, and with it the last cell at which the next can do so.
     const reach = (fault: number): number => probe.position + (isFast ? fault - padding : padding - fault);
-    const fits = this.imagesThatGive(probe, padding, seen).map(({ passed, batch, values }) =>
-      fitUnload(
-        {
-          isFast,
-          loaded: batch.loads[chain].map((word) => bitOfRun(word, probe.run)),
-          captured: bitsOf(values, probe.run),
-          seen: bitsOf(seen, 0),
-        },
-        places.map((positions, fault) => positions.filter((at) => at <= reach(fault) === fault < passed)),
-      ),
-    );
+    const fits = this.imagesThatGive(probe, padding, seen).map(({ passed, batch, values }) => {
+      const reached = places.map((positions, fault) => positions.filter((at) => at <= reach(fault) === fault < passed));
+      if (!readsOwnChain) return reached.every(({ length }) => length > 0) ? reached : reached.map(() => []);
+      const loaded = batch.loads[chain].map((word) => bitOfRun(word, probe.run));
+      return fitUnload({ isFast, loaded, captured: bitsOf(values, probe.run), seen: bitsOf(seen, 0) }, reached);
+    });
     return places.map((positions, fault) => positions.filter((at) => fits.some((fit) => fit[fault].includes(at))));
   }
 

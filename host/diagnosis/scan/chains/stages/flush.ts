@@ -15,7 +15,7 @@ import { shiftCount } from '../../../../../bist/stumps/stumps.js';
 import { plural } from '../../../../numbers/format.js';
 import { bitOfRun, type Answered } from '../batch.js';
 import { openLeads, type Lead } from '../candidate.js';
-import type { Inquiry } from '../fail-log.js';
+import type { ChainFailLog } from '../fail-log.js';
 
 /** Bits through the longest chain: to see whether all is well, and to study an intermittent fault. */
 const [FIRST_BITS, FURTHER_BITS] = [512, 4096];
@@ -25,15 +25,15 @@ const PHASE_STEP = 27;
 const KIND_PROOF = 3;
 const TIMING_KINDS = CHAIN_KINDS.filter((kind) => !isStuck(kind));
 
-async function flush(inquiry: Inquiry, bits: number): Promise<Answered[]> {
-  const { stumps } = inquiry.plan;
+async function flush(log: ChainFailLog, bits: number): Promise<void> {
+  const { stumps } = log.plan;
   const shifts = shiftCount(stumps) + MOST_COUNTED_FAULTS;
   const streams = Array.from({ length: Math.max(2, Math.ceil(bits / shiftCount(stumps))) }, (_, run) =>
     makeStream(stumps, shifts, (_chain, shift) =>
       Number((FLUSH_PATTERN >> BigInt((shift + PHASE_STEP * run) % FLUSH_BITS)) & 1n),
     ),
   );
-  return inquiry.ask(streams, shifts, 0);
+  log.flushes.push(...(await log.ask(streams, shifts, 0)));
 }
 
 const hasFailed = (cells: Uint32Array, chain: number, batches: readonly Answered[]): boolean =>
@@ -76,7 +76,7 @@ function isSteady(runs: readonly FlushRun[]): boolean {
 }
 
 /** Whether a chain has always given one answer to one flush. */
-export const flushesAlike = ({ plan, flushes }: Inquiry, chain: number): boolean =>
+export const flushesAlike = ({ plan, flushes }: ChainFailLog, chain: number): boolean =>
   isSteady(runsOf(plan.stumps.chains[chain], chain, flushes));
 
 function symptomsOf(runs: readonly FlushRun[]): Symptom[] {
@@ -89,27 +89,27 @@ function symptomsOf(runs: readonly FlushRun[]): Symptom[] {
   );
 }
 
-export async function flushChains(inquiry: Inquiry): Promise<Lead[]> {
-  const { chains } = inquiry.plan.stumps;
-  const batches = await flush(inquiry, FIRST_BITS);
+export async function flushChains(log: ChainFailLog): Promise<Lead[]> {
+  const { chains } = log.plan.stumps;
+  const batches = log.flushes;
+  await flush(log, FIRST_BITS);
   const failing = (): number[] => [...chains.keys()].filter((chain) => hasFailed(chains[chain], chain, batches));
   const runsThrough = (chain: number): FlushRun[] => runsOf(chains[chain], chain, batches);
   // A fault that seldom acts needs a longer look. In the field it failed some flushes, or passed for a storm of upsets.
-  const { chainRecords: recorded = [], records, overflowCount } = inquiry.bench.memory;
+  const { chainRecords: recorded = [], records, overflowCount } = log.bench.memory;
   const isClear =
     (overflowCount === 0 ||
       recorded.length > 0 ||
       records.some(({ classification }) => classification === 'permanent')) &&
     recorded.every(({ chain, activationPercent }) => activationPercent === 100 && failing().includes(chain)) &&
     failing().every((chain) => permanentSymptom(runsThrough(chain)));
-  if (!isClear) batches.push(...(await flush(inquiry, FURTHER_BITS)));
-  inquiry.flushes = batches;
+  if (!isClear) await flush(log, FURTHER_BITS);
 
   const leads = failing().flatMap((chain) =>
-    symptomsOf(runsThrough(chain)).flatMap((symptom) => openLeads(inquiry.plan, chain, symptom)),
+    symptomsOf(runsThrough(chain)).flatMap((symptom) => openLeads(log.plan, chain, symptom)),
   );
   const outcome =
     leads.length > 0 ? `${plural(leads.length, 'fault')} in ${plural(failing().length, 'chain')}` : 'all pass';
-  if (batches.length > 0) inquiry.report('flush the chains', leads, outcome);
+  if (batches.length > 0) log.report('flush the chains', leads, outcome);
   return leads;
 }

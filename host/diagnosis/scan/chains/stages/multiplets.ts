@@ -1,7 +1,7 @@
 import type { ChainFault, ChainFaults } from '../../../../../bist/scan/chain-fault.js';
 import type { Batch } from '../batch.js';
 import { bestOf, candidatesOf, faultAt, faultsAt, sharesChain, type TypedLead } from '../candidate.js';
-import type { ChainStage, Inquiry } from '../fail-log.js';
+import type { ChainFailLog, ChainStage } from '../fail-log.js';
 import { isStuckForGood } from './bounding.js';
 import { costOf, fit, HOPELESS } from './sweep.js';
 
@@ -52,7 +52,7 @@ export interface Trials {
 
 /** The batches may differ in their number of captures. */
 export function priced(
-  inquiry: Inquiry,
+  log: ChainFailLog,
   lead: TypedLead,
   all: readonly (readonly number[])[],
   { batches, secondCost, beside = new Map() }: Trials,
@@ -61,7 +61,7 @@ export function priced(
   const costs = all.map(({ length }) => secondCost * (length - 1));
   for (const count of new Set(batches.map(({ captures }) => captures))) {
     const alike = batches.filter(({ captures }) => captures === count);
-    inquiry.misfits(hypotheses, alike).forEach((misfit, at) => (costs[at] += costOf(misfit)));
+    log.mismatches(hypotheses, alike).forEach((misfit, at) => (costs[at] += costOf(misfit)));
   }
   return cheapestFirst(all.map((positions, at) => ({ positions, cost: costs[at] })));
 }
@@ -72,12 +72,12 @@ export function priced(
  * single ones, at each cell of the best pair and, while that leaves a wrong bit, at a few more along the chain.
  */
 export function rankPlacings(
-  inquiry: Inquiry,
+  log: ChainFailLog,
   lead: TypedLead,
   trials: Trials,
   likely: readonly number[] = [],
 ): Placing[] {
-  const price = (all: readonly number[][]): Placing[] => priced(inquiry, lead, all, trials);
+  const price = (all: readonly number[][]): Placing[] => priced(log, lead, all, trials);
   const cells = candidatesOf(lead);
   let placings = price(cells.map((cell) => [cell]));
   if (!isStuckForGood(lead)) return placings;
@@ -145,7 +145,7 @@ function worthKeeping(placings: readonly Placing[]): Placing[] {
 
 /** Ranks each chain again, until the best placing of none moves. `others` are the faults of any further chains. */
 export function settle(
-  inquiry: Inquiry,
+  log: ChainFailLog,
   first: readonly Ranking[],
   batches: readonly Batch[],
   others?: ChainFaults,
@@ -154,9 +154,7 @@ export function settle(
   for (let turn = 0, settled = 0; settled < rankings.length && turn < MOST_ROUNDS * rankings.length; turn++) {
     const index = turn % rankings.length;
     const { lead, placings: before } = rankings[index];
-    const placings = worthKeeping(
-      rankPlacings(inquiry, lead, jointTrials(rankings, batches, others), before[0].positions),
-    );
+    const placings = worthKeeping(rankPlacings(log, lead, jointTrials(rankings, batches, others), before[0].positions));
     rankings[index] = { lead, placings };
     settled = placings[0].positions.join() === before[0].positions.join() ? settled + 1 : 1;
   }
@@ -169,15 +167,13 @@ export const mayBeTwoStuck = (lead: TypedLead, leads: readonly TypedLead[]): boo
   isStuckForGood(lead) && !sharesChain(lead, leads);
 
 /** The other faults are placed first, from the bits that no number of stuck cells could have spoilt. */
-export const pairStuckCells: ChainStage = (inquiry, leads) => {
+export const pairStuckCells: ChainStage = (log, leads) => {
   const stuck = leads.filter((lead) => mayBeTwoStuck(lead, leads));
   const others = leads.filter((lead) => !stuck.includes(lead));
-  const placed = others.length > 0 ? fit(inquiry, others, 'sweep', { loose: stuck }).leads : [];
+  const placed = others.length > 0 ? fit(log, others, 'sweep', { loose: stuck }).leads : [];
   const first = stuck.map((lead) => ({ lead, placings: [{ positions: bestOf(lead).slice(-1), cost: 0 }] }));
-  const pairs = settle(inquiry, first, inquiry.batches, faultsAt(placed)).flatMap((ranking) =>
-    leadsOf(ranking, 'sweep'),
-  );
+  const pairs = settle(log, first, log.batches, faultsAt(placed)).flatMap((ranking) => leadsOf(ranking, 'sweep'));
   const found = [...pairs, ...placed].sort((a, b) => a.chain - b.chain);
-  inquiry.report('try two stuck cells in a chain', found);
+  log.report('try two stuck cells in a chain', found);
   return found;
 };

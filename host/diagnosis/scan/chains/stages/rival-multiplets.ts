@@ -6,7 +6,7 @@ import { Random } from '../../../../../bist/random.js';
 import { shiftCount } from '../../../../../bist/stumps/stumps.js';
 import { streamsOf, type Answered, type Batch } from '../batch.js';
 import { faultsAt, type TypedLead } from '../candidate.js';
-import type { Inquiry } from '../fail-log.js';
+import type { ChainFailLog } from '../fail-log.js';
 import {
   bestFaults,
   faultsOf,
@@ -47,18 +47,19 @@ class Contest {
   private rankings: Ranking[];
 
   constructor(
-    private readonly inquiry: Inquiry,
+    private readonly log: ChainFailLog,
     first: readonly Ranking[],
   ) {
-    this.answers = [...inquiry.batches];
-    this.rankings = settle(inquiry, first, this.answers);
+    this.answers = [...log.batches];
+    this.rankings = settle(log, first, this.answers);
+    for (const batch of log.stored) if (!log.batches.includes(batch)) this.absorb([batch]);
   }
 
   /** Longer tests come last, since a wrong placing of any other chain then spoils more of the answer. */
   async run(): Promise<Ranking[]> {
-    const { inquiry } = this;
-    const lengths = capturesFor(inquiry.plan);
-    for (let tests = 0; tests < MOST_TESTS_A_CHAIN * this.rankings.length && !inquiry.isCutShort; tests++) {
+    const { log } = this;
+    const lengths = capturesFor(log.plan);
+    for (let tests = 0; tests < MOST_TESTS_A_CHAIN * this.rankings.length && log.canAsk; tests++) {
       const challenge = this.nextChallenge(lengths.slice(0, 1)) ?? this.nextChallenge(lengths.slice(1));
       if (!challenge) break;
       await this.apply(challenge);
@@ -67,14 +68,19 @@ class Contest {
   }
 
   private async apply({ key, test }: Challenge): Promise<void> {
-    const { inquiry } = this;
-    const { stumps } = inquiry.plan;
-    const fresh = await inquiry.ask(streamsOf(stumps, test), shiftCount(stumps), test.captures);
-    const rankings = this.survivors(fresh) ?? settle(inquiry, this.rankings, [...this.answers, ...fresh]);
-    if (rankings.every(({ placings }) => isExact(placings[0]))) {
-      this.answers.push(...fresh);
-      this.rankings = rankings;
-    } else this.futile.add(key);
+    const { log } = this;
+    const { stumps } = log.plan;
+    const fresh = await log.ask(streamsOf(stumps, test), shiftCount(stumps), test.captures);
+    if (!this.absorb(fresh)) this.futile.add(key);
+  }
+
+  /** Returns whether some placing explains the answers. If none does, they are left out. */
+  private absorb(fresh: readonly Answered[]): boolean {
+    const rankings = this.survivors(fresh) ?? settle(this.log, this.rankings, [...this.answers, ...fresh]);
+    if (!rankings.every(({ placings }) => isExact(placings[0]))) return false;
+    this.answers.push(...fresh);
+    this.rankings = rankings;
+    return true;
   }
 
   /** If the farthest rival of a side cannot be told from the best, the nearer ones are not tried. Else the side is halved. */
@@ -94,36 +100,36 @@ class Contest {
     if (this.futile.has(key)) return undefined;
     const faults = bestFaults(this.rankings);
     const pair = [faults, new Map([...faults, faultsOf(lead, rival)])] as const;
-    const test = testFor(this.inquiry.plan, pair, this.random, lengths);
+    const test = testFor(this.log.plan, pair, this.random, lengths);
     if (!test) this.futile.add(key);
     return test && { key, test };
   }
 
   /** The placings that also explain the fresh answers, if the best do. A new best would have rivals not yet listed. */
   private survivors(fresh: readonly Answered[]): Ranking[] | undefined {
-    const { inquiry, rankings } = this;
+    const { log, rankings } = this;
     const trials = jointTrials(rankings, fresh);
-    if (inquiry.misfits([{ placed: trials.beside }], fresh)[0].bits > 0) return undefined;
+    if (log.mismatches([{ placed: trials.beside }], fresh)[0].bits > 0) return undefined;
     return rankings.map(({ lead, placings }) => {
       const all = placings.map(({ positions }) => positions);
-      return { lead, placings: priced(inquiry, lead, all, trials).filter(isExact) };
+      return { lead, placings: priced(log, lead, all, trials).filter(isExact) };
     });
   }
 }
 
 /** `open` has one lead for each failing chain, and `found` explains every answer so far. */
 export async function challengePlacings(
-  inquiry: Inquiry,
+  log: ChainFailLog,
   open: readonly TypedLead[],
   found: readonly TypedLead[],
 ): Promise<TypedLead[]> {
-  if (inquiry.untyped.length > 0) return [...found];
+  if (log.untyped.length > 0) return [...found];
   const faults = faultsAt(found);
   const first = open.map((lead): Ranking => {
     const positions = (faults.get(lead.chain) ?? []).map(({ position }) => position).sort((a, b) => a - b);
     return { lead, placings: [{ positions, cost: 0 }] };
   });
-  const leads = (await new Contest(inquiry, first).run()).flatMap((ranking) => leadsOf(ranking, 'pairwise'));
-  inquiry.report('tell tied placings apart', leads);
+  const leads = (await new Contest(log, first).run()).flatMap((ranking) => leadsOf(ranking, 'pairwise'));
+  log.report('tell tied placings apart', leads);
   return leads;
 }

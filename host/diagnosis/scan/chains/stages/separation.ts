@@ -9,7 +9,8 @@ import { isStuck, type ChainFaults } from '../../../../../bist/scan/chain-fault.
 import { shiftCount } from '../../../../../bist/stumps/stumps.js';
 import { randomBatch, streamsOf, withLoads, type Batch } from '../batch.js';
 import { bestOf, bestPositions, faultsAt, isTied, sharesChain, type TypedLead } from '../candidate.js';
-import type { ChainStage, Inquiry } from '../fail-log.js';
+import type { ChainFailLog, ChainStage } from '../fail-log.js';
+import { wrongRuns } from '../predictor.js';
 import { fittingPlacements, narrowedTo, type Placement } from './sweep.js';
 
 const STAGE = 'separation';
@@ -48,39 +49,56 @@ export function testFor(
 
 /** The placements that give the unit's answer to a test which halves them if it can, and otherwise tells their two ends apart. */
 async function split(
-  inquiry: Inquiry,
+  log: ChainFailLog,
   leads: readonly TypedLead[],
   tied: readonly Placement[],
   random: Random,
 ): Promise<readonly Placement[]> {
-  const { plan } = inquiry;
+  const { plan } = log;
   const placed = tied.map((positions) => faultsAt(leads, positions));
   const middle = tied.length >> 1;
   const test =
     testFor(plan, [placed[middle - 1], placed[middle]], random) ??
     (tied.length > 2 ? testFor(plan, [placed[0], placed[tied.length - 1]], random) : undefined);
   if (!test) return tied;
-  const answers = await inquiry.ask(streamsOf(plan.stumps, test), shiftCount(plan.stumps), test.captures);
-  const misfits = inquiry.misfits(
-    placed.map((faults) => ({ placed: faults, logic: inquiry.logic.at(0) })),
+  const answers = await log.ask(streamsOf(plan.stumps, test), shiftCount(plan.stumps), test.captures);
+  const misfits = log.mismatches(
+    placed.map((faults) => ({ placed: faults, logic: log.logic.at(0) })),
     answers,
   );
   const fitting = tied.filter((_, index) => misfits[index].bits === 0);
   if (fitting.length > 0) return fitting;
-  inquiry.refutations.push(...answers);
+  log.refutations.push(...answers);
   return tied;
+}
+
+/** The placements that give the stored answers. A run that none of them gives was made for another fault, and is left out. */
+function fittingStored(
+  log: ChainFailLog,
+  leads: readonly TypedLead[],
+  placements: readonly Placement[],
+): readonly Placement[] {
+  return log.stored.reduce((tied, batch) => {
+    if (tied.length < 2) return tied;
+    const hypotheses = tied.map((positions) => ({ placed: faultsAt(leads, positions), logic: log.logic.at(0) }));
+    const wrong = Array.from(log.predict(hypotheses, [batch]), (prediction) => wrongRuns(prediction.wrong));
+    const refuting = wrong.reduce((runs, own) => runs & own);
+    if (refuting !== 0) log.refutations.push(batch);
+    const fitting = tied.filter((_, index) => wrong[index] === refuting);
+    return fitting.length > 0 ? fitting : tied;
+  }, placements);
 }
 
 /** Splits for as long as that leaves fewer. */
 async function whittle(
-  inquiry: Inquiry,
+  log: ChainFailLog,
   leads: readonly TypedLead[],
   placements: readonly Placement[],
   random: Random,
 ): Promise<readonly Placement[]> {
-  let tied = placements;
-  for (let tests = 0; tests < MOST_TESTS && tied.length > 1; tests++) {
-    const fewer = await split(inquiry, leads, tied, random);
+  let tied = fittingStored(log, leads, placements);
+  for (let tests = 0; tests < MOST_TESTS && tied.length > 1 && log.canAsk; tests++) {
+    const fewer = await split(log, leads, tied, random);
     if (fewer.length === tied.length) break;
     tied = fewer;
   }
@@ -88,12 +106,12 @@ async function whittle(
 }
 
 /** Takes one fault at a time, with the others at their best cells. */
-async function separateEach(inquiry: Inquiry, given: readonly TypedLead[], random: Random): Promise<TypedLead[]> {
+async function separateEach(log: ChainFailLog, given: readonly TypedLead[], random: Random): Promise<TypedLead[]> {
   const leads = [...given];
   for (const index of leads.keys()) {
     const positions = bestPositions(leads);
     const tied = bestOf(leads[index]).map((position) => positions.with(index, position));
-    const left = await whittle(inquiry, leads, tied, random);
+    const left = await whittle(log, leads, tied, random);
     if (left.length < tied.length) leads[index] = narrowedTo(leads, STAGE, left)[index];
   }
   return leads;
@@ -102,15 +120,15 @@ async function separateEach(inquiry: Inquiry, given: readonly TypedLead[], rando
 const haveSeveralTimingFaults = (leads: readonly TypedLead[]): boolean =>
   leads.some((lead) => !isStuck(lead.kind) && sharesChain(lead, leads));
 
-export const separateTies: ChainStage = async (inquiry, leads) => {
-  const isPredictable = inquiry.untyped.length === 0 && leads.every(({ activation }) => activation === 1);
+export const separateTies: ChainStage = async (log, leads) => {
+  const isPredictable = log.untyped.length === 0 && leads.every(({ activation }) => activation === 1);
   if (!isPredictable || !leads.some(isTied)) return [...leads];
   const random = new Random(STAGE);
-  const together = haveSeveralTimingFaults(leads) ? fittingPlacements(inquiry, leads) : [];
+  const together = haveSeveralTimingFaults(leads) ? fittingPlacements(log, leads) : [];
   const found =
     together.length > 0
-      ? narrowedTo(leads, STAGE, await whittle(inquiry, leads, together, random))
-      : await separateEach(inquiry, leads, random);
-  inquiry.report('tell tied cells apart', found);
+      ? narrowedTo(leads, STAGE, await whittle(log, leads, together, random))
+      : await separateEach(log, leads, random);
+  log.report('tell tied cells apart', found);
   return found;
 };

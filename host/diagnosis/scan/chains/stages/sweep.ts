@@ -1,6 +1,6 @@
 import { bestOf, bestPositions, candidatesOf, faultsAt, narrowed, rescored, type TypedLead } from '../candidate.js';
-import type { ChainStage, Inquiry, Misfit } from '../fail-log.js';
-import type { Hypothesis } from '../predictor.js';
+import type { ChainFailLog, ChainStage, Mismatches } from '../fail-log.js';
+import type { ChainHypothesis } from '../predictor.js';
 
 /** Simulates every candidate against every answer. Several faults are moved one at a time, until none can do better. */
 
@@ -9,34 +9,39 @@ const RUN_COST = 4;
 /** A candidate that costs so much more than the best is dropped. */
 export const HOPELESS = 12;
 
-export const costOf = ({ runs, bits }: Misfit): number => RUN_COST * runs + bits;
+export const costOf = ({ runs, bits }: Mismatches): number => RUN_COST * runs + bits;
 
 export interface Fitted {
   readonly leads: TypedLead[];
   /** The best place for all of them together, and what that leaves unexplained. */
   readonly positions: readonly number[];
-  readonly misfit: Misfit;
+  readonly misfit: Mismatches;
 }
 
-export function fit(inquiry: Inquiry, leads: readonly TypedLead[], stage: string, given: Hypothesis = {}): Fitted {
+export function fit(
+  log: ChainFailLog,
+  leads: readonly TypedLead[],
+  stage: string,
+  given: ChainHypothesis = {},
+): Fitted {
   const positions = bestPositions(leads);
-  const tables: Map<number, Misfit>[] = [];
+  const tables: Map<number, Mismatches>[] = [];
   for (let index = 0, settled = 0; settled < leads.length; index = (index + 1) % leads.length) {
     const isFree = (position: number): boolean =>
       position === positions[index] ||
       leads.every(({ chain }, other) => chain !== leads[index].chain || positions[other] !== position);
     const candidates = candidatesOf(leads[index]).filter(isFree);
-    const misfits = inquiry.misfits(
+    const misfits = log.mismatches(
       candidates.map((at) => ({ ...given, placed: faultsAt(leads, positions.with(index, at)) })),
     );
     const table = (tables[index] = new Map(candidates.map((position, at) => [position, misfits[at]])));
-    const costAt = (position: number): number => costOf(table.get(position) as Misfit);
+    const costAt = (position: number): number => costOf(table.get(position) as Mismatches);
     const best = candidates.reduce((one, other) => (costAt(other) < costAt(one) ? other : one), positions[index]);
     settled = best === positions[index] ? settled + 1 : 1;
     positions[index] = best;
   }
 
-  const misfit = tables[0].get(positions[0]) as Misfit;
+  const misfit = tables[0].get(positions[0]) as Mismatches;
   const least = costOf(misfit);
   const scored = leads.map((lead, index) =>
     rescored(lead, stage, (position) => {
@@ -47,9 +52,9 @@ export function fit(inquiry: Inquiry, leads: readonly TypedLead[], stage: string
   return { leads: scored, positions, misfit };
 }
 
-export const sweep: ChainStage = (inquiry, leads) => {
-  const fitted = fit(inquiry, leads, 'sweep');
-  inquiry.report('simulate each cell', fitted.leads);
+export const sweep: ChainStage = (log, leads) => {
+  const fitted = fit(log, leads, 'sweep');
+  log.report('simulate each cell', fitted.leads);
   return fitted.leads;
 };
 
@@ -78,10 +83,10 @@ function placementsOf(leads: readonly TypedLead[]): Placement[] {
 }
 
 /** Those that explain every answer so far. */
-export function fittingPlacements(inquiry: Inquiry, leads: readonly TypedLead[]): Placement[] {
+export function fittingPlacements(log: ChainFailLog, leads: readonly TypedLead[]): Placement[] {
   const placements = placementsOf(leads);
-  const misfits = inquiry.misfits(
-    placements.map((positions) => ({ placed: faultsAt(leads, positions), logic: inquiry.logic.at(0) })),
+  const misfits = log.mismatches(
+    placements.map((positions) => ({ placed: faultsAt(leads, positions), logic: log.logic.at(0) })),
   );
   return placements.filter((_, index) => misfits[index].bits === 0);
 }
@@ -93,10 +98,10 @@ export function narrowedTo(leads: readonly TypedLead[], stage: string, placement
   });
 }
 
-export const sweepTogether: ChainStage = (inquiry, leads) => {
-  const fitting = fittingPlacements(inquiry, leads);
-  if (fitting.length === 0) return sweep(inquiry, leads);
+export const sweepTogether: ChainStage = (log, leads) => {
+  const fitting = fittingPlacements(log, leads);
+  if (fitting.length === 0) return sweep(log, leads);
   const found = narrowedTo(leads, 'sweep', fitting);
-  inquiry.report('simulate each combination of cells', found);
+  log.report('simulate each combination of cells', found);
   return found;
 };

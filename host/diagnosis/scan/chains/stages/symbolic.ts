@@ -5,7 +5,7 @@ import { stuckValue } from '../../../../../bist/scan/chain-fault.js';
 import { bitOfRun, type Answered } from '../batch.js';
 import { candidatesOf, narrowed, type Lead, type TypedLead } from '../candidate.js';
 import { Ripple, type Algebra } from '../event-simulator.js';
-import { narrowEach, type ChainStage, type Inquiry } from '../fail-log.js';
+import { narrowEach, type ChainFailLog, type ChainStage } from '../fail-log.js';
 import { looseLoad, soundValues, type Bounds } from '../predictor.js';
 import { boundByUnloads, isStuckForGood } from './bounding.js';
 
@@ -76,19 +76,19 @@ function readBatch(plan: Plan, batch: Answered, lead: TypedLead, others: readonl
 }
 
 /** The window shrinks with every run, which lets more symbols through in the next. So one pass is nearly as good as many. */
-function narrowBySymbols(inquiry: Inquiry, lead: TypedLead, others: readonly Lead[]): TypedLead {
-  inquiry.countSimulations(1);
-  return inquiry.batches.reduce((known, batch) => readBatch(inquiry.plan, batch, known, others), lead);
+function narrowBySymbols(log: ChainFailLog, lead: TypedLead, others: readonly Lead[]): TypedLead {
+  log.countSimulations(1);
+  return log.wholeBatches.reduce((known, batch) => readBatch(log.plan, batch, known, others), lead);
 }
 
-export const simulateSymbols: ChainStage = (inquiry, leads) => {
-  const windows = narrowEach(leads, isStuckForGood, (lead) => boundByUnloads(inquiry, lead, 'symbolic'));
-  if (leads.some(isStuckForGood)) inquiry.report('bound by the unloads', windows);
+export const simulateSymbols: ChainStage = (log, leads) => {
+  const windows = narrowEach(leads, isStuckForGood, (lead) => boundByUnloads(log, lead, 'symbolic'));
+  if (leads.some(isStuckForGood)) log.report('bound by the unloads', windows);
   const found = narrowEach(
     windows,
     ({ activation }) => activation === 1,
-    (lead, others) => narrowBySymbols(inquiry, lead, [...inquiry.untyped, ...others]),
+    (lead, others) => narrowBySymbols(log, lead, [...log.untyped, ...others]),
   );
-  inquiry.report('simulate with symbols', found);
+  log.report('simulate with symbols', found);
   return found;
 };

@@ -3,9 +3,9 @@
  * the edge passes moves it by one cell. So where it ends up, which the sound chains show, counts the faults so far.
  * Cells that feed only their own chain never show there, and are told apart by that chain's unload.
  */
-import { streamOfRun } from '../batch.js';
+import { bitOfRun, streamOfRun } from '../batch.js';
 import { narrowed, type TypedLead } from '../candidate.js';
-import { locateInEachChain, type ChainStage, type Inquiry } from '../fail-log.js';
+import { locateInEachChain, type ChainFailLog, type ChainStage } from '../fail-log.js';
 import type { Places } from '../unload-fit.js';
 import type { Range } from './bounding.js';
 import { EdgeProbes, type EdgeProbe } from './edge-probes.js';
@@ -32,23 +32,23 @@ export async function bisect({ first, last }: Range, isUpstream: Thermometer): P
 
 /** The edge is sent with `earlier` bits of padding, which the faults before the one in question use up. */
 async function apply(
-  inquiry: Inquiry,
+  log: ChainFailLog,
   probes: EdgeProbes,
   probe: EdgeProbe,
   earlier: number,
 ): Promise<Int32Array | undefined> {
   const sent = probes.withEdgeMoved(probe, -earlier);
-  const stream = streamOfRun(inquiry.plan.stumps, sent, probe.run);
-  return (await inquiry.ask([stream], sent.loads[0].length, sent.captures)).at(0)?.seen;
+  const stream = streamOfRun(log.plan.stumps, sent, probe.run);
+  return (await log.ask([stream], sent.loads[0].length, sent.captures)).at(0)?.seen;
 }
 
-async function readSoundChains(inquiry: Inquiry, own: readonly TypedLead[], probes: EdgeProbes): Promise<Places> {
+async function readSoundChains(log: ChainFailLog, own: readonly TypedLead[], probes: EdgeProbes): Promise<Places> {
   const places: number[][] = [];
   for (const [earlier, lead] of own.entries()) {
     const open = { first: (places.at(-1)?.[0] ?? -1) + 1, last: lead.scores.length - own.length + earlier };
     const { first, last } = await bisect(open, async (position) => {
-      for (const probe of inquiry.isCutShort ? [] : probes.at(position, earlier)) {
-        const seen = await apply(inquiry, probes, probe, earlier);
+      for (const probe of log.isCutShort ? [] : probes.at(position, earlier)) {
+        const seen = await apply(log, probes, probe, earlier);
         const verdicts = new Set(seen && probes.movesThatGive(probe, earlier, seen).map((move) => move > 0));
         if (verdicts.size === 1) return verdicts.has(true);
       }
@@ -71,14 +71,14 @@ function placementFrom(places: Places, fault: number, least: number): number[] |
 }
 
 /** Puts the edge between each two places that are left. An answer narrows all the faults, since each leaves its mark on the unload. */
-async function readOwnChain(inquiry: Inquiry, probes: EdgeProbes, bracketed: Places): Promise<Places> {
+async function readOwnChain(log: ChainFailLog, probes: EdgeProbes, bracketed: Places): Promise<Places> {
   let places = bracketed;
   for (const [fault, positions] of bracketed.entries()) {
     for (const position of positions) {
-      const isOpen = (): boolean => places[fault].slice(0, -1).includes(position) && !inquiry.isCutShort;
+      const isOpen = (): boolean => places[fault].slice(0, -1).includes(position) && !log.isCutShort;
       const [here, beyond] = [position, position + 1].map((least) => placementFrom(places, fault, least));
       for (const probe of isOpen() && here && beyond ? probes.between(position, fault, [here, beyond]) : []) {
-        const seen = await apply(inquiry, probes, probe, fault);
+        const seen = await apply(log, probes, probe, fault);
         if (seen) places = probes.placesThatGive(probe, fault, seen, places);
         // Something else is broken too, so that the unloads before this one are not to be trusted either.
         if (places[fault].length === 0) return bracketed;
@@ -89,19 +89,37 @@ async function readOwnChain(inquiry: Inquiry, probes: EdgeProbes, bracketed: Pla
   return places;
 }
 
-async function locate(inquiry: Inquiry, own: readonly TypedLead[], probes: EdgeProbes): Promise<TypedLead[]> {
-  const places = await readOwnChain(inquiry, probes, await readSoundChains(inquiry, own, probes));
+/** Reads the probes of a stored retest. As on the bench, the faulty chain's own unload counts only if all of them fit. */
+function readStored(log: ChainFailLog, own: readonly TypedLead[], probes: EdgeProbes): Places {
+  const answers = log.stored.flatMap((batch) =>
+    Array.from(probes.among(batch), (probe) => ({ probe, seen: batch.seen.map((word) => bitOfRun(word, probe.run)) })),
+  );
+  const anywhere = own.map(({ scores }, fault) =>
+    [...scores.keys()].slice(fault, scores.length - own.length + fault + 1),
+  );
+  const bracketed = answers.reduce<Places>((places, { probe, seen }) => {
+    const fewer = probes.placesThatGive(probe, 0, seen, places, false);
+    return fewer[0].length > 0 ? fewer : places;
+  }, anywhere);
+  const fitting = answers.reduce((places, { probe, seen }) => probes.placesThatGive(probe, 0, seen, places), bracketed);
+  return fitting[0].length > 0 ? fitting : bracketed;
+}
+
+async function locate(log: ChainFailLog, own: readonly TypedLead[], probes: EdgeProbes): Promise<TypedLead[]> {
+  const places = log.canAsk
+    ? await readOwnChain(log, probes, await readSoundChains(log, own, probes))
+    : readStored(log, own, probes);
   return own.map((lead, fault) => narrowed(lead, 'thermometer', (position) => places[fault].includes(position)));
 }
 
 export const suitsThermometer = ({ kind, activation }: TypedLead): boolean =>
   activation === 1 && (kind === 'chain-fast' || kind === 'chain-slow');
 
-export const readThermometer: ChainStage = async (inquiry, leads) => {
-  const broken = [...inquiry.untyped, ...leads];
+export const readThermometer: ChainStage = async (log, leads) => {
+  const broken = [...log.untyped, ...leads];
   const found = await locateInEachChain(leads, suitsThermometer, (own) =>
-    locate(inquiry, own, EdgeProbes.of(inquiry.plan, own, broken)),
+    locate(log, own, EdgeProbes.of(log.plan, own, broken)),
   );
-  inquiry.report('apply thermometer patterns', found);
+  log.report('apply thermometer patterns', found);
   return found;
 };
