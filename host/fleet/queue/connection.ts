@@ -40,7 +40,9 @@ export function isLastingRefusal(error: unknown): boolean {
 
 /** A server may quote a command that it does not know, so its words are cleared of the password. */
 export function queueError({ name, options: { password } }: QueueAddress, error: unknown): Error {
-  const { message, code = '' } = error as NodeJS.ErrnoException;
+  const { message: whole, code = '' } = error as NodeJS.ErrnoException;
+  // The place in one of BullMQ's scripts is of no use to anybody.
+  const message = whole.replace(/ script: [\da-f]{40}.*/, '');
   const cause = CAUSES.find(([pattern]) => pattern.test(code + message))?.[1];
   return new Error(
     `cannot use the queue at ${name}: ${cause ?? (password ? message.replaceAll(password, '***') : message)}`,

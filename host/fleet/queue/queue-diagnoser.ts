@@ -174,12 +174,16 @@ export class QueueDiagnoser implements Diagnoser {
     await this.queue.remove(key);
     open.isOffered = false;
     const outcome = found.returnvalue as Outcome | null;
-    if (!outcome) return this.watchdog.noteFault(key, found.failedReason);
-    // Older workers give any error as the dump's.
-    if ('failure' in outcome && isShortage(outcome.failure)) return this.watchdog.noteFault(key, outcome.failure);
-    this.watchdog.noteResult();
-    this.open.delete(key);
-    open.resolve(outcome);
+    if (!outcome) {
+      this.watchdog.noteFault(key, found.failedReason);
+    } else if ('failure' in outcome && isShortage(outcome.failure)) {
+      // Older workers give any error as the dump's.
+      this.watchdog.noteFault(key, outcome.failure);
+    } else {
+      this.watchdog.noteResult();
+      this.open.delete(key);
+      open.resolve(outcome);
+    }
   }
 
   private fail(failure: Error): void {
