@@ -114,7 +114,10 @@ export class Unit<Logic extends Core = Core> implements UnitServices {
     else this.drivenMs += trip.driveMs;
   }
 
-  /** Chance follows the revision, so a unit that is started again from its flash does not relive its first upsets. */
+  /**
+   * Random numbers are seeded from the revision, so a unit that restarts from its flash does not repeat its first
+   * upsets.
+   */
   private beginOccasion(): void {
     this.core.begin(String(this.revision()), this.testCycles);
   }

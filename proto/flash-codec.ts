@@ -8,7 +8,7 @@ import type { RecordLife } from './record-life.js';
 import type { FreezeFrame, OverflowSignature, TestSummary } from './unit-memory.js';
 import { fromUint64, summaryFromWire, summaryToWire, toUint64 } from './wire-values.js';
 
-/** How much a record says about the chip, from least to most. */
+/** How sure the firmware is that a record shows a defect, from least to most. It is also the displacement priority. */
 export const DebounceState = {
   /** Seen once, and the session has passed since. */
   Transient: 0,

@@ -18,7 +18,7 @@ export const StatusBit = {
   warningIndicatorRequested: 0x80,
 } as const;
 
-/** The conditions when a record was made. All are whole numbers. */
+/** The freeze frame: the conditions when a record was made. All are whole numbers. */
 export interface FreezeFrame {
   /** The unit's operating time. */
   readonly timeMs: number;

@@ -43,8 +43,8 @@ function variablesOf(sources: number, launch: Launch | undefined): Int32Array {
 }
 
 /**
- * The healthy circuit as a graph. A fault has one path to the stem of its region, so to the rest of the circuit it is
- * that stem's node, flipped under conditions that speak only of healthy values.
+ * The fault-free circuit as a graph. A fault has one path to the stem of its region, so to the rest of the circuit it is
+ * that stem's node, flipped under conditions that speak only of fault-free values.
  */
 export class CircuitModel {
   readonly logic: LogicBuilder;

@@ -5,7 +5,10 @@ import type { Vsids } from './vsids.js';
 const [UNSEEN, IMPLIED, NOT_IMPLIED] = [0, 1, 2];
 const MAX_DEPTH = 64;
 
-/** Turns a contradiction into a clause that rules out its cause, cut at the first unique implication point. */
+/**
+ * CDCL's learning step: turns a conflict into a clause that rules out its cause, cut at the first unique implication
+ * point.
+ */
 export class ConflictAnalysis {
   /** `IMPLIED` marks the nodes whose values follow from the clause being false. */
   private readonly marks: Uint8Array;

@@ -79,7 +79,7 @@ export class LogicBuilder {
     return holds[second] || first === second ? first : this.graph.add(first, second);
   }
 
-  /** An AND is in doubt if an input is, unless the other is known to be false. */
+  /** An AND is X if an input is, unless the other is known to be false. */
   private doubtOfAnd(first: AigLiteral, second: AigLiteral): AigLiteral {
     const [firstKnown, secondKnown] = [this.known(first), this.known(second)];
     const bothKnown = this.conjoin(firstKnown, secondKnown);

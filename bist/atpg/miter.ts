@@ -1,7 +1,7 @@
 import { FALSE, nodeOf, type AigLiteral } from './and-graph.js';
 import type { CircuitModel } from './circuit-model.js';
 
-/** A stem that is wrong `when` a literal holds. */
+/** A stem whose value is inverted whenever the literal `when` is true. */
 export interface Flip {
   readonly stem: number;
   readonly when: AigLiteral;
@@ -12,7 +12,7 @@ export type Version = readonly Flip[];
 
 /** Compares two versions of the circuit. Only the nodes on which they can differ are copied. */
 export class Miter {
-  /** Each node's literal in each version. Outside the nodes being compared, that is the healthy one. */
+  /** Each node's literal in each version. Outside the nodes being compared, that is the fault-free one. */
   private readonly versions: [Int32Array, Int32Array];
   /** For each node, the literal that says that a difference runs from one of its readers to a capture. */
   private readonly onward: Int32Array;
@@ -24,7 +24,7 @@ export class Miter {
   }
 
   /**
-   * The literal that says that the versions differ at a capture among `nodes`. With one version, the other is healthy.
+   * The literal that says that the versions differ at a capture among `nodes`. With one version, the other is fault-free.
    * It asks for an unbroken path of differences from a stem, which is implied but shows the search where to go.
    */
   compare(faulty: readonly Version[], nodes: readonly number[]): AigLiteral {

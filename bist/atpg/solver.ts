@@ -18,9 +18,10 @@ function luby(index: number): number {
 }
 
 /**
- * Finds values of variables that make goals true. It starts as a structural search, which justifies each needed node by
- * its cheapest input. Every conflict is learnt as a clause, and if they keep coming it goes on as a SAT solver does,
- * deciding the most active nodes first, with restarts. It stops once the goals are justified, whatever is still unset.
+ * A circuit SAT solver with conflict-driven clause learning (CDCL): it finds values of variables that make goals true.
+ * It starts as a structural ATPG search, which justifies each needed node by its cheapest input. Every conflict is learnt
+ * as a clause. If conflicts keep coming, it decides the most active nodes first (VSIDS), with Luby restarts. It stops
+ * once the goals are justified, and the variables that are still unset are don't-cares.
  */
 export class Solver {
   private readonly activity: Vsids;

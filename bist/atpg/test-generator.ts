@@ -72,7 +72,7 @@ export class TestGenerator {
     return this.conclude(this.search([[{ stem: this.model.stemOf(fault), when: TRUE }]], goals, conflictLimit));
   }
 
-  /** A test to which a chip with one defect responds otherwise than a chip with the other, or than a healthy one. */
+  /** A test to which a chip with one defect responds otherwise than a chip with the other, or than a fault-free one. */
   distinguish(one: Behaviour, other?: Behaviour, conflictLimit: number = DEFAULT_CONFLICTS): SearchOutcome {
     const versions = (other ? [one, other] : [one]).map((behaviour) => flipsOf(this.model, behaviour));
     return this.conclude(this.search(versions, [], conflictLimit));

@@ -12,7 +12,7 @@ const SEARCHES_A_MISFIT = 10;
 const LEAST_ROOM = 4;
 /** Other cubes to try for a fault whose first cube cannot be stored. */
 const OTHER_CUBES = 32;
-/** Grading several patterns costs little more than one, so one may wait for each so many open faults. */
+/** Patterns are graded in batches, which cost little more than one. A batch has one for each so many undetected faults. */
 const FAULTS_A_WAITING_PATTERN = 2000;
 
 /** Why no pattern detects a fault. For one that is `omitted` a test exists, but the set has no place for it. */
@@ -34,7 +34,7 @@ export interface TestSetLimits {
 
 interface Target {
   readonly fault: Fault;
-  /** Each time that it cannot join a pattern, it sits out twice as many, so that hopeless faults cost little. */
+  /** The patterns that it skips. This doubles each time that it cannot join one, so that hard faults cost little. */
   pause: number;
   pausedUntil: number;
 }

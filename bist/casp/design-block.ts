@@ -26,7 +26,7 @@ export interface BlockChoices {
   readonly seed: number;
 }
 
-/** When each net is sure to have stopped moving under one test, on the slowest healthy chip. */
+/** When each net is sure to have stopped moving under one test, on the slowest fault-free chip. */
 function settlingTimes(circuit: Circuit, delays: Int32Array, activity: SwitchingActivity, test: number): Int32Array {
   const { firstPin, pins } = circuit;
   const { before, after, hazards } = activity;
@@ -39,7 +39,7 @@ function settlingTimes(circuit: Circuit, delays: Int32Array, activity: Switching
   return times;
 }
 
-/** A capture that a healthy chip might not have reached by the test clock is masked. */
+/** A capture that a fault-free chip might not have reached by the test clock is masked. */
 function responses(
   circuit: Circuit,
   delays: Int32Array,

@@ -6,9 +6,9 @@ import { PairSimulator, type SwitchingActivity } from './pair-simulator.js';
 import type { StoredDictionary, VectorPairs } from './program.js';
 
 /**
- * - `tf`: a slow edge keeps its old value, and the test must fail.
- * - `utf`: a slow edge leaves an unknown value, and the test may fail.
- * - `trax`: so does a glitch.
+ * - `tf` (transition fault): a slow net keeps its old value, and the test must fail.
+ * - `utf` (unspecified transition fault): a slow net takes an unknown value, and the test may fail.
+ * - `trax` (transition-X): as `utf`, but a glitch activates the fault too.
  */
 export const DELAY_MODELS = ['trax', 'utf', 'tf'] as const;
 export type DelayModel = (typeof DELAY_MODELS)[number];

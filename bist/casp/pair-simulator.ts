@@ -9,7 +9,7 @@ import type { VectorPairs } from './program.js';
 /** Nets times pairs. Each table of this many bits takes 256 MiB. */
 export const MOST_BITS = 2 ** 31;
 
-/** What a healthy circuit does under vector pairs, whatever its delays. A row for each net, a column for each pair. */
+/** What a fault-free circuit does under vector pairs, whatever its delays. A row for each net, a column for each pair. */
 export interface SwitchingActivity {
   readonly before: BitTable;
   readonly after: BitTable;
@@ -17,7 +17,7 @@ export interface SwitchingActivity {
   readonly hazards: BitTable;
 }
 
-/** How a wrong value travels: as a flip, which can cancel itself where paths meet, or as an unknown, which cannot. */
+/** How a fault effect propagates: as a flip, which can cancel itself where paths meet, or as an unknown, which cannot. */
 export type FaultEffect = 'flip' | 'unknown';
 
 /** Simulates vector pairs on the kernel, a block of lanes at a time. */

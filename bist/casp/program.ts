@@ -34,7 +34,7 @@ export interface StoredDictionary {
 
 export interface BlockProgram {
   readonly name: string;
-  /** Each such stretch of driving time must hold a whole round of tests. */
+  /** Every interval of this much driving time must hold a whole round of tests. */
   readonly intervalMs: number;
   /** The state that is saved before a test. */
   readonly flops: number;

@@ -18,12 +18,12 @@ import {
 } from '../stumps/settings.js';
 import { defaultChainCount, designStumps, shiftCount, type Stumps } from '../stumps/stumps.js';
 
-/** A circuit with its self-test: all that is needed to flash a unit, and later to diagnose it. */
+/** A circuit with its logic BIST: all that is needed to flash a unit, and later to diagnose it. */
 export interface Plan {
   readonly circuit: Circuit;
   readonly settings: PlanSettings;
   readonly stumps: Stumps;
-  /** What each session of a healthy chip leaves in a MISR that starts at zero. */
+  /** The golden signatures: what each session of a fault-free chip leaves in a MISR that starts at zero. */
   readonly signatures: BigUint64Array;
   /** Of the patterns, before compaction. */
   readonly coverage: Coverage;

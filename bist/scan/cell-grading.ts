@@ -65,10 +65,10 @@ export const CELL_TEST_TIERS = {
 
 export type Tier = keyof typeof CELL_TEST_TIERS;
 
-/** `possibly` means that it depends on who wins a fight, or on D while the chain shifts. */
+/** `possibly` means that detection depends on which driver wins a contention, or on D while the chain shifts. */
 export type Grade = Tier | 'possibly' | 'missed';
 
-/** The fault in every circumstance: either winner of its fights, each extreme of D, and each place. */
+/** The fault in every circumstance: either winner of a contention, each extreme of D, and each place. */
 export const circumstances = (schematic: Schematic, fault?: InternalFault, physics?: Physics): SwitchFault[] =>
   [0, 1]
     .map((winner) => new FaultyCell(schematic, fault, winner, physics))

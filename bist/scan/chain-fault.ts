@@ -34,10 +34,10 @@ export interface ChainDefect {
 export const isStuck = (kind: ChainKind): boolean => kind.startsWith('chain-stuck');
 export const isSlow = (kind: ChainKind): boolean => kind.startsWith('chain-slow');
 
-/** The value that a stuck cell shows. */
+/** The output of a stuck cell. */
 export const stuckValue = (kind: ChainKind): number => Number(kind === 'chain-stuck-at-1');
 
-/** Timing faults act only while a chain shifts, but these cells show their value between captures too. */
+/** Timing faults act only while a chain shifts, but stuck cells drive their value between captures too. */
 export const stuckCells = (chains: readonly Uint32Array[], faults: ChainFaults): [cell: number, value: number][] =>
   [...faults].flatMap(([chain, own]) =>
     own

@@ -1,4 +1,4 @@
-/** What a chain makes of the cell tests. A signal is what one place in the chain shows at the end of each cycle. */
+/** A chain's response to the cell tests. A signal is the value of one place in the chain at the end of each cycle. */
 import type { ChainFault } from './chain-fault.js';
 import { distort, LOWEST, type Form } from './forms.js';
 import { resets } from './internal/clocking.js';
@@ -38,7 +38,7 @@ export class ChainUnderTest {
     });
   }
 
-  /** A signal after so many sound cells. */
+  /** A signal after so many fault-free cells. */
   private delayed(signal: Uint8Array, cells: number): Uint8Array {
     const later = new Uint8Array(signal.length);
     later.set(signal.subarray(0, signal.length - cells), cells);

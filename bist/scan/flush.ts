@@ -11,7 +11,7 @@ export const FLUSH_BITS = 64;
  */
 export const FLUSH_PATTERN = 0xffff0000ccccccccn;
 export const MOST_COUNTED_FAULTS = 15;
-/** The most that the firmware makes in one slot, and the most broken chains that it remembers. */
+/** The most flushes that the firmware makes in one slot, and the most broken chains that it keeps a record of. */
 export const MOST_FLUSHES = 64;
 export const MOST_CHAIN_RECORDS = 16;
 
@@ -25,7 +25,7 @@ export interface FlushRun {
   readonly seen: readonly number[];
 }
 
-/** What flushes show of one chain. */
+/** The kind of fault that a chain's flush responses point to. */
 export interface Symptom {
   /** Absent if the chain always answers alike, but not as faults of any one kind would make it. */
   readonly kind?: ChainKind;
@@ -35,7 +35,7 @@ export interface Symptom {
   readonly activation: number;
 }
 
-/** The equal answers that make a fault permanent, and their least share. Upsets may spoil the rest. */
+/** The equal answers that make a fault permanent, and their least share. Upsets may corrupt the rest. */
 const STEADY = { runs: 8, share: 0.7 };
 /** Upsets may repeat a wrong bit or two. They do not repeat this many. */
 const FEWEST_WRONG_BITS = 4;
@@ -55,7 +55,7 @@ export const runOfResponse = (response: bigint): FlushRun => ({
 });
 
 function passFault(form: Form, fault: ShiftFault, stream: readonly number[]): number[] {
-  // A cell shows a bit while the next one stands at its input.
+  // A cell outputs a bit while the next one stands at its input.
   if (fault.kind === 'scan-cell') return [...passBits(fault, Uint8Array.of(...stream, 0)).subarray(1)];
   return stream.map((bit, clock) => {
     const faulty = distort(form, fault.kind, clock > 0 ? stream[clock - 1] : 0, bit, stream[clock + 1] ?? 0) & 1;
@@ -63,7 +63,7 @@ function passFault(form: Form, fault: ShiftFault, stream: readonly number[]): nu
   });
 }
 
-/** What a chain makes of the hardware's pattern. */
+/** The response of a chain with these faults to the flush pattern. */
 export function flushResponse(form: Form, faults: readonly ShiftFault[]): bigint {
   const inOrder = faults.toSorted((a, b) => a.position - b.position);
   const stream = inOrder.reduce((bits, fault) => passFault(form, fault, bits), THREE_PERIODS);

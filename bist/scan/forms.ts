@@ -1,4 +1,7 @@
-/** The kinds of value that can be shifted through a faulty chain. */
+/**
+ * The logics in which shifting through a faulty chain is simulated: plain bits, bounds on them, or signal
+ * probabilities.
+ */
 import type { Random } from '../random.js';
 import type { ChainFault, ChainKind } from './chain-fault.js';
 
@@ -6,7 +9,7 @@ export interface Form {
   readonly one: number;
   and(first: number, second: number): number;
   or(first: number, second: number): number;
-  /** What a cell shows whose fault acts only in some shifts. `clock` counts the shifts made so far. */
+  /** The output of a cell whose fault acts only in some shifts. `clock` counts the shifts made so far. */
   sometimes(healthy: number, faulty: number, fault: ChainFault, clock: number): number;
 }
 
@@ -22,7 +25,7 @@ export const bitsForm = (sometimes: Form['sometimes']): Form => ({
 export const LOWEST = bitsForm((healthy, faulty) => healthy & faulty);
 export const HIGHEST = bitsForm((healthy, faulty) => healthy | faulty);
 
-/** What a real chip does: it draws lots for every bit that a fault could change. */
+/** What a real chip does: for every bit that a fault could change, chance decides whether it does. */
 export const drawnForm = (random: Random): Form =>
   bitsForm((healthy, faulty, { activation }) => {
     let shown = healthy;
@@ -40,7 +43,7 @@ export const SIGNAL_PROBABILITIES: Form = {
   sometimes: (healthy, faulty, { activation }) => healthy + activation * (faulty - healthy),
 };
 
-/** What a cell with an acting fault shows for `bit`, given the bits that pass it just before and just after. */
+/** What a cell with an active fault outputs for `bit`, given the bits that pass it just before and just after. */
 export function distort(form: Form, kind: ChainKind, earlier: number, bit: number, later: number): number {
   switch (kind) {
     case 'chain-stuck-at-0':

@@ -1,4 +1,4 @@
-/** A faulty cell in its chain: what it makes of the bits that pass it. Every other cell is an ideal flip-flop. */
+/** A faulty cell in its chain: how it changes the bits that pass it. Every other cell is an ideal flip-flop. */
 import { countBits } from '../sim/lanes.js';
 import type { ChainFault } from './chain-fault.js';
 import { CLOCKINGS, type Clocking } from './internal/clocking.js';
@@ -50,7 +50,7 @@ const PARITIES = Uint8Array.from({ length: DATA_STAND_INS }, (_, bits) => countB
 const shifting = (data: DataStandIn, recent: number): number =>
   Pin.TE | (recent & Pin.TI) | (PARITIES[(recent | INVERTING) & data] * Pin.D);
 
-/** What the cell shows at the end of each cycle of a flush, given what then stands at its TI. */
+/** The cell's output at the end of each cycle of a flush, given what then stands at its TI. */
 export function passBits({ cell, data }: SwitchFault, bits: Uint8Array, clockings?: readonly Clocking[]): Uint8Array {
   const shown = new Uint8Array(bits.length);
   for (let cycle = 0, state = cell.start, recent = 0; cycle < bits.length; cycle++) {

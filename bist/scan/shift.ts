@@ -1,5 +1,5 @@
 /**
- * Shifting a faulty chain. A fault changes what its cell shows, to the logic and to the next cell alike. So it spoils the
+ * Shifting a faulty chain. A fault changes its cell's output, for the logic and the next cell alike. So it corrupts the
  * load from its own cell to scan-out, and the unload from scan-in to its own cell. All rows of bits here start at scan-in.
  */
 import { distort, type Form } from './forms.js';
@@ -7,16 +7,16 @@ import { passWords, type CellLanes, type ShiftFault } from './passage.js';
 
 export interface ChainState {
   readonly cells: readonly number[];
-  /** What each cell held before the last shift, which a slow one still shows. A capture does not change it. */
+  /** What each cell held before the last shift, which a slow one still outputs. A capture does not change it. */
   readonly lagging: readonly number[];
   /** The nodes of the cells that are simulated at switch level, and whether `cells` come from a capture. */
   readonly inner?: { readonly lanes: ReadonlyMap<ShiftFault, CellLanes>; readonly hasCaptured: boolean };
 }
 
 export interface Shifted extends ChainState {
-  /** What the cells show after the last shift. `lagging` aside, it is all that the logic sees of the load. */
+  /** The cells' outputs after the last shift. `lagging` aside, it is all that the logic sees of the load. */
   readonly shown: readonly number[];
-  /** What they showed one shift earlier. */
+  /** Their outputs one shift earlier. */
   readonly launch: readonly number[];
   /** What has become of each bit that the chain held before: its unload, if the shifts were enough. */
   readonly unloaded: readonly number[];
@@ -35,7 +35,8 @@ export const afterCapture = ({ lagging, inner }: ChainState, cells: readonly num
 
 /**
  * Makes one shift for each bit of `load`, whose first bit is the last to enter. `waiting` stands at scan-in after that.
- * All bits lie in one line, in the order in which they pass a cell, and each fault works once along the stretch that passes it.
+ * All bits lie in one line, in the order in which they pass a cell, and each fault works once along the part that
+ * passes it.
  */
 export function shift(
   form: Form,

@@ -7,13 +7,13 @@ import { Kernel } from './kernel.js';
 import { LANES } from './lanes.js';
 import { loadBatch, type Patterns } from './patterns.js';
 
-/** The kernel's mark that the sites upstream may have open faults. */
+/** The kernel's mark that the sites upstream may have undetected faults. */
 const OPEN_UPSTREAM = 16;
 const ALL_OPEN = OPEN_UPSTREAM | ALL_FAULTS;
 /** Gate visits for each gate and block, roughly. */
 const EFFORT_A_GATE = 10;
 
-/** Fault simulation with fault dropping: patterns are applied, and what they detect stays detected. */
+/** Grades patterns by parallel-pattern single-fault propagation (PPSFP) on the kernel. A detected fault is dropped. */
 export class FaultGrader {
   /** A byte of `FaultBit`s for each stem and pin. A net with one reader is listed under that reader's pin. */
   readonly undetected: Uint8Array;

@@ -36,7 +36,7 @@ export function seededPatterns(stumps: Stumps, seeds: Int32Array): Patterns {
 export function numberedPatterns(stumps: Stumps, numbers: readonly number[]): Patterns {
   const prpg = prpgOf(stumps);
   const seeds = new Int32Array(numbers.length * prpg.words);
-  // The generator keeps the seeds of one stretch of the test at a time, so they are fetched in rising order.
+  // The PRPG keeps the seeds of one part of the test at a time, so they are fetched in rising order.
   for (const at of [...numbers.keys()].sort((a, b) => numbers[a] - numbers[b]))
     prpg.writeSeeds(numbers[at], seeds.subarray(at * prpg.words, (at + 1) * prpg.words));
   return seededPatterns(stumps, seeds);

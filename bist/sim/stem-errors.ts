@@ -28,7 +28,7 @@ export interface Reach {
 /** Stems as `forEachRow` takes them: each once, in rising order. */
 export const inRisingOrder = (stems: Iterable<number>): number[] => [...new Set(stems)].sort((a, b) => a - b);
 
-/** What flipping a stem does to the signature of each lane, on top of whatever was last simulated. */
+/** The syndrome (error signature) that flipping a stem gives in each lane, on top of whatever was last simulated. */
 export class StemErrors {
   /** Every stem of the circuit, in rising order. */
   readonly stems: Int32Array;

@@ -1,4 +1,4 @@
-// The numbers of the signature rule. The firmware applies them, and the tuning model predicts their cost.
+// The debounce thresholds of the signature rule. The firmware applies them, and the tuning model predicts their cost.
 
 /** Runs that a session may have beyond its attempts, while a signature that has repeated waits to be confirmed. */
 export const CONFIRMATION_RUNS = 8;

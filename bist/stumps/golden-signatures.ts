@@ -11,7 +11,7 @@ export function referenceBits(settings: ReferenceSettings, session: number): num
   return reference.scheme === 'parity' && session === sessionCount(settings) - 1 ? misrWidth : reference.bits;
 }
 
-/** What the comparator makes of a session's signature, to hold against the stored reference. */
+/** What the comparator makes of a session's signature, to compare with the stored golden signature. */
 export function digest(settings: ReferenceSettings, misr: Misr, session: number, signature: bigint): bigint {
   const { reference } = settings;
   if (reference.scheme === 'shadow') return BigInt.asUintN(reference.bits, misr.fold(signature, new BigUint64Array(1)));
@@ -34,7 +34,10 @@ export function carryThrough(settings: ReferenceSettings, misr: Misr, session: n
   return start === 0n ? 0n : misr.multiply(start, misr.factorAfter(sessionPatterns(settings, session).count));
 }
 
-/** The references that the chip stores, from the signature that each session leaves in a MISR that starts at zero. */
+/**
+ * The golden signatures as the chip stores them, from the signature that each session leaves in a MISR that starts at
+ * zero.
+ */
 export function storedGoldenSignatures(
   settings: ReferenceSettings,
   misr: Misr,

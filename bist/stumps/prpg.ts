@@ -6,8 +6,9 @@ import { shiftCount, type Stumps } from './stumps.js';
 const CHUNK_PATTERNS = 16384;
 
 /**
- * The pattern generator. Each shift moves stage i + 1 into stage i, and the sum of the polynomial's stages into the top.
- * It rests during capture. A pattern's seed is the state in which its load begins.
+ * The pseudo-random pattern generator (PRPG), an LFSR in Fibonacci form. Each shift moves stage i + 1 into stage i, and
+ * the XOR of the polynomial's stages into the top. It rests during capture. A pattern's seed is the state in which its
+ * load begins.
  */
 class Prpg {
   readonly width: number;

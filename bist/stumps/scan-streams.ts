@@ -1,6 +1,6 @@
 /**
- * Between the bits that pass a healthy chip's scan pins and the bits in its cells. At the pins they are packed lowest
- * first, and chain c's bit of shift s is bit `s * chains + c`.
+ * Converts between the bits at a fault-free chip's scan pins and the bits in its cells. At the pins they are packed
+ * lowest first, and chain c's bit of shift s is bit `s * chains + c`.
  */
 import { feedbackStages, prpgOf } from './prpg.js';
 import { cellsIn, cellWeights, shiftCount, type Stumps } from './stumps.js';
@@ -41,7 +41,7 @@ export function makeStream(
   return stream;
 }
 
-/** The `shiftCount` shifts that the pattern generator makes for one of the test's patterns. */
+/** The `shiftCount` shifts that the PRPG makes for one of the test's patterns. */
 export function streamOfPattern(stumps: Stumps, pattern: number): Uint8Array {
   const prpg = prpgOf(stumps);
   const seed = new Int32Array(prpg.words);

@@ -2,7 +2,7 @@ import { checkWholeNumbers } from '../input/limits.js';
 import { parseWholeNumber } from '../input/numbers.js';
 import { checkHardware, type ScanHardware } from './scan-hardware.js';
 
-/** How a session's signature is checked on the chip. */
+/** How the chip compares a session's signature with the golden signature. */
 export type Reference =
   /** The MISR starts each session at zero, and the whole signature is compared. */
   | { readonly scheme: 'full' }
@@ -17,7 +17,7 @@ export const RULES = ['signature', 'attempts'] as const;
 /** What an integrator chooses. All of it is stored in the plan. */
 export interface PlanSettings extends ScanHardware {
   readonly patterns: number;
-  /** Patterns a signature. The last session takes what is left. */
+  /** The patterns that go into one signature. The last session takes what is left. */
   readonly sessionLength: number;
   /** W: how often a session may run, its first run included. */
   readonly attempts: number;
@@ -29,7 +29,7 @@ export interface PlanSettings extends ScanHardware {
   readonly misrWidth: number;
   readonly reference: Reference;
   readonly clockHz: number;
-  /** Seeds the pattern generator and the wiring of the phase shifter and the XOR network. */
+  /** Seeds the PRPG and the wiring of the phase shifter and the XOR network. */
   readonly seed: number;
   /** After a session fails for good: run on and `fill` the fail memory, or `stop`. */
   readonly policy: (typeof POLICIES)[number];

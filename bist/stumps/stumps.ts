@@ -16,7 +16,7 @@ const USUAL_CHAIN_LENGTH = 64;
 const WIRING_TRIES = 20;
 
 /**
- * The self-test hardware: LFSR → phase shifter → scan chains → XOR network → MISR.
+ * The logic BIST hardware, in the STUMPS architecture: PRPG (an LFSR) → phase shifter → scan chains → XOR network → MISR.
  *
  * Scan cells are numbered inputs first, then flip-flops, then outputs. An input's wrapper cell drives the logic and
  * captures 0; an output's only captures.
@@ -64,7 +64,7 @@ export const shiftCount = derived((stumps: Pick<Stumps, 'chains'>): number =>
   stumps.chains.reduce((longest, chain) => Math.max(longest, chain.length + 1), 0),
 );
 
-/** `cellCount`, for one who knows only the chains. */
+/** The same as `cellCount`, but from the chains instead of the circuit. */
 export const cellsIn = derived(({ chains }: Pick<Stumps, 'chains'>): number =>
   chains.reduce((cells, chain) => cells + chain.length, 0),
 );

@@ -3,8 +3,8 @@ import { RUNS, type StepFailure } from '../../bist/scan/internal/sequence.js';
 import type { StepResponses } from './hal/hardware.js';
 
 /**
- * The cell tests of one slot. One run is enough for sound chains. A fault inside a cell spoils every run alike, whereas
- * upsets spoil some runs, each in its own way.
+ * The cell tests of one slot. One run is enough for fault-free chains. A fault inside a cell corrupts every run alike,
+ * whereas upsets corrupt some runs, each in its own way.
  */
 export class CellTest {
   /** The chains whose failures have repeated. */

@@ -18,7 +18,10 @@ export interface BrokenChain extends Symptom {
   readonly response: bigint;
 }
 
-/** The flushes of one slot. One is enough for sound chains; after a wrong answer they go on until its cause is clear. */
+/**
+ * The flushes of one slot. One is enough for fault-free chains; after a wrong answer they go on until its cause is
+ * clear.
+ */
 export class FlushTest {
   readonly broken = new Map<number, BrokenChain>();
   /** The answers of each chain that has given a wrong one, and is not known to be broken. */

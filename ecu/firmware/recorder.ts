@@ -7,7 +7,7 @@ import { capped, type Store } from './memory/store.js';
 
 export type Announce = (event: Omit<UnitEvent, 'keyCycle' | 'timeMs'>) => void;
 
-/** Enters what the session at the test's position has given into the fail memory, and ages what is there. */
+/** Enters the wrong signatures of the present session into the fail memory, debounces them, and ages the records. */
 export class Recorder {
   private readonly settings: PlanSettings;
 
@@ -22,7 +22,7 @@ export class Recorder {
     return this.store.findings.records;
   }
 
-  /** Whether every entry speaks of a defect. With one attempt, any failure does. */
+  /** Whether the memory is full, and every entry is evidence of a defect. With one attempt, any failure does. */
   get isFullOfEvidence(): boolean {
     const { records } = this;
     const unsettled = this.settings.attempts > 1 ? records.count(DebounceState.Unsettled) : 0;
@@ -148,7 +148,7 @@ export class Recorder {
     return entry;
   }
 
-  /** A signature that was seen once, in a session with a permanent one, was that one spoilt by an upset. */
+  /** A signature that was seen once, in a session with a permanent one, was that one corrupted by an upset. */
   private dismissRivals({ session }: FailEntry): void {
     for (const rival of this.records.inSession(session))
       if (rival.debounceState === DebounceState.Unsettled) this.endStreak(rival);

@@ -27,7 +27,7 @@ export function budgetMs({ keyOnBudgetMs, keyOffBudgetMs }: PlanSettings, slot: 
   return { 'key-on': keyOnBudgetMs, 'key-off': keyOffBudgetMs, 'on-demand': Infinity }[slot];
 }
 
-/** The part of a test that runs in one slot: the controller's registers, and its steps. The statechart orders them. */
+/** The part of a test that runs in one slot. It holds the controller's registers and steps, which the statechart orders. */
 export class TestSlice {
   readonly settings: PlanSettings;
   readonly position: TestPosition;
@@ -125,7 +125,7 @@ export class TestSlice {
     this.parts.sequencer.start({ session, startSignature, until, deadline: this.deadline, reload });
   }
 
-  /** Catches up with the sequencer. */
+  /** Notes the sessions that the sequencer passed before this interrupt, and the mismatch if it reports one. */
   follow(interrupt: Interrupt): void {
     const { position, outcomes } = this;
     for (let { session } = position; session < interrupt.session; session++) {
@@ -200,7 +200,7 @@ export class TestSlice {
     return this.position.wrongSignatures.findLast((signature, index, all) => all.indexOf(signature) < index);
   }
 
-  /** A new failure may mean a new defect, and what passed before it came need not pass now. */
+  /** A new failure may mean a new defect, so the earlier passes of the sessions after it no longer count. */
   private doubtLaterPasses(): void {
     if (this.hasDoubtedPasses || this.position.isShort) return;
     this.hasDoubtedPasses = true;

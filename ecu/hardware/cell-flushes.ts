@@ -9,7 +9,7 @@ import type { StepResponses } from '../firmware/hal/hardware.js';
 import { Radiation } from './radiation.js';
 import { placeOfUpset } from './strikes.js';
 
-/** The chains as the cell tests meet them. Like the flush, they have a clock and lots of their own. */
+/** The scan chains during the cell tests. Like the flush, these have their own cycle count and random numbers. */
 export class CellFlushes {
   faults: ShiftFaults = new Map();
   private readonly radiation: Radiation;

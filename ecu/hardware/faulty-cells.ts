@@ -4,7 +4,10 @@ import { FaultyCell } from '../../bist/scan/internal/faulty-cell.js';
 import { CHIP_CELL } from '../../bist/scan/internal/schematic.js';
 import { DATA_STAND_INS, switchFault, type ShiftFaults } from '../../bist/scan/passage.js';
 
-/** Adds the cells that are simulated at switch level. Who wins their fights, and what D does in shifts, is the chip's luck. */
+/**
+ * Adds the cells that are simulated at switch level. The chip's seed decides their contentions, and what D does in
+ * shifts.
+ */
 export function withFaultyCells(
   faults: ShiftFaults,
   chains: readonly Uint32Array[],

@@ -11,7 +11,10 @@ import { placeOfUpset } from './strikes.js';
 
 export const NO_WRONG_RESPONSES: FlushResponses = new Map();
 
-/** The chains as a flush meets them. It has a clock and lots of its own, so that it leaves those of the logic test alone. */
+/**
+ * The scan chains during a flush. It has its own cycle count and random numbers, so it does not disturb the logic
+ * test's.
+ */
 export class FlushPath {
   faults: ShiftFaults = new Map();
   /** It answers for the chains' faults too. */

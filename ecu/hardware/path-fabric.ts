@@ -26,7 +26,7 @@ const isSteady = (fault: ShiftFault): fault is ChainFault => fault.kind !== 'sca
 const answerOf = (form: Form, faults: readonly ShiftFault[]): bigint =>
   faults.every(isSteady) ? answerThrough(faults.map(({ kind }) => kind)) : flushResponse(form, faults);
 
-/** The chains with their multiplexers, as a flush meets them. A path's answer follows from the faults on its route. */
+/** The chains with their multiplexers, during a flush. A path's answer follows from the faults on its route. */
 export class PathFabric {
   /** The partitions that have a defect, with the faults of their cells in order from scan-in. */
   private readonly defective = new Map<Partition, { chain: number; fault: ShiftFault }[]>();
@@ -60,7 +60,7 @@ export class PathFabric {
     return flushes.verdicts;
   }
 
-  /** The pattern repeats, so faults make of its rotation the rotation of what they make of it. */
+  /** The pattern is periodic, so the response to a rotated pattern is the rotated response. */
   private trace(setting: number, form: Form, flipped: readonly FlippedBit[]): FlushResponses {
     const { layout, defective } = this;
     const wrong = new Map<number, bigint>();

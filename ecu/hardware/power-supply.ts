@@ -11,14 +11,14 @@ export class PowerSupply {
     this.bytesLeft = flashBytes;
   }
 
-  /** How many of so many clock cycles get their power. */
+  /** Returns how many of the wanted clock cycles run before the supply fails. */
   drawCycles(wanted: number): number {
     const granted = this.grant(wanted, this.cyclesLeft);
     this.cyclesLeft -= granted;
     return granted;
   }
 
-  /** How many of so many flash bytes get their power. */
+  /** Returns how many of the wanted flash bytes are written before the supply fails. */
   drawBytes(wanted: number): number {
     const granted = this.grant(wanted, this.bytesLeft);
     this.bytesLeft -= granted;

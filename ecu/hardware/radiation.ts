@@ -30,7 +30,7 @@ interface Process {
 
 const NO_UPSETS: readonly Upset[] = [];
 
-/** Decides when upsets come, and where. */
+/** Decides when single-event upsets (SEUs, or soft errors) come, and where. */
 export class Radiation {
   /** A change takes effect at the next `begin`. */
   sources: readonly UpsetSource[] = [];

@@ -24,7 +24,10 @@ interface SessionTable {
   readonly sensitive: readonly { readonly index: number; readonly signatures: readonly bigint[] }[];
 }
 
-/** Simulates a session once for each set of intermittent defects, so that every later run only has to draw lots. */
+/**
+ * Simulates a session once for each set of intermittent defects, so that every later run only has to draw which of them
+ * act.
+ */
 class TabulatedResponses implements SessionResponses {
   private readonly misr: Misr;
   private readonly activations: readonly number[];
@@ -136,7 +139,7 @@ export function responsesOf(
   seed: number,
 ): SessionResponses {
   const intermittent = defects.filter(isIntermittent);
-  // A chain fault draws its lots for each shift, so a pattern has more than two outcomes.
+  // Chance decides for each shift whether a chain fault acts, so a pattern has more than two outcomes.
   return intermittent.length <= MOST_TABULATED && !intermittent.some(isChainDefect) && !silicon.brokenTree
     ? new TabulatedResponses(settings, silicon, defects, seed)
     : new SimulatedResponses(settings, silicon);

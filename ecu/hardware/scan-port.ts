@@ -92,7 +92,7 @@ export class ScanPort implements ScanAccess {
     }
   }
 
-  /** What shifting a run's cells out shows. */
+  /** The response that shifting a run's cells out gives. */
   private unload(experiment: Experiment, cells: CellBits, run: number): Uint8Array {
     const { stumps } = this.silicon.die;
     if (this.compactor && experiment.masks) return this.compactor.unload(cells, experiment.masks[run]);
@@ -111,7 +111,7 @@ export class ScanPort implements ScanAccess {
   }
 }
 
-/** The silicon answers these a block at a time, but would give a pattern that is named twice the same luck twice. */
+/** These are simulated a block at a time, unless a pattern comes twice: intermittent defects must be drawn anew for it. */
 const isPartOfTest = (experiment: Experiment): experiment is Experiment & { kind: 'plan' } =>
   experiment.kind === 'plan' &&
   experiment.readout === 'signature' &&

@@ -28,7 +28,7 @@ export interface Core {
   flushPaths?(setting: number): FlushResponses;
   /** Carries out one step of the cell tests. */
   testCells?(step: CellStep): StepResponses;
-  /** Shifts in a session's first pattern, from a restored generator. */
+  /** Shifts in a session's first pattern, from a restored PRPG. */
   load(session: number, cycle: number): void;
   /** Runs a session, and returns what it leaves in a MISR that starts at zero. */
   apply(session: number, cycle: number): bigint;

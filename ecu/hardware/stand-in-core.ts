@@ -6,7 +6,7 @@ import type { Radiation } from './radiation.js';
 import type { Core } from './sequencer.js';
 
 /**
- * Stands in for a healthy chip when there is no circuit, as the rollback model assumes it: every session's signature is
+ * Stands in for a fault-free chip when there is no circuit, as the rollback model assumes it: every session's signature is
  * zero, any upset while its patterns are applied makes it a random other one, and loading is safe.
  */
 export class StandInCore implements Core {

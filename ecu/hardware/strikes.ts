@@ -13,7 +13,7 @@ export type Strike = { readonly pattern: number } & (
   | { readonly kind: 'glitch'; readonly site: number }
   /** Adds to what the pattern's response leaves in the MISR. */
   | { readonly kind: 'error'; readonly error: bigint }
-  /** Flips a stage of the generator as the pattern's load begins. */
+  /** Flips a stage of the PRPG as the pattern's load begins. */
   | { readonly kind: 'seed'; readonly stage: number }
 );
 

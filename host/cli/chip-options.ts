@@ -28,7 +28,7 @@ export interface ChipFlags extends NetlistOptions {
   readonly silicon?: string;
   readonly inject?: readonly string[];
   readonly slowGate?: readonly string[];
-  readonly transientRate?: number;
+  readonly upsetRate?: number;
   readonly upsetsIn?: readonly UpsetTarget[];
   readonly keyCycles: number;
   readonly seed: number;
@@ -53,7 +53,7 @@ export function addChipOptions(command: Command): Command {
     .option('--silicon <netlist>', "the logic as it really is, between the plan's inputs, outputs and flip-flops")
     .option('--inject <defect>', 'a defect, as KIND:SITE[,SITE][@P]; repeatable', repeated)
     .option('--slow-gate <gate>', "in one of the plan's blocks, as BLOCK:KIND:NET=DELAY; repeatable", repeated)
-    .option('--transient-rate <r>', 'upsets during test, such as 0.01/ms', parsedBy(parseRate))
+    .option('--transient-rate, --upset-rate <r>', 'upsets during test, such as 0.01/ms', parsedBy(parseRate))
     .option('--upsets-in <targets>', `what upsets strike (default: ${UPSET_TARGETS.join()})`, parsedBy(parseTargets))
     .addOption(new Option('--key-cycles <n>', 'key cycles to run').argParser(wholeNumber(0, MAX_KEY_CYCLES)).default(1))
     .option('--seed <n>', 'seed of the upsets and of intermittent defects', wholeNumber(...SETTING_LIMITS.seed), 1)
@@ -79,9 +79,9 @@ async function blocksOf({ casp, settings }: Plan, { slowGate, seed }: ChipFlags)
 
 /** Builds the unit that the flags describe, on the flash in the file `nvm` if one is given, and runs its key cycles. */
 export async function startUnit(plan: Plan, flags: ChipFlags, nvm?: string): Promise<SimulatedUnit> {
-  const { silicon, inject = [], transientRate = 0, upsetsIn: upsetTargets, seed, unit: name } = flags;
+  const { silicon, inject = [], upsetRate = 0, upsetsIn: upsetTargets, seed, unit: name } = flags;
   if (inject.length > MAX_DEFECTS) throw new UsageError(`a chip can have at most ${MAX_DEFECTS} defects`);
-  asUsage(() => checkUpsetRate(plan, transientRate));
+  asUsage(() => checkUpsetRate(plan, upsetRate));
   const die =
     silicon === undefined
       ? plan
@@ -90,6 +90,6 @@ export async function startUnit(plan: Plan, flags: ChipFlags, nvm?: string): Pro
   const casp = await blocksOf(plan, flags);
   const flash = nvm === undefined ? undefined : openFlashFile(nvm, plan);
   keepHeapSteady();
-  const unit = buildUnit(plan, { die, defects, transientRate, upsetTargets, seed, name, flash, casp });
+  const unit = buildUnit(plan, { die, defects, upsetRate, upsetTargets, seed, name, flash, casp });
   return runKeyCycles(unit, flags.keyCycles, progressBar('key cycles'));
 }

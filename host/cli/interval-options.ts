@@ -43,7 +43,7 @@ export function addIntervalOptions(command: Command): void {
   command
     .optionsGroup("Instead, the test intervals of the plan's blocks:")
     .option('--casp', 'weigh them against availability and latency')
-    .addOption(option('--intervals <time,...>', 'to try (default: a ladder)', parseIntervals))
+    .addOption(option('--intervals <time,...>', 'to try (default: steps of 1, 2 and 5)', parseIntervals))
     .addOption(option('--min-availability <p>', "the budget (default: the plan's)", parseAvailability))
     .addOption(option('--max-latency <time>', 'in which ageing must be found', parseMilliseconds))
     .addOption(

@@ -21,7 +21,7 @@ export interface TuneOptions extends Limits, IntervalFlags, Omit<SettingOverride
   plan?: string;
   chainLength?: number;
   clock?: number;
-  transientRate?: number;
+  upsetRate?: number;
   sessions?: number[];
   attempts?: number[];
   reference?: Reference[];
@@ -54,7 +54,11 @@ function addTestOptions(command: Command): void {
   const { patterns, misrWidth, failMemory, rule } = DEFAULT_SETTINGS;
   command
     .optionsGroup('The test (a plan supplies the defaults):')
-    .option('--transient-rate <rate>', 'upsets that reach the signature, such as 0.01/ms', parsedBy(parseRate))
+    .option(
+      '--transient-rate, --upset-rate <rate>',
+      'upsets that reach the signature, such as 0.01/ms',
+      parsedBy(parseRate),
+    )
     .option('--plan <plan>', 'tune this plan, and measure diagnosis on its circuit')
     .addOption(unlessPlanned('--patterns <n>', `patterns (default: ${patterns})`, SETTING_LIMITS.patterns))
     .addOption(unlessPlanned('--chain-length <m>', 'shifts that load a pattern', [1, MAX_CHAIN_LENGTH]))
@@ -70,7 +74,7 @@ function addTestOptions(command: Command): void {
     .addOption(choiceOption('--policy <policy>', 'after a failure, run on or stop (default: stop)', POLICIES))
     .addOption(choiceOption('--rule <rule>', `what is called permanent (default: ${rule})`, RULES))
     .optionsGroup('The sweep:')
-    .option('--sessions <n,...>', 'numbers of sessions (default: a ladder up to one a pattern)', counts(MAX_SESSIONS))
+    .option('--sessions <n,...>', 'numbers of sessions (default: steps up to one a pattern)', counts(MAX_SESSIONS))
     .option('--attempts <w,...>', 'runs of a failing session, the first included', counts(SETTING_LIMITS.attempts[1]))
     .option('--reference <scheme,...>', 'full, parity:L or shadow:L', listOf(parseReference));
 }
@@ -81,9 +85,9 @@ function addLimitOptions(command: Command): void {
     .option('--max-time <time>', 'of a test in the worst case', parsedBy(parseMilliseconds))
     .option('--max-expected-time <time>', 'of a test on average', parsedBy(parseMilliseconds))
     .option('--max-memory <size>', 'of all that the unit keeps for its self-test', parsedBy(parseBytes))
-    .option('--max-false-reject <p>', 'that a healthy chip fails a test', parsedBy(parseProbability))
+    .option('--max-false-reject <p>', 'that a fault-free chip fails a test', parsedBy(parseProbability))
     .option('--max-false-permanent <p>', 'that a test calls it permanently defective', parsedBy(parseProbability))
-    .option('--min-resolution <p>', 'share of defects located alone', parsedBy(parseProbability));
+    .option('--min-resolution <p>', 'share of defects located with a resolution of one', parsedBy(parseProbability));
 }
 
 function addMeasurementOptions(command: Command): void {

@@ -65,7 +65,7 @@ function describeBudget(slot: string, ms: number): string[] {
 }
 
 const MEMORY_PARTS: Record<Exclude<keyof OnChipMemory, 'totalBytes'>, string> = {
-  referenceBytes: 'references',
+  referenceBytes: 'golden signatures',
   failMemoryBytes: 'fail memory',
   seedBytes: 'seeds',
   chainRecordBytes: 'chain records',
@@ -93,8 +93,8 @@ export function describePlan(summary: PlanSummary): string[] {
     'test time': `${formatMilliseconds(summary.testTimeMs)} at ${formatHertz(settings.clockHz)}, run ${slots.join(' and ')}`,
     memory: describeMemory(memory),
     flush: `${formatMilliseconds(flush.timeMs)} more in each slot, or up to ${formatMilliseconds(flush.longestTimeMs)} after a wrong bit`,
-    test: `${plural(settings.patterns, 'pattern')}${seeded} in ${plural(summary.sessions, 'session')} of ${settings.sessionLength}, up to ${plural(settings.attempts, 'attempt')} each, ${settings.reference} references`,
-    scan: `${plural(settings.chains, 'chain')} of up to ${plural(summary.shiftsPerPattern - 1, 'cell')}, ${summary.lfsrWidth}-bit LFSR, ${settings.misrWidth}-bit MISR`,
+    test: `${plural(settings.patterns, 'pattern')}${seeded} in ${plural(summary.sessions, 'session')} of ${settings.sessionLength}, up to ${plural(settings.attempts, 'attempt')} each, ${settings.reference} golden signatures`,
+    scan: `${plural(settings.chains, 'chain')} of up to ${plural(summary.shiftsPerPattern - 1, 'cell')}, ${summary.lfsrWidth}-bit PRPG, ${settings.misrWidth}-bit MISR`,
     ...Object.fromEntries(summary.trees.map((tree) => [tree.signal.replace('-', ' '), describeTree(tree)])),
     'fail memory': `${plural(settings.failMemory, 'entry', 'entries')}, ${plural(settings.overflowSignatures, 'overflow signature')}, policy ${settings.policy}, ${settings.rule} rule`,
   };

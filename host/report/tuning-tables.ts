@@ -33,11 +33,11 @@ const MODEL: Column[] = [
   ['worst', 'time', (row) => formatMilliseconds(row.worstCaseTimeMs)],
   ['permanent', 'by attempts', (row) => formatRate(row.falsePermanentRate.attempts)],
   ['permanent', 'by signature', (row) => formatRate(row.falsePermanentRate.signature)],
-  ['reference', 'memory', (row) => formatBytes(row.referenceBytes)],
+  ['golden', 'signatures', (row) => formatBytes(row.referenceBytes)],
   ['fail', 'memory', (row) => formatBytes(row.failMemoryBytes)],
   ['total', 'memory', (row) => formatBytes(row.totalBytes)],
-  ['defect', 'located', ({ resolution }) => resolution && formatPercent(resolution.located.value, 0)],
-  ['located', 'alone', ({ resolution }) => resolution && formatShare(resolution.alone)],
+  ['first-hit', 'rate', ({ resolution }) => resolution && formatPercent(resolution.located.value, 0)],
+  ['resolution', 'of one', ({ resolution }) => resolution && formatShare(resolution.alone)],
 ];
 
 function measured(

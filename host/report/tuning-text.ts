@@ -34,7 +34,7 @@ export const POLICY_EFFECTS = {
 };
 
 export const describeSetting = (row: Row): string =>
-  `${plural(row.sessions, 'session')} of ${plural(row.sessionLength, 'pattern')}, ${plural(row.attempts, 'attempt')}, ${row.reference} references`;
+  `${plural(row.sessions, 'session')} of ${plural(row.sessionLength, 'pattern')}, ${plural(row.attempts, 'attempt')}, ${row.reference} golden signatures`;
 
 export const describePromise = (row: Row): string =>
   `False rejects ${formatRate(row.falseRejectRate)}; ${formatMilliseconds(row.expectedTimeMs)} expected, ${formatMilliseconds(row.worstCaseTimeMs)} at worst; ${formatBytes(row.totalBytes)} on chip.`;
@@ -52,7 +52,7 @@ export function cautions({ test }: Tuning, row: Row): string[] {
     ],
     [
       row.escapeProbability > TOLERABLE_ESCAPE,
-      `So few reference bits miss ${formatRate(row.escapeProbability)} of the defects that show in only one session.`,
+      `Comparing so few bits misses ${formatRate(row.escapeProbability)} of the defects that only one session detects.`,
     ],
     [
       row.sessionLength >= test.misrWidth,
@@ -66,11 +66,11 @@ export function cautions({ test }: Tuning, row: Row): string[] {
 export function explainColumns({ rows }: Tuning): string[] {
   const defects = rows.find((row) => row.resolution)?.resolution?.defects;
   return [
-    'Pass, time and "permanent" are for one test of a healthy chip; "permanent" is how often each rule condemns it.',
+    'Pass and time are for one test of a fault-free chip. "Permanent" is how often each rule calls that chip defective.',
     ...(defects === undefined
       ? []
       : [
-          `Located: the true site was in the top suspect, of ${plural(defects, 'injected defect')}. Alone: with no other fault (95% interval).`,
+          `Of ${plural(defects, 'injected defect')}, a first hit has the true site in the top suspect. With a resolution of one, that suspect holds no other fault (95% interval).`,
         ]),
   ];
 }
@@ -100,7 +100,7 @@ export function describeTuning(tuning: Tuning): string[] {
   const { test, rows } = tuning;
   const agreement = describeAgreement(tuning);
   return [
-    `${plural(test.patterns, 'pattern')} of ${plural(test.shiftsPerPattern, 'shift')} at ${formatHertz(test.clockHz)}, with ${formatUpsetRate(test.transientRatePerMs)} unmasked upsets. The test ${POLICY_EFFECTS[test.policy]}.`,
+    `${plural(test.patterns, 'pattern')} of ${plural(test.shiftsPerPattern, 'shift')} at ${formatHertz(test.clockHz)}, with ${formatUpsetRate(test.upsetRatePerMs)} unmasked upsets. The test ${POLICY_EFFECTS[test.policy]}.`,
     '',
     ...table(modelTable(rows), 'rrrl'),
     '',

@@ -40,7 +40,7 @@ export async function runFieldTrial(
 ): Promise<{ chip: object; results: FieldResult[] }> {
   const { circuit } = plan;
   const { defects, detected, seed, silent } = drawChip(plan, experiment.defects, random);
-  const unit = buildUnit(plan, { defects, seed, transientRate: upsetRate(plan, experiment.upsetShare) });
+  const unit = buildUnit(plan, { defects, seed, upsetRate: upsetRate(plan, experiment.upsetShare) });
   const dump = await pullInProcess(runKeyCycles(unit, 1));
 
   const results: FieldResult[] = [];

@@ -16,7 +16,7 @@ export interface DrawnChip {
 }
 
 const MOST_DRAWS = 1000;
-/** A defect that is expected to show this often is sure to show at least once. */
+/** A defect that is expected to be detected this often is sure to be detected at least once. */
 const SURE_DETECTIONS = 25;
 
 const memoryOf = (plan: Plan, chip: Chip): unknown => runKeyCycles(buildUnit(plan, chip), 1).memory();
@@ -44,7 +44,7 @@ function detectedDefects(plan: Plan, defects: readonly Defect[], seed: number): 
   });
 }
 
-/** Draws chips until a defect shows in one. */
+/** Draws chips until the test detects a defect in one. */
 export function drawChip(plan: Plan, mix: DefectMix, random: Random): DrawnChip {
   for (let drawn = 1; drawn <= MOST_DRAWS; drawn++) {
     const [defects, seed] = [drawDefects(plan.circuit, mix, random), random.uint32()];

@@ -11,9 +11,9 @@ const TOP_NODES = 5;
 
 /** How one injected defect fared. */
 export interface DefectScore {
-  /** Its site is in the first suspect of a listed defect. With one defect injected, only the first listed counts. */
+  /** A first hit: its site is in the first suspect of a listed defect. With one injected, only the first listed counts. */
   readonly first: boolean;
-  /** That suspect holds nothing but its own collapsed fault. */
+  /** A resolution of one: that suspect holds nothing but its own collapsed fault. */
   readonly alone: boolean;
   /** That suspect gives its kind, too. */
   readonly named: boolean;

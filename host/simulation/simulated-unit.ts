@@ -29,7 +29,7 @@ export interface Chip extends UnitOptions {
   /** Their sites are those of the die's circuit. */
   readonly defects?: readonly ChipDefect[];
   /** Upsets a millisecond of testing, masked ones included. */
-  readonly transientRate?: number;
+  readonly upsetRate?: number;
   readonly upsetTargets?: readonly UpsetTarget[];
   readonly seed?: number;
   readonly name?: string;
@@ -59,30 +59,30 @@ export function checkUpsetRate({ settings, stumps }: Plan, perMs: number): void 
 
 /** A parked unit, flashed with `plan`. */
 export function buildUnit(plan: Plan, chip: Chip = {}): SimulatedUnit {
-  const { die = plan, defects = [], transientRate = 0, seed = 1, name = `SIM-${seed}` } = chip;
-  checkUpsetRate(plan, transientRate);
+  const { die = plan, defects = [], upsetRate = 0, seed = 1, name = `SIM-${seed}` } = chip;
+  checkUpsetRate(plan, upsetRate);
   const core = new ChipCore(plan.settings, die, new Radiation(seed, plan.settings.clockHz), seed);
-  core.radiation.sources = [{ perMs: transientRate, targets: chip.upsetTargets }];
+  core.radiation.sources = [{ perMs: upsetRate, targets: chip.upsetTargets }];
   core.setDefects(defects);
   const identity = { unit: name, firmware: manifest.version, planFingerprint: fingerprintOf(plan) };
   return new Unit(identity, programOf(plan), core, chip);
 }
 
 /**
- * The real firmware on a healthy stand-in for the silicon, whose patterns take `shifts` + 1 cycles, and on which every
+ * The real firmware on a fault-free stand-in for the silicon, whose patterns take `shifts` + 1 cycles, and on which every
  * upset fails its session. `testCycles` tells how long its tests took.
  */
 export function buildStandInUnit(
   settings: PlanSettings,
   shifts: number,
-  transientRate: number,
+  upsetRate: number,
   seed = 1,
   options: UnitOptions = {},
 ): Unit {
   const misr = new Misr(primitivePolynomial(settings.misrWidth), shifts);
   const program = { settings, misr, goldenSignatures: new BigUint64Array(sessionCount(settings)) };
   const radiation = new Radiation(seed, settings.clockHz);
-  radiation.sources = [{ perMs: transientRate }];
+  radiation.sources = [{ perMs: upsetRate }];
   const identity = { unit: 'stand-in', firmware: manifest.version, planFingerprint: '' };
   return new Unit(identity, program, new StandInCore(program, radiation, seed), options);
 }

@@ -33,7 +33,7 @@ function simulate(row: Row, subject: Subject, { runs, seed }: SimulationOptions,
   const seeds = new Random(seed, 'tuning', row.sessions, row.attempts, row.reference);
   let passes = 0;
   const times = Array.from({ length: runs }, () => {
-    const unit = buildStandInUnit(settings, subject.shifts, subject.transientRate, seeds.uint32());
+    const unit = buildStandInUnit(settings, subject.shifts, subject.upsetRate, seeds.uint32());
     unit.runKeyCycle();
     if (unit.memory().history.at(-1)?.result === 'passed') passes++;
     onRun();
@@ -51,8 +51,8 @@ function simulate(row: Row, subject: Subject, { runs, seed }: SimulationOptions,
 
 /** Runs each row's test on new units with the real firmware. Throws a RangeError if the upsets are too many to draw. */
 export function withSimulation(rows: readonly Row[], subject: Subject, options: SimulationOptions): Row[] {
-  if (rows.some((row) => row.expectedTimeMs * subject.transientRate > MOST_UPSETS)) {
-    throw new RangeError(`--simulate takes at most ${formatCount(MOST_UPSETS)} upsets a test; lower --transient-rate`);
+  if (rows.some((row) => row.expectedTimeMs * subject.upsetRate > MOST_UPSETS)) {
+    throw new RangeError(`--simulate takes at most ${formatCount(MOST_UPSETS)} upsets a test; lower --upset-rate`);
   }
   let done = 0;
   const onRun = (): void => options.progress?.(++done, rows.length * options.runs);

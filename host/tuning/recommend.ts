@@ -26,7 +26,7 @@ export interface UnmetLimit {
 
 export type Recommendation = { readonly row: Row } | { readonly unmet: readonly UnmetLimit[] };
 
-/** Eight reference bits cost next to no coverage. Fewer look good only because they overlook errors. */
+/** Comparing eight bits costs next to no coverage. Fewer look good only because they overlook errors. */
 export const TOLERABLE_ESCAPE = 2 ** -8;
 
 export const namesIn = (limits: Limits): LimitName[] =>

@@ -3,17 +3,17 @@ import { referenceBits } from '../../bist/stumps/golden-signatures.js';
 import { sessionCount, type PlanSettings } from '../../bist/stumps/settings.js';
 import { extraRuns, modelSession, type SessionModel, type SessionOdds, type UpsetExposure } from './session-model.js';
 
-// Indlekofer's model of a test with signature rollback, extended to short references, a short last session and a test
-// that runs on after a failure.
+// Indlekofer's model of a test with signature rollback, extended to shortened golden signatures, a short last session
+// and a test that runs on after a failure.
 
-/** What one test of a healthy chip gives. */
+/** What one test of a fault-free chip gives. */
 export interface RollbackPrediction {
   readonly passProbability: number;
   /** The complement of the pass probability, worked out by itself so that it keeps its digits when tiny. */
   readonly falseRejectRate: number;
   /** That the chip is called permanently defective, under each rule. */
   readonly falsePermanentRate: Record<PlanSettings['rule'], number>;
-  /** That a defect which shows in only one session gets through the test. */
+  /** That a defect which only one session detects gets through the test. */
   readonly escapeProbability: number;
   readonly expectedTimeMs: number;
   /** Every session takes all its attempts, and one of them all the runs that may confirm a signature. */

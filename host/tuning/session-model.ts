@@ -8,14 +8,14 @@ export interface UpsetExposure {
   /** Clock cycles that load a pattern. */
   readonly shifts: number;
   /** Upsets a millisecond that reach the signature. Those that the logic masks do not count. */
-  readonly transientRate: number;
+  readonly upsetRate: number;
 }
 
-/** How one session of a healthy chip ends, retries included. The first three chances add up to 1. */
+/** How one session of a fault-free chip ends, retries included. The first three chances add up to 1. */
 export interface SessionOdds {
   /** It passes with the right signature. */
   readonly right: number;
-  /** It passes with a wrong one, which the reference is too short to notice. */
+  /** It passes with a wrong one, because too few bits are compared (aliasing). */
   readonly slipped: number;
   /** Every run fails. */
   readonly failed: number;
@@ -98,11 +98,11 @@ function repeatedByChance(settings: PlanSettings, upsets: number, cycles: number
 
 export function modelSession(
   settings: PlanSettings,
-  { shifts, transientRate }: UpsetExposure,
+  { shifts, upsetRate }: UpsetExposure,
   session: number,
 ): SessionModel {
   const length = sessionCycles(settings, shifts, session);
-  const upsets = (transientRate * 1000 * (length - compareCycles(settings))) / settings.clockHz;
+  const upsets = (upsetRate * 1000 * (length - compareCycles(settings))) / settings.clockHz;
   const [quiet, hit] = [Math.exp(-upsets), -Math.expm1(-upsets)];
   const alias = 2 ** -referenceBits(settings, session);
   const caught = hit * (1 - alias);
@@ -122,7 +122,7 @@ export function modelSession(
     confirmationCycles: 0,
   };
 
-  // An inherited error is the same in every quiet run: either the reference misses it, or no retry helps.
+  // An inherited error is the same in every quiet run: either the comparison misses it, or no retry helps.
   const inherited = needsRepeat ? { same: quiet, other: caught } : { same: 0, other: quiet + caught };
   const [first, later] = [PROOF.usual, PROOF.corroborated].map((proof) => retry(settings, inherited, proof));
   const mixed = (missed: number, noticed: number): number => alias * missed + (1 - alias) * noticed;

@@ -35,12 +35,12 @@ export function subjectOfNumbers(overrides: SettingOverrides, conditions: UpsetE
   return { ...conditions, settings, seedBits: LFSR_WIDTHS[0] };
 }
 
-export function subjectOfPlan(plan: Plan, overrides: SettingOverrides, transientRate: number): Subject {
+export function subjectOfPlan(plan: Plan, overrides: SettingOverrides, upsetRate: number): Subject {
   return {
     plan,
     settings: withChoices(plan.settings, overrides),
     ...chipShapeOf(plan),
-    transientRate,
+    upsetRate,
   };
 }
 

@@ -24,9 +24,9 @@ export interface Simulated {
 /** How well injected defects were located, with 95% intervals. */
 export interface Resolution {
   readonly defects: number;
-  /** The share for which the true site was in the top suspect. */
+  /** The first-hit rate: the share for which the true site was in the top suspect. */
   readonly located: Estimate;
-  /** The share for which that suspect held no other fault. */
+  /** The share with a resolution of one: that suspect held no other fault. */
   readonly alone: Estimate;
 }
 

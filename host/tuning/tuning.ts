@@ -7,6 +7,8 @@ import { settingsOf, type Row } from './sweep.js';
 export interface Tuning {
   readonly test: Pick<Subject['settings'], 'patterns' | 'clockHz' | 'misrWidth' | 'failMemory' | 'policy' | 'rule'> & {
     readonly shiftsPerPattern: number;
+    readonly upsetRatePerMs: number;
+    /** The same, under its earlier name. */
     readonly transientRatePerMs: number;
     readonly plan?: string;
   };
@@ -27,7 +29,8 @@ export function conclude(subject: Subject, rows: readonly Row[], limits: Limits,
     policy,
     rule,
     shiftsPerPattern: subject.shifts,
-    transientRatePerMs: subject.transientRate,
+    upsetRatePerMs: subject.upsetRate,
+    transientRatePerMs: subject.upsetRate,
     plan: planFile,
   };
   const choice = namesIn(limits).length === 0 ? { unmet: [] } : recommend(rows, limits, rule);

@@ -76,7 +76,7 @@ export function shadowLoss(circuit, sessionLength, bits, stride = 1) {
 function rateForShare(plan, share, upsetTargets) {
   const sessionMs = (1000 * plan.settings.sessionLength * (shiftCount(plan.stumps) + 1)) / plan.settings.clockHz;
   const unmasked = -Math.log(1 - share) / sessionMs;
-  const { history } = runKeyCycles(buildUnit(plan, { transientRate: unmasked, upsetTargets, seed: 0 }), 16).memory();
+  const { history } = runKeyCycles(buildUnit(plan, { upsetRate: unmasked, upsetTargets, seed: 0 }), 16).memory();
   const failing = history.reduce((sum, { retried, failed }) => sum + retried + failed, 0) / 16 / plan.signatures.length;
   return (unmasked * Math.log(1 - share)) / Math.log(1 - failing);
 }
@@ -84,7 +84,7 @@ function rateForShare(plan, share, upsetTargets) {
 /** One key cycle on each of `runs` healthy and `runs` defective chips, while upsets spoil a fifth of the sessions. */
 export function upsetStorm(circuit, runs, upsetTargets) {
   const [plan, published] = ['signature', 'attempts'].map((rule) => makePlan(circuit, { rule }));
-  const transientRate = rateForShare(plan, 0.2, upsetTargets);
+  const upsetRate = rateForShare(plan, 0.2, upsetTargets);
   const grader = graderOf(plan);
   const random = new Random(1, 'storm');
   const mix = { kinds: ['stuck-at-0', 'stuck-at-1'], count: 1, placement: 'uniform', branches: true, activations: [1] };
@@ -97,7 +97,7 @@ export function upsetStorm(circuit, runs, upsetTargets) {
   let spoilt = 0;
   for (let seed = 1; seed <= runs; seed++) {
     const tested = (flashed, defects) =>
-      runKeyCycles(buildUnit(flashed, { transientRate, upsetTargets, seed, defects }), 1);
+      runKeyCycles(buildUnit(flashed, { upsetRate, upsetTargets, seed, defects }), 1);
     counts.condemnedByAttempts += hasPermanent(tested(published, []));
 
     const healthy = tested(plan, []);
@@ -113,5 +113,5 @@ export function upsetStorm(circuit, runs, upsetTargets) {
     counts.classified += isClassified;
     counts.located += isClassified && scoreDefect(circuit, diagnosis, defect, true).first;
   }
-  return { transientRate, spoiltShare: spoilt / runs / plan.signatures.length, ...counts };
+  return { upsetRate, spoiltShare: spoilt / runs / plan.signatures.length, ...counts };
 }

@@ -1,4 +1,4 @@
-/** Fault simulation that keeps, for each pattern, the cells in which each stuck-at fault shows. */
+/** Fault simulation that keeps, for each pattern, the scan cells that detect each stuck-at fault. */
 import type { Fault } from '../../faults/collapse.js';
 import { netOfSite } from '../../faults/site.js';
 import type { Compactor } from '../../scan/compactor.js';

@@ -28,7 +28,7 @@ export interface MaskedPattern {
 
 export interface MaskedTest {
   readonly patterns: readonly MaskedPattern[];
-  /** Of all collapsed stuck-at faults, the share that shows at the compactors' outputs. */
+  /** Of all collapsed stuck-at faults, the share that is detected at the compactors' outputs. */
   readonly coverage: number;
 }
 
@@ -75,7 +75,7 @@ class MaskedTestMaker {
     const lost = new Set(this.faults.filter((fault) => !undetected.has(fault)));
     const thinning = new Thinning(this.compactor);
     const diagnostic = [...this.apply(ordinary, lost, thinning).all, ...this.cover(lost, thinning)];
-    // What is still lost was found by luck, so its pattern is repeated under its old mask.
+    // A fault that the new masks lose was detected by chance, so its pattern is repeated under its old mask.
     diagnostic.push(...this.apply(ordinary, lost).useful);
     return { ordinary: this.testOf(ordinary), diagnostic: this.testOf(diagnostic) };
   }
@@ -125,7 +125,7 @@ class MaskedTestMaker {
     return { all, useful };
   }
 
-  /** The coverage is graded afresh, since new masks may show faults whose wrong bits used to cancel. */
+  /** The coverage is graded afresh, since new masks may reveal faults whose wrong bits used to cancel. */
   private testOf(vectors: readonly Vector[]): MaskedTest {
     const undetected = new Set(this.faults);
     this.apply(vectors, undetected);

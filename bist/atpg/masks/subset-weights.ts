@@ -1,7 +1,7 @@
 /** How well a set of masks prepares for any few chains of one compactor failing together. Sets of chains are bits of a word. */
 import { countBits } from '../../sim/lanes.js';
 
-/** What a pattern is worth to each failing chain that it shows, by their number: alone, beside one other, or more. */
+/** The credit that a pattern gives each failing chain that it observes. It falls with the number that share the output. */
 export const creditOf = (shown: number): number => (shown === 1 ? 1 : shown === 2 ? 0.25 : 0);
 
 /** In halves, so that it is a whole number. */

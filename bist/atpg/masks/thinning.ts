@@ -7,17 +7,17 @@ import { SubsetWeights } from './subset-weights.js';
 
 /** The failing chains of one compactor that the masks prepare for. */
 const FAILING_CHAINS = 4;
-/** The chains on which a pattern shows its rarest faults are never hidden. */
+/** The chains on which a pattern detects its hardest faults are never masked. */
 const PROTECTED_SHARE = 0.15;
 /** No further chain of an output is hidden once the hidden ones account for this share of its detections. */
 const LOSS_LIMIT = 0.5;
 
 /** What a pattern does for the coverage. */
 interface Duty {
-  /** The faults that show at each output, and on each chain. */
+  /** The faults that are detected at each output, and on each chain. */
   readonly atOutput: Int32Array;
   readonly onChain: Int32Array;
-  /** Those on each chain that no earlier pattern detects, each weighted by the inverse of its chances. */
+  /** Those on each chain that no earlier pattern detects, each weighted by the inverse of its detections left. */
   readonly rarities: Float64Array;
 }
 

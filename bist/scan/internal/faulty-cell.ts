@@ -70,7 +70,10 @@ export class FaultyCell {
   /** The state that tests start from: that after a long flush. */
   readonly start: number;
 
-  /** `winner` is the value that wins a fight between equally strong drivers. Without a fault, the cell is sound. */
+  /**
+   * `winner` is the value that wins a contention between equally strong drivers. Without a fault, the cell is
+   * fault-free.
+   */
   constructor(
     schematic: Schematic,
     fault: InternalFault | undefined,

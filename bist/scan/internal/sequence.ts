@@ -65,7 +65,7 @@ function recipes(tests: CellTests, fill: number): Record<CellStep, readonly [pat
     'hold-high': ['0011', ['heldHigh', 1], ['half', fill]],
     'hold-low': [toggling, ['heldLow', 1], ['half', fill]],
     slow: [toggling, ['slow', slowCycles], flush],
-    // An open gate in a keeper shows only if the clock stops right after its driver has ended a long rest.
+    // An open gate in a keeper is detected only if the clock stops right after its driver has ended a long rest.
     lopsided: [toggling, ['longLow', slowCycles + 1], ['slow', slowCycles + 2], ['longHigh', slowCycles + 1], flush],
     enable: [toggling, ['enableLow', ENABLE_CYCLES], flush],
     'reset-high': ['1', flush, ['resetWhileHigh', 1], flush],

@@ -39,7 +39,7 @@ export class Miswiring {
   }
 
   /**
-   * Each stretch between two such multiplexers is the end of a plain chain, which begins at some other scan-in. The rows
+   * Each segment between two such multiplexers is the end of a plain chain, which begins at some other scan-in. The rows
    * of the result go on into the padding, which captures 0.
    */
   shift(form: Form, chain: number, inputOf: (chain: number) => ChainInput): Shifted {

@@ -12,7 +12,7 @@ export interface JudgedPath {
 /** The verdicts of one partition, laid over its cells. */
 export class PartitionVerdicts {
   readonly paths: readonly JudgedPath[];
-  /** Without the padding, which is taken to be sound. */
+  /** Without the padding, which is taken to be fault-free. */
   readonly cells: readonly Place[];
 
   /** `verdicts` has a row for each of the layout's first settings, with a verdict for each of the partition's paths. */

@@ -52,7 +52,7 @@ const nameAnswer = remembering(
   },
 );
 
-/** Nothing shows of the faults before a stuck cell. */
+/** A stuck cell masks all the faults upstream of it. */
 const shownOf = (kinds: readonly ChainKind[]): ChainKind[] => kinds.slice(Math.max(0, kinds.findLastIndex(isStuck)));
 
 /** What permanent faults, in order from scan-in, make of the flush pattern. */
@@ -70,7 +70,7 @@ export function verdictThrough(kinds: readonly ChainKind[]): PathVerdict {
   return answer === FLUSH_PATTERN ? 'passed' : nameAnswer(answer);
 }
 
-/** Gives nothing while the answers leave it open. No upset makes a whole pattern, be it the right one or another path's. */
+/** Undefined while the responses are inconclusive. No upset can produce a whole pattern, this path's or another's. */
 function judge(partition: Partition, path: number, answer: bigint, previous?: bigint): PathVerdict | undefined {
   const chains = chainsOf(partition);
   if (answer !== previous) return chains.some((chain) => answer === sentTo(partition, chain)) ? 'crossed' : undefined;

@@ -1,6 +1,6 @@
 /**
- * Cells that shift in the capture leave the loads and unloads sound, so their errors add up in the MISR. One simulation of a
- * session then serves every node of the tree.
+ * Cells that shift in the capture leave the loads and unloads fault-free, so their syndromes add up in the MISR. One
+ * simulation of a session then serves every node of the tree.
  */
 import type { Circuit } from '../../netlist/circuit.js';
 import { forEachLane, LANE_WORDS, LANES, noLanes } from '../../sim/lanes.js';

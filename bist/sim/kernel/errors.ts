@@ -1,4 +1,4 @@
-// A stem's row lists, for each lane in which flipping the stem is seen, the error that this leaves in the signature.
+// A stem's row lists, for each lane in which flipping the stem is observed, the syndrome (error signature) that results.
 import { boundEffects } from './doubt';
 import { applyFactors } from './factors';
 import { Gate } from './gate';
@@ -25,7 +25,7 @@ const ENTRY_BYTES: usize = 12;
 /** As STEMS_A_TASK in ../simulator.ts. */
 const STEMS_A_TASK: u32 = 64;
 
-/** The stem whose row finishes the story of the stem in hand, in the lanes of `Known`. */
+/** The later stem whose row gives the rest of the present stem's syndromes, in the lanes of `Known`. */
 let reusedStem: u32 = 0;
 
 export function addToSignatures(lanes: Word, capture: u32): void {

@@ -19,7 +19,7 @@ import { Register, register } from './registers';
 import { simulate, simulateBothCycles } from './simulate';
 import { get, u32At, Word, WORD_BYTES } from './word';
 
-/** The bits of a site's byte in `openFaults`, as `FaultBit` in ../../faults/coverage.ts. */
+/** The bits of a site's byte in `openFaults`, as `FaultBit` in ../../faults/collapse.ts. */
 const STUCK_AT_0: u8 = 1;
 const STUCK_AT_1: u8 = 2;
 const SLOW_TO_RISE: u8 = 4;

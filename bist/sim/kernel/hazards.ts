@@ -16,7 +16,7 @@ class Product {
   falls: v128;
   glitches: v128;
 
-  /** The MISR's stages are free while nothing is signed. */
+  /** The MISR's stages are free while no signature is computed. */
   static begin(level: u32): Product {
     const product = changetype<Product>(changetype<usize>(register(Register.Stages)) + level * offsetof<Product>());
     product.before = product.after = i8x16.splat(-1);

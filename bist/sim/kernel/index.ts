@@ -1,4 +1,5 @@
-// The simulation kernel, in AssemblyScript. Only ../kernel.ts calls it.
+// The simulation kernel, in AssemblyScript. Only ../kernel.ts calls it. Its method is parallel-pattern single-fault
+// propagation (PPSFP) from the fan-out stems, with critical path tracing inside each fan-out-free region.
 export * from './memory';
 export { makeRows } from './errors';
 export { findExposure } from './exposure';

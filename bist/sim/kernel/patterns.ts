@@ -1,4 +1,4 @@
-// The pattern generator, run for 512 patterns at once: each lane is a copy of the LFSR with a seed of its own.
+// The PRPG, run for 512 patterns at once: each lane is a copy of the LFSR with a seed of its own.
 import {
   feedbackTapCount,
   feedbackTaps,

@@ -6,7 +6,7 @@ import { dequeue, enqueueReaders, pending } from './queue';
 import { Register, register } from './registers';
 import { u32At, Word } from './word';
 
-/** Takes out of `flip` the lanes in which the stem's fate is already known, and notes those in which it is seen. */
+/** Takes out of `flip` the lanes in which the stem has been simulated already, and notes those in which it is observed. */
 function reuseOutcome(net: u32, stem: u32, flip: Word): void {
   // A stem without open faults was skipped, and its words are those of some earlier block.
   if (!load<u8>(openFaults + net)) return;
@@ -37,7 +37,7 @@ export function propagate(start: u32, lanes: Word, signing: bool): void {
         if (signing) addToSignatures(flip, gate.capture);
         else live.andNot(live, flip);
       } else {
-        // When the only live difference stands on a later stem, the rest is that stem's story.
+        // When the only live difference stands on a later stem, that stem's result can be reused.
         if (!pending && gate.stem != NO_STEM && net != start) {
           if (signing) reuseRow(gate.stem, flip);
           else reuseOutcome(net, gate.stem, flip);

@@ -1,5 +1,6 @@
-// Inside a fan-out-free region a fault has one path to the stem, so its effect needs no simulation: tracing back from
-// the stem gives, for every site at once, the lanes in which flipping the site flips the stem.
+// Critical path tracing. Inside a fan-out-free region a fault has one path to the stem, so its effect needs no
+// simulation: tracing back from the stem gives, for every site at once, the lanes in which flipping the site flips the
+// stem.
 import { Form, Gate, NO_STEM } from './gate';
 import { evaluateGeneral } from './general-gate';
 import { netCount, openFaults, pins, tracedLanes, tracedSites, values } from './memory';

@@ -11,7 +11,7 @@ const INSTANT_MS = 1e-3;
 
 /**
  * Decides which block is tested when. Each of a block's intervals must hold one whole round. Driving earns a block
- * credit for being isolated, and nothing starts that the credit could not see through, diagnosis included.
+ * credit for being isolated, and a round starts only if the credit covers all of it, diagnosis included.
  */
 export class TestSchedule {
   /** For each block, the test at which its round goes on. An unfinished round is forgotten at key-off. */

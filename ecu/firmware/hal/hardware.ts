@@ -1,4 +1,4 @@
-/** All that the firmware knows of the chip. */
+/** The hardware abstraction layer: all that the firmware knows of the chip. */
 import type { CellStep, StepFailure } from '../../../bist/scan/internal/sequence.js';
 import type { PathLayout } from '../../../bist/scan/reconfigurable/layout.js';
 import type { Misr } from '../../../bist/stumps/misr.js';
@@ -11,7 +11,7 @@ import type { FreezeFrame } from '../../../proto/unit-memory.js';
 export interface TestProgram {
   readonly settings: PlanSettings;
   readonly misr: Misr;
-  /** What the comparator expects after each session. */
+  /** What the comparator expects after each session, in as many bits as it compares. */
   readonly goldenSignatures: BigUint64Array;
   /** If the chains have multiplexers. */
   readonly paths?: PathLayout;
@@ -23,7 +23,7 @@ export interface Order {
   readonly startSignature: bigint;
   readonly until: number;
   readonly deadline: number;
-  /** Whether to restore the generator and shift the first pattern in. Otherwise the last session has left it there. */
+  /** Whether to restore the PRPG and shift the first pattern in. Otherwise the last session has left it there. */
   readonly reload: boolean;
 }
 
@@ -64,7 +64,7 @@ export interface Sequencer {
   waitForInterrupt(): Interrupt | Flushed | Stepped | undefined;
 }
 
-/** The scan chains, driven and read by the firmware in place of the generator and the comparator. */
+/** The scan chains, driven and read by the firmware in place of the PRPG and the comparator. */
 export interface ScanAccess {
   readonly shape: ScanShape;
   /** Pauses now and then, and ends with one answer a run. Whatever is random follows from the `occasion`. */

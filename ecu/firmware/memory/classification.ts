@@ -31,7 +31,7 @@ function streakNeeded(
   return attempts === 1 ? PROOF.withOneAttempt : PROOF.usual;
 }
 
-/** The debounce state that a signature has earned, given the one that it had and its new counts. */
+/** A record's next debounce state, from its present one and its new counts. */
 export function debounce(counts: DebounceCounts, records: FailMemory, settings: PlanSettings): DebounceState {
   const { debounceState, occurrences, streak } = counts;
   if (settings.rule === 'attempts') return streak > 0 ? DebounceState.Permanent : debounceState;

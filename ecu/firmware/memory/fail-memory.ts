@@ -47,7 +47,7 @@ export class FailMemory {
   /**
    * The entry that must make way for a new one: the oldest of the lowest debounce state, if that is below the newcomer's.
    * Besides, a transient replaces one from an earlier key cycle. A permanent defect takes at most half the memory
-   * from signatures that come and go: they show another defect, or that this one is not so permanent.
+   * from signatures that come and go: they point to another defect, or to this one being intermittent.
    */
   victimFor(debounceState: DebounceState, keyCycle: number): FailEntry | undefined {
     const victim = this.queues

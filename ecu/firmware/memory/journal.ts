@@ -44,7 +44,7 @@ function scan(bytes: Buffer): Bank {
   return { generation: payloads.length > 0 ? bytes.readUInt32LE(GENERATION_AT) : 0, payloads, rest };
 }
 
-/** A power cut tears only the last frame. If anything follows a bad one, something else has spoilt it. */
+/** A power cut tears only the last frame. If anything follows a bad one, something else has corrupted it. */
 function isDamaged({ generation, rest }: Bank): boolean {
   // A bank without a whole frame may be half erased, and then its first word is no length.
   const end = claimedLength(rest) ?? (generation > 0 ? GENERATION_AT : rest.length);

@@ -76,7 +76,7 @@ export class BlockTester implements CaspTester {
     return this.inHand.stall();
   }
 
-  /** A pair that has begun is finished. */
+  /** A vector pair that has begun is finished before an interruption. */
   test(first: number): void {
     const { program, urgent } = this.inHand;
     const cyclesLeft = ((Math.min(urgent.startMs, this.keyOffMs) - this.nowMs) * this.clockHz) / 1000;

@@ -10,7 +10,7 @@ import { TimedWaveforms } from './waveforms.js';
 export const TICK_PS = 10;
 const NO_EXTRA = [0, 0];
 
-/** One edge of one gate's output. */
+/** The rising or the falling edge of one gate's output, as a place that can be slow. */
 export interface TransitionFault {
   readonly gate: number;
   readonly rising: boolean;
@@ -27,13 +27,13 @@ export function drawDelays(circuit: Circuit, random: Random): Int32Array {
 }
 
 /**
- * Timed simulation of a block with slow gates. It shares nothing with the kernel or the dictionaries. The healthy chip
+ * Timed simulation of a block with slow gates. It shares nothing with the kernel or the dictionaries. The fault-free chip
  * is simulated once. From a slow gate on, only those edges are followed that could still be on their way at the clock.
  */
 export class TimedLogic {
   private readonly waveforms: TimedWaveforms;
   private readonly faultFreePaths: Int32Array;
-  /** For each pair, the last edge at any capture of the healthy chip. */
+  /** For each pair, the last edge at any capture of the fault-free chip. */
   private readonly faultFreeEnds: readonly number[];
   /** A bit for each gate that is yet to be evaluated. Gates come after their inputs, so the lowest is next. */
   private readonly queue: Int32Array;
@@ -65,7 +65,7 @@ export class TimedLogic {
     return wrong;
   }
 
-  /** When the last capture settles, under any pair. It is put no earlier than `leastPs`, or than on the healthy chip. */
+  /** When the last capture settles, under any pair. It is put no earlier than `leastPs`, or than on the fault-free chip. */
   settlingPs(slowdowns: readonly Slowdown[], leastPs = 0): number {
     let latest = this.faultFreeEnds.reduce((a, b) => Math.max(a, b), leastPs);
     this.visitLateEdges(slowdowns, latest, (_pair, _capture, edges) => (latest = Math.max(latest, edges.at(-1) ?? 0)));

@@ -11,10 +11,10 @@ const NEVER = 2 ** 31 - 1;
  */
 export class TimedWaveforms {
   edges = new Int32Array(1024);
-  /** For each pair, each net's settled value, and where its healthy waveform starts. The next net's ends it. */
+  /** For each pair, each net's settled value, and where its fault-free waveform starts. The next net's ends it. */
   readonly settled: Uint8Array[] = [];
   readonly starts: Int32Array[] = [];
-  /** Waveforms that stand in for healthy ones, for the pair in hand. */
+  /** Waveforms that stand in for fault-free ones, for the pair in hand. */
   private readonly altered = new Map<number, readonly [start: number, end: number]>();
   private readonly faultFreeEnd: number;
   private used = 0;
@@ -48,7 +48,7 @@ export class TimedWaveforms {
     return this.edges.subarray(this.firstAfter(start, end, time), end);
   }
 
-  /** Evaluates a gate anew, from `time` on. Returns whether it then does anything else than on the healthy chip. */
+  /** Evaluates a gate anew, from `time` on. Returns whether it then does anything else than on the fault-free chip. */
   redrive(pair: number, gate: number, time: number, fallPs: number, risePs: number): boolean {
     const start = this.used;
     this.drive(pair, gate, time - Math.max(fallPs, risePs), fallPs, risePs);

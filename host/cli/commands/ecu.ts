@@ -72,6 +72,6 @@ export function define(command: Command): void {
   addExamples(
     command,
     'bisd ecu --plan core.plan --nvm unit.nvm --port /dev/ttyUSB0 --inject stuck-at-0:n41 --key workshop.key',
-    'bisd ecu --plan core.plan --nvm unit.nvm --port tcp://127.0.0.1:7000 --transient-rate 0.1/ms --every 2s',
+    'bisd ecu --plan core.plan --nvm unit.nvm --port tcp://127.0.0.1:7000 --upset-rate 0.1/ms --every 2s',
   );
 }

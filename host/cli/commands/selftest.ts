@@ -58,6 +58,6 @@ export function define(command: Command): void {
     command,
     'bisd selftest --plan core.plan -o unit.dump --inject stuck-at-0:n41',
     'bisd selftest --plan core.plan -o unit.dump --inject wired-and:n7,n41@0.3 --key-cycles 20',
-    'bisd selftest --plan core.plan -o unit.dump --silicon faulty.bench --transient-rate 0.1/ms',
+    'bisd selftest --plan core.plan -o unit.dump --silicon faulty.bench --upset-rate 0.1/ms',
   );
 }

@@ -15,12 +15,12 @@ import { saveReport } from '../save-report.js';
 import { addTuneOptions, type TuneOptions } from '../tune-options.js';
 
 function subjectOf(options: TuneOptions, plan: Plan | undefined): Subject {
-  const { patterns, clock, misrWidth, failMemory, policy, rule, chainLength, transientRate } = options;
-  if (transientRate === undefined) throw new UsageError('give --transient-rate RATE, such as 0.01/ms');
+  const { patterns, clock, misrWidth, failMemory, policy, rule, chainLength, upsetRate } = options;
+  if (upsetRate === undefined) throw new UsageError('give --upset-rate (or --transient-rate) RATE, such as 0.01/ms');
   const overrides = { patterns, clockHz: clock, misrWidth, failMemory, policy, rule };
-  if (plan) return subjectOfPlan(plan, overrides, transientRate);
+  if (plan) return subjectOfPlan(plan, overrides, upsetRate);
   if (chainLength === undefined) throw new UsageError('give --plan PLAN, or describe the test with --chain-length M');
-  return subjectOfNumbers(overrides, { shifts: chainLength, transientRate });
+  return subjectOfNumbers(overrides, { shifts: chainLength, upsetRate });
 }
 
 async function measure(modelled: Row[], subject: Subject, options: TuneOptions): Promise<Row[]> {
@@ -71,7 +71,7 @@ async function tune(options: TuneOptions, command: Command): Promise<void> {
 
 export function define(command: Command): void {
   command.description(
-    'Weighs sessions, attempts and reference bits against false alarms, time, memory and diagnosis, and recommends a setting.',
+    'Weighs sessions, attempts and golden signature bits against false rejects, time, memory and diagnosis, and recommends a setting.',
   );
   addTuneOptions(command);
   command
@@ -82,9 +82,9 @@ export function define(command: Command): void {
     .action(tune);
   addExamples(
     command,
-    'bisd tune --patterns 10000 --chain-length 1122 --clock 20MHz --transient-rate 0.01/ms --attempts 2',
-    'bisd tune --plan core.plan --transient-rate 0.1/ms --max-false-reject 1e-4 --max-memory 4KiB --html tuning.html',
-    'bisd tune --plan core.plan --transient-rate 1/ms --sessions 64,512 --reference full,parity:4 --simulate',
+    'bisd tune --patterns 10000 --chain-length 1122 --clock 20MHz --upset-rate 0.01/ms --attempts 2',
+    'bisd tune --plan core.plan --upset-rate 0.1/ms --max-false-reject 1e-4 --max-memory 4KiB --html tuning.html',
+    'bisd tune --plan core.plan --upset-rate 1/ms --sessions 64,512 --reference full,parity:4 --simulate',
     'bisd tune --plan core.plan --casp --max-latency 2s --urgent-rate 50/s',
   );
 }

@@ -95,7 +95,7 @@ export function suspectDetails({ activation, aggressors, function: seen, sites, 
   const details: string[] = [];
   if (unprovenTies === 0 && sites.length > 1 && !aggressors) details.push('no load can tell these sites apart');
   if (activation !== undefined)
-    details.push(`acts in an estimated ${formatChance(activation)} of the patterns that show it`);
+    details.push(`acts in an estimated ${formatChance(activation)} of the patterns that would detect it`);
   if (aggressors?.length) details.push(`the other net is one of: ${listSome(aggressors.map(formatSite), 4)}`);
   if (seen !== undefined) details.push(`the gate was seen to compute ${seen}`);
   if (first.conditions) {

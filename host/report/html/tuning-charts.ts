@@ -55,7 +55,7 @@ function measuresOf({ limits, test }: Tuning): Measure[] {
       limit: limits.maxMemory,
     },
     {
-      title: 'Defects located alone',
+      title: 'Defects located with a resolution of one',
       scale: 'linear',
       format: '.0%',
       value: (row) => row.resolution?.alone.value,

@@ -22,7 +22,7 @@ function choice(tuning: Tuning): Content {
   if (unmet.length > 0) {
     return banner('bad', 'No setting in this sweep keeps the limits', unmet.map(describeUnmet).join(' '));
   }
-  if (!recommendation) return html`<h1>Sessions, attempts and references compared</h1>`;
+  if (!recommendation) return html`<h1>Sessions, attempts and golden signatures compared</h1>`;
   return [
     banner('good', `Use ${describeSetting(recommendation)}`, describePromise(recommendation)),
     html`<pre>${recommendation.command}</pre>`,
@@ -48,7 +48,7 @@ export async function tuningPage(tuning: Tuning): Promise<string> {
       Patterns: formatCount(test.patterns),
       'Shifts a pattern': formatCount(test.shiftsPerPattern),
       Clock: formatHertz(test.clockHz),
-      'Unmasked upsets': formatUpsetRate(test.transientRatePerMs),
+      'Unmasked upsets': formatUpsetRate(test.upsetRatePerMs),
       'The test': POLICY_EFFECTS[test.policy],
       Limits: describeLimits(tuning) || 'none',
     }),

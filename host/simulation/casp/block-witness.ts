@@ -5,7 +5,7 @@ import type { DiagnosedFinding } from '../../diagnosis/core/block-result.js';
 import type { BlockSample, BlockTruth } from '../../report/casp/life-result.js';
 import { formatSlowEdge } from './slow-gates.js';
 
-/** Sees of one block what no unit can: its slack, and what would have become of it with no repair. */
+/** Follows what only the simulation knows of a block: its slack, and what would have become of it with no repair. */
 export class BlockWitness {
   /** Since the last sample. */
   missedIntervals = 0;

@@ -54,8 +54,8 @@ describe('the flush test', () => {
 
   it('never calls a chain broken for upsets, however many', () => {
     const oneFlush = flushCycles(shiftCount(plan.stumps));
-    for (const transientRate of [100, 1000, 10_000]) {
-      const unit = runKeyCycles(buildUnit(plan, { transientRate, upsetTargets: ['scan-cells'] }), 15);
+    for (const upsetRate of [100, 1000, 10_000]) {
+      const unit = runKeyCycles(buildUnit(plan, { upsetRate, upsetTargets: ['scan-cells'] }), 15);
       expect(unit.flushCycles).to.be.above(30 * oneFlush);
       expect(unit.memory()).to.not.have.property('chainRecords');
     }

@@ -161,9 +161,9 @@ describe('a simulated chip', () => {
 
   it('stands more upsets in a session than the kernel has room for faulty sites', () => {
     const plan = makePlan(randomCircuit(3, 400), { patterns: 1024, sessionLength: 1024 });
-    const transientRate = (15 * 20_000) / (shiftCount(plan.stumps) + 1);
-    expect(runKeyCycles(buildUnit(plan, { transientRate }), 1).latestSlice.result).to.equal('failed');
-    expect(() => buildUnit(plan, { transientRate: 2 * transientRate })).to.throw(RangeError, /limit of 16 a pattern/);
+    const upsetRate = (15 * 20_000) / (shiftCount(plan.stumps) + 1);
+    expect(runKeyCycles(buildUnit(plan, { upsetRate }), 1).latestSlice.result).to.equal('failed');
+    expect(() => buildUnit(plan, { upsetRate: 2 * upsetRate })).to.throw(RangeError, /limit of 16 a pattern/);
   });
 });
 

@@ -164,11 +164,11 @@ describe('diagnosis', () => {
 
   it('puts upsets down as transient, with or without a defect beside them', async () => {
     const plan = makePlan(await readNetlist(EXAMPLE_CIRCUIT));
-    const healthy = diagnose(plan, dumpOf(plan, [], { transientRate: 2 }));
+    const healthy = diagnose(plan, dumpOf(plan, [], { upsetRate: 2 }));
     expect(healthy).to.deep.include({ verdict: 'transient', defects: [] });
     expect(healthy.signatures.transient).to.be.above(5).and.equal(healthy.signatures.recorded);
 
-    const mixed = diagnosed(['stuck-at-0:rare5'], { patterns: 1024 }, { transientRate: 4 });
+    const mixed = diagnosed(['stuck-at-0:rare5'], { patterns: 1024 }, { upsetRate: 4 });
     expectLocated(mixed, ['rare5']);
     expect(mixed.signatures.transient).to.be.above(2);
   });
@@ -176,7 +176,7 @@ describe('diagnosis', () => {
   it('invents no defect from upsets under an 8-bit MISR, where any few signatures fit some site', async () => {
     const plan = makePlan(await readNetlist(EXAMPLE_CIRCUIT), { misrWidth: 8 });
     for (const seed of [1, 2, 3])
-      expect(diagnose(plan, dumpOf(plan, [], { transientRate: 0.3, keyCycles: 20, seed })).defects).to.be.empty;
+      expect(diagnose(plan, dumpOf(plan, [], { upsetRate: 0.3, keyCycles: 20, seed })).defects).to.be.empty;
   });
 
   it('says that signatures are unexplained, rather than invent a defect for them', () => {

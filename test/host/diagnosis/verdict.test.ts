@@ -23,7 +23,7 @@ describe('the verdict', () => {
 
   it('keeps a unit that never retries, once the sessions that upsets struck have passed', () => {
     const plan = makePlan(wire, { patterns: 256, attempts: 1 });
-    const unit = runKeyCycles(buildUnit(plan, { transientRate: 100, upsetTargets: ['misr'] }), 1);
+    const unit = runKeyCycles(buildUnit(plan, { upsetRate: 100, upsetTargets: ['misr'] }), 1);
     const verdict = () => diagnose(plan, { identity: unit.identity, memory: unit.memory() }).verdict;
     expect(verdict()).to.equal('permanent');
     unit.core.radiation.sources = [];

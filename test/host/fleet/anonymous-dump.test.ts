@@ -23,7 +23,7 @@ describe('the evidence of a unit', () => {
         { length: random.below(3) },
         (_, slice) => `stuck-at-1:${sliceName(slice)}/${random.pick('uxy')}@${random.pick([1, 0.3, 0.05])}`,
       );
-      const life = { onset: 1 + random.below(30), failing: 1 + random.below(5), transientRate: random.pick([0, 3]) };
+      const life = { onset: 1 + random.below(30), failing: 1 + random.below(5), upsetRate: random.pick([0, 3]) };
       const original = dumpWith(own, injections, { seed, ...life });
       const { dump, restore } = anonymise(original);
       const shared = diagnose(own, decodeDump('job', Buffer.from(jobFor(dump).dump)));

@@ -16,7 +16,7 @@ describe('the terminal report', () => {
       '     or pwm/n7>pwm/duty/n41 stuck-at-1',
       '  2. y             dominant     3%  explains 1 of 2 signatures',
       '     at U81/Z (XOR2_X1)',
-      '     acts in an estimated 30% of the patterns that show it',
+      '     acts in an estimated 30% of the patterns that would detect it',
       '     the other net is one of: b',
     ]);
     expect(lines.at(-1)).to.match(/key cycle 813 +key-off +incomplete/);

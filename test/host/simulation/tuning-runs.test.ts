@@ -7,8 +7,8 @@ import { subjectOfNumbers, subjectOfPlan } from '../../../host/tuning/subject.js
 import { settingsOf, sweep } from '../../../host/tuning/sweep.js';
 import { SMALL_PLAN } from '../../support/findings.js';
 
-function modelled(transientRate, sessions, { reference = 'full', attempts = 2, ...overrides } = {}) {
-  const subject = subjectOfNumbers({ patterns: 10_000, ...overrides }, { shifts: 1122, transientRate });
+function modelled(upsetRate, sessions, { reference = 'full', attempts = 2, ...overrides } = {}) {
+  const subject = subjectOfNumbers({ patterns: 10_000, ...overrides }, { shifts: 1122, upsetRate });
   const [row] = sweep(subject, { sessions: [sessions], attempts: [attempts], references: [parseReference(reference)] });
   return { subject, row };
 }

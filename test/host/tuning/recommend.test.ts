@@ -6,7 +6,7 @@ import { axesFor, subjectOfNumbers, subjectOfPlan } from '../../../host/tuning/s
 import { sweep } from '../../../host/tuning/sweep.js';
 import { SMALL_PLAN } from '../../support/findings.js';
 
-const SUBJECT = subjectOfNumbers({ patterns: 10_000 }, { shifts: 1122, transientRate: 0.01 });
+const SUBJECT = subjectOfNumbers({ patterns: 10_000 }, { shifts: 1122, upsetRate: 0.01 });
 const rowsFor = (axes = {}) => sweep(SUBJECT, axesFor(SUBJECT, axes, true));
 const ROWS = rowsFor();
 

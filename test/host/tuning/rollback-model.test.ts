@@ -12,7 +12,7 @@ const settingsOf = (changes) => ({
   policy: 'stop',
   ...changes,
 });
-const model = (transientRate, changes = {}) => predict(settingsOf(changes), { shifts: SHIFTS, transientRate });
+const model = (upsetRate, changes = {}) => predict(settingsOf(changes), { shifts: SHIFTS, upsetRate });
 
 /** Indlekofer's equations 4.2 and 4.3, as printed. */
 function published(rate, sessions, sessionLength, attempts) {

@@ -89,7 +89,7 @@ describe('the cell tests in the field', () => {
   });
 
   it('record no upset, and still record a fault among upsets', () => {
-    const chip = (transientRate) => ({ transientRate, upsetTargets: ['scan-cells'] });
+    const chip = (upsetRate) => ({ upsetRate, upsetTargets: ['scan-cells'] });
     const calm = runKeyCycles(buildUnit(plan), 20).flushCycles;
     for (const rate of [20, 1000]) {
       const unit = runKeyCycles(buildUnit(plan, chip(rate)), 20);

@@ -47,7 +47,7 @@ describe('the diagnosis of a scan path', () => {
   describe('from the dump alone', () => {
     it('names chain, kind and cell of a permanent fault of several kinds, among upsets too', async () => {
       for (const [index, kind] of CHAIN_KINDS.filter((_, at) => at % 3 === 0).entries()) {
-        const { verdict, defects } = await fromDump([at(kind.slice(6), index + 2, 7 * index)], { transientRate: 2 });
+        const { verdict, defects } = await fromDump([at(kind.slice(6), index + 2, 7 * index)], { upsetRate: 2 });
         expect(verdict).to.equal('permanent');
         expect(defects.map(({ suspects }) => suspects[0].model)).to.deep.equal([kind]);
         expect(defects[0].scanPath).to.include({

@@ -61,7 +61,7 @@ describe('the diagnosis through reconfigurable paths', () => {
   describe('from the dump alone', () => {
     it('locates several cells with their kinds, beside a defect in the logic and among upsets', async () => {
       const cells = [at('chain-slow-to-rise', 0, 9), at('chain-stuck-at-1', 0, 40), at('chain-fast', 11, 0)];
-      const diagnosis = await fromDump([...cells, parseChipDefect(plan.circuit, GATE)], { transientRate: 10 });
+      const diagnosis = await fromDump([...cells, parseChipDefect(plan.circuit, GATE)], { upsetRate: 10 });
       expect(found(diagnosis)).to.deep.equal(['chain-slow-to-rise 0:9', 'chain-stuck-at-1 0:40', 'chain-fast 11:0']);
       expect(diagnosis.notes.join()).to.include('further defect');
     });

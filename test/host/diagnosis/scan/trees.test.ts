@@ -83,7 +83,7 @@ describe('the diagnosis of a tree', () => {
 
   it('names the very node of each kind of fault, from the dump among upsets and with the unit connected', async () => {
     for (const fault of [STUCK, SHIFTING, DEAD]) {
-      const unit = unitWith(plan, [fault], { transientRate: 20 });
+      const unit = unitWith(plan, [fault], { upsetRate: 20 });
       for (const diagnosis of [await fromDump(plan, unit), await onBench(plan, unit)]) {
         expect(listed(diagnosis)).to.deep.equal([fault]);
         expect(diagnosis).to.deep.include({ verdict: 'permanent', notes: [] });
