@@ -1,7 +1,9 @@
+import { guardPagesMayNotFit } from '../bist/address-space.js';
 import type { Plan } from '../bist/plan/plan.js';
 import type { Dump } from '../proto/unit-memory.js';
 import type { Diagnosis, Method } from './diagnosis/core/result.js';
 import { diagnose as diagnoseDump } from './diagnosis/diagnose.js';
+import { diagnoseInOwnProcess } from './library-process.js';
 
 export interface DiagnoseOptions {
   /** As for `bisd diagnose --method`. The default is `likelihood`. */
@@ -12,4 +14,4 @@ export interface DiagnoseOptions {
 
 /** Gives what `bisd diagnose --json` prints when no unit is connected. */
 export const diagnose = (plan: Plan, dump: Dump, { method, threads }: DiagnoseOptions = {}): Promise<Diagnosis> =>
-  diagnoseDump(plan, dump, { method, threads });
+  (guardPagesMayNotFit() ? diagnoseInOwnProcess : diagnoseDump)(plan, dump, { method, threads });

@@ -1,6 +1,8 @@
 import { quote } from '../input/input-error.js';
 import { parseKind } from '../input/kinds.js';
 import { didYouMean } from '../input/nearest.js';
+import { AmbiguityError } from '../input/numbers.js';
+import { parseProbability } from '../input/quantities.js';
 import { Gate, GATES_BY_NAME, inputsOf, sourceCount, type Circuit, type Cover } from '../netlist/circuit.js';
 import { fanoutOf } from '../netlist/fanout.js';
 import { allRows, coverOfTable, evaluateCover, GATE_FUNCTIONS, tabulate } from '../netlist/truth-table.js';
@@ -107,9 +109,14 @@ function parseBehaviour(circuit: Circuit, kind: DefectKind, sites: string): Beha
 export const parseDefectKind = (text: string): DefectKind => parseKind(text, DEFECT_KIND_NAMES, 'defect kind');
 
 export function parseActivation(text: string): number {
-  const activation = text.endsWith('%') ? Number(text.slice(0, -1)) / 100 : Number(text);
-  if (/\d/.test(text) && activation >= 0 && activation <= 1) return activation;
-  throw new RangeError(`the activation after @ must be a probability from 0 to 1, not ${quote(text)}`);
+  try {
+    return parseProbability(text);
+  } catch (error) {
+    if (!(error instanceof RangeError) || error instanceof AmbiguityError) throw error;
+    throw new RangeError(`the activation after @ must be a probability from 0 to 1, not ${quote(text)}`, {
+      cause: error,
+    });
+  }
 }
 
 export const formatActivation = (activation: number): string => (activation < 1 ? `@${activation}` : '');

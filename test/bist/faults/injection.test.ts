@@ -23,6 +23,13 @@ describe('--inject', () => {
     expect(spellings.map((text) => formatDefect(circuit, parseDefect(circuit, text)))).to.deep.equal(spellings);
   });
 
+  it('reads an activation as people type it', () => {
+    const spellings = ['0,3', '12,5%', '12.5 %'];
+    expect(spellings.map((text) => parseDefect(circuit, `stuck-at-0:n41@${text}`).activation)).to.deep.equal([
+      0.3, 0.125, 0.125,
+    ]);
+  });
+
   it('takes wrong rows for the truth table that they make', () =>
     expect(formatDefect(circuit, parseDefect(circuit, 'wrong-gate:n41,rows=11+01+11'))).to.equal('wrong-gate:n41,0xb'));
 
