@@ -9,6 +9,7 @@ import { BISD, bisd, bisdJson } from '../../support/cli.js';
 import { needTool, ROOT, scratchFolder } from '../../support/environment.js';
 import { FakeUnit, SAMPLE_DUMP } from '../../support/fake-unit.js';
 import { serialCable, start, startBisd, stopAll } from '../../support/processes.js';
+import { scriptedUnit } from '../../support/scripted-unit.js';
 
 describe('the workshop commands', () => {
   let unit, folder, port, background;
@@ -31,6 +32,23 @@ describe('the workshop commands', () => {
   });
 
   afterEach(() => (background.unsubscribe(), stopAll()));
+
+  it('say what contradicts in a memory, give no pass for it, and still save it', async () => {
+    const real = scriptedUnit({}, () => 0);
+    const passed = await real.runTest();
+    unit.change({ ...real.memory(), overflowCount: 3 });
+    unit.runTest = () => Promise.resolve(passed);
+    await serve();
+    const found = /INCONSISTENT DUMP.*\n.*3 wrong signatures found no room/;
+    expect((await run('test')).stdout)
+      .to.match(found)
+      .and.include('INCOMPLETE: ')
+      .and.not.include('PASSED');
+    expect((await run('pull', '-o', 'unit.dump')).stdout).to.match(found);
+    expect(readDump(at('unit.dump'))).to.deep.equal(unit.dump());
+    unit.change({ overflowCount: 0 });
+    expect((await run('test')).stdout).to.include('PASSED: ');
+  });
 
   describe('pull', () => {
     it('may be repeated, but replaces a different dump only with --force', async () => {
