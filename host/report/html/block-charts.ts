@@ -1,7 +1,7 @@
 import { formatCount } from '../../numbers/format.js';
 import type { BlockHistory, BlockSample, BlockTruth, ScheduleExcerpt } from '../casp/life-result.js';
 import { chart, CHART_WIDTH } from './chart.js';
-import type { Content } from './markup.js';
+import type { HtmlContent } from './markup.js';
 import { figure, section } from './page.js';
 import { COLOUR } from './style.js';
 
@@ -15,7 +15,7 @@ const PHASE_COLOURS = {
   'urgent work': '#c3c9d1',
 };
 
-async function scheduleFigure(excerpt: ScheduleExcerpt, blocks: readonly string[]): Promise<Content> {
+async function scheduleFigure(excerpt: ScheduleExcerpt, blocks: readonly string[]): Promise<HtmlContent> {
   const { moment, keyCycle, spans, misses } = excerpt;
   const picture = await chart(`The schedule round the ${moment}`, {
     width: CHART_WIDTH,
@@ -53,7 +53,7 @@ async function scheduleFigure(excerpt: ScheduleExcerpt, blocks: readonly string[
   return figure(picture, `The schedule round the ${moment}, in key cycle ${formatCount(keyCycle)}.${crosses}`);
 }
 
-async function slackFigure(samples: readonly BlockSample[], truths: readonly BlockTruth[]): Promise<Content> {
+async function slackFigure(samples: readonly BlockSample[], truths: readonly BlockTruth[]): Promise<HtmlContent> {
   const points = samples.flatMap(({ block, drivenMs, slackPs, unrepairedSlackPs }, order) =>
     Object.entries({ 'as it is': slackPs, 'with no repair': unrepairedSlackPs }).flatMap(([course, ps]) =>
       ps === undefined ? [] : { block, course, order, hours: drivenMs / HOUR_MS, slack: ps / 1000 },
@@ -89,7 +89,7 @@ async function slackFigure(samples: readonly BlockSample[], truths: readonly Blo
   return figure(picture, caption);
 }
 
-async function missFigure(samples: readonly BlockSample[]): Promise<Content> {
+async function missFigure(samples: readonly BlockSample[]): Promise<HtmlContent> {
   if (samples.every(({ missedIntervals }) => missedIntervals === 0)) return undefined;
   const picture = await chart('Missed intervals by key cycle', {
     width: CHART_WIDTH,
@@ -108,7 +108,7 @@ async function missFigure(samples: readonly BlockSample[]): Promise<Content> {
 export async function blockCharts(
   { samples, schedules }: BlockHistory,
   truths: readonly BlockTruth[],
-): Promise<Content> {
+): Promise<HtmlContent> {
   const blocks = truths.map(({ name }) => name);
   return section(
     'Slack and schedule',

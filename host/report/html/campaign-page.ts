@@ -1,7 +1,7 @@
 import type { CampaignResult, ResultRow } from '../campaign-result.js';
 import { circuitOf, legendOf, resultTables } from '../campaign-tables.js';
 import { chart } from './chart.js';
-import { html, type Content } from './markup.js';
+import { html, type HtmlContent } from './markup.js';
 import { bullets, htmlTable, page, section } from './page.js';
 
 const PANEL_WIDTH = 250;
@@ -12,7 +12,7 @@ function headlineChart(
   { columns }: CampaignResult,
   rows: readonly ResultRow[],
   unit: 'share' | 'amount',
-): Promise<Content> | undefined {
+): Promise<HtmlContent> | undefined {
   const values = Object.entries(columns).flatMap(([key, column]) =>
     rows.flatMap((row) => {
       const figure = row.figures[key];
@@ -51,7 +51,7 @@ function headlineChart(
 }
 
 export async function campaignPage(result: CampaignResult): Promise<string> {
-  const sections: Content[] = [];
+  const sections: HtmlContent[] = [];
   for (const { name, rows, cells } of resultTables(result)) {
     const charts = [
       await headlineChart(name, result, rows, 'share'),

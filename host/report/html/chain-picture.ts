@@ -1,7 +1,7 @@
 import type { Plan } from '../../../bist/plan/plan.js';
 import { cellName } from '../../../bist/scan/cells.js';
 import type { ScanPathDefect, ScanSite } from '../../diagnosis/core/result.js';
-import { html, type Content, type Markup } from './markup.js';
+import { html, type HtmlContent, type Markup } from './markup.js';
 import { COLOUR } from './style.js';
 
 const WIDTH = 900;
@@ -20,7 +20,7 @@ type Shade = keyof typeof SHADES;
 
 const round = (value: number): number => Math.round(10 * value) / 10;
 
-const label = (x: number, y: number, text: Content, anchor = 'middle', fill: string = COLOUR.muted): Markup =>
+const label = (x: number, y: number, text: HtmlContent, anchor = 'middle', fill: string = COLOUR.muted): Markup =>
   html`<text x="${round(x)}" y="${y}" text-anchor="${anchor}" fill="${fill}">${text}</text>`;
 
 const box = (x: number, width: number, { top, height }: typeof ROW, fill: string, stroke = 'none'): Markup =>
@@ -39,10 +39,10 @@ const wire = (path: string, stroke: string = COLOUR.ink): Markup =>
 const arrow = (from: number, to: number, y: number): Markup => wire(`M${round(from)} ${y}H${round(to)}m-5 -4l5 4l-5 4`);
 
 /** The whole chain, to scale. */
-function strip(shades: readonly Shade[], { first, last }: ScanPathDefect['scanPath']): Content {
+function strip(shades: readonly Shade[], { first, last }: ScanPathDefect['scanPath']): HtmlContent {
   const width = SPAN / shades.length;
   const xOf = (position: number): number => MARGIN + position * width;
-  const marks = (shade: Shade): Content =>
+  const marks = (shade: Shade): HtmlContent =>
     shades.map((own, position) => own === shade && box(xOf(position), Math.max(width, 2), STRIP, SHADES[shade]));
   const rules = shades.map((_, position) => `M${round(xOf(position))} ${STRIP.top}v${STRIP.height}`).join('');
   const middle = STRIP.top + STRIP.height / 2;
@@ -67,7 +67,7 @@ function strip(shades: readonly Shade[], { first, last }: ScanPathDefect['scanPa
 }
 
 /** The cells from `from` on, by name, and where in the strip they lie. */
-function closeUp(shades: readonly Shade[], names: readonly string[], from: number): Content {
+function closeUp(shades: readonly Shade[], names: readonly string[], from: number): HtmlContent {
   const [pitch, gap] = [SPAN / CELLS_IN_ROW, 22];
   const left = MARGIN + ((CELLS_IN_ROW - names.length) * pitch) / 2;
   const edge = (position: number, x: number): string =>

@@ -11,7 +11,7 @@ import {
 } from '../scan-path/wording.js';
 import { chainPicture } from './chain-picture.js';
 import { omitted } from './defect-section.js';
-import { html, type Content, type Markup } from './markup.js';
+import { html, type HtmlContent, type Markup } from './markup.js';
 import { figure, htmlTable, section } from './page.js';
 
 const SUSPECTS_SHOWN = 8;
@@ -46,7 +46,7 @@ export function scanPathSection(diagnosis: Diagnosis, defect: ScanPathDefect, pl
   );
 }
 
-const cellTestTables = (evidence: CellTestEvidence): Content => [
+const cellTestTables = (evidence: CellTestEvidence): HtmlContent => [
   htmlTable(stepRows(evidence), 'llrr'),
   html`<p>${summariseFaults(evidence)}</p>`,
   evidence.faults.length > 0 &&

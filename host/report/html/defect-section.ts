@@ -12,7 +12,7 @@ import {
   moduleOf,
   suspectDetails,
 } from '../common/findings.js';
-import { html, type Content, type Markup } from './markup.js';
+import { html, type HtmlContent, type Markup } from './markup.js';
 import { facts, htmlTable, section } from './page.js';
 import { schematic } from './schematic.js';
 
@@ -20,7 +20,7 @@ const SUSPECTS_SHOWN = 8;
 const SITES_SHOWN = 4;
 const SITES_FOLDED = 100;
 
-export const omitted = (count: number, noun: string): Content =>
+export const omitted = (count: number, noun: string): HtmlContent =>
   count > 0 && html`<small>and ${plural(count, noun)}, which <code>--json</code> lists</small>`;
 
 function siteLine(site: SuspectSite): Markup {
@@ -29,7 +29,7 @@ function siteLine(site: SuspectSite): Markup {
   return html`<div><code>${formatSite(site)}</code> <span class="note">${notes}</span></div>`;
 }
 
-function siteList({ sites }: Suspect): Content {
+function siteList({ sites }: Suspect): HtmlContent {
   const rest = sites.slice(SITES_SHOWN);
   const folded = html`<details>
     <summary>${plural(rest.length, 'more site')} with the same evidence</summary>
@@ -38,7 +38,7 @@ function siteList({ sites }: Suspect): Content {
   return [sites.slice(0, SITES_SHOWN).map(siteLine), rest.length > 0 && folded];
 }
 
-function suspectTable(diagnosis: Diagnosis, { suspects }: DiagnosedDefect): Content {
+function suspectTable(diagnosis: Diagnosis, { suspects }: DiagnosedDefect): HtmlContent {
   const rows = suspects
     .slice(0, SUSPECTS_SHOWN)
     .map((suspect, index) => [

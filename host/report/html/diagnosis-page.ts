@@ -11,7 +11,7 @@ import { mapOfDump } from '../session-map.js';
 import { blockSection } from './block-section.js';
 import { scanPathSection } from './chain-section.js';
 import { defectSection } from './defect-section.js';
-import { html, type Content, type Markup } from './markup.js';
+import { html, type HtmlContent, type Markup } from './markup.js';
 import { banner, bullets, facts, figure, htmlTable, page, section, type Tone } from './page.js';
 import { verdictSection } from './path-section.js';
 import { sessionChart } from './session-chart.js';
@@ -69,7 +69,7 @@ const retestSection = (retest: RetestSummary): Markup =>
   section('Retest', html`<p>${summariseRetest(retest)}.</p>`, htmlTable(stepRows(retest), STEP_ALIGNMENT));
 
 /** The verdict, the unit and the suspects: what a technician reads first. */
-export function findingSections(diagnosis: Diagnosis, plan: Plan, { identity, memory }: Dump): Content {
+export function findingSections(diagnosis: Diagnosis, plan: Plan, { identity, memory }: Dump): HtmlContent {
   const { finding, action } = headlineOf(diagnosis);
   const causes = causesOf(diagnosis, memory);
   return [
@@ -94,7 +94,7 @@ export function findingSections(diagnosis: Diagnosis, plan: Plan, { identity, me
   ];
 }
 
-export function recordSection(diagnosis: Diagnosis, memory: UnitMemory): Content {
+export function recordSection(diagnosis: Diagnosis, memory: UnitMemory): HtmlContent {
   const causes = causesOf(diagnosis, memory);
   const causeOf = (record: FailRecord): string =>
     causes.flatMap(({ name, records }) => (records.includes(record) ? [name] : [])).join(', ');

@@ -16,7 +16,7 @@ import {
   verdictsIn,
 } from '../fleet-tables.js';
 import { chart, CHART_WIDTH } from './chart.js';
-import { html, type Content, type Markup } from './markup.js';
+import { html, type HtmlContent, type Markup } from './markup.js';
 import { banner, bullets, facts, figure, htmlTable, page, section } from './page.js';
 import { COLOUR } from './style.js';
 
@@ -129,7 +129,7 @@ const detailsOf = (finding: SiteFinding): Markup =>
     <p class="note">${listSome(finding.files, MOST_LISTED)}</p>
   </details>`;
 
-async function recurrenceSections(summary: FleetSummary): Promise<Content> {
+async function recurrenceSections(summary: FleetSummary): Promise<HtmlContent> {
   const { systematic, systematicModules, withinChance } = summary;
   return [
     systematic.length > 0 &&

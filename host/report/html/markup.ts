@@ -6,9 +6,9 @@ export class Markup {
 }
 
 /** `false` and `undefined` leave nothing, so that a part can be conditional. */
-export type Content = Markup | string | number | false | undefined | readonly Content[];
+export type HtmlContent = Markup | string | number | false | undefined | readonly HtmlContent[];
 
-function render(content: Content): string {
+function render(content: HtmlContent): string {
   if (content instanceof Markup) return content.text;
   if (content === undefined || content === false) return '';
   if (typeof content === 'object') return content.map(render).join('');
@@ -16,6 +16,6 @@ function render(content: Content): string {
 }
 
 /** A template whose values stay text, in elements and in quoted attributes. Its indentation is dropped. */
-export function html(parts: TemplateStringsArray, ...values: Content[]): Markup {
+export function html(parts: TemplateStringsArray, ...values: HtmlContent[]): Markup {
   return new Markup(parts.map((part, index) => part.replace(/\n\s+/g, '\n') + render(values[index])).join(''));
 }

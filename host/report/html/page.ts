@@ -1,11 +1,11 @@
-import { html, Markup, type Content } from './markup.js';
+import { html, Markup, type HtmlContent } from './markup.js';
 import { STYLE } from './style.js';
 
 /** The page may load and run nothing, so it reads the same offline and is safe to open whoever named its nets. */
 const POLICY = "default-src 'none'; style-src 'unsafe-inline'";
 
 /** A whole document in one file. */
-export function page(title: string, body: Content): string {
+export function page(title: string, body: HtmlContent): string {
   return html`<!doctype html>
     <html lang="en">
       <head>
@@ -29,7 +29,7 @@ export type Tone = 'good' | 'caution' | 'bad';
 const TONE_SIGNS: Record<Tone, string> = { good: '✓', caution: '!', bad: '✕' };
 
 /** The result that a page leads with. */
-export const banner = (tone: Tone, heading: string, text: Content): Markup =>
+export const banner = (tone: Tone, heading: string, text: HtmlContent): Markup =>
   html`<header class="banner ${tone}">
     <span class="sign" aria-hidden="true">${TONE_SIGNS[tone]}</span>
     <div>
@@ -38,20 +38,20 @@ export const banner = (tone: Tone, heading: string, text: Content): Markup =>
     </div>
   </header>`;
 
-export const section = (heading: string, ...body: Content[]): Markup =>
+export const section = (heading: string, ...body: HtmlContent[]): Markup =>
   html`<section>
     <h2>${heading}</h2>
     ${body}
   </section>`;
 
-export const figure = (picture: Content, caption: Content): Markup =>
+export const figure = (picture: HtmlContent, caption: HtmlContent): Markup =>
   html`<figure>
     ${picture}
     <figcaption>${caption}</figcaption>
   </figure>`;
 
 /** Labelled values, side by side. */
-export const facts = (values: Record<string, Content>): Markup =>
+export const facts = (values: Record<string, HtmlContent>): Markup =>
   html`<dl>
     ${Object.entries(values).map(
       ([label, value]) =>
@@ -62,16 +62,17 @@ export const facts = (values: Record<string, Content>): Markup =>
     )}
   </dl>`;
 
-export const bullets = (items: readonly Content[]): Content =>
+export const bullets = (items: readonly HtmlContent[]): HtmlContent =>
   items.length > 0 &&
   html`<ul>
     ${items.map((item) => html`<li>${item}</li>`)}
   </ul>`;
 
 /** The first row is the header. `alignment` has an `l` or `r` for each column; columns beyond it go right. */
-export function htmlTable([header, ...rows]: readonly (readonly Content[])[], alignment = 'l'): Markup {
+export function htmlTable([header, ...rows]: readonly (readonly HtmlContent[])[], alignment = 'l'): Markup {
   const side = (column: number): string => alignment[column] ?? 'r';
-  const cells = (row: readonly Content[]): Content => row.map((cell, at) => html`<td class="${side(at)}">${cell}</td>`);
+  const cells = (row: readonly HtmlContent[]): HtmlContent =>
+    row.map((cell, at) => html`<td class="${side(at)}">${cell}</td>`);
   return html`<div class="table">
     <table>
       <thead>

@@ -5,7 +5,7 @@ import type { UnitMemory } from '../../../proto/unit-memory.js';
 import { recordedVerdicts } from '../../diagnosis/scan/reconfigurable/reading.js';
 import { formatCount } from '../../numbers/format.js';
 import { omitted } from './defect-section.js';
-import { html, type Content } from './markup.js';
+import { html, type HtmlContent } from './markup.js';
 import { htmlTable, section } from './page.js';
 
 const PARTITIONS_SHOWN = 6;
@@ -16,10 +16,10 @@ function describeSetting({ controls }: PathLayout, setting: number): string {
 }
 
 /** A row for each setting of the first stage, and one for all of the second. */
-function verdictTable({ layout, partition, verdicts }: PartitionVerdicts): Content {
+function verdictTable({ layout, partition, verdicts }: PartitionVerdicts): HtmlContent {
   const leftAfter = (settings: number): string =>
     formatCount(new PartitionVerdicts(layout, partition, verdicts.slice(0, settings)).suspects.length);
-  const rows: Content[][] = verdicts
+  const rows: HtmlContent[][] = verdicts
     .slice(0, layout.firstStage)
     .map((row, index) => [
       describeSetting(layout, layout.settings[index]),
@@ -39,7 +39,7 @@ function verdictTable({ layout, partition, verdicts }: PartitionVerdicts): Conte
 }
 
 /** What the unit recorded of its reconfigurable paths, if anything. */
-export function verdictSection(plan: Plan, memory: UnitMemory): Content {
+export function verdictSection(plan: Plan, memory: UnitMemory): HtmlContent {
   const partitions = recordedVerdicts(plan, memory);
   return (
     partitions.length > 0 &&

@@ -8,7 +8,7 @@ import type { Chronicle } from '../session-map.js';
 import { blockCharts } from './block-charts.js';
 import { omitted } from './defect-section.js';
 import { findingSections, recordSection, testLanes } from './diagnosis-page.js';
-import { html, type Content } from './markup.js';
+import { html, type HtmlContent } from './markup.js';
 import { banner, bullets, figure, htmlTable, page, section } from './page.js';
 import { sessionChart } from './session-chart.js';
 import { timelineChart, type Lane } from './timeline-chart.js';
@@ -23,7 +23,7 @@ const EVENT_LANES: (Omit<Lane, 'keyCycles'> & Pick<TimelineEntry, 'kind'>)[] = [
   { kind: 'visit', name: 'workshop visit', tone: 'good' },
 ];
 
-async function timeline(result: ScenarioResult, { tests }: Chronicle): Promise<Content> {
+async function timeline(result: ScenarioResult, { tests }: Chronicle): Promise<HtmlContent> {
   const events = EVENT_LANES.map((lane) => ({
     ...lane,
     keyCycles: result.timeline.filter(({ kind }) => kind === lane.kind).map((entry) => entry.firstKeyCycle),
@@ -37,7 +37,10 @@ async function timeline(result: ScenarioResult, { tests }: Chronicle): Promise<C
   ];
 }
 
-const finding = ([heading, ...details]: readonly string[]): Content => [html`<h3>${heading}</h3>`, bullets(details)];
+const finding = ([heading, ...details]: readonly string[]): HtmlContent => [
+  html`<h3>${heading}</h3>`,
+  bullets(details),
+];
 
 function mapSource({ columns }: Chronicle): string {
   const cycles = columns.at(0)?.lastKeyCycle ?? 1;

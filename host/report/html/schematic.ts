@@ -2,7 +2,7 @@ import { Graph, layout, type Point } from '@dagrejs/dagre';
 import { formatSite, type SiteName } from '../../../bist/faults/site.js';
 import type { Circuit, Gate } from '../../../bist/netlist/circuit.js';
 import { gateSymbol, SYMBOL } from './gate-symbols.js';
-import { html, type Content, type Markup } from './markup.js';
+import { html, type HtmlContent, type Markup } from './markup.js';
 import { neighbourhoodOf, type Neighbourhood, type Part, type Wire } from './neighbourhood.js';
 import { figure } from './page.js';
 import { COLOUR } from './style.js';
@@ -132,7 +132,7 @@ const cross = ({ x, y }: Point, shift: number): Markup =>
   </g>`;
 
 /** The logic round the first of a suspect's sites, with every one of its sites that falls there marked. */
-export function schematic(circuit: Circuit, sites: readonly SiteName[]): Content {
+export function schematic(circuit: Circuit, sites: readonly SiteName[]): HtmlContent {
   const logic = neighbourhoodOf(circuit, sites);
   const title = `The logic round ${formatSite(sites[0])}`;
   const caption = `${title}. A crossed circle marks a site of the top suspect. Each gate bears the name of the net that it drives; those at the edge are drawn without their other wires.`;

@@ -1,7 +1,7 @@
 import { formatCount, plural } from '../../numbers/format.js';
 import { MARKS, type MapColumn, type Mark, type SessionMap } from '../session-map.js';
 import { chart, CHART_WIDTH } from './chart.js';
-import { html, type Content } from './markup.js';
+import { html, type HtmlContent } from './markup.js';
 import { figure } from './page.js';
 
 const MOST_ROWS = 64;
@@ -55,7 +55,7 @@ function blocksOf(cycles: string, column: MapColumn, sessions: number, rowSize: 
 }
 
 /** `source` says how much the map can know. */
-export async function sessionChart({ sessions, columns, latest }: SessionMap, source: string): Promise<Content> {
+export async function sessionChart({ sessions, columns, latest }: SessionMap, source: string): Promise<HtmlContent> {
   if (sessions === 0 || columns.length === 0) return html`<p>No session is recorded.</p>`;
   const rowSize = Math.ceil(sessions / MOST_ROWS);
   const named = new Map(columns.map((column) => [spanLabel(column), column]));

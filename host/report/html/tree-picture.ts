@@ -1,6 +1,6 @@
 import type { Tree, TreeNode } from '../../../bist/scan/trees/tree.js';
 import { plural } from '../../numbers/format.js';
-import { html, type Content, type Markup } from './markup.js';
+import { html, type HtmlContent, type Markup } from './markup.js';
 import { COLOUR } from './style.js';
 
 const WIDTH = 900;
@@ -53,7 +53,7 @@ function box(node: TreeNode, x: number, y: number, isSuspect: boolean): Markup {
 /** The way from the root to the first suspect, and one level beyond. */
 export function treePicture(tree: Tree, suspects: readonly TreeNode[]): Markup {
   const levels = levelsDownTo(tree, suspects[0]);
-  const drawn = levels.map((level, depth): Content => {
+  const drawn = levels.map((level, depth): HtmlContent => {
     const [y, above] = [14 + depth * PITCH.down, depth > 0 ? levels[depth - 1] : undefined];
     const gap = (PITCH.down - BOX.height) / 2;
     const from = above?.onPath && `M${centreOf(above, above.onPath)} ${y - 2 * gap}v${gap}`;

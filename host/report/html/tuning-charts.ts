@@ -4,7 +4,7 @@ import type { Row } from '../../tuning/sweep.js';
 import type { Tuning } from '../../tuning/tuning.js';
 import { SMALLEST_RATE } from '../tuning-tables.js';
 import { chart, CHART_WIDTH } from './chart.js';
-import { html, type Content, type Markup } from './markup.js';
+import { html, type HtmlContent, type Markup } from './markup.js';
 import { figure } from './page.js';
 import { COLOUR } from './style.js';
 
@@ -133,7 +133,7 @@ function rowsToDraw(tuning: Tuning): Row[] {
   });
 }
 
-export async function tuningCharts(tuning: Tuning): Promise<Content> {
+export async function tuningCharts(tuning: Tuning): Promise<HtmlContent> {
   const rows = rowsToDraw(tuning);
   const measures = measuresOf(tuning).filter(({ value }) => rows.some((row) => (value(row) ?? 0) > SMALLEST_RATE));
   const charts = await Promise.all(measures.map((measure) => drawMeasure(tuning, rows, measure)));

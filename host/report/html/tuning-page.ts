@@ -13,11 +13,11 @@ import {
   formatUpsetRate,
   POLICY_EFFECTS,
 } from '../tuning-text.js';
-import { html, type Content, type Markup } from './markup.js';
+import { html, type HtmlContent, type Markup } from './markup.js';
 import { banner, bullets, facts, htmlTable, page, section } from './page.js';
 import { isRecommended, tuningCharts } from './tuning-charts.js';
 
-function choice(tuning: Tuning): Content {
+function choice(tuning: Tuning): HtmlContent {
   const { recommendation, unmet } = tuning;
   if (unmet.length > 0) {
     return banner('bad', 'No setting in this sweep keeps the limits', unmet.map(describeUnmet).join(' '));

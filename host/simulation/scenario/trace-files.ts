@@ -4,7 +4,7 @@ import type { UnitEvent } from '../../../proto/unit-memory.js';
 import { GrowingFile } from '../../files/growing-file.js';
 import type { SimulatedUnit } from '../simulated-unit.js';
 import type { Tracer } from './run-scenario.js';
-import { Waveform } from './waveform.js';
+import { VcdWriter } from './waveform.js';
 
 const signalsOf = (misrWidth: number) =>
   [
@@ -27,7 +27,7 @@ function jsonLine({ signature, ...rest }: UnitEvent): string {
 export class TraceFiles implements Tracer {
   private readonly events: GrowingFile;
   private readonly changes: GrowingFile;
-  private readonly waveform: Waveform<ReturnType<typeof signalsOf>[number]['name']>;
+  private readonly waveform: VcdWriter<ReturnType<typeof signalsOf>[number]['name']>;
   private unit?: SimulatedUnit;
 
   constructor(
@@ -36,7 +36,7 @@ export class TraceFiles implements Tracer {
   ) {
     this.events = new GrowingFile({ file: files.events, kind: 'trace' });
     this.changes = new GrowingFile({ file: files.waveform, kind: 'waveform' });
-    this.waveform = new Waveform((text) => this.changes.write(text), 'bisd', signalsOf(settings.misrWidth));
+    this.waveform = new VcdWriter((text) => this.changes.write(text), 'bisd', signalsOf(settings.misrWidth));
     this.waveform.set('key_cycle_state', 'parked');
   }
 

@@ -1,5 +1,5 @@
 /** A signal of a waveform, and its width in bits. Text has no width. */
-export interface Signal {
+export interface VcdSignal {
   readonly name: string;
   readonly bits?: number;
 }
@@ -7,7 +7,7 @@ export interface Signal {
 type Value = string | number | bigint | undefined;
 
 /** Writes a value change dump (VCD) with nanosecond steps. Text signals use the `string` type that viewers add to the format. */
-export class Waveform<Name extends string> {
+export class VcdWriter<Name extends string> {
   private readonly signals = new Map<Name, { code: string; isText: boolean; value: Value }>();
   private written = 0;
   private now = 0;
@@ -15,7 +15,7 @@ export class Waveform<Name extends string> {
   constructor(
     private readonly write: (text: string) => void,
     scope: string,
-    signals: readonly (Signal & { readonly name: Name })[],
+    signals: readonly (VcdSignal & { readonly name: Name })[],
   ) {
     const declarations = signals.map(({ name, bits }, index) => {
       const code = String.fromCharCode('a'.charCodeAt(0) + index);
