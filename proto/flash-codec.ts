@@ -139,7 +139,7 @@ function tableFromWire<Kind extends ScanRecordKind>(kind: Kind, table: wire.Chai
   return new wire.ChainTable(table).entries.map((decoded) => {
     const { id, record, lastTestedCycle } = new wire.ChainEntry(decoded);
     const { status, ...rest } = CODECS[kind].decode(id, record);
-    return { ...rest, isActive: status === 1, lastTestedCycle } as ScanEntry<Kind>;
+    return { ...rest, isActive: status === 1, lastTestedCycle };
   });
 }
 

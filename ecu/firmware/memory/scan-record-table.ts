@@ -37,11 +37,6 @@ export class ScanRecordTable<Entry extends ScanEntryLife> {
     return entries;
   }
 
-  /** For the first frame of a bank, which is applied to an empty memory. */
-  snapshot(): readonly Entry[] | undefined {
-    return this.entries.length > 0 ? this.entries : undefined;
-  }
-
   apply(entries: readonly Entry[] | undefined): void {
     this.entries = entries ?? this.entries;
   }

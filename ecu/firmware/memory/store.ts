@@ -45,6 +45,13 @@ export const startOfTest = (): TestPosition => ({
   isShort: false,
 });
 
+/** Whether a unit runs the test that makes such records. Its flash holds no table for one that it does not. */
+const HAS_TEST: Record<ScanRecordKind, (program: TestProgram) => boolean> = {
+  chain: () => true,
+  path: ({ paths }) => paths !== undefined,
+  cell: ({ settings }) => settings.cellTests !== undefined,
+};
+
 /** All that a clear wipes. */
 class Findings {
   readonly records: FailMemory;
@@ -173,7 +180,7 @@ export class Store {
       ...records.snapshot(),
       ...outcomes.snapshot(),
       sums: overflow.snapshot(),
-      scanTables: scanTablesOf((kind) => scanTables[kind].snapshot()),
+      scanTables: scanTablesOf((kind) => (HAS_TEST[kind](this.program) ? scanTables[kind].all() : undefined)),
     };
     this.journal.restart(
       encodeChange({ counters: this.counters, position, ...tables, earlierSlices, latestSlice, casp: this.casp }),
