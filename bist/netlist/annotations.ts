@@ -13,6 +13,19 @@ export interface TestNote {
   readonly names: readonly string[];
 }
 
+/** The subjects of the notes that qualify a coverage figure. Plans store them, so they must not be reworded. */
+export const NOTE = {
+  blackBox: 'black box',
+  missingInclude: 'included file',
+  permanentlyReset: 'permanently reset register',
+  unclocked: 'unclocked register',
+  untestedCell: 'untested cell',
+  spareCell: 'spare cell',
+} as const;
+
+/** What follows the instance in the name of the net between a scan flip-flop's multiplexer and its stored bit. */
+export const SCAN_MULTIPLEXER = 'selected';
+
 /** The nets that spread one control signal to the flip-flops. A node comes after its parent; -1 stands for none. */
 export interface TracedTree {
   readonly names: readonly string[];

@@ -1,5 +1,5 @@
 import { Gate, type Cover } from './circuit.js';
-import { allRows, coverOfTable } from './truth-table.js';
+import { allRows, coverOfTable, cubesBetween, MAX_TABLE_INPUTS } from './truth-table.js';
 
 /** A Boolean expression. Its variables are the names of a cell's pins, or the numbers of a module's nets. */
 export type Logic<Variable extends string | number> = boolean | Variable | Operation<Variable>;
@@ -52,6 +52,10 @@ export function substitute<From extends Name, To extends Name>(
   return OPERATORS[logic.operator](logic.operands.map((operand) => substitute(operand, replace)));
 }
 
+/** What remains when some variables have known values. */
+export const fixed = <V extends Name>(logic: Logic<V>, values: ReadonlyMap<V, boolean>): Logic<V> =>
+  substitute(logic, (variable) => values.get(variable) ?? variable);
+
 /** In order of first appearance. */
 export function variablesOf<V extends Name>(logic: Logic<V>, found = new Set<V>()): Set<V> {
   if (typeof logic === 'object') for (const operand of logic.operands) variablesOf(operand, found);
@@ -65,19 +69,20 @@ export interface GateFunction {
   readonly cover?: Cover;
 }
 
+const inverts = (kind: Gate): boolean =>
+  kind === Gate.Nand || kind === Gate.Nor || kind === Gate.Xnor || kind === Gate.Not || kind === Gate.One;
+
 /** Evaluates a gate on many patterns at once: each is one bit of a bigint, and `ones` has all those bits set. */
 export function evaluateLanes({ kind, cover }: GateFunction, inputs: readonly bigint[], ones: bigint): bigint {
   if (cover)
     return cover.cubes.reduce((sum, cube) => sum | matchCube(cube, inputs, ones), 0n) ^ (cover.inverted ? ones : 0n);
-  const inverts =
-    kind === Gate.Nand || kind === Gate.Nor || kind === Gate.Xnor || kind === Gate.Not || kind === Gate.One;
   let value = inputs.at(0) ?? 0n;
   for (let pin = 1; pin < inputs.length; pin++) {
     if (kind === Gate.And || kind === Gate.Nand) value &= inputs[pin];
     else if (kind === Gate.Or || kind === Gate.Nor) value |= inputs[pin];
     else value ^= inputs[pin];
   }
-  return inverts ? value ^ ones : value;
+  return inverts(kind) ? value ^ ones : value;
 }
 
 function matchCube(cube: string, inputs: readonly bigint[], ones: bigint): bigint {
@@ -92,10 +97,9 @@ export const GATE_OF_OPERATOR = { not: Gate.Not, and: Gate.And, or: Gate.Or, xor
 
 /** The truth table of each pin on its own. */
 function columns(inputs: number): bigint[] {
-  return Array.from(
-    { length: inputs },
-    (_, pin) => (allRows(inputs) / ((1n << BigInt(2 ** pin)) + 1n)) << BigInt(2 ** pin),
-  );
+  if (inputs === 0) return [];
+  const half = BigInt(2 ** (inputs - 1));
+  return [...columns(inputs - 1).map((column) => column | (column << half)), allRows(inputs - 1) << half];
 }
 
 function tableOf<V extends Name>(logic: Logic<V>, columnOf: (variable: V) => bigint, ones: bigint): bigint {
@@ -118,4 +122,38 @@ export function gateFunctionOf<V extends Name>(logic: Logic<V>, inputs: readonly
   const table = tableOf(logic, (variable) => pins[inputs.indexOf(variable)], ones);
   const kind = PLAIN_KINDS[Math.min(inputs.length, 2)].find((kind) => evaluateLanes({ kind }, pins, ones) === table);
   return kind === undefined ? { kind: Gate.Cover, cover: coverOfTable(table, inputs.length) } : { kind };
+}
+
+export function logicOfCubes<V extends Name>(cubes: readonly string[], inputs: readonly Logic<V>[]): Logic<V> {
+  const product = (cube: string): Logic<V> =>
+    and(inputs.map((input, pin) => cube[pin] === '-' || (cube[pin] === '1' ? input : not(input))));
+  return or(cubes.map(product));
+}
+
+/** What a gate makes of its inputs. */
+export function logicOfGate<V extends Name>({ kind, cover }: GateFunction, inputs: readonly Logic<V>[]): Logic<V> {
+  const combine = kind === Gate.And || kind === Gate.Nand ? and : kind === Gate.Or || kind === Gate.Nor ? or : xor;
+  const plain = cover ? logicOfCubes(cover.cubes, inputs) : combine(inputs);
+  return (cover?.inverted ?? inverts(kind)) ? not(plain) : plain;
+}
+
+/** A function from its truth table. Input i gives bit i of a row's number, and a row without a value does not matter. */
+export function logicOfRows<V extends Name>(
+  inputs: readonly V[],
+  valueOf: (row: number) => boolean | undefined,
+): Logic<V> {
+  const values = Array.from({ length: 2 ** inputs.length }, (_, row) => valueOf(row)).reverse();
+  const [ones, zeros] = [true, false].map((level) =>
+    BigInt(`0b${values.map((value) => Number(value === level)).join('')}`),
+  );
+  return logicOfCubes(cubesBetween(ones, zeros, inputs.length), inputs);
+}
+
+/** The same function without the variables that it does not depend on. One that is too wide for a table stays as it is. */
+export function simplified<V extends Name>(logic: Logic<V>): Logic<V> {
+  const inputs = [...variablesOf(logic)];
+  if (inputs.length > MAX_TABLE_INPUTS) return logic;
+  const [ones, pins] = [allRows(inputs.length), columns(inputs.length)];
+  const table = tableOf(logic, (variable) => pins[inputs.indexOf(variable)], ones);
+  return logicOfCubes(cubesBetween(table, table ^ ones, inputs.length), inputs);
 }

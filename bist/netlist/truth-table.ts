@@ -24,6 +24,10 @@ function sumOfProducts(lower: bigint, upper: bigint, inputs: number): [string[],
   ];
 }
 
+/** The cubes of a function that is 1 in the rows of `ones`, 0 in those of `zeros`, and whatever is simplest elsewhere. */
+export const cubesBetween = (ones: bigint, zeros: bigint, inputs: number): string[] =>
+  sumOfProducts(ones, zeros ^ allRows(inputs), inputs)[0];
+
 /** The shorter of a table's two covers: that of its ones, or that of its zeros. */
 export function coverOfTable(table: bigint, inputs: number): Cover {
   const [ones, zeros] = [table, table ^ allRows(inputs)].map((rows) => sumOfProducts(rows, rows, inputs)[0]);

@@ -1,4 +1,5 @@
 import { formatSite } from '../../bist/faults/site.js';
+import { coverageGapsOf } from '../../bist/netlist/coverage-gaps.js';
 import type { Plan } from '../../bist/plan/plan.js';
 import type { Dump, UnitMemory } from '../../proto/unit-memory.js';
 import { isScanPath, isTree, type DiagnosedDefect, type Diagnosis, type Suspect } from '../diagnosis/core/result.js';
@@ -15,7 +16,7 @@ import {
   suspectDetails,
 } from './common/findings.js';
 import { indent, oneLine, table } from './common/terminal.js';
-import { formatCoverage } from './coverage.js';
+import { describeGaps, formatCoverage } from './coverage.js';
 import { summariseDump } from './dump-summary.js';
 import { describeRetest } from './retest.js';
 import { describeScanPath } from './scan-path/wording.js';
@@ -69,7 +70,7 @@ function describeLatestTests({ history }: UnitMemory): string[] {
 /** The verdict and what to do, then the suspects, then the history. */
 export function describeDiagnosis(diagnosis: Diagnosis, plan: Plan, dump: Dump): string[] {
   const { finding, action } = headlineOf(diagnosis);
-  const reach = diagnosis.defects.length === 0 ? [testReach(plan)] : [];
+  const reach = diagnosis.defects.length === 0 ? testReach(plan) : [];
   const paragraphs = [
     [`${finding}: ${action}`],
     ...diagnosis.defects.map((defect) => {
@@ -89,5 +90,7 @@ export function describeDiagnosis(diagnosis: Diagnosis, plan: Plan, dump: Dump):
 }
 
 /** A pass says nothing about faults that the patterns do not reach. */
-export const testReach = ({ circuit, coverage }: Plan): string =>
-  `The whole test detects ${formatCoverage(coverage.stuckAt.collapsed)} of the stuck-at faults in ${circuit.name}.`;
+export const testReach = ({ circuit, coverage }: Plan): string[] => [
+  `The whole test detects ${formatCoverage(coverage.stuckAt.collapsed)} of the stuck-at faults in ${circuit.name}.`,
+  ...describeGaps(coverageGapsOf(circuit)),
+];

@@ -1,5 +1,6 @@
 import type { Coverage } from '../../bist/faults/coverage.js';
 import type { TestNote } from '../../bist/netlist/annotations.js';
+import { coverageGapsOf, type CoverageGap } from '../../bist/netlist/coverage-gaps.js';
 import { flushCost, hardwareCosts, type FlushCost, type HardwareCost } from '../../bist/plan/hardware-cost.js';
 import { chipShapeOf, onChipMemory, type OnChipMemory } from '../../bist/plan/memory.js';
 import type { Plan } from '../../bist/plan/plan.js';
@@ -12,7 +13,7 @@ import { fingerprintOf } from '../files/plan-file.js';
 import { formatBytes, formatCount, formatHertz, formatMilliseconds, plural } from '../numbers/format.js';
 import { describeCasp, summariseCasp, type CaspSummary } from './casp/block-summary.js';
 import { indent, table } from './common/terminal.js';
-import { describeCircuit, formatCoverage, summariseCircuit, type CircuitSummary } from './coverage.js';
+import { describeCircuit, formatCoverage, gapRows, summariseCircuit, type CircuitSummary } from './coverage.js';
 import { describeHardware } from './hardware-cost.js';
 import { describeNote } from './test-notes.js';
 import { describeTree, summariseTrees, type TreeSummary } from './trees/tree-summary.js';
@@ -28,6 +29,7 @@ export interface PlanSummary {
   /** The patterns at the end of the test that come from stored seeds. `settings.patterns` includes them. */
   readonly seededPatterns: number;
   readonly coverage: Coverage;
+  readonly coverageGaps: readonly CoverageGap[];
   readonly testTimeMs: number;
   readonly memory: OnChipMemory;
   /** Its time comes on top of `testTimeMs`. Its records, like the memory of `hardware`, are part of `memory`. */
@@ -50,6 +52,7 @@ export function summarisePlan(plan: Plan): PlanSummary {
     lfsrWidth: degreeOf(stumps.lfsrPolynomial),
     seededPatterns: storedSeedCount(stumps),
     coverage,
+    coverageGaps: coverageGapsOf(circuit),
     testTimeMs: testTimeMs(settings, shiftCount(stumps)),
     memory: onChipMemory(settings, chipShapeOf(plan)),
     flush: flushCost(plan),
@@ -88,8 +91,8 @@ export function describePlan(summary: PlanSummary): string[] {
   ];
   const [stuckAt, transition] = [coverage.stuckAt.collapsed, coverage.transition.collapsed];
   const seeded = summary.seededPatterns > 0 ? ` (${formatCount(summary.seededPatterns)} from stored seeds)` : '';
+  const detected = `${formatCoverage(stuckAt)} of ${formatCount(stuckAt.faults)} stuck-at and ${formatCoverage(transition)} of ${formatCount(transition.faults)} transition faults, collapsed`;
   const rows = {
-    coverage: `${formatCoverage(stuckAt)} of ${formatCount(stuckAt.faults)} stuck-at and ${formatCoverage(transition)} of ${formatCount(transition.faults)} transition faults, collapsed`,
     'test time': `${formatMilliseconds(summary.testTimeMs)} at ${formatHertz(settings.clockHz)}, run ${slots.join(' and ')}`,
     memory: describeMemory(memory),
     flush: `${formatMilliseconds(flush.timeMs)} more in each slot, or up to ${formatMilliseconds(flush.longestTimeMs)} after a wrong bit`,
@@ -100,7 +103,7 @@ export function describePlan(summary: PlanSummary): string[] {
   };
   return [
     `Plan ${summary.fingerprint} for ${describeCircuit(summary.circuit)}`,
-    ...indent(table(Object.entries(rows), 'll')),
+    ...indent(table([['coverage', detected], ...gapRows(summary.coverageGaps), ...Object.entries(rows)], 'll')),
     ...describeHardware(summary.hardware),
     ...(summary.notes.length > 0 ? ['Prepared for test', ...indent(summary.notes.map(describeNote))] : []),
     ...(summary.casp ? describeCasp(summary.casp) : []),

@@ -1,3 +1,4 @@
+import { derived, entryOf } from '../../derived.js';
 import { Gate } from '../circuit.js';
 import { and, gateFunctionOf, substitute, variablesOf, type GateFunction, type Logic } from '../logic.js';
 
@@ -35,17 +36,59 @@ export interface CellDescription {
   readonly storage?: readonly CellStorage<Logic<string>>[];
 }
 
+/** A parameter's value: a number, or else its text as written, with any quotes. */
+export type Parameter = bigint | string;
+
+/** How one instance of a cell is set up. */
+export interface Setup {
+  readonly parameters: ReadonlyMap<string, Parameter>;
+  readonly connected: ReadonlySet<string>;
+  /** The level of each input that is tied to a constant. */
+  readonly ties: ReadonlyMap<string, boolean>;
+  readonly fail: (reason: string) => never;
+}
+
 export interface Cell {
   readonly name: string;
   /** Signal pins, in the order of positional connections. */
   readonly pins: ReadonlyMap<string, Direction>;
+  /** The pins of each bus, least significant first. */
+  readonly buses?: ReadonlyMap<string, readonly string[]>;
   readonly outputs: readonly CellOutput[];
   /** `functional` is `next` while the cell does not shift. */
   readonly storage: readonly (CellStorage & { readonly functional: PinFunction })[];
   readonly powerPins?: readonly string[];
   /** Set when the cell's function is unknown. */
   readonly blackBox?: boolean;
+  /** Set when the function depends on the instance, as a look-up table's does. Gives the cell with its function. */
+  readonly configure?: (setup: Setup) => Cell;
 }
+
+export const blackBoxCell = (name: string, pins: Cell['pins']): Cell => ({
+  name,
+  pins,
+  outputs: [],
+  storage: [],
+  blackBox: true,
+});
+
+/** Whether a cell is known to have no logic, as a filler or a tap has none. */
+export const isPhysical = (cell: Cell): boolean => cell.outputs.length === 0 && !cell.blackBox && !cell.configure;
+
+/** Pins such as `D[0]` and `D[1]` make a bus, whose lowest index is its least significant bit. */
+export function busesAmong(pins: Iterable<string>): Map<string, string[]> {
+  const buses = new Map<string, string[]>();
+  for (const pin of pins) if (pin.endsWith(']')) entryOf(buses, pin.split('[')[0], () => []).push(pin);
+  const indexOf = (pin: string): number => parseInt(pin.split('[')[1]);
+  for (const members of buses.values()) members.sort((a, b) => indexOf(a) - indexOf(b));
+  return buses;
+}
+
+/** What connections by position mean: the pins in order, with each bus as one. */
+export const portsOf = derived(({ pins, buses }: Cell): string[] => {
+  const busOf = new Map([...(buses ?? [])].flatMap(([bus, members]) => members.map((pin) => [pin, bus] as const)));
+  return [...new Set(Array.from(pins.keys(), (pin) => busOf.get(pin) ?? pin))];
+});
 
 export const isIdentity = ({ kind }: GateFunction): boolean => kind === Gate.Buffer;
 
@@ -54,6 +97,25 @@ export function functionsOf({ outputs, storage = [] }: CellDescription): Logic<s
     ...outputs.flatMap(({ value, enable }) => [value, enable]),
     ...storage.flatMap(({ next, clock, clear, preset }) => [next, clock, clear, preset]),
   ].filter((logic) => logic !== undefined);
+}
+
+type Rewrite = (logic: Logic<string>, role?: 'clock') => Logic<string>;
+
+/** Rewrites the functions of a stored bit. A set or reset that becomes 0 is dropped. */
+export function mapStorage(bit: CellStorage<Logic<string>>, rewrite: Rewrite): CellStorage<Logic<string>> {
+  const [clear, preset] = [bit.clear, bit.preset].map((logic) => rewrite(logic ?? false) || undefined);
+  return { ...bit, clock: rewrite(bit.clock, 'clock'), next: rewrite(bit.next), clear, preset };
+}
+
+export function mapFunctions({ outputs, storage = [] }: CellDescription, rewrite: Rewrite): CellDescription {
+  return {
+    outputs: outputs.map(({ pin, value, enable }) => ({
+      pin,
+      value: rewrite(value),
+      enable: enable && rewrite(enable),
+    })),
+    storage: storage.map((bit) => mapStorage(bit, rewrite)),
+  };
 }
 
 /** The pins that a description reads, in the alphabetical order that libraries list them in. */
@@ -79,10 +141,15 @@ const optionalFunction = (logic: Logic<string> | undefined): PinFunction | undef
   logic === undefined ? undefined : pinFunction(logic);
 
 /** A tri-state output gives 0 while it is off, so that a bus is the OR of its drivers and is never unknown. */
-export function makeCell(name: string, description: CellDescription, pins = defaultPins(description, true)): Cell {
+export function makeCell(
+  name: string,
+  description: CellDescription,
+  pins: Cell['pins'] = defaultPins(description, true),
+): Cell {
   return {
     name,
     pins,
+    buses: busesAmong(pins.keys()),
     outputs: description.outputs.map(({ pin, value, enable }) => ({
       pin,
       value: pinFunction(and([value, enable ?? true])),

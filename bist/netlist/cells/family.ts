@@ -1,9 +1,10 @@
 import { choose, type Logic } from '../logic.js';
 import type { CellDescription, CellStorage } from './cell.js';
+import type { ConfigurableCell } from './configurable.js';
 import { parsePinExpression } from './pin-expression.js';
 
 /** Cells whose names follow one pattern. `describe` gets the pattern's groups, with '' for one that took no part. */
-export type Family = readonly [name: RegExp, describe: (...groups: string[]) => CellDescription];
+export type Family = readonly [name: RegExp, describe: (...groups: string[]) => CellDescription | ConfigurableCell];
 
 /** The built-in cells of one library. */
 export interface CellTable {
@@ -29,10 +30,13 @@ export function triState(equation: string, enable: string): CellDescription {
 export const numbered = (prefix: string, count: number | string, first = 1): string[] =>
   Array.from({ length: Number(count) }, (_, index) => `${prefix}${first + index}`);
 
-export const lettered = (count: number | string): string[] =>
-  ['A', 'B', 'C', 'D', 'E', 'F', 'G', 'H', 'I'].slice(0, Number(count));
+export const lettered = (count: number | string): string[] => Array.from('ABCDEFGHIJKLMNOP'.slice(0, Number(count)));
 
 export const invertedIf = (condition: boolean | string, text: string): string => (condition ? `!(${text})` : text);
+
+/** A choice between two values. An empty condition never holds. */
+export const when = (condition: string, value: string, otherwise: string): string =>
+  condition ? `(${condition}&${value} | !${condition}&${otherwise})` : otherwise;
 
 /** `type` is AND, NAND, OR, NOR, XOR or XNOR, in either case. */
 export function simpleGate(type: string, inputs: readonly string[]): string {

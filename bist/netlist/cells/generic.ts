@@ -5,3 +5,6 @@ import { flipFlop, latch } from './family.js';
 export const FLIP_FLOP = makeCell('', flipFlop({ clock: 'C' }, 'Q=IQ'));
 export const ASYNCHRONOUS_FLIP_FLOP = makeCell('', flipFlop({ clock: 'C', clear: 'R', preset: 'S' }, 'Q=IQ'));
 export const LATCH = makeCell('', latch({ clock: 'C' }, 'Q=IQ'));
+
+/** A flip-flop on the one global clock, which the netlist does not show. Its pin C is not read. */
+export const GLOBAL_CLOCK_FLIP_FLOP = makeCell('', flipFlop({ clock: '0' }, 'Q=IQ'), FLIP_FLOP.pins);

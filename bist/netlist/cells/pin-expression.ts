@@ -1,7 +1,7 @@
 import { Tokens, type Lexicon } from '../../input/tokens.js';
 import { and, not, or, xor, type Logic } from '../logic.js';
 
-const LEXICON: Lexicon = { gap: /[\s\\]+/y, token: /\w+(?:\[\d+\])?|[^]/y };
+const LEXICON: Lexicon = { gap: /[\s\\]+/y, token: /\w+(?:\[\d+(?::\d+)?\])?|[^]/y };
 
 /** Reads a function of pins as Liberty writes it. Inversion binds tightest, then `^`, then AND, then OR. */
 export function parsePinExpression(text: string, file = 'built-in cell', line = 1): Logic<string> {

@@ -3,17 +3,17 @@ import {
   flipFlop,
   invertedIf,
   latch,
+  lettered,
   multiplexer,
   simpleGate,
   triState,
   twoLevel,
+  when,
   type CellTable,
 } from './family.js';
 
 /** Yosys spells each control's polarity as N or P. */
 const active = (polarity: string, pin: string): string => polarity && invertedIf(polarity === 'N', pin);
-const when = (condition: string, value: string, otherwise: string): string =>
-  condition ? `(${condition}&${value} | !${condition}&${otherwise})` : value;
 const resetTo = (value: string, polarity: string): Record<string, string> => ({
   [value === '1' ? 'preset' : 'clear']: active(polarity, 'R'),
 });
@@ -34,7 +34,10 @@ export const YOSYS: CellTable = {
     [/(N?AND|X?N?OR)/, (type) => equations(`Y=${simpleGate(type, ['A', 'B'])}`)],
     [/(AND|OR)NOT/, (type) => equations(`Y=${simpleGate(type, ['A', '!B'])}`)],
     [/(N?)MUX/, (inverts) => equations(`Y=${invertedIf(inverts, multiplexer(['A', 'B'], ['S']))}`)],
-    [/MUX4/, () => equations(`Y=${multiplexer(['A', 'B', 'C', 'D'], ['S', 'T'])}`)],
+    [
+      /MUX(4|8|16)/,
+      (size) => equations(`Y=${multiplexer(lettered(size), ['S', 'T', 'U', 'V'].slice(0, Math.log2(+size)))}`),
+    ],
     [
       /(AOI|OAI)([34])/,
       (type, pins) =>
@@ -63,6 +66,15 @@ export const YOSYS: CellTable = {
       (clock, reset, value, enable) =>
         flipFlop({ clock: active(clock, 'C'), next: enabled(enable, when(active(reset, 'R'), value, 'D')) }, 'Q=IQ'),
     ],
+    [
+      /ALDFFE?_([NP])([NP])([NP]?)/,
+      (clock, load, enable) => {
+        const [clear, preset] = ['!AD', 'AD'].map((value) => `${active(load, 'L')}&${value}`);
+        return flipFlop({ clock: active(clock, 'C'), next: enabled(enable), clear, preset }, 'Q=IQ');
+      },
+    ],
+    [/FF/, () => flipFlop({ clock: '0' }, 'Q=IQ')],
+    [/SR_([NP])([NP])/, (set, reset) => latch({ clock: '0', next: 'IQ', ...setAndReset(set, reset) }, 'Q=IQ')],
     [
       /DLATCH_([NP])(?:([NP])([01]))?/,
       (enable, reset, value) => latch({ clock: active(enable, 'E'), ...resetTo(value, reset) }, 'Q=IQ'),

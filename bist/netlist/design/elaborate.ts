@@ -1,9 +1,9 @@
-import type { TestNote } from '../annotations.js';
-import { isGroundPin, isPowerPin } from '../cells/library.js';
+import { NOTE, type TestNote } from '../annotations.js';
+import { isGroundPin, isPowerPin } from '../cells/power-pins.js';
 import { Gate } from '../circuit.js';
 import { noteOn, type Design, type Register, type Terminal } from './design.js';
 import { FlatHierarchy, type Origin, type Placement } from './flatten.js';
-import type { LinkedModule } from './link.js';
+import type { LinkedModule } from './linked-module.js';
 import type { Port } from './module.js';
 import { Nets, sourceDriver } from './nets.js';
 import { CellWiring } from './wire-cell.js';
@@ -36,6 +36,7 @@ class Elaboration {
   run(notes: readonly TestNote[], mayFloat: boolean): Design {
     const { nets, registers, inputs, outputs, blackBoxInputs, blackBoxOutputs } = this;
     const { name, file, ports } = this.top.module;
+    for (const [wire, level] of this.flat.rails) this.rails.set(nets.of(wire), level ? Gate.One : Gate.Zero);
     for (const placement of this.flat.placements) this.addCell(placement);
     for (const port of ports) for (const wire of port.nets.toReversed()) this.addPort(port, wire);
     for (const bus of nets.buses.keys()) if (!this.cutPorts.has(bus)) nets.resolveBus(bus, bus);
@@ -126,10 +127,10 @@ class Elaboration {
     return [
       ...noteOn('tri-state net', 'reads 0 when it floats, and 1 when drivers disagree', buses),
       ...noteOn('bidirectional port', 'cut into an input and an output wrapper cell', this.cutPorts.values()),
-      ...noteOn('black box', 'wrapper cells drive its outputs and observe its inputs', blackBoxes),
+      ...noteOn(NOTE.blackBox, 'wrapper cells drive its outputs and observe its inputs', blackBoxes),
       ...noteOn('undriven output', 'taken as 0', this.openOutputs),
       ...noteOn('power port', 'held at its rail', this.powerPorts),
-      ...noteOn('spare cell', 'ignored, with no output connected', this.spareCells),
+      ...noteOn(NOTE.spareCell, 'ignored, with no output connected', this.spareCells),
       ...noteOn('physical cell type', 'ignored, as having no logic', this.physicalCells),
     ];
   }

@@ -1,5 +1,5 @@
 import { parentPath } from '../annotations.js';
-import type { Leaf, LinkedModule } from './link.js';
+import type { Leaf, LinkedModule } from './linked-module.js';
 
 /** Where a gate comes from in the user's design. */
 export interface Origin {
@@ -24,6 +24,8 @@ export interface Placement {
 export class FlatHierarchy {
   readonly wireNames: string[] = [];
   readonly placements: Placement[] = [];
+  /** The level of each wire that reaches a power port of a module. */
+  readonly rails = new Map<number, boolean>();
   /** The first wire of each wire's module instance. */
   private readonly scopes: number[] = [];
   /** A union-find forest. A parent's wires are numbered before its children's, so a root is in the highest module. */
@@ -56,6 +58,7 @@ export class FlatHierarchy {
       if ('linked' in part) {
         const firstInner = this.place(part.linked, prefix + part.name);
         for (const [outer, inner] of part.joins) this.join(firstWire + outer, firstInner + inner);
+        for (const [outer, level] of part.rails) this.rails.set(firstWire + outer, level);
         continue;
       }
       const { name, line } = part.instance;

@@ -1,65 +1,69 @@
+import { derived, entryOf } from '../../derived.js';
 import { MAX_NESTING } from '../../input/tokens.js';
-import type { Cell, Direction } from '../cells/cell.js';
-import { builtInCells, isPowerPin, type LibertyCells } from '../cells/library.js';
+import { blackBoxCell, isPhysical, portsOf, type Cell, type Direction, type Parameter } from '../cells/cell.js';
+import { builtInCells, type LibertyCells } from '../cells/library.js';
+import { isPowerPin, isRailName } from '../cells/power-pins.js';
+import { Gate } from '../circuit.js';
+import { cellOfModel, scanCellOfModel } from './cell-model.js';
 import { Connector } from './connector.js';
-import { MAX_DESIGN_SIZE, type Instance, type Module } from './module.js';
+import { LinkedModule, type Leaf } from './linked-module.js';
+import { MAX_DESIGN_SIZE, NeedsSynthesis, type Instance, type Module } from './module.js';
 
 /** Of all the names together, once they are flattened. */
 const MAX_PATH_CHARACTERS = 500_000_000;
 
-/** A library cell in a module, with the net on each of its connected pins. */
-export interface Leaf {
-  readonly instance: Instance;
-  readonly cell: Cell;
-  readonly pins: ReadonlyMap<string, number>;
-}
-
-export interface Child {
-  readonly name: string;
-  readonly linked: LinkedModule;
-  readonly joins: readonly (readonly [outer: number, inner: number])[];
-}
-
-/** A module whose instances have been looked up, and what flattening it would give. */
-export class LinkedModule {
-  readonly parts: (Leaf | Child)[] = [];
-  /** One instance, in it or below, of each cell that nothing defines. */
-  readonly unknown = new Map<string, { readonly file: string; readonly instance: Instance }>();
-  size: number;
-  characters: number;
-  depth = 1;
-
-  constructor(readonly module: Module) {
-    this.size = module.netNames.length;
-    this.characters = module.netNames.reduce((sum, name) => sum + name.length, 0);
-  }
-
-  addLeaf(leaf: Leaf): void {
-    this.parts.push(leaf);
-    this.size += leaf.cell.blackBox ? leaf.pins.size : 1;
-    this.characters += leaf.instance.name.length;
-  }
-
-  addChild(child: Child): void {
-    const { size, characters, depth, unknown } = child.linked;
-    this.parts.push(child);
-    this.size += 1 + size;
-    this.characters += characters + size * child.name.length;
-    this.depth = Math.max(this.depth, depth + 1);
-    for (const [type, use] of unknown) if (!this.unknown.has(type)) this.unknown.set(type, use);
-  }
-}
+const orderOf = derived((module: Module): string[] => module.ports.map((port) => port.name));
 
 /** A module with nothing inside is known only by its ports. */
-function blackBoxOf({ name, ports }: Module): Cell {
-  const pins = new Map(ports.map((port): [string, Direction] => [port.name, port.direction]));
-  return { name, pins, outputs: [], storage: [], blackBox: true };
+const blackBoxOf = ({ name, ports }: Module): Cell =>
+  blackBoxCell(name, new Map(ports.map((port): [string, Direction] => [port.name, port.direction])));
+
+const hasPort = (cell: Cell, pin: string): boolean =>
+  cell.pins.has(pin) || cell.buses?.has(pin) === true || isPowerPin(cell, pin);
+
+/** Two cells without storage can be compared, output by output. */
+const contradicts = (model: Cell, cell: Cell): boolean =>
+  cell.storage.length === 0 &&
+  model.outputs.some(({ pin, value }) =>
+    cell.outputs.some((other) => other.pin === pin && JSON.stringify(other.value) !== JSON.stringify(value)),
+  );
+
+/** Taps, fillers, corners and supply pads connect to rails only. An antenna diode has one signal, which it only loads. */
+function hasNoLogic({ netNames, ports }: Module, type: string, { connections }: Instance): boolean {
+  const isSupplyNet = (net: number): boolean =>
+    isRailName(netNames[net]) && !ports.some(({ direction, nets }) => direction === 'output' && nets.includes(net));
+  const signals = connections.filter(({ pin = '', nets }) => !isRailName(pin) && !nets.every(isSupplyNet));
+  return signals.length <= Number(/antenna|diode/i.test(type));
 }
 
-/** Finds what each instance is: a Liberty cell, else a module with contents, else a built-in cell, else a black box. */
+/** The level of each net of a module that a constant drives. */
+const constantsOf = derived(({ instances }: Module): Map<number, boolean> => {
+  const levels = new Map<number, boolean>();
+  for (const { type, connections } of instances) {
+    const kind = typeof type === 'string' ? undefined : type.outputs.at(0)?.value.kind;
+    const [isLow, isHigh] = [kind === Gate.Zero || type === 'GND', kind === Gate.One || type === 'VCC'];
+    if ((isLow || isHigh) && connections.length === 1) levels.set(connections[0].nets[0], isHigh);
+  }
+  return levels;
+});
+
+/** Whether an instance gives another value to a parameter that shapes its module. */
+function reshapes({ parameters }: Instance, module: Module): boolean {
+  return [...module.parameters].some(([name, { value, isRead }], place) => {
+    const given: Parameter | undefined = parameters?.get(name) ?? parameters?.get(`#${place}`);
+    return isRead && given !== undefined && given !== value;
+  });
+}
+
+/**
+ * Finds what each instance is: a Liberty cell with a function, else a module with contents, else a built-in cell, else a
+ * black box.
+ */
 export class Linker {
   private readonly linked = new Map<Module, LinkedModule>();
+  private readonly libertyCells = new Map<string, Cell | undefined>();
   private readonly cells = new Map<string, Cell[]>();
+  private readonly configured = new Map<string, Cell>();
   private readonly open = new Set<Module>();
 
   constructor(
@@ -70,6 +74,7 @@ export class Linker {
   link(module: Module): LinkedModule {
     const known = this.linked.get(module);
     if (known) return known;
+    if (module.failure) throw module.failure;
     const linked = new LinkedModule(module);
     this.open.add(module);
     for (const instance of module.instances) {
@@ -84,58 +89,110 @@ export class Linker {
     return linked;
   }
 
+  /** Whether a Liberty file or the built-in table has a cell with this module's name and ports. */
+  isKnownCell(module: Module): boolean {
+    return this.cellsNamed(module.name).some((cell) => orderOf(module).every((port) => hasPort(cell, port)));
+  }
+
   private addInstance(linked: LinkedModule, instance: Instance, connector: Connector): void {
     const { type } = instance;
-    if (typeof type !== 'string') return linked.addLeaf({ instance, cell: type, pins: connector.toCell(type) });
+    const addCell = (cell: Cell, order?: readonly string[]): void =>
+      linked.addLeaf({ instance, cell, pins: connector.toCell(cell, order) });
+    if (typeof type !== 'string') return addCell(type);
     const module = this.modules.get(type);
-    if (module && !module.isEmpty && !this.liberty.has(type)) {
-      const child = this.childOf(instance, module, connector);
-      // A vendor's simulation model of a known cell is built on user-defined primitives, which are not read.
-      if (child.linked.unknown.size === 0 || this.cellsNamed(type).length === 0) return linked.addChild(child);
+    if (module?.primitive) {
+      linked.usesPrimitives = true;
+      return addCell(module.primitive(), orderOf(module));
     }
-    const leaf = this.leafOf(instance, type, connector);
+    const model = module && this.modelOf(instance, module, connector);
+    if (model instanceof LinkedModule)
+      return linked.addChild({ name: instance.name, linked: model, ...connector.toModule(model.module) });
+    if (model) return addCell(model, orderOf(module));
+
+    const leaf = this.leafOf(linked.module, instance, type, connector);
     if (leaf) linked.addLeaf(leaf);
     else if (!linked.unknown.has(type)) linked.unknown.set(type, { file: linked.module.file, instance });
   }
 
-  private childOf(instance: Instance, module: Module, connector: Connector): Child {
+  /** What the contents of a module make of an instance: a child, or one cell. Nothing if a library knows better. */
+  private modelOf(instance: Instance, module: Module, connector: Connector): LinkedModule | Cell | undefined {
+    const fromLiberty = this.libertyCell(module.name);
+    if (module.isEmpty || (fromLiberty && !fromLiberty.blackBox)) return undefined;
+    if (module.failure && (fromLiberty || this.isKnownCell(module))) return undefined;
     if (this.open.has(module)) connector.fail('contains itself');
     if (this.open.size + (this.linked.get(module)?.depth ?? 1) > MAX_NESTING) {
       connector.fail(`makes the design more than ${MAX_NESTING} modules deep, which is the limit`);
     }
-    if (instance.setsParameters && module.hasParameters) connector.fail('sets parameters. Synthesise the design first');
-    return { name: instance.name, linked: this.link(module), joins: connector.toModule(module) };
+    const linked = this.link(module);
+    if (linked.unknown.size > 0 && this.cellsNamed(module.name).length > 0) return undefined;
+    if (reshapes(instance, module)) {
+      if (fromLiberty) return undefined;
+      connector.fail('sets parameters. Synthesise the design first', NeedsSynthesis);
+    }
+    if (!linked.usesPrimitives) return scanCellOfModel(linked) ?? linked;
+
+    // The built-in cell says more than a vendor's model of it, such as that a latch is a clock gate.
+    const builtIn = this.fittingCell(instance, module.name, orderOf(module));
+    if (!builtIn || builtIn.blackBox) return (module.isCellModel ? cellOfModel : scanCellOfModel)(linked) ?? linked;
+    const cell = cellOfModel(linked);
+    return cell && contradicts(cell, builtIn) ? cell : undefined;
   }
 
-  private leafOf(instance: Instance, type: string, connector: Connector): Leaf | undefined {
+  private leafOf(parent: Module, instance: Instance, type: string, connector: Connector): Leaf | undefined {
     const cells = this.cellsNamed(type);
-    const physical = cells.find((cell) => cell.outputs.length === 0 && !cell.blackBox);
+    const declared = this.modules.get(type);
+    const fromLiberty = this.libertyCell(type);
+    const isBare = cells.length === 0 && !declared && hasNoLogic(parent, type, instance);
+    const physical = isBare ? { name: type, pins: new Map(), outputs: [], storage: [] } : cells.find(isPhysical);
     if (physical) return { instance, cell: physical, pins: connector.toPhysicalCell(physical) };
 
-    const declared = this.modules.get(type);
-    const order = declared?.ports.map((port) => port.name);
-    const used = instance.connections.flatMap(({ pin, nets }, at) =>
-      nets.length > 0 ? (pin ?? order?.[at] ?? []) : [],
-    );
-    const fitting = cells.find((cell) => used.every((pin) => cell.pins.has(pin) || isPowerPin(cell, pin)));
-    const isBuiltIn = !this.liberty.has(type);
+    const order = declared ? orderOf(declared) : fromLiberty && portsOf(fromLiberty);
     // A lone cell that does not fit is taken all the same, since connecting it names the pin that it lacks.
-    const cell = fitting ?? (declared && isBuiltIn ? blackBoxOf(declared) : cells.length === 1 ? cells[0] : undefined);
+    const fallback = fromLiberty ?? (declared ? blackBoxOf(declared) : cells.length === 1 ? cells[0] : undefined);
+    const cell = this.fittingCell(instance, type, order) ?? fallback;
     if (!cell) return undefined;
 
     const isPositional = instance.connections.some(({ pin }) => pin === undefined);
-    if (isPositional && !declared && isBuiltIn && (cells.length > 1 || cell.storage.length > 0)) {
+    if (isPositional && !order && (cells.length > 1 || cell.storage.length > 0 || cell.configure)) {
       connector.fail('is connected by position, but the order of its pins is not known. Declare it as an empty module');
     }
-    return { instance, cell, pins: connector.toCell(cell, order) };
+    return this.configure(parent, { instance, cell, pins: connector.toCell(cell, order) }, connector);
   }
 
-  private cellsNamed(type: string): Cell[] {
-    let cells = this.cells.get(type);
-    if (!cells) {
-      const fromLiberty = this.liberty.get(type)?.();
-      this.cells.set(type, (cells = fromLiberty ? [fromLiberty] : builtInCells(type)));
+  private fittingCell({ connections }: Instance, type: string, order?: readonly string[]): Cell | undefined {
+    const used = connections.flatMap(({ pin, nets }, at) => (nets.length > 0 ? (pin ?? order?.[at] ?? []) : []));
+    return this.cellsNamed(type).find((cell) => used.every((pin) => hasPort(cell, pin)));
+  }
+
+  private configure(parent: Module, leaf: Leaf, connector: Connector): Leaf {
+    const { name, configure, pins } = leaf.cell;
+    if (!configure) return leaf;
+    const parameters = leaf.instance.parameters ?? new Map<string, Parameter>();
+    const connected = new Set(leaf.pins.keys());
+    const ties = new Map<string, boolean>();
+    for (const [pin, net] of leaf.pins) {
+      const level = constantsOf(parent).get(net);
+      if (level !== undefined && pins.get(pin) === 'input') ties.set(pin, level);
     }
-    return cells;
+    const key = [name, ...parameters, ...connected, ...ties].join(' ');
+    const fail = (reason: string): never => connector.fail(reason);
+    return { ...leaf, cell: entryOf(this.configured, key, () => configure({ parameters, connected, ties, fail })) };
+  }
+
+  private libertyCell(type: string): Cell | undefined {
+    return entryOf(this.libertyCells, type, () => this.liberty.get(type)?.());
+  }
+
+  /** A Liberty file for timing alone gives no functions. Those then come from the built-in cell with the same pins. */
+  private cellsNamed(type: string): Cell[] {
+    return entryOf(this.cells, type, () => {
+      const own = this.libertyCell(type);
+      if (!own) return builtInCells(type);
+      if (own.outputs.length > 0) return [own];
+      const same = builtInCells(type).filter(
+        (cell) => !isPhysical(cell) && portsOf(own).every((pin) => hasPort(cell, pin)),
+      );
+      return same.length > 0 ? same : [own];
+    });
   }
 }

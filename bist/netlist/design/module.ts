@@ -1,6 +1,6 @@
 import { InputError } from '../../input/input-error.js';
 import type { TestNote } from '../annotations.js';
-import { gateCell, type Cell, type Direction } from '../cells/cell.js';
+import { gateCell, type Cell, type Direction, type Parameter } from '../cells/cell.js';
 import { Gate } from '../circuit.js';
 
 /** Everywhere here, the nets of a bus are listed from its least significant bit up. */
@@ -16,6 +16,8 @@ export interface Connection {
   readonly nets: readonly number[];
   /** A constant may be wider than its pin. */
   readonly isConstant?: boolean;
+  /** A signed value may be narrower than an input, and is then extended. */
+  readonly isSigned?: boolean;
 }
 
 export interface Instance {
@@ -26,7 +28,8 @@ export interface Instance {
   readonly connections: readonly Connection[];
   /** Its place in an array of instances, which share out any bus that is too wide for one of them. */
   readonly element?: { readonly index: number; readonly count: number };
-  readonly setsParameters?: boolean;
+  /** By name, or under `#0`, `#1` and so on when they are given by position. */
+  readonly parameters?: ReadonlyMap<string, Parameter>;
 }
 
 /** A file's modules, and what the reader had to assume about it. */
@@ -35,7 +38,12 @@ export interface Source {
   readonly notes: readonly TestNote[];
   /** Whether the file is known to be whole. If not, an undriven output more likely means that it was cut short. */
   readonly isComplete: boolean;
+  /** The top module, if the file says which it is. */
+  readonly top?: string;
 }
+
+/** The design is not yet made of gates, and a synthesis tool can make it so. */
+export class NeedsSynthesis extends InputError {}
 
 /** Nets and instances together, both as written and once flattened. Reading that many takes about 3 GB. */
 export const MAX_DESIGN_SIZE = 2_500_000;
@@ -49,7 +57,14 @@ export class Module {
   readonly instances: Instance[] = [];
   /** Pairs of nets that are one wire. */
   readonly joins: (readonly [number, number])[] = [];
-  hasParameters = false;
+  /** The parameters that an instance can set, in order, with their defaults and whether anything here reads them. */
+  readonly parameters = new Map<string, { readonly value: Parameter; isRead: boolean }>();
+  /** Whether the file marks it as the simulation model of a library cell. */
+  isCellModel = false;
+  /** Why its contents could not be read. That matters only if the design needs them. */
+  failure?: InputError;
+  /** Set for a user-defined primitive, which has only ports here. */
+  primitive?: () => Cell;
   private sizeSoFar: number;
   private readonly constants: (number | undefined)[] = [];
 
@@ -64,7 +79,7 @@ export class Module {
   }
 
   get isEmpty(): boolean {
-    return this.instances.length + this.joins.length === 0;
+    return this.instances.length + this.joins.length === 0 && !this.failure;
   }
 
   addNet(name: string): number {
@@ -75,6 +90,11 @@ export class Module {
   addInstance(instance: Instance): void {
     this.grow(instance.line);
     this.instances.push(instance);
+  }
+
+  setParameter(place: number, name: string, value: Parameter): void {
+    const instance = this.instances.at(place);
+    if (instance) this.instances[place] = { ...instance, parameters: new Map(instance.parameters).set(name, value) };
   }
 
   /** `nets` has one net for each pin of the cell, in order. */

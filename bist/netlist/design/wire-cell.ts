@@ -1,4 +1,5 @@
 import { entryOf } from '../../derived.js';
+import { SCAN_MULTIPLEXER } from '../annotations.js';
 import { isIdentity, type Cell, type PinFunction } from '../cells/cell.js';
 import { Gate } from '../circuit.js';
 import type { Driver, Register } from './design.js';
@@ -55,7 +56,7 @@ export class CellWiring {
       origin: this.placement.origin,
       state: this.netOn(state),
       clock: this.netOfFunction(clock, 'clock'),
-      next: scan ? this.netOfFunction(next, 'selected') : functionalNet,
+      next: scan ? this.netOfFunction(next, SCAN_MULTIPLEXER) : functionalNet,
       functional: functionalNet,
       dataPin: isIdentity(functional) ? functional.inputs[0] : '',
       clear: clear && this.netOfFunction(clear, 'clear'),

@@ -1,9 +1,10 @@
-import type { TestNote, TracedTrees } from '../annotations.js';
+import { NOTE, type TestNote, type TracedTrees } from '../annotations.js';
 import { Gate } from '../circuit.js';
 import { graphOf, noteOn, type Design, type Register, type Terminal } from '../design/design.js';
 import { reachable } from '../ordering.js';
 import { traceTrees } from './buffer-trees.js';
 import { traceControls, treesOf, type Controls } from './controls.js';
+import { deadRegisterNotes } from './dead-registers.js';
 import { openLatches } from './latches.js';
 import { traceScanChains, type ScanPaths } from './scan-chains.js';
 
@@ -22,10 +23,15 @@ export interface TestView {
   readonly notes: readonly TestNote[];
 }
 
-/** Logic that steers a clock or a reset is cut off from it during test, so a cell of its own observes it. */
-function observationPoints(design: Design, controls: Controls): Terminal[] {
+/** Logic that steers a clock, a reset or scan enable is cut off from it during test, so a cell of its own observes it. */
+function observationPoints(design: Design, controls: Controls, scan: ScanPaths): Terminal[] {
   const { roots } = treesOf(design);
-  const nets = new Set([...controls.clockEnables, ...controls.derivedClocks, ...controls.resets]);
+  const nets = new Set([
+    ...controls.clockEnables,
+    ...controls.derivedClocks,
+    ...controls.resets,
+    ...scan.derivedEnables,
+  ]);
   const enables = new Set(controls.clockEnables);
   return [...nets].flatMap((net) => {
     const driver = design.drivers[net];
@@ -59,7 +65,7 @@ export function testViewOf(built: Design): TestView {
     return { name: design.names[register.state], net, origin: register.origin, pin };
   });
   const observed = design.blackBoxInputs.filter(({ net }) => design.drivers[net] && !controls.carriesClock[net]);
-  const outputs = distinctlyNamed([...design.outputs, ...observed, ...observationPoints(built, controls)]);
+  const outputs = distinctlyNamed([...design.outputs, ...observed, ...observationPoints(built, controls, scan)]);
   const tested = reachable(
     graphOf(design),
     [...captures, ...outputs].map(({ net }) => net),
@@ -71,6 +77,7 @@ export function testViewOf(built: Design): TestView {
     ...controlNotes(built, controls, scan),
     ...registerNotes(built, design, scan),
     ...untestedNotes(design, tested),
+    ...deadRegisterNotes(built),
   ];
   const trees = traceTrees(design, controls, scan);
   return { design, inputs, outputs, captures, tested, scanChains: scan.chains, trees, notes };
@@ -87,6 +94,7 @@ function controlNotes({ names, drivers }: Design, controls: Controls, scan: Scan
     ...noteOn('asynchronous reset', 'held inactive', named(controls.resets.filter(isPort))),
     ...noteOn('derived reset', 'held inactive, and observed', named(controls.resets.filter((net) => !isPort(net)))),
     ...noteOn('scan enable', 'driven by the test controller', named(scan.enablePorts)),
+    ...noteOn('derived scan enable', 'bypassed by the test controller, and observed', named(scan.derivedEnables)),
     ...noteOn('scan input', 'fed by the pattern generator', named(scan.inputPorts)),
   ];
 }
@@ -118,7 +126,7 @@ function untestedNotes({ drivers, registers }: Design, tested: Uint8Array): Test
   for (const { origin } of registers) untested.delete(origin.instance);
   untested.delete('');
   return noteOn(
-    'untested cell',
+    NOTE.untestedCell,
     'left out of the fault list, as serving only clocks, resets or scan paths, or nothing',
     untested,
   );

@@ -1,8 +1,12 @@
+import { entryOf } from '../../derived.js';
 import { InputError, quote } from '../../input/input-error.js';
 import {
+  blackBoxCell,
+  busesAmong,
   functionsOf,
   inputPinsOf,
   makeCell,
+  mapStorage,
   type Cell,
   type CellDescription,
   type CellOutput,
@@ -12,108 +16,184 @@ import {
 import { clockGate } from '../cells/family.js';
 import type { LibertyCells } from '../cells/library.js';
 import { parsePinExpression } from '../cells/pin-expression.js';
-import { not, substitute, variablesOf, type Logic } from '../logic.js';
+import { shiftLevel, withScanPins } from '../cells/scan-pins.js';
+import { not, simplified, substitute, variablesOf, type Logic } from '../logic.js';
 import { MAX_TABLE_INPUTS } from '../truth-table.js';
-import { parseGroups, type Group } from './syntax.js';
+import { attributeOf, expandRange, membersOf, pinsOf, wholePinsOf, type Pin } from './pins.js';
+import { Statetable, wordsOf } from './statetable.js';
+import { groupsIn, parseGroups, type Group } from './syntax.js';
 
-/** The group of a pin, then that of the bundle that it is `member` of, if any: either may hold an attribute. */
-interface Pin {
-  readonly name: string;
-  readonly groups: readonly Group[];
-  readonly member?: number;
-}
+type Bit = CellStorage<Logic<string>>;
 
-const ofType = (group: Group, type: RegExp): Group[] => group.groups.filter((inner) => type.test(inner.type));
-const membersOf = (bundle: Group): string[] => bundle.attributes.get('members')?.value.split(',') ?? [];
-const valueOf = (pin: Pin, key: string): string | undefined =>
-  pin.groups.find((group) => group.attributes.has(key))?.attributes.get(key)?.value;
+/** Stands in a function for something that the file does not give. No cell has such a pin. */
+const UNKNOWN = '?';
+/** How far internal pins may be defined by one another. */
+const MAX_INTERNAL_DEPTH = 64;
 
-function pinsOf(cell: Group): Pin[] {
-  return ofType(cell, /^(?:pin|bus|bundle)$/).flatMap((group): Pin[] => {
-    if (group.type !== 'bundle') return group.names.map((name) => ({ name, groups: [group, ...group.groups] }));
-    const own = (name: string): Group[] => group.groups.filter((pin) => pin.names.includes(name));
-    return membersOf(group).map((name, member) => ({ name, groups: [...own(name), group], member }));
-  });
-}
+const directionsOf = (pins: readonly Pin[]): Map<string, Direction> =>
+  new Map(
+    pins
+      .map((pin): [string, Direction] => [pin.name, attributeOf(pin, 'direction') as Direction])
+      .filter(([, direction]) => /^(?:input|output|inout)$/.test(direction)),
+  );
 
-/** Works out one `cell` group. A multi-bit register is read once for each `member` of its bundles. */
+/** Works out one `cell` group. A multi-bit register is read once for each `member` of its buses and bundles. */
 class CellReader {
   private readonly pins: Pin[];
+  private readonly directions: Map<string, Direction>;
   private readonly testPins: Pin[];
   private readonly registers: Group[];
+  /** The members of each bus and bundle. */
+  private readonly members: Map<string, string[]>;
+  private readonly tables: Statetable[];
+  /** The bits that state tables describe, by name. One is undefined if it is no flip-flop or latch. */
+  private readonly tableBits = new Map<string, Bit | undefined>();
+  /** The name of the bit that each node has, with each set of inputs. */
+  private readonly tableStates = new Map<string, string>();
+  private readonly internalValues = new Map<string, Logic<string>>();
+  private depth = 0;
 
   constructor(
-    private readonly file: string,
     private readonly cell: Group,
+    libraryTypes: readonly Group[],
   ) {
-    this.pins = pinsOf(cell).filter((pin) => /^(?:input|output|inout)$/.test(valueOf(pin, 'direction') ?? ''));
-    this.testPins = ofType(cell, /^test_cell$/).flatMap(pinsOf);
-    this.registers = ofType(cell, /^(?:ff|latch)(?:_bank)?$/);
+    const types = [...groupsIn(cell, /^type$/), ...libraryTypes];
+    this.pins = pinsOf(cell, types);
+    this.directions = directionsOf(this.pins);
+    this.testPins = groupsIn(cell, /^test_cell$/).flatMap((test) => pinsOf(test, types));
+    this.registers = groupsIn(cell, /^(?:ff|latch)(?:_bank)?$/);
+    this.members = new Map(
+      groupsIn(cell, /^(?:bus|bundle)$/).map((group) => [group.names[0], membersOf(group, types)]),
+    );
+    // An `ff` or a `latch` says more than a table of the same cell, and a clock gate's attributes say enough.
+    const needsTables = this.registers.length === 0 && !this.describeClockGate();
+    this.tables = needsTables ? groupsIn(cell, /^statetable$/).map((group) => new Statetable(group)) : [];
   }
 
   read(): Cell {
-    const [name] = this.cell.names;
-    const pins = new Map(this.pins.map((pin) => [pin.name, valueOf(pin, 'direction') as Direction]));
-    const powerPins = ofType(this.cell, /^pg_pin$/).flatMap((pin) => pin.names);
+    const { cell, directions } = this;
+    const [name] = cell.names;
+    const powerPins = groupsIn(cell, /^pg_pin$/).flatMap((pin) => pin.names);
     const description = this.describeClockGate() ?? this.describe();
     const isModelled =
       description &&
-      inputPinsOf(description).every((pin) => pins.has(pin)) &&
+      inputPinsOf(description).every((pin) => directions.has(pin)) &&
       functionsOf(description).every((logic) => variablesOf(logic).size <= MAX_TABLE_INPUTS);
-    const cell = isModelled
-      ? makeCell(name, description, pins)
-      : { name, pins, outputs: [], storage: [], blackBox: true };
-    return { ...cell, powerPins };
+    if (!isModelled) return { ...blackBoxCell(name, directionsOf(wholePinsOf(cell))), powerPins };
+    const buses = busesAmong(directions.keys());
+    for (const { names } of groupsIn(cell, /^bus$/))
+      buses.set(names[0], this.members.get(names[0])?.toReversed() ?? []);
+    return { ...makeCell(name, description, directions), buses, powerPins };
   }
 
   private describe(): CellDescription | undefined {
-    if (ofType(this.cell, /^bus$/).length > 0) return undefined;
+    if (groupsIn(this.cell, /^bus$/).some(({ names }) => this.members.get(names[0])?.length === 0)) return undefined;
     const outputs: CellOutput<Logic<string>>[] = [];
-    for (const pin of this.pins.filter((pin) => valueOf(pin, 'direction') !== 'input')) {
-      const value =
-        this.logicOf(pin.groups, 'function', pin.member) ?? this.logicOf(pin.groups, 'state_function', pin.member);
+    for (const pin of this.pins.filter(({ name }) => (this.directions.get(name) ?? 'input') !== 'input')) {
+      const value = this.valueOf(pin);
       const off = this.logicOf(pin.groups, 'three_state', pin.member);
       if (value !== undefined) outputs.push({ pin: pin.name, value, enable: off === undefined ? undefined : not(off) });
-      else if (valueOf(pin, 'direction') === 'output') return undefined;
+      else if (this.directions.get(pin.name) === 'output' || pin.groups.some(({ type }) => type === 'bus'))
+        return undefined;
     }
-    const members = [...new Set(this.pins.map((pin) => pin.member))].filter((member) => member !== undefined);
-    const storage = this.registers.flatMap((group) =>
-      (group.type.endsWith('_bank') ? members : [undefined]).map((member) => this.describeBit(group, member)),
-    );
-    return { outputs, storage };
+    const bits = [...this.registers.flatMap((group) => this.describeRegister(group)), ...this.tableBits.values()];
+    if (!bits.every((bit) => bit !== undefined)) return undefined;
+    const states = bits.map(({ state }) => state);
+    const storage = withScanPins(bits.map((bit) => ({ ...bit, scan: this.markedScanPins(bit, states) })));
+    return { outputs, storage: this.registers.some(isBank) ? serialised(storage) : storage };
   }
 
-  private describeBit(group: Group, member: number | undefined): CellStorage<Logic<string>> {
+  private valueOf(pin: Pin): Logic<string> | undefined {
+    const { groups, member } = pin;
+    return (
+      this.logicOf(groups, 'function', member) ?? this.logicOf(groups, 'state_function', member) ?? this.nodeOf(pin)
+    );
+  }
+
+  private describeRegister(group: Group): Bit[] {
+    if (group.names.length < 2) throw new InputError(group.file, group.line, `${quote(group.type)} needs two names`);
+    const width = Math.max(0, ...Array.from(this.members.values(), ({ length }) => length));
+    const length = Math.min(width, Number(group.names.at(2) ?? width));
+    if (!isBank(group)) return [this.describeBit(group, undefined)];
+    return Array.from({ length }, (_, member) => this.describeBit(group, member));
+  }
+
+  private describeBit(group: Group, member: number | undefined): Bit {
     const logicOf = (key: string): Logic<string> | undefined => this.logicOf([group], key, member);
     const isLatch = group.type.startsWith('latch');
-    if (group.names.length < 2) throw new InputError(this.file, group.line, `${quote(group.type)} needs two names`);
-    const next = logicOf(isLatch ? 'data_in' : 'next_state') ?? false;
     return {
       kind: isLatch ? 'latch' : 'flip-flop',
       state: `${group.names[0]}${member ?? ''}`,
       clock: logicOf(isLatch ? 'enable' : 'clocked_on') ?? false,
-      next,
+      next: logicOf(isLatch ? 'data_in' : 'next_state') ?? false,
       clear: logicOf('clear'),
       preset: logicOf('preset'),
-      scan: this.scanPins(variablesOf(next)),
     };
   }
 
-  private scanPins(read: ReadonlySet<string>): CellStorage['scan'] {
-    const pins = [...this.testPins, ...this.pins].filter((pin) => read.has(pin.name));
-    const roleOf = (pin: Pin): string => valueOf(pin, 'signal_type') ?? valueOf(pin, 'nextstate_type') ?? '';
-    const input = pins.find((pin) => roleOf(pin).includes('scan_in'));
-    const enable = pins.find((pin) => roleOf(pin).includes('scan_enable'));
-    return (
-      input && enable && { input: input.name, enable: enable.name, shiftsAt: !roleOf(enable).endsWith('_inverted') }
+  /**
+   * The node of a state table that a pin shows. Its `input_map` says what stands in the table's columns, which lets one
+   * table serve every bit of a multi-bit cell.
+   */
+  private nodeOf(pin: Pin): Logic<string> | undefined {
+    const name = attributeOf(pin, 'internal_node') ?? pin.name;
+    const table = this.tables.find(({ nodes }) => nodes.includes(name));
+    if (!table) return undefined;
+    const map = wordsOf(attributeOf(pin, 'input_map'));
+    const given = (column: number): string | undefined => (map.at(column) === '-' ? undefined : map.at(column));
+    const inputs = table.inputs.map((input, column) => this.memberOf(given(column) ?? input, pin.member));
+    const value = this.tableNode(table, table.nodes.indexOf(name), inputs);
+    return attributeOf(pin, 'inverted_output') === 'true' ? not(value) : value;
+  }
+
+  private tableNode(table: Statetable, node: number, inputs: readonly string[]): Logic<string> {
+    const inverse = table.inverseOf(node);
+    if (inverse !== undefined) return not(this.tableNode(table, inverse, inputs));
+    const state = entryOf(this.tableStates, [table.nodes[node], ...inputs].join(' '), () =>
+      this.freshState(table.nodes[node]),
     );
+    if (this.tableBits.has(state)) return state;
+    this.tableBits.set(state, undefined);
+    const columns = [...inputs, ...table.nodes.map((_, other) => `#${other}`)];
+    const bit = table.storageOf(node, columns);
+    const signalOf = (column: string): Logic<string> =>
+      column.startsWith('#') ? this.tableNode(table, Number(column.slice(1)), inputs) : this.resolve(column, undefined);
+    if (bit) this.tableBits.set(state, { ...mapStorage(bit, (logic) => substitute(logic, signalOf)), state });
+    return state;
+  }
+
+  /** A node's own name, unless a pin or another bit of the cell has it. */
+  private freshState(node: string): string {
+    const isTaken = (name: string): boolean => this.tableBits.has(name) || this.pins.some((pin) => pin.name === name);
+    let state = node;
+    for (let count = 1; isTaken(state); count++) state = `${node}_${count}`;
+    return state;
+  }
+
+  /** The library's marks name the pins. Where the function shows at which level the cell shifts, that decides. */
+  private markedScanPins({ next, state }: Bit, states: readonly string[]): CellStorage['scan'] {
+    const read = variablesOf(next);
+    const pins = [...this.testPins, ...this.pins].filter((pin) => read.has(pin.name));
+    const roleOf = (pin: Pin): string => attributeOf(pin, 'signal_type') ?? attributeOf(pin, 'nextstate_type') ?? '';
+    const enable = pins.find((pin) => roleOf(pin).includes('scan_enable'));
+    const input =
+      pins.find((pin) => roleOf(pin).includes('scan_in'))?.name ??
+      states.find((other) => other !== state && read.has(other));
+    if (!enable || input === undefined) return undefined;
+    return {
+      input,
+      enable: enable.name,
+      shiftsAt: shiftLevel(next, enable.name, input) ?? !roleOf(enable).endsWith('_inverted'),
+    };
   }
 
   /** Libraries give an integrated clock gate's latch as a state table, but its attributes say all that is needed. */
   private describeClockGate(): CellDescription | undefined {
     const style = this.cell.attributes.get('clock_gating_integrated_cell')?.value;
     const [outputs, clocks, enables, tests] = ['out', 'clock', 'enable', 'test'].map((role) =>
-      this.pins.filter((pin) => valueOf(pin, `clock_gate_${role}_pin`) === 'true').map((pin) => pin.name),
+      this.pins
+        .filter((pin) => this.directions.has(pin.name) && attributeOf(pin, `clock_gate_${role}_pin`) === 'true')
+        .map((pin) => pin.name),
     );
     const names = [...outputs, ...clocks, ...enables, ...tests];
     if (!style || outputs.length * clocks.length * enables.length !== 1) return undefined;
@@ -122,27 +202,78 @@ class CellReader {
   }
 
   private logicOf(groups: readonly Group[], key: string, member: number | undefined): Logic<string> | undefined {
-    const attribute = groups.find((group) => group.attributes.has(key))?.attributes.get(key);
-    if (!attribute) return undefined;
-    return substitute(parsePinExpression(attribute.value, this.file, attribute.line), (name) =>
-      this.resolve(name, member),
+    const group = groups.find(({ attributes }) => attributes.has(key));
+    const attribute = group?.attributes.get(key);
+    if (!group || !attribute) return undefined;
+    return substitute(parsePinExpression(attribute.value, attribute.file, attribute.line), (name) =>
+      this.resolve(name.includes(':') ? (expandRange(group, name).at(member ?? 0) ?? UNKNOWN) : name, member),
     );
   }
 
-  /** A register's second name is the inverse of its first, and a bundle's name stands for one of its pins. */
-  private resolve(name: string, member: number | undefined): Logic<string> {
-    const register = this.registers.find(({ names }) => names[0] === name || names[1] === name);
-    if (register) {
-      const state = `${register.names[0]}${register.type.endsWith('_bank') ? (member ?? '') : ''}`;
-      return register.names[0] === name ? state : not(state);
-    }
-    const bundle = ofType(this.cell, /^bundle$/).find(({ names }) => names[0] === name);
-    return (bundle && membersOf(bundle).at(member ?? 0)) ?? name;
+  /** The name of a bus or a bundle stands for one of its pins. */
+  private memberOf(name: string, member: number | undefined): string {
+    return this.members.get(name)?.at(member ?? 0) ?? name;
   }
+
+  /** What a name in a function stands for. A register's second name is the inverse of its first. */
+  private resolve(name: string, member: number | undefined): Logic<string> {
+    const [base, index] = name.split(/(?=\[)/);
+    const register = this.registers.find(({ names }) => names[0] === base || names[1] === base);
+    if (register) {
+      const place = index ? this.pins.find((pin) => pin.name.endsWith(index))?.member : member;
+      const state = `${register.names[0]}${isBank(register) ? (place ?? '') : ''}`;
+      return register.names[0] === base ? state : not(state);
+    }
+    const own = this.memberOf(name, member);
+    const pin = this.pins.find((other) => other.name === own) ?? { name: own, groups: [] };
+    const isSignal = this.directions.has(own) && (this.tables.length === 0 || this.directions.get(own) !== 'output');
+    return isSignal ? own : this.internalValue(pin);
+  }
+
+  /** An internal pin, a node, or an output that a table reads stands for what drives it. */
+  private internalValue(pin: Pin): Logic<string> {
+    return entryOf(this.internalValues, pin.name, () => {
+      const value = this.depth++ < MAX_INTERNAL_DEPTH ? this.valueOf(pin) : undefined;
+      this.depth--;
+      return value === undefined ? UNKNOWN : simplified(value);
+    });
+  }
+}
+
+const isBank = ({ type }: Group): boolean => type.endsWith('_bank');
+
+/** A bank with one scan input for all its bits shifts through them in turn. */
+function serialised(bits: readonly Bit[]): Bit[] {
+  return bits.map((bit, place) => {
+    const { scan } = bit;
+    if (place === 0 || !scan || scan.input !== bits[0].scan?.input) return bit;
+    const input = bits[place - 1].state;
+    return {
+      ...bit,
+      scan: { ...scan, input },
+      next: substitute(bit.next, (pin) => (pin === scan.input ? input : pin)),
+    };
+  });
 }
 
 /** Reads the cells' functions. A cell whose function the file does not give, such as a memory, is a black box. */
 export function parseLiberty(file: string, text: string): LibertyCells {
-  const cells = parseGroups(file, text).groups.flatMap((library) => ofType(library, /^cell$/));
-  return new Map(cells.map((cell) => [cell.names[0], () => new CellReader(file, cell).read()]));
+  const withLibraries = (group: Group): Group[] => [group, ...groupsIn(group, /^library$/).flatMap(withLibraries)];
+  const parts = withLibraries(parseGroups(file, text));
+  const types = parts.flatMap((library) => groupsIn(library, /^type$/));
+  const cells = parts.flatMap((library) => groupsIn(library, /^cell$/));
+  return new Map(cells.map((cell) => [cell.names[0], () => new CellReader(cell, types).read()]));
+}
+
+/** The cells of several files. The last file that gives a cell's function decides. */
+export function mergeLibraries(libraries: readonly LibertyCells[]): LibertyCells {
+  const merged = new Map<string, () => Cell>();
+  for (const [name, read] of libraries.flatMap((cells) => [...cells])) {
+    const earlier = merged.get(name);
+    merged.set(name, () => {
+      const cell = read();
+      return cell.blackBox && earlier ? ([earlier(), cell].find(({ blackBox }) => !blackBox) ?? cell) : cell;
+    });
+  }
+  return merged;
 }

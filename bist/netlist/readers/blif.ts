@@ -1,14 +1,14 @@
 import { entryOf } from '../../derived.js';
 import { InputError, quote } from '../../input/input-error.js';
 import { gateCell, type Cell, type Direction } from '../cells/cell.js';
-import { FLIP_FLOP, LATCH } from '../cells/generic.js';
+import { FLIP_FLOP, GLOBAL_CLOCK_FLIP_FLOP, LATCH } from '../cells/generic.js';
 import { Gate, type Cover } from '../circuit.js';
 import { Module, type Source } from '../design/module.js';
-import { and, gateFunctionOf, not, or, type GateFunction, type Logic } from '../logic.js';
+import { gateFunctionOf, logicOfCubes, not, type GateFunction } from '../logic.js';
 
 /** Lines about timing, layout and don't-cares that leave the logic as it is. */
 const IGNORED =
-  /^\.(?:area|delay|wire\w*|(?:default_)?(?:max_)?(?:input|output)_\w+|and_gate_delay|cycle|clock_event|attr\w*|param|blackbox|latch_order|code|no_merge)$/;
+  /^\.(?:area|delay|wire\w*|(?:default_)?(?:max_)?(?:input|output)_\w+|and_gate_delay|cycle|clock_event|attr\w*|blackbox|latch_order|code|no_merge)$/;
 /** Up to this many inputs, a cover is checked for being a plain gate. */
 const PLAIN_GATE_INPUTS = 10;
 const INVERTER = gateCell('', { kind: Gate.Not }, 1);
@@ -44,9 +44,7 @@ const withoutComment = (line: string): string => line.split('#', 1)[0].trimEnd()
 function gateOfCover(cover: Cover, inputs: number): GateFunction {
   if (inputs > PLAIN_GATE_INPUTS) return { kind: Gate.Cover, cover };
   const pins = Array.from({ length: inputs }, (_, pin) => pin);
-  const product = (cube: string): Logic<number> =>
-    and(pins.map((pin) => cube[pin] === '-' || (cube[pin] === '1' ? pin : not(pin))));
-  const sum = or(cover.cubes.map(product));
+  const sum = logicOfCubes(cover.cubes, pins);
   return gateFunctionOf(cover.inverted ? not(sum) : sum, pins);
 }
 
@@ -81,6 +79,7 @@ class BlifReader {
     else if (keyword === '.subckt' || keyword === '.gate') this.readInstance(keyword, operands);
     else if (keyword === '.conn' || keyword === '.barbuf') this.readConnection(operands);
     else if (keyword === '.cname') this.nameLastInstance(operands.join(' '));
+    else if (keyword === '.param') this.setParameter(operands);
     else if (keyword === '.exdc') this.skipUntil = '.end';
     else if (keyword === '.start_kiss') this.skipUntil = '.end_kiss';
     else if (keyword !== '.end_kiss' && !IGNORED.test(keyword)) this.fail(`unknown keyword ${quote(words[0])}`);
@@ -148,11 +147,8 @@ class BlifReader {
     const source = control === 'NIL' ? module.constant(line, false) : this.net(control);
     const clock = type === 'fe' || type === 'al' ? module.addNet(`${output}$clock`) : source;
     if (clock !== source) module.addCell(line, INVERTER, [clock, source]);
-    module.addCell(line, type === 'ah' || type === 'al' ? LATCH : FLIP_FLOP, [
-      this.net(output),
-      clock,
-      this.net(input),
-    ]);
+    const flipFlop = control === 'NIL' ? GLOBAL_CLOCK_FLIP_FLOP : FLIP_FLOP;
+    module.addCell(line, type === 'ah' || type === 'al' ? LATCH : flipFlop, [this.net(output), clock, this.net(input)]);
   }
 
   private readInstance(keyword: string, [type, ...pairs]: readonly (string | undefined)[]): void {
@@ -175,6 +171,13 @@ class BlifReader {
   private nameLastInstance(name: string): void {
     const last = this.module.instances.pop();
     if (last) this.module.instances.push({ ...last, name });
+  }
+
+  /** Yosys writes a number in binary, and anything else in quotes. */
+  private setParameter([name, ...words]: readonly string[]): void {
+    const text = words.join(' ');
+    const value = /^[01xz]+$/.test(text) ? BigInt(`0b${text.replace(/[xz]/g, '0')}`) : text;
+    this.module.setParameter(this.module.instances.length - 1, name, value);
   }
 
   private fail(reason: string, line: number = this.line): never {

@@ -1,10 +1,10 @@
 import { quote } from '../../input/input-error.js';
 import { ASYNCHRONOUS_FLIP_FLOP, FLIP_FLOP, LATCH } from '../cells/generic.js';
-import { and, choose, not, or, sizeOf, variablesOf } from '../logic.js';
+import { and, choose, fixed, not, or, sizeOf, variablesOf } from '../logic.js';
 import type { ExpressionReader } from './expression.js';
 import type { GateWriter } from './gates.js';
 import { readName, type Scope } from './scope.js';
-import { bitsOf, truthOf, type Bit } from './value.js';
+import { bitsOf, resized, truthOf, type Bit } from './value.js';
 
 /** For each net that a statement assigns: when it does so, and what. */
 type Updates = Map<number, { readonly when: Bit; readonly value: Bit }>;
@@ -15,6 +15,27 @@ interface Statement {
   /** The parts of an `if`, in which asynchronous controls are looked for. */
   readonly branch?: { readonly condition: Bit; readonly then: Statement; readonly otherwise: Statement };
 }
+
+/** An asynchronous set or reset: while `condition` holds, the updates are forced. */
+interface Control {
+  readonly condition: Bit;
+  readonly updates: Updates;
+}
+
+/** Beyond this size, an expression is not searched for asynchronous controls. */
+const MAX_SEARCHED_SIZE = 10_000;
+
+const withLevels = (updates: Updates, levels: ReadonlyMap<number, boolean>): Updates =>
+  new Map(
+    [...updates].map(([net, { when, value }]) => [net, { when: fixed(when, levels), value: fixed(value, levels) }]),
+  );
+
+/** The level that each net has when just the edges of the `active` ones have come. */
+const levelsOf = (
+  edges: ReadonlyMap<number, Bit>,
+  nets: readonly number[],
+  active: readonly number[],
+): Map<number, boolean> => new Map(nets.map((net) => [net, active.includes(net) === (edges.get(net) === net)]));
 
 const nothing = (): Statement => ({ updates: new Map(), isBlocking: false });
 
@@ -75,7 +96,7 @@ export class AlwaysReader {
     if (!isBlocking) tokens.expect('<=');
     const value = this.expressions.read();
     tokens.expect(';');
-    const bits = value.bits(Math.max(value.width, nets.length));
+    const bits = resized(value, nets.length);
     return { updates: new Map(nets.map((net, bit) => [net, { when: true, value: bits[bit] }])), isBlocking };
   }
 
@@ -113,28 +134,53 @@ export class AlwaysReader {
     return { updates, isBlocking: false };
   }
 
-  /** The leading `if`s test the asynchronous controls. The one edge that they leave untested is the clock. */
-  private addFlipFlops(line: number, edges: Map<number, Bit>, body: Statement): void {
-    const controls: { condition: Bit; then: Statement }[] = [];
-    let clocked = body;
-    while (edges.size > 1) {
-      const { branch } = clocked;
-      const tested = branch && sizeOf(branch.condition) < 100 ? [...variablesOf(branch.condition)] : [];
+  /**
+   * Takes the asynchronous controls out of `edges`, and returns them with what the block does at the edge that is left.
+   * Mostly the leading `if`s test them, one after another.
+   */
+  private separateControls(
+    line: number,
+    edges: Map<number, Bit>,
+    body: Statement,
+  ): { controls: Control[]; clocked: Updates } {
+    const controls: Control[] = [];
+    let rest = body;
+    while (edges.size > 1 && rest.branch && sizeOf(rest.branch.condition) < 100) {
+      const { condition, then, otherwise } = rest.branch;
+      const tested = [...variablesOf(condition)].filter((net) => edges.has(net));
       // Yosys ties off a control that a register lacks, and still waits for an edge of that constant.
-      if (branch?.condition === false) tested.push(Math.min(...edges.keys()));
-      if (!branch || tested.filter((net) => edges.delete(net)).length === 0 || edges.size === 0) {
-        this.scope.tokens.fail('cannot tell the clock of this block from its asynchronous controls', line);
-      }
-      controls.push(branch);
-      clocked = branch.otherwise;
+      if (condition === false) tested.push(Math.min(...edges.keys()));
+      if (tested.length === 0 || fixed(condition, levelsOf(edges, tested, [])) !== false) break;
+      for (const net of tested) edges.delete(net);
+      controls.push({ condition, updates: then.updates });
+      rest = otherwise;
     }
+    if (edges.size === 1) return { controls, clocked: rest.updates };
+
+    // In any other arrangement, such as a reset value under `else`, the controls are the edges that the block reads.
+    const parts = [...rest.updates.values()].flatMap(({ when, value }) => [when, value]);
+    const read = new Set<number>();
+    if (parts.every((part) => sizeOf(part) <= MAX_SEARCHED_SIZE)) for (const part of parts) variablesOf(part, read);
+    const nets = [...edges.keys()].filter((net) => read.has(net));
+    if (nets.length !== edges.size - 1)
+      this.scope.tokens.fail('cannot tell the clock of this block from its asynchronous controls', line);
+    const updatesWith = (active: readonly number[]): Updates => withLevels(rest.updates, levelsOf(edges, nets, active));
+    this.scope.spend(parts.length, edges.size);
+    for (const net of nets) controls.push({ condition: edges.get(net) ?? false, updates: updatesWith([net]) });
+    const clocked = updatesWith([]);
+    for (const net of nets) edges.delete(net);
+    return { controls, clocked };
+  }
+
+  private addFlipFlops(line: number, edges: Map<number, Bit>, body: Statement): void {
+    const { controls, clocked } = this.separateControls(line, edges, body);
     const [clock] = edges.values();
     for (const net of body.updates.keys()) {
-      const { when, value } = clocked.updates.get(net) ?? { when: false, value: net };
+      const { when, value } = clocked.get(net) ?? { when: false, value: net };
       const forcedTo = (level: boolean): Bit =>
         or(
-          controls.map(({ condition, then }) => {
-            const forced = then.updates.get(net);
+          controls.map(({ condition, updates }) => {
+            const forced = updates.get(net);
             return forced !== undefined && and([condition, forced.when, level ? forced.value : not(forced.value)]);
           }),
         );

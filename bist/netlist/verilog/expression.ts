@@ -1,5 +1,6 @@
 import { quote } from '../../input/input-error.js';
 import { and, not, OPERATORS, or } from '../logic.js';
+import { calculate } from './arithmetic.js';
 import { NAME, readName, type Range, type Scope } from './scope.js';
 import {
   bitsOf,
@@ -7,6 +8,7 @@ import {
   conditional,
   equal,
   integerOf,
+  resized,
   shift,
   truthOf,
   valueOfBits,
@@ -17,18 +19,11 @@ import {
   type Value,
 } from './value.js';
 
-const LEVELS = ['||', '&&', '|', '^ ~^ ^~', '&', '== != === !==', '< <= > >=', '<< >>', '+ -', '* / %'];
+const LEVELS = ['||', '&&', '|', '^ ~^ ^~', '&', '== != === !==', '< <= > >=', '<< >> <<< >>>', '+ -', '* / %', '**'];
 const PRECEDENCE = new Map(LEVELS.flatMap((level, index) => level.split(' ').map((operator) => [operator, index])));
 const BITWISE: Partial<Record<string, 'and' | 'or' | 'xor'>> = { '&': 'and', '|': 'or', '^': 'xor' };
 const UNARY = /^(?:[!~+-]|~?[&|^]|\^~)$/;
-
-const ARITHMETIC: Partial<Record<string, (left: number, right: number) => number>> = {
-  '+': (left, right) => left + right,
-  '-': (left, right) => left - right,
-  '*': (left, right) => left * right,
-  '/': (left, right) => left / right,
-  '%': (left, right) => left % right,
-};
+const CONVERSION = /^(?:\$?(?:un)?signed|\$clog2)$/;
 
 const oneBit = (bit: Bit): Value => valueOfBits([bit]);
 
@@ -55,10 +50,18 @@ export class ExpressionReader {
     return bits;
   }
 
-  readRange(): Range | undefined {
+  /** Which way `[base +: width]` runs depends on the `declared` range. */
+  readRange(declared: Range = [0, 0]): Range | undefined {
     const { tokens } = this.scope;
     if (!tokens.accept('[')) return undefined;
     const left = this.readInteger();
+    if (tokens.peek() === '+:' || tokens.peek() === '-:') {
+      const step = tokens.take() === '+:' ? 1 : -1;
+      const ends = [left, left + step * (this.readInteger() - 1)];
+      tokens.expect(']');
+      const [low, high] = [Math.min(...ends), Math.max(...ends)];
+      return declared[0] < declared[1] ? [low, high] : [high, low];
+    }
     const right = tokens.accept(':') ? this.readInteger() : left;
     tokens.expect(']');
     return [left, right];
@@ -96,16 +99,17 @@ export class ExpressionReader {
     const gate = BITWISE[operator];
     if (gate) return this.metered(bitwise(gate, operands), operands.length);
     if (operator === '~^' || operator === '^~') return this.metered(bitwise('not', [bitwise('xor', operands)]), 3);
-    if (operator === '<<' || operator === '>>') {
-      return this.metered(shift(left, right, operator === '>>' ? 1 : -1), right.width);
-    }
+    if (/^(?:<<|>>)/.test(operator)) return this.metered(shift(left, right, operator), right.width);
     this.scope.spend(widest(operands), 2);
     if (operator === '&&' || operator === '||') return oneBit((operator === '&&' ? and : or)(operands.map(truthOf)));
-    if (/^[=!]=/.test(operator)) return oneBit(operator.startsWith('=') ? equal(left, right) : not(equal(left, right)));
-    const [first, second] = operands.map(integerOf);
-    const compute = ARITHMETIC[operator];
-    if (!compute || first === undefined || second === undefined) this.scope.refuse(`the operator ${quote(operator)}`);
-    return valueOfInteger(compute(first, second));
+    if (/^[=!]=/.test(operator)) {
+      const same = equal(left, right, operator.length === 3);
+      return oneBit(operator.startsWith('=') ? same : not(same));
+    }
+    const { line } = this.scope.tokens;
+    return this.metered(
+      calculate(operator, left, right, () => this.scope.refuse(`the operator ${quote(operator)}`, line)),
+    );
   }
 
   private readUnary(): Value {
@@ -114,7 +118,8 @@ export class ExpressionReader {
     const operator = tokens.take();
     const operand = tokens.nested(() => this.readUnary());
     if (operator === '~') return this.metered(bitwise('not', [operand]));
-    if (operator === '+' || operator === '-') return this.apply(operator, [valueOfInteger(0), operand]);
+    if (operator === '+') return operand;
+    if (operator === '-') return this.apply(operator, [valueOfBits([false], true), operand]);
     const reduced = OPERATORS[BITWISE[operator.replace('~', '')] ?? 'or'](bitsOf(operand));
     return oneBit(/[!~]/.test(operator) ? not(reduced) : reduced);
   }
@@ -122,35 +127,61 @@ export class ExpressionReader {
   private readPrimary(): Value {
     const { tokens } = this.scope;
     const token = tokens.peek();
-    if (NAME.test(token)) return this.readSignal();
+    if (CONVERSION.test(token)) return this.readConversion();
+    if (NAME.test(token)) return this.readSizeCast(this.readSignal());
     if (tokens.accept('{')) return this.readConcatenation();
-    if (tokens.accept('(')) {
-      const inner = this.read();
-      tokens.expect(')');
-      return inner;
-    }
+    if (token === '(') return this.readSizeCast(this.readBracketed());
     if (token.startsWith('$')) this.scope.refuse(quote(token));
     const literal = valueOfLiteral(tokens.takeMatching(/^\d|^'./, 'a net or a constant'));
     this.scope.spend(literal?.width ?? 0);
-    return literal ?? tokens.fail(`${quote(token)} is not a number of at most 2^20 bits`);
+    return this.readSizeCast(literal ?? tokens.fail(`${quote(token)} is not a number of at most 2^20 bits`));
+  }
+
+  /** `$signed(a)`, `$unsigned(a)` and `$clog2(n)`, and the casts `signed'(a)` and `unsigned'(a)`. */
+  private readConversion(): Value {
+    const { scope } = this;
+    const name = scope.tokens.take();
+    if (!name.startsWith('$')) scope.tokens.expect("'");
+    const operand = this.readBracketed();
+    if (name !== '$clog2') return valueOfBits(bitsOf(operand), !name.includes('unsigned'));
+    return valueOfInteger(32 - Math.clz32(Math.max(1, this.constant(operand) >>> 0) - 1));
+  }
+
+  /** The rest of a cast such as `4'(a)`, if one follows. */
+  private readSizeCast(size: Value): Value {
+    if (!this.scope.tokens.accept("'")) return size;
+    const width = this.constant(size);
+    if (width < 1) this.scope.tokens.fail(`a value cannot be cast to ${width} bits`);
+    this.scope.spend(width);
+    const operand = this.readBracketed();
+    return valueOfBits(resized(operand, width), operand.isSigned);
+  }
+
+  private readBracketed(): Value {
+    this.scope.tokens.expect('(');
+    const inner = this.read();
+    this.scope.tokens.expect(')');
+    return inner;
   }
 
   /** A name that was never declared is a wire of one bit. */
   private readSignal(): Value {
     const { scope } = this;
     const name = readName(scope.tokens, 'a net');
-    const range = this.readRange();
+    if (scope.tokens.peek() === '(') scope.refuse(`the call of ${quote(name)}`);
     const parameter = scope.parameters.get(name);
-    scope.spend(parameter?.width ?? 0);
-    if (parameter && !range) return parameter;
+    const range = this.readRange(parameter?.range ?? scope.signals.get(name)?.range);
+    if (parameter) {
+      const value = parameter.use();
+      scope.spend(value.width);
+      return range
+        ? valueOfBits(scope.slice(name, bitsOf(value), parameter.range ?? [value.width - 1, 0], range))
+        : value;
+    }
     const signal = range ? undefined : scope.declare(name);
     const nets = signal?.nets ?? scope.select(name, range ?? [0, 0]);
     scope.spend(nets.length);
-    if (!signal?.isSigned) return valueOfBits(nets);
-    return {
-      width: nets.length,
-      bits: (width) => (width > nets.length ? scope.refuse(`widening signed ${quote(name)}`) : nets),
-    };
+    return valueOfBits(nets, signal?.isSigned);
   }
 
   private readConcatenation(): Value {
@@ -171,9 +202,9 @@ export class ExpressionReader {
 
   /** Charges for a value's bits when they are worked out, since only then is their number known. */
   private metered(value: Value, cost = 1): Value {
-    const bits = (width: number): Bit[] => {
+    const bits = (width: number, signed: boolean): Bit[] => {
       this.scope.spend(width, cost);
-      return value.bits(width);
+      return value.bits(width, signed);
     };
     return { ...value, bits };
   }

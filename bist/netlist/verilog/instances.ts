@@ -5,6 +5,7 @@ import { GATES_BY_NAME } from '../circuit.js';
 import type { Connection, Instance } from '../design/module.js';
 import type { ExpressionReader } from './expression.js';
 import type { GateWriter } from './gates.js';
+import type { ParameterReader } from './parameters.js';
 import { indicesOf, readName, type Scope } from './scope.js';
 import { bitsOf } from './value.js';
 
@@ -17,6 +18,8 @@ const SWITCHES = new Map(
     notif0: ['!in1', '!in2'],
     nmos: ['in1', 'in2'],
     pmos: ['in1', '!in2'],
+    rnmos: ['in1', 'in2'],
+    rpmos: ['in1', '!in2'],
   }),
 );
 
@@ -28,6 +31,7 @@ export class InstanceReader {
     private readonly scope: Scope,
     private readonly expressions: ExpressionReader,
     private readonly gates: GateWriter,
+    private readonly parameters: ParameterReader,
   ) {}
 
   /** Reads `type #(...) a (...), b (...);`. */
@@ -37,12 +41,11 @@ export class InstanceReader {
     const isPrimitive = GATES_BY_NAME.has(tokens.peek()) || SWITCHES.has(tokens.peek());
     let { line } = tokens;
     const type = readName(tokens, 'a declaration, an instance or "endmodule"');
-    const setsParameters = tokens.accept('#');
-    if (setsParameters) tokens.skipBrackets('(', ')');
+    const parameters = tokens.accept('#') ? this.parameters.readOverrides() : undefined;
     tokens.list(() => {
       const name = tokens.peek() === '(' ? '' : readName(tokens, `a name for this instance of ${quote(type)}`);
       const range = this.expressions.readRange();
-      const instance = { name, type, line, connections: this.readConnections(name || type), setsParameters };
+      const instance = { name, type, line, connections: this.readConnections(name || type), parameters };
       if (range) scope.spend(Math.abs(range[0] - range[1]) + 1, 1 + instance.connections.length);
       const elements = (range ? indicesOf(range) : []).map((label, index, { length: count }) => ({
         ...instance,
@@ -80,9 +83,11 @@ export class InstanceReader {
   private readConnection(owner: string, pin: string | undefined): Connection {
     const { tokens } = this.scope;
     if (tokens.peek() === ')' || tokens.peek() === ',') return { pin, nets: [] };
-    const bits = bitsOf(this.expressions.read());
+    const value = this.expressions.read();
+    const bits = bitsOf(value);
     const nets = bits.map((bit) => this.gates.netOf(tokens.line, bit, owner));
-    return { pin, nets, isConstant: bits.every((bit) => typeof bit === 'boolean' || Number(bit) < 0) };
+    const isConstant = bits.every((bit) => typeof bit === 'boolean' || Number(bit) < 0);
+    return value.isSigned ? { pin, nets, isConstant, isSigned: true } : { pin, nets, isConstant };
   }
 
   /** A buffer or inverter has any number of outputs and then its input. Any other primitive has its one output first. */

@@ -1,16 +1,19 @@
-import { quote } from '../../input/input-error.js';
+import { InputError, quote } from '../../input/input-error.js';
 import type { Direction } from '../cells/cell.js';
 import { AlwaysReader } from './always.js';
 import { ExpressionReader } from './expression.js';
 import { GateWriter } from './gates.js';
 import { InstanceReader } from './instances.js';
+import { ParameterReader } from './parameters.js';
 import { readName, type Range, type Scope, type Signal } from './scope.js';
-import { valueOfBits, type Value } from './value.js';
+import { joinDelayedSignals, readSpecify, type DelayedSignal } from './specify.js';
+import { resized, type Value } from './value.js';
 
 const DIRECTION = /^(?:input|output|inout)$/;
 const QUALIFIER =
   /^(?:input|output|inout|wire|uwire|tri|trireg|reg|logic|var|supply[01]|signed|unsigned|scalared|vectored)$/;
-const BEHAVIOURAL = /^(?:function|task|generate|genvar|for|if|case|integer|real|time|event|wand|wor|tri[01])$/;
+const BEHAVIOURAL =
+  /^(?:function|task|generate|genvar|for|if|case|integer|real|time|event|wand|wor|tri[01]|typedef|import)$/;
 /** The word that closes each kind of block. */
 const BLOCK_ENDS = new Map(
   Object.entries({ begin: 'end', fork: 'join', case: 'endcase', casex: 'endcase', casez: 'endcase' }),
@@ -34,20 +37,50 @@ export class ModuleReader {
   private readonly expressions: ExpressionReader;
   private readonly instances: InstanceReader;
   private readonly always: AlwaysReader;
+  private readonly parameters: ParameterReader;
+  private readonly delayedSignals: DelayedSignal[] = [];
 
   constructor(private readonly scope: Scope) {
     this.gates = new GateWriter(scope.module);
     this.expressions = new ExpressionReader(scope);
-    this.instances = new InstanceReader(scope, this.expressions, this.gates);
+    this.parameters = new ParameterReader(scope, this.expressions);
+    this.instances = new InstanceReader(scope, this.expressions, this.gates, this.parameters);
     this.always = new AlwaysReader(scope, this.expressions, this.gates);
   }
 
-  /** With `portsOnly`, everything but the declarations of ports is passed over. */
+  /**
+   * With `portsOnly`, everything but the declarations of ports is passed over. So is the rest of a module that cannot
+   * be read: a library's models may use anything that Verilog has, and the design may not need them.
+   */
   read(portsOnly: boolean): void {
-    const { tokens } = this.scope;
+    const { tokens, module } = this.scope;
     const header = this.readHeader();
+    try {
+      if (!portsOnly) this.readItems();
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      module.failure = error;
+    }
+    try {
+      this.readPorts(header);
+    } catch (error) {
+      throw module.failure ?? error;
+    }
+  }
+
+  private readItems(): void {
+    while (this.scope.tokens.peek() !== 'endmodule') this.readItem();
+    this.parameters.applyDefparams();
+    joinDelayedSignals(this.scope, this.delayedSignals);
+  }
+
+  /** Reads whatever is left of the module for its ports alone. */
+  private readPorts(header: readonly HeaderPort[]): void {
+    const { tokens } = this.scope;
     while (!tokens.accept('endmodule')) {
-      if (!portsOnly || DIRECTION.test(tokens.peek()) || tokens.peek() === '') this.readItem();
+      const word = tokens.peek();
+      if (DIRECTION.test(word) || word === '' || word === 'module') this.readItem();
+      else if (word === 'function' || word === 'task') tokens.skipPast(`end${word}`);
       else tokens.take();
     }
     if (tokens.accept(':')) tokens.take();
@@ -58,7 +91,7 @@ export class ModuleReader {
     const { tokens } = this.scope;
     if (tokens.accept('#')) {
       tokens.expect('(');
-      this.readParameters();
+      if (tokens.peek() !== ')') this.parameters.readDeclarations();
       tokens.expect(')');
     }
     let ports: HeaderPort[] = [];
@@ -112,14 +145,15 @@ export class ModuleReader {
     if (tokens.accept(';')) return;
     if (QUALIFIER.test(word)) this.readDeclarations();
     else if (tokens.accept('assign')) this.readAssignments();
-    else if (word === 'parameter' || word === 'localparam') this.readParameters();
+    else if (word === 'parameter' || word === 'localparam') this.parameters.readDeclarations();
+    else if (tokens.accept('defparam')) this.parameters.readDefparams();
     else if (/^always(?:_ff|_latch|_comb)?$/.test(word) && tokens.take()) this.always.read(line);
     // Scan loads every register, so its initial value does not matter.
     else if (tokens.accept('initial')) this.skipStatement();
-    else if (tokens.accept('specify')) tokens.skipPast('endspecify');
+    else if (tokens.accept('specify')) this.delayedSignals.push(...readSpecify(this.scope));
     else if (tokens.accept('specparam') || tokens.accept('timeunit') || tokens.accept('timeprecision'))
       tokens.skipPast(';');
-    else if (BEHAVIOURAL.test(word) || word === 'defparam') this.scope.refuse(quote(word));
+    else if (BEHAVIOURAL.test(word)) this.scope.refuse(quote(word));
     else if (word === 'module') tokens.expected('"endmodule"');
     else this.instances.read();
   }
@@ -189,28 +223,7 @@ export class ModuleReader {
   }
 
   private assign(line: number, nets: readonly number[], value: Value): void {
-    const bits = value.bits(Math.max(value.width, nets.length));
+    const bits = resized(value, nets.length);
     nets.forEach((net, bit) => this.gates.assign(line, net, bits[bit], value.enable));
-  }
-
-  private readParameters(): void {
-    const { scope } = this;
-    const { tokens } = scope;
-    scope.module.hasParameters = true;
-    tokens.list(() => {
-      while (/^(?:parameter|localparam|integer|signed)$/.test(tokens.peek())) tokens.take();
-      const range = this.expressions.readRange();
-      const name = readName(tokens, "a parameter's name");
-      tokens.expect('=');
-      // Strings and real numbers are of no use to a netlist, but black boxes have them.
-      if (/^"|^\d+\./.test(tokens.peek())) tokens.take();
-      else scope.parameters.set(name, this.sized(this.expressions.read(), range));
-    });
-  }
-
-  private sized(value: Value, range: Range | undefined): Value {
-    const width = range ? Math.abs(range[0] - range[1]) + 1 : value.width;
-    this.scope.spend(width);
-    return valueOfBits(value.bits(Math.max(width, value.width)).slice(0, width));
   }
 }

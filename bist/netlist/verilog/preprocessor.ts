@@ -7,7 +7,7 @@ const MAX_MACRO_LENGTH = 4096;
 const DIRECTIVE = /\/\/.*|\/\*[^]*?(?:\*\/|$)|"[^"\n]*"|\\\S+|`(\w+)/g;
 const WITH_ARGUMENTS = /^(?:timescale|default_\w+|unconnected_drive|pragma|line|begin_keywords|uselib)$/;
 const WITHOUT_EFFECT =
-  /^(?:(?:end)?celldefine|resetall|nounconnected_drive|end_keywords|delay_mode_\w+|(?:no)?suppress_faults|(?:en|dis)able_portfaults)$/;
+  /^(?:(?:end)?protect|(?:no)?accelerate|resetall|nounconnected_drive|end_keywords|delay_mode_\w+|(?:no)?suppress_faults|(?:en|dis)able_portfaults)$/;
 
 /** What an included file shares with the one that includes it. */
 export interface Context {
@@ -17,7 +17,10 @@ export interface Context {
 
 class Preprocessor {
   private readonly output: string[] = [];
+  /** The lines of the directives that start and end the models of cells. */
+  readonly cellMarks: { readonly line: number; readonly starts: boolean }[] = [];
   private at = 0;
+  private line = 1;
   private expanded = 0;
   /** For each open `ifdef`: whether the branch at hand is read, and whether a later one still may be. */
   private readonly conditions: { active: boolean; open: boolean }[] = [];
@@ -49,6 +52,7 @@ class Preprocessor {
   private emitUpTo(end: number, keep: boolean): void {
     const part = this.text.slice(this.at, end);
     this.output.push(keep ? part : part.replace(/[^\n]+/g, ''));
+    for (let at = part.indexOf('\n'); at >= 0; at = part.indexOf('\n', at + 1)) this.line++;
     this.at = end;
   }
 
@@ -76,6 +80,7 @@ class Preprocessor {
 
   private obey(name: string): void {
     if (name === 'define') this.define();
+    else if (/^(?:end)?celldefine$/.test(name)) this.cellMarks.push({ line: this.line, starts: name === 'celldefine' });
     else if (name === 'undef') this.context.macros.delete(this.readName());
     else if (name === 'include')
       this.context.include(this.read(/\s*"([^"\n]+)"/y, "a file's name in quotes"), this.file);
@@ -102,11 +107,26 @@ class Preprocessor {
   }
 
   private fail(reason: string): never {
-    throw new InputError(this.file, this.text.slice(0, this.at).split('\n').length, reason);
+    throw new InputError(this.file, this.line, reason);
   }
 }
 
+export interface Preprocessed {
+  readonly plainText: string;
+  /** Whether a line lies between `celldefine and `endcelldefine. Lines are asked for in order. */
+  readonly isInCell: (line: number) => boolean;
+}
+
 /** Obeys compiler directives, and returns the text without them. */
-export function preprocess(file: string, text: string, context: Context): string {
-  return text.includes('`') ? new Preprocessor(file, text, context).run() : text;
+export function preprocess(file: string, text: string, context: Context): Preprocessed {
+  const preprocessor = new Preprocessor(file, text, context);
+  const plainText = text.includes('`') ? preprocessor.run() : text;
+  const marks = preprocessor.cellMarks;
+  let passed = 0;
+  function isInCell(line: number): boolean {
+    // A module on the line of the closing directive comes before it.
+    while (passed < marks.length && marks[passed].line < line + Number(marks[passed].starts)) passed++;
+    return passed > 0 && marks[passed - 1].starts;
+  }
+  return { plainText, isInCell };
 }

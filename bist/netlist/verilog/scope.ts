@@ -1,7 +1,8 @@
 import { quote } from '../../input/input-error.js';
 import type { Tokens } from '../../input/tokens.js';
 import type { Direction } from '../cells/cell.js';
-import type { Module } from '../design/module.js';
+import { Module, NeedsSynthesis } from '../design/module.js';
+import { VerilogTokens } from './tokens.js';
 import { MAX_WIDTH, type Value } from './value.js';
 
 /** `[left:right]`. The right index is the least significant bit, whichever is larger. */
@@ -12,6 +13,12 @@ export interface Signal {
   readonly range?: Range;
   direction?: Direction;
   isSigned?: boolean;
+}
+
+/** A parameter. `use` gives its value, and notes that the module depends on it. */
+export interface Constant {
+  readonly range?: Range;
+  readonly use: () => Value;
 }
 
 /** The indices of a range, least significant first. */
@@ -33,8 +40,6 @@ export interface Allowance {
 
 /** The names that one module declares. */
 export class Scope {
-  readonly signals = new Map<string, Signal>();
-  readonly parameters = new Map<string, Value>();
   /** Nets declared as `trireg`, which keep their charge while nothing drives them. */
   readonly chargeNets = new Set<number>();
 
@@ -42,7 +47,19 @@ export class Scope {
     readonly tokens: Tokens,
     readonly module: Module,
     private readonly allowance: Allowance,
+    readonly parameters = new Map<string, Constant>(),
+    readonly signals = new Map<string, Signal>(),
   ) {}
+
+  /** This scope, for reading words that were taken earlier. */
+  reading(words: readonly string[]): Scope {
+    return new Scope(this.tokensOf(words), this.module, this.allowance, this.parameters, this.signals);
+  }
+
+  /** The same for a constant: it has the parameters, and adds no nets to the module. */
+  forConstant(words: readonly string[]): Scope {
+    return new Scope(this.tokensOf(words), new Module('', this.tokens.file, 1), this.allowance, this.parameters);
+  }
 
   /** A port is declared once with its direction, and may be again as a wire or register. */
   declare(name: string, range?: Range): Signal {
@@ -58,15 +75,19 @@ export class Scope {
     return signal;
   }
 
-  select(name: string, [left, right]: Range): number[] {
+  select(name: string, selection: Range): number[] {
     const { nets, range } = this.signals.get(name) ?? this.tokens.fail(`${quote(name)} is not declared`);
-    const [most, least] = range ?? [0, 0];
+    return this.slice(name, nets, range ?? [0, 0], selection);
+  }
+
+  /** The part of a net or a parameter, declared as `[most:least]`, that `[left:right]` selects. */
+  slice<Item>(name: string, bits: readonly Item[], [most, least]: Range, [left, right]: Range): Item[] {
     const [high, low] = [left, right].map((index) => (most < least ? least - index : index - least));
-    if (low < 0 || high < low || high >= nets.length) {
+    if (low < 0 || high < low || high >= bits.length) {
       const selection = left === right ? left : `${left}:${right}`;
       this.tokens.fail(`${quote(`${name}[${selection}]`)} does not fit the declared range [${most}:${least}]`);
     }
-    return nets.slice(low, high + 1);
+    return bits.slice(low, high + 1);
   }
 
   /** Accounts for work on `width` bits, `times` over. */
@@ -75,7 +96,15 @@ export class Scope {
     if ((this.allowance.bits -= width * times) < 0) this.tokens.fail('buses and expressions expand to too many bits');
   }
 
-  refuse(what: string): never {
-    this.tokens.fail(`${what} is not structural Verilog. Synthesise the design to gates first.`);
+  refuse(what: string, line: number = this.tokens.line): never {
+    throw new NeedsSynthesis(
+      this.tokens.file,
+      line,
+      `${what} is not structural Verilog. Synthesise the design to gates first.`,
+    );
+  }
+
+  private tokensOf(words: readonly string[]): Tokens {
+    return new VerilogTokens(this.tokens.file, words.join(' '), this.tokens.line);
   }
 }

@@ -2,52 +2,48 @@ import { existsSync } from 'node:fs';
 import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { InputError } from '../../input/input-error.js';
 import { readText } from '../../input/read-file.js';
-import { Tokens, type Lexicon } from '../../input/tokens.js';
-import type { LibertyCells } from '../cells/library.js';
+import type { Tokens } from '../../input/tokens.js';
+import { NOTE } from '../annotations.js';
 import { noteOn } from '../design/design.js';
 import { Module, type Source } from '../design/module.js';
 import { ModuleReader } from './module-reader.js';
 import { preprocess, type Context } from './preprocessor.js';
+import { readPrimitive } from './primitive.js';
 import { readName, Scope, type Allowance } from './scope.js';
+import { VerilogTokens } from './tokens.js';
 import { MAX_WIDTH } from './value.js';
 
 const MAX_INCLUDED_FILES = 500;
 
-const anyOf = (...patterns: RegExp[]): RegExp => new RegExp(patterns.map((pattern) => pattern.source).join('|'), 'y');
+/** What the reader needs to know before it reads a file. */
+export interface VerilogOptions {
+  readonly macros: ReadonlyMap<string, string>;
+  /** Whether a Liberty file says all about a module, so that only the order of its ports is needed. */
+  readonly isDescribed: (module: string) => boolean;
+}
 
-/** Attributes, drive strengths and simple delays mean nothing to a test, so they are passed over as comments are. */
-const LEXICON: Lexicon = {
-  gap: anyOf(
-    /\s+|\/\/.*|\/\*[^]*?\*\//,
-    /\(\*(?!\s*\))[^]*?\*\)/,
-    /\(\s*(?:supply|strong|pull|weak|highz)[01]\s*,\s*\w+\s*\)/,
-    /#\s*\d[\d.]*(?:[munpf]?s\b)?/,
-  ),
-  token: anyOf(
-    /[a-zA-Z_$\u00a1-\uffff][\w$\u00a1-\uffff]*|\\\S+|"[^"\n]*"/,
-    /(?:\d[\d_]*\s*)?'[sS]?[bodhBODH]\s*[\w?]+|'[01xzXZ]|\d[\d_]*(?:\.\d+)?/,
-    /[=!]==?|<<<?|>>>?|[<>]=|&&|\|\||~[&|^]|\^~/,
-    /(?!\/\*|\(\*(?!\s*\)))[^"]/,
-  ),
-};
-
-class VerilogReader implements Context {
-  readonly macros = new Map<string, string>();
+/** Reads structural Verilog, with the flip-flops and latches that tools write as `always` blocks. Its files share macros. */
+export class VerilogReader implements Context {
+  readonly macros: Map<string, string>;
   private readonly modules: Module[] = [];
   private readonly files = new Set<string>();
   private readonly missingFiles: string[] = [];
   private readonly unknownLines: string[] = [];
   private readonly allowance: Allowance = { bits: 2 * MAX_WIDTH };
 
-  constructor(private readonly liberty: LibertyCells) {}
+  constructor(private readonly options: VerilogOptions) {
+    this.macros = new Map(options.macros);
+  }
 
   readFile(file: string, text: string): void {
+    if (this.files.has(resolve(file))) return;
     this.files.add(resolve(file));
     this.allowance.bits += 2 * text.length;
-    const tokens = new Tokens(file, preprocess(file, text, this), LEXICON);
+    const { plainText, isInCell } = preprocess(file, text, this);
+    const tokens = new VerilogTokens(file, plainText);
     while (tokens.peek() !== '') {
-      if (tokens.accept('primitive')) tokens.skipPast('endprimitive');
-      else if (!tokens.accept(';')) this.readModule(tokens);
+      if (tokens.peek() === 'primitive') this.modules.push(readPrimitive(tokens, this.modules.at(-1)));
+      else if (!tokens.accept(';')) this.readModule(tokens, isInCell(tokens.line));
     }
   }
 
@@ -68,27 +64,21 @@ class VerilogReader implements Context {
 
   source(): Source {
     const notes = [
-      ...noteOn('included file', 'not found, and left out', this.missingFiles),
+      ...noteOn(NOTE.missingInclude, 'not found, and left out', this.missingFiles),
       ...noteOn('x or z constant', 'taken as 0', this.unknownLines),
     ];
     return { modules: this.modules, notes, isComplete: true };
   }
 
-  private readModule(tokens: Tokens): void {
+  private readModule(tokens: Tokens, isCellModel: boolean): void {
     const { line, file } = tokens;
     tokens.takeMatching(/^(?:macro)?module$/, '"module"');
     const module = new Module(readName(tokens, "a module's name"), file, line, this.modules.at(-1));
     const reader = new ModuleReader(new Scope(tokens, module, this.allowance));
-    // A simulation model of a Liberty cell may use anything that Verilog has. Only its order of ports is needed.
-    reader.read(this.liberty.has(module.name));
+    module.isCellModel = isCellModel;
+    reader.read(this.options.isDescribed(module.name));
     this.modules.push(module);
+    if (module.failure) return;
     for (const at of reader.gates.unknownLines) this.unknownLines.push(`${module.name} line ${at}`);
   }
-}
-
-/** Reads structural Verilog, with the flip-flops and latches that tools write as `always` blocks. */
-export function parseVerilog(file: string, text: string, liberty: LibertyCells): Source {
-  const reader = new VerilogReader(liberty);
-  reader.readFile(file, text);
-  return reader.source();
 }

@@ -7,7 +7,7 @@ import { readNetlist, type NetlistOptions } from '../../../bist/netlist/readers/
 import { Random } from '../../../bist/random.js';
 import { SETTING_LIMITS } from '../../../bist/stumps/settings.js';
 import { describeDictionary, summariseDictionary } from '../../report/casp/dictionary-summary.js';
-import { addNetlistOptions } from '../netlist-options.js';
+import { addNetlistArgument, addNetlistOptions, withMoreFiles } from '../netlist-options.js';
 import { addExamples, asUsage, choiceOption, jsonOption, wholeNumber } from '../options.js';
 import { printResult } from '../output.js';
 import { progressBar } from '../progress.js';
@@ -40,9 +40,8 @@ async function run(netlist: string, flags: Flags): Promise<void> {
 }
 
 export function define(command: Command): void {
-  command
+  addNetlistArgument(command, 'the block, as Verilog, BLIF, EDIF, AIGER or .bench')
     .description('Builds the pass/fail dictionary of delay faults, collapses it by module, and says what it takes.')
-    .argument('<netlist>', 'the block, as Verilog, BLIF or .bench')
     .requiredOption('--modules <n>', 'the most units of repair', wholeNumber(1, MOST_MODULES))
     .requiredOption('--pairs <n>', 'vector pairs', wholeNumber(1, MOST_PAIRS))
     .addOption(choiceOption('--model <model>', 'the fault model', DELAY_MODELS).default('trax'))
@@ -54,7 +53,9 @@ export function define(command: Command): void {
     .option('--atpg', 'generate the pairs for transition faults, and fill up with random ones')
     .option('--seed <n>', 'seed of the pairs', wholeNumber(...SETTING_LIMITS.seed), 1);
   addNetlistOptions(command);
-  command.addOption(jsonOption()).action(run);
+  command
+    .addOption(jsonOption())
+    .action((netlist: string, more: string[], flags: Flags) => run(netlist, withMoreFiles(flags, more)));
   addExamples(
     command,
     'bisd dictionary scenarios/circuits/ecu.bench --modules 20 --pairs 256',

@@ -1,8 +1,10 @@
 import { Option, type Command } from 'commander';
 import type { Coverage } from '../../../bist/faults/coverage.js';
+import { InputError } from '../../../bist/input/input-error.js';
 import { readText } from '../../../bist/input/read-file.js';
 import type { Circuit } from '../../../bist/netlist/circuit.js';
-import { readNetlist, type NetlistOptions } from '../../../bist/netlist/readers/read-netlist.js';
+import { coverageGapsOf } from '../../../bist/netlist/coverage-gaps.js';
+import { formatOf, readNetlist, type NetlistOptions } from '../../../bist/netlist/readers/read-netlist.js';
 import { FaultGrader } from '../../../bist/sim/grader.js';
 import { testPatterns } from '../../../bist/sim/patterns.js';
 import { DEFAULT_SETTINGS, SETTING_LIMITS } from '../../../bist/stumps/settings.js';
@@ -11,8 +13,14 @@ import { parsePlainVectors } from '../../../bist/vectors/plain-vectors.js';
 import type { Responses } from '../../../bist/vectors/stil/replay.js';
 import type { MissedFaults } from '../../../bist/vectors/test-coverage.js';
 import { formatCount, plural } from '../../numbers/format.js';
-import { coverageTable, describeCircuit, formatCoverage, summariseCircuit } from '../../report/coverage.js';
-import { addNetlistOptions } from '../netlist-options.js';
+import {
+  coverageTable,
+  describeCircuit,
+  describeGaps,
+  formatCoverage,
+  summariseCircuit,
+} from '../../report/coverage.js';
+import { addNetlistArgument, addNetlistOptions, withMoreFiles } from '../netlist-options.js';
 import { addExamples, jsonOption, threadsOption, UsageError, wholeNumber } from '../options.js';
 import { printResult } from '../output.js';
 import { progressBar } from '../progress.js';
@@ -50,6 +58,10 @@ async function measure(netlist: string, options: GradeOptions): Promise<Grade> {
       ...gradeStil(netlist, vectors, text, { ...options, threads, progress }),
       launch: 'by the cycle before capture',
     };
+  }
+  if (vectors !== undefined && formatOf(vectors, text) === 'wgl') {
+    const { WGL_ADVICE } = await import('../../../bist/netlist/readers/conversions.js');
+    throw new InputError(vectors, undefined, WGL_ADVICE);
   }
   const circuit = await readNetlist(netlist, options);
   const stumps = designStumps(circuit, { ...DEFAULT_SETTINGS, chains: defaultChainCount(circuit), seed });
@@ -100,7 +112,8 @@ async function grade(netlist: string, options: GradeOptions): Promise<void> {
   const summary = summariseCircuit(circuit);
   const { stuckAt } = coverage;
   const transition = options.transitions ? coverage.transition : undefined;
-  const document = { circuit: summary, patterns, ...stuckAt, transition, responses, missed };
+  const coverageGaps = coverageGapsOf(circuit);
+  const document = { circuit: summary, patterns, ...stuckAt, transition, coverageGaps, responses, missed };
   printResult(options, document, () => [
     describeCircuit(summary),
     plural(patterns, 'pattern') + (transition ? `, with transitions launched ${launch}` : ''),
@@ -108,13 +121,13 @@ async function grade(netlist: string, options: GradeOptions): Promise<void> {
     '',
     ...coverageTable(stuckAt, transition),
     ...(missed ? ['', describeTestCoverage(coverage, missed)] : []),
+    ...(coverageGaps.length > 0 ? ['', ...describeGaps(coverageGaps)] : []),
   ]);
 }
 
 export function define(command: Command): void {
-  command
+  addNetlistArgument(command, 'the circuit, as Verilog, BLIF, EDIF, AIGER or .bench')
     .description('Measures the stuck-at and transition coverage of pseudo-random patterns, or of your own.')
-    .argument('<netlist>', 'the circuit, as Verilog, BLIF or .bench')
     .addOption(
       new Option('--patterns <n>', 'the first n patterns of the self-test')
         .argParser(wholeNumber(1, MAX_PATTERNS))
@@ -129,7 +142,7 @@ export function define(command: Command): void {
     .option('--seed <n>', 'seed of the pattern generator', wholeNumber(...SETTING_LIMITS.seed), DEFAULT_SETTINGS.seed)
     .addOption(threadsOption())
     .addOption(jsonOption())
-    .action(grade);
+    .action((netlist: string, more: string[], options: GradeOptions) => grade(netlist, withMoreFiles(options, more)));
   addNetlistOptions(command);
   addExamples(
     command,

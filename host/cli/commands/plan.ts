@@ -22,8 +22,17 @@ import { writeAtomically } from '../../files/write-atomically.js';
 import { describeCoverageReport } from '../../report/coverage-report.js';
 import { describePlan, summarisePlan } from '../../report/plan-summary.js';
 import { addHardwareOptions } from '../hardware-options.js';
-import { addNetlistOptions } from '../netlist-options.js';
-import { addExamples, asUsage, choiceOption, jsonOption, parsedBy, threadsOption, wholeNumber } from '../options.js';
+import { addNetlistArgument, addNetlistOptions, withMoreFiles } from '../netlist-options.js';
+import {
+  addExamples,
+  asUsage,
+  choiceOption,
+  jsonOption,
+  parsedBy,
+  threadsOption,
+  UsageError,
+  wholeNumber,
+} from '../options.js';
 import { printResult } from '../output.js';
 import { progressBar } from '../progress.js';
 import { revisePlan } from '../revise-plan.js';
@@ -93,9 +102,12 @@ async function plan(netlist: string, options: PlanOptions, command: Command): Pr
       { file: options.exportVectors, kind: 'vectors' },
       { file: options.html, kind: 'html' },
     ],
-    [netlist, ...(options.liberty ?? []), ...(blocks?.inputs ?? [])],
+    [netlist, ...(options.netlist ?? []), ...(options.liberty ?? []), ...(blocks?.inputs ?? [])],
   );
-  const { plan: designed, report } = isPlanFile(netlist)
+  const isRevision = isPlanFile(netlist);
+  if (isRevision && options.netlist?.length)
+    throw new UsageError(`${netlist} is a plan, which takes no further netlist files`);
+  const { plan: designed, report } = isRevision
     ? { plan: revisePlan(netlist, command) }
     : await design(netlist, options);
   const made = (await blocks?.addTo(designed, progressBar('blocks'))) ?? designed;
@@ -126,9 +138,11 @@ function countOption(flags: string, key: keyof Counts, description: string): Opt
 
 export function define(command: Command): void {
   const { reference, clockHz, policy, rule, keyOnBudgetMs, keyOffBudgetMs } = DEFAULT_SETTINGS;
-  command
+  addNetlistArgument(
+    command,
+    'the circuit, as Verilog, BLIF, EDIF, AIGER or .bench, or a plan to revise, which keeps its patterns',
+  )
     .description('Designs the self-test of a circuit, and writes the plan that both the unit and the workshop need.')
-    .argument('<netlist>', 'the circuit, as Verilog, BLIF or .bench, or a plan to revise, which keeps its patterns')
     .requiredOption('-o, --output <plan>', 'the plan file to write')
     .addOption(countOption('--patterns <n>', 'patterns', 'pseudo-random patterns'))
     .addOption(countOption('--session-length <n>', 'sessionLength', 'patterns a signature'))
@@ -179,7 +193,9 @@ export function define(command: Command): void {
     .option('--export-vectors <file>', 'also write the patterns that the chip applies')
     .addOption(threadsOption())
     .addOption(jsonOption())
-    .action(plan);
+    .action((netlist: string, more: string[], options: PlanOptions) =>
+      plan(netlist, withMoreFiles(options, more), command),
+    );
   addHardwareOptions(command);
   addTopUpOptions(command);
   addNetlistOptions(command);

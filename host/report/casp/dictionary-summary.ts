@@ -2,9 +2,11 @@ import type { BitTable } from '../../../bist/casp/bit-table.js';
 import { dictionarySize, faultsOf, type DelayModel, type DictionarySize } from '../../../bist/casp/dictionary.js';
 import type { Modules } from '../../../bist/casp/modules.js';
 import type { Circuit } from '../../../bist/netlist/circuit.js';
+import { coverageGapsOf, type CoverageGap } from '../../../bist/netlist/coverage-gaps.js';
 import { formatBytes, formatCount, formatPercent, plural } from '../../numbers/format.js';
 import { sum } from '../../numbers/statistics.js';
 import { indent, table } from '../common/terminal.js';
+import { gapRows } from '../coverage.js';
 
 /** What `bisd dictionary --json` prints. */
 export interface DictionarySummary extends DictionarySize {
@@ -13,6 +15,7 @@ export interface DictionarySummary extends DictionarySize {
   readonly pairs: number;
   /** Faults that some pair detects. Under `trax` and `utf`: may detect. */
   readonly detected: number;
+  readonly coverageGaps: readonly CoverageGap[];
   readonly modules: readonly Readonly<Record<'faults' | 'detected' | 'rows', number> & { name: string }>[];
 }
 
@@ -35,14 +38,15 @@ export function summariseDictionary(
     pairs: rows.width,
     ...dictionarySize(circuit, rows.width, sum(kept.map(({ length }) => length))),
     detected: sum(byModule.map(({ detected }) => detected)),
+    coverageGaps: coverageGapsOf(circuit),
     modules: byModule,
   };
 }
 
 export function describeDictionary(summary: DictionarySummary): string[] {
   const { circuit, model, pairs, faults, detected, rows, bytes, fullResponseBytes, modules } = summary;
+  const coverage = `${formatCount(faults)}, of which the pairs ${model === 'tf' ? '' : 'may '}detect ${formatPercent(detected / faults, 1)}`;
   const facts = {
-    faults: `${formatCount(faults)}, of which the pairs ${model === 'tf' ? '' : 'may '}detect ${formatPercent(detected / faults, 1)}`,
     rows: `${formatCount(rows)} after collapsing, ${formatPercent(rows / faults, 1)} of the faults`,
     size: `${formatBytes(bytes)}, which saves ${formatPercent(1 - bytes / fullResponseBytes)} of the ${formatBytes(fullResponseBytes)} of full responses`,
   };
@@ -52,7 +56,7 @@ export function describeDictionary(summary: DictionarySummary): string[] {
   ]);
   return [
     `${model.toUpperCase()} dictionary of ${circuit}, for ${plural(pairs, 'pair')} and ${plural(modules.length, 'module')}`,
-    ...indent(table(Object.entries(facts), 'll')),
+    ...indent(table([['faults', coverage], ...gapRows(summary.coverageGaps), ...Object.entries(facts)], 'll')),
     '',
     ...indent(table([['', 'faults', 'detected', 'rows'], ...lines])),
   ];

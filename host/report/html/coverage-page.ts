@@ -1,7 +1,7 @@
 import type { CoverageReport } from '../../../bist/atpg/coverage-report.js';
 import { formatBytes, formatCount, formatMilliseconds, plural } from '../../numbers/format.js';
 import { accountRows, adviceOn, formatTestCoverage, missedFaults, modelsOf } from '../coverage-report.js';
-import { describeCircuit, formatCoverage } from '../coverage.js';
+import { describeCircuit, describeGaps, formatCoverage } from '../coverage.js';
 import type { PlanSummary } from '../plan-summary.js';
 import { chart, CHART_WIDTH } from './chart.js';
 import type { Markup } from './markup.js';
@@ -62,13 +62,16 @@ async function curveFigures(summary: PlanSummary, { curve, randomPatterns }: Cov
 
 export async function coveragePage(summary: PlanSummary, report: CoverageReport): Promise<string> {
   const { stuckAt } = report;
-  const isComplete = modelsOf(report).every(([, model]) => missedFaults(model) === 0);
+  const isComplete =
+    summary.coverageGaps.every(({ kind }) => kind === 'untested-cell') &&
+    modelsOf(report).every(([, model]) => missedFaults(model) === 0);
   return page(`coverage of ${summary.circuit.name}`, [
     banner(
       isComplete ? 'good' : 'caution',
       `${formatTestCoverage(stuckAt)} of the testable stuck-at faults are detected`,
       `That is ${formatCoverage(stuckAt)} of all ${plural(stuckAt.faults, 'collapsed fault')}, with ${formatCount(stuckAt.untestable)} proved untestable.`,
     ),
+    bullets(describeGaps(summary.coverageGaps)),
     facts({
       Circuit: describeCircuit(summary.circuit),
       Plan: summary.fingerprint,

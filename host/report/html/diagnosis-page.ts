@@ -82,7 +82,7 @@ export function findingSections(diagnosis: Diagnosis, plan: Plan, { identity, me
       'Fail memory': describeFill(recordCount(memory), memory.capacity, memory.overflowCount),
       'Sessions, as each last ran': describeOutcomes(memory.sessions),
     }),
-    bullets([...remarks(diagnosis, memory), testReach(plan)]),
+    bullets([...remarks(diagnosis, memory), ...testReach(plan)]),
     diagnosis.defects.map((defect, index) => {
       if (isTree(defect)) return treeSection(diagnosis, defect, plan);
       if (isScanPath(defect)) return scanPathSection(diagnosis, defect, plan);

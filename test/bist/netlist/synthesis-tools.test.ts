@@ -97,6 +97,20 @@ describe('what synthesis tools write', () => {
     });
   }
 
+  for (const flow of ['synth_xilinx -flatten', 'synth_ice40']) {
+    it(`runs what ${flow} writes in three formats as Icarus runs the RTL`, async function () {
+      prepare(this);
+      yosys(`${flow} -top datapath; write_verilog fpga.v; write_blif -param fpga.blif; write_edif fpga.edif`);
+      for (const file of ['fpga.v', 'fpga.blif'])
+        expect(traceOf(await readNetlist(join(folder, file))), file).to.deep.equal(expected);
+      // Yosys keeps no ranges in EDIF, so there every bus counts from 0 at its right end.
+      const edif = await readNetlist(join(folder, 'fpga.edif'));
+      const declared = (name) =>
+        name.replace(/^(b|result)\[(\d)\]$/, (_, port, bit) => `${port}[${port === 'b' ? 5 - bit : +bit + 1}]`);
+      expect(traceOf({ ...edif, names: edif.names.map(declared) })).to.deep.equal(expected);
+    });
+  }
+
   for (const library of ['sky130_fd_sc_hd_tt.lib.gz', 'sg13g2_stdcell_typ.lib']) {
     it(`runs a netlist mapped on ${library} as Icarus runs the RTL, with the library and without`, async function () {
       prepare(this);

@@ -20,13 +20,52 @@ import {
   runIcarus,
   scratchFile,
 } from '../../support/netlists.js';
+import { expectAsIcarus } from '../../support/timing-diagram.js';
 
 const read = (text, options = {}) => readWritten('x.v', text, options);
+
+const PARAMETERS = `parameter signed [2:0] P = 5, Q = 4'd9; localparam [2:0] U = -2; parameter R = 2'sb10; localparam integer N = 3'sb101;
+  parameter signed S = 3'd6; wire signed [2:0] s = a[2:0];`;
+const SIGNED = [
+  's',
+  'P',
+  'Q',
+  'R',
+  'S',
+  "2'sb10",
+  "3'sd3",
+  "4'shc",
+  "(-3'sd2)",
+  "(P + 2'sb11)",
+  "(P / 3'sd2)",
+  '(S * R)',
+];
+const UNSIGNED = [
+  'a',
+  'b',
+  'c',
+  'a[2:1]',
+  'b[1:2]',
+  'a[1 +: 2]',
+  'b[2 -: 2]',
+  's[2:0]',
+  "3'b101",
+  "6'h2c",
+  'U',
+  'N[7:4]',
+  'P[2:1]',
+  "(-2'd1)",
+  '(U + P)',
+  '(P < Q)',
+  '(U > P)',
+];
 
 function randomExpression(random, depth) {
   const inner = () => randomExpression(random, depth - 1);
   const forms = [
-    () => random.pick(['a', 'b', 'c', 'a[2:1]', 'b[1:2]', 'a[3]', "3'b101", "6'h2c", "2'd1"]),
+    () => random.pick(random.chance(0.6) ? SIGNED : UNSIGNED),
+    () => `${random.pick(['$signed', '$unsigned'])}(${inner()})`,
+    () => `(${inner()} ${random.pick(['>>>', '<<<'])} ${random.pick(['c', "2'd2"])})`,
     () => `(${random.pick(['~', '!', '&', '|', '^', '~&', '~|', '~^'])}(${inner()}))`,
     () => `${inner()} ${random.pick(['&', '|', '^', '~^', '&&', '||', '==', '!=', '>>', '<<'])} ${inner()}`,
     () => `(${inner()} ? ${inner()} : ${inner()})`,
@@ -36,19 +75,19 @@ function randomExpression(random, depth) {
 }
 
 describe('the Verilog reader', () => {
-  it('gives random expressions the widths, precedence and values that Icarus gives', async function () {
+  it('gives random expressions the widths, signs, precedence and values that Icarus gives', async function () {
     needTool(this, 'iverilog');
     const random = new Random('expressions');
     const assigns = Array.from(
-      { length: 120 },
+      { length: 200 },
       (_, at) => `assign y[${6 * at + 5}:${6 * at}] = ${randomExpression(random, 3)};`,
     );
     const file = scratchFile(
       'x.v',
-      `module x (input [3:0] a, input [0:2] b, input c, output [719:0] y);\n${assigns.join('\n')}\nendmodule`,
+      `module x (input [3:0] a, input [0:2] b, input c, output [1199:0] y);\n${PARAMETERS}\n${assigns.join('\n')}\nendmodule`,
     );
     const circuit = await readNetlist(file);
-    const bench = `module bench; integer row; wire [719:0] y; x dut (row[7:4], row[3:1], row[0], y);
+    const bench = `module bench; integer row; wire [1199:0] y; x dut (row[7:4], row[3:1], row[0], y);
       initial for (row = 0; row < 256; row = row + 1) #1 $display("%b", y); endmodule`;
     runIcarus(bench, [file]).forEach((line, row) => {
       const captures = capturesOf(circuit, (_, input) => (row >> (7 - input)) & 1);
@@ -58,6 +97,52 @@ describe('the Verilog reader', () => {
           .join(''),
       ).to.equal(line);
     });
+  });
+
+  it('extends signs in casts, integers and ports', async () => {
+    const circuit = await read(`module pass (input signed [2:0] i, output o); assign o = i[2]; endmodule
+      module x (input a, output cast, sized, wide, port, power); localparam int N = -1; localparam W = $clog2(2 ** 3 + 1);
+        wire [39:0] p = signed'(a), q = 2'(3'sb010), r = N, s = W; pass u ($signed(a), port);
+        assign {cast, sized, wide, power} = {p[39], q[39], r[39], s == 4}; endmodule`);
+    expectFunction(circuit, ({ a }) => ({ cast: a, sized: 1, wide: 1, port: a, power: 1 }));
+  });
+
+  it('finds asynchronous sets and resets in either branch, as Icarus runs them', function () {
+    needTool(this, 'iverilog');
+    const blocks = [
+      'negedge rn) if (rn) Q <= a; else Q <= 0;',
+      'negedge rn) if (rn == 1) begin if (b) Q <= a; end else Q <= 1;',
+      'posedge rst) if (!rst) Q <= a; else Q <= 1;',
+      "posedge rst) if (rst !== 1'b1) Q <= a ^ Q; else Q <= 0;",
+      'posedge rst) Q <= rst ? 0 : a;',
+      'posedge rst) if (rst || b) Q <= 0; else Q <= a;',
+      'negedge rn) begin Q <= a; if (!rn) Q <= 1; end',
+      'negedge rn or posedge set) if (rn && !set) Q <= a; else if (set) Q <= 1; else Q <= 0;',
+      'negedge rn or negedge sn) if (!rn) Q <= 0; else if (sn) Q <= a; else Q <= 1;',
+      'negedge rn or negedge sn) if (sn) begin if (rn) Q <= a; else Q <= 0; end else Q <= 1;',
+    ];
+    const text = `module x (input clk, a, b, set, rst, output reg [${blocks.length - 1}:0] y); wire rn = !rst, sn = !set;
+      ${blocks.map((block, bit) => `always @(posedge clk or ${block.replaceAll('Q', `y[${bit}]`)}`).join('\n')} endmodule`;
+    expectAsIcarus(scratchFile('x.v', text), { pulses: ['set', 'rst'] });
+  });
+
+  it('reads a reset value under else as it reads one under if', async () => {
+    const [under, over] = await Promise.all(
+      ['if (rn) q <= a & b; else q <= 0;', 'if (!rn) q <= 0; else q <= a & b;'].map((body) =>
+        read(`module x (input clk, rn, a, b, output reg q); always @(posedge clk or negedge rn) ${body} endmodule`),
+      ),
+    );
+    expect(under).to.deep.equal(over);
+  });
+
+  it('applies defparam, before or after its instance, and refuses a value that would reshape a module', async () => {
+    const design = (more) => `module ram (input a, output q); parameter FILE = ""; endmodule
+      module part #(parameter NOTE = 0, FLIP = 0) (input a, output y); assign y = a ^ FLIP; endmodule
+      module x (input a, b, output y); defparam \\t.0 .INIT = {2'b01, 2'b00}, u.FILE = "a.hex"; LUT2 \\t.0  (.I0(a), .I1(b), .O(n));
+        ram u (n, q); part #(7, 0) v (q, y); defparam x.v.NOTE = -0.5; ${more} endmodule`;
+    expectFunction(await read(design('')), ({ a, b, q }) => ({ 'u/a': !a & b, y: q }));
+    expect(await refusalOf(() => read(design('defparam v.FLIP = 1;')))).to.include('"v" of "part" sets parameters');
+    expect(await refusalOf(() => read(design('defparam w.FLIP = 1;')))).to.include('"w", which is no instance');
   });
 
   it('reads primitives with delays, strengths, several outputs, lists and arrays', async () => {
