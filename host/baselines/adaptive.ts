@@ -6,11 +6,11 @@ import type { Load } from '../../bist/stumps/scan-streams.js';
 import type { Bench } from '../diagnosis/core/bench.js';
 import { listSite, type Findings } from '../diagnosis/core/findings.js';
 import type { EvidenceTuple, Suspect } from '../diagnosis/core/result.js';
-import { flipsOf, ownSite, siteIndices } from '../diagnosis/logic/ranking.js';
+import { ownSite, siteIndices, writeFlips } from '../diagnosis/logic/ranking.js';
 import { DiagnosticAtpg } from '../diagnosis/logic/responses/diagnostic-atpg.js';
 import { benchFindings, type BenchDefect } from '../diagnosis/logic/responses/findings.js';
 import { LoadMaker } from '../diagnosis/logic/responses/load-maker.js';
-import { applyLoads, rerunTest, spread, unloadAgain } from '../diagnosis/logic/responses/rerun.js';
+import { applyLoads, evenSample, rerunTest, unloadAgain } from '../diagnosis/logic/responses/rerun.js';
 import { ResidualFailures } from '../diagnosis/logic/responses/residual-failures.js';
 import type { ResidualBits, ResponseLog } from '../diagnosis/logic/responses/response-log.js';
 import { FlipEffect, readFlips, type FlipReader } from '../diagnosis/logic/responses/scorer.js';
@@ -33,10 +33,10 @@ class BitCounts implements FlipReader {
   private failingBits = 0;
 
   constructor(private readonly view: RegionView) {
-    [this.shared, this.added] = [0, 1].map(() => new Int32Array(32 * view.seen.of(0).length));
+    [this.shared, this.added] = [0, 1].map(() => new Int32Array(32 * view.observable.of(0).length));
   }
 
-  read(block: number, { mended, broken }: FlipEffect, { counts }: ResidualBits): void {
+  read(block: number, { corrected: mended, mispredicted: broken }: FlipEffect, { counts }: ResidualBits): void {
     this.shared.set(mended, block * LANES);
     this.added.set(broken, block * LANES);
     this.failingBits += counts.reduce((sum, count) => sum + count, 0);
@@ -44,11 +44,11 @@ class BitCounts implements FlipReader {
 
   *faults(circuit: Circuit): Generator<Tie> {
     const { view, shared, added } = this;
-    const flips = new Int32Array(view.seen.of(0).length);
+    const flips = new Int32Array(view.observable.of(0).length);
     for (const index of siteIndices(circuit, view)) {
       for (const kind of ['stuck-at-0', 'stuck-at-1'] as const) {
         let [sigma, iota, gamma, failingRuns] = [0, 0, 0, 0];
-        flipsOf(view, index, kind, flips);
+        writeFlips(view, index, kind, flips);
         forEachLane(flips, (lane) => {
           sigma += shared[lane];
           iota += added[lane];
@@ -134,9 +134,13 @@ function defectOf(circuit: Circuit, ties: readonly Tie[]): BenchDefect[] {
 export async function locateAdaptively(bench: Bench): Promise<Findings> {
   const [{ circuit }, { session }] = [bench.plan, bench];
   const log = await rerunTest(bench);
-  await unloadAgain(bench, log, spread(log.opaque, Math.min(log.opaque.length, MOST_UNLOADS)));
+  await unloadAgain(
+    bench,
+    log,
+    evenSample(log.unexplainedSignatures, Math.min(log.unexplainedSignatures.length, MOST_UNLOADS)),
+  );
   const failures = new ResidualFailures(log, []);
-  const stems = failures.symptoms.slice(0, SYMPTOMS_TRACED).flatMap((symptom) => failures.stemsBehind(symptom));
+  const stems = failures.failingCaptures.slice(0, SYMPTOMS_TRACED).flatMap((symptom) => failures.stemsBehind(symptom));
   const atpg = new DiagnosticAtpg(circuit, new LoadMaker(bench.plan));
   let ties = rankByEvidence(log, stems);
   for (let round = 0; ties.length > 0; round++) {
@@ -152,7 +156,7 @@ export async function locateAdaptively(bench: Bench): Promise<Findings> {
     ties = rankByEvidence(log, stems);
   }
 
-  const unexplained = ties.length > 0 ? 0 : failures.open.length + log.opaque.length;
+  const unexplained = ties.length > 0 ? 0 : failures.failingLanes.length + log.unexplainedSignatures.length;
   const findings = benchFindings(bench, log, {
     defects: defectOf(circuit, ties),
     unexplained,

@@ -3,8 +3,8 @@ import { productsOf, type Literal, type Products } from '../../bist/netlist/prod
 import { LANE_WORDS, lanesAt, type Lanes } from '../../bist/sim/lanes.js';
 import { literalAt, Unknowns } from '../../bist/sim/unknowns.js';
 import { failingBlocks, failingLanes, type FailLog, type LogBlock } from '../diagnosis/logic/fail-log/fail-log.js';
+import { unranked, type FailLogMethod, type RawDefect, type RawSite } from '../diagnosis/logic/fail-log/method.js';
 import { tracePaths } from '../diagnosis/logic/fail-log/path-trace.js';
-import { unranked, type FailLogMethod, type RawDefect, type RawSite } from '../diagnosis/logic/fail-log/raw-method.js';
 
 /**
  * Conservative implication in the failing patterns of a block, with X on every suspect line. It starts from healthy
@@ -113,7 +113,7 @@ function eliminate(log: FailLog, suspicions: Set<Suspicion>): void {
     before = suspicions.size;
     for (const block of failingBlocks(log)) {
       const suspects = new Set(Array.from(suspicions, (suspicion) => suspicion >> 1));
-      for (const [net, right] of implication.run(block, suspects, log.unwatched))
+      for (const [net, right] of implication.run(block, suspects, log.unobserved))
         for (const cleared of suspicionsOf(block, net, right)) suspicions.delete(cleared);
     }
   }

@@ -99,7 +99,7 @@ type EntryVisitor = (stem: number, slot: number, low: number, high: number) => v
 
 function forEachError(replay: Replay, map: LaneMap, stems: ArrayLike<number>, visit: EntryVisitor): void {
   replay.forEachBlock(map, [], false, (block) => {
-    replay.errors.forEachRow(stems, (stem, entries, start, end) => {
+    replay.stemErrors.forEachRow(stems, (stem, entries, start, end) => {
       for (let at = start; at < end; at += ENTRY)
         visit(stem, map.slotOf[block * LANES + entries[at]], entries[at + 1], entries[at + 2]);
     });
@@ -109,7 +109,7 @@ function forEachError(replay: Replay, map: LaneMap, stems: ArrayLike<number>, vi
 /** Single location at a time: credits every fault that explains a signature alone. */
 function creditSingleFaults(replay: Replay, records: readonly ObservedSignature[], lists: FaultLists): void {
   const map = LaneMap.of(replay.plan, records);
-  forEachError(replay, map, replay.errors.stems, (stem, index, low, high) => {
+  forEachError(replay, map, replay.stemErrors.stems, (stem, index, low, high) => {
     const slot = map.slots[index];
     if (low === slot.low && high === slot.high) lists.credit(stem, slot.observation, true);
   });
@@ -154,7 +154,7 @@ function creditJointFaults(replay: Replay, unexplained: readonly ObservedSignatu
   );
   for (const [stem, own] of errors) for (const [slot, low, high] of own) solves[slot].offer(stem, low, high);
   for (const solve of solves) solve.tryWith(undefined);
-  forEachError(replay, map, replay.errors.stems, (stem, slot, low, high) => solves[slot].tryWith(stem, low, high));
+  forEachError(replay, map, replay.stemErrors.stems, (stem, slot, low, high) => solves[slot].tryWith(stem, low, high));
 }
 
 function locateInRounds({ plan, evidence: { observations }, threads }: Dut, rounds: number): Findings {

@@ -7,7 +7,7 @@ import { listSite, NO_FINDINGS, type Findings } from '../diagnosis/core/findings
 import { LaneMap } from '../diagnosis/core/lane-map.js';
 import { Replay } from '../diagnosis/core/replay.js';
 import type { Suspect } from '../diagnosis/core/result.js';
-import { flipsOf, ownSite, siteIndices } from '../diagnosis/logic/ranking.js';
+import { ownSite, siteIndices, writeFlips } from '../diagnosis/logic/ranking.js';
 import type { SimulatedFaults } from '../diagnosis/logic/signatures/activation.js';
 import { SignatureMultiplet } from '../diagnosis/logic/signatures/multiplet.js';
 import { equationsOf, NO_SOLUTION, solveWithin } from '../diagnosis/logic/signatures/stem-equations.js';
@@ -39,7 +39,7 @@ function forEachFault(circuit: Circuit, { map }: SimulatedFaults, view: StemView
   const flips = new Int32Array(map.words);
   for (const index of siteIndices(circuit, view)) {
     for (const kind of KINDS)
-      if (flipsOf(view, index, kind, flips)) visit(ownSite(circuit, view.sites[index]), kind, flips);
+      if (writeFlips(view, index, kind, flips)) visit(ownSite(circuit, view.sites[index]), kind, flips);
   }
 }
 
@@ -60,7 +60,11 @@ function explainingAllBut(
   for (let first = 0; first < records.length; first += size) {
     const part = contextOf(replay, records.slice(first, first + size));
     const needed = Math.max(1, first + part.map.slots.length - misses);
-    for (const view of viewStemsInBatches(replay, part, first === 0 ? replay.errors.stems : stemsOf(faults.values()))) {
+    for (const view of viewStemsInBatches(
+      replay,
+      part,
+      first === 0 ? replay.stemErrors.stems : stemsOf(faults.values()),
+    )) {
       const equations = equationsOf(part, view);
       if (equations.length < (first === 0 ? needed : 1)) continue;
       forEachFault(circuit, part, view, (site, kind, flips) => {

@@ -1,7 +1,17 @@
 // Classic diagnosis from a tester's log: a stuck-at fault explains a pattern if it fails exactly the same bits, and a few
 // faults are chosen that together explain the most. The other methods on raw bits, and partitions, are measured by it.
 import { representative, type Fault } from '../../bist/faults/collapse.js';
-import { countBits, countLanes, LANE_WORDS, lanesAt } from '../../bist/sim/lanes.js';
+import type { Circuit } from '../../bist/netlist/circuit.js';
+import {
+  addLanes,
+  countBits,
+  countLanes,
+  isEmpty,
+  isWithin,
+  LANE_WORDS,
+  lanesAt,
+  noLanes,
+} from '../../bist/sim/lanes.js';
 import {
   captureCount,
   failingLanes,
@@ -9,8 +19,8 @@ import {
   type FailLog,
   type LogBlock,
 } from '../diagnosis/logic/fail-log/fail-log.js';
-import { commonPaths } from '../diagnosis/logic/fail-log/path-trace.js';
-import type { FailLogMethod, RawDefect, RawSite } from '../diagnosis/logic/fail-log/raw-method.js';
+import type { FailLogMethod, RawDefect, RawSite } from '../diagnosis/logic/fail-log/method.js';
+import { tracePaths, type Paths } from '../diagnosis/logic/fail-log/path-trace.js';
 
 const MOST_DEFECTS = 12;
 const MODELS = ['stuck-at-0', 'stuck-at-1'] as const;
@@ -97,3 +107,27 @@ export const stuckAtCover: FailLogMethod = {
   found: 'This method takes every defect for stuck nets. Use it only for comparison.',
   none: 'No stuck net gives the bits of any failing pattern.',
 };
+
+/**
+ * For each net, the failing patterns that it could have failed alone: it is on a path to each of their failing bits.
+ * With `some`, a bit is traced only if one of its patterns is new, which is far quicker and keeps more nets.
+ */
+export function commonPaths(circuit: Circuit, block: LogBlock, bits: 'all' | 'some'): Paths {
+  const common: Paths = new Map();
+  const traced = noLanes();
+  for (const [point, lanes] of block.failing) {
+    if (bits === 'some' && isWithin(lanes, traced)) continue;
+    const paths = tracePaths(circuit, block, new Map([[point, lanes]]));
+    for (const [net, before] of common) {
+      const now = paths.get(net);
+      for (let word = 0; word < LANE_WORDS; word++) before[word] &= ~lanes[word] | (now?.[word] ?? 0);
+      if (isEmpty(before)) common.delete(net);
+    }
+    for (const [net, now] of paths) {
+      for (let word = 0; word < LANE_WORDS; word++) now[word] &= ~traced[word];
+      if (!isEmpty(now)) common.set(net, addLanes(now, common.get(net) ?? now));
+    }
+    addLanes(traced, lanes);
+  }
+  return common;
+}

@@ -8,8 +8,8 @@ import { readEvidence, type MemoryEvidence } from './core/fail-memory.js';
 import { NO_FINDINGS, withNote, type Findings } from './core/findings.js';
 import type { Diagnosis, Method } from './core/result.js';
 import type { AnsweringUnit } from './core/tester-session.js';
-import { conclude, withoutFalsePass } from './core/verdict.js';
-import { glanceAtSignatures, locateBySignatures } from './logic/signatures/locate.js';
+import { diagnosisFrom, withoutFalsePass } from './core/verdict.js';
+import { locateBySignatures, screenSignatures } from './logic/signatures/locate.js';
 import { checkMethod, DEFAULT_METHOD, METHODS, type MemoryStage, type MethodOptions } from './methods.js';
 import { withCellTests } from './scan/cells/findings.js';
 import { findInScanPath } from './scan/from-memory.js';
@@ -33,20 +33,23 @@ function locateInMemory(dut: Dut, published?: MemoryStage): Findings {
   const inChainsAndLogic = (): Findings => (hasBrokenChain ? findInScanPath(dut, inLogic) : inLogic(dut.evidence));
   if (published && !dut.memory.chainRecords) return inChainsAndLogic();
   // One faulty node of a clock or scan-enable tree can take the place of many faulty cells or gates.
-  return findBranchAtOnce(dut, () => glanceAtSignatures(dut)) ?? withTreeInMemory(dut, inChainsAndLogic());
+  return findBranchAtOnce(dut, () => screenSignatures(dut)) ?? withTreeInMemory(dut, inChainsAndLogic());
 }
 
 /** For a unit whose chains pass the flush. */
 async function locateInLogic(bench: Bench): Promise<Findings> {
-  const [{ glanceAndRerun, locateByResponses }, { simulateBehindPassingFlush }, { nameCellConditions }] =
-    await Promise.all([
-      import('./logic/responses/locate.js'),
-      import('./scan/trees/on-bench.js'),
-      import('./logic/cells/locate.js'),
-    ]);
-  const { glance, log } = await glanceAndRerun(bench);
-  const inTree = await simulateBehindPassingFlush(bench, glance, log.failingShare);
-  return inTree ?? nameCellConditions(bench, await locateByResponses(bench, log, glance));
+  const [
+    { screenAndRerun: glanceAndRerun, locateByResponses },
+    { simulateBehindPassingFlush },
+    { nameCellConditions },
+  ] = await Promise.all([
+    import('./logic/responses/locate.js'),
+    import('./scan/trees/on-bench.js'),
+    import('./logic/cells/locate.js'),
+  ]);
+  const { screened, log } = await glanceAndRerun(bench);
+  const inTree = await simulateBehindPassingFlush(bench, screened, log.failingShare);
+  return inTree ?? nameCellConditions(bench, await locateByResponses(bench, log, screened));
 }
 
 /** Every method begins with the chains, since one may have broken after the unit's last test. */
@@ -94,7 +97,7 @@ export async function diagnose(plan: Plan, dump: Dump, options: DiagnoseOptions 
     ? await locateOnBench(bench, method, options)
     : locateInMemory(dut, await METHODS[method].logicInMemory?.(options, dut));
   const diagnosis = withoutFalsePass(
-    conclude(dut, withCellTests(dut, findings), method, dump.identity.unit),
+    diagnosisFrom(dut, withCellTests(dut, findings), method, dump.identity.unit),
     plan,
     dump,
   );

@@ -4,7 +4,7 @@ import type { MaskedTester } from '../baselines/masked-testers.js';
 import type { Bench, Dut } from './core/bench.js';
 import { withNote, type Findings } from './core/findings.js';
 import type { Method } from './core/result.js';
-import type { FailLogMethod } from './logic/fail-log/raw-method.js';
+import type { FailLogMethod } from './logic/fail-log/method.js';
 import type { Partitioning } from './logic/partition/partitioning.js';
 import type { ChainMethod } from './scan/on-bench.js';
 
@@ -19,7 +19,7 @@ export type MemoryStage = (dut: Dut) => Findings;
 export type BenchStage = (bench: Bench) => Promise<Findings>;
 
 interface MethodEntry {
-  /** A retest is a connected unit, or what a dump has stored of one. */
+  /** The evidence that it needs. A retest is a connected unit, or what a dump has stored of one. */
   readonly reads: 'fail-memory' | 'retest' | 'either';
   /** Whether it needs a plan with one signature for each pattern. */
   readonly perPattern?: boolean;

@@ -1,6 +1,6 @@
 import type { Dump, UnitMemory } from '../../proto/unit-memory.js';
-import { contradictionsOf } from '../diagnosis/core/contradictions.js';
 import type { Diagnosis } from '../diagnosis/core/result.js';
+import { contradictionsOf } from '../files/contradictions.js';
 
 /** A dump without what sets its unit apart from others that failed alike, and the way back. */
 export interface AnonymousDump {

@@ -4,7 +4,7 @@ import { formatSite, gateOfSite, nameSite, type Site } from '../../bist/faults/s
 import { Gate, type Circuit } from '../../bist/netlist/circuit.js';
 import { fanoutOf } from '../../bist/netlist/fanout.js';
 import { logicDefects, type DiagnosedDefect, type Diagnosis, type Suspect } from '../diagnosis/core/result.js';
-import { collapsedFaults } from '../diagnosis/logic/suspects.js';
+import { collapsedFaultNames } from '../diagnosis/logic/suspects.js';
 
 /** Cook and Wunderlich count a hit among this many fan-out nodes at the top of any list. */
 const TOP_NODES = 5;
@@ -40,9 +40,9 @@ export function siteIn(circuit: Circuit, suspect: Suspect, defect: Defect): Susp
 }
 
 function isAlone(circuit: Circuit, suspect: Suspect, defect: Defect): boolean {
-  const own = new Set(victimsOf(defect).flatMap((site) => collapsedFaults(circuit, site, defect.kind)));
+  const own = new Set(victimsOf(defect).flatMap((site) => collapsedFaultNames(circuit, site, defect.kind)));
   return suspect.sites.every((site) =>
-    collapsedFaults(circuit, parseSite(circuit, formatSite(site)), site.model ?? suspect.model).some((fault) =>
+    collapsedFaultNames(circuit, parseSite(circuit, formatSite(site)), site.model ?? suspect.model).some((fault) =>
       own.has(fault),
     ),
   );

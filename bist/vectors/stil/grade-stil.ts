@@ -11,7 +11,7 @@ import { vectorPatterns, type Patterns } from '../../sim/patterns.js';
 import { wordsFor } from '../../stumps/linear-map.js';
 import { MaskedGrader } from '../masked-grader.js';
 import { foldFlatVectors } from './flat-vectors.js';
-import { bitsOf, Replay, type Bench, type Frame, type Responses } from './replay.js';
+import { bitsOf, StilReplay, type Frame, type Responses, type StilBench } from './replay.js';
 import { scanTestsOf, type ScanTest } from './scan-tests.js';
 import { parseStil } from './syntax.js';
 import { channelsOf, traceChains, type Channel, type Channels, type ScanChain } from './wiring.js';
@@ -33,7 +33,7 @@ function patternsAmong(
   tests: readonly ScanTest[],
   design: Design,
   channels: Channels,
-): Pick<Bench, 'chains'> & { tests: ScanTest[] } {
+): Pick<StilBench, 'chains'> & { tests: ScanTest[] } {
   const loaded = tests.filter(({ load }) => load);
   const shift = loaded.at(0)?.load?.cycle;
   if (shift && design.registers.length > 0) return { tests: loaded, chains: traceChains(design, channels, shift) };
@@ -106,7 +106,7 @@ export function gradeStil(
   const { tests, chains } = patternsAmong(scanTestsOf(stil), design, channels);
   checkPatterns(file, tests, design);
   const responses = { compared: 0, mismatches: 0, placeholders: placeholdersAmong(chains, tests), examples: [] };
-  const bench: Bench = {
+  const bench: StilBench = {
     file,
     design,
     view,
@@ -118,7 +118,7 @@ export function gradeStil(
   const grader = new MaskedGrader(circuit, options.threads ?? 1);
   for (let first = 0; first < tests.length; first += BATCH) {
     const batch = tests.slice(first, first + BATCH);
-    new Replay(bench, batch, first).run().forEach((frame, index, frames) => {
+    new StilReplay(bench, batch, first).run().forEach((frame, index, frames) => {
       if (frame.observed.some(Boolean)) grader.apply(patternsOf(frame, frames[Math.max(0, index - 1)], batch.length));
     });
     options.progress?.(first + batch.length, tests.length);

@@ -26,7 +26,7 @@ export interface Frame {
 }
 
 /** What stays the same from batch to batch. */
-export interface Bench {
+export interface StilBench {
   readonly file: string;
   readonly design: Design;
   readonly view: TestView;
@@ -39,12 +39,12 @@ export interface Bench {
 export const bitsOf = (value: bigint): string[] => Array.from(value.toString(2)).reverse();
 
 /** Applies a batch of tests side by side, and compares the responses that they expect. */
-export class Replay {
+export class StilReplay {
   private readonly tester: Tester;
   private readonly ones: bigint;
 
   constructor(
-    private readonly bench: Bench,
+    private readonly bench: StilBench,
     private readonly tests: readonly ScanTest[],
     private readonly firstPattern: number,
   ) {

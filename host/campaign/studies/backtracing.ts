@@ -4,7 +4,7 @@ import { dsie } from '../../baselines/dsie.js';
 import { stuckAtCover } from '../../baselines/stuck-at-cover.js';
 import type { Method } from '../../diagnosis/core/result.js';
 import { failingPatternCount } from '../../diagnosis/logic/fail-log/fail-log.js';
-import { sitesOf } from '../../diagnosis/logic/fail-log/raw-method.js';
+import { sitesOf } from '../../diagnosis/logic/fail-log/method.js';
 import { defectKeys } from '../../simulation/defect-keys.js';
 import { average, headline, meanShare, share, timed } from '../trials/measures.js';
 import type { Study } from '../trials/study.js';

@@ -4,12 +4,12 @@ import { cellDefect, conditionsOfDefect } from '../../../bist/faults/cell-rows.j
 import type { Behaviour } from '../../../bist/faults/defect.js';
 import { stuckAtCover } from '../../baselines/stuck-at-cover.js';
 import { inputCountOf, type CellFit } from '../../diagnosis/logic/cells/cell.js';
-import { candidateCells, fitCells, MOST_CAPTURES } from '../../diagnosis/logic/cells/from-bits.js';
+import { candidateCells, fitCells } from '../../diagnosis/logic/cells/from-bits.js';
 import type { FailLog } from '../../diagnosis/logic/fail-log/fail-log.js';
-import { sitesOf } from '../../diagnosis/logic/fail-log/raw-method.js';
+import { sitesOf } from '../../diagnosis/logic/fail-log/method.js';
 import { wholeBetween } from '../../files/yaml-values.js';
 import { defectKeys } from '../../simulation/defect-keys.js';
-import { checkOneCellDefect } from '../trials/cell-defects.js';
+import { checkOneCellDefect, MOST_CAPTURES } from '../trials/cell-defects.js';
 import { average, headline, meanShare, share, timed } from '../trials/measures.js';
 import type { Study } from '../trials/study.js';
 import { testerOf, type Tester } from '../trials/tester.js';

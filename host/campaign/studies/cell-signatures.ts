@@ -10,7 +10,7 @@ import { diagnose } from '../../diagnosis/diagnose.js';
 import { isCell } from '../../diagnosis/logic/cells/cell.js';
 import { afterSeed, POOL_SIZE, seedPool, splitTables } from '../../diagnosis/logic/cells/diagnostic-seeds.js';
 import { tablesFromSignatures } from '../../diagnosis/logic/cells/from-signatures.js';
-import { hasRow, tableCount, withRow, type Tables } from '../../diagnosis/logic/cells/tables.js';
+import { hasRow, tableCount, withRow, type TruthTables } from '../../diagnosis/logic/cells/tables.js';
 import { NO_PARTITIONING } from '../../diagnosis/logic/partition/partitioning.js';
 import { sum } from '../../numbers/statistics.js';
 import { defectKeys } from '../../simulation/defect-keys.js';
@@ -37,7 +37,7 @@ interface Result {
   readonly milliseconds: number;
 }
 
-function holdsTruth({ circuit }: Plan, candidates: readonly Tables[], defect: Defect): boolean {
+function holdsTruth({ circuit }: Plan, candidates: readonly TruthTables[], defect: Defect): boolean {
   const wrong = wrongRowsOf(circuit, defect);
   let own = candidates.find(({ cell }) => cell === defect.site);
   for (let row = 0; row < 2 ** inputsOf(circuit, defect.site).length; row++)
@@ -45,7 +45,7 @@ function holdsTruth({ circuit }: Plan, candidates: readonly Tables[], defect: De
   return own !== undefined;
 }
 
-async function seed(plan: Plan, tied: readonly Tables[], defect: Defect): Promise<Seeding> {
+async function seed(plan: Plan, tied: readonly TruthTables[], defect: Defect): Promise<Seeding> {
   const silicon = new Silicon(plan, 0);
   silicon.setDefects([defect]);
   const answers = silicon.respond(plan.settings.patterns, POOL_SIZE, '');

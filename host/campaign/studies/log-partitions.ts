@@ -2,17 +2,18 @@
 import type { Defect } from '../../../bist/faults/defect.js';
 import { gateCount } from '../../../bist/netlist/circuit.js';
 import { stuckAtCover } from '../../baselines/stuck-at-cover.js';
-import { cellFromBits, MOST_CAPTURES } from '../../diagnosis/logic/cells/from-bits.js';
+import { cellFromBits } from '../../diagnosis/logic/cells/from-bits.js';
 import type { FailLog } from '../../diagnosis/logic/fail-log/fail-log.js';
-import { diagnoseParts, partsOfLog, regionRoundFailures } from '../../diagnosis/logic/fail-log/log-parts.js';
-import { sitesOf } from '../../diagnosis/logic/fail-log/raw-method.js';
+import { diagnoseParts, partsOfLog, regionAroundFailures } from '../../diagnosis/logic/fail-log/log-parts.js';
+import { sitesOf } from '../../diagnosis/logic/fail-log/method.js';
 import type { Partitioning } from '../../diagnosis/logic/partition/partitioning.js';
-import { imbalanceOf } from '../../diagnosis/logic/partition/static-blocks.js';
 import { choice, wholeBetween } from '../../files/yaml-values.js';
 import { sum } from '../../numbers/statistics.js';
 import { defectKeys } from '../../simulation/defect-keys.js';
+import { MOST_CAPTURES } from '../trials/cell-defects.js';
 import { average, headline, meanShare, share, timed } from '../trials/measures.js';
 import {
+  imbalanceOf,
   PARTITION_KINDS,
   partitioningOf,
   partitionKeys,
@@ -47,7 +48,7 @@ interface Result extends Quality {
 function qualityOf(log: FailLog, partitioning: Partitioning, defects: readonly Defect[]): Quality {
   if (partitioning.kind === 'none') return {};
   if (partitioning.kind === 'dynamic')
-    return { initial: regionRoundFailures(log, 0).initialGates / gateCount(log.circuit) };
+    return { initial: regionAroundFailures(log, 0).initialGates / gateCount(log.circuit) };
   return {
     imbalance: imbalanceOf(log.circuit, partitioning.blocks),
     ...simulateInBlock(log, partitioning.blocks, defects),

@@ -32,3 +32,6 @@ export async function pullCellDefect(plan: Plan, mix: DefectMix, random: Random)
   const observations = exactObservations(plan, readEvidence(plan, dump.memory));
   return { defect: defects[0], dump, observations, chip: { injected: [formatDefect(plan.circuit, defects[0])], seed } };
 }
+
+/** Each further capture doubles the work of fitting a cell. */
+export const MOST_CAPTURES = 4;

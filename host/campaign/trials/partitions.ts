@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import type { Defect } from '../../../bist/faults/defect.js';
 import { parseProbability } from '../../../bist/input/quantities.js';
+import { gateCount, type Circuit } from '../../../bist/netlist/circuit.js';
 import { hasLane, isWithin, LANES, noLanes } from '../../../bist/sim/lanes.js';
 import { LogReplay, type FailLog, type WrongBits } from '../../diagnosis/logic/fail-log/fail-log.js';
 import { partOfLog } from '../../diagnosis/logic/fail-log/log-parts.js';
@@ -54,4 +55,11 @@ export function simulateInBlock(log: FailLog, blocks: number, defects: readonly 
     }
   });
   return { score: mean(shares), gainsBits };
+}
+
+/** How far the blocks' sizes are from equal, as a share of all gates. */
+export function imbalanceOf(circuit: Circuit, count: number): number {
+  const sizes = new Array<number>(count).fill(0);
+  staticBlocks(circuit, count).forEach((block, net) => (sizes[block] += Number(isGate(circuit, net))));
+  return sizes.reduce((sum, size) => sum + Math.abs(size / gateCount(circuit) - 1 / count), 0);
 }

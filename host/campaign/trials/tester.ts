@@ -11,12 +11,12 @@ import { testPatterns, type Patterns } from '../../../bist/sim/patterns.js';
 import { Simulator } from '../../../bist/sim/simulator.js';
 import {
   failingBlocks,
-  healthyBlocks,
+  goldenBlocks,
   wrongBits,
   type FailLog,
-  type HealthyBlock,
+  type GoldenBlock,
 } from '../../diagnosis/logic/fail-log/fail-log.js';
-import type { RawSite } from '../../diagnosis/logic/fail-log/raw-method.js';
+import type { RawSite } from '../../diagnosis/logic/fail-log/method.js';
 import { drawDefects, type DefectMix } from '../../simulation/random-defects.js';
 
 const MOST_DRAWS = 1000;
@@ -38,7 +38,7 @@ function acting(behaviour: Defect, random: Random): InjectedFault {
 /** Gives the fail logs that a retest would, without the time that firmware and link take to carry every bit. */
 export class Tester {
   private readonly circuit: Circuit;
-  private readonly healthy: readonly HealthyBlock[];
+  private readonly healthy: readonly GoldenBlock[];
 
   constructor(
     private readonly simulator: Simulator,
@@ -46,7 +46,7 @@ export class Tester {
     private readonly captures: number,
   ) {
     this.circuit = simulator.circuit;
-    this.healthy = healthyBlocks(simulator, patterns, captures);
+    this.healthy = goldenBlocks(simulator, patterns, captures);
   }
 
   logOf(defects: readonly Behaviour[]): FailLog {

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { contradictionsOf } from '../../diagnosis/core/contradictions.js';
+import { contradictionsOf } from '../../files/contradictions.js';
 import { savePulledImage } from '../../files/dump-file.js';
 import { declareOutputs } from '../../files/overwrite-guard.js';
 import { pull } from '../../link/pull.js';

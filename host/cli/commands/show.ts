@@ -18,7 +18,7 @@ const SHOW: Record<Exclude<ContainerKind, 'flash'>, (file: string, bytes: Buffer
     const { describeContradictions, describeDump } = await import('../../report/dump-summary.js');
     const { describeStoredRetest } = await import('../../report/stored-retest.js');
     const { retestsOf } = await import('../../diagnosis/core/stored-retests.js');
-    const { contradictionsOf } = await import('../../diagnosis/core/contradictions.js');
+    const { contradictionsOf } = await import('../../files/contradictions.js');
     const dump = decodeDump(file, bytes);
     const retests = retestsOf(file, dump);
     const contradictions = contradictionsOf(dump);

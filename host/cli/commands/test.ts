@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import type { TestSummary } from '../../../proto/unit-memory.js';
-import { contradictionsOfPass } from '../../diagnosis/core/contradictions.js';
+import { contradictionsOfPass } from '../../files/contradictions.js';
 import { readKey } from '../../files/key-file.js';
-import { identify } from '../../link/identify.js';
 import { DEFAULT_DEADLINE_MS } from '../../link/defaults.js';
+import { identify } from '../../link/identify.js';
 import { pull } from '../../link/pull.js';
 import { runTest } from '../../link/run-test.js';
 import { formatCount, formatMilliseconds, plural } from '../../numbers/format.js';

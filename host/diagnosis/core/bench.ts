@@ -20,7 +20,7 @@ export interface Dut {
 /** A unit on the bench: one that is connected now, or one whose retest was stored. */
 export interface Bench extends Dut {
   readonly session: TesterSession;
-  /** What the default method makes of the fail memory alone. It is worked out when first asked for. */
+  /** The default method's findings from the fail memory alone. They are worked out when first asked for. */
   fieldFindings(): Findings;
 }
 

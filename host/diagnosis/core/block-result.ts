@@ -4,12 +4,14 @@ import type { Health, Remedy } from '../../../proto/casp-memory.js';
 
 export interface SuspectModule {
   readonly name: string;
-  /** That it holds a slow gate, from the verdicts alone: what the spares showed is not used. */
+  /**
+   * The probability that it holds a slow gate. It rests on the test verdicts alone, and not on the trials of spares.
+   */
   readonly probability: number;
   /** The on-chip diagnoser's count, and that as a share of the module's rows in the collapsed dictionary. */
   readonly count: number;
   readonly normalisedCount: number;
-  /** Its likeliest few. */
+  /** Its few likeliest gates. */
   readonly gates: readonly {
     readonly net: string;
     readonly model: SlowModel;
@@ -26,17 +28,17 @@ export interface DiagnosedFinding {
   readonly failedTests: number;
   readonly diagnosisCycles: number;
   readonly remedy: Remedy;
-  /** In order. After a repair, the last is the one that helped. */
+  /** In the order in which they were tried. After a repair, the last is the one that helped. */
   readonly triedSpares: readonly string[];
-  /** The block's modules, those with a count above 0, and those with a probability of at least 1%. */
+  /** How many modules the block has, how many have a count above 0, and how many have a probability of at least 1%. */
   readonly resolution: { readonly modules: number; readonly onChip: number; readonly likelihood: number };
-  /** That more than one gate is slow. */
+  /** The probability that more than one gate is slow. */
   readonly severalGates: number;
   /** Likeliest first. A module that has neither a count nor a suspect gate is left out. */
   readonly modules: readonly SuspectModule[];
 }
 
-/** Since the last clear. */
+/** What a block has been through since the fail memory was last cleared. */
 export interface BlockRecord {
   readonly name: string;
   readonly health: Health;

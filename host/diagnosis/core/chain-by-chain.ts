@@ -7,7 +7,7 @@ import type { Stumps } from '../../../bist/stumps/stumps.js';
 import { withRuns, type Experiment } from '../../../proto/experiment.js';
 import { signatureIn, type Run } from './runs.js';
 
-/** For a run whose passes do not fit together: how often they are read, and how many mixtures of readings are tried. */
+/** If the passes of a run contradict its signature, they are read up to so often, and so many mixtures are tried. */
 export const MOST_READINGS = 8;
 const MOST_MIXTURES = 4096;
 
@@ -16,7 +16,7 @@ type Reading = readonly Uint8Array[];
 
 export interface JoinedRun extends Run {
   /** Whether its bits contradict the signature that the unit gave for the same run. */
-  isDoubtful?: boolean;
+  isInconsistent?: boolean;
 }
 
 /** A run that was read in passes. An intermittent defect acts in some passes only, so there may be several readings. */
@@ -66,17 +66,17 @@ export class ChainByChain {
       const unchecked = earlier.find(({ signature }) => signature === undefined);
       if (reading) {
         at += reading.length - 1;
-        const doubtful = earlier.filter((one) => one.run.isDoubtful && one.readings.length < MOST_READINGS);
-        const again = doubtful.sort((a, b) => a.readings.length - b.readings.length).at(0);
+        const inconsistent = earlier.filter((one) => one.run.isInconsistent && one.readings.length < MOST_READINGS);
+        const again = inconsistent.sort((a, b) => a.readings.length - b.readings.length).at(0);
         const passes = again ?? { run: { ...run, mask: undefined }, readings: [] };
         passes.readings.push(reading);
-        this.settle(passes);
+        this.rebuild(passes);
         if (again) continue;
         earlier.push(passes);
         joined.push(passes.run);
       } else if (run.readout === 'signature' && unchecked) {
         unchecked.signature = signatureIn(run);
-        this.settle(unchecked);
+        this.rebuild(unchecked);
       } else joined.push(run);
     }
     return joined;
@@ -90,12 +90,15 @@ export class ChainByChain {
     return this.masks.every(isPass) ? runs.slice(at, at + this.masks.length).map(({ bits }) => bits) : undefined;
   }
 
-  private settle({ run, readings, signature }: Passes): void {
+  private rebuild({ run, readings, signature }: Passes): void {
     run.bits = this.unloadOf(signature === undefined ? readings[0] : this.mixtureWith(signature, readings));
-    run.isDoubtful = signature !== undefined && this.signatureOf(run.bits) !== signature;
+    run.isInconsistent = signature !== undefined && this.signatureOf(run.bits) !== signature;
   }
 
-  /** If no mixture has the signature, it takes each pass's commonest answer. The MISR is linear, so passes add up. */
+  /**
+   * Picks an answer for each pass so that together they give the signature. The MISR is linear, so the passes add up.
+   * If no mixture fits, each pass gets its commonest answer.
+   */
   private mixtureWith(signature: bigint, readings: readonly Reading[]): Reading {
     const variants = readings[0].map((_, pass) => variantsOf(readings, pass));
     const usual = variants.map(([commonest]) => commonest);

@@ -28,13 +28,13 @@ export interface RetestLimits {
   /** The bytes of observations that there is room to keep. */
   readonly room?: number;
   readonly signal?: AbortSignal;
-  /** Told of all observations whenever there is one more. */
+  /** Called with all observations whenever there is one more. */
   readonly keep?: (observations: readonly TimedObservation[]) => void;
   /** Told how many runs of the experiment at hand are answered. */
   readonly progress?: Progress;
 }
 
-/** More than a page's request and reply add to its bytes, and than the other frames of an experiment take. */
+/** Upper bounds, in bytes, on the framing of one page and on the other frames of an experiment. */
 const PAGE_OVERHEAD = 40;
 const EXPERIMENT_OVERHEAD = 300;
 /** Answers are asked for in batches of about this long, which is the most that a lost line or Ctrl-C can cost. */

@@ -5,7 +5,7 @@ import type { PathRecord } from '../../../proto/path-record.js';
 import type { Dump, UnitMemory } from '../../../proto/unit-memory.js';
 import { fingerprintOf } from '../../files/plan-file.js';
 
-/** Whether the records are of different partitions of the plan, each with the settings of one stage or of both. */
+/** Whether each record names a different partition of the plan, and has the verdicts of one stage or of both. */
 function pathRecordsFit(plan: Plan, { pathRecords = [] }: UnitMemory): boolean {
   const layout = layoutOf(plan);
   const fits = ({ firstChain, verdicts }: PathRecord, index: number): boolean => {

@@ -16,18 +16,20 @@ export interface PatternRange {
 export interface ObservedSignature {
   readonly source: EvidenceSource;
   /**
-   * A `record` is one wrong signature, and a `sum` is one that several sessions have added up to. Of a `failure` it is
-   * only known that the signature was wrong.
+   * A `record` is one wrong signature, and a `sum` is a wrong signature that several sessions have added up to. Of a
+   * `failure` it is only known that the signature was wrong.
    */
   readonly kind: 'record' | 'sum' | 'pass' | 'failure';
   readonly ranges: readonly PatternRange[];
   /** The signature that was seen, XOR the golden one. It is zero for a pass or a failure. */
   readonly syndrome: bigint;
-  /** Whether the same wrong signature came again, which upsets all but never cause. */
+  /** Whether the same wrong signature came again, which upsets almost never cause. */
   readonly repeated: boolean;
   /** The independent runs that gave this result, counted up to two. */
   readonly runs: number;
-  /** Whether it is known only because it failed: the passes of its time have since been overwritten. */
+  /**
+   * Whether it was kept only because it failed, while the passes of its time have been overwritten (survivorship bias).
+   */
   readonly survivor: boolean;
   /** The number of bits that were compared. */
   readonly bits: number;

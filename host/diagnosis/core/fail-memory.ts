@@ -4,7 +4,7 @@ import { misrOf, type Misr } from '../../../bist/stumps/misr.js';
 import type { FailRecord, OverflowSignature, UnitMemory } from '../../../proto/unit-memory.js';
 import { passOf, patternCountOf, rangeOfSession, type ObservedSignature } from './evidence.js';
 
-/** A session's share of a sum: its own signature times `factor`. */
+/** A session's share of a sum is its own signature times `factor`. */
 interface Share {
   readonly session: number;
   readonly factor: bigint;
@@ -16,8 +16,9 @@ const MOST_SUMMED_PATTERNS = 2 ** 15;
 
 export interface MemoryEvidence {
   readonly observations: readonly ObservedSignature[];
-  /** Records that say nothing new: their only error was carried in from before, or a later defect has changed it. */
+  /** Records whose whole syndrome was carried in from an earlier session. */
   readonly carried: readonly FailRecord[];
+  /** Records whose session now fails with another signature, because a later defect has set in. */
   readonly superseded: readonly ObservedSignature[];
 }
 
@@ -37,7 +38,7 @@ class EvidenceReader {
   private readonly misr: Misr;
   private readonly lastRun: Uint32Array;
   /** On a unit whose failures all repeat, a second run of a session tells nothing that the first did not. */
-  private readonly steady: boolean;
+  private readonly allPermanent: boolean;
 
   constructor(
     private readonly plan: Plan,
@@ -45,7 +46,7 @@ class EvidenceReader {
   ) {
     this.misr = misrOf(plan.stumps);
     this.lastRun = lastRuns(memory);
-    this.steady = memory.records.every((record) => record.classification === 'permanent');
+    this.allPermanent = memory.records.every((record) => record.classification === 'permanent');
   }
 
   syndromeOf({ session, signature, startSignature }: FailRecord): bigint {
@@ -61,7 +62,7 @@ class EvidenceReader {
   ofRecord(record: FailRecord): ObservedSignature {
     const survivor = !this.isCurrent(record);
     const inLastTest = record.firstKeyCycle === record.lastKeyCycle ? Math.min(record.occurrences, 2) : 1;
-    const runs = this.steady || survivor ? 1 : inLastTest;
+    const runs = this.allPermanent || survivor ? 1 : inLastTest;
     return {
       ...this.ofSession('record', record.session),
       syndrome: this.syndromeOf(record),
@@ -92,7 +93,7 @@ class EvidenceReader {
     return this.ofSum(shares, record.startSignature, record.lastKeyCycle > record.firstKeyCycle);
   }
 
-  /** What the sessions' outcomes add to the records. */
+  /** The passes, and the failures without a record, that the sessions' outcomes add to the records. */
   *ofOutcomes(records: readonly FailRecord[]): Generator<ObservedSignature> {
     const { settings } = this.plan;
     const recorded = new Set(records.filter((record) => this.isCurrent(record)).map(({ session }) => session));
@@ -103,7 +104,7 @@ class EvidenceReader {
     );
     for (const [session, outcome] of this.memory.sessions.entries()) {
       if (onset < Infinity && this.lastRun[session] > 0 && this.lastRun[session] < onset) continue;
-      // Once a carried MISR holds an error, later comparisons are about that error.
+      // Once a carried MISR is corrupted, later comparisons fail whatever their own sessions do.
       if (outcome === 'failed' && settings.reference.scheme === 'parity') return;
       if (outcome === 'passed' || outcome === 'retried') {
         yield { ...this.ofSession('pass', session), bits: referenceBits(settings, session) };
@@ -111,7 +112,7 @@ class EvidenceReader {
       if ((outcome === 'failed' || outcome === 'retried') && !recorded.has(session)) {
         yield {
           ...this.ofSession('failure', session),
-          runs: outcome === 'failed' && !this.steady ? Math.min(settings.attempts, 2) : 1,
+          runs: outcome === 'failed' && !this.allPermanent ? Math.min(settings.attempts, 2) : 1,
         };
       }
     }
@@ -162,9 +163,9 @@ export function readEvidence(plan: Plan, memory: UnitMemory): MemoryEvidence {
   const isSuperseded = (record: FailRecord): boolean =>
     isHard(record) && !reader.isCurrent(record) && renewed.has(record.session);
 
-  const telling = memory.records.filter((record) => reader.syndromeOf(record) !== 0n);
+  const informative = memory.records.filter((record) => reader.syndromeOf(record) !== 0n);
   const carried = memory.records.filter((record) => reader.syndromeOf(record) === 0n);
-  const records = telling.filter((record) => !isSuperseded(record));
+  const records = informative.filter((record) => !isSuperseded(record));
   const sums = memory.overflowSignatures
     .filter(({ sessions }) => sessions.length > 0)
     .map((sum) => reader.ofOverflow(sum));
@@ -181,13 +182,13 @@ export function readEvidence(plan: Plan, memory: UnitMemory): MemoryEvidence {
         record: undefined,
       })),
       ...withinBudget(
-        sums.filter(({ syndrome: error }) => error !== 0n),
+        sums.filter(({ syndrome }) => syndrome !== 0n),
         MOST_SUMMED_PATTERNS,
       ),
       ...withinBudget(reader.ofOutcomes(records), MOST_BACKGROUND_PATTERNS),
     ],
     carried,
-    superseded: telling.filter(isSuperseded).map((record) => reader.ofRecord(record)),
+    superseded: informative.filter(isSuperseded).map((record) => reader.ofRecord(record)),
   };
 }
 

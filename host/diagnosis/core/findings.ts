@@ -14,11 +14,11 @@ export interface Finding {
 /** What a method makes of the evidence. The verdict and the report follow from this alike for all methods. */
 export interface Findings {
   readonly defects: readonly Finding[];
-  /** They are listed before the logic's. */
+  /** Defects in the chains and trees, which are listed before those in the logic. */
   readonly scanPath?: readonly (ScanPathDefect | TreeDefect)[];
   readonly explained: ReadonlySet<FailRecord>;
   readonly notes: readonly string[];
-  /** Given where a retest has shown more than the fail memory can. */
+  /** It is set if a retest tells more than the fail memory can, and then overrides the memory's verdict. */
   readonly verdict?: Verdict;
   /** The unit gave wrong answers on the bench, so it is defective even if no suspect fits and its fail memory is clean. */
   readonly hasFailed?: boolean;
@@ -31,7 +31,7 @@ export const RETEST = 'Retest with the unit connected (bisd diagnose --port)';
 
 export const ENDED_EARLY = 'The retest ended early, so further patterns might still narrow the suspects.';
 
-/** Infinity if there is no record. */
+/** The earliest key cycle among some records, or Infinity if there is none. */
 export const firstKeyCycleOf = (records: readonly { firstKeyCycle: number }[]): number =>
   records.reduce((first, { firstKeyCycle }) => Math.min(first, firstKeyCycle), Infinity);
 

@@ -11,7 +11,7 @@ export interface Slot {
   readonly observation: ObservedSignature;
   readonly first: number;
   readonly end: number;
-  /** The observation's error, as two words. */
+  /** The observation's syndrome, as two words. */
   readonly low: number;
   readonly high: number;
 }
@@ -19,11 +19,11 @@ export interface Slot {
 /** Whether a slot lies within one word of lanes, so that a set of its patterns is a plain number. */
 export const isShort = ({ first, end }: Slot): boolean => end - first <= 32;
 
-export const maskOf = ({ first, end }: Slot): number => (-1 >>> (32 - (end - first))) << first;
+export const slotMask = ({ first, end }: Slot): number => (-1 >>> (32 - (end - first))) << first;
 
 /** How many of a slot's lanes are set. A long slot starts on a word of its own, but the next slot may share its last. */
 export function lanesIn(slot: Slot, lanes: Int32Array): number {
-  if (isShort(slot)) return countBits(lanes[slot.first >> 5] & maskOf(slot));
+  if (isShort(slot)) return countBits(lanes[slot.first >> 5] & slotMask(slot));
   let count = 0;
   for (let lane = slot.first; lane < slot.end; lane += 32)
     count += countBits(lanes[lane >> 5] << Math.max(0, lane + 32 - slot.end));
@@ -32,14 +32,14 @@ export function lanesIn(slot: Slot, lanes: Int32Array): number {
 
 /**
  * Lays observations side by side in the simulator's lanes. Two observations of one session get lanes of their own,
- * since an intermittent defect may have acted differently in each.
+ * since an intermittent defect may have been active in other patterns in each.
  */
 export class LaneMap {
   readonly slots: Slot[] = [];
   readonly blocks: number;
   /** The length of a bitset over all lanes. */
   readonly words: number;
-  /** The index of each lane's slot; -1 for padding. */
+  /** The index of each lane's slot, or -1 for padding. */
   readonly slotOf: Int32Array;
   readonly patterns: Patterns;
   /** What each lane's signature is multiplied by on its way into the observation's. Zero for padding. */
@@ -68,14 +68,14 @@ export class LaneMap {
   }
 
   static of(plan: Plan, observations: readonly ObservedSignature[]): LaneMap {
-    const errors = new Int32Array(BigUint64Array.from(observations, ({ syndrome: error }) => error).buffer);
+    const syndromes = new Int32Array(BigUint64Array.from(observations, ({ syndrome }) => syndrome).buffer);
     const contents = observations.map((observation, index) => {
       return {
         observation,
         first: 0,
         end: patternCountOf(observation),
-        low: errors[2 * index],
-        high: errors[2 * index + 1],
+        low: syndromes[2 * index],
+        high: syndromes[2 * index + 1],
       };
     });
     const map = new LaneMap(plan.stumps, contents);

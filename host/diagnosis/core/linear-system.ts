@@ -3,13 +3,13 @@ const MOST_VECTORS = 64;
 /**
  * Gaussian elimination over GF(2), for signatures of up to 64 bits held as two words.
  *
- * The MISR is linear, so a session's error is the XOR of the errors of the patterns in which the defect acted. Those
- * errors are the columns; the unknowns say which patterns they were. Each column carries a tag, such as the bit of its
- * lane, and a sum of columns carries the XOR of their tags.
+ * The MISR is linear, so a session's syndrome is the XOR of the syndromes of the patterns in which the defect was
+ * active. Those syndromes are the columns, and the unknowns say which patterns they were. Each column carries a tag,
+ * such as the bit of its lane, and a sum of columns carries the XOR of their tags.
  */
 export class LinearSystem {
   rank = 0;
-  /** What the last `solve`, `add` or `reduce` left over, and the tags of the columns that it used. */
+  /** What the last `solve` or `add` left over, and the tags of the columns that it used. */
   low = 0;
   high = 0;
   tags = 0;

@@ -8,18 +8,22 @@ import type { LaneMap } from './lane-map.js';
 
 const replaysOf = derived<Plan, Map<number, Replay>>(() => new Map());
 
-/** Runs the patterns of observations again, on the planned circuit with supposed defects. */
+/** The faults with their activation masks cut down to one block of lanes. */
+export const faultsInBlock = (faults: readonly InjectedFault[], block: number): InjectedFault[] =>
+  faults.map(({ behaviour, active }) => ({ behaviour, active: active?.subarray(block * LANE_WORDS) }));
+
+/** Simulates the patterns of observations on the planned circuit, with faults injected. */
 export class Replay {
   readonly simulator: Simulator;
-  readonly errors: StemErrors;
-  private readonly healthy = new WeakMap<LaneMap, Int32Array>();
+  readonly stemErrors: StemErrors;
+  private readonly golden = new WeakMap<LaneMap, Int32Array>();
 
   private constructor(
     readonly plan: Plan,
     threads: number,
   ) {
     this.simulator = new Simulator(plan.circuit, plan.stumps, threads);
-    this.errors = new StemErrors(this.simulator.kernel);
+    this.stemErrors = new StemErrors(this.simulator.kernel);
   }
 
   /** Diagnoses under one plan take turns on one simulator. */
@@ -35,30 +39,26 @@ export class Replay {
     visit: (block: number) => void,
   ): void {
     for (let block = 0; block < map.blocks; block++) {
-      const inBlock = defects.map(({ behaviour, active }) => ({
-        behaviour,
-        active: active?.subarray(block * LANE_WORDS),
-      }));
       this.simulator.load(map.patterns, block * LANES);
-      this.simulator.run(inBlock, withLaunch);
-      this.errors.setFactors(map.factors.subarray(block * LANES, (block + 1) * LANES));
+      this.simulator.run(faultsInBlock(defects, block), withLaunch);
+      this.stemErrors.setFactors(map.factors.subarray(block * LANES, (block + 1) * LANES));
       visit(block);
     }
   }
 
-  /** Each lane's share in the error of its observation, as pairs of words. */
-  laneErrors(map: LaneMap, defects: readonly InjectedFault[]): Int32Array {
+  /** Each lane's share in the syndrome of its observation, as pairs of words. */
+  laneSyndromes(map: LaneMap, defects: readonly InjectedFault[]): Int32Array {
     if (defects.length === 0) return new Int32Array(2 * map.blocks * LANES);
-    const healthy = entryOf(this.healthy, map, () => this.laneSignatures(map, []));
-    const errors = this.laneSignatures(map, defects);
-    for (let at = 0; at < errors.length; at++) errors[at] ^= healthy[at];
-    return errors;
+    const golden = entryOf(this.golden, map, () => this.laneSignatures(map, []));
+    const syndromes = this.laneSignatures(map, defects);
+    for (let at = 0; at < syndromes.length; at++) syndromes[at] ^= golden[at];
+    return syndromes;
   }
 
   private laneSignatures(map: LaneMap, defects: readonly InjectedFault[]): Int32Array {
     const signatures = new Int32Array(2 * map.blocks * LANES);
     this.forEachBlock(map, defects, false, (block) =>
-      signatures.set(this.errors.weightedSignatures(), 2 * block * LANES),
+      signatures.set(this.stemErrors.weightedSignatures(), 2 * block * LANES),
     );
     return signatures;
   }

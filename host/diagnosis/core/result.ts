@@ -41,7 +41,10 @@ export interface SuspectSite extends SiteName {
   readonly causes?: readonly string[];
 }
 
-/** Failing bits, over all patterns: of both the unit and a fault, of the fault alone, and of the unit alone. */
+/**
+ * Counts of bits over all patterns: σ fail in both the unit and the simulated fault (TFSF), ι only in the simulation
+ * (TPSF), and τ only in the unit (TFSP).
+ */
 export interface EvidenceTuple {
   readonly sigma: number;
   readonly iota: number;
@@ -52,20 +55,27 @@ export interface EvidenceTuple {
 
 /** Sites that the evidence cannot tell apart, and what would be wrong there. */
 export interface Suspect {
-  /** That of the first site. `inverted` means wrong in both directions, under a condition that is not known. */
+  /**
+   * The fault model of the first site. `inverted` means wrong in both directions, under a condition that is not known.
+   */
   readonly model: DefectKind;
-  /** That the defect is at one of these sites. The published methods only rank, and give their share of the evidence. */
+  /**
+   * The probability that the defect is at one of these sites. The published methods only rank, and give their share of
+   * the evidence.
+   */
   readonly probability: number;
   readonly sites: readonly SuspectSite[];
   /** How many of the recorded signatures it explains. */
   readonly explains: number;
   /** In how many failing patterns of a retest it has a part. */
   readonly failingPatterns?: number;
-  /** After a retest, for a first suspect: its collapsed faults that are not proven to act just as the best one does. */
+  /**
+   * For the first suspect after a retest: how many of its collapsed faults are not proven equivalent to the best one.
+   */
   readonly unprovenTies?: number;
   /** From the method `adaptive`. */
   readonly evidence?: EvidenceTuple;
-  /** If the fault acts only in some of the patterns that would show it: the estimated share of them. */
+  /** If the fault is active in only some of the patterns that would detect it: the estimated share of them. */
   readonly activation?: number;
   /** For a bridge or crosstalk: the nets that could be on the other side. */
   readonly aggressors?: readonly SiteName[];
@@ -115,7 +125,10 @@ export interface ScanSuspect extends Pick<Suspect, 'probability' | 'explains' | 
 
 export interface CellTestEvidence {
   readonly failedSteps: readonly StepFailure[];
-  /** Those that would fail so, inside a cell of the first suspect. Some do only if a fight of drivers goes one way. */
+  /**
+   * The faults inside a cell of the first suspect that would fail those steps. Some do only if a contention between two
+   * drivers goes one way.
+   */
   readonly faults: readonly (InternalFault & { readonly needsAnalogue: boolean })[];
 }
 
@@ -124,7 +137,7 @@ export interface ScanPathDefect extends Omit<DiagnosedDefect, 'suspects'> {
   readonly suspects: readonly ScanSuspect[];
   readonly scanPath: {
     readonly chain: number;
-    /** Its cells. */
+    /** The number of cells in the chain. */
     readonly length: number;
     /** The positions between which the suspects lie. */
     readonly first: number;
@@ -137,7 +150,7 @@ export interface ScanPathDefect extends Omit<DiagnosedDefect, 'suspects'> {
     readonly cellTests?: CellTestEvidence;
     /** From reconfigurable paths: further cells, of this chain or its partition, that are not cleared and may be faulty too. */
     readonly uncleared?: readonly ScanSite[];
-    /** Faults in a tree that would give the same answers as the first suspect. Each has its `model`. */
+    /** Faults in a tree that are indistinguishable from the first suspect. Each has its `model`. */
     readonly lookalikes?: readonly TreeSite[];
   };
 }
@@ -159,11 +172,11 @@ export interface TreeSuspect extends Pick<Suspect, 'probability' | 'explains'> {
   readonly sites: readonly TreeSite[];
 }
 
-/** One faulty node, which spoils all the scan cells below it. */
+/** One faulty node, which corrupts all the scan cells below it. */
 export interface TreeDefect extends Omit<DiagnosedDefect, 'suspects'> {
   readonly suspects: readonly TreeSuspect[];
   readonly tree: Pick<ScanPathDefect['scanPath'], 'stage' | 'needsRetest'> & {
-    /** Those with a cell below a suspect. */
+    /** The chains that have a cell below a suspect. */
     readonly chains: readonly number[];
   };
 }
@@ -202,8 +215,8 @@ export interface Diagnosis {
 }
 
 export interface Effort {
-  /** Runs, whatever their kind. */
+  /** The number of runs, whatever their kind. */
   readonly patterns: number;
-  /** Modelled: the bytes of every frame at the line's rate, and the unit's scan clocks. */
+  /** It is modelled from the bytes of every frame at the line's rate, and from the unit's scan clocks. */
   readonly wireSeconds: number;
 }

@@ -18,7 +18,7 @@ import type { ScanShape } from '../../../proto/experiment-limits.js';
 import type { Experiment, Observation, ReadoutMode } from '../../../proto/experiment.js';
 import type { Stream, Unload } from './evidence.js';
 
-/** A narrower signature is right by chance too often to stand for a run's bits. */
+/** A narrower signature aliases too often to prove that a run's bits were right. */
 const TRUSTED_SIGNATURE_BITS = 20;
 
 export const trustsSignatures = ({ settings }: Plan): boolean => settings.misrWidth >= TRUSTED_SIGNATURE_BITS;
@@ -61,7 +61,7 @@ export interface Run extends Omit<Unload, 'source'> {
   readonly readout: ReadoutMode;
 }
 
-/** Flushes of the paths and sequences of captures are no such runs. */
+/** The runs of an observation. Flushes of reconfigurable paths and sequences of captures have none. */
 export function runsOf({ experiment, answers }: Observation): Run[] {
   if (experiment.kind === 'paths' || experiment.kind === 'sequence') return [];
   const { captures, readout, masks } = experiment;
@@ -80,7 +80,7 @@ export const loadOf = (stumps: Stumps, applied: number | Stream): Load =>
     ? loadOfStream(stumps, streamOfPattern(stumps, applied), shiftCount(stumps))
     : loadOfStream(stumps, applied.bits, applied.shifts);
 
-/** For a run that was read as a signature. */
+/** The value of a run that was read as a signature. */
 export const signatureIn = ({ bits }: Run): bigint =>
   bits.reduceRight((signature, byte) => (signature << 8n) | BigInt(byte), 0n);
 

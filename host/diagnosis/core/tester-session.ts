@@ -41,8 +41,8 @@ export class TesterSession {
   private known: BenchEvidence = { signatures: [], unloads: [], flushes: [], pathFlushes: [] };
   private readonly observations: TimedObservation[] = [];
   private readonly steps: RetestStep[] = [];
-  /** The observations that earlier steps were charged with. */
-  private charged = 0;
+  /** How many observations the earlier steps of the report have accounted for. */
+  private reported = 0;
   private readonly chainByChain: ChainByChain | undefined;
 
   constructor(
@@ -93,13 +93,13 @@ export class TesterSession {
   }
 
   /**
-   * Ends a step of the report, which is charged with all that was observed since the last one. `purpose` is a few words,
+   * Ends a step of the report, which accounts for all that was observed since the last one. `purpose` is a few words,
    * such as "flush the chains", and `outcome` is what was learnt. `suspects` counts those that are still tied.
    */
   endStep(purpose: string, outcome: string, suspects?: number, simulations = 0): void {
     const counts = { ...(suspects !== undefined && { suspects }), ...(simulations > 0 && { simulations }) };
-    this.steps.push({ purpose, ...effortOf(this.observations.slice(this.charged)), outcome, ...counts });
-    this.charged = this.observations.length;
+    this.steps.push({ purpose, ...effortOf(this.observations.slice(this.reported)), outcome, ...counts });
+    this.reported = this.observations.length;
   }
 
   private async perform(experiment: Experiment): Promise<Run[]> {
@@ -114,7 +114,7 @@ export class TesterSession {
     if (!isUnchecked) runs.push(...(await this.perform({ ...experiment, readout: 'signature' })));
     for (let readings = 1; ; readings++) {
       const joined = reader.join(runs).filter(({ mask }) => !mask);
-      const doubtful = [...joined.keys()].filter((run) => joined[run].isDoubtful);
+      const doubtful = [...joined.keys()].filter((run) => joined[run].isInconsistent);
       if (doubtful.length === 0 || readings === MOST_READINGS) return joined;
       runs.push(...(await this.perform(reader.inPasses(experiment, doubtful))));
     }

@@ -1,13 +1,13 @@
 import type { Plan } from '../../../bist/plan/plan.js';
 import type { PlanSettings } from '../../../bist/stumps/settings.js';
 import type { Dump, FailRecord, SessionOutcome, UnitMemory } from '../../../proto/unit-memory.js';
+import { contradictionsOf } from '../../files/contradictions.js';
 import type { Dut } from './bench.js';
-import { contradictionsOf } from './contradictions.js';
 import { isRepeated } from './fail-memory.js';
 import { firstKeyCycleOf, type Finding, type Findings } from './findings.js';
 import type { DiagnosedDefect, Diagnosis, Method, Verdict } from './result.js';
 
-/** Upsets are taken to spoil fewer sessions than this. More failures without a common site are no longer the weather. */
+/** Upsets are taken to corrupt a smaller share of the sessions than this. More failures point to a defect. */
 const MOST_UPSET_SHARE = 0.6;
 
 /** Fewer sessions than this say little about a share. */
@@ -16,7 +16,9 @@ const FEWEST_SESSIONS = 16;
 export const countOf = ({ sessions }: UnitMemory, wanted: SessionOutcome): number =>
   sessions.filter((outcome) => outcome === wanted).length;
 
-/** Of the sessions as they last ran, or over all the latest tests: one test may be too short to tell. */
+/**
+ * The share of failing sessions in the last test, or over all recent tests, since one test may be too short to tell.
+ */
 function failingShare(memory: UnitMemory): number {
   const failing = countOf(memory, 'failed') + countOf(memory, 'retried');
   const lately = memory.history.reduce((sum, test) => sum + test.failed + test.retried, 0);
@@ -38,7 +40,7 @@ function needsAnotherTest(memory: UnitMemory): boolean {
 }
 
 /** Whether the records that no defect explains must be taken as a defect's evidence, rather than as upsets. */
-export function cannotBeUpset(settings: PlanSettings, memory: UnitMemory): (record: FailRecord) => boolean {
+function cannotBeUpset(settings: PlanSettings, memory: UnitMemory): (record: FailRecord) => boolean {
   // Without retries, or with too many failures, only a later pass of its session clears a record.
   const needsPass = settings.attempts === 1 || failingShare(memory) > MOST_UPSET_SHARE;
   return (record) => isRepeated(record) || (needsPass && record.classification !== 'transient');
@@ -71,7 +73,7 @@ export function verdictOf(
 }
 
 /** A chain that has failed the cell tests is defective, however well the logic test went. */
-export function countingCells({ cellRecords }: UnitMemory, verdict: Verdict): Verdict {
+function withCellTestVerdict({ cellRecords }: UnitMemory, verdict: Verdict): Verdict {
   if (!cellRecords || verdict === 'permanent') return verdict;
   return cellRecords.some(({ classification }) => classification === 'permanent') ? 'permanent' : 'intermittent';
 }
@@ -98,8 +100,13 @@ function describeDefect({ suspects, records }: Finding): DiagnosedDefect {
 }
 
 /** The verdict, and the account of every fail record, that follow from a method's findings. */
-export function conclude({ plan, memory, evidence }: Dut, findings: Findings, method: Method, unit: string): Diagnosis {
-  // A record whose only error was carried in goes the way of whatever caused that error.
+export function diagnosisFrom(
+  { plan, memory, evidence }: Dut,
+  findings: Findings,
+  method: Method,
+  unit: string,
+): Diagnosis {
+  // A record whose whole syndrome was carried in is put down to whatever caused that syndrome.
   const carried = new Set(evidence.carried);
   const isCarriedUpset =
     findings.defects.length === 0 &&
@@ -122,10 +129,10 @@ export function conclude({ plan, memory, evidence }: Dut, findings: Findings, me
   for (const { name, health } of unfit)
     notes.push(`Block ${name} has become too slow for its clock, and is ${health}.`);
   const recorded = memory.records.length;
-  const verdict = countingCells(memory, findings.verdict ?? verdictOf(memory, findings.defects, unexplained));
-  const isLasting = unfit.length > 0 || (findings.hasFailed === true && verdict !== 'intermittent');
+  const verdict = withCellTestVerdict(memory, findings.verdict ?? verdictOf(memory, findings.defects, unexplained));
+  const isPermanentAnyway = unfit.length > 0 || (findings.hasFailed === true && verdict !== 'intermittent');
   return {
-    verdict: isLasting ? 'permanent' : verdict,
+    verdict: isPermanentAnyway ? 'permanent' : verdict,
     method,
     unit,
     signatures: {

@@ -1,4 +1,4 @@
-/** The prior of an activation rate is Beta(ALPHA, BETA): any rate, and low ones rather more. */
+/** The prior of an activation rate is Beta(ALPHA, BETA), which allows any rate and favours low ones a little. */
 const [ALPHA, BETA] = [0.5, 1];
 const FITTING_ROUNDS = 12;
 
@@ -13,39 +13,41 @@ function logGamma(x: number): number {
 
 const logBeta = (a: number, b: number): number => logGamma(a) + logGamma(b) - logGamma(a + b);
 
-/** Counts how often a conditional defect acted when it had the chance, and says how likely that is. */
+/** Counts how often a conditional defect was active when it was excited, and gives the likelihood of those counts. */
 export class ActivationCount {
-  acted = 0;
-  rested = 0;
+  active = 0;
+  inactive = 0;
   /**
-   * For each number of chances in a session: the runs in which it took at least one, but nobody knows which. A negative
-   * count takes that much back, for records that were kept only because they failed.
+   * For each number of excitations in a session: the runs in which the defect was active in at least one, though it is
+   * not known in which. A negative count corrects for records that were kept only because they failed.
    */
   private readonly atLeastOnce = new Map<number, number>();
 
-  addUnseen(chances: number, runs: number): void {
-    this.atLeastOnce.set(chances, (this.atLeastOnce.get(chances) ?? 0) + runs);
+  addUnseen(excitations: number, runs: number): void {
+    this.atLeastOnce.set(excitations, (this.atLeastOnce.get(excitations) ?? 0) + runs);
   }
 
   /** The rate, and the log-probability of the counts with the rate integrated out (Beta-binomial). */
   fit(): { rate: number; logLikelihood: number } {
-    const { acted, rested, atLeastOnce } = this;
-    let [allActed, allRested, rate] = [acted, rested, 0.5];
+    const { active, inactive, atLeastOnce } = this;
+    let [allActive, allInactive, rate] = [active, inactive, 0.5];
     // Expectation-maximisation fills in what was not seen.
     for (let round = atLeastOnce.size > 0 ? FITTING_ROUNDS : 1; round > 0; round--) {
-      [allActed, allRested] = [acted, rested];
-      for (const [chances, runs] of atLeastOnce) {
-        const silent = (1 - rate) ** chances;
-        const taken = runs > 0 ? (runs * chances * rate) / (1 - silent) : 0;
-        allActed += taken;
-        allRested += runs > 0 ? runs * chances - taken : (-runs * chances * silent) / (1 - silent);
+      [allActive, allInactive] = [active, inactive];
+      for (const [excitations, runs] of atLeastOnce) {
+        const neverActive = (1 - rate) ** excitations;
+        const expected = runs > 0 ? (runs * excitations * rate) / (1 - neverActive) : 0;
+        allActive += expected;
+        allInactive +=
+          runs > 0 ? runs * excitations - expected : (-runs * excitations * neverActive) / (1 - neverActive);
       }
-      rate = (allActed + ALPHA) / (allActed + allRested + ALPHA + BETA);
+      rate = (allActive + ALPHA) / (allActive + allInactive + ALPHA + BETA);
     }
     const logOf = (yes: number, no: number): number => yes * Math.log(rate) + no * Math.log(1 - rate);
-    const occam = logBeta(allActed + ALPHA, allRested + BETA) - logBeta(ALPHA, BETA) - logOf(allActed, allRested);
-    let logLikelihood = logOf(acted, rested) + occam;
-    for (const [chances, runs] of atLeastOnce) logLikelihood += runs * Math.log(1 - (1 - rate) ** chances);
+    const occamFactor =
+      logBeta(allActive + ALPHA, allInactive + BETA) - logBeta(ALPHA, BETA) - logOf(allActive, allInactive);
+    let logLikelihood = logOf(active, inactive) + occamFactor;
+    for (const [excitations, runs] of atLeastOnce) logLikelihood += runs * Math.log(1 - (1 - rate) ** excitations);
     return { rate, logLikelihood };
   }
 }

@@ -18,7 +18,7 @@ const WORDS = Array.from({ length: LANE_WORDS }, (_, word) => word);
 export const wiredPrior = (circuit: Circuit, net: number): number =>
   sitePrior(circuit, net) + Math.log((2 * PREVALENCE.bridge) / netCount(circuit));
 
-/** Whether the victim is known to have been wrong, and an aggressor that always does the opposite could have caused it. */
+/** Whether the victim is known to have been wrong, in a way that some aggressor could have caused. */
 function isPossible({ wrong, value, before }: SiteHistory, kind: OneSidedKind): boolean {
   return (
     wrong.some(Boolean) &&
@@ -43,22 +43,22 @@ class AggressorSearch {
     const [{ nets }, excitation] = [this, BRIDGE_MODELS[this.kind]];
     const { known, wrong, value, before } = this.history;
     const first = block * LANE_WORDS;
-    const telling = WORDS.filter((word) => known[first + word] !== 0);
-    if (telling.length === 0) return;
+    const informative = WORDS.filter((word) => known[first + word] !== 0);
+    if (informative.length === 0) return;
     let kept = 0;
     for (let place = 0; place < nets.length; place++) {
       let fitted = 0;
-      for (; fitted < telling.length; fitted++) {
-        const at = first + telling[fitted];
-        const other = nets[place] * LANE_WORDS + telling[fitted];
+      for (; fitted < informative.length; fitted++) {
+        const at = first + informative[fitted];
+        const other = nets[place] * LANE_WORDS + informative[fitted];
         if ((excitation(value[at], before[at], values[other], launchValues[other]) & known[at]) !== wrong[at]) break;
       }
-      if (fitted === telling.length) nets[kept++] = nets[place];
+      if (fitted === informative.length) nets[kept++] = nets[place];
     }
     this.nets = nets.subarray(0, kept);
   }
 
-  /** Returns whether any net is left. */
+  /** Cuts the nets down to an even sample, and returns whether any is left. */
   sample(): boolean {
     const nets = this.nets.filter((net) => net !== this.history.net);
     const count = Math.min((this.fitting = nets.length), MOST_AGGRESSORS);
@@ -69,17 +69,17 @@ class AggressorSearch {
 
   /** Notes what each remaining net would do in the block, including the lanes that the history is silent about. */
   trace({ values, launchValues }: Simulator, block: number): void {
-    const seen = this.history.seen;
+    const observable = this.history.observable;
     this.nets.forEach((net, place) => {
       for (let other = net * LANE_WORDS, at = block * LANE_WORDS; at < (block + 1) * LANE_WORDS; other++, at++) {
         this.flips[place][at] =
-          seen[at] &
+          observable[at] &
           BRIDGE_MODELS[this.kind](this.history.value[at], this.history.before[at], values[other], launchValues[other]);
       }
     });
   }
 
-  /** One candidate for all the best aggressors: their number is part of its prior. */
+  /** One candidate stands for all the best aggressors, so their number is part of its prior. */
   candidate(circuit: Circuit): Candidate[] {
     const { net, scorer } = this.history;
     const fits = this.flips.flatMap((flips, place) => {
@@ -100,10 +100,10 @@ class AggressorSearch {
 }
 
 /** Simulates the blocks of some evidence one after another, with their launch cycles. */
-export type BlockPass = (visit: (simulator: Simulator, block: number) => void) => void;
+type BlockSimulation = (visit: (simulator: Simulator, block: number) => void) => void;
 
 /** The bridges and crosstalk that would make each net wrong exactly when it was. */
-export function bridgesIn(circuit: Circuit, histories: readonly SiteHistory[], pass: BlockPass): Candidate[] {
+export function bridgesIn(circuit: Circuit, histories: readonly SiteHistory[], pass: BlockSimulation): Candidate[] {
   const possible = histories.flatMap((history) =>
     (Object.keys(BRIDGE_MODELS) as OneSidedKind[])
       .filter((kind) => isPossible(history, kind))

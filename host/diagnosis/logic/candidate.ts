@@ -4,7 +4,7 @@ import type { InjectedFault } from '../../../bist/sim/hooks.js';
 /** A defect that the unit may have. */
 export interface Hypothesis {
   readonly behaviour: Behaviour;
-  /** Set if it acts only under a condition that is not known, or at random: the share of patterns in which it does. */
+  /** If it is active only under an unknown condition, or at random: the share of patterns in which it is. */
   readonly rate?: number;
   /** The log of its probability before any evidence. */
   readonly logPrior: number;
@@ -12,7 +12,7 @@ export interface Hypothesis {
 
 export interface Candidate extends Hypothesis {
   readonly stem: number;
-  /** The log of the odds that it adds to the defects already supposed, its prior included. */
+  /** The log-likelihood that it adds to the faults already in the multiplet, plus its log prior. */
   readonly gain: number;
   /** The records that it explains. */
   readonly explains: number;
@@ -26,8 +26,8 @@ export interface Candidate extends Hypothesis {
 export interface Member extends Candidate, InjectedFault {
   /** The stems among which it is looked for again. With none, it is never replaced. */
   pool: readonly number[];
-  /** With `active`: the log-probability that it acted and rested in just those lanes. */
-  readonly activityScore?: number;
+  /** For a fault with an `active` mask: the log-probability that it was active in just those lanes. */
+  readonly activationScore?: number;
 }
 
 export function isSame(a: Hypothesis, b: Hypothesis): boolean {

@@ -1,11 +1,13 @@
-// The diagnoser's table of the kinds of defect: when each makes its site wrong, and how common it is taken to be. The
-// priors only settle near ties, since every exact match of a signature is worth more than all their differences.
+// The diagnoser's table of fault models: when each makes its site wrong, and how common it is taken to be. The priors
+// only settle near ties, since one exact match of a signature outweighs all their differences.
 import type { BridgeKind, SiteKind } from '../../../bist/faults/defect.js';
 
 interface SiteModel {
   /** The lanes in which it is excited, given the site's value now and a cycle before. */
   readonly excitation: (value: number, before: number) => number;
-  /** Its share of all defects if it acts whenever it is excited, and if it acts only under some unknown condition. */
+  /**
+   * Its share of all defects, when it is active whenever it is excited and when it also needs some unknown condition.
+   */
   readonly exact: number;
   readonly conditional: number;
 }
@@ -22,7 +24,7 @@ export const SITE_MODELS: Record<SiteKind, SiteModel> = {
 export const SITE_KINDS = Object.keys(SITE_MODELS) as SiteKind[];
 
 /** The lanes in which a bridge makes its victim wrong, given both nets' values now and a cycle before. */
-export type BridgeExcitation = (victim: number, victimBefore: number, other: number, otherBefore: number) => number;
+type BridgeExcitation = (victim: number, victimBefore: number, other: number, otherBefore: number) => number;
 
 /** A wired bridge is not listed, since it is found as two of these, each the other's aggressor. */
 export type OneSidedKind = Exclude<BridgeKind, 'wired-and' | 'wired-or'>;
@@ -38,8 +40,8 @@ export const BRIDGE_MODELS: Record<OneSidedKind, BridgeExcitation> = {
 export const PREVALENCE = {
   bridge: 0.04,
   wrongGate: 0.08,
-  /** A fan-out branch, beside a whole net. */
+  /** The odds of a defect on a fan-out branch against one on a whole net. */
   branch: 0.5,
-  /** One more defect, beside none. */
+  /** The odds of one more defect against none. */
   anotherDefect: 0.03,
 } as const;

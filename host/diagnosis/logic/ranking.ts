@@ -9,9 +9,9 @@ import type { RegionView, Scorer } from './scorer.js';
 /** Candidates this many nats behind the best are too unlikely to list. */
 export const MARGIN = 14;
 
-const MANNERS: readonly ('exact' | 'conditional')[] = ['exact', 'conditional'];
+const ACTIVATIONS: readonly ('exact' | 'conditional')[] = ['exact', 'conditional'];
 
-/** A region lists a net with one reader as that reader's pin. Here it goes by the net again. */
+/** A region lists a net with one reader as that reader's pin. This turns such a pin back into the net. */
 export function ownSite(circuit: Circuit, site: Site): Site {
   const net = netOfSite(circuit, site);
   return readerCount(fanoutOf(circuit), net) === 1 ? net : site;
@@ -21,9 +21,12 @@ export function sitePrior(circuit: Circuit, site: Site): number {
   return Math.log((PREVALENCE.anotherDefect * (isPin(circuit, site) ? PREVALENCE.branch : 1)) / siteCount(circuit));
 }
 
-/** Sets `flips` to the lanes in which a defect of this kind, at the view's site number `index`, shows. Returns whether any. */
-export function flipsOf(view: RegionView, index: number, kind: SiteKind, flips: Int32Array): boolean {
-  const [seen, value, before] = [view.seen.all, view.value.all, view.before.all];
+/**
+ * Sets `flips` to the lanes that detect a fault of this kind at the view's site number `index`. Returns whether any
+ * does.
+ */
+export function writeFlips(view: RegionView, index: number, kind: SiteKind, flips: Int32Array): boolean {
+  const [observable, value, before] = [view.observable.all, view.value.all, view.before.all];
   // The model's truth table spares a call for each word.
   const { excitation } = SITE_MODELS[kind];
   const [low, fallen, risen, high] = [excitation(0, 0), excitation(0, -1), excitation(-1, 0), excitation(-1, -1)];
@@ -32,7 +35,7 @@ export function flipsOf(view: RegionView, index: number, kind: SiteKind, flips: 
     const now = value[at];
     const then = before[at];
     any |= flips[word] =
-      seen[at] & ((now & ((then & high) | (~then & risen))) | (~now & ((then & fallen) | (~then & low))));
+      observable[at] & ((now & ((then & high) | (~then & risen))) | (~now & ((then & fallen) | (~then & low))));
   }
   return any !== 0;
 }
@@ -42,38 +45,38 @@ export function siteIndices(circuit: Circuit, { sites, stem }: RegionView): numb
   return [...sites.keys()].slice(circuit.kinds[stem] === Gate.Capture ? 1 : 0);
 }
 
-/** Every plain defect in one region whose gain reaches `floor()`, which may rise as they are found. */
+/** Every single-site fault in one region whose gain reaches `floor()`, which may rise as they are found. */
 export function* candidatesAt(
   circuit: Circuit,
   scorer: Scorer,
   floor: () => number,
-  manners = MANNERS,
+  activations = ACTIVATIONS,
 ): Generator<Candidate> {
   const { view } = scorer;
   const { stem } = view;
-  const flips = new Int32Array(view.seen.of(0).length);
+  const flips = new Int32Array(view.observable.of(0).length);
   for (const index of siteIndices(circuit, view)) {
     const site = ownSite(circuit, view.sites[index]);
     const prior = sitePrior(circuit, site);
-    if (scorer.bound + prior < floor() || !scorer.couldReach(view.seen.of(index), floor() - prior)) continue;
+    if (scorer.bound + prior < floor() || !scorer.couldReach(view.observable.of(index), floor() - prior)) continue;
     for (const kind of SITE_KINDS) {
-      if (!flipsOf(view, index, kind, flips)) continue;
-      for (const manner of manners) {
-        const logPrior = prior + Math.log(SITE_MODELS[kind][manner]);
-        const fit = scorer[manner](flips, floor() - logPrior);
+      if (!writeFlips(view, index, kind, flips)) continue;
+      for (const activation of activations) {
+        const logPrior = prior + Math.log(SITE_MODELS[kind][activation]);
+        const fit = scorer[activation](flips, floor() - logPrior);
         if (fit) yield { ...fit, behaviour: { kind, site }, stem, logPrior, gain: fit.gain + logPrior };
       }
     }
   }
 }
 
-/** The plain defects in the scorers' regions that lie within `MARGIN` of the best, best first. */
-export function rankCandidates(circuit: Circuit, scorers: readonly Scorer[], manners = MANNERS): Candidate[] {
+/** The single-site faults in the scorers' regions that lie within `MARGIN` of the best, best first. */
+export function rankCandidates(circuit: Circuit, scorers: readonly Scorer[], activations = ACTIVATIONS): Candidate[] {
   const candidates: Candidate[] = [];
   // A candidate that explains nothing still has its prior, and must not get in on that.
   let floor = sitePrior(circuit, 0);
   for (const scorer of scorers.toSorted((a, b) => b.bound - a.bound)) {
-    for (const candidate of candidatesAt(circuit, scorer, () => floor, manners)) {
+    for (const candidate of candidatesAt(circuit, scorer, () => floor, activations)) {
       candidates.push(candidate);
       floor = Math.max(floor, candidate.gain - MARGIN);
     }

@@ -33,7 +33,7 @@ export interface Review<M> {
   readonly runnersUp?: () => Candidate[];
 }
 
-/** A step that gives nothing has found nothing that the evidence supports. */
+/** The steps of the search. A step returns nothing if the evidence supports no change. */
 export interface Strategy<M> {
   /** Whether the evidence is clear enough to name bridges and wrong gates before the number of defects has settled. */
   readonly namesConditionsAtOnce: boolean;
@@ -47,10 +47,10 @@ export interface Strategy<M> {
   /** Other ways to divide the failures of the conditional defects. */
   reassign?(multiplet: M): Iterable<M>;
   /** Puts a wired bridge in the place of a member, if reviews do not find such bridges themselves. */
-  wireUp?(multiplet: M, member: Member, reviewOf: (member: Member) => Review<M>): WiredBridge<M> | undefined;
-  /** Decides by joint simulation. A review has already found a multiplet that is `expected` to be better. */
+  tryWiredBridge?(multiplet: M, member: Member, reviewOf: (member: Member) => Review<M>): WiredBridge<M> | undefined;
+  /** Decides by joint simulation. `expected` says that a review has already found `next` to be better. */
   isBetter(next: M, current: M, expected: boolean): boolean;
-  /** Told of each multiplet that the search takes up. */
+  /** Called with each multiplet that the search takes up. */
   adopt?(multiplet: M): void;
 }
 
@@ -63,12 +63,13 @@ export interface WiredBridge<M> {
 
 /**
  * Finds the multiplet that best explains the evidence. Defects are added one at a time, each simulated on top of those
- * before it, for as long as one gains more than its prior costs. Each is then scored again, given all the others.
+ * before it, for as long as the log-likelihood gain of the best exceeds the cost of its prior. Each is then scored
+ * again, given all the others.
  */
 export class Search<M extends Multiplet<M>> {
   /** A review lasts until the multiplet changes, unless its member is never replaced. */
   private reviews = new Map<Member, Review<M>>();
-  /** A condition that is named too early would rest on evidence that other defects have muddled. */
+  /** A condition that is named too early would rest on failures that other defects have caused. */
   private namesConditions: boolean;
 
   constructor(
@@ -87,13 +88,13 @@ export class Search<M extends Multiplet<M>> {
   }
 
   /** Gives up where the cheap steps fail, and names no conditions. */
-  glance(): this {
+  runQuickly(): this {
     this.grow(false);
-    return this.polish();
+    return this.rescore();
   }
 
   /** Scores each member again, given the others, until none changes. */
-  polish(): this {
+  rescore(): this {
     const { length } = this.multiplet.members;
     for (let turn = 0; turn < MOST_ROUNDS * length; turn++) {
       const { members } = this.multiplet;
@@ -124,7 +125,7 @@ export class Search<M extends Multiplet<M>> {
 
   private repair(): boolean {
     const before = this.multiplet.unexplained;
-    if (this.multiplet.members.length > 1) this.polish();
+    if (this.multiplet.members.length > 1) this.rescore();
     return this.multiplet.unexplained < before;
   }
 
@@ -134,17 +135,17 @@ export class Search<M extends Multiplet<M>> {
     this.namesConditions = true;
     for (let round = 1; ; round++) {
       const { unexplained } = this.multiplet;
-      this.polish();
+      this.rescore();
       this.tryRivals((multiplet) => this.strategy.reassign?.(multiplet) ?? []);
       this.tryRivals((multiplet) => this.mergers(multiplet));
-      this.polish();
+      this.rescore();
       for (const member of this.multiplet.members) this.tryWired(member);
       if (this.multiplet.unexplained === unexplained || round === MOST_ROUNDS) break;
       const refined = this.multiplet;
       this.grow();
       if (this.multiplet === refined) break;
     }
-    this.polish();
+    this.rescore();
   }
 
   /** Replaces a member by its best rival, or drops it if it adds nothing. */
@@ -160,7 +161,9 @@ export class Search<M extends Multiplet<M>> {
     this.reviews.set(isReplaced ? best : member, review);
   }
 
-  /** One defect may have been found in two parts: as the nets of a bridge, or as a near miss and a patch for it. */
+  /**
+   * One defect may have been found as two: as the nets of a bridge, or as a near miss and a fault that makes up for it.
+   */
   private *mergers(multiplet: M): Generator<M> {
     for (const [place, member] of multiplet.members.entries()) {
       for (const partner of multiplet.members.slice(place + 1)) {
@@ -181,7 +184,7 @@ export class Search<M extends Multiplet<M>> {
 
   private tryWired(member: Member): void {
     if (!this.multiplet.members.includes(member)) return;
-    const bridge = this.strategy.wireUp?.(this.multiplet, member, (other) => this.reviewOf(other));
+    const bridge = this.strategy.tryWiredBridge?.(this.multiplet, member, (other) => this.reviewOf(other));
     if (!bridge) return;
     this.multiplet = bridge.multiplet;
     this.reviews.set(bridge.member, {

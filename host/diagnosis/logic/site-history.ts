@@ -2,7 +2,7 @@ import type { SiteKind } from '../../../bist/faults/defect.js';
 import { isPin } from '../../../bist/faults/site.js';
 import type { Circuit } from '../../../bist/netlist/circuit.js';
 import type { Candidate } from './candidate.js';
-import { flipsOf, ownSite, siteIndices } from './ranking.js';
+import { ownSite, siteIndices, writeFlips } from './ranking.js';
 import type { Scorer } from './scorer.js';
 
 const MOST_SITES = 64;
@@ -14,8 +14,8 @@ export const DIRECTIONS: readonly SiteKind[] = ['stuck-at-0', 'stuck-at-1', 'slo
 export interface SiteHistory {
   readonly net: number;
   readonly scorer: Scorer;
-  /** As in `StemView`. */
-  readonly seen: Int32Array;
+  /** As in `RegionView`. */
+  readonly observable: Int32Array;
   readonly value: Int32Array;
   readonly before: Int32Array;
   readonly known: Int32Array;
@@ -30,13 +30,17 @@ interface ExcitedNet extends Pick<SiteHistory, 'net' | 'scorer'> {
 
 export function historyOf({ net, scorer, index, excited }: ExcitedNet): SiteHistory {
   const { known, wrong } = scorer.observedFlips(excited);
-  const [seen, value, before] = [scorer.view.seen.of(index), scorer.view.value.of(index), scorer.view.before.of(index)];
-  return { net, scorer, seen, value, before, known: known.map((lanes, word) => lanes & seen[word]), wrong };
+  const [observable, value, before] = [
+    scorer.view.observable.of(index),
+    scorer.view.value.of(index),
+    scorer.view.before.of(index),
+  ];
+  return { net, scorer, observable, value, before, known: known.map((lanes, word) => lanes & observable[word]), wrong };
 }
 
 /**
- * The nets whose flips can explain all that `best` does, likeliest first. How often each must have rested is no reason to
- * leave it out: once its condition is named, that costs nothing.
+ * The nets whose flips can explain all that `best` does, likeliest first. A low activation rate is no reason to leave a
+ * net out, since it costs nothing once the condition is named.
  */
 export function historiesOf(circuit: Circuit, best: Candidate, scorers: readonly Scorer[]): SiteHistory[] {
   const nets = scorers
@@ -44,10 +48,10 @@ export function historiesOf(circuit: Circuit, best: Candidate, scorers: readonly
     .flatMap((scorer) =>
       siteIndices(circuit, scorer.view).flatMap((index) => {
         const net = ownSite(circuit, scorer.view.sites[index]);
-        if (isPin(circuit, net) || !scorer.couldReach(scorer.view.seen.of(index), best.gain)) return [];
+        if (isPin(circuit, net) || !scorer.couldReach(scorer.view.observable.of(index), best.gain)) return [];
         const fits = DIRECTIONS.flatMap((kind) => {
-          const excited = new Int32Array(scorer.view.seen.of(index).length);
-          const fit = flipsOf(scorer.view, index, kind, excited) && scorer.conditional(excited, 0);
+          const excited = new Int32Array(scorer.view.observable.of(index).length);
+          const fit = writeFlips(scorer.view, index, kind, excited) && scorer.conditional(excited, 0);
           return fit && fit.explains >= best.explains ? [{ net, scorer, index, excited, gain: fit.gain }] : [];
         });
         return fits.sort((a, b) => b.gain - a.gain).slice(0, 1);

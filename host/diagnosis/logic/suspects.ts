@@ -57,8 +57,10 @@ function suspectOf(circuit: Circuit, group: readonly Place[], certainty: number)
   };
 }
 
-/** Groups the rivals for one defect into suspects, best first. `certainty` is that there is such a defect at all. */
-export function suspectsOf(circuit: Circuit, ranking: readonly Candidate[], certainty: number): Suspect[] {
+/**
+ * Groups the rivals for one defect into suspects, best first. `certainty` is the probability that the defect exists.
+ */
+export function groupIntoSuspects(circuit: Circuit, ranking: readonly Candidate[], certainty: number): Suspect[] {
   const groups: Place[][] = [];
   for (const place of placesOf(ranking)) {
     const group = groups.at(-1);
@@ -70,17 +72,17 @@ export function suspectsOf(circuit: Circuit, ranking: readonly Candidate[], cert
 }
 
 /** Names the structurally collapsed stuck-at fault that a defect acts as, or the two if it is wrong in both directions. */
-export const collapsedFaults = (circuit: Circuit, site: Site, model: DefectKind): string[] =>
+export const collapsedFaultNames = (circuit: Circuit, site: Site, model: DefectKind): string[] =>
   forcedValues(model).map((kind) => Object.values(representative(circuit, { site, kind })).join());
 
 export const collapsedName = (circuit: Circuit, site: Site, model: DefectKind): string =>
-  collapsedFaults(circuit, site, model).sort().join(' ');
+  collapsedFaultNames(circuit, site, model).sort().join(' ');
 
 /** The collapsed faults among a suspect's sites. */
 export const tiesIn = (circuit: Circuit, { sites, model }: Suspect): Set<string> =>
   new Set(sites.map((site) => collapsedName(circuit, parseSite(circuit, formatSite(site)), site.model ?? model)));
 
-/** Over the first suspects of all defects. The two nets of a wired bridge are one suspect, not two. */
+/** Counts the collapsed faults in the first suspects of all defects. The two nets of a wired bridge count as one. */
 export function countTies(circuit: Circuit, defects: readonly { readonly suspects: readonly Suspect[] }[]): number {
   return defects.reduce((count, { suspects: [first] }) => {
     const { size } = tiesIn(circuit, first);

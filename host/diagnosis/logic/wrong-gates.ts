@@ -10,9 +10,9 @@ import type { SiteHistory } from './site-history.js';
 /** Of wrong gates, the share that are another common gate; the rest may have any truth table. */
 const SHARE_NAMED = 0.8;
 
-/** For each row of the gate's truth table, the lanes in which its inputs select that row and its output is seen. */
-function lanesOfRows(circuit: Circuit, { net, scorer: { view }, seen }: SiteHistory): Int32Array[] {
-  let rows = [seen];
+/** For each row of the gate's truth table, the lanes in which its inputs select that row and its output is observable. */
+function lanesOfRows(circuit: Circuit, { net, scorer: { view }, observable }: SiteHistory): Int32Array[] {
+  let rows = [observable];
   for (let pin = circuit.firstPin[net]; pin < circuit.firstPin[net + 1]; pin++) {
     const input = view.value.of(view.sites.indexOf(siteOfPin(circuit, pin)));
     rows = [-1, 0].flatMap((invert) => rows.map((lanes) => lanes.map((word, at) => word & (input[at] ^ invert))));

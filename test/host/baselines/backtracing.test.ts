@@ -8,8 +8,8 @@ import { criticalLines, derric, mergeWaveforms, Waveforms } from '../../../host/
 import { dsie, Implication } from '../../../host/baselines/dsie.js';
 import { stuckAtCover } from '../../../host/baselines/stuck-at-cover.js';
 import { failingBlocks, failingLanes } from '../../../host/diagnosis/logic/fail-log/fail-log.js';
+import { sitesOf } from '../../../host/diagnosis/logic/fail-log/method.js';
 import { tracePaths } from '../../../host/diagnosis/logic/fail-log/path-trace.js';
-import { sitesOf } from '../../../host/diagnosis/logic/fail-log/raw-method.js';
 import { benchOf, logFor, randomVectors, testerFor } from '../../support/fail-logs.js';
 import { randomCircuit, seeds } from '../../support/random-circuit.js';
 

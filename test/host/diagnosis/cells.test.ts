@@ -9,7 +9,7 @@ import { splitTables } from '../../../host/diagnosis/logic/cells/diagnostic-seed
 import { candidateCells, cellFromBits, flipHistories } from '../../../host/diagnosis/logic/cells/from-bits.js';
 import { solveTables, tableCount, withRow } from '../../../host/diagnosis/logic/cells/tables.js';
 import { failingBlocks, LogReplay } from '../../../host/diagnosis/logic/fail-log/fail-log.js';
-import { sitesOf } from '../../../host/diagnosis/logic/fail-log/raw-method.js';
+import { sitesOf } from '../../../host/diagnosis/logic/fail-log/method.js';
 import { drawDefects } from '../../../host/simulation/random-defects.js';
 import { benchOf, failingBitsOf, logFor, randomVectors, testerFor } from '../../support/fail-logs.js';
 import { randomCircuit, seeds } from '../../support/random-circuit.js';

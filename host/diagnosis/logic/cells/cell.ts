@@ -3,7 +3,7 @@ import { Gate, type Circuit } from '../../../../bist/netlist/circuit.js';
 import { fanoutOf } from '../../../../bist/netlist/fanout.js';
 import { LANE_WORDS } from '../../../../bist/sim/lanes.js';
 import type { CellConditions } from '../../core/result.js';
-import type { RawDefect, RawSite } from '../fail-log/raw-method.js';
+import type { RawDefect, RawSite } from '../fail-log/method.js';
 
 export const inputCountOf = ({ firstPin }: Circuit, cell: number): number => firstPin[cell + 1] - firstPin[cell];
 
@@ -46,7 +46,7 @@ export interface CellFit extends RawSite {
   readonly conditions: CellConditions;
 }
 
-/** The bits that it takes to write a fit down. A random table fits with a chance of two to the minus that. */
+/** The bits that it takes to write a fit down. A random table fits n bits with a probability of 2^-n. */
 const bitsOfFit = ({ conditions }: CellFit): number => conditions.failing.length + conditions.passing.length;
 
 /** One defect, with the cells that fit by their rows as one suspect, and those that need sequences as another. */

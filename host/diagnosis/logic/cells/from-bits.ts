@@ -1,3 +1,6 @@
+// The diagnosis of a defect inside a cell from failing bits, after chapter 3 of Fan's thesis. Where the thesis traces
+// X's to guess in which cycle a cell was wrong, and then validates, this simulates every possibility and solves for the
+// conditions.
 import { derived } from '../../../../bist/derived.js';
 import { formatRow, formatSequence } from '../../../../bist/faults/cell-rows.js';
 import type { Circuit } from '../../../../bist/netlist/circuit.js';
@@ -13,10 +16,10 @@ import {
   type LogBlock,
   type WrongBits,
 } from '../fail-log/fail-log.js';
+import type { FailLogMethod } from '../fail-log/method.js';
 import { netsOnAllPaths } from '../fail-log/path-trace.js';
-import type { FailLogMethod } from '../fail-log/raw-method.js';
 import { cellSuspects, inputCountOf, isCell, rowOfLane, tryCells, type CellFit } from './cell.js';
-import { solveConditions, type Claim, type Conflict } from './condition-solver.js';
+import { solveConditions, type ConditionConflict, type ConditionLiteral } from './condition-solver.js';
 
 const flopsByCapture = derived(
   ({ captures, flopCount, inputCount }: Circuit) =>
@@ -24,16 +27,16 @@ const flopsByCapture = derived(
 );
 
 function reachesFailingBits(circuit: Circuit, unknowns: Unknowns, block: LogBlock, cell: number): boolean {
-  const doubt: [number, Lanes] = [cell, failingLanes(block)];
+  const unknownOutput: [number, Lanes] = [cell, failingLanes(block)];
   let carried: [number, Lanes][] = [];
   for (let cycle = 1; cycle < captureCount(block); cycle++) {
-    unknowns.spread(block.cycles[cycle], [doubt, ...carried]);
+    unknowns.spread(block.cycles[cycle], [unknownOutput, ...carried]);
     carried = unknowns.nets.flatMap((net) => {
       const flop = flopsByCapture(circuit).get(net);
       return flop === undefined ? [] : [[flop, unknowns.at(net).slice()]];
     });
   }
-  unknowns.spread(block.cycles[captureCount(block)], [doubt, ...carried]);
+  unknowns.spread(block.cycles[captureCount(block)], [unknownOutput, ...carried]);
   return [...block.failing].every(([point, lanes]) => isWithin(lanes, unknowns.at(circuit.captures[point])));
 }
 
@@ -48,8 +51,8 @@ export function candidateCells(log: FailLog): number[] {
 }
 
 /** One way in which a cell could have behaved in all the patterns of a block: right or wrong in each cycle. */
-export interface FlipHistory {
-  /** For each capture. */
+interface FlipHistory {
+  /** Whether the cell's output is wrong, for each capture. */
   readonly flips: readonly boolean[];
   /** The row that the cell's inputs then select in each lane: in the launch cycle, and before each capture. */
   readonly rows: readonly Uint8Array[];
@@ -77,12 +80,6 @@ export function flipHistories(replay: LogReplay, block: LogBlock, cell: number):
   return continuing([], [rowsOfLanes(circuit, cell, block.cycles[0])], NO_WRONG_BITS);
 }
 
-// The diagnosis of a defect inside a cell, after chapter 3 of Fan's thesis. Where the thesis traces X's to guess in which
-// cycle a cell was wrong, and then validates, this simulates every possibility and solves for the conditions.
-
-/** Each capture more doubles the work. */
-export const MOST_CAPTURES = 4;
-
 /** The ways in which a defect may depend on its cell's inputs, simplest first. A row has at most eight bits. */
 const DEPENDENCES = [
   {
@@ -101,27 +98,29 @@ const DEPENDENCES = [
 function conflictsOf(
   histories: readonly FlipHistory[],
   conditionOf: (previous: number, row: number) => number,
-): Conflict[] {
-  const conflicts = new Map<string, Conflict>();
+): ConditionConflict[] {
+  const conflicts = new Map<string, ConditionConflict>();
   for (const { flips, rows, refuted } of histories) {
     for (let lane = 0; lane < LANES; lane++) {
       if (!hasLane(refuted, lane)) continue;
-      const claims = flips.map((flip, at): Claim => 2 * conditionOf(rows[at][lane], rows[at + 1][lane]) + Number(flip));
-      conflicts.set(claims.join(), claims);
+      const literals = flips.map(
+        (flip, at): ConditionLiteral => 2 * conditionOf(rows[at][lane], rows[at + 1][lane]) + Number(flip),
+      );
+      conflicts.set(literals.join(), literals);
     }
   }
-  return Array.from(conflicts.values(), (claims) => [...new Set(claims)]);
+  return Array.from(conflicts.values(), (literals) => [...new Set(literals)]);
 }
 
-/** Nothing, if some pattern refutes them all. */
+/** All histories of a cell, or nothing if some pattern refutes every one. */
 function possibleHistories(replay: LogReplay, cell: number): FlipHistory[] | undefined {
   const all: FlipHistory[] = [];
   for (const block of replay.log.blocks) {
     const histories = flipHistories(replay, block, cell);
-    const hopeless = block.lanes.map((lanes, word) =>
+    const refutingAll = block.lanes.map((lanes, word) =>
       histories.reduce((left, { refuted }) => left & refuted[word], lanes),
     );
-    if (!isEmpty(hopeless)) return undefined;
+    if (!isEmpty(refutingAll)) return undefined;
     all.push(...histories);
   }
   return all;

@@ -1,3 +1,5 @@
+// Cell-aware diagnosis from signatures. With one capture, a pattern applies one row of its truth table to a cell, so a
+// session's syndrome is the XOR of the syndromes of the cell's wrong rows.
 import { entryOf } from '../../../../bist/derived.js';
 import { isPin } from '../../../../bist/faults/site.js';
 import { netsOf } from '../../../../bist/netlist/circuit.js';
@@ -9,27 +11,27 @@ import type { ObservedSignature } from '../../core/evidence.js';
 import type { MemoryEvidence } from '../../core/fail-memory.js';
 import { LaneMap } from '../../core/lane-map.js';
 import { Replay } from '../../core/replay.js';
-import { regionRoundNets } from '../fail-log/log-parts.js';
+import { regionAroundNets } from '../fail-log/log-parts.js';
 import type { Partitioning } from '../partition/partitioning.js';
 import { staticBlocks } from '../partition/static-blocks.js';
 import { hollowOut } from '../partition/sub-circuit.js';
 import { ownSite } from '../ranking.js';
 import { inputCountOf, isCell, rowOfLane } from './cell.js';
-import { solveTables, type Tables } from './tables.js';
+import { solveTables, type TruthTables } from './tables.js';
 
-/** Told of a pattern in which a wrong output of the cell would show: the row that it selects, and the signature's error. */
-export type FlipVisitor = (lane: number, row: number, low: number, high: number) => void;
+/** Called for each pattern in which the cell's output is observable, with the row that it selects and the syndrome. */
+type FlipVisitor = (lane: number, row: number, low: number, high: number) => void;
 
-/** Flips each of the cells in the block that was last simulated. A cell that shows in no pattern may be passed over. */
+/** Flips each of the cells in the block that was last simulated. A cell that is never observable may be left out. */
 export function flipCells(
-  { simulator: { circuit, values }, errors }: Replay,
+  { simulator: { circuit, values }, stemErrors }: Replay,
   cells: ReadonlySet<number>,
   visitorOf: (cell: number) => FlipVisitor,
 ): void {
   const { stemOf } = fanoutOf(circuit);
-  errors.forEachRow(inRisingOrder(Array.from(cells, (cell) => stemOf[cell])), (stem, entries, start, end) => {
+  stemErrors.forEachRow(inRisingOrder(Array.from(cells, (cell) => stemOf[cell])), (stem, entries, start, end) => {
     if (start === end) return;
-    const { sites, lanes } = errors.traceRegion(stem);
+    const { sites, lanes } = stemErrors.traceRegion(stem);
     sites.forEach((site, index) => {
       const cell = ownSite(circuit, site);
       if (isPin(circuit, cell) || !cells.has(cell)) return;
@@ -43,12 +45,13 @@ export function flipCells(
   });
 }
 
-// With one capture, a pattern applies one row to a cell, so a session's error is the XOR of its wrong rows' errors.
-
-/** Signature bits that every cell is first tried on. They leave little beside the true cell's equivalents. */
+/** Every cell is first tried on so many signature bits. Few cells pass, other than the true one's equivalents. */
 const SCREENING_BITS = 64;
 
-/** The observations whose whole error is known, failing ones first. Beside signatures that repeat, others are upsets. */
+/**
+ * The observations whose whole syndrome is known, failing ones first. If any signature repeats, those that do not are
+ * taken for upsets.
+ */
 export function exactObservations({ settings }: Plan, { observations }: MemoryEvidence): ObservedSignature[] {
   const anyRepeated = observations.some(({ repeated }) => repeated);
   return observations.filter(({ kind, repeated, bits }) =>
@@ -61,23 +64,25 @@ export function fitTables(
   replay: Replay,
   observations: readonly ObservedSignature[],
   cells: readonly number[],
-): Tables[] {
+): TruthTables[] {
   const map = LaneMap.of(replay.plan, observations);
   const observed = Int32Array.from(map.slots.flatMap(({ low, high }) => [low, high]));
-  const [wanted, errorsOf] = [new Set(cells), new Map<number, Int32Array[]>()];
+  const [wanted, syndromesOf] = [new Set(cells), new Map<number, Int32Array[]>()];
   replay.forEachBlock(map, [], false, (block) =>
     flipCells(replay, wanted, (cell) => {
       const rows = 2 ** inputCountOf(replay.plan.circuit, cell);
-      const errors = entryOf(errorsOf, cell, () => Array.from({ length: rows }, () => new Int32Array(observed.length)));
+      const syndromes = entryOf(syndromesOf, cell, () =>
+        Array.from({ length: rows }, () => new Int32Array(observed.length)),
+      );
       return (lane, row, low, high) => {
         const slot = map.slotOf[block * LANES + lane];
-        errors[row][2 * slot] ^= low;
-        errors[row][2 * slot + 1] ^= high;
+        syndromes[row][2 * slot] ^= low;
+        syndromes[row][2 * slot + 1] ^= high;
       };
     }),
   );
-  return [...errorsOf]
-    .flatMap(([cell, errors]) => solveTables(cell, errors, observed.slice()) ?? [])
+  return [...syndromesOf]
+    .flatMap(([cell, syndromes]) => solveTables(cell, syndromes, observed.slice()) ?? [])
     .sort((a, b) => a.cell - b.cell);
 }
 
@@ -85,7 +90,7 @@ export function fitTables(
 export function shortlistCells(replay: Replay, observations: readonly ObservedSignature[]): number[] {
   const { circuit, settings } = replay.plan;
   const few = observations
-    .filter(({ syndrome: error }) => error !== 0n)
+    .filter(({ syndrome }) => syndrome !== 0n)
     .slice(0, Math.ceil(SCREENING_BITS / settings.misrWidth));
   const cells = Array.from(netsOf(circuit)).filter((net) => isCell(circuit, net));
   return fitTables(replay, few, cells).map(({ cell }) => cell);
@@ -95,32 +100,32 @@ export function shortlistCells(replay: Replay, observations: readonly ObservedSi
 // with every cone that they reach, and so predicts their signatures exactly.
 
 export interface ShortlistPart {
-  /** Only its errors are the whole plan's, not its healthy signatures. */
+  /** It gives the same syndromes as the whole plan, but other golden signatures. */
   readonly plan: Plan;
   readonly cells: readonly number[];
-  /** Absent if it is the whole. */
+  /** The number of each net in the whole circuit. It is absent if the part is the whole. */
   readonly originalNets?: readonly number[];
 }
 
-function partRound(plan: Plan, cells: readonly number[]): ShortlistPart {
-  const { inside } = regionRoundNets(plan.circuit, cells);
+function partAround(plan: Plan, cells: readonly number[]): ShortlistPart {
+  const { inside } = regionAroundNets(plan.circuit, cells);
   const { circuit, originalNets } = hollowOut(plan.circuit, (net) => inside[net] > 0);
   return { plan: { ...plan, circuit }, cells: cells.map((cell) => originalNets.indexOf(cell)), originalNets };
 }
 
 export function partsOfShortlist(plan: Plan, cells: readonly number[], partitioning: Partitioning): ShortlistPart[] {
   if (partitioning.kind === 'none') return [{ plan, cells }];
-  if (partitioning.kind === 'dynamic') return [partRound(plan, cells)];
+  if (partitioning.kind === 'dynamic') return [partAround(plan, cells)];
   const blockOf = staticBlocks(plan.circuit, partitioning.blocks);
   const inBlock = (block: number): number[] => cells.filter((cell) => blockOf[cell] === block);
-  return [...new Set(cells.map((cell) => blockOf[cell]))].map((block) => partRound(plan, inBlock(block)));
+  return [...new Set(cells.map((cell) => blockOf[cell]))].map((block) => partAround(plan, inBlock(block)));
 }
 
 export function fitParts(
   parts: readonly ShortlistPart[],
   observations: readonly ObservedSignature[],
   threads: number,
-): Tables[] {
+): TruthTables[] {
   return parts
     .flatMap(({ plan, cells, originalNets }) =>
       fitTables(Replay.of(plan, threads), observations, cells).map((tables) => ({
@@ -137,7 +142,7 @@ export function tablesFromSignatures(
   observations: readonly ObservedSignature[],
   partitioning: Partitioning,
   threads = 1,
-): Tables[] {
+): TruthTables[] {
   const shortlist = shortlistCells(Replay.of(plan, threads), observations);
   return fitParts(partsOfShortlist(plan, shortlist, partitioning), observations, threads);
 }

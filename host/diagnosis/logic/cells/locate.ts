@@ -12,19 +12,19 @@ import { recordsOf, type ObservedSignature, type Stream } from '../../core/evide
 import type { Findings } from '../../core/findings.js';
 import { Replay } from '../../core/replay.js';
 import type { Suspect } from '../../core/result.js';
-import { findInLog, lackOfBits } from '../fail-log/apply-method.js';
+import { findInLog, whyNoFailingBits } from '../fail-log/apply-method.js';
 import { gatherFailLog, type GatheredLog } from '../fail-log/gather.js';
-import { findingOf, findingsOf } from '../fail-log/raw-method.js';
+import { findingOf, findingsOf } from '../fail-log/method.js';
 import { NO_PARTITIONING } from '../partition/partitioning.js';
 import { cellSuspects, inputCountOf } from './cell.js';
 import { afterSeed, seedPool, splitTables } from './diagnostic-seeds.js';
 import { cellFromBits } from './from-bits.js';
 import { exactObservations, tablesFromSignatures } from './from-signatures.js';
-import { fitOfTables, hasRow, tableCount, type Tables } from './tables.js';
+import { fitOfTables, hasRow, tableCount, type TruthTables } from './tables.js';
 
 function findingsOfTables(
   { circuit }: Plan,
-  tables: readonly Tables[],
+  tables: readonly TruthTables[],
   observations: readonly ObservedSignature[],
 ): Findings {
   const records = recordsOf(observations);
@@ -40,7 +40,7 @@ function findingsOfTables(
   );
 }
 
-const describeTables = (tables: readonly Tables[]): string =>
+const describeTables = (tables: readonly TruthTables[]): string =>
   `${plural(sum(tables.map(tableCount)), 'truth table')} in ${plural(tables.length, 'cell')}`;
 
 /** Looks for wrong rows in one cell, in the fail memory alone. Throws if the memory records a broken chain. */
@@ -61,11 +61,13 @@ const gatherLaterCaptures = async (bench: Bench): Promise<GatheredLog[]> => [
   await gatherFailLog(bench, 3),
 ];
 
-/** Applies the seeds that split tied tables, after taking in those that were applied before. Gives their unloads too. */
+/**
+ * Applies the seeds that split tied tables, after taking in those that were applied before. Returns their unloads too.
+ */
 async function applySeeds(
   { plan, session, threads }: Bench,
-  tied: readonly Tables[],
-): Promise<{ tables: readonly Tables[]; unloads: Map<number, Uint8Array> }> {
+  tied: readonly TruthTables[],
+): Promise<{ tables: readonly TruthTables[]; unloads: Map<number, Uint8Array> }> {
   const { stumps } = plan;
   const [pool, unloads] = [seedPool(Replay.of(plan, threads), tied), new Map<number, Uint8Array>()];
   function signatureOf(pattern: number, bits: Uint8Array): bigint {
@@ -117,13 +119,13 @@ export async function locateCellOnBench(bench: Bench, partitioning = NO_PARTITIO
   return (
     fromBits ?? {
       ...findingsOfTables(plan, tables, observations),
-      notes: [tables.length > 0 ? 'This result rests on signatures alone.' : lackOfBits(cellFromBits, logs)],
+      notes: [tables.length > 0 ? 'This result rests on signatures alone.' : whyNoFailingBits(cellFromBits, logs)],
       hasFailed: logs.some(({ hasFailed }) => hasFailed),
     }
   );
 }
 
-/** A condition that failed less often may only have been fitted to the accidents of a few patterns. */
+/** A condition that failed less often than this may be overfitted to a few patterns. */
 const FAILURES_A_CONDITION = 4;
 
 /** Spells out which rows a wrong gate's function has wrong. */
@@ -161,8 +163,9 @@ async function exactCell(bench: Bench): Promise<Findings | undefined> {
  * may be inside a cell.
  */
 export async function nameCellConditions(bench: Bench, earlier: Findings): Promise<Findings> {
-  const isVague = earlier.defects.some(({ suspects }) => suspects[0].activation !== undefined);
-  const cell = isVague && earlier.verdict === 'permanent' && !earlier.scanPath ? await exactCell(bench) : undefined;
+  const hasUnknownCondition = earlier.defects.some(({ suspects }) => suspects[0].activation !== undefined);
+  const cell =
+    hasUnknownCondition && earlier.verdict === 'permanent' && !earlier.scanPath ? await exactCell(bench) : undefined;
   if (cell && cell.explained.size >= earlier.explained.size) return { ...cell, verdict: earlier.verdict };
   const defects = earlier.defects.map((defect) => ({
     ...defect,

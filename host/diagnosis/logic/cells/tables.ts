@@ -6,7 +6,7 @@ import { inputCountOf, type CellFit } from './cell.js';
  * All the defects of one cell that fit some signatures. Each is a set of wrong rows, one bit a row: `wrong`, XOR any of
  * the sets in `free`, which are independent.
  */
-export interface Tables {
+export interface TruthTables {
   readonly cell: number;
   readonly wrong: bigint;
   readonly free: readonly bigint[];
@@ -14,14 +14,14 @@ export interface Tables {
 
 export const hasRow = (rows: bigint, row: number): boolean => ((rows >> BigInt(row)) & 1n) === 1n;
 
-export const tableCount = ({ free }: Tables): number => 2 ** free.length;
+export const tableCount = ({ free }: TruthTables): number => 2 ** free.length;
 
-/** Nothing, if that differs from one table to another. */
-export const isRowWrong = ({ wrong, free }: Tables, row: number): boolean | undefined =>
+/** Whether a row is wrong in all of the tables or in none. It is undefined if they differ. */
+export const isRowWrong = ({ wrong, free }: TruthTables, row: number): boolean | undefined =>
   free.some((rows) => hasRow(rows, row)) ? undefined : hasRow(wrong, row);
 
-/** Those in which a row is wrong, or those in which it is right. */
-export function withRow(tables: Tables, row: number, isWrong: boolean): Tables | undefined {
+/** Keeps the tables in which a row is wrong, or those in which it is right. */
+export function withRow(tables: TruthTables, row: number, isWrong: boolean): TruthTables | undefined {
   const pivot = tables.free.find((rows) => hasRow(rows, row));
   if (pivot === undefined) return hasRow(tables.wrong, row) === isWrong ? tables : undefined;
   return {
@@ -31,8 +31,12 @@ export function withRow(tables: Tables, row: number, isWrong: boolean): Tables |
   };
 }
 
-/** The MISR is linear: solves for the rows whose errors, one vector each, add up to the observed ones. It spoils both. */
-export function solveTables(cell: number, errors: readonly Int32Array[], observed: Int32Array): Tables | undefined {
+/** Solves for the rows whose syndromes, one vector each, add up to the observed ones. It overwrites both arguments. */
+export function solveTables(
+  cell: number,
+  syndromes: readonly Int32Array[],
+  observed: Int32Array,
+): TruthTables | undefined {
   const basis: { vector: Int32Array; word: number; bit: number; rows: bigint }[] = [];
   function reduce(vector: Int32Array, rows: bigint): bigint {
     for (const pivot of basis) {
@@ -44,7 +48,7 @@ export function solveTables(cell: number, errors: readonly Int32Array[], observe
   }
 
   const free: bigint[] = [];
-  errors.forEach((vector, row) => {
+  syndromes.forEach((vector, row) => {
     const rows = reduce(vector, 1n << BigInt(row));
     const word = vector.findIndex(Boolean);
     if (word < 0) free.push(rows);
@@ -54,7 +58,7 @@ export function solveTables(cell: number, errors: readonly Int32Array[], observe
   return observed.some(Boolean) ? undefined : { cell, wrong, free };
 }
 
-export function fitOfTables(circuit: Circuit, tables: Tables): CellFit {
+export function fitOfTables(circuit: Circuit, tables: TruthTables): CellFit {
   const inputs = inputCountOf(circuit, tables.cell);
   const rowsThatAre = (wrong: boolean): string[] =>
     [...Array(2 ** inputs).keys()]

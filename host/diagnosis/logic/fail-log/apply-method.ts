@@ -6,11 +6,11 @@ import { NO_PARTITIONING, type Partitioning } from '../partition/partitioning.js
 import { failingBlocks, failingLanes, type FailLog } from './fail-log.js';
 import { gatherFailLog, type GatheredLog } from './gather.js';
 import { diagnoseParts, partsOfLog } from './log-parts.js';
-import { findingOf, findingsOf, sitesOf, type FailLogMethod, type RawDefect } from './raw-method.js';
+import { findingOf, findingsOf, sitesOf, type FailLogMethod, type RawDefect } from './method.js';
 
 const TRY_DEFAULT = 'Leave out --method to allow for several defects of any kind.';
 
-/** The first log must be that of one capture. Gives nothing if no bit failed. */
+/** Applies a method to some logs, of which the first must have one capture. Returns nothing if no bit failed. */
 export function findInLog(
   bench: Bench,
   method: FailLogMethod,
@@ -44,7 +44,7 @@ export function findInLog(
 }
 
 /** Says why a log has no failing bit. */
-export function lackOfBits(method: FailLogMethod, logs: readonly GatheredLog[]): string {
+export function whyNoFailingBits(method: FailLogMethod, logs: readonly GatheredLog[]): string {
   return logs.some(({ omitted }) => omitted > 0) || logs.every(({ patterns }) => patterns.length === 0)
     ? `The retest holds no failing bits for ${method.name}. Connect the unit and repeat this with --port, and a larger budget if it ran out.`
     : 'The unit passed the retest, so there are no failing bits to trace. Leave out --method to diagnose its fail memory.';
@@ -59,7 +59,7 @@ export async function locateInFailLog(
   const log = await gatherFailLog(bench, 1);
   return (
     findInLog(bench, method, [log], partitioning) ?? {
-      ...findingsOf([], [lackOfBits(method, [log])]),
+      ...findingsOf([], [whyNoFailingBits(method, [log])]),
       hasFailed: log.hasFailed,
     }
   );

@@ -9,28 +9,28 @@ import { Simulator } from '../../../../bist/sim/simulator.js';
 /** The lanes in which observation points are wrong, by their place in `Circuit.captures`. No entry is empty. */
 export type WrongBits = ReadonlyMap<number, Lanes>;
 
-/** What a healthy chip does under up to 512 patterns. */
-export interface HealthyBlock {
+/** What a fault-free chip does under up to 512 patterns. */
+export interface GoldenBlock {
   /** The lanes that hold a pattern. */
   readonly lanes: Lanes;
   /** The values of all nets, as in `Simulator`: in the launch cycle, and then before each capture. */
   readonly cycles: readonly Int32Array[];
 }
 
-export interface LogBlock extends HealthyBlock {
-  /** After the last capture. */
+export interface LogBlock extends GoldenBlock {
+  /** The failing bits after the last capture. */
   readonly failing: WrongBits;
 }
 
-/** Raw responses beside the healthy ones. It is all that a method needs: no plan, and no scan chains. */
+/** Raw responses beside the golden ones. A method needs nothing else: neither the plan nor the scan chains. */
 export interface FailLog {
   readonly circuit: Circuit;
   readonly blocks: readonly LogBlock[];
-  /** In a sub-circuit: flip-flops that carry errors from cycle to cycle, but whose last value cannot be foretold. */
-  readonly unwatched?: ReadonlySet<number>;
+  /** In a sub-circuit: flip-flops that carry errors from cycle to cycle, but whose last value cannot be predicted. */
+  readonly unobserved?: ReadonlySet<number>;
 }
 
-export const captureCount = ({ cycles }: HealthyBlock): number => cycles.length - 1;
+export const captureCount = ({ cycles }: GoldenBlock): number => cycles.length - 1;
 
 export const failingLanes = ({ failing }: LogBlock): Lanes => [...failing.values()].reduce(addLanes, noLanes());
 
@@ -39,7 +39,7 @@ export const failingBlocks = ({ blocks }: FailLog): LogBlock[] => blocks.filter(
 export const failingPatternCount = ({ blocks }: FailLog): number =>
   blocks.reduce((count, block) => count + countLanes(failingLanes(block)), 0);
 
-export function healthyBlocks(simulator: Simulator, patterns: Patterns, captures: number): HealthyBlock[] {
+export function goldenBlocks(simulator: Simulator, patterns: Patterns, captures: number): GoldenBlock[] {
   return Array.from({ length: Math.ceil(patterns.count / LANES) }, (_, block) => {
     const lanes = noLanes();
     for (let lane = simulator.load(patterns, block * LANES); lane-- > 0;) addLane(lanes, lane);
@@ -52,19 +52,19 @@ export function healthyBlocks(simulator: Simulator, patterns: Patterns, captures
   });
 }
 
-/** Where the captures among `values` differ from the healthy ones of a cycle. */
-export function wrongBits(circuit: Circuit, block: HealthyBlock, cycle: number, values: Int32Array): WrongBits {
+/** Where the captures among `values` differ from the golden ones of a cycle. */
+export function wrongBits(circuit: Circuit, block: GoldenBlock, cycle: number, values: Int32Array): WrongBits {
   const { captures } = circuit;
-  const [healthy, lanes] = [block.cycles[cycle], block.lanes];
+  const [golden, lanes] = [block.cycles[cycle], block.lanes];
   const wrong = new Map<number, Lanes>();
   for (let point = 0; point < captures.length; point++) {
     const at = captures[point] * LANE_WORDS;
     let any = 0;
-    for (let word = 0; word < LANE_WORDS; word++) any |= (values[at + word] ^ healthy[at + word]) & lanes[word];
+    for (let word = 0; word < LANE_WORDS; word++) any |= (values[at + word] ^ golden[at + word]) & lanes[word];
     if (any === 0) continue;
     const differing = noLanes();
     for (let word = 0; word < LANE_WORDS; word++)
-      differing[word] = (values[at + word] ^ healthy[at + word]) & lanes[word];
+      differing[word] = (values[at + word] ^ golden[at + word]) & lanes[word];
     wrong.set(point, differing);
   }
   return wrong;
@@ -75,8 +75,8 @@ export const NO_WRONG_BITS: WrongBits = new Map();
 const simulatorOf = derived((circuit: Circuit) => new Simulator(circuit));
 
 /**
- * Runs a log's patterns again with supposed defects, none of which may depend on timing. Each cycle starts from the
- * healthy sources and the errors that the flip-flops carry in, so the inputs of a sub-circuit may change between cycles.
+ * Simulates a log's patterns with injected faults, none of which may depend on timing. Each cycle starts from the
+ * golden sources and the errors that the flip-flops carry in, so the inputs of a sub-circuit may change between cycles.
  */
 export class LogReplay {
   readonly simulator: Simulator;
@@ -85,7 +85,7 @@ export class LogReplay {
     this.simulator = simulatorOf(log.circuit);
   }
 
-  /** What is captured wrongly in one cycle, counted from 1, after `carried` was in the one before. */
+  /** The bits that are captured wrongly in one cycle, counted from 1, if `carried` were wrong in the cycle before. */
   capture(block: LogBlock, cycle: number, carried: WrongBits, defects: readonly InjectedFault[]): WrongBits {
     const { circuit } = this.log;
     const stimulus = this.simulator.kernel.words('stimulus');
@@ -98,7 +98,7 @@ export class LogReplay {
     return wrongBits(circuit, block, cycle, this.simulator.run(defects).values);
   }
 
-  /** What is wrong in the end, if the defects act in every cycle. */
+  /** The bits that are wrong after the last capture, if the faults are active in every cycle. */
   respond(block: LogBlock, defects: readonly InjectedFault[]): WrongBits {
     let wrong = NO_WRONG_BITS;
     for (let cycle = 1; cycle <= captureCount(block); cycle++) wrong = this.capture(block, cycle, wrong, defects);
@@ -110,7 +110,7 @@ export class LogReplay {
     const lanes = noLanes();
     for (const [point, seen] of failing) if (!predicted.has(point)) addLanes(lanes, seen);
     for (const [point, wrong] of predicted) {
-      if (this.log.unwatched?.has(point)) continue;
+      if (this.log.unobserved?.has(point)) continue;
       const seen = failing.get(point);
       for (let word = 0; word < LANE_WORDS; word++) lanes[word] |= wrong[word] ^ (seen?.[word] ?? 0);
     }

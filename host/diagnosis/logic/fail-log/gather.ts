@@ -7,7 +7,7 @@ import { formatCount, plural } from '../../../numbers/format.js';
 import type { Bench } from '../../core/bench.js';
 import { Replay } from '../../core/replay.js';
 import { patternsOfSessions, trustsSignatures } from '../../core/runs.js';
-import { healthyBlocks, type LogBlock, type WrongBits } from './fail-log.js';
+import { goldenBlocks, type LogBlock, type WrongBits } from './fail-log.js';
 
 const [MOST_RERUN, MOST_UNLOADED, MOST_LOGGED] = [4096, 256, 1024];
 
@@ -109,7 +109,7 @@ export async function gatherFailLog(
   );
 
   const patterns = [...unloads.keys(), ...passing].slice(0, MOST_LOGGED);
-  const golden = healthyBlocks(Replay.of(plan, threads).simulator, numberedPatterns(plan.stumps, patterns), captures);
+  const golden = goldenBlocks(Replay.of(plan, threads).simulator, numberedPatterns(plan.stumps, patterns), captures);
   const blocks = golden.map((block, index) => {
     const own = patterns.slice(index * LANES, (index + 1) * LANES).map((pattern) => unloads.get(pattern));
     return { ...block, failing: failingBits(plan, block.cycles[captures], own) };

@@ -6,11 +6,11 @@ import type { Partitioning } from '../partition/partitioning.js';
 import { staticBlocks } from '../partition/static-blocks.js';
 import { cutOut, type SubCircuit } from '../partition/sub-circuit.js';
 import { captureCount, type FailLog, type LogBlock } from './fail-log.js';
-import type { FailLogMethod, RawDefect } from './raw-method.js';
+import type { FailLogMethod, RawDefect } from './method.js';
 
 // Dynamic partitioning, after chapter 5 of Fan's thesis: a region of its own for each log.
 
-export interface FailingRegion {
+interface FailingRegion {
   readonly region: Region;
   /** The points whose whole cones it holds. */
   readonly points: ReadonlySet<number>;
@@ -19,7 +19,7 @@ export interface FailingRegion {
 }
 
 /** The cones of the failing bits, and then, up to a share of the gates, those of the passing bits that overlap them most. */
-export function regionRoundFailures({ circuit, blocks }: FailLog, share: number): FailingRegion {
+export function regionAroundFailures({ circuit, blocks }: FailLog, share: number): FailingRegion {
   const cones = Cones.of(circuit, Math.max(1, ...blocks.map(captureCount)));
   const [region, points] = [new Region(circuit), new Set(blocks.flatMap(({ failing }) => [...failing.keys()]))];
   for (const point of points) region.addCone(point, cones.cycles);
@@ -40,16 +40,16 @@ export function regionRoundFailures({ circuit, blocks }: FailLog, share: number)
 }
 
 /** The cones of all the points that some nets reach in one cycle: all that their errors depend on. */
-export function regionRoundNets(circuit: Circuit, nets: readonly number[]): Region {
+export function regionAroundNets(circuit: Circuit, nets: readonly number[]): Region {
   const [reached, region] = [outputCone(circuit, ...nets), new Region(circuit)];
   circuit.captures.forEach((capture, point) => reached[capture] && region.addCone(point, 1));
   return region;
 }
 
-/** A log that stands on its own: a sub-circuit, its healthy values, and the failing bits that lie in it. */
+/** A log that stands on its own: a sub-circuit, its golden values, and the failing bits that lie in it. */
 export interface LogPart {
   readonly log: FailLog;
-  /** Absent if it is the whole. */
+  /** The number of each net in the whole circuit. It is absent if the part is the whole. */
   readonly originalNets?: readonly number[];
 }
 
@@ -64,7 +64,7 @@ function valuesOf(nets: readonly number[], whole: Int32Array): Int32Array {
 export function partOfLog(
   whole: FailLog,
   { circuit, originalNets }: SubCircuit,
-  watched?: ReadonlySet<number>,
+  observed?: ReadonlySet<number>,
 ): LogPart {
   const pointOf = new Map(Array.from(whole.circuit.captures, (capture, point) => [capture, point]));
   const points = Array.from(circuit.captures, (capture) => pointOf.get(originalNets[capture]) ?? -1);
@@ -78,8 +78,8 @@ export function partOfLog(
       }),
     ),
   }));
-  const unwatched = watched && new Set([...points.keys()].filter((point) => !watched.has(points[point])));
-  return { log: { circuit, blocks, unwatched }, originalNets };
+  const unwatched = observed && new Set([...points.keys()].filter((point) => !observed.has(points[point])));
+  return { log: { circuit, blocks, unobserved: unwatched }, originalNets };
 }
 
 /** The parts that hold a failing bit. */
@@ -87,7 +87,7 @@ export function partsOfLog(log: FailLog, partitioning: Partitioning): LogPart[] 
   const { circuit } = log;
   if (partitioning.kind === 'none') return [{ log }];
   if (partitioning.kind === 'dynamic') {
-    const { region, points } = regionRoundFailures(log, partitioning.share);
+    const { region, points } = regionAroundFailures(log, partitioning.share);
     return [
       partOfLog(
         log,

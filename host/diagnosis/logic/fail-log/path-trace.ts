@@ -1,9 +1,9 @@
 import { derived } from '../../../../bist/derived.js';
 import { Gate, netCount, type Circuit } from '../../../../bist/netlist/circuit.js';
 import { productsOf, type Products } from '../../../../bist/netlist/products.js';
-import { addLanes, isEmpty, isWithin, LANE_WORDS, noLanes, type Lanes } from '../../../../bist/sim/lanes.js';
+import { addLanes, isWithin, LANE_WORDS, noLanes, type Lanes } from '../../../../bist/sim/lanes.js';
 import { literalAt } from '../../../../bist/sim/unknowns.js';
-import { captureCount, type HealthyBlock, type LogBlock, type WrongBits } from './fail-log.js';
+import { captureCount, type GoldenBlock, type LogBlock, type WrongBits } from './fail-log.js';
 
 /** For each net, the patterns in which it is on a path. */
 export type Paths = Map<number, Lanes>;
@@ -71,35 +71,11 @@ class Tracer {
 const tracerOf = derived((circuit: Circuit) => new Tracer(circuit));
 
 /** The paths to any of some wrong bits, in any cycle. In each such pattern, a defect made a net on them wrong. */
-export function tracePaths(circuit: Circuit, block: HealthyBlock, wrong: WrongBits): Paths {
+export function tracePaths(circuit: Circuit, block: GoldenBlock, wrong: WrongBits): Paths {
   const paths: Paths = new Map();
   for (let cycle = captureCount(block); cycle > 0; cycle--)
     wrong = tracerOf(circuit).trace(block.cycles[cycle], wrong, paths);
   return paths;
-}
-
-/**
- * For each net, the failing patterns that it could have failed alone: it is on a path to each of their failing bits.
- * With `some`, a bit is traced only if one of its patterns is new, which is far quicker and keeps more nets.
- */
-export function commonPaths(circuit: Circuit, block: LogBlock, bits: 'all' | 'some'): Paths {
-  const common: Paths = new Map();
-  const traced = noLanes();
-  for (const [point, lanes] of block.failing) {
-    if (bits === 'some' && isWithin(lanes, traced)) continue;
-    const paths = tracePaths(circuit, block, new Map([[point, lanes]]));
-    for (const [net, before] of common) {
-      const now = paths.get(net);
-      for (let word = 0; word < LANE_WORDS; word++) before[word] &= ~lanes[word] | (now?.[word] ?? 0);
-      if (isEmpty(before)) common.delete(net);
-    }
-    for (const [net, now] of paths) {
-      for (let word = 0; word < LANE_WORDS; word++) now[word] &= ~traced[word];
-      if (!isEmpty(now)) common.set(net, addLanes(now, common.get(net) ?? now));
-    }
-    addLanes(traced, lanes);
-  }
-  return common;
 }
 
 /** The nets, in rising order, that could have failed all the blocks' patterns alone. */

@@ -31,7 +31,7 @@ export class Cones {
     for (let net = 0; net < netCount(circuit); net++) if (isGate(circuit, net)) this.countIn(net, this.sizes);
   }
 
-  /** They are worked out once for each design. */
+  /** The cones are worked out once for each design. */
   static of(circuit: Circuit, cycles: number): Cones {
     return (conesOf(circuit)[cycles] ??= new Cones(circuit, cycles));
   }
@@ -75,7 +75,7 @@ export class Region {
     this.inside = new Uint8Array(netCount(circuit));
   }
 
-  /** Returns the nets that are new. */
+  /** Adds the cone of a point, and returns the nets that are new. */
   addCone(point: number, cycles: number): number[] {
     const { circuit, inside } = this;
     const added: number[] = [];

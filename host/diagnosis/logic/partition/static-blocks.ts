@@ -37,10 +37,3 @@ const knownBlocks = derived<Circuit, (Uint8Array | undefined)[]>(() => []);
 /** The block of each net. A gate reads only its own block and earlier ones, so no error leaves a block and comes back. */
 export const staticBlocks = (circuit: Circuit, count: number): Uint8Array =>
   (knownBlocks(circuit)[count] ??= assignBlocks(circuit, count));
-
-/** How far the blocks' sizes are from equal, as a share of all gates. */
-export function imbalanceOf(circuit: Circuit, count: number): number {
-  const sizes = new Array<number>(count).fill(0);
-  staticBlocks(circuit, count).forEach((block, net) => (sizes[block] += Number(isGate(circuit, net))));
-  return sizes.reduce((sum, size) => sum + Math.abs(size / gateCount(circuit) - 1 / count), 0);
-}

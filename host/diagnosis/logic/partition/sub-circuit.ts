@@ -70,8 +70,8 @@ export function cutOut(whole: Circuit, isInside: (net: number) => boolean): SubC
 }
 
 /**
- * Only the gates that are inside, which must be whole cones, but every scan cell in its place. So the same self-test
- * hardware fits, and an error inside leaves the same error in the signature.
+ * Keeps only the gates that are inside, which must be whole cones, but leaves every scan cell in its place. So the same
+ * self-test hardware fits, and a fault inside gives the same syndrome as in the whole circuit.
  */
 export function hollowOut(whole: Circuit, isInside: (net: number) => boolean): SubCircuit {
   const nets = [...whole.kinds.keys()];

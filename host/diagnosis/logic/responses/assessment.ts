@@ -7,7 +7,7 @@ import { countLanes } from '../../../../bist/sim/lanes.js';
 import { inRisingOrder } from '../../../../bist/sim/stem-errors.js';
 import { bridgesIn } from '../bridges.js';
 import { byGain, type Candidate } from '../candidate.js';
-import { flipsOf, MARGIN, ownSite, rankCandidates, siteIndices } from '../ranking.js';
+import { MARGIN, ownSite, rankCandidates, siteIndices, writeFlips } from '../ranking.js';
 import type { Review } from '../search.js';
 import { DIRECTIONS, historyOf, type SiteHistory } from '../site-history.js';
 import { wrongGatesAt } from '../wrong-gates.js';
@@ -16,12 +16,15 @@ import { readFlips, ResponseScorer } from './scorer.js';
 import { wiredBridges } from './wired-bridges.js';
 
 const HISTORIES_A_DIRECTION = 24;
-/** The busier net of a wired bridge explains half of what the bridge does, or more. */
+/** One of the two nets of a wired bridge explains at least half of what the bridge does. */
 const SHARE_OF_A_VICTIM = 0.45;
 const MOST_POOLED = 16;
 
-/** `hard` weighs only plain faults that always act. `partnered` tries even one that fits as half of a bridge. */
-export type Scope = 'hard' | 'usual' | 'partnered';
+/**
+ * `hard` scores only single-site faults that are always active. `usual` adds conditional faults and wrong gates, and
+ * bridges where no such fault fits exactly. `with-bridges` always tries bridges too.
+ */
+export type CandidateScope = 'hard' | 'usual' | 'with-bridges';
 
 /** For each direction, the nets that could have been wrong in it under some condition, likeliest first. */
 function historiesByDirection(circuit: Circuit, scorers: readonly ResponseScorer[], floor: number): SiteHistory[] {
@@ -30,8 +33,8 @@ function historiesByDirection(circuit: Circuit, scorers: readonly ResponseScorer
       siteIndices(circuit, scorer.view).flatMap((index) => {
         const net = ownSite(circuit, scorer.view.sites[index]);
         if (scorer.bound < floor || isPin(circuit, net)) return [];
-        const excited = new Int32Array(scorer.helps.length);
-        if (!flipsOf(scorer.view, index, direction, excited) || !scorer.couldReach(excited, floor)) return [];
+        const excited = new Int32Array(scorer.gaining.length);
+        if (!writeFlips(scorer.view, index, direction, excited) || !scorer.couldReach(excited, floor)) return [];
         return [{ net, scorer, index, excited, gain: scorer.conditional(excited, -Infinity)?.gain ?? 0 }];
       }),
     );
@@ -62,13 +65,16 @@ export class ResponseAssessment {
     this.circuit = log.replay.plan.circuit;
   }
 
-  /** The best defect in the regions of `stems` and its rivals, if any is worth its prior. */
-  rank(stems: readonly number[], scope: Scope): Ranked | undefined {
+  /**
+   * The best defect in the regions of `stems`, and its rivals, if its log-likelihood gain exceeds the cost of its
+   * prior.
+   */
+  rank(stems: readonly number[], scope: CandidateScope): Ranked | undefined {
     const scorers = this.scorersOf(stems);
-    const plain = rankCandidates(this.circuit, scorers, scope === 'hard' ? ['exact'] : undefined);
-    if (plain.length === 0) return undefined;
-    if (scope === 'hard') return this.adopt(plain);
-    const [{ gain, logPrior, rate }] = plain;
+    const singleSite = rankCandidates(this.circuit, scorers, scope === 'hard' ? ['exact'] : undefined);
+    if (singleSite.length === 0) return undefined;
+    if (scope === 'hard') return this.adopt(singleSite);
+    const [{ gain, logPrior, rate }] = singleSite;
     const fits = rate === undefined && scorers.every(({ bound }) => bound <= gain - logPrior + 1e-6);
     const histories = historiesByDirection(
       this.circuit,
@@ -76,8 +82,8 @@ export class ResponseAssessment {
       (fits ? 1 : SHARE_OF_A_VICTIM) * (gain - logPrior - 1e-6),
     );
     const gates = histories.flatMap((history) => wrongGatesAt(this.circuit, history, gain - MARGIN));
-    const bridges = fits && scope !== 'partnered' ? [] : this.bridges(histories);
-    const all = distinct([...plain, ...gates, ...bridges].sort(byGain));
+    const bridges = fits && scope !== 'with-bridges' ? [] : this.bridges(histories);
+    const all = distinct([...singleSite, ...gates, ...bridges].sort(byGain));
     return this.adopt(all.filter((rival) => rival.gain >= all[0].gain - MARGIN));
   }
 
@@ -117,9 +123,9 @@ export class ResponseAssessment {
     const [scorer] = this.scorersOf([stem]);
     const index = scorer.view.sites.findLastIndex((site) => ownSite(this.circuit, site) === behaviour.site);
     const excited = new Int32Array(this.log.words);
-    flipsOf(scorer.view, index, behaviour.kind as SiteKind, excited);
-    const active = excited.map((lanes, word) => ~lanes | scorer.helps[word]);
-    const activityScore = scorer.activityIn(excited).fit().logLikelihood;
-    return { ranking, best: { ...ranking[0], pool, active, activityScore } };
+    writeFlips(scorer.view, index, behaviour.kind as SiteKind, excited);
+    const active = excited.map((lanes, word) => ~lanes | scorer.gaining[word]);
+    const activityScore = scorer.activationIn(excited).fit().logLikelihood;
+    return { ranking, best: { ...ranking[0], pool, active, activationScore: activityScore } };
   }
 }

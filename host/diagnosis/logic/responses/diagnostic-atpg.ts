@@ -8,17 +8,17 @@ import type { Candidate } from '../candidate.js';
 import type { LoadMaker } from './load-maker.js';
 
 const CONFLICT_LIMIT = 2000;
-/** A rival is pressed again, up to so many times, until it lies this many nats behind. */
+/** Distinguishing patterns for a rival are applied up to so many times, until it lies this many nats behind. */
 const [MOST_ATTEMPTS, DECISIVE_LEAD] = [3, 5];
-/** A defect is put to the test until it has shown this often. */
-export const ENOUGH_SHOWINGS = 24;
+/** A defect is tested until it has been detected this often. */
+export const ENOUGH_DETECTIONS = 24;
 const MOST_COPIES = 48;
 
 /** A bridge stands for all the aggressors that fit as well. */
 const behavioursOf = ({ behaviour, aggressors }: Candidate): Behaviour[] =>
   'other' in behaviour && aggressors ? aggressors.map((other) => ({ ...behaviour, other })) : [behaviour];
 
-/** Makes the tests that tell candidates apart, and remembers which it has made and which cannot be made. */
+/** Makes distinguishing patterns, and remembers which it has made and which are proven not to exist. */
 export class DiagnosticAtpg {
   private readonly pairs = new Map<string, { outcome: SearchOutcome; attempts: number }>();
 
@@ -27,19 +27,19 @@ export class DiagnosticAtpg {
     private readonly maker: LoadMaker,
   ) {}
 
-  /** Up to about `most` loads that put the best of a ranking to the test, against a healthy chip and against its rivals. */
+  /** Up to about `most` loads that distinguish the best of a ranking from a fault-free chip and from its rivals. */
   testsFor(ranking: readonly Candidate[], most: number): Load[] {
     const [best] = ranking;
-    const excited = (showings: number): number => Math.min(MOST_COPIES, Math.ceil(showings / (best.rate ?? 1)));
+    const copiesFor = (detections: number): number => Math.min(MOST_COPIES, Math.ceil(detections / (best.rate ?? 1)));
     const loads =
-      best.explains < ENOUGH_SHOWINGS ? this.tests(best.behaviour, undefined, excited(ENOUGH_SHOWINGS)) : [];
+      best.explains < ENOUGH_DETECTIONS ? this.tests(best.behaviour, undefined, copiesFor(ENOUGH_DETECTIONS)) : [];
     for (const rival of ranking) {
       const isOpen = best.gain - rival.gain < DECISIVE_LEAD;
       const isCertain = rival.rate === undefined && best.rate === undefined;
       if (!isOpen && rival.rate !== undefined) continue;
       for (const behaviour of behavioursOf(rival)) {
         if (loads.length >= most) return loads;
-        loads.push(...this.tests(best.behaviour, behaviour, isCertain ? 1 : excited(4), isOpen ? MOST_ATTEMPTS : 1));
+        loads.push(...this.tests(best.behaviour, behaviour, isCertain ? 1 : copiesFor(4), isOpen ? MOST_ATTEMPTS : 1));
       }
     }
     return loads;
@@ -57,7 +57,7 @@ export class DiagnosticAtpg {
     return isCube(outcome) ? outcome : undefined;
   }
 
-  /** Whether no load can tell them apart. */
+  /** Whether it is proven that no load can tell them apart. */
   areEquivalent(one: Behaviour, other: Behaviour): boolean {
     return this.pairOf(one, other).outcome === 'untestable';
   }

@@ -11,7 +11,7 @@ import { Replay } from '../../core/replay.js';
 import type { Suspect } from '../../core/result.js';
 import type { Candidate, Hypothesis } from '../candidate.js';
 import { SignatureMultiplet } from '../signatures/multiplet.js';
-import { collapsedName, countTies, suspectsOf, tiesIn } from '../suspects.js';
+import { collapsedName, countTies, groupIntoSuspects, tiesIn } from '../suspects.js';
 import type { DiagnosticAtpg } from './diagnostic-atpg.js';
 import type { ResponseLog } from './response-log.js';
 
@@ -37,7 +37,7 @@ function unprovenTies(circuit: Circuit, suspect: Suspect, ranking: readonly Cand
 
 /** With `atpg`, the first suspect says how far its sites are proven to be equivalent. */
 export function describeDefect(circuit: Circuit, ranking: readonly Candidate[], atpg?: DiagnosticAtpg): BenchDefect {
-  const suspects = suspectsOf(circuit, ranking, 1).map((suspect, rank) => ({
+  const suspects = groupIntoSuspects(circuit, ranking, 1).map((suspect, rank) => ({
     ...suspect,
     ...(hasTwoVictims(suspect.model) && { aggressors: partnersIn(circuit, suspect, ranking) }),
     ...(atpg && rank === 0 && { unprovenTies: unprovenTies(circuit, suspect, ranking, atpg) }),
@@ -51,7 +51,7 @@ export interface BenchDefect {
   readonly suspects: readonly Suspect[];
 }
 
-export interface BenchResult {
+interface BenchResult {
   readonly defects: readonly BenchDefect[];
   /** Failing runs that they leave unexplained. */
   readonly unexplained: number;
@@ -59,13 +59,13 @@ export interface BenchResult {
   readonly isPartial?: boolean;
 }
 
-/** Holds the defects against the fail memory: which records they explain together, and in which each has a part. */
+/** Checks the defects against the fail memory: which records they explain together, and in which each has a part. */
 function withRecords(bench: Bench, defects: readonly BenchDefect[]): Pick<Findings, 'defects' | 'explained'> {
   const { plan, evidence, threads } = bench;
   const observations = evidence.observations.filter(({ record }) => record);
   const members = defects.map(({ best }) => ({ ...best, stem: 0, gain: 0, explains: 0, pool: [] }));
   const multiplet = new SignatureMultiplet(Replay.of(plan, threads), LaneMap.of(plan, observations), members);
-  const openIn = (some: SignatureMultiplet): FailRecord[] => recordsOf(some.openObservations());
+  const openIn = (some: SignatureMultiplet): FailRecord[] => recordsOf(some.unexplainedObservations());
   const open = new Set(openIn(multiplet));
   return {
     explained: new Set(observations.flatMap(({ record }) => (record && !open.has(record) ? [record] : []))),
@@ -81,7 +81,9 @@ function withRecords(bench: Bench, defects: readonly BenchDefect[]): Pick<Findin
   };
 }
 
-/** The retest has the last word on what it saw. A defect that showed only in the field is kept as the field saw it. */
+/**
+ * The retest decides on the defects that it detected. One that only the fail memory detected is kept as that gives it.
+ */
 export function benchFindings(
   bench: Bench,
   log: ResponseLog,
@@ -103,7 +105,7 @@ export function benchFindings(
   const failedInField = bench.memory.records.some(({ classification }) => classification !== 'transient');
   const failedHere = defects.length > 0 || unexplained > 0;
   const hasVanished = !failedHere && !isCutShort && (failedInField || absent.length > 0);
-  const isSteady = defects.some(({ best }) => best.rate === undefined) || !log.isIntermittent;
+  const isPermanent = defects.some(({ best }) => best.rate === undefined) || !log.isIntermittent;
   const notes: Record<string, boolean> = {
     'The unit passed the retest, so its defect comes and goes. Retest it under the conditions of its fail records.':
       hasVanished,
@@ -118,6 +120,6 @@ export function benchFindings(
       ...(failedHere ? absent.flatMap(({ records }) => records) : field.explained),
     ]),
     notes: [...(failedHere ? [] : field.notes), ...notesThatApply(notes)],
-    ...((failedHere || hasVanished) && { verdict: failedHere && isSteady ? 'permanent' : 'intermittent' }),
+    ...((failedHere || hasVanished) && { verdict: failedHere && isPermanent ? 'permanent' : 'intermittent' }),
   };
 }

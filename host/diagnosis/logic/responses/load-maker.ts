@@ -19,13 +19,13 @@ const nextCells = derived(({ circuit, stumps }: Plan): Int32Array => {
   return next;
 });
 
-/** Makes the loads of one retest. They are drafts: only at scan-out does the launch not follow from the cells. */
+/** Makes the loads of one retest. Their `launch` bits matter only at scan-out: elsewhere they follow from the cells. */
 export class LoadMaker {
   private readonly random = new Random('loads');
 
   constructor(private readonly plan: Plan) {}
 
-  /** It has forgotten all earlier searches, so that a retest repeats exactly. */
+  /** A generator that has forgotten all earlier searches, so that a retest repeats exactly. */
   freshGenerator(): TestGenerator {
     generatorOf(this.plan).forget();
     return generatorOf(this.plan);
@@ -33,7 +33,9 @@ export class LoadMaker {
 
   /** So many loads with the cube's bits, and with random ones elsewhere. */
   fill(cube: Cube, count: number): Load[] {
-    return Array.from({ length: count }, () => this.impose(cube, { cells: this.noise(), launch: this.noise() }));
+    return Array.from({ length: count }, () =>
+      this.impose(cube, { cells: this.randomCells(), launch: this.randomCells() }),
+    );
   }
 
   /** A copy of `load` with the cube's bits. */
@@ -54,7 +56,7 @@ export class LoadMaker {
     return { cells: cells.map((bit) => bit ^ Number(this.random.uint32() < share * 2 ** 32)), launch };
   }
 
-  private noise(): Uint8Array {
+  private randomCells(): Uint8Array {
     const cells = cellCount(this.plan.circuit);
     const words = new Uint32Array(Math.ceil(cells / 32)).map(() => this.random.uint32());
     return unpackBits(new Uint8Array(words.buffer), cells);

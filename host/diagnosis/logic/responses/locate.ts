@@ -9,13 +9,13 @@ import type { Findings } from '../../core/findings.js';
 import { loadOf } from '../../core/runs.js';
 import type { Candidate } from '../candidate.js';
 import { Search } from '../search.js';
-import { glanceAtSignatures } from '../signatures/locate.js';
+import { screenSignatures } from '../signatures/locate.js';
 import { countTies } from '../suspects.js';
-import { DiagnosticAtpg, ENOUGH_SHOWINGS } from './diagnostic-atpg.js';
+import { DiagnosticAtpg, ENOUGH_DETECTIONS } from './diagnostic-atpg.js';
 import { benchFindings, describeDefect, type BenchDefect } from './findings.js';
 import { LoadMaker } from './load-maker.js';
-import { stirringLoads } from './quiet-nets.js';
-import { applyLoads, rerunTest, spread, unloadAgain } from './rerun.js';
+import { rareValueLoads } from './rare-values.js';
+import { applyLoads, evenSample, rerunTest, unloadAgain } from './rerun.js';
 import type { ResponseLog } from './response-log.js';
 import { ResponseMultiplet, ResponseStrategy } from './strategy.js';
 
@@ -38,7 +38,7 @@ class AdaptiveLoop {
   private readonly strategy: ResponseStrategy;
   private readonly maker: LoadMaker;
   private readonly atpg: DiagnosticAtpg;
-  private readonly used = { repeats: 0, variations: 0, exposures: 0 };
+  private readonly used = { repeats: 0, variations: 0, rareValues: 0 };
   private multiplet: ResponseMultiplet;
   /** The rival candidates for each member, best first. */
   private rankings: (readonly Candidate[])[] = [];
@@ -46,10 +46,10 @@ class AdaptiveLoop {
   constructor(
     private readonly bench: Bench,
     private readonly log: ResponseLog,
-    glance: Findings,
+    screened: Findings,
   ) {
     this.circuit = bench.plan.circuit;
-    this.strategy = new ResponseStrategy(stemsOf(this.circuit, glance));
+    this.strategy = new ResponseStrategy(stemsOf(this.circuit, screened));
     this.multiplet = new ResponseMultiplet(log);
     this.maker = new LoadMaker(bench.plan);
     this.atpg = new DiagnosticAtpg(this.circuit, this.maker);
@@ -66,7 +66,7 @@ class AdaptiveLoop {
       this.revise();
       this.report(purpose);
     }
-    // One run is no proof of a defect that then never showed again.
+    // One failing run does not prove a defect that was never detected again.
     const proven = this.rankings.filter(([{ rate, explains }]) => rate === undefined || explains > 1);
     return benchFindings(bench, log, {
       defects: proven.map((ranking) => describeDefect(this.circuit, ranking, this.atpg)).sort(byCertainty),
@@ -75,13 +75,13 @@ class AdaptiveLoop {
   }
 
   private get unexplained(): number {
-    return this.multiplet.unexplained + this.log.opaque.length;
+    return this.multiplet.unexplained + this.log.unexplainedSignatures.length;
   }
 
   /** Takes in whatever has been added to the log. */
   private revise(): void {
     this.strategy.adopt(this.multiplet);
-    const search = new Search(this.strategy, this.multiplet).polish().run();
+    const search = new Search(this.strategy, this.multiplet).rescore().run();
     this.multiplet = search.multiplet;
     this.rankings = this.multiplet.members.map((member) => search.reviewOf(member).ranking);
   }
@@ -89,15 +89,19 @@ class AdaptiveLoop {
   /** Puts the most pressing question, if there is one, and says what it was for. */
   private async ask(): Promise<string> {
     const { bench, log, used } = this;
-    const { opaque, unopened } = log;
-    // More bits are no use while many are unexplained, nor one try each for a failure that seldom comes again.
-    if (unopened.length > 0 && this.multiplet.unexplained < UNLOADS_A_ROUND && used.repeats === 0) {
-      const lanes = spread(unopened, Math.min(unopened.length, UNLOADS_A_ROUND));
+    const { unexplainedSignatures, notYetUnloaded } = log;
+    // More unloads are of no use while many are unexplained. Nor is one try each for a failure that seldom comes again.
+    if (notYetUnloaded.length > 0 && this.multiplet.unexplained < UNLOADS_A_ROUND && used.repeats === 0) {
+      const lanes = evenSample(notYetUnloaded, Math.min(notYetUnloaded.length, UNLOADS_A_ROUND));
       if ((await unloadAgain(bench, log, lanes)) < lanes.length / 4) used.repeats++;
       return 'unload failing patterns';
     }
-    if (opaque.length > 0 && log.isIntermittent && used.repeats++ <= MOST_REPEATS) {
-      await unloadAgain(bench, log, spread(opaque, Math.min(RUNS_A_REPEAT, 32 * opaque.length)));
+    if (unexplainedSignatures.length > 0 && log.isIntermittent && used.repeats++ <= MOST_REPEATS) {
+      await unloadAgain(
+        bench,
+        log,
+        evenSample(unexplainedSignatures, Math.min(RUNS_A_REPEAT, 32 * unexplainedSignatures.length)),
+      );
       return 'repeat patterns that failed once';
     }
     for (const [purpose, make] of this.questions) {
@@ -112,29 +116,29 @@ class AdaptiveLoop {
   private readonly questions: readonly (readonly [purpose: string, loads: () => Load[]])[] = [
     ['tell suspects apart', () => this.rankings.flatMap((ranking) => this.atpg.testsFor(ranking, LOADS_A_DEFECT))],
     ['vary patterns that failed', () => this.variations()],
-    ['try for a bridge to a quiet net', () => this.exposures()],
+    ['try for a bridge to a quiet net', () => this.rareValues()],
   ];
 
-  /** What is near a failing load tends to fail too, whatever rare condition it meets. */
+  /** A load that differs little from a failing one tends to fail too, whatever rare condition the defect needs. */
   private variations(): Load[] {
     const { multiplet, rankings, log } = this;
-    const rare = multiplet.members.filter((_, place) => rankings[place][0].explains < ENOUGH_SHOWINGS / 2);
+    const rare = multiplet.members.filter((_, place) => rankings[place][0].explains < ENOUGH_DETECTIONS / 2);
     if (this.multiplet.unexplained + rare.length === 0 || this.used.variations++ >= MOST_VARIATIONS) return [];
-    return spread(multiplet.without(...rare).failures.open, RUNS_A_VARIATION).map((lane, index) => {
-      const test = log.testIn(lane);
-      const load = typeof test === 'number' ? loadOf(this.bench.plan.stumps, test) : test;
+    return evenSample(multiplet.without(...rare).failures.failingLanes, RUNS_A_VARIATION).map((lane, index) => {
+      const applied = log.patternIn(lane);
+      const load = typeof applied === 'number' ? loadOf(this.bench.plan.stumps, applied) : applied;
       return this.maker.vary(load, VARIED_SHARES[index % VARIED_SHARES.length]);
     });
   }
 
-  /** Shows each stuck-at fault again while the other nets take their rare values. */
-  private exposures(): Load[] {
+  /** Detects each stuck-at fault again while the other nets take their rare values. */
+  private rareValues(): Load[] {
     const stuck = this.multiplet.members.filter(
       ({ behaviour, active }) => behaviour.kind.startsWith('stuck-at') && !active,
     );
-    if (stuck.length === 0 || this.used.exposures++ > 0) return [];
+    if (stuck.length === 0 || this.used.rareValues++ > 0) return [];
     const cubes = stuck.map(({ behaviour }) => this.atpg.cubeFor(behaviour) ?? []);
-    return stirringLoads(this.bench.plan).map((load) => this.maker.impose(cubes.flat(), load));
+    return rareValueLoads(this.bench.plan).map((load) => this.maker.impose(cubes.flat(), load));
   }
 
   private report(purpose: string): void {
@@ -151,17 +155,20 @@ const withRest = (found: string, unexplained: number): string =>
 const byCertainty = ({ suspects: [a] }: BenchDefect, { suspects: [b] }: BenchDefect): number =>
   b.probability - a.probability || b.explains - a.explains;
 
-/** Signatures that hold several defects at once are slow to unravel. A retest makes that needless, so a glance will do. */
-export async function glanceAndRerun(bench: Bench): Promise<{ glance: Findings; log: ResponseLog }> {
-  const glance = glanceAtSignatures(bench);
+/**
+ * Screens the fail memory, and reruns the test. A full search of signatures that mix several defects is slow, and a
+ * retest makes it needless.
+ */
+export async function screenAndRerun(bench: Bench): Promise<{ screened: Findings; log: ResponseLog }> {
+  const screened = screenSignatures(bench);
   const outcome = withRest(
-    plural(glance.defects.length, 'defect'),
-    bench.memory.records.length - glance.explained.size,
+    plural(screened.defects.length, 'defect'),
+    bench.memory.records.length - screened.explained.size,
   );
-  bench.session.endStep('glance at the fail memory', outcome, countTies(bench.plan.circuit, glance.defects));
-  return { glance, log: await rerunTest(bench) };
+  bench.session.endStep('glance at the fail memory', outcome, countTies(bench.plan.circuit, screened.defects));
+  return { screened, log: await rerunTest(bench) };
 }
 
 /** Locates any number of defects in the logic, of any kind. It relies on the scan chains. */
-export const locateByResponses = (bench: Bench, log: ResponseLog, glance: Findings): Promise<Findings> =>
-  new AdaptiveLoop(bench, log, glance).run();
+export const locateByResponses = (bench: Bench, log: ResponseLog, screened: Findings): Promise<Findings> =>
+  new AdaptiveLoop(bench, log, screened).run();

@@ -13,10 +13,10 @@ const MOST_RERUN_RAW = 2048;
 const REPEATED_PATTERNS = 4096;
 
 /** So many of `items`, evenly spread, and each several times if they are too few. */
-export const spread = <Item>(items: readonly Item[], count: number): Item[] =>
+export const evenSample = <Item>(items: readonly Item[], count: number): Item[] =>
   items.length === 0 ? [] : Array.from({ length: count }, (_, at) => items[Math.floor((at * items.length) / count)]);
 
-/** With so few failures, an intermittent defect is given more excited, in up to so many rounds. */
+/** With so few failures, the failing sessions are repeated for an intermittent defect, in up to so many rounds. */
 const [FEW_FAILURES, MOST_REPEATS] = [6, 3];
 
 /** The patterns of the sessions that went wrong in the field, those with a record first. */
@@ -44,7 +44,7 @@ export async function rerunTest(bench: Bench): Promise<ResponseLog> {
     if (seen.signatures.length + seen.unloads.length === 0) return;
     log.absorb(seen);
     const before = failures;
-    failures = log.opaque.length + new ResidualFailures(log, []).open.length;
+    failures = log.unexplainedSignatures.length + new ResidualFailures(log, []).failingLanes.length;
     session.endStep(purpose, failures > before ? `${formatCount(failures - before)} failed` : 'all passed');
   }
 
@@ -55,19 +55,20 @@ export async function rerunTest(bench: Bench): Promise<ResponseLog> {
     [...whole].slice(0, most).sort((a, b) => a - b),
   );
 
-  // An intermittent defect gets many more chances where it was detected in the field.
+  // An intermittent defect is most likely to fail again in the sessions that detected it in the field.
   const { records } = memory;
-  const isSteady = failures >= records.length && records.every(({ classification }) => classification === 'permanent');
+  const isRepeatable =
+    failures >= records.length && records.every(({ classification }) => classification === 'permanent');
   const few = suspects.slice(0, REPEATED_PATTERNS / 8);
   const repeats = few.length > 0 ? Math.floor(REPEATED_PATTERNS / few.length) : 0;
-  for (let round = 0; round < MOST_REPEATS && failures < FEW_FAILURES && !isSteady; round++)
+  for (let round = 0; round < MOST_REPEATS && failures < FEW_FAILURES && !isRepeatable; round++)
     await run('repeat sessions that failed', Array.from({ length: repeats }, () => few).flat());
   return log;
 }
 
 /** Runs the patterns of these lanes again for their bits. Returns how many failed as they had before. */
 export async function unloadAgain({ session }: Bench, log: ResponseLog, lanes: readonly number[]): Promise<number> {
-  const patterns = lanes.map((lane) => log.testIn(lane) as number);
+  const patterns = lanes.map((lane) => log.patternIn(lane) as number);
   return log.absorb(await session.ask({ kind: 'plan', patterns, captures: 1, readout: 'unload' }));
 }
 

@@ -2,14 +2,17 @@ import { inputCone } from '../../../../bist/netlist/fanout.js';
 import type { InjectedFault } from '../../../../bist/sim/hooks.js';
 import { countBits, LANE_WORDS, LANES, lanesAt } from '../../../../bist/sim/lanes.js';
 import type { ResponseLog } from './response-log.js';
-import { costOf, FlipEffect, gainIn } from './scorer.js';
+import { FlipEffect, gainIn, mismatchCost } from './scorer.js';
 
 const MOST_STEMS = 96;
-/** A stem is kept if it gains this share of what the best does. One net of a bridge may show in less than half the runs. */
+/**
+ * A stem is kept if it gains this share of what the best does. One net of a bridge may cause less than half the
+ * failures.
+ */
 const SHARE_KEPT = 0.3;
 
 /** A capture that is often wrong, and the block in which it is most often. */
-interface Symptom {
+interface FailingCapture {
   readonly capture: number;
   block: number;
   inBlock: number;
@@ -19,54 +22,54 @@ interface Symptom {
 /** What some defects leave unexplained. */
 export class ResidualFailures {
   cost = 0;
-  readonly open: number[] = [];
+  readonly failingLanes: number[] = [];
   /** Most frequent first. */
-  readonly symptoms: readonly Symptom[];
+  readonly failingCaptures: readonly FailingCapture[];
 
   constructor(
     private readonly log: ResponseLog,
     private readonly defects: readonly InjectedFault[],
   ) {
-    const symptoms = new Map<number, Symptom>();
+    const byCapture = new Map<number, FailingCapture>();
     log.forEachBlock(defects, false, (block) => {
       const { wrong, counts, failing } = log.residualOf(block);
       if (!failing.some(Boolean)) return;
       counts.forEach((count, lane) => {
-        this.cost += costOf(count);
-        if (count > 0) this.open.push(block * LANES + lane);
+        this.cost += mismatchCost(count);
+        if (count > 0) this.failingLanes.push(block * LANES + lane);
       });
       for (let capture = 0, at = 0; at < wrong.length; capture++) {
         let inBlock = 0;
         for (let word = 0; word < LANE_WORDS; word++, at++) if (wrong[at] !== 0) inBlock += countBits(wrong[at]);
         if (inBlock === 0) continue;
-        const symptom = symptoms.get(capture) ?? { capture, block, inBlock, total: 0 };
-        if (inBlock > symptom.inBlock) Object.assign(symptom, { block, inBlock });
-        symptom.total += inBlock;
-        symptoms.set(capture, symptom);
+        const failed = byCapture.get(capture) ?? { capture, block, inBlock, total: 0 };
+        if (inBlock > failed.inBlock) Object.assign(failed, { block, inBlock });
+        failed.total += inBlock;
+        byCapture.set(capture, failed);
       }
     });
-    this.symptoms = [...symptoms.values()].sort((a, b) => b.total - a.total || a.capture - b.capture);
+    this.failingCaptures = [...byCapture.values()].sort((a, b) => b.total - a.total || a.capture - b.capture);
   }
 
-  /** Of the stems that lead to a wrong capture, those whose flips do the most good in the runs in which it is wrong. */
-  stemsBehind({ capture, block }: Symptom): number[] {
-    const { errors, plan } = this.log.replay;
+  /** Of the stems that lead to a failing capture, those whose flips gain the most in the runs in which it fails. */
+  stemsBehind({ capture, block }: FailingCapture): number[] {
+    const { stemErrors, plan } = this.log.replay;
     const cone = inputCone(plan.circuit, plan.circuit.captures[capture]);
     this.log.simulate(block, this.defects, false);
     const residual = this.log.residualOf(block);
     const lanes = lanesAt(residual.wrong, capture);
     const effect = new FlipEffect();
     const gainOf = (stem: number): number => {
-      const reach = errors.traceFlip(stem, lanes);
+      const reach = stemErrors.traceFlip(stem, lanes);
       if (!reach.captures.includes(capture)) return 0;
       effect.measure(reach, residual);
       let gain = 0;
       for (let lane = 0; lane < LANES; lane++)
-        if (effect.mended[lane] > 0) gain += Math.max(0, gainIn(lane, effect, residual));
+        if (effect.corrected[lane] > 0) gain += Math.max(0, gainIn(lane, effect, residual));
       return gain;
     };
     const ranked = Array.from(
-      errors.stems.filter((stem) => cone[stem]),
+      stemErrors.stems.filter((stem) => cone[stem]),
       (stem) => ({ stem, gain: gainOf(stem) }),
     ).sort((a, b) => b.gain - a.gain);
     return ranked

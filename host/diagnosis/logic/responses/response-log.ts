@@ -6,15 +6,15 @@ import { numberedPatterns, type Patterns } from '../../../../bist/sim/patterns.j
 import type { Simulator } from '../../../../bist/sim/simulator.js';
 import { cellsOfUnload, signatureOfCells, type CellBits, type Load } from '../../../../bist/stumps/scan-streams.js';
 import type { BenchEvidence, PatternSignature } from '../../core/evidence.js';
-import type { Replay } from '../../core/replay.js';
+import { faultsInBlock, type Replay } from '../../core/replay.js';
 import { loadOf } from '../../core/runs.js';
 
 /** One of the plan's patterns, by its number, or a load. Either is followed by one capture. */
-export type Test = number | Load;
+export type AppliedPattern = number | Load;
 
 /** Up to 512 runs, all of the plan's patterns or all of loads. */
 class Block {
-  readonly tests: Test[] = [];
+  readonly applied: AppliedPattern[] = [];
   /** The lanes whose response is known bit by bit, and `LANE_WORDS` words of those bits for each capture. */
   readonly known = noLanes();
   readonly responses: Int32Array;
@@ -27,10 +27,10 @@ class Block {
   }
 
   get patterns(): Patterns {
-    if (this.prepared?.count === this.tests.length) return this.prepared;
+    if (this.prepared?.count === this.applied.length) return this.prepared;
     const { circuit, stumps } = this.replay.plan;
-    if (typeof this.tests[0] !== 'number') return (this.prepared = patternsOfLoads(circuit, this.tests as Load[]));
-    return (this.prepared = numberedPatterns(stumps, this.tests as number[]));
+    if (typeof this.applied[0] !== 'number') return (this.prepared = patternsOfLoads(circuit, this.applied as Load[]));
+    return (this.prepared = numberedPatterns(stumps, this.applied as number[]));
   }
 
   learn(lane: number, cells: CellBits): void {
@@ -70,7 +70,7 @@ export interface ResidualBits {
 
 /**
  * Every run of a retest, each in a lane of its own. A run that gave only a signature joins the evidence once some
- * supposed defects, or none, give that very signature, since its bits must then be theirs.
+ * injected faults, or none, give that very signature, since its bits must then be the simulated ones.
  */
 export class ResponseLog {
   /** Whether a pattern was ever answered in two ways. */
@@ -94,15 +94,15 @@ export class ResponseLog {
   }
 
   /** The lanes with a signature that nothing has explained. */
-  get opaque(): number[] {
+  get unexplainedSignatures(): number[] {
     return this.blocks.flatMap(({ signatures }, block) =>
       Array.from(signatures.keys(), (lane) => block * LANES + lane),
     );
   }
 
-  /** Those of them whose pattern has not been unloaded yet. */
-  get unopened(): number[] {
-    return this.opaque.filter((lane) => !this.unloaded.has(this.testIn(lane) as number));
+  /** Those of the unexplained lanes whose pattern has not been unloaded yet. */
+  get notYetUnloaded(): number[] {
+    return this.unexplainedSignatures.filter((lane) => !this.unloaded.has(this.patternIn(lane) as number));
   }
 
   /** Whether any of the plan's patterns has been run again. */
@@ -116,8 +116,8 @@ export class ResponseLog {
     return all.filter(({ kind }) => kind !== 'pass').length / Math.max(1, all.length);
   }
 
-  testIn(lane: number): Test {
-    return this.blockOf(lane).tests[lane % LANES];
+  patternIn(lane: number): AppliedPattern {
+    return this.blockOf(lane).applied[lane % LANES];
   }
 
   /** Takes in the runs with one capture. Returns how many of the unloads gave a wrong signature of their pattern again. */
@@ -133,22 +133,23 @@ export class ResponseLog {
     const runs = unloads
       .filter(({ captures, mask }) => captures === 1 && !mask)
       .map(({ applied, bits }) => {
-        const [test, cells] = [
+        const [pattern, cells] = [
           typeof applied === 'number' ? applied : loadOf(stumps, applied),
           cellsOfUnload(stumps, bits),
         ];
-        const earlier = (typeof test === 'number' && this.signaturesOf.get(test)) || [];
-        return { test, cells, earlier, value: earlier.length > 0 ? signatureOfCells(stumps, cells) : undefined };
+        const earlier = (typeof pattern === 'number' && this.signaturesOf.get(pattern)) || [];
+        return { pattern, cells, earlier, value: earlier.length > 0 ? signatureOfCells(stumps, cells) : undefined };
       });
     this.isIntermittent ||= runs.some(({ earlier, value }) => earlier.some((signature) => signature.value !== value));
-    const opaque = new Map<Test, number[]>();
-    for (const lane of this.opaque) entryOf(opaque, this.testIn(lane), () => []).push(lane);
-    for (const { test, cells, earlier, value } of runs) {
-      if (typeof test === 'number') this.unloaded.add(test);
-      for (const lane of opaque.get(test) ?? [])
+    const unexplainedLanes = new Map<AppliedPattern, number[]>();
+    for (const lane of this.unexplainedSignatures) entryOf(unexplainedLanes, this.patternIn(lane), () => []).push(lane);
+    for (const { pattern, cells, earlier, value } of runs) {
+      if (typeof pattern === 'number') this.unloaded.add(pattern);
+      for (const lane of unexplainedLanes.get(pattern) ?? [])
         if (this.blockOf(lane).signatures.get(lane % LANES) === value) this.reveal(lane, cells);
-      // On a steady unit a second run says nothing new. On any other, each counts towards how often a defect acts.
-      if (earlier.length === 0 || this.isIntermittent) this.reveal(this.append(test), cells);
+      // If a unit always answers alike, a second run says nothing new. Otherwise each counts towards the activation
+      // rate.
+      if (earlier.length === 0 || this.isIntermittent) this.reveal(this.append(pattern), cells);
     }
     return runs.filter(({ earlier, value }) => earlier.some((one) => one.kind !== 'pass' && one.value === value))
       .length;
@@ -171,18 +172,15 @@ export class ResponseLog {
     }
   }
 
-  /** A conditional defect acts in the lanes beyond the end of its `active`. */
+  /** Simulates one block. A conditional fault is active in the lanes beyond the end of its `active` mask. */
   simulate(block: number, defects: readonly InjectedFault[], withLaunch: boolean): Simulator {
     const { simulator } = this.replay;
     simulator.load(this.blocks[block].patterns);
-    const inBlock = defects.map(({ behaviour, active }) => ({
-      behaviour,
-      active: active?.subarray(block * LANE_WORDS),
-    }));
-    return simulator.run(inBlock, withLaunch);
+
+    return simulator.run(faultsInBlock(defects, block), withLaunch);
   }
 
-  /** Of the block that is in the simulator. It holds until the next call. */
+  /** The mismatches of the block that is in the simulator. The result is valid until the next call. */
   residualOf(block: number): ResidualBits {
     const { known, responses } = this.blocks[block];
     const { values, circuit } = this.replay.simulator;
@@ -208,10 +206,10 @@ export class ResponseLog {
     return this.blocks[Math.floor(lane / LANES)];
   }
 
-  private append(test: Test): number {
-    let index = this.blocks.findLastIndex(({ tests }) => typeof tests[0] === typeof test);
-    if (index < 0 || this.blocks[index].tests.length === LANES) index = this.blocks.push(new Block(this.replay)) - 1;
-    return index * LANES + this.blocks[index].tests.push(test) - 1;
+  private append(pattern: AppliedPattern): number {
+    let index = this.blocks.findLastIndex(({ applied }) => typeof applied[0] === typeof pattern);
+    if (index < 0 || this.blocks[index].applied.length === LANES) index = this.blocks.push(new Block(this.replay)) - 1;
+    return index * LANES + this.blocks[index].applied.push(pattern) - 1;
   }
 }
 

@@ -1,39 +1,41 @@
-import { netOfSite } from '../../../../bist/faults/site.js';
 import type { InjectedFault } from '../../../../bist/sim/hooks.js';
-import { addLane, countBits, LANE_WORDS, LANES, lowestLane, noLanes, type Lanes } from '../../../../bist/sim/lanes.js';
+import { addLane, countBits, LANE_WORDS, LANES, lowestLane, noLanes } from '../../../../bist/sim/lanes.js';
 import type { Reach } from '../../../../bist/sim/stem-errors.js';
 import { ActivationCount } from '../activation-rate.js';
-import { SiteLanes, type LikelihoodFit, type RegionView, type Scorer } from '../scorer.js';
+import { blankView, fillView, type LikelihoodFit, type RegionView, type Scorer } from '../scorer.js';
 import { countLanesOf, type ResidualBits, type ResponseLog } from './response-log.js';
 
 /** What flipping a stem does to the wrong bits of one block. One object serves for one flip after another. */
 export class FlipEffect {
   /** The lanes in which it changes a bit that is wrong, and those in which it changes one that is right. */
-  readonly mends = noLanes();
-  readonly breaks = noLanes();
-  /** For each lane, how many of each: σ and ι. */
-  readonly mended = new Int32Array(LANES);
-  readonly broken = new Int32Array(LANES);
+  readonly correcting = noLanes();
+  readonly mispredicting = noLanes();
+  /** For each lane, how many bits of each kind: σ (TFSF) and ι (TPSF). */
+  readonly corrected = new Int32Array(LANES);
+  readonly mispredicted = new Int32Array(LANES);
 
-  /** Broken bits are many and matter little, so unless `countsAll` is set they are counted only beside mended ones. */
+  /**
+   * Mispredicted bits are many and matter little, so unless `countsAll` is set they are counted only beside corrected
+   * ones.
+   */
   constructor(private readonly countsAll = false) {}
 
   measure({ captures, lanes }: Reach, { wrong }: ResidualBits): this {
-    const { mends, breaks, mended, broken } = this;
-    for (const counts of [mends, breaks, mended, broken]) counts.fill(0);
+    const { correcting, mispredicting, corrected, mispredicted } = this;
+    for (const counts of [correcting, mispredicting, corrected, mispredicted]) counts.fill(0);
     for (let entry = 0, at = 0; entry < captures.length; entry++) {
       for (let word = 0, from = captures[entry] * LANE_WORDS; word < LANE_WORDS; word++, at++) {
         const hits = lanes[at] & wrong[from + word];
-        breaks[word] |= lanes[at] ^ hits;
-        mends[word] |= hits;
-        if (hits !== 0) countLanesOf(hits, word, mended);
+        mispredicting[word] |= lanes[at] ^ hits;
+        correcting[word] |= hits;
+        if (hits !== 0) countLanesOf(hits, word, corrected);
       }
     }
     for (let word = 0; word < LANE_WORDS; word++) {
-      const counted = breaks[word] & (this.countsAll ? -1 : mends[word]);
+      const counted = mispredicting[word] & (this.countsAll ? -1 : correcting[word]);
       for (let entry = 0; entry < captures.length && counted !== 0; entry++) {
         const misses = lanes[entry * LANE_WORDS + word] & ~wrong[captures[entry] * LANE_WORDS + word];
-        countLanesOf(misses & counted, word, broken);
+        countLanesOf(misses & counted, word, mispredicted);
       }
     }
     return this;
@@ -53,37 +55,17 @@ export function readFlips<Reader extends FlipReader>(
   readerFor: (view: RegionView) => Reader,
   effect = new FlipEffect(),
 ): Reader[] {
-  const { simulator, errors } = log.replay;
-  const views = stems.map((stem): RegionView => {
-    const sites = Array.from(errors.traceRegion(stem).sites);
-    const blank = (): SiteLanes => new SiteLanes(sites.length, log.words);
-    return { stem, sites, seen: blank(), value: blank(), before: blank() };
-  });
+  const { simulator, stemErrors } = log.replay;
+  const views = stems.map((stem) => blankView(stem, stemErrors.traceRegion(stem).sites, log.words));
   const readers = views.map(readerFor);
-
-  function fillView(
-    { stem, sites, seen, value, before }: RegionView,
-    block: number,
-    mends: Lanes,
-    breaks: Lanes,
-  ): void {
-    const { lanes } = errors.traceRegion(stem);
-    for (let index = 0; index < sites.length; index++) {
-      const net = netOfSite(simulator.circuit, sites[index]) * LANE_WORDS;
-      for (let word = 0, to = index * log.words + block * LANE_WORDS; word < LANE_WORDS; word++, to++) {
-        seen.all[to] = lanes[index * LANE_WORDS + word] & (mends[word] | breaks[word]);
-        value.all[to] = simulator.values[net + word];
-        before.all[to] = simulator.launchValues[net + word];
-      }
-    }
-  }
 
   log.forEachBlock(defects, true, (block) => {
     const residual = log.residualOf(block);
     views.forEach((view, index) => {
-      effect.measure(errors.traceFlip(view.stem, residual.known), residual);
+      effect.measure(stemErrors.traceFlip(view.stem, residual.known), residual);
       readers[index].read(block, effect, residual);
-      fillView(view, block, effect.mends, effect.breaks);
+      const observed = effect.correcting.map((lanes, word) => lanes | effect.mispredicting[word]);
+      fillView(view, block, simulator, stemErrors.traceRegion(view.stem).lanes, observed);
     });
   });
   return readers;
@@ -91,46 +73,48 @@ export function readFlips<Reader extends FlipReader>(
 
 /**
  * What it costs, in nats, to leave a run unexplained, and each wrong bit in it. One such run outweighs the prior of a
- * further defect, and counting bits lets a defect be found in runs that others spoil as well.
+ * further defect, and counting bits lets a defect be found in runs that others corrupt as well.
  */
 const [RUN_COST, BIT_COST] = [24, 4];
 
-export const costOf = (wrongBits: number): number => (wrongBits > 0 ? RUN_COST + BIT_COST * wrongBits : 0);
+export const mismatchCost = (wrongBits: number): number => (wrongBits > 0 ? RUN_COST + BIT_COST * wrongBits : 0);
 
-/** What a flip gains in a lane in which it mends something. */
-export const gainIn = (lane: number, { mended, broken }: FlipEffect, { counts }: ResidualBits): number =>
-  costOf(counts[lane]) - costOf(counts[lane] - mended[lane] + broken[lane]);
+/** What a flip gains in a lane in which it corrects some bit. */
+export const gainIn = (lane: number, { corrected, mispredicted }: FlipEffect, { counts }: ResidualBits): number =>
+  mismatchCost(counts[lane]) - mismatchCost(counts[lane] - corrected[lane] + mispredicted[lane]);
 
-/** Weighs the defects of one region on raw responses. As in `StemJudge`, a defect is the lanes in which it flips the stem. */
+/** Scores the defects of one region on raw responses. A defect is given as the lanes in which it flips the stem. */
 export class ResponseScorer implements Scorer, FlipReader {
   bound = 0;
-  /** The lanes in which a flip does good, and those of them in which it breaks nothing. */
-  readonly helps: Int32Array;
-  private readonly clean: Int32Array;
-  /** The lanes in which it mends nothing, and those of them that were right without it. */
-  private readonly idle: Int32Array;
-  private readonly spoils: Int32Array;
-  /** For the lanes in which it mends something: how much it gains or loses. */
+  /** The lanes in which a flip gains, and those in which it corrects bits and mispredicts none. */
+  readonly gaining: Int32Array;
+  private readonly onlyCorrecting: Int32Array;
+  /** The lanes in which it only mispredicts, and those of them that were right without it. */
+  private readonly onlyMispredicting: Int32Array;
+  private readonly falseFailing: Int32Array;
+  /** For the lanes in which it corrects some bit: how much it gains or loses. */
   private readonly weights: Int32Array;
 
   constructor(readonly view: RegionView) {
-    const { length } = view.seen.of(0);
-    [this.helps, this.clean, this.idle, this.spoils] = [0, 1, 2, 3].map(() => new Int32Array(length));
+    const { length } = view.observable.of(0);
+    [this.gaining, this.onlyCorrecting, this.onlyMispredicting, this.falseFailing] = [0, 1, 2, 3].map(
+      () => new Int32Array(length),
+    );
     this.weights = new Int32Array(32 * length);
   }
 
   read(block: number, effect: FlipEffect, residual: ResidualBits): void {
-    const { mends, breaks } = effect;
+    const { correcting, mispredicting } = effect;
     for (let word = 0, at = block * LANE_WORDS; word < LANE_WORDS; word++, at++) {
-      this.idle[at] = breaks[word] & ~mends[word];
-      this.spoils[at] = this.idle[at] & ~residual.failing[word];
-      this.clean[at] = mends[word] & ~breaks[word];
-      for (let bits = mends[word]; bits !== 0; bits &= bits - 1) {
+      this.onlyMispredicting[at] = mispredicting[word] & ~correcting[word];
+      this.falseFailing[at] = this.onlyMispredicting[at] & ~residual.failing[word];
+      this.onlyCorrecting[at] = correcting[word] & ~mispredicting[word];
+      for (let bits = correcting[word]; bits !== 0; bits &= bits - 1) {
         const lane = lowestLane(word, bits);
         const gain = gainIn(lane, effect, residual);
         this.weights[block * LANES + lane] = Math.abs(gain);
         if (gain <= 0) continue;
-        addLane(this.helps, block * LANES + lane);
+        addLane(this.gaining, block * LANES + lane);
         this.bound += gain;
       }
     }
@@ -141,13 +125,15 @@ export class ResponseScorer implements Scorer, FlipReader {
   }
 
   exact(flips: Int32Array, floor: number): LikelihoodFit | undefined {
-    const { helps, idle, spoils } = this;
+    const { gaining, onlyMispredicting, falseFailing } = this;
     let [loss, explains] = [0, 0];
     for (let word = 0; word < flips.length; word++) {
       if (flips[word] === 0) continue;
-      loss += RUN_COST * countBits(flips[word] & spoils[word]) + BIT_COST * countBits(flips[word] & idle[word]);
-      loss += this.weightsIn(flips[word] & ~helps[word] & ~idle[word], word);
-      explains += countBits(flips[word] & helps[word]);
+      loss +=
+        RUN_COST * countBits(flips[word] & falseFailing[word]) +
+        BIT_COST * countBits(flips[word] & onlyMispredicting[word]);
+      loss += this.weightsIn(flips[word] & ~gaining[word] & ~onlyMispredicting[word], word);
+      explains += countBits(flips[word] & gaining[word]);
       if (this.bound - loss < floor) return undefined;
     }
     const gain = this.gainWithin(flips, floor + loss) - loss;
@@ -157,30 +143,32 @@ export class ResponseScorer implements Scorer, FlipReader {
   conditional(excited: Int32Array, floor: number): LikelihoodFit | undefined {
     const most = this.gainWithin(excited, floor);
     if (most < floor) return undefined;
-    const activity = this.activityIn(excited);
-    const { rate, logLikelihood } = activity.fit();
-    return most + logLikelihood >= floor ? { gain: most + logLikelihood, explains: activity.acted, rate } : undefined;
+    const activation = this.activationIn(excited);
+    const { rate, logLikelihood } = activation.fit();
+    return most + logLikelihood >= floor
+      ? { gain: most + logLikelihood, explains: activation.active, rate }
+      : undefined;
   }
 
-  activityIn(excited: Int32Array): ActivationCount {
-    const activity = new ActivationCount();
+  activationIn(excited: Int32Array): ActivationCount {
+    const activation = new ActivationCount();
     for (let word = 0; word < excited.length; word++) {
-      activity.acted += countBits(excited[word] & this.helps[word]);
-      activity.rested += countBits(excited[word] & ~this.helps[word]);
+      activation.active += countBits(excited[word] & this.gaining[word]);
+      activation.inactive += countBits(excited[word] & ~this.gaining[word]);
     }
-    return activity;
+    return activation;
   }
 
   observedFlips(excited: Int32Array): { known: Int32Array; wrong: Int32Array } {
-    const wrong = excited.map((lanes, word) => lanes & this.clean[word]);
-    return { known: wrong.map((lanes, word) => lanes | this.idle[word]), wrong };
+    const wrong = excited.map((lanes, word) => lanes & this.onlyCorrecting[word]);
+    return { known: wrong.map((lanes, word) => lanes | this.onlyMispredicting[word]), wrong };
   }
 
   /** The most that flips within `excited` can gain, or anything below `floor` if that is less. */
   private gainWithin(excited: Int32Array, floor: number): number {
     let gain = this.bound;
     for (let word = 0; word < excited.length && gain >= floor; word++)
-      gain -= this.weightsIn(this.helps[word] & ~excited[word], word);
+      gain -= this.weightsIn(this.gaining[word] & ~excited[word], word);
     return gain;
   }
 

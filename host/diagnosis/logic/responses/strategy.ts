@@ -1,12 +1,12 @@
 import { DEFECT_KINDS } from '../../../../bist/faults/defect.js';
 import type { Member } from '../candidate.js';
 import { TIE, type Multiplet, type Review, type Strategy } from '../search.js';
-import { ResponseAssessment, type Scope } from './assessment.js';
+import { ResponseAssessment, type CandidateScope } from './assessment.js';
 import { ResidualFailures } from './residual-failures.js';
 import type { ResponseLog } from './response-log.js';
 
 /** The captures that are traced back before the search gives up on what is still wrong. */
-const SYMPTOMS_TRIED = 3;
+const CAPTURES_TRIED = 3;
 const MOST_PARTS = 3;
 
 /** Faults that are simulated together on the runs of a retest. */
@@ -27,13 +27,13 @@ export class ResponseMultiplet implements Multiplet<ResponseMultiplet> {
   }
 
   get unexplained(): number {
-    return this.failures.open.length;
+    return this.failures.failingLanes.length;
   }
 
   /** The log-probability of these faults and the responses. */
   get score(): number {
     return this.members.reduce(
-      (sum, { logPrior, activityScore = 0 }) => sum + logPrior + activityScore,
+      (sum, { logPrior, activationScore: activityScore = 0 }) => sum + logPrior + activityScore,
       -this.failures.cost,
     );
   }
@@ -47,23 +47,24 @@ export class ResponseMultiplet implements Multiplet<ResponseMultiplet> {
   }
 }
 
-const isPlain = ({ active, behaviour }: Member): boolean => !active && DEFECT_KINDS[behaviour.kind].operands === 'site';
+const isHardAtOneSite = ({ active, behaviour }: Member): boolean =>
+  !active && DEFECT_KINDS[behaviour.kind].operands === 'site';
 
 /** The stems behind the capture that is wrong most often. */
 const stemsFor = ({ failures }: ResponseMultiplet): number[] =>
-  failures.symptoms.slice(0, 1).flatMap((symptom) => failures.stemsBehind(symptom));
+  failures.failingCaptures.slice(0, 1).flatMap((capture) => failures.stemsBehind(capture));
 
 const rank = (
   { log, members }: ResponseMultiplet,
   stems: readonly number[],
-  scope: Scope,
+  scope: CandidateScope,
 ): Pick<Review<ResponseMultiplet>, 'ranking' | 'best'> =>
   new ResponseAssessment(log, members).rank(stems, scope) ?? { ranking: [] };
 
 function withBestOf(
   multiplet: ResponseMultiplet,
   stems: readonly number[],
-  scope: Scope,
+  scope: CandidateScope,
 ): ResponseMultiplet | undefined {
   const { best } = rank(multiplet, stems, scope);
   return best && multiplet.with([...multiplet.members, best]);
@@ -75,13 +76,13 @@ export class ResponseStrategy implements Strategy<ResponseMultiplet> {
   /** Each member is looked for beyond its pool once for every number of other members that it has had. */
   private readonly widened = new Set<string>();
 
-  /** `hints` are stems to try with the first that the responses point to. */
+  /** `hints` are further stems to try when the first defect is looked for. */
   constructor(private hints: readonly number[]) {}
 
   extend(multiplet: ResponseMultiplet): ResponseMultiplet | undefined {
     const { failures } = multiplet;
-    for (const symptom of failures.symptoms.slice(0, SYMPTOMS_TRIED)) {
-      const next = withBestOf(multiplet, [...failures.stemsBehind(symptom), ...this.hints], 'usual');
+    for (const capture of failures.failingCaptures.slice(0, CAPTURES_TRIED)) {
+      const next = withBestOf(multiplet, [...failures.stemsBehind(capture), ...this.hints], 'usual');
       this.hints = [];
       if (next) return next;
     }
@@ -103,12 +104,13 @@ export class ResponseStrategy implements Strategy<ResponseMultiplet> {
     const key = `${behaviour.site} ${rest.members.length}`;
     const stems = rest.members.length > 0 && !this.widened.has(key) ? [...pool, ...stemsFor(rest)] : pool;
     this.widened.add(key);
-    return { rest, ...rank(rest, stems, 'other' in behaviour ? 'partnered' : 'usual') };
+    return { rest, ...rank(rest, stems, 'other' in behaviour ? 'with-bridges' : 'usual') };
   }
 
   merge(multiplet: ResponseMultiplet, one: Member, other: Member): ResponseMultiplet | undefined {
-    if (isPlain(one) && isPlain(other) && !one.pool.some((stem) => other.pool.includes(stem))) return undefined;
-    return withBestOf(multiplet.without(one, other), [...one.pool, ...other.pool], 'partnered');
+    if (isHardAtOneSite(one) && isHardAtOneSite(other) && !one.pool.some((stem) => other.pool.includes(stem)))
+      return undefined;
+    return withBestOf(multiplet.without(one, other), [...one.pool, ...other.pool], 'with-bridges');
   }
 
   isBetter(next: ResponseMultiplet, current: ResponseMultiplet, expected: boolean): boolean {

@@ -16,7 +16,7 @@ const MOST_PARTNER_REGIONS = 16;
 
 interface Net {
   readonly scorer: Scorer;
-  readonly seen: Int32Array;
+  readonly observable: Int32Array;
   readonly value: Int32Array;
 }
 
@@ -24,12 +24,14 @@ function netsIn(circuit: Circuit, scorer: Scorer): [number, Net][] {
   const { view } = scorer;
   return siteIndices(circuit, view).flatMap((index): [number, Net][] => {
     const net = ownSite(circuit, view.sites[index]);
-    return isPin(circuit, net) ? [] : [[net, { scorer, seen: view.seen.of(index), value: view.value.of(index) }]];
+    return isPin(circuit, net)
+      ? []
+      : [[net, { scorer, observable: view.observable.of(index), value: view.value.of(index) }]];
   });
 }
 
 function pulled(half: Half, victim: Net, other: Net, floor: number): LikelihoodFit | undefined {
-  const flips = victim.seen.map(
+  const flips = victim.observable.map(
     (lanes, word) => lanes & BRIDGE_MODELS[half](victim.value[word], 0, other.value[word], 0),
   );
   return victim.scorer.exact(flips, floor);
@@ -37,7 +39,7 @@ function pulled(half: Half, victim: Net, other: Net, floor: number): LikelihoodF
 
 /**
  * In any one pattern a wired bridge pulls only one of its nets, so it is two one-sided bridges whose gains add up. This
- * completes the best `oneSided` ones. `scorersOf` judges further stems on demand, beside those already `pooled`.
+ * completes the best `oneSided` ones. `scorersOf` scores further stems on demand, beside those already `pooled`.
  */
 export function wiredBridges(
   circuit: Circuit,
@@ -50,12 +52,12 @@ export function wiredBridges(
   if (halves.length === 0) return [];
   const named = halves.flatMap(({ aggressors = [] }) => aggressors.map((net) => stemOf[net]));
   const nets = new Map(scorersOf([...pooled, ...named]).flatMap((scorer) => netsIn(circuit, scorer)));
-  const busy = scorersOf(pooled)
+  const promising = scorersOf(pooled)
     .sort((a, b) => b.bound - a.bound)
     .slice(0, MOST_PARTNER_REGIONS)
     .flatMap((scorer) => netsIn(circuit, scorer).map(([net]) => net));
 
-  return halves.flatMap(({ behaviour: { kind, site }, aggressors = busy, gain, logPrior: halfPrior }) =>
+  return halves.flatMap(({ behaviour: { kind, site }, aggressors = promising, gain, logPrior: halfPrior }) =>
     aggressors.flatMap((other): Candidate[] => {
       const [half, first, second] = [kind as Half, nets.get(site) as Net, nets.get(other) as Net];
       const own = other !== site && pulled(half, first, second, gain - halfPrior - 1e-6);

@@ -1,49 +1,49 @@
+// In which patterns was each conditional defect active? Toggling one in a pattern changes the signature by a known
+// syndrome, so the toggles that remove a residual are the solution of a linear system. Defects interact, so each
+// solution is checked by a joint simulation.
 import type { InjectedFault } from '../../../../bist/sim/hooks.js';
 import type { ObservedSignature } from '../../core/evidence.js';
 import type { LaneMap, Slot } from '../../core/lane-map.js';
 import { LinearSystem } from '../../core/linear-system.js';
 import type { Replay } from '../../core/replay.js';
 
-/** What is left of an observation that the supposed defects do not explain. */
+/** The part of a syndrome that the injected faults do not explain. */
 export interface ResidualSyndrome {
   readonly low: number;
   readonly high: number;
-  /** Errors, as pairs of words, that the conditional defects could add or take away. */
-  readonly slack: readonly number[];
+  /** Syndromes, as pairs of words, that the conditional defects could add or take away. */
+  readonly freeColumns: readonly number[];
 }
 
-/** Defects, with where each conditional one acted, and what they leave unexplained: all in the lanes of one map. */
+/** Faults with their activation masks, and what they leave unexplained, all in the lanes of one map. */
 export interface SimulatedFaults {
   readonly map: LaneMap;
   readonly defects: readonly InjectedFault[];
-  /** For each slot. Undefined where it is explained. */
+  /** One for each slot. It is undefined where the slot is explained. */
   readonly residuals: readonly (ResidualSyndrome | undefined)[];
   /** Slots that the conditional defects could explain whatever they held, and that therefore prove nothing. */
   readonly saturated: ReadonlySet<ObservedSignature>;
 }
 
-/** What is left of a slot when its lanes have the given errors. */
-export function residualOf(slot: Slot, errors: Int32Array): ResidualSyndrome | undefined {
+/** What is left of a slot's syndrome when its lanes contribute the given ones. */
+export function residualOf(slot: Slot, syndromes: Int32Array): ResidualSyndrome | undefined {
   let [low, high] = [0, 0];
   for (let lane = slot.first; lane < slot.end; lane++) {
-    low ^= errors[2 * lane];
-    high ^= errors[2 * lane + 1];
+    low ^= syndromes[2 * lane];
+    high ^= syndromes[2 * lane + 1];
   }
   const explained = slot.observation.kind === 'failure' ? (low | high) !== 0 : low === slot.low && high === slot.high;
-  return explained ? undefined : { low: low ^ slot.low, high: high ^ slot.high, slack: [] };
+  return explained ? undefined : { low: low ^ slot.low, high: high ^ slot.high, freeColumns: [] };
 }
-
-// Where did each conditional defect act? Toggling one in a pattern changes the signature by a known error, so the toggles
-// that remove a residual are the solution of a linear system. Defects interact, so a joint simulation has the last word.
 
 /** A solution has one bit for each unknown. */
 const MOST_UNKNOWNS = 32;
 
-/** Defects, by their place in a context, that are toggled together. */
+/** Defects that are toggled together, by their indices in `SimulatedFaults.defects`. */
 export type Toggle = readonly number[];
 
-/** `saturated` has so many unknowns that it would fit any signature. `columns` are the errors of the unknowns. */
-export interface Outcome {
+/** A `saturated` slot has so many unknowns that it would fit any signature. `columns` are the unknowns' syndromes. */
+export interface SlotSolution {
   readonly state: 'solved' | 'unsolved' | 'saturated';
   readonly columns: readonly number[];
 }
@@ -55,19 +55,19 @@ interface Alternative {
 
 const system = new LinearSystem();
 
-/** The change in each lane's error, from `errors`, if some defects did the opposite of what is supposed. */
+/** The change in each lane's syndrome if some defects were active in just the lanes in which they now are not. */
 export function changeBy(
   replay: Replay,
   { map, defects }: SimulatedFaults,
-  errors: Int32Array,
+  syndromes: Int32Array,
   toggle: Toggle,
 ): Int32Array {
   const toggled = defects.map(({ behaviour, active }, defect) => ({
     behaviour,
     active: toggle.includes(defect) ? active?.map((word) => ~word) : active,
   }));
-  const change = replay.laneErrors(map, toggled);
-  for (let at = 0; at < change.length; at++) change[at] ^= errors[at];
+  const change = replay.laneSyndromes(map, toggled);
+  for (let at = 0; at < change.length; at++) change[at] ^= syndromes[at];
   return change;
 }
 
@@ -89,7 +89,7 @@ function solveSlot(
   slot: Slot,
   residual: ResidualSyndrome,
   alternatives: readonly Alternative[],
-): Outcome {
+): SlotSolution {
   const { kind, bits } = slot.observation;
   const [columns, lanes]: number[][] = [[], []];
   system.reset();
@@ -115,17 +115,19 @@ function solveSlot(
   return { state: 'solved', columns };
 }
 
-/** Solves every slot of `open`, changing its defects' activations. Where toggles make the same error, the first is taken. */
-export function solveActivations(replay: Replay, open: SimulatedFaults, toggles: readonly Toggle[]): Outcome[] {
-  const errors = replay.laneErrors(open.map, open.defects);
-  const alternatives = toggles.map((toggle) => ({ toggle, change: changeBy(replay, open, errors, toggle) }));
-  const outcomes = open.map.slots.map((slot, index): Outcome => {
+/**
+ * Solves every slot of `open`, and updates its activation masks. Of toggles with equal syndromes, the first is taken.
+ */
+export function solveActivations(replay: Replay, open: SimulatedFaults, toggles: readonly Toggle[]): SlotSolution[] {
+  const syndromes = replay.laneSyndromes(open.map, open.defects);
+  const alternatives = toggles.map((toggle) => ({ toggle, change: changeBy(replay, open, syndromes, toggle) }));
+  const outcomes = open.map.slots.map((slot, index): SlotSolution => {
     const residual = open.residuals[index];
     return residual ? solveSlot(open, slot, residual, alternatives) : { state: 'solved', columns: [] };
   });
   if (outcomes.every(({ state }) => state !== 'solved')) return outcomes;
-  const checked = replay.laneErrors(open.map, open.defects);
-  // Where the simulation refutes a solution, the columns do not add up, and are of no use as slack either.
+  const checked = replay.laneSyndromes(open.map, open.defects);
+  // Where the simulation refutes a solution, the columns do not add up, so they are not kept as free columns either.
   return outcomes.map((outcome, index) =>
     outcome.state === 'solved' && residualOf(open.map.slots[index], checked)
       ? { state: 'unsolved', columns: [] }

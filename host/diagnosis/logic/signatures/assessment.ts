@@ -14,8 +14,8 @@ const AMPLE_RECORDS = 8;
 /** A defect is listed with suspects in this many fan-out-free regions, if so many explain anything. */
 const LEAST_REGIONS = 5;
 
-/** Weighs every defect at some stems, on all the evidence, as an addition to the defects of `rest`. */
-export class Assessment {
+/** Scores every defect at some stems, on all the evidence, as an addition to the defects of `rest`. */
+export class SignatureAssessment {
   private readonly views: StemView[];
   private readonly scorers: SignatureScorer[];
 
@@ -28,8 +28,8 @@ export class Assessment {
     this.scorers = this.scorersUnder(surprisal);
   }
 
-  /** Stuck-at, slow and inverted sites, exact or conditional; best first. */
-  plain(): Candidate[] {
+  /** Stuck-at faults, transition faults and inverted sites, exact or conditional, best first. */
+  singleSite(): Candidate[] {
     return rankCandidates(this.rest.replay.plan.circuit, this.scorers);
   }
 
@@ -37,15 +37,15 @@ export class Assessment {
   review(namingConditions: boolean): Review<SignatureMultiplet> {
     const { rest, pool } = this;
     const { replay, map, defects } = rest;
-    const plain = this.plain();
-    const best = plain.at(0);
-    if (!best || !namingConditions) return { rest, ranking: plain, best: best && { ...best, pool } };
+    const singleSite = this.singleSite();
+    const best = singleSite.at(0);
+    if (!best || !namingConditions) return { rest, ranking: singleSite, best: best && { ...best, pool } };
     const { circuit } = replay.plan;
     const histories = historiesOf(circuit, best, this.scorers);
     const isSettled =
       best.rate === undefined && best.explains >= AMPLE_RECORDS && !this.couldExplain(best.explains + 1);
     const all = [
-      ...plain,
+      ...singleSite,
       ...histories.flatMap((history) => wrongGatesAt(circuit, history, best.gain - MARGIN)),
       ...(isSettled
         ? []
@@ -94,7 +94,7 @@ export class Assessment {
   private partials({ rate, ...whole }: Candidate): Candidate[] {
     if (rate === undefined) return [];
     const { circuit, settings } = this.rest.replay.plan;
-    const open = this.rest.openObservations();
+    const open = this.rest.unexplainedObservations();
     const leaders = [
       rankCandidates(circuit, this.scorersUnder(surprisalAtRate(rate, settings.sessionLength))).at(0),
       open.some(({ repeated }) => repeated) ? rankCandidates(circuit, this.scorers, ['exact']).at(0) : undefined,

@@ -1,3 +1,6 @@
+// When two hard defects are both detected in nearly every session, neither explains a signature alone. But their
+// syndromes add up, so for each fault the syndrome that its partner would need is known, and can be looked up in a hash
+// table.
 import { netOfSite, siteCount } from '../../../../bist/faults/site.js';
 import { IntList } from '../../../../bist/netlist/int-list.js';
 import { addLane, LANE_WORDS, LANES, lowestLane, noLanes } from '../../../../bist/sim/lanes.js';
@@ -5,22 +8,22 @@ import { ENTRY } from '../../../../bist/sim/stem-errors.js';
 import type { Replay } from '../../core/replay.js';
 import type { SimulatedFaults } from './activation.js';
 
-export const TABLE_KINDS = ['stuck-at-0', 'stuck-at-1', 'slow-to-rise', 'slow-to-fall'] as const;
+export const DICTIONARY_KINDS = ['stuck-at-0', 'stuck-at-1', 'slow-to-rise', 'slow-to-fall'] as const;
 
 /**
- * The error that every stuck-at and slow-edge fault makes in each slot of a context. Signatures are folded to 32 bits,
- * which keeps them linear: the table only proposes, and what it proposes is then checked in full.
+ * The syndrome of every stuck-at and transition fault in each slot. Syndromes are folded to 32 bits, which keeps them
+ * linear. The dictionary only proposes faults, and they are then checked in full.
  */
-export class FaultTable {
-  /** For each site that shows at all: the site, and its stem. Fault f is kind `f & 3` at site number `f >> 2`. */
+export class FaultDictionary {
+  /** For each site that is ever observable: the site, and its stem. Fault f is kind `f & 3` at site number `f >> 2`. */
   readonly sites = new IntList();
   readonly stems = new IntList();
   readonly slots: number;
-  private readonly errors = new IntList();
+  private readonly syndromes = new IntList();
   private readonly placeOf: Int32Array;
-  /** The row in hand: the lanes in which its stem is seen, and the error in each. */
-  private readonly seen = noLanes();
-  private readonly laneErrors = new Int32Array(LANES);
+  /** For the stem in hand: the lanes in which it is observable, and the syndrome in each. */
+  private readonly observable = noLanes();
+  private readonly laneSyndromes = new Int32Array(LANES);
 
   constructor(
     private readonly replay: Replay,
@@ -30,12 +33,12 @@ export class FaultTable {
     this.slots = map.slots.length;
     replay.forEachBlock(map, defects, true, (block) => {
       const slotOf = map.slotOf.subarray(block * LANES);
-      replay.errors.forEachRow(replay.errors.stems, (stem, entries, start, end) => {
+      replay.stemErrors.forEachRow(replay.stemErrors.stems, (stem, entries, start, end) => {
         if (start === end) return;
-        this.seen.fill(0);
+        this.observable.fill(0);
         for (let at = start; at < end; at += ENTRY) {
-          addLane(this.seen, entries[at]);
-          this.laneErrors[entries[at]] = entries[at + 1] ^ entries[at + 2];
+          addLane(this.observable, entries[at]);
+          this.laneSyndromes[entries[at]] = entries[at + 1] ^ entries[at + 2];
         }
         this.addRegion(stem, slotOf);
       });
@@ -46,28 +49,28 @@ export class FaultTable {
     return 4 * this.sites.length;
   }
 
-  errorOf(fault: number, slot: number): number {
-    return this.errors.items[fault * this.slots + slot];
+  syndromeOf(fault: number, slot: number): number {
+    return this.syndromes.items[fault * this.slots + slot];
   }
 
   private addRegion(stem: number, slotOf: Int32Array): void {
-    const { seen, laneErrors, placeOf, slots } = this;
+    const { observable, laneSyndromes, placeOf, slots } = this;
     const { circuit, values, launchValues } = this.replay.simulator;
-    const { sites, lanes } = this.replay.errors.traceRegion(stem);
+    const { sites, lanes } = this.replay.stemErrors.traceRegion(stem);
     for (let index = 0; index < sites.length; index++) {
       const site = sites[index];
       const net = netOfSite(circuit, site) * LANE_WORDS;
       for (let word = 0; word < LANE_WORDS; word++) {
-        let shown = lanes[index * LANE_WORDS + word] & seen[word];
-        if (shown === 0) continue;
+        let detected = lanes[index * LANE_WORDS + word] & observable[word];
+        if (detected === 0) continue;
         if (placeOf[site] < 0) placeOf[site] = this.addSite(site, stem);
-        const [errors, first] = [this.errors.items, 4 * placeOf[site] * slots];
+        const [syndromes, first] = [this.syndromes.items, 4 * placeOf[site] * slots];
         const [isLow, switched] = [~values[net + word], values[net + word] ^ launchValues[net + word]];
-        for (; shown !== 0; shown &= shown - 1) {
-          const lane = lowestLane(word, shown);
+        for (; detected !== 0; detected &= detected - 1) {
+          const lane = lowestLane(word, detected);
           const cell = first + ((isLow >>> lane) & 1) * slots + slotOf[lane];
-          errors[cell] ^= laneErrors[lane];
-          errors[cell + 2 * slots] ^= laneErrors[lane] & -((switched >>> lane) & 1);
+          syndromes[cell] ^= laneSyndromes[lane];
+          syndromes[cell + 2 * slots] ^= laneSyndromes[lane] & -((switched >>> lane) & 1);
         }
       }
     }
@@ -76,32 +79,29 @@ export class FaultTable {
   private addSite(site: number, stem: number): number {
     this.sites.push(site);
     this.stems.push(stem);
-    for (let cell = 0; cell < 4 * this.slots; cell++) this.errors.push(0);
+    for (let cell = 0; cell < 4 * this.slots; cell++) this.syndromes.push(0);
     return this.sites.length - 1;
   }
 }
 
-// When two hard defects both show in nearly every session, neither explains a signature alone. But their errors add up,
-// so for each fault the error that its partner would need is known, and can be looked up.
-
 // Limits on what is followed up.
 const MOST_MATCHES_A_SLOT = 500;
-const MOST_LEADS = 48;
+const MOST_PAIRS = 48;
 const MOST_TWINS = 8;
 const MOST_EXTENSIONS = 32;
 
-/** Faults with equal errors in every slot of the table, which therefore stand for one another. */
+/** Faults with equal syndromes in every slot of the dictionary, which therefore stand for one another. */
 export type FaultClass = readonly number[];
 
 export interface Match {
   readonly classes: readonly FaultClass[];
   /** The same, by their numbers. */
   readonly members: readonly number[];
-  /** The slots whose residual is exactly the XOR of the classes' errors. */
+  /** The number of slots whose residual is exactly the XOR of the classes' syndromes. */
   readonly votes: number;
 }
 
-/** A vote is worth 32 bits, and naming a fault takes about 20. */
+/** Each slot that matches gives 32 bits of evidence, and naming a fault takes about 20. */
 const isConvincing = ({ votes, classes }: Match): boolean => 32 * votes > 20 * classes.length;
 
 const byVotes = (a: Match, b: Match): number => b.votes - b.classes.length - (a.votes - a.classes.length);
@@ -129,13 +129,13 @@ class Index {
   }
 }
 
-function classesOf(table: FaultTable): FaultClass[] {
+function classesOf(dictionary: FaultDictionary): FaultClass[] {
   const classes = new Map<number, number[]>();
-  for (let fault = 0; fault < table.faults; fault++) {
+  for (let fault = 0; fault < dictionary.faults; fault++) {
     let [low, high] = [0, 0];
-    for (let slot = 0; slot < table.slots; slot++) {
-      low = Math.imul(low ^ (low >>> 15) ^ table.errorOf(fault, slot), 0x2c1b3c6d);
-      high = Math.imul(high ^ (high >>> 13) ^ table.errorOf(fault, slot), 0x297a2d39);
+    for (let slot = 0; slot < dictionary.slots; slot++) {
+      low = Math.imul(low ^ (low >>> 15) ^ dictionary.syndromeOf(fault, slot), 0x2c1b3c6d);
+      high = Math.imul(high ^ (high >>> 13) ^ dictionary.syndromeOf(fault, slot), 0x297a2d39);
     }
     const key = low * 2 ** 20 + (high >>> 12);
     if (key !== 0 && !classes.get(key)?.push(fault)) classes.set(key, [fault]);
@@ -146,18 +146,20 @@ function classesOf(table: FaultTable): FaultClass[] {
 export class HashJoin {
   private readonly classes: FaultClass[];
   private readonly targets: number[];
-  /** For each slot: the error of each class, and the classes by their error. */
-  private readonly errors: Int32Array[];
+  /** For each slot: the syndrome of each class, and the classes by their syndrome. */
+  private readonly syndromes: Int32Array[];
   private readonly indices: Index[];
 
-  constructor(table: FaultTable, { residuals }: SimulatedFaults) {
-    this.classes = classesOf(table);
+  constructor(dictionary: FaultDictionary, { residuals }: SimulatedFaults) {
+    this.classes = classesOf(dictionary);
     this.targets = residuals.map((residual) => (residual ? residual.low ^ residual.high : 0));
-    this.errors = this.targets.map((_, slot) => Int32Array.from(this.classes, ([fault]) => table.errorOf(fault, slot)));
+    this.syndromes = this.targets.map((_, slot) =>
+      Int32Array.from(this.classes, ([fault]) => dictionary.syndromeOf(fault, slot)),
+    );
     this.indices = this.targets.map((_, slot) => {
       const index = new Index(this.classes.length);
       this.classes.forEach((_, member) => {
-        if (this.errorOf(member, slot) !== 0) index.add(this.errorOf(member, slot), member);
+        if (this.syndromeOf(member, slot) !== 0) index.add(this.syndromeOf(member, slot), member);
       });
       return index;
     });
@@ -169,20 +171,20 @@ export class HashJoin {
   }
 
   /**
-   * Two to four faults that together explain more than luck would, best first. Among so many pairs some fit one signature
+   * Two to four faults that together explain more than aliasing would, best first. Among so many pairs some fit one signature
    * by chance. A true pair is told from those by a second slot, which it explains alone or with one or two more faults.
    */
   groups(): Match[] {
     const pairs = this.rank(this.targets.flatMap((_, slot) => this.pairsIn(slot, this.targets[slot])));
-    const leads = this.bestOfEachKind(pairs).slice(0, MOST_LEADS);
-    const extended = (more: (slot: number, error: number) => number[][]): Match[] =>
+    const bestPairs = this.bestOfEachKind(pairs).slice(0, MOST_PAIRS);
+    const extended = (more: (slot: number, syndrome: number) => number[][]): Match[] =>
       this.rank(
-        leads.flatMap(({ members }) =>
+        bestPairs.flatMap(({ members }) =>
           this.targets.flatMap((_, slot) => {
-            const error = this.leftOver(members, slot);
-            return error === 0
+            const syndrome = this.leftOver(members, slot);
+            return syndrome === 0
               ? []
-              : more(slot, error)
+              : more(slot, syndrome)
                   .slice(0, MOST_EXTENSIONS)
                   .map((others) => [...members, ...others]);
           }),
@@ -190,39 +192,43 @@ export class HashJoin {
       ).filter(isConvincing);
     const small = [
       ...pairs.filter(isConvincing),
-      ...extended((slot, error) => this.lookUp(slot, error).map((third) => [third])),
+      ...extended((slot, syndrome) => this.lookUp(slot, syndrome).map((third) => [third])),
     ];
-    return small.length > 0 ? small.sort(byVotes) : extended((slot, error) => this.pairsIn(slot, error));
+    return small.length > 0 ? small.sort(byVotes) : extended((slot, syndrome) => this.pairsIn(slot, syndrome));
   }
 
-  /** Pairs that explain the same slots with the same errors are mostly near twins, and only crowd out the others. */
+  /** Pairs that explain the same slots with the same syndromes are mostly near equivalents, and only crowd out the others. */
   private bestOfEachKind(pairs: readonly Match[]): Match[] {
-    const seen = new Map<string, number>();
+    const counts = new Map<string, number>();
     return pairs.filter(({ members }) => {
       const slot = this.targets.findIndex((_, index) => this.leftOver(members, index) === 0);
-      const kind = `${slot} ${Math.min(...members.map((member) => this.errorOf(member, slot)))}`;
-      seen.set(kind, (seen.get(kind) ?? 0) + 1);
-      return (seen.get(kind) ?? 0) <= MOST_TWINS;
+      const kind = `${slot} ${Math.min(...members.map((member) => this.syndromeOf(member, slot)))}`;
+      counts.set(kind, (counts.get(kind) ?? 0) + 1);
+      return (counts.get(kind) ?? 0) <= MOST_TWINS;
     });
   }
 
   private pairsIn(slot: number, target: number): number[][] {
     const pairs: number[][] = [];
-    const [index, errors] = [this.indices[slot], this.errors[slot]];
-    for (let first = 0; first < errors.length && pairs.length < MOST_MATCHES_A_SLOT; first++) {
-      const needed = errors[first] ^ target;
-      for (let second = errors[first] === 0 ? -1 : index.first(needed); second > first; second = index.next[second]) {
-        if (errors[second] === needed) pairs.push([first, second]);
+    const [index, syndromes] = [this.indices[slot], this.syndromes[slot]];
+    for (let first = 0; first < syndromes.length && pairs.length < MOST_MATCHES_A_SLOT; first++) {
+      const needed = syndromes[first] ^ target;
+      for (
+        let second = syndromes[first] === 0 ? -1 : index.first(needed);
+        second > first;
+        second = index.next[second]
+      ) {
+        if (syndromes[second] === needed) pairs.push([first, second]);
       }
     }
     return pairs;
   }
 
-  private lookUp(slot: number, error: number): number[] {
+  private lookUp(slot: number, syndrome: number): number[] {
     const found: number[] = [];
     const index = this.indices[slot];
-    for (let member = index.first(error); member >= 0; member = index.next[member]) {
-      if (this.errorOf(member, slot) === error) found.push(member);
+    for (let member = index.first(syndrome); member >= 0; member = index.next[member]) {
+      if (this.syndromeOf(member, slot) === syndrome) found.push(member);
     }
     return found;
   }
@@ -237,10 +243,10 @@ export class HashJoin {
   }
 
   private leftOver(group: readonly number[], slot: number): number {
-    return group.reduce((rest, member) => rest ^ this.errorOf(member, slot), this.targets[slot]);
+    return group.reduce((rest, member) => rest ^ this.syndromeOf(member, slot), this.targets[slot]);
   }
 
-  private errorOf(member: number, slot: number): number {
-    return this.errors[slot][member];
+  private syndromeOf(member: number, slot: number): number {
+    return this.syndromes[slot][member];
   }
 }

@@ -12,9 +12,9 @@ import {
   combinations,
   residualOf,
   solveActivations,
-  type Outcome,
   type ResidualSyndrome,
   type SimulatedFaults,
+  type SlotSolution,
   type Toggle,
 } from './activation.js';
 import type { Surprisal } from './weights.js';
@@ -31,7 +31,7 @@ function copyLanes(from: Int32Array, source: Slot, to: Int32Array, target: Slot)
 
 /**
  * A set of defects checked against the evidence by simulating them together, so that masking counts. Where some are
- * conditional, it solves for the patterns in which each acted.
+ * conditional, it solves for the patterns in which each was active.
  */
 export class SignatureMultiplet implements SimulatedFaults, Multiplet<SignatureMultiplet> {
   readonly defects: InjectedFault[];
@@ -39,9 +39,9 @@ export class SignatureMultiplet implements SimulatedFaults, Multiplet<SignatureM
   readonly saturated = new Set<ObservedSignature>();
   /** For each slot that had to be solved: the number of unknowns in its equations. */
   readonly unknowns = new Map<ObservedSignature, number>();
-  private activityScore: number | undefined;
+  private activationScore: number | undefined;
 
-  /** `earlier` gives a first guess at where its conditional defects acted. In the slots that are `held`, that stands. */
+  /** `earlier` gives a first guess at the activation masks. In the slots that are `held`, that guess is not revised. */
   constructor(
     readonly replay: Replay,
     readonly map: LaneMap,
@@ -57,34 +57,34 @@ export class SignatureMultiplet implements SimulatedFaults, Multiplet<SignatureM
         active: earlier?.defects[earlier.members.indexOf(member)]?.active?.slice() ?? this.guessActive(rate),
       };
     });
-    const errors = replay.laneErrors(map, this.defects);
-    this.residuals = map.slots.map((slot) => residualOf(slot, errors));
+    const syndromes = replay.laneSyndromes(map, this.defects);
+    this.residuals = map.slots.map((slot) => residualOf(slot, syndromes));
 
     const conditional = this.conditional();
     if (conditional.length === 0) return;
-    const free = (): number[] => this.open().filter((index) => !held(index));
+    const free = (): number[] => this.unexplainedSlots().filter((index) => !held(index));
     this.solveSingly(free(), conditional);
     if (conditional.length > 1) this.solveCombined(free(), combinations(conditional.slice(0, MOST_COMBINED)));
   }
 
   get unexplained(): number {
-    return this.openSignatures().length;
+    return this.unexplainedSignatures().length;
   }
 
   /** The indices of the slots that are not explained. */
-  open(): number[] {
+  unexplainedSlots(): number[] {
     const open: number[] = [];
     for (let index = 0; index < this.residuals.length; index++) if (this.residuals[index]) open.push(index);
     return open;
   }
 
-  openObservations(): ObservedSignature[] {
-    return this.open().map((index) => this.map.slots[index].observation);
+  unexplainedObservations(): ObservedSignature[] {
+    return this.unexplainedSlots().map((index) => this.map.slots[index].observation);
   }
 
   /** The unexplained observations whose signature is known. */
-  openSignatures(): ObservedSignature[] {
-    return this.openObservations().filter(({ kind }) => kind === 'record' || kind === 'sum');
+  unexplainedSignatures(): ObservedSignature[] {
+    return this.unexplainedObservations().filter(({ kind }) => kind === 'record' || kind === 'sum');
   }
 
   with(members: readonly Member[]): SignatureMultiplet {
@@ -106,10 +106,10 @@ export class SignatureMultiplet implements SimulatedFaults, Multiplet<SignatureM
     );
   }
 
-  /** With the conditional defects acting at random, at their rates, in the records that are not explained. */
+  /** The same faults, with activation masks that are drawn at random, at their rates, in the unexplained records. */
   guessedAgain(random: Random): SignatureMultiplet {
     const isRecord = (index: number): boolean => this.map.slots[index].observation.kind === 'record';
-    const open = this.open().filter(isRecord);
+    const open = this.unexplainedSlots().filter(isRecord);
     const defects = this.defects.map(({ behaviour, active: known }, defect) => {
       const active = known?.slice();
       for (const { first, end } of open.map((index) => this.map.slots[index])) {
@@ -132,7 +132,7 @@ export class SignatureMultiplet implements SimulatedFaults, Multiplet<SignatureM
     return new SignatureMultiplet(this.replay, this.map, this.members);
   }
 
-  /** The same suppositions on some of the slots only, packed into lanes of their own. */
+  /** The same faults on some of the slots only, packed into lanes of their own. */
   restrictedTo(indices: readonly number[]): SimulatedFaults {
     const map = this.map.part(indices);
     const defects = this.defects.map(({ behaviour, active: all }) => {
@@ -146,35 +146,39 @@ export class SignatureMultiplet implements SimulatedFaults, Multiplet<SignatureM
 
   /** The log-probability of these defects and the evidence. */
   score(surprisal: Surprisal): number {
-    const unexplained = [...this.openObservations(), ...[...this.saturated].filter(({ kind }) => kind !== 'failure')];
+    const unexplained = [
+      ...this.unexplainedObservations(),
+      ...[...this.saturated].filter(({ kind }) => kind !== 'failure'),
+    ];
     const prior = this.members.reduce((sum, { logPrior }) => sum + logPrior, 0);
     return unexplained.reduce(
       (sum, observation) => sum - surprisal(observation, 1),
-      prior + (this.activityScore ??= this.scoreActivity()),
+      prior + (this.activationScore ??= this.scoreActivation()),
     );
   }
 
-  private scoreActivity(): number {
+  private scoreActivation(): number {
     const conditional = this.conditional();
     if (conditional.length === 0) return 0;
-    const errors = this.replay.laneErrors(this.map, this.defects);
+    const syndromes = this.replay.laneSyndromes(this.map, this.defects);
     return conditional.reduce(
-      (sum, defect) => sum + this.activityOf(defect, changeBy(this.replay, this, errors, [defect])).fit().logLikelihood,
+      (sum, defect) =>
+        sum + this.activationOf(defect, changeBy(this.replay, this, syndromes, [defect])).fit().logLikelihood,
       0,
     );
   }
 
-  private activityOf(defect: number, change: Int32Array): ActivationCount {
-    const activity = new ActivationCount();
+  private activationOf(defect: number, change: Int32Array): ActivationCount {
+    const activation = new ActivationCount();
     const { active } = this.defects[defect];
     this.map.slots.forEach(({ observation, first, end }, index) => {
       if (!active || this.residuals[index] || this.saturated.has(observation) || observation.kind === 'failure') return;
       for (let lane = first; lane < end; lane++) {
         if ((change[2 * lane] | change[2 * lane + 1]) !== 0)
-          activity[hasLane(active, lane) ? 'acted' : 'rested'] += observation.runs;
+          activation[hasLane(active, lane) ? 'active' : 'inactive'] += observation.runs;
       }
     });
-    return activity;
+    return activation;
   }
 
   /** The places of the conditional defects, those that act most often first. */
@@ -199,7 +203,7 @@ export class SignatureMultiplet implements SimulatedFaults, Multiplet<SignatureM
       conditional.map((defect) => [defect]),
     ).forEach(({ state, columns }, place) => {
       const [{ observation }, residual] = [this.map.slots[open[place]], this.residuals[open[place]]];
-      if (state === 'unsolved' && residual) this.residuals[open[place]] = { ...residual, slack: columns };
+      if (state === 'unsolved' && residual) this.residuals[open[place]] = { ...residual, freeColumns: columns };
       if (state !== 'saturated') return;
       this.residuals[open[place]] = undefined;
       this.saturated.add(observation);
@@ -214,7 +218,7 @@ export class SignatureMultiplet implements SimulatedFaults, Multiplet<SignatureM
   }
 
   /** Takes over the activations of the slots that are solved. */
-  private solve(open: readonly number[], toggles: readonly Toggle[]): Outcome[] {
+  private solve(open: readonly number[], toggles: readonly Toggle[]): SlotSolution[] {
     const part = this.restrictedTo(open);
     const outcomes = solveActivations(this.replay, part, toggles);
     outcomes.forEach(({ state, columns }, place) => {

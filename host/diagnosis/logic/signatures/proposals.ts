@@ -7,14 +7,14 @@ import type { Member } from '../candidate.js';
 import { SITE_MODELS } from '../fault-models.js';
 import { ownSite, sitePrior } from '../ranking.js';
 import type { SimulatedFaults } from './activation.js';
-import { FaultTable, HashJoin, TABLE_KINDS, type FaultClass, type Match } from './hash-join.js';
+import { DICTIONARY_KINDS, FaultDictionary, HashJoin, type FaultClass, type Match } from './hash-join.js';
 import type { SignatureMultiplet } from './multiplet.js';
 import { screen } from './screening.js';
 import type { Surprisal } from './weights.js';
 
 // Which of the unexplained observations to try the whole circuit on. That is the costly step, so it takes few at a time.
 
-/** Enough to single out a defect that explains most of what is open. */
+/** Enough to single out a defect that explains most of what is unexplained. */
 const NARROW_LANES = 128;
 const MOST_WIDE_SAMPLES = 2;
 const RECORDS_A_TABLE = 64;
@@ -24,9 +24,12 @@ const MOST_TABLE_CELLS = 2 ** 26;
 const MOST_MATCHES = 8;
 
 /** Repeated signatures come first: they are the ones that are surely from a defect. */
-function openSlots(multiplet: SignatureMultiplet, wanted: (observation: ObservedSignature) => boolean): number[] {
+function unexplainedSlots(
+  multiplet: SignatureMultiplet,
+  wanted: (observation: ObservedSignature) => boolean,
+): number[] {
   const observationOf = (index: number): ObservedSignature => multiplet.map.slots[index].observation;
-  const open = multiplet.open().filter((index) => wanted(observationOf(index)));
+  const open = multiplet.unexplainedSlots().filter((index) => wanted(observationOf(index)));
   return open.sort((a, b) => Number(observationOf(b).repeated) - Number(observationOf(a).repeated));
 }
 
@@ -47,7 +50,7 @@ function samplesOf(
   lanes: number,
   wanted: (index: number) => boolean = () => true,
 ): number[][] {
-  const open = openSlots(multiplet, ({ kind }) => kind === 'record').filter(wanted);
+  const open = unexplainedSlots(multiplet, ({ kind }) => kind === 'record').filter(wanted);
   const longest = open.reduce((most, index) => Math.max(most, footprint(multiplet.map.slots[index])), 1);
   return longest > LANES ? [] : chunks(open, Math.max(1, Math.floor(lanes / longest)));
 }
@@ -59,17 +62,17 @@ export function wideSamples(multiplet: SignatureMultiplet): number[][] {
   return samplesOf(multiplet, NARROW_LANES).length > 1 ? samplesOf(multiplet, LANES).slice(0, MOST_WIDE_SAMPLES) : [];
 }
 
-function memberOf(multiplet: SignatureMultiplet, table: FaultTable, faults: FaultClass): Member {
+function memberOf(multiplet: SignatureMultiplet, dictionary: FaultDictionary, faults: FaultClass): Member {
   const { circuit } = multiplet.replay.plan;
-  const stemOf = (fault: number): number => table.stems.items[fault >> 2];
-  const [kind, site] = [TABLE_KINDS[faults[0] & 3], ownSite(circuit, table.sites.items[faults[0] >> 2])];
+  const stemOf = (fault: number): number => dictionary.stems.items[fault >> 2];
+  const [kind, site] = [DICTIONARY_KINDS[faults[0] & 3], ownSite(circuit, dictionary.sites.items[faults[0] >> 2])];
   const logPrior = sitePrior(circuit, site) + Math.log(SITE_MODELS[kind].exact);
   const pool = inRisingOrder(faults.map(stemOf));
   return { behaviour: { kind, site }, logPrior, stem: stemOf(faults[0]), gain: 0, explains: 0, pool };
 }
 
-/** Hard faults whose errors add up to some unexplained signatures. */
-export interface Joined {
+/** Hard faults whose syndromes add up to some unexplained signatures. */
+interface Joined {
   /** The stems of the faults that do so alone, in rising order. */
   readonly singles: readonly number[];
   /** Groups of two to four, best first. */
@@ -77,9 +80,9 @@ export interface Joined {
 }
 
 function joinOn(multiplet: SignatureMultiplet, sample: SimulatedFaults): Joined {
-  const table = new FaultTable(multiplet.replay, sample);
-  const join = new HashJoin(table, sample);
-  const membersOf = ({ classes }: Match): Member[] => classes.map((faults) => memberOf(multiplet, table, faults));
+  const dictionary = new FaultDictionary(multiplet.replay, sample);
+  const join = new HashJoin(dictionary, sample);
+  const membersOf = ({ classes }: Match): Member[] => classes.map((faults) => memberOf(multiplet, dictionary, faults));
   const stems = join.singles().flatMap((match) => membersOf(match)[0].pool);
   return {
     singles: inRisingOrder(stems),
@@ -90,10 +93,10 @@ function joinOn(multiplet: SignatureMultiplet, sample: SimulatedFaults): Joined 
 /** Tries one sample of the unexplained signatures after another, however long their sessions. */
 export function* joinFaults(multiplet: SignatureMultiplet): Generator<Joined> {
   const { circuit, settings } = multiplet.replay.plan;
-  const room = Math.max(2, Math.floor(MOST_TABLE_CELLS / (TABLE_KINDS.length * siteCount(circuit))));
+  const room = Math.max(2, Math.floor(MOST_TABLE_CELLS / (DICTIONARY_KINDS.length * siteCount(circuit))));
   const isHard = ({ repeated }: ObservedSignature): boolean => repeated || settings.attempts === 1;
-  const records = openSlots(multiplet, (observation) => observation.kind === 'record' && isHard(observation));
-  const sums = openSlots(multiplet, (observation) => observation.kind === 'sum' && isHard(observation));
+  const records = unexplainedSlots(multiplet, (observation) => observation.kind === 'record' && isHard(observation));
+  const sums = unexplainedSlots(multiplet, (observation) => observation.kind === 'sum' && isHard(observation));
   const recordsATable = Math.min(room, RECORDS_A_TABLE, Math.max(2, Math.floor(LANES / settings.sessionLength)));
   for (const sample of [
     ...chunks(records, recordsATable).slice(0, MOST_TABLES),
@@ -103,7 +106,7 @@ export function* joinFaults(multiplet: SignatureMultiplet): Generator<Joined> {
   }
 }
 
-/** A joined fault may be only a near twin of the true one, so its pool takes in every stem that explains its records. */
+/** A joined fault may be only a near equivalent of the true one, so its pool takes in every stem that explains its records. */
 export function widerPool(multiplet: SignatureMultiplet, fault: Member, surprisal: Surprisal): number[] {
   const rest = multiplet.without(fault);
   const sample = samplesOf(rest, NARROW_LANES, (index) => !multiplet.residuals[index]).at(0) ?? [];

@@ -1,5 +1,5 @@
 import { addLane, countBits, lowestLane } from '../../../../bist/sim/lanes.js';
-import { lanesIn, maskOf } from '../../core/lane-map.js';
+import { lanesIn, slotMask } from '../../core/lane-map.js';
 import { ActivationCount } from '../activation-rate.js';
 import type { LikelihoodFit, Scorer } from '../scorer.js';
 import { equationsOf, isSolvedBy, MANY_SOLUTIONS, NO_SOLUTION, solveWithin, type Equation } from './stem-equations.js';
@@ -7,8 +7,9 @@ import type { StemView } from './stem-view.js';
 import type { Weights } from './weights.js';
 
 /**
- * Weighs defects in one stem's region. A defect is given as the lanes in which it can flip the stem. Judging starts from
- * the most that the stem could explain and takes off what the defect misses, so a poor one is given up early.
+ * Scores the defects in one stem's region on signatures. A defect is given as the lanes in which it can flip the stem.
+ * Scoring starts from the most that the stem could explain and takes off what the defect misses, so a poor one is given
+ * up early.
  *
  * Most equations have one solution. Those are kept as two bitsets, and checked 32 lanes at a time.
  */
@@ -30,7 +31,7 @@ export class SignatureScorer implements Scorer {
     for (const equation of equationsOf(weights.context, view)) {
       const { index, slot, solutions } = equation;
       if (solutions?.length === 1 && slot.observation.kind === 'record' && !slot.observation.survivor) {
-        this.solved[slot.first >> 5] |= maskOf(slot);
+        this.solved[slot.first >> 5] |= slotMask(slot);
         this.flipped[slot.first >> 5] |= solutions[0];
         bound += weights.gainOf(index, countBits(solutions[0]));
         records++;
@@ -71,10 +72,11 @@ export class SignatureScorer implements Scorer {
   }
 
   conditional(excited: Int32Array, floor: number): LikelihoodFit | undefined {
-    const activity = new ActivationCount();
-    const fit = this.fitUnique(excited, false, floor, activity);
-    if (!fit || !this.fitOthers(fit, floor, (equation) => this.account(equation, excited, activity))) return undefined;
-    const { rate, logLikelihood } = activity.fit();
+    const activation = new ActivationCount();
+    const fit = this.fitUnique(excited, false, floor, activation);
+    if (!fit || !this.fitOthers(fit, floor, (equation) => this.account(equation, excited, activation)))
+      return undefined;
+    const { rate, logLikelihood } = activation.fit();
     return fit.gain + logLikelihood >= floor ? { ...fit, gain: fit.gain + logLikelihood, rate } : undefined;
   }
 
@@ -93,11 +95,11 @@ export class SignatureScorer implements Scorer {
   private solvedWithin(flips: Int32Array, word: number, exactly: boolean, fit?: LikelihoodFit): number {
     const { slots, slotOf } = this.weights.context.map;
     let solved = this.solved[word];
-    let misfits = exactly ? (flips[word] ^ this.flipped[word]) & solved : this.flipped[word] & ~flips[word];
-    while (misfits !== 0) {
-      const index = slotOf[lowestLane(word, misfits)];
-      const mask = maskOf(slots[index]);
-      misfits &= ~mask;
+    let mismatches = exactly ? (flips[word] ^ this.flipped[word]) & solved : this.flipped[word] & ~flips[word];
+    while (mismatches !== 0) {
+      const index = slotOf[lowestLane(word, mismatches)];
+      const mask = slotMask(slots[index]);
+      mismatches &= ~mask;
       solved &= ~mask;
       if (!fit) continue;
       fit.gain -= this.weights.gainOf(index, countBits(this.flipped[word] & mask));
@@ -110,42 +112,42 @@ export class SignatureScorer implements Scorer {
     flips: Int32Array,
     exactly: boolean,
     floor: number,
-    activity?: ActivationCount,
+    activation?: ActivationCount,
   ): LikelihoodFit | undefined {
     const { weights, flipped } = this;
     const fit = { gain: this.bound, explains: this.uniqueRecords };
     for (let word = 0; word < flips.length && fit.gain >= floor; word++) {
       const solved = this.solvedWithin(flips, word, exactly, fit);
-      if (!activity) continue;
-      activity.acted += weights.runsIn(word, solved & flipped[word]);
-      activity.rested += weights.runsIn(word, flips[word] & (weights.settled[word] | (solved & ~flipped[word])));
+      if (!activation) continue;
+      activation.active += weights.runsIn(word, solved & flipped[word]);
+      activation.inactive += weights.runsIn(word, flips[word] & (weights.explained[word] | (solved & ~flipped[word])));
     }
     return fit.gain >= floor ? fit : undefined;
   }
 
-  /** `worthOf` gives what the defect makes of an equation, or nothing if it cannot solve it. */
+  /** `gainOf` gives the defect's gain from an equation, or nothing if it cannot solve that equation. */
   private fitOthers(
     fit: LikelihoodFit,
     floor: number,
-    worthOf: (equation: Equation) => number | undefined,
+    gainOf: (equation: Equation) => number | undefined,
   ): LikelihoodFit | undefined {
     for (const equation of this.others) {
       if (fit.gain < floor) break;
-      const worth = worthOf(equation);
-      fit.gain += (worth ?? 0) - this.weights.gainOf(equation.index, Infinity);
-      if (worth !== undefined && equation.slot.observation.kind === 'record') fit.explains++;
+      const gain = gainOf(equation);
+      fit.gain += (gain ?? 0) - this.weights.gainOf(equation.index, Infinity);
+      if (gain !== undefined && equation.slot.observation.kind === 'record') fit.explains++;
     }
     return fit.gain >= floor ? fit : undefined;
   }
 
-  /** Notes what an equation says about a conditional defect's activity, and returns its worth if it can be solved. */
-  private account(equation: Equation, excited: Int32Array, activity: ActivationCount): number | undefined {
+  /** Counts what an equation says about a conditional defect's activation, and returns its gain if it can be solved. */
+  private account(equation: Equation, excited: Int32Array, activation: ActivationCount): number | undefined {
     const { index, slot } = equation;
     const { kind, runs, survivor, bits } = slot.observation;
     const count = lanesIn(slot, excited);
     if (count === 0) return undefined;
     if (kind === 'failure') {
-      activity.addUnseen(count, runs);
+      activation.addUnseen(count, runs);
       return this.weights.gainOf(index, 1);
     }
     const flips = count > 2 * bits ? MANY_SOLUTIONS : solveWithin(equation, excited);
@@ -153,9 +155,9 @@ export class SignatureScorer implements Scorer {
     if (flips === MANY_SOLUTIONS)
       return Math.max(0, this.weights.gainOf(index, 1) - Math.LN2 * Math.min(count - 1, bits));
     // The sessions of a sum are also known as failures, which have already been counted.
-    if (survivor || kind === 'sum') activity.addUnseen(count, -1);
-    activity.acted += runs * flips;
-    activity.rested += runs * (count - flips);
+    if (survivor || kind === 'sum') activation.addUnseen(count, -1);
+    activation.active += runs * flips;
+    activation.inactive += runs * (count - flips);
     return this.weights.gainOf(index, flips);
   }
 }

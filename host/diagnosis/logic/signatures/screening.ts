@@ -1,3 +1,4 @@
+// Screening finds the few stems that could explain some signatures, so that only those are scored on all the evidence.
 import { derived } from '../../../../bist/derived.js';
 import { IntList } from '../../../../bist/netlist/int-list.js';
 import { LANES } from '../../../../bist/sim/lanes.js';
@@ -13,11 +14,16 @@ import { SignatureScorer } from './scorer.js';
 import { viewStemsInBatches } from './stem-view.js';
 import { Weights, type Surprisal } from './weights.js';
 
+/** A stem goes on to the full evidence if it explains at least this share of what the best one does. */
+const SHARE_OF_BEST = 0.15;
+
+const MOST_STEMS = 400;
+
 const MOST_BYTES = 48 * 2 ** 20;
 /** Tabulating a block costs about as much as this many screenings. A single diagnosis makes fewer, and never pays. */
 const MISSES_A_BLOCK = 4;
 
-/** For each stem, a basis of the errors that flipping it can leave in one session's signature. */
+/** For each stem, a basis of the syndromes that flipping it can leave in one session's signature. */
 interface Spans {
   readonly ranks: Uint8Array;
   /** Pairs of words, stem after stem. A vector's lowest bit is its pivot, which the stem's later vectors lack. */
@@ -51,7 +57,7 @@ class SessionSpans {
 
   constructor(private readonly replay: Replay) {}
 
-  /** The stems, in rising order, whose errors can add up to one of the records. Undefined if that takes simulation. */
+  /** The stems, in rising order, whose syndromes can add up to one of the records. Undefined if that takes simulation. */
   solvingStems({ map, defects, residuals }: SimulatedFaults): number[] | undefined {
     const sessions = map.slots.flatMap(({ observation }) => observation.record?.session ?? []);
     if (defects.length > 0 || sessions.length < map.slots.length) return undefined;
@@ -59,7 +65,7 @@ class SessionSpans {
     if (isMissing() && ++this.misses % MISSES_A_BLOCK === 0) this.addBlock();
     if (isMissing()) return undefined;
 
-    const { stems } = this.replay.errors;
+    const { stems } = this.replay.stemErrors;
     const solving = new Uint8Array(stems.length);
     residuals.forEach((residual, index) => {
       if (residual) markSolving(this.sessions[sessions[index]], residual.low, residual.high, solving);
@@ -69,10 +75,10 @@ class SessionSpans {
 
   /** The next sessions, as many as fit into one block of lanes and, at their largest, into the memory that is left. */
   private nextSessions(): LaneMap {
-    const { plan, errors } = this.replay;
+    const { plan, stemErrors } = this.replay;
     const { sessionLength, misrWidth } = plan.settings;
     const first = this.sessions.length;
-    const room = (MOST_BYTES - this.bytes) / errors.stems.length / (1 + 8 * Math.min(sessionLength, misrWidth));
+    const room = (MOST_BYTES - this.bytes) / stemErrors.stems.length / (1 + 8 * Math.min(sessionLength, misrWidth));
     const length = Math.floor(Math.min(room, LANES / sessionLength, sessionCount(plan.settings) - first));
     const passes = Array.from({ length }, (_, offset) =>
       passOf('fail-memory', rangeOfSession(plan.settings, first + offset), misrWidth),
@@ -82,13 +88,13 @@ class SessionSpans {
   }
 
   private addBlock(): void {
-    const { errors } = this.replay;
+    const { stemErrors } = this.replay;
     const map = this.nextSessions();
-    const drafts = map.slots.map(() => ({ ranks: new Uint8Array(errors.stems.length), vectors: new IntList() }));
+    const drafts = map.slots.map(() => ({ ranks: new Uint8Array(stemErrors.stems.length), vectors: new IntList() }));
     const system = new LinearSystem();
     let place = 0;
     this.replay.forEachBlock(map, [], false, () =>
-      errors.forEachRow(errors.stems, (_stem, entries, start, end) => {
+      stemErrors.forEachRow(stemErrors.stems, (_stem, entries, start, end) => {
         for (let at = start; at < end; at += ENTRY) {
           const index = map.slotOf[entries[at]];
           if (index < 0) continue;
@@ -110,21 +116,17 @@ class SessionSpans {
 
 export const sessionSpansOf = derived((replay: Replay) => new SessionSpans(replay));
 
-/** A stem goes on to the full evidence if it explains at least this share of what the best one does. */
-const SHARE_OF_BEST = 0.15;
-const MOST_STEMS = 400;
-
-/** Flips every stem, and returns those whose errors can add up to the residual of a slot, in rising order. */
+/** Flips every stem, and returns those whose syndromes can add up to the residual of a slot, in rising order. */
 export function solvingStems(replay: Replay, { map, defects, residuals }: SimulatedFaults): number[] {
   const solving = new Set<number>();
   const system = new LinearSystem();
   replay.forEachBlock(map, defects, false, (block) => {
     const slotOf = map.slotOf.subarray(block * LANES);
-    replay.errors.forEachRow(replay.errors.stems, (stem, entries, start, end) => {
+    replay.stemErrors.forEachRow(replay.stemErrors.stems, (stem, entries, start, end) => {
       for (let at = start; at < end && !solving.has(stem);) {
         const index = slotOf[entries[at]];
         const residual = residuals[index];
-        system.reset().addUntagged(residual?.slack ?? []);
+        system.reset().addUntagged(residual?.freeColumns ?? []);
         for (; at < end && slotOf[entries[at]] === index; at += ENTRY) system.add(entries[at + 1], entries[at + 2], 0);
         if (residual && system.solve(residual.low, residual.high)) solving.add(stem);
       }
@@ -134,8 +136,9 @@ export function solvingStems(replay: Replay, { map, defects, residuals }: Simula
 }
 
 /**
- * The stems, in rising order, that best explain a few unexplained observations. A stem that shows in as many patterns as
- * the signature has bits solves any equation, so each is judged by its best single defect, which has fewer unknowns.
+ * The stems, in rising order, that best explain a few unexplained observations. A stem that is observable in as many
+ * patterns as the signature has bits solves any equation, so each is scored by its best single defect, which has fewer
+ * unknowns.
  */
 export function screen(replay: Replay, sample: SimulatedFaults, surprisal: Surprisal): number[] {
   const { circuit } = replay.plan;

@@ -1,6 +1,6 @@
 import { addLane, countBits, hasLane } from '../../../../bist/sim/lanes.js';
 import { ENTRY } from '../../../../bist/sim/stem-errors.js';
-import { isShort, maskOf, type Slot } from '../../core/lane-map.js';
+import { isShort, slotMask, type Slot } from '../../core/lane-map.js';
 import { LinearSystem } from '../../core/linear-system.js';
 import type { ResidualSyndrome, SimulatedFaults } from './activation.js';
 import type { StemView } from './stem-view.js';
@@ -19,7 +19,7 @@ export interface Equation {
   readonly residual: ResidualSyndrome;
   /** Every solution, as a mask within the slot's word, if the slot is short and they are few. */
   readonly solutions?: readonly number[];
-  /** Otherwise, the stem's errors in the slot's lanes: lane, low word, high word. */
+  /** Otherwise, the stem's syndromes in the slot's lanes: lane, low word, high word. */
   readonly columns: Int32Array;
 }
 
@@ -27,31 +27,31 @@ function equationOf(
   slot: Slot,
   index: number,
   residual: ResidualSyndrome,
-  errors: Int32Array,
+  syndromes: Int32Array,
   start: number,
   end: number,
 ): Equation | undefined {
   if (slot.observation.kind === 'failure') return { slot, index, residual, columns: NO_COLUMNS };
-  system.reset().addUntagged(residual.slack);
+  system.reset().addUntagged(residual.freeColumns);
   const zeroSums: number[] = [];
   for (let at = start; at < end && (isShort(slot) || system.rank < slot.observation.bits); at += ENTRY) {
-    if (!system.add(errors[at + 1], errors[at + 2], 1 << errors[at])) zeroSums.push(system.tags);
+    if (!system.add(syndromes[at + 1], syndromes[at + 2], 1 << syndromes[at])) zeroSums.push(system.tags);
   }
   if (!system.solve(residual.low, residual.high)) return undefined;
   if (!isShort(slot) || zeroSums.length > MOST_FREEDOM)
-    return { slot, index, residual, columns: errors.subarray(start, end) };
+    return { slot, index, residual, columns: syndromes.subarray(start, end) };
   const solutions = zeroSums.reduce((all, zero) => [...all, ...all.map((solution) => solution ^ zero)], [system.tags]);
   return { slot, index, residual, columns: NO_COLUMNS, solutions };
 }
 
 /** The equations that have a solution at the stem. No site in its region can solve any other. */
-export function equationsOf({ map, residuals }: SimulatedFaults, { errors }: StemView): Equation[] {
+export function equationsOf({ map, residuals }: SimulatedFaults, { syndromes }: StemView): Equation[] {
   const equations: Equation[] = [];
-  for (let start = 0, end = 0; start < errors.length; start = end) {
-    const index = map.slotOf[errors[start]];
-    while (end < errors.length && map.slotOf[errors[end]] === index) end += ENTRY;
+  for (let start = 0, end = 0; start < syndromes.length; start = end) {
+    const index = map.slotOf[syndromes[start]];
+    while (end < syndromes.length && map.slotOf[syndromes[end]] === index) end += ENTRY;
     const residual = residuals[index];
-    const equation = residual && equationOf(map.slots[index], index, residual, errors, start, end);
+    const equation = residual && equationOf(map.slots[index], index, residual, syndromes, start, end);
     if (equation) equations.push(equation);
   }
   return equations;
@@ -59,14 +59,14 @@ export function equationsOf({ map, residuals }: SimulatedFaults, { errors }: Ste
 
 /** Whether flipping the stem in exactly the lanes of `flips` explains the observation. */
 export function isSolvedBy({ slot, residual, solutions, columns }: Equation, flips: Int32Array): boolean {
-  if (solutions) return solutions.includes(flips[slot.first >> 5] & maskOf(slot));
+  if (solutions) return solutions.includes(flips[slot.first >> 5] & slotMask(slot));
   let { low, high } = residual;
   for (let at = 0; at < columns.length; at += ENTRY) {
     if (!hasLane(flips, columns[at])) continue;
     low ^= columns[at + 1];
     high ^= columns[at + 2];
   }
-  return system.reset().addUntagged(residual.slack).solve(low, high);
+  return system.reset().addUntagged(residual.freeColumns).solve(low, high);
 }
 
 export const NO_SOLUTION = -1;
@@ -85,7 +85,7 @@ export function solveWithin(equation: Equation, excited: Int32Array, taken?: Int
   }
   const lanes: number[] = [];
   let isUnique = true;
-  system.reset().addUntagged(residual.slack);
+  system.reset().addUntagged(residual.freeColumns);
   for (let at = 0; at < columns.length; at += ENTRY) {
     if (!hasLane(excited, columns[at])) continue;
     if (system.rank === slot.observation.bits) return MANY_SOLUTIONS;

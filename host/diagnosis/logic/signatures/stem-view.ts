@@ -1,15 +1,15 @@
-import { netOfSite } from '../../../../bist/faults/site.js';
+import { entryOf } from '../../../../bist/derived.js';
 import { addLane, LANE_WORDS, LANES } from '../../../../bist/sim/lanes.js';
 import { ENTRY } from '../../../../bist/sim/stem-errors.js';
 import type { Replay } from '../../core/replay.js';
-import { SiteLanes, type RegionView } from '../scorer.js';
+import { blankView, fillView, type RegionView } from '../scorer.js';
 import type { SimulatedFaults } from './activation.js';
 
 const STEM_BLOCKS_A_BATCH = 4096;
 
 export interface StemView extends RegionView {
   /** The syndromes that flipping the stem makes in the lanes of unexplained slots: lane, low word, high word. */
-  readonly errors: Int32Array;
+  readonly syndromes: Int32Array;
 }
 
 function joined(parts: readonly Int32Array[]): Int32Array {
@@ -19,23 +19,22 @@ function joined(parts: readonly Int32Array[]): Int32Array {
   return whole;
 }
 
-/** Simulates `stems`, which must be in rising order, on top of the context's defects. */
+/** Simulates `stems`, which must be in rising order, on top of the given faults. */
 export function viewStems(
   replay: Replay,
   { map, defects, residuals }: SimulatedFaults,
   stems: readonly number[],
 ): StemView[] {
-  const { circuit, values, launchValues } = replay.simulator;
-  const drafts = new Map<number, Omit<StemView, 'errors'> & { errors: Int32Array[] }>();
+  const drafts = new Map<number, { view: RegionView; rows: Int32Array[] }>();
   const isOpen = Uint8Array.from(map.slotOf, (index) => Number(index >= 0 && residuals[index] !== undefined));
-  const [visible, kept] = [new Int32Array(LANE_WORDS), new Int32Array(ENTRY * LANES)];
+  const [observable, kept] = [new Int32Array(LANE_WORDS), new Int32Array(ENTRY * LANES)];
 
-  /** Notes the lanes of a row in `visible`, and returns its entries in unexplained slots. */
+  /** Notes the lanes of a row in `observable`, and returns its entries in unexplained slots. */
   function readRow(block: number, entries: Int32Array, start: number, end: number): Int32Array {
     let length = 0;
-    visible.fill(0);
+    observable.fill(0);
     for (let at = start; at < end; at += ENTRY) {
-      addLane(visible, entries[at]);
+      addLane(observable, entries[at]);
       kept[length] = block * LANES + entries[at];
       kept[length + 1] = entries[at + 1];
       kept[length + 2] = entries[at + 2];
@@ -45,31 +44,14 @@ export function viewStems(
   }
 
   replay.forEachBlock(map, defects, true, (block) => {
-    replay.errors.forEachRow(stems, (stem, entries, start, end) => {
-      const { sites, lanes } = replay.errors.traceRegion(stem);
-      const blank = (): SiteLanes => new SiteLanes(sites.length, map.words);
-      const draft = drafts.get(stem) ?? {
-        stem,
-        errors: [],
-        sites: Array.from(sites),
-        seen: blank(),
-        value: blank(),
-        before: blank(),
-      };
-      drafts.set(stem, draft);
-      draft.errors.push(readRow(block, entries, start, end));
-      const [seen, value, before] = [draft.seen.all, draft.value.all, draft.before.all];
-      for (let index = 0; index < sites.length; index++) {
-        const net = netOfSite(circuit, sites[index]) * LANE_WORDS;
-        for (let word = 0, to = index * map.words + block * LANE_WORDS; word < LANE_WORDS; word++, to++) {
-          seen[to] = lanes[index * LANE_WORDS + word] & visible[word];
-          value[to] = values[net + word];
-          before[to] = launchValues[net + word];
-        }
-      }
+    replay.stemErrors.forEachRow(stems, (stem, entries, start, end) => {
+      const { sites, lanes } = replay.stemErrors.traceRegion(stem);
+      const { view, rows } = entryOf(drafts, stem, () => ({ view: blankView(stem, sites, map.words), rows: [] }));
+      rows.push(readRow(block, entries, start, end));
+      fillView(view, block, replay.simulator, lanes, observable);
     });
   });
-  return [...drafts.values()].map((draft) => ({ ...draft, errors: joined(draft.errors) }));
+  return [...drafts.values()].map(({ view, rows }) => ({ ...view, syndromes: joined(rows) }));
 }
 
 /** The same for any number of stems, with few enough views alive at a time to keep the memory flat. */

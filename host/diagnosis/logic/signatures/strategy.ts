@@ -3,14 +3,14 @@ import { Random } from '../../../../bist/random.js';
 import type { Member } from '../candidate.js';
 import { SITE_KINDS } from '../fault-models.js';
 import { TIE, type Review, type Strategy, type WiredBridge } from '../search.js';
-import { Assessment } from './assessment.js';
+import { SignatureAssessment } from './assessment.js';
 import type { SignatureMultiplet } from './multiplet.js';
 import { joinFaults, narrowSamples, widerPool, wideSamples } from './proposals.js';
 import { screen } from './screening.js';
 import { surprisalOf, type Surprisal } from './weights.js';
-import { wireUp } from './wired-bridges.js';
+import { tryWiredBridge } from './wired-bridges.js';
 
-/** Bits by which a multiplet must beat luck, for a signature of 32 bits or more. */
+/** Bits by which a multiplet must beat aliasing, for a signature of 32 bits or more. */
 const MARGIN_BITS = 12;
 
 /** The bits that it takes to say which `some` of `all` things are meant. */
@@ -21,14 +21,14 @@ function bitsToChoose(some: number, all: number): number {
 }
 
 /**
- * Whether `after` explains signatures that `before` did not, in a way that could not have come about by itself.
+ * Whether `after` explains signatures that `before` did not, in a way that neither upsets nor aliasing account for.
  *
- * One signature that did not repeat is not enough, since any upset would make one. And a system with k unknowns solves a
- * random n-bit error with probability 2^(k - n), so only the n - k bits that are left over prove anything. Where there may be
- * no defect at all, they must also pay for having tried every site.
+ * One signature that did not repeat is not enough, since any upset would make one. And a system with k unknowns solves
+ * a random n-bit syndrome with probability 2^(k - n), so only the n - k bits that are left over prove anything. Where
+ * there may be no defect at all, those bits must also make up for having tried every site.
  */
-function isRealAdvance(before: SignatureMultiplet, after: SignatureMultiplet, noUpsets: boolean): boolean {
-  const [open, stillOpen] = [before.openSignatures(), new Set(after.openSignatures())];
+function isSignificant(before: SignatureMultiplet, after: SignatureMultiplet, noUpsets: boolean): boolean {
+  const [open, stillOpen] = [before.unexplainedSignatures(), new Set(after.unexplainedSignatures())];
   const explained = open.filter((observation) => !stillOpen.has(observation));
   const isSurelyDefect = noUpsets || explained.some(({ repeated }) => repeated);
   if (explained.length < (isSurelyDefect ? 1 : 2)) return false;
@@ -45,9 +45,11 @@ function isRealAdvance(before: SignatureMultiplet, after: SignatureMultiplet, no
 const sharedStems = (a: Member, b: Member): number[] => a.pool.filter((stem) => b.pool.includes(stem));
 
 const openRecords = (multiplet: SignatureMultiplet): number =>
-  multiplet.openObservations().filter(({ record }) => record).length;
+  multiplet.unexplainedObservations().filter(({ record }) => record).length;
 
-/** A conditional patch may sit far from the exact defect whose mistakes it makes up for. */
+/**
+ * The stems at which one fault could replace two. A conditional fault may lie far from the exact one that it corrects.
+ */
 function mergedPool(a: Member, b: Member): readonly number[] {
   const exact = [a, b].filter(({ rate }) => rate === undefined);
   return exact.length === 1 ? exact[0].pool : sharedStems(a, b);
@@ -71,29 +73,29 @@ export class SignatureStrategy implements Strategy<SignatureMultiplet> {
     return this.addUnderGuesses(multiplet) ?? this.addFromAny(multiplet, wideSamples) ?? this.addJoined(multiplet);
   }
 
-  /** `base` is the multiplet with another guess at where its conditional defects acted. */
+  /** `base` is the multiplet with another guess at where its conditional defects were active. */
   extendWithin(
     multiplet: SignatureMultiplet,
     pool: readonly number[],
     base = multiplet,
   ): SignatureMultiplet | undefined {
     if (pool.length === 0) return undefined;
-    const assessment = new Assessment(base, pool, this.surprisalIn(base));
-    const best = assessment.plain().at(0);
+    const assessment = new SignatureAssessment(base, pool, this.surprisalIn(base));
+    const best = assessment.singleSite().at(0);
     if (!best || best.gain <= 0) return undefined;
     const next = base.with([...base.members, { ...best, pool: assessment.promisingStems(SHARE_KEPT) }]);
-    return isRealAdvance(multiplet, next, this.noUpsets) ? next : undefined;
+    return isSignificant(multiplet, next, this.noUpsets) ? next : undefined;
   }
 
   review(rest: SignatureMultiplet, { pool }: Member, namesConditions: boolean): Review<SignatureMultiplet> {
-    return new Assessment(rest, pool, this.surprisalIn(rest)).review(namesConditions);
+    return new SignatureAssessment(rest, pool, this.surprisalIn(rest)).review(namesConditions);
   }
 
   merge(multiplet: SignatureMultiplet, one: Member, other: Member): SignatureMultiplet | undefined {
     const pool = mergedPool(one, other);
     if (pool.length === 0) return undefined;
     const rest = multiplet.without(one, other);
-    const assessment = new Assessment(rest, pool, this.surprisalIn(rest));
+    const assessment = new SignatureAssessment(rest, pool, this.surprisalIn(rest));
     if (!assessment.couldExplain(openRecords(rest) - openRecords(multiplet))) return undefined;
     const { best } = assessment.review(true);
     return best && multiplet.with([...rest.members, best]);
@@ -112,17 +114,17 @@ export class SignatureStrategy implements Strategy<SignatureMultiplet> {
     }
   }
 
-  wireUp(
+  tryWiredBridge(
     multiplet: SignatureMultiplet,
     member: Member,
     reviewOf: (member: Member) => Review<SignatureMultiplet>,
   ): WiredBridge<SignatureMultiplet> | undefined {
-    return wireUp(multiplet, member, reviewOf, this.surprisalIn(multiplet));
+    return tryWiredBridge(multiplet, member, reviewOf, this.surprisalIn(multiplet));
   }
 
   /** What is expected to be better is only scored if it explains less. */
   isBetter(next: SignatureMultiplet, current: SignatureMultiplet, expected: boolean): boolean {
-    if (expected && next.open().length <= current.open().length) return true;
+    if (expected && next.unexplainedSlots().length <= current.unexplainedSlots().length) return true;
     const surprisal = this.surprisalIn(current);
     return next.score(surprisal) > current.score(surprisal) + TIE;
   }
@@ -140,7 +142,10 @@ export class SignatureStrategy implements Strategy<SignatureMultiplet> {
     return undefined;
   }
 
-  /** A defect may show only while certain intermittent ones rest, or act. Guessing which gets that right often enough. */
+  /**
+   * A defect may be observable only while certain intermittent ones are active, or are not. A guess is right often
+   * enough.
+   */
   private addUnderGuesses(multiplet: SignatureMultiplet): SignatureMultiplet | undefined {
     const { members, unexplained } = multiplet;
     if (unexplained < 2 || members.every(({ rate }) => rate === undefined)) return undefined;
@@ -157,7 +162,7 @@ export class SignatureStrategy implements Strategy<SignatureMultiplet> {
         if (joined.score(surprisal) <= multiplet.score(surprisal)) continue;
         const widened = faults.map((fault) => ({ ...fault, pool: widerPool(joined, fault, surprisal) }));
         const next = multiplet.with([...multiplet.members, ...widened]);
-        if (isRealAdvance(multiplet, next, this.noUpsets)) return next;
+        if (isSignificant(multiplet, next, this.noUpsets)) return next;
       }
     }
     return undefined;
@@ -165,6 +170,6 @@ export class SignatureStrategy implements Strategy<SignatureMultiplet> {
 
   private surprisalIn(multiplet: SignatureMultiplet): Surprisal {
     const all = multiplet.map.slots.map(({ observation }) => observation);
-    return surprisalOf(multiplet.replay.plan, all, multiplet.openObservations(), this.noUpsets);
+    return surprisalOf(multiplet.replay.plan, all, multiplet.unexplainedObservations(), this.noUpsets);
   }
 }

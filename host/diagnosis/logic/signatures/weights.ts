@@ -3,7 +3,7 @@ import { addLane, countBits, lowestLane } from '../../../../bist/sim/lanes.js';
 import type { ObservedSignature } from '../../core/evidence.js';
 import type { SimulatedFaults } from './activation.js';
 
-/** A session may pass although a defect should show in it, say when one that is not yet supposed masks it. */
+/** A session may pass although it should detect a defect, say when another that has not been found yet masks it. */
 const FALSE_PASS_BITS = 10;
 /** Signatures that repeat prove that there is a defect. This is the surprisal that it should be one that no model fits. */
 const UNMODELLED_DEFECT = Math.log(1000);
@@ -11,12 +11,12 @@ const UNMODELLED_DEFECT = Math.log(1000);
 const SPREAD_OF_UPSETS = 0.25;
 
 /**
- * How unlikely, in nats, an observation is if no supposed defect explains it, and so what explaining it is worth.
- * `flips` is the number of patterns in which the multiplet has a site go wrong.
+ * How unlikely, in nats, an observation is if no injected fault explains it. That is the gain from explaining it.
+ * `flips` is the number of patterns in which the multiplet makes a site wrong.
  */
 export type Surprisal = (observation: ObservedSignature, flips: number) => number;
 
-/** The surprisal that a session fails at all, judged by how many do so unexplained. */
+/** The surprisal that a session fails at all, estimated from how many do so unexplained. */
 function surprisalOfFailing(all: readonly ObservedSignature[], open: readonly ObservedSignature[]): number {
   const failing = open.filter(({ kind }) => kind !== 'pass').length;
   return Math.log((all.length + 1) / Math.max(failing, 1));
@@ -54,10 +54,12 @@ export function surprisalAtRate(rate: number, flipsASignature: number): Surprisa
 
 const CERTAIN_BITS = 16;
 
-/** The evidence as a further defect meets it: what it must not disturb, and what explaining the rest is worth. */
+/**
+ * The weights of the evidence for a further defect: what it must not disturb, and what it gains by explaining the rest.
+ */
 export class Weights {
   /** The lanes of signatures that are already explained. */
-  readonly settled: Int32Array;
+  readonly explained: Int32Array;
   /** Those of them that rest on a whole signature. A pass against a few bits may be an alias, and refutes nothing. */
   readonly certain: Int32Array;
   /** The lanes of observations that more than one run gave. They count double. */
@@ -68,21 +70,22 @@ export class Weights {
     private readonly surprisal: Surprisal,
   ) {
     const { map, residuals, saturated } = context;
-    [this.settled, this.certain, this.rerun] = [0, 1, 2].map(() => new Int32Array(map.words));
+    [this.explained, this.certain, this.rerun] = [0, 1, 2].map(() => new Int32Array(map.words));
     map.slots.forEach(({ observation, first, end }, index) => {
-      const isSettled = !residuals[index] && observation.kind !== 'failure' && !saturated.has(observation);
+      const isExplained = !residuals[index] && observation.kind !== 'failure' && !saturated.has(observation);
       for (let lane = first; lane < end; lane++) {
-        if (isSettled) addLane(this.settled, lane);
-        if (isSettled && (observation.kind !== 'pass' || observation.bits >= CERTAIN_BITS)) addLane(this.certain, lane);
+        if (isExplained) addLane(this.explained, lane);
+        if (isExplained && (observation.kind !== 'pass' || observation.bits >= CERTAIN_BITS))
+          addLane(this.certain, lane);
         if (observation.runs > 1) addLane(this.rerun, lane);
       }
     });
   }
 
-  /** What explaining a slot by so many flips is worth. Each unknown that other defects bring halves it as evidence. */
+  /** The gain from explaining a slot by so many flips. Each unknown that other defects bring takes one bit off it. */
   gainOf(index: number, flips: number): number {
     const { map, residuals } = this.context;
-    const unknowns = (residuals[index]?.slack.length ?? 0) / 2;
+    const unknowns = (residuals[index]?.freeColumns.length ?? 0) / 2;
     return Math.max(0, this.surprisal(map.slots[index].observation, flips) - Math.LN2 * unknowns);
   }
 
@@ -91,16 +94,16 @@ export class Weights {
     return countBits(lanes) + countBits(lanes & this.rerun[word]);
   }
 
-  /** What it costs to flip the stem in lanes that are settled. Counting stops past `limit`. */
+  /** What it costs to flip the stem in lanes that are already explained. Counting stops past `limit`. */
   mispredictions(flips: Int32Array, limit: number): number {
     const { slotOf, words } = this.context.map;
-    let [damage, last] = [0, -1];
-    for (let word = 0; word < words && damage <= limit; word++) {
-      for (let lanes = flips[word] & this.settled[word]; lanes !== 0; lanes &= lanes - 1) {
+    let [cost, last] = [0, -1];
+    for (let word = 0; word < words && cost <= limit; word++) {
+      for (let lanes = flips[word] & this.explained[word]; lanes !== 0; lanes &= lanes - 1) {
         const index = slotOf[lowestLane(word, lanes)];
-        if (index !== last) damage += this.gainOf((last = index), 1);
+        if (index !== last) cost += this.gainOf((last = index), 1);
       }
     }
-    return damage;
+    return cost;
   }
 }

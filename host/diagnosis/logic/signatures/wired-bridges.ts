@@ -73,7 +73,7 @@ function memberOf(circuit: Circuit, { kind, site, other }: Pairing, explains: nu
 }
 
 /** Puts a wired bridge in place of `member`, and of the member on its other net if there is one, if that explains better. */
-export function wireUp(
+export function tryWiredBridge(
   multiplet: SignatureMultiplet,
   member: Member,
   reviewOf: (member: Member) => Review<SignatureMultiplet>,
@@ -83,7 +83,7 @@ export function wireUp(
   const others = multiplet.members.filter((other) => other !== member);
   const pairings = [
     ...others.flatMap((partner) => mutualPairings(own, partner, reviewOf(partner))),
-    ...(multiplet.openObservations().some(({ repeated }) => repeated) ? completions(own) : []),
+    ...(multiplet.unexplainedObservations().some(({ repeated }) => repeated) ? completions(own) : []),
   ];
   if (pairings.length === 0) return undefined;
 

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { expect } from 'chai';
 import { Random } from '../../../../bist/random.js';
 import { caspStatechart } from '../../../../ecu/firmware/casp/casp-statechart.js';
-import { contradictionsOf } from '../../../../host/diagnosis/core/contradictions.js';
+import { contradictionsOf } from '../../../../host/files/contradictions.js';
 import { decodeImage, encodeImage } from '../../../../proto/memory-codec.js';
 import { eventFromWire, eventToWire } from '../../../../proto/messages.js';
 import { caspUnit, TESTS } from '../../../support/casp-unit.js';

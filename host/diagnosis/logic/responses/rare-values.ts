@@ -20,7 +20,7 @@ const RARE = 8;
 const MOST_LOADS = 512;
 const LOADS_A_SIMULATION = 16;
 /** A load is full once so many goals in a row did not fit. */
-const MOST_MISFITS = 48;
+const MOST_REJECTED = 48;
 const [CONFLICTS_ALONE, CONFLICTS_BESIDE_OTHERS] = [100, 2];
 
 /** One word of the lanes in which a goal is met. */
@@ -42,9 +42,9 @@ function rareGoals(plan: Plan, simulator: Simulator): Goal[] {
 /** Takes the goals that one cube can meet off the front of the queue. Those that do not fit go to its end. */
 function packGoals(generator: TestGenerator, queue: Goal[]): Cube {
   const bits: number[] = [];
-  const misfits: Goal[] = [];
+  const rejected: Goal[] = [];
   let taken = 0;
-  for (let inARow = 0; taken < queue.length && inARow < MOST_MISFITS; taken++) {
+  for (let inARow = 0; taken < queue.length && inARow < MOST_REJECTED; taken++) {
     const goal = queue[taken];
     const cube = generator.justify(goal >> 1, goal & 1, bits.length > 0 ? CONFLICTS_BESIDE_OTHERS : CONFLICTS_ALONE);
     if (isCube(cube)) {
@@ -52,18 +52,18 @@ function packGoals(generator: TestGenerator, queue: Goal[]): Cube {
       bits.push(...cube);
       inARow = 0;
     } else if (bits.length > 0) {
-      misfits.push(goal);
+      rejected.push(goal);
       inARow++;
     }
   }
   generator.release();
   queue.splice(0, taken);
-  for (const goal of misfits) queue.push(goal);
+  for (const goal of rejected) queue.push(goal);
   return bits;
 }
 
 /** Loads that together give each net the value that random patterns do not. They are made once for a plan. */
-export const stirringLoads = derived((plan: Plan): Load[] => {
+export const rareValueLoads = derived((plan: Plan): Load[] => {
   const { simulator } = Replay.of(plan, 1);
   const maker = new LoadMaker(plan);
   const loads: Load[] = [];

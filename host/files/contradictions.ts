@@ -3,15 +3,15 @@
  * any life: power cuts, clears, displacement and ageing included. docs/firmware.md lists them.
  */
 import { isDeepStrictEqual } from 'node:util';
-import { FINDINGS_KEPT } from '../../../bist/casp/program.js';
-import { HISTORY_LENGTH } from '../../../bist/plan/memory.js';
-import type { Plan } from '../../../bist/plan/plan.js';
-import { FLUSH_PATTERN, MOST_CHAIN_RECORDS, symptomOfResponse } from '../../../bist/scan/flush.js';
-import { digest, storedGoldenSignatures } from '../../../bist/stumps/golden-signatures.js';
-import { misrOf } from '../../../bist/stumps/misr.js';
-import type { BlockFinding, BlockStatus } from '../../../proto/casp-memory.js';
-import type { ChainRecord } from '../../../proto/chain-record.js';
-import { decodeRetest } from '../../../proto/experiment-codec.js';
+import { FINDINGS_KEPT } from '../../bist/casp/program.js';
+import { HISTORY_LENGTH } from '../../bist/plan/memory.js';
+import type { Plan } from '../../bist/plan/plan.js';
+import { FLUSH_PATTERN, MOST_CHAIN_RECORDS, symptomOfResponse } from '../../bist/scan/flush.js';
+import { digest, storedGoldenSignatures } from '../../bist/stumps/golden-signatures.js';
+import { misrOf } from '../../bist/stumps/misr.js';
+import type { BlockFinding, BlockStatus } from '../../proto/casp-memory.js';
+import type { ChainRecord } from '../../proto/chain-record.js';
+import { decodeRetest } from '../../proto/experiment-codec.js';
 import {
   kindOfNumber,
   RECORD_KINDS,
@@ -21,8 +21,8 @@ import {
   type RecordKind,
   type RecordOfKind,
   type TaggedRecord,
-} from '../../../proto/record-kinds.js';
-import type { RecordLife } from '../../../proto/record-life.js';
+} from '../../proto/record-kinds.js';
+import type { RecordLife } from '../../proto/record-life.js';
 import {
   StatusBit,
   type Dump,
@@ -30,9 +30,9 @@ import {
   type SessionOutcome,
   type TestSummary,
   type UnitMemory,
-} from '../../../proto/unit-memory.js';
-import { orNothing } from '../../../proto/wire-values.js';
-import { formatCount, plural } from '../../numbers/format.js';
+} from '../../proto/unit-memory.js';
+import { orNothing } from '../../proto/wire-values.js';
+import { formatCount, plural } from '../numbers/format.js';
 
 /** One wrong field often breaks a rule for every record, and a few examples say enough. */
 const MOST_LISTED = 8;

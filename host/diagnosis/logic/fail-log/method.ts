@@ -12,7 +12,7 @@ export interface RawSite extends Pick<SuspectSite, 'conditions' | 'causes'> {
   readonly model: DefectKind;
 }
 
-export interface RawSuspect {
+interface RawSuspect {
   readonly sites: readonly RawSite[];
   readonly probability: number;
   /** Over all blocks, the failing patterns in which it has a part, unless that is all of them. */
@@ -26,7 +26,7 @@ export type RawDefect = readonly RawSuspect[];
 export interface FailLogMethod {
   readonly name: Method;
   readonly locate: (log: FailLog) => RawDefect[];
-  /** What the result means when it lists something, and when it does not. */
+  /** The notes for a result that lists a defect, and for one that lists none. */
   readonly found?: string;
   readonly none: string;
 }
