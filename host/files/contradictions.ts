@@ -1,6 +1,6 @@
 /**
  * What the firmware keeps true among the fields of a dump, and between a dump and its plan. Each rule below holds after
- * any life: power cuts, clears, displacement and ageing included. docs/firmware.md lists them.
+ * any life: power cuts, clears, displacement and ageing included. docs/reference/firmware.md lists them.
  */
 import { isDeepStrictEqual } from 'node:util';
 import { FINDINGS_KEPT } from '../../bist/casp/program.js';

@@ -1,4 +1,4 @@
-// The blind trial of docs/accuracy.md: the defect is only ever another netlist, as `--silicon` takes it.
+// The blind trial of docs/measurements/accuracy.md: the defect is only ever another netlist, as `--silicon` takes it.
 //   node --import ./register.js test/bench/blind.ts NETLIST.bench...
 import { readText } from '../../bist/input/read-file.js';
 import { parseBench } from '../../bist/netlist/bench.js';

@@ -1,4 +1,4 @@
-// The experiments behind the figures in docs/firmware.md. Each runs the real firmware on simulated silicon.
+// The experiments behind the figures in docs/reference/firmware.md. Each runs the real firmware on simulated silicon.
 import { representative } from '../../bist/faults/collapse.js';
 import { siteCount } from '../../bist/faults/site.js';
 import { makePlan } from '../../bist/plan/plan.js';

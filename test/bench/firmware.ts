@@ -1,4 +1,4 @@
-// Prints the figures of docs/firmware.md:
+// Prints the figures of docs/reference/firmware.md:
 //   node --import ./register.js test/bench/firmware.ts late NETLIST [UPSETS]
 //   node --import ./register.js test/bench/firmware.ts shadow NETLIST [BITS]
 //   node --import ./register.js test/bench/firmware.ts storm NETLIST [RUNS] [UPSET TARGET]

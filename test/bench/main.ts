@@ -1,4 +1,4 @@
-// The figures of docs/performance.md. Every time is that of a whole process, start-up and parsing included.
+// The figures of docs/measurements/performance.md. Every time is that of a whole process, start-up and parsing included.
 //   npm run bench [-- SECTION... --runs N --peer 'COMMAND {netlist} {patterns} {vectors}']
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';

@@ -22,7 +22,7 @@ describe('the protocol as documented', () => {
   afterEach(stopAll);
 
   it('shows a true example of a frame', () => {
-    const [, frame] = /^frame +(.*)$/m.exec(readFileSync(join(ROOT, 'docs/protocol.md'), 'utf8'));
+    const [, frame] = /^frame +(.*)$/m.exec(readFileSync(join(ROOT, 'docs/reference/protocol.md'), 'utf8'));
     expect(encodeFrame(encodeRequest(1, { identify: {} })).toString('hex')).to.equal(frame.replaceAll(' ', ''));
   });
 

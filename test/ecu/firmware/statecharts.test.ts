@@ -125,7 +125,7 @@ describe('the statecharts', () => {
   });
 
   it('are drawn in the manual as they are', () =>
-    expectCurrent(join(ROOT, 'docs/firmware.md'), (page) =>
+    expectCurrent(join(ROOT, 'docs/reference/firmware.md'), (page) =>
       Object.entries(STATECHARTS).reduce((text, [name, machine]) => {
         const block = new RegExp(`(<!-- statechart: ${name} -->\n\n\`\`\`mermaid\n)[^\`]*`);
         expect(text).to.match(block);

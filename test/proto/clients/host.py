@@ -1,4 +1,4 @@
-"""A second host, which follows docs/protocol.md and shares only the schemas with bisd.
+"""A second host, which follows docs/reference/protocol.md and shares only the schemas with bisd.
 
 Usage: host.py PORT DUMP [KEY]. Saves the unit's memory and prints it as JSON. Given a key, it then clears the unit.
 """

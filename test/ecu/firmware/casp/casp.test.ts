@@ -251,7 +251,7 @@ describe('the CASP statechart', () => {
   });
 
   it('is drawn in the manual as it is', () =>
-    expectCurrent(join(ROOT, 'docs/casp.md'), (page) => {
+    expectCurrent(join(ROOT, 'docs/methods/casp.md'), (page) => {
       const block = /(<!-- statechart: casp -->\n\n```mermaid\n)[^`]*/;
       expect(page).to.match(block);
       return page.replace(block, (_, opening) => `${opening}${diagramOf(caspStatechart)}\n`);
