@@ -5,6 +5,7 @@ import type { Dump, UnitMemory } from '../../proto/unit-memory.js';
 import { isScanPath, isTree, type DiagnosedDefect, type Diagnosis, type Suspect } from '../diagnosis/core/result.js';
 import { plural } from '../numbers/format.js';
 import { describeBlocks } from './casp/block-text.js';
+import { describeGaps } from './common/coverage-gaps.js';
 import {
   cellOf,
   defectTitle,
@@ -16,7 +17,7 @@ import {
   suspectDetails,
 } from './common/findings.js';
 import { indent, oneLine, table } from './common/terminal.js';
-import { describeGaps, formatCoverage } from './coverage.js';
+import { formatCoverage } from './coverage.js';
 import { summariseDump } from './dump-summary.js';
 import { describeRetest } from './retest.js';
 import { describeScanPath } from './scan-path/wording.js';

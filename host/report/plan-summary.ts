@@ -12,10 +12,11 @@ import { shiftCount } from '../../bist/stumps/stumps.js';
 import { fingerprintOf } from '../files/plan-file.js';
 import { formatBytes, formatCount, formatHertz, formatMilliseconds, plural } from '../numbers/format.js';
 import { describeCasp, summariseCasp, type CaspSummary } from './casp/block-summary.js';
+import { gapRows } from './common/coverage-gaps.js';
 import { indent, table } from './common/terminal.js';
-import { describeCircuit, formatCoverage, gapRows, summariseCircuit, type CircuitSummary } from './coverage.js';
+import { describeNote } from './common/test-notes.js';
+import { describeCircuit, formatCoverage, summariseCircuit, type CircuitSummary } from './coverage.js';
 import { describeHardware } from './hardware-cost.js';
-import { describeNote } from './test-notes.js';
 import { describeTree, summariseTrees, type TreeSummary } from './trees/tree-summary.js';
 
 /** What `plan` and `show` print. In JSON, a budget without a limit is null. */

@@ -1,5 +1,6 @@
 /** Turns the Verilog model of a library cell into a cell, so that faults sit on its pins and its scan pins are known. */
 import { derived, entryOf } from '../../derived.js';
+import { InputError } from '../../input/input-error.js';
 import { makeCell, type Cell, type CellDescription, type Direction } from '../cells/cell.js';
 import { railsAmong } from '../cells/power-pins.js';
 import { isScanPinName, withScanPins } from '../cells/scan-pins.js';
@@ -45,6 +46,16 @@ function describe(design: Design, rails: ReadonlyMap<string, boolean>): CellDesc
   return unusable.size === 0 ? { outputs, storage: withScanPins(storage) } : undefined;
 }
 
+/** A model may be miswired for the sake of simulation. That is an error only if it has to be used as it is. */
+function wiringOf(linked: LinkedModule): Design | undefined {
+  try {
+    return elaborate(linked, [], false);
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}
+
 /** The cell that a small module amounts to. One with tri-state nets, black boxes, scan cells or loops has none. */
 export const cellOfModel = derived((linked: LinkedModule): Cell | undefined => {
   const { name, ports, netNames } = linked.module;
@@ -52,8 +63,8 @@ export const cellOfModel = derived((linked: LinkedModule): Cell | undefined => {
   const signals = ports.filter((port) => !rails.has(port.name));
   if (linked.size > MAX_MODEL_SIZE || linked.unknown.size > 0) return undefined;
   if (signals.some(({ direction }) => direction === 'inout')) return undefined;
-  const design = elaborate(linked, [], false);
-  if (design.notes.some(({ subject }) => !HARMLESS_NOTES.test(subject))) return undefined;
+  const design = wiringOf(linked);
+  if (!design || design.notes.some(({ subject }) => !HARMLESS_NOTES.test(subject))) return undefined;
   if (design.registers.some(({ scan }) => scan) || findLoop(graphOf(design)).length > 0) return undefined;
   const description = describe(design, rails);
   if (!description) return undefined;

@@ -7,7 +7,7 @@ import { Gate } from '../circuit.js';
 import { cellOfModel, scanCellOfModel } from './cell-model.js';
 import { Connector } from './connector.js';
 import { LinkedModule, type Leaf } from './linked-module.js';
-import { MAX_DESIGN_SIZE, NeedsSynthesis, type Instance, type Module } from './module.js';
+import { MAX_DESIGN_SIZE, NeedsSynthesis, TIES, type Instance, type Module } from './module.js';
 
 /** Of all the names together, once they are flattened. */
 const MAX_PATH_CHARACTERS = 500_000_000;
@@ -103,6 +103,11 @@ export class Linker {
     if (module?.primitive) {
       linked.usesPrimitives = true;
       return addCell(module.primitive(), orderOf(module));
+    }
+    // In a cell's model, nothing else drives what is pulled up or down.
+    if (linked.module.isCellModel && (type === 'pullup' || type === 'pulldown')) {
+      linked.usesPrimitives = true;
+      return addCell(TIES[Number(type === 'pullup')]);
     }
     const model = module && this.modelOf(instance, module, connector);
     if (model instanceof LinkedModule)

@@ -54,7 +54,7 @@ class AigerScanner {
     this.fail('the AND gates are cut short or damaged');
   }
 
-  fail(reason: string, line: number = this.line): never {
+  fail(reason: string, line: number = Math.max(1, this.line)): never {
     throw new InputError(this.file, line, reason);
   }
 }

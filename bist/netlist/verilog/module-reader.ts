@@ -53,7 +53,7 @@ export class ModuleReader {
    * be read: a library's models may use anything that Verilog has, and the design may not need them.
    */
   read(portsOnly: boolean): void {
-    const { tokens, module } = this.scope;
+    const { module } = this.scope;
     const header = this.readHeader();
     try {
       if (!portsOnly) this.readItems();

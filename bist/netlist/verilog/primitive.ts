@@ -78,10 +78,12 @@ function cellOf({ name, file, ports }: Module, written: readonly WrittenRow[]): 
   // Rows of levels take precedence over rows with an edge.
   const rows = written
     .map((row) => rowOf(file, row, inputs.length))
-    .filter(isPowered)
+    .filter((row) => isPowered(row) && row.state !== 0 && !row.inputs.includes(0))
     .map((row) => ({ ...row, inputs: row.inputs.filter((_, at) => !rails.has(inputs[at])) }))
     .sort((a, b) => Number(a.hasEdge) - Number(b.hasEdge));
-  const description = (rows.some((row) => row.isSequential) ? sequential : combinational)(output, signals, rows);
+  // Some primitives only keep track of x. With no row left that gives a value, they store nothing.
+  const stores = rows.some(({ isSequential, next }) => isSequential && typeof next === 'boolean');
+  const description = (stores ? sequential : combinational)(output, signals, rows);
   const pins = new Map<string, Direction>([[output, 'output'], ...signals.map((pin) => [pin, 'input'] as const)]);
   return description ? makeCell(name, description, pins) : blackBoxCell(name, pins);
 }

@@ -13,13 +13,8 @@ import { parsePlainVectors } from '../../../bist/vectors/plain-vectors.js';
 import type { Responses } from '../../../bist/vectors/stil/replay.js';
 import type { MissedFaults } from '../../../bist/vectors/test-coverage.js';
 import { formatCount, plural } from '../../numbers/format.js';
-import {
-  coverageTable,
-  describeCircuit,
-  describeGaps,
-  formatCoverage,
-  summariseCircuit,
-} from '../../report/coverage.js';
+import { describeGaps } from '../../report/common/coverage-gaps.js';
+import { coverageTable, describeCircuit, formatCoverage, summariseCircuit } from '../../report/coverage.js';
 import { addNetlistArgument, addNetlistOptions, withMoreFiles } from '../netlist-options.js';
 import { addExamples, jsonOption, threadsOption, UsageError, wholeNumber } from '../options.js';
 import { printResult } from '../output.js';

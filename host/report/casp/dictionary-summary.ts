@@ -5,8 +5,8 @@ import type { Circuit } from '../../../bist/netlist/circuit.js';
 import { coverageGapsOf, type CoverageGap } from '../../../bist/netlist/coverage-gaps.js';
 import { formatBytes, formatCount, formatPercent, plural } from '../../numbers/format.js';
 import { sum } from '../../numbers/statistics.js';
+import { gapRows } from '../common/coverage-gaps.js';
 import { indent, table } from '../common/terminal.js';
-import { gapRows } from '../coverage.js';
 
 /** What `bisd dictionary --json` prints. */
 export interface DictionarySummary extends DictionarySize {

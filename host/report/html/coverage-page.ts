@@ -1,7 +1,8 @@
 import type { CoverageReport } from '../../../bist/atpg/coverage-report.js';
 import { formatBytes, formatCount, formatMilliseconds, plural } from '../../numbers/format.js';
+import { describeGaps } from '../common/coverage-gaps.js';
 import { accountRows, adviceOn, formatTestCoverage, missedFaults, modelsOf } from '../coverage-report.js';
-import { describeCircuit, describeGaps, formatCoverage } from '../coverage.js';
+import { describeCircuit, formatCoverage } from '../coverage.js';
 import type { PlanSummary } from '../plan-summary.js';
 import { chart, CHART_WIDTH } from './chart.js';
 import type { Markup } from './markup.js';

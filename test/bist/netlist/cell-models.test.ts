@@ -88,6 +88,15 @@ describe("vendors' Verilog models of cells", () => {
     expectFunction(circuit, ({ a, b, s }) => ({ y: s ? a : b }));
   });
 
+  it('may pull an output up, track x in a primitive, or drive their own input if a built-in cell stands in', async () => {
+    const circuit =
+      await withModels(`primitive track (q, ck); output q; reg q; input ck; table (0x) : ? : 0; (1x) : ? : 1; endtable endprimitive
+      module HIGH (output Y); pullup (Y); track (unused, Y); specify endspecify endmodule
+      module DFF_X1 (input D, CK, output Q); prim_mux (CK, D, D, D); prim_edff (Q, D, 1'b1, !CK, 1'b0); endmodule
+      module x (input clk, output y); HIGH t (y); DFF_X1 r (y, clk, q); endmodule`);
+    expectFunction(circuit, () => ({ q: 1, y: 1 }));
+  });
+
   it('leave a block of the design its own gates, though it uses primitives or has scan ports', async () => {
     const circuit = await withModels(`module block (input clk, se, si, a, b, output y);
         reg q; prim_mux m (n, a, b, q); always @(posedge clk) q <= se ? si : n; and g (y, q, a); endmodule

@@ -1,6 +1,6 @@
-import type { TestNote } from '../../bist/netlist/annotations.js';
-import { plural } from '../numbers/format.js';
-import { listSome } from './common/findings.js';
+import type { TestNote } from '../../../bist/netlist/annotations.js';
+import { plural } from '../../numbers/format.js';
+import { listSome } from './findings.js';
 
 /** As in `98 clock gates (a, b, c and 95 more): held open`. The JSON form lists every name. */
 export function describeNote({ subject, action, names }: TestNote): string {
