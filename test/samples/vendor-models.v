@@ -1,5 +1,4 @@
 // Simulation models of cells, in the styles that vendors write them. The cells are invented.
-`timescale 1ns / 1ps
 
 primitive prim_mux (y, a, b, s);
   output y;
@@ -93,7 +92,7 @@ module V_SEL (Z, A, B, S);
   prim_mux #(0.1, 0.1) (n, A, B, S);
   buf (Z, n);
   specify
-    if (A == 1'b0 && B == 1'b1) (posedge S => (Z +: S)) = (0.1:0.2:0.3, 0.1);
+    if (A == 1'b0 && B == 1'b1) (posedge S => (Z +: S)) = (0.2, 0.1);
     (A *> Z) = 0;
   endspecify
 endmodule
