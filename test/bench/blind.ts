@@ -23,7 +23,7 @@ for (const file of process.argv.slice(2)) {
     const silicon = parseBench('silicon', lines.with(line, `${net} = ${random.pick(['gnd', 'vdd'])}`).join('\n'), file);
     const dump = await pullInProcess(runKeyCycles(buildUnit(plan, { die: dieWithLogic(plan, silicon, 'silicon') }), 1));
     if (dump.memory.records.length === 0) continue;
-    const nets = new Set(diagnose(plan, dump).defects[0]?.suspects[0].sites.map((site) => site.net));
+    const nets = new Set((await diagnose(plan, dump)).defects[0]?.suspects[0].sites.map((site) => site.net));
     tally.detected++;
     tally.first += Number(nets.has(net));
     tally.nets += nets.size;

@@ -7,7 +7,7 @@ import { lateDetections, shadowLoss, upsetStorm } from './firmware-experiments.j
 
 describe('a slice of the firmware experiments', () => {
   for (const bits of [1, 3]) {
-    it(`finds that 2^-${bits} of upsets slip past ${bits} parity bits, and that each fails a healthy chip`, () => {
+    it(`finds that 2^-${bits} of upsets slip past ${bits} parity bits, and that each fails a fault-free chip`, () => {
       const { late, rejected } = lateDetections(randomCircuit(5, 300), bits, 500, 1000);
       const { low, high } = wilsonInterval(late, 500, 0.99);
       expect(2 ** -bits).to.be.within(low, high);
@@ -23,9 +23,9 @@ describe('a slice of the firmware experiments', () => {
     expect(lost).to.be.at.most(1);
   });
 
-  it('finds that a storm condemns healthy chips only under the attempts rule, and hides no defect', async () => {
-    const storm = upsetStorm(await readNetlist(EXAMPLE_CIRCUIT), 4);
-    expect(storm.spoiltShare).to.be.closeTo(0.2, 0.03);
+  it('finds that a storm condemns fault-free chips only under the attempts rule, and hides no defect', async () => {
+    const storm = await upsetStorm(await readNetlist(EXAMPLE_CIRCUIT), 4);
+    expect(storm.corruptedShare).to.be.closeTo(0.2, 0.03);
     expect(storm).to.include({ condemnedByAttempts: 4, condemned: 0, givenDefect: 0, located: 4 });
   });
 });

@@ -19,7 +19,7 @@ const hasPermanent = (unit) => unit.memory().records.some(({ classification }) =
 
 /**
  * One upset in the first of ten sessions, under a parity window of `bits`. Of `trials` upsets that reach the MISR, returns
- * how many were noticed only in a later session, and how many healthy chips failed their test.
+ * how many were noticed only in a later session, and how many fault-free chips failed their test.
  */
 export function lateDetections(circuit, bits, trials, patterns = 10_000) {
   const sessionLength = patterns / 10;
@@ -72,7 +72,7 @@ export function shadowLoss(circuit, sessionLength, bits, stride = 1) {
   return { faults: faults.length, detected: detected.length, lost: detected.filter(passes).length };
 }
 
-/** The upset rate at which this share of a healthy chip's sessions fail their first run. Masked upsets come on top. */
+/** The upset rate at which this share of a fault-free chip's sessions fail their first run. Masked upsets come on top. */
 function rateForShare(plan, share, upsetTargets) {
   const sessionMs = (1000 * plan.settings.sessionLength * (shiftCount(plan.stumps) + 1)) / plan.settings.clockHz;
   const unmasked = -Math.log(1 - share) / sessionMs;
@@ -81,8 +81,8 @@ function rateForShare(plan, share, upsetTargets) {
   return (unmasked * Math.log(1 - share)) / Math.log(1 - failing);
 }
 
-/** One key cycle on each of `runs` healthy and `runs` defective chips, while upsets spoil a fifth of the sessions. */
-export function upsetStorm(circuit, runs, upsetTargets) {
+/** One key cycle on each of `runs` fault-free and `runs` defective chips, while upsets corrupt a fifth of the sessions. */
+export async function upsetStorm(circuit, runs, upsetTargets) {
   const [plan, published] = ['signature', 'attempts'].map((rule) => makePlan(circuit, { rule }));
   const upsetRate = rateForShare(plan, 0.2, upsetTargets);
   const grader = graderOf(plan);
@@ -94,24 +94,24 @@ export function upsetStorm(circuit, runs, upsetTargets) {
   };
 
   const counts = { condemnedByAttempts: 0, condemned: 0, givenDefect: 0, classified: 0, located: 0 };
-  let spoilt = 0;
+  let corrupted = 0;
   for (let seed = 1; seed <= runs; seed++) {
     const tested = (flashed, defects) =>
       runKeyCycles(buildUnit(flashed, { upsetRate, upsetTargets, seed, defects }), 1);
     counts.condemnedByAttempts += hasPermanent(tested(published, []));
 
-    const healthy = tested(plan, []);
-    const { verdict, defects } = diagnose(plan, dumpOf(healthy));
-    spoilt += healthy.latestSlice.retried + healthy.latestSlice.failed;
-    counts.condemned += hasPermanent(healthy) || verdict === 'permanent';
+    const faultFree = tested(plan, []);
+    const { verdict, defects } = await diagnose(plan, dumpOf(faultFree));
+    corrupted += faultFree.latestSlice.retried + faultFree.latestSlice.failed;
+    counts.condemned += hasPermanent(faultFree) || verdict === 'permanent';
     counts.givenDefect += defects.length > 0 || verdict !== 'transient';
 
     const defect = detectedDefect();
     const defective = tested(plan, [defect]);
-    const diagnosis = diagnose(plan, dumpOf(defective));
+    const diagnosis = await diagnose(plan, dumpOf(defective));
     const isClassified = hasPermanent(defective) && diagnosis.verdict === 'permanent';
     counts.classified += isClassified;
     counts.located += isClassified && scoreDefect(circuit, diagnosis, defect, true).first;
   }
-  return { upsetRate, spoiltShare: spoilt / runs / plan.signatures.length, ...counts };
+  return { upsetRate, corruptedShare: corrupted / runs / plan.signatures.length, ...counts };
 }

@@ -36,7 +36,7 @@ describe('backtracing', () => {
     });
 
     it('lets DSIE clear 3/0 through the passing output', () =>
-      expect(named(c17, dsie(log))).to.have.members(['22/0', '10/1', '1/0']));
+      expect(named(c17, dsie.locate(log))).to.have.members(['22/0', '10/1', '1/0']));
   });
 
   it("merges waveforms as in all 49 entries of the thesis's table", () => {
@@ -64,7 +64,9 @@ describe('backtracing', () => {
 
   it('lets DERRIC call a line slow that failed on both edges', () => {
     const log = logFor(c17, randomVectors(1, 200), ['slow:16']);
-    expect(sitesOf(derric(log)).map(({ net, model }) => `${model}:${c17.names[net]}`)).to.deep.equal(['slow:16']);
+    expect(sitesOf(derric.locate(log)).map(({ net, model }) => `${model}:${c17.names[net]}`)).to.deep.equal([
+      'slow:16',
+    ]);
   });
 
   it('never loses a lone stuck net, whatever the gates', () =>
@@ -74,9 +76,9 @@ describe('backtracing', () => {
         const site = new Random(seed).pick(netsOf(circuit));
         const log = testerFor(circuit, randomVectors(seed, 600)).logOf([{ kind, site }]);
         fc.pre(failingBlocks(log).length > 0);
-        expect(sitesOf(derric(log)).find(({ net }) => net === site).causes).to.include(kind);
-        expect(sitesOf(dsie(log))).to.deep.include({ net: site, model: kind });
-        expect(sitesOf(stuckAtCover(log))).to.deep.include({ net: site, model: kind });
+        expect(sitesOf(derric.locate(log)).find(({ net }) => net === site).causes).to.include(kind);
+        expect(sitesOf(dsie.locate(log))).to.deep.include({ net: site, model: kind });
+        expect(sitesOf(stuckAtCover.locate(log))).to.deep.include({ net: site, model: kind });
       }),
       { seed: 1, numRuns: 60 },
     ));

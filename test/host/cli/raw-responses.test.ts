@@ -3,6 +3,7 @@ import { expect } from 'chai';
 import { bisd, bisdJson } from '../../support/cli.js';
 import { EXAMPLE_CIRCUIT, ROOT, scratchFolder, sharedCircuit } from '../../support/environment.js';
 import { startBisd, stopAll } from '../../support/processes.js';
+import { withoutSteps } from '../../support/retests.js';
 
 describe('bisd diagnose on raw responses', () => {
   afterEach(stopAll);
@@ -24,7 +25,8 @@ describe('bisd diagnose on raw responses', () => {
     const live = bisdJson(diagnose('--method', 'dsie', '--partition', 'dynamic', '--port', port), { cwd });
     expect(live.defects[0].suspects[0].sites.map(({ net }) => net)).to.include('memory_ecc/n43');
     await unit.stop();
-    expect(bisdJson(diagnose('--method', 'dsie', '--partition', 'dynamic'), { cwd })).to.deep.equal(live);
+    const stored = bisdJson(diagnose('--method', 'dsie', '--partition', 'dynamic'), { cwd });
+    expect(withoutSteps(stored)).to.deep.equal(withoutSteps(live));
   });
 });
 

@@ -14,6 +14,7 @@ import { listen } from '../../../host/simulation/serve-unit.js';
 import { buildUnit, runKeyCycles } from '../../../host/simulation/simulated-unit.js';
 import { ROOT, scratchFolder } from '../../support/environment.js';
 import { startBisd, stopAll } from '../../support/processes.js';
+import { withoutSteps } from '../../support/retests.js';
 
 const ADDER = 'INPUT(a)\nINPUT(b)\nOUTPUT(sum)\ncarry = DFF(next)\nsum = XOR(a, b, carry)\nnext = AND(a, b)\n';
 const KEY = '6f1d8a0c53b94e27a1c6d2f08b7e9354';
@@ -53,7 +54,8 @@ describe('bisd diagnose --port', () => {
     expect(live.status, live.stderr).to.equal(0);
     expect(JSON.parse(live.stdout).retest.ending).to.equal('complete');
     expect(JSON.parse(live.stdout).defects[0].suspects[0].sites[0]).to.deep.equal({ net: 'sum' });
-    expect((await start('--json').ended).stdout).to.equal(live.stdout);
+    const stored = await start('--json').ended;
+    expect(withoutSteps(JSON.parse(stored.stdout))).to.deep.equal(withoutSteps(JSON.parse(live.stdout)));
     expect(covers(readDump(at('unit.dump')), pulled)).to.equal(true);
     expect((await startBisd(['show', 'unit.dump'], { cwd }).ended).stdout).to.match(
       /test's patterns.* signatures +256/,

@@ -1,3 +1,4 @@
+import { rejects } from 'node:assert/strict';
 import { expect } from 'chai';
 import { parseDefect } from '../../../bist/faults/injection.js';
 import { formatSite } from '../../../bist/faults/site.js';
@@ -9,7 +10,7 @@ import { diagnose } from '../../../host/diagnosis/diagnose.js';
 import { buildUnit, runKeyCycles } from '../../../host/simulation/simulated-unit.js';
 import { EXAMPLE_CIRCUIT } from '../../support/environment.js';
 
-/** Eight like slices: x and z are captured as they are, and `rare` shows in about one pattern in 128. */
+/** Eight like slices: x and z are captured as they are, and `rare` is 1 in about one pattern in 128. */
 const SLICES = Array.from({ length: 8 }, (_, n) =>
   [
     ...[...'abcdefgh'].map((name) => `INPUT(${name}${n})`),
@@ -47,14 +48,14 @@ function expectLocated({ defects }, sites) {
 }
 
 describe('diagnosis', () => {
-  it('passes a healthy unit, and does not pass one that was never tested to the end', () => {
-    expect(diagnosed([])).to.deep.include({ verdict: 'pass', defects: [] });
-    expect(diagnosed([], { keyOnBudgetMs: 1 }).verdict).to.equal('incomplete');
-    expect(diagnosed([], {}, { keyCycles: 0 }).verdict).to.equal('incomplete');
+  it('passes a fault-free unit, and does not pass one that was never tested to the end', async () => {
+    expect(await diagnosed([])).to.deep.include({ verdict: 'pass', defects: [] });
+    expect((await diagnosed([], { keyOnBudgetMs: 1 })).verdict).to.equal('incomplete');
+    expect((await diagnosed([], {}, { keyCycles: 0 })).verdict).to.equal('incomplete');
   });
 
-  it('lists all the sites that no test can tell apart, each with its own model', () => {
-    const { verdict, signatures, defects } = diagnosed(['stuck-at-1:u3']);
+  it('lists all the sites that no test can tell apart, each with its own model', async () => {
+    const { verdict, signatures, defects } = await diagnosed(['stuck-at-1:u3']);
     expect({ verdict, ...signatures }).to.include({ verdict: 'permanent', recorded: 50, explained: 50 });
     const [first] = defects[0].suspects;
     expect(first.probability).to.be.above(0.95);
@@ -76,20 +77,20 @@ describe('diagnosis', () => {
     'wrong-gate:u2,0x2': { model: 'wrong-gate', function: '0100' },
   };
   for (const [injection, expected] of Object.entries(KINDS)) {
-    it(`names ${injection}`, () => {
-      const diagnosis = diagnosed([injection]);
+    it(`names ${injection}`, async () => {
+      const diagnosis = await diagnosed([injection]);
       expectLocated(diagnosis, [injection.split(/[:,]/)[1]]);
       expect(diagnosis.defects[0].suspects[0]).to.deep.include(expected);
     });
   }
 
-  it('names an aggressor although failing sessions alias to a pass', () => {
-    const { defects } = diagnosed(['dominant-and:u2,v5'], { reference: { scheme: 'shadow', bits: 4 } });
+  it('names an aggressor although failing sessions alias to a pass', async () => {
+    const { defects } = await diagnosed(['dominant-and:u2,v5'], { reference: { scheme: 'shadow', bits: 4 } });
     expect(defects[0].suspects[0]).to.deep.include({ model: 'dominant-and', aggressors: [{ net: 'v5' }] });
   });
 
-  it('reports a wired bridge as one defect on both nets', () => {
-    const { defects } = diagnosed(['wired-and:u2,u5']);
+  it('reports a wired bridge as one defect on both nets', async () => {
+    const { defects } = await diagnosed(['wired-and:u2,u5']);
     expect(defects).to.have.length(1);
     expect(defects[0].suspects[0].model).to.equal('wired-and');
     expect(defects[0].suspects[0].sites.map(formatSite)).to.have.members(['u2', 'u5']);
@@ -100,8 +101,8 @@ describe('diagnosis', () => {
     [0.02, 1],
     [0.02, 30],
   ]) {
-    it(`estimates an activation of ${rate} after ${keyCycles} key cycles`, () => {
-      const diagnosis = diagnosed([`stuck-at-0:u2@${rate}`], {}, { keyCycles });
+    it(`estimates an activation of ${rate} after ${keyCycles} key cycles`, async () => {
+      const diagnosis = await diagnosed([`stuck-at-0:u2@${rate}`], {}, { keyCycles });
       expectLocated(diagnosis, ['u2']);
       expect(diagnosis.verdict).to.equal('intermittent');
       expect(diagnosis.defects[0].suspects[0].activation).to.be.closeTo(rate, 0.3 * rate);
@@ -119,56 +120,56 @@ describe('diagnosis', () => {
     'a single attempt': { attempts: 1 },
   };
   for (const [name, choices] of Object.entries(PLANS)) {
-    it(`locates a defect under ${name}`, () => {
-      const diagnosis = diagnosed(['stuck-at-0:u6'], choices);
+    it(`locates a defect under ${name}`, async () => {
+      const diagnosis = await diagnosed(['stuck-at-0:u6'], choices);
       expectLocated(diagnosis, ['u6']);
       expect(diagnosis.signatures.explained).to.equal(diagnosis.signatures.recorded);
     });
   }
 
-  it('separates defects of which none ever fails a session alone', () => {
-    expectLocated(diagnosed(['stuck-at-0:u1', 'stuck-at-1:v4'], { sessionLength: 32 }), ['u1', 'v4']);
+  it('separates defects of which none ever fails a session alone', async () => {
+    expectLocated(await diagnosed(['stuck-at-0:u1', 'stuck-at-1:v4'], { sessionLength: 32 }), ['u1', 'v4']);
   });
 
-  it('separates five defects that each fail most sessions', () => {
+  it('separates five defects that each fail most sessions', async () => {
     const sites = ['u0', 'u1', 'u2', 'u3', 'u4'];
     const plan = makePlan(slices, { sessionLength: 5 });
     const dump = dumpOf(
       plan,
       sites.map((site) => `stuck-at-1:${site}`),
     );
-    expectLocated(diagnose(plan, dump), sites);
+    expectLocated(await diagnose(plan, dump), sites);
   });
 
-  it('tells two defects that meet in one gate from a conditional defect on that gate', () => {
-    expectLocated(diagnosed(['stuck-at-1:u1>x1', 'slow-to-rise:v1']), ['u1>x1', 'v1']);
+  it('tells two defects that meet in one gate from a conditional defect on that gate', async () => {
+    expectLocated(await diagnosed(['stuck-at-1:u1>x1', 'slow-to-rise:v1']), ['u1>x1', 'v1']);
   });
 
-  it('is less sure of intermittent defects that meet in one gate than of ones that lie apart', () => {
-    const surest = (sites) => {
+  it('is less sure of intermittent defects that meet in one gate than of ones that lie apart', async () => {
+    const surest = async (sites) => {
       const injections = sites.map((site) => `stuck-at-1:${site}@0.4`);
-      const { defects } = diagnosed(injections, { patterns: 512, sessionLength: 1, failMemory: 512 });
+      const { defects } = await diagnosed(injections, { patterns: 512, sessionLength: 1, failMemory: 512 });
       return defects[0].suspects[0].probability;
     };
-    expect(surest(['u1', 'v5'])).to.be.above(0.9);
-    expect(surest(['a1', 'b1'])).to.be.below(0.9);
+    expect(await surest(['u1', 'v5'])).to.be.above(0.9);
+    expect(await surest(['a1', 'b1'])).to.be.below(0.9);
   });
 
-  it('finds a rare defect that only the overflow signatures hold', () => {
+  it('finds a rare defect that only the overflow signatures hold', async () => {
     const injections = ['stuck-at-0:u1', 'stuck-at-0:rare5'];
-    const diagnosis = diagnosed(injections, { failMemory: 2 });
+    const diagnosis = await diagnosed(injections, { failMemory: 2 });
     expectLocated(diagnosis, ['u1', 'rare5']);
     expect(diagnosis.defects.map(({ records }) => records.length)).to.have.members([2, 0]);
-    expectLocated(diagnosed(injections, { failMemory: 2, overflowSignatures: 0 }), ['u1']);
+    expectLocated(await diagnosed(injections, { failMemory: 2, overflowSignatures: 0 }), ['u1']);
   });
 
   it('puts upsets down as transient, with or without a defect beside them', async () => {
     const plan = makePlan(await readNetlist(EXAMPLE_CIRCUIT));
-    const healthy = diagnose(plan, dumpOf(plan, [], { upsetRate: 2 }));
-    expect(healthy).to.deep.include({ verdict: 'transient', defects: [] });
-    expect(healthy.signatures.transient).to.be.above(5).and.equal(healthy.signatures.recorded);
+    const faultFree = await diagnose(plan, dumpOf(plan, [], { upsetRate: 2 }));
+    expect(faultFree).to.deep.include({ verdict: 'transient', defects: [] });
+    expect(faultFree.signatures.transient).to.be.above(5).and.equal(faultFree.signatures.recorded);
 
-    const mixed = diagnosed(['stuck-at-0:rare5'], { patterns: 1024 }, { upsetRate: 4 });
+    const mixed = await diagnosed(['stuck-at-0:rare5'], { patterns: 1024 }, { upsetRate: 4 });
     expectLocated(mixed, ['rare5']);
     expect(mixed.signatures.transient).to.be.above(2);
   });
@@ -176,10 +177,10 @@ describe('diagnosis', () => {
   it('invents no defect from upsets under an 8-bit MISR, where any few signatures fit some site', async () => {
     const plan = makePlan(await readNetlist(EXAMPLE_CIRCUIT), { misrWidth: 8 });
     for (const seed of [1, 2, 3])
-      expect(diagnose(plan, dumpOf(plan, [], { upsetRate: 0.3, keyCycles: 20, seed })).defects).to.be.empty;
+      expect((await diagnose(plan, dumpOf(plan, [], { upsetRate: 0.3, keyCycles: 20, seed }))).defects).to.be.empty;
   });
 
-  it('says that signatures are unexplained, rather than invent a defect for them', () => {
+  it('says that signatures are unexplained, rather than invent a defect for them', async () => {
     const plan = makePlan(slices);
     const dump = dumpOf(plan, ['stuck-at-0:rare5']);
     const random = new Random(1);
@@ -189,24 +190,24 @@ describe('diagnosis', () => {
       );
       return diagnose(plan, { ...dump, memory: { ...dump.memory, records } });
     };
-    expectLocated(garbled(3), ['rare5']);
-    expect(garbled(3).unexplainedRecords).to.deep.equal(dump.memory.records.slice(0, 3).map(({ id }) => id));
-    expect(garbled(Infinity)).to.deep.include({ verdict: 'permanent', defects: [] });
+    expectLocated(await garbled(3), ['rare5']);
+    expect((await garbled(3)).unexplainedRecords).to.deep.equal(dump.memory.records.slice(0, 3).map(({ id }) => id));
+    expect(await garbled(Infinity)).to.deep.include({ verdict: 'permanent', defects: [] });
   });
 
   describe('by the published methods', () => {
-    it('breaks a tie in explained sessions by the passing ones', () => {
-      const { defects } = diagnosed(['stuck-at-0:rare5'], {}, {}, { method: 'published' });
+    it('breaks a tie in explained sessions by the passing ones', async () => {
+      const { defects } = await diagnosed(['stuck-at-0:rare5'], {}, {}, { method: 'published' });
       expectLocated({ defects }, ['rare5']);
       const [first] = defects[0].suspects;
       expect(first.sites.map(formatSite)).not.to.include('y5');
     });
 
-    it('finds by joint solves a defect that SLAT misses, because it never shows alone', () => {
+    it('finds by joint solves a defect that SLAT misses, because it is never detected alone', async () => {
       const injections = ['inverted:x3', 'stuck-at-0:rare2'];
       const perPattern = { patterns: 2000, sessionLength: 1, failMemory: 2000, attempts: 1 };
-      const [slat, joint] = ['slat', 'published-multiple'].map((method) =>
-        diagnosed(injections, perPattern, {}, { method }),
+      const [slat, joint] = await Promise.all(
+        ['slat', 'published-multiple'].map((method) => diagnosed(injections, perPattern, {}, { method })),
       );
       const nets = ({ defects }) =>
         defects.flatMap(({ suspects }) => suspects.flatMap(({ sites }) => sites.map(({ net }) => net)));
@@ -216,8 +217,8 @@ describe('diagnosis', () => {
       expect(joint.signatures.explained).to.equal(joint.signatures.recorded);
     });
 
-    it('refuses the per-pattern methods on longer sessions', () => {
-      expect(() => diagnosed(['stuck-at-0:u1'], {}, {}, { method: 'slat' })).to.throw('--session-length 1');
+    it('refuses the per-pattern methods on longer sessions', async () => {
+      await rejects(diagnosed(['stuck-at-0:u1'], {}, {}, { method: 'slat' }), /--session-length 1/);
     });
   });
 });

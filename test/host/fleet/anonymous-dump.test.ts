@@ -12,7 +12,7 @@ const DEFECT = `stuck-at-0:${sliceName(0)}/u`;
 describe('the evidence of a unit', () => {
   const plan = slicedPlan();
 
-  it("gives the unit's own diagnosis, whatever its life was", () => {
+  it("gives the unit's own diagnosis, whatever its life was", async () => {
     const random = new Random(1);
     const choices = [{}, { attempts: 1 }, { failMemory: 4 }, { keyOnBudgetMs: 0.04, keyOffBudgetMs: 0.04 }];
     const plans = [...choices, { reference: { scheme: 'parity', bits: 2 } }].map(slicedPlan);
@@ -26,8 +26,8 @@ describe('the evidence of a unit', () => {
       const life = { onset: 1 + random.below(30), failing: 1 + random.below(5), upsetRate: random.pick([0, 3]) };
       const original = dumpWith(own, injections, { seed, ...life });
       const { dump, restore } = anonymise(original);
-      const shared = diagnose(own, decodeDump('job', Buffer.from(jobFor(dump).dump)));
-      expect(JSON.stringify(restore(shared))).to.equal(JSON.stringify(diagnose(own, original)));
+      const shared = await diagnose(own, decodeDump('job', Buffer.from(jobFor(dump).dump)));
+      expect(JSON.stringify(restore(shared))).to.equal(JSON.stringify(await diagnose(own, original)));
       verdicts.add(shared.verdict);
     }
     expect([...verdicts]).to.include.members(['pass', 'transient', 'intermittent', 'permanent']);

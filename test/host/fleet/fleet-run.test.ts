@@ -1,4 +1,4 @@
-import { cpSync, writeFileSync } from 'node:fs';
+import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { assert, expect } from 'chai';
 import { diagnose } from '../../../host/diagnosis/diagnose.js';
@@ -21,7 +21,7 @@ async function diagnosed(folder, planFiles, journalFile, most = Infinity) {
     if (jobs === most) throw new Error('broke down');
     const dump = decodeDump('job', Buffer.from(job.dump));
     jobs++;
-    return { diagnosis: diagnose(plans.planFor(dump, 'job'), dump) };
+    return { diagnosis: await diagnose(plans.planFor(dump, 'job'), dump) };
   }
   const run = new FleetRun(new DumpFolder(folder), plans, { diagnose: diagnoseJob }, journal);
   const summary = await run.diagnoseAll(undefined, (unit) => units.push(unit.diagnosis)).catch(String);
@@ -37,10 +37,10 @@ describe('a fleet run', () => {
     first = await diagnosed(fleet.folder, [fleet.planFile], journal);
   });
 
-  it('diagnoses shared evidence once, and gives each unit what it would get alone', () => {
+  it('diagnoses shared evidence once, and gives each unit what it would get alone', async () => {
     // The eight planted units failed at four ages, which their short histories still tell apart.
     expect(first.jobs).to.equal(48 + 4);
-    expect(first.units).to.deep.equal(fleet.dumps.map((dump) => diagnose(fleet.plan, dump)));
+    expect(first.units).to.deep.equal(await Promise.all(fleet.dumps.map((dump) => diagnose(fleet.plan, dump))));
   });
 
   it('does only the rest after an interruption, and ends with the same report', async () => {

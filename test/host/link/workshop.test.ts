@@ -5,12 +5,11 @@ import { parseDefect } from '../../../bist/faults/injection.js';
 import { parseBench } from '../../../bist/netlist/bench.js';
 import { makePlan } from '../../../bist/plan/plan.js';
 import { Random } from '../../../bist/random.js';
-import { makeStream, packBits } from '../../../bist/stumps/scan-streams.js';
+import { cellsOfUnload, makeStream, packBits } from '../../../bist/stumps/scan-streams.js';
 import { dieWithLogic } from '../../../ecu/hardware/die.js';
 import { DEFAULT_BUDGET } from '../../../host/diagnosis/core/bench.js';
 import { ConnectedUnit } from '../../../host/diagnosis/core/connected-unit.js';
-import { RecordedSource } from '../../../host/diagnosis/core/recorded-source.js';
-import { observedCells, observedSignatures } from '../../../host/diagnosis/core/runs.js';
+import { runsOf, signatureIn } from '../../../host/diagnosis/core/runs.js';
 import { TesterSession } from '../../../host/diagnosis/core/tester-session.js';
 import { Workshop } from '../../../host/link/workshop.js';
 import { buildUnit } from '../../../host/simulation/simulated-unit.js';
@@ -20,6 +19,7 @@ import { MalformedError } from '../../../proto/wire-values.js';
 import { mutationsOf } from '../../support/mutations.js';
 import { randomBench, randomCircuit, randomDefects, seeds } from '../../support/random-circuit.js';
 import { ShiftModel } from '../../support/reference-model.js';
+import { withoutSteps } from '../../support/retests.js';
 import { failureOf, noise, VirtualLink } from '../../support/virtual-link.js';
 
 const KEY = Buffer.from('0123456789abcdef');
@@ -42,12 +42,21 @@ function observe(link, experiments, { design = plan, key = link.key, ...options 
       budget: DEFAULT_BUDGET,
       ...options,
     });
-    const probe = new TesterSession(source);
-    for (const experiment of experiments) await probe.observe(experiment);
-    return { source, probe, observations: probe.observations };
+    const observations = [];
+    const recording = {
+      get ending() {
+        return source.ending;
+      },
+      answer: async (experiment) => observations[observations.push(await source.answer(experiment)) - 1],
+    };
+    const session = new TesterSession(design, recording);
+    for (const experiment of experiments) await session.ask(experiment);
+    return { source, session, observations };
   });
 }
 
+const observedSignatures = (observation) => runsOf(observation).map(signatureIn);
+const observedCells = (stumps, { answers }) => answers.map((bits) => cellsOfUnload(stumps, bits));
 const linkTo = (options = {}, chip = {}) => new VirtualLink({ unit: buildUnit(plan, chip), ...options });
 const answersOf = async (link, experiment) => (await observe(link, [experiment])).observations[0].answers;
 
@@ -116,10 +125,10 @@ describe('workshop mode', () => {
 
   it('models the time that the frames take on a line, and stays within each budget', async () => {
     const link = linkTo({ baud: 115_200 });
-    const { probe } = await observe(link, [LOADS, ofPlan(range(6000), 'signature')]);
-    expect(1000 * probe.spent.wireSeconds).to.be.closeTo(link.clock.now(), 0.01 * link.clock.now());
+    const { session } = await observe(link, [LOADS, ofPlan(range(6000), 'signature')]);
+    expect(1000 * session.summary.wireSeconds).to.be.closeTo(link.clock.now(), 0.01 * link.clock.now());
     const timed = await observe(linkTo(), [LOADS], { budget: { patterns: 1e6, wireSeconds: 1 } });
-    expect(timed.probe.spent.wireSeconds).to.be.within(0.9, 1);
+    expect(timed.session.summary.wireSeconds).to.be.within(0.9, 1);
     const counted = await observe(linkTo(), [LOADS, LOADS], { budget: { patterns: 700, wireSeconds: 99 } });
     expect(counted.observations.map(({ answers }) => answers.length)).to.deep.equal([700, 0]);
     expect([timed.source.ending, counted.source.ending]).to.deep.equal(['budget-spent', 'budget-spent']);
@@ -133,13 +142,18 @@ describe('workshop mode', () => {
     ]) {
       const link = linkTo();
       link.onRequest = () => link.requests.length === 200 && mishap(link);
-      const { source, probe } = await observe(link, [LOADS, LOADS, LOADS]);
+      const { source, session } = await observe(link, [LOADS, LOADS, LOADS]);
       expect(source.failure.message).to.include(message);
-      expect(probe.spent.patterns).to.be.within(1500, 2999);
+      expect(session.summary.patterns).to.be.within(1500, 2999);
       const stored = encodeRetest({ method: '', observations: source.observations, ending: source.ending });
-      const offline = new TesterSession(new RecordedSource(decodeRetest(stored)));
-      for (let asked = 0; asked < 3; asked++) await offline.observe(LOADS);
-      expect(offline.observations).to.deep.equal(probe.observations);
+      const offline = new TesterSession(plan, decodeRetest(stored));
+      const unloads = session.evidence.unloads.map((unload) => ({ ...unload, source: 'stored-retest' }));
+      expect(offline.evidence).to.deep.equal({ ...session.evidence, unloads });
+      expect(withoutSteps({ retest: offline.summary }).retest).to.deep.equal({
+        ending: 'unit-lost',
+        patterns: unloads.length,
+        wireSeconds: session.summary.wireSeconds,
+      });
     }
   });
 

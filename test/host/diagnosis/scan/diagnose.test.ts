@@ -1,3 +1,4 @@
+import { rejects } from 'node:assert/strict';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { formatChipDefect, parseChipDefect } from '../../../../bist/chip/chip-defect.js';
@@ -8,25 +9,19 @@ import { Random } from '../../../../bist/random.js';
 import { CHAIN_KINDS } from '../../../../bist/scan/chain-fault.js';
 import { study } from '../../../../host/campaign/studies/scan-path.js';
 import { withFlopChains } from '../../../../host/campaign/trials/random-chain-faults.js';
-import { CHAIN_METHODS } from '../../../../host/diagnosis/core/result.js';
 import { diagnose } from '../../../../host/diagnosis/diagnose.js';
-import { repeatRetest, retestUnit } from '../../../../host/diagnosis/retest-unit.js';
-import { pull } from '../../../../host/link/pull.js';
+import { methodsThat } from '../../../../host/diagnosis/methods.js';
+import { retestUnit } from '../../../../host/diagnosis/retest-unit.js';
 import { describeDiagnosis } from '../../../../host/report/diagnosis-text.js';
 import { diagnosisPage } from '../../../../host/report/html/diagnosis-page.js';
 import { pullInProcess, talkInProcess } from '../../../../host/simulation/in-process-link.js';
 import { buildUnit, runKeyCycles } from '../../../../host/simulation/simulated-unit.js';
 import { ROOT } from '../../../support/environment.js';
 import { randomChainDefects, randomCircuit } from '../../../support/random-circuit.js';
+import { diagnoseStored, expectSameWhenStored, retest } from '../../../support/retests.js';
 
 const positionsOf = (defect) => defect.suspects[0].sites.map(({ position }) => position);
 const unitWith = (plan, defects, chip) => runKeyCycles(buildUnit(plan, { defects, ...chip }), 1);
-
-const retest = (plan, unit, options) =>
-  talkInProcess(unit, async (client) => {
-    const { dump } = await pull(client);
-    return { dump, ...(await retestUnit(plan, dump, client, options)) };
-  });
 
 describe('the diagnosis of a scan path', () => {
   let plan;
@@ -73,7 +68,7 @@ describe('the diagnosis of a scan path', () => {
     it('keeps a defect in the logic that was recorded before the chain broke', async () => {
       const unit = unitWith(plan, [logic(`stuck-at-0:${GATE}`)]);
       unit.core.setDefects([logic(`stuck-at-0:${GATE}`), at('fast', 1, 5)]);
-      const { defects } = diagnose(plan, await pullInProcess(runKeyCycles(unit, 1)));
+      const { defects } = await diagnose(plan, await pullInProcess(runKeyCycles(unit, 1)));
       expect(defects[0].scanPath.chain).to.equal(1);
       expect(defects[1].suspects[0].sites.map(({ net }) => net)).to.include(GATE);
     });
@@ -81,7 +76,7 @@ describe('the diagnosis of a scan path', () => {
     it('refuses a record of a chain that the plan lacks', async () => {
       const dump = await pullInProcess(unitWith(plan, [at('fast', 1, 5)]));
       const memory = { ...dump.memory, chainRecords: [{ ...dump.memory.chainRecords[0], chain: 13 }] };
-      expect(() => diagnose(plan, { ...dump, memory })).to.throw('has no chain 13');
+      await rejects(diagnose(plan, { ...dump, memory }), /has no chain 13/);
     });
   });
 
@@ -188,8 +183,8 @@ describe('the diagnosis of a scan path', () => {
       unit.core.setDefects([at('fast', 4, 30)]);
       for (const method of ['adaptive', 'dsie']) {
         const { diagnosis, dump, retest: stored } = await retest(plan, unit, { method });
-        expect(diagnosis.notes.join()).to.include(`${method} needs sound chains`);
-        for (const { defects } of [diagnosis, await repeatRetest(plan, dump, [stored])])
+        expect(diagnosis.notes.join()).to.include(`${method} needs fault-free chains`);
+        for (const { defects } of [diagnosis, await diagnoseStored(plan, { dump, retest: stored })])
           expect(defects.map(positionsOf)).to.deep.equal([[30]]);
       }
     });
@@ -200,7 +195,7 @@ describe('the diagnosis of a scan path', () => {
         const unit = unitWith(plan, [gate]);
         unit.core.setDefects([...remaining, at('fast', 4, 30)]);
         const { diagnosis, dump } = await retest(plan, unit);
-        const [inField] = diagnose(plan, dump).defects;
+        const [inField] = (await diagnose(plan, dump)).defects;
         expect(diagnosis.defects.map(({ records }) => records)).to.deep.equal([[], inField.records]);
         expect(diagnosis.defects[1].suspects[0].sites).to.have.deep.members(inField.suspects[0].sites);
       }
@@ -214,22 +209,21 @@ describe('the diagnosis of a scan path', () => {
       expect(diagnosis.defects.map(({ records }) => records.length)).to.deep.equal([dump.memory.records.length]);
     });
 
-    it('does not call chains sound that it could not flush', async () => {
+    it('does not call chains fault-free that it could not flush', async () => {
       const options = { method: 'chain-sweep', budget: { patterns: 100, wireSeconds: 0 } };
       const { diagnosis } = await retest(plan, unitWith(plan, []), options);
-      expect(diagnosis.notes.join()).to.include('ended before a flush failed').and.not.include('sound');
+      expect(diagnosis.notes.join()).to.include('ended before a flush failed').and.not.include('fault-free');
     });
 
     it('repeats its diagnosis from the saved answers', async () => {
-      const sitting = await retest(plan, unitWith(plan, [at('slow', 4, 30, 0.5)]));
-      expect(await repeatRetest(plan, sitting.dump, [sitting.retest])).to.deep.equal(sitting.diagnosis);
+      await expectSameWhenStored(plan, await retest(plan, unitWith(plan, [at('slow', 4, 30, 0.5)])));
     });
 
     it('still names the chain, by any method and on any budget, when the fault does not suit or is gone', async () => {
       const unit = unitWith(plan, [at('slow-to-rise', 4, 30)]);
       const chainsIn = ({ diagnosis }) =>
         diagnosis.defects.flatMap(({ scanPath, tree }) => tree?.chains ?? scanPath.chain);
-      for (const method of [...CHAIN_METHODS, 'derric'])
+      for (const method of [...methodsThat(({ chains }) => chains !== undefined), 'derric'])
         expect(chainsIn(await retest(plan, unit, { method }))).to.deep.equal([4]);
       for (const patterns of [1, 20]) {
         expect(chainsIn(await retest(plan, unit, { budget: { patterns, wireSeconds: 100 } }))).to.deep.equal([4]);
@@ -269,7 +263,7 @@ describe('the diagnosis of a scan path', () => {
 
     it('says "scan path", and draws the chain with its names as text', async () => {
       const dump = await pullInProcess(unitWith(small, [parseChipDefect(small.circuit, `chain-slow:${HOSTILE}`)]));
-      const diagnosis = diagnose(small, dump);
+      const diagnosis = await diagnose(small, dump);
       expect(diagnosis.defects[0].suspects[0].sites).to.deep.equal([{ cell: HOSTILE, chain: 0, position: 1 }]);
       expect(describeDiagnosis(diagnosis, small, dump).join('\n')).to.match(
         /in the scan path, chain 0.*\n.*position 1 +chain-slow/,

@@ -1,3 +1,4 @@
+import { rejects } from 'node:assert/strict';
 import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
@@ -10,7 +11,7 @@ import { CHAIN_KINDS } from '../../../../bist/scan/chain-fault.js';
 import { study } from '../../../../host/campaign/studies/reconfigurable.js';
 import { shapeOf } from '../../../../host/diagnosis/core/runs.js';
 import { diagnose } from '../../../../host/diagnosis/diagnose.js';
-import { repeatRetest, retestUnit } from '../../../../host/diagnosis/retest-unit.js';
+import { retestUnit } from '../../../../host/diagnosis/retest-unit.js';
 import { readDump } from '../../../../host/files/dump-file.js';
 import { readPlan } from '../../../../host/files/plan-file.js';
 import { pull } from '../../../../host/link/pull.js';
@@ -21,6 +22,7 @@ import { pullInProcess, talkInProcess } from '../../../../host/simulation/in-pro
 import { buildUnit, runKeyCycles } from '../../../../host/simulation/simulated-unit.js';
 import { flawOf } from '../../../../proto/experiment-limits.js';
 import { EXAMPLE_CIRCUIT, ROOT, scratchFolder } from '../../../support/environment.js';
+import { expectSameWhenStored } from '../../../support/retests.js';
 
 /** Each defect's first suspect, as `kind chain:position`. */
 const found = ({ defects }) =>
@@ -82,7 +84,7 @@ describe('the diagnosis through reconfigurable paths', () => {
       ];
       const defects = places.map((place) => at('chain-stuck-at-0', ...place));
       const dump = await pullInProcess(runKeyCycles(buildUnit(own, { defects }), 1));
-      const diagnosis = diagnose(own, dump);
+      const diagnosis = await diagnose(own, dump);
       expect(listedIn(diagnosis)).to.include.deep.members(places);
       expect(describeDiagnosis(diagnosis, own, dump).join()).to.include('The paths do not clear');
       expect(await diagnosisPage(diagnosis, own, dump))
@@ -97,7 +99,7 @@ describe('the diagnosis through reconfigurable paths', () => {
 
     it('narrows them to two each where they cancel in a plain flush, and blames no gate', async () => {
       const dump = await pullInProcess(unitWith([at('chain-slow', 0, 5), at('chain-fast', 0, 30)]));
-      const diagnosis = diagnose(plan, dump);
+      const diagnosis = await diagnose(plan, dump);
       expect([diagnosis.verdict, ...found(diagnosis)]).to.deep.equal([
         'permanent',
         'chain-slow 0:5 1:30',
@@ -126,11 +128,11 @@ describe('the diagnosis through reconfigurable paths', () => {
 
     it('trusts no pass where the cells that are left would not give the verdicts', async () => {
       const dump = await pullInProcess(unitWith([at('chain-slow-to-rise', 0, 9), at('chain-slow-to-fall', 1, 30)]));
-      expect(found(diagnose(plan, dump))).to.deep.equal(['chain-slow-to-rise 0:9', 'chain-slow-to-fall 1:30']);
+      expect(found(await diagnose(plan, dump))).to.deep.equal(['chain-slow-to-rise 0:9', 'chain-slow-to-fall 1:30']);
       const [record] = dump.memory.pathRecords;
       const verdicts = record.verdicts.map((row) => row.map((own) => (own === 'chain-slow' ? 'chain-mixed' : own)));
       const memory = { ...dump.memory, pathRecords: [{ ...record, verdicts }] };
-      expect(diagnose(plan, { ...dump, memory }).notes.join()).to.include('contradict one another');
+      expect((await diagnose(plan, { ...dump, memory })).notes.join()).to.include('contradict one another');
     });
 
     it('asks for no retest that a miswired chain would make useless', async () => {
@@ -164,8 +166,9 @@ describe('the diagnosis through reconfigurable paths', () => {
         [{ ...record, verdicts: record.verdicts.slice(1) }],
         [record, record],
       ])
-        expect(() => diagnose(plan, { ...dump, memory: { ...dump.memory, pathRecords } })).to.throw(
-          'other reconfigurable paths',
+        await rejects(
+          diagnose(plan, { ...dump, memory: { ...dump.memory, pathRecords } }),
+          /other reconfigurable paths/,
         );
     });
   });
@@ -176,7 +179,7 @@ describe('the diagnosis through reconfigurable paths', () => {
       const { dump, diagnosis, retest } = await onBench([...cells, parseChipDefect(plan.circuit, GATE)]);
       expect(found(diagnosis).slice(0, 2)).to.deep.equal(['chain-stuck-at-0 0:9', 'chain-stuck-at-0 0:40']);
       expect(found(diagnosis)[2]).to.include('injection/timer3/n14');
-      expect(await repeatRetest(plan, dump, [retest], {})).to.deep.equal(diagnosis);
+      await expectSameWhenStored(plan, { dump, diagnosis, retest });
     });
 
     it('simulates the cells of a partition that the paths cannot clear', async () => {
@@ -241,7 +244,7 @@ describe('the diagnosis through reconfigurable paths', () => {
     const dump = await pullInProcess(buildUnit(stored, { flash }));
     flash.close();
     expect(dump.memory).to.deep.equal(readDump(sample('dump')).memory);
-    expect(found(diagnose(stored, dump))).to.deep.equal(['chain-slow 0:1']);
+    expect(found(await diagnose(stored, dump))).to.deep.equal(['chain-slow 0:1']);
   });
 
   it('clears no faulty cell and names no sound one, in more chains than the unit has chain records', async () => {

@@ -7,15 +7,14 @@ import { Random } from '../../../../bist/random.js';
 import { commonNodes, lowerBound } from '../../../../host/baselines/tree-tracing.js';
 import { study } from '../../../../host/campaign/studies/trees.js';
 import { diagnose } from '../../../../host/diagnosis/diagnose.js';
-import { repeatRetest, retestUnit } from '../../../../host/diagnosis/retest-unit.js';
 import { readPlan } from '../../../../host/files/plan-file.js';
-import { pull } from '../../../../host/link/pull.js';
 import { describeDiagnosis } from '../../../../host/report/diagnosis-text.js';
 import { treeSection } from '../../../../host/report/html/tree-section.js';
-import { pullInProcess, talkInProcess } from '../../../../host/simulation/in-process-link.js';
+import { pullInProcess } from '../../../../host/simulation/in-process-link.js';
 import { buildUnit, runKeyCycles } from '../../../../host/simulation/simulated-unit.js';
 import { bisdJson } from '../../../support/cli.js';
 import { ROOT } from '../../../support/environment.js';
+import { expectSameWhenStored, retest } from '../../../support/retests.js';
 
 const BUFFERED = join(ROOT, 'test/samples/version-1-trees.plan');
 
@@ -23,11 +22,7 @@ const defectsOf = (plan, texts) => texts.map((text) => parseChipDefect(plan.circ
 const unitWith = (plan, texts, chip, keyCycles = 1) =>
   runKeyCycles(buildUnit(plan, { defects: defectsOf(plan, texts), ...chip }), keyCycles);
 const fromDump = async (plan, unit) => diagnose(plan, await pullInProcess(unit));
-const retest = (plan, unit, options) =>
-  talkInProcess(unit, async (client) => {
-    const { dump } = await pull(client);
-    return { dump, ...(await retestUnit(plan, dump, client, options)) };
-  });
+
 const onBench = async (...args) => (await retest(...args)).diagnosis;
 
 /** The first suspects: a tree's as they would be injected, and others by their kind. */
@@ -95,7 +90,7 @@ describe('the diagnosis of a tree', () => {
     for (const fault of [STUCK, SHIFTING]) {
       const { dump, diagnosis, retest: stored } = await retest(plan, unitWith(plan, [fault], {}, 0));
       expect(listed(diagnosis)).to.deep.equal([fault]);
-      expect(await repeatRetest(plan, dump, [stored])).to.deep.equal(diagnosis);
+      await expectSameWhenStored(plan, { dump, diagnosis, retest: stored });
     }
   });
 
@@ -148,7 +143,7 @@ describe('the diagnosis of a tree', () => {
     const units = ['stuck-at-1:on', 'scan-enable-stuck-at-1:bist_se.1'].map((text) => unitWith(own, [text]));
     const [one, other] = await Promise.all(units.map((unit) => pullInProcess(unit)));
     expect(one.memory.records).to.deep.equal(other.memory.records);
-    for (const diagnosis of [diagnose(own, one), await onBench(own, units[0])])
+    for (const diagnosis of [await diagnose(own, one), await onBench(own, units[0])])
       expect(listed(diagnosis).join()).to.match(/^stuck-at-.$/);
   });
 
@@ -169,7 +164,10 @@ describe('the diagnosis of a tree', () => {
     const dumps = await Promise.all([cells, node].map((texts) => pullInProcess(unitWith(own, texts))));
     const [ofCells, ofNode] = dumps.map(({ memory }) => memory.records.map(({ signature }) => signature));
     expect(ofCells.filter((signature) => ofNode.includes(signature)).length).to.be.within(16, ofCells.length - 1);
-    expect(dumps.map((dump) => listed(diagnose(own, dump)))).to.deep.equal([['chain-stuck-at-0'], node]);
+    expect((await Promise.all(dumps.map((dump) => diagnose(own, dump)))).map(listed)).to.deep.equal([
+      ['chain-stuck-at-0'],
+      node,
+    ]);
   });
 
   it('lists a node beside the one faulty cell that gives the same answers, and no other', async () => {
@@ -194,7 +192,7 @@ describe('the diagnosis of a tree', () => {
   it("reports the netlist's own names in text and HTML, and lists them", async () => {
     const own = readPlan(BUFFERED);
     const dump = await pullInProcess(unitWith(own, ['scan-enable-stuck-at-1:se_root']));
-    const diagnosis = diagnose(own, dump);
+    const diagnosis = await diagnose(own, dump);
     expect(describeDiagnosis(diagnosis, own, dump).slice(2, 4)).to.deep.equal([
       'Defect in the scan-enable tree, first seen in key cycle 1',
       '  1. se_n  scan-enable-stuck-at-1  drives 5 cells  from se_root',

@@ -1,10 +1,10 @@
 import { expect } from 'chai';
-import { parseDefect } from '../../../bist/faults/injection.js';
-import { parseBench } from '../../../bist/netlist/bench.js';
-import { makePlan } from '../../../bist/plan/plan.js';
-import { verdictOf } from '../../../host/diagnosis/core/verdict.js';
-import { diagnose } from '../../../host/diagnosis/diagnose.js';
-import { buildUnit, runKeyCycles } from '../../../host/simulation/simulated-unit.js';
+import { parseDefect } from '../../../../bist/faults/injection.js';
+import { parseBench } from '../../../../bist/netlist/bench.js';
+import { makePlan } from '../../../../bist/plan/plan.js';
+import { verdictOf } from '../../../../host/diagnosis/core/verdict.js';
+import { diagnose } from '../../../../host/diagnosis/diagnose.js';
+import { buildUnit, runKeyCycles } from '../../../../host/simulation/simulated-unit.js';
 
 const wire = parseBench('wire', 'INPUT(a)\nOUTPUT(a)', 'wire');
 
@@ -21,22 +21,22 @@ describe('the verdict', () => {
     expect(verdictAfter(['retried', 'retried', 'failed'])).to.equal('transient');
   });
 
-  it('keeps a unit that never retries, once the sessions that upsets struck have passed', () => {
+  it('keeps a unit that never retries, once the sessions that upsets struck have passed', async () => {
     const plan = makePlan(wire, { patterns: 256, attempts: 1 });
     const unit = runKeyCycles(buildUnit(plan, { upsetRate: 100, upsetTargets: ['misr'] }), 1);
-    const verdict = () => diagnose(plan, { identity: unit.identity, memory: unit.memory() }).verdict;
-    expect(verdict()).to.equal('permanent');
+    const verdict = async () => (await diagnose(plan, { identity: unit.identity, memory: unit.memory() })).verdict;
+    expect(await verdict()).to.equal('permanent');
     unit.core.radiation.sources = [];
     runKeyCycles(unit, 1);
-    expect(verdict()).to.equal('transient');
+    expect(await verdict()).to.equal('transient');
   });
 
-  it('never keeps a unit that fails differently each time, and condemns it once that has gone on', () => {
+  it('never keeps a unit that fails differently each time, and condemns it once that has gone on', async () => {
     const plan = makePlan(wire, { patterns: 400, sessionLength: 200, policy: 'stop' });
     const unit = buildUnit(plan, { defects: [parseDefect(wire, 'stuck-at-1:a@0.5')] });
-    const verdictIn = (keyCycles) =>
-      diagnose(plan, { identity: unit.identity, memory: runKeyCycles(unit, keyCycles).memory() }).verdict;
-    expect(verdictIn(1)).to.equal('incomplete');
-    expect(verdictIn(15)).to.equal('intermittent');
+    const verdictIn = async (keyCycles) =>
+      (await diagnose(plan, { identity: unit.identity, memory: runKeyCycles(unit, keyCycles).memory() })).verdict;
+    expect(await verdictIn(1)).to.equal('incomplete');
+    expect(await verdictIn(15)).to.equal('intermittent');
   });
 });

@@ -5,15 +5,13 @@ import { parseBench } from '../../../../bist/netlist/bench.js';
 import { makePlan } from '../../../../bist/plan/plan.js';
 import { Random } from '../../../../bist/random.js';
 import { scoreRetest } from '../../../../host/campaign/trials/retest-scoring.js';
-import { runsOf } from '../../../../host/diagnosis/core/runs.js';
+import { loadOf, runsOf } from '../../../../host/diagnosis/core/runs.js';
 import { diagnose } from '../../../../host/diagnosis/diagnose.js';
-import { repeatRetest, retestUnit } from '../../../../host/diagnosis/retest-unit.js';
-import { pull } from '../../../../host/link/pull.js';
-import { talkInProcess } from '../../../../host/simulation/in-process-link.js';
 import { drawChip } from '../../../../host/simulation/random-chip.js';
 import { buildUnit, runKeyCycles } from '../../../../host/simulation/simulated-unit.js';
 import { randomCircuit } from '../../../support/random-circuit.js';
 import { respondScalar } from '../../../support/reference-model.js';
+import { expectSameWhenStored, retest } from '../../../support/retests.js';
 
 const wide = (name) => Array.from({ length: 24 }, (_, bit) => `${name}${bit}`);
 
@@ -39,11 +37,7 @@ function unitWith(injections, design = plan) {
   return runKeyCycles(buildUnit(design, { defects }), 1);
 }
 
-const retest = (unit, options = {}, design = plan) =>
-  talkInProcess(unit, async (client) => {
-    const { dump } = await pull(client);
-    return { dump, ...(await retestUnit(design, dump, client, options)) };
-  });
+const onBench = (unit, options = {}, design = plan) => retest(design, unit, options);
 
 const firstSites = ({ defects }) => defects.map(({ suspects }) => suspects[0].sites.map(formatSite));
 
@@ -53,8 +47,8 @@ describe('a retest of the logic', () => {
       ['u', 'u>x'],
       ['u>x', 'u'],
     ]) {
-      const { dump, diagnosis } = await retest(unitWith([`stuck-at-0:${site}`]));
-      expect(firstSites(diagnose(plan, dump))[0]).to.include.members([site, rival]);
+      const { dump, diagnosis } = await onBench(unitWith([`stuck-at-0:${site}`]));
+      expect(firstSites(await diagnose(plan, dump))[0]).to.include.members([site, rival]);
       expect(firstSites(diagnosis)).to.deep.equal([[site]]);
       expect(diagnosis.signatures).to.include({ recorded: 50, explained: 50 });
       const tied = diagnosis.retest.steps.flatMap(({ suspects }) => suspects ?? []);
@@ -63,8 +57,8 @@ describe('a retest of the logic', () => {
   });
 
   it('names both nets of a bridge that acted as a stuck-at fault in the field', async () => {
-    const { dump, diagnosis } = await retest(unitWith(['wired-and:v,quiet']));
-    expect(diagnose(plan, dump).defects[0].suspects[0].model).to.equal('stuck-at-0');
+    const { dump, diagnosis } = await onBench(unitWith(['wired-and:v,quiet']));
+    expect((await diagnose(plan, dump)).defects[0].suspects[0].model).to.equal('stuck-at-0');
     expect(diagnosis.defects).to.have.length(1);
     expect(diagnosis.defects[0].suspects[0].model).to.equal('wired-and');
     expect(firstSites(diagnosis)[0]).to.include.members(['v', 'quiet']);
@@ -77,65 +71,66 @@ describe('a retest of the logic', () => {
       const count = seed < 12 ? 1 : 2;
       const mix = { kinds: [kinds[seed % (count > 1 ? 2 : 6)]], count, placement: 'uniform', activations: [1] };
       const { defects, detected } = drawChip(design, { ...mix, branches: true }, new Random(seed));
-      const sitting = await retest(runKeyCycles(buildUnit(design, { defects }), 1), {}, design);
+      const result = await onBench(runKeyCycles(buildUnit(design, { defects }), 1), {}, design);
       for (const defect of detected)
-        expect(scoreRetest(design.circuit, sitting.diagnosis, defect, count === 1).first, `${seed}`).to.equal(true);
-      expect(await repeatRetest(design, sitting.dump, [sitting.retest])).to.deep.equal(sitting.diagnosis);
+        expect(scoreRetest(design.circuit, result.diagnosis, defect, count === 1).first, `${seed}`).to.equal(true);
+      await expectSameWhenStored(design, result);
     }
   });
 
   it('finds an intermittent defect beside a hard one, and estimates how often it acts', async () => {
-    const { diagnosis } = await retest(unitWith(['stuck-at-1:v@0.1', 'stuck-at-0:z']));
+    const { diagnosis } = await onBench(unitWith(['stuck-at-1:v@0.1', 'stuck-at-0:z']));
     expect(firstSites(diagnosis).map(([site]) => site)).to.have.members(['v', 'z']);
-    const [flaky] = diagnosis.defects.flatMap(({ suspects }) => suspects[0].activation ?? []);
-    expect(flaky).to.be.within(0.06, 0.15);
-    expect((await retest(unitWith(['stuck-at-1:v@0.1']))).diagnosis.verdict).to.equal('intermittent');
+    const [activation] = diagnosis.defects.flatMap(({ suspects }) => suspects[0].activation ?? []);
+    expect(activation).to.be.within(0.06, 0.15);
+    expect((await onBench(unitWith(['stuck-at-1:v@0.1']))).diagnosis.verdict).to.equal('intermittent');
   });
 
   it('keeps what the field saw of a defect that has vanished, alone or beside one that has not', async () => {
     const unit = unitWith(['stuck-at-1:v']);
     unit.core.setDefects([]);
-    const { diagnosis } = await retest(unit);
+    const { diagnosis } = await onBench(unit);
     expect([diagnosis.verdict, firstSites(diagnosis)[0][0]]).to.deep.equal(['intermittent', 'v']);
     expect(diagnosis.notes.join()).to.include('passed the retest');
     unit.core.setDefects([parseDefect(circuit, 'stuck-at-0:z')]);
-    const both = (await retest(unit)).diagnosis;
+    const both = (await onBench(unit)).diagnosis;
     expect([both.verdict, ...firstSites(both).map(([site]) => site)]).to.deep.equal(['permanent', 'z', 'v']);
   });
 
-  it('passes a healthy unit, and condemns one that has failed since its last test', async () => {
+  it('passes a fault-free unit, and condemns one that has failed since its last test', async () => {
     const unit = unitWith([]);
-    expect((await retest(unit)).diagnosis).to.deep.include({ verdict: 'pass', defects: [] });
+    expect((await onBench(unit)).diagnosis).to.deep.include({ verdict: 'pass', defects: [] });
     unit.core.setDefects([parseDefect(circuit, 'stuck-at-0:z')]);
-    expect((await retest(unit)).diagnosis.verdict).to.equal('permanent');
+    expect((await onBench(unit)).diagnosis.verdict).to.equal('permanent');
   });
 
   it('is never worse than the fail memory, however soon its budget ends', async () => {
     for (const patterns of [1, 30, 520, 570]) {
-      const sitting = await retest(unitWith(['stuck-at-0:u']), { budget: { patterns, wireSeconds: 60 } });
-      expect(sitting.diagnosis.retest).to.include({ patterns, ending: 'budget-spent' });
-      expect(firstSites(sitting.diagnosis)[0]).to.include('u');
-      expect(await repeatRetest(plan, sitting.dump, [sitting.retest])).to.deep.equal(sitting.diagnosis);
+      const result = await onBench(unitWith(['stuck-at-0:u']), { budget: { patterns, wireSeconds: 60 } });
+      expect(result.diagnosis.retest).to.include({ patterns, ending: 'budget-spent' });
+      expect(firstSites(result.diagnosis)[0]).to.include('u');
+      await expectSameWhenStored(plan, result);
     }
   });
 });
 
 describe('the published adaptive method', () => {
   const short = makePlan(circuit, { patterns: 96 });
-  const run = (...injections) => retest(unitWith(injections, short), { method: 'adaptive' }, short);
+  const run = (...injections) => onBench(unitWith(injections, short), { method: 'adaptive' }, short);
 
   it('counts the evidence that the plain model counts', async () => {
     const injections = ['slow-to-rise:u', 'stuck-at-1:v'];
     const { diagnosis, retest: stored } = await run(...injections);
     const generated = stored.observations
-      .map(({ experiment }) => experiment)
-      .filter(({ kind, captures }) => kind === 'streams' && captures > 0);
-    const runs = [{ kind: 'plan', patterns: [...Array(96).keys()], captures: 1 }, ...generated];
-    const loads = runs.flatMap((stimulus) => runsOf(short.stumps, stimulus)).map(({ load }) => load);
+      .flatMap(runsOf)
+      .filter(({ applied, captures }) => typeof applied !== 'number' && captures > 0);
+    const loads = [...Array(96).keys(), ...generated.map(({ applied }) => applied)].map((applied) =>
+      loadOf(short.stumps, applied),
+    );
     for (const { sites, model, evidence } of diagnosis.defects[0].suspects) {
       const expected = { sigma: 0, iota: 0, tau: 0, gamma: 0 };
       for (const { launch, cells } of loads) {
-        const [healthy, unit, fault] = [[], injections, [`${model}:${formatSite(sites[0])}`]].map((texts) =>
+        const [golden, unit, fault] = [[], injections, [`${model}:${formatSite(sites[0])}`]].map((texts) =>
           respondScalar(
             circuit,
             launch,
@@ -144,7 +139,7 @@ describe('the published adaptive method', () => {
           ),
         );
         const count = (inUnit, inFault) =>
-          healthy.filter((bit, at) => (bit !== unit[at]) === inUnit && (bit !== fault[at]) === inFault).length;
+          golden.filter((bit, at) => (bit !== unit[at]) === inUnit && (bit !== fault[at]) === inFault).length;
         expected.sigma += count(true, true);
         expected.iota += count(false, true);
         expected.tau += count(true, false);

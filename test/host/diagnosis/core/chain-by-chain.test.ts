@@ -11,8 +11,7 @@ import { shiftCount } from '../../../../bist/stumps/stumps.js';
 import { CompactorPort } from '../../../../ecu/hardware/compactor-port.js';
 import { ScanPort } from '../../../../ecu/hardware/scan-port.js';
 import { Silicon } from '../../../../ecu/hardware/silicon.js';
-import { RecordedSource } from '../../../../host/diagnosis/core/recorded-source.js';
-import { shapeOf } from '../../../../host/diagnosis/core/runs.js';
+import { runsOf, shapeOf } from '../../../../host/diagnosis/core/runs.js';
 import { TesterSession } from '../../../../host/diagnosis/core/tester-session.js';
 import { decodeExperiment, encodeExperiment } from '../../../../proto/experiment-codec.js';
 import { flawOf } from '../../../../proto/experiment-limits.js';
@@ -40,7 +39,14 @@ function chipOf(seed) {
   };
 }
 
+const runsIn = ({ unloads, flushes }) => [...unloads, ...flushes].map(({ applied, bits }) => ({ applied, bits }));
+
+/** The runs of an experiment on a unit without the compactor. */
+const runsWithout = (plain, experiment) =>
+  runsIn({ unloads: runsOf({ experiment, answers: plain(experiment) }), flushes: [] });
+
 const sourceOf = (perform) => ({
+  ending: 'complete',
   answer: async (experiment) => ({ experiment, answers: perform(experiment), wireMicroseconds: 0 }),
 });
 
@@ -68,10 +74,12 @@ describe('a shared compactor', () => {
     fc.assert(
       fc.asyncProperty(seeds(), async (seed) => {
         const { plan, experiment, compacted, plain } = chipOf(seed);
-        const probe = new TesterSession(sourceOf(compacted), plan);
+        const session = new TesterSession(plan, sourceOf(compacted));
         const asked = seed % 2 ? experiment : { kind: 'plan', patterns: [5, 6, 5], captures: 1, readout: 'unload' };
-        expect(await probe.observe(asked)).to.deep.equal({ experiment: asked, answers: plain(asked) });
-        expect(probe.spent.patterns).to.equal(3 * (1 + Math.min(plan.settings.sharedCompactor, plan.settings.chains)));
+        expect(runsIn(await session.ask(asked))).to.deep.equal(runsWithout(plain, asked));
+        expect(session.summary.patterns).to.equal(
+          3 * (1 + Math.min(plan.settings.sharedCompactor, plan.settings.chains)),
+        );
       }),
       { seed: 1, numRuns: 25 },
     ));
@@ -88,8 +96,8 @@ describe('a shared compactor', () => {
     const streams = Array.from({ length: 20 }, () => makeStream(plan.stumps, 2, () => 0));
     const onesWith = async (options) => {
       const asked = { kind: 'streams', shifts: 2, streams, captures: 1, readout: 'unload' };
-      const { answers } = await new TesterSession(source, plan).observe(asked, options);
-      return new Set(answers.map(([bits]) => countBits(bits)));
+      const { unloads } = await new TesterSession(plan, source).ask(asked, options);
+      return new Set(unloads.map(({ bits }) => countBits(bits[0])));
     };
     expect(await onesWith({ takesChainsSingly: true })).to.include(2);
     expect(await onesWith()).to.have.keys(0, 4);
@@ -97,15 +105,12 @@ describe('a shared compactor', () => {
 
   it('leaves out a run of which a stored retest lacks one pass', async () => {
     const { plan, experiment, compacted, plain } = chipOf(6);
-    const live = new TesterSession(sourceOf(compacted), plan);
-    await live.observe(experiment);
-    const kept = withRuns(live.observations[0].experiment, [0, 1, 3, 4, 5]);
-    const stored = new RecordedSource({ observations: [await sourceOf(compacted).answer(kept)] });
-    const rest = withRuns(experiment, [0, 2]);
-    expect(await new TesterSession(stored, plan).observe(experiment)).to.deep.equal({
-      experiment: rest,
-      answers: plain(rest),
-    });
+    const [source, asked] = [sourceOf(compacted), []];
+    const recording = { ...source, answer: (one) => (asked.push(one), source.answer(one)) };
+    await new TesterSession(plan, recording).ask(experiment);
+    const observations = [await source.answer(withRuns(asked[0], [0, 1, 3, 4, 5]))];
+    const { evidence } = new TesterSession(plan, { method: 'likelihood', ending: 'complete', observations });
+    expect(runsIn(evidence)).to.deep.equal(runsWithout(plain, withRuns(experiment, [0, 2])));
   });
 
   it('takes no unload without a whole mask for each run, and nothing else takes masks', () => {

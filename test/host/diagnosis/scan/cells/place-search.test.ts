@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { searchPlaces } from '../../../../host/diagnosis/scan/cells/place-search.js';
+import { searchPlaces } from '../../../../../host/diagnosis/scan/cells/place-search.js';
 
 describe('the search for the places that give a cell record', () => {
   function search(length, errorsAt) {

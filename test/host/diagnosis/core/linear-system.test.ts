@@ -1,9 +1,9 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { Random } from '../../../bist/random.js';
-import { LinearSystem } from '../../../host/diagnosis/core/linear-system.js';
-import { ActivationCount } from '../../../host/diagnosis/logic/activation-rate.js';
-import { seeds } from '../../support/random-circuit.js';
+import { Random } from '../../../../bist/random.js';
+import { LinearSystem } from '../../../../host/diagnosis/core/linear-system.js';
+import { ActivationCount } from '../../../../host/diagnosis/logic/activation-rate.js';
+import { seeds } from '../../../support/random-circuit.js';
 
 describe('the linear solve', () => {
   it("finds the activation (0, 1, 0, 1) in Cook, Elm, Wunderlich and Abelein's example", () => {
@@ -37,7 +37,7 @@ describe('the linear solve', () => {
   });
 });
 
-describe('the activity of a conditional defect', () => {
+describe('the activation of a conditional defect', () => {
   /** The likelihood averaged over the prior, whose density is 1 / (2 √rate), by the midpoint rule. */
   const integrated = (likelihood) =>
     Math.log(
@@ -47,7 +47,7 @@ describe('the activity of a conditional defect', () => {
     );
 
   it('has the likelihood that integrating over the rate gives', () => {
-    const activity = Object.assign(new ActivationCount(), { acted: 6, rested: 20 });
+    const activity = Object.assign(new ActivationCount(), { active: 6, inactive: 20 });
     expect(activity.fit().logLikelihood).to.be.closeTo(
       integrated((rate) => rate ** 6 * (1 - rate) ** 20),
       1e-4,

@@ -1,35 +1,35 @@
 import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { parseChipDefect } from '../../../../bist/chip/chip-defect.js';
-import { cellTestCost } from '../../../../bist/plan/hardware-cost.js';
-import { makePlan } from '../../../../bist/plan/plan.js';
-import { cellName } from '../../../../bist/scan/cells.js';
-import { ChainUnderTest } from '../../../../bist/scan/chain-response.js';
-import { FaultyCell } from '../../../../bist/scan/internal/faulty-cell.js';
-import { CHIP_CELL } from '../../../../bist/scan/internal/schematic.js';
-import { RUNS, sequenceOf } from '../../../../bist/scan/internal/sequence.js';
-import { switchFault } from '../../../../bist/scan/passage.js';
-import { bankBytes } from '../../../../ecu/firmware/memory/store.js';
-import { blankFlash } from '../../../../ecu/hardware/flash.js';
-import { checkDumpFitsPlan } from '../../../../host/diagnosis/core/dump-check.js';
-import { readEvidence, wrongRecords } from '../../../../host/diagnosis/core/fail-memory.js';
-import { diagnose } from '../../../../host/diagnosis/diagnose.js';
-import { retestUnit } from '../../../../host/diagnosis/retest-unit.js';
-import { bySignatures } from '../../../../host/diagnosis/scan/cells/by-signatures.js';
-import { liesElsewhere } from '../../../../host/diagnosis/scan/cells/findings.js';
-import { fitsOf } from '../../../../host/diagnosis/scan/cells/fits.js';
-import { readDump } from '../../../../host/files/dump-file.js';
-import { readPlan } from '../../../../host/files/plan-file.js';
-import { pull } from '../../../../host/link/pull.js';
-import { describeDiagnosis } from '../../../../host/report/diagnosis-text.js';
-import { describeDump } from '../../../../host/report/dump-summary.js';
-import { scanPathSection } from '../../../../host/report/html/chain-section.js';
-import { openFlashFile } from '../../../../host/simulation/flash-file.js';
-import { pullInProcess, talkInProcess } from '../../../../host/simulation/in-process-link.js';
-import { buildUnit, runKeyCycles } from '../../../../host/simulation/simulated-unit.js';
-import { ROOT, scratchFolder } from '../../../support/environment.js';
-import { randomCircuit } from '../../../support/random-circuit.js';
+import { parseChipDefect } from '../../../../../bist/chip/chip-defect.js';
+import { cellTestCost } from '../../../../../bist/plan/hardware-cost.js';
+import { makePlan } from '../../../../../bist/plan/plan.js';
+import { cellName } from '../../../../../bist/scan/cells.js';
+import { ChainUnderTest } from '../../../../../bist/scan/chain-response.js';
+import { FaultyCell } from '../../../../../bist/scan/internal/faulty-cell.js';
+import { CHIP_CELL } from '../../../../../bist/scan/internal/schematic.js';
+import { RUNS, sequenceOf } from '../../../../../bist/scan/internal/sequence.js';
+import { switchFault } from '../../../../../bist/scan/passage.js';
+import { bankBytes } from '../../../../../ecu/firmware/memory/store.js';
+import { blankFlash } from '../../../../../ecu/hardware/flash.js';
+import { checkDumpFitsPlan } from '../../../../../host/diagnosis/core/dump-check.js';
+import { readEvidence, wrongRecords } from '../../../../../host/diagnosis/core/fail-memory.js';
+import { diagnose } from '../../../../../host/diagnosis/diagnose.js';
+import { retestUnit } from '../../../../../host/diagnosis/retest-unit.js';
+import { bySignatures } from '../../../../../host/diagnosis/scan/cells/by-signatures.js';
+import { liesElsewhere } from '../../../../../host/diagnosis/scan/cells/findings.js';
+import { fitsOf } from '../../../../../host/diagnosis/scan/cells/fits.js';
+import { readDump } from '../../../../../host/files/dump-file.js';
+import { readPlan } from '../../../../../host/files/plan-file.js';
+import { pull } from '../../../../../host/link/pull.js';
+import { describeDiagnosis } from '../../../../../host/report/diagnosis-text.js';
+import { describeDump } from '../../../../../host/report/dump-summary.js';
+import { scanPathSection } from '../../../../../host/report/html/chain-section.js';
+import { openFlashFile } from '../../../../../host/simulation/flash-file.js';
+import { pullInProcess, talkInProcess } from '../../../../../host/simulation/in-process-link.js';
+import { buildUnit, runKeyCycles } from '../../../../../host/simulation/simulated-unit.js';
+import { ROOT, scratchFolder } from '../../../../support/environment.js';
+import { randomCircuit } from '../../../../support/random-circuit.js';
 
 const circuit = randomCircuit(3, 120);
 const planWith = (choices) => makePlan(circuit, { patterns: 64, chains: 2, ageingCycles: 2, ...choices });
@@ -72,7 +72,7 @@ describe('the cell tests in the field', () => {
     }
   });
 
-  it('keep their record in flash, announce it once, and age it after the fault has gone', () => {
+  it('keep their record in flash, announce it once, and age it after the fault has gone', async () => {
     const flash = blankFlash(bankBytes(plan.settings));
     const unit = buildUnit(plan, { defects: [weakKeeper], flash });
     const announced = [];
@@ -84,7 +84,7 @@ describe('the cell tests in the field', () => {
     const healed = buildUnit(plan, { flash });
     expect(healed.memory().cellRecords).to.deep.equal(cellRecords);
     const memory = runKeyCycles(healed, 1).memory();
-    expect(diagnose(plan, { identity: healed.identity, memory }).verdict).to.equal('intermittent');
+    expect((await diagnose(plan, { identity: healed.identity, memory })).verdict).to.equal('intermittent');
     expect(runKeyCycles(healed, 3).memory()).to.not.have.property('cellRecords');
   });
 
@@ -106,7 +106,7 @@ describe('the cell tests in the field', () => {
 describe('the diagnosis of a cell record', () => {
   it('names the cell and the fault, in text and HTML too', async () => {
     const dump = await dumpOf(plan, weakKeeper);
-    const diagnosis = diagnose(plan, dump);
+    const diagnosis = await diagnose(plan, dump);
     const [defect, ...others] = diagnosis.defects;
     expect([diagnosis.verdict, positionsOf(defect), others]).to.deep.equal(['permanent', [3], []]);
     expect(partsOf(defect)).to.include('MP08.drain').and.not.include('MN08.drain');
@@ -119,7 +119,7 @@ describe('the diagnosis of a cell record', () => {
   });
 
   it('marks the faults that fit only if a fight goes one way', async () => {
-    const [{ scanPath }] = diagnose(plan, await dumpOf(plan, inside(3, 'stuck-at-0 CP1'))).defects;
+    const [{ scanPath }] = (await diagnose(plan, await dumpOf(plan, inside(3, 'stuck-at-0 CP1')))).defects;
     const marked = (wanted) => scanPath.cellTests.faults.find(({ part }) => part === wanted).needsAnalogue;
     expect([marked('CP1'), marked('MN11')]).to.deep.equal([false, true]);
   });
@@ -129,7 +129,7 @@ describe('the diagnosis of a cell record', () => {
     const cells = long.stumps.chains[0];
     expect(cells.length).to.be.above(128);
     for (const fault of [weakKeeper, inside(0, 'open P13.drain'), inside(0, 'stuck-on MN02')]) {
-      const [defect] = diagnose(long, await dumpOf(long, { ...fault, cell: cells[100] })).defects;
+      const [defect] = (await diagnose(long, await dumpOf(long, { ...fault, cell: cells[100] }))).defects;
       expect(positionsOf(defect), fault.part).to.deep.equal([100]);
     }
   });
@@ -163,8 +163,8 @@ describe('the diagnosis of a cell record', () => {
   it('reports a defect in the logic beside a cell that leaves the logic test alone', async () => {
     const gate = { kind: 'stuck-at-0', site: circuit.captures[1], activation: 1 };
     const [alone, both] = [
-      diagnose(plan, await dumpOf(plan, gate)),
-      diagnose(plan, await dumpOf(plan, gate, weakKeeper)),
+      await diagnose(plan, await dumpOf(plan, gate)),
+      await diagnose(plan, await dumpOf(plan, gate, weakKeeper)),
     ];
     expect(both.defects.map(({ suspects }) => suspects).slice(1)).to.deep.equal([alone.defects[0].suspects]);
     expect([positionsOf(both.defects[0]), both.signatures]).to.deep.equal([[3], alone.signatures]);
@@ -174,8 +174,8 @@ describe('the diagnosis of a cell record', () => {
     const stuck = { kind: 'chain-stuck-at-0', cell: plan.stumps.chains[1][3], activation: 1 };
     const ordinary = planWith({});
     const [[plain], [extended, ...others]] = [
-      diagnose(ordinary, await dumpOf(ordinary, stuck)).defects,
-      diagnose(plan, await dumpOf(plan, stuck)).defects,
+      (await diagnose(ordinary, await dumpOf(ordinary, stuck))).defects,
+      (await diagnose(plan, await dumpOf(plan, stuck))).defects,
     ];
     expect([extended.suspects, others]).to.deep.equal([plain.suspects, []]);
     expect(partsOf(extended)).to.include('Q');
@@ -183,7 +183,7 @@ describe('the diagnosis of a cell record', () => {
 
   it('names a cell that cannot take a 0, and not the one before it as stuck', async () => {
     const dump = await dumpOf(plan, inside(3, 'open MP01D.source'));
-    const { defects, signatures } = diagnose(plan, dump);
+    const { defects, signatures } = await diagnose(plan, dump);
     expect([defects.map(positionsOf), signatures.unexplained]).to.deep.equal([[[3]], 0]);
     expect(partsOf(defects[0])).to.include('MP01D.source');
 
@@ -195,7 +195,7 @@ describe('the diagnosis of a cell record', () => {
   });
 
   it('explains the signatures of a fault that the flush cannot name, and blames no gate', async () => {
-    const diagnosis = diagnose(plan, await dumpOf(plan, inside(3, 'open MN01E.drain')));
+    const diagnosis = await diagnose(plan, await dumpOf(plan, inside(3, 'open MN01E.drain')));
     expect(diagnosis.defects.map(positionsOf)).to.deep.equal([[3]]);
     expect(diagnosis.defects[0].suspects[0]).to.include({
       model: 'scan-cell',
@@ -214,10 +214,10 @@ describe('the diagnosis of a cell record', () => {
     }
   });
 
-  it('opens the samples of a plan, a dump and a flash image', () => {
+  it('opens the samples of a plan, a dump and a flash image', async () => {
     const sample = (ending) => join(ROOT, `test/samples/version-1-cells.${ending}`);
     const [stored, dump] = [readPlan(sample('plan')), readDump(sample('dump'))];
-    expect(partsOf(diagnose(stored, dump).defects[0])).to.include('MP08.drain');
+    expect(partsOf((await diagnose(stored, dump)).defects[0])).to.include('MP08.drain');
     const copy = join(scratchFolder(), 'unit.flash');
     copyFileSync(sample('flash'), copy);
     const flash = openFlashFile(copy, stored);

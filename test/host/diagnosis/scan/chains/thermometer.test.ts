@@ -1,14 +1,14 @@
 import { expect } from 'chai';
-import { parseBench } from '../../../../bist/netlist/bench.js';
-import { makePlan } from '../../../../bist/plan/plan.js';
-import { Random } from '../../../../bist/random.js';
-import { unload } from '../../../../bist/scan/shift.js';
-import { withFlopChains } from '../../../../host/campaign/trials/random-chain-faults.js';
-import { retestUnit } from '../../../../host/diagnosis/retest-unit.js';
-import { fitUnload } from '../../../../host/diagnosis/scan/chains/unload-fit.js';
-import { pull } from '../../../../host/link/pull.js';
-import { talkInProcess } from '../../../../host/simulation/in-process-link.js';
-import { buildUnit, runKeyCycles } from '../../../../host/simulation/simulated-unit.js';
+import { parseBench } from '../../../../../bist/netlist/bench.js';
+import { makePlan } from '../../../../../bist/plan/plan.js';
+import { Random } from '../../../../../bist/random.js';
+import { unload } from '../../../../../bist/scan/shift.js';
+import { withFlopChains } from '../../../../../host/campaign/trials/random-chain-faults.js';
+import { retestUnit } from '../../../../../host/diagnosis/retest-unit.js';
+import { fitUnload } from '../../../../../host/diagnosis/scan/chains/unload-fit.js';
+import { pull } from '../../../../../host/link/pull.js';
+import { talkInProcess } from '../../../../../host/simulation/in-process-link.js';
+import { buildUnit, runKeyCycles } from '../../../../../host/simulation/simulated-unit.js';
 
 const upTo = (length) => Array.from({ length }, (_, index) => index);
 

@@ -1,20 +1,20 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { netsOf } from '../../../bist/netlist/circuit.js';
-import { Random } from '../../../bist/random.js';
-import { countLanes } from '../../../bist/sim/lanes.js';
-import { stuckAtCover } from '../../../host/baselines/stuck-at-cover.js';
-import { imbalanceOf, simulateInBlock } from '../../../host/campaign/trials/partitions.js';
-import { cellFromBits } from '../../../host/diagnosis/logic/cells/from-bits.js';
-import { failingBlocks } from '../../../host/diagnosis/logic/fail-log/fail-log.js';
-import { diagnoseParts, partsOfLog } from '../../../host/diagnosis/logic/fail-log/log-parts.js';
-import { sitesOf } from '../../../host/diagnosis/logic/fail-log/method.js';
-import { Cones, isGate, Region } from '../../../host/diagnosis/logic/partition/cones.js';
-import { parsePartitioning } from '../../../host/diagnosis/logic/partition/partitioning.js';
-import { staticBlocks } from '../../../host/diagnosis/logic/partition/static-blocks.js';
-import { drawDefects } from '../../../host/simulation/random-defects.js';
-import { benchOf, logFor, randomVectors, testerFor } from '../../support/fail-logs.js';
-import { randomCircuit, seeds } from '../../support/random-circuit.js';
+import { netsOf } from '../../../../bist/netlist/circuit.js';
+import { Random } from '../../../../bist/random.js';
+import { countLanes } from '../../../../bist/sim/lanes.js';
+import { stuckAtCover } from '../../../../host/baselines/stuck-at-cover.js';
+import { imbalanceOf, simulateInBlock } from '../../../../host/campaign/trials/partitions.js';
+import { cellFromBits } from '../../../../host/diagnosis/logic/cells/from-bits.js';
+import { failingBlocks } from '../../../../host/diagnosis/logic/fail-log/fail-log.js';
+import { diagnoseParts, partsOfLog } from '../../../../host/diagnosis/logic/fail-log/log-parts.js';
+import { sitesOf } from '../../../../host/diagnosis/logic/fail-log/method.js';
+import { Cones, isGate, Region } from '../../../../host/diagnosis/logic/partition/cones.js';
+import { parsePartitioning } from '../../../../host/diagnosis/logic/partition/partitioning.js';
+import { staticBlocks } from '../../../../host/diagnosis/logic/partition/static-blocks.js';
+import { drawDefects } from '../../../../host/simulation/random-defects.js';
+import { benchOf, logFor, randomVectors, testerFor } from '../../../support/fail-logs.js';
+import { randomCircuit, seeds } from '../../../support/random-circuit.js';
 
 describe('partitioning', () => {
   describe('a circuit of eight gates', () => {

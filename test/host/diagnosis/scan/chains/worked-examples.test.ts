@@ -1,11 +1,11 @@
 import { expect } from 'chai';
-import { candidatesOf } from '../../../../host/diagnosis/scan/chains/candidate.js';
-import { looseLoad } from '../../../../host/diagnosis/scan/chains/predictor.js';
-import { align, placesOfGaps } from '../../../../host/diagnosis/scan/chains/stages/alignment.js';
-import { learnAtFirst, learnAtLast } from '../../../../host/diagnosis/scan/chains/stages/bounding.js';
-import { walk } from '../../../../host/diagnosis/scan/chains/stages/dictionary.js';
-import { symbolsOf, withCellSeen } from '../../../../host/diagnosis/scan/chains/stages/symbolic.js';
-import { bisect } from '../../../../host/diagnosis/scan/chains/stages/thermometer.js';
+import { candidatesOf } from '../../../../../host/diagnosis/scan/chains/candidate.js';
+import { looseLoad } from '../../../../../host/diagnosis/scan/chains/predictor.js';
+import { align, placesOfGaps } from '../../../../../host/diagnosis/scan/chains/stages/alignment.js';
+import { learnAtFirst, learnAtLast } from '../../../../../host/diagnosis/scan/chains/stages/bounding.js';
+import { walk } from '../../../../../host/diagnosis/scan/chains/stages/dictionary.js';
+import { symbolsOf, withCellSeen } from '../../../../../host/diagnosis/scan/chains/stages/symbolic.js';
+import { bisect } from '../../../../../host/diagnosis/scan/chains/stages/thermometer.js';
 
 const bitsOf = (text) => [...text].map(Number);
 

@@ -1,24 +1,24 @@
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { parseChipDefect } from '../../../../bist/chip/chip-defect.js';
-import { readNetlist } from '../../../../bist/netlist/readers/read-netlist.js';
-import { makePlan } from '../../../../bist/plan/plan.js';
-import { Random } from '../../../../bist/random.js';
-import { countBits } from '../../../../bist/sim/lanes.js';
-import { bestFirst, skipping } from '../../../../host/baselines/masked-testers.js';
-import { study } from '../../../../host/campaign/studies/shared-compactor.js';
-import { cellRanks } from '../../../../host/campaign/trials/chain-scoring.js';
-import { withFlopChains } from '../../../../host/campaign/trials/random-chain-faults.js';
-import { retestsOf } from '../../../../host/diagnosis/core/stored-retests.js';
-import { repeatRetest, retestUnit } from '../../../../host/diagnosis/retest-unit.js';
-import { readDump } from '../../../../host/files/dump-file.js';
-import { readPlan } from '../../../../host/files/plan-file.js';
-import { pull } from '../../../../host/link/pull.js';
-import { summarisePlan } from '../../../../host/report/plan-summary.js';
-import { talkInProcess } from '../../../../host/simulation/in-process-link.js';
-import { buildUnit, runKeyCycles } from '../../../../host/simulation/simulated-unit.js';
-import { decodeRetest, encodeRetest } from '../../../../proto/experiment-codec.js';
-import { ROOT, sharedCircuit } from '../../../support/environment.js';
+import { parseChipDefect } from '../../../../../bist/chip/chip-defect.js';
+import { readNetlist } from '../../../../../bist/netlist/readers/read-netlist.js';
+import { makePlan } from '../../../../../bist/plan/plan.js';
+import { Random } from '../../../../../bist/random.js';
+import { countBits } from '../../../../../bist/sim/lanes.js';
+import { bestFirst, skipping } from '../../../../../host/baselines/masked-testers.js';
+import { study } from '../../../../../host/campaign/studies/shared-compactor.js';
+import { cellRanks } from '../../../../../host/campaign/trials/chain-scoring.js';
+import { withFlopChains } from '../../../../../host/campaign/trials/random-chain-faults.js';
+import { retestsOf } from '../../../../../host/diagnosis/core/stored-retests.js';
+import { retestUnit } from '../../../../../host/diagnosis/retest-unit.js';
+import { readDump } from '../../../../../host/files/dump-file.js';
+import { readPlan } from '../../../../../host/files/plan-file.js';
+import { pull } from '../../../../../host/link/pull.js';
+import { summarisePlan } from '../../../../../host/report/plan-summary.js';
+import { talkInProcess } from '../../../../../host/simulation/in-process-link.js';
+import { buildUnit, runKeyCycles } from '../../../../../host/simulation/simulated-unit.js';
+import { ROOT, sharedCircuit } from '../../../../support/environment.js';
+import { expectSameWhenStored } from '../../../../support/retests.js';
 
 const placesOf = ({ defects }) =>
   defects.map(({ suspects }) => suspects[0].sites.map(({ chain, position }) => `${chain}.${position}`));
@@ -62,7 +62,7 @@ describe('chains behind a shared compactor', () => {
     const { dump, diagnosis, retest: stored } = await retest(defects);
     expectFound(diagnosis, ['2.20', '4.10', '4.40', '9.30']);
     expect(diagnosis.retest.steps[1]).to.include({ purpose: 'rank the chains alone and in pairs', patterns: 128 });
-    expect(await repeatRetest(plan, dump, [decodeRetest(encodeRetest(stored))])).to.deep.equal(diagnosis);
+    await expectSameWhenStored(plan, { dump, diagnosis, retest: stored });
   });
 
   it('keep in the list two stuck cells that answer as one does', async () => {

@@ -1,19 +1,16 @@
 import { expect } from 'chai';
-import { parseDefect } from '../../../bist/faults/injection.js';
-import { readNetlist } from '../../../bist/netlist/readers/read-netlist.js';
-import { makePlan } from '../../../bist/plan/plan.js';
-import { hasLane, LANES } from '../../../bist/sim/lanes.js';
-import { testerOf } from '../../../host/campaign/trials/tester.js';
-import { RecordedSource } from '../../../host/diagnosis/core/recorded-source.js';
-import { TesterSession } from '../../../host/diagnosis/core/tester-session.js';
-import { diagnoseCellInMemory } from '../../../host/diagnosis/logic/cells/locate.js';
-import { Gatherer } from '../../../host/diagnosis/logic/fail-log/gather.js';
-import { repeatRetest, retestUnit } from '../../../host/diagnosis/retest-unit.js';
-import { pull } from '../../../host/link/pull.js';
-import { describeDiagnosis } from '../../../host/report/diagnosis-text.js';
-import { talkInProcess } from '../../../host/simulation/in-process-link.js';
-import { buildUnit, runKeyCycles } from '../../../host/simulation/simulated-unit.js';
-import { EXAMPLE_CIRCUIT } from '../../support/environment.js';
+import { parseDefect } from '../../../../bist/faults/injection.js';
+import { readNetlist } from '../../../../bist/netlist/readers/read-netlist.js';
+import { makePlan } from '../../../../bist/plan/plan.js';
+import { hasLane, LANES } from '../../../../bist/sim/lanes.js';
+import { testerOf } from '../../../../host/campaign/trials/tester.js';
+import { TesterSession } from '../../../../host/diagnosis/core/tester-session.js';
+import { diagnose } from '../../../../host/diagnosis/diagnose.js';
+import { gatherFailLog } from '../../../../host/diagnosis/logic/fail-log/gather.js';
+import { describeDiagnosis } from '../../../../host/report/diagnosis-text.js';
+import { buildUnit, runKeyCycles } from '../../../../host/simulation/simulated-unit.js';
+import { EXAMPLE_CIRCUIT } from '../../../support/environment.js';
+import { expectSameWhenStored, retest } from '../../../support/retests.js';
 
 const [STUCK, ROWS, SEQUENCE] = [
   'stuck-at-1:can/checksum/n22',
@@ -25,36 +22,26 @@ describe('the stages on raw responses', () => {
   let plan;
   before(async () => (plan = makePlan(await readNetlist(EXAMPLE_CIRCUIT, {}), { patterns: 512, sessionLength: 32 })));
 
-  function retest(injected, options, own = plan) {
+  function retestWith(injected, options, own = plan) {
     const defects = injected.map((text) => parseDefect(own.circuit, text));
-    return talkInProcess(runKeyCycles(buildUnit(own, { defects, seed: 1 }), 1), async (client) => {
-      const { dump } = await pull(client);
-      return { dump, ...(await retestUnit(own, dump, client, options)) };
-    });
+    return retest(own, runKeyCycles(buildUnit(own, { defects, seed: 1 }), 1), options);
   }
   const siteOf = ({ defects }, net) => defects[0].suspects[0].sites.find((site) => site.net === net);
 
   for (const method of ['derric', 'dsie', 'stuck-at-cover']) {
     it(`lets ${method} gather its bits, explain the fail memory, and say the same offline`, async () => {
-      const { diagnosis, dump, retest: stored } = await retest([STUCK], { method });
+      const { diagnosis, dump, retest: stored } = await retestWith([STUCK], { method });
       expect(siteOf(diagnosis, 'can/checksum/n22')).to.exist;
       expect(diagnosis).to.include({ verdict: 'permanent', method });
       expect(diagnosis.signatures.explained).to.equal(dump.memory.records.length);
-      expect(await repeatRetest(plan, dump, [stored], { method })).to.deep.equal(diagnosis);
+      await expectSameWhenStored(plan, { dump, diagnosis, retest: stored }, { method });
     });
   }
 
   it('gathers over the link the bits that campaigns take from the chip', async () => {
-    const { dump, retest: stored } = await retest([SEQUENCE], { method: 'cell-internal' });
-    const bench = {
-      plan,
-      memory: dump.memory,
-      threads: 1,
-      probe: new TesterSession(new RecordedSource(stored)),
-      report() {},
-    };
-    const gatherer = await new Gatherer(bench, 3).gather();
-    const [gathered] = gatherer.blocks();
+    const { dump, retest: stored } = await retestWith([SEQUENCE], { method: 'cell-internal' });
+    const bench = { plan, memory: dump.memory, threads: 1, session: new TesterSession(plan, stored) };
+    const { blocks, patterns: logged } = await gatherFailLog(bench, 3);
     const [direct] = testerOf(plan, 3).logOf([parseDefect(plan.circuit, SEQUENCE)]).blocks;
     const bitsOf = ({ failing }, patterns) =>
       [...failing].flatMap(([point, lanes]) =>
@@ -62,20 +49,21 @@ describe('the stages on raw responses', () => {
       );
     const expected = bitsOf(direct, [...Array(LANES).keys()]);
     expect(expected).not.to.be.empty;
-    expect(bitsOf(gathered, gatherer.patterns).sort()).to.deep.equal(expected.sort());
+    expect(bitsOf(blocks[0], logged).sort()).to.deep.equal(expected.sort());
   });
 
   it('unloads every pattern where a signature is too narrow to trust', async () => {
     const narrow = makePlan(plan.circuit, { patterns: 64, misrWidth: 8 });
-    const { diagnosis } = await retest([STUCK], { method: 'derric' }, narrow);
+    const { diagnosis } = await retestWith([STUCK], { method: 'derric' }, narrow);
     expect(diagnosis.retest.steps[1].outcome).to.equal('64 unloaded, 0 passed');
     expect(siteOf(diagnosis, 'can/checksum/n22').causes).to.include('stuck-at-1');
   });
 
   it('finds the same wrong rows from signatures, in any partition, as from bits', async () => {
-    const { diagnosis, dump } = await retest([ROWS], { method: 'cell-internal' });
-    const [whole, ...cut] = [{ kind: 'none' }, { kind: 'static', blocks: 4 }, { kind: 'dynamic', share: 0.1 }].map(
-      (partitioning) => diagnoseCellInMemory(plan, dump, partitioning),
+    const { diagnosis, dump } = await retestWith([ROWS], { method: 'cell-internal' });
+    const partitionings = [{ kind: 'none' }, { kind: 'static', blocks: 4 }, { kind: 'dynamic', share: 0.1 }];
+    const [whole, ...cut] = await Promise.all(
+      partitionings.map((partitioning) => diagnose(plan, dump, { method: 'cell-internal', partitioning })),
     );
     expect(cut).to.deep.equal([whole, whole]);
     for (const one of [diagnosis, whole])
@@ -83,7 +71,11 @@ describe('the stages on raw responses', () => {
   });
 
   it('names failing conditions by default, where no other model is exact', async () => {
-    const [sequence, rows, stuck] = [await retest([SEQUENCE], {}), await retest([ROWS], {}), await retest([STUCK], {})];
+    const [sequence, rows, stuck] = [
+      await retestWith([SEQUENCE], {}),
+      await retestWith([ROWS], {}),
+      await retestWith([STUCK], {}),
+    ];
     expect(siteOf(sequence.diagnosis, 'knock/n71').conditions.failing).to.deep.equal(['11-01']);
     expect(describeDiagnosis(sequence.diagnosis, plan, sequence.dump).join('\n')).to.include('is wrong at 11-01, and');
     expect(siteOf(rows.diagnosis, 'knock/n71').conditions.failing).to.deep.equal(['01']);
@@ -96,15 +88,13 @@ describe('the stages on raw responses', () => {
     unit.core.setDefects(defects);
     const cases = [{}, { method: 'cell-internal' }, { budget: { patterns: 200, wireSeconds: 60 } }];
     for (const options of cases) {
-      const { diagnosis } = await talkInProcess(unit, async (client) =>
-        retestUnit(plan, (await pull(client)).dump, client, { method: 'derric', ...options }),
-      );
+      const { diagnosis } = await retest(plan, unit, { method: 'derric', ...options });
       expect(diagnosis).to.deep.include({ verdict: 'permanent', defects: [] });
     }
   });
 
   it('says what to do when it has no failing bits, or no single cause', async () => {
-    const notesOf = async (...args) => (await retest(...args)).diagnosis.notes.join();
+    const notesOf = async (...args) => (await retestWith(...args)).diagnosis.notes.join();
     expect(await notesOf([], { method: 'dsie' })).to.include('The unit passed the retest');
     const budget = { patterns: 40, wireSeconds: 60 };
     expect(await notesOf([STUCK], { method: 'dsie', budget })).to.include(

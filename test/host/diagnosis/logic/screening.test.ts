@@ -1,15 +1,15 @@
 import { expect } from 'chai';
-import { readNetlist } from '../../../bist/netlist/readers/read-netlist.js';
-import { makePlan } from '../../../bist/plan/plan.js';
-import { Random } from '../../../bist/random.js';
-import { readEvidence } from '../../../host/diagnosis/core/fail-memory.js';
-import { LaneMap } from '../../../host/diagnosis/core/lane-map.js';
-import { Replay } from '../../../host/diagnosis/core/replay.js';
-import { SignatureMultiplet } from '../../../host/diagnosis/logic/signatures/multiplet.js';
-import { sessionSpansOf, solvingStems } from '../../../host/diagnosis/logic/signatures/screening.js';
-import { drawDefects } from '../../../host/simulation/random-defects.js';
-import { buildUnit, runKeyCycles } from '../../../host/simulation/simulated-unit.js';
-import { EXAMPLE_CIRCUIT } from '../../support/environment.js';
+import { readNetlist } from '../../../../bist/netlist/readers/read-netlist.js';
+import { makePlan } from '../../../../bist/plan/plan.js';
+import { Random } from '../../../../bist/random.js';
+import { readEvidence } from '../../../../host/diagnosis/core/fail-memory.js';
+import { LaneMap } from '../../../../host/diagnosis/core/lane-map.js';
+import { Replay } from '../../../../host/diagnosis/core/replay.js';
+import { SignatureMultiplet } from '../../../../host/diagnosis/logic/signatures/multiplet.js';
+import { sessionSpansOf, solvingStems } from '../../../../host/diagnosis/logic/signatures/screening.js';
+import { drawDefects } from '../../../../host/simulation/random-defects.js';
+import { buildUnit, runKeyCycles } from '../../../../host/simulation/simulated-unit.js';
+import { EXAMPLE_CIRCUIT } from '../../../support/environment.js';
 
 const MIX = { kinds: ['stuck-at-0', 'slow-to-rise'], count: 2, placement: 'uniform', branches: true, activations: [1] };
 

@@ -1,18 +1,18 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { cellDefect, conditionsOfDefect } from '../../../bist/faults/cell-rows.js';
-import { Random } from '../../../bist/random.js';
-import { hasLane } from '../../../bist/sim/lanes.js';
-import { stuckAtCover } from '../../../host/baselines/stuck-at-cover.js';
-import { solveConditions } from '../../../host/diagnosis/logic/cells/condition-solver.js';
-import { splitTables } from '../../../host/diagnosis/logic/cells/diagnostic-seeds.js';
-import { candidateCells, cellFromBits, flipHistories } from '../../../host/diagnosis/logic/cells/from-bits.js';
-import { solveTables, tableCount, withRow } from '../../../host/diagnosis/logic/cells/tables.js';
-import { failingBlocks, LogReplay } from '../../../host/diagnosis/logic/fail-log/fail-log.js';
-import { sitesOf } from '../../../host/diagnosis/logic/fail-log/method.js';
-import { drawDefects } from '../../../host/simulation/random-defects.js';
-import { benchOf, failingBitsOf, logFor, randomVectors, testerFor } from '../../support/fail-logs.js';
-import { randomCircuit, seeds } from '../../support/random-circuit.js';
+import { cellDefect, conditionsOfDefect } from '../../../../bist/faults/cell-rows.js';
+import { Random } from '../../../../bist/random.js';
+import { hasLane } from '../../../../bist/sim/lanes.js';
+import { stuckAtCover } from '../../../../host/baselines/stuck-at-cover.js';
+import { solveConditions } from '../../../../host/diagnosis/logic/cells/condition-solver.js';
+import { splitTables } from '../../../../host/diagnosis/logic/cells/diagnostic-seeds.js';
+import { candidateCells, cellFromBits, flipHistories } from '../../../../host/diagnosis/logic/cells/from-bits.js';
+import { solveTables, tableCount, withRow } from '../../../../host/diagnosis/logic/cells/tables.js';
+import { failingBlocks, LogReplay } from '../../../../host/diagnosis/logic/fail-log/fail-log.js';
+import { sitesOf } from '../../../../host/diagnosis/logic/fail-log/method.js';
+import { drawDefects } from '../../../../host/simulation/random-defects.js';
+import { benchOf, failingBitsOf, logFor, randomVectors, testerFor } from '../../../support/fail-logs.js';
+import { randomCircuit, seeds } from '../../../support/random-circuit.js';
 
 describe('a defect inside a cell', () => {
   describe('that inverts the rows 11 and 01 of an AND gate, over two captures', () => {
@@ -26,7 +26,7 @@ describe('a defect inside a cell', () => {
     it('answers as no stuck output does', () => {
       const others = [[], ['stuck-at-0:g'], ['stuck-at-1:g']].map((defects) => logFor(circuit, [WITH_B], defects, 2));
       expect([log, ...others].map((one) => q1q2(one, 0))).to.deep.equal(['10', '01', '00', '11']);
-      expect(sitesOf(stuckAtCover(log)).map(({ net }) => net)).not.to.include(g);
+      expect(sitesOf(stuckAtCover.locate(log)).map(({ net }) => net)).not.to.include(g);
     });
 
     it('is a candidate, since an X on it reaches both failing bits', () => expect(candidateCells(log)).to.include(g));
@@ -39,7 +39,7 @@ describe('a defect inside a cell', () => {
     });
 
     it('is reported with those failing conditions, and the other two as passing', () =>
-      expect(sitesOf(cellFromBits(log))).to.deep.include({
+      expect(sitesOf(cellFromBits.locate(log))).to.deep.include({
         net: g,
         model: 'wrong-gate',
         conditions: { failing: ['01', '11'], passing: ['00', '10'] },
@@ -80,7 +80,7 @@ describe('a defect inside a cell', () => {
         const tester = testerFor(circuit, randomVectors(seed, seed % 2 ? 20 : 600), captures);
         const log = tester.logOf([defect]);
         fc.pre(failingBlocks(log).length > 0);
-        const sites = sitesOf(cellFromBits(log));
+        const sites = sitesOf(cellFromBits.locate(log));
         const own = sites.find(({ net }) => net === defect.site);
         expect(own.conditions.passing.filter((row) => conditionsOfDefect(circuit, defect).includes(row))).to.be.empty;
         for (const { net, conditions } of sites)
@@ -117,15 +117,15 @@ describe('a defect inside a cell', () => {
       { cell: 1, wrong: 12n, free: [1n, 2n] },
       { cell: 2, wrong: 1n, free: [] },
     ];
-    const seedOf = (pattern, triggers) => ({ pattern, healthySignature: 8n, triggers: new Map(triggers) });
+    const seedOf = (pattern, triggers) => ({ pattern, goldenSignature: 8n, triggers: new Map(triggers) });
     const pool = [
       seedOf(0, [
-        [1, { row: 3, error: 1n }],
-        [2, { row: 0, error: 1n }],
+        [1, { row: 3, syndrome: 1n }],
+        [2, { row: 0, syndrome: 1n }],
       ]),
-      seedOf(1, [[2, { row: 0, error: 4n }]]),
-      seedOf(2, [[1, { row: 0, error: 2n }]]),
-      seedOf(3, [[1, { row: 1, error: 1n }]]),
+      seedOf(1, [[2, { row: 0, syndrome: 4n }]]),
+      seedOf(2, [[1, { row: 0, syndrome: 2n }]]),
+      seedOf(3, [[1, { row: 1, syndrome: 1n }]]),
     ];
     const asked = [];
     const answers = [9n, 8n, 10n, 8n];
