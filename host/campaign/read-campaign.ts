@@ -3,6 +3,7 @@ import { z } from 'zod';
 import type { Circuit } from '../../bist/netlist/circuit.js';
 import { readNetlist } from '../../bist/netlist/readers/read-netlist.js';
 import type { Plan } from '../../bist/plan/plan.js';
+import { macro } from '../files/netlist-keys.js';
 import { fileBeside, readYaml, type YamlFile } from '../files/yaml-file.js';
 import { choice, mapping, oneOrMore, parsed, respellKeys, section, wholeBetween } from '../files/yaml-values.js';
 import { planMaker, planSettings, setting } from '../simulation/plan-keys.js';
@@ -25,6 +26,8 @@ const campaignKeys = {
   description: z.string().default(''),
   study: choice(STUDY_NAMES).default('field'),
   circuits: oneOrMore(z.string()),
+  netlists: oneOrMore(z.string()).default([]),
+  define: oneOrMore(macro).default([]),
   liberty: oneOrMore(z.string()).default([]),
   plan: section(planSettings, {}),
   methods: oneOrMore(z.string()).optional(),
@@ -109,11 +112,15 @@ export async function readCampaign(file: string, overrides: Overrides, threads: 
   const study = await loadStudy(readYaml(file, studyKey).value.study);
   const yaml = readYaml(file, schemaOf(study));
   const keys = yaml.value;
-  const locate = (key: 'circuits' | 'liberty'): string[] =>
+  const locate = (key: 'circuits' | 'netlists' | 'liberty'): string[] =>
     keys[key].map((written, index) => yaml.at([key, index], () => fileBeside(file, written)));
   const entries: Entry[] = [];
   for (const netlist of overrides.circuits ?? locate('circuits')) {
-    const circuit = await readNetlist(netlist, { liberty: locate('liberty') });
+    const circuit = await readNetlist(netlist, {
+      netlist: locate('netlists'),
+      liberty: locate('liberty'),
+      define: keys.define,
+    });
     entries.push(...(await entriesOn(circuit, yaml, study, overrides, threads)));
   }
   const { name } = parse(file);

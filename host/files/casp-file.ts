@@ -12,17 +12,21 @@ export class CaspFile {
   /** This file and all that it names. */
   readonly inputs: readonly string[];
   private readonly yaml: YamlFile<CaspKeys>;
-  private readonly sources: readonly { netlist: string; liberty: string[] }[];
+  private readonly sources: readonly { netlist: string; more: string[]; liberty: string[] }[];
 
   constructor(file: string) {
     const yaml = (this.yaml = readYaml(file, caspKeys));
-    this.sources = yaml.value.blocks.map(({ name, netlist, liberty = [] }, index, all) => {
+    this.sources = yaml.value.blocks.map(({ name, netlist, netlists = [], liberty = [] }, index, all) => {
       const locate = (key: string, written: string): string =>
         yaml.at(['blocks', index, key], () => fileBeside(file, written));
       if (all.findIndex((other) => other.name === name) < index) this.refuse(index, 'name', 'another block has it');
-      return { netlist: locate('netlist', netlist), liberty: liberty.map((library) => locate('liberty', library)) };
+      return {
+        netlist: locate('netlist', netlist),
+        more: netlists.map((other) => locate('netlists', other)),
+        liberty: liberty.map((library) => locate('liberty', library)),
+      };
     });
-    this.inputs = [file, ...this.sources.flatMap(({ netlist, liberty }) => [netlist, ...liberty])];
+    this.inputs = [file, ...this.sources.flatMap(({ netlist, more, liberty }) => [netlist, ...more, ...liberty])];
   }
 
   /** Generates each block's tests and dictionary. */
@@ -44,8 +48,8 @@ export class CaspFile {
   private async design(index: number, seed: number): Promise<Block> {
     const keys = this.yaml.value.blocks[index];
     const { name, top, interval: intervalMs, modules, partition } = keys;
-    const { netlist, liberty } = this.sources[index];
-    const circuit = await readNetlist(netlist, { liberty, top });
+    const { netlist, more, liberty } = this.sources[index];
+    const circuit = await readNetlist(netlist, { netlist: more, liberty, define: keys.define, top });
     const spares = keys.spares === 'none' ? [] : keys.spares;
     const choices = { name, intervalMs, modules, partition, spares, seed, ...testChoicesOf(keys) };
     return this.yaml.at(['blocks', index], () => designBlock(circuit, choices));

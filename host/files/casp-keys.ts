@@ -5,6 +5,7 @@ import { PARTITIONS } from '../../bist/casp/modules.js';
 import { CASP_LIMITS, SCHEDULES } from '../../bist/casp/program.js';
 import { parseMilliseconds, parseProbability } from '../../bist/input/quantities.js';
 import { formatMilliseconds } from '../numbers/format.js';
+import { DEFINE_HELP, macro, NETLISTS_HELP } from './netlist-keys.js';
 import { choice, mapping, oneOrMore, parsed, wholeBetween } from './yaml-values.js';
 
 const timeBetween = ([least, most]: readonly [number, number]): z.ZodType<number> =>
@@ -37,6 +38,8 @@ export const testChoicesOf = (
 const block = mapping({
   name: parsed(String).refine((name) => /^[\w.-]{1,32}$/.test(name), 'expected 1 to 32 letters, digits, _, . or -'),
   netlist: z.string().min(1, 'is empty').describe('Paths are relative to this file.'),
+  netlists: oneOrMore(z.string()).optional().describe(NETLISTS_HELP),
+  define: oneOrMore(macro).optional().describe(DEFINE_HELP),
   liberty: oneOrMore(z.string()).optional().describe("Liberty files with the netlist's cells."),
   top: z.string().optional().describe('The top module.'),
   interval: timeBetween(CASP_LIMITS.intervalMs).describe('Each such stretch of driving must hold a round of tests.'),

@@ -1,3 +1,4 @@
+import type { CoverageGap } from '../../bist/netlist/coverage-gaps.js';
 import type { Classification, TestResult } from '../../proto/unit-memory.js';
 import type { Diagnosis, Verdict } from '../diagnosis/core/result.js';
 import type { BlockHistory, BlockTruth } from './casp/life-result.js';
@@ -63,6 +64,7 @@ export interface ScenarioResult {
   readonly description: string;
   readonly circuit: string;
   readonly planFingerprint: string;
+  readonly coverageGaps: readonly CoverageGap[];
   readonly keyCycles: number;
   readonly testTimeMs: number;
   readonly timeline: readonly TimelineEntry[];

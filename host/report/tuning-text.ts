@@ -2,6 +2,7 @@ import { formatBytes, formatCount, formatHertz, formatMilliseconds, plural } fro
 import { namesIn, TOLERABLE_ESCAPE, type LimitName, type UnmetLimit } from '../tuning/recommend.js';
 import type { Row } from '../tuning/sweep.js';
 import type { Tuning } from '../tuning/tuning.js';
+import { describeGaps } from './common/coverage-gaps.js';
 import { indent, table } from './common/terminal.js';
 import { formatRate, modelTable, simulationTable } from './tuning-tables.js';
 
@@ -101,6 +102,7 @@ export function describeTuning(tuning: Tuning): string[] {
   const agreement = describeAgreement(tuning);
   return [
     `${plural(test.patterns, 'pattern')} of ${plural(test.shiftsPerPattern, 'shift')} at ${formatHertz(test.clockHz)}, with ${formatUpsetRate(test.upsetRatePerMs)} unmasked upsets. The test ${POLICY_EFFECTS[test.policy]}.`,
+    ...describeGaps(tuning.coverageGaps),
     '',
     ...table(modelTable(rows), 'rrrl'),
     '',

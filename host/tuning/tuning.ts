@@ -1,3 +1,4 @@
+import { coverageGapsOf, type CoverageGap } from '../../bist/netlist/coverage-gaps.js';
 import { planCommand } from './plan-command.js';
 import { namesIn, recommend, type Limits, type UnmetLimit } from './recommend.js';
 import type { Subject } from './subject.js';
@@ -12,6 +13,7 @@ export interface Tuning {
     readonly transientRatePerMs: number;
     readonly plan?: string;
   };
+  readonly coverageGaps: readonly CoverageGap[];
   readonly limits: Limits;
   readonly rows: readonly Row[];
   /** Null if no limit was set, or if no row keeps them all. */
@@ -33,10 +35,11 @@ export function conclude(subject: Subject, rows: readonly Row[], limits: Limits,
     transientRatePerMs: subject.upsetRate,
     plan: planFile,
   };
+  const coverageGaps = subject.plan ? coverageGapsOf(subject.plan.circuit) : [];
   const choice = namesIn(limits).length === 0 ? { unmet: [] } : recommend(rows, limits, rule);
-  if ('unmet' in choice) return { test, limits, rows, recommendation: null, unmet: choice.unmet };
+  if ('unmet' in choice) return { test, coverageGaps, limits, rows, recommendation: null, unmet: choice.unmet };
   const original =
     subject.plan && planFile !== undefined ? { file: planFile, settings: subject.plan.settings } : undefined;
   const command = planCommand(settingsOf(subject, choice.row), original);
-  return { test, limits, rows, recommendation: { ...choice.row, command }, unmet: [] };
+  return { test, coverageGaps, limits, rows, recommendation: { ...choice.row, command }, unmet: [] };
 }

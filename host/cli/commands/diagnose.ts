@@ -1,4 +1,5 @@
 import { Option, type Command } from 'commander';
+import { coverageGapsOf } from '../../../bist/netlist/coverage-gaps.js';
 import type { Plan } from '../../../bist/plan/plan.js';
 import type { Dump } from '../../../proto/unit-memory.js';
 import { DEFAULT_BUDGET } from '../../diagnosis/core/bench.js';
@@ -80,7 +81,10 @@ async function run(file: string, flags: Flags, command: Command): Promise<void> 
   checkDumpFitsPlan(plan, dump, { dump: file, plan: flags.plan });
   const { diagnosis, failure } = await locate(file, plan, dump, flags, threads);
   hideProgress();
-  printResult(flags, diagnosis, () => describeDiagnosis(diagnosis, plan, dump));
+  const coverageGaps = coverageGapsOf(plan.circuit);
+  printResult(flags, { ...diagnosis, ...(coverageGaps.length > 0 && { coverageGaps }) }, () =>
+    describeDiagnosis(diagnosis, plan, dump),
+  );
   if (flags.html !== undefined) {
     const { diagnosisPage } = await import('../../report/html/diagnosis-page.js');
     saveReport(flags.html, 'html', await diagnosisPage(diagnosis, plan, dump));

@@ -75,8 +75,8 @@ function describeResponses({ compared, mismatches, placeholders, examples }: Res
       (pin) => `  ${pin} is compared only in unloads: every capture expects L on it, which is a placeholder`,
     ),
     ...examples.map(
-      ({ pattern, line, at, expected }) =>
-        `  pattern ${pattern}, line ${line}: ${at} is ${1 - expected}, not ${expected}`,
+      ({ pattern, file, line, at, expected }) =>
+        `  pattern ${pattern}, ${file === undefined ? '' : `${file} `}line ${line}: ${at} is ${1 - expected}, not ${expected}`,
     ),
   ];
 }

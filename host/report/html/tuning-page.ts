@@ -1,6 +1,7 @@
 import { formatCount, formatHertz } from '../../numbers/format.js';
 import type { Row } from '../../tuning/sweep.js';
 import type { Tuning } from '../../tuning/tuning.js';
+import { describeGaps } from '../common/coverage-gaps.js';
 import { modelTable, simulationTable } from '../tuning-tables.js';
 import {
   cautions,
@@ -52,6 +53,7 @@ export async function tuningPage(tuning: Tuning): Promise<string> {
       'The test': POLICY_EFFECTS[test.policy],
       Limits: describeLimits(tuning) || 'none',
     }),
+    bullets(describeGaps(tuning.coverageGaps)),
     section('Trade-offs', await tuningCharts(tuning)),
     section('Settings', rowTable(tuning, modelTable), html`<small>${explainColumns(tuning).join(' ')}</small>`),
     agreement !== undefined &&

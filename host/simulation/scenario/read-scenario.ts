@@ -52,7 +52,8 @@ class ScenarioReader {
 
   private netlist(file: string): Promise<Circuit> {
     const liberty = this.keys.liberty.map((library, index) => this.locate(['liberty', index], library));
-    return readNetlist(file, { liberty, top: this.keys.top });
+    const netlist = this.keys.netlists.map((more, index) => this.locate(['netlists', index], more));
+    return readNetlist(file, { netlist, liberty, define: this.keys.define, top: this.keys.top });
   }
 
   private async plan(options: WorkOptions): Promise<Plan> {

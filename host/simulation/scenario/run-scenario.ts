@@ -1,4 +1,5 @@
 import { formatChipDefect } from '../../../bist/chip/chip-defect.js';
+import { coverageGapsOf } from '../../../bist/netlist/coverage-gaps.js';
 import type { WorkOptions } from '../../../bist/plan/plan.js';
 import type { Inspector } from '../../../ecu/firmware/firmware.js';
 import { encodeImage, MAX_IMAGE_BYTES } from '../../../proto/memory-codec.js';
@@ -79,6 +80,7 @@ class Life {
         planFingerprint: this.unit.identity.planFingerprint,
         keyCycles,
       },
+      coverageGaps: coverageGapsOf(plan.circuit),
       testTimeMs: (1000 * this.unit.testCycles) / plan.settings.clockHz,
       timeline: this.timeline.entries,
       visits,

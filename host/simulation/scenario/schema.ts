@@ -5,6 +5,7 @@ import { MAX_DEFECTS } from '../../../bist/faults/defect.js';
 import { AmbiguityError, MULTIPLIERS, parseWholeNumber, readNumeral } from '../../../bist/input/numbers.js';
 import { parseMilliseconds, parseMillivolts, parseProbability, parseRate } from '../../../bist/input/quantities.js';
 import { UPSET_TARGETS } from '../../../ecu/hardware/radiation.js';
+import { DEFINE_HELP, macro, NETLISTS_HELP } from '../../files/netlist-keys.js';
 import { choice, mapping, oneOrMore, parsed, section, wholeBetween, yesOrNo } from '../../files/yaml-values.js';
 import { blockLifeKeys } from '../casp/life-keys.js';
 import { planSettings, setting } from '../plan-keys.js';
@@ -114,6 +115,8 @@ export const scenarioSchema = mapping({
   title: parsed(String).optional(),
   description: z.string().optional().describe('What the scenario shows. It is printed above the timeline.'),
   circuit: path.optional().describe('The netlist. Paths are relative to this file.'),
+  netlists: list(path).describe(NETLISTS_HELP),
+  define: list(macro).describe(DEFINE_HELP),
   liberty: list(path).describe("Liberty files with the netlist's cells."),
   top: z.string().optional().describe('The top module.'),
   plan: section(z.union([path, planSettings], 'expected settings, or the path of a plan file'), {}).describe(

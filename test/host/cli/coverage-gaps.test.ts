@@ -41,6 +41,13 @@ describe('logic that a coverage figure does not stand for', () => {
     expectWarnings(bisd(['diagnose', 'p.dump', '--plan', 'p.plan'], { cwd }).stdout);
   });
 
+  it('is named by run and tune', () => {
+    const scenario = { circuit: design[0], netlists: [design[1]], define: [design[3]], plan: { patterns: 8 } };
+    expectBoth(['run', scratchFile('s.yaml', JSON.stringify(scenario))]);
+    bisd(['plan', ...design, '--patterns', '64', '-o', 't.plan'], { cwd });
+    expectBoth(['tune', '--plan', 't.plan', '--transient-rate', '0.1/ms', '--defects', '0']);
+  });
+
   it('refuses a malformed macro as wrong usage, and names WGL patterns', () => {
     expect(bisd(['grade', design[0], '--patterns', '8', '-D', '1=2']).status).to.equal(2);
     expect(bisd(['grade', ...design, '--vectors', scratchFile('p.txt', 'waveform scan\n')]).stderr).to.include('WGL');
