@@ -1,3 +1,4 @@
+// Holst and Wunderlich, "Adaptive Debug and Diagnosis Without Fault Dictionaries".
 import type { Fault } from '../../bist/faults/collapse.js';
 import type { Circuit } from '../../bist/netlist/circuit.js';
 import { forEachLane, LANES } from '../../bist/sim/lanes.js';
@@ -17,9 +18,21 @@ import { FlipEffect, readFlips, type FlipReader } from '../diagnosis/logic/respo
 import type { RegionView } from '../diagnosis/logic/scorer.js';
 import { countTies } from '../diagnosis/logic/suspects.js';
 import { plural } from '../numbers/format.js';
+import { groupTies } from '../numbers/ties.js';
+
+const MOST_UNLOADS = 256;
+
+const MOST_ROUNDS = 12;
+
+const MOST_SUSPECTS = 10;
+
+const PAIRS_A_ROUND = 64;
+
+/** The stems behind so many of the captures that fail most often are the candidates. */
+const CAPTURES_TRACED = 3;
 
 /** Stuck-at faults with equal evidence. */
-export interface Tie {
+interface Tie {
   readonly faults: Fault[];
   readonly evidence: EvidenceTuple;
   /** The runs in which they explain a failing bit. */
@@ -36,9 +49,9 @@ class BitCounts implements FlipReader {
     [this.shared, this.added] = [0, 1].map(() => new Int32Array(32 * view.observable.of(0).length));
   }
 
-  read(block: number, { corrected: mended, mispredicted: broken }: FlipEffect, { counts }: ResidualBits): void {
-    this.shared.set(mended, block * LANES);
-    this.added.set(broken, block * LANES);
+  read(block: number, { corrected, mispredicted }: FlipEffect, { counts }: ResidualBits): void {
+    this.shared.set(corrected, block * LANES);
+    this.added.set(mispredicted, block * LANES);
     this.failingBits += counts.reduce((sum, count) => sum + count, 0);
   }
 
@@ -66,45 +79,33 @@ const byEvidence = ({ evidence: a }: Tie, { evidence: b }: Tie): number =>
   a.gamma - b.gamma || b.sigma - a.sigma || a.iota - b.iota;
 
 /** The faults of some regions that explain any failing bit: by γ rising, then σ falling, then ι rising. */
-export function rankByEvidence(log: ResponseLog, stems: readonly number[]): Tie[] {
+function rankByEvidence(log: ResponseLog, stems: readonly number[]): Tie[] {
   const regions = readFlips(log, [], inRisingOrder(stems), (view) => new BitCounts(view), new FlipEffect(true));
-  const ties: Tie[] = [];
-  for (const lone of regions.flatMap((counts) => [...counts.faults(log.replay.plan.circuit)]).sort(byEvidence)) {
-    const last = ties.at(-1);
-    if (last && byEvidence(last, lone) === 0) last.faults.push(...lone.faults);
-    else ties.push(lone);
-  }
-  return ties;
+  const ranked = regions.flatMap((counts) => [...counts.faults(log.replay.plan.circuit)]).sort(byEvidence);
+  const groups = groupTies(ranked, (first, other) => byEvidence(first, other) === 0);
+  return groups.map((group) => ({ ...group[0], faults: group.flatMap(({ faults }) => faults) }));
 }
 
 /** The paper's Table I. */
-export function formOf({ iota, tau, gamma }: EvidenceTuple): string {
+function formOfEvidence({ iota, tau, gamma }: EvidenceTuple): string {
   if (gamma > 0) return tau > 0 ? 'no simple fault model' : 'a delay fault that only long paths show';
   const fault = iota > 0 ? 'conditional stuck-at fault' : 'stuck-at fault';
   return tau > 0 ? `a ${fault} and further faulty behaviour` : `a single ${fault}`;
 }
-
-// Holst and Wunderlich, "Adaptive Debug and Diagnosis Without Fault Dictionaries".
-
-const MOST_UNLOADS = 256;
-const MOST_ROUNDS = 12;
-const MOST_SUSPECTS = 10;
-const PAIRS_A_ROUND = 64;
-/** The stems behind so many of the captures that fail most often are the candidates. */
-const SYMPTOMS_TRACED = 3;
 
 const asTransition = ({ site, kind }: Fault): Fault => ({
   site,
   kind: kind === 'stuck-at-0' ? 'slow-to-rise' : 'slow-to-fall',
 });
 
-/** Tests between faults with equal evidence. A fault that did not always act may be a slow edge, and gets pairs too. */
+/**
+ * Tests between faults with equal evidence. A fault that did not always act may be a transition fault, and is tested as
+ * one too.
+ */
 function testsWithin(ties: readonly Tie[], atpg: DiagnosticAtpg): Load[] {
   const loads: Load[] = [];
-  for (const { faults, evidence } of ties.slice(
-    0,
-    ties[0].evidence.iota + ties[0].evidence.tau > 0 ? MOST_SUSPECTS : 1,
-  )) {
+  const isExact = ties[0].evidence.iota + ties[0].evidence.tau === 0;
+  for (const { faults, evidence } of ties.slice(0, isExact ? 1 : MOST_SUSPECTS)) {
     for (const rival of faults.slice(1)) {
       if (loads.length >= PAIRS_A_ROUND) return loads;
       loads.push(...atpg.tests(faults[0], rival, 1));
@@ -134,22 +135,16 @@ function defectOf(circuit: Circuit, ties: readonly Tie[]): BenchDefect[] {
 export async function locateAdaptively(bench: Bench): Promise<Findings> {
   const [{ circuit }, { session }] = [bench.plan, bench];
   const log = await rerunTest(bench);
-  await unloadAgain(
-    bench,
-    log,
-    evenSample(log.unexplainedSignatures, Math.min(log.unexplainedSignatures.length, MOST_UNLOADS)),
-  );
+  const wrong = log.unexplainedSignatures;
+  await unloadAgain(bench, log, evenSample(wrong, Math.min(wrong.length, MOST_UNLOADS)));
   const failures = new ResidualFailures(log, []);
-  const stems = failures.failingCaptures.slice(0, SYMPTOMS_TRACED).flatMap((symptom) => failures.stemsBehind(symptom));
+  const stems = failures.failingCaptures.slice(0, CAPTURES_TRACED).flatMap((capture) => failures.stemsBehind(capture));
   const atpg = new DiagnosticAtpg(circuit, new LoadMaker(bench.plan));
   let ties = rankByEvidence(log, stems);
   for (let round = 0; ties.length > 0; round++) {
     const outcome = `${plural(ties[0].evidence.sigma, 'failing bit')} explained`;
-    bench.session.endStep(
-      round ? 'tell suspects apart' : 'unload failing patterns',
-      outcome,
-      countTies(circuit, defectOf(circuit, ties)),
-    );
+    const purpose = round ? 'tell suspects apart' : 'unload failing patterns';
+    session.endStep(purpose, outcome, countTies(circuit, defectOf(circuit, ties)));
     const loads = round < MOST_ROUNDS && session.isConnected && !session.isCutShort ? testsWithin(ties, atpg) : [];
     if (loads.length === 0) break;
     await applyLoads(bench, log, loads);
@@ -157,11 +152,10 @@ export async function locateAdaptively(bench: Bench): Promise<Findings> {
   }
 
   const unexplained = ties.length > 0 ? 0 : failures.failingLanes.length + log.unexplainedSignatures.length;
-  const findings = benchFindings(bench, log, {
-    defects: defectOf(circuit, ties),
-    unexplained,
-    isPartial: ties.length > 0,
-  });
-  const form = ties.slice(0, 1).map(({ evidence }) => `The form of the evidence points to ${formOf(evidence)}.`);
+  const defects = defectOf(circuit, ties);
+  const findings = benchFindings(bench, log, { defects, unexplained, isPartial: ties.length > 0 });
+  const form = ties
+    .slice(0, 1)
+    .map(({ evidence }) => `The form of the evidence points to ${formOfEvidence(evidence)}.`);
   return { ...findings, notes: [...form, ...findings.notes] };
 }

@@ -1,3 +1,4 @@
+// DERRIC, as given in Badreldein's thesis on backtracing: one defect, on a line that is on a path to every failing bit.
 import type { DefectKind } from '../../bist/faults/defect.js';
 import { sourceCount, type Circuit } from '../../bist/netlist/circuit.js';
 import { LANE_WORDS, lanesAt, type Lanes } from '../../bist/sim/lanes.js';
@@ -7,13 +8,13 @@ import { unranked, type FailLogMethod } from '../diagnosis/logic/fail-log/method
 import { netsOnAllPaths } from '../diagnosis/logic/fail-log/path-trace.js';
 
 /**
- * What a healthy line does between two vectors: it is constant, falls, rises, or may pulse. The digit is its last value.
+ * What a fault-free line does between two vectors: it is constant, falls, rises, or may pulse. The digit is its last value.
  * `D` is a line that did so in both directions.
  */
-export type Waveform = 'C0' | 'C1' | 'F0' | 'R1' | 'P0' | 'P1' | 'D';
+type LineWaveform = 'C0' | 'C1' | 'F0' | 'R1' | 'P0' | 'P1' | 'D';
 
-/** What a line must be like to be the one cause of two failures. Nothing, if no defect on it could cause both. */
-export function mergeWaveforms(a: Waveform, b: Waveform): Waveform | undefined {
+/** The waveform of a line that is the one cause of two failures, or nothing if no defect on it could cause both. */
+export function mergeWaveforms(a: LineWaveform, b: LineWaveform): LineWaveform | undefined {
   if (a === b) return a;
   const constant = [a, b].find((waveform) => waveform.startsWith('C'));
   if (a.at(1) !== b.at(1)) return constant ? undefined : 'D';
@@ -37,12 +38,12 @@ export class Waveforms {
   }
 
   /** Those that a net has in some of `lanes`. */
-  of(net: number, lanes: Lanes): Set<Waveform> {
-    const found = new Set<Waveform>();
+  of(net: number, lanes: Lanes): Set<LineWaveform> {
+    const found = new Set<LineWaveform>();
     const [before, after, unsteady] = [lanesAt(this.before, net), lanesAt(this.after, net), this.unsteady.at(net)];
     lanes.forEach((chosen, word) => {
       const edge = before[word] ^ after[word];
-      const shapes: [number, Waveform, Waveform][] = [
+      const shapes: [number, LineWaveform, LineWaveform][] = [
         [~unsteady[word], 'C0', 'C1'],
         [edge, 'F0', 'R1'],
         [unsteady[word] & ~edge, 'P0', 'P1'],
@@ -56,8 +57,6 @@ export class Waveforms {
   }
 }
 
-// DERRIC, as given in Badreldein's thesis on backtracing: one defect, on a line that is on a path to every failing bit.
-
 const HELD_HIGH = ['stuck-at-1', 'open at 1', 'OR short', 'NMOS stuck open', 'PMOS stuck on'];
 const HELD_LOW = ['stuck-at-0', 'open at 0', 'AND short', 'NMOS stuck on', 'PMOS stuck open'];
 const SLOW = ['slow both ways', 'resistive open'];
@@ -65,7 +64,7 @@ const LATE_FALL = ['slow-to-fall', 'resistive short to 1', ...SLOW, ...HELD_HIGH
 const LATE_RISE = ['slow-to-rise', 'resistive short to 0', ...SLOW, ...HELD_LOW];
 
 /** The narrowest model that the waveform allows, and all that it does. */
-const ALLOWED: Record<Waveform, { model: DefectKind; causes: string[] }> = {
+const ALLOWED: Record<LineWaveform, { model: DefectKind; causes: string[] }> = {
   C0: { model: 'stuck-at-1', causes: HELD_HIGH },
   C1: { model: 'stuck-at-0', causes: HELD_LOW },
   F0: { model: 'slow-to-fall', causes: LATE_FALL },
@@ -76,9 +75,9 @@ const ALLOWED: Record<Waveform, { model: DefectKind; causes: string[] }> = {
 };
 
 /** The suspect lines of a log with one capture a pattern, each with its waveform merged over the failing patterns. */
-export function criticalLines(log: FailLog): Map<number, Waveform> {
+export function criticalLines(log: FailLog): Map<number, LineWaveform> {
   const blocks = failingBlocks(log);
-  const lines = new Map<number, Waveform | undefined>();
+  const lines = new Map<number, LineWaveform | undefined>();
   const nets = netsOnAllPaths(log.circuit, blocks, 'all');
   for (const block of blocks) {
     const [waveforms, lanes] = [new Waveforms(log.circuit, block.cycles[0], block.cycles[1]), failingLanes(block)];
@@ -89,7 +88,7 @@ export function criticalLines(log: FailLog): Map<number, Waveform> {
       }
     }
   }
-  return new Map([...lines].filter((line): line is [number, Waveform] => line[1] !== undefined));
+  return new Map([...lines].filter((line): line is [number, LineWaveform] => line[1] !== undefined));
 }
 
 export const derric: FailLogMethod = {

@@ -1,3 +1,5 @@
+// Defect site identification and elimination, as given in Badreldein's thesis on backtracing. It allows for any number
+// of defects.
 import { inputsOf, type Circuit } from '../../bist/netlist/circuit.js';
 import { productsOf, type Literal, type Products } from '../../bist/netlist/products.js';
 import { LANE_WORDS, lanesAt, type Lanes } from '../../bist/sim/lanes.js';
@@ -7,8 +9,9 @@ import { unranked, type FailLogMethod, type RawDefect, type RawSite } from '../d
 import { tracePaths } from '../diagnosis/logic/fail-log/path-trace.js';
 
 /**
- * Conservative implication in the failing patterns of a block, with X on every suspect line. It starts from healthy
- * values and passes only through healthy gates, so whatever it implies is the healthy value: a line is known, or not.
+ * Conservative implication in the failing patterns of a block, with X on every suspect line. It starts from golden
+ * values and passes only through fault-free gates, so whatever it implies is the golden value. It therefore only tracks
+ * whether a line is known.
  */
 export class Implication {
   private readonly unknowns: Unknowns;
@@ -20,23 +23,21 @@ export class Implication {
   }
 
   /** Returns, for each suspect, the failing patterns in which a passing output proves that it was right. */
-  run(block: LogBlock, suspects: ReadonlySet<number>, unwatched?: ReadonlySet<number>): Map<number, Lanes> {
+  run(block: LogBlock, suspects: ReadonlySet<number>, unobserved?: ReadonlySet<number>): Map<number, Lanes> {
     const { circuit, unknowns } = this;
     const patterns = failingLanes(block);
     this.values = block.cycles[1];
-    unknowns.spread(
-      this.values,
-      Array.from(suspects, (net) => [net, patterns]),
-    );
+    const injected = Array.from(suspects, (net): [number, Lanes] => [net, patterns]);
+    unknowns.spread(this.values, injected);
     circuit.captures.forEach((capture, point) => {
-      if (unwatched?.has(point)) return;
+      if (unobserved?.has(point)) return;
       for (let word = 0; word < LANE_WORDS; word++) this.learn(capture, word, ~(block.failing.get(point)?.[word] ?? 0));
     });
-    const healthy = unknowns.nets.filter((net) => !suspects.has(net));
+    const faultFree = unknowns.nets.filter((net) => !suspects.has(net));
     while (this.hasChanged) {
       this.hasChanged = false;
-      for (const gate of healthy.toReversed()) this.backward(gate, patterns);
-      for (const gate of healthy)
+      for (const gate of faultFree.toReversed()) this.backward(gate, patterns);
+      for (const gate of faultFree)
         unknowns.fromInputs(this.values, gate).forEach((open, word) => this.learn(gate, word, ~open));
     }
     return new Map(Array.from(suspects, (net) => [net, patterns.map((word, at) => word & ~this.unknownAt(net, at))]));
@@ -94,45 +95,43 @@ export class Implication {
   }
 }
 
-// Defect site identification and elimination, as given in Badreldein's thesis on backtracing. Any number of defects.
-
 /** Twice a net's number, plus the wrong value that it is suspected of. */
-type Suspicion = number;
+type StuckNet = number;
 
 /** What a net would have to be stuck at to be wrong in some of `lanes`. */
-function suspicionsOf({ cycles }: LogBlock, net: number, lanes: Lanes): Suspicion[] {
-  const healthy = lanesAt(cycles[1], net);
+function faultsToFail({ cycles }: LogBlock, net: number, lanes: Lanes): StuckNet[] {
+  const golden = lanesAt(cycles[1], net);
   return [0, 1]
-    .filter((wrong) => lanes.some((word, at) => word & (healthy[at] ^ -wrong)))
+    .filter((wrong) => lanes.some((word, at) => word & (golden[at] ^ -wrong)))
     .map((wrong) => 2 * net + wrong);
 }
 
-function eliminate(log: FailLog, suspicions: Set<Suspicion>): void {
+function eliminate(log: FailLog, faults: Set<StuckNet>): void {
   const implication = new Implication(log.circuit);
-  for (let before = Infinity; suspicions.size < before;) {
-    before = suspicions.size;
+  for (let before = Infinity; faults.size < before;) {
+    before = faults.size;
     for (const block of failingBlocks(log)) {
-      const suspects = new Set(Array.from(suspicions, (suspicion) => suspicion >> 1));
+      const suspects = new Set(Array.from(faults, (fault) => fault >> 1));
       for (const [net, right] of implication.run(block, suspects, log.unobserved))
-        for (const cleared of suspicionsOf(block, net, right)) suspicions.delete(cleared);
+        for (const cleared of faultsToFail(block, net, right)) faults.delete(cleared);
     }
   }
 }
 
-const siteOf = (suspicion: Suspicion): RawSite => ({
-  net: suspicion >> 1,
-  model: suspicion & 1 ? 'stuck-at-1' : 'stuck-at-0',
+const siteOf = (fault: StuckNet): RawSite => ({
+  net: fault >> 1,
+  model: fault & 1 ? 'stuck-at-1' : 'stuck-at-0',
 });
 
 /** For a log with one capture a pattern. */
 function identifyAndEliminate(log: FailLog): RawDefect[] {
-  const suspicions = new Set(
+  const faults = new Set(
     failingBlocks(log).flatMap((block) =>
-      [...tracePaths(log.circuit, block, block.failing)].flatMap(([net, lanes]) => suspicionsOf(block, net, lanes)),
+      [...tracePaths(log.circuit, block, block.failing)].flatMap(([net, lanes]) => faultsToFail(block, net, lanes)),
     ),
   );
-  eliminate(log, suspicions);
-  return unranked([...suspicions].sort((a, b) => b - a).map(siteOf));
+  eliminate(log, faults);
+  return unranked([...faults].sort((a, b) => b - a).map(siteOf));
 }
 
 export const dsie: FailLogMethod = {

@@ -1,4 +1,5 @@
-/** A tester applies only a few patterns of a masked test to a chip whose flush has failed. These are its ways to pick them. */
+// A tester applies only a few patterns of a masked test to a chip whose flush has failed. These are its ways to pick
+// them.
 import { makeMaskedTests, type MaskedPattern } from '../../bist/atpg/masks/masked-test.js';
 import { creditOf } from '../../bist/atpg/masks/subset-weights.js';
 import { derived } from '../../bist/derived.js';
@@ -17,25 +18,25 @@ export type PatternChoice = (
   count: number,
 ) => MaskedPattern[];
 
-const shownBy = ({ mask }: MaskedPattern, failing: readonly number[]): number[] =>
+const observedBy = ({ mask }: MaskedPattern, failing: readonly number[]): number[] =>
   failing.filter((chain) => bitAt(mask, chain));
 
 export const fromTheTop: PatternChoice = (test, _failing, count) => test.slice(0, count);
 
-/** T1 goes in order, and skips a pattern that shows no failing chain, or more than two. */
+/** T1 goes in order, and skips a pattern that observes no failing chain, or more than two. */
 export const skipping: PatternChoice = (test, failing, count) =>
-  test.filter((pattern) => creditOf(shownBy(pattern, failing).length) > 0).slice(0, count);
+  test.filter((pattern) => creditOf(observedBy(pattern, failing).length) > 0).slice(0, count);
 
 /** T2 takes the best of the whole test, one by one. A chain counts for less the more it has been seen. */
 export const bestFirst: PatternChoice = (test, failing, count) => {
   const earned = new Map(failing.map((chain) => [chain, 0]));
-  const left = test.map((pattern) => ({ pattern, shown: shownBy(pattern, failing) }));
-  const worthOf = ({ shown }: (typeof left)[number]): number =>
-    shown.reduce((sum, chain) => sum + creditOf(shown.length) / (1 + (earned.get(chain) ?? 0)), 0);
+  const left = test.map((pattern) => ({ pattern, observed: observedBy(pattern, failing) }));
+  const gainOf = ({ observed }: (typeof left)[number]): number =>
+    observed.reduce((sum, chain) => sum + creditOf(observed.length) / (1 + (earned.get(chain) ?? 0)), 0);
   return Array.from({ length: Math.min(count, test.length) }, () => {
-    const worths = left.map(worthOf);
-    const [{ pattern, shown }] = left.splice(worths.indexOf(worths.reduce((a, b) => Math.max(a, b))), 1);
-    for (const chain of shown) earned.set(chain, (earned.get(chain) ?? 0) + creditOf(shown.length));
+    const gains = left.map(gainOf);
+    const [{ pattern, observed }] = left.splice(gains.indexOf(gains.reduce((a, b) => Math.max(a, b))), 1);
+    for (const chain of observed) earned.set(chain, (earned.get(chain) ?? 0) + creditOf(observed.length));
     return pattern;
   });
 };

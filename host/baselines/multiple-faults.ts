@@ -1,8 +1,10 @@
+// Cook and Wunderlich, "Diagnosis of Multiple Faults with Highly Compacted Test Responses". A fault is a conditional
+// flip of a fan-out stem, and each signature is that of one pattern.
 import { entryOf } from '../../bist/derived.js';
 import { siteOfPin } from '../../bist/faults/site.js';
 import { Gate } from '../../bist/netlist/circuit.js';
 import { LANES } from '../../bist/sim/lanes.js';
-import { ENTRY } from '../../bist/sim/stem-errors.js';
+import { ENTRY, inRisingOrder } from '../../bist/sim/stem-errors.js';
 import type { Dut } from '../diagnosis/core/bench.js';
 import { recordsOf, type ObservedSignature } from '../diagnosis/core/evidence.js';
 import { listSite, type Findings } from '../diagnosis/core/findings.js';
@@ -11,26 +13,33 @@ import { LinearSystem } from '../diagnosis/core/linear-system.js';
 import { Replay } from '../diagnosis/core/replay.js';
 import { ownSite } from '../diagnosis/logic/ranking.js';
 
-export interface ListedFault {
+/** The paper's k, the faults in one linear system, and Q, its rounds. */
+const FAULTS_A_SYSTEM = 10;
+
+const ROUNDS = 2;
+
+const CANDIDATES_A_LIST = 5;
+
+interface ListedFault {
   readonly stem: number;
   /** The signatures in whose explanation it is active. */
   readonly evidence: Set<ObservedSignature>;
   /** Those that it completes, alone or as the last fault added. Faults that complete the same signatures are rivals. */
   readonly completed: Set<ObservedSignature>;
-  /** The patterns in which it can be seen at all. */
+  /** The patterns in which it is observable. */
   sensitised?: number;
 }
 
-/** Calls `count` once for each pattern in which each of `stems`, given in rising order, can be seen. */
+/** Calls `count` once for each pattern in which each of `stems`, given in rising order, is observable. */
 type Sensitiser = (stems: readonly number[], count: (stem: number) => void) => void;
 
 /**
- * The candidate lists of the published multiple-fault method: one list for each supposed defect.
+ * The candidate lists of the published multiple-fault method: one list for each defect.
  *
  * The paper puts faults that share a pattern into one list. Taken transitively, a single shared pattern would fuse the
  * lists of two defects, so here a fault joins the list whose leader explains most of its patterns, if at least half.
  */
-export class FaultLists {
+class FaultLists {
   private readonly faults = new Map<number, ListedFault>();
   private readonly explained = new Set<ObservedSignature>();
 
@@ -77,27 +86,16 @@ export class FaultLists {
   private countSensitised(): void {
     const uncounted = [...this.faults.values()].filter(({ sensitised }) => sensitised === undefined);
     for (const fault of uncounted) fault.sensitised = 0;
-    this.sensitise(
-      uncounted.map(({ stem }) => stem).sort((a, b) => a - b),
-      (stem) => {
-        const fault = this.faults.get(stem);
-        if (fault) fault.sensitised = (fault.sensitised ?? 0) + 1;
-      },
-    );
+    this.sensitise(inRisingOrder(uncounted.map(({ stem }) => stem)), (stem) => {
+      const fault = this.faults.get(stem);
+      if (fault) fault.sensitised = (fault.sensitised ?? 0) + 1;
+    });
   }
 }
 
-// Cook and Wunderlich, "Diagnosis of Multiple Faults with Highly Compacted Test Responses". A fault is a conditional flip
-// of a fan-out stem, and each signature is that of one pattern.
-
-/** The paper's k, the faults in one linear system, and Q, its rounds. */
-const FAULTS_A_SYSTEM = 10;
-const ROUNDS = 2;
-const CANDIDATES_A_LIST = 5;
-
 type EntryVisitor = (stem: number, slot: number, low: number, high: number) => void;
 
-function forEachError(replay: Replay, map: LaneMap, stems: ArrayLike<number>, visit: EntryVisitor): void {
+function forEachSyndrome(replay: Replay, map: LaneMap, stems: ArrayLike<number>, visit: EntryVisitor): void {
   replay.forEachBlock(map, [], false, (block) => {
     replay.stemErrors.forEachRow(stems, (stem, entries, start, end) => {
       for (let at = start; at < end; at += ENTRY)
@@ -109,7 +107,7 @@ function forEachError(replay: Replay, map: LaneMap, stems: ArrayLike<number>, vi
 /** Single location at a time: credits every fault that explains a signature alone. */
 function creditSingleFaults(replay: Replay, records: readonly ObservedSignature[], lists: FaultLists): void {
   const map = LaneMap.of(replay.plan, records);
-  forEachError(replay, map, replay.stemErrors.stems, (stem, index, low, high) => {
+  forEachSyndrome(replay, map, replay.stemErrors.stems, (stem, index, low, high) => {
     const slot = map.slots[index];
     if (low === slot.low && high === slot.high) lists.credit(stem, slot.observation, true);
   });
@@ -145,33 +143,24 @@ function creditJointFaults(replay: Replay, unexplained: readonly ObservedSignatu
   const map = LaneMap.of(replay.plan, unexplained);
   const solves = map.slots.map((slot) => new JointSolve(slot, lists));
   const best = lists.bestFirst(CANDIDATES_A_LIST);
-  const errors = new Map<number, number[][]>(best.map((stem) => [stem, []]));
-  forEachError(
-    replay,
-    map,
-    best.toSorted((a, b) => a - b),
-    (stem, ...error) => errors.get(stem)?.push(error),
-  );
-  for (const [stem, own] of errors) for (const [slot, low, high] of own) solves[slot].offer(stem, low, high);
+  const syndromes = new Map<number, number[][]>(best.map((stem) => [stem, []]));
+  forEachSyndrome(replay, map, inRisingOrder(best), (stem, ...entry) => syndromes.get(stem)?.push(entry));
+  for (const [stem, own] of syndromes) for (const [slot, low, high] of own) solves[slot].offer(stem, low, high);
   for (const solve of solves) solve.tryWith(undefined);
-  forEachError(replay, map, replay.stemErrors.stems, (stem, slot, low, high) => solves[slot].tryWith(stem, low, high));
+  forEachSyndrome(replay, map, replay.stemErrors.stems, (stem, slot, low, high) =>
+    solves[slot].tryWith(stem, low, high),
+  );
 }
 
 function locateInRounds({ plan, evidence: { observations }, threads }: Dut, rounds: number): Findings {
   const [{ circuit }, replay] = [plan, Replay.of(plan, threads)];
   const records = observations.filter(({ kind }) => kind === 'record');
-  const everything = LaneMap.of(
-    replay.plan,
-    observations.filter(({ kind }) => kind !== 'sum'),
-  );
-  const lists = new FaultLists((stems, count) => forEachError(replay, everything, stems, count));
+  const sessions = observations.filter(({ kind }) => kind !== 'sum');
+  const everything = LaneMap.of(plan, sessions);
+  const lists = new FaultLists((stems, count) => forEachSyndrome(replay, everything, stems, count));
   creditSingleFaults(replay, records, lists);
-  for (let round = 0; round < rounds; round++)
-    creditJointFaults(
-      replay,
-      records.filter((record) => !lists.explains(record)),
-      lists,
-    );
+  const unexplained = (): ObservedSignature[] => records.filter((record) => !lists.explains(record));
+  for (let round = 0; round < rounds; round++) creditJointFaults(replay, unexplained(), lists);
 
   const siteOf = (stem: number): number =>
     circuit.kinds[stem] === Gate.Capture ? ownSite(circuit, siteOfPin(circuit, circuit.firstPin[stem])) : stem;
@@ -186,11 +175,7 @@ function locateInRounds({ plan, evidence: { observations }, threads }: Dut, roun
     }));
     return { suspects, records: recordsOf([...top[0].evidence]) };
   });
-  return {
-    defects,
-    explained: new Set(recordsOf(records.filter((record) => lists.explains(record)))),
-    notes: [],
-  };
+  return { defects, explained: new Set(recordsOf(records.filter((record) => lists.explains(record)))), notes: [] };
 }
 
 export const locateBySlat = (dut: Dut): Findings => locateInRounds(dut, 0);

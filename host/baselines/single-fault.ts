@@ -1,3 +1,6 @@
+// The ranking of Cook, Elm, Wunderlich and Abelein, "Structural In-Field Diagnosis for Random Logic Circuits":
+// conditional stuck-at faults, by the failing sessions that they explain, then by the passing sessions that they would
+// pass.
 import { siteCount, type Site } from '../../bist/faults/site.js';
 import type { Circuit } from '../../bist/netlist/circuit.js';
 import { inRisingOrder } from '../../bist/sim/stem-errors.js';
@@ -13,9 +16,7 @@ import { SignatureMultiplet } from '../diagnosis/logic/signatures/multiplet.js';
 import { equationsOf, NO_SOLUTION, solveWithin } from '../diagnosis/logic/signatures/stem-equations.js';
 import { viewStemsInBatches, type StemView } from '../diagnosis/logic/signatures/stem-view.js';
 import { Weights } from '../diagnosis/logic/signatures/weights.js';
-
-// The ranking of Cook, Elm, Wunderlich and Abelein, "Structural In-Field Diagnosis for Random Logic Circuits": conditional
-// stuck-at faults, by the failing sessions that they explain, then by the passing sessions that they would pass.
+import { groupTies } from '../numbers/ties.js';
 
 const KINDS = ['stuck-at-0', 'stuck-at-1'] as const;
 const MOST_SUSPECTS = 10;
@@ -60,11 +61,8 @@ function explainingAllBut(
   for (let first = 0; first < records.length; first += size) {
     const part = contextOf(replay, records.slice(first, first + size));
     const needed = Math.max(1, first + part.map.slots.length - misses);
-    for (const view of viewStemsInBatches(
-      replay,
-      part,
-      first === 0 ? replay.stemErrors.stems : stemsOf(faults.values()),
-    )) {
+    const stems = first === 0 ? replay.stemErrors.stems : stemsOf(faults.values());
+    for (const view of viewStemsInBatches(replay, part, stems)) {
       const equations = equationsOf(part, view);
       if (equations.length < (first === 0 ? needed : 1)) continue;
       forEachFault(circuit, part, view, (site, kind, flips) => {
@@ -105,16 +103,6 @@ function countContradictions(replay: Replay, passing: SimulatedFaults, faults: r
 const byRank = (a: Ranked, b: Ranked): number =>
   b.explained.length - a.explained.length || a.contradicted - b.contradicted;
 
-function tiesOf(faults: readonly Ranked[]): Ranked[][] {
-  const ties: Ranked[][] = [];
-  for (const fault of faults.toSorted(byRank)) {
-    const tie = ties.at(-1);
-    if (tie && byRank(tie[0], fault) === 0) tie.push(fault);
-    else ties.push([fault]);
-  }
-  return ties.slice(0, MOST_SUSPECTS);
-}
-
 export function locateSingleFault({ plan, evidence: { observations }, threads }: Dut): Findings {
   const replay = Replay.of(plan, threads);
   const records = observations.filter(({ kind }) => kind === 'record');
@@ -124,16 +112,10 @@ export function locateSingleFault({ plan, evidence: { observations }, threads }:
     records.length < plan.settings.failMemory
       ? Infinity
       : records.reduce((last, { ranges }) => Math.max(last, ranges[0].first), 0);
-  countContradictions(
-    replay,
-    contextOf(
-      replay,
-      observations.filter(({ kind, ranges }) => kind === 'pass' && ranges[0].first <= lastRecorded),
-    ),
-    faults,
-  );
+  const passes = observations.filter(({ kind, ranges }) => kind === 'pass' && ranges[0].first <= lastRecorded);
+  countContradictions(replay, contextOf(replay, passes), faults);
 
-  const ties = tiesOf(faults);
+  const ties = groupTies(faults.toSorted(byRank), (first, other) => byRank(first, other) === 0).slice(0, MOST_SUSPECTS);
   if (ties.length === 0) return NO_FINDINGS;
   const total = ties.reduce((sum, [{ explained }]) => sum + explained.length, 0);
   const suspects = ties.map((tie): Suspect => {

@@ -36,6 +36,30 @@ interface FaultClass {
   contradicted: number;
 }
 
+/**
+ * For each net, the failing patterns that it could have failed alone: it is on a path to each of their failing bits. A
+ * bit is traced only if one of its patterns is new, which is far quicker and keeps a few more nets.
+ */
+function commonPaths(circuit: Circuit, block: LogBlock): Paths {
+  const common: Paths = new Map();
+  const traced = noLanes();
+  for (const [point, lanes] of block.failing) {
+    if (isWithin(lanes, traced)) continue;
+    const paths = tracePaths(circuit, block, new Map([[point, lanes]]));
+    for (const [net, before] of common) {
+      const now = paths.get(net);
+      for (let word = 0; word < LANE_WORDS; word++) before[word] &= ~lanes[word] | (now?.[word] ?? 0);
+      if (isEmpty(before)) common.delete(net);
+    }
+    for (const [net, now] of paths) {
+      for (let word = 0; word < LANE_WORDS; word++) now[word] &= ~traced[word];
+      if (!isEmpty(now)) common.set(net, addLanes(now, common.get(net) ?? now));
+    }
+    addLanes(traced, lanes);
+  }
+  return common;
+}
+
 function excited(block: LogBlock, net: number, value: number, word: number): number {
   let lanes = 0;
   for (let cycle = 1; cycle <= captureCount(block); cycle++)
@@ -44,7 +68,7 @@ function excited(block: LogBlock, net: number, value: number, word: number): num
 }
 
 function tracedFaults({ circuit, blocks }: FailLog): FaultClass[] {
-  const paths = blocks.map((block) => commonPaths(circuit, block, 'some'));
+  const paths = blocks.map((block) => commonPaths(circuit, block));
   const classes = new Map<string, FaultClass>();
   for (const net of [...new Set(paths.flatMap((own) => [...own.keys()]))].sort((a, b) => b - a)) {
     MODELS.forEach((model, value) => {
@@ -76,14 +100,15 @@ function bestFaults(replay: LogReplay, classes: readonly FaultClass[], open: Int
   const gainOf = ({ explained }: FaultClass): number =>
     explained.reduce((count, word, at) => count + countBits(word & open[at]), 0);
   let best = { gain: 1, contradicted: Infinity, classes: new Array<FaultClass>() };
-  const leadOf = (faults: FaultClass): number => gainOf(faults) - best.gain || best.contradicted - faults.contradicted;
+  const marginOf = (faults: FaultClass): number =>
+    gainOf(faults) - best.gain || best.contradicted - faults.contradicted;
   const bounded = classes.map((faults) => ({ faults, bound: gainOf(faults) })).sort((a, b) => b.bound - a.bound);
   for (const { faults, bound } of bounded) {
     if (bound < best.gain) break;
-    while (faults.simulated < replay.log.blocks.length && leadOf(faults) >= 0) simulateNextBlock(replay, faults);
-    const lead = leadOf(faults);
-    if (lead > 0) best = { gain: gainOf(faults), contradicted: faults.contradicted, classes: [faults] };
-    else if (lead === 0) best.classes.push(faults);
+    while (faults.simulated < replay.log.blocks.length && marginOf(faults) >= 0) simulateNextBlock(replay, faults);
+    const margin = marginOf(faults);
+    if (margin > 0) best = { gain: gainOf(faults), contradicted: faults.contradicted, classes: [faults] };
+    else if (margin === 0) best.classes.push(faults);
   }
   return best.classes;
 }
@@ -107,27 +132,3 @@ export const stuckAtCover: FailLogMethod = {
   found: 'This method takes every defect for stuck nets. Use it only for comparison.',
   none: 'No stuck net gives the bits of any failing pattern.',
 };
-
-/**
- * For each net, the failing patterns that it could have failed alone: it is on a path to each of their failing bits.
- * With `some`, a bit is traced only if one of its patterns is new, which is far quicker and keeps more nets.
- */
-export function commonPaths(circuit: Circuit, block: LogBlock, bits: 'all' | 'some'): Paths {
-  const common: Paths = new Map();
-  const traced = noLanes();
-  for (const [point, lanes] of block.failing) {
-    if (bits === 'some' && isWithin(lanes, traced)) continue;
-    const paths = tracePaths(circuit, block, new Map([[point, lanes]]));
-    for (const [net, before] of common) {
-      const now = paths.get(net);
-      for (let word = 0; word < LANE_WORDS; word++) before[word] &= ~lanes[word] | (now?.[word] ?? 0);
-      if (isEmpty(before)) common.delete(net);
-    }
-    for (const [net, now] of paths) {
-      for (let word = 0; word < LANE_WORDS; word++) now[word] &= ~traced[word];
-      if (!isEmpty(now)) common.set(net, addLanes(now, common.get(net) ?? now));
-    }
-    addLanes(traced, lanes);
-  }
-  return common;
-}

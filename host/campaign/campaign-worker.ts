@@ -1,12 +1,12 @@
 import type { Plan } from '../../bist/plan/plan.js';
 import { answerRequests } from '../threads/answer-requests.js';
-import { beginExperiment, type Experiment, type NumberedTrial } from './experiment.js';
+import { beginExperiment, type CampaignExperiment, type NumberedTrial } from './experiment.js';
 import type { TrialOutcome } from './trials/study.js';
 
 /** The plan and the experiment each come only when they differ from the last. */
 export interface TrialRequest {
   readonly plan?: Plan;
-  readonly experiment?: Experiment;
+  readonly experiment?: CampaignExperiment;
   readonly trial: number;
 }
 

@@ -7,8 +7,7 @@ import { macro } from '../files/netlist-keys.js';
 import { fileBeside, readYaml, type YamlFile } from '../files/yaml-file.js';
 import { choice, mapping, oneOrMore, parsed, respellKeys, section, wholeBetween } from '../files/yaml-values.js';
 import { planMaker, planSettings, setting } from '../simulation/plan-keys.js';
-import type { Experiment } from './experiment.js';
-import { loadStudy, STUDY_NAMES } from './studies.js';
+import { loadStudy, STUDY_NAMES, type CampaignExperiment } from './experiment.js';
 import type { Study } from './trials/study.js';
 
 export const MAX_TRIALS = 100_000;
@@ -54,7 +53,7 @@ export interface Entry {
   /** Experiments of one group are also summed up together. */
   readonly group?: string;
   readonly plan: Plan;
-  readonly experiment: Experiment;
+  readonly experiment: CampaignExperiment;
   readonly trials: number;
 }
 
@@ -88,7 +87,7 @@ async function entriesOn(
   const entries: Entry[] = [];
   for (const [index, { name, group, plan: settings, methods, trials, ...keys }] of experiments.entries()) {
     const makePlan = await planMaker({ ...usual.plan, ...settings }, { threads });
-    const experiment: Experiment = {
+    const experiment: CampaignExperiment = {
       study: usual.study,
       keys,
       methods: methods ?? usual.methods ?? [study.methods[0]],
@@ -106,7 +105,7 @@ async function entriesOn(
   return entries;
 }
 
-/** Reads a campaign and makes its plans, so that whatever is wrong shows before the first trial. */
+/** Reads a campaign and makes its plans, so that whatever is wrong is reported before the first trial. */
 export async function readCampaign(file: string, overrides: Overrides, threads: number): Promise<Campaign> {
   const studyKey = z.preprocess((keys) => respellKeys(keys, ['study']), z.looseObject({ study: campaignKeys.study }));
   const study = await loadStudy(readYaml(file, studyKey).value.study);

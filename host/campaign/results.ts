@@ -1,3 +1,4 @@
+import { entryOf } from '../../bist/derived.js';
 import type { CampaignResult, ResultRow } from '../report/campaign-result.js';
 import type { Campaign, Entry } from './read-campaign.js';
 import type { Study, TrialOutcome } from './trials/study.js';
@@ -10,18 +11,13 @@ function groupBy<Item>(items: readonly Item[], keyOf: (item: Item) => string | u
   const groups = new Map<string, Item[]>();
   for (const item of items) {
     const key = keyOf(item);
-    if (key !== undefined) groups.set(key, [...(groups.get(key) ?? []), item]);
+    if (key !== undefined) entryOf(groups, key, () => []).push(item);
   }
   return groups;
 }
 
 /** One row for each method that all the entries ran. */
-function rowsOf(
-  { measures }: Study,
-  experiment: string,
-  circuit: string | null,
-  entries: readonly Finished[],
-): ResultRow[] {
+function rowsOf(study: Study, experiment: string, circuit: string | null, entries: readonly Finished[]): ResultRow[] {
   const shared = entries[0].experiment.methods.filter((method) =>
     entries.every((entry) => entry.experiment.methods.includes(method)),
   );
@@ -29,7 +25,7 @@ function rowsOf(
     const results = entries.flatMap((entry) =>
       entry.outcomes.map((outcome) => outcome.results[entry.experiment.methods.indexOf(method)]),
     );
-    const figures = Object.entries(measures).map(([key, measure]) => [key, measure.of(results)] as const);
+    const figures = Object.entries(study.measures).map(([key, measure]) => [key, measure.of(results)] as const);
     return { experiment, circuit, method, trials: results.length, figures: Object.fromEntries(figures) };
   });
 }

@@ -4,7 +4,7 @@ import { sourceCount } from '../../bist/netlist/circuit.js';
 import { Random } from '../../bist/random.js';
 import { vectorPatterns } from '../../bist/sim/patterns.js';
 import { Simulator } from '../../bist/sim/simulator.js';
-import { Tester } from '../../host/campaign/trials/tester.js';
+import { FailLogSimulator } from '../../host/campaign/trials/fail-logs.js';
 
 /** Ports are names with spaces between them, and gates are `.bench` lines with semicolons between them. */
 export function benchOf(inputs, outputs, gates) {
@@ -16,7 +16,11 @@ export function benchOf(inputs, outputs, gates) {
 /** A vector is a number with one bit a source, or those bits written out, the first source first. Each launches the next. */
 export function testerFor(circuit, vectors, captures = 1) {
   const numbers = vectors.map((bits) => (typeof bits === 'string' ? parseInt([...bits].reverse().join(''), 2) : bits));
-  return new Tester(new Simulator(circuit), vectorPatterns(sourceCount(circuit), Int32Array.from(numbers)), captures);
+  return new FailLogSimulator(
+    new Simulator(circuit),
+    vectorPatterns(sourceCount(circuit), Int32Array.from(numbers)),
+    captures,
+  );
 }
 
 export const logFor = (circuit, vectors, defects, captures = 1) =>

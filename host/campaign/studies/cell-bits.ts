@@ -1,4 +1,4 @@
-/** Defects inside cells, diagnosed from raw responses over several captures, by the measures of Fan's thesis. */
+// Defects inside cells, diagnosed from raw responses over several captures, by the measures of Fan's thesis.
 import { isDeepStrictEqual } from 'node:util';
 import { cellDefect, conditionsOfDefect } from '../../../bist/faults/cell-rows.js';
 import type { Behaviour } from '../../../bist/faults/defect.js';
@@ -9,10 +9,10 @@ import type { FailLog } from '../../diagnosis/logic/fail-log/fail-log.js';
 import { sitesOf } from '../../diagnosis/logic/fail-log/method.js';
 import { wholeBetween } from '../../files/yaml-values.js';
 import { defectKeys } from '../../simulation/defect-keys.js';
-import { checkOneCellDefect, MOST_CAPTURES } from '../trials/cell-defects.js';
+import { failLogSimulatorOf, type FailLogSimulator } from '../trials/fail-logs.js';
 import { average, headline, meanShare, share, timed } from '../trials/measures.js';
 import type { Study } from '../trials/study.js';
-import { testerOf, type Tester } from '../trials/tester.js';
+import { checkOneCellDefect, MOST_CAPTURES } from '../trials/units.js';
 
 const METHODS = ['cell-internal', 'stuck-at-cover'] as const;
 type Method = (typeof METHODS)[number];
@@ -29,7 +29,7 @@ interface Result {
 }
 
 /** The baseline lists the nets that stuck-at faults point to, and gets their conditions as the other method does. */
-function diagnose(
+function locateCell(
   method: Method,
   log: FailLog,
   defect: Behaviour,
@@ -44,12 +44,12 @@ function diagnose(
 }
 
 /** A condition is observable if the responses would change with it. Only those that the fit has wrong are tried. */
-function hasRightConditions(tester: Tester, log: FailLog, defect: Behaviour, fit: CellFit): boolean {
+function hasRightConditions(simulator: FailLogSimulator, log: FailLog, defect: Behaviour, fit: CellFit): boolean {
   const [truth, claimed] = [conditionsOfDefect(log.circuit, defect), fit.conditions.failing];
   const bitsOf = ({ blocks }: FailLog): unknown => blocks.map(({ failing }) => failing);
   const isObservable = (condition: string): boolean => {
     const toggled = truth.includes(condition) ? truth.filter((one) => one !== condition) : [...truth, condition];
-    return !isDeepStrictEqual(bitsOf(tester.logOf([cellDefect(log.circuit, defect.site, toggled)])), bitsOf(log));
+    return !isDeepStrictEqual(bitsOf(simulator.logOf([cellDefect(log.circuit, defect.site, toggled)])), bitsOf(log));
   };
   const disputed = [...truth, ...claimed].filter((one) => truth.includes(one) !== claimed.includes(one));
   return fit.model === defect.kind && !disputed.some(isObservable);
@@ -61,37 +61,33 @@ export const study: Study<typeof keys, Method, Result> = {
   measures: {
     accuracy: headline(
       'Accuracy',
-      meanShare(
-        'accuracy',
-        '1 for the cell with its observable conditions, 0.5 for the cell',
-        ({ accuracy }) => accuracy,
-      ),
+      meanShare('accuracy', '1 for the cell with its observable conditions, 0.5 for the cell', 'accuracy'),
     ),
     wideAccuracy: meanShare('2+ inputs', 'the same, without inverters and buffers', ({ accuracy, inputs }) =>
       inputs > 1 ? accuracy : [],
     ),
-    found: share('found', 'the cell is listed', ({ found }) => found),
-    candidates: average('before', 'cells before they are validated', ({ candidates }) => candidates),
-    suspects: average('suspects', 'cells listed', ({ suspects }) => suspects),
+    found: share('found', 'the cell is listed', 'found'),
+    candidates: average('before', 'cells before they are validated', 'candidates'),
+    suspects: average('suspects', 'cells listed', 'suspects'),
     resolution: meanShare('resol.', 'one over the suspects; 0 if the cell is not among them', ({ found, suspects }) =>
       found ? 1 / suspects : 0,
     ),
-    milliseconds: average('time ms', 'for one diagnosis', ({ milliseconds }) => milliseconds),
+    milliseconds: average('time ms', 'for one diagnosis', 'milliseconds'),
   },
 
   check: ({ keys: { defects } }) => checkOneCellDefect(defects, ['wrong-gate', 'wrong-sequence']),
 
   begin({ plan, keys: { defects: mix, captures }, methods }) {
-    const tester = testerOf(plan, captures);
+    const simulator = failLogSimulatorOf(plan, captures);
     return (random) => {
-      const { defects, log, chip } = tester.drawChip(mix, random);
+      const { defects, log, chip } = simulator.drawChip(mix, random);
       const [defect] = defects;
       const results = methods.map((method): Result => {
-        const [{ tried, listed, fit }, milliseconds] = timed(() => diagnose(method, log, defect));
+        const [{ tried, listed, fit }, milliseconds] = timed(() => locateCell(method, log, defect));
         const found = listed.includes(defect.site);
         return {
           found,
-          accuracy: fit && hasRightConditions(tester, log, defect, fit) ? 1 : Number(found) / 2,
+          accuracy: fit && hasRightConditions(simulator, log, defect, fit) ? 1 : Number(found) / 2,
           inputs: inputCountOf(plan.circuit, defect.site),
           candidates: tried.length,
           suspects: listed.length,

@@ -1,4 +1,4 @@
-/** Wrong rows, diagnosed from a fail memory, and the ties then split by diagnostic seeds. */
+// Wrong rows, diagnosed from a fail memory, and the ties then split by diagnostic seeds.
 import { wrongRowsOf } from '../../../bist/faults/cell-rows.js';
 import type { Defect } from '../../../bist/faults/defect.js';
 import { inputsOf, netsByName } from '../../../bist/netlist/circuit.js';
@@ -14,9 +14,9 @@ import { hasRow, tableCount, withRow, type TruthTables } from '../../diagnosis/l
 import { NO_PARTITIONING } from '../../diagnosis/logic/partition/partitioning.js';
 import { sum } from '../../numbers/statistics.js';
 import { defectKeys } from '../../simulation/defect-keys.js';
-import { checkOneCellDefect, pullCellDefect, type PulledCell } from '../trials/cell-defects.js';
-import { average, headline, meanShare, median, share, timed } from '../trials/measures.js';
+import { average, headline, meanShare, median, over, share, timed } from '../trials/measures.js';
 import type { Study } from '../trials/study.js';
+import { checkOneCellDefect, pullCellDefect, type PulledCell } from '../trials/units.js';
 
 const METHODS = ['cell-internal', 'likelihood'] as const;
 
@@ -24,7 +24,10 @@ const keys = { defects: defectKeys };
 
 interface Seeding {
   readonly kept: boolean;
-  /** Of the true table's rivals that the whole pool would refute, the share that the chosen seeds did. None if it refutes none. */
+  /**
+   * Of the true table's rivals that the whole pool would refute, the share that the chosen seeds did. None if it
+   * refutes none.
+   */
   readonly split?: number;
   readonly seeds: number;
   readonly ties: number;
@@ -75,25 +78,22 @@ async function byLikelihood(plan: Plan, { defect, dump }: PulledCell): Promise<R
   return { found: cells.has(defect.site), ties: cells.size, milliseconds };
 }
 
+const ofSeeding = over(({ seeding }: Result) => seeding);
+
 export const study: Study<typeof keys, (typeof METHODS)[number], Result> = {
   methods: METHODS,
   keys,
   measures: {
-    found: headline(
-      'Among the best ties',
-      share('found', 'the cell is among those that score best', ({ found }) => found),
-    ),
-    ties: median('ties', 'the median number of those', ({ ties }) => ties),
-    meanTies: average('mean', 'and their mean number', ({ ties }) => ties),
-    seeds: average('seeds', 'diagnostic seeds run', ({ seeding }) => seeding?.seeds ?? []),
-    kept: share('kept', 'the true table is left after them', ({ seeding }) => seeding?.kept ?? []),
-    split: meanShare(
-      'split',
-      'its rivals that they refute, of those that the whole pool would',
-      ({ seeding }) => seeding?.split ?? [],
-    ),
-    tiesLeft: average('left', 'cells left', ({ seeding }) => seeding?.ties ?? []),
-    milliseconds: average('time ms', 'for one diagnosis, without the seeds', ({ milliseconds }) => milliseconds),
+    found: headline('Among the best ties', share('found', 'the cell is among those that score best', 'found')),
+    ties: median('ties', 'the median number of those', 'ties'),
+    meanTies: average('mean', 'and their mean number', 'ties'),
+    ...ofSeeding({
+      seeds: average('seeds', 'diagnostic seeds run', 'seeds'),
+      kept: share('kept', 'the true table is left after them', 'kept'),
+      split: meanShare('split', 'its rivals that they refute, of those that the whole pool would', 'split'),
+      tiesLeft: average('left', 'cells left', 'ties'),
+    }),
+    milliseconds: average('time ms', 'for one diagnosis, without the seeds', 'milliseconds'),
   },
 
   check: ({ keys: { defects } }) => checkOneCellDefect(defects, ['wrong-gate']),

@@ -1,4 +1,4 @@
-/** Whether a slowing gate fails the block's stored tests before it makes the block's own work miss the clock. */
+// Whether a slowing gate fails the block's stored tests before it makes the block's own work miss the clock.
 import { MOST_WAVEFORMS } from '../../../bist/casp/block.js';
 import { designBlock } from '../../../bist/casp/design-block.js';
 import { checkPairsFit } from '../../../bist/casp/pair-simulator.js';
@@ -22,7 +22,7 @@ export const study: Study<typeof blockTestKeys, 'stored-tests', Result> = {
       'Warned in time',
       share('warned', 'a test fails at a smaller delay than the work does', ({ warnedAt }) => warnedAt !== undefined),
     ),
-    warnedAt: median('at', 'that delay, as a share of the one that fails the work', ({ warnedAt }) => warnedAt ?? []),
+    warnedAt: median('at', 'that delay, as a share of the one that fails the work', 'warnedAt'),
   },
 
   check: ({ plan, keys }) => checkPairsFit(plan.circuit, Math.max(WORKLOAD_PAIRS, keys.pairs ?? 0), MOST_WAVEFORMS),

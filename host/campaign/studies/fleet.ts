@@ -1,4 +1,4 @@
-/** Whole fleets of returned units, with or without a defect planted among the random ones. A trial is one fleet. */
+// Whole fleets of returned units, with or without a defect planted among the random ones. A trial is one fleet.
 import { parseProbability } from '../../../bist/input/quantities.js';
 import type { Plan } from '../../../bist/plan/plan.js';
 import type { Random } from '../../../bist/random.js';
@@ -47,7 +47,7 @@ export const study: Study<typeof keys, 'likelihood', FleetResult> = {
   methods: ['likelihood'],
   keys,
   measures: {
-    defective: average('defective', 'units of a fleet that are diagnosed so', ({ defective }) => defective),
+    defective: average('defective', 'units of a fleet that are diagnosed so', 'defective'),
     clean: headline(
       'Fleets without a false finding',
       share(
@@ -59,11 +59,7 @@ export const study: Study<typeof keys, 'likelihood', FleetResult> = {
     first: share('first', 'planted defects that are the first systematic finding', ({ planted }) =>
       planted.map(({ rank }) => rank === 1),
     ),
-    runnerUp: average(
-      'by chance',
-      'the most units at a site that is listed as within chance',
-      ({ runnerUp }) => runnerUp,
-    ),
+    runnerUp: average('by chance', 'the most units at a site that is listed as within chance', 'runnerUp'),
   },
 
   begin:

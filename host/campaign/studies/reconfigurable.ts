@@ -1,7 +1,6 @@
-/** Faults anywhere in the chains of a plan with reconfigurable paths, and stuck controls of its multiplexers. */
+// Faults anywhere in the chains of a plan with reconfigurable paths, and stuck controls of its multiplexers.
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
-import { formatChipDefect } from '../../../bist/chip/chip-defect.js';
 import { MAX_DEFECTS } from '../../../bist/faults/defect.js';
 import { makePlan, type Plan } from '../../../bist/plan/plan.js';
 import type { Random } from '../../../bist/random.js';
@@ -13,15 +12,12 @@ import { cellCount } from '../../../bist/stumps/stumps.js';
 import { USUAL_TRIP } from '../../../ecu/unit.js';
 import type { UnitMemory } from '../../../proto/unit-memory.js';
 import { isScanPath, type Diagnosis, type ScanSuspect } from '../../diagnosis/core/result.js';
-import { diagnose } from '../../diagnosis/diagnose.js';
-import { retestUnit } from '../../diagnosis/retest-unit.js';
 import { mapping, wholeBetween, yesOrNo } from '../../files/yaml-values.js';
-import { pull } from '../../link/pull.js';
-import { talkInProcess } from '../../simulation/in-process-link.js';
-import { buildUnit, type Chip } from '../../simulation/simulated-unit.js';
-import { average, headline, share } from '../trials/measures.js';
-import { chainKindsKey, some } from '../trials/random-chain-faults.js';
+import { buildUnit } from '../../simulation/simulated-unit.js';
+import { average, headline, over, share } from '../trials/measures.js';
+import { chainKindsKey, drawSome } from '../trials/random-chain-faults.js';
 import type { Study } from '../trials/study.js';
+import { chipRecord, diagnoseUnit } from '../trials/units.js';
 
 const METHODS = ['verdicts-alone', 'dump-alone', 'likelihood'] as const;
 type Method = (typeof METHODS)[number];
@@ -49,13 +45,8 @@ interface Result {
   /** For each stuck control. */
   readonly controls: readonly { readonly isNoticed: boolean; readonly isFound: boolean }[];
   readonly isMistaken: boolean;
-  /** Of a sound chip. */
+  /** Of a fault-free chip. */
   readonly isUnchanged?: boolean;
-}
-
-interface Examination {
-  readonly diagnosis: Diagnosis;
-  readonly memory: UnitMemory;
 }
 
 const withMultiplexers = ({ stumps }: Plan): number[] => stumps.chains.flatMap((cells) => [...cells.subarray(1)]);
@@ -64,25 +55,14 @@ function drawFaults({ circuit }: Plan, { faults }: Keys, random: Random, trial: 
   if (!faults) return [];
   const all = [...Array(cellCount(circuit)).keys()];
   const first = faults['every-cell'] ? all.splice(trial % all.length, 1) : [];
-  const cells = [...first, ...some(all, faults.count - first.length, random)];
+  const cells = [...first, ...drawSome(all, faults.count - first.length, random)];
   return cells.map((cell) => ({ kind: random.pick(faults.kinds.flat()), cell, activation: 1 }));
-}
-
-/** For `verdicts-alone` the power fails before the first session, so the flash holds no signature that could help. */
-function examine(plan: Plan, chip: Chip, method: Method): Promise<Examination> {
-  const unit = buildUnit(plan, chip);
-  unit.runKeyCycle(method === 'verdicts-alone' ? { ...USUAL_TRIP, powerCut: { afterMs: 0 } } : USUAL_TRIP);
-  return talkInProcess(unit, async (client) => {
-    const { dump } = await pull(client);
-    const diagnosis =
-      method === 'likelihood' ? (await retestUnit(plan, dump, client, {})).diagnosis : await diagnose(plan, dump);
-    return { diagnosis, memory: dump.memory };
-  });
 }
 
 function score(
   plan: Plan,
-  { diagnosis, memory: { pathRecords = [] } }: Examination,
+  diagnosis: Diagnosis,
+  { pathRecords = [] }: UnitMemory,
   faults: readonly ChainDefect[],
   controls: readonly ControlDefect[],
 ): Result {
@@ -90,13 +70,13 @@ function score(
   const names = (suspect: ScanSuspect, defect: ChainDefect | ControlDefect): boolean =>
     suspect.model === defect.kind && suspect.sites.some(({ cell }) => cell === nameOf(defect));
   const defects = diagnosis.defects.filter(isScanPath);
-  const ofCells = defects.filter(({ suspects }) => suspects[0].model.startsWith('chain'));
-  const sites = ofCells.flatMap(({ suspects, scanPath }) => [
+  const inCells = defects.filter(({ suspects }) => suspects[0].model.startsWith('chain'));
+  const sites = inCells.flatMap(({ suspects, scanPath }) => [
     ...suspects.flatMap((one) => one.sites),
     ...(scanPath.uncleared ?? []),
   ]);
   const [listed, faulty] = [new Set(sites.map(({ cell }) => cell)), new Set(faults.map(nameOf))];
-  const certain = ofCells.map(({ suspects }) => suspects[0]).filter((suspect) => suspect.sites.length === 1);
+  const certain = inCells.map(({ suspects }) => suspects[0]).filter((suspect) => suspect.sites.length === 1);
   const settings = Math.max(0, ...pathRecords.map(({ verdicts }) => verdicts.length));
   const cells = {
     perFault: listed.size / faults.length,
@@ -108,45 +88,38 @@ function score(
   return {
     ...(faults.length > 0 && { cells }),
     controls: controls.map((control) => ({
-      isNoticed: defects.length > ofCells.length,
+      isNoticed: defects.length > inCells.length,
       isFound: defects.some(({ suspects }) => suspects.some((suspect) => names(suspect, control))),
     })),
     isMistaken:
       certain.some((suspect) => !faulty.has(suspect.sites[0].cell)) ||
-      diagnosis.defects.length > (controls.length > 0 ? defects : ofCells).length,
+      diagnosis.defects.length > (controls.length > 0 ? defects : inCells).length,
   };
 }
+
+const ofCells = over(({ cells }: Result) => cells);
+const ofControls = over(({ controls }: Result) => controls);
 
 export const study: Study<typeof keys, Method, Result> = {
   methods: METHODS,
   keys,
   measures: {
-    perFault: headline(
-      'Suspects a fault',
-      average('suspects', 'cells that are listed or not cleared, for each fault', ({ cells }) => cells?.perFault ?? []),
-    ),
-    kept: share('kept', 'chips in which no faulty cell is cleared', ({ cells }) => cells?.areKept ?? []),
-    exact: share(
-      'exact',
-      'chips with just the faulty cells listed, each with its kind',
-      ({ cells }) => cells?.areExact ?? [],
-    ),
-    firstStage: share('M+1', 'chips that took only the first stage', ({ cells }) => cells?.tookFirstStage ?? []),
-    settings: average('settings', 'of the controls', ({ cells }) => cells?.settings ?? []),
-    noticed: share('noticed', 'a stuck control is reported', ({ controls }) => controls.map((one) => one.isNoticed)),
-    found: share('found', 'its multiplexer and value are among the suspects', ({ controls }) =>
-      controls.map((one) => one.isFound),
-    ),
-    mistaken: share(
-      'mistaken',
-      'chips with a sound cell, control or gate called faulty',
-      ({ isMistaken }) => isMistaken,
-    ),
-    unchanged: share(
-      'same',
-      'sound chips that pass, on the signatures of the plain design',
-      (one) => one.isUnchanged ?? [],
-    ),
+    ...ofCells({
+      perFault: headline(
+        'Suspects a fault',
+        average('suspects', 'cells that are listed or not cleared, for each fault', 'perFault'),
+      ),
+      kept: share('kept', 'chips in which no faulty cell is cleared', 'areKept'),
+      exact: share('exact', 'chips with just the faulty cells listed, each with its kind', 'areExact'),
+      firstStage: share('M+1', 'chips that took only the first stage', 'tookFirstStage'),
+      settings: average('settings', 'of the controls', 'settings'),
+    }),
+    ...ofControls({
+      noticed: share('noticed', 'a stuck control is reported', 'isNoticed'),
+      found: share('found', 'its multiplexer and value are among the suspects', 'isFound'),
+    }),
+    mistaken: share('mistaken', 'chips with a fault-free cell, control or gate called faulty', 'isMistaken'),
+    unchanged: share('same', 'fault-free chips that pass, on the signatures of the plain design', 'isUnchanged'),
   },
 
   check({ plan, keys: { faults, 'stuck-controls': controls } }) {
@@ -159,11 +132,11 @@ export const study: Study<typeof keys, Method, Result> = {
 
   begin({ plan, keys: wanted, methods }) {
     const multiplexers = withMultiplexers(plan);
-    const isSound = !wanted.faults && wanted['stuck-controls'] === 0;
-    const plain = isSound && makePlan(plan.circuit, { ...plan.settings, reconfigurable: undefined });
+    const isFaultFree = !wanted.faults && wanted['stuck-controls'] === 0;
+    const plain = isFaultFree && makePlan(plan.circuit, { ...plan.settings, reconfigurable: undefined });
     return async (random, trial) => {
       const faults = drawFaults(plan, wanted, random, trial);
-      const controls = some(multiplexers, wanted['stuck-controls'], random).map((cell) => ({
+      const controls = drawSome(multiplexers, wanted['stuck-controls'], random).map((cell) => ({
         kind: random.pick(CONTROL_KINDS),
         cell,
         activation: 1,
@@ -171,13 +144,15 @@ export const study: Study<typeof keys, Method, Result> = {
       const chip = { defects: [...faults, ...controls], seed: random.uint32() };
       const results: Result[] = [];
       for (const method of methods) {
-        const seen = await examine(plan, chip, method);
+        const unit = buildUnit(plan, chip);
+        // For `verdicts-alone` the power fails before the first session, so the flash holds no signature that could help.
+        unit.runKeyCycle(method === 'verdicts-alone' ? { ...USUAL_TRIP, powerCut: { afterMs: 0 } } : USUAL_TRIP);
+        const diagnosis = await diagnoseUnit(plan, unit, method === 'likelihood' ? method : 'dump-alone');
         const isUnchanged =
-          plain && seen.diagnosis.verdict === 'pass' && isDeepStrictEqual(plain.signatures, plan.signatures);
-        results.push({ ...score(plan, seen, faults, controls), ...(plain && { isUnchanged }) });
+          plain && diagnosis.verdict === 'pass' && isDeepStrictEqual(plain.signatures, plan.signatures);
+        results.push({ ...score(plan, diagnosis, unit.memory(), faults, controls), ...(plain && { isUnchanged }) });
       }
-      const injected = chip.defects.map((defect) => formatChipDefect(plan.circuit, defect));
-      return { chip: { injected, seed: chip.seed }, results };
+      return { chip: chipRecord(plan, chip.defects, chip.seed), results };
     };
   },
 };

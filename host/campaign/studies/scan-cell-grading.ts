@@ -1,4 +1,4 @@
-/** Which tests detect each fault inside a scan cell, when a tester has all the cell's pins. The circuit plays no part. */
+// Which tests detect each fault inside a scan cell, when a tester has all the cell's pins. The circuit plays no part.
 import { gradeFault, type Grade } from '../../../bist/scan/cell-grading.js';
 import { PHYSICS } from '../../../bist/scan/internal/faulty-cell.js';
 import { SCHEMATICS, type Schematic } from '../../../bist/scan/internal/schematic.js';
@@ -25,7 +25,11 @@ export const study: Study<typeof keys, 'switch-level', Grade> = {
   measures: {
     detected: headline(
       'Detected',
-      share('detected', 'whoever wins a fight', (grade) => grade !== 'possibly' && grade !== 'missed'),
+      share(
+        'detected',
+        'whichever driver wins a contention',
+        (grade: Grade) => grade !== 'possibly' && grade !== 'missed',
+      ),
     ),
     flush: count('flush', 'flush', 'faults that 0011 at full speed detects; each later column adds to those before it'),
     halfSpeed: count('halfSpeed', 'half', 'the same at half speed'),
@@ -34,7 +38,7 @@ export const study: Study<typeof keys, 'switch-level', Grade> = {
     enable: count('enable', 'enable', 'the four transitions of scan enable'),
     reset: count('reset', 'reset', 'the two reset flushes'),
     lopsided: count('lopsided', 'lopsided', 'the lopsided slow clock, which the thesis does not have'),
-    possibly: count('possibly', 'possibly', 'detected only if a fight, or D while shifting, goes one way'),
+    possibly: count('possibly', 'possibly', 'detected only if a contention, or D while shifting, goes one way'),
     missed: count('missed', 'missed', 'never detected'),
   },
 

@@ -1,5 +1,5 @@
-/** A fault inside one scan cell of a chip: what the self-test records with and without the cell tests, and its diagnosis. */
-import { formatChipDefect } from '../../../bist/chip/chip-defect.js';
+// A fault inside one scan cell of a chip: what the self-test records with and without the cell tests, and its
+// diagnosis.
 import type { Plan } from '../../../bist/plan/plan.js';
 import { cellName } from '../../../bist/scan/cells.js';
 import { parseInternalFault, type InternalDefect, type InternalFault } from '../../../bist/scan/internal/faults.js';
@@ -9,10 +9,10 @@ import { diagnose } from '../../diagnosis/diagnose.js';
 import { choice, parsed } from '../../files/yaml-values.js';
 import { lastResult } from '../../report/dump-summary.js';
 import { pullInProcess } from '../../simulation/in-process-link.js';
-import { buildUnit, runKeyCycles } from '../../simulation/simulated-unit.js';
-import { headline, median, share } from '../trials/measures.js';
+import { headline, median, over, share } from '../trials/measures.js';
 import { faultFamilyKey, faultsOfFamily } from '../trials/random-chain-faults.js';
 import type { Study } from '../trials/study.js';
+import { chipRecord, testedUnit } from '../trials/units.js';
 
 const PLACES = { first: 0, middle: 0.5, last: 1 };
 
@@ -52,51 +52,23 @@ function score({ circuit }: Plan, diagnosis: Diagnosis, { cell, kind, part }: In
   };
 }
 
-const recorded =
-  <Sample>(pick: (scores: Scores) => Sample) =>
-  ({ scores }: Result): Sample[] =>
-    scores ? [pick(scores)] : [];
+const ofRecorded = over(({ scores }: Result) => scores);
 
 export const study: Study<typeof keys, 'dump-alone', Result> = {
   methods: ['dump-alone'],
   keys,
   measures: {
-    ordinary: share('ordinary', 'chips that fail without the cell tests', ({ failsOrdinary }) => failsOrdinary),
-    extended: headline(
-      'Detected with the cell tests',
-      share('extended', 'chips that fail with them', ({ fails }) => fails),
-    ),
+    ordinary: share('ordinary', 'chips that fail without the cell tests', 'failsOrdinary'),
+    extended: headline('Detected with the cell tests', share('extended', 'chips that fail with them', 'fails')),
     recorded: share('record', 'chips whose cell record reaches the host', ({ scores }) => scores !== undefined),
-    first: share(
-      'first',
-      'of those, the faulty cell is in the first suspect',
-      recorded(({ isLocated }) => isLocated),
-    ),
-    cells: median(
-      'cells',
-      'median number of cells in that suspect',
-      recorded(({ cells }) => cells),
-    ),
-    exact: share(
-      'exact',
-      'it is the only cell there',
-      recorded(({ isLocated, cells }) => isLocated && cells === 1),
-    ),
-    listed: share(
-      'listed',
-      'the fault is among those that fit',
-      recorded(({ isListed }) => isListed),
-    ),
-    faults: median(
-      'faults',
-      'median number of faults that fit',
-      recorded(({ faults }) => faults),
-    ),
-    mistaken: share(
-      'mistaken',
-      'a second defect is listed',
-      recorded(({ isMistaken }) => isMistaken),
-    ),
+    ...ofRecorded({
+      first: share('first', 'of those, the faulty cell is in the first suspect', 'isLocated'),
+      cells: median('cells', 'median number of cells in that suspect', 'cells'),
+      exact: share('exact', 'it is the only cell there', ({ isLocated, cells }) => isLocated && cells === 1),
+      listed: share('listed', 'the fault is among those that fit', 'isListed'),
+      faults: median('faults', 'median number of faults that fit', 'faults'),
+      mistaken: share('mistaken', 'a second defect is listed', 'isMistaken'),
+    }),
   },
 
   check({ plan, keys: { faults, fault } }) {
@@ -112,15 +84,14 @@ export const study: Study<typeof keys, 'dump-alone', Result> = {
     return async (random, trial) => {
       const chain = random.pick(plan.stumps.chains);
       const cell = place ? chain[Math.round(PLACES[place] * (chain.length - 1))] : random.pick(chain);
-      const defect = { ...faults[trial % faults.length], cell, activation: 1 };
-      const chip = { defects: [defect], seed: random.uint32() };
-      const dump = await pullInProcess(runKeyCycles(buildUnit(plan, chip), 1));
+      const [defect, seed] = [{ ...faults[trial % faults.length], cell, activation: 1 }, random.uint32()];
+      const dump = await pullInProcess(testedUnit(plan, [defect], seed));
       const result = {
-        failsOrdinary: lastResult(runKeyCycles(buildUnit(ordinary, chip), 1).memory()) === 'failed',
+        failsOrdinary: lastResult(testedUnit(ordinary, [defect], seed).memory()) === 'failed',
         fails: lastResult(dump.memory) === 'failed',
         scores: dump.memory.cellRecords && score(plan, await diagnose(plan, dump), defect),
       };
-      return { chip: { injected: [formatChipDefect(plan.circuit, defect)], seed: chip.seed }, results: [result] };
+      return { chip: chipRecord(plan, [defect], seed), results: [result] };
     };
   },
 };

@@ -1,26 +1,21 @@
-/** Random faults in the scan chains, in the logic or in both, diagnosed with the unit connected or from its dump alone. */
+// Random faults in the scan chains, in the logic or in both, diagnosed with the unit connected or from its dump alone.
 import { isDeepStrictEqual } from 'node:util';
-import { formatChipDefect } from '../../../bist/chip/chip-defect.js';
 import type { Defect } from '../../../bist/faults/defect.js';
 import type { Plan } from '../../../bist/plan/plan.js';
 import { faultsOfDefects, type ChainFaults } from '../../../bist/scan/chain-fault.js';
 import { isScanPath, isTree, logicDefects, type Diagnosis } from '../../diagnosis/core/result.js';
-import { diagnose } from '../../diagnosis/diagnose.js';
 import { methodsThat } from '../../diagnosis/methods.js';
-import { retestUnit } from '../../diagnosis/retest-unit.js';
-import { dictionaryOf } from '../../diagnosis/scan/chains/stages/dictionary.js';
+import { dictionaryOf, walk } from '../../diagnosis/scan/chains/stages/dictionary.js';
 import { wholeBetween } from '../../files/yaml-values.js';
-import { pull } from '../../link/pull.js';
 import { sum } from '../../numbers/statistics.js';
 import { defectKeys } from '../../simulation/defect-keys.js';
-import { talkInProcess } from '../../simulation/in-process-link.js';
 import { drawChip } from '../../simulation/random-chip.js';
 import { scoreDefect } from '../../simulation/scoring.js';
-import { buildUnit, runKeyCycles, type SimulatedUnit } from '../../simulation/simulated-unit.js';
 import { firstPositions, scoreChainFaults, type ChainScore } from '../trials/chain-scoring.js';
-import { average, headline, largest, median, share } from '../trials/measures.js';
+import { average, headline, largest, median, over, share } from '../trials/measures.js';
 import { chainFaultKeys, chainsWithRoom, drawChainDefects, withFlopChains } from '../trials/random-chain-faults.js';
 import type { Study } from '../trials/study.js';
+import { chipRecord, diagnoseUnit, testedUnit } from '../trials/units.js';
 
 const METHODS = ['likelihood', 'dump-alone', ...methodsThat(({ chains }) => chains !== undefined)] as const;
 type Method = (typeof METHODS)[number];
@@ -33,11 +28,11 @@ const keys = {
 
 interface Result {
   readonly scores: readonly ChainScore[];
-  /** For each logic defect that shows: whether it is in a first suspect. */
+  /** For each logic defect that is detected: whether it is in a first suspect. */
   readonly logicFound: readonly boolean[];
   /** For the compound stage: whether some failures could only be the logic's. */
-  readonly logicShowedAlone?: boolean;
-  /** A defect was listed in a sound chain, or in sound logic. */
+  readonly logicFailedAlone?: boolean;
+  /** A defect was listed in a fault-free chain, or in fault-free logic. */
   readonly isMistaken: boolean;
   readonly firstSuspects: readonly (readonly number[])[];
   readonly isAsSwept?: boolean;
@@ -50,16 +45,7 @@ interface Result {
   readonly wireSeconds?: number;
 }
 
-export function diagnoseUnit(plan: Plan, unit: SimulatedUnit, method: Method): Promise<Diagnosis> {
-  return talkInProcess(unit, async (client) => {
-    const { dump } = await pull(client);
-    return method === 'dump-alone'
-      ? diagnose(plan, dump)
-      : (await retestUnit(plan, dump, client, { method })).diagnosis;
-  });
-}
-
-type Effort = Pick<Result, 'range' | 'simulations' | 'tied' | 'wireSeconds' | 'logicShowedAlone'>;
+type Effort = Pick<Result, 'range' | 'simulations' | 'tied' | 'wireSeconds' | 'logicFailedAlone'>;
 
 function effortOf({ retest, defects }: Diagnosis): Effort {
   if (!retest?.steps.at(0)?.suspects) return {};
@@ -78,14 +64,17 @@ function effortOf({ retest, defects }: Diagnosis): Effort {
     simulations,
     tied: left && left / defects.filter(isScanPath).length,
     wireSeconds,
-    logicShowedAlone: partition && partition.outcome !== 'none',
+    logicFailedAlone: partition && partition.outcome !== 'none',
   };
 }
 
+/** The entries that it would take to list each position's failing bits, for each that the dictionary keeps. */
 function shrinkageOf(plan: Plan, faults: ChainFaults): number {
   const [[chain, [{ kind }]]] = faults;
-  const { fullEntries, differences } = dictionaryOf(plan, chain, kind);
-  return fullEntries / sum(differences.map(({ length }) => length));
+  const { base, differences } = dictionaryOf(plan, chain, kind);
+  const entries: number[] = [];
+  walk(differences, base, [], (position, failingBits) => (entries[position] = failingBits.size));
+  return sum(entries) / sum(differences.map(({ length }) => length));
 }
 
 function resultOf(plan: Plan, diagnosis: Diagnosis, faults: ChainFaults, logic: readonly Defect[]): Result {
@@ -111,99 +100,54 @@ function agrees(method: Method, ...results: [Result, Result]): boolean {
   return isDeepStrictEqual(one, other);
 }
 
-const each =
-  <Sample>(pick: (score: ChainScore) => Sample | undefined) =>
-  ({ scores }: Result): Sample[] =>
-    scores.flatMap((score) => pick(score) ?? []);
+const ofFaults = over(({ scores }: Result) => scores);
 
-const all =
-  (holds: (score: ChainScore) => boolean) =>
-  ({ scores }: Result): boolean[] =>
-    scores.length > 0 ? [scores.every(holds)] : [];
+/** It is undefined for a chip without chain faults. */
+const holdsForAll = ({ scores }: Result, holds: (score: ChainScore) => boolean): boolean | undefined =>
+  scores.length > 0 ? scores.every(holds) : undefined;
 
 export const study: Study<typeof keys, Method, Result> = {
   methods: METHODS,
   keys,
   measures: {
-    first: headline(
-      'In the first suspect',
-      share(
-        'first',
-        'the faulty cell is in the first suspect',
-        each(({ first }) => first),
+    ...ofFaults({
+      first: headline('In the first suspect', share('first', 'the faulty cell is in the first suspect', 'first')),
+      cells: average('cells', 'cells in that suspect', 'cells'),
+    }),
+    tied: average('tied', 'cells before patterns were generated to tell them apart', 'tied'),
+    ...ofFaults({ mostCells: largest('worst', 'the most cells there', 'cells') }),
+    good: share('good', 'chips whose faults all are among fewer than five cells', (result) =>
+      holdsForAll(result, ({ first, cells = 0 }) => first && cells < 5),
+    ),
+    ...ofFaults({ near: share('near', 'the first suspect comes within two cells', 'near') }),
+    topTen: share('top 10', 'chips whose faults all are in the first ten suspects', (result) =>
+      holdsForAll(result, ({ rank = Infinity }) => rank <= 10),
+    ),
+    ...ofFaults({
+      rank: average('rank', 'of a listed fault', 'rank'),
+      named: share('named', 'kind and number of faults are right', 'named'),
+      foundIfNamed: share('if named', 'of those faults, the ones in the first suspect', ({ named, first }) =>
+        named ? first : undefined,
       ),
-    ),
-    cells: average(
-      'cells',
-      'cells in that suspect',
-      each(({ cells }) => cells),
-    ),
-    tied: average('tied', 'cells before patterns were generated to tell them apart', ({ tied }) => tied ?? []),
-    mostCells: largest(
-      'worst',
-      'the most cells there',
-      each(({ cells }) => cells),
-    ),
-    good: share(
-      'good',
-      'chips whose faults all are among fewer than five cells',
-      all(({ first, cells = 0 }) => first && cells < 5),
-    ),
-    near: share(
-      'near',
-      'the first suspect comes within two cells',
-      each(({ near }) => near),
-    ),
-    topTen: share(
-      'top 10',
-      'chips whose faults all are in the first ten suspects',
-      all(({ rank = Infinity }) => rank <= 10),
-    ),
-    rank: average(
-      'rank',
-      'of a listed fault',
-      each(({ rank }) => rank),
-    ),
-    named: share(
-      'named',
-      'kind and number of faults are right',
-      each(({ named }) => named),
-    ),
-    foundIfNamed: share(
-      'if named',
-      'of those faults, the ones in the first suspect',
-      each(({ named, first }) => (named ? first : undefined)),
-    ),
-    asSwept: share(
-      '= sweep',
-      'the same first suspects as chain-sweep, or for learning the same ends',
-      ({ isAsSwept }) => isAsSwept ?? [],
-    ),
-    logicFound: share('logic', 'the logic defect is in a first suspect', ({ logicFound }) => logicFound),
-    logicAlone: share(
-      'alone',
-      'chips with failures that only the logic can cause',
-      ({ logicShowedAlone }) => logicShowedAlone ?? [],
-    ),
+    }),
+    asSwept: share('= sweep', 'the same first suspects as chain-sweep, or for learning the same ends', 'isAsSwept'),
+    logicFound: share('logic', 'the logic defect is in a first suspect', 'logicFound'),
+    logicAlone: share('alone', 'chips with failures that only the logic can cause', 'logicFailedAlone'),
     foundIfAlone: share('then', 'of those, the logic defect is found', (result) =>
-      result.logicShowedAlone ? result.logicFound : [],
+      result.logicFailedAlone ? result.logicFound : [],
     ),
     mistaken: share(
       'mistaken',
-      'chips with a defect listed in a sound chain or in sound logic',
-      ({ isMistaken }) => isMistaken,
+      'chips with a defect listed in a fault-free chain or in fault-free logic',
+      'isMistaken',
     ),
-    range: average('range', 'cells left by flush and bounding', ({ range }) => range ?? []),
-    simulations: average(
-      'sims',
-      'simulations after that, until only tied cells are left',
-      ({ simulations }) => simulations ?? [],
-    ),
+    range: average('range', 'cells left by flush and bounding', 'range'),
+    simulations: average('sims', 'simulations after that, until only tied cells are left', 'simulations'),
     wideRangeSaving: average('saving', 'range over simulations, where it exceeds 50', ({ range = 0, simulations }) =>
       range > 50 && simulations ? range / simulations : [],
     ),
-    shrinkage: average('shrink', 'entries of a full dictionary for each one kept', ({ shrinkage }) => shrinkage ?? []),
-    wireSeconds: median('wire s', 'median time on the line for a broken chain', ({ wireSeconds }) => wireSeconds ?? []),
+    shrinkage: average('shrink', 'entries of a full dictionary for each one kept', 'shrinkage'),
+    wireSeconds: median('wire s', 'median time on the line for a broken chain', 'wireSeconds'),
   },
 
   check({ plan, keys: { faults, 'flop-chains': count } }) {
@@ -217,7 +161,7 @@ export const study: Study<typeof keys, Method, Result> = {
       const inChains = mix ? drawChainDefects(plan.stumps.chains.slice(0, count), mix, random) : [];
       const chip = logic ? drawChip(plan, logic, random) : { defects: [], detected: [], seed: random.uint32() };
       const defects = [...inChains, ...chip.defects];
-      const unit = runKeyCycles(buildUnit(plan, { defects, seed: chip.seed }), 1);
+      const unit = testedUnit(plan, defects, chip.seed);
       const faults = faultsOfDefects(plan.stumps.chains, inChains);
       const results: Result[] = [];
       for (const method of methods)
@@ -225,7 +169,7 @@ export const study: Study<typeof keys, Method, Result> = {
 
       const swept = results[methods.indexOf('chain-sweep')] as Result | undefined;
       return {
-        chip: { injected: defects.map((defect) => formatChipDefect(plan.circuit, defect)), seed: chip.seed },
+        chip: chipRecord(plan, defects, chip.seed),
         results: results.map((result, index) => ({
           ...result,
           ...(swept && { isAsSwept: agrees(methods[index], result, swept) }),

@@ -1,7 +1,6 @@
-/** Several failing chains behind one compactor, diagnosed from a few patterns of a masked test, or by the planner. */
+// Several failing chains behind one compactor, diagnosed from a few patterns of a masked test, or by the planner.
 import { z } from 'zod';
 import { makeMaskedTests, type MaskedTests } from '../../../bist/atpg/masks/masked-test.js';
-import { formatChipDefect } from '../../../bist/chip/chip-defect.js';
 import { derived, entryOf } from '../../../bist/derived.js';
 import { parseProbability } from '../../../bist/input/quantities.js';
 import type { Plan } from '../../../bist/plan/plan.js';
@@ -13,11 +12,11 @@ import { retestUnit, type RetestOptions } from '../../diagnosis/retest-unit.js';
 import { parsed, wholeBetween } from '../../files/yaml-values.js';
 import { pull } from '../../link/pull.js';
 import { talkInProcess } from '../../simulation/in-process-link.js';
-import { buildUnit, runKeyCycles } from '../../simulation/simulated-unit.js';
 import { cellRanks, type CellRank } from '../trials/chain-scoring.js';
-import { average, headline, meanShare, median } from '../trials/measures.js';
+import { average, headline, meanShare, median, over } from '../trials/measures.js';
 import { chainFaultKeys, chainsWithRoom, drawChainDefects, withFlopChains } from '../trials/random-chain-faults.js';
 import type { Setting, Study } from '../trials/study.js';
+import { chipRecord, testedUnit } from '../trials/units.js';
 
 /** The test, the choice among its patterns, and the ranking. */
 const TESTERS = {
@@ -36,7 +35,7 @@ const keys = {
   unknowns: parsed(parseProbability).default(0),
   ratios: z.record(z.string(), wholeBetween(...HARDWARE_LIMITS.sharedCompactor)).default({}),
 };
-type Own = Setting<z.output<z.ZodObject<typeof keys>>, Method>;
+type CompactorSetting = Setting<z.output<z.ZodObject<typeof keys>>, Method>;
 
 interface Result {
   readonly ranks: readonly CellRank[];
@@ -46,7 +45,7 @@ interface Result {
 }
 
 /** The flip-flops fill the chains of the first compactor, and the pins lie behind others. */
-function layOut({ plan, keys: { ratios } }: Own): Plan {
+function layOut({ plan, keys: { ratios } }: CompactorSetting): Plan {
   const sharedCompactor = new Map(Object.entries(ratios)).get(plan.circuit.name) ?? plan.settings.sharedCompactor;
   if (!sharedCompactor) throw new RangeError('this study needs shared-compactor in its plan');
   return withFlopChains({ ...plan, settings: { ...plan.settings, sharedCompactor } }, sharedCompactor);
@@ -57,12 +56,16 @@ const flopChains = ({ stumps, settings }: Plan): Uint32Array[] => stumps.chains.
 /** Experiments that share a plan share its tests too. */
 const knownTests = derived<Plan, Map<string, MaskedTests>>(() => new Map());
 
-function testsFor({ plan: given, keys: { unknowns } }: Own, plan: Plan): MaskedTests {
+function testsFor({ plan: given, keys: { unknowns } }: CompactorSetting, plan: Plan): MaskedTests {
   const [known, key] = [knownTests(given), `${plan.settings.sharedCompactor} ${unknowns}`];
   return entryOf(known, key, () => makeMaskedTests(plan.circuit, compactorOf(plan) as Compactor, unknowns));
 }
 
-function prepare(setting: Own, plan: Plan, method: Method): { options: RetestOptions; test?: Result['test'] } {
+function prepare(
+  setting: CompactorSetting,
+  plan: Plan,
+  method: Method,
+): { options: RetestOptions; test?: Result['test'] } {
   if (method === 'likelihood') return { options: {} };
   const [tests, [which, choose, ranking]] = [testsFor(setting, plan), TESTERS[method]];
   const { patterns, coverage } = tests[which];
@@ -73,26 +76,28 @@ function prepare(setting: Own, plan: Plan, method: Method): { options: RetestOpt
   };
 }
 
+const ofFaults = over(({ ranks }: Result) => ranks);
+
 export const study: Study<typeof keys, Method, Result> = {
   methods: METHODS,
   keys,
   measures: {
-    topThree: headline(
-      'Among the first three cells',
-      meanShare('top 3', 'the faulty cell is among the first three, with ties broken by lot', ({ ranks }) =>
-        ranks.map(({ topThree }) => topThree),
+    ...ofFaults({
+      topThree: headline(
+        'Among the first three cells',
+        meanShare('top 3', 'the faulty cell is among the first three, with ties broken by lot', 'topThree'),
       ),
-    ),
-    rank: average('rank', 'its place among the cells, likewise', ({ ranks }) => ranks.map(({ mean }) => mean)),
-    topSuspects: meanShare(
-      'top 3 suspects',
-      'it is in the first three suspects, however many cells they have',
-      ({ ranks }) => ranks.map(({ suspect }) => Number(suspect <= 3)),
-    ),
-    patterns: average('patterns', 'in the whole masked test', ({ test }) => test?.patterns ?? []),
-    growth: meanShare('growth', 'more than with ordinary masks', ({ test }) => test?.growth ?? []),
-    coverage: meanShare('coverage', 'collapsed stuck-at faults that it detects', ({ test }) => test?.coverage ?? []),
-    wireSeconds: median('wire s', 'median time on the line', ({ wireSeconds }) => wireSeconds ?? []),
+      rank: average('rank', 'its place among the cells, likewise', 'mean'),
+      topSuspects: meanShare(
+        'top 3 suspects',
+        'it is in the first three suspects, however many cells they have',
+        ({ suspect }) => Number(suspect <= 3),
+      ),
+    }),
+    patterns: average('patterns', 'in the whole masked test', ({ test }) => test?.patterns),
+    growth: meanShare('growth', 'more than with ordinary masks', ({ test }) => test?.growth),
+    coverage: meanShare('coverage', 'collapsed stuck-at faults that it detects', ({ test }) => test?.coverage),
+    wireSeconds: median('wire s', 'median time on the line', 'wireSeconds'),
   },
 
   check: (setting) => void chainsWithRoom(flopChains(layOut(setting)), setting.keys.faults),
@@ -104,14 +109,14 @@ export const study: Study<typeof keys, Method, Result> = {
       const [defects, seed] = [drawChainDefects(flopChains(plan), setting.keys.faults, random), random.uint32()];
       const faults = faultsOfDefects(plan.stumps.chains, defects);
       const results: Result[] = [];
-      await talkInProcess(runKeyCycles(buildUnit(plan, { defects, seed }), 1), async (client) => {
+      await talkInProcess(testedUnit(plan, defects, seed), async (client) => {
         const { dump } = await pull(client);
         for (const { options, test } of methods) {
           const { diagnosis } = await retestUnit(plan, dump, client, options);
           results.push({ ranks: cellRanks(plan, diagnosis, faults), wireSeconds: diagnosis.retest?.wireSeconds, test });
         }
       });
-      return { chip: { injected: defects.map((defect) => formatChipDefect(plan.circuit, defect)), seed }, results };
+      return { chip: chipRecord(plan, defects, seed), results };
     };
   },
 };

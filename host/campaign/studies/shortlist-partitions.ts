@@ -1,14 +1,14 @@
-/** What cutting the circuit round a shortlist of cells saves, when their signatures are solved for wrong rows. */
+// What cutting the circuit around a shortlist of cells saves, when their signatures are solved for wrong rows.
 import { isDeepStrictEqual } from 'node:util';
 import { gateCount } from '../../../bist/netlist/circuit.js';
 import { Replay } from '../../diagnosis/core/replay.js';
 import { fitParts, fitTables, partsOfShortlist, shortlistCells } from '../../diagnosis/logic/cells/from-signatures.js';
 import type { Partitioning } from '../../diagnosis/logic/partition/partitioning.js';
 import { defectKeys } from '../../simulation/defect-keys.js';
-import { checkOneCellDefect, pullCellDefect } from '../trials/cell-defects.js';
 import { average, headline, meanShare, share, timed } from '../trials/measures.js';
 import { PARTITION_KINDS, partitioningOf, partitionKeys } from '../trials/partitions.js';
 import type { Study } from '../trials/study.js';
+import { checkOneCellDefect, pullCellDefect } from '../trials/units.js';
 
 const keys = { blocks: partitionKeys.blocks, defects: defectKeys };
 
@@ -26,12 +26,12 @@ export const study: Study<typeof keys, Partitioning['kind'], Result> = {
   measures: {
     identical: headline(
       'Identical reports',
-      share('same', 'the same cells and tables as from the whole circuit', ({ identical }) => identical),
+      share('same', 'the same cells and tables as from the whole circuit', 'identical'),
     ),
-    size: meanShare('size', 'gates in the largest part', ({ size }) => size),
-    screening: average('screen ms', 'to make the shortlist, on the whole circuit', ({ screening }) => screening),
-    cutting: average('cut ms', 'to cut the parts out', ({ cutting }) => cutting),
-    solving: average('solve ms', 'to solve the shortlist on all the evidence', ({ solving }) => solving),
+    size: meanShare('size', 'gates in the largest part', 'size'),
+    screening: average('screen ms', 'to make the shortlist, on the whole circuit', 'screening'),
+    cutting: average('cut ms', 'to cut the parts out', 'cutting'),
+    solving: average('solve ms', 'to solve the shortlist on all the evidence', 'solving'),
   },
 
   check: ({ keys: { defects } }) => checkOneCellDefect(defects, ['wrong-gate']),

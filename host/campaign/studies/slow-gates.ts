@@ -1,4 +1,4 @@
-/** Gates that have only just begun to miss the test clock, diagnosed by module from one verdict bit a test. */
+// Gates that have only just begun to miss the test clock, diagnosed by module from one verdict bit a test.
 import type { BitTable } from '../../../bist/casp/bit-table.js';
 import { MOST_WAVEFORMS } from '../../../bist/casp/block.js';
 import {
@@ -45,13 +45,13 @@ const keys = {
 };
 
 /** Gives each module a score, which is zero unless it is named. */
-interface Scorer {
+interface ModuleScorer {
   readonly rows: BitTable;
   readonly size?: DictionarySize;
   scores(failed: readonly number[]): readonly number[];
 }
 
-function scorerOf(method: Method, circuit: Circuit, pairs: VectorPairs, modules: Modules): Scorer {
+function scorerOf(method: Method, circuit: Circuit, pairs: VectorPairs, modules: Modules): ModuleScorer {
   if (method === 'likelihood') {
     const ranker = new ModuleRanker(new DelayLikelihood(circuit, pairs), modules);
     const scores = (failed: readonly number[]): number[] => {
@@ -85,16 +85,21 @@ interface Result {
   readonly size?: DictionarySize;
 }
 
-function score(scorer: Scorer, failed: readonly number[], slow: readonly Slowdown[], moduleOf: Int32Array): Result {
+function score(
+  scorer: ModuleScorer,
+  failed: readonly number[],
+  slow: readonly Slowdown[],
+  moduleOf: Int32Array,
+): Result {
   const scores = scorer.scores(failed);
   const defective = slow.map(({ gate }) => moduleOf[gate]);
-  const bestHealthy = Math.max(0, ...scores.filter((_, module) => !defective.includes(module)));
+  const bestFaultFree = Math.max(0, ...scores.filter((_, module) => !defective.includes(module)));
   const isInRow = (test: number): boolean =>
     slow.some(({ gate, rising }) => scorer.rows.get(delayFault(gate, rising), test));
   return {
     named: defective.map((module) => scores[module] > 0),
     resolution: scores.filter(Boolean).length,
-    first: defective.every((module) => scores[module] > bestHealthy),
+    first: defective.every((module) => scores[module] > bestFaultFree),
     outsideRows: !failed.every(isInRow),
     size: scorer.size,
   };
@@ -110,15 +115,15 @@ export const study: Study<typeof keys, Method, Result> = {
     ),
     resolution: headline(
       'Modules named',
-      average('resolution', 'modules named: by a count above 0, or a likelihood of 1%', ({ resolution }) => resolution),
+      average('resolution', 'modules named: by a count above 0, or a likelihood of 1%', 'resolution'),
     ),
     first: headline(
       'Defective modules first',
-      share('first', 'every defective module outranks every healthy one; a tie is a miss', ({ first }) => first),
+      share('first', 'every defective module outranks every fault-free one; a tie is a miss', 'first'),
     ),
-    partial: share('partial', 'slow gates whose module is named', ({ named }) => named),
+    partial: share('partial', 'slow gates whose module is named', 'named'),
     empty: share('empty', 'no module is named', ({ resolution }) => resolution === 0),
-    outside: share('outside', "a test failed outside the slow gates' full rows", ({ outsideRows }) => outsideRows),
+    outside: share('outside', "a test failed outside the slow gates' full rows", 'outsideRows'),
     kept: meanShare('kept', 'rows left by collapsing', ({ size }) => (size ? size.rows / size.faults : [])),
     saved: meanShare('saved', 'of the size of full responses', ({ size }) =>
       size ? 1 - size.bytes / size.fullResponseBytes : [],

@@ -1,5 +1,5 @@
-/** A fault at each node of the scan-enable or clock tree in turn, or ordinary defects that must not be taken for one. */
-import { checkChipDefect, formatChipDefect } from '../../../bist/chip/chip-defect.js';
+// A fault at each node of the scan-enable or clock tree in turn, or ordinary defects that must not be taken for one.
+import { checkChipDefect } from '../../../bist/chip/chip-defect.js';
 import type { Plan } from '../../../bist/plan/plan.js';
 import { Random } from '../../../bist/random.js';
 import { parseTreeKind, signalOf, type TreeFault, type TreeKind } from '../../../bist/scan/trees/tree-fault.js';
@@ -10,11 +10,10 @@ import { parsed } from '../../files/yaml-values.js';
 import { sum } from '../../numbers/statistics.js';
 import { defectKeys } from '../../simulation/defect-keys.js';
 import { drawChip } from '../../simulation/random-chip.js';
-import { buildUnit, runKeyCycles } from '../../simulation/simulated-unit.js';
-import { average, headline, largest, median, share, total } from '../trials/measures.js';
+import { average, headline, largest, median, over, share, total } from '../trials/measures.js';
 import { chainFaultKeys, chainsWithRoom, drawChainDefects } from '../trials/random-chain-faults.js';
 import type { Study } from '../trials/study.js';
-import { diagnoseUnit } from './scan-path.js';
+import { chipRecord, diagnoseUnit, testedUnit } from '../trials/units.js';
 
 const METHODS = ['likelihood', 'dump-alone', 'chain-tree'] as const;
 
@@ -28,10 +27,10 @@ interface Result {
   /** With a tree fault: whether every chain below its node fails the flush. */
   readonly failsFlush?: boolean;
   readonly isFound: boolean;
-  /** The nodes that the report lists as a defect, and those that it lists as the lookalikes of a cell. */
+  /** The nodes that the report lists as a defect, and those that it lists as equivalent to a cell. */
   readonly nodes: number;
   readonly lookalikes: number;
-  /** All those, and the cells that they look like. */
+  /** All those, and the cells to which they are equivalent. */
   readonly suspects: number;
   /** One defect of an ordinary kind is listed, which gives every signature. */
   readonly isMimicked: boolean;
@@ -61,10 +60,9 @@ function resultOf({ defects, signatures }: Diagnosis, fault?: TreeFault): Omit<R
   };
 }
 
-const where =
-  <Sample>(failsFlush: boolean | undefined, pick: (result: Result) => Sample) =>
-  (result: Result): Sample[] =>
-    result.failsFlush === failsFlush ? [pick(result)] : [];
+const ofFailedFlushes = over((result: Result) => (result.failsFlush === true ? result : undefined));
+const ofPassedFlushes = over((result: Result) => (result.failsFlush === false ? result : undefined));
+const ofFaultFreeTrees = over((result: Result) => (result.failsFlush === undefined ? result : undefined));
 
 const listed = ({ isFound, suspects }: Result): number[] => (isFound ? [suspects] : []);
 
@@ -72,33 +70,18 @@ export const study: Study<typeof keys, (typeof METHODS)[number], Result> = {
   methods: METHODS,
   keys,
   measures: {
-    flushed: total(
-      'flushed',
-      'nodes whose chains all fail the flush',
-      where(true, () => 1),
-    ),
-    found: headline(
-      'Node reported',
-      share(
-        'found',
-        'of those, the node is reported',
-        where(true, ({ isFound }) => isFound),
-      ),
-    ),
-    others: total(
-      'others',
-      'nodes above a chain that passes the flush',
-      where(false, () => 1),
-    ),
-    othersFound: share(
-      'then',
-      'of those, the node is reported',
-      where(false, ({ isFound }) => isFound),
-    ),
+    ...ofFailedFlushes({
+      flushed: total('flushed', 'nodes whose chains all fail the flush', () => 1),
+      found: headline('Node reported', share('found', 'of those, the node is reported', 'isFound')),
+    }),
+    ...ofPassedFlushes({
+      others: total('others', 'nodes above a chain that passes the flush', () => 1),
+      othersFound: share('then', 'of those, the node is reported', 'isFound'),
+    }),
     medianSuspects: median('median', 'nodes and cells listed, where the true node is among them', listed),
     suspects: average('mean', 'the same, on average', listed),
     mostSuspects: largest('worst', 'the most that are listed', listed),
-    lookalike: total('lookalike', 'nodes that are reported only as the lookalike of a cell', ({ isFound, nodes }) =>
+    lookalike: total('lookalike', 'nodes that are reported only as equivalent to a cell', ({ isFound, nodes }) =>
       Number(isFound && nodes === 0),
     ),
     mimicked: total(
@@ -109,16 +92,18 @@ export const study: Study<typeof keys, (typeof METHODS)[number], Result> = {
     lost: total('lost', 'nodes that are missed otherwise', ({ failsFlush, isFound, isMimicked }) =>
       Number(failsFlush !== undefined && !isFound && !isMimicked),
     ),
-    mistaken: share(
-      'mistaken',
-      'chips with sound trees in which a node is called a defect',
-      where(undefined, ({ nodes }) => nodes > 0),
-    ),
-    noted: share(
-      'noted',
-      'chips with sound trees in which one is listed as a lookalike',
-      where(undefined, ({ lookalikes }) => lookalikes > 0),
-    ),
+    ...ofFaultFreeTrees({
+      mistaken: share(
+        'mistaken',
+        'chips with fault-free trees in which a node is called a defect',
+        ({ nodes }) => nodes > 0,
+      ),
+      noted: share(
+        'noted',
+        'such chips in which one is listed as equivalent to a cell',
+        ({ lookalikes }) => lookalikes > 0,
+      ),
+    }),
   },
 
   trials: ({ plan, keys: { tree } }) => tree && treeOf(plan.circuit, signalOf(tree)).nodes.length,
@@ -135,14 +120,13 @@ export const study: Study<typeof keys, (typeof METHODS)[number], Result> = {
       const chip = logic ? drawChip(plan, logic, random) : { defects: [], seed: random.uint32() };
       const inChains = mix ? drawChainDefects(plan.stumps.chains, mix, random) : [];
       const defects = [...(fault ? [fault] : []), ...inChains, ...chip.defects];
-      const unit = runKeyCycles(buildUnit(plan, { defects, seed: chip.seed }), 1);
+      const unit = testedUnit(plan, defects, chip.seed);
       const wrong = unit.core.flush();
       const failsFlush = fault && chainsBelow(plan, fault.node).every((chain) => wrong.has(chain));
       const results: Result[] = [];
       for (const method of methods)
         results.push({ failsFlush, ...resultOf(await diagnoseUnit(plan, unit, method), fault) });
-      const injected = defects.map((defect) => formatChipDefect(plan.circuit, defect));
-      return { chip: { injected, seed: chip.seed }, results };
+      return { chip: chipRecord(plan, defects, chip.seed), results };
     };
   },
 };

@@ -20,39 +20,46 @@ export interface ChainScore {
 export const firstPositions = ({ suspects }: ScanPathDefect): number[] =>
   suspects[0].sites.map(({ position }) => position);
 
-/** Faults and defects are paired in their order along the chain. Where their numbers differ, a fault takes the defect that suits it best. */
+interface FaultyChain {
+  readonly chain: number;
+  readonly injected: readonly ChainFault[];
+  readonly found: readonly ScanPathDefect[];
+}
+
+/** For each faulty chain: its faults, and the defects that were found in it, both in their order along the chain. */
+const byChain = ({ defects }: Diagnosis, faults: ChainFaults): FaultyChain[] =>
+  Array.from(faults, ([chain, own]) => ({
+    chain,
+    injected: own.toSorted((a, b) => a.position - b.position),
+    found: defects
+      .filter(isScanPath)
+      .filter(({ scanPath }) => scanPath.chain === chain)
+      .sort((a, b) => firstPositions(a)[0] - firstPositions(b)[0]),
+  }));
+
+/** Faults and defects are paired in order. Where their numbers differ, a fault takes the defect that suits it best. */
 function scoreInChain(faults: readonly ChainFault[], defects: readonly ScanPathDefect[]): ChainScore[] {
-  const inOrder = defects.toSorted((a, b) => firstPositions(a)[0] - firstPositions(b)[0]);
-  return faults
-    .toSorted((a, b) => a.position - b.position)
-    .map(({ kind, position }, index) => {
-      const distanceTo = (defect: ScanPathDefect): number =>
-        Math.min(...firstPositions(defect).map((own) => Math.abs(own - position)));
-      const isCounted = defects.length === faults.length;
-      const defect = isCounted ? inOrder[index] : inOrder.toSorted((a, b) => distanceTo(a) - distanceTo(b)).at(0);
-      if (!defect) return { first: false, near: false, named: false };
-      const place = defect.suspects.findIndex(({ sites }) => sites.some((site) => site.position === position));
-      return {
-        ...(place >= 0 && { rank: place * defects.length + inOrder.indexOf(defect) + 1 }),
-        first: place === 0,
-        near: distanceTo(defect) <= NEAR,
-        named: isCounted && defect.suspects[0].model === kind,
-        cells: firstPositions(defect).length,
-      };
-    });
+  return faults.map(({ kind, position }, index) => {
+    const distanceTo = (defect: ScanPathDefect): number =>
+      Math.min(...firstPositions(defect).map((own) => Math.abs(own - position)));
+    const isCounted = defects.length === faults.length;
+    const defect = isCounted ? defects[index] : defects.toSorted((a, b) => distanceTo(a) - distanceTo(b)).at(0);
+    if (!defect) return { first: false, near: false, named: false };
+    const place = defect.suspects.findIndex(({ sites }) => sites.some((site) => site.position === position));
+    return {
+      ...(place >= 0 && { rank: place * defects.length + defects.indexOf(defect) + 1 }),
+      first: place === 0,
+      near: distanceTo(defect) <= NEAR,
+      named: isCounted && defect.suspects[0].model === kind,
+      cells: firstPositions(defect).length,
+    };
+  });
 }
 
-export function scoreChainFaults({ defects }: Diagnosis, faults: ChainFaults): ChainScore[] {
-  return [...faults].flatMap(([chain, own]) =>
-    scoreInChain(
-      own,
-      defects.filter(isScanPath).filter(({ scanPath }) => scanPath.chain === chain),
-    ),
-  );
-}
+export const scoreChainFaults = (diagnosis: Diagnosis, faults: ChainFaults): ChainScore[] =>
+  byChain(diagnosis, faults).flatMap(({ injected, found }) => scoreInChain(injected, found));
 
-/** Ranks that count cells rather than suspects, so that a suspect of many tied cells earns no more than a guess among them. */
-
+/** A rank that counts cells rather than suspects, so that a suspect of many tied cells earns no more than a guess. */
 export interface CellRank {
   /** These two are taken over every order of the cells that are tied. */
   readonly mean: number;
@@ -74,24 +81,14 @@ function rankIn(defect: ScanPathDefect | undefined, position: number, length: nu
   };
 }
 
-/**
- * Faults and defects are paired in their order along the chain. Where their numbers differ, a fault takes the defect that
- * suits it best, and each surplus defect costs it one place.
- */
-export function cellRanks({ stumps }: Plan, { defects }: Diagnosis, faults: ChainFaults): CellRank[] {
-  return [...faults].flatMap(([chain, own]) => {
-    const { length } = stumps.chains[chain];
-    const found = defects
-      .filter(isScanPath)
-      .filter(({ scanPath }) => scanPath.chain === chain)
-      .sort((a, b) => firstPositions(a)[0] - firstPositions(b)[0]);
-    const surplus = Math.max(0, found.length - own.length);
-    return own
-      .toSorted((a, b) => a.position - b.position)
-      .map(({ position }, index) =>
-        (found.length === own.length || found.length === 0 ? [found.at(index)] : found)
-          .map((defect) => rankIn(defect, position, length, surplus))
-          .reduce((best, other) => (other.mean < best.mean ? other : best)),
-      );
+/** Faults and defects are paired as for `scoreChainFaults`, and each surplus defect costs a fault one place. */
+export function cellRanks({ stumps }: Plan, diagnosis: Diagnosis, faults: ChainFaults): CellRank[] {
+  return byChain(diagnosis, faults).flatMap(({ chain, injected, found }) => {
+    const surplus = Math.max(0, found.length - injected.length);
+    return injected.map(({ position }, index) =>
+      (found.length === injected.length || found.length === 0 ? [found.at(index)] : found)
+        .map((defect) => rankIn(defect, position, stumps.chains[chain].length, surplus))
+        .reduce((best, other) => (other.mean < best.mean ? other : best)),
+    );
   });
 }

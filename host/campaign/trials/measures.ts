@@ -1,13 +1,23 @@
+// The ways in which a study sums up its trials.
 import { mean, meanInterval, medianInterval, sum, wilsonInterval } from '../../numbers/statistics.js';
 import type { Measure } from './study.js';
 
-/** The ways in which a study sums up its trials. Each takes the samples that one result holds: none, one or several. */
+/** None, one or several. What is undefined does not count. */
+type Some<Item> = Item | undefined | readonly (Item | undefined)[];
 
-type Samples<Result, Sample> = (result: Result) => Sample | readonly Sample[];
-type Maker<Sample> = <Result>(heading: string, meaning: string, samples: Samples<Result, Sample>) => Measure<Result>;
+/** The samples that one item holds, given by a function or as the name of a field. */
+type Samples<Item, Sample> =
+  | ((item: Item) => Some<Sample>)
+  | { [Field in keyof Item]-?: Item[Field] extends Some<Sample> ? Field : never }[keyof Item];
 
-function maker<Sample>(unit: Measure<never>['unit'], sumUp: Measure<Sample>['of']): Maker<Sample> {
-  return (heading, meaning, samples) => ({ heading, meaning, unit, of: (results) => sumUp(results.flatMap(samples)) });
+const listOf = <Item>(some: Some<Item>): Item[] => [some].flat().filter((item) => item !== undefined) as Item[];
+
+function maker<Sample>(unit: Measure<never>['unit'], sumUp: Measure<Sample>['of']) {
+  return <Item>(heading: string, meaning: string, samples: Samples<NoInfer<Item>, Sample>): Measure<Item> => {
+    const samplesOf = (item: Item): Sample[] =>
+      listOf(typeof samples === 'function' ? samples(item) : (item[samples] as Some<Sample>));
+    return { heading, meaning, unit, of: (items) => sumUp(items.flatMap(samplesOf)) };
+  };
 }
 
 const meanUpTo =
@@ -25,6 +35,17 @@ export const meanShare = maker('share', meanUpTo(1));
 /** Of samples that are never negative. */
 export const average = maker('amount', meanUpTo(Infinity));
 export const median = maker<number>('amount', medianInterval);
+
+/** Turns measures of the items within a result, such as its defects, into measures of the result. */
+/** Turns measures of the items within a result, such as its defects, into measures of the result. */
+export function over<Result, Item>(itemsOf: (result: Result) => Some<Item>) {
+  const lift = (measure: Measure<Item>): Measure<Result> => ({
+    ...measure,
+    of: (results) => measure.of(results.flatMap((result) => listOf(itemsOf(result)))),
+  });
+  return (measures: Record<string, Measure<Item>>): Record<string, Measure<Result>> =>
+    Object.fromEntries(Object.entries(measures).map(([key, measure]) => [key, lift(measure)]));
+}
 
 /** Makes a measure a headline: tables give its interval, and the HTML page draws it under this title. */
 export const headline = <Result>(title: string, measure: Measure<Result>): Measure<Result> => ({

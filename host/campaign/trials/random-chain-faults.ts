@@ -34,7 +34,7 @@ export const chainFaultKeys = mapping({
 
 export type ChainFaultMix = z.output<typeof chainFaultKeys>;
 
-/** The papers' layout: the flip-flops in the first so many chains, and the pins in further ones that stay sound. */
+/** The papers' layout: the flip-flops in the first so many chains, and the pins in further ones that stay fault-free. */
 export function withFlopChains(plan: Plan, count: number): Plan {
   const { circuit, settings } = plan;
   if (count > circuit.flopCount) throw new RangeError(`${circuit.name} has too few flip-flops for ${count} chains`);
@@ -46,7 +46,8 @@ export function withFlopChains(plan: Plan, count: number): Plan {
   return withSessions({ ...plan, stumps: { ...designStumps(circuit, wanted), chains } }, wanted);
 }
 
-export function some<Item>(items: readonly Item[], count: number, random: Random): Item[] {
+/** So many different items. */
+export function drawSome<Item>(items: readonly Item[], count: number, random: Random): Item[] {
   const left = [...items];
   return Array.from({ length: count }, () => left.splice(random.below(left.length), 1)[0]);
 }
@@ -60,9 +61,9 @@ export function chainsWithRoom(chains: readonly Uint32Array[], mix: ChainFaultMi
 
 export function drawChainDefects(chains: readonly Uint32Array[], mix: ChainFaultMix, random: Random): ChainDefect[] {
   const { count, activation } = mix;
-  return some(chainsWithRoom(chains, mix), mix.chains, random).flatMap((chain) => {
+  return drawSome(chainsWithRoom(chains, mix), mix.chains, random).flatMap((chain) => {
     const [kind, first] = [random.pick(mix.kinds.flat()), random.below(chain.length - count + 1)];
-    const cells = mix.adjacent ? [...chain.subarray(first, first + count)] : some([...chain], count, random);
+    const cells = mix.adjacent ? [...chain.subarray(first, first + count)] : drawSome([...chain], count, random);
     return cells.map((cell) => ({ kind, cell, activation }));
   });
 }

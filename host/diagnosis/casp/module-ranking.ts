@@ -1,7 +1,7 @@
 import type { Modules } from '../../../bist/casp/modules.js';
 import { logSum } from '../../numbers/statistics.js';
 import type { SlowModel } from '../core/block-result.js';
-import { faultsAt, gateOf, modelOf, type DelayLikelihood } from './delay-likelihood.js';
+import { faultsOfGate, gateOf, modelOf, type DelayLikelihood } from './delay-likelihood.js';
 
 /** The odds of a second slow gate, before the evidence. */
 const SECOND_GATE = 0.05;
@@ -13,7 +13,7 @@ const MOST_GATES = 8;
 /** A module counts as named from this probability on. */
 export const NAMED = 0.01;
 
-export interface SlowSuspect {
+interface SlowSuspect {
   readonly gate: number;
   readonly model: SlowModel;
   readonly probability: number;
@@ -21,14 +21,14 @@ export interface SlowSuspect {
 
 export interface RankedModule {
   readonly module: number;
-  /** That it holds a slow gate. */
+  /** The probability that it holds a slow gate. */
   readonly probability: number;
   /** Likeliest first. */
   readonly suspects: readonly SlowSuspect[];
 }
 
-export interface Ranking {
-  /** That more than one gate is slow. */
+interface ModuleRanking {
+  /** The probability that more than one gate is slow. */
   readonly several: number;
   /** Those that hold a suspect, likeliest first. */
   readonly modules: readonly RankedModule[];
@@ -49,49 +49,49 @@ export class ModuleRanker {
     private readonly likelihood: DelayLikelihood,
     modules: Modules,
   ) {
-    this.faultsByModule = modules.map(({ gates }) => Array.from(gates).flatMap(faultsAt));
+    this.faultsByModule = modules.map(({ gates }) => Array.from(gates).flatMap(faultsOfGate));
     this.faults = this.faultsByModule.flat();
   }
 
-  rank(failed: readonly number[]): Ranking {
-    const stories = [[failed], ...this.splits(failed)].map((parts) => {
+  rank(failed: readonly number[]): ModuleRanking {
+    const multiplets = [[failed], ...this.splits(failed)].map((parts) => {
       const causes = parts.map((tests) => this.causeOf(tests));
       const prior = (causes.length - 1) * Math.log(SECOND_GATE);
       return { causes, weight: causes.reduce((sum, { logLikelihood }) => sum + logLikelihood, prior) };
     });
-    const total = logSum(stories.map(({ weight }) => weight));
+    const total = logSum(multiplets.map(({ weight }) => weight));
     if (total === -Infinity) return { several: 0, modules: [] };
-    const possible = stories.filter(({ weight }) => weight > -Infinity);
-    const weighed = possible.map(({ causes, weight }) => ({ causes, probability: Math.exp(weight - total) }));
-    const modules = [...this.faultsByModule.keys()].map((module) => this.assess(module, weighed));
+    const possible = multiplets.filter(({ weight }) => weight > -Infinity);
+    const weighted = possible.map(({ causes, weight }) => ({ causes, probability: Math.exp(weight - total) }));
+    const modules = [...this.faultsByModule.keys()].map((module) => this.assess(module, weighted));
     return {
-      several: 1 - Math.exp(stories[0].weight - total),
+      several: 1 - Math.exp(multiplets[0].weight - total),
       modules: modules.filter(({ suspects }) => suspects.length > 0).sort((a, b) => b.probability - a.probability),
     };
   }
 
-  private assess(module: number, stories: readonly { causes: Cause[]; probability: number }[]): RankedModule {
+  private assess(module: number, multiplets: readonly { causes: Cause[]; probability: number }[]): RankedModule {
     const suspects = new Map<number, number>();
     let probability = 0;
-    for (const story of stories) {
-      let clean = 1;
-      for (const { shares } of story.causes) {
+    for (const multiplet of multiplets) {
+      let faultFree = 1;
+      for (const { shares } of multiplet.causes) {
         let own = 0;
         for (const fault of this.faultsByModule[module]) {
           const share = shares.get(fault);
           if (share === undefined) continue;
           own += share;
-          suspects.set(fault, (suspects.get(fault) ?? 0) + story.probability * share);
+          suspects.set(fault, (suspects.get(fault) ?? 0) + multiplet.probability * share);
         }
-        clean *= 1 - own;
+        faultFree *= 1 - own;
       }
-      probability += story.probability * (1 - clean);
+      probability += multiplet.probability * (1 - faultFree);
     }
     const ranked = [...suspects].sort((a, b) => b[1] - a[1]);
     return {
       module,
       probability,
-      suspects: ranked.map(([fault, chance]) => ({ gate: gateOf(fault), model: modelOf(fault), probability: chance })),
+      suspects: ranked.map(([fault, share]) => ({ gate: gateOf(fault), model: modelOf(fault), probability: share })),
     };
   }
 

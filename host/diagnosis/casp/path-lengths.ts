@@ -18,7 +18,9 @@ export interface PathLengths {
   readonly widths: Int8Array;
 }
 
-/** One test's times. A net that never moves has left its first value never, and reached its last one long ago. */
+/**
+ * The arrival times of one test. A net that never switches leaves its first value at `NEVER`, and arrives at `NONE`.
+ */
 class TestTimes {
   readonly leaves: Int16Array;
   readonly arrives: Int16Array;
@@ -34,7 +36,7 @@ class TestTimes {
     );
   }
 
-  /** A gate is let go by the last of its controlling inputs to leave, and decided by the first to arrive. */
+  /** A gate is released by the last of its controlling inputs to leave, and decided by the first to arrive. */
   traceForward(test: number): void {
     const { leaves, arrives, circuit } = this;
     const { kinds, firstPin, pins } = circuit;

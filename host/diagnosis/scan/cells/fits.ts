@@ -1,6 +1,12 @@
-/** Holds every fault inside a cell, at every place in a chain, against the chain's record of the cell tests. */
+// Checks every fault inside a scan cell, at every place in a chain, against the chain's record of the cell tests.
+// Faults that those tests cannot tell apart form a class, and far fewer classes than faults need to be tried.
+import { derived, entryOf } from '../../../../bist/derived.js';
 import type { Plan } from '../../../../bist/plan/plan.js';
+import { Random } from '../../../../bist/random.js';
 import { ChainUnderTest } from '../../../../bist/scan/chain-response.js';
+import { internalFaults, type InternalFault } from '../../../../bist/scan/internal/faults.js';
+import { FaultyCell } from '../../../../bist/scan/internal/faulty-cell.js';
+import { CHIP_CELL, type Schematic } from '../../../../bist/scan/internal/schematic.js';
 import {
   CELL_STEPS,
   sequenceOf,
@@ -8,18 +14,92 @@ import {
   type CellTests,
   type StepFailure,
 } from '../../../../bist/scan/internal/sequence.js';
-import { EXTREME_DATA, switchFault, type DataStandIn } from '../../../../bist/scan/passage.js';
+import { EXTREME_DATA, passWords, switchFault, type DataStandIn } from '../../../../bist/scan/passage.js';
 import { shiftCount } from '../../../../bist/stumps/stumps.js';
 import type { CellRecord } from '../../../../proto/cell-record.js';
-import { behavioursUnder, type Behaviour, type Variant } from './behaviours.js';
 import { PHASES, searchPlaces } from './place-search.js';
 
-export interface Fit {
+/** Cells are compared in one chain: at each phase of the patterns, and deep enough for a node to leak after a reset. */
+const [CELLS, FURTHER_POSITIONS] = [32, [9, 22, 31]];
+const RANDOM_SHIFTS = 48;
+
+/** A fault, with one of the two outcomes of a contention between two drivers. */
+export interface Variant {
+  readonly fault: InternalFault;
+  readonly cell: FaultyCell;
+}
+
+/** Variants that the cell tests do not tell apart. */
+export interface CellFaultClass {
+  readonly variants: Variant[];
+  /** Where the D input affects what the tests see: nowhere, only while scan enable is low, or in plain shifts too. */
+  readonly followsData: 'never' | 'enable' | 'shifts';
+}
+
+const textOf = (bits: Uint8Array | Int32Array): string => Buffer.from(bits.buffer).toString('latin1');
+
+/** What a cell puts out in a load, a capture and an unload of random bits. */
+export const atFullSpeed = derived((cell: FaultyCell): string => {
+  const random = new Random('behaviour');
+  const word = (): number => random.uint32() | 0;
+  const [load, unload] = [0, 1].map(() => Array.from({ length: RANDOM_SHIFTS }, word));
+  const captured = word();
+  const shown = EXTREME_DATA.flatMap((data) => {
+    const fault = switchFault(cell, 0, data);
+    const loaded = passWords(fault, load, 0);
+    return [loaded.shown, passWords(fault, unload, captured, loaded.after).shown];
+  });
+  return shown.map(textOf).join('');
+});
+
+const faultFreeCell = derived((schematic: Schematic) => new FaultyCell(schematic, undefined, 0));
+
+/** Whether it shifts and captures as a fault-free cell does at full speed. */
+export const passesAtSpeed = ({ cell }: Variant): boolean =>
+  atFullSpeed(cell) === atFullSpeed(faultFreeCell(CHIP_CELL));
+
+function group(tests: CellTests): CellFaultClass[] {
+  const sequence = sequenceOf(tests, CELLS + 1);
+  const chain = new ChainUnderTest(sequence, CELLS);
+  const { from, until } = sequence.steps[CELL_STEPS.indexOf('enable')];
+  const followed = (byData: readonly string[]): CellFaultClass['followsData'] => {
+    if (new Set(byData).size === 1) return 'never';
+    return new Set(byData.map((seen) => seen.slice(0, from) + seen.slice(until))).size === 1 ? 'enable' : 'shifts';
+  };
+  const groups = new Map<string, CellFaultClass>();
+  for (const fault of internalFaults(CHIP_CELL)) {
+    for (const winner of [0, 1]) {
+      const cell = new FaultyCell(CHIP_CELL, fault, winner);
+      const seen = (position: number, data: number): string =>
+        textOf(chain.scanOut([switchFault(cell, position, data)]));
+      const byData = EXTREME_DATA.map((data) => seen(0, data));
+      const key = [...byData, ...FURTHER_POSITIONS.map((position, at) => seen(position, EXTREME_DATA[at + 1]))].join(
+        '',
+      );
+      const own = groups.get(key) ?? { variants: [], followsData: followed(byData) };
+      own.variants.push({ fault, cell });
+      groups.set(key, own);
+    }
+  }
+  return [...groups.values()];
+}
+
+const known = new Map<CellTests, readonly CellFaultClass[]>();
+
+/** The classes depend on no circuit, so they are worked out once in a process. */
+export function faultClassesUnder(tests: CellTests): readonly CellFaultClass[] {
+  return entryOf(known, tests, () => group(tests));
+}
+
+export interface CellFaultFit {
   readonly variants: readonly Variant[];
   readonly positions: readonly number[];
 }
 
-export const keepPlaces = (fits: readonly Fit[], keeps: (position: number, fit: Fit) => boolean): Fit[] =>
+export const keepPlaces = (
+  fits: readonly CellFaultFit[],
+  keeps: (position: number, fit: CellFaultFit) => boolean,
+): CellFaultFit[] =>
   fits
     .map((fit) => ({ ...fit, positions: fit.positions.filter((position) => keeps(position, fit)) }))
     .filter(({ positions }) => positions.length > 0);
@@ -38,10 +118,10 @@ function resembles(early: readonly StepFailure[], later: readonly StepFailure[])
 
 const failuresOf = (
   chain: ChainUnderTest,
-  { variants }: Behaviour,
-  position: number,
+  { variants }: CellFaultClass,
+  at: number,
   data: DataStandIn,
-): StepFailure[] => chain.failuresIn(chain.scanOut([switchFault(variants[0].cell, position, data)]));
+): StepFailure[] => chain.failuresIn(chain.scanOut([switchFault(variants[0].cell, at, data)]));
 
 /** The chain under the first few steps, or under all. */
 interface Stage {
@@ -75,43 +155,43 @@ class Fitter {
   }
 
   /** The places at which it gives just what was recorded, if it fails much the same steps near scan-in. */
-  exactly(behaviour: Behaviour): number[] {
+  exactly(faultClass: CellFaultClass): number[] {
     const resembling = (data: DataStandIn): boolean =>
-      this.samples(behaviour, data).some((sample) => resembles(sample, this.seen));
-    return this.placesOf(behaviour, this.standInsFor(behaviour).filter(resembling));
+      this.samples(faultClass, data).some((sample) => resembles(sample, this.seen));
+    return this.placesOf(faultClass, this.standInsFor(faultClass).filter(resembling));
   }
 
   /** An open gate can hover at its threshold, and then fails quite different steps from one place to another. */
-  asOpenGate(behaviour: Behaviour): number[] {
-    const isGate = behaviour.variants[0].fault.part.endsWith('.gate');
-    return isGate ? this.placesOf(behaviour, this.standInsFor(behaviour)) : [];
+  asOpenGate(faultClass: CellFaultClass): number[] {
+    const isGate = faultClass.variants[0].fault.part.endsWith('.gate');
+    return isGate ? this.placesOf(faultClass, this.standInsFor(faultClass)) : [];
   }
 
-  /** D is not known, and its extremes only bound the step in which such a fault first shows. */
-  loosely(behaviour: Behaviour): number[] {
-    const standIns = behaviour.followsData === 'shifts' ? EXTREME_DATA : [];
-    const firsts = standIns.flatMap((data) => this.samples(behaviour, data).map(firstStepOf));
+  /** D is not known, and its extremes only bound the step in which such a fault is first detected. */
+  loosely(faultClass: CellFaultClass): number[] {
+    const standIns = faultClass.followsData === 'shifts' ? EXTREME_DATA : [];
+    const firsts = standIns.flatMap((data) => this.samples(faultClass, data).map(firstStepOf));
     const first = firstStepOf(this.seen);
     return first >= Math.min(...firsts) && first <= Math.max(...firsts) ? this.everywhere : [];
   }
 
-  private samples(behaviour: Behaviour, data: DataStandIn): StepFailure[][] {
-    return this.everywhere.slice(0, PHASES).map((position) => failuresOf(this.whole.chain, behaviour, position, data));
+  private samples(faultClass: CellFaultClass, data: DataStandIn): StepFailure[][] {
+    return this.everywhere.slice(0, PHASES).map((position) => failuresOf(this.whole.chain, faultClass, position, data));
   }
 
-  private standInsFor({ followsData }: Behaviour): readonly DataStandIn[] {
+  private standInsFor({ followsData }: CellFaultClass): readonly DataStandIn[] {
     return followsData === 'shifts' || (followsData === 'enable' && this.failsOnlyEnable) ? EXTREME_DATA : [0];
   }
 
-  private placesOf(behaviour: Behaviour, standIns: readonly DataStandIn[]): number[] {
-    const positions = new Set(standIns.flatMap((data) => this.search(behaviour, data)));
+  private placesOf(faultClass: CellFaultClass, standIns: readonly DataStandIn[]): number[] {
+    const positions = new Set(standIns.flatMap((data) => this.search(faultClass, data)));
     return this.everywhere.filter((position) => positions.has(position));
   }
 
-  private search(behaviour: Behaviour, data: DataStandIn): number[] {
+  private search(faultClass: CellFaultClass, data: DataStandIn): number[] {
     const errorsUnder = ({ steps, chain }: Stage, position: number): number[] => {
-      const failures = failuresOf(chain, behaviour, position, data);
-      return steps.flatMap((step) => this.errorsIn(step, behaviour, failures));
+      const failures = failuresOf(chain, faultClass, position, data);
+      return steps.flatMap((step) => this.errorsIn(step, faultClass, failures));
     };
     return searchPlaces(this.everywhere.length, {
       fits: (position) => this.stages.every((stage) => errorsUnder(stage, position).every((error) => error === 0)),
@@ -120,7 +200,7 @@ class Fitter {
   }
 
   /** By how much the number of a step's wrong bits and the cycle of the first miss the record. */
-  private errorsIn(step: CellStep, { followsData }: Behaviour, failures: readonly StepFailure[]): number[] {
+  private errorsIn(step: CellStep, { followsData }: CellFaultClass, failures: readonly StepFailure[]): number[] {
     const [own, seen] = [failures, this.seen].map((all) => all.find((failure) => failure.step === step));
     const surplus = (own?.wrongBits ?? 0) - (seen?.wrongBits ?? 0);
     const delay = own && seen ? own.firstWrong - seen.firstWrong : 0;
@@ -131,12 +211,12 @@ class Fitter {
   }
 }
 
-/** The behaviours that give just the record. Only if there are none, those that might with the right values at D. */
-export function fitsOf(plan: Plan, tests: CellTests, { chain, failedSteps }: CellRecord): Fit[] {
+/** The fault classes that give just the record. Only if there are none, those that might with the right values at D. */
+export function fitsOf(plan: Plan, tests: CellTests, { chain, failedSteps }: CellRecord): CellFaultFit[] {
   const fitter = new Fitter(plan, tests, chain, failedSteps);
   for (const way of ['exactly', 'asOpenGate', 'loosely'] as const) {
-    const fits = behavioursUnder(tests)
-      .map((behaviour) => ({ variants: behaviour.variants, positions: fitter[way](behaviour) }))
+    const fits = faultClassesUnder(tests)
+      .map((faultClass) => ({ variants: faultClass.variants, positions: fitter[way](faultClass) }))
       .filter(({ positions }) => positions.length > 0);
     if (fits.length > 0) return fits;
   }

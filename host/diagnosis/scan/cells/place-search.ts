@@ -1,4 +1,4 @@
-/** Finds the places in a chain at which a fault gives a record, without trying every place of a long one. */
+// Finds the places in a chain at which a fault gives a record, without trying every place of a long one.
 
 /** The patterns repeat after so many bits. */
 export const PHASES = 4;
@@ -31,7 +31,7 @@ function bisect(from: Probe, until: Probe, probe: (position: number) => Probe): 
   return [...bisect(from, middle, probe), ...bisect(middle, until, probe)];
 }
 
-/** In no particular order. */
+/** The places that fit, in no particular order. */
 export function searchPlaces(length: number, guess: Guess): number[] {
   const span = Math.max(0, Math.floor((length - 2 * EDGE_CELLS) / PHASES)) * PHASES;
   const edges = [...new Array(length).keys()].filter((at) => at < EDGE_CELLS || at >= EDGE_CELLS + span);

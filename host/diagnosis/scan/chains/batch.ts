@@ -12,7 +12,7 @@ export const BATCH_RUNS = 32;
 export interface Batch {
   readonly runs: number;
   readonly captures: number;
-  /** For each chain, a word for each shift. The last comes first, so a sound chain's cells take them in order. */
+  /** For each chain, a word for each shift. The last comes first, so a fault-free chain's cells take them in order. */
   readonly loads: readonly (readonly number[])[];
   /** If they leave through a shared compactor: for each chain, the runs in which it is observed. */
   readonly masks?: readonly number[];
@@ -27,6 +27,10 @@ export interface Answered extends Batch {
 export const runsMask = ({ runs }: Batch): number => (runs === BATCH_RUNS ? -1 : 2 ** runs - 1);
 
 export const bitOfRun = (word: number, run: number): number => (word >>> run) & 1;
+
+/** One run's bit of each of the cells. */
+export const imageOf = (cells: Uint32Array, words: Int32Array, run: number): number[] =>
+  Array.from(cells, (cell) => bitOfRun(words[cell], run));
 
 export function* runsIn(word: number): Generator<number> {
   for (; word !== 0; word &= word - 1) yield 31 - Math.clz32(word & -word);
@@ -60,21 +64,19 @@ function slice(rows: readonly Uint8Array[], index: number): number {
   return word;
 }
 
-const loadsOf = ({ chains }: Stumps, shifts: number, streams: readonly Uint8Array[]): number[][] =>
-  chains.map((_, chain) =>
-    Array.from({ length: shifts }, (_, position) => slice(streams, (shifts - 1 - position) * chains.length + chain)),
-  );
-
 type StreamRun = Pick<Unload, 'captures' | 'mask' | 'bits'> & { readonly applied: Stream };
+
+export function inGroups<Item>(items: readonly Item[], size: number): Item[][] {
+  return Array.from({ length: Math.ceil(items.length / size) }, (_, at) => items.slice(at * size, (at + 1) * size));
+}
 
 /** The runs must have equally many shifts and captures, and all or none must be compacted. */
 function batchOf(plan: Plan, runs: readonly StreamRun[]): Answered {
   const { chains } = plan.stumps;
   const [{ applied, captures }, unloads] = [runs[0], runs.map(({ bits }) => bits)];
-  const loads = loadsOf(
-    plan.stumps,
-    applied.shifts,
-    runs.map((run) => run.applied.bits),
+  const [streams, { shifts }] = [runs.map((run) => run.applied.bits), applied];
+  const loads = chains.map((_, chain) =>
+    Array.from({ length: shifts }, (_, position) => slice(streams, (shifts - 1 - position) * chains.length + chain)),
   );
   const masks = runs.flatMap(({ mask }) => mask ?? []);
   if (masks.length > 0) {
@@ -101,14 +103,15 @@ export function batchesOf(plan: Plan, { flushes, unloads }: BenchEvidence): Answ
   return [...alike.values()].flatMap((runs) => inGroups(runs, BATCH_RUNS).map((some) => batchOf(plan, some)));
 }
 
-// Runs that leave through a shared compactor hold the parity of many cells in each bit of their answers.
-
 export interface BatchRun {
   readonly batch: Answered;
   readonly run: number;
 }
 
-/** Where a compacted answer contradicts what the chains should unload. One unknown cell hides all that leave with it. */
+/**
+ * Where a compacted answer contradicts what the chains should unload. Each of its bits is the parity of many cells, so
+ * one unknown cell hides all that leave with it.
+ */
 export function wrongCompactedBits(plan: Plan, batch: Batch, values: Int32Array, unknown: Int32Array): Int32Array {
   const { chainOf, bitOf, bits } = compactorOf(plan) as Compactor;
   const { masks, seen } = batch;
@@ -134,7 +137,7 @@ export function cellsBehind(plan: Plan, { masks }: Batch, bit: number, runs: num
 export const maskOfRun = ({ batch, run }: BatchRun): Uint8Array | undefined =>
   batch.masks && packBits(batch.masks.map((word) => bitOfRun(word, run)));
 
-export const shows = ({ batch, run }: BatchRun, chain: number): boolean =>
+export const isObserved = ({ batch, run }: BatchRun, chain: number): boolean =>
   bitOfRun(batch.masks?.[chain] ?? -1, run) === 1;
 
 /** Packs compacted runs from any batches into as few as will hold them. */
@@ -151,10 +154,6 @@ export function rebatch(runs: readonly BatchRun[]): Answered[] {
       seen: seen.map((_, bit) => pick((batch) => batch.seen[bit])),
     };
   });
-}
-
-export function inGroups<Item>(items: readonly Item[], size: number): Item[][] {
-  return Array.from({ length: Math.ceil(items.length / size) }, (_, at) => items.slice(at * size, (at + 1) * size));
 }
 
 /** The runs in which each of these chains was loaded with one value throughout. */

@@ -1,14 +1,13 @@
+import { entryOf } from '../../../../bist/derived.js';
 import type { Plan } from '../../../../bist/plan/plan.js';
-import { cellName } from '../../../../bist/scan/cells.js';
 import type { ChainFault, ChainFaults, ChainKind } from '../../../../bist/scan/chain-fault.js';
-import type { ScanSuspect } from '../../core/result.js';
+import type { Symptom } from '../../../../bist/scan/flush.js';
 
-const MOST_SUSPECTS = 16;
 /** Scores that differ by less are rounding. */
-const TIE = 1e-6;
+export const SCORE_TIE = 1e-6;
 
-/** What is known of one faulty cell. Every stage takes leads, and narrows or scores them. */
-export interface Lead {
+/** What is known of one faulty cell. Every stage takes candidates, and narrows or scores them. */
+export interface ChainCandidate {
   readonly chain: number;
   /** Absent if the flush fits no single kind. */
   readonly kind?: ChainKind;
@@ -19,97 +18,87 @@ export interface Lead {
   readonly stage: string;
 }
 
-/** A lead that can be simulated. */
-export type TypedLead = Lead & { readonly kind: ChainKind };
+/** A candidate that can be simulated. */
+export type TypedCandidate = ChainCandidate & { readonly kind: ChainKind };
 
-export const isTyped = (lead: Lead): lead is TypedLead => lead.kind !== undefined;
+/** One candidate for each fault of a unit. A stage gets only those that can be simulated. */
+export type Candidates = readonly TypedCandidate[];
+export type AnyCandidates = readonly ChainCandidate[];
+
+export const isTyped = (candidate: ChainCandidate): candidate is TypedCandidate => candidate.kind !== undefined;
 
 /** Whether one permanent fault of a known kind accounts for the flush. */
-export const isLone = (leads: readonly Lead[]): boolean =>
-  leads.length === 1 && isTyped(leads[0]) && leads[0].activation === 1;
+export const isSinglePermanent = (candidates: AnyCandidates): boolean =>
+  candidates.length === 1 && isTyped(candidates[0]) && candidates[0].activation === 1;
 
-/** Leads that may lie anywhere in a chain, one for each fault that its flush shows. */
-export function openLeads(
-  { stumps }: Plan,
-  chain: number,
-  { kind, count, activation }: { kind?: ChainKind; count: number; activation: number },
-): Lead[] {
+/** Candidates that may lie anywhere in a chain, one for each fault that its flush counts. */
+export function flushCandidates({ stumps }: Plan, chain: number, symptom: Symptom): ChainCandidate[] {
+  const { kind, count, activation } = symptom;
   const { length } = stumps.chains[chain];
   const scores = new Array<number>(length).fill(0);
   return Array.from({ length: Math.min(count, length) }, () => ({ chain, kind, activation, scores, stage: 'flush' }));
 }
 
-export const candidatesOf = ({ scores }: Lead): number[] =>
+/** The positions that are not ruled out. */
+export const positionsOf = ({ scores }: ChainCandidate): number[] =>
   [...scores.keys()].filter((position) => scores[position] > -Infinity);
 
-/** The positions that are tied for the lead. */
-export function bestOf({ scores }: Lead): number[] {
+/** The positions that are tied for first place. */
+export function bestOf({ scores }: ChainCandidate): number[] {
   const top = scores.reduce((a, b) => Math.max(a, b));
-  return [...scores.keys()].filter((position) => scores[position] > top - TIE);
+  return [...scores.keys()].filter((position) => scores[position] > top - SCORE_TIE);
 }
 
-export const isTied = (lead: Lead): boolean => bestOf(lead).length > 1;
+export const isTied = (candidate: ChainCandidate): boolean => bestOf(candidate).length > 1;
 
-export const sharesChain = (lead: Lead, leads: readonly Lead[]): boolean =>
-  leads.some((other) => other !== lead && other.chain === lead.chain);
+export const sharesChain = (candidate: ChainCandidate, candidates: AnyCandidates): boolean =>
+  candidates.some((other) => other !== candidate && other.chain === candidate.chain);
 
-/** Scores the candidates anew. Rather than rule out all of them, it leaves the lead as it is. */
-export function rescored<Some extends Lead>(lead: Some, stage: string, scoreOf: (position: number) => number): Some {
-  const scores = lead.scores.map((score, position) => (score > -Infinity ? scoreOf(position) : score));
-  const isNews = scores.some((score, position) => score !== lead.scores[position]);
-  return isNews && scores.some((score) => score > -Infinity) ? { ...lead, scores, stage } : lead;
+/** Scores the positions anew. Rather than rule out all of them, it leaves the candidate as it is. */
+export function rescored<Some extends ChainCandidate>(
+  candidate: Some,
+  stage: string,
+  scoreOf: (position: number) => number,
+): Some {
+  const scores = candidate.scores.map((score, position) => (score > -Infinity ? scoreOf(position) : score));
+  const isNews = scores.some((score, position) => score !== candidate.scores[position]);
+  return isNews && scores.some((score) => score > -Infinity) ? { ...candidate, scores, stage } : candidate;
 }
 
-export const narrowed = <Some extends Lead>(lead: Some, stage: string, keeps: (position: number) => boolean): Some =>
-  rescored(lead, stage, (position) => (keeps(position) ? lead.scores[position] : -Infinity));
+export const narrowed = <Some extends ChainCandidate>(
+  candidate: Some,
+  stage: string,
+  keeps: (position: number) => boolean,
+): Some => rescored(candidate, stage, (position) => (keeps(position) ? candidate.scores[position] : -Infinity));
 
-export const faultAt = ({ kind, activation }: TypedLead, position: number): ChainFault => ({
+export const faultAt = ({ kind, activation }: TypedCandidate, position: number): ChainFault => ({
   kind,
   position,
   activation,
 });
 
-/** Puts each lead at a position: by default, at the first of its best that no other has taken. */
+/** Puts each candidate at a position: by default, at the first of its best that no other has taken. */
 export function faultsAt(
-  leads: readonly TypedLead[],
-  positions: readonly number[] = bestPositions(leads),
+  candidates: Candidates,
+  positions: readonly number[] = bestPositions(candidates),
 ): ChainFaults {
   const faults = new Map<number, ChainFault[]>();
-  leads.forEach((lead, index) =>
-    faults.set(lead.chain, [...(faults.get(lead.chain) ?? []), faultAt(lead, positions[index])]),
+  candidates.forEach((candidate, index) =>
+    entryOf(faults, candidate.chain, () => []).push(faultAt(candidate, positions[index])),
   );
   return faults;
 }
 
-export function bestPositions(leads: readonly Lead[]): number[] {
+export function bestPositions(candidates: AnyCandidates): number[] {
   const positions: number[] = [];
-  for (const lead of leads) {
+  for (const candidate of candidates) {
     const isFree = (position: number): boolean =>
-      positions.every((taken, index) => taken !== position || leads[index].chain !== lead.chain);
-    positions.push(bestOf(lead).find(isFree) ?? bestOf(lead)[0]);
+      positions.every((taken, index) => taken !== position || candidates[index].chain !== candidate.chain);
+    positions.push(bestOf(candidate).find(isFree) ?? bestOf(candidate)[0]);
   }
   return positions;
 }
 
-/** Groups the cells of equal score, best first. */
-export function suspectsOf({ circuit, stumps }: Plan, lead: Lead, explains: number): ScanSuspect[] {
-  const { chain, kind = 'chain-mixed', activation, scores } = lead;
-  const ranked = candidatesOf(lead).sort((a, b) => scores[b] - scores[a]);
-  const groups: number[][] = [];
-  for (const position of ranked) {
-    const group = groups.at(-1);
-    if (group && scores[position] > scores[group[0]] - TIE) group.push(position);
-    else groups.push([position]);
-  }
-  const weightOf = (positions: readonly number[]): number =>
-    positions.reduce((sum, position) => sum + Math.exp(scores[position] - scores[ranked[0]]), 0);
-  return groups.slice(0, MOST_SUSPECTS).map((group, rank) => ({
-    model: kind,
-    probability: weightOf(group) / weightOf(ranked),
-    sites: group
-      .sort((a, b) => a - b)
-      .map((position) => ({ cell: cellName(circuit, stumps.chains[chain][position]), chain, position })),
-    explains: rank === 0 ? explains : 0,
-    ...(activation < 1 && { activation }),
-  }));
-}
+/** The positions from `first` to `last`, both included. */
+export const positionsBetween = (first: number, last: number): number[] =>
+  Array.from({ length: last - first + 1 }, (_, step) => first + step);

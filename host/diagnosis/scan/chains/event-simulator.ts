@@ -3,14 +3,19 @@ import { Gate, netCount, type Circuit } from '../../../../bist/netlist/circuit.j
 import { fanoutOf } from '../../../../bist/netlist/fanout.js';
 import { LANE_WORDS } from '../../../../bist/sim/lanes.js';
 
+type CaptureListener = (cell: number, value: number, before: number) => void;
+
 /** Values beside 0 and 1, such as probabilities or symbols. The inverse of any value is 1 minus it. */
 export interface Algebra {
   and(first: number, second: number): number;
   xor(first: number, second: number): number;
 }
 
-/** Simulates one run in such values. It starts from the kernel's 0s and 1s, and visits only the gates that a change reaches. */
-export class Ripple {
+/**
+ * Event-driven simulation of one run in such values. It starts from the kernel's 0s and 1s, and visits only the gates
+ * that a change reaches.
+ */
+export class EventSimulator {
   readonly values: Float64Array;
   private readonly waiting: Uint8Array;
   /** The scan cell of each capture gate. */
@@ -36,11 +41,7 @@ export class Ripple {
   }
 
   /** Gives the cells of a chain other values, and tells `onCapture` of every cell that then captures something else. */
-  load(
-    cells: Uint32Array,
-    shown: readonly number[],
-    onCapture: (cell: number, value: number, before: number) => void,
-  ): void {
+  load(cells: Uint32Array, loaded: readonly number[], onCapture?: CaptureListener): void {
     const { circuit, values, waiting } = this;
     const { firstReader, readers } = fanoutOf(circuit);
     function change(net: number, value: number): void {
@@ -48,14 +49,14 @@ export class Ripple {
       for (let at = firstReader[net]; at < firstReader[net + 1]; at++) waiting[readers[at]] = 1;
     }
     cells.forEach((cell, position) => {
-      if (cell < circuit.inputCount + circuit.flopCount && values[cell] !== shown[position])
-        change(cell, shown[position]);
+      if (cell < circuit.inputCount + circuit.flopCount && values[cell] !== loaded[position])
+        change(cell, loaded[position]);
     });
     for (let gate = waiting.indexOf(1); gate >= 0; gate = waiting[gate + 1] ? gate + 1 : waiting.indexOf(1, gate)) {
       waiting[gate] = 0;
       const value = this.evaluate(gate);
       if (value === values[gate]) continue;
-      if (circuit.kinds[gate] === Gate.Capture) onCapture(this.cellOf.get(gate) as number, value, values[gate]);
+      if (circuit.kinds[gate] === Gate.Capture) onCapture?.(this.cellOf.get(gate) as number, value, values[gate]);
       change(gate, value);
     }
   }

@@ -8,8 +8,8 @@ import { plural } from '../../../numbers/format.js';
 import type { Bench } from '../../core/bench.js';
 import type { MemoryEvidence } from '../../core/fail-memory.js';
 import { BATCH_RUNS, batchesOf, randomBatch, streamsOf, type Answered, type Batch } from './batch.js';
-import { bestOf, sharesChain, type Lead, type TypedLead } from './candidate.js';
-import { predict, type ChainHypothesis, type Prediction } from './predictor.js';
+import { bestOf, sharesChain, type AnyCandidates, type Candidates, type TypedCandidate } from './candidate.js';
+import { predictUnloads, wrongRuns, type ChainHypothesis, type Prediction } from './predictor.js';
 
 /** The random patterns that every stage may count on, in batches. */
 export const USUAL_BATCHES = 2;
@@ -24,23 +24,26 @@ export interface Mismatches {
   bits: number;
 }
 
-/** It finds the answers to the usual batches in the log, and may ask for more. Leads that do not suit it pass through. */
-export type ChainStage = (log: ChainFailLog, leads: readonly TypedLead[]) => TypedLead[] | Promise<TypedLead[]>;
+/**
+ * A stage finds the answers to the usual batches in the log, and may ask for more. It passes on the candidates that do
+ * not suit it.
+ */
+export type ChainStage = (log: ChainFailLog, candidates: Candidates) => TypedCandidate[] | Promise<TypedCandidate[]>;
 
 /** What a unit has answered about its chains, the way to ask it for more, and how well a hypothesis fits the answers. */
 export class ChainFailLog {
   readonly plan: Plan;
   /** The evidence that was there from the start, but for the flushes. That is all of it if the retest is a stored one. */
   readonly stored: readonly Answered[];
-  /** The answers to ordinary patterns, with one capture, that are worth simulating again. */
+  /** The answers to ordinary patterns with one capture, on which hypotheses are simulated. */
   readonly batches: Answered[];
   readonly flushes: Answered[];
   /** Answers to generated patterns that none of the tied cells would give. */
   readonly refutations: Answered[] = [];
-  /** Whether the suspects, when last held against the fail memory, left one of its signatures unexplained. */
+  /** Whether the suspects, when last checked against the fail memory, left one of its signatures unexplained. */
   isMemoryOpen = false;
   /** Chains whose faults cannot be simulated. Nothing that depends on them is compared. */
-  untyped: readonly Lead[] = [];
+  untyped: AnyCandidates = [];
   /** The faults in the logic that each explain what the chains' faults leave. */
   logic: readonly Fault[] = [];
   private lacksPatterns = false;
@@ -56,12 +59,12 @@ export class ChainFailLog {
     this.batches = known.filter(({ captures, loads }) => captures === 1 && loads[0].length === shiftCount(plan.stumps));
   }
 
-  /** That of the fail memory. */
+  /** The signatures of the fail memory. */
   get evidence(): MemoryEvidence {
     return this.bench.evidence;
   }
 
-  /** The batches that show each cell on its own. Compacted ones can be read only by `predict` and `mismatches`. */
+  /** The batches that observe each cell on its own. Compacted ones can be read only by `predict` and `mismatches`. */
   get wholeBatches(): Answered[] {
     return this.batches.filter(({ masks }) => !masks);
   }
@@ -71,7 +74,7 @@ export class ChainFailLog {
     return this.bench.session.isCutShort || this.lacksPatterns;
   }
 
-  /** Whether it is worth the time to generate a test. */
+  /** Whether a question would be answered, so that generating a test is of use. */
   get canAsk(): boolean {
     return this.bench.session.isConnected && !this.isCutShort;
   }
@@ -82,15 +85,16 @@ export class ChainFailLog {
     captures = 1,
     masks?: readonly Uint8Array[],
   ): Promise<Answered[]> {
-    const experiment = {
-      kind: 'streams',
-      shifts,
-      streams,
-      captures,
-      readout: 'unload',
-      ...(masks && { masks }),
-    } as const;
-    return batchesOf(this.plan, await this.bench.session.ask(experiment, { takesChainsSingly: true }));
+    const experiment = { kind: 'streams', shifts, streams, captures, readout: 'unload' } as const;
+    const seen = await this.bench.session.ask(masks ? { ...experiment, masks } : experiment, {
+      takesChainsSingly: true,
+    });
+    return batchesOf(this.plan, seen);
+  }
+
+  /** Asks for every run of a batch. */
+  apply(batch: Batch): Promise<Answered[]> {
+    return this.ask(streamsOf(this.plan.stumps, batch), batch.loads[0].length, batch.captures);
   }
 
   /** Asks, and keeps the answers. */
@@ -113,22 +117,24 @@ export class ChainFailLog {
       batches.map((batch) => ({ ...hypothesis, loose: [...this.untyped, ...(hypothesis.loose ?? [])], batch })),
     );
     this.countSimulations(hypotheses.length);
-    return predict(this.plan, trials);
+    return predictUnloads(this.plan, trials);
   }
 
   mismatches(hypotheses: readonly ChainHypothesis[], batches: readonly Batch[] = this.batches): Mismatches[] {
-    const misfits = hypotheses.map(() => ({ runs: 0, bits: 0 }));
+    const counts = hypotheses.map(() => ({ runs: 0, bits: 0 }));
     let trial = 0;
     for (const { wrong } of this.predict(hypotheses, batches)) {
-      const misfit = misfits[Math.floor(trial++ / batches.length)];
-      let runs = 0;
-      for (let cell = 0; cell < wrong.length; cell++) {
-        runs |= wrong[cell];
-        if (wrong[cell] !== 0) misfit.bits += countBits(wrong[cell]);
-      }
-      misfit.runs += countBits(runs);
+      const mismatches = counts[Math.floor(trial++ / batches.length)];
+      mismatches.runs += countBits(wrongRuns(wrong));
+      for (let cell = 0; cell < wrong.length; cell++) if (wrong[cell] !== 0) mismatches.bits += countBits(wrong[cell]);
     }
-    return misfits;
+    return counts;
+  }
+
+  /** Keeps the items whose hypothesis explains every bit of the batches. */
+  fitting<Item>(items: readonly Item[], hypothesisOf: (item: Item) => ChainHypothesis, batches = this.batches): Item[] {
+    const counts = this.mismatches(items.map(hypothesisOf), batches);
+    return items.filter((_, index) => counts[index].bits === 0);
   }
 
   /** A simulation is one pass of one hypothesis over the patterns. */
@@ -137,63 +143,66 @@ export class ChainFailLog {
   }
 
   /** Ends a step of the report. */
-  report(purpose: string, leads: readonly Lead[], outcome?: string): void {
-    const cells = leads.reduce((sum, lead) => sum + bestOf(lead).length, 0);
-    const left = `${plural(cells, 'cell')} ${leads.length > 1 ? `left for ${leads.length} faults` : 'left'}`;
-    this.bench.session.endStep(purpose, outcome ?? left, leads.length > 0 ? cells : undefined, this.simulations);
+  report(purpose: string, candidates: AnyCandidates, outcome?: string): void {
+    const cells = candidates.reduce((sum, candidate) => sum + bestOf(candidate).length, 0);
+    const left = `${plural(cells, 'cell')} ${candidates.length > 1 ? `left for ${candidates.length} faults` : 'left'}`;
+    this.bench.session.endStep(purpose, outcome ?? left, candidates.length > 0 ? cells : undefined, this.simulations);
     this.simulations = 0;
   }
 }
 
-/** Lets `narrow` work on each lead that is alone in its chain and suits it, with the others as they then stand. */
+export const faultyChainsOf = (candidates: AnyCandidates): number[] => [
+  ...new Set(candidates.map(({ chain }) => chain)),
+];
+
+/** Lets `narrow` work on each candidate that is alone in its chain and suits it, with the others as they then stand. */
 export function narrowEach(
-  leads: readonly TypedLead[],
-  suits: (lead: TypedLead) => boolean,
-  narrow: (lead: TypedLead, others: readonly TypedLead[]) => TypedLead,
-): TypedLead[] {
-  const result = [...leads];
-  leads.forEach((lead, index) => {
-    if (suits(lead) && !sharesChain(lead, leads)) result[index] = narrow(lead, result.toSpliced(index, 1));
+  candidates: Candidates,
+  suits: (candidate: TypedCandidate) => boolean,
+  narrow: (candidate: TypedCandidate, others: Candidates) => TypedCandidate,
+): TypedCandidate[] {
+  const result = [...candidates];
+  candidates.forEach((candidate, index) => {
+    if (suits(candidate) && !sharesChain(candidate, candidates))
+      result[index] = narrow(candidate, result.toSpliced(index, 1));
   });
   return result;
 }
 
-/** Lets `locate` replace the leads of each chain whose leads all suit it. */
+/** Lets `locate` replace the candidates of each chain whose candidates all suit it. */
 export async function locateInEachChain(
-  leads: readonly TypedLead[],
-  suits: (lead: TypedLead) => boolean,
-  locate: (own: readonly TypedLead[]) => Promise<TypedLead[]>,
-): Promise<TypedLead[]> {
-  const result: TypedLead[] = [];
-  for (const chain of new Set(leads.map((lead) => lead.chain))) {
-    const own = leads.filter((lead) => lead.chain === chain);
-    result.push(...(own.every((lead) => suits(lead) && lead.kind === own[0].kind) ? await locate(own) : own));
+  candidates: Candidates,
+  suits: (candidate: TypedCandidate) => boolean,
+  locate: (own: Candidates) => Promise<TypedCandidate[]>,
+): Promise<TypedCandidate[]> {
+  const result: TypedCandidate[] = [];
+  for (const chain of faultyChainsOf(candidates)) {
+    const own = candidates.filter((candidate) => candidate.chain === chain);
+    result.push(
+      ...(own.every((candidate) => suits(candidate) && candidate.kind === own[0].kind) ? await locate(own) : own),
+    );
   }
   return result;
 }
 
-/** Which chains of a shared compactor are shown in the patterns that a stage asks for. */
-
-export const chainsOf = (leads: readonly Lead[]): number[] => [...new Set(leads.map(({ chain }) => chain))];
-
 /**
- * As `gatherStandard`, but through the compactor if there is one. The host picks the masks knowing which chains fail: each
- * batch shows the sound chains and one of those, in turn, and then one batch shows none. By default that is done once.
+ * As `gatherStandard`, but through the compactor if there is one. The host picks the masks knowing which chains fail:
+ * each batch observes the fault-free chains and one failing chain, in turn, and then one batch observes no failing
+ * chain. By default that is done once.
  */
-export async function gatherCompacted(log: ChainFailLog, leads: readonly Lead[], count?: number): Promise<void> {
+export function gatherCompacted(log: ChainFailLog, candidates: AnyCandidates, count?: number): Promise<void> {
   const compactor = compactorOf(log.plan);
-  const [failing, broken] = [chainsOf(leads), chainsOf([...leads, ...log.untyped])];
-  if (!compactor) await log.gatherStandard(count);
-  else
-    await log.gatherStandard(count ?? failing.length + 1, (index) =>
-      compactor.maskOf((chain) => chain === failing[index % (failing.length + 1)] || !broken.includes(chain)),
-    );
+  if (!compactor) return log.gatherStandard(count);
+  const [failing, broken] = [faultyChainsOf(candidates), faultyChainsOf([...candidates, ...log.untyped])];
+  return log.gatherStandard(count ?? failing.length + 1, (index) =>
+    compactor.maskOf((chain) => chain === failing[index % (failing.length + 1)] || !broken.includes(chain)),
+  );
 }
 
 export const inTurn =
   (...stages: ChainStage[]): ChainStage =>
   async (log, open) => {
-    let leads = [...open];
-    for (const stage of stages) leads = await stage(log, leads);
-    return leads;
+    let candidates = [...open];
+    for (const stage of stages) candidates = await stage(log, candidates);
+    return candidates;
   };

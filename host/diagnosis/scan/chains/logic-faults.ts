@@ -1,21 +1,32 @@
+// The defects in the logic of a unit whose chains are broken. On the bench, it looks for one fault that explains all
+// that the chains' faults do not.
 import { derived, entryOf } from '../../../../bist/derived.js';
 import type { Fault, FaultKind } from '../../../../bist/faults/collapse.js';
 import { formatSite, siteOfPin, type Site } from '../../../../bist/faults/site.js';
 import { Gate, netCount, sourceCount, type Circuit } from '../../../../bist/netlist/circuit.js';
 import { fanoutOf, inputCone, readerCount } from '../../../../bist/netlist/fanout.js';
 import { countBits } from '../../../../bist/sim/lanes.js';
+import { recordsOf } from '../../core/evidence.js';
 import { wrongRecords } from '../../core/fail-memory.js';
 import { listSite, type Finding } from '../../core/findings.js';
-import type { Suspect } from '../../core/result.js';
 import { onsetOf } from './account.js';
 import { cellsBehind, type Batch } from './batch.js';
-import { faultsAt, type TypedLead } from './candidate.js';
+import { faultsAt, type Candidates } from './candidate.js';
 import type { ChainFailLog } from './fail-log.js';
 import { wrongRuns, type ChainHypothesis } from './predictor.js';
 import { matching } from './signatures.js';
 
+/** The second pair is tried only if the first explains nothing. */
+const KINDS: readonly (readonly FaultKind[])[] = [
+  ['stuck-at-0', 'stuck-at-1'],
+  ['slow-to-rise', 'slow-to-fall'],
+];
+
+/** A few wrong cells narrow the common cone nearly as much as all. */
+const MOST_CONES = 32;
+
 /** Non-zero for every net that the capture of one of the cells depends on. */
-export const coneOfCells = (circuit: Circuit, cells: readonly number[]): Uint8Array =>
+const coneOfCells = (circuit: Circuit, cells: readonly number[]): Uint8Array =>
   inputCone(
     circuit,
     ...cells.flatMap((cell) => (cell < circuit.inputCount ? [] : circuit.captures[cell - circuit.inputCount])),
@@ -27,16 +38,6 @@ const knownDrivers = derived<Circuit, Map<number, Uint8Array>>(() => new Map());
 export function driversOf(circuit: Circuit, cell: number): Uint8Array {
   return entryOf(knownDrivers(circuit), cell, () => coneOfCells(circuit, [cell]).slice(0, sourceCount(circuit)));
 }
-
-/** Looks for one fault in the logic that explains all that the chains' faults do not. */
-
-/** The second pair is tried only if the first explains nothing. */
-const KINDS: readonly (readonly FaultKind[])[] = [
-  ['stuck-at-0', 'stuck-at-1'],
-  ['slow-to-rise', 'slow-to-fall'],
-];
-/** A few wrong cells narrow the common cone nearly as much as all. */
-const MOST_CONES = 32;
 
 /** The stems that reach every wrong bit. In a faulty chain a wrong bit may stem from a neighbour, so those are left out. */
 function commonStems({ plan }: ChainFailLog, given: ChainHypothesis, batch: Batch, wrong: Int32Array): number[] {
@@ -64,7 +65,10 @@ function sitesInRegions(circuit: Circuit, stems: ReadonlySet<number>): Site[] {
   return sites;
 }
 
-/** The faults with which `given` fits every answer. Only the regions of stems whose flip mends the failing runs are tried. */
+/**
+ * The faults with which `given` fits every answer. Only the regions of stems whose flip corrects the failing runs are
+ * tried.
+ */
 export function explainByLogic(log: ChainFailLog, given: ChainHypothesis): Fault[] {
   const outcomes = Array.from(log.predict([given]), ({ wrong }, index) => ({
     wrong,
@@ -73,64 +77,39 @@ export function explainByLogic(log: ChainFailLog, given: ChainHypothesis): Fault
   }));
   const [worst, ...others] = outcomes.sort((a, b) => countBits(b.runs) - countBits(a.runs));
   const stems = commonStems(log, given, worst.batch, worst.wrong);
-  const flips = log.predict(
-    stems.map((site) => ({ ...given, logic: { kind: 'inverted', site } })),
-    [worst.batch],
-  );
-  const mends = Array.from(flips, ({ wrong }) => (wrongRuns(wrong) & worst.runs) === 0);
-  const sites = sitesInRegions(log.plan.circuit, new Set(stems.filter((_, index) => mends[index])));
+  const flips = stems.map((site): ChainHypothesis => ({ ...given, logic: { kind: 'inverted', site } }));
+  const corrects = Array.from(log.predict(flips, [worst.batch]), ({ wrong }) => (wrongRuns(wrong) & worst.runs) === 0);
+  const sites = sitesInRegions(log.plan.circuit, new Set(stems.filter((_, index) => corrects[index])));
 
   for (const kinds of KINDS) {
-    const faults = [worst, ...others].reduce<Fault[]>(
-      (left, { batch }) => {
-        const misfits = log.mismatches(
-          left.map((logic) => ({ ...given, logic })),
-          [batch],
-        );
-        return left.filter((_, index) => misfits[index].bits === 0);
-      },
-      sites.flatMap((site) => kinds.map((kind) => ({ kind, site }))),
-    );
+    let faults = sites.flatMap((site) => kinds.map((kind): Fault => ({ kind, site })));
+    for (const { batch } of [worst, ...others]) faults = log.fitting(faults, (logic) => ({ ...given, logic }), [batch]);
     if (faults.length > 0) return faults;
   }
   return [];
 }
 
-/** No answer tells the faults apart, so they are one suspect. */
-export function suspectOf(
-  circuit: Circuit,
-  faults: readonly Fault[],
-  explains: number,
-  failingPatterns: number,
-): Suspect {
-  const model = faults[0].kind;
-  const sites = faults.flatMap(({ kind, site }) => listSite(circuit, site, kind, model));
-  return { model, probability: 1, sites, explains, failingPatterns };
-}
-
-/** The defects in the logic of a unit whose chains are broken. */
-
 /** The defect in the logic that the retest found, if any. */
-function logicOnBench(log: ChainFailLog, leads: readonly TypedLead[]): Finding[] {
+function logicOnBench(log: ChainFailLog, candidates: Candidates): Finding[] {
   const { plan, evidence, logic } = log;
   if (logic.length === 0) return [];
-  const placed = faultsAt(leads);
+  const placed = faultsAt(candidates);
   const without = new Set(matching(plan, placed, wrongRecords(evidence)));
-  const records = matching(plan, placed, wrongRecords(evidence), logic[0]).flatMap((one) =>
-    without.has(one) ? [] : (one.record ?? []),
+  const records = recordsOf(
+    matching(plan, placed, wrongRecords(evidence), logic[0]).filter((one) => !without.has(one)),
   );
-  return [
-    { suspects: [suspectOf(plan.circuit, logic, records.length, log.mismatches([{ placed }])[0].runs)], records },
-  ];
+  // No answer tells the faults apart, so they are one suspect.
+  const model = logic[0].kind;
+  const sites = logic.flatMap(({ kind, site }) => listSite(plan.circuit, site, kind, model));
+  const failingPatterns = log.mismatches([{ placed }])[0].runs;
+  return [{ suspects: [{ model, probability: 1, sites, explains: records.length, failingPatterns }], records }];
 }
 
 /** Those that the memory held before a chain broke. A fault that gives its signatures was there, whatever the flush said. */
-function logicInField(
-  { plan, bench, evidence, untyped }: ChainFailLog,
-  leads: readonly TypedLead[],
-): readonly Finding[] {
-  if (!bench.memory.chainRecords && matching(plan, faultsAt(leads), wrongRecords(evidence)).length > 0) return [];
-  const onset = onsetOf(bench.memory, [...leads, ...untyped]);
+function logicInField(log: ChainFailLog, candidates: Candidates): readonly Finding[] {
+  const { plan, bench, evidence, untyped } = log;
+  if (!bench.memory.chainRecords && matching(plan, faultsAt(candidates), wrongRecords(evidence)).length > 0) return [];
+  const onset = onsetOf(bench.memory, [...candidates, ...untyped]);
   return bench.memory.records.some(({ firstKeyCycle }) => firstKeyCycle < onset) ? bench.fieldFindings().defects : [];
 }
 
@@ -146,5 +125,5 @@ function merged(onBench: readonly Finding[], inField: readonly Finding[]): Findi
   return [{ suspects, records }, ...inField.filter((other) => other !== twin)];
 }
 
-export const logicFindings = (log: ChainFailLog, leads: readonly TypedLead[]): Finding[] =>
-  merged(logicOnBench(log, leads), logicInField(log, leads));
+export const logicFindings = (log: ChainFailLog, candidates: Candidates): Finding[] =>
+  merged(logicOnBench(log, candidates), logicInField(log, candidates));

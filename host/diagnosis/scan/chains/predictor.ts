@@ -1,3 +1,4 @@
+// The one simulation of load, capture and unload that all stages share. Each pass of the kernel serves sixteen trials.
 import { derived } from '../../../../bist/derived.js';
 import type { Behaviour } from '../../../../bist/faults/defect.js';
 import { sourceCount } from '../../../../bist/netlist/circuit.js';
@@ -16,21 +17,20 @@ import { LANE_WORDS, noLanes, type Lanes } from '../../../../bist/sim/lanes.js';
 import { Unknowns } from '../../../../bist/sim/unknowns.js';
 import { cellCount } from '../../../../bist/stumps/stumps.js';
 import { runsMask, withLoads, wrongCompactedBits, type Batch } from './batch.js';
-import { candidatesOf, faultAt, isTyped, type Lead } from './candidate.js';
+import { faultAt, isTyped, positionsOf, type AnyCandidates } from './candidate.js';
 import { simulatorOf } from './signatures.js';
 
-/** What a faulty chain may hold and unload, in 0/1/X: a bit is X where its lowest and its highest value differ. */
-
+/** A value in 0/1/X: a bit is X where its lowest and its highest value differ. */
 export type Bounds<Value> = readonly [low: Value, high: Value];
 
 const isSteady = (faults: readonly ChainFault[]): boolean => faults.every(({ activation }) => activation === 1);
 
-export function placedLoad(faults: readonly ChainFault[], length: number, load: readonly number[]): Bounds<Shifted> {
+function placedLoad(faults: readonly ChainFault[], length: number, load: readonly number[]): Bounds<Shifted> {
   const low = shift(LOWEST, faults, resetChain(length), load);
   return [low, isSteady(faults) ? low : shift(HIGHEST, faults, resetChain(length), load)];
 }
 
-export function placedUnload(
+function placedUnload(
   faults: readonly ChainFault[],
   loaded: Bounds<Shifted>,
   captured: Bounds<readonly number[]>,
@@ -40,16 +40,18 @@ export function placedUnload(
 }
 
 /**
- * Wherever among their candidates the leads of one chain lie. A cell's load depends only on how many faults it has passed,
- * so it is enough to move them from their first candidates to their last, one after another.
+ * The load of a chain, wherever among their positions its candidates lie. A cell's load depends only on how many faults
+ * it has passed, so it is enough to move them from their first positions to their last, one after another.
  */
-export function looseLoad(leads: readonly Lead[], load: readonly number[]): Bounds<readonly number[]> {
-  const { length } = leads[0].scores;
-  if (!leads.every(isTyped) || leads.some(({ kind }) => kind !== leads[0].kind))
+export function looseLoad(candidates: AnyCandidates, load: readonly number[]): Bounds<readonly number[]> {
+  const { length } = candidates[0].scores;
+  if (!candidates.every(isTyped) || candidates.some(({ kind }) => kind !== candidates[0].kind))
     return [new Array<number>(length).fill(0), new Array<number>(length).fill(-1)];
-  const ends = leads.map(candidatesOf);
-  const shown = Array.from({ length: leads.length + 1 }, (_, moved) => {
-    const faults = leads.map((lead, index) => faultAt(lead, ends[index].at(index < moved ? -1 : 0) as number));
+  const ends = candidates.map(positionsOf);
+  const shown = Array.from({ length: candidates.length + 1 }, (_, moved) => {
+    const faults = candidates.map((candidate, index) =>
+      faultAt(candidate, ends[index].at(index < moved ? -1 : 0) as number),
+    );
     return placedLoad(faults, length, load);
   }).flatMap((bounds) => bounds.map((shifted) => shifted.shown));
   return [
@@ -59,18 +61,19 @@ export function looseLoad(leads: readonly Lead[], load: readonly number[]): Boun
 }
 
 /** Gives each broken chain a load that its faults cannot change: its stuck value, or else `word` in every cell. */
-export function constantLoads(batch: Batch, broken: readonly Lead[], word: number): Batch {
+export function constantLoads(batch: Batch, broken: AnyCandidates, word: number): Batch {
   const words = new Map(broken.map(({ chain, kind }) => [chain, kind && isStuck(kind) ? 0 - stuckValue(kind) : word]));
   return withLoads(batch, (chain) => words.get(chain));
 }
 
-/** The one simulation of load, capture and unload that all stages share. Each pass of the kernel serves sixteen trials. */
-
-/** What is supposed of a chip. A chain is placed, loose or sound. */
+/** The faults that a chip is assumed to have. A chain's faults are placed at cells, or loose, or there are none. */
 export interface ChainHypothesis {
   readonly placed?: ChainFaults;
-  /** These may be at any of their candidates. Their unloads are given as captured, and not compared where they could be spoilt. */
-  readonly loose?: readonly Lead[];
+  /**
+   * These may be at any of their positions. Their unloads are given as captured, and not compared where they could be
+   * corrupted.
+   */
+  readonly loose?: AnyCandidates;
   readonly logic?: Behaviour;
   /** Nets that are not to be trusted. */
   readonly masked?: readonly number[];
@@ -95,7 +98,7 @@ const unknownsOf = derived(({ circuit }: Plan) => new Unknowns(circuit));
 
 /** One pass of the kernel, with a trial in each word of its lanes. */
 class Pass {
-  private readonly doubts = new Map<number, Lanes>();
+  private readonly unknownLanes = new Map<number, Lanes>();
   private readonly loaded: ReadonlyMap<number, Bounds<Shifted>>[];
   private readonly unknown: Int32Array | undefined;
 
@@ -112,7 +115,7 @@ class Pass {
       if (capture > 0) this.clock();
       simulator.run(defects);
     }
-    if (this.doubts.size > 0) this.unknown = unknownsOf(plan).spread(simulator.values, this.doubts).lanes;
+    if (this.unknownLanes.size > 0) this.unknown = unknownsOf(plan).spread(simulator.values, this.unknownLanes).lanes;
   }
 
   predict(word: number): Prediction {
@@ -129,9 +132,9 @@ class Pass {
       );
     }
     const ignored = loose.length > 0 ? unknown.slice() : unknown;
-    for (const lead of loose) {
-      const last = candidatesOf(lead).at(-1) as number;
-      for (const cell of stumps.chains[lead.chain].subarray(0, last + 1)) ignored[cell] = -1;
+    for (const candidate of loose) {
+      const last = positionsOf(candidate).at(-1) as number;
+      for (const cell of stumps.chains[candidate.chain].subarray(0, last + 1)) ignored[cell] = -1;
     }
     if (batch.masks) return { values, unknown, wrong: wrongCompactedBits(this.plan, batch, values, ignored) };
     const [wrong, valid] = [new Int32Array(cellCount(circuit)), runsMask(batch)];
@@ -150,20 +153,20 @@ class Pass {
     stumps.chains.forEach((cells, chain) => {
       const load = batch.loads[chain];
       const faults = placed?.get(chain);
-      const leads = loose.filter((lead) => lead.chain === chain);
+      const candidates = loose.filter((candidate) => candidate.chain === chain);
       const shifted = faults && placedLoad(faults, cells.length, load);
       if (shifted) loaded.set(chain, shifted);
       const [low, high] =
-        shifted?.map(({ shown }) => shown) ?? (leads.length > 0 ? looseLoad(leads, load) : [load, load]);
+        shifted?.map(({ shown }) => shown) ?? (candidates.length > 0 ? looseLoad(candidates, load) : [load, load]);
       for (let position = 0; position < cells.length; position++) {
         const cell = cells[position];
         if (cell >= sources) continue;
         stimulus[cell * LANE_WORDS + word] = low[position];
         launchStimulus[cell * LANE_WORDS + word] = shifted ? shifted[0].launch[position] : load[position + 1];
-        if (low[position] !== high[position]) this.doubt(cell, word, low[position] ^ high[position]);
+        if (low[position] !== high[position]) this.makeUnknown(cell, word, low[position] ^ high[position]);
       }
     });
-    for (const net of masked) this.doubt(net, word, -1);
+    for (const net of masked) this.makeUnknown(net, word, -1);
     return loaded;
   }
 
@@ -178,10 +181,10 @@ class Pass {
     });
   }
 
-  private doubt(net: number, word: number, runs: number): void {
-    const lanes = this.doubts.get(net) ?? noLanes();
+  private makeUnknown(net: number, word: number, runs: number): void {
+    const lanes = this.unknownLanes.get(net) ?? noLanes();
     lanes[word] |= runs;
-    this.doubts.set(net, lanes);
+    this.unknownLanes.set(net, lanes);
   }
 
   private captured(nets: Int32Array | undefined, word: number): Int32Array {
@@ -193,7 +196,7 @@ class Pass {
   }
 }
 
-export function* predict(plan: Plan, trials: readonly ChainTrial[]): Generator<Prediction> {
+export function* predictUnloads(plan: Plan, trials: readonly ChainTrial[]): Generator<Prediction> {
   for (let first = 0; first < trials.length; first += LANE_WORDS) {
     const some = trials.slice(first, first + LANE_WORDS);
     const pass = new Pass(plan, some);
@@ -201,8 +204,15 @@ export function* predict(plan: Plan, trials: readonly ChainTrial[]): Generator<P
   }
 }
 
-/** Every net of a sound chip, as `Simulator` lays them out: the batch is the first word. It holds until the next pass. */
-export function soundValues(plan: Plan, batch: Batch): Int32Array {
-  predict(plan, [{ batch }]).next();
+/** What each trial unloads, a word for each cell. */
+export const predictValues = (plan: Plan, trials: readonly ChainTrial[]): Int32Array[] =>
+  Array.from(predictUnloads(plan, trials), ({ values }) => values);
+
+/**
+ * Every net of a fault-free chip, as `Simulator` lays them out: the batch is the first word. It holds until the next
+ * pass.
+ */
+export function goldenValues(plan: Plan, batch: Batch): Int32Array {
+  predictUnloads(plan, [{ batch }]).next();
   return simulatorOf(plan).values;
 }

@@ -1,4 +1,5 @@
-/** Holds chain faults against the signatures of the fail memory. A faulty chain is not linear, so each is simulated whole. */
+// Checks chain faults against the signatures of the fail memory. A faulty chain is not linear, so each is simulated
+// whole.
 import { BrokenTest, seedsOfBlock } from '../../../../bist/chip/broken-test.js';
 import { derived } from '../../../../bist/derived.js';
 import type { Behaviour } from '../../../../bist/faults/defect.js';
@@ -8,14 +9,15 @@ import { LANES } from '../../../../bist/sim/lanes.js';
 import { Simulator } from '../../../../bist/sim/simulator.js';
 import { misrOf } from '../../../../bist/stumps/misr.js';
 import { sessionPatterns } from '../../../../bist/stumps/settings.js';
+import type { Dut } from '../../core/bench.js';
 import { patternCountOf, type ObservedSignature, type PatternRange } from '../../core/evidence.js';
-import { wrongRecords, type MemoryEvidence } from '../../core/fail-memory.js';
+import { wrongRecords } from '../../core/fail-memory.js';
 import { goldenSignatures } from '../../core/runs.js';
-import { candidatesOf, faultsAt, narrowed, type TypedLead } from './candidate.js';
+import { faultsAt, narrowed, positionsOf, type TypedCandidate } from './candidate.js';
 
-/** Patterns times candidates, for the records and again for the overflow signatures. */
+/** Patterns times positions, for the records and again for the overflow signatures. */
 const MOST_SIMULATED = 2 ** 22;
-/** The bits by which matches must beat chance. */
+/** The bits by which matches must beat aliasing. */
 const MARGIN_BITS = 10;
 
 export const simulatorOf = derived(({ circuit, stumps }: Plan) => new Simulator(circuit, stumps));
@@ -59,31 +61,35 @@ export function matching(
   );
 }
 
-function affordable(observations: readonly ObservedSignature[], candidates: number): ObservedSignature[] {
+function affordable(observations: readonly ObservedSignature[], positions: number): ObservedSignature[] {
   let patterns = 0;
-  return observations.filter((one) => (patterns += patternCountOf(one)) * candidates <= MOST_SIMULATED);
+  return observations.filter((one) => (patterns += patternCountOf(one)) * positions <= MOST_SIMULATED);
 }
 
-/** Whether the best of so many candidates would hardly match that many of the signatures by chance. */
-export function beatsChance(plan: Plan, matches: number, signatures: number, candidates: number): boolean {
-  const surprise = matches * (plan.settings.misrWidth - Math.log2((Math.E * signatures) / matches));
-  return matches > 0 && surprise >= MARGIN_BITS + Math.log2(candidates);
+/** Whether the best of so many candidates would hardly match that many of the signatures by aliasing. */
+export function beatsAliasing(plan: Plan, matches: number, signatures: number, positions: number): boolean {
+  const surprisal = matches * (plan.settings.misrWidth - Math.log2((Math.E * signatures) / matches));
+  return matches > 0 && surprisal >= MARGIN_BITS + Math.log2(positions);
 }
 
-/** Keeps the candidates that match most. Upsets or a defect in the logic may have spoilt the other signatures. */
-function keepBest(plan: Plan, lead: TypedLead, all: readonly ObservedSignature[]): TypedLead | undefined {
-  const candidates = candidatesOf(lead);
-  const observations = affordable(all, candidates.length);
-  const counts = new Map(candidates.map((at) => [at, matching(plan, faultsAt([lead], [at]), observations).length]));
+/** Keeps the positions that match most. Upsets or a defect in the logic may have corrupted the other signatures. */
+function keepBest(
+  plan: Plan,
+  candidate: TypedCandidate,
+  all: readonly ObservedSignature[],
+): TypedCandidate | undefined {
+  const positions = positionsOf(candidate);
+  const observations = affordable(all, positions.length);
+  const counts = new Map(positions.map((at) => [at, matching(plan, faultsAt([candidate], [at]), observations).length]));
   const most = [...counts.values()].reduce((a, b) => Math.max(a, b));
-  if (!beatsChance(plan, most, observations.length, candidates.length)) return undefined;
-  return narrowed(lead, 'signatures', (position) => counts.get(position) === most);
+  if (!beatsAliasing(plan, most, observations.length, positions.length)) return undefined;
+  return narrowed(candidate, 'signatures', (position) => counts.get(position) === most);
 }
 
-/** Locates a chip's only chain fault, which must be permanent. Gives nothing if no cell matches. */
-export function narrowBySignatures(plan: Plan, evidence: MemoryEvidence, lead: TypedLead): TypedLead | undefined {
-  const located = keepBest(plan, lead, wrongRecords(evidence));
-  if (!located || candidatesOf(located).length === 1) return located;
+/** Locates a chip's only chain fault, which must be permanent. Returns nothing if no cell matches. */
+export function narrowBySignatures({ plan, evidence }: Dut, candidate: TypedCandidate): TypedCandidate | undefined {
+  const located = keepBest(plan, candidate, wrongRecords(evidence));
+  if (!located || positionsOf(located).length === 1) return located;
   const sums = evidence.observations.filter(({ kind }) => kind === 'sum');
   return keepBest(plan, located, sums) ?? located;
 }

@@ -1,10 +1,11 @@
-/** Reads a chain's own unload through its faults. On the way out a fast cell drops its bit, and a slow one adds its load. */
+// Reads a chain's own unload through its faults. On the way out a fast cell drops its bit, and a slow one adds its
+// load.
 
 /** For each fault of a chain, from scan-in on: the positions where it may lie, in rising order. */
-export type Places = readonly (readonly number[])[];
+export type FaultPositions = readonly (readonly number[])[];
 
 /** One run of a chain, with a bit for each cell. */
-export interface ChainRun {
+interface ChainRun {
   readonly isFast: boolean;
   readonly loaded: readonly number[];
   readonly captured: readonly number[];
@@ -12,15 +13,15 @@ export interface ChainRun {
 }
 
 /** Keeps the places that are part of some placement of all the faults which turns `captured` into `seen`. */
-export function fitUnload({ isFast, loaded, captured, seen }: ChainRun, places: Places): Places {
+export function fitUnload({ isFast, loaded, captured, seen }: ChainRun, places: FaultPositions): FaultPositions {
   const [count, allowed] = [places.length, places.map((positions) => new Set(positions))];
-  const shows = (bit: number, at: number): boolean => at < 0 || seen[at] === bit;
+  const unloads = (bit: number, at: number): boolean => at < 0 || seen[at] === bit;
   const maySkip = (position: number, before: number): boolean =>
-    shows(captured[position], isFast ? position + count - before : position - count + before);
+    unloads(captured[position], isFast ? position + count - before : position - count + before);
   const mayHold = (position: number, before: number): boolean =>
     before < count &&
     allowed[before].has(position) &&
-    (isFast || (maySkip(position, before) && shows(loaded[position], position - count + before + 1)));
+    (isFast || (maySkip(position, before) && unloads(loaded[position], position - count + before + 1)));
 
   // For each cell, the numbers of faults before it that fit the unload so far.
   const reached = [new Set([0])];

@@ -1,36 +1,31 @@
-/** Puts into the report's defects what only the paths know. */
 import type { Plan } from '../../../../bist/plan/plan.js';
-import { cellName } from '../../../../bist/scan/cells.js';
 import { layoutOf, type Place } from '../../../../bist/scan/reconfigurable/layout.js';
-import type { UnitMemory } from '../../../../proto/unit-memory.js';
+import type { Dut } from '../../core/bench.js';
 import type { ScanPathDefect, ScanSite } from '../../core/result.js';
-import { pathRecordOf, spoilsSignatures } from '../chains/account.js';
-import { alwaysCrosses, isOfCell, type LooseLead } from './controls.js';
+import { corruptsSignatures, pathRecordOf, scanSite, spanOf } from '../chains/account.js';
 import { PATHS_STAGE, type PathReading } from './reading.js';
+import { alwaysCrosses, isOfCell, type PathCandidate } from './unclear-passes.js';
 
-const siteAt = ({ circuit, stumps }: Plan, { chain, position }: Place): ScanSite => ({
-  cell: cellName(circuit, stumps.chains[chain][position]),
-  chain,
-  position,
-});
+/** Puts into the report's defects what only the paths know. */
 
-function looseDefect(plan: Plan, memory: UnitMemory, lead: LooseLead, spoilt: readonly number[]): ScanPathDefect {
-  const suspects = [...new Set(lead.map(({ kind }) => kind))]
+function looseDefect({ plan, memory }: Dut, candidate: PathCandidate, corrupted: readonly number[]): ScanPathDefect {
+  const suspects = [...new Set(candidate.map(({ kind }) => kind))]
     .map((model) => {
-      const sites = lead.filter(({ kind }) => kind === model).map((place) => siteAt(plan, place));
-      return { model, probability: sites.length / lead.length, sites, explains: 0 };
+      const sites = candidate.filter(({ kind }) => kind === model).map((place) => scanSite(plan, place));
+      return { model, probability: sites.length / candidate.length, sites, explains: 0 };
     })
     .sort((a, b) => b.probability - a.probability);
   const [{ chain }] = suspects[0].sites;
-  const positions = lead.filter((place) => place.chain === chain).map(({ position }) => position);
-  const [first, last] = [positions[0], positions[positions.length - 1]];
+  const positions = candidate.filter((place) => place.chain === chain).map(({ position }) => position);
+
   const record = pathRecordOf(memory, chain);
-  const isRecorded = record && (isOfCell(lead) ? spoilsSignatures(record) : record.verdicts.flat().includes('crossed'));
+  const isRecorded =
+    record && (isOfCell(candidate) ? corruptsSignatures(record) : record.verdicts.flat().includes('crossed'));
   return {
     suspects,
-    records: isOfCell(lead) || alwaysCrosses(lead) ? spoilt : [],
+    records: isOfCell(candidate) || alwaysCrosses(candidate) ? corrupted : [],
     ...(isRecorded && { firstKeyCycle: record.firstKeyCycle }),
-    scanPath: { chain, length: plan.stumps.chains[chain].length, first, last, stage: PATHS_STAGE, needsRetest: false },
+    scanPath: { ...spanOf(plan, chain, positions), stage: PATHS_STAGE, needsRetest: false },
   };
 }
 
@@ -48,24 +43,26 @@ function withUncleared(plan: Plan, defects: readonly ScanPathDefect[], cells: re
     const listed = new Set(sites.map(({ position }) => position));
     for (const cell of cells)
       if (cell.chain === chain && !listed.has(cell.position))
-        uncleared[defects.indexOf(owner)].push(siteAt(plan, cell));
+        uncleared[defects.indexOf(owner)].push(scanSite(plan, cell));
   }
   return defects.map((defect, index) =>
     uncleared[index].length > 0 ? { ...defect, scanPath: { ...defect.scanPath, uncleared: uncleared[index] } } : defect,
   );
 }
 
-/** `defects` are those of the reading's leads. `spoilt` are the records that a broken or miswired chain answers for. */
+/**
+ * `defects` are those of the reading's candidates. `corrupted` are the records that a broken or miswired chain answers
+ * for.
+ */
 export function withPathFindings(
-  plan: Plan,
-  memory: UnitMemory,
+  dut: Dut,
   defects: readonly ScanPathDefect[],
   { doubtful, loose, setAside }: PathReading,
-  spoilt: readonly { readonly id: number }[],
+  corrupted: readonly { readonly id: number }[],
 ): ScanPathDefect[] {
-  const ids = spoilt.map(({ id }) => id);
+  const ids = corrupted.map(({ id }) => id);
   return [
-    ...withUncleared(plan, defects, [...doubtful, ...setAside.flatMap(({ verdicts }) => verdicts.cells)]),
-    ...loose.map((lead) => looseDefect(plan, memory, lead, ids)),
+    ...withUncleared(dut.plan, defects, [...doubtful, ...setAside.flatMap(({ verdicts }) => verdicts.cells)]),
+    ...loose.map((candidate) => looseDefect(dut, candidate, ids)),
   ];
 }

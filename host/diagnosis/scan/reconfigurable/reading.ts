@@ -1,14 +1,25 @@
+// Narrows the candidates of the plain flush by the verdicts of the reconfigurable paths. It trusts no logic and no
+// signature.
 import type { Plan } from '../../../../bist/plan/plan.js';
 import { isStuck } from '../../../../bist/scan/chain-fault.js';
 import { chainsOf, layoutOf, type PathLayout, type Place } from '../../../../bist/scan/reconfigurable/layout.js';
-import { PartitionVerdicts } from '../../../../bist/scan/reconfigurable/partition-verdicts.js';
+import { failingPartitions, PartitionVerdicts } from '../../../../bist/scan/reconfigurable/partition-verdicts.js';
 import { isSteadyFailure, verdictThrough, type PathVerdict } from '../../../../bist/scan/reconfigurable/verdicts.js';
+import { unpackVerdicts } from '../../../../proto/path-record.js';
 import type { UnitMemory } from '../../../../proto/unit-memory.js';
-import { narrowed, openLeads, type Lead } from '../chains/candidate.js';
-import { locatePair, type PairedFault } from './cancelling-pair.js';
-import { alwaysCrosses, isOfCell, locateControls, type LooseLead } from './controls.js';
-
-/** Narrows the leads of the plain flush by the verdicts of the reconfigurable paths. It trusts no logic and no signature. */
+import { plural } from '../../../numbers/format.js';
+import type { Dut } from '../../core/bench.js';
+import { recordedCandidates } from '../chains/account.js';
+import { flushCandidates, narrowed, type AnyCandidates, type ChainCandidate } from '../chains/candidate.js';
+import type { ChainFailLog } from '../chains/fail-log.js';
+import {
+  alwaysCrosses,
+  isOfCell,
+  locateControls,
+  locatePair,
+  type PairedFault,
+  type PathCandidate,
+} from './unclear-passes.js';
 
 export const PATHS_STAGE = 'paths';
 
@@ -19,42 +30,54 @@ interface SetAside {
 }
 
 export interface PathReading {
-  readonly leads: readonly Lead[];
+  readonly candidates: AnyCandidates;
   /** The cells that are neither cleared nor proven faulty. Any number of them may be. */
   readonly doubtful: readonly Place[];
-  readonly loose: readonly LooseLead[];
+  readonly loose: readonly PathCandidate[];
   readonly setAside: readonly SetAside[];
 }
 
-const onlyLeads = (leads: readonly Lead[]): PathReading => ({ leads, doubtful: [], loose: [], setAside: [] });
+const onlyCandidates = (candidates: AnyCandidates): PathReading => ({
+  candidates,
+  doubtful: [],
+  loose: [],
+  setAside: [],
+});
 
-const kindOf = (verdict: PathVerdict): Lead['kind'] =>
+const kindOf = (verdict: PathVerdict): ChainCandidate['kind'] =>
   isSteadyFailure(verdict) && verdict !== 'chain-mixed' ? verdict : undefined;
 
-const keeping = (lead: Lead, cells: readonly Place[]): Lead => {
-  const positions = new Set(cells.filter(({ chain }) => chain === lead.chain).map(({ position }) => position));
-  return narrowed(lead, PATHS_STAGE, (position) => positions.has(position));
+const keeping = (candidate: ChainCandidate, cells: readonly Place[]): ChainCandidate => {
+  const positions = new Set(cells.filter(({ chain }) => chain === candidate.chain).map(({ position }) => position));
+  return narrowed(candidate, PATHS_STAGE, (position) => positions.has(position));
 };
 
 /** With all controls off, a path is a chain. So the verdicts also name the chains for which the unit had no record left. */
-function leadsIn(plan: Plan, { partition, verdicts, paths }: PartitionVerdicts, known: readonly Lead[]): Lead[] {
+function candidatesIn(
+  plan: Plan,
+  { partition, verdicts, paths }: PartitionVerdicts,
+  known: AnyCandidates,
+): ChainCandidate[] {
   // Permanent faults of several kinds can look like one that comes and goes, but then every answer repeats.
   const isSteady = paths.every(({ verdict }) => verdict !== 'unsteady');
   return chainsOf(partition).flatMap((chain, path) => {
-    const [own, verdict] = [known.filter((lead) => lead.chain === chain), verdicts[0][path]];
+    const [own, verdict] = [known.filter((candidate) => candidate.chain === chain), verdicts[0][path]];
     if (!isSteadyFailure(verdict) || own.some(({ activation }) => activation === 1 || !isSteady)) return own;
-    return openLeads(plan, chain, { kind: kindOf(verdict), count: 1, activation: 1 });
+    return flushCandidates(plan, chain, { kind: kindOf(verdict), count: 1, activation: 1 });
   });
 }
 
 /** A pass does not clear an intermittent fault. If it is alone, though, it lies on every path that failed. */
-function onFailingPaths({ cells, paths }: PartitionVerdicts, lead: Lead): Lead {
+function onFailingPaths({ cells, paths }: PartitionVerdicts, candidate: ChainCandidate): ChainCandidate {
   const failing = paths.filter(({ verdict }) => verdict !== 'passed');
   const common = cells.filter((cell) => failing.every((path) => path.crosses(cell)));
-  return keeping(lead, common);
+  return keeping(candidate, common);
 }
 
-/** The only suspect on a failing path is faulty, and that path shows its kind. Gives nothing if some such path has none. */
+/**
+ * The only suspect on a failing path is faulty, and that path gives its kind. Returns nothing if some such path has
+ * none.
+ */
 function provenAmong(suspects: readonly Place[], { paths }: PartitionVerdicts): Map<Place, PathVerdict> | undefined {
   const proven = new Map<Place, PathVerdict>();
   for (const path of paths.filter(({ verdict }) => isSteadyFailure(verdict))) {
@@ -82,8 +105,15 @@ function isConsistent(
   });
 }
 
-/** Each proven cell becomes a lead. The faults that the flush has counted beyond those lie among the doubtful cells. */
-function placeInChain(own: readonly Lead[], proven: Map<Place, PathVerdict>, doubtful: readonly Place[]): Lead[] {
+/**
+ * Each proven cell becomes a candidate. The faults that the flush has counted beyond those lie among the doubtful
+ * cells.
+ */
+function placeInChain(
+  own: AnyCandidates,
+  proven: Map<Place, PathVerdict>,
+  doubtful: readonly Place[],
+): ChainCandidate[] {
   const isOwn = ({ chain }: Place): boolean => chain === own[0].chain;
   const placed = [...proven]
     .filter(([cell]) => isOwn(cell))
@@ -92,100 +122,72 @@ function placeInChain(own: readonly Lead[], proven: Map<Place, PathVerdict>, dou
   const left = doubtful.filter(isOwn);
   // The chain's record is older than the verdicts, and its fault has gone.
   if (placed.length + left.length === 0) return [...own];
-  return [...placed, ...own.slice(placed.length, placed.length + left.length).map((lead) => keeping(lead, left))];
+  return [
+    ...placed,
+    ...own.slice(placed.length, placed.length + left.length).map((candidate) => keeping(candidate, left)),
+  ];
 }
 
-/** The leads stay as they are. A broken cell that no chain's plain flush shows may be anywhere in the partition. */
-function setAside(verdicts: PartitionVerdicts, leads: readonly Lead[], reason: string): PathReading {
-  const reading = { ...onlyLeads(leads), setAside: [{ verdicts, reason }] };
-  if (leads.length > 0) return reading;
+/** The candidates stay as they are. A broken cell that no chain's plain flush detects may be anywhere in the partition. */
+function setAside(verdicts: PartitionVerdicts, candidates: AnyCandidates, reason: string): PathReading {
+  const reading = { ...onlyCandidates(candidates), setAside: [{ verdicts, reason }] };
+  if (candidates.length > 0) return reading;
   const kinds = [...new Set(verdicts.paths.map(({ verdict }) => verdict).filter(isSteadyFailure))];
-  if (kinds.length === 0) return onlyLeads([]);
+  if (kinds.length === 0) return onlyCandidates([]);
   const kind = kinds.length === 1 ? kinds[0] : 'chain-mixed';
   return { ...reading, loose: [verdicts.cells.map((cell) => ({ ...cell, kind }))] };
 }
 
 function readPair(plan: Plan, pair: readonly PairedFault[]): PathReading {
   if (pair.some(({ cells }) => cells.some(({ chain }) => chain !== cells[0].chain)))
-    return { ...onlyLeads([]), loose: pair.map(({ kind, cells }) => cells.map((cell) => ({ ...cell, kind }))) };
-  return onlyLeads(
+    return { ...onlyCandidates([]), loose: pair.map(({ kind, cells }) => cells.map((cell) => ({ ...cell, kind }))) };
+  return onlyCandidates(
     pair.map(({ kind, cells }) =>
-      keeping(openLeads(plan, cells[0].chain, { kind, count: 1, activation: 1 })[0], cells),
+      keeping(flushCandidates(plan, cells[0].chain, { kind, count: 1, activation: 1 })[0], cells),
     ),
   );
 }
 
-function readPartition(plan: Plan, verdicts: PartitionVerdicts, known: readonly Lead[]): PathReading {
+function readPartition(plan: Plan, verdicts: PartitionVerdicts, known: AnyCandidates): PathReading {
   const chains = chainsOf(verdicts.partition);
-  const leads = leadsIn(plan, verdicts, known);
+  const candidates = candidatesIn(plan, verdicts, known);
   if (verdicts.with('crossed').length > 0) {
-    const reading = setAside(verdicts, leads, 'a multiplexer of theirs does not follow its control');
+    const reading = setAside(verdicts, candidates, 'a multiplexer of theirs does not follow its control');
     return { ...reading, loose: [...reading.loose, ...locateControls(verdicts)] };
   }
-  if (leads.some(({ activation }) => activation < 1))
-    return leads.length === 1
-      ? onlyLeads([onFailingPaths(verdicts, leads[0])])
-      : setAside(verdicts, leads, 'one of their faults comes and goes');
+  if (candidates.some(({ activation }) => activation < 1))
+    return candidates.length === 1
+      ? onlyCandidates([onFailingPaths(verdicts, candidates[0])])
+      : setAside(verdicts, candidates, 'one of their faults comes and goes');
   if (verdicts.hasSlowAndFast) {
     const pair = locatePair(verdicts);
-    return pair ? readPair(plan, pair) : setAside(verdicts, leads, 'slow and fast cells can cancel on a path');
+    return pair ? readPair(plan, pair) : setAside(verdicts, candidates, 'slow and fast cells can cancel on a path');
   }
 
   const { suspects } = verdicts;
   const proven = provenAmong(suspects, verdicts);
   if (!proven || (suspects.length > 1 && !isConsistent(suspects, proven, verdicts)))
-    return setAside(verdicts, leads, 'the verdicts of their paths contradict one another');
-  const inChain = (chain: number): Lead[] => leads.filter((lead) => lead.chain === chain);
+    return setAside(verdicts, candidates, 'the verdicts of their paths contradict one another');
+  const inChain = (chain: number): ChainCandidate[] => candidates.filter((candidate) => candidate.chain === chain);
   const doubtful = suspects.filter((cell) => !proven.has(cell) && inChain(cell.chain).length > 0);
   const placed = chains.map(inChain).flatMap((own) => (own.length > 0 ? placeInChain(own, proven, doubtful) : []));
-  return { ...onlyLeads(placed), doubtful };
+  return { ...onlyCandidates(placed), doubtful };
 }
 
-/** Leads in other partitions pass through. */
-export function readPaths(plan: Plan, known: readonly Lead[], partitions: readonly PartitionVerdicts[]): PathReading {
-  if (partitions.length === 0) return onlyLeads(known);
+/** Candidates in other partitions pass through. */
+function readPaths(plan: Plan, known: AnyCandidates, partitions: readonly PartitionVerdicts[]): PathReading {
+  if (partitions.length === 0) return onlyCandidates(known);
   const covered = new Set(partitions.flatMap(({ partition }) => chainsOf(partition)));
   const readings = [
     ...partitions.map((verdicts) => readPartition(plan, verdicts, known)),
-    onlyLeads(known.filter(({ chain }) => !covered.has(chain))),
+    onlyCandidates(known.filter(({ chain }) => !covered.has(chain))),
   ];
   return {
-    leads: readings.flatMap(({ leads }) => leads).sort((a, b) => a.chain - b.chain),
+    candidates: readings.flatMap(({ candidates }) => candidates).sort((a, b) => a.chain - b.chain),
     doubtful: readings.flatMap(({ doubtful }) => doubtful),
     loose: readings.flatMap(({ loose }) => loose),
     setAside: readings.flatMap((reading) => reading.setAside),
   };
-}
-
-/** Once these leads explain every answer, a further fault can hide only beside a stuck cell. */
-export function withoutRefuted(reading: PathReading, leads: readonly Lead[]): PathReading {
-  const stuck = new Set(leads.filter(({ kind }) => kind && isStuck(kind)).map(({ chain }) => chain));
-  const isOpen = ({ verdicts }: SetAside): boolean => {
-    const chains = chainsOf(verdicts.partition);
-    return chains.some((chain) => stuck.has(chain)) || leads.every(({ chain }) => !chains.includes(chain));
-  };
-  return {
-    ...reading,
-    doubtful: reading.doubtful.filter(({ chain }) => stuck.has(chain)),
-    setAside: reading.setAside.filter(isOpen),
-  };
-}
-
-/** Whether cells may be faulty for which there is no lead. A simulation of the leads would blame the logic for them. */
-export const mayHideCells = ({ doubtful, loose, setAside }: PathReading): boolean =>
-  doubtful.length + setAside.length > 0 || loose.some(isOfCell);
-
-/** Whether a multiplexer may cross over in the logic test, which spoils signatures and every simulation of the chains. */
-export const isMiswired = ({ loose }: PathReading): boolean => loose.some(alwaysCrosses);
-
-export function notesOf(reading: PathReading): string[] {
-  const notes = reading.setAside.map(({ verdicts: { partition }, reason }) => {
-    const { firstChain, size } = partition;
-    return `Any cell of chains ${firstChain}-${firstChain + size - 1} may be faulty, since ${reason}.`;
-  });
-  if (isMiswired(reading))
-    notes.push('A multiplexer that always crosses over spoils the logic test, so the logic is not judged.');
-  return notes;
 }
 
 /** The records must fit the plan. */
@@ -194,4 +196,70 @@ export function recordedVerdicts(plan: Plan, { pathRecords = [] }: UnitMemory): 
   return pathRecords.map(
     ({ firstChain, verdicts }) => new PartitionVerdicts(layout, layout.partitionOf(firstChain), verdicts),
   );
+}
+
+export const readRecordedPaths = ({ plan, memory }: Dut): PathReading =>
+  readPaths(plan, recordedCandidates(plan, memory), recordedVerdicts(plan, memory));
+
+/** Once these candidates explain every answer, a further fault can hide only beside a stuck cell. */
+export function withoutRefuted(reading: PathReading, candidates: AnyCandidates): PathReading {
+  const stuck = new Set(candidates.filter(({ kind }) => kind && isStuck(kind)).map(({ chain }) => chain));
+  const isOpen = ({ verdicts }: SetAside): boolean => {
+    const chains = chainsOf(verdicts.partition);
+    return chains.some((chain) => stuck.has(chain)) || candidates.every(({ chain }) => !chains.includes(chain));
+  };
+  return {
+    ...reading,
+    doubtful: reading.doubtful.filter(({ chain }) => stuck.has(chain)),
+    setAside: reading.setAside.filter(isOpen),
+  };
+}
+
+/**
+ * Whether cells may be faulty for which there is no candidate. A simulation of the candidates would blame the logic for
+ * them.
+ */
+export const mayHideCells = ({ doubtful, loose, setAside }: PathReading): boolean =>
+  doubtful.length + setAside.length > 0 || loose.some(isOfCell);
+
+/** Whether a multiplexer may cross over in the logic test, which corrupts signatures and every simulation of the chains. */
+export const isMiswired = ({ loose }: PathReading): boolean => loose.some(alwaysCrosses);
+
+export function notesOf(reading: PathReading): string[] {
+  const notes = reading.setAside.map(({ verdicts: { partition }, reason }) => {
+    const { firstChain, size } = partition;
+    return `Any cell of chains ${firstChain}-${firstChain + size - 1} may be faulty, since ${reason}.`;
+  });
+  if (isMiswired(reading))
+    notes.push('A multiplexer that always crosses over corrupts the logic test, so the logic is not diagnosed.');
+  return notes;
+}
+
+/** Returns nothing unless all are answered. */
+async function ask(log: ChainFailLog, settings: readonly number[]): Promise<PathVerdict[][] | undefined> {
+  const { session } = log.bench;
+  await session.ask({ kind: 'paths', settings, readout: 'signature' });
+  const known = new Map(session.evidence.pathFlushes.map(({ setting, verdicts }) => [setting, verdicts]));
+  const answers = settings.flatMap((setting) => known.get(setting) ?? []);
+  if (answers.length < settings.length) return undefined;
+  return answers.map((answer) => unpackVerdicts(answer, log.plan.stumps.chains.length));
+}
+
+/** Makes the two stages of flushes through the paths, as the firmware does in the field, if the plan has paths. */
+export async function flushPaths(log: ChainFailLog, candidates: AnyCandidates): Promise<PathReading | undefined> {
+  const { plan } = log;
+  const layout = layoutOf(plan);
+  const verdicts = layout && (await ask(log, layout.settings.slice(0, layout.firstStage)));
+  if (!layout || !verdicts) return undefined;
+
+  const failing = (): PartitionVerdicts[] =>
+    failingPartitions(layout, verdicts, (chain) => candidates.some((candidate) => candidate.chain === chain));
+  const others = layout.settings.slice(layout.firstStage);
+  const isOpen = failing().some((own) => own.needsSecondStage) || candidates.some(({ activation }) => activation < 1);
+  if (isOpen && others.length > 0) verdicts.push(...((await ask(log, others)) ?? []));
+
+  const reading = readPaths(plan, candidates, failing());
+  const withoutCells = failing().length > 0 ? plural(failing().length, 'failing partition') : 'all pass';
+  log.report('flush the paths', reading.candidates, reading.candidates.length > 0 ? undefined : withoutCells);
+  return reading;
 }

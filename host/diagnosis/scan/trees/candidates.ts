@@ -1,3 +1,4 @@
+// The faults in the clock and scan-enable trees that could account for what the chains did.
 import { derived } from '../../../../bist/derived.js';
 import type { Plan } from '../../../../bist/plan/plan.js';
 import { faultWith, treeWith, type Effect, type TreeFault } from '../../../../bist/scan/trees/tree-fault.js';

@@ -1,24 +1,22 @@
-/** Looks for a node of a tree in the fail memory. One is named only if simulating it gives what the unit recorded. */
-import type { Plan } from '../../../../bist/plan/plan.js';
+// Looks for a node of a tree in the fail memory. One is named only if simulating it gives what the unit recorded.
 import { MOST_CHAIN_RECORDS } from '../../../../bist/scan/flush.js';
 import type { ChainRecord } from '../../../../proto/chain-record.js';
 import type { FailRecord, UnitMemory } from '../../../../proto/unit-memory.js';
 import type { Dut } from '../../core/bench.js';
-import { isRepeated, type MemoryEvidence } from '../../core/fail-memory.js';
+import { isRepeated } from '../../core/fail-memory.js';
 import { NO_FINDINGS, RETEST, type Finding, type Findings } from '../../core/findings.js';
 import { isScanPath, isTree } from '../../core/result.js';
 import { countOf } from '../../core/verdict.js';
-import { accountForTree, besideTree, type Located } from './account.js';
+import { besideTree, treeDefectOf, withEquivalentNodes, type LocatedNodes } from './account.js';
 import { chainsBelow, cheapest, everyFault, faultsBehindFlush } from './candidates.js';
-import { withLookalikes } from './indistinguishable.js';
-import { locateByRecords, outdoesCells, recordsMissed } from './records.js';
-import { flushesGiven } from './replay.js';
+import { flushesGiven, locateByRecords, outdoesCells, recordsMissed } from './simulation.js';
 
 export const lastingRecords = ({ records }: UnitMemory): FailRecord[] =>
   records.filter(({ classification }) => classification !== 'transient');
 
 /** A flush that no kind of chain fault would give, and that a node gives bit for bit, is proof without a signature. */
-function locateBehindFlush(plan: Plan, all: readonly ChainRecord[], evidence: MemoryEvidence): Located | undefined {
+function locateBehindFlush(dut: Dut, all: readonly ChainRecord[]): LocatedNodes | undefined {
+  const { plan, evidence } = dut;
   const records = all.filter(({ activationPercent }) => activationPercent === 100);
   const anchor = records.find(({ fault }) => !fault) ?? records.at(0);
   if (!anchor) return undefined;
@@ -31,23 +29,19 @@ function locateBehindFlush(plan: Plan, all: readonly ChainRecord[], evidence: Me
   });
   const faults = cheapest(candidates, costs);
   if (costs.every((cost) => cost === 0)) return undefined;
-  const located = locateByRecords(plan, evidence, faults);
+  const located = locateByRecords(dut, faults);
   if (!anchor.fault) return located ?? { faults, stage: 'flush', reproduced: [] };
   return located && outdoesCells(evidence, located, records) ? located : undefined;
 }
 
 /**
- * A branch that passes the flush still spoils most sessions. Defects in the logic can give some of its signatures too, so it
- * must give most of those since its first, and as many as the defects of the `logic` that it displaces.
+ * A branch that passes the flush still corrupts most sessions. Defects in the logic can give some of its signatures
+ * too, so it must give most of those since its first, and as many as the defects of the `logic` that it displaces.
  */
-function locateBehindSoundFlush(
-  plan: Plan,
-  memory: UnitMemory,
-  evidence: MemoryEvidence,
-  logic: readonly Finding[],
-): Located | undefined {
+function locateBehindPassingFlush(dut: Dut, logic: readonly Finding[]): LocatedNodes | undefined {
+  const { plan, memory, evidence } = dut;
   if (countOf(memory, 'failed') <= countOf(memory, 'passed')) return undefined;
-  const located = locateByRecords(plan, evidence, everyFault(plan, 'shifts'));
+  const located = locateByRecords(dut, everyFault(plan, 'shifts'));
   if (!located) return undefined;
   const own = new Set(located.reproduced);
   const displaced = logic.filter(({ records }) => records.some((record) => own.has(record)));
@@ -56,7 +50,8 @@ function locateBehindSoundFlush(
 }
 
 /** One defect of an ordinary kind is preferred to any node that gives no more of the signatures. */
-export function locateNodeInMemory({ plan, memory, evidence }: Dut, ordinary: Findings): Located | undefined {
+export function locateNodeInMemory(dut: Dut, ordinary: Findings): LocatedNodes | undefined {
+  const { plan, memory } = dut;
   if (plan.settings.reconfigurable) return undefined;
   const rivals = ordinary.scanPath ?? ordinary.defects;
   const explained = rivals.length === 1 ? rivals[0].suspects[0].explains : 0;
@@ -64,8 +59,8 @@ export function locateNodeInMemory({ plan, memory, evidence }: Dut, ordinary: Fi
   const isSettled = explained > 0 && lasting.every((record) => ordinary.explained.has(record));
   if (isSettled || (lasting.length === 0 && !memory.chainRecords)) return undefined;
   const located = memory.chainRecords
-    ? locateBehindFlush(plan, memory.chainRecords, evidence)
-    : locateBehindSoundFlush(plan, memory, evidence, ordinary.defects);
+    ? locateBehindFlush(dut, memory.chainRecords)
+    : locateBehindPassingFlush(dut, ordinary.defects);
   return located && (explained === 0 || located.reproduced.length > explained) ? located : undefined;
 }
 
@@ -75,13 +70,13 @@ export function withTreeInMemory(dut: Dut, ordinary: Findings): Findings {
   const located = locateNodeInMemory(dut, ordinary);
   if (!located) {
     const { chainRecords = [] } = memory;
-    return withLookalikes(plan, evidence, ordinary, (faults) => {
+    return withEquivalentNodes(dut, ordinary, (faults) => {
       const given = flushesGiven(plan, faults, chainRecords);
       return faults.filter((_, index) => given[index].length === chainRecords.length);
     });
   }
   const isOpen = located.stage === 'flush';
-  const { defect, records } = accountForTree(plan, memory, located, isOpen);
+  const { defect, records } = treeDefectOf(dut, located, isOpen);
   const inChains = (ordinary.scanPath ?? []).filter(
     (other) => isScanPath(other) && !defect.tree.chains.includes(other.scanPath.chain),
   );
@@ -103,15 +98,16 @@ export function withTreeInMemory(dut: Dut, ordinary: Findings): Findings {
 }
 
 /**
- * The search for several defects in the logic spends long on a branch's signatures, and in vain. So if every session failed, and
- * a node gives every record, a `glance` at the logic is enough. Gives nothing unless the node then stands.
+ * The search for several defects in the logic spends long on a branch's signatures, and in vain. So if every session
+ * failed, and a node gives every record, it is enough to screen the logic. It returns nothing unless the node then
+ * stands.
  */
-export function findBranchAtOnce(dut: Dut, glance: () => Findings): Findings | undefined {
+export function findBranchAtOnce(dut: Dut, screenLogic: () => Findings): Findings | undefined {
   const { memory } = dut;
   const lasting = lastingRecords(memory).length;
   const isAllFailed = memory.sessions.every((outcome) => outcome === 'failed');
   if (memory.chainRecords || memory.pathRecords || lasting === 0 || !isAllFailed) return undefined;
   if (locateNodeInMemory(dut, NO_FINDINGS)?.reproduced.length !== lasting) return undefined;
-  const findings = withTreeInMemory(dut, glance());
+  const findings = withTreeInMemory(dut, screenLogic());
   return findings.scanPath?.some(isTree) ? findings : undefined;
 }

@@ -1,92 +1,89 @@
+// Looks for a node of a tree with the unit connected. Unless one fits, the retest and its report stay as they were.
 import type { TreeFault } from '../../../../bist/scan/trees/tree-fault.js';
 import { plural } from '../../../numbers/format.js';
 import { sum } from '../../../numbers/statistics.js';
 import type { Bench } from '../../core/bench.js';
 import { wrongRecords } from '../../core/fail-memory.js';
 import type { Findings } from '../../core/findings.js';
-import { BATCH_RUNS, streamsOf, type Answered } from '../chains/batch.js';
-import { faultsAt, isTyped, type Lead, type TypedLead } from '../chains/candidate.js';
-import { ChainFailLog, chainsOf, standardBatch } from '../chains/fail-log.js';
+import { BATCH_RUNS, type Answered } from '../chains/batch.js';
+import { faultsAt, isTyped, type AnyCandidates, type Candidates, type ChainCandidate } from '../chains/candidate.js';
+import { ChainFailLog, faultyChainsOf, standardBatch } from '../chains/fail-log.js';
 import { matching } from '../chains/signatures.js';
 import { flushesAlike } from '../chains/stages/flush.js';
-import { concludeOnBench, type Located } from './account.js';
+import { concludeOnBench, withEquivalentNodes, type LocatedNodes } from './account.js';
 import { chainsBelow, cheapest, everyFault, faultsBehindFlush } from './candidates.js';
 import { lastingRecords, locateNodeInMemory } from './from-memory.js';
-import { withLookalikes } from './indistinguishable.js';
-import { locateByRecords, outdoesCells } from './records.js';
-import { runsForOnePass, wrongBitsByChain } from './replay.js';
+import { locateByRecords, outdoesCells, runsForOnePass, wrongBitsByChain } from './simulation.js';
 
-/** Narrows tree faults by what a connected unit has answered. */
+const SIMULATE = 'simulate the nodes of the trees';
+
+/** One fault in the logic seldom corrupts more than half the patterns. Two cells that shift in the capture mostly do. */
+const LEAST_FAILING_SHARE = 0.6;
 
 /** What the unit has answered so far. If all that came through a compactor, one batch is read again, chain by chain. */
-export async function wholeUnloads(log: ChainFailLog): Promise<Answered[]> {
+async function wholeUnloads(log: ChainFailLog): Promise<Answered[]> {
   const { plan, batches, refutations } = log;
   await log.gatherStandard();
   const whole = [...batches, ...refutations].filter(({ masks }) => !masks);
-  return whole.length > 0 ? whole : log.ask(streamsOf(plan.stumps, standardBatch(plan, 0)));
+  return whole.length > 0 ? whole : log.apply(standardBatch(plan, 0));
 }
 
 /** Keeps the faults that are right about the flush of every chain below them. A few runs rule most out. */
-export function fitFlush({ plan, flushes }: ChainFailLog, candidates: readonly TreeFault[]): TreeFault[] {
+function fitFlush({ plan, flushes }: ChainFailLog, nodeFaults: readonly TreeFault[]): TreeFault[] {
   const keep = (faults: readonly TreeFault[], batch: Answered, runs: number): TreeFault[] => {
     const wrong = wrongBitsByChain(plan, faults, batch, runs);
     return faults.filter(({ node }, index) => chainsBelow(plan, node).every((chain) => wrong[index][chain] === 0));
   };
-  const screened = keep(candidates, flushes[0], runsForOnePass(candidates.length));
+  const screened = keep(nodeFaults, flushes[0], runsForOnePass(nodeFaults.length));
   return flushes.reduce((faults, batch) => keep(faults, batch, BATCH_RUNS), screened);
 }
 
 /** Keeps the faults that the fewest bits of the batches contradict. */
-export function fitBits(
+function fitBits(
   { plan }: ChainFailLog,
-  candidates: readonly TreeFault[],
+  nodeFaults: readonly TreeFault[],
   batches: readonly Answered[],
 ): { faults: TreeFault[]; wrong: number } {
   const costsIn = (faults: readonly TreeFault[], batch: Answered, runs: number): number[] =>
     wrongBitsByChain(plan, faults, batch, runs).map((wrong) => sum([...wrong]));
-  const runs = runsForOnePass(candidates.length);
-  const screened = runs < BATCH_RUNS ? cheapest(candidates, costsIn(candidates, batches[0], runs)) : candidates;
+  const runs = runsForOnePass(nodeFaults.length);
+  const screened = runs < BATCH_RUNS ? cheapest(nodeFaults, costsIn(nodeFaults, batches[0], runs)) : nodeFaults;
   const each = batches.map((batch) => costsIn(screened, batch, BATCH_RUNS));
   const costs = screened.map((_, index) => sum(each.map((own) => own[index])));
   return { faults: cheapest(screened, costs), wrong: cheapest(costs, costs)[0] };
 }
 
 /** The fail memory has seen many more patterns, and may break a tie. */
-export function withRecords({ plan, evidence }: ChainFailLog, tied: readonly TreeFault[]): Located {
-  const { faults = tied, reproduced = [] } = locateByRecords(plan, evidence, tied) ?? {};
+function withRecords({ bench }: ChainFailLog, tied: readonly TreeFault[]): LocatedNodes {
+  const { faults = tied, reproduced = [] } = locateByRecords(bench, tied) ?? {};
   return { faults, stage: faults.length < tied.length ? 'signatures' : 'simulation', reproduced };
 }
 
 /** Keeps the faults that give every bit of the flushes and of the unloads so far. It asks for nothing. */
-export function fitExactly(log: ChainFailLog, candidates: readonly TreeFault[]): TreeFault[] {
-  return log.wholeBatches.reduce(
-    (faults, batch) => {
-      const wrong = wrongBitsByChain(log.plan, faults, batch, BATCH_RUNS);
-      return faults.filter((_, index) => wrong[index].every((bits) => bits === 0));
-    },
-    fitFlush(log, candidates),
-  );
+function fitExactly(log: ChainFailLog, nodeFaults: readonly TreeFault[]): TreeFault[] {
+  let faults = fitFlush(log, nodeFaults);
+  for (const batch of log.wholeBatches) {
+    const wrong = wrongBitsByChain(log.plan, faults, batch, BATCH_RUNS);
+    faults = faults.filter((_, index) => wrong[index].every((bits) => bits === 0));
+  }
+  return faults;
 }
 
-/** Looks for a node of a tree with the unit connected. Unless one fits, the retest and its report stay as they were. */
+/** A candidate that the flush does not put down to a permanent fault of a known kind: the papers' stuck-at-X. */
+const isErratic = (candidate: ChainCandidate): boolean => !isTyped(candidate) || candidate.activation < 1;
 
-const SIMULATE = 'simulate the nodes of the trees';
-/** One fault in the logic seldom spoils more than half the patterns. Two cells that shift in the capture mostly do. */
-const LEAST_FAILING_SHARE = 0.6;
-
-/** A lead that the flush does not put down to a permanent fault of a known kind: the papers' stuck-at-X. */
-const isErratic = (lead: Lead): boolean => !isTyped(lead) || lead.activation < 1;
-
+/** `wrong` counts the bits that the nodes leave unexplained, and `tried` the faults that were simulated. */
 function concludeFit(
   log: ChainFailLog,
-  located: Located,
-  { wrong, tried }: { wrong: number; tried: number },
-  leads: readonly Lead[],
+  located: LocatedNodes,
+  wrong: number,
+  tried: number,
+  candidates: AnyCandidates,
 ): Findings {
   const { length } = located.faults;
   log.bench.session.endStep(SIMULATE, `${plural(length, 'node')} left`, length, tried);
   const rest = `The node leaves ${plural(wrong, 'wrong bit')} of the retest unexplained, so there is a further defect.`;
-  return concludeOnBench(log, located, leads, wrong > 0 ? [rest] : []);
+  return concludeOnBench(log, located, candidates, wrong > 0 ? [rest] : []);
 }
 
 /**
@@ -95,19 +92,19 @@ function concludeFit(
  */
 export async function simulateNodes(
   log: ChainFailLog,
-  leads: readonly Lead[],
+  candidates: AnyCandidates,
   fewestRecords = 0,
 ): Promise<Findings | undefined> {
   const { plan, flushes } = log;
-  const failing = chainsOf(leads);
-  const erratic = leads.find((lead) => isErratic(lead) && flushesAlike(log, lead.chain));
-  if (plan.settings.reconfigurable || (!erratic && leads.some(isErratic))) return undefined;
-  const candidates = faultsBehindFlush(plan, (erratic ?? leads[0]).chain, (chain) => !failing.includes(chain));
+  const failing = faultyChainsOf(candidates);
+  const erratic = candidates.find((candidate) => isErratic(candidate) && flushesAlike(log, candidate.chain));
+  if (plan.settings.reconfigurable || (!erratic && candidates.some(isErratic))) return undefined;
+  const nodeFaults = faultsBehindFlush(plan, (erratic ?? candidates[0]).chain, (chain) => !failing.includes(chain));
   const drivesAll = ({ node }: TreeFault): boolean => {
     const chains = chainsBelow(plan, node);
     return failing.every((chain) => chains.includes(chain));
   };
-  const fitting = fitFlush(log, erratic ? candidates : candidates.filter(drivesAll));
+  const fitting = fitFlush(log, erratic ? nodeFaults : nodeFaults.filter(drivesAll));
   if (fitting.length === 0) return undefined;
   const batches = await wholeUnloads(log);
   const fit = fitBits(log, fitting, [...batches, flushes[0]]);
@@ -115,48 +112,44 @@ export async function simulateNodes(
   const located = isProven ? withRecords(log, fit.faults) : undefined;
   if (!located || located.reproduced.length < fewestRecords) return undefined;
   if (!erratic && !outdoesCells(log.evidence, located, log.bench.memory.chainRecords)) return undefined;
-  return concludeFit(log, located, { wrong: fit.wrong, tried: candidates.length }, leads);
+  return concludeFit(log, located, fit.wrong, nodeFaults.length, candidates);
 }
 
 /** One cell explains the usual patterns. A node takes its place only by explaining something more. */
-export async function challengeCell(log: ChainFailLog, leads: readonly TypedLead[]): Promise<Findings | undefined> {
+export async function preferNode(log: ChainFailLog, candidates: Candidates): Promise<Findings | undefined> {
   const { plan, evidence } = log;
-  if (log.refutations.length > 0) return simulateNodes(log, leads);
+  if (log.refutations.length > 0) return simulateNodes(log, candidates);
   if (!log.isMemoryOpen) return undefined;
-  return simulateNodes(log, leads, 1 + matching(plan, faultsAt(leads), wrongRecords(evidence)).length);
+  return simulateNodes(log, candidates, 1 + matching(plan, faultsAt(candidates), wrongRecords(evidence)).length);
 }
 
 /** Adds the nodes that the retest has not told from its one faulty cell. */
-export const withLookalikesOnBench = (log: ChainFailLog, findings: Findings): Findings =>
-  withLookalikes(log.plan, log.evidence, findings, (faults) => fitExactly(log, faults));
+export const withEquivalentNodesOnBench = (log: ChainFailLog, findings: Findings): Findings =>
+  withEquivalentNodes(log.bench, findings, (faults) => fitExactly(log, faults));
 
 /**
- * For chains that pass the flush. `glance` is what the fail memory says of the logic. Patterns are asked for only if that
+ * For chains that pass the flush. `screened` is what the fail memory says of the logic. Patterns are asked for only if that
  * memory names a node, or if it is clean although the unit now fails `failingShare` of its test.
  */
 export async function simulateBehindPassingFlush(
   bench: Bench,
-  glance: Findings,
+  screened: Findings,
   failingShare: number,
 ): Promise<Findings | undefined> {
   const { plan, memory } = bench;
   const log = new ChainFailLog(bench);
-  const recorded = locateNodeInMemory(bench, glance);
+  const recorded = locateNodeInMemory(bench, screened);
   if (!recorded && (lastingRecords(memory).length > 0 || failingShare < LEAST_FAILING_SHARE)) return undefined;
   await log.gatherStandard();
   if (log.mismatches([{}])[0].bits === 0) {
     const notes = log.isCutShort ? [] : ['The unit passed the retest, so its defect comes and goes.'];
-    return (
-      recorded && {
-        ...concludeOnBench(log, recorded, [], notes),
-        ...(!log.isCutShort && { verdict: 'intermittent' }),
-      }
-    );
+    const findings = recorded && concludeOnBench(log, recorded, [], notes);
+    return findings && !log.isCutShort ? { ...findings, verdict: 'intermittent' } : findings;
   }
-  const candidates = recorded?.faults ?? everyFault(plan, 'shifts');
-  const fit = fitBits(log, candidates, log.batches);
+  const nodeFaults = recorded?.faults ?? everyFault(plan, 'shifts');
+  const fit = fitBits(log, nodeFaults, log.batches);
   if (recorded || fit.wrong === 0)
-    return concludeFit(log, withRecords(log, fit.faults), { wrong: fit.wrong, tried: candidates.length }, []);
-  bench.session.endStep(SIMULATE, 'none fits', undefined, candidates.length);
+    return concludeFit(log, withRecords(log, fit.faults), fit.wrong, nodeFaults.length, []);
+  bench.session.endStep(SIMULATE, 'none fits', undefined, nodeFaults.length);
   return undefined;
 }

@@ -3,7 +3,7 @@ import { parseDefect } from '../../../../bist/faults/injection.js';
 import { readNetlist } from '../../../../bist/netlist/readers/read-netlist.js';
 import { makePlan } from '../../../../bist/plan/plan.js';
 import { hasLane, LANES } from '../../../../bist/sim/lanes.js';
-import { testerOf } from '../../../../host/campaign/trials/tester.js';
+import { failLogSimulatorOf } from '../../../../host/campaign/trials/fail-logs.js';
 import { TesterSession } from '../../../../host/diagnosis/core/tester-session.js';
 import { diagnose } from '../../../../host/diagnosis/diagnose.js';
 import { gatherFailLog } from '../../../../host/diagnosis/logic/fail-log/gather.js';
@@ -42,7 +42,7 @@ describe('the stages on raw responses', () => {
     const { dump, retest: stored } = await retestWith([SEQUENCE], { method: 'cell-internal' });
     const bench = { plan, memory: dump.memory, threads: 1, session: new TesterSession(plan, stored) };
     const { blocks, patterns: logged } = await gatherFailLog(bench, 3);
-    const [direct] = testerOf(plan, 3).logOf([parseDefect(plan.circuit, SEQUENCE)]).blocks;
+    const [direct] = failLogSimulatorOf(plan, 3).logOf([parseDefect(plan.circuit, SEQUENCE)]).blocks;
     const bitsOf = ({ failing }, patterns) =>
       [...failing].flatMap(([point, lanes]) =>
         patterns.flatMap((pattern, lane) => (hasLane(lanes, lane) ? `${pattern} ${point}` : [])),

@@ -4,7 +4,7 @@ import { netsOf } from '../../../../bist/netlist/circuit.js';
 import { Random } from '../../../../bist/random.js';
 import { countLanes } from '../../../../bist/sim/lanes.js';
 import { stuckAtCover } from '../../../../host/baselines/stuck-at-cover.js';
-import { imbalanceOf, simulateInBlock } from '../../../../host/campaign/trials/partitions.js';
+import { imbalanceOf, simulateInBlock } from '../../../../host/campaign/studies/log-partitions.js';
 import { cellFromBits } from '../../../../host/diagnosis/logic/cells/from-bits.js';
 import { failingBlocks } from '../../../../host/diagnosis/logic/fail-log/fail-log.js';
 import { diagnoseParts, partsOfLog } from '../../../../host/diagnosis/logic/fail-log/log-parts.js';

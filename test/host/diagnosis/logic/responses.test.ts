@@ -4,7 +4,7 @@ import { formatSite } from '../../../../bist/faults/site.js';
 import { parseBench } from '../../../../bist/netlist/bench.js';
 import { makePlan } from '../../../../bist/plan/plan.js';
 import { Random } from '../../../../bist/random.js';
-import { scoreRetest } from '../../../../host/campaign/trials/retest-scoring.js';
+import { scoreRetest } from '../../../../host/campaign/studies/retest.js';
 import { loadOf, runsOf } from '../../../../host/diagnosis/core/runs.js';
 import { diagnose } from '../../../../host/diagnosis/diagnose.js';
 import { drawChip } from '../../../../host/simulation/random-chip.js';

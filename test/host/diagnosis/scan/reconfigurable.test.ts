@@ -247,7 +247,7 @@ describe('the diagnosis through reconfigurable paths', () => {
     expect(found(await diagnose(stored, dump))).to.deep.equal(['chain-slow 0:1']);
   });
 
-  it('clears no faulty cell and names no sound one, in more chains than the unit has chain records', async () => {
+  it('clears no faulty cell and names no fault-free one, in more chains than the unit has chain records', async () => {
     const bare = makePlan(await readNetlist(join(ROOT, 'scenarios/circuits/cells-720.v')), {
       chains: 60,
       patterns: 1,

@@ -44,7 +44,7 @@ describe("Huang and Gallie's search of the tree", () => {
     expect([lowerBound(200, () => false), lowerBound(200, () => true)]).to.deep.equal([0, 0]);
   });
 
-  it('keeps the one node that reaches both ranges and no sound chain', () => {
+  it('keeps the one node that reaches both ranges and no fault-free chain', () => {
     const root = { name: 'root' };
     const [a, b] = ['A', 'B'].map((name) => ({ name, parent: root }));
     const [a1, a2] = ['A1', 'A2'].map((name) => ({ name, parent: a }));

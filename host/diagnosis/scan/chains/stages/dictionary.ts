@@ -1,14 +1,14 @@
-/** The differential dictionary: what each cell's fault makes of the standard patterns, kept as its difference from a neighbour's. */
+// The differential dictionary: what each cell's fault makes of the standard patterns, kept as its difference from a
+// neighbour's.
 import { createHash } from 'node:crypto';
 import { derived, entryOf } from '../../../../../bist/derived.js';
 import type { Plan } from '../../../../../bist/plan/plan.js';
 import type { ChainKind } from '../../../../../bist/scan/chain-fault.js';
-import { countBits } from '../../../../../bist/sim/lanes.js';
 import { BATCH_RUNS, runsIn, type Batch } from '../batch.js';
-import { candidatesOf, narrowed, rescored, type TypedLead } from '../candidate.js';
+import { narrowed, positionsOf, rescored, type TypedCandidate } from '../candidate.js';
 import { standardBatch, USUAL_BATCHES, type ChainFailLog, type ChainStage } from '../fail-log.js';
-import { predict } from '../predictor.js';
-import { boundByUnloads, isStuckForGood } from './bounding.js';
+import { predictValues } from '../predictor.js';
+import { boundByUnloads, isPermanentlyStuck } from './bounding.js';
 
 const RUNS = USUAL_BATCHES * BATCH_RUNS;
 
@@ -43,36 +43,24 @@ export function walk(
   }
 }
 
-export interface Dictionary {
-  readonly sound: readonly Int32Array[];
+interface Dictionary {
+  readonly golden: readonly Int32Array[];
   readonly base: number;
   readonly differences: readonly (readonly number[])[];
-  /** The entries that it would take to list each position's failures. */
-  readonly fullEntries: number;
 }
 
 function build(plan: Plan, chain: number, kind: ChainKind, batches: readonly Batch[]): Dictionary {
   const trials = [...plan.stumps.chains[chain].keys()].flatMap((position) =>
     batches.map((batch) => ({ batch, placed: new Map([[chain, [{ kind, position, activation: 1 }]]]) })),
   );
-  const responses = Array.from(
-    predict(plan, [...batches.map((batch) => ({ batch })), ...trials]),
-    ({ values }) => values,
-  );
+  const responses = predictValues(plan, [...batches.map((batch) => ({ batch })), ...trials]);
   const at = (position: number): Int32Array[] =>
     responses.slice(USUAL_BATCHES * (position + 1), USUAL_BATCHES * (position + 2));
-  const [sound, base] = [at(-1), plan.stumps.chains[chain].length >> 1];
+  const [golden, base] = [at(-1), plan.stumps.chains[chain].length >> 1];
   const differences = Array.from(plan.stumps.chains[chain], (_, position) =>
-    entriesBetween(at(position), position === base ? sound : at(position + Math.sign(base - position))),
+    entriesBetween(at(position), position === base ? golden : at(position + Math.sign(base - position))),
   );
-  const failures = (cells: Int32Array, index: number): number =>
-    cells.reduce((sum, word, cell) => sum + countBits(word ^ sound[index % USUAL_BATCHES][cell]), 0);
-  return {
-    sound,
-    base,
-    differences,
-    fullEntries: responses.reduce((sum, cells, index) => sum + failures(cells, index), 0),
-  };
+  return { golden, base, differences };
 }
 
 const built = derived<Plan, Map<string, Dictionary>>(() => new Map());
@@ -89,45 +77,46 @@ export function dictionaryOf(
 }
 
 /** The stuck cell nearest scan-in decides the load, and the one nearest scan-out the unload. Any between stay hidden. */
-function twoStuckCells(log: ChainFailLog, lead: TypedLead, lastWrong: readonly number[]): TypedLead[] | undefined {
-  const outer = boundByUnloads(log, lead, 'dictionary');
-  const latest = candidatesOf(outer).at(-1) as number;
+function twoStuckCells(
+  log: ChainFailLog,
+  candidate: TypedCandidate,
+  lastWrong: readonly number[],
+): TypedCandidate[] | undefined {
+  const outer = boundByUnloads(log, candidate, 'dictionary');
+  const latest = positionsOf(outer).at(-1) as number;
   const inner = [...lastWrong.keys()].filter((position) => Math.max(position + 1, lastWrong[position]) <= latest);
   if (inner.length === 0) return undefined;
   const earliest = Math.min(...inner.map((position) => Math.max(position + 1, lastWrong[position])));
   return [
-    narrowed(lead, 'dictionary', (position) => inner.includes(position)),
+    narrowed(candidate, 'dictionary', (position) => inner.includes(position)),
     narrowed(outer, 'dictionary', (position) => position >= earliest),
   ];
 }
 
-function lookUp(log: ChainFailLog, lead: TypedLead): TypedLead[] {
+function lookUp(log: ChainFailLog, candidate: TypedCandidate): TypedCandidate[] {
   const batches = log.wholeBatches.slice(0, USUAL_BATCHES);
-  const { sound, base, differences } = dictionaryOf(log.plan, lead.chain, lead.kind, batches);
-  const positionOf = new Map(Array.from(log.plan.stumps.chains[lead.chain], (cell, position) => [cell, position]));
-  const observed = entriesBetween(
-    sound,
-    batches.map(({ seen }) => seen),
-  );
-  // For each candidate, the bits that it gets wrong, and how far downstream they reach: to Infinity, in another chain.
+  const { golden, base, differences } = dictionaryOf(log.plan, candidate.chain, candidate.kind, batches);
+  const positionOf = new Map(Array.from(log.plan.stumps.chains[candidate.chain], (cell, position) => [cell, position]));
+  const seen = batches.map((batch) => batch.seen);
+  // For each position, the bits that it gets wrong, and how far downstream they reach: to Infinity, in another chain.
   const [distances, lastWrong]: number[][] = [[], []];
-  walk(differences, base, observed, (position, differing) => {
+  walk(differences, base, entriesBetween(golden, seen), (position, differing) => {
     [distances[position], lastWrong[position]] = [differing.size, 0];
     for (const entry of differing) {
       lastWrong[position] = Math.max(lastWrong[position], positionOf.get(Math.floor(entry / RUNS)) ?? Infinity);
       if (lastWrong[position] === Infinity) break;
     }
   });
-  if (distances.includes(0)) return [narrowed(lead, 'dictionary', (position) => distances[position] === 0)];
-  const pair = isStuckForGood(lead) ? twoStuckCells(log, lead, lastWrong) : undefined;
-  return pair ?? [rescored(lead, 'dictionary', (position) => -distances[position])];
+  if (distances.includes(0)) return [narrowed(candidate, 'dictionary', (position) => distances[position] === 0)];
+  const pair = isPermanentlyStuck(candidate) ? twoStuckCells(log, candidate, lastWrong) : undefined;
+  return pair ?? [rescored(candidate, 'dictionary', (position) => -distances[position])];
 }
 
 /** A dictionary knows of one faulty chain, and needs the answers to all its patterns. */
-export const consultDictionary: ChainStage = (log, leads) => {
+export const consultDictionary: ChainStage = (log, candidates) => {
   const hasAllAnswers = log.wholeBatches.at(USUAL_BATCHES - 1)?.runs === BATCH_RUNS;
-  if (leads.length + log.untyped.length > 1 || !hasAllAnswers) return [...leads];
-  const found = lookUp(log, leads[0]);
+  if (candidates.length + log.untyped.length > 1 || !hasAllAnswers) return [...candidates];
+  const found = lookUp(log, candidates[0]);
   log.report('look up the dictionary', found);
   return found;
 };

@@ -1,5 +1,5 @@
-/** Finds the broken chains and the kinds of their faults. No upset strikes on the bench, so any wrong bit counts. */
-import { CHAIN_KINDS, isStuck, type ChainKind } from '../../../../../bist/scan/chain-fault.js';
+// Finds the broken chains and the kinds of their faults. No upset strikes on the bench, so any wrong bit counts.
+import { CHAIN_KINDS, isStuck, type ChainFault, type ChainKind } from '../../../../../bist/scan/chain-fault.js';
 import {
   couldGive,
   FLUSH_BITS,
@@ -14,12 +14,12 @@ import { makeStream } from '../../../../../bist/stumps/scan-streams.js';
 import { shiftCount } from '../../../../../bist/stumps/stumps.js';
 import { plural } from '../../../../numbers/format.js';
 import { bitOfRun, type Answered } from '../batch.js';
-import { openLeads, type Lead } from '../candidate.js';
+import { flushCandidates, type ChainCandidate } from '../candidate.js';
 import type { ChainFailLog } from '../fail-log.js';
 
 /** Bits through the longest chain: to see whether all is well, and to study an intermittent fault. */
 const [FIRST_BITS, FURTHER_BITS] = [512, 4096];
-/** Run n starts n times this far into the pattern, so that even a short chain shows all of it. */
+/** Run n starts n times this far into the pattern, so that even a short chain gets all of it. */
 const PHASE_STEP = 27;
 /** With no upsets to rule out, a few wrong bits are enough to suggest a kind. */
 const KIND_PROOF = 3;
@@ -49,10 +49,7 @@ function runsOf(cells: Uint32Array, chain: number, batches: readonly Answered[])
   );
 }
 
-const inARow = (
-  kinds: readonly ChainKind[],
-  activation: number,
-): { kind: ChainKind; position: number; activation: number }[] =>
+const inARow = (kinds: readonly ChainKind[], activation: number): ChainFault[] =>
   kinds.map((kind, position) => ({ kind, position, activation }));
 
 function twoKinds(runs: readonly FlushRun[]): Symptom[] | undefined {
@@ -70,14 +67,14 @@ function intermittentFaults(runs: readonly FlushRun[]): Symptom | undefined {
   return undefined;
 }
 
-function isSteady(runs: readonly FlushRun[]): boolean {
+function isRepeatable(runs: readonly FlushRun[]): boolean {
   const answers = new Map(runs.map(({ sent, seen }) => [sent.join(''), seen.join('')]));
   return runs.every(({ sent, seen }) => answers.get(sent.join('')) === seen.join(''));
 }
 
 /** Whether a chain has always given one answer to one flush. */
 export const flushesAlike = ({ plan, flushes }: ChainFailLog, chain: number): boolean =>
-  isSteady(runsOf(plan.stumps.chains[chain], chain, flushes));
+  isRepeatable(runsOf(plan.stumps.chains[chain], chain, flushes));
 
 function symptomsOf(runs: readonly FlushRun[]): Symptom[] {
   const permanent = permanentSymptom(runs);
@@ -85,11 +82,13 @@ function symptomsOf(runs: readonly FlushRun[]): Symptom[] {
   const wrong = runs.flatMap(({ sent, first, seen }) => seen.map((bit, index) => bit ^ sent[first + index]));
   const share = wrong.reduce((sum, bit) => sum + bit) / wrong.length;
   return (
-    twoKinds(runs) ?? [intermittentFaults(runs) ?? { count: 1, activation: isSteady(runs) ? 1 : Math.min(share, 0.99) }]
+    twoKinds(runs) ?? [
+      intermittentFaults(runs) ?? { count: 1, activation: isRepeatable(runs) ? 1 : Math.min(share, 0.99) },
+    ]
   );
 }
 
-export async function flushChains(log: ChainFailLog): Promise<Lead[]> {
+export async function flushChains(log: ChainFailLog): Promise<ChainCandidate[]> {
   const { chains } = log.plan.stumps;
   const batches = log.flushes;
   await flush(log, FIRST_BITS);
@@ -105,11 +104,13 @@ export async function flushChains(log: ChainFailLog): Promise<Lead[]> {
     failing().every((chain) => permanentSymptom(runsThrough(chain)));
   if (!isClear) await flush(log, FURTHER_BITS);
 
-  const leads = failing().flatMap((chain) =>
-    symptomsOf(runsThrough(chain)).flatMap((symptom) => openLeads(log.plan, chain, symptom)),
+  const candidates = failing().flatMap((chain) =>
+    symptomsOf(runsThrough(chain)).flatMap((symptom) => flushCandidates(log.plan, chain, symptom)),
   );
   const outcome =
-    leads.length > 0 ? `${plural(leads.length, 'fault')} in ${plural(failing().length, 'chain')}` : 'all pass';
-  if (batches.length > 0) log.report('flush the chains', leads, outcome);
-  return leads;
+    candidates.length > 0
+      ? `${plural(candidates.length, 'fault')} in ${plural(failing().length, 'chain')}`
+      : 'all pass';
+  if (batches.length > 0) log.report('flush the chains', candidates, outcome);
+  return candidates;
 }

@@ -1,13 +1,14 @@
-/** Symbolic simulation: each cell whose load is in doubt gets a symbol, and a symbol that comes out alone tells what the cell held. */
+// Symbolic simulation: each cell whose load is in doubt gets a symbol, and a symbol that comes out alone tells what the
+// cell held.
 import { derived } from '../../../../../bist/derived.js';
 import type { Plan } from '../../../../../bist/plan/plan.js';
 import { stuckValue } from '../../../../../bist/scan/chain-fault.js';
 import { bitOfRun, type Answered } from '../batch.js';
-import { candidatesOf, narrowed, type Lead, type TypedLead } from '../candidate.js';
-import { Ripple, type Algebra } from '../event-simulator.js';
+import { narrowed, positionsOf, type AnyCandidates, type ChainCandidate, type TypedCandidate } from '../candidate.js';
+import { EventSimulator, type Algebra } from '../event-simulator.js';
 import { narrowEach, type ChainFailLog, type ChainStage } from '../fail-log.js';
-import { looseLoad, soundValues, type Bounds } from '../predictor.js';
-import { boundByUnloads, isStuckForGood } from './bounding.js';
+import { goldenValues, looseLoad, type Bounds } from '../predictor.js';
+import { boundByUnloads, isPermanentlyStuck } from './bounding.js';
 
 const UNKNOWN = 0.5;
 
@@ -26,7 +27,7 @@ const SYMBOLS: Algebra = {
   },
 };
 
-const rippleOf = derived(({ circuit }: Plan) => new Ripple(circuit, SYMBOLS));
+const eventSimulatorOf = derived(({ circuit }: Plan) => new EventSimulator(circuit, SYMBOLS));
 
 /** One run's load: its value where that is sure, and otherwise a symbol or unknown. */
 export const symbolsOf = ([low, high]: Bounds<readonly number[]>, run: number, isNamed = true): number[] =>
@@ -34,60 +35,56 @@ export const symbolsOf = ([low, high]: Bounds<readonly number[]>, run: number, i
     bitOfRun(word ^ high[position], run) ? (isNamed ? position + 2 : UNKNOWN) : bitOfRun(word, run),
   );
 
-/** A cell whose load was spoilt lies at the fault or downstream, and one whose load was not, upstream. */
-export const withCellSeen = (lead: TypedLead, position: number, isSpoilt: boolean): TypedLead =>
-  narrowed(lead, 'symbolic', (candidate) => candidate <= position === isSpoilt);
+/** A cell whose load was corrupted lies at the fault or downstream, and one whose load was not, upstream. */
+export const withCellSeen = (candidate: TypedCandidate, position: number, isCorrupted: boolean): TypedCandidate =>
+  narrowed(candidate, 'symbolic', (at) => at <= position === isCorrupted);
 
 /** A cell that surely captured the other value, and unloads the stuck one, lies at the fault or upstream. */
-function withLostCaptures(plan: Plan, batch: Answered, run: number, lead: TypedLead): TypedLead {
-  const stuck = stuckValue(lead.kind);
-  const spoilt = plan.stumps.chains[lead.chain].findLastIndex(
-    (cell) => rippleOf(plan).captured(cell) === 1 - stuck && bitOfRun(batch.seen[cell], run) === stuck,
+function withLostCaptures(plan: Plan, batch: Answered, run: number, candidate: TypedCandidate): TypedCandidate {
+  const stuck = stuckValue(candidate.kind);
+  const corrupted = plan.stumps.chains[candidate.chain].findLastIndex(
+    (cell) => eventSimulatorOf(plan).captured(cell) === 1 - stuck && bitOfRun(batch.seen[cell], run) === stuck,
   );
-  return narrowed(lead, 'symbolic', (position) => position >= spoilt);
+  return narrowed(candidate, 'symbolic', (position) => position >= corrupted);
 }
 
-function readBatch(plan: Plan, batch: Answered, lead: TypedLead, others: readonly Lead[]): TypedLead {
+function readBatch(plan: Plan, batch: Answered, candidate: TypedCandidate, others: AnyCandidates): TypedCandidate {
   const { chains } = plan.stumps;
-  const [ripple, values, load] = [rippleOf(plan), soundValues(plan, batch), batch.loads[lead.chain]];
-  const spoilable = new Set(others.flatMap(({ chain }) => [...chains[chain]]));
-  for (const cell of chains[lead.chain].subarray(0, (candidatesOf(lead).at(-1) as number) + 1)) spoilable.add(cell);
-  const elsewhere = others.map(({ chain }) =>
-    looseLoad(
-      others.filter((other) => other.chain === chain),
-      batch.loads[chain],
-    ),
-  );
+  const [simulator, values, load] = [eventSimulatorOf(plan), goldenValues(plan, batch), batch.loads[candidate.chain]];
+  const corruptible = new Set(others.flatMap(({ chain }) => [...chains[chain]]));
+  for (const cell of chains[candidate.chain].subarray(0, (positionsOf(candidate).at(-1) as number) + 1))
+    corruptible.add(cell);
+  const inChain = (chain: number): ChainCandidate[] => others.filter((other) => other.chain === chain);
+  const elsewhere = others.map(({ chain }) => looseLoad(inChain(chain), batch.loads[chain]));
 
-  for (let run = 0; run < batch.runs && candidatesOf(lead).length > 1; run++) {
-    ripple.start(values, run);
-    others.forEach(({ chain }, index) =>
-      ripple.load(chains[chain], symbolsOf(elsewhere[index], run, false), () => undefined),
-    );
+  for (let run = 0; run < batch.runs && positionsOf(candidate).length > 1; run++) {
+    simulator.start(values, run);
+    others.forEach(({ chain }, index) => simulator.load(chains[chain], symbolsOf(elsewhere[index], run, false)));
     const held = new Map<number, number>();
-    ripple.load(chains[lead.chain], symbolsOf(looseLoad([lead], load), run), (cell, symbol) => {
-      if ((symbol > 1 || symbol < 0) && !spoilable.has(cell))
+    simulator.load(chains[candidate.chain], symbolsOf(looseLoad([candidate], load), run), (cell, symbol) => {
+      if ((symbol > 1 || symbol < 0) && !corruptible.has(cell))
         held.set(Math.max(symbol, 1 - symbol) - 2, bitOfRun(batch.seen[cell], run) ^ Number(symbol < 0));
     });
-    for (const [position, bit] of held) lead = withCellSeen(lead, position, bit !== bitOfRun(load[position], run));
-    if (isStuckForGood(lead)) lead = withLostCaptures(plan, batch, run, lead);
+    for (const [position, bit] of held)
+      candidate = withCellSeen(candidate, position, bit !== bitOfRun(load[position], run));
+    if (isPermanentlyStuck(candidate)) candidate = withLostCaptures(plan, batch, run, candidate);
   }
-  return lead;
+  return candidate;
 }
 
 /** The window shrinks with every run, which lets more symbols through in the next. So one pass is nearly as good as many. */
-function narrowBySymbols(log: ChainFailLog, lead: TypedLead, others: readonly Lead[]): TypedLead {
+function narrowBySymbols(log: ChainFailLog, candidate: TypedCandidate, others: AnyCandidates): TypedCandidate {
   log.countSimulations(1);
-  return log.wholeBatches.reduce((known, batch) => readBatch(log.plan, batch, known, others), lead);
+  return log.wholeBatches.reduce((known, batch) => readBatch(log.plan, batch, known, others), candidate);
 }
 
-export const simulateSymbols: ChainStage = (log, leads) => {
-  const windows = narrowEach(leads, isStuckForGood, (lead) => boundByUnloads(log, lead, 'symbolic'));
-  if (leads.some(isStuckForGood)) log.report('bound by the unloads', windows);
+export const simulateSymbols: ChainStage = (log, candidates) => {
+  const windows = narrowEach(candidates, isPermanentlyStuck, (candidate) => boundByUnloads(log, candidate, 'symbolic'));
+  if (candidates.some(isPermanentlyStuck)) log.report('bound by the unloads', windows);
   const found = narrowEach(
     windows,
     ({ activation }) => activation === 1,
-    (lead, others) => narrowBySymbols(log, lead, [...log.untyped, ...others]),
+    (candidate, others) => narrowBySymbols(log, candidate, [...log.untyped, ...others]),
   );
   log.report('simulate with symbols', found);
   return found;

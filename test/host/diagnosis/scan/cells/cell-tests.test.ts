@@ -16,8 +16,7 @@ import { checkDumpFitsPlan } from '../../../../../host/diagnosis/core/dump-check
 import { readEvidence, wrongRecords } from '../../../../../host/diagnosis/core/fail-memory.js';
 import { diagnose } from '../../../../../host/diagnosis/diagnose.js';
 import { retestUnit } from '../../../../../host/diagnosis/retest-unit.js';
-import { bySignatures } from '../../../../../host/diagnosis/scan/cells/by-signatures.js';
-import { liesElsewhere } from '../../../../../host/diagnosis/scan/cells/findings.js';
+import { bySignatures, liesElsewhere } from '../../../../../host/diagnosis/scan/cells/findings.js';
 import { fitsOf } from '../../../../../host/diagnosis/scan/cells/fits.js';
 import { readDump } from '../../../../../host/files/dump-file.js';
 import { readPlan } from '../../../../../host/files/plan-file.js';

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { candidatesOf } from '../../../../../host/diagnosis/scan/chains/candidate.js';
+import { positionsOf } from '../../../../../host/diagnosis/scan/chains/candidate.js';
 import { looseLoad } from '../../../../../host/diagnosis/scan/chains/predictor.js';
 import { align, placesOfGaps } from '../../../../../host/diagnosis/scan/chains/stages/alignment.js';
 import { learnAtFirst, learnAtLast } from '../../../../../host/diagnosis/scan/chains/stages/bounding.js';
@@ -44,10 +44,10 @@ describe("the papers' worked examples", () => {
 
   it('give symbols to the doubtful cells of a window, and narrow it by what those held', () => {
     const scores = [0, 0, 0, 0, 0, 0, -Infinity, -Infinity, -Infinity];
-    const lead = { chain: 0, kind: 'chain-stuck-at-1', activation: 1, scores, stage: '' };
+    const candidate = { chain: 0, kind: 'chain-stuck-at-1', activation: 1, scores, stage: '' };
     // Symbols count from 2. The window's last cell is stuck or downstream, wherever the fault is.
-    expect(symbolsOf(looseLoad([lead], bitsOf('011010001')), 0)).to.deep.equal([2, 1, 1, 5, 1, 1, 1, 1, 1]);
-    expect(candidatesOf(withCellSeen(withCellSeen(lead, 3, false), 5, true))).to.deep.equal([4, 5]);
+    expect(symbolsOf(looseLoad([candidate], bitsOf('011010001')), 0)).to.deep.equal([2, 1, 1, 5, 1, 1, 1, 1, 1]);
+    expect(positionsOf(withCellSeen(withCellSeen(candidate, 3, false), 5, true))).to.deep.equal([4, 5]);
   });
 
   it('give the resolutions of a chain in which one cell cannot be seen', async () => {

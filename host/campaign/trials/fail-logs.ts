@@ -28,7 +28,7 @@ export interface LoggedChip {
   readonly chip: { readonly injected: readonly string[] };
 }
 
-function acting(behaviour: Defect, random: Random): InjectedFault {
+function withActivation(behaviour: Defect, random: Random): InjectedFault {
   if (behaviour.activation === 1) return { behaviour };
   const active = noLanes();
   for (let lane = 0; lane < LANES; lane++) if (random.chance(behaviour.activation)) addLane(active, lane);
@@ -36,9 +36,9 @@ function acting(behaviour: Defect, random: Random): InjectedFault {
 }
 
 /** Gives the fail logs that a retest would, without the time that firmware and link take to carry every bit. */
-export class Tester {
+export class FailLogSimulator {
   private readonly circuit: Circuit;
-  private readonly healthy: readonly GoldenBlock[];
+  private readonly golden: readonly GoldenBlock[];
 
   constructor(
     private readonly simulator: Simulator,
@@ -46,7 +46,7 @@ export class Tester {
     private readonly captures: number,
   ) {
     this.circuit = simulator.circuit;
-    this.healthy = goldenBlocks(simulator, patterns, captures);
+    this.golden = goldenBlocks(simulator, patterns, captures);
   }
 
   logOf(defects: readonly Behaviour[]): FailLog {
@@ -57,7 +57,7 @@ export class Tester {
   drawChip(mix: DefectMix, random: Random): LoggedChip {
     for (let drawn = 0; drawn < MOST_DRAWS; drawn++) {
       const defects = drawDefects(this.circuit, mix, random);
-      const log = this.logWith(() => defects.map((defect) => acting(defect, random)));
+      const log = this.logWith(() => defects.map((defect) => withActivation(defect, random)));
       if (failingBlocks(log).length > 0)
         return { defects, log, chip: { injected: defects.map((defect) => formatDefect(this.circuit, defect)) } };
     }
@@ -66,7 +66,7 @@ export class Tester {
 
   private logWith(defects: () => InjectedFault[]): FailLog {
     const { circuit, simulator, captures } = this;
-    const blocks = this.healthy.map((block, index) => {
+    const blocks = this.golden.map((block, index) => {
       simulator.load(this.patterns, index * LANES);
       for (let capture = 0; capture < captures; capture++) {
         if (capture > 0) clockFlipFlops(simulator);
@@ -78,9 +78,9 @@ export class Tester {
   }
 }
 
-/** It applies all the patterns of a plan. */
-export const testerOf = ({ circuit, stumps, settings }: Plan, captures: number): Tester =>
-  new Tester(new Simulator(circuit, stumps), testPatterns(stumps, settings.patterns), captures);
+/** A simulator that applies all the patterns of a plan. */
+export const failLogSimulatorOf = ({ circuit, stumps, settings }: Plan, captures: number): FailLogSimulator =>
+  new FailLogSimulator(new Simulator(circuit, stumps), testPatterns(stumps, settings.patterns), captures);
 
 /** For each net that a defect makes wrong: whether it is listed, with a value that the defect can force on it. */
 export function victimsFound(circuit: Circuit, defect: Behaviour, sites: readonly RawSite[]): boolean[] {
