@@ -1,12 +1,38 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import tseslint from 'typescript-eslint';
+import folders from './eslint.folders.js';
 
-/** Forbids `files` to import from the named folders. */
-function wall(files, folders, message, ignores = []) {
-  const patterns = [{ regex: `^(\\.\\./)+(${folders.join('|')})/`, message }];
-  return { files, ignores, rules: { 'no-restricted-imports': ['error', { patterns }] } };
-}
+const SOURCE_FOLDERS = ['bist', 'ecu', 'host', 'proto'];
+
+const WALLS = [
+  { from: 'bist', to: ['ecu', 'host', 'proto'], message: 'bist/ stands alone.' },
+  { from: 'proto', to: ['bist', 'ecu', 'host'], message: 'proto/ stands alone.' },
+  { from: 'ecu', to: ['host'], message: 'The ECU knows nothing of the host.' },
+  {
+    from: 'ecu/firmware',
+    to: ['bist/netlist', 'bist/sim', 'bist/faults', 'bist/atpg'],
+    message: 'Firmware never sees the netlist.',
+  },
+  {
+    from: 'host',
+    except: ['host/simulation', 'host/campaign', 'host/cli'],
+    to: ['ecu', 'host/simulation', 'host/campaign'],
+    message: 'Only simulations, campaigns and the commands may see the simulated unit.',
+  },
+  {
+    from: 'host/diagnosis/core',
+    to: ['host/diagnosis', 'host/baselines'],
+    allowed: ['host/diagnosis/core'],
+    message: "The diagnoser's core knows no domain of defects and no method.",
+  },
+];
+
+export const folderRules = {
+  files: SOURCE_FOLDERS.map((folder) => `${folder}/**/*.ts`),
+  plugins: { folders },
+  rules: { 'folders/no-circle': ['error', ...SOURCE_FOLDERS], 'folders/walls': ['error', ...WALLS] },
+};
 
 export default defineConfig(
   { ignores: ['dist', 'out', 'proto/generated'] },
@@ -35,18 +61,5 @@ export default defineConfig(
   { files: ['bist/sim/kernel/memory.ts'], rules: { 'prefer-const': 'off' } },
   { files: ['test/**/*.ts'], rules: { '@typescript-eslint/no-unused-expressions': 'off' } },
 
-  wall(['bist/**'], ['ecu', 'host', 'proto'], 'bist/ stands alone.'),
-  wall(['proto/**'], ['bist', 'ecu', 'host'], 'proto/ stands alone.'),
-  wall(['ecu/**'], ['host'], 'The ECU knows nothing of the host.'),
-  wall(
-    ['ecu/firmware/**'],
-    ['host', 'bist/netlist', 'bist/sim', 'bist/faults', 'bist/atpg'],
-    'Firmware never sees the netlist.',
-  ),
-  wall(
-    ['host/**'],
-    ['ecu', 'simulation', 'campaign'],
-    'Only simulations and the commands may see the simulated unit.',
-    ['host/simulation/**', 'host/campaign/**', 'host/cli/**'],
-  ),
+  folderRules,
 );
