@@ -4,7 +4,7 @@ export type AigLiteral = number;
 export const FALSE: AigLiteral = 0;
 export const TRUE: AigLiteral = 1;
 
-export const not = (literal: AigLiteral): AigLiteral => literal ^ 1;
+export const negated = (literal: AigLiteral): AigLiteral => literal ^ 1;
 export const nodeOf = (literal: AigLiteral): number => literal >> 1;
 
 /**
@@ -40,7 +40,7 @@ export class AndGraph {
     this.connect(literal + 1, second);
     const { cost } = this;
     cost[literal] = cost[first] + cost[second];
-    cost[not(literal)] = Math.min(cost[not(first)], cost[not(second)]);
+    cost[negated(literal)] = Math.min(cost[negated(first)], cost[negated(second)]);
     return literal;
   }
 

@@ -1,5 +1,5 @@
 import { IntList } from '../netlist/int-list.js';
-import { nodeOf, not, TRUE, type AigLiteral, type AndGraph } from './and-graph.js';
+import { negated, nodeOf, TRUE, type AigLiteral, type AndGraph } from './and-graph.js';
 
 /**
  * A clause is its length, a link to the next watch for each of its first two literals, and then its literals. It starts
@@ -57,7 +57,7 @@ export class NodeAssignment {
       const node = nodeOf(literal);
       if (lastFocus[node] === focus) continue;
       lastFocus[node] = focus;
-      if (places[node] >= settled || !(holds[literal] | holds[not(literal)]))
+      if (places[node] >= settled || !(holds[literal] | holds[negated(literal)]))
         stack.push(inputs[2 * node], inputs[2 * node + 1]);
     }
   }
@@ -99,7 +99,7 @@ export class NodeAssignment {
     while (this.propagated < this.length) {
       const literal = this.trail[this.propagated++];
       if (!this.implyInputs(literal) || !this.implyAtReaders(literal)) return false;
-      if (this.clauses.length > 0 && !this.implyByClauses(not(literal))) return false;
+      if (this.clauses.length > 0 && !this.implyByClauses(negated(literal))) return false;
     }
     return true;
   }
@@ -107,11 +107,11 @@ export class NodeAssignment {
   private imply(literal: AigLiteral, firstReason: number, secondReason: AigLiteral): boolean {
     const { holds, reasons } = this;
     if (holds[literal]) return true;
-    const node = holds[not(literal)] ? 0 : nodeOf(literal);
+    const node = holds[negated(literal)] ? 0 : nodeOf(literal);
     reasons[2 * node] = firstReason;
     reasons[2 * node + 1] = secondReason;
-    if (holds[not(literal)]) {
-      this.contradicted = not(literal);
+    if (holds[negated(literal)]) {
+      this.contradicted = negated(literal);
       return false;
     }
     holds[literal] = 1;
@@ -127,8 +127,8 @@ export class NodeAssignment {
     const first = inputs[literal & ~1];
     const second = inputs[literal | 1];
     if (!(literal & 1)) return this.imply(first, literal, TRUE) && this.imply(second, literal, TRUE);
-    if (this.holds[first]) return this.imply(not(second), literal, first);
-    return !this.holds[second] || this.imply(not(first), literal, second);
+    if (this.holds[first]) return this.imply(negated(second), literal, first);
+    return !this.holds[second] || this.imply(negated(first), literal, second);
   }
 
   private implyAtReaders(literal: AigLiteral): boolean {
@@ -139,10 +139,10 @@ export class NodeAssignment {
       const output = edge & ~1;
       const other = inputs[edge ^ 1];
       if (inputs[edge] !== literal) {
-        if (!this.imply(not(output), literal, TRUE)) return false;
+        if (!this.imply(negated(output), literal, TRUE)) return false;
       } else if (holds[other]) {
         if (!this.imply(output, literal, other)) return false;
-      } else if (holds[not(output)] && !this.imply(not(other), literal, not(output))) return false;
+      } else if (holds[negated(output)] && !this.imply(negated(other), literal, negated(output))) return false;
     }
     return true;
   }
@@ -158,7 +158,7 @@ export class NodeAssignment {
       const other = items[clause + CLAUSE_HEADER + 1 - side];
       const end = clause + CLAUSE_HEADER + items[clause];
       let spare = holds[other] ? end : clause + CLAUSE_HEADER + 2;
-      while (spare < end && holds[not(items[spare])]) spare++;
+      while (spare < end && holds[negated(items[spare])]) spare++;
       if (spare === end) {
         if (!this.imply(other, ~clause, TRUE)) return false;
         previous = link;

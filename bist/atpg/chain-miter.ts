@@ -4,7 +4,7 @@ import { stuckCells, type ChainFaults } from '../scan/chain-fault.js';
 import type { Form } from '../scan/forms.js';
 import { resetChain, shift, unload } from '../scan/shift.js';
 import { cellCount, shiftCount, type Stumps } from '../stumps/stumps.js';
-import { FALSE, nodeOf, not, TRUE, type AigLiteral } from './and-graph.js';
+import { FALSE, negated, nodeOf, TRUE, type AigLiteral } from './and-graph.js';
 import { nodesACopy } from './circuit-model.js';
 import { careBit, type Cube } from './cube.js';
 import { LogicBuilder } from './logic-builder.js';
@@ -101,5 +101,7 @@ export function distinguishChainFaults(
   const differs = first.reduce((any, bit, at) => logic.or(any, logic.xor(bit, second[at])), FALSE);
   logic.assignment.propagate();
   const found = new Solver(logic.graph, logic.assignment).solve([differs], logic.assignment.length, conflictLimit);
-  return typeof found === 'string' ? found : found.map((variable) => careBit(nodeOf(variable) - 1, not(variable) & 1));
+  return typeof found === 'string'
+    ? found
+    : found.map((variable) => careBit(nodeOf(variable) - 1, negated(variable) & 1));
 }

@@ -2,7 +2,7 @@ import type { Fault } from '../faults/collapse.js';
 import { gateOfSite, isPin, netOfSite } from '../faults/site.js';
 import { Gate, inputsOf, netCount, sourceCount, type Circuit } from '../netlist/circuit.js';
 import { fanoutOf, type Fanout } from '../netlist/fanout.js';
-import { FALSE, nodeOf, not, TRUE, type AigLiteral } from './and-graph.js';
+import { FALSE, negated, nodeOf, TRUE, type AigLiteral } from './and-graph.js';
 import { careBit, positionOf, valueOf } from './cube.js';
 import { LogicBuilder } from './logic-builder.js';
 
@@ -87,7 +87,7 @@ export class CircuitModel {
   }
 
   careBitOf(variable: AigLiteral): number {
-    return careBit(nodeOf(variable) - 1, not(variable) & 1);
+    return careBit(nodeOf(variable) - 1, negated(variable) & 1);
   }
 
   stemOf({ site }: Fault): number {
@@ -100,14 +100,14 @@ export class CircuitModel {
     const { holds } = this.logic.assignment;
     const source = netOfSite(circuit, site);
     const inversion = Number(kind === 'stuck-at-1' || kind === 'slow-to-fall');
-    if (holds[not(this.values[source] ^ inversion)]) return undefined;
+    if (holds[negated(this.values[source] ^ inversion)]) return undefined;
     const conditions = [this.values[source] ^ inversion];
     if (kind === 'slow-to-rise' || kind === 'slow-to-fall')
-      conditions.push(not(this.launchValueOf(source) ^ inversion));
+      conditions.push(negated(this.launchValueOf(source) ^ inversion));
     let net = gateOfSite(circuit, site);
     if (isPin(circuit, site)) this.sensitise(net, site - netCount(circuit), conditions);
     for (let checked = 1; ;) {
-      while (checked < conditions.length) if (holds[not(conditions[checked++])]) return undefined;
+      while (checked < conditions.length) if (holds[negated(conditions[checked++])]) return undefined;
       if (fanout.stemOf[net] === net) return conditions;
       const reader = fanout.readers[fanout.firstReader[net]];
       let pin = circuit.firstPin[reader];

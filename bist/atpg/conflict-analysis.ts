@@ -1,4 +1,4 @@
-import { nodeOf, not, TRUE, type AigLiteral } from './and-graph.js';
+import { negated, nodeOf, TRUE, type AigLiteral } from './and-graph.js';
 import { CLAUSE_HEADER, type NodeAssignment } from './assignment.js';
 import type { Vsids } from './vsids.js';
 
@@ -37,7 +37,7 @@ export class ConflictAnalysis {
       while (marks[node] === UNSEEN);
     }
     const clause = this.clause.filter((literal, index) => index === 0 || !this.follows(nodeOf(literal), 0));
-    clause[0] = not(trail[place]);
+    clause[0] = negated(trail[place]);
     for (let index = 2; index < clause.length; index++) {
       const literal = clause[index];
       if (levels[nodeOf(literal)] <= levels[nodeOf(clause[1])]) continue;
@@ -56,7 +56,7 @@ export class ConflictAnalysis {
     this.mark(node, IMPLIED);
     this.activity.bump(node);
     if (level === this.assignment.level) this.open++;
-    else this.clause.push(not(literal));
+    else this.clause.push(negated(literal));
   }
 
   /** Whether the rest of the clause implies the node's value, so that the clause can do without it. */
@@ -83,7 +83,7 @@ export class ConflictAnalysis {
     const { reasons, clauses, holds } = this.assignment;
     if (reasons[2 * node] >= 0) return reasons[2 * node + index];
     const literal = clauses.items[~reasons[2 * node] + CLAUSE_HEADER + index];
-    return holds[literal] ? TRUE : not(literal);
+    return holds[literal] ? TRUE : negated(literal);
   }
 
   private mark(node: number, mark: number): void {

@@ -2,7 +2,7 @@ import type { FaultKind } from '../faults/collapse.js';
 import { coverOfSequences, type Behaviour } from '../faults/defect.js';
 import type { Site } from '../faults/site.js';
 import { inputsOf } from '../netlist/circuit.js';
-import { FALSE, not, TRUE, type AigLiteral } from './and-graph.js';
+import { FALSE, negated, TRUE, type AigLiteral } from './and-graph.js';
 import type { CircuitModel } from './circuit-model.js';
 import type { Flip } from './miter.js';
 
@@ -14,7 +14,7 @@ function partsOf(model: CircuitModel, behaviour: Behaviour): Part[] {
   const { site } = behaviour;
   const { circuit, logic } = model;
   const following = (value: AigLiteral): Part[] => [
-    [site, 'stuck-at-0', not(value)],
+    [site, 'stuck-at-0', negated(value)],
     [site, 'stuck-at-1', value],
   ];
   const invertedWhen = (when: AigLiteral): Part[] => [
@@ -23,7 +23,7 @@ function partsOf(model: CircuitModel, behaviour: Behaviour): Part[] {
   ];
   const pulled = (victim: Site, other: number): Part =>
     behaviour.kind.endsWith('-and')
-      ? [victim, 'stuck-at-0', not(model.valueOf(other))]
+      ? [victim, 'stuck-at-0', negated(model.valueOf(other))]
       : [victim, 'stuck-at-1', model.valueOf(other)];
   const pins = (valueOf: (net: number) => AigLiteral): AigLiteral[] => Array.from(inputsOf(circuit, site), valueOf);
   switch (behaviour.kind) {
@@ -45,8 +45,8 @@ function partsOf(model: CircuitModel, behaviour: Behaviour): Part[] {
     case 'crosstalk': {
       const [before, now] = [model.launchValueOf(behaviour.other), model.valueOf(behaviour.other)];
       return [
-        [site, 'slow-to-rise', logic.and(before, not(now))],
-        [site, 'slow-to-fall', logic.and(not(before), now)],
+        [site, 'slow-to-rise', logic.and(before, negated(now))],
+        [site, 'slow-to-fall', logic.and(negated(before), now)],
       ];
     }
     case 'wrong-gate':

@@ -1,5 +1,5 @@
 import { lowestLane } from '../sim/lanes.js';
-import { nodeOf, not, type AigLiteral } from './and-graph.js';
+import { negated, nodeOf, type AigLiteral } from './and-graph.js';
 import type { CircuitModel } from './circuit-model.js';
 
 /** The nodes that flipped stems can still reach, given the values assigned so far, and the captures among them. */
@@ -81,7 +81,7 @@ export class FaultCone {
   }
 
   private blocks(input: AigLiteral): boolean {
-    return !this.isReached[nodeOf(input)] && this.model.logic.assignment.holds[not(input)] !== 0;
+    return !this.isReached[nodeOf(input)] && this.model.logic.assignment.holds[negated(input)] !== 0;
   }
 
   private distanceThrough(input: AigLiteral, side: AigLiteral): number {

@@ -1,6 +1,6 @@
 import { invertsOutput } from '../faults/collapse.js';
 import { Gate, type Circuit, type Cover } from '../netlist/circuit.js';
-import { AndGraph, FALSE, nodeOf, not, TRUE, type AigLiteral } from './and-graph.js';
+import { AndGraph, FALSE, negated, nodeOf, TRUE, type AigLiteral } from './and-graph.js';
 import { NodeAssignment } from './assignment.js';
 
 /** Nodes that it takes to say when one node's value is known, that node included. */
@@ -23,7 +23,7 @@ export class LogicBuilder {
 
   /** True where three-valued simulation gives the literal a value, despite the unknown variables. */
   known(literal: AigLiteral): AigLiteral {
-    return this.doubts ? not(this.doubts[nodeOf(literal)]) : TRUE;
+    return this.doubts ? negated(this.doubts[nodeOf(literal)]) : TRUE;
   }
 
   and(first: AigLiteral, second: AigLiteral): AigLiteral {
@@ -34,11 +34,11 @@ export class LogicBuilder {
   }
 
   or(first: AigLiteral, second: AigLiteral): AigLiteral {
-    return not(this.and(not(first), not(second)));
+    return negated(this.and(negated(first), negated(second)));
   }
 
   xor(first: AigLiteral, second: AigLiteral): AigLiteral {
-    return this.or(this.and(first, not(second)), this.and(not(first), second));
+    return this.or(this.and(first, negated(second)), this.and(negated(first), second));
   }
 
   /** A node of its own with the value of `literal`. */
@@ -74,7 +74,7 @@ export class LogicBuilder {
 
   private conjoin(first: AigLiteral, second: AigLiteral): AigLiteral {
     const { holds } = this.assignment;
-    if (holds[not(first)] || holds[not(second)] || first === not(second)) return FALSE;
+    if (holds[negated(first)] || holds[negated(second)] || first === negated(second)) return FALSE;
     if (holds[first]) return holds[second] ? TRUE : second;
     return holds[second] || first === second ? first : this.graph.add(first, second);
   }
@@ -84,8 +84,8 @@ export class LogicBuilder {
     const [firstKnown, secondKnown] = [this.known(first), this.known(second)];
     const bothKnown = this.conjoin(firstKnown, secondKnown);
     if (bothKnown === TRUE) return FALSE;
-    const firstDecides = this.conjoin(firstKnown, not(first));
-    const secondDecides = this.conjoin(secondKnown, not(second));
-    return this.conjoin(not(bothKnown), this.conjoin(not(firstDecides), not(secondDecides)));
+    const firstDecides = this.conjoin(firstKnown, negated(first));
+    const secondDecides = this.conjoin(secondKnown, negated(second));
+    return this.conjoin(negated(bothKnown), this.conjoin(negated(firstDecides), negated(secondDecides)));
   }
 }

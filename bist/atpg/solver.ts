@@ -1,4 +1,4 @@
-import { nodeOf, not, TRUE, type AigLiteral, type AndGraph } from './and-graph.js';
+import { negated, nodeOf, TRUE, type AigLiteral, type AndGraph } from './and-graph.js';
 import type { NodeAssignment } from './assignment.js';
 import { ConflictAnalysis } from './conflict-analysis.js';
 import { Justification } from './justification.js';
@@ -85,7 +85,7 @@ export class Solver {
     const { holds } = this.assignment;
     for (let node; (node = this.activity.take()) !== 0;) {
       const literal = 2 * node + this.phases[node];
-      if (!holds[literal] && !holds[not(literal)]) return literal;
+      if (!holds[literal] && !holds[negated(literal)]) return literal;
     }
     return undefined;
   }

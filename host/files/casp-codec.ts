@@ -3,7 +3,7 @@ import type { Block, CaspPlan } from '../../bist/casp/block.js';
 import type { SchedulePolicy } from '../../bist/casp/program.js';
 import { sourceCount } from '../../bist/netlist/circuit.js';
 import { bisd } from '../../proto/generated/plan.js';
-import { aligned, bytesOf, decodeCircuit, encodeCircuit, present } from './circuit-codec.js';
+import { alignedCopy, bytesOf, decodeCircuit, encodeCircuit, present } from './circuit-codec.js';
 
 const wire = bisd.plan;
 
@@ -41,7 +41,7 @@ function decodeBlock(stored: bisd.plan.Block): Block {
   const modules = stored.modules.map((module) => new wire.Module(module));
   const moduleEnds = modules.map(({ rowsEnd }) => rowsEnd);
   const table = (bytes: Uint8Array, width: number): BitTable =>
-    new BitTable(stored.testCount, width, new Int32Array(aligned(bytes)));
+    new BitTable(stored.testCount, width, new Int32Array(alignedCopy(bytes)));
   return {
     name,
     intervalMs,
@@ -56,7 +56,7 @@ function decodeBlock(stored: bisd.plan.Block): Block {
     expected: table(stored.expected, circuit.captures.length),
     compared: table(stored.compared, circuit.captures.length),
     dictionary: { columns: table(stored.dictionary, moduleEnds.at(-1) ?? 0), moduleEnds },
-    modules: modules.map((module) => ({ name: module.name, gates: new Uint32Array(aligned(module.gates)) })),
+    modules: modules.map((module) => ({ name: module.name, gates: new Uint32Array(alignedCopy(module.gates)) })),
     spares: [...modules.keys()].filter((module) => modules[module].hasSpare),
   };
 }

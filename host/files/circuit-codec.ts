@@ -8,7 +8,7 @@ export const bytesOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Ui
   new Uint8Array(buffer, byteOffset, byteLength);
 
 /** A copy, since decoded bytes lie unaligned in the file's buffer. */
-export const aligned = (bytes: Uint8Array | null | undefined): ArrayBuffer => new Uint8Array(bytes ?? []).buffer;
+export const alignedCopy = (bytes: Uint8Array | null | undefined): ArrayBuffer => new Uint8Array(bytes ?? []).buffer;
 
 export function present<Value>(value: Value | null | undefined, part: string): Value {
   if (value === null || value === undefined) throw new RangeError(`it has no ${part}`);
@@ -29,9 +29,9 @@ const encodeTree = (tree: TracedTree): bisd.plan.Tree.$Properties => ({
 const decodeTree = (stored: bisd.plan.Tree): TracedTree => ({
   names: fromLines(stored.names),
   instances: fromLines(stored.instances),
-  parents: new Int32Array(aligned(stored.parents)),
+  parents: new Int32Array(alignedCopy(stored.parents)),
   activeLow: new Uint8Array(stored.activeLow),
-  leaves: new Int32Array(aligned(stored.leaves)),
+  leaves: new Int32Array(alignedCopy(stored.leaves)),
 });
 
 function encodeAnnotations(annotations: Annotations): bisd.plan.Annotations.$Properties {
@@ -54,16 +54,16 @@ function decodeAnnotations(stored: bisd.plan.Annotations): Annotations {
   return {
     instances: fromLines(stored.instances),
     modules: stored.modules,
-    moduleOf: new Uint32Array(aligned(stored.moduleOf)),
+    moduleOf: new Uint32Array(alignedCopy(stored.moduleOf)),
     roles: stored.roles.map(({ cell, output, inputs }) => ({
       cell: cell ?? '',
       output: output ?? '',
       inputs: inputs ?? [],
     })),
-    roleOf: new Uint32Array(aligned(stored.roleOf)),
+    roleOf: new Uint32Array(alignedCopy(stored.roleOf)),
     aliases: fromLines(stored.aliases),
-    aliasNets: new Uint32Array(aligned(stored.aliasNets)),
-    scanChains: stored.scanChains.map((chain) => new Uint32Array(aligned(chain))),
+    aliasNets: new Uint32Array(alignedCopy(stored.aliasNets)),
+    scanChains: stored.scanChains.map((chain) => new Uint32Array(alignedCopy(chain))),
     trees: {
       ...(stored.enableTree && { enable: decodeTree(new wire.Tree(stored.enableTree)) }),
       ...(stored.clockTree && { clock: decodeTree(new wire.Tree(stored.clockTree)) }),
@@ -99,12 +99,12 @@ export function decodeCircuit(stored: bisd.plan.Circuit): Circuit {
     inputCount: stored.inputCount,
     flopCount: stored.flopCount,
     kinds,
-    firstPin: new Uint32Array(aligned(stored.firstPin)),
-    pins: new Uint32Array(aligned(stored.pins)),
-    captures: new Uint32Array(aligned(stored.captures)),
+    firstPin: new Uint32Array(alignedCopy(stored.firstPin)),
+    pins: new Uint32Array(alignedCopy(stored.pins)),
+    captures: new Uint32Array(alignedCopy(stored.captures)),
     covers: stored.covers.map(({ cubes, inverted }) => ({ cubes: cubes ?? [], inverted: inverted ?? false })),
-    coverOf: stored.covers.length > 0 ? new Uint32Array(aligned(stored.coverOf)) : new Uint32Array(kinds.length),
-    names: Buffer.from(aligned(stored.names))
+    coverOf: stored.covers.length > 0 ? new Uint32Array(alignedCopy(stored.coverOf)) : new Uint32Array(kinds.length),
+    names: Buffer.from(alignedCopy(stored.names))
       .toString()
       .split('\n', kinds.length + 1),
     ...(stored.annotations && { annotations: decodeAnnotations(new wire.Annotations(stored.annotations)) }),

@@ -5,7 +5,7 @@ import { formatReference, parseReference, type PlanSettings } from '../../bist/s
 import type { Stumps } from '../../bist/stumps/stumps.js';
 import { bisd } from '../../proto/generated/plan.js';
 import { decodeCasp, encodeCasp } from './casp-codec.js';
-import { aligned, bytesOf, decodeCircuit, encodeCircuit, present } from './circuit-codec.js';
+import { alignedCopy, bytesOf, decodeCircuit, encodeCircuit, present } from './circuit-codec.js';
 
 const wire = bisd.plan;
 
@@ -40,13 +40,13 @@ function decodeStumps(stored: bisd.plan.Stumps): Stumps {
     lfsrPolynomial: fromHex(stored.lfsrPolynomial),
     lfsrSeed: fromHex(stored.lfsrSeed),
     phaseTaps: stored.chains.map((chain) => chain.phaseTaps ?? []),
-    chains: stored.chains.map((chain) => new Uint32Array(aligned(chain.cells))),
+    chains: stored.chains.map((chain) => new Uint32Array(alignedCopy(chain.cells))),
     misrTaps: stored.chains.map((chain) => fromHex(chain.misrTaps)),
     misrPolynomial: fromHex(stored.misrPolynomial),
     ...(stored.reseeding && {
       reseeding: {
         firstPattern: stored.reseeding.firstPattern ?? 0,
-        seeds: new Int32Array(aligned(stored.reseeding.seeds)),
+        seeds: new Int32Array(alignedCopy(stored.reseeding.seeds)),
       },
     }),
   };
@@ -89,7 +89,7 @@ export function decodePlan(payload: Uint8Array): Plan {
     circuit: decodeCircuit(new wire.Circuit(present(stored.circuit, 'circuit'))),
     settings: decodeSettings(new wire.Settings(present(stored.settings, 'settings')), stumps),
     stumps,
-    signatures: new BigUint64Array(aligned(stored.signatures)),
+    signatures: new BigUint64Array(alignedCopy(stored.signatures)),
     coverage: { stuckAt: decodeCoverage(stored.stuckAt), transition: decodeCoverage(stored.transition) },
     ...(stored.casp && { casp: decodeCasp(stored.casp) }),
   };

@@ -3,7 +3,7 @@ import type { CampaignResult, Column, Figure, ResultRow } from './campaign-resul
 import { csv } from './common/csv.js';
 import { indent, table } from './common/terminal.js';
 
-export const circuitOf = ({ circuit }: ResultRow): string => circuit ?? 'all';
+export const circuitLabel = ({ circuit }: ResultRow): string => circuit ?? 'all';
 
 const headingOf = ({ heading, unit }: Column): string => (unit === 'share' ? `${heading} %` : heading);
 
@@ -36,7 +36,7 @@ export function resultTables({
       .filter(([, ...figures]) => figures.some((figure) => figure !== '-'));
     const labels = [
       ['circuit', 'method', 'trials'],
-      ...own.map((row) => [circuitOf(row), row.method, formatCount(row.trials)]),
+      ...own.map((row) => [circuitLabel(row), row.method, formatCount(row.trials)]),
     ];
     return { name, rows: own, cells: labels.map((label, line) => [...label, ...measured.map((cells) => cells[line])]) };
   });
@@ -55,7 +55,7 @@ export function campaignCsv({ columns, rows, groups }: CampaignResult): string {
   const cellsOf = (figure: Figure): (number | undefined)[] =>
     typeof figure === 'number' ? [figure] : [figure.value, figure.low, figure.high].map(finite);
   const lines = [...rows, ...groups].map((row) => [
-    ...[row.experiment, circuitOf(row), row.method, row.trials],
+    ...[row.experiment, circuitLabel(row), row.method, row.trials],
     ...keys.flatMap((key) => cellsOf(row.figures[key])),
   ]);
   return csv([['experiment', 'circuit', 'method', 'trials', ...header], ...lines]);

@@ -22,7 +22,7 @@ export function nameOfFinding({ sites }: SiteFinding): string {
 export const hasFindings = ({ systematic, systematicModules }: FleetSummary): boolean =>
   systematic.length + systematicModules.length > 0;
 
-export function headline(summary: FleetSummary): { heading: string; text: string } {
+export function fleetHeadline(summary: FleetSummary): { heading: string; text: string } {
   const { systematic, systematicModules: modules, diagnosed, verdicts } = summary;
   const bad = verdicts.permanent + verdicts.intermittent;
   const defective = `${formatCount(bad)} of ${plural(diagnosed, 'unit')} ${bad === 1 ? 'is' : 'are'} defective`;
@@ -68,7 +68,7 @@ function findingRows<Finding extends Excess>(
 export const siteRows = (summary: FleetSummary, findings: readonly SiteFinding[]): Rows =>
   findingRows(summary, findings, ['site', 'model'], (finding) => [nameOfFinding(finding), finding.model]);
 
-export const moduleRows = (summary: FleetSummary): Rows =>
+export const fleetModuleRows = (summary: FleetSummary): Rows =>
   findingRows(summary, summary.systematicModules, ['module'], ({ module }) => [module]);
 
 export const verdictsIn = ({ verdicts }: FleetSummary): Verdict[] =>

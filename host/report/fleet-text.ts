@@ -1,7 +1,7 @@
 import { formatCount, plural } from '../numbers/format.js';
 import { indent, oneLine, table } from './common/terminal.js';
 import type { FleetScenarioResult, FleetSummary, FleetTruth } from './fleet-result.js';
-import { headline, LEGEND, moduleRows, onsetRows, remarksOn, siteRows, type Rows } from './fleet-tables.js';
+import { fleetHeadline, fleetModuleRows, LEGEND, onsetRows, remarksOn, siteRows, type Rows } from './fleet-tables.js';
 
 const MOST_LINES = 20;
 const RUNNERS_UP_SHOWN = 3;
@@ -13,7 +13,7 @@ function part(heading: string, lines: readonly string[], most = MOST_LINES): str
 
 export function describeFleet(summary: FleetSummary): string[] {
   const { systematic, withinChance, failures } = summary;
-  const { heading, text } = headline(summary);
+  const { heading, text } = fleetHeadline(summary);
   const tablePart = (title: string, rows: Rows, alignment: string): string[] =>
     rows.length > 1 ? part(title, table(rows, alignment), MOST_LINES + 1) : [];
   const errors = failures.map(({ error }) => error);
@@ -21,7 +21,7 @@ export function describeFleet(summary: FleetSummary): string[] {
   return [
     `${heading}: ${text}`,
     ...tablePart('Systematic sites', siteRows(summary, systematic), 'll'),
-    ...tablePart('Systematic modules', moduleRows(summary), 'l'),
+    ...tablePart('Systematic modules', fleetModuleRows(summary), 'l'),
     ...tablePart('Recurring, but within chance', siteRows(summary, withinChance.slice(0, RUNNERS_UP_SHOWN)), 'll'),
     ...(summary.diagnosed > 0 ? tablePart('Verdicts by first failure', onsetRows(summary), 'l') : []),
     ...(errors.length > 0 ? part(`${plural(errors.length, 'file')} could not be diagnosed`, errors) : []),

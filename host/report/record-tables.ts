@@ -14,7 +14,7 @@ import type { FailRecord, UnitMemory } from '../../proto/unit-memory.js';
 import { formatCount, formatMilliseconds, plural } from '../numbers/format.js';
 import { FINDING_HEADER, findingRows, STATUS_HEADER, statusRows } from './casp/block-summary.js';
 import { indent, table } from './common/terminal.js';
-import { listSteps, stepRows } from './scan-path/cell-tests.js';
+import { cellStepRows, listSteps } from './scan-path/cell-tests.js';
 import { describeChainFault } from './scan-path/wording.js';
 
 export const hex = (value: bigint | number, digits = 8): string => `0x${value.toString(16).padStart(digits, '0')}`;
@@ -87,7 +87,7 @@ const TABLES: { [Kind in RecordKind]: (records: readonly RecordOfKind[Kind][], m
     ...records.flatMap((record) => [
       '',
       `Cell tests of chain ${record.chain}`,
-      ...indent(table(stepRows(record), 'llrr')),
+      ...indent(table(cellStepRows(record), 'llrr')),
     ]),
   ],
   fail: (records) => titledTable('Fail records', FAIL_RECORD_HEADER, 'rrrl', records.map(failRecordRow)),

@@ -1,7 +1,7 @@
 import { InputError, quote } from '../../input/input-error.js';
 import { portsOf, type Cell, type Direction } from '../cells/cell.js';
 import { isGroundPin, isPowerPin, isRailName, railsAmong } from '../cells/power-pins.js';
-import type { Connection, Instance, Module } from './module.js';
+import type { Instance, Module, PinConnection } from './module.js';
 
 /** Matches one instance's connections with the pins of its cell, or the ports of its module. */
 export class Connector {
@@ -61,9 +61,9 @@ export class Connector {
   }
 
   /** The connections that are not empty. */
-  private byPin(order: readonly string[]): Map<string, Connection> {
+  private byPin(order: readonly string[]): Map<string, PinConnection> {
     const { connections } = this.instance;
-    const connected = new Map<string, Connection>();
+    const connected = new Map<string, PinConnection>();
     connections.forEach((connection, index) => {
       if (connection.nets.length === 0) return;
       const pin = connection.pin ?? order.at(index);
@@ -76,7 +76,7 @@ export class Connector {
 
   private fit(
     pin: string,
-    { nets, isConstant, isSigned }: Connection,
+    { nets, isConstant, isSigned }: PinConnection,
     width: number,
     direction?: Direction,
   ): readonly number[] {

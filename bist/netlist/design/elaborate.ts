@@ -4,7 +4,7 @@ import { Gate } from '../circuit.js';
 import { noteOn, type Design, type Register, type Terminal } from './design.js';
 import { FlatHierarchy, type Origin, type Placement } from './flatten.js';
 import type { LinkedModule } from './linked-module.js';
-import type { Port } from './module.js';
+import type { ModulePort } from './module.js';
 import { Nets, sourceDriver } from './nets.js';
 import { CellWiring } from './wire-cell.js';
 
@@ -74,7 +74,7 @@ class Elaboration {
     else this.registers.push(...new CellWiring(this.nets, placement).wire());
   }
 
-  private addPort({ direction }: Port, wire: number): void {
+  private addPort({ direction }: ModulePort, wire: number): void {
     const { nets, portOrigin: origin } = this;
     const net = nets.of(wire);
     const terminal = { name: this.flat.wireNames[wire], net, origin, pin: '' };

@@ -4,13 +4,13 @@ import { gateCell, type Cell, type Direction, type Parameter } from '../cells/ce
 import { Gate } from '../circuit.js';
 
 /** Everywhere here, the nets of a bus are listed from its least significant bit up. */
-export interface Port {
+export interface ModulePort {
   readonly name: string;
   readonly direction: Direction;
   readonly nets: readonly number[];
 }
 
-export interface Connection {
+export interface PinConnection {
   /** Absent when the connection is by position. */
   readonly pin?: string;
   readonly nets: readonly number[];
@@ -25,7 +25,7 @@ export interface Instance {
   readonly name: string;
   readonly type: string | Cell;
   readonly line: number;
-  readonly connections: readonly Connection[];
+  readonly connections: readonly PinConnection[];
   /** Its place in an array of instances, which share out any bus that is too wide for one of them. */
   readonly element?: { readonly index: number; readonly count: number };
   /** By name, or under `#0`, `#1` and so on when they are given by position. */
@@ -53,7 +53,7 @@ export const TIES = [gateCell('', { kind: Gate.Zero }, 0), gateCell('', { kind: 
 /** One Verilog module or BLIF model, with nets numbered from 0. */
 export class Module {
   readonly netNames: string[] = [];
-  readonly ports: Port[] = [];
+  readonly ports: ModulePort[] = [];
   readonly instances: Instance[] = [];
   /** Pairs of nets that are one wire. */
   readonly joins: (readonly [number, number])[] = [];

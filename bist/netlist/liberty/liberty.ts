@@ -19,9 +19,9 @@ import { parsePinExpression } from '../cells/pin-expression.js';
 import { shiftLevel, withScanPins } from '../cells/scan-pins.js';
 import { not, simplified, substitute, variablesOf, type Logic } from '../logic.js';
 import { MAX_TABLE_INPUTS } from '../truth-table.js';
-import { attributeOf, expandRange, membersOf, pinsOf, wholePinsOf, type Pin } from './pins.js';
+import { attributeOf, expandRange, membersOf, pinsOf, wholePinsOf, type LibertyPin } from './pins.js';
 import { Statetable, wordsOf } from './statetable.js';
-import { groupsIn, parseGroups, type Group } from './syntax.js';
+import { groupsIn, parseGroups, type LibertyGroup } from './syntax.js';
 
 type Bit = CellStorage<Logic<string>>;
 
@@ -30,7 +30,7 @@ const UNKNOWN = '?';
 /** How far internal pins may be defined by one another. */
 const MAX_INTERNAL_DEPTH = 64;
 
-const directionsOf = (pins: readonly Pin[]): Map<string, Direction> =>
+const directionsOf = (pins: readonly LibertyPin[]): Map<string, Direction> =>
   new Map(
     pins
       .map((pin): [string, Direction] => [pin.name, attributeOf(pin, 'direction') as Direction])
@@ -39,10 +39,10 @@ const directionsOf = (pins: readonly Pin[]): Map<string, Direction> =>
 
 /** Works out one `cell` group. A multi-bit register is read once for each `member` of its buses and bundles. */
 class CellReader {
-  private readonly pins: Pin[];
+  private readonly pins: LibertyPin[];
   private readonly directions: Map<string, Direction>;
-  private readonly testPins: Pin[];
-  private readonly registers: Group[];
+  private readonly testPins: LibertyPin[];
+  private readonly registers: LibertyGroup[];
   /** The members of each bus and bundle. */
   private readonly members: Map<string, string[]>;
   private readonly tables: Statetable[];
@@ -54,8 +54,8 @@ class CellReader {
   private depth = 0;
 
   constructor(
-    private readonly cell: Group,
-    libraryTypes: readonly Group[],
+    private readonly cell: LibertyGroup,
+    libraryTypes: readonly LibertyGroup[],
   ) {
     const types = [...groupsIn(cell, /^type$/), ...libraryTypes];
     this.pins = pinsOf(cell, types);
@@ -103,14 +103,14 @@ class CellReader {
     return { outputs, storage: this.registers.some(isBank) ? serialised(storage) : storage };
   }
 
-  private valueOf(pin: Pin): Logic<string> | undefined {
+  private valueOf(pin: LibertyPin): Logic<string> | undefined {
     const { groups, member } = pin;
     return (
       this.logicOf(groups, 'function', member) ?? this.logicOf(groups, 'state_function', member) ?? this.nodeOf(pin)
     );
   }
 
-  private describeRegister(group: Group): Bit[] {
+  private describeRegister(group: LibertyGroup): Bit[] {
     if (group.names.length < 2) throw new InputError(group.file, group.line, `${quote(group.type)} needs two names`);
     const width = Math.max(0, ...Array.from(this.members.values(), ({ length }) => length));
     const length = Math.min(width, Number(group.names.at(2) ?? width));
@@ -118,7 +118,7 @@ class CellReader {
     return Array.from({ length }, (_, member) => this.describeBit(group, member));
   }
 
-  private describeBit(group: Group, member: number | undefined): Bit {
+  private describeBit(group: LibertyGroup, member: number | undefined): Bit {
     const logicOf = (key: string): Logic<string> | undefined => this.logicOf([group], key, member);
     const isLatch = group.type.startsWith('latch');
     return {
@@ -135,7 +135,7 @@ class CellReader {
    * The node of a state table that a pin shows. Its `input_map` says what stands in the table's columns, which lets one
    * table serve every bit of a multi-bit cell.
    */
-  private nodeOf(pin: Pin): Logic<string> | undefined {
+  private nodeOf(pin: LibertyPin): Logic<string> | undefined {
     const name = attributeOf(pin, 'internal_node') ?? pin.name;
     const table = this.tables.find(({ nodes }) => nodes.includes(name));
     if (!table) return undefined;
@@ -174,7 +174,8 @@ class CellReader {
   private markedScanPins({ next, state }: Bit, states: readonly string[]): CellStorage['scan'] {
     const read = variablesOf(next);
     const pins = [...this.testPins, ...this.pins].filter((pin) => read.has(pin.name));
-    const roleOf = (pin: Pin): string => attributeOf(pin, 'signal_type') ?? attributeOf(pin, 'nextstate_type') ?? '';
+    const roleOf = (pin: LibertyPin): string =>
+      attributeOf(pin, 'signal_type') ?? attributeOf(pin, 'nextstate_type') ?? '';
     const enable = pins.find((pin) => roleOf(pin).includes('scan_enable'));
     const input =
       pins.find((pin) => roleOf(pin).includes('scan_in'))?.name ??
@@ -201,7 +202,7 @@ class CellReader {
     return clockGate(outputs[0], clocks[0], [...enables, ...tests].join('|'), style.includes('negedge'));
   }
 
-  private logicOf(groups: readonly Group[], key: string, member: number | undefined): Logic<string> | undefined {
+  private logicOf(groups: readonly LibertyGroup[], key: string, member: number | undefined): Logic<string> | undefined {
     const group = groups.find(({ attributes }) => attributes.has(key));
     const attribute = group?.attributes.get(key);
     if (!group || !attribute) return undefined;
@@ -231,7 +232,7 @@ class CellReader {
   }
 
   /** An internal pin, a node, or an output that a table reads stands for what drives it. */
-  private internalValue(pin: Pin): Logic<string> {
+  private internalValue(pin: LibertyPin): Logic<string> {
     return entryOf(this.internalValues, pin.name, () => {
       const value = this.depth++ < MAX_INTERNAL_DEPTH ? this.valueOf(pin) : undefined;
       this.depth--;
@@ -240,7 +241,7 @@ class CellReader {
   }
 }
 
-const isBank = ({ type }: Group): boolean => type.endsWith('_bank');
+const isBank = ({ type }: LibertyGroup): boolean => type.endsWith('_bank');
 
 /** A bank with one scan input for all its bits shifts through them in turn. */
 function serialised(bits: readonly Bit[]): Bit[] {
@@ -258,7 +259,10 @@ function serialised(bits: readonly Bit[]): Bit[] {
 
 /** Reads the cells' functions. A cell whose function the file does not give, such as a memory, is a black box. */
 export function parseLiberty(file: string, text: string): LibertyCells {
-  const withLibraries = (group: Group): Group[] => [group, ...groupsIn(group, /^library$/).flatMap(withLibraries)];
+  const withLibraries = (group: LibertyGroup): LibertyGroup[] => [
+    group,
+    ...groupsIn(group, /^library$/).flatMap(withLibraries),
+  ];
   const parts = withLibraries(parseGroups(file, text));
   const types = parts.flatMap((library) => groupsIn(library, /^type$/));
   const cells = parts.flatMap((library) => groupsIn(library, /^cell$/));

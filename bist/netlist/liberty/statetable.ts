@@ -2,7 +2,7 @@ import { InputError, quote } from '../../input/input-error.js';
 import type { CellStorage } from '../cells/cell.js';
 import { ANY, FALLING, HIGH, LOW, RISING, storageOfTable, type TableRow } from '../cells/state-table.js';
 import type { Logic } from '../logic.js';
-import type { Group } from './syntax.js';
+import type { LibertyGroup } from './syntax.js';
 
 const CHANGES = new Map(
   Object.entries({ L: LOW, H: HIGH, '-': ANY, R: RISING, F: FALLING, '~R': ANY ^ RISING, '~F': ANY ^ FALLING }),
@@ -23,7 +23,7 @@ export class Statetable {
   readonly nodes: readonly string[];
   private readonly rows: readonly Row[];
 
-  constructor(group: Group) {
+  constructor(group: LibertyGroup) {
     [this.inputs, this.nodes] = [wordsOf(group.names[0]), wordsOf(group.names[1])];
     const { value, file, line } = group.attributes.get('table') ?? { ...group, value: '' };
     const lines = value.split(',').filter((text) => wordsOf(text).length > 0);

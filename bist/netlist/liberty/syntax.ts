@@ -5,17 +5,18 @@ import { MAX_TEXT_BYTES, readText } from '../../input/read-file.js';
 import { MAX_NESTING, Tokens, type Lexicon } from '../../input/tokens.js';
 
 /** `type (names) { attribute : value; groups }` */
-export interface Group {
+export interface LibertyGroup {
   readonly type: string;
   readonly names: readonly string[];
   readonly file: string;
   readonly line: number;
   /** A list's values are joined with commas. */
   readonly attributes: Map<string, { readonly value: string; readonly file: string; readonly line: number }>;
-  readonly groups: Group[];
+  readonly groups: LibertyGroup[];
 }
 
-export const groupsIn = (group: Group, type: RegExp): Group[] => group.groups.filter((inner) => type.test(inner.type));
+export const groupsIn = (group: LibertyGroup, type: RegExp): LibertyGroup[] =>
+  group.groups.filter((inner) => type.test(inner.type));
 
 const MAX_INCLUDE_DEPTH = 32;
 const MAX_INCLUDES = 20_000;
@@ -38,13 +39,13 @@ class GroupReader {
   private includedLength = 0;
   private depth = 0;
 
-  readFile(tokens: Tokens, parent: Group): void {
+  readFile(tokens: Tokens, parent: LibertyGroup): void {
     this.open.push(tokens.file);
     while (tokens.peek() !== '') this.readStatement(tokens, parent);
     this.open.pop();
   }
 
-  private readStatement(tokens: Tokens, parent: Group): void {
+  private readStatement(tokens: Tokens, parent: LibertyGroup): void {
     if (tokens.accept(';')) return;
     const { file, line } = tokens;
     const type = unquote(tokens.takeMatching(VALUE, 'an attribute or a group'));
@@ -54,7 +55,7 @@ class GroupReader {
     else if (isSimple || tokens.peek() !== '{') parent.attributes.set(type, { value: names.join(), file, line });
     else if (!KEPT_GROUPS.test(type)) tokens.skipBrackets('{', '}');
     else {
-      const group: Group = { type, names, file, line, attributes: new Map(), groups: [] };
+      const group: LibertyGroup = { type, names, file, line, attributes: new Map(), groups: [] };
       // Groups nest across files, so the depth is counted here.
       if (++this.depth > MAX_NESTING) tokens.fail(`nesting is deeper than ${MAX_NESTING} levels, which is the limit`);
       tokens.take();
@@ -65,7 +66,7 @@ class GroupReader {
   }
 
   /** A file is looked for beside the one that names it, then beside those that include that one, then as it is written. */
-  private include(tokens: Tokens, line: number, name: string, parent: Group): void {
+  private include(tokens: Tokens, line: number, name: string, parent: LibertyGroup): void {
     const fail = (reason: string): never => tokens.fail(`the included file ${quote(name)} ${reason}`, line);
     const beside = isAbsolute(name) ? [] : this.open.toReversed().map((from) => join(dirname(from), name));
     const file = [...beside, name].find((path) => existsSync(path)) ?? fail('was not found');
@@ -82,9 +83,9 @@ class GroupReader {
 }
 
 /** Returns a nameless group that holds the file's libraries, with whatever they include. */
-export function parseGroups(file: string, text: string): Group {
+export function parseGroups(file: string, text: string): LibertyGroup {
   const tokens = new Tokens(file, text, LEXICON);
-  const root: Group = { type: '', names: [], file, line: 1, attributes: new Map(), groups: [] };
+  const root: LibertyGroup = { type: '', names: [], file, line: 1, attributes: new Map(), groups: [] };
   if (!/^(?:library|include_file)$/.test(tokens.peek())) tokens.expected('"library", with which a Liberty file starts');
   new GroupReader().readFile(tokens, root);
   return root;

@@ -9,7 +9,7 @@ import {
   equal,
   integerOf,
   resized,
-  shift,
+  shiftValue,
   truthOf,
   valueOfBits,
   valueOfInteger,
@@ -99,7 +99,7 @@ export class ExpressionReader {
     const gate = BITWISE[operator];
     if (gate) return this.metered(bitwise(gate, operands), operands.length);
     if (operator === '~^' || operator === '^~') return this.metered(bitwise('not', [bitwise('xor', operands)]), 3);
-    if (/^(?:<<|>>)/.test(operator)) return this.metered(shift(left, right, operator), right.width);
+    if (/^(?:<<|>>)/.test(operator)) return this.metered(shiftValue(left, right, operator), right.width);
     this.scope.spend(widest(operands), 2);
     if (operator === '&&' || operator === '||') return oneBit((operator === '&&' ? and : or)(operands.map(truthOf)));
     if (/^[=!]=/.test(operator)) {

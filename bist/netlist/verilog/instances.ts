@@ -2,7 +2,7 @@ import { quote } from '../../input/input-error.js';
 import { gateCell, makeCell, type Cell } from '../cells/cell.js';
 import { latch, triState } from '../cells/family.js';
 import { GATES_BY_NAME } from '../circuit.js';
-import type { Connection, Instance } from '../design/module.js';
+import type { Instance, PinConnection } from '../design/module.js';
 import type { ExpressionReader } from './expression.js';
 import type { GateWriter } from './gates.js';
 import type { ParameterReader } from './parameters.js';
@@ -61,13 +61,13 @@ export class InstanceReader {
     tokens.expect(';');
   }
 
-  private readConnections(owner: string): Connection[] {
+  private readConnections(owner: string): PinConnection[] {
     const { scope } = this;
     const { tokens } = scope;
     tokens.expect('(');
     if (tokens.accept(')')) return [];
     const isNamed = tokens.peek() === '.';
-    const connections = tokens.list((): Connection => {
+    const connections = tokens.list((): PinConnection => {
       if (!isNamed) return this.readConnection(owner, undefined);
       tokens.expect('.');
       const pin = readName(tokens, "a pin's name");
@@ -80,7 +80,7 @@ export class InstanceReader {
     return connections;
   }
 
-  private readConnection(owner: string, pin: string | undefined): Connection {
+  private readConnection(owner: string, pin: string | undefined): PinConnection {
     const { tokens } = this.scope;
     if (tokens.peek() === ')' || tokens.peek() === ',') return { pin, nets: [] };
     const value = this.expressions.read();
@@ -106,7 +106,7 @@ export class InstanceReader {
   }
 
   /** A switch onto a `trireg` is a latch: the original ISCAS'89 files build their flip-flop from two. */
-  private primitive(type: string, [output, ...inputs]: readonly Connection[]): Cell {
+  private primitive(type: string, [output, ...inputs]: readonly PinConnection[]): Cell {
     const keepsCharge = this.scope.chargeNets.has(output.nets[0]);
     const key = `${type} ${inputs.length} ${keepsCharge}`;
     const [value, enable] = SWITCHES.get(type) ?? [];

@@ -129,7 +129,7 @@ export function conditional(condition: Bit, ifTrue: Value, ifFalse: Value): Valu
 }
 
 /** A barrel shifter. Yosys writes a look-up table as a constant shifted by its inputs. */
-export function shift(value: Value, amount: Value, operator: string): Value {
+export function shiftValue(value: Value, amount: Value, operator: string): Value {
   const direction = operator.startsWith('>') ? 1 : -1;
   function bits(width: number, signed: boolean): Bit[] {
     const unshifted = value.bits(width, signed);

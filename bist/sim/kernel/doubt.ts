@@ -2,7 +2,7 @@
 // multiplexer that does not select it. Neighbouring stems share that fate, so they are first tried together: all their
 // flips become unknown values, and one three-valued sweep shows where any of them might get through. Everywhere else a
 // flip provably cannot reach a capture, and is dropped unsimulated.
-import { Form, Gate, isCaptured, Kind, NO_STEM } from './gate';
+import { Form, PackedGate, isCaptured, Kind, NO_STEM } from './gate';
 import { doubtful, doubts, group, pins, readers, stems, values, wantedLanes } from './memory';
 import { dequeue, enqueue, enqueueReaders, pending } from './queue';
 import { Register, register } from './registers';
@@ -13,7 +13,7 @@ let doubtfulCount: u32 = 0;
 export let horizon: u32 = 0;
 
 /** The lanes in which some input is in doubt, and no sure input decides the gate. */
-function doubtFromInputs(gate: Gate, doubt: Word): void {
+function doubtFromInputs(gate: PackedGate, doubt: Word): void {
   const invert = i8x16.splat(gate.invertsInputs);
   let a = i8x16.splat(0),
     b = a,
@@ -46,7 +46,7 @@ function spreadDoubt(floor: u32, lastMember: u32, signing: bool): void {
   const arriving = register(Register.Result);
   for (let net = floor; pending;) {
     net = inline.always(dequeue(net));
-    const gate = Gate.at(net);
+    const gate = PackedGate.at(net);
     const doubt = Word.at(doubts, net);
     doubtFromInputs(gate, arriving);
     doubt.or(doubt, arriving);
@@ -63,7 +63,7 @@ function dropDeadEnds(signing: bool): void {
   const onward = register(Register.Result);
   for (let index = doubtfulCount; index-- > 0;) {
     const net = u32At(doubtful, index);
-    const gate = Gate.at(net);
+    const gate = PackedGate.at(net);
     if ((signing ? gate.kind == Kind.Capture : isCaptured(net)) || net == horizon) continue;
     onward.clear();
     for (let at = gate.firstReader; at < gate.endReader; at++) onward.or(onward, Word.at(doubts, u32At(readers, at)));

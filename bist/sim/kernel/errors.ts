@@ -1,7 +1,7 @@
 // A stem's row lists, for each lane in which flipping the stem is observed, the syndrome (error signature) that results.
 import { boundEffects } from './doubt';
 import { applyFactors } from './factors';
-import { Gate } from './gate';
+import { PackedGate } from './gate';
 import {
   chosenCount,
   chosenStems,
@@ -77,7 +77,7 @@ export function makeRows(task: u32): void {
   const end = chosenCount - STEMS_A_TASK * task;
   const size = min(STEMS_A_TASK, end);
   for (let member: u32 = 0; member < size; member++) {
-    const stem = Gate.at(u32At(chosenStems, end - 1 - member)).stem;
+    const stem = PackedGate.at(u32At(chosenStems, end - 1 - member)).stem;
     store<u32>(group + 4 * member, stem);
     Word.at(wantedLanes, stem).copy(register(Register.Valid));
   }

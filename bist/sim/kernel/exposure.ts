@@ -1,13 +1,13 @@
 // For every net and lane, without dropping: whether a wrong value there would reach a capture. A wrong value is either
 // a flip, or an unknown value that spreads by three-valued logic and so never cancels itself.
-import { Form, Gate, isCaptured, Kind } from './gate';
+import { Form, PackedGate, isCaptured, Kind } from './gate';
 import { ENDS_CUBE, NEGATED } from './general-gate';
 import { coverOf, doubtful, doubts, exposed, firstLiteral, literals, netCount, pins, values } from './memory';
 import { dequeue, enqueueReaders, pending } from './queue';
 import { Register, register } from './registers';
 import { get, put, u32At, Word, WORD_BYTES } from './word';
 
-function unknownInPrimitive(gate: Gate, part: usize): v128 {
+function unknownInPrimitive(gate: PackedGate, part: usize): v128 {
   let unknown = i8x16.splat(0);
   let open = i8x16.splat(-1);
   for (let pin = gate.firstPin; pin < gate.endPin; pin++) {
@@ -21,7 +21,7 @@ function unknownInPrimitive(gate: Gate, part: usize): v128 {
 }
 
 /** A sum is unknown where some cube may be true, and none surely is. */
-function unknownInCover(net: u32, gate: Gate, part: usize): v128 {
+function unknownInCover(net: u32, gate: PackedGate, part: usize): v128 {
   const cover = u32At(coverOf, net);
   let sumMay = i8x16.splat(0),
     sumMust = sumMay;
@@ -43,7 +43,7 @@ function unknownInCover(net: u32, gate: Gate, part: usize): v128 {
 }
 
 function arrivingAt(net: u32, asUnknown: bool, wrong: Word): void {
-  const gate = Gate.at(net);
+  const gate = PackedGate.at(net);
   if (!asUnknown) {
     gate.evaluate(net, values, wrong);
     wrong.xor(wrong, Word.at(values, net));
@@ -70,7 +70,7 @@ function expose(start: u32, asUnknown: bool): void {
       Word.at(doubts, net).copy(wrong);
       Word.at(values, net).xor(Word.at(values, net), wrong);
       store<u32>(doubtful + 4 * logged++, net);
-      enqueueReaders(Gate.at(net));
+      enqueueReaders(PackedGate.at(net));
     }
     if (!pending) break;
     net = dequeue(net);

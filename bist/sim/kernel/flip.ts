@@ -1,5 +1,5 @@
 // For raw responses: which captures a flip reaches, rather than what it does to the signature.
-import { Gate, Kind } from './gate';
+import { PackedGate, Kind } from './gate';
 import { flippedLanes, flippedNets, values } from './memory';
 import { dequeue, enqueueReaders, pending } from './queue';
 import { u32At, Word } from './word';
@@ -10,9 +10,9 @@ function undo(logged: u32): u32 {
   for (let entry: u32 = 0; entry < logged; entry++) {
     const net = u32At(flippedNets, entry);
     Word.at(values, net).xor(Word.at(values, net), Word.at(flippedLanes, entry));
-    if (Gate.at(net).kind != Kind.Capture) continue;
+    if (PackedGate.at(net).kind != Kind.Capture) continue;
     Word.at(flippedLanes, reached).copy(Word.at(flippedLanes, entry));
-    store<u32>(flippedNets + 4 * reached++, Gate.at(net).capture);
+    store<u32>(flippedNets + 4 * reached++, PackedGate.at(net).capture);
   }
   return reached;
 }
@@ -25,11 +25,11 @@ export function traceFlip(start: u32): u32 {
       Word.at(values, net).xor(Word.at(values, net), flip);
       store<u32>(flippedNets + 4 * logged++, net);
       flip = Word.at(flippedLanes, logged);
-      enqueueReaders(Gate.at(net));
+      enqueueReaders(PackedGate.at(net));
     }
     if (!pending) break;
     net = dequeue(net);
-    Gate.at(net).evaluate(net, values, flip);
+    PackedGate.at(net).evaluate(net, values, flip);
     flip.xor(flip, Word.at(values, net));
   }
   return undo(logged);

@@ -32,7 +32,7 @@ export const NO_STEM = u32.MAX_VALUE;
 
 /** All that a visit to a gate needs, in half a cache line. */
 @unmanaged
-export class Gate {
+export class PackedGate {
   /** Byte offsets of the first two inputs' words. A lone input stands twice, so that most gates need no loop. */
   first: u32;
   second: u32;
@@ -47,8 +47,8 @@ export class Gate {
   form: u8;
   kind: u8;
 
-  @inline static at(net: u32): Gate {
-    return changetype<Gate>(gates + net * offsetof<Gate>());
+  @inline static at(net: u32): PackedGate {
+    return changetype<PackedGate>(gates + net * offsetof<PackedGate>());
   }
 
   /** A capture gate has no readers, so `firstReader` and `endReader` both hold its place among the captures. */
@@ -97,8 +97,8 @@ export function formOf(kind: Kind): u8 {
   return (kind <= Kind.FlipFlop || (kind >= Kind.Cover && kind <= Kind.One) ? Form.General : Form.Conjunction) as u8;
 }
 
-function compileGate(net: u32): Gate {
-  const gate = Gate.at(net);
+function compileGate(net: u32): PackedGate {
+  const gate = PackedGate.at(net);
   const kind = load<u8>(kinds + net);
   gate.kind = kind;
   gate.form = formOf(kind);
@@ -122,7 +122,7 @@ export function compile(): void {
     if (gate.stem != NO_STEM) store<u32>(stems + 4 * gate.stem, net);
   }
   for (let capture: u32 = 0; capture < captureCount; capture++) {
-    const gate = Gate.at(u32At(captures, capture));
+    const gate = PackedGate.at(u32At(captures, capture));
     gate.firstReader = gate.endReader = capture;
     store<u8>(captured + u32At(captures, capture), 1);
     store<u8>(captured + u32At(pins, gate.firstPin), 1);

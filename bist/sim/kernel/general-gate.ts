@@ -1,5 +1,5 @@
 // The slow path, which can evaluate anything: covers, constants, sources, and gates with defects.
-import { Form, formOf, Gate, Kind } from './gate';
+import { Form, formOf, PackedGate, Kind } from './gate';
 import {
   coverOf,
   firstLiteral,
@@ -55,7 +55,7 @@ function applyHooks(site: u32, value: Word): void {
 /** Sends the hooked gates down the slow path, or back to their own. */
 export function engageHooks(engaged: bool): void {
   for (let index: u32 = 0; index < hookCount; index++) {
-    const gate = Gate.at(Hook.at(index).gate);
+    const gate = PackedGate.at(Hook.at(index).gate);
     gate.form = engaged ? (Form.General as u8) : formOf(gate.kind);
   }
 }
@@ -71,7 +71,7 @@ function operand(pin: u32, values: usize, flippedPin: u32, negate: i8): Word {
 
 function evaluateCover(net: u32, values: usize, output: Word, flippedPin: u32): void {
   const product = register(Register.Product);
-  const firstPin = Gate.at(net).firstPin;
+  const firstPin = PackedGate.at(net).firstPin;
   const start = u32At(firstLiteral, u32At(coverOf, net));
   const end = u32At(firstLiteral, u32At(coverOf, net) + 1);
   output.clear();
@@ -86,7 +86,7 @@ function evaluateCover(net: u32, values: usize, output: Word, flippedPin: u32): 
   output.invertIf(output, i8x16.splat(u32At(literals, start) ? -1 : 0));
 }
 
-function evaluatePrimitive(gate: Gate, values: usize, output: Word, flippedPin: u32): void {
+function evaluatePrimitive(gate: PackedGate, values: usize, output: Word, flippedPin: u32): void {
   const isParity = formOf(gate.kind) == Form.Parity;
   output.fill(i8x16.splat(isParity || gate.kind == Kind.Zero ? 0 : -1));
   for (let pin = gate.firstPin; pin < gate.endPin; pin++) {
@@ -98,7 +98,7 @@ function evaluatePrimitive(gate: Gate, values: usize, output: Word, flippedPin: 
 }
 
 export function evaluateGeneral(net: u32, values: usize, output: Word, flippedPin: u32 = NO_PIN): void {
-  const gate = Gate.at(net);
+  const gate = PackedGate.at(net);
   if (gate.kind == Kind.Input || gate.kind == Kind.FlipFlop)
     output.copy(Word.at(values == launchValues ? launchStimulus : stimulus, net));
   else if (gate.kind == Kind.Cover) evaluateCover(net, values, output, flippedPin);

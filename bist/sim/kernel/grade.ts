@@ -14,7 +14,7 @@ import {
 } from './memory';
 import { loadBlock } from './patterns';
 import { propagate } from './propagate';
-import { netOfSite, traceRegion } from './region';
+import { netAtSite, traceRegion } from './region';
 import { Register, register } from './registers';
 import { simulate, simulateBothCycles } from './simulate';
 import { get, u32At, Word, WORD_BYTES } from './word';
@@ -50,8 +50,8 @@ function addExciting(entry: u32, wanted: Word): void {
   const site = u32At(tracedSites, entry);
   const open = load<u8>(openFaults + site);
   if (!(open & ALL_FAULTS)) return;
-  const value = Word.at(values, netOfSite(site));
-  const before = launchValueOf(netOfSite(site), open);
+  const value = Word.at(values, netAtSite(site));
+  const before = launchValueOf(netAtSite(site), open);
   const lanes = Word.at(tracedLanes, entry);
   wanted.set(
     v128.or(wanted.a, v128.and(lanes.a, excited(open, value.a, before.a))),
@@ -66,8 +66,8 @@ function dropDetected(entry: u32): void {
   const site = u32At(tracedSites, entry);
   const open = load<u8>(openFaults + site);
   if (!(open & ALL_FAULTS)) return;
-  const value = Word.at(values, netOfSite(site));
-  const before = launchValueOf(netOfSite(site), open);
+  const value = Word.at(values, netAtSite(site));
+  const before = launchValueOf(netAtSite(site), open);
   let detected: u8 = 0;
   for (let part: usize = 0; part < WORD_BYTES; part += 16) {
     const high = v128.and(get(Word.at(tracedLanes, entry), part), get(value, part));

@@ -1,5 +1,5 @@
 // Where a net may glitch between launch and capture, whatever the delays are.
-import { Form, Gate, Kind } from './gate';
+import { Form, PackedGate, Kind } from './gate';
 import { ENDS_CUBE, NEGATED } from './general-gate';
 import { coverOf, firstLiteral, hazards, launchValues, literals, netCount, pins, values } from './memory';
 import { Register, register } from './registers';
@@ -45,13 +45,13 @@ class Product {
   }
 }
 
-function conjunctionHazard(gate: Gate, part: usize): v128 {
+function conjunctionHazard(gate: PackedGate, part: usize): v128 {
   const product = Product.begin(0);
   for (let pin = gate.firstPin; pin < gate.endPin; pin++) product.addPin(pin, part, gate.invertsInputs);
   return product.hazard;
 }
 
-function parityHazard(gate: Gate, part: usize): v128 {
+function parityHazard(gate: PackedGate, part: usize): v128 {
   let hazard = i8x16.splat(0);
   let switched = hazard;
   for (let pin = gate.firstPin; pin < gate.endPin; pin++) {
@@ -64,7 +64,7 @@ function parityHazard(gate: Gate, part: usize): v128 {
 }
 
 /** A sum of products has the hazards of the AND of its inverted cubes. */
-function coverHazard(net: u32, gate: Gate, part: usize): v128 {
+function coverHazard(net: u32, gate: PackedGate, part: usize): v128 {
   const cover = u32At(coverOf, net);
   const sum = Product.begin(1);
   let cube = Product.begin(0);
@@ -81,7 +81,7 @@ function coverHazard(net: u32, gate: Gate, part: usize): v128 {
 /** Fills `hazards` from `launchValues` and `values`. */
 export function findHazards(): void {
   for (let net: u32 = 0; net < netCount; net++) {
-    const gate = Gate.at(net);
+    const gate = PackedGate.at(net);
     const hazard = Word.at(hazards, net);
     for (let part: usize = 0; part < WORD_BYTES; part += 16) {
       if (gate.kind == Kind.Cover) put(hazard, part, coverHazard(net, gate, part));

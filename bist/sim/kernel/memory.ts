@@ -15,7 +15,7 @@ export let captures: usize = 0;
 export let coverOf: usize = 0;
 export let firstLiteral: usize = 0;
 export let literals: usize = 0;
-/** For each net a `Gate`, and a byte that says whether a capture reads it; and the net of each stem. See `compile`. */
+/** For each net a `PackedGate`, and a byte that says whether a capture reads it; and the net of each stem. See `compile`. */
 export let captured: usize = 0;
 export let gates: usize = 0;
 export let stems: usize = 0;

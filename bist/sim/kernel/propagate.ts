@@ -1,6 +1,6 @@
 import { horizon } from './doubt';
 import { addToSignatures, reuseRow } from './errors';
-import { Gate, isCaptured, Kind, NO_STEM } from './gate';
+import { PackedGate, isCaptured, Kind, NO_STEM } from './gate';
 import { doubts, flippedLanes, flippedNets, openFaults, seenLanes, values, wantedLanes } from './memory';
 import { dequeue, enqueueReaders, pending } from './queue';
 import { Register, register } from './registers';
@@ -30,7 +30,7 @@ export function propagate(start: u32, lanes: Word, signing: bool): void {
   live.copy(lanes);
   flip.and(lanes, Word.at(doubts, start));
 
-  for (let net = start, gate = Gate.at(net); ;) {
+  for (let net = start, gate = PackedGate.at(net); ;) {
     if (!flip.isEmpty()) {
       if (signing ? gate.kind == Kind.Capture : isCaptured(net)) {
         seen.or(seen, flip);
@@ -51,7 +51,7 @@ export function propagate(start: u32, lanes: Word, signing: bool): void {
     }
     if (!pending) break;
     net = inline.always(dequeue(net));
-    gate = Gate.at(net);
+    gate = PackedGate.at(net);
     gate.evaluate(net, values, flip);
     flip.xor(flip, Word.at(values, net));
     if (net <= horizon) flip.and(flip, Word.at(doubts, net));

@@ -1,6 +1,6 @@
 // The event queue. Nets are numbered in topological order, so a bitset read from low to high visits each gate after its
 // inputs, and only once. A summary bit for each 64 nets lets a far-away reader be reached without crawling there.
-import { Gate } from './gate';
+import { PackedGate } from './gate';
 import { queueBits, queueSummary, readers } from './memory';
 import { u32At } from './word';
 
@@ -15,7 +15,7 @@ export function enqueue(net: u32): void {
   store<u64>(summary, load<u64>(summary) | ((1 as u64) << (net >> 6)));
 }
 
-export function enqueueReaders(gate: Gate): void {
+export function enqueueReaders(gate: PackedGate): void {
   for (let at = gate.firstReader, end = gate.endReader; at < end; at++) inline.always(enqueue(u32At(readers, at)));
 }
 

@@ -1,7 +1,7 @@
 // Critical path tracing. Inside a fan-out-free region a fault has one path to the stem, so its effect needs no
 // simulation: tracing back from the stem gives, for every site at once, the lanes in which flipping the site flips the
 // stem.
-import { Form, Gate, NO_STEM } from './gate';
+import { Form, PackedGate, NO_STEM } from './gate';
 import { evaluateGeneral } from './general-gate';
 import { netCount, openFaults, pins, tracedLanes, tracedSites, values } from './memory';
 import { Register, register } from './registers';
@@ -10,12 +10,12 @@ import { get, put, u32At, Word, WORD_BYTES } from './word';
 /** In a site's byte of `openFaults`: a site that feeds this one, in the same region, may still have an open fault. */
 export const OPEN_UPSTREAM: u8 = 16;
 
-export function netOfSite(site: u32): u32 {
+export function netAtSite(site: u32): u32 {
   return site < netCount ? site : u32At(pins, site - netCount);
 }
 
 /** Counts the inputs that hold a controlling value, up to two. Counting keeps a wide gate's cost linear. */
-function countBlockers(gate: Gate): void {
+function countBlockers(gate: PackedGate): void {
   const one = register(Register.OneBlocks);
   const two = register(Register.TwoBlock);
   const toBlocking = i8x16.splat(~gate.invertsInputs);
@@ -32,7 +32,7 @@ function countBlockers(gate: Gate): void {
 }
 
 /** The lanes in which flipping `pin` flips the output of its gate. */
-function sensitise(net: u32, gate: Gate, pin: u32, lanes: Word): void {
+function sensitise(net: u32, gate: PackedGate, pin: u32, lanes: Word): void {
   const inputs = gate.endPin - gate.firstPin;
   if (gate.form == Form.General) {
     evaluateGeneral(net, values, lanes, pin);
@@ -53,7 +53,7 @@ function sensitise(net: u32, gate: Gate, pin: u32, lanes: Word): void {
 
 /** Appends the pins of the gate behind traced entry `entry`, and returns the new length of the list. */
 function tracePins(entry: u32, net: u32, length: u32, openOnly: bool): u32 {
-  const gate = Gate.at(net);
+  const gate = PackedGate.at(net);
   let anyOpen = false;
   for (let pin = gate.firstPin; pin < gate.endPin; pin++) {
     if (openOnly && !load<u8>(openFaults + netCount + pin)) continue;
@@ -81,8 +81,9 @@ export function traceRegion(stem: u32, lanes: Word, openOnly: bool): u32 {
   for (let entry: u32 = 0; entry < length; entry++) {
     const site = u32At(tracedSites, entry);
     if (openOnly && !(load<u8>(openFaults + site) & OPEN_UPSTREAM)) continue;
-    const net = netOfSite(site);
-    if (entry == 0 || Gate.at(net).stem == NO_STEM) length = inline.always(tracePins(entry, net, length, openOnly));
+    const net = netAtSite(site);
+    if (entry == 0 || PackedGate.at(net).stem == NO_STEM)
+      length = inline.always(tracePins(entry, net, length, openOnly));
     else if (openOnly) atomic.and<u8>(openFaults + site, ~OPEN_UPSTREAM);
   }
   return length;

@@ -11,7 +11,7 @@ import { vectorPatterns, type Patterns } from '../../sim/patterns.js';
 import { wordsFor } from '../../stumps/linear-map.js';
 import { MaskedGrader } from '../masked-grader.js';
 import { foldFlatVectors } from './flat-vectors.js';
-import { bitsOf, StilReplay, type Frame, type Responses, type StilBench } from './replay.js';
+import { binaryDigits, StilReplay, type Frame, type Responses, type StilBench } from './replay.js';
 import { scanTestsOf, type ScanTest } from './scan-tests.js';
 import { parseStil } from './syntax.js';
 import { channelsOf, traceChains, type Channel, type Channels, type ScanChain } from './wiring.js';
@@ -72,7 +72,7 @@ function rowsOf(columns: readonly bigint[], count: number): Int32Array {
   const words = wordsFor(columns.length);
   const rows = new Int32Array(count * words);
   columns.forEach((column, index) => {
-    bitsOf(column).forEach((bit, lane) => (rows[lane * words + (index >> 5)] |= Number(bit) << index));
+    binaryDigits(column).forEach((bit, lane) => (rows[lane * words + (index >> 5)] |= Number(bit) << index));
   });
   return rows;
 }

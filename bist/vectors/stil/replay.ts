@@ -36,7 +36,7 @@ export interface StilBench {
 }
 
 /** A value's bits as characters, with pattern 0 first. */
-export const bitsOf = (value: bigint): string[] => Array.from(value.toString(2)).reverse();
+export const binaryDigits = (value: bigint): string[] => Array.from(value.toString(2)).reverse();
 
 /** Applies a batch of tests side by side, and compares the responses that they expect. */
 export class StilReplay {
@@ -168,7 +168,7 @@ export class StilReplay {
   ): void {
     const { responses } = this.bench;
     responses.compared += compared.toString(2).replaceAll('0', '').length;
-    bitsOf((actual ^ expected) & compared).forEach((bit, lane) => {
+    binaryDigits((actual ^ expected) & compared).forEach((bit, lane) => {
       if (bit === '0' || responses.mismatches++ >= MISMATCHES_LISTED) return;
       const { file = this.bench.file, line = 0 } = placeOf(this.tests[lane]) ?? {};
       responses.examples.push({

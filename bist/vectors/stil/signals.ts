@@ -4,7 +4,7 @@ import type { Tokens } from '../../input/tokens.js';
 
 const MAX_SIGNALS = 2 ** 17;
 
-export interface Signal {
+export interface StilSignal {
   readonly name: string;
   readonly place: FileLine;
   /** `In`, `Out`, `InOut`, `Supply` or `Pseudo`. */
@@ -13,14 +13,14 @@ export interface Signal {
 
 export const unquote = (token: string): string => (token.startsWith('"') ? token.slice(1, -1) : token);
 
-export const NAME = /^["\w]/;
+export const SIGNAL_NAME = /^["\w]/;
 
 /** One name in an expression such as `"a" + b[0..7] - c`, with the sign before it and the indices after it. */
 const TERM = /([+-]?)\s*("[^"]*"|\w+)(?:\s*\[\s*(\d+)\s*(?:\.\.\s*(\d+)\s*)?\])?/g;
 
 /** A file's signals and the groups of them. A signal is known by its number. */
 export class Signals {
-  readonly all: Signal[] = [];
+  readonly all: StilSignal[] = [];
   private readonly named = new Map<string, readonly number[]>();
 
   constructor(
@@ -39,7 +39,7 @@ export class Signals {
   }
 
   readGroup(): void {
-    const name = unquote(this.tokens.takeMatching(NAME, "a group's name"));
+    const name = unquote(this.tokens.takeMatching(SIGNAL_NAME, "a group's name"));
     this.tokens.expect('=');
     this.named.set(name, this.readReference());
   }

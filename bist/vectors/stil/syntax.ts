@@ -3,7 +3,7 @@ import { dirname, isAbsolute, join } from 'node:path';
 import { quote, type FileLine } from '../../input/input-error.js';
 import { readText } from '../../input/read-file.js';
 import { Tokens, type Lexicon } from '../../input/tokens.js';
-import { NAME, Signals, unquote, type Signal } from './signals.js';
+import { SIGNAL_NAME, Signals, unquote, type StilSignal } from './signals.js';
 import { readWaveformTable, type WaveformTable } from './timing.js';
 
 export interface Assignment {
@@ -21,7 +21,7 @@ export type Statement = { readonly place: FileLine } & (
 );
 
 export interface StilFile {
-  readonly signals: readonly Signal[];
+  readonly signals: readonly StilSignal[];
   readonly tables: ReadonlyMap<string, WaveformTable>;
   readonly routines: Record<'call' | 'macro', ReadonlyMap<string, readonly Statement[]>>;
   /** The statements of all the `Pattern` blocks, in file order. */
@@ -83,7 +83,7 @@ class StilReader {
   private readInclude(): void {
     const { tokens } = this;
     const written = unquote(tokens.takeMatching(/^"/, "a file's name in quotes")).replaceAll('\\', '/');
-    const block = tokens.accept('IfNeed') ? tokens.takeMatching(NAME, 'the kind of a block') : undefined;
+    const block = tokens.accept('IfNeed') ? tokens.takeMatching(SIGNAL_NAME, 'the kind of a block') : undefined;
     if (tokens.peek() !== ';') tokens.expected('";"');
     if (block !== undefined && !NEEDED_BLOCK.test(block)) return tokens.expect(';');
     if (++this.includes > MAX_INCLUDES) tokens.fail(`there are more than ${MAX_INCLUDES} includes, which is the limit`);
@@ -129,7 +129,7 @@ class StilReader {
   private readStatement(): Statement[] {
     const { tokens } = this;
     const { place } = tokens;
-    const word = tokens.takeMatching(NAME, 'a statement');
+    const word = tokens.takeMatching(SIGNAL_NAME, 'a statement');
     if (tokens.accept(':')) return [];
     if (/^(?:V|Vector)$/.test(word)) return [{ place, kind: 'vector', assignments: this.readAssignments() }];
     if (/^(?:C|Condition|F|Fixed)$/.test(word))
@@ -183,7 +183,7 @@ class StilReader {
   }
 
   private readName(): string {
-    return unquote(this.tokens.takeMatching(NAME, 'a name'));
+    return unquote(this.tokens.takeMatching(SIGNAL_NAME, 'a name'));
   }
 
   /** Reads a pair of braces, and whatever is between them. */

@@ -30,12 +30,12 @@ const CAUSES: readonly (readonly [RegExp, string])[] = [
 /** Refusals that end by themselves, once the replicas are back, the data is loaded or a failover is complete. */
 const PASSING_REFUSAL = /\b(NOREPLICAS|LOADING|BUSY|READONLY|MASTERDOWN|TRYAGAIN|CLUSTERDOWN|UNBLOCKED)\b/;
 
-export const isRefusal = (error: unknown): boolean => (error as Error).name === 'ReplyError';
+export const isQueueRefusal = (error: unknown): boolean => (error as Error).name === 'ReplyError';
 
 /** Whether Redis refused for a reason that waiting will not cure, such as a lack of memory or of rights. */
 export function isLastingRefusal(error: unknown): boolean {
   const { message, previousErrors = [] } = error as Error & { previousErrors?: Error[] };
-  return isRefusal(error) && !PASSING_REFUSAL.test([message, ...previousErrors].join(' '));
+  return isQueueRefusal(error) && !PASSING_REFUSAL.test([message, ...previousErrors].join(' '));
 }
 
 /** A server may quote a command that it does not know, so its words are cleared of the password. */

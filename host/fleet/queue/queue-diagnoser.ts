@@ -8,7 +8,7 @@ import type { QueueAddress } from './address.js';
 import {
   connect,
   isLastingRefusal,
-  isRefusal,
+  isQueueRefusal,
   planKey,
   QUEUE_NAME,
   queueError,
@@ -115,7 +115,7 @@ export class QueueDiagnoser implements Diagnoser {
   private throwIfHopeless(error: unknown, troubleMs: number): void {
     const { patienceMs, notify } = this.options;
     if (isLastingRefusal(error)) throw error;
-    if (isRefusal(error) && !this.refusal) {
+    if (isQueueRefusal(error) && !this.refusal) {
       this.refusal = error as Error;
       notify(`Trying again, since the run ${queueError(this.address, error).message}`);
     }

@@ -6,7 +6,7 @@ import { MachineError } from '../../threads/machine-fault.js';
 import type { Outcome } from '../diagnoser.js';
 import { ThreadDiagnoser } from '../thread-diagnoser.js';
 import type { QueueAddress } from './address.js';
-import { connect, isRefusal, planKey, QUEUE_NAME, queueError, type Notify, type QueuedJob } from './connection.js';
+import { connect, isQueueRefusal, planKey, QUEUE_NAME, queueError, type Notify, type QueuedJob } from './connection.js';
 import { renewExpiry } from './expiry.js';
 
 /** Diagnosis runs on other threads, so a live worker always renews its locks, and a dead one's jobs can move on soon. */
@@ -61,7 +61,7 @@ export async function serveQueue(address: QueueAddress, threads: number, notify:
   // A lost connection has been reported already, and a job whose lock was lost goes to another worker.
   worker.on('error', (error) => {
     const { message } = queueError(address, error);
-    if (isRefusal(error) && message !== lastRefusal) notify((lastRefusal = message));
+    if (isQueueRefusal(error) && message !== lastRefusal) notify((lastRefusal = message));
   });
   async function stop(atOnce = redis.status !== 'ready'): Promise<number> {
     await worker.close(atOnce);

@@ -2,7 +2,7 @@ import { formatCount } from '../../numbers/format.js';
 import type { BlockHistory, BlockSample, BlockTruth, ScheduleExcerpt } from '../casp/life-result.js';
 import { chart, CHART_WIDTH } from './chart.js';
 import type { HtmlContent } from './markup.js';
-import { figure, section } from './page.js';
+import { figure, pageSection } from './page.js';
 import { COLOUR } from './style.js';
 
 const HOUR_MS = 3_600_000;
@@ -110,7 +110,7 @@ export async function blockCharts(
   truths: readonly BlockTruth[],
 ): Promise<HtmlContent> {
   const blocks = truths.map(({ name }) => name);
-  return section(
+  return pageSection(
     'Slack and schedule',
     await slackFigure(samples, truths),
     await missFigure(samples),

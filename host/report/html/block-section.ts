@@ -9,10 +9,10 @@ import {
   moduleRows,
 } from '../casp/block-text.js';
 import { html, type Markup } from './markup.js';
-import { bullets, htmlTable, section } from './page.js';
+import { bullets, htmlTable, pageSection } from './page.js';
 
 export const blockSection = (diagnosis: BlockDiagnosis): Markup =>
-  section(
+  pageSection(
     'Blocks tested while driving',
     htmlTable(blockRows(diagnosis), BLOCK_ALIGNMENT),
     bullets(blockRemarks(diagnosis)),

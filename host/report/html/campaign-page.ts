@@ -1,8 +1,8 @@
 import type { CampaignResult, ResultRow } from '../campaign-result.js';
-import { circuitOf, legendOf, resultTables } from '../campaign-tables.js';
+import { circuitLabel, legendOf, resultTables } from '../campaign-tables.js';
 import { chart } from './chart.js';
 import { html, type HtmlContent } from './markup.js';
-import { bullets, htmlTable, page, section } from './page.js';
+import { bullets, htmlTable, page, pageSection } from './page.js';
 
 const PANEL_WIDTH = 250;
 
@@ -20,7 +20,7 @@ function headlineChart(
       if (typeof figure === 'number' || Number.isNaN(figure.value)) return [];
       const { value } = figure;
       const interval = Number.isFinite(figure.high) ? figure : { low: value, high: value };
-      return { panel: column.headline, circuit: circuitOf(row), method: row.method, value, ...interval };
+      return { panel: column.headline, circuit: circuitLabel(row), method: row.method, value, ...interval };
     }),
   );
   if (values.length === 0) return undefined;
@@ -57,12 +57,12 @@ export async function campaignPage(result: CampaignResult): Promise<string> {
       await headlineChart(name, result, rows, 'share'),
       await headlineChart(name, result, rows, 'amount'),
     ];
-    sections.push(section(name, charts, html`<div class="dense">${htmlTable(cells, 'll')}</div>`));
+    sections.push(pageSection(name, charts, html`<div class="dense">${htmlTable(cells, 'll')}</div>`));
   }
   return page(result.title, [
     html`<h1>${result.title}</h1>
       <p>${result.description}</p>`,
     sections,
-    section('Columns', bullets(legendOf(result))),
+    pageSection('Columns', bullets(legendOf(result))),
   ]);
 }

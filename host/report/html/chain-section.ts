@@ -1,7 +1,7 @@
 import type { Plan } from '../../../bist/plan/plan.js';
 import type { CellTestEvidence, Diagnosis, ScanPathDefect } from '../../diagnosis/core/result.js';
 import { formatChance } from '../common/findings.js';
-import { analogueNotes, faultRows, stepRows, summariseFaults } from '../scan-path/cell-tests.js';
+import { analogueNotes, cellStepRows, faultRows, summariseFaults } from '../scan-path/cell-tests.js';
 import {
   describeCells,
   describePositions,
@@ -12,7 +12,7 @@ import {
 import { chainPicture } from './chain-picture.js';
 import { omitted } from './defect-section.js';
 import { html, type HtmlContent, type Markup } from './markup.js';
-import { figure, htmlTable, section } from './page.js';
+import { figure, htmlTable, pageSection } from './page.js';
 
 const SUSPECTS_SHOWN = 8;
 
@@ -31,7 +31,7 @@ export function scanPathSection(diagnosis: Diagnosis, defect: ScanPathDefect, pl
     defect.suspects.length > 1 || defect.scanPath.uncleared
       ? 'The first suspect is dark red, the others light.'
       : 'The suspect is red.';
-  return section(
+  return pageSection(
     scanPathTitle(diagnosis, defect),
     htmlTable(
       [
@@ -47,7 +47,7 @@ export function scanPathSection(diagnosis: Diagnosis, defect: ScanPathDefect, pl
 }
 
 const cellTestTables = (evidence: CellTestEvidence): HtmlContent => [
-  htmlTable(stepRows(evidence), 'llrr'),
+  htmlTable(cellStepRows(evidence), 'llrr'),
   html`<p>${summariseFaults(evidence)}</p>`,
   evidence.faults.length > 0 &&
     htmlTable(

@@ -6,7 +6,7 @@ import { describeCircuit, formatCoverage } from '../coverage.js';
 import type { PlanSummary } from '../plan-summary.js';
 import { chart, CHART_WIDTH } from './chart.js';
 import type { Markup } from './markup.js';
-import { banner, bullets, facts, figure, htmlTable, page, section } from './page.js';
+import { banner, bullets, facts, figure, htmlTable, page, pageSection } from './page.js';
 
 const MODEL_NAMES = { stuckAt: 'stuck-at', transition: 'transition' } as const;
 
@@ -82,7 +82,7 @@ export async function coveragePage(summary: PlanSummary, report: CoverageReport)
       'Test time': formatMilliseconds(summary.testTimeMs),
     }),
     bullets(adviceOn(report)),
-    section('Coverage curve', await curveFigures(summary, report)),
-    modelsOf(report).map(([name, model]) => section(`Collapsed ${name} faults`, htmlTable(accountRows(model)))),
+    pageSection('Coverage curve', await curveFigures(summary, report)),
+    modelsOf(report).map(([name, model]) => pageSection(`Collapsed ${name} faults`, htmlTable(accountRows(model)))),
   ]);
 }

@@ -13,7 +13,7 @@ import {
   suspectDetails,
 } from '../common/findings.js';
 import { html, type HtmlContent, type Markup } from './markup.js';
-import { facts, htmlTable, section } from './page.js';
+import { facts, htmlTable, pageSection } from './page.js';
 import { schematic } from './schematic.js';
 
 const SUSPECTS_SHOWN = 8;
@@ -88,7 +88,7 @@ export function defectSection(
   records: readonly FailRecord[],
 ): Markup {
   const best = defect.suspects.at(0);
-  return section(
+  return pageSection(
     defectTitle(diagnosis, defect),
     suspectTable(diagnosis, defect),
     records.length > 0 && evidence(records),

@@ -12,7 +12,7 @@ import { blockSection } from './block-section.js';
 import { scanPathSection } from './chain-section.js';
 import { defectSection } from './defect-section.js';
 import { html, type HtmlContent, type Markup } from './markup.js';
-import { banner, bullets, facts, figure, htmlTable, page, section, type Tone } from './page.js';
+import { banner, bullets, facts, figure, htmlTable, page, pageSection, type Tone } from './page.js';
 import { verdictSection } from './path-section.js';
 import { sessionChart } from './session-chart.js';
 import { timelineChart, type Lane } from './timeline-chart.js';
@@ -66,7 +66,7 @@ function causesOf({ defects, unexplainedRecords }: Diagnosis, { records }: UnitM
 }
 
 const retestSection = (retest: RetestSummary): Markup =>
-  section('Retest', html`<p>${summariseRetest(retest)}.</p>`, htmlTable(stepRows(retest), STEP_ALIGNMENT));
+  pageSection('Retest', html`<p>${summariseRetest(retest)}.</p>`, htmlTable(stepRows(retest), STEP_ALIGNMENT));
 
 /** The verdict, the unit and the suspects: what a technician reads first. */
 export function findingSections(diagnosis: Diagnosis, plan: Plan, { identity, memory }: Dump): HtmlContent {
@@ -102,7 +102,7 @@ export function recordSection(diagnosis: Diagnosis, memory: UnitMemory): HtmlCon
   const hidden = memory.records.length - rows.length;
   return (
     rows.length > 0 &&
-    section(
+    pageSection(
       'Fail records',
       htmlTable([[...FAIL_RECORD_HEADER, 'put down to'], ...rows], 'rrrlrrrrrrl'),
       hidden > 0 && html`<small>and ${plural(hidden, 'more record')}, which <code>bisd show</code> lists</small>`,
@@ -129,8 +129,8 @@ const MAP_SOURCE =
 export async function diagnosisPage(diagnosis: Diagnosis, plan: Plan, dump: Dump): Promise<string> {
   return page(`Diagnosis of unit ${dump.identity.unit}`, [
     findingSections(diagnosis, plan, dump),
-    section('Sessions by key cycle', await sessionChart(mapOfDump(dump.memory), MAP_SOURCE)),
-    section('Timeline', await dumpTimeline(diagnosis, dump.memory)),
+    pageSection('Sessions by key cycle', await sessionChart(mapOfDump(dump.memory), MAP_SOURCE)),
+    pageSection('Timeline', await dumpTimeline(diagnosis, dump.memory)),
     recordSection(diagnosis, dump.memory),
   ]);
 }

@@ -4,10 +4,10 @@ import { listSome } from '../common/findings.js';
 import { printable } from '../common/terminal.js';
 import type { FleetSummary, SiteFinding } from '../fleet-result.js';
 import {
+  fleetHeadline,
+  fleetModuleRows,
   hasFindings,
-  headline,
   LEGEND,
-  moduleRows,
   nameOfFinding,
   nameOfSite,
   onsetRows,
@@ -17,7 +17,7 @@ import {
 } from '../fleet-tables.js';
 import { chart, CHART_WIDTH } from './chart.js';
 import { html, type HtmlContent, type Markup } from './markup.js';
-import { banner, bullets, facts, figure, htmlTable, page, section } from './page.js';
+import { banner, bullets, facts, figure, htmlTable, page, pageSection } from './page.js';
 import { COLOUR } from './style.js';
 
 const MOST_BARS = 16;
@@ -133,10 +133,10 @@ async function recurrenceSections(summary: FleetSummary): Promise<HtmlContent> {
   const { systematic, systematicModules, withinChance } = summary;
   return [
     systematic.length > 0 &&
-      section('Systematic sites', htmlTable(siteRows(summary, systematic), 'll'), systematic.map(detailsOf)),
-    systematicModules.length > 0 && section('Systematic modules', htmlTable(moduleRows(summary))),
+      pageSection('Systematic sites', htmlTable(siteRows(summary, systematic), 'll'), systematic.map(detailsOf)),
+    systematicModules.length > 0 && pageSection('Systematic modules', htmlTable(fleetModuleRows(summary))),
     systematic.length + withinChance.length > 0 &&
-      section(
+      pageSection(
         'Sites that recur',
         figure(
           await paretoChart(summary),
@@ -149,7 +149,7 @@ async function recurrenceSections(summary: FleetSummary): Promise<HtmlContent> {
 }
 
 export async function fleetPage(summary: FleetSummary): Promise<string> {
-  const { heading, text } = headline(summary);
+  const { heading, text } = fleetHeadline(summary);
   const { diagnosed, failures, plans } = summary;
   const errors = failures.slice(0, MOST_LISTED).map(({ error }) => error);
   return page(`fleet of ${plural(diagnosed, 'unit')}`, [
@@ -166,13 +166,13 @@ export async function fleetPage(summary: FleetSummary): Promise<string> {
     bullets(remarksOn(summary)),
     await recurrenceSections(summary),
     diagnosed > 0 &&
-      section(
+      pageSection(
         'Verdicts by first failure',
         summary.byFirstFailure.length > 0 && html`<figure>${await onsetChart(summary)}</figure>`,
         htmlTable(onsetRows(summary)),
       ),
     failures.length > 0 &&
-      section(
+      pageSection(
         'Files that could not be diagnosed',
         bullets(
           failures.length > errors.length

@@ -2,7 +2,7 @@ import type { IntervalTuning } from '../../tuning/interval-model.js';
 import { describeRecommendations, INTERVAL_LEGEND, intervalTable } from '../casp/interval-text.js';
 import { chart, CHART_WIDTH } from './chart.js';
 import { html } from './markup.js';
-import { banner, figure, htmlTable, page, section } from './page.js';
+import { banner, figure, htmlTable, page, pageSection } from './page.js';
 
 export async function intervalPage(tuning: IntervalTuning): Promise<string> {
   const [limits, ...advice] = describeRecommendations(tuning);
@@ -41,7 +41,7 @@ export async function intervalPage(tuning: IntervalTuning): Promise<string> {
   });
   return page('Tuning of the test intervals', [
     banner(isMet ? 'good' : 'bad', limits, `${advice.join('; ')}.`),
-    section('Trade-off', figure(picture, 'A point for each interval. At a cross, some intervals were missed.')),
-    section('Intervals', htmlTable(intervalTable(tuning.rows)), html`<small>${INTERVAL_LEGEND.join(' ')}</small>`),
+    pageSection('Trade-off', figure(picture, 'A point for each interval. At a cross, some intervals were missed.')),
+    pageSection('Intervals', htmlTable(intervalTable(tuning.rows)), html`<small>${INTERVAL_LEGEND.join(' ')}</small>`),
   ]);
 }

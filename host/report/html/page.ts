@@ -38,7 +38,7 @@ export const banner = (tone: Tone, heading: string, text: HtmlContent): Markup =
     </div>
   </header>`;
 
-export const section = (heading: string, ...body: HtmlContent[]): Markup =>
+export const pageSection = (heading: string, ...body: HtmlContent[]): Markup =>
   html`<section>
     <h2>${heading}</h2>
     ${body}

@@ -6,7 +6,7 @@ import { recordedVerdicts } from '../../diagnosis/scan/reconfigurable/reading.js
 import { formatCount } from '../../numbers/format.js';
 import { omitted } from './defect-section.js';
 import { html, type HtmlContent } from './markup.js';
-import { htmlTable, section } from './page.js';
+import { htmlTable, pageSection } from './page.js';
 
 const PARTITIONS_SHOWN = 6;
 
@@ -43,7 +43,7 @@ export function verdictSection(plan: Plan, memory: UnitMemory): HtmlContent {
   const partitions = recordedVerdicts(plan, memory);
   return (
     partitions.length > 0 &&
-    section(
+    pageSection(
       'Flushes through the reconfigurable paths',
       partitions.slice(0, PARTITIONS_SHOWN).map(verdictTable),
       omitted(partitions.length - PARTITIONS_SHOWN, 'more partition'),

@@ -9,7 +9,7 @@ import { blockCharts } from './block-charts.js';
 import { omitted } from './defect-section.js';
 import { findingSections, recordSection, testLanes } from './diagnosis-page.js';
 import { html, type HtmlContent } from './markup.js';
-import { banner, bullets, figure, htmlTable, page, section } from './page.js';
+import { banner, bullets, figure, htmlTable, page, pageSection } from './page.js';
 import { sessionChart } from './session-chart.js';
 import { timelineChart, type Lane } from './timeline-chart.js';
 
@@ -60,9 +60,9 @@ export async function scenarioPage(
     !result.passed && banner('bad', 'SCENARIO FAILED', 'An expectation was not met. See under Scenario, below.'),
     findingSections(diagnosis, plan, dump),
     result.casp && blocks && (await blockCharts(result.casp, blocks)),
-    section('Sessions by key cycle', await sessionChart(chronicle, mapSource(chronicle))),
-    section('Timeline', await timeline(result, chronicle)),
-    section(
+    pageSection('Sessions by key cycle', await sessionChart(chronicle, mapSource(chronicle))),
+    pageSection('Timeline', await timeline(result, chronicle)),
+    pageSection(
       'Scenario',
       html`<p>${result.description}</p>`,
       finding(describeTruth(truth)),

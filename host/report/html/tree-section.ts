@@ -8,7 +8,7 @@ import { listSome } from '../common/findings.js';
 import { NODES_SHOWN, treeDetails, treeTitle } from '../trees/wording.js';
 import { omitted } from './defect-section.js';
 import { html, type Markup } from './markup.js';
-import { figure, htmlTable, section } from './page.js';
+import { figure, htmlTable, pageSection } from './page.js';
 import { treePicture } from './tree-picture.js';
 
 const CELLS_SHOWN = 2;
@@ -33,7 +33,7 @@ export function treeSection(diagnosis: Diagnosis, defect: TreeDefect, { circuit 
   const [{ tree }] = found;
   const suspects = found.flatMap((one) => (one.tree === tree ? [one.node] : []));
   const caption = `The way down the ${signalOf(usual)} tree to the first node, with the branches that leave it. Suspects are red.`;
-  return section(
+  return pageSection(
     treeTitle(diagnosis, defect),
     htmlTable(
       [['Node', ...(hasDrivers ? ['Driven by'] : []), 'Fault', 'Cells', 'Their names'], ...rows],

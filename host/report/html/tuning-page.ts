@@ -15,7 +15,7 @@ import {
   POLICY_EFFECTS,
 } from '../tuning-text.js';
 import { html, type HtmlContent, type Markup } from './markup.js';
-import { banner, bullets, facts, htmlTable, page, section } from './page.js';
+import { banner, bullets, facts, htmlTable, page, pageSection } from './page.js';
 import { isRecommended, tuningCharts } from './tuning-charts.js';
 
 function choice(tuning: Tuning): HtmlContent {
@@ -54,9 +54,9 @@ export async function tuningPage(tuning: Tuning): Promise<string> {
       Limits: describeLimits(tuning) || 'none',
     }),
     bullets(describeGaps(tuning.coverageGaps)),
-    section('Trade-offs', await tuningCharts(tuning)),
-    section('Settings', rowTable(tuning, modelTable), html`<small>${explainColumns(tuning).join(' ')}</small>`),
+    pageSection('Trade-offs', await tuningCharts(tuning)),
+    pageSection('Settings', rowTable(tuning, modelTable), html`<small>${explainColumns(tuning).join(' ')}</small>`),
     agreement !== undefined &&
-      section('The model against the firmware', html`<p>${agreement}</p>`, rowTable(tuning, simulationTable)),
+      pageSection('The model against the firmware', html`<p>${agreement}</p>`, rowTable(tuning, simulationTable)),
   ]);
 }

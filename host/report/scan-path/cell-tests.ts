@@ -25,7 +25,7 @@ const STIMULI: Record<CellStep, string> = {
 export const listSteps = ({ failedSteps }: Pick<CellRecord, 'failedSteps'>): string =>
   failedSteps.map(({ step }) => step).join(', ');
 
-export const stepRows = ({ failedSteps }: Pick<CellRecord, 'failedSteps'>): string[][] => [
+export const cellStepRows = ({ failedSteps }: Pick<CellRecord, 'failedSteps'>): string[][] => [
   ['failed step', 'stimulus', 'wrong bits', 'first in cycle'],
   ...failedSteps.map(({ step, wrongBits, firstWrong }) => [
     step,
@@ -53,7 +53,7 @@ export const analogueNotes = ({ faults }: CellTestEvidence): string[] =>
     : [];
 
 export const describeCellTests = (evidence: CellTestEvidence): string[] => [
-  ...table(stepRows(evidence), 'llrr'),
+  ...table(cellStepRows(evidence), 'llrr'),
   summariseFaults(evidence),
   ...indent([...table(faultRows(evidence), 'll'), ...analogueNotes(evidence)]),
 ];
