@@ -188,7 +188,10 @@ async function split(
   return tied;
 }
 
-/** The placements that give the stored answers. A run that none of them gives was made for another fault, and is left out. */
+/**
+ * The placements that give the stored answers. A run that none of them gives was made for another fault, or refutes
+ * them all. It is left out together with its neighbours, which may be fillings of the same test, as on the bench.
+ */
 function fittingStored(log: ChainFailLog, candidates: Candidates, placements: ChainPlacement[]): ChainPlacement[] {
   return log.stored.reduce((tied, batch) => {
     if (tied.length < 2) return tied;
@@ -196,7 +199,9 @@ function fittingStored(log: ChainFailLog, candidates: Candidates, placements: Ch
     const wrong = Array.from(log.predict(hypotheses, [batch]), (prediction) => wrongRuns(prediction.wrong));
     const refuting = wrong.reduce((runs, own) => runs & own);
     if (refuting !== 0) log.refutations.push(batch);
-    const fitting = tied.filter((_, index) => wrong[index] === refuting);
+    let ignored = refuting;
+    for (let distance = 1; distance < FILLINGS; distance++) ignored |= (refuting << distance) | (refuting >>> distance);
+    const fitting = tied.filter((_, index) => (wrong[index] & ~ignored) === 0);
     return fitting.length > 0 ? fitting : tied;
   }, placements);
 }
