@@ -49,7 +49,13 @@ describe('a slice of the campaigns on raw responses', () => {
   it('has DERRIC keep and narrow a stuck net, and DSIE keep most of several', function () {
     const of = figuresOf(this, 'backtracing.yaml', 'iscas85/c432.bench', 20);
     expect(of('derric')[0].diagnosability.value).to.equal(1);
-    expect(of('derric')[0].resolution.value).to.be.at.least(0.1);
+    // The trials are seeded, so their figures are exact.
+    const [derric, dsie, cover] = ['derric', 'dsie', 'stuck-at-cover'].map((method) => of(method)[0]);
+    expect(derric.reported.value).to.be.closeTo(13.65, 1e-9);
+    expect(derric.resolution.value).to.be.closeTo(0.143, 0.001);
+    expect(dsie.reported.value).to.be.closeTo(203.6, 1e-9);
+    expect([dsie.diagnosability.value, cover.diagnosability.value]).to.deep.equal([1, 1]);
+    expect(cover.resolution.value).to.be.closeTo(0.67, 0.001);
     for (const { diagnosability } of of('dsie')) expect(diagnosability.value).to.be.at.least(0.7);
   });
 
