@@ -1,3 +1,4 @@
+// Puts into the report's defects what only the paths know.
 import type { Plan } from '../../../../bist/plan/plan.js';
 import { layoutOf, type Place } from '../../../../bist/scan/reconfigurable/layout.js';
 import type { Dut } from '../../core/bench.js';
@@ -5,8 +6,6 @@ import type { ScanPathDefect, ScanSite } from '../../core/result.js';
 import { corruptsSignatures, pathRecordOf, scanSite, spanOf } from '../chains/account.js';
 import { PATHS_STAGE, type PathReading } from './reading.js';
 import { alwaysCrosses, isOfCell, type PathCandidate } from './unclear-passes.js';
-
-/** Puts into the report's defects what only the paths know. */
 
 function looseDefect({ plan, memory }: Dut, candidate: PathCandidate, corrupted: readonly number[]): ScanPathDefect {
   const suspects = [...new Set(candidate.map(({ kind }) => kind))]
