@@ -2,7 +2,7 @@
 import { List, NO_LIST } from './list';
 
 /** As `Gate` in ../circuit.ts. */
-export const enum Kind {
+export const enum NetKind {
   Input,
   FlipFlop,
   And,
@@ -23,7 +23,7 @@ export class Net {
   nameLength: u32;
   firstPin: u32;
   endPin: u32;
-  kind: Kind;
+  kind: NetKind;
   isOutput: bool;
 
   @inline static at(net: u32): Net {
@@ -49,7 +49,7 @@ export function addNet(name: usize, nameLength: u32): u32 {
   const net = Net.at(netCount);
   net.name = name;
   net.nameLength = nameLength;
-  net.kind = Kind.Undriven;
+  net.kind = NetKind.Undriven;
   return netCount++;
 }
 

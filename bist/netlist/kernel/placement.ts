@@ -1,6 +1,6 @@
 // Puts the nets into the depth-first order of ../ordering.ts, and into the arrays of a Circuit.
 import { List, NO_LIST } from './list';
-import { Kind, Net, netCount } from './nets';
+import { NetKind, Net, netCount } from './nets';
 import { insist, NEWLINE } from './scanner';
 import { captureCount, captures, flopCount, flops, inputCount, inputs, pinCount, pins } from './statements';
 
@@ -20,7 +20,7 @@ let placed: u32 = 0;
 
 function place(number: u32): void {
   const net = Net.at(number);
-  insist(net.kind != Kind.Undriven);
+  insist(net.kind != NetKind.Undriven);
   store<u8>(kinds + placed, net.kind);
   let target = firstPins[placed];
   for (let pin = net.firstPin; pin < net.endPin; pin++) placedPins[target++] = ranks[pins[pin]] - 1;

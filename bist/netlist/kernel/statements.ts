@@ -1,5 +1,5 @@
 import { List, NO_LIST } from './list';
-import { addNet, Kind, Net, reserveNets } from './nets';
+import { addNet, NetKind, Net, reserveNets } from './nets';
 import { accept, acceptKeyword, acceptLineEnd, at, beginScan, insist, NEWLINE, readNet } from './scanner';
 
 /** The inputs, the flip-flops and the capture gates, each in the order of the file. */
@@ -22,22 +22,22 @@ function countOf(character: u8, text: usize, end: usize): u32 {
   return count;
 }
 
-function readKind(): Kind {
-  if (acceptKeyword('nand')) return Kind.Nand;
-  if (acceptKeyword('and')) return Kind.And;
-  if (acceptKeyword('not')) return Kind.Not;
-  if (acceptKeyword('or')) return Kind.Or;
-  if (acceptKeyword('nor')) return Kind.Nor;
-  if (acceptKeyword('xor')) return Kind.Xor;
-  if (acceptKeyword('xnor')) return Kind.Xnor;
-  if (acceptKeyword('buff') || acceptKeyword('buf')) return Kind.Buffer;
+function readKind(): NetKind {
+  if (acceptKeyword('nand')) return NetKind.Nand;
+  if (acceptKeyword('and')) return NetKind.And;
+  if (acceptKeyword('not')) return NetKind.Not;
+  if (acceptKeyword('or')) return NetKind.Or;
+  if (acceptKeyword('nor')) return NetKind.Nor;
+  if (acceptKeyword('xor')) return NetKind.Xor;
+  if (acceptKeyword('xnor')) return NetKind.Xnor;
+  if (acceptKeyword('buff') || acceptKeyword('buf')) return NetKind.Buffer;
   insist(acceptKeyword('dff'));
-  return Kind.FlipFlop;
+  return NetKind.FlipFlop;
 }
 
-function drive(number: u32, kind: Kind): Net {
+function drive(number: u32, kind: NetKind): Net {
   const net = Net.at(number);
-  insist(net.kind == Kind.Undriven);
+  insist(net.kind == NetKind.Undriven);
   net.kind = kind;
   net.firstPin = net.endPin = pinCount;
   return net;
@@ -48,16 +48,16 @@ function readGate(): void {
   insist(accept('='));
   const gate = drive(output, readKind());
   do pins[pinCount++] = readNet();
-  while (gate.kind >= Kind.And && gate.kind <= Kind.Xnor && accept(','));
+  while (gate.kind >= NetKind.And && gate.kind <= NetKind.Xnor && accept(','));
   // A flip-flop keeps no pin. The one that it has just read goes to its capture gate.
-  if (gate.kind == Kind.FlipFlop) flops[flopCount++] = output;
+  if (gate.kind == NetKind.FlipFlop) flops[flopCount++] = output;
   else gate.endPin = pinCount;
 }
 
 function readStatement(): void {
   if (acceptKeyword('input')) {
     inputs[inputCount] = readNet();
-    drive(inputs[inputCount++], Kind.Input);
+    drive(inputs[inputCount++], NetKind.Input);
   } else if (acceptKeyword('output')) {
     const net = readNet();
     if (!Net.at(net).isOutput) outputs[outputCount++] = net;
@@ -71,7 +71,7 @@ function readStatement(): void {
 /** A capture gate bears the name of its flip-flop or port. */
 function addCapture(namesake: Net, pin: u32): void {
   captures[captureCount] = addNet(namesake.name, namesake.nameLength);
-  const gate = drive(captures[captureCount++], Kind.Capture);
+  const gate = drive(captures[captureCount++], NetKind.Capture);
   gate.firstPin = pin;
   gate.endPin = pin + 1;
 }
