@@ -117,10 +117,14 @@ export class Tokens {
 
   /** Every recursion of a parser goes through here, so that no file can exhaust the call stack. */
   nested<Result>(read: () => Result): Result {
-    if (++this.depth > MAX_NESTING) this.fail(`nesting is deeper than ${MAX_NESTING} levels, which is the limit`);
-    const result = read();
-    this.depth--;
-    return result;
+    if (this.depth >= MAX_NESTING) this.fail(`nesting is deeper than ${MAX_NESTING} levels, which is the limit`);
+    this.depth++;
+    try {
+      return read();
+    } finally {
+      // A reader may go on after a part that it cannot read.
+      this.depth--;
+    }
   }
 
   expected(what: string): never {

@@ -2,7 +2,7 @@ import { quote } from '../../input/input-error.js';
 import type { Tokens } from '../../input/tokens.js';
 import type { Direction } from '../cells/cell.js';
 import { Module, NeedsSynthesis } from '../design/module.js';
-import { VerilogTokens } from './tokens.js';
+import { verilogTokens } from './tokens.js';
 import { MAX_WIDTH, type Value } from './value.js';
 
 /** `[left:right]`. The right index is the least significant bit, whichever is larger. */
@@ -105,6 +105,6 @@ export class Scope {
   }
 
   private tokensOf(words: readonly string[]): Tokens {
-    return new VerilogTokens(this.tokens.file, words.join(' '), this.tokens.line);
+    return verilogTokens(this.tokens.file, words.join(' '), this.tokens.line);
   }
 }

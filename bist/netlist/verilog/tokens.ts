@@ -1,4 +1,4 @@
-import { MAX_NESTING, Tokens, type Lexicon } from '../../input/tokens.js';
+import { Tokens, type Lexicon } from '../../input/tokens.js';
 
 const anyOf = (...patterns: RegExp[]): RegExp => new RegExp(patterns.map((pattern) => pattern.source).join('|'), 'y');
 
@@ -18,24 +18,7 @@ const LEXICON: Lexicon = {
   ),
 };
 
-/** The reader goes on after a module that it cannot read, so an error must leave the count of nesting as it was. */
-export class VerilogTokens extends Tokens {
-  private level = 0;
-
-  constructor(file: string, text: string, line = 1) {
-    super(file, text, LEXICON, line);
-  }
-
-  override nested<Result>(read: () => Result): Result {
-    if (this.level >= MAX_NESTING) this.fail(`nesting is deeper than ${MAX_NESTING} levels, which is the limit`);
-    this.level++;
-    try {
-      return read();
-    } finally {
-      this.level--;
-    }
-  }
-}
+export const verilogTokens = (file: string, text: string, line = 1): Tokens => new Tokens(file, text, LEXICON, line);
 
 /** Takes tokens up to a comma, a semicolon or a closing bracket that is not theirs, and returns them. */
 export function takeArgument(tokens: Tokens): string[] {

@@ -10,7 +10,7 @@ import { ModuleReader } from './module-reader.js';
 import { preprocess, type Context } from './preprocessor.js';
 import { readPrimitive } from './primitive.js';
 import { readName, Scope, type Allowance } from './scope.js';
-import { VerilogTokens } from './tokens.js';
+import { verilogTokens } from './tokens.js';
 import { MAX_WIDTH } from './value.js';
 
 const MAX_INCLUDED_FILES = 500;
@@ -40,7 +40,7 @@ export class VerilogReader implements Context {
     this.files.add(resolve(file));
     this.allowance.bits += 2 * text.length;
     const { plainText, isInCell } = preprocess(file, text, this);
-    const tokens = new VerilogTokens(file, plainText);
+    const tokens = verilogTokens(file, plainText);
     while (tokens.peek() !== '') {
       if (tokens.peek() === 'primitive') this.modules.push(readPrimitive(tokens, this.modules.at(-1)));
       else if (!tokens.accept(';')) this.readModule(tokens, isInCell(tokens.line));
