@@ -6,7 +6,6 @@ export { FormatError } from '../proto/container.js';
 export type { Dump } from '../proto/unit-memory.js';
 export type {
   DiagnosedDefect,
-  Diagnosis,
   Method,
   ScanPathDefect,
   ScanSite,
@@ -21,3 +20,4 @@ export type {
 export { readDump } from './files/dump-file.js';
 export { readPlan } from './files/plan-file.js';
 export { diagnose, type DiagnoseOptions } from './library.js';
+export type { DiagnosisResult as Diagnosis } from './report/diagnosis-result.js';

@@ -1,5 +1,4 @@
 import { Option, type Command } from 'commander';
-import { coverageGapsOf } from '../../../bist/netlist/coverage-gaps.js';
 import type { Plan } from '../../../bist/plan/plan.js';
 import type { Dump } from '../../../proto/unit-memory.js';
 import { DEFAULT_BUDGET } from '../../diagnosis/core/bench.js';
@@ -11,6 +10,7 @@ import { DEFAULT_METHOD, METHOD_NAMES, METHODS, methodsThat } from '../../diagno
 import { readDump } from '../../files/dump-file.js';
 import { declareOutputs } from '../../files/overwrite-guard.js';
 import { readPlan } from '../../files/plan-file.js';
+import { withCoverageGaps } from '../../report/diagnosis-result.js';
 import { describeDiagnosis } from '../../report/diagnosis-text.js';
 import { addLinkOptions, keyOption, waitingTime } from '../link-options.js';
 import {
@@ -81,10 +81,7 @@ async function run(file: string, flags: Flags, command: Command): Promise<void> 
   checkDumpFitsPlan(plan, dump, { dump: file, plan: flags.plan });
   const { diagnosis, failure } = await locate(file, plan, dump, flags, threads);
   hideProgress();
-  const coverageGaps = coverageGapsOf(plan.circuit);
-  printResult(flags, { ...diagnosis, ...(coverageGaps.length > 0 && { coverageGaps }) }, () =>
-    describeDiagnosis(diagnosis, plan, dump),
-  );
+  printResult(flags, withCoverageGaps(diagnosis, plan), () => describeDiagnosis(diagnosis, plan, dump));
   if (flags.html !== undefined) {
     const { diagnosisPage } = await import('../../report/html/diagnosis-page.js');
     saveReport(flags.html, 'html', await diagnosisPage(diagnosis, plan, dump));

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect } from 'chai';
+import { diagnose, readDump, readPlan } from '../../../host/index.js';
 import { bisd, bisdJson } from '../../support/cli.js';
 import { scratchFile } from '../../support/netlists.js';
 
@@ -29,7 +30,7 @@ describe('logic that a coverage figure does not stand for', () => {
     expectBoth(['dictionary', ...design, '--modules', '1', '--pairs', '4']);
   });
 
-  it('is named by plan and its page, and from the saved plan by show and diagnose', () => {
+  it('is named by plan and its page, and from the saved plan by show, diagnose and the library', async () => {
     expectWarnings(
       bisd(['plan', ...design, '--patterns', '8', '-o', 'p.plan', '--top-up', '--html', 'p.html'], { cwd }).stdout,
     );
@@ -38,7 +39,9 @@ describe('logic that a coverage figure does not stand for', () => {
     bisd(['selftest', '--plan', 'p.plan', '-o', 'p.dump', '--silicon', design[0], '--netlist', ...design.slice(1)], {
       cwd,
     });
-    expectWarnings(bisd(['diagnose', 'p.dump', '--plan', 'p.plan'], { cwd }).stdout);
+    expectBoth(['diagnose', 'p.dump', '--plan', 'p.plan']);
+    const { coverageGaps } = await diagnose(readPlan(join(cwd, 'p.plan')), readDump(join(cwd, 'p.dump')));
+    expect(coverageGaps).to.deep.equal(GAPS);
   });
 
   it('is named by run and tune', () => {
