@@ -99,12 +99,12 @@ export function functionsOf({ outputs, storage = [] }: CellDescription): Logic<s
   ].filter((logic) => logic !== undefined);
 }
 
-type Rewrite = (logic: Logic<string>, role?: 'clock') => Logic<string>;
+type Rewrite = (logic: Logic<string>, role?: 'clock' | 'next') => Logic<string>;
 
 /** Rewrites the functions of a stored bit. A set or reset that becomes 0 is dropped. */
 export function mapStorage(bit: CellStorage<Logic<string>>, rewrite: Rewrite): CellStorage<Logic<string>> {
   const [clear, preset] = [bit.clear, bit.preset].map((logic) => rewrite(logic ?? false) || undefined);
-  return { ...bit, clock: rewrite(bit.clock, 'clock'), next: rewrite(bit.next), clear, preset };
+  return { ...bit, clock: rewrite(bit.clock, 'clock'), next: rewrite(bit.next, 'next'), clear, preset };
 }
 
 export function mapFunctions({ outputs, storage = [] }: CellDescription, rewrite: Rewrite): CellDescription {

@@ -33,7 +33,10 @@ export function numberOf({ parameters, fail }: Setup, name: string, fallback?: b
   return typeof value === 'bigint' ? value : fail(`sets its parameter ${name} to ${value}, which is not a number`);
 }
 
-/** A tied pin selects a mode of the cell, and is no logic to be tested. A clock stays, so that a tied one is noticed. */
+/**
+ * A tied pin selects a mode of the cell, and is no logic to be tested. A clock or a next state that would become
+ * constant stays, so that a dead register is noticed.
+ */
 function describeInstance(cell: ConfigurableCell, setup: Setup): CellDescription {
   const pulled = (list: string | undefined, level: boolean): [string, boolean][] =>
     pinsIn(list).flatMap((pin) => (setup.connected.has(pin) ? [] : [[pin, level]]));
@@ -42,7 +45,7 @@ function describeInstance(cell: ConfigurableCell, setup: Setup): CellDescription
   return mapFunctions(cell.describe({ ...setup, ties }), (logic, role) => {
     const actual = substitute(logic, polarised);
     const folded = fixed(actual, ties);
-    return role === 'clock' && typeof folded === 'boolean' ? actual : folded;
+    return role !== undefined && typeof folded === 'boolean' ? actual : folded;
   });
 }
 

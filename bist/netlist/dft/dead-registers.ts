@@ -41,7 +41,14 @@ export function deadRegisterNotes(design: Design): TestNote[] {
   const undriven = [...drivers.keys()].filter((net) => feedsClock[net] && !drivers[net]);
   const clocks = undriven.length > 0 ? settledLevels(design, new Map(undriven.map((net) => [net, false]))) : levels;
 
-  const isReset = ({ clear, preset }: Register): boolean => [clear, preset].some((net) => levelAt(levels, net));
+  /** A synchronous set or reset is part of the cell's own function, which is then constant whatever the data is. */
+  const ignoresData = ({ dataPin, functional, state }: Register): boolean =>
+    dataPin === '' &&
+    levels[functional] !== undefined &&
+    (drivers[functional]?.inputs ?? []).some((net) => net !== state && levels[net] === undefined);
+  const isReset = (register: Register): boolean =>
+    [register.clear, register.preset].some((net) => levelAt(levels, net)) ||
+    (ignoresData(register) && finalState(register, levels) !== undefined);
   function isUnclocked({ kind, clock, origin }: Register): boolean {
     // A set-reset latch has no clock pin, and neither has a flip-flop on a global clock.
     if (drivers[clock]?.origin === origin && drivers[clock].inputs.length === 0) return false;

@@ -112,6 +112,8 @@ describe('a register that cannot work', () => {
     'a reset tied through gates': `LOGIC1_X1 t (.Z(one)); or (m, one, a); INV_X1 i (m, k); and (n, k, tm); ${flop('clk', 'n')}`,
     'a reset that contradicts itself': `not (m, tm); and (n, m, tm); ${flop('clk', 'n')}`,
     'a reset from a synchroniser whose input is tied': `DFFR_X1 s (.CK(clk), .RN(tm), .D(1'b0), .Q(n)); ${flop('clk', 'n')}`,
+    'a synchronous reset tied active': "\\$_SDFF_PN0_ r (.C(clk), .R(1'b0), .D(a), .Q(so));",
+    'a synchronous set tied active on an FPGA': "FDSE r (.C(clk), .CE(tm), .S(1'b1), .D(a), .Q(so));",
     'an open clock pin': flop(''),
     'an undriven clock behind a buffer': `CLKBUF_X1 g (.A(typo), .Z(n)); ${flop('n')}`,
     'a constant clock': `supply1 high; buf (n, high); ${flop('n')}`,
@@ -124,6 +126,12 @@ describe('a register that cannot work', () => {
       expect(gapOf(await read(body), 'dead-register')).to.deep.equal(['r']);
     });
   }
+
+  it('is not one whose data is tied, as that of a flag which is set after a reset', async () => {
+    const circuit = await read(`FDRE r (.C(clk), .CE(1'b1), .R(tm), .D(1'b1), .Q(so));
+      FDCE s (.C(clk), .CE(1'b1), .CLR(tm), .D(1'b1), .Q(p)); FDRE t (.C(clk), .CE(1'b1), .R(1'b0), .D(1'b1), .Q(q));`);
+    expect(gapOf(circuit, 'dead-register')).to.equal(undefined);
+  });
 
   it('is not one with a reset tied inactive or seldom active, nor a latch that is tied open', async () => {
     const circuit = await read(`${flop('clk')} reg [11:0] s; always @(posedge clk) s <= {s, a};
