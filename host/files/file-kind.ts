@@ -27,7 +27,8 @@ const KINDS = {
   waveform: { name: 'a VCD waveform', endings: ['.vcd'], start: /^\$(?:date|version|timescale)\b/ },
   netlist: {
     name: 'a netlist',
-    start: /^(?:(?:input|output)\s*\(|\S+\s*=\s*\w+\s*\(|\.(?:model|inputs)\s|(?:module|primitive)\s|`\w|\(\*)/i,
+    start:
+      /^(?:(?:input|output)\s*\(|\S+\s*=\s*\w+\s*\(|\.(?:model|inputs)\s|(?:module|primitive)\s|`\w|\(\*|a[ai]g \d|\(\s*edif\b)/i,
   },
   liberty: { name: 'a Liberty file', start: /^(?:library|cell)\s*\(/ },
   stil: { name: 'a STIL file', start: /^STIL\s/ },
@@ -65,7 +66,8 @@ export function contentOf(file: string): Content {
   const sealed = kindOf(sample);
   if (sealed) return sealed;
   const text = textOf(file, sample);
-  if (text === undefined) return 'binary';
+  // Binary AIGER starts as text does.
+  if (text === undefined) return KINDS.netlist.start.test(sample.toString('latin1', 0, 8)) ? 'netlist' : 'binary';
   const code = text.replace(/(?:#|\/\/).*|\/\*[^]*?(?:\*\/|$)/g, '').trimStart();
   const kinds = Object.entries(KINDS) as [FileKind, Kind][];
   return kinds.find(([, { start }]) => start?.test(code))?.[0] ?? 'text';

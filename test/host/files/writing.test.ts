@@ -52,8 +52,10 @@ for (const [title, write] of Object.entries({ 'a whole file': writeWhole, 'a gro
 
     it('leaves a file of another kind as it is, whatever that is called', () => {
       const folder = scratchFolder();
-      writeFileSync(join(folder, 'units.html'), '# a netlist\nINPUT(a)\n');
-      expect(() => write(`${folder}/new/../units.html`, 'new')).to.throw('is a netlist, not an HTML page');
+      for (const netlist of ['# a netlist\nINPUT(a)\n', 'aag 1 1 0 0 0\n2\n', 'aig 3 2 0 1 1\n6\n\x02\0', '(edif m']) {
+        writeFileSync(join(folder, 'units.html'), netlist);
+        expect(() => write(`${folder}/new/../units.html`, 'new')).to.throw('is a netlist, not an HTML page');
+      }
       expect(readdirSync(folder)).to.deep.equal(['units.html']);
     });
 
