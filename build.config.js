@@ -1,17 +1,7 @@
 // Builds dist/: the WebAssembly kernel, the protobuf codecs and the bundled command. `--types` adds declarations.
 // It installs the dependencies first if they are missing, so `npm start` and `npm test` work on a fresh clone.
 import { execFileSync } from 'node:child_process';
-import {
-  chmodSync,
-  cpSync,
-  existsSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs';
+import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 
 process.chdir(import.meta.dirname);
@@ -43,9 +33,6 @@ function generateCodecs() {
   }
 }
 
-/** A dependency only because the declarations name its types. */
-const FOR_TYPES = ['protobufjs', 'long'];
-
 /**
  * Node loads one file far faster than hundreds, so the libraries on a command's start-up path are bundled in. They are
  * devDependencies, so that nobody installs them a second time.
@@ -59,7 +46,7 @@ const BUNDLING = {
   platform: 'node',
   target: 'node20',
   mainFields: ['module', 'main'],
-  external: installed.filter((name) => !FOR_TYPES.includes(name)),
+  external: installed,
   banner: {
     js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
   },
@@ -131,7 +118,6 @@ function declarationsUnder(entry) {
 function emitDeclarations() {
   rmSync('dist/types', { recursive: true, force: true });
   run('typescript/bin/tsc', '--emitDeclarationOnly', '--noCheck');
-  cpSync('proto/generated', 'dist/types/proto/generated', { recursive: true, filter: (file) => !file.endsWith('.js') });
   const needed = declarationsUnder(join('dist/types/host/index.d.ts'));
   for (const file of filesIn('dist/types', '.d.ts')) if (!needed.has(file)) rmSync(file);
 }

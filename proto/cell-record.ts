@@ -1,6 +1,7 @@
 /** A scan chain that failed the cell tests, in a dump and in flash. */
 import { bisd as wire } from './generated/link.js';
-import { lifeFromWire, lifeToWire, type RecordLife } from './record-life.js';
+import { lifeFromWire, lifeToWire } from './record-life.js';
+import type { RecordLife } from './unit-memory.js';
 import { MalformedError, whole } from './wire-values.js';
 
 /** By their numbers. */

@@ -1,10 +1,24 @@
 /** A scan chain that failed the flush test, in a dump and in flash. */
 import { bisd as wire } from './generated/link.js';
-import { lifeFromWire, lifeToWire, type RecordLife } from './record-life.js';
+import { lifeFromWire, lifeToWire } from './record-life.js';
+import type { RecordLife } from './unit-memory.js';
 import { Enumeration, fromUint64, toUint64, whole } from './wire-values.js';
 
+/** In the order of their numbers. */
+export const CHAIN_FAULTS = [
+  'chain-stuck-at-0',
+  'chain-stuck-at-1',
+  'chain-slow',
+  'chain-slow-to-rise',
+  'chain-slow-to-fall',
+  'chain-fast',
+  'chain-fast-to-rise',
+  'chain-fast-to-fall',
+] as const;
+type FaultName = (typeof CHAIN_FAULTS)[number];
+
 const { Fault } = wire.ChainRecord;
-const FAULT_NUMBERS = {
+const FAULT_NUMBERS: Record<FaultName, number> = {
   'chain-stuck-at-0': Fault.STUCK_AT_0,
   'chain-stuck-at-1': Fault.STUCK_AT_1,
   'chain-slow': Fault.SLOW,
@@ -14,8 +28,6 @@ const FAULT_NUMBERS = {
   'chain-fast-to-rise': Fault.FAST_TO_RISE,
   'chain-fast-to-fall': Fault.FAST_TO_FALL,
 };
-/** In the order of their numbers. */
-export const CHAIN_FAULTS = Object.keys(FAULT_NUMBERS) as (keyof typeof FAULT_NUMBERS)[];
 const FAULTS = new Enumeration('chain fault', FAULT_NUMBERS);
 
 /** Its `occurrences` are the slots in which the chain was found broken. */
@@ -24,7 +36,7 @@ export interface ChainRecord extends RecordLife {
   readonly id: number;
   readonly chain: number;
   /** Absent if the chain's answer fits no single kind. */
-  readonly fault?: keyof typeof FAULT_NUMBERS;
+  readonly fault?: FaultName;
   readonly faultCount: number;
   /** Of the flushed bits that such a fault can change, those that it did. */
   readonly activationPercent: number;

@@ -4,8 +4,7 @@ import type { BlockSchedule, CaspState } from './casp-memory.js';
 import { bisd as wire } from './generated/flash.js';
 import { CODECS, encodeRecord, recordToWire } from './record-codec.js';
 import { SCAN_RECORD_KINDS, type RecordOfKind, type ScanRecordKind } from './record-kinds.js';
-import type { RecordLife } from './record-life.js';
-import type { FreezeFrame, OverflowSignature, TestSummary } from './unit-memory.js';
+import type { FreezeFrame, OverflowSignature, RecordLife, TestSummary } from './unit-memory.js';
 import { fromUint64, summaryFromWire, summaryToWire, toUint64 } from './wire-values.js';
 
 /** How sure the firmware is that a record shows a defect, from least to most. It is also the displacement priority. */

@@ -1,7 +1,8 @@
 /** What the flushes through the reconfigurable paths of one partition gave, in a dump, in flash and on the bench. */
 import { CHAIN_FAULTS } from './chain-record.js';
 import { bisd as wire } from './generated/link.js';
-import { lifeFromWire, lifeToWire, type RecordLife } from './record-life.js';
+import { lifeFromWire, lifeToWire } from './record-life.js';
+import type { RecordLife } from './unit-memory.js';
 import { MalformedError, whole } from './wire-values.js';
 
 /** By their codes. */

@@ -1,10 +1,9 @@
-/** The fields that fail records and chain records have in common: what the failure is called, and when it came. */
+/** Encodes and decodes the fields that fail records and chain records have in common. */
 import type { bisd as wire } from './generated/link.js';
-import type { FailRecord } from './unit-memory.js';
+import type { RecordLife } from './unit-memory.js';
 import { CLASSIFICATIONS, fromUint64, whole } from './wire-values.js';
 
-type Shared = 'classification' | 'status' | 'occurrences' | 'firstKeyCycle' | 'lastKeyCycle';
-export type RecordLife = Pick<FailRecord, Shared | 'conditions'>;
+type Shared = Exclude<keyof RecordLife, 'conditions'>;
 type WireLife = Pick<wire.FailRecord, Shared | 'timeMs' | 'temperatureC' | 'supplyMv'>;
 
 export function lifeToWire(record: RecordLife): WireLife {

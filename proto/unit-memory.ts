@@ -26,8 +26,18 @@ export interface FreezeFrame {
   readonly supplyMv: number;
 }
 
-/** One wrong signature of one session. */
-export interface FailRecord {
+/** The fields that fail records and chain records have in common: what the failure is called, and when it came. */
+export interface RecordLife {
+  readonly classification: Classification;
+  readonly status: number;
+  readonly occurrences: number;
+  readonly firstKeyCycle: number;
+  readonly lastKeyCycle: number;
+  readonly conditions: FreezeFrame;
+}
+
+/** One wrong signature of one session. Its `occurrences` are the runs of the session that gave it. */
+export interface FailRecord extends RecordLife {
   /** Rises with each new record and is never reused, not even after a clear. */
   readonly id: number;
   readonly session: number;
@@ -35,13 +45,6 @@ export interface FailRecord {
   readonly signature: bigint;
   /** The MISR when the session began. Zero unless the MISR is carried between sessions. */
   readonly startSignature: bigint;
-  readonly classification: Classification;
-  readonly status: number;
-  /** How many runs of the session gave this signature. */
-  readonly occurrences: number;
-  readonly firstKeyCycle: number;
-  readonly lastKeyCycle: number;
-  readonly conditions: FreezeFrame;
 }
 
 /** A record of a kind that this version does not know, kept as it came. */

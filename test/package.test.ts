@@ -8,12 +8,12 @@ import { ROOT } from './support/environment.js';
 const LOADS = /(?:^import .*from |\bimport\(|require\(|Require\d*\(import\.meta\.url\)\()"([@\w][\w@/:.-]*)"/gm;
 
 describe('the package', () => {
-  it('depends on just the libraries that its bundles load, and on those that its types name', () => {
+  it('depends on just the libraries that its bundles load', () => {
     const dist = join(ROOT, 'dist');
     const loaded = readdirSync(dist, { recursive: true, encoding: 'utf8' })
       .filter((file) => file.endsWith('.js'))
       .flatMap((file) => [...readFileSync(join(dist, file), 'utf8').matchAll(LOADS)].map(([, name]) => name))
       .filter((name) => !isBuiltin(name));
-    expect([...new Set(loaded), 'protobufjs', 'long']).to.have.members(Object.keys(manifest.dependencies));
+    expect([...new Set(loaded)]).to.have.members(Object.keys(manifest.dependencies));
   });
 });

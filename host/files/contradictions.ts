@@ -22,11 +22,11 @@ import {
   type RecordOfKind,
   type TaggedRecord,
 } from '../../proto/record-kinds.js';
-import type { RecordLife } from '../../proto/record-life.js';
 import {
   StatusBit,
   type Dump,
   type FailRecord,
+  type RecordLife,
   type SessionOutcome,
   type TestSummary,
   type UnitMemory,

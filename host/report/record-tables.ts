@@ -9,8 +9,7 @@ import {
   type ScanRecordKind,
   type TaggedRecord,
 } from '../../proto/record-kinds.js';
-import type { RecordLife } from '../../proto/record-life.js';
-import type { FailRecord, UnitMemory } from '../../proto/unit-memory.js';
+import type { FailRecord, RecordLife, UnitMemory } from '../../proto/unit-memory.js';
 import { formatCount, formatMilliseconds, plural } from '../numbers/format.js';
 import { FINDING_HEADER, findingRows, STATUS_HEADER, statusRows } from './casp/block-summary.js';
 import { indent, table } from './common/terminal.js';
