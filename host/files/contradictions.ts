@@ -302,6 +302,10 @@ function* inSuccession(before: TestSummary, test: TestSummary, hasGaps: boolean)
     yield `${name} has the result "${test.result}", but an earlier part of the same test failed.`;
 }
 
+/** A history that is not full holds every test since the last clear. */
+const hasWholeHistory = ({ history, skippedTests }: UnitMemory): boolean =>
+  history.length < HISTORY_LENGTH && !skippedTests;
+
 /** Every mismatch and every broken chain leaves a record, unless there was no room or the record has aged out. */
 function* inRecordsOfTest(test: TestSummary, before: TestSummary | undefined, memory: UnitMemory): Contradictions {
   const isSince = (record: RecordLife): boolean => record.lastKeyCycle >= test.keyCycle;
@@ -310,14 +314,16 @@ function* inRecordsOfTest(test: TestSummary, before: TestSummary | undefined, me
   );
   if (memory.overflowCount === 0 && recorded.size < test.failed + test.retried)
     yield `${nameOfTest(test)} had a mismatch in ${plural(test.failed + test.retried, 'session')}, but ${formatCount(recorded.size)} of its sessions have a fail record, and nothing overflowed.`;
-  const mayGoOnFailed = before ? before.result === 'failed' && endOf(before) === test.firstSession : true;
+  const mayGoOnFailed = before
+    ? before.result === 'failed' && endOf(before) === test.firstSession
+    : !hasWholeHistory(memory);
   const hasCause = test.failed > 0 || (test.slot !== 'on-demand' && mayGoOnFailed) || memory.skippedTests;
   if (test.result === 'failed' && !hasCause && !scanRecordsOf(memory).some(isSince))
     yield `${nameOfTest(test)} has the result "failed", but no session failed in it, and no record names a scan chain.`;
 }
 
 function* inHistory(memory: UnitMemory, plan?: Plan): Contradictions {
-  const { history, completedTests, sessions, skippedTests } = memory;
+  const { history, skippedTests } = memory;
   for (const [index, test] of history.entries()) {
     const before = index > 0 ? history[index - 1] : undefined;
     yield* inTest(test, memory, plan);
@@ -325,10 +331,18 @@ function* inHistory(memory: UnitMemory, plan?: Plan): Contradictions {
     if (index >= history.length - HISTORY_LENGTH && !mayHaveAged(memory, test.keyCycle, plan))
       yield* inRecordsOfTest(test, before, memory);
   }
-  // A history that is not full holds every test since the last clear.
-  if (history.length >= HISTORY_LENGTH || skippedTests) return;
-  if (completedTests > 0 && !history.some((test) => endOf(test) === sessions.length))
-    yield `The unit counts ${plural(completedTests, 'whole test')}, but no test in its history ran to the last session.`;
+}
+
+function* inCountOfTests(memory: UnitMemory): Contradictions {
+  const { history, completedTests, sessions } = memory;
+  const counted = `The unit counts ${plural(completedTests, 'whole test')}`;
+  const ended = history.filter((test) => endOf(test) === sessions.length);
+  if (hasWholeHistory(memory) && completedTests > ended.length)
+    yield `${counted}, but ${ended.length === 0 ? 'no test' : `only ${ended.length}`} in its history ran to the last session.`;
+  // The record of a retry goes to flash before the test is counted, and the power may fail in between.
+  const passed = ended.filter((test) => test.result === 'passed' && test.retried === 0 && test.sessionCount > 0);
+  if (completedTests < passed.length)
+    yield `${counted}, but its history holds ${plural(passed.length, 'passed test')}.`;
 }
 
 /** A session's outcome is that of its last run, unless a later failure has taken a pass back. */
@@ -415,6 +429,7 @@ function* inDump(dump: Dump, plan?: Plan): Contradictions {
   yield* inOverflowSignatures(memory, plan);
   yield* inOutcomes(memory, plan);
   yield* inHistory(memory, plan);
+  yield* inCountOfTests(memory);
   yield* inRecords(memory, plan);
   if (plan) yield* inGoldenSignatures(memory, plan);
   yield* inBlocks(memory, plan);

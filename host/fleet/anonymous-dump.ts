@@ -51,10 +51,12 @@ class Ranks {
 }
 
 function renumbered(memory: UnitMemory, cycles: Ranks, ids: Ranks): UnitMemory {
+  const passed = memory.history.filter(({ result }) => result === 'passed').length;
   return {
     ...memory,
     keyCycle: cycles.of(memory.keyCycle),
-    completedTests: Math.min(memory.completedTests, 1),
+    // A lower count would contradict the history.
+    completedTests: Math.min(memory.completedTests, Math.max(1, passed)),
     records: memory.records.map((record) => ({
       ...record,
       id: ids.of(record.id),

@@ -70,6 +70,13 @@ describe('the contradictions of a dump', () => {
     ['the plan gives it 50', changed(healthy, { capacity: 49 })],
     ['has room for 0', changed(upset, { capacity: 0 })],
     ['no test in its history', changed(healthy, { history: [] })],
+    ['only 3 in its history', changed(healthy, { completedTests: 99 })],
+    ['its history holds 3 passed tests', changed(healthy, { completedTests: 1 })],
+    ['no session failed in it', changed(healthy, { history: withFirst(history, { result: 'failed' }) })],
+    [
+      'no session failed in it',
+      changed(healthy, { keyCycle: 1, completedTests: 1, history: [{ ...history[0], result: 'failed' }] }),
+    ],
     ['lies ahead of the unit', changed(healthy, { keyCycle: 2 })],
     ['Session 9 failed, but no fail record', changed(healthy, { sessions: sessions.with(9, 'failed') })],
     ['Session 9 was retried', changed(healthy, { sessions: sessions.with(9, 'retried') })],
@@ -144,6 +151,14 @@ describe('the contradictions of a dump', () => {
       ],
     ];
     for (const [words, dump] of mutants) expect(contradictionsOf(dump).join(' ')).to.include(words);
+  });
+
+  it('do not arise from making a dump anonymous, so units of different ages still share a diagnosis', () => {
+    const [young, old] = [20, 30].map((cycles) => ({
+      ...healthy,
+      memory: runKeyCycles(buildUnit(plan), cycles).memory(),
+    }));
+    expect(anonymise(young).dump).to.deep.equal(anonymise(old).dump);
   });
 
   it('leave a defect located', async () => {
