@@ -3,7 +3,7 @@ import { countBits } from '../../bist/sim/lanes.js';
 import { runsMask } from '../diagnosis/scan/chains/batch.js';
 import { positionsOf, rescored, type Candidates, type TypedCandidate } from '../diagnosis/scan/chains/candidate.js';
 import type { ChainFailLog, ChainStage } from '../diagnosis/scan/chains/fail-log.js';
-import { choicesOf, costsOf, type BitCosts } from '../diagnosis/scan/chains/signal-probabilities.js';
+import { choicesOf, costsOf, type BitCosts } from '../diagnosis/scan/chains/stages/likelihood.js';
 import { sum } from '../numbers/statistics.js';
 
 /** Scores within this share of one another are tied. */

@@ -4,8 +4,9 @@ import { sourceCount, type Circuit } from '../../bist/netlist/circuit.js';
 import { LANE_WORDS, lanesAt, type Lanes } from '../../bist/sim/lanes.js';
 import { Unknowns } from '../../bist/sim/unknowns.js';
 import { failingBlocks, failingLanes, type FailLog } from '../diagnosis/logic/fail-log/fail-log.js';
-import { unranked, type FailLogMethod } from '../diagnosis/logic/fail-log/method.js';
+import type { FailLogMethod } from '../diagnosis/logic/fail-log/method.js';
 import { netsOnAllPaths } from '../diagnosis/logic/fail-log/path-trace.js';
+import { unranked } from './fail-logs.js';
 
 /**
  * What a fault-free line does between two vectors: it is constant, falls, rises, or may pulse. The digit is its last value.

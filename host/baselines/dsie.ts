@@ -5,8 +5,9 @@ import { productsOf, type Literal, type Products } from '../../bist/netlist/prod
 import { LANE_WORDS, lanesAt, type Lanes } from '../../bist/sim/lanes.js';
 import { literalAt, Unknowns } from '../../bist/sim/unknowns.js';
 import { failingBlocks, failingLanes, type FailLog, type LogBlock } from '../diagnosis/logic/fail-log/fail-log.js';
-import { unranked, type FailLogMethod, type RawDefect, type RawSite } from '../diagnosis/logic/fail-log/method.js';
+import type { FailLogMethod, RawDefect, RawSite } from '../diagnosis/logic/fail-log/method.js';
 import { tracePaths } from '../diagnosis/logic/fail-log/path-trace.js';
+import { unranked } from './fail-logs.js';
 
 /**
  * Conservative implication in the failing patterns of a block, with X on every suspect line. It starts from golden
@@ -118,10 +119,7 @@ function eliminate(log: FailLog, faults: Set<StuckNet>): void {
   }
 }
 
-const siteOf = (fault: StuckNet): RawSite => ({
-  net: fault >> 1,
-  model: fault & 1 ? 'stuck-at-1' : 'stuck-at-0',
-});
+const siteOf = (fault: StuckNet): RawSite => ({ net: fault >> 1, model: fault & 1 ? 'stuck-at-1' : 'stuck-at-0' });
 
 /** For a log with one capture a pattern. */
 function identifyAndEliminate(log: FailLog): RawDefect[] {

@@ -41,23 +41,15 @@ type Sensitiser = (stems: readonly number[], count: (stem: number) => void) => v
  */
 class FaultLists {
   private readonly faults = new Map<number, ListedFault>();
-  private readonly explained = new Set<ObservedSignature>();
+  readonly explained = new Set<ObservedSignature>();
 
   constructor(private readonly sensitise: Sensitiser) {}
 
   credit(stem: number, signature: ObservedSignature, completes: boolean): void {
-    const fault = entryOf(this.faults, stem, () => ({
-      stem,
-      evidence: new Set<ObservedSignature>(),
-      completed: new Set<ObservedSignature>(),
-    }));
+    const fault = entryOf(this.faults, stem, (): ListedFault => ({ stem, evidence: new Set(), completed: new Set() }));
     fault.evidence.add(signature);
     if (completes) fault.completed.add(signature);
     this.explained.add(signature);
-  }
-
-  explains(signature: ObservedSignature): boolean {
-    return this.explained.has(signature);
   }
 
   /** Each list has the most evidence first, and among equals the fault that is sensitised least often. */
@@ -159,7 +151,7 @@ function locateInRounds({ plan, evidence: { observations }, threads }: Dut, roun
   const everything = LaneMap.of(plan, sessions);
   const lists = new FaultLists((stems, count) => forEachSyndrome(replay, everything, stems, count));
   creditSingleFaults(replay, records, lists);
-  const unexplained = (): ObservedSignature[] => records.filter((record) => !lists.explains(record));
+  const unexplained = (): ObservedSignature[] => records.filter((record) => !lists.explained.has(record));
   for (let round = 0; round < rounds; round++) creditJointFaults(replay, unexplained(), lists);
 
   const siteOf = (stem: number): number =>
@@ -175,7 +167,7 @@ function locateInRounds({ plan, evidence: { observations }, threads }: Dut, roun
     }));
     return { suspects, records: recordsOf([...top[0].evidence]) };
   });
-  return { defects, explained: new Set(recordsOf(records.filter((record) => lists.explains(record)))), notes: [] };
+  return { defects, explained: new Set(recordsOf(records.filter((record) => lists.explained.has(record)))), notes: [] };
 }
 
 export const locateBySlat = (dut: Dut): Findings => locateInRounds(dut, 0);

@@ -31,9 +31,10 @@ interface Ranked {
   contradicted: number;
 }
 
+type Observations = readonly ObservedSignature[];
 type Visitor = (site: Site, kind: Ranked['kind'], flips: Int32Array) => void;
 
-const contextOf = (replay: Replay, observations: readonly ObservedSignature[]): SimulatedFaults =>
+const contextOf = (replay: Replay, observations: Observations): SimulatedFaults =>
   new SignatureMultiplet(replay, LaneMap.of(replay.plan, observations), []);
 
 function forEachFault(circuit: Circuit, { map }: SimulatedFaults, view: StemView, visit: Visitor): void {
@@ -50,12 +51,7 @@ const keyOf = (circuit: Circuit, site: Site, kind: Ranked['kind']): number =>
 const stemsOf = (faults: Iterable<Ranked>): number[] => inRisingOrder(Array.from(faults, ({ stem }) => stem));
 
 /** The faults that leave at most `misses` of the records unexplained. Taking `size` records at a time thins them early. */
-function explainingAllBut(
-  replay: Replay,
-  records: readonly ObservedSignature[],
-  misses: number,
-  size: number,
-): Ranked[] {
+function explainingAllBut(replay: Replay, records: Observations, misses: number, size: number): Ranked[] {
   const { circuit } = replay.plan;
   const faults = new Map<number, Ranked>();
   for (let first = 0; first < records.length; first += size) {
@@ -80,7 +76,7 @@ function explainingAllBut(
 }
 
 /** The faults that explain the most records, and those that explain one fewer. Usually some explain them all. */
-function bestExplaining(replay: Replay, records: readonly ObservedSignature[]): Ranked[] {
+function bestExplaining(replay: Replay, records: Observations): Ranked[] {
   const few = Math.max(4, Math.floor(FIRST_LANES / replay.plan.settings.sessionLength));
   const nearlyAll = explainingAllBut(replay, records, 1, few);
   const faults = nearlyAll.length > 0 ? nearlyAll : explainingAllBut(replay, records, Infinity, records.length);

@@ -40,11 +40,8 @@ type Keys = z.output<z.ZodObject<typeof campaignKeys>>;
 /** The study says which methods there are, and what else an experiment may hold. */
 function schemaOf(study: Study): z.ZodType<Keys> {
   const methods = oneOrMore(choice(study.methods)).optional();
-  return mapping({
-    ...campaignKeys,
-    methods,
-    experiments: oneOrMore(mapping({ ...experimentKeys, methods, ...study.keys })),
-  });
+  const experiments = oneOrMore(mapping({ ...experimentKeys, methods, ...study.keys }));
+  return mapping({ ...campaignKeys, methods, experiments });
 }
 
 /** One experiment on one circuit. */
@@ -73,33 +70,25 @@ export interface Overrides {
   readonly seed?: number;
 }
 
-const seedOf = (keys: Keys, overrides: Overrides): number => overrides.seed ?? keys.seed ?? 1;
+/** `trials` is the command line's number, which goes before all others. */
+type Run = Pick<Campaign, 'study' | 'seed'> & { readonly threads: number; readonly trials?: number };
 
-async function entriesOn(
-  circuit: Circuit,
-  yaml: YamlFile<Keys>,
-  study: Study,
-  overrides: Overrides,
-  threads: number,
-): Promise<Entry[]> {
+async function entriesOn(circuit: Circuit, yaml: YamlFile<Keys>, run: Run): Promise<Entry[]> {
+  const { study, seed, threads } = run;
   const { experiments, ...usual } = yaml.value;
   const plans = new Map<string, Plan>();
   const entries: Entry[] = [];
   for (const [index, { name, group, plan: settings, methods, trials, ...keys }] of experiments.entries()) {
     const makePlan = await planMaker({ ...usual.plan, ...settings }, { threads });
-    const experiment: CampaignExperiment = {
-      study: usual.study,
-      keys,
-      methods: methods ?? usual.methods ?? [study.methods[0]],
-      seed: seedOf(yaml.value, overrides),
-    };
+    const chosen = methods ?? usual.methods ?? [study.methods[0]];
+    const experiment: CampaignExperiment = { study: usual.study, keys, methods: chosen, seed };
     const plan = yaml.at(['experiments', index], () => {
       const made = plans.get(JSON.stringify(settings)) ?? makePlan(circuit);
       study.check?.({ ...experiment, plan: made });
       return made;
     });
     plans.set(JSON.stringify(settings), plan);
-    const count = overrides.trials ?? trials ?? study.trials?.({ ...experiment, plan }) ?? usual.trials;
+    const count = run.trials ?? trials ?? study.trials?.({ ...experiment, plan }) ?? usual.trials;
     entries.push({ name, group, plan, experiment, trials: count });
   }
   return entries;
@@ -111,18 +100,15 @@ export async function readCampaign(file: string, overrides: Overrides, threads: 
   const study = await loadStudy(readYaml(file, studyKey).value.study);
   const yaml = readYaml(file, schemaOf(study));
   const keys = yaml.value;
+  const seed = overrides.seed ?? keys.seed ?? 1;
   const locate = (key: 'circuits' | 'netlists' | 'liberty'): string[] =>
     keys[key].map((written, index) => yaml.at([key, index], () => fileBeside(file, written)));
   const entries: Entry[] = [];
   for (const netlist of overrides.circuits ?? locate('circuits')) {
-    const circuit = await readNetlist(netlist, {
-      netlist: locate('netlists'),
-      liberty: locate('liberty'),
-      define: keys.define,
-    });
-    entries.push(...(await entriesOn(circuit, yaml, study, overrides, threads)));
+    const options = { netlist: locate('netlists'), liberty: locate('liberty'), define: keys.define };
+    const circuit = await readNetlist(netlist, options);
+    entries.push(...(await entriesOn(circuit, yaml, { study, seed, threads, trials: overrides.trials })));
   }
   const { name } = parse(file);
-  const seed = seedOf(keys, overrides);
   return { name, title: keys.title ?? name, description: keys.description.trim(), study, seed, entries };
 }

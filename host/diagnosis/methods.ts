@@ -48,7 +48,7 @@ const onFailLog = (load: () => Promise<FailLogMethod>): MethodEntry => ({
   reads: 'retest',
   partitions: true,
   logicOnBench: async ({ partitioning }) => {
-    const [method, { locateInFailLog }] = await Promise.all([load(), import('./logic/fail-log/apply-method.js')]);
+    const [method, { locateInFailLog }] = await Promise.all([load(), import('../baselines/fail-logs.js')]);
     return (bench) => locateInFailLog(bench, method, partitioning);
   },
 });
@@ -76,9 +76,9 @@ export const METHODS: Record<Method, MethodEntry> = {
     reads: 'either',
     partitions: true,
     logicInMemory: async ({ partitioning }, dut) =>
-      (await import('./logic/cells/locate.js')).cellStageFor(dut, partitioning),
+      (await import('../baselines/cell-internal.js')).cellStageFor(dut, partitioning),
     logicOnBench: async ({ partitioning }) => {
-      const { locateCellOnBench } = await import('./logic/cells/locate.js');
+      const { locateCellOnBench } = await import('../baselines/cell-internal.js');
       return (bench) => locateCellOnBench(bench, partitioning);
     },
   },

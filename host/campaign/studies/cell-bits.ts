@@ -10,7 +10,7 @@ import { sitesOf } from '../../diagnosis/logic/fail-log/method.js';
 import { wholeBetween } from '../../files/yaml-values.js';
 import { defectKeys } from '../../simulation/defect-keys.js';
 import { failLogSimulatorOf, type FailLogSimulator } from '../trials/fail-logs.js';
-import { average, headline, meanShare, share, timed } from '../trials/measures.js';
+import { average, meanShare, share, timed } from '../trials/measures.js';
 import type { Study } from '../trials/study.js';
 import { checkOneCellDefect, MOST_CAPTURES } from '../trials/units.js';
 
@@ -29,18 +29,14 @@ interface Result {
 }
 
 /** The baseline lists the nets that stuck-at faults point to, and gets their conditions as the other method does. */
-function locateCell(
-  method: Method,
-  log: FailLog,
-  defect: Behaviour,
-): { tried: number[]; listed: number[]; fit?: CellFit } {
+function locateCell(method: Method, log: FailLog, site: number): { tried: number[]; listed: number[]; fit?: CellFit } {
   if (method === 'cell-internal') {
     const tried = candidateCells(log);
     const fits = fitCells(log, tried);
-    return { tried, listed: fits.map(({ net }) => net), fit: fits.find(({ net }) => net === defect.site) };
+    return { tried, listed: fits.map(({ net }) => net), fit: fits.find(({ net }) => net === site) };
   }
   const listed = [...new Set(sitesOf(stuckAtCover.locate(log)).map(({ net }) => net))];
-  return { tried: listed, listed, fit: listed.includes(defect.site) ? fitCells(log, [defect.site]).at(0) : undefined };
+  return { tried: listed, listed, fit: listed.includes(site) ? fitCells(log, [site]).at(0) : undefined };
 }
 
 /** A condition is observable if the responses would change with it. Only those that the fit has wrong are tried. */
@@ -58,11 +54,9 @@ function hasRightConditions(simulator: FailLogSimulator, log: FailLog, defect: B
 export const study: Study<typeof keys, Method, Result> = {
   methods: METHODS,
   keys,
+  headlines: { accuracy: 'Accuracy' },
   measures: {
-    accuracy: headline(
-      'Accuracy',
-      meanShare('accuracy', '1 for the cell with its observable conditions, 0.5 for the cell', 'accuracy'),
-    ),
+    accuracy: meanShare('accuracy', '1 for the cell with its observable conditions, 0.5 for the cell', 'accuracy'),
     wideAccuracy: meanShare('2+ inputs', 'the same, without inverters and buffers', ({ accuracy, inputs }) =>
       inputs > 1 ? accuracy : [],
     ),
@@ -82,17 +76,12 @@ export const study: Study<typeof keys, Method, Result> = {
     return (random) => {
       const { defects, log, chip } = simulator.drawChip(mix, random);
       const [defect] = defects;
+      const inputs = inputCountOf(plan.circuit, defect.site);
       const results = methods.map((method): Result => {
-        const [{ tried, listed, fit }, milliseconds] = timed(() => locateCell(method, log, defect));
+        const [{ tried, listed, fit }, milliseconds] = timed(() => locateCell(method, log, defect.site));
         const found = listed.includes(defect.site);
-        return {
-          found,
-          accuracy: fit && hasRightConditions(simulator, log, defect, fit) ? 1 : Number(found) / 2,
-          inputs: inputCountOf(plan.circuit, defect.site),
-          candidates: tried.length,
-          suspects: listed.length,
-          milliseconds,
-        };
+        const accuracy = fit && hasRightConditions(simulator, log, defect, fit) ? 1 : Number(found) / 2;
+        return { found, accuracy, inputs, candidates: tried.length, suspects: listed.length, milliseconds };
       });
       return { chip, results };
     };

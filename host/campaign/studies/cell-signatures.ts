@@ -4,17 +4,17 @@ import type { Defect } from '../../../bist/faults/defect.js';
 import { inputsOf, netsByName } from '../../../bist/netlist/circuit.js';
 import type { Plan } from '../../../bist/plan/plan.js';
 import { Silicon } from '../../../ecu/hardware/silicon.js';
+import { afterSeed, POOL_SIZE, seedPool, splitTables } from '../../baselines/cell-internal.js';
+import { tablesFromSignatures } from '../../baselines/cell-signatures.js';
 import { Replay } from '../../diagnosis/core/replay.js';
 import { logicDefects } from '../../diagnosis/core/result.js';
 import { diagnose } from '../../diagnosis/diagnose.js';
 import { isCell } from '../../diagnosis/logic/cells/cell.js';
-import { afterSeed, POOL_SIZE, seedPool, splitTables } from '../../diagnosis/logic/cells/diagnostic-seeds.js';
-import { tablesFromSignatures } from '../../diagnosis/logic/cells/from-signatures.js';
 import { hasRow, tableCount, withRow, type TruthTables } from '../../diagnosis/logic/cells/tables.js';
 import { NO_PARTITIONING } from '../../diagnosis/logic/partition/partitioning.js';
 import { sum } from '../../numbers/statistics.js';
 import { defectKeys } from '../../simulation/defect-keys.js';
-import { average, headline, meanShare, median, over, share, timed } from '../trials/measures.js';
+import { average, meanShare, median, over, share, timed } from '../trials/measures.js';
 import type { Study } from '../trials/study.js';
 import { checkOneCellDefect, pullCellDefect, type PulledCell } from '../trials/units.js';
 
@@ -83,8 +83,9 @@ const ofSeeding = over(({ seeding }: Result) => seeding);
 export const study: Study<typeof keys, (typeof METHODS)[number], Result> = {
   methods: METHODS,
   keys,
+  headlines: { found: 'Among the best ties' },
   measures: {
-    found: headline('Among the best ties', share('found', 'the cell is among those that score best', 'found')),
+    found: share('found', 'the cell is among those that score best', 'found'),
     ties: median('ties', 'the median number of those', 'ties'),
     meanTies: average('mean', 'and their mean number', 'ties'),
     ...ofSeeding({

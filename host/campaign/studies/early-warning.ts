@@ -6,7 +6,7 @@ import { ageingSites } from '../../../ecu/hardware/casp/ageing-sites.js';
 import { BlockSilicon, WORKLOAD_PAIRS } from '../../../ecu/hardware/casp/block-silicon.js';
 import { blockTestKeys, testChoicesOf } from '../../files/casp-keys.js';
 import { formatSlowEdge, leastFailing } from '../../simulation/casp/slow-gates.js';
-import { headline, median, share } from '../trials/measures.js';
+import { median, share } from '../trials/measures.js';
 import type { Study } from '../trials/study.js';
 
 interface Result {
@@ -14,14 +14,14 @@ interface Result {
   readonly warnedAt?: number;
 }
 
+const isWarned = ({ warnedAt }: Result): boolean => warnedAt !== undefined;
+
 export const study: Study<typeof blockTestKeys, 'stored-tests', Result> = {
   methods: ['stored-tests'],
   keys: blockTestKeys,
+  headlines: { warned: 'Warned in time' },
   measures: {
-    warned: headline(
-      'Warned in time',
-      share('warned', 'a test fails at a smaller delay than the work does', ({ warnedAt }) => warnedAt !== undefined),
-    ),
+    warned: share('warned', 'a test fails at a smaller delay than the work does', isWarned),
     warnedAt: median('at', 'that delay, as a share of the one that fails the work', 'warnedAt'),
   },
 

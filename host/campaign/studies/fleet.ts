@@ -13,7 +13,7 @@ import { returnsOf } from '../../simulation/fleet/returns.js';
 import { drawChip } from '../../simulation/random-chip.js';
 import { MAX_UNITS } from '../../simulation/scenario/fleet-keys.js';
 import type { Population } from '../../simulation/scenario/population.js';
-import { average, headline, share } from '../trials/measures.js';
+import { average, share } from '../trials/measures.js';
 import type { Study } from '../trials/study.js';
 
 const ONE_KEY_CYCLE = { from: 1, until: 1 };
@@ -43,19 +43,15 @@ async function surveyOf(plan: Plan, population: Population, random: Random): Pro
   return census.summary();
 }
 
+const isClean = ({ falseFindings }: FleetResult): boolean => falseFindings === 0;
+
 export const study: Study<typeof keys, 'likelihood', FleetResult> = {
   methods: ['likelihood'],
   keys,
+  headlines: { clean: 'Fleets without a false finding' },
   measures: {
     defective: average('defective', 'units of a fleet that are diagnosed so', 'defective'),
-    clean: headline(
-      'Fleets without a false finding',
-      share(
-        'clean',
-        'fleets in which nothing but a planted defect is called systematic',
-        ({ falseFindings }) => falseFindings === 0,
-      ),
-    ),
+    clean: share('clean', 'fleets in which nothing but a planted defect is called systematic', isClean),
     first: share('first', 'planted defects that are the first systematic finding', ({ planted }) =>
       planted.map(({ rank }) => rank === 1),
     ),

@@ -5,23 +5,16 @@ import { hasLane, isWithin, LANES, noLanes } from '../../../bist/sim/lanes.js';
 import { stuckAtCover } from '../../baselines/stuck-at-cover.js';
 import { cellFromBits } from '../../diagnosis/logic/cells/from-bits.js';
 import { LogReplay, type FailLog, type WrongBits } from '../../diagnosis/logic/fail-log/fail-log.js';
-import {
-  diagnoseParts,
-  partOfLog,
-  partsOfLog,
-  regionAroundFailures,
-} from '../../diagnosis/logic/fail-log/log-parts.js';
 import { sitesOf } from '../../diagnosis/logic/fail-log/method.js';
-import { isGate } from '../../diagnosis/logic/partition/cones.js';
+import { diagnoseParts, partOfLog, partsOfLog, regionAroundFailures } from '../../diagnosis/logic/fail-log/parts.js';
+import { isGate, staticBlocks } from '../../diagnosis/logic/partition/cones.js';
 import type { Partitioning } from '../../diagnosis/logic/partition/partitioning.js';
-import { staticBlocks } from '../../diagnosis/logic/partition/static-blocks.js';
-import { cutOut } from '../../diagnosis/logic/partition/sub-circuit.js';
 import { choice, wholeBetween } from '../../files/yaml-values.js';
 import { mean, sum } from '../../numbers/statistics.js';
 import { defectKeys } from '../../simulation/defect-keys.js';
 import { failLogSimulatorOf, victimsFound } from '../trials/fail-logs.js';
-import { average, headline, meanShare, share, timed } from '../trials/measures.js';
-import { PARTITION_KINDS, partitioningOf, partitionKeys } from '../trials/partitions.js';
+import { average, meanShare, share, timed } from '../trials/measures.js';
+import { PARTITION_KINDS, partitionKeys } from '../trials/partitions.js';
 import type { Study } from '../trials/study.js';
 import { MOST_CAPTURES } from '../trials/units.js';
 
@@ -56,8 +49,8 @@ export function simulateInBlock(log: FailLog, blocks: number, defects: readonly 
   const isStuckGate =
     (kind === 'stuck-at-0' || kind === 'stuck-at-1') && site < blockOf.length && isGate(log.circuit, site);
   if (defects.length > 1 || activation < 1 || !isStuckGate) return {};
-  const block = cutOut(log.circuit, (net) => blockOf[net] === blockOf[site]);
-  const replay = new LogReplay(partOfLog(log, block).log);
+  const block = partOfLog(log, (net) => blockOf[net] === blockOf[site]);
+  const replay = new LogReplay(block.log);
   const shares: number[] = [];
   let gainsBits = false;
   replay.log.blocks.forEach((own, index) => {
@@ -86,14 +79,10 @@ interface Result extends Quality {
   readonly diagnosing: number;
 }
 
-function qualityOf(log: FailLog, partitioning: Partitioning, defects: readonly Defect[]): Quality {
-  if (partitioning.kind === 'none') return {};
-  if (partitioning.kind === 'dynamic')
-    return { initial: regionAroundFailures(log, 0).initialGates / gateCount(log.circuit) };
-  return {
-    imbalance: imbalanceOf(log.circuit, partitioning.blocks),
-    ...simulateInBlock(log, partitioning.blocks, defects),
-  };
+function qualityOf(log: FailLog, kind: Partitioning['kind'], blocks: number, defects: readonly Defect[]): Quality {
+  if (kind === 'none') return {};
+  if (kind === 'dynamic') return { initial: regionAroundFailures(log, 0).initialGates / gateCount(log.circuit) };
+  return { imbalance: imbalanceOf(log.circuit, blocks), ...simulateInBlock(log, blocks, defects) };
 }
 
 const bytesOf = ({ blocks }: FailLog): number =>
@@ -102,8 +91,9 @@ const bytesOf = ({ blocks }: FailLog): number =>
 export const study: Study<typeof keys, Partitioning['kind'], Result> = {
   methods: PARTITION_KINDS,
   keys,
+  headlines: { found: 'Accuracy' },
   measures: {
-    found: headline('Accuracy', share('found', 'injected defects of which a net is listed', 'found')),
+    found: share('found', 'injected defects of which a net is listed', 'found'),
     suspects: average('suspects', 'sites listed, for each injected defect', 'suspects'),
     score: meanShare('score', "a stuck gate's failing bits that its own block gives", 'score'),
     gainsBits: share('extra', 'stuck gates that fail other bits in their block', 'gainsBits'),
@@ -117,16 +107,15 @@ export const study: Study<typeof keys, Partitioning['kind'], Result> = {
 
   begin({ plan, keys: own, methods }) {
     const simulator = failLogSimulatorOf(plan, own.captures);
+    const diagnoser = own.diagnoser === 'cell-internal' ? cellFromBits : stuckAtCover;
     return (random) => {
       const { defects, log, chip } = simulator.drawChip(own.defects, random);
       const results = methods.map((method): Result => {
-        const partitioning = partitioningOf(method, own);
+        const partitioning = { kind: method, blocks: own.blocks, share: own.limit };
         // This comes first, so that the work done once for a design is not timed.
-        const quality = qualityOf(log, partitioning, defects);
+        const quality = qualityOf(log, method, own.blocks, defects);
         const [parts, cutting] = timed(() => partsOfLog(log, partitioning));
-        const [sites, diagnosing] = timed(() =>
-          sitesOf(diagnoseParts(own.diagnoser === 'cell-internal' ? cellFromBits : stuckAtCover, parts)),
-        );
+        const [sites, diagnosing] = timed(() => sitesOf(diagnoseParts(diagnoser, parts)));
         return {
           ...quality,
           found: defects.map((defect) => victimsFound(plan.circuit, defect, sites).includes(true)),

@@ -14,7 +14,7 @@ import type { UnitMemory } from '../../../proto/unit-memory.js';
 import { isScanPath, type Diagnosis, type ScanSuspect } from '../../diagnosis/core/result.js';
 import { mapping, wholeBetween, yesOrNo } from '../../files/yaml-values.js';
 import { buildUnit } from '../../simulation/simulated-unit.js';
-import { average, headline, over, share } from '../trials/measures.js';
+import { average, over, share } from '../trials/measures.js';
 import { chainKindsKey, drawSome } from '../trials/random-chain-faults.js';
 import type { Study } from '../trials/study.js';
 import { chipRecord, diagnoseUnit } from '../trials/units.js';
@@ -103,12 +103,10 @@ const ofControls = over(({ controls }: Result) => controls);
 export const study: Study<typeof keys, Method, Result> = {
   methods: METHODS,
   keys,
+  headlines: { perFault: 'Suspects a fault' },
   measures: {
     ...ofCells({
-      perFault: headline(
-        'Suspects a fault',
-        average('suspects', 'cells that are listed or not cleared, for each fault', 'perFault'),
-      ),
+      perFault: average('suspects', 'cells that are listed or not cleared, for each fault', 'perFault'),
       kept: share('kept', 'chips in which no faulty cell is cleared', 'areKept'),
       exact: share('exact', 'chips with just the faulty cells listed, each with its kind', 'areExact'),
       firstStage: share('M+1', 'chips that took only the first stage', 'tookFirstStage'),

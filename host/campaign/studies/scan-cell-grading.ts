@@ -3,7 +3,7 @@ import { gradeFault, type Grade } from '../../../bist/scan/cell-grading.js';
 import { PHYSICS } from '../../../bist/scan/internal/faulty-cell.js';
 import { SCHEMATICS, type Schematic } from '../../../bist/scan/internal/schematic.js';
 import { wholeBetween, yesOrNo } from '../../files/yaml-values.js';
-import { headline, share, total } from '../trials/measures.js';
+import { share, total } from '../trials/measures.js';
 import { faultFamilyKey, faultsOfFamily } from '../trials/random-chain-faults.js';
 import type { Measure, Study } from '../trials/study.js';
 
@@ -18,19 +18,14 @@ const schematicOf = (resettable = false): Schematic => (resettable ? SCHEMATICS.
 
 const count = (grade: Grade, heading: string, meaning: string): Measure<Grade> =>
   total(heading, meaning, (own: Grade) => Number(own === grade));
+const isDetected = (grade: Grade): boolean => grade !== 'possibly' && grade !== 'missed';
 
 export const study: Study<typeof keys, 'switch-level', Grade> = {
   methods: ['switch-level'],
   keys,
+  headlines: { detected: 'Detected' },
   measures: {
-    detected: headline(
-      'Detected',
-      share(
-        'detected',
-        'whichever driver wins a contention',
-        (grade: Grade) => grade !== 'possibly' && grade !== 'missed',
-      ),
-    ),
+    detected: share('detected', 'whichever driver wins a contention', isDetected),
     flush: count('flush', 'flush', 'faults that 0011 at full speed detects; each later column adds to those before it'),
     halfSpeed: count('halfSpeed', 'half', 'the same at half speed'),
     sequence: count('sequence', 'sequence', 'the six ordered flushes'),
@@ -44,14 +39,13 @@ export const study: Study<typeof keys, 'switch-level', Grade> = {
 
   trials: ({ keys: { faults, resettable } }) => faultsOfFamily(schematicOf(resettable), faults).length,
 
-  begin({
-    keys: { faults: family, resettable, 'gate-lag': gateLag = PHYSICS.gateLag, retention = PHYSICS.retention },
-  }) {
-    const schematic = schematicOf(resettable);
-    const faults = faultsOfFamily(schematic, family);
+  begin({ keys: own }) {
+    const physics = { gateLag: own['gate-lag'] ?? PHYSICS.gateLag, retention: own.retention ?? PHYSICS.retention };
+    const schematic = schematicOf(own.resettable);
+    const faults = faultsOfFamily(schematic, own.faults);
     return (_random, trial) => {
       const fault = faults[trial % faults.length];
-      return { chip: fault, results: [gradeFault(schematic, fault, { gateLag, retention })] };
+      return { chip: fault, results: [gradeFault(schematic, fault, physics)] };
     };
   },
 };

@@ -9,7 +9,7 @@ import { diagnose } from '../../diagnosis/diagnose.js';
 import { choice, parsed } from '../../files/yaml-values.js';
 import { lastResult } from '../../report/dump-summary.js';
 import { pullInProcess } from '../../simulation/in-process-link.js';
-import { headline, median, over, share } from '../trials/measures.js';
+import { median, over, share } from '../trials/measures.js';
 import { faultFamilyKey, faultsOfFamily } from '../trials/random-chain-faults.js';
 import type { Study } from '../trials/study.js';
 import { chipRecord, testedUnit } from '../trials/units.js';
@@ -57,9 +57,10 @@ const ofRecorded = over(({ scores }: Result) => scores);
 export const study: Study<typeof keys, 'dump-alone', Result> = {
   methods: ['dump-alone'],
   keys,
+  headlines: { extended: 'Detected with the cell tests' },
   measures: {
     ordinary: share('ordinary', 'chips that fail without the cell tests', 'failsOrdinary'),
-    extended: headline('Detected with the cell tests', share('extended', 'chips that fail with them', 'fails')),
+    extended: share('extended', 'chips that fail with them', 'fails'),
     recorded: share('record', 'chips whose cell record reaches the host', ({ scores }) => scores !== undefined),
     ...ofRecorded({
       first: share('first', 'of those, the faulty cell is in the first suspect', 'isLocated'),

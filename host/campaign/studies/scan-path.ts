@@ -12,7 +12,7 @@ import { defectKeys } from '../../simulation/defect-keys.js';
 import { drawChip } from '../../simulation/random-chip.js';
 import { scoreDefect } from '../../simulation/scoring.js';
 import { firstPositions, scoreChainFaults, type ChainScore } from '../trials/chain-scoring.js';
-import { average, headline, largest, median, over, share } from '../trials/measures.js';
+import { average, largest, median, over, share } from '../trials/measures.js';
 import { chainFaultKeys, chainsWithRoom, drawChainDefects, withFlopChains } from '../trials/random-chain-faults.js';
 import type { Study } from '../trials/study.js';
 import { chipRecord, diagnoseUnit, testedUnit } from '../trials/units.js';
@@ -50,10 +50,8 @@ type Effort = Pick<Result, 'range' | 'simulations' | 'tied' | 'wireSeconds' | 'l
 function effortOf({ retest, defects }: Diagnosis): Effort {
   if (!retest?.steps.at(0)?.suspects) return {};
   const { steps, wireSeconds } = retest;
-  const bounding = Math.max(
-    0,
-    steps.findIndex(({ purpose }) => purpose.startsWith('bound')),
-  );
+  const bound = steps.findIndex(({ purpose }) => purpose.startsWith('bound'));
+  const bounding = Math.max(0, bound);
   const partition = steps.find(({ purpose }) => purpose.endsWith('logic alone'));
   // Cells that the patterns leave tied cost the same to tell apart, whichever method has found them.
   const searching = steps.slice(bounding + 1).filter(({ purpose }) => !purpose.startsWith('tell tied'));
@@ -109,9 +107,10 @@ const holdsForAll = ({ scores }: Result, holds: (score: ChainScore) => boolean):
 export const study: Study<typeof keys, Method, Result> = {
   methods: METHODS,
   keys,
+  headlines: { first: 'In the first suspect' },
   measures: {
     ...ofFaults({
-      first: headline('In the first suspect', share('first', 'the faulty cell is in the first suspect', 'first')),
+      first: share('first', 'the faulty cell is in the first suspect', 'first'),
       cells: average('cells', 'cells in that suspect', 'cells'),
     }),
     tied: average('tied', 'cells before patterns were generated to tell them apart', 'tied'),
@@ -168,13 +167,8 @@ export const study: Study<typeof keys, Method, Result> = {
         results.push(resultOf(plan, await diagnoseUnit(plan, unit, method), faults, chip.detected));
 
       const swept = results[methods.indexOf('chain-sweep')] as Result | undefined;
-      return {
-        chip: chipRecord(plan, defects, chip.seed),
-        results: results.map((result, index) => ({
-          ...result,
-          ...(swept && { isAsSwept: agrees(methods[index], result, swept) }),
-        })),
-      };
+      const compared = swept && results.map((own, at) => ({ ...own, isAsSwept: agrees(methods[at], own, swept) }));
+      return { chip: chipRecord(plan, defects, chip.seed), results: compared ?? results };
     };
   },
 };

@@ -13,7 +13,7 @@ import { parsed, wholeBetween } from '../../files/yaml-values.js';
 import { pull } from '../../link/pull.js';
 import { talkInProcess } from '../../simulation/in-process-link.js';
 import { cellRanks, type CellRank } from '../trials/chain-scoring.js';
-import { average, headline, meanShare, median, over } from '../trials/measures.js';
+import { average, meanShare, median, over } from '../trials/measures.js';
 import { chainFaultKeys, chainsWithRoom, drawChainDefects, withFlopChains } from '../trials/random-chain-faults.js';
 import type { Setting, Study } from '../trials/study.js';
 import { chipRecord, testedUnit } from '../trials/units.js';
@@ -61,11 +61,9 @@ function testsFor({ plan: given, keys: { unknowns } }: CompactorSetting, plan: P
   return entryOf(known, key, () => makeMaskedTests(plan.circuit, compactorOf(plan) as Compactor, unknowns));
 }
 
-function prepare(
-  setting: CompactorSetting,
-  plan: Plan,
-  method: Method,
-): { options: RetestOptions; test?: Result['test'] } {
+type Prepared = Pick<Result, 'test'> & { readonly options: RetestOptions };
+
+function prepare(setting: CompactorSetting, plan: Plan, method: Method): Prepared {
   if (method === 'likelihood') return { options: {} };
   const [tests, [which, choose, ranking]] = [testsFor(setting, plan), TESTERS[method]];
   const { patterns, coverage } = tests[which];
@@ -81,12 +79,10 @@ const ofFaults = over(({ ranks }: Result) => ranks);
 export const study: Study<typeof keys, Method, Result> = {
   methods: METHODS,
   keys,
+  headlines: { topThree: 'Among the first three cells' },
   measures: {
     ...ofFaults({
-      topThree: headline(
-        'Among the first three cells',
-        meanShare('top 3', 'the faulty cell is among the first three, with ties broken by lot', 'topThree'),
-      ),
+      topThree: meanShare('top 3', 'the faulty cell is among the first three, with ties broken by lot', 'topThree'),
       rank: average('rank', 'its place among the cells, likewise', 'mean'),
       topSuspects: meanShare(
         'top 3 suspects',

@@ -26,7 +26,7 @@ import { DelayLikelihood } from '../../diagnosis/casp/delay-likelihood.js';
 import { ModuleRanker, NAMED } from '../../diagnosis/casp/module-ranking.js';
 import { choice, wholeBetween } from '../../files/yaml-values.js';
 import { formatSlowEdge, leastFailing } from '../../simulation/casp/slow-gates.js';
-import { average, headline, meanShare, share } from '../trials/measures.js';
+import { average, meanShare, share } from '../trials/measures.js';
 import type { Study } from '../trials/study.js';
 
 const METHODS = ['likelihood', 'trax', 'trax-normalised', 'utf', 'utf-normalised', 'tf'] as const;
@@ -85,12 +85,7 @@ interface Result {
   readonly size?: DictionarySize;
 }
 
-function score(
-  scorer: ModuleScorer,
-  failed: readonly number[],
-  slow: readonly Slowdown[],
-  moduleOf: Int32Array,
-): Result {
+function score(scorer: ModuleScorer, failed: number[], slow: readonly Slowdown[], moduleOf: Int32Array): Result {
   const scores = scorer.scores(failed);
   const defective = slow.map(({ gate }) => moduleOf[gate]);
   const bestFaultFree = Math.max(0, ...scores.filter((_, module) => !defective.includes(module)));
@@ -108,25 +103,23 @@ function score(
 export const study: Study<typeof keys, Method, Result> = {
   methods: METHODS,
   keys,
+  headlines: {
+    accurate: 'Every defective module named',
+    resolution: 'Modules named',
+    first: 'Defective modules first',
+  },
   measures: {
-    accurate: headline(
-      'Every defective module named',
-      share('accurate', 'every defective module is named', ({ named }) => named.every(Boolean)),
-    ),
-    resolution: headline(
-      'Modules named',
-      average('resolution', 'modules named: by a count above 0, or a likelihood of 1%', 'resolution'),
-    ),
-    first: headline(
-      'Defective modules first',
-      share('first', 'every defective module outranks every fault-free one; a tie is a miss', 'first'),
-    ),
+    accurate: share('accurate', 'every defective module is named', ({ named }) => named.every(Boolean)),
+    resolution: average('resolution', 'modules named: by a count above 0, or a likelihood of 1%', 'resolution'),
+    first: share('first', 'every defective module outranks every fault-free one; a tie is a miss', 'first'),
     partial: share('partial', 'slow gates whose module is named', 'named'),
     empty: share('empty', 'no module is named', ({ resolution }) => resolution === 0),
     outside: share('outside', "a test failed outside the slow gates' full rows", 'outsideRows'),
-    kept: meanShare('kept', 'rows left by collapsing', ({ size }) => (size ? size.rows / size.faults : [])),
-    saved: meanShare('saved', 'of the size of full responses', ({ size }) =>
-      size ? 1 - size.bytes / size.fullResponseBytes : [],
+    kept: meanShare('kept', 'rows left by collapsing', ({ size }) => size && size.rows / size.faults),
+    saved: meanShare(
+      'saved',
+      'of the size of full responses',
+      ({ size }) => size && 1 - size.bytes / size.fullResponseBytes,
     ),
   },
 

@@ -10,7 +10,7 @@ import { parsed } from '../../files/yaml-values.js';
 import { sum } from '../../numbers/statistics.js';
 import { defectKeys } from '../../simulation/defect-keys.js';
 import { drawChip } from '../../simulation/random-chip.js';
-import { average, headline, largest, median, over, share, total } from '../trials/measures.js';
+import { average, count, largest, median, over, share, total } from '../trials/measures.js';
 import { chainFaultKeys, chainsWithRoom, drawChainDefects } from '../trials/random-chain-faults.js';
 import type { Study } from '../trials/study.js';
 import { chipRecord, diagnoseUnit, testedUnit } from '../trials/units.js';
@@ -65,14 +65,20 @@ const ofPassedFlushes = over((result: Result) => (result.failsFlush === false ? 
 const ofFaultFreeTrees = over((result: Result) => (result.failsFlush === undefined ? result : undefined));
 
 const listed = ({ isFound, suspects }: Result): number[] => (isFound ? [suspects] : []);
+const isOnlyEquivalent = ({ isFound, nodes }: Result): boolean => isFound && nodes === 0;
+const isMissed = ({ failsFlush, isFound }: Result): boolean => failsFlush !== undefined && !isFound;
+const isMimic = (result: Result): boolean => isMissed(result) && result.isMimicked;
+const blamesNode = ({ nodes }: Result): boolean => nodes > 0;
+const notesNode = ({ lookalikes }: Result): boolean => lookalikes > 0;
 
 export const study: Study<typeof keys, (typeof METHODS)[number], Result> = {
   methods: METHODS,
   keys,
+  headlines: { found: 'Node reported' },
   measures: {
     ...ofFailedFlushes({
       flushed: total('flushed', 'nodes whose chains all fail the flush', () => 1),
-      found: headline('Node reported', share('found', 'of those, the node is reported', 'isFound')),
+      found: share('found', 'of those, the node is reported', 'isFound'),
     }),
     ...ofPassedFlushes({
       others: total('others', 'nodes above a chain that passes the flush', () => 1),
@@ -81,28 +87,12 @@ export const study: Study<typeof keys, (typeof METHODS)[number], Result> = {
     medianSuspects: median('median', 'nodes and cells listed, where the true node is among them', listed),
     suspects: average('mean', 'the same, on average', listed),
     mostSuspects: largest('worst', 'the most that are listed', listed),
-    lookalike: total('lookalike', 'nodes that are reported only as equivalent to a cell', ({ isFound, nodes }) =>
-      Number(isFound && nodes === 0),
-    ),
-    mimicked: total(
-      'mimicked',
-      'nodes that are missed for one ordinary defect that gives every signature',
-      ({ failsFlush, isFound, isMimicked }) => Number(failsFlush !== undefined && !isFound && isMimicked),
-    ),
-    lost: total('lost', 'nodes that are missed otherwise', ({ failsFlush, isFound, isMimicked }) =>
-      Number(failsFlush !== undefined && !isFound && !isMimicked),
-    ),
+    lookalike: count('lookalike', 'nodes that are reported only as equivalent to a cell', isOnlyEquivalent),
+    mimicked: count('mimicked', 'nodes that are missed for one ordinary defect that gives every signature', isMimic),
+    lost: count('lost', 'nodes that are missed otherwise', (result) => isMissed(result) && !result.isMimicked),
     ...ofFaultFreeTrees({
-      mistaken: share(
-        'mistaken',
-        'chips with fault-free trees in which a node is called a defect',
-        ({ nodes }) => nodes > 0,
-      ),
-      noted: share(
-        'noted',
-        'such chips in which one is listed as equivalent to a cell',
-        ({ lookalikes }) => lookalikes > 0,
-      ),
+      mistaken: share('mistaken', 'chips with fault-free trees in which a node is called a defect', blamesNode),
+      noted: share('noted', 'such chips in which one is listed as equivalent to a cell', notesNode),
     }),
   },
 

@@ -28,6 +28,7 @@ const meanUpTo =
   };
 
 export const total = maker<number>('count', sum);
+export const count = maker<boolean>('count', (flags) => flags.filter(Boolean).length);
 export const largest = maker<number>('count', (samples) => samples.reduce((a, b) => Math.max(a, b), 0));
 export const share = maker<boolean>('share', (flags) => wilsonInterval(flags.filter(Boolean).length, flags.length));
 /** Of samples from 0 to 1. */
@@ -36,7 +37,6 @@ export const meanShare = maker('share', meanUpTo(1));
 export const average = maker('amount', meanUpTo(Infinity));
 export const median = maker<number>('amount', medianInterval);
 
-/** Turns measures of the items within a result, such as its defects, into measures of the result. */
 /** Turns measures of the items within a result, such as its defects, into measures of the result. */
 export function over<Result, Item>(itemsOf: (result: Result) => Some<Item>) {
   const lift = (measure: Measure<Item>): Measure<Result> => ({

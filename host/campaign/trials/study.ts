@@ -36,6 +36,8 @@ export interface Study<Shape extends z.ZodRawShape = z.ZodRawShape, Method exten
   /** What an experiment may say beside `name`, `group`, `plan`, `methods` and `trials`. */
   readonly keys: Shape;
   readonly measures: Readonly<Record<string, Measure<Result>>>;
+  /** By the keys of the measures that matter most: the title of their chart. Tables give their intervals. */
+  readonly headlines?: Readonly<Record<string, string>>;
   /** Throws a RangeError if the experiment cannot run. It is asked before the first trial of the campaign. */
   check?(setting: Setting<z.output<z.ZodObject<Shape>>, Method>): void;
   /** The trials of an experiment that goes through a list, unless the experiment gives their number itself. */

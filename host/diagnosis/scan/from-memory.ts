@@ -10,6 +10,7 @@ import { narrowBySignatures } from './chains/signatures.js';
 import { withPathFindings } from './reconfigurable/defects.js';
 import {
   isMiswired,
+  isOfCell,
   mayHideCells,
   notesOf,
   PATHS_STAGE,
@@ -17,7 +18,6 @@ import {
   withoutRefuted,
   type PathReading,
 } from './reconfigurable/reading.js';
-import { isOfCell } from './reconfigurable/unclear-passes.js';
 
 /** A chain that has passed since may still have been steadily broken while the signatures were recorded. */
 function candidatesInMemory(dut: Dut, { candidates, doubtful }: PathReading): AnyCandidates {

@@ -22,16 +22,20 @@ import {
   type TypedCandidate,
 } from './chains/candidate.js';
 import { ChainFailLog, gatherCompacted, inTurn, USUAL_BATCHES, type ChainStage } from './chains/fail-log.js';
-import { logicFindings } from './chains/logic-faults.js';
 import { matching, narrowBySignatures } from './chains/signatures.js';
 import { alignImages, suitsAlignment } from './chains/stages/alignment.js';
 import { bound, isPermanentlyStuck, learn } from './chains/stages/bounding.js';
-import { separateLogic } from './chains/stages/compound.js';
+import { logicFindings, separateLogic } from './chains/stages/compound.js';
 import { consultDictionary } from './chains/stages/dictionary.js';
 import { flushChains } from './chains/stages/flush.js';
 import { rankByLikelihood } from './chains/stages/likelihood.js';
-import { distinguishMultiplets, mayBeTwoStuck, pairStuckCells } from './chains/stages/multiplets.js';
-import { rankPairwise, suitsPairwise } from './chains/stages/pairwise.js';
+import {
+  distinguishMultiplets,
+  mayBeTwoStuck,
+  pairStuckCells,
+  rankPairwise,
+  suitsPairwise,
+} from './chains/stages/multiplets.js';
 import { fit, separateTies, sweepCells, sweepTogether } from './chains/stages/sweep.js';
 import { simulateSymbols } from './chains/stages/symbolic.js';
 import { readThermometer, suitsThermometer } from './chains/stages/thermometer.js';
@@ -39,6 +43,7 @@ import { withPathFindings } from './reconfigurable/defects.js';
 import {
   flushPaths,
   isMiswired,
+  isOfCell,
   mayHideCells,
   notesOf,
   PATHS_STAGE,
@@ -46,7 +51,6 @@ import {
   withoutRefuted,
   type PathReading,
 } from './reconfigurable/reading.js';
-import { isOfCell } from './reconfigurable/unclear-passes.js';
 import { preferNode, simulateNodes, withEquivalentNodesOnBench } from './trees/on-bench.js';
 
 const MOST_FIELD_PATTERNS = 128;

@@ -45,6 +45,7 @@ describe('the default method', () => {
     const { status, stdout, stderr } = spawnSync(process.execPath, flags, { cwd: ROOT, encoding: 'utf8' });
     expect(status, stderr).to.equal(0);
     const baselines = stdout.split('diagnosed\n', jobs.length).map((urls) => urls.match(/baselines\/.*/g) ?? []);
-    expect(baselines).to.deep.equal([...jobs.slice(1).map(() => []), ['baselines/derric.ts']]);
+    expect(baselines.pop()).to.have.members(['baselines/derric.ts', 'baselines/fail-logs.ts']);
+    expect(baselines).to.deep.equal(jobs.slice(1).map(() => []));
   });
 });

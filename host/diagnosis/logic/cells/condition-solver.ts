@@ -5,6 +5,7 @@ export type ConditionLiteral = number;
 
 /** Literals that cannot all hold. */
 export type ConditionConflict = readonly ConditionLiteral[];
+type Conflicts = readonly ConditionConflict[];
 
 interface Solution {
   readonly failing: readonly number[];
@@ -21,10 +22,7 @@ const negated = (literal: ConditionLiteral): ConditionLiteral => literal ^ 1;
  * Unit propagation. Adds the implied literals to `held`, and returns the conflicts that remain open, or nothing if one
  * has come true.
  */
-function propagate(
-  conflicts: readonly ConditionConflict[],
-  held: Set<ConditionLiteral>,
-): readonly ConditionConflict[] | undefined {
+function propagate(conflicts: Conflicts, held: Set<ConditionLiteral>): Conflicts | undefined {
   for (let before = -1; held.size > before;) {
     before = held.size;
     const left: ConditionConflict[] = [];
@@ -41,7 +39,7 @@ function propagate(
 }
 
 /** The commonest literal in the conflicts that would come true if every open condition passed. */
-function commonestLiteral(conflicts: readonly ConditionConflict[]): ConditionLiteral | undefined {
+function commonestLiteral(conflicts: Conflicts): ConditionLiteral | undefined {
   const counts = new Map<ConditionLiteral, number>();
   for (const literal of conflicts.filter((conflict) => conflict.every((literal) => literal % 2 === 0)).flat())
     counts.set(literal, (counts.get(literal) ?? 0) + 1);
@@ -49,9 +47,9 @@ function commonestLiteral(conflicts: readonly ConditionConflict[]): ConditionLit
 }
 
 /** Finds a small set of failing conditions that avoids every conflict, if there is any. */
-export function solveConditions(conflicts: readonly ConditionConflict[]): Solution | undefined {
+export function solveConditions(conflicts: Conflicts): Solution | undefined {
   let guesses = 0;
-  function search(open: readonly ConditionConflict[], held: Set<ConditionLiteral>): Set<ConditionLiteral> | undefined {
+  function search(open: Conflicts, held: Set<ConditionLiteral>): Set<ConditionLiteral> | undefined {
     const left = propagate(open, held);
     if (!left || guesses++ > MOST_GUESSES) return undefined;
     const literal = commonestLiteral(left);

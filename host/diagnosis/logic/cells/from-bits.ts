@@ -82,23 +82,17 @@ export function flipHistories(replay: LogReplay, block: LogBlock, cell: number):
 
 /** The ways in which a defect may depend on its cell's inputs, simplest first. A row has at most eight bits. */
 const DEPENDENCES = [
-  {
-    model: 'wrong-gate',
-    conditionOf: (_: number, row: number): number => row,
-    format: formatRow,
-  },
+  { model: 'wrong-gate', conditionOf: (_: number, row: number): number => row, format: formatRow },
   {
     model: 'wrong-sequence',
     conditionOf: (previous: number, row: number): number => (previous << 8) | row,
     format: (condition: number, inputs: number): string => formatSequence(condition >> 8, condition & 255, inputs),
   },
 ] as const;
+type Dependence = (typeof DEPENDENCES)[number];
 
 /** Where a history is refuted, the cell cannot be wrong under just those conditions that would have made it happen. */
-function conflictsOf(
-  histories: readonly FlipHistory[],
-  conditionOf: (previous: number, row: number) => number,
-): ConditionConflict[] {
+function conflictsOf(histories: readonly FlipHistory[], { conditionOf }: Dependence): ConditionConflict[] {
   const conflicts = new Map<string, ConditionConflict>();
   for (const { flips, rows, refuted } of histories) {
     for (let lane = 0; lane < LANES; lane++) {
@@ -128,8 +122,9 @@ function possibleHistories(replay: LogReplay, cell: number): FlipHistory[] | und
 
 function fitCell(circuit: Circuit, cell: number, histories: readonly FlipHistory[]): CellFit | undefined {
   const inputs = inputCountOf(circuit, cell);
-  for (const { model, conditionOf, format } of DEPENDENCES) {
-    const solution = solveConditions(conflictsOf(histories, conditionOf));
+  for (const dependence of DEPENDENCES) {
+    const { model, format } = dependence;
+    const solution = solveConditions(conflictsOf(histories, dependence));
     if (!solution) continue;
     const written = (conditions: readonly number[]): string[] => conditions.map((one) => format(one, inputs)).sort();
     return { net: cell, model, conditions: { failing: written(solution.failing), passing: written(solution.passing) } };

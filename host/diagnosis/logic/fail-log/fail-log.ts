@@ -2,7 +2,7 @@ import { derived } from '../../../../bist/derived.js';
 import { sourceCount, type Circuit } from '../../../../bist/netlist/circuit.js';
 import { clockFlipFlops } from '../../../../bist/sim/captures.js';
 import type { InjectedFault } from '../../../../bist/sim/hooks.js';
-import { addLane, addLanes, countLanes, LANE_WORDS, LANES, noLanes, type Lanes } from '../../../../bist/sim/lanes.js';
+import { addLane, addLanes, LANE_WORDS, LANES, noLanes, type Lanes } from '../../../../bist/sim/lanes.js';
 import type { Patterns } from '../../../../bist/sim/patterns.js';
 import { Simulator } from '../../../../bist/sim/simulator.js';
 
@@ -35,9 +35,6 @@ export const captureCount = ({ cycles }: GoldenBlock): number => cycles.length -
 export const failingLanes = ({ failing }: LogBlock): Lanes => [...failing.values()].reduce(addLanes, noLanes());
 
 export const failingBlocks = ({ blocks }: FailLog): LogBlock[] => blocks.filter(({ failing }) => failing.size > 0);
-
-export const failingPatternCount = ({ blocks }: FailLog): number =>
-  blocks.reduce((count, block) => count + countLanes(failingLanes(block)), 0);
 
 export function goldenBlocks(simulator: Simulator, patterns: Patterns, captures: number): GoldenBlock[] {
   return Array.from({ length: Math.ceil(patterns.count / LANES) }, (_, block) => {

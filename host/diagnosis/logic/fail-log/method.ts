@@ -31,10 +31,6 @@ export interface FailLogMethod {
   readonly none: string;
 }
 
-/** One defect whose sites are not ranked, or none. */
-export const unranked = (sites: readonly RawSite[]): RawDefect[] =>
-  sites.length > 0 ? [[{ sites, probability: 1 }]] : [];
-
 export const sitesOf = (defects: readonly RawDefect[]): RawSite[] => defects.flat().flatMap(({ sites }) => sites);
 
 /** Names a defect's sites. `failingPatterns` are those of a retest in which it has a part. */

@@ -17,6 +17,8 @@ interface Outline {
   readonly captures: readonly number[];
 }
 
+export type IsInside = (net: number) => boolean;
+
 const CONSTANT = -1;
 
 function build(whole: Circuit, { inputs, flops, gates, captures }: Outline): SubCircuit {
@@ -54,7 +56,7 @@ function build(whole: Circuit, { inputs, flops, gates, captures }: Outline): Sub
  * The gates and captures that are inside. What they read from outside becomes an input, and a flip-flop stays one only
  * if both its ends are there.
  */
-export function cutOut(whole: Circuit, isInside: (net: number) => boolean): SubCircuit {
+export function cutOut(whole: Circuit, isInside: IsInside): SubCircuit {
   const gates: number[] = [];
   const read = new Set<number>();
   for (let net = sourceCount(whole); net < whole.kinds.length; net++) {
@@ -73,7 +75,7 @@ export function cutOut(whole: Circuit, isInside: (net: number) => boolean): SubC
  * Keeps only the gates that are inside, which must be whole cones, but leaves every scan cell in its place. So the same
  * self-test hardware fits, and a fault inside gives the same syndrome as in the whole circuit.
  */
-export function hollowOut(whole: Circuit, isInside: (net: number) => boolean): SubCircuit {
+export function hollowOut(whole: Circuit, isInside: IsInside): SubCircuit {
   const nets = [...whole.kinds.keys()];
   const kept = nets.slice(sourceCount(whole)).filter((net) => isInside(net) || !isGate(whole, net));
   return build(whole, {

@@ -16,13 +16,13 @@ import type { Findings } from '../../core/findings.js';
 import { isScanPath, type CellTestEvidence, type ScanPathDefect, type ScanSuspect } from '../../core/result.js';
 import { scanSite, spanOf } from '../chains/account.js';
 import { beatsAliasing, matching } from '../chains/signatures.js';
-import { atFullSpeed, fitsOf, keepPlaces, passesAtSpeed, type CellFaultFit } from './fits.js';
+import { atFullSpeed, fitsOf, keepPlaces, passesAtSpeed, type CellFaultFit, type Fits } from './fits.js';
 
 /** The most cells, each with a fault, that are checked against the signatures. */
 const MOST_SIMULATED = 1024;
 
 interface LocatedCell {
-  readonly fits: readonly CellFaultFit[];
+  readonly fits: Fits;
   /** The fail records that they give. */
   readonly reproduced: readonly FailRecord[];
 }
@@ -50,12 +50,7 @@ function inOneBlock(wrong: readonly ObservedSignature[]): ObservedSignature[] {
  * Narrows the faults that fit a cell record by the logic test. It keeps the faults and places that give most of the
  * wrong signatures, unless aliasing would give as many.
  */
-export function bySignatures(
-  plan: Plan,
-  chain: number,
-  fits: readonly CellFaultFit[],
-  wrong: readonly ObservedSignature[],
-): LocatedCell {
+export function bySignatures(plan: Plan, chain: number, fits: Fits, wrong: readonly ObservedSignature[]): LocatedCell {
   const unchanged = { fits, reproduced: [] };
   const failing = wrong.length > 0 ? fits.flatMap(failingAtSpeed) : [];
   const candidates = failing.flatMap(({ positions }) => positions).length;
@@ -64,12 +59,9 @@ export function bySignatures(
   const faultsOf = ({ variants: [{ cell }] }: CellFaultFit, position: number): ShiftFaults =>
     new Map([[chain, [switchFault(cell, position, 0)]]]);
   const tried = inOneBlock(wrong);
-  const counts = new Map(
-    failing.map((fit) => [
-      fit,
-      new Map(fit.positions.map((at) => [at, matching(plan, faultsOf(fit, at), tried).length])),
-    ]),
-  );
+  const countsOf = (fit: CellFaultFit): Map<number, number> =>
+    new Map(fit.positions.map((at) => [at, matching(plan, faultsOf(fit, at), tried).length]));
+  const counts = new Map(failing.map((fit) => [fit, countsOf(fit)]));
   const most = Math.max(...[...counts.values()].flatMap((own) => [...own.values()]));
   if (!beatsAliasing(plan, most, tried.length, candidates)) return unchanged;
   const best = keepPlaces(failing, (position, fit) => counts.get(fit)?.get(position) === most);
@@ -88,7 +80,7 @@ export function liesElsewhere(
   { stumps }: Plan,
   tests: CellTests,
   { chain, failedSteps }: CellRecord,
-  fits: readonly CellFaultFit[],
+  fits: Fits,
   { model, sites }: ScanSuspect,
 ): boolean {
   const fitting = new Set(fits.flatMap(({ positions }) => positions));
@@ -103,7 +95,7 @@ export function liesElsewhere(
 /**
  * A fault has a variant for each winner of a contention. If only one of the two fits, it depends on analogue effects.
  */
-function evidenceOf({ failedSteps }: CellRecord, fits: readonly CellFaultFit[]): CellTestEvidence {
+function evidenceOf({ failedSteps }: CellRecord, fits: Fits): CellTestEvidence {
   const all = fits.flatMap(({ variants }) => variants.map(({ fault }) => fault));
   const faults = [...new Set(all)].map((fault) => ({
     ...fault,
@@ -112,12 +104,7 @@ function evidenceOf({ failedSteps }: CellRecord, fits: readonly CellFaultFit[]):
   return { failedSteps, faults: faults.sort((a, b) => Number(a.needsAnalogue) - Number(b.needsAnalogue)) };
 }
 
-function defectOf(
-  plan: Plan,
-  record: CellRecord,
-  located: LocatedCell,
-  records: readonly FailRecord[],
-): ScanPathDefect {
+function defectOf(plan: Plan, record: CellRecord, located: LocatedCell, ids: number[]): ScanPathDefect {
   const [{ chain, firstKeyCycle }, { fits, reproduced }] = [record, located];
   const cells = plan.stumps.chains[chain];
   const fitting = new Set(fits.flatMap(({ positions }) => positions));
@@ -126,14 +113,14 @@ function defectOf(
   const stage = reproduced.length > 0 ? 'signatures' : 'cell-tests';
   return {
     suspects: [{ model: 'scan-cell', probability: 1, sites, explains: reproduced.length }],
-    records: records.map(({ id }) => id).sort((a, b) => a - b),
+    records: ids.sort((a, b) => a - b),
     firstKeyCycle,
     scanPath: { ...spanOf(plan, chain, positions), stage, needsRetest: false, cellTests: evidenceOf(record, fits) },
   };
 }
 
 /** Leaves a chain's defect as it is, and says which faults inside its first suspect would give the record. */
-function annotated(defect: ScanPathDefect, record: CellRecord, fits: readonly CellFaultFit[]): ScanPathDefect {
+function annotated(defect: ScanPathDefect, record: CellRecord, fits: Fits): ScanPathDefect {
   const suspected = new Set(defect.suspects[0].sites.map(({ position }) => position));
   const there = keepPlaces(fits, (position) => suspected.has(position));
   return { ...defect, scanPath: { ...defect.scanPath, cellTests: evidenceOf(record, there) } };
@@ -158,12 +145,13 @@ function replacing(
   const own = reproduced.length > 0 && inChain.length === 0 ? reproduced : [...touched];
   const defects = findings.defects.filter(({ records }) => !failsAtSpeed || records.some((one) => !touched.has(one)));
   const others = findings.scanPath?.filter((defect) => inChain.every((own) => own !== defect)) ?? [];
+  const ids = own.map(({ id }) => id);
   const isAlone = failsAtSpeed && others.length === 0;
   const kept = isAlone ? [...defects.flatMap(({ records }) => records), ...evidence.carried] : findings.explained;
   return {
     ...findings,
     defects,
-    scanPath: [...others, defectOf(plan, record, located, own)],
+    scanPath: [...others, defectOf(plan, record, located, ids)],
     explained: new Set([...kept, ...own]),
     notes: isAlone ? [] : findings.notes,
   };

@@ -73,36 +73,29 @@ function group(tests: CellTests): CellFaultClass[] {
       const seen = (position: number, data: number): string =>
         textOf(chain.scanOut([switchFault(cell, position, data)]));
       const byData = EXTREME_DATA.map((data) => seen(0, data));
-      const key = [...byData, ...FURTHER_POSITIONS.map((position, at) => seen(position, EXTREME_DATA[at + 1]))].join(
-        '',
-      );
-      const own = groups.get(key) ?? { variants: [], followsData: followed(byData) };
+      const further = FURTHER_POSITIONS.map((position, at) => seen(position, EXTREME_DATA[at + 1]));
+      const key = [...byData, ...further].join('');
+      const own = entryOf(groups, key, () => ({ variants: [], followsData: followed(byData) }));
       own.variants.push({ fault, cell });
-      groups.set(key, own);
     }
   }
   return [...groups.values()];
 }
 
-const known = new Map<CellTests, readonly CellFaultClass[]>();
-
 /** The classes depend on no circuit, so they are worked out once in a process. */
-export function faultClassesUnder(tests: CellTests): readonly CellFaultClass[] {
-  return entryOf(known, tests, () => group(tests));
-}
+const known = new Map<CellTests, readonly CellFaultClass[]>();
 
 export interface CellFaultFit {
   readonly variants: readonly Variant[];
   readonly positions: readonly number[];
 }
 
-export const keepPlaces = (
-  fits: readonly CellFaultFit[],
-  keeps: (position: number, fit: CellFaultFit) => boolean,
-): CellFaultFit[] =>
-  fits
-    .map((fit) => ({ ...fit, positions: fit.positions.filter((position) => keeps(position, fit)) }))
-    .filter(({ positions }) => positions.length > 0);
+export type Fits = readonly CellFaultFit[];
+
+export function keepPlaces(fits: Fits, keeps: (position: number, fit: CellFaultFit) => boolean): CellFaultFit[] {
+  const narrowed = fits.map((fit) => ({ ...fit, positions: fit.positions.filter((position) => keeps(position, fit)) }));
+  return narrowed.filter(({ positions }) => positions.length > 0);
+}
 
 const firstStepOf = (failures: readonly StepFailure[]): number =>
   failures.length > 0 ? CELL_STEPS.indexOf(failures[0].step) : CELL_STEPS.length;
@@ -116,12 +109,9 @@ function resembles(early: readonly StepFailure[], later: readonly StepFailure[])
   return isWithin(one, other) && isWithin(other, one);
 }
 
-const failuresOf = (
-  chain: ChainUnderTest,
-  { variants }: CellFaultClass,
-  at: number,
-  data: DataStandIn,
-): StepFailure[] => chain.failuresIn(chain.scanOut([switchFault(variants[0].cell, at, data)]));
+function failuresOf(chain: ChainUnderTest, { variants }: CellFaultClass, at: number, data: DataStandIn): StepFailure[] {
+  return chain.failuresIn(chain.scanOut([switchFault(variants[0].cell, at, data)]));
+}
 
 /** The chain under the first few steps, or under all. */
 interface Stage {
@@ -215,7 +205,7 @@ class Fitter {
 export function fitsOf(plan: Plan, tests: CellTests, { chain, failedSteps }: CellRecord): CellFaultFit[] {
   const fitter = new Fitter(plan, tests, chain, failedSteps);
   for (const way of ['exactly', 'asOpenGate', 'loosely'] as const) {
-    const fits = faultClassesUnder(tests)
+    const fits = entryOf(known, tests, () => group(tests))
       .map((faultClass) => ({ variants: faultClass.variants, positions: fitter[way](faultClass) }))
       .filter(({ positions }) => positions.length > 0);
     if (fits.length > 0) return fits;

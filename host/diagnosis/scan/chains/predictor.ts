@@ -1,5 +1,5 @@
 // The one simulation of load, capture and unload that all stages share. Each pass of the kernel serves sixteen trials.
-import { derived } from '../../../../bist/derived.js';
+import { derived, entryOf } from '../../../../bist/derived.js';
 import type { Behaviour } from '../../../../bist/faults/defect.js';
 import { sourceCount } from '../../../../bist/netlist/circuit.js';
 import type { Plan } from '../../../../bist/plan/plan.js';
@@ -16,25 +16,24 @@ import { clockFlipFlops } from '../../../../bist/sim/captures.js';
 import { LANE_WORDS, noLanes, type Lanes } from '../../../../bist/sim/lanes.js';
 import { Unknowns } from '../../../../bist/sim/unknowns.js';
 import { cellCount } from '../../../../bist/stumps/stumps.js';
-import { runsMask, withLoads, wrongCompactedBits, type Batch } from './batch.js';
+import { inGroups, runsMask, withLoads, wrongCompactedBits, type Batch } from './batch.js';
 import { faultAt, isTyped, positionsOf, type AnyCandidates } from './candidate.js';
 import { simulatorOf } from './signatures.js';
 
 /** A value in 0/1/X: a bit is X where its lowest and its highest value differ. */
 export type Bounds<Value> = readonly [low: Value, high: Value];
 
+/** A word for each cell of a chain. */
+type Words = readonly number[];
+
 const isSteady = (faults: readonly ChainFault[]): boolean => faults.every(({ activation }) => activation === 1);
 
-function placedLoad(faults: readonly ChainFault[], length: number, load: readonly number[]): Bounds<Shifted> {
+function placedLoad(faults: readonly ChainFault[], length: number, load: Words): Bounds<Shifted> {
   const low = shift(LOWEST, faults, resetChain(length), load);
   return [low, isSteady(faults) ? low : shift(HIGHEST, faults, resetChain(length), load)];
 }
 
-function placedUnload(
-  faults: readonly ChainFault[],
-  loaded: Bounds<Shifted>,
-  captured: Bounds<readonly number[]>,
-): Bounds<readonly number[]> {
+function placedUnload(faults: readonly ChainFault[], loaded: Bounds<Shifted>, captured: Bounds<Words>): Bounds<Words> {
   const low = unload(LOWEST, faults, loaded[0], captured[0]);
   return [low, isSteady(faults) && captured[0] === captured[1] ? low : unload(HIGHEST, faults, loaded[1], captured[1])];
 }
@@ -43,7 +42,7 @@ function placedUnload(
  * The load of a chain, wherever among their positions its candidates lie. A cell's load depends only on how many faults
  * it has passed, so it is enough to move them from their first positions to their last, one after another.
  */
-export function looseLoad(candidates: AnyCandidates, load: readonly number[]): Bounds<readonly number[]> {
+export function looseLoad(candidates: AnyCandidates, load: Words): Bounds<Words> {
   const { length } = candidates[0].scores;
   if (!candidates.every(isTyped) || candidates.some(({ kind }) => kind !== candidates[0].kind))
     return [new Array<number>(length).fill(0), new Array<number>(length).fill(-1)];
@@ -182,9 +181,7 @@ class Pass {
   }
 
   private makeUnknown(net: number, word: number, runs: number): void {
-    const lanes = this.unknownLanes.get(net) ?? noLanes();
-    lanes[word] |= runs;
-    this.unknownLanes.set(net, lanes);
+    entryOf(this.unknownLanes, net, noLanes)[word] |= runs;
   }
 
   private captured(nets: Int32Array | undefined, word: number): Int32Array {
@@ -197,8 +194,7 @@ class Pass {
 }
 
 export function* predictUnloads(plan: Plan, trials: readonly ChainTrial[]): Generator<Prediction> {
-  for (let first = 0; first < trials.length; first += LANE_WORDS) {
-    const some = trials.slice(first, first + LANE_WORDS);
+  for (const some of inGroups(trials, LANE_WORDS)) {
     const pass = new Pass(plan, some);
     yield* some.map((_, word) => pass.predict(word));
   }

@@ -73,11 +73,7 @@ export function beatsAliasing(plan: Plan, matches: number, signatures: number, p
 }
 
 /** Keeps the positions that match most. Upsets or a defect in the logic may have corrupted the other signatures. */
-function keepBest(
-  plan: Plan,
-  candidate: TypedCandidate,
-  all: readonly ObservedSignature[],
-): TypedCandidate | undefined {
+function keepBest(plan: Plan, candidate: TypedCandidate, all: ObservedSignature[]): TypedCandidate | undefined {
   const positions = positionsOf(candidate);
   const observations = affordable(all, positions.length);
   const counts = new Map(positions.map((at) => [at, matching(plan, faultsAt([candidate], [at]), observations).length]));

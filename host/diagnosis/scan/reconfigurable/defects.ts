@@ -4,8 +4,7 @@ import { layoutOf, type Place } from '../../../../bist/scan/reconfigurable/layou
 import type { Dut } from '../../core/bench.js';
 import type { ScanPathDefect, ScanSite } from '../../core/result.js';
 import { corruptsSignatures, pathRecordOf, scanSite, spanOf } from '../chains/account.js';
-import { PATHS_STAGE, type PathReading } from './reading.js';
-import { alwaysCrosses, isOfCell, type PathCandidate } from './unclear-passes.js';
+import { alwaysCrosses, isOfCell, PATHS_STAGE, type PathCandidate, type PathReading } from './reading.js';
 
 function looseDefect({ plan, memory }: Dut, candidate: PathCandidate, corrupted: readonly number[]): ScanPathDefect {
   const suspects = [...new Set(candidate.map(({ kind }) => kind))]

@@ -1,25 +1,28 @@
 // Narrows the candidates of the plain flush by the verdicts of the reconfigurable paths. It trusts no logic and no
 // signature.
 import type { Plan } from '../../../../bist/plan/plan.js';
-import { isStuck } from '../../../../bist/scan/chain-fault.js';
+import { isSlow, isStuck, type ChainKind } from '../../../../bist/scan/chain-fault.js';
 import { chainsOf, layoutOf, type PathLayout, type Place } from '../../../../bist/scan/reconfigurable/layout.js';
-import { failingPartitions, PartitionVerdicts } from '../../../../bist/scan/reconfigurable/partition-verdicts.js';
-import { isSteadyFailure, verdictThrough, type PathVerdict } from '../../../../bist/scan/reconfigurable/verdicts.js';
+import {
+  failingPartitions,
+  PartitionVerdicts,
+  type JudgedPath,
+} from '../../../../bist/scan/reconfigurable/partition-verdicts.js';
+import { CONTROL_KINDS, isStuckOn, type StuckControl } from '../../../../bist/scan/reconfigurable/stuck-control.js';
+import {
+  isSteadyFailure,
+  timingKindOf,
+  verdictThrough,
+  type PathVerdict,
+} from '../../../../bist/scan/reconfigurable/verdicts.js';
 import { unpackVerdicts } from '../../../../proto/path-record.js';
 import type { UnitMemory } from '../../../../proto/unit-memory.js';
 import { plural } from '../../../numbers/format.js';
 import type { Dut } from '../../core/bench.js';
+import type { ScanSuspect } from '../../core/result.js';
 import { recordedCandidates } from '../chains/account.js';
 import { flushCandidates, narrowed, type AnyCandidates, type ChainCandidate } from '../chains/candidate.js';
 import type { ChainFailLog } from '../chains/fail-log.js';
-import {
-  alwaysCrosses,
-  isOfCell,
-  locateControls,
-  locatePair,
-  type PairedFault,
-  type PathCandidate,
-} from './unclear-passes.js';
 
 export const PATHS_STAGE = 'paths';
 
@@ -44,6 +47,9 @@ const onlyCandidates = (candidates: AnyCandidates): PathReading => ({
   setAside: [],
 });
 
+/** The cells that are proven faulty, each with the verdict of a path on which it is the only suspect. */
+type Proven = Map<Place, PathVerdict>;
+
 const kindOf = (verdict: PathVerdict): ChainCandidate['kind'] =>
   isSteadyFailure(verdict) && verdict !== 'chain-mixed' ? verdict : undefined;
 
@@ -53,11 +59,8 @@ const keeping = (candidate: ChainCandidate, cells: readonly Place[]): ChainCandi
 };
 
 /** With all controls off, a path is a chain. So the verdicts also name the chains for which the unit had no record left. */
-function candidatesIn(
-  plan: Plan,
-  { partition, verdicts, paths }: PartitionVerdicts,
-  known: AnyCandidates,
-): ChainCandidate[] {
+function candidatesIn(plan: Plan, judged: PartitionVerdicts, known: AnyCandidates): ChainCandidate[] {
+  const { partition, verdicts, paths } = judged;
   // Permanent faults of several kinds can look like one that comes and goes, but then every answer repeats.
   const isSteady = paths.every(({ verdict }) => verdict !== 'unsteady');
   return chainsOf(partition).flatMap((chain, path) => {
@@ -78,8 +81,8 @@ function onFailingPaths({ cells, paths }: PartitionVerdicts, candidate: ChainCan
  * The only suspect on a failing path is faulty, and that path gives its kind. Returns nothing if some such path has
  * none.
  */
-function provenAmong(suspects: readonly Place[], { paths }: PartitionVerdicts): Map<Place, PathVerdict> | undefined {
-  const proven = new Map<Place, PathVerdict>();
+function provenAmong(suspects: readonly Place[], { paths }: PartitionVerdicts): Proven | undefined {
+  const proven: Proven = new Map();
   for (const path of paths.filter(({ verdict }) => isSteadyFailure(verdict))) {
     const first = suspects.find((cell) => path.crosses(cell));
     if (!first) return undefined;
@@ -89,11 +92,7 @@ function provenAmong(suspects: readonly Place[], { paths }: PartitionVerdicts): 
 }
 
 /** Whether each path with only proven suspects answers as they would make it. If not, a faulty cell has been cleared. */
-function isConsistent(
-  suspects: readonly Place[],
-  proven: Map<Place, PathVerdict>,
-  { paths }: PartitionVerdicts,
-): boolean {
+function isConsistent(suspects: readonly Place[], proven: Proven, { paths }: PartitionVerdicts): boolean {
   const doubtful = suspects.filter((cell) => !proven.has(cell));
   const inOrder = [...proven].sort(([a], [b]) => a.position - b.position);
   return paths.every((path) => {
@@ -109,11 +108,7 @@ function isConsistent(
  * Each proven cell becomes a candidate. The faults that the flush has counted beyond those lie among the doubtful
  * cells.
  */
-function placeInChain(
-  own: AnyCandidates,
-  proven: Map<Place, PathVerdict>,
-  doubtful: readonly Place[],
-): ChainCandidate[] {
+function placeInChain(own: AnyCandidates, proven: Proven, doubtful: readonly Place[]): ChainCandidate[] {
   const isOwn = ({ chain }: Place): boolean => chain === own[0].chain;
   const placed = [...proven]
     .filter(([cell]) => isOwn(cell))
@@ -122,10 +117,8 @@ function placeInChain(
   const left = doubtful.filter(isOwn);
   // The chain's record is older than the verdicts, and its fault has gone.
   if (placed.length + left.length === 0) return [...own];
-  return [
-    ...placed,
-    ...own.slice(placed.length, placed.length + left.length).map((candidate) => keeping(candidate, left)),
-  ];
+  const counted = own.slice(placed.length, placed.length + left.length);
+  return [...placed, ...counted.map((candidate) => keeping(candidate, left))];
 }
 
 /** The candidates stay as they are. A broken cell that no chain's plain flush detects may be anywhere in the partition. */
@@ -262,4 +255,88 @@ export async function flushPaths(log: ChainFailLog, candidates: AnyCandidates): 
   const withoutCells = failing().length > 0 ? plural(failing().length, 'failing partition') : 'all pass';
   log.report('flush the paths', reading.candidates, reading.candidates.length > 0 ? undefined : withoutCells);
   return reading;
+}
+
+// The two cases in which a path that passes clears nothing. A slow and a fast cell can cancel on one path, and even in
+// one chain, but the failures still tell. A path through a stuck multiplexer control is crossed in just the settings
+// that ask for the other value.
+
+export interface PairedFault {
+  readonly kind: ChainKind;
+  readonly cells: readonly Place[];
+}
+
+interface TimingFault {
+  readonly kind: ChainKind;
+  readonly cell: Place;
+}
+
+/** The only slow cell, or the only fast one, lies on every path that answers so, and alone on some path it reveals its kind. */
+function suspectsFor({ cells, paths }: PartitionVerdicts, isWanted: (kind: ChainKind) => boolean): TimingFault[] {
+  const wantedOf = ({ verdict }: JudgedPath): ChainKind[] => [timingKindOf(verdict) ?? []].flat().filter(isWanted);
+  const failing = paths.filter((path) => wantedOf(path).length > 0);
+  const common = cells.filter((cell) => failing.every((path) => path.crosses(cell)));
+  return [...new Set(failing.flatMap(wantedOf))].flatMap((kind) => common.map((cell) => ({ kind, cell })));
+}
+
+function explainsAll(pair: readonly TimingFault[], paths: readonly JudgedPath[]): boolean {
+  const inOrder = pair.toSorted((a, b) => a.cell.position - b.cell.position);
+  return paths.every(
+    (path) => path.verdict === verdictThrough(inOrder.filter(({ cell }) => path.crosses(cell)).map(({ kind }) => kind)),
+  );
+}
+
+/** Returns nothing unless one slow and one fast cell account for every verdict, and only in one pair of kinds. */
+export function locatePair(verdicts: PartitionVerdicts): PairedFault[] | undefined {
+  const [slow, fast] = [suspectsFor(verdicts, isSlow), suspectsFor(verdicts, (kind) => !isSlow(kind))];
+  const pairs = slow
+    .flatMap((one) => fast.filter(({ cell }) => cell !== one.cell).map((other) => [one, other]))
+    .filter((pair) => explainsAll(pair, verdicts.paths));
+  if (new Set(pairs.flat().map(({ kind }) => kind)).size !== 2) return undefined;
+  return pairs[0].map(({ kind }, side) => {
+    const own = new Set(pairs.map((pair) => pair[side].cell));
+    return { kind, cells: verdicts.cells.filter((cell) => own.has(cell)) };
+  });
+}
+
+interface PlacedFault extends Place {
+  readonly kind: Exclude<ScanSuspect['model'], 'scan-cell'>;
+}
+
+/** One fault that the paths do not tie to one chain, so that no later stage can take it up: what and where it may be. */
+export type PathCandidate = readonly PlacedFault[];
+
+/** Whether it is about a scan cell rather than a stuck control. */
+export const isOfCell = (candidate: PathCandidate): boolean => candidate[0].kind.startsWith('chain');
+
+export const alwaysCrosses = (candidate: PathCandidate): boolean =>
+  candidate.some(({ kind }) => kind === 'path-control-stuck-at-1');
+
+const MOST_IN_A_PARTITION = 8;
+
+/** Takes the control that explains most crossed paths, less the passes that speak against it, until none is left. */
+export function locateControls(verdicts: PartitionVerdicts): PathCandidate[] {
+  const diverts = (control: StuckControl, path: JudgedPath): boolean =>
+    verdicts.layout.selects(path.setting, control.position) !== isStuckOn(control.kind) && path.crosses(control);
+  const count = (control: StuckControl, paths: readonly JudgedPath[]): number =>
+    paths.reduce((sum, path) => sum + Number(diverts(control, path)), 0);
+  const passed = verdicts.with('passed');
+  const all = verdicts.cells
+    .filter(({ position }) => position > 0)
+    .flatMap((cell) => CONTROL_KINDS.map((kind) => ({ ...cell, kind })));
+
+  const candidates: PathCandidate[] = [];
+  for (let open = verdicts.with('crossed'); candidates.length < MOST_IN_A_PARTITION;) {
+    const crossed = open;
+    const fitting = all.filter((control) => count(control, crossed) > 0);
+    if (fitting.length === 0) break;
+    const scores = fitting.map((control) => count(control, crossed) - count(control, passed));
+    const top = scores.reduce((a, b) => Math.max(a, b));
+    const best = fitting[scores.indexOf(top)];
+    const isTied = (control: StuckControl, index: number): boolean =>
+      scores[index] === top && crossed.every((path) => diverts(control, path) === diverts(best, path));
+    candidates.push(fitting.filter(isTied));
+    open = crossed.filter((path) => !diverts(best, path));
+  }
+  return candidates;
 }

@@ -25,11 +25,7 @@ export const smallestFirst = ({ node: one }: TreeFault, { node: other }: TreeFau
   one.cells.length - other.cells.length || other.depth - one.depth;
 
 /** Small branches come first, and so are simulated together: they take little of the logic. */
-function faultsAbove(
-  { circuit }: Plan,
-  cells: Uint32Array | readonly number[],
-  effects: readonly Effect[],
-): TreeFault[] {
+function faultsAbove({ circuit }: Plan, cells: Iterable<number>, effects: readonly Effect[]): TreeFault[] {
   return effects
     .flatMap((effect) => [...nodesAbove(treeWith(circuit, effect), cells)].map((node) => faultWith(effect, node)))
     .sort(smallestFirst);

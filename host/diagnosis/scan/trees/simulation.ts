@@ -21,12 +21,15 @@ import { cheapest } from './candidates.js';
 /** The latest records that every candidate is tried on. A second makes up for one that an upset has corrupted. */
 const SCREENING_RECORDS = 2;
 
+type TreeFaults = readonly TreeFault[];
+type Flushes = readonly ChainRecord[];
+
 /** Gives `simulate` as many faults at a time as there is room for with `width` lanes each, and joins its results. */
 export function sideBySide<Result>(
   plan: Plan,
-  faults: readonly TreeFault[],
+  faults: TreeFaults,
   width: number,
-  simulate: (clocked: ClockedChains, some: readonly TreeFault[]) => Result[],
+  simulate: (clocked: ClockedChains, some: TreeFaults) => Result[],
 ): Result[] {
   return inGroups(faults, Math.floor(LANES / width)).flatMap((some) => {
     const trees = some.map((fault, index) => {
@@ -43,12 +46,7 @@ export const runsForOnePass = (faults: number): number =>
   Math.min(BATCH_RUNS, 2 ** Math.max(0, Math.floor(Math.log2(LANES / faults))));
 
 /** For each fault and each chain: the bits of the batch's first `width` runs that contradict it. */
-export function wrongBitsByChain(
-  plan: Plan,
-  faults: readonly TreeFault[],
-  batch: Answered,
-  width: number,
-): Uint32Array[] {
+export function wrongBitsByChain(plan: Plan, faults: TreeFaults, batch: Answered, width: number): Uint32Array[] {
   const { loads, captures, seen } = batch;
   const [own, valid] = [width, Math.min(width, batch.runs)].map((runs) => -1 >>> (32 - runs));
   const repeated = (word: number): number => Math.imul(word & own, (2 ** 32 - 1) / own);
@@ -69,11 +67,7 @@ export function wrongBitsByChain(
 }
 
 /** For each fault: the records whose answer to the flush it gives. */
-export const flushesGiven = (
-  plan: Plan,
-  faults: readonly TreeFault[],
-  records: readonly ChainRecord[],
-): ChainRecord[][] =>
+export const flushesGiven = (plan: Plan, faults: TreeFaults, records: Flushes): ChainRecord[][] =>
   sideBySide(plan, faults, 1, (clocked, some) => {
     const responseOf = clockFlush(clocked);
     return some.map((_, lane) => records.filter(({ chain, response }) => responseOf(chain, lane) === response));
@@ -82,7 +76,7 @@ export const flushesGiven = (
 const onsetOf = ({ record }: ObservedSignature): number => record?.firstKeyCycle ?? 0;
 
 /** For each fault: the records whose signature it gives. */
-type RecordMatcher = (plan: Plan, faults: readonly TreeFault[], records: ObservedSignature[]) => ObservedSignature[][];
+type RecordMatcher = (plan: Plan, faults: TreeFaults, records: ObservedSignature[]) => ObservedSignature[][];
 
 const givenByClocking: RecordMatcher = (plan, faults, records) => {
   const misr = misrOf(plan.stumps);
@@ -113,7 +107,7 @@ const signaturesGiven: RecordMatcher = (plan, faults, records) => {
 };
 
 /** Keeps the faults that give most of the recorded signatures. Returns nothing if that could be aliasing. */
-export function locateByRecords({ plan, evidence }: Dut, faults: readonly TreeFault[]): LocatedNodes | undefined {
+export function locateByRecords({ plan, evidence }: Dut, faults: TreeFaults): LocatedNodes | undefined {
   const records = wrongRecords(evidence);
   if (faults.length === 0 || records.length === 0) return undefined;
   const samples = records
@@ -130,20 +124,13 @@ export function locateByRecords({ plan, evidence }: Dut, faults: readonly TreeFa
 }
 
 /** The records that the node does not give, although they began no earlier than its own or than one of the `flushes`. */
-export function recordsMissed(
-  evidence: MemoryEvidence,
-  { reproduced }: LocatedNodes,
-  flushes: readonly ChainRecord[] = [],
-): FailRecord[] {
-  const [own, onset] = [new Set(reproduced), firstKeyCycleOf([...flushes, ...reproduced])];
+export function recordsMissed(evidence: MemoryEvidence, node: LocatedNodes, flushes: Flushes = []): FailRecord[] {
+  const [own, onset] = [new Set(node.reproduced), firstKeyCycleOf([...flushes, ...node.reproduced])];
   return recordsOf(wrongRecords(evidence)).filter(
     (record) => record.classification !== 'transient' && record.firstKeyCycle >= onset && !own.has(record),
   );
 }
 
 /** Faulty cells at both ends of a branch give many of its signatures. So a flush that they would give too asks for all. */
-export const outdoesCells = (
-  evidence: MemoryEvidence,
-  located: LocatedNodes,
-  flushes?: readonly ChainRecord[],
-): boolean => !recordsMissed(evidence, located, flushes).some(isRepeated);
+export const outdoesCells = (evidence: MemoryEvidence, located: LocatedNodes, flushes?: Flushes): boolean =>
+  !recordsMissed(evidence, located, flushes).some(isRepeated);

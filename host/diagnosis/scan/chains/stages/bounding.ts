@@ -12,19 +12,15 @@ import {
   type TypedCandidate,
 } from '../candidate.js';
 import { narrowEach, type ChainFailLog, type ChainStage } from '../fail-log.js';
-import { driversOf } from '../logic-faults.js';
+import { driversOf } from './compound.js';
 
 export const isPermanentlyStuck = ({ kind, activation }: TypedCandidate): boolean => isStuck(kind) && activation === 1;
 
 /** A cell that ever unloads the other value lies downstream of the fault. That takes no simulation. */
-export function boundByUnloads(
-  { plan, wholeBatches }: ChainFailLog,
-  candidate: TypedCandidate,
-  stage: string,
-): TypedCandidate {
+export function boundByUnloads(log: ChainFailLog, candidate: TypedCandidate, stage: string): TypedCandidate {
   const stuck = -stuckValue(candidate.kind);
-  const free = plan.stumps.chains[candidate.chain].findIndex((cell) =>
-    wholeBatches.some((batch) => ((batch.seen[cell] ^ stuck) & runsMask(batch)) !== 0),
+  const free = log.plan.stumps.chains[candidate.chain].findIndex((cell) =>
+    log.wholeBatches.some((batch) => ((batch.seen[cell] ^ stuck) & runsMask(batch)) !== 0),
   );
   return narrowed(candidate, stage, (position) => free < 0 || position < free);
 }
@@ -75,10 +71,8 @@ export function learnAtLast({ first, last }: PositionRange, { position, drivers 
 }
 
 /** Simulated at `first`, it corrupts too many loads (rules 3 and 4) or too few unloads. */
-export function learnAtFirst(
-  { first, last }: PositionRange,
-  { position, readsStuck, drivers }: Mismatch,
-): PositionRange {
+export function learnAtFirst({ first, last }: PositionRange, mismatch: Mismatch): PositionRange {
+  const { position, readsStuck, drivers } = mismatch;
   const driver = drivers.find((own) => own >= first);
   const pastDriver = driver === undefined ? undefined : driver + 1;
   if (position > last) return { first: pastDriver ?? first, last };
@@ -122,13 +116,9 @@ function moveEnd(simulate: Simulation, range: PositionRange, end: keyof Position
   while (range.first <= range.last) {
     const ranges = [...simulate(range, range[end])].map((mismatch) => learn(range, mismatch));
     if (ranges.length === 0) break;
-    range = ranges.reduce(
-      (known, narrower) => ({
-        first: Math.max(known.first, narrower.first),
-        last: Math.min(known.last, narrower.last),
-      }),
-      { ...range, [end]: range[end] + (end === 'last' ? -1 : 1) },
-    );
+    range = { ...range, [end]: range[end] + (end === 'last' ? -1 : 1) };
+    for (const { first, last } of ranges)
+      range = { first: Math.max(range.first, first), last: Math.min(range.last, last) };
   }
   return range;
 }

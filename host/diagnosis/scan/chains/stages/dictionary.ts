@@ -77,15 +77,11 @@ export function dictionaryOf(
 }
 
 /** The stuck cell nearest scan-in decides the load, and the one nearest scan-out the unload. Any between stay hidden. */
-function twoStuckCells(
-  log: ChainFailLog,
-  candidate: TypedCandidate,
-  lastWrong: readonly number[],
-): TypedCandidate[] | undefined {
+function twoStuckCells(log: ChainFailLog, candidate: TypedCandidate, lastWrong: readonly number[]): TypedCandidate[] {
   const outer = boundByUnloads(log, candidate, 'dictionary');
   const latest = positionsOf(outer).at(-1) as number;
   const inner = [...lastWrong.keys()].filter((position) => Math.max(position + 1, lastWrong[position]) <= latest);
-  if (inner.length === 0) return undefined;
+  if (inner.length === 0) return [];
   const earliest = Math.min(...inner.map((position) => Math.max(position + 1, lastWrong[position])));
   return [
     narrowed(candidate, 'dictionary', (position) => inner.includes(position)),
@@ -108,8 +104,8 @@ function lookUp(log: ChainFailLog, candidate: TypedCandidate): TypedCandidate[] 
     }
   });
   if (distances.includes(0)) return [narrowed(candidate, 'dictionary', (position) => distances[position] === 0)];
-  const pair = isPermanentlyStuck(candidate) ? twoStuckCells(log, candidate, lastWrong) : undefined;
-  return pair ?? [rescored(candidate, 'dictionary', (position) => -distances[position])];
+  const pair = isPermanentlyStuck(candidate) ? twoStuckCells(log, candidate, lastWrong) : [];
+  return pair.length > 0 ? pair : [rescored(candidate, 'dictionary', (position) => -distances[position])];
 }
 
 /** A dictionary knows of one faulty chain, and needs the answers to all its patterns. */

@@ -81,11 +81,8 @@ function symptomsOf(runs: readonly FlushRun[]): Symptom[] {
   if (permanent) return [permanent];
   const wrong = runs.flatMap(({ sent, first, seen }) => seen.map((bit, index) => bit ^ sent[first + index]));
   const share = wrong.reduce((sum, bit) => sum + bit) / wrong.length;
-  return (
-    twoKinds(runs) ?? [
-      intermittentFaults(runs) ?? { count: 1, activation: isRepeatable(runs) ? 1 : Math.min(share, 0.99) },
-    ]
-  );
+  const untyped = { count: 1, activation: isRepeatable(runs) ? 1 : Math.min(share, 0.99) };
+  return twoKinds(runs) ?? [intermittentFaults(runs) ?? untyped];
 }
 
 export async function flushChains(log: ChainFailLog): Promise<ChainCandidate[]> {
@@ -107,10 +104,7 @@ export async function flushChains(log: ChainFailLog): Promise<ChainCandidate[]> 
   const candidates = failing().flatMap((chain) =>
     symptomsOf(runsThrough(chain)).flatMap((symptom) => flushCandidates(log.plan, chain, symptom)),
   );
-  const outcome =
-    candidates.length > 0
-      ? `${plural(candidates.length, 'fault')} in ${plural(failing().length, 'chain')}`
-      : 'all pass';
-  if (batches.length > 0) log.report('flush the chains', candidates, outcome);
+  const found = `${plural(candidates.length, 'fault')} in ${plural(failing().length, 'chain')}`;
+  if (batches.length > 0) log.report('flush the chains', candidates, candidates.length > 0 ? found : 'all pass');
   return candidates;
 }

@@ -3,7 +3,8 @@
 // bit.
 import { Random } from '../../../../../bist/random.js';
 import type { ChainFault, ChainFaults } from '../../../../../bist/scan/chain-fault.js';
-import type { Answered, Batch } from '../batch.js';
+import { compactorOf } from '../../../../../bist/scan/compactor.js';
+import { isObserved, rebatch, type Answered, type Batch, type BatchRun } from '../batch.js';
 import {
   bestOf,
   faultAt,
@@ -13,7 +14,7 @@ import {
   type Candidates,
   type TypedCandidate,
 } from '../candidate.js';
-import type { ChainFailLog, ChainStage } from '../fail-log.js';
+import { faultyChainsOf, type ChainFailLog, type ChainStage } from '../fail-log.js';
 import { isPermanentlyStuck } from './bounding.js';
 import { capturesFor, costOf, DROP_MARGIN, fit, testFor } from './sweep.js';
 
@@ -26,11 +27,13 @@ const FURTHER_STARTS = 4;
 /** A second fault is believed as soon as it explains one more bit. */
 const SECOND_COST = costOf({ runs: 1, bits: 1 }) - 1;
 
+const STAGE = 'pairwise';
+
 const MOST_ROUNDS = 4;
 
 const MOST_TESTS_A_CHAIN = 32;
 
-export interface ChainMultiplet {
+interface ChainMultiplet {
   /** In rising order. */
   readonly positions: readonly number[];
   readonly cost: number;
@@ -42,20 +45,21 @@ export interface MultipletRanking {
   readonly multiplets: readonly ChainMultiplet[];
 }
 
+type Of<Value> = (multiplet: ChainMultiplet) => Value;
 type Rankings = readonly MultipletRanking[];
 
 const upperOf = ({ positions }: ChainMultiplet): number => positions[0];
 const lowerOf = ({ positions }: ChainMultiplet): number => positions[positions.length - 1];
 
 /** Ties go to the cells nearest to scan-in, where other stages put a candidate whose cells are tied. */
-export const cheapestFirst = (multiplets: readonly ChainMultiplet[]): ChainMultiplet[] =>
+const cheapestFirst = (multiplets: readonly ChainMultiplet[]): ChainMultiplet[] =>
   multiplets.toSorted((a, b) => a.cost - b.cost || upperOf(a) - upperOf(b) || lowerOf(a) - lowerOf(b));
 
-export function faultEntryOf(candidate: TypedCandidate, positions: readonly number[]): [number, ChainFault[]] {
+function faultEntryOf(candidate: TypedCandidate, positions: readonly number[]): [number, ChainFault[]] {
   return [candidate.chain, positions.map((position) => faultAt(candidate, position))];
 }
 
-export function multipletCount(candidate: TypedCandidate): number {
+function multipletCount(candidate: TypedCandidate): number {
   const cells = positionsOf(candidate).length;
   return isPermanentlyStuck(candidate) ? (cells * (cells + 1)) / 2 : cells;
 }
@@ -89,7 +93,7 @@ function scoreMultiplets(
  * alone the unload. So it is enough to move one while the other stays: at a `likely` cell, at either end of the best
  * single ones, at each cell of the best pair and, while that leaves a wrong bit, at a few more along the chain.
  */
-export function rankMultiplets(
+function rankMultiplets(
   log: ChainFailLog,
   candidate: TypedCandidate,
   comparison: Comparison,
@@ -119,12 +123,9 @@ export function rankMultiplets(
  * One candidate for each fault of the first multiplet. A cell scores as the best multiplet that has it in that role. So
  * a lone cell is followed by those that may be stuck as well without being detected.
  */
-export function candidatesFrom({ candidate, multiplets }: MultipletRanking, stage: string): TypedCandidate[] {
+function candidatesFrom({ candidate, multiplets }: MultipletRanking, stage: string): TypedCandidate[] {
   const [best] = multiplets;
-  const candidateOf = (
-    cellsOf: (multiplet: ChainMultiplet) => readonly number[],
-    extraCost?: (multiplet: ChainMultiplet) => number,
-  ): TypedCandidate => {
+  const candidateOf = (cellsOf: Of<readonly number[]>, extraCost?: Of<number>): TypedCandidate => {
     const scores = candidate.scores.map(() => -Infinity);
     for (const multiplet of multiplets)
       for (const cell of cellsOf(multiplet))
@@ -132,7 +133,7 @@ export function candidatesFrom({ candidate, multiplets }: MultipletRanking, stag
     return { ...candidate, scores, stage };
   };
   if (best.positions.length === 1) return [candidateOf(({ positions }) => positions)];
-  const besideUpper = (multiplet: ChainMultiplet): number => (upperOf(multiplet) === upperOf(best) ? 0 : MISMATCH);
+  const besideUpper: Of<number> = (multiplet) => (upperOf(multiplet) === upperOf(best) ? 0 : MISMATCH);
   return [
     candidateOf((multiplet) => [upperOf(multiplet)]),
     candidateOf((multiplet) => [lowerOf(multiplet)], besideUpper),
@@ -154,19 +155,13 @@ function plausible(multiplets: readonly ChainMultiplet[]): ChainMultiplet[] {
 }
 
 /** Ranks each chain again, until the best multiplet of none moves. `others` are the faults of any further chains. */
-export function rankJointly(
-  log: ChainFailLog,
-  first: Rankings,
-  batches: readonly Batch[],
-  others?: ChainFaults,
-): MultipletRanking[] {
+function rankJointly(log: ChainFailLog, first: Rankings, batches: readonly Batch[], others?: ChainFaults): Rankings {
   const rankings = [...first];
   for (let turn = 0, settled = 0; settled < rankings.length && turn < MOST_ROUNDS * rankings.length; turn++) {
     const index = turn % rankings.length;
     const { candidate, multiplets: before } = rankings[index];
-    const multiplets = plausible(
-      rankMultiplets(log, candidate, jointComparison(rankings, batches, others), before[0].positions),
-    );
+    const comparison = jointComparison(rankings, batches, others);
+    const multiplets = plausible(rankMultiplets(log, candidate, comparison, before[0].positions));
     rankings[index] = { candidate, multiplets };
     settled = multiplets[0].positions.join() === before[0].positions.join() ? settled + 1 : 1;
   }
@@ -188,9 +183,8 @@ export const pairStuckCells: ChainStage = (log, candidates) => {
     candidate,
     multiplets: [{ positions: bestOf(candidate).slice(-1), cost: 0 }],
   }));
-  const pairs = rankJointly(log, first, log.batches, faultsAt(placed)).flatMap((ranking) =>
-    candidatesFrom(ranking, 'sweep'),
-  );
+  const rankings = rankJointly(log, first, log.batches, faultsAt(placed));
+  const pairs = rankings.flatMap((ranking) => candidatesFrom(ranking, 'sweep'));
   const found = [...pairs, ...placed].sort((a, b) => a.chain - b.chain);
   log.report('try two stuck cells in a chain', found);
   return found;
@@ -220,7 +214,7 @@ class MultipletSeparation {
   private readonly answers: Answered[];
   /** The keys of the pairs for which no test was found, or whose answer no multiplet explained. */
   private readonly futile = new Set<string>();
-  private rankings: MultipletRanking[];
+  private rankings: Rankings;
 
   constructor(
     private readonly log: ChainFailLog,
@@ -232,7 +226,7 @@ class MultipletSeparation {
   }
 
   /** Longer tests come last, since a wrong multiplet of any other chain then corrupts more of the answer. */
-  async run(): Promise<MultipletRanking[]> {
+  async run(): Promise<Rankings> {
     const { log } = this;
     const lengths = capturesFor(log.plan);
     for (let tests = 0; tests < MOST_TESTS_A_CHAIN * this.rankings.length && log.canAsk; tests++) {
@@ -264,11 +258,8 @@ class MultipletSeparation {
     return undefined;
   }
 
-  private testAgainst(
-    { candidate, multiplets: [best] }: MultipletRanking,
-    rival: ChainMultiplet,
-    lengths: number[],
-  ): DistinguishingTest | undefined {
+  private testAgainst(own: MultipletRanking, rival: ChainMultiplet, lengths: number[]): DistinguishingTest | undefined {
+    const [{ candidate }, [best]] = [own, own.multiplets];
     const key = JSON.stringify([candidate.chain, best.positions, rival.positions, lengths]);
     if (this.futile.has(key)) return undefined;
     const faults = bestFaults(this.rankings);
@@ -302,9 +293,107 @@ export async function distinguishMultiplets(
     const positions = (faults.get(candidate.chain) ?? []).map(({ position }) => position).sort((a, b) => a - b);
     return { candidate, multiplets: [{ positions, cost: 0 }] };
   });
-  const candidates = (await new MultipletSeparation(log, first).run()).flatMap((ranking) =>
-    candidatesFrom(ranking, 'pairwise'),
-  );
+  const rankings = await new MultipletSeparation(log, first).run();
+  const candidates = rankings.flatMap((ranking) => candidatesFrom(ranking, STAGE));
   log.report('tell tied multiplets apart', candidates);
   return candidates;
 }
+
+// Several failing chains behind one compactor. Each is ranked on the patterns that observe no other, and then each two
+// on the patterns that observe no third. A hidden chain still corrupts its load, so no multiplet need match in full.
+
+/**
+ * The share of a list that is kept, beside what ties with it, and the most multiplets that a chain takes into the
+ * pairs.
+ */
+const [KEPT_SHARE, MOST_KEPT] = [0.1, 16];
+/** While other chains' faults are left out, a second fault may explain a few of their bits by chance. */
+const SECOND_COST_ALONE = 8;
+/** Far less than a wrong bit, so that being listed more often only breaks ties. */
+const LISTING_GAIN = 1e-3;
+
+/** A chain's ranking, whose first multiplets gain a further cost from each pair that they take part in. */
+interface Shortlist extends MultipletRanking {
+  readonly added: number[];
+}
+
+const suits = (candidate: TypedCandidate, candidates: Candidates): boolean =>
+  candidate.activation === 1 && !sharesChain(candidate, candidates);
+
+/** Whether each candidate is a lone permanent fault, and two of their chains share an output. */
+export function suitsPairwise({ plan }: ChainFailLog, candidates: Candidates): boolean {
+  const outputs = new Set(candidates.map(({ chain }) => compactorOf(plan)?.outputOf(chain) ?? chain));
+  return outputs.size < candidates.length && candidates.every((candidate) => suits(candidate, candidates));
+}
+
+/** The cost up to which a list is kept, if it holds the cheapest of so many. */
+const cutOff = (costs: readonly number[], count = costs.length): number =>
+  costs.toSorted((a, b) => a - b).at(Math.ceil(KEPT_SHARE * count) - 1) ?? Infinity;
+
+function shortlist(log: ChainFailLog, candidate: TypedCandidate, essential: Answered[], all: Answered[]): Shortlist {
+  const batches = essential.length > 0 ? essential : all;
+  const multiplets = rankMultiplets(log, candidate, { batches, secondCost: SECOND_COST_ALONE });
+  const costs = multiplets.map(({ cost }) => cost);
+  const most = essential.length > 0 ? cutOff(costs, multipletCount(candidate)) : Infinity;
+  const kept = multiplets.slice(0, MOST_KEPT).filter(({ cost }) => cost <= most);
+  return { candidate, multiplets, added: kept.map(() => 0) };
+}
+
+/** Each multiplet pays what it costs beside the partner that suits it best. */
+function tryTogether(log: ChainFailLog, lists: readonly [Shortlist, Shortlist], batches: readonly Answered[]): void {
+  const pairs = [...lists[0].added.keys()].flatMap((one) => [...lists[1].added.keys()].map((other) => [one, other]));
+  const hypotheses = pairs.map((pair) => ({
+    placed: new Map(
+      lists.map(({ candidate, multiplets }, side) => faultEntryOf(candidate, multiplets[pair[side]].positions)),
+    ),
+  }));
+  const costs = log.mismatches(hypotheses, batches).map(costOf);
+  const most = cutOff(costs);
+  lists.forEach(({ added }, side) => {
+    for (const index of added.keys()) {
+      const own = costs.filter((_, at) => pairs[at][side] === index);
+      added[index] += Math.min(...own) - LISTING_GAIN * own.filter((cost) => cost <= most).length;
+    }
+  });
+}
+
+function merged({ candidate, multiplets, added }: Shortlist): MultipletRanking {
+  const unlisted = Math.max(...added);
+  const scored = multiplets.map((own, index) => ({ ...own, cost: own.cost + (added.at(index) ?? unlisted) }));
+  return { candidate, multiplets: cheapestFirst(scored) };
+}
+
+const observedIn = (run: BatchRun, chains: readonly number[]): number =>
+  chains.filter((chain) => isObserved(run, chain)).length;
+
+export function rankInPairs(log: ChainFailLog, candidates: Candidates, all: Candidates): MultipletRanking[] {
+  const failing = faultyChainsOf([...all, ...log.untyped]);
+  const runs = log.batches
+    .filter(({ masks }) => masks)
+    .flatMap((batch) => Array.from({ length: batch.runs }, (_, run): BatchRun => ({ batch, run })));
+  const observingOnly = (...chains: number[]): Answered[] =>
+    rebatch(runs.filter((run) => observedIn(run, chains) > 0 && observedIn(run, chains) === observedIn(run, failing)));
+
+  const lists = candidates.map((candidate) => shortlist(log, candidate, observingOnly(candidate.chain), log.batches));
+  lists.forEach((one, index) => {
+    for (const other of lists.slice(index + 1)) {
+      const batches = observingOnly(one.candidate.chain, other.candidate.chain);
+      if (batches.length > 0) tryTogether(log, [one, other], batches);
+    }
+  });
+  return lists.map(merged);
+}
+
+/** The candidates that do not suit stay as they are. */
+export function rankSuited(log: ChainFailLog, open: Candidates, rank: (own: Candidates) => Rankings): TypedCandidate[] {
+  const rankings = rank(compactorOf(log.plan) ? open.filter((candidate) => suits(candidate, open)) : []);
+  const candidates = open.flatMap((candidate) => {
+    const ranking = rankings.find((one) => one.candidate === candidate);
+    return ranking ? candidatesFrom(ranking, STAGE) : candidate;
+  });
+  log.report('rank the chains alone and in pairs', candidates);
+  return candidates;
+}
+
+export const rankPairwise: ChainStage = (log, open) =>
+  rankSuited(log, open, (own) => rankJointly(log, rankInPairs(log, own, open), log.batches));

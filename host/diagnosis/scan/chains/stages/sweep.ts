@@ -140,16 +140,13 @@ export const sweepTogether: ChainStage = (log, candidates) => {
   return found;
 };
 
+type Rivals = readonly [ChainFaults, ChainFaults];
+
 /** The numbers of captures that a test may have. */
 export const capturesFor = ({ circuit }: Plan): number[] =>
   netCount(circuit) <= MOST_NETS_FOR_MORE ? [...CAPTURES, ...MORE_CAPTURES] : CAPTURES;
 
-export function testFor(
-  plan: Plan,
-  pair: readonly [ChainFaults, ChainFaults],
-  random: Random,
-  lengths = capturesFor(plan),
-): Batch | undefined {
+export function testFor(plan: Plan, pair: Rivals, random: Random, lengths = capturesFor(plan)): Batch | undefined {
   for (const captures of lengths) {
     const cube = distinguishChainFaults(plan, pair, captures, CONFLICTS);
     // A search that met its limit would only find more captures harder.
@@ -164,28 +161,11 @@ export function testFor(
   return undefined;
 }
 
-/**
- * The placements that give the unit's answer to a test which halves them if it can, and otherwise tells their two ends
- * apart.
- */
-async function split(
-  log: ChainFailLog,
-  candidates: Candidates,
-  tied: ChainPlacement[],
-  random: Random,
-): Promise<ChainPlacement[]> {
-  const { plan } = log;
-  const placed = tied.map((positions) => faultsAt(candidates, positions));
-  const middle = tied.length >> 1;
-  const test =
-    testFor(plan, [placed[middle - 1], placed[middle]], random) ??
-    (tied.length > 2 ? testFor(plan, [placed[0], placed[tied.length - 1]], random) : undefined);
-  if (!test) return tied;
-  const answers = await log.apply(test);
-  const fitting = log.fitting(tied, (positions) => hypothesisAt(log, candidates, positions), answers);
-  if (fitting.length > 0) return fitting;
-  log.refutations.push(...answers);
-  return tied;
+/** A test that halves the placements if it can, and otherwise tells their two ends apart. */
+function splittingTest(plan: Plan, placed: readonly ChainFaults[], random: Random): Batch | undefined {
+  const middle = placed.length >> 1;
+  const halving = testFor(plan, [placed[middle - 1], placed[middle]], random);
+  return halving ?? (placed.length > 2 ? testFor(plan, [placed[0], placed[placed.length - 1]], random) : undefined);
 }
 
 /**
@@ -215,8 +195,13 @@ async function splitRepeatedly(
 ): Promise<ChainPlacement[]> {
   let tied = fittingStored(log, candidates, placements);
   for (let tests = 0; tests < MOST_TESTS && tied.length > 1 && log.canAsk; tests++) {
-    const fewer = await split(log, candidates, tied, random);
-    if (fewer.length === tied.length) break;
+    const placed = tied.map((positions) => faultsAt(candidates, positions));
+    const test = splittingTest(log.plan, placed, random);
+    if (!test) break;
+    const answers = await log.apply(test);
+    const fewer = log.fitting(tied, (positions) => hypothesisAt(log, candidates, positions), answers);
+    if (fewer.length === 0) log.refutations.push(...answers);
+    if (fewer.length === 0 || fewer.length === tied.length) break;
     tied = fewer;
   }
   return tied;

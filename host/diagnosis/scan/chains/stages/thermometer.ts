@@ -96,16 +96,12 @@ class EdgeProbes {
    * it is first asked for.
    */
   *at(position: number, padding: number): Generator<EdgeProbe> {
-    if (
-      this.faultFreeCells.length === 0 ||
-      this.plan.stumps.chains[this.chain][position] >= sourceCount(this.plan.circuit)
-    )
-      return;
+    const { circuit, stumps } = this.plan;
+    if (this.faultFreeCells.length === 0 || stumps.chains[this.chain][position] >= sourceCount(circuit)) return;
     for (const captures of this.captures) {
       for (const tail of this.tailsAt(position, padding)) {
         const key = `${position} ${captures} ${tail}`;
-        if (!this.known.has(key)) this.known.set(key, this.make(position, captures, tail, new Random('edge', key)));
-        const probe = this.known.get(key);
+        const probe = entryOf(this.known, key, () => this.make(position, captures, tail, new Random('edge', key)));
         if (probe) yield probe;
       }
     }
@@ -178,10 +174,8 @@ class EdgeProbes {
       const reached = places.map((positions, fault) => positions.filter((at) => at <= reach(fault) === fault < passed));
       if (!readsOwnChain) return reached.every(({ length }) => length > 0) ? reached : reached.map(() => []);
       const loaded = batch.loads[chain].map((word) => bitOfRun(word, probe.run));
-      return fitUnload(
-        { isFast, loaded, captured: imageOf(cells, values, probe.run), seen: imageOf(cells, seen, 0) },
-        reached,
-      );
+      const captured = imageOf(cells, values, probe.run);
+      return fitUnload({ isFast, loaded, captured, seen: imageOf(cells, seen, 0) }, reached);
     });
     return places.map((positions, fault) => positions.filter((at) => fits.some((fit) => fit[fault].includes(at))));
   }
@@ -221,12 +215,10 @@ class EdgeProbes {
     const found = this.verified(draft);
     const cube = found ? undefined : this.generate(draft);
     if (!cube) return found;
+    const { batch } = draft;
     const cared = new Map(cube.map((bit) => [positionOf(bit), 0 - valueOf(bit)]));
-    const batch = withLoads(
-      draft.batch,
-      (chain, at) => cared.get(stumps.chains[chain][at]) ?? draft.batch.loads[chain][at],
-    );
-    return this.verified({ ...draft, batch });
+    const wordAt = (chain: number, at: number): number => cared.get(stumps.chains[chain][at]) ?? batch.loads[chain][at];
+    return this.verified({ ...draft, batch: withLoads(batch, wordAt) });
   }
 
   /** Finds a run that tells an edge that has not moved from one that has, however far. */

@@ -1,10 +1,8 @@
-import { gateCount, type Circuit } from '../../../../bist/netlist/circuit.js';
-import { outputCone } from '../../../../bist/netlist/fanout.js';
+import { gateCount } from '../../../../bist/netlist/circuit.js';
 import { LANE_WORDS } from '../../../../bist/sim/lanes.js';
-import { Cones, Region } from '../partition/cones.js';
+import { Cones, Region, staticBlocks } from '../partition/cones.js';
 import type { Partitioning } from '../partition/partitioning.js';
-import { staticBlocks } from '../partition/static-blocks.js';
-import { cutOut, type SubCircuit } from '../partition/sub-circuit.js';
+import { cutOut, type IsInside } from '../partition/sub-circuit.js';
 import { captureCount, type FailLog, type LogBlock } from './fail-log.js';
 import type { FailLogMethod, RawDefect } from './method.js';
 
@@ -39,13 +37,6 @@ export function regionAroundFailures({ circuit, blocks }: FailLog, share: number
   return { region, points, initialGates };
 }
 
-/** The cones of all the points that some nets reach in one cycle: all that their errors depend on. */
-export function regionAroundNets(circuit: Circuit, nets: readonly number[]): Region {
-  const [reached, region] = [outputCone(circuit, ...nets), new Region(circuit)];
-  circuit.captures.forEach((capture, point) => reached[capture] && region.addCone(point, 1));
-  return region;
-}
-
 /** A log that stands on its own: a sub-circuit, its golden values, and the failing bits that lie in it. */
 export interface LogPart {
   readonly log: FailLog;
@@ -61,11 +52,9 @@ function valuesOf(nets: readonly number[], whole: Int32Array): Int32Array {
   return values;
 }
 
-export function partOfLog(
-  whole: FailLog,
-  { circuit, originalNets }: SubCircuit,
-  observed?: ReadonlySet<number>,
-): LogPart {
+/** The part whose gates and captures are inside. If `observed` is given, only those of its points are compared. */
+export function partOfLog(whole: FailLog, isInside: IsInside, observed?: ReadonlySet<number>): Required<LogPart> {
+  const { circuit, originalNets } = cutOut(whole.circuit, isInside);
   const pointOf = new Map(Array.from(whole.circuit.captures, (capture, point) => [capture, point]));
   const points = Array.from(circuit.captures, (capture) => pointOf.get(originalNets[capture]) ?? -1);
   const blocks = whole.blocks.map(({ lanes, cycles, failing }): LogBlock => ({
@@ -88,26 +77,13 @@ export function partsOfLog(log: FailLog, partitioning: Partitioning): LogPart[] 
   if (partitioning.kind === 'none') return [{ log }];
   if (partitioning.kind === 'dynamic') {
     const { region, points } = regionAroundFailures(log, partitioning.share);
-    return [
-      partOfLog(
-        log,
-        cutOut(circuit, (net) => region.inside[net] > 0),
-        points,
-      ),
-    ];
+    return [partOfLog(log, (net) => region.inside[net] > 0, points)];
   }
   const blockOf = staticBlocks(circuit, partitioning.blocks);
   const failing = log.blocks.flatMap((block) =>
     [...block.failing.keys()].map((point) => blockOf[circuit.captures[point]]),
   );
-  return [...new Set(failing)]
-    .sort((a, b) => a - b)
-    .map((block) =>
-      partOfLog(
-        log,
-        cutOut(circuit, (net) => blockOf[net] === block),
-      ),
-    );
+  return [...new Set(failing)].sort((a, b) => a - b).map((block) => partOfLog(log, (net) => blockOf[net] === block));
 }
 
 /** Diagnoses each part alone, and lists what they found in the whole circuit's numbers. */

@@ -1,23 +1,24 @@
 // Cell-aware diagnosis from signatures. With one capture, a pattern applies one row of its truth table to a cell, so a
 // session's syndrome is the XOR of the syndromes of the cell's wrong rows.
-import { entryOf } from '../../../../bist/derived.js';
-import { isPin } from '../../../../bist/faults/site.js';
-import { netsOf } from '../../../../bist/netlist/circuit.js';
-import { fanoutOf } from '../../../../bist/netlist/fanout.js';
-import type { Plan } from '../../../../bist/plan/plan.js';
-import { LANE_WORDS, LANES } from '../../../../bist/sim/lanes.js';
-import { ENTRY, inRisingOrder } from '../../../../bist/sim/stem-errors.js';
-import type { ObservedSignature } from '../../core/evidence.js';
-import type { MemoryEvidence } from '../../core/fail-memory.js';
-import { LaneMap } from '../../core/lane-map.js';
-import { Replay } from '../../core/replay.js';
-import { regionAroundNets } from '../fail-log/log-parts.js';
-import type { Partitioning } from '../partition/partitioning.js';
-import { staticBlocks } from '../partition/static-blocks.js';
-import { hollowOut } from '../partition/sub-circuit.js';
-import { ownSite } from '../ranking.js';
-import { inputCountOf, isCell, rowOfLane } from './cell.js';
-import { solveTables, type TruthTables } from './tables.js';
+import { entryOf } from '../../bist/derived.js';
+import { isPin } from '../../bist/faults/site.js';
+import { netsOf } from '../../bist/netlist/circuit.js';
+import { fanoutOf, outputCone } from '../../bist/netlist/fanout.js';
+import type { Plan } from '../../bist/plan/plan.js';
+import { LANE_WORDS, LANES } from '../../bist/sim/lanes.js';
+import { ENTRY, inRisingOrder } from '../../bist/sim/stem-errors.js';
+import type { ObservedSignature } from '../diagnosis/core/evidence.js';
+import type { MemoryEvidence } from '../diagnosis/core/fail-memory.js';
+import { LaneMap } from '../diagnosis/core/lane-map.js';
+import { Replay } from '../diagnosis/core/replay.js';
+import { inputCountOf, isCell, rowOfLane } from '../diagnosis/logic/cells/cell.js';
+import { solveTables, type TruthTables } from '../diagnosis/logic/cells/tables.js';
+import { Region, staticBlocks } from '../diagnosis/logic/partition/cones.js';
+import type { Partitioning } from '../diagnosis/logic/partition/partitioning.js';
+import { hollowOut } from '../diagnosis/logic/partition/sub-circuit.js';
+import { ownSite } from '../diagnosis/logic/ranking.js';
+
+type Observations = readonly ObservedSignature[];
 
 /** Called for each pattern in which the cell's output is observable, with the row that it selects and the syndrome. */
 type FlipVisitor = (lane: number, row: number, low: number, high: number) => void;
@@ -60,11 +61,7 @@ export function exactObservations({ settings }: Plan, { observations }: MemoryEv
 }
 
 /** The tables of each of `cells` that would give exactly the observed signatures, in rising order of cells. */
-export function fitTables(
-  replay: Replay,
-  observations: readonly ObservedSignature[],
-  cells: readonly number[],
-): TruthTables[] {
+export function fitTables(replay: Replay, observations: Observations, cells: readonly number[]): TruthTables[] {
   const map = LaneMap.of(replay.plan, observations);
   const observed = Int32Array.from(map.slots.flatMap(({ low, high }) => [low, high]));
   const [wanted, syndromesOf] = [new Set(cells), new Map<number, Int32Array[]>()];
@@ -87,7 +84,7 @@ export function fitTables(
 }
 
 /** The cells that could have caused the first few wrong signatures. */
-export function shortlistCells(replay: Replay, observations: readonly ObservedSignature[]): number[] {
+export function shortlistCells(replay: Replay, observations: Observations): number[] {
   const { circuit, settings } = replay.plan;
   const few = observations
     .filter(({ syndrome }) => syndrome !== 0n)
@@ -107,9 +104,11 @@ export interface ShortlistPart {
   readonly originalNets?: readonly number[];
 }
 
+/** The cones of all the points that the cells reach in one cycle: all that their errors depend on. */
 function partAround(plan: Plan, cells: readonly number[]): ShortlistPart {
-  const { inside } = regionAroundNets(plan.circuit, cells);
-  const { circuit, originalNets } = hollowOut(plan.circuit, (net) => inside[net] > 0);
+  const [reached, region] = [outputCone(plan.circuit, ...cells), new Region(plan.circuit)];
+  plan.circuit.captures.forEach((capture, point) => reached[capture] && region.addCone(point, 1));
+  const { circuit, originalNets } = hollowOut(plan.circuit, (net) => region.inside[net] > 0);
   return { plan: { ...plan, circuit }, cells: cells.map((cell) => originalNets.indexOf(cell)), originalNets };
 }
 
@@ -121,11 +120,7 @@ export function partsOfShortlist(plan: Plan, cells: readonly number[], partition
   return [...new Set(cells.map((cell) => blockOf[cell]))].map((block) => partAround(plan, inBlock(block)));
 }
 
-export function fitParts(
-  parts: readonly ShortlistPart[],
-  observations: readonly ObservedSignature[],
-  threads: number,
-): TruthTables[] {
+export function fitParts(parts: readonly ShortlistPart[], observations: Observations, threads: number): TruthTables[] {
   return parts
     .flatMap(({ plan, cells, originalNets }) =>
       fitTables(Replay.of(plan, threads), observations, cells).map((tables) => ({
@@ -139,7 +134,7 @@ export function fitParts(
 /** Every cell, with its tables, that would give exactly the observed signatures. */
 export function tablesFromSignatures(
   plan: Plan,
-  observations: readonly ObservedSignature[],
+  observations: Observations,
   partitioning: Partitioning,
   threads = 1,
 ): TruthTables[] {
