@@ -18,7 +18,7 @@ export const CHAIN_FAULTS = [
 type FaultName = (typeof CHAIN_FAULTS)[number];
 
 const { Fault } = wire.ChainRecord;
-const FAULT_NUMBERS: Record<FaultName, number> = {
+const FAULT_NUMBERS: Record<FaultName, wire.ChainRecord.Fault> = {
   'chain-stuck-at-0': Fault.STUCK_AT_0,
   'chain-stuck-at-1': Fault.STUCK_AT_1,
   'chain-slow': Fault.SLOW,
