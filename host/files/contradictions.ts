@@ -333,16 +333,12 @@ function* inHistory(memory: UnitMemory, plan?: Plan): Contradictions {
   }
 }
 
+/** A count that is too low hides no failure, and a fleet lowers it to find the units that failed alike. */
 function* inCountOfTests(memory: UnitMemory): Contradictions {
   const { history, completedTests, sessions } = memory;
-  const counted = `The unit counts ${plural(completedTests, 'whole test')}`;
-  const ended = history.filter((test) => endOf(test) === sessions.length);
-  if (hasWholeHistory(memory) && completedTests > ended.length)
-    yield `${counted}, but ${ended.length === 0 ? 'no test' : `only ${ended.length}`} in its history ran to the last session.`;
-  // The record of a retry goes to flash before the test is counted, and the power may fail in between.
-  const passed = ended.filter((test) => test.result === 'passed' && test.retried === 0 && test.sessionCount > 0);
-  if (completedTests < passed.length)
-    yield `${counted}, but its history holds ${plural(passed.length, 'passed test')}.`;
+  const ended = history.filter((test) => endOf(test) === sessions.length).length;
+  if (hasWholeHistory(memory) && completedTests > ended)
+    yield `The unit counts ${plural(completedTests, 'whole test')}, but ${ended === 0 ? 'no test' : `only ${ended}`} in its history ran to the last session.`;
 }
 
 /** A session's outcome is that of its last run, unless a later failure has taken a pass back. */

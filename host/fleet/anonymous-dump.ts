@@ -51,12 +51,10 @@ class Ranks {
 }
 
 function renumbered(memory: UnitMemory, cycles: Ranks, ids: Ranks): UnitMemory {
-  const passed = memory.history.filter(({ result }) => result === 'passed').length;
   return {
     ...memory,
     keyCycle: cycles.of(memory.keyCycle),
-    // A lower count would contradict the history.
-    completedTests: Math.min(memory.completedTests, Math.max(1, passed)),
+    completedTests: Math.min(memory.completedTests, 1),
     records: memory.records.map((record) => ({
       ...record,
       id: ids.of(record.id),

@@ -71,7 +71,6 @@ describe('the contradictions of a dump', () => {
     ['has room for 0', changed(upset, { capacity: 0 })],
     ['no test in its history', changed(healthy, { history: [] })],
     ['only 3 in its history', changed(healthy, { completedTests: 99 })],
-    ['its history holds 3 passed tests', changed(healthy, { completedTests: 1 })],
     ['no session failed in it', changed(healthy, { history: withFirst(history, { result: 'failed' }) })],
     [
       'no session failed in it',
