@@ -3,6 +3,7 @@ import type { CaspMemory } from './casp-memory.js';
 import type { CellRecord } from './cell-record.js';
 import type { ChainRecord } from './chain-record.js';
 import type { PathRecord } from './path-record.js';
+import type { SignatureWindow } from './signature-window.js';
 
 export type Classification = 'transient' | 'intermittent' | 'permanent';
 
@@ -109,6 +110,8 @@ export interface UnitMemory {
   /** One for each session of the plan. */
   readonly sessions: readonly SessionOutcome[];
   readonly overflowSignatures: readonly OverflowSignature[];
+  /** Absent until the unit has confirmed a defect and found time for it, and if the plan has no window. */
+  readonly window?: SignatureWindow;
   /** The latest test slices, oldest first. */
   readonly history: readonly TestSummary[];
   /** Entries that `history` leaves out, since only newer firmware runs their kind of test. Absent if there are none. */

@@ -13,6 +13,7 @@ import {
   DEFAULT_SETTINGS,
   sessionCount,
   sessionPatterns,
+  windowCapacity,
   withChoices,
   type PlanSettings,
 } from '../stumps/settings.js';
@@ -57,7 +58,8 @@ function goldenSignatures(circuit: Circuit, stumps: Stumps, settings: PlanSettin
 export function settingsFor(circuit: Circuit, choices: Partial<PlanSettings>): PlanSettings {
   const settings = withChoices({ ...DEFAULT_SETTINGS, chains: defaultChainCount(circuit) }, choices);
   checkSettings(settings);
-  return { ...settings, sessionLength: Math.min(settings.sessionLength, settings.patterns) };
+  const fitted = { ...settings, sessionLength: Math.min(settings.sessionLength, settings.patterns) };
+  return { ...fitted, windowPatterns: windowCapacity(fitted) };
 }
 
 export function makePlan(circuit: Circuit, choices: Partial<PlanSettings> = {}, options: WorkOptions = {}): Plan {

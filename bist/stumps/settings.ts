@@ -25,6 +25,8 @@ export interface PlanSettings extends ScanHardware {
   readonly failMemory: number;
   /** Signatures that together sum up the failing sessions for which the fail memory had no room. */
   readonly overflowSignatures: number;
+  /** Signatures of single patterns that the unit takes once it has confirmed a defect. 0 means none. */
+  readonly windowPatterns: number;
   readonly chains: number;
   readonly misrWidth: number;
   readonly reference: Reference;
@@ -49,6 +51,7 @@ export const DEFAULT_SETTINGS: Omit<PlanSettings, 'chains'> = {
   attempts: 2,
   failMemory: 50,
   overflowSignatures: 8,
+  windowPatterns: 256,
   misrWidth: 32,
   reference: { scheme: 'full' },
   clockHz: 20e6,
@@ -67,6 +70,7 @@ export const SETTING_LIMITS = {
   attempts: [1, 255],
   failMemory: [1, 65535],
   overflowSignatures: [0, 64],
+  windowPatterns: [0, 16384],
   chains: [1, 4096],
   misrWidth: [8, 64],
   seed: [0, 2 ** 32 - 1],
@@ -84,6 +88,10 @@ export function sessionPatterns(settings: SessionSettings, session: number): { f
   const first = session * settings.sessionLength;
   return { first, count: Math.min(settings.sessionLength, settings.patterns - first) };
 }
+
+/** With one pattern a session, the fail records hold signatures of single patterns, so there is no window. */
+export const windowCapacity = (settings: Pick<PlanSettings, 'sessionLength' | 'windowPatterns'>): number =>
+  settings.sessionLength > 1 ? settings.windowPatterns : 0;
 
 /** A choice that is undefined leaves its setting as it is. */
 export function withChoices(settings: PlanSettings, choices: Partial<PlanSettings>): PlanSettings {

@@ -13,6 +13,7 @@ const REVISABLE: Partial<Record<string, keyof PlanSettings>> = {
   reference: 'reference',
   failMemory: 'failMemory',
   overflowSignatures: 'overflowSignatures',
+  window: 'windowPatterns',
   clock: 'clockHz',
   policy: 'policy',
   rule: 'rule',

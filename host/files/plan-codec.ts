@@ -17,7 +17,11 @@ function fromHex(digits: string | null | undefined): bigint {
 export function encodePlan({ circuit, settings, stumps, signatures, coverage, casp }: Plan): Uint8Array {
   return wire.Plan.encode({
     circuit: encodeCircuit(circuit),
-    settings: { ...settings, reference: formatReference(settings.reference) },
+    settings: {
+      ...settings,
+      reference: formatReference(settings.reference),
+      windowPatterns: settings.windowPatterns || undefined,
+    },
     stumps: {
       lfsrPolynomial: stumps.lfsrPolynomial.toString(16),
       lfsrSeed: stumps.lfsrSeed.toString(16),
@@ -59,6 +63,7 @@ function decodeSettings(stored: bisd.plan.Settings, stumps: Stumps): PlanSetting
     attempts: stored.attempts,
     failMemory: stored.failMemory,
     overflowSignatures: stored.overflowSignatures,
+    windowPatterns: stored.windowPatterns,
     chains: stumps.chains.length,
     misrWidth: degreeOf(stumps.misrPolynomial),
     reference: parseReference(stored.reference),

@@ -39,12 +39,14 @@ import { revisePlan } from '../revise-plan.js';
 import { addTopUpOptions, topUpOf, type TopUpOptions } from '../top-up-options.js';
 import { prepareThreads } from '../workers.js';
 
-type Counts = Record<Exclude<keyof typeof SETTING_LIMITS, 'chains'>, number>;
+type Count = Exclude<keyof typeof SETTING_LIMITS, 'chains'>;
+type Counts = Record<Exclude<Count, 'windowPatterns'>, number>;
 
 interface PlanOptions
   extends Counts, ScanHardware, NetlistOptions, TopUpOptions, Pick<PlanSettings, 'policy' | 'rule' | 'reference'> {
   output: string;
   chains?: number;
+  window: number;
   clock: number;
   keyOnBudget: number;
   keyOffBudget: number;
@@ -67,6 +69,7 @@ function choicesOf(options: PlanOptions): Partial<PlanSettings> {
     misrWidth,
     seed,
     ageingCycles,
+    windowPatterns: options.window,
     reference: options.reference,
     policy: options.policy,
     rule: options.rule,
@@ -131,7 +134,7 @@ async function plan(netlist: string, options: PlanOptions, command: Command): Pr
   ]);
 }
 
-function countOption(flags: string, key: keyof Counts, description: string): Option {
+function countOption(flags: string, key: Count, description: string): Option {
   const [least, most] = SETTING_LIMITS[key];
   return new Option(flags, description).argParser(wholeNumber(least, most)).default(DEFAULT_SETTINGS[key]);
 }
@@ -153,6 +156,13 @@ export function define(command: Command): void {
         '--overflow-signatures <n>',
         'overflowSignatures',
         'signatures that sum up what a full memory cannot hold',
+      ),
+    )
+    .addOption(
+      countOption(
+        '--window <n>',
+        'windowPatterns',
+        'signatures of single patterns, taken once a defect is confirmed; 0 for none',
       ),
     )
     .option(
