@@ -5,6 +5,8 @@ import { bisd as wire } from './generated/flash.js';
 import { CODECS, encodeRecord, recordToWire } from './record-codec.js';
 import { SCAN_RECORD_KINDS, type RecordOfKind, type ScanRecordKind } from './record-kinds.js';
 import type { FreezeFrame, OverflowSignature, RecordLife, TestSummary } from './unit-memory.js';
+import type { WindowRange } from './signature-window.js';
+import { rangeFromWire, rangeToWire } from './window-codec.js';
 import { fromUint64, summaryFromWire, summaryToWire, toUint64 } from './wire-values.js';
 
 /** How sure the firmware is that a record shows a defect, from least to most. It is also the displacement priority. */
@@ -94,6 +96,23 @@ export interface OverflowRegister extends OverflowSignature {
   readonly range: number;
 }
 
+/** How far the firmware has come with its signature window. */
+export interface WindowProgress {
+  /** Since the unit last had no window. */
+  readonly windowsBegun: number;
+  readonly begunKeyCycle: number;
+  /** The signatures that the latest window still lacks, and the session from which it goes on. */
+  readonly room: number;
+  readonly nextSession: number;
+  /** Whether a new failure has come since it was begun. */
+  readonly isOutdated: boolean;
+}
+
+export interface WindowChange extends WindowProgress {
+  /** Only the new ones. */
+  readonly ranges: readonly WindowRange[];
+}
+
 export interface FlashChange {
   readonly counters: Counters;
   readonly position: TestPosition;
@@ -105,6 +124,7 @@ export interface FlashChange {
   readonly scanTables: ScanTables;
   readonly earlierSlices: readonly TestSummary[];
   readonly latestSlice: TestSummary | undefined;
+  readonly window?: WindowChange;
   readonly casp?: CaspState;
 }
 
@@ -177,6 +197,7 @@ export function encodeChange(change: FlashChange): Uint8Array {
     ...tablesToWire(change.scanTables),
     earlierSlices: earlierSlices.map(summaryToWire),
     latestSlice: (latestSlice ? [latestSlice] : []).map(summaryToWire),
+    window: change.window && { ...change.window, ranges: change.window.ranges.map(rangeToWire) },
     casp: change.casp && caspToWire(change.casp),
   }).finish();
 }
@@ -195,6 +216,11 @@ function caspFromWire(decoded: wire.CaspState.$Properties): CaspState {
   };
 }
 
+function windowFromWire(decoded: wire.WindowChange.$Properties): WindowChange {
+  const { windowsBegun, begunKeyCycle, room, nextSession, isOutdated, ranges } = new wire.WindowChange(decoded);
+  return { windowsBegun, begunKeyCycle, room, nextSession, isOutdated, ranges: ranges.map(rangeFromWire) };
+}
+
 export function decodeChange(bytes: Uint8Array): FlashChange {
   const change = wire.Change.decode(bytes);
   return {
@@ -210,6 +236,7 @@ export function decodeChange(bytes: Uint8Array): FlashChange {
     scanTables: tablesFromWire(change),
     earlierSlices: change.earlierSlices.map(summaryFromWire),
     latestSlice: change.latestSlice.map(summaryFromWire).at(0),
+    ...(change.window && { window: windowFromWire(change.window) }),
     ...(change.casp && { casp: caspFromWire(change.casp) }),
   };
 }

@@ -13,6 +13,7 @@ import {
   type TaggedRecord,
 } from './record-kinds.js';
 import type { Dump, OverflowSignature, SessionOutcome, UnitMemory, UnknownRecord } from './unit-memory.js';
+import { rangeFromWire, rangeToWire } from './window-codec.js';
 import {
   fromUint64,
   identityFromWire,
@@ -27,8 +28,11 @@ import {
 /** The fullest memory, with 65,535 records and 2^20 sessions, takes about half of this. */
 export const MAX_IMAGE_BYTES = 12 * 2 ** 20;
 const MAX_SESSIONS = 2 ** 20;
-/** Records, overflow signatures and test summaries together. */
+/** Records, overflow signatures, ranges of the window and test summaries together. */
 const MAX_ENTRIES = 2 ** 17;
+/** The largest window takes less than half of this. One byte makes a signature, so bytes are counted before decoding. */
+const MAX_WINDOW_BYTES = 2 ** 20;
+const WINDOW_FIELD = 12;
 
 export const OUTCOMES: readonly SessionOutcome[] = ['not-recorded', 'passed', 'retried', 'failed'];
 
@@ -69,6 +73,7 @@ export function encodeImage({ identity, memory, retests = [] }: Dump): Uint8Arra
       .sort((a, b) => a.id - b.id)
       .map(recordToWire),
     overflowSignatures: memory.overflowSignatures.map(overflowToWire),
+    window: memory.window?.ranges.map(rangeToWire),
     history: memory.history.map(summaryToWire),
     retests: [...retests],
     blocks: memory.casp?.blocks.map(statusToWire),
@@ -84,11 +89,16 @@ export const appendRetest = (image: Uint8Array, retest: Uint8Array): Uint8Array 
 function checkSize(image: Uint8Array): void {
   if (image.length > MAX_IMAGE_BYTES) throw new MalformedError(`it exceeds the limit of ${MAX_IMAGE_BYTES} bytes`);
   const reader = protobuf.Reader.create(image);
+  let windowBytes = 0;
   for (let fields = 0; reader.pos < reader.len; fields++) {
     if (fields > MAX_ENTRIES) throw new MalformedError(`it exceeds the limit of ${MAX_ENTRIES} entries`);
     const tag = reader.uint32();
+    const start = reader.pos;
     reader.skipType(tag & 7, 0, tag >>> 3);
+    if (tag >>> 3 === WINDOW_FIELD) windowBytes += reader.pos - start;
   }
+  if (windowBytes > MAX_WINDOW_BYTES)
+    throw new MalformedError(`its window exceeds the limit of ${MAX_WINDOW_BYTES} bytes`);
 }
 
 function checkSessions({ records, overflowSignatures, history, sessions }: UnitMemory): void {
@@ -136,6 +146,7 @@ function decode(image: Uint8Array): Dump {
     ...recordsFromWire(dump),
     sessions: unpackOutcomes(dump.sessionOutcomes, dump.sessionCount),
     overflowSignatures: dump.overflowSignatures.map(overflowFromWire),
+    ...(dump.window.length > 0 && { window: { ranges: dump.window.map(rangeFromWire) } }),
     history,
     ...(history.length < dump.history.length && { skippedTests: dump.history.length - history.length }),
   };

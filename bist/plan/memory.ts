@@ -10,8 +10,9 @@ import { layoutOf, type PathLayout } from '../scan/reconfigurable/layout.js';
 import { CONFIRMATION_RUNS } from '../stumps/confirmation.js';
 import { referenceBits } from '../stumps/golden-signatures.js';
 import { seedBits } from '../stumps/prpg.js';
-import { sessionCount, type PlanSettings } from '../stumps/settings.js';
+import { sessionCount, windowCapacity, type PlanSettings } from '../stumps/settings.js';
 import { shiftCount } from '../stumps/stumps.js';
+import { mostWindowRanges } from '../stumps/window-cost.js';
 import type { Plan } from './plan.js';
 
 /** The entries of its history that a unit keeps. */
@@ -24,6 +25,8 @@ export interface OnChipMemory {
   readonly seedBytes: number;
   /** The fail records, the outcome of each session, and the overflow signatures. */
   readonly failMemoryBytes: number;
+  /** The signatures of single patterns that are taken once a defect is confirmed. */
+  readonly windowBytes: number;
   readonly chainRecordBytes: number;
   /** The path records, the cell records and the mask of a shared compactor, if the plan has those options. */
   readonly scanHardwareBytes: number;
@@ -84,6 +87,17 @@ function failMemoryBytes(settings: PlanSettings): number {
   return settings.failMemory * record + bytes(3 * sessions) + settings.overflowSignatures * signature;
 }
 
+function windowBytes(settings: PlanSettings): number {
+  const capacity = windowCapacity(settings);
+  if (capacity === 0) return 0;
+  const [session, count] = [bytes(Math.log2(sessionCount(settings) + 1)), bytes(Math.log2(capacity + 1))];
+  // A range has its session, its length and its key cycle.
+  const ranges = mostWindowRanges(settings) * (session + count + KEY_CYCLE);
+  // The windows begun; and the latest one's key cycle, room and next session, and whether it is outdated.
+  const progress = 1 + KEY_CYCLE + count + session + FLAGS;
+  return capacity * bytes(settings.misrWidth) + ranges + progress;
+}
+
 function stateBytes(settings: PlanSettings, paths?: PathLayout): number {
   const [session, signature] = [bytes(Math.log2(sessionCount(settings) + 1)), bytes(settings.misrWidth)];
   // The revision, whole tests and overflows; the last id; key cycles and tested ones; the time; and short tests left.
@@ -129,6 +143,7 @@ export function onChipMemory(settings: PlanSettings, { seedBits, shifts, paths, 
     referenceBytes: bytes(last * referenceBits(settings, 0) + referenceBits(settings, last)),
     seedBytes: bytes(seedBits),
     failMemoryBytes: failMemoryBytes(settings),
+    windowBytes: windowBytes(settings),
     chainRecordBytes: CHAIN_RECORDS_BYTES,
     scanHardwareBytes:
       (paths ? pathRecordsBytes(paths) : 0) + cellRecordsBytes(settings, shifts) + compactorMaskBytes(settings),

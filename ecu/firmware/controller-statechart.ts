@@ -1,16 +1,19 @@
 import { forwardTo, setup } from 'xstate';
 import { cellTestStatechart } from './cell-test-statechart.js';
 import type { CellTest } from './cell-test.js';
-import type { Flushed, Interrupt, Stepped } from './hal/hardware.js';
+import type { Flushed, Interrupt, SignaturesRead, Stepped, WindowOrder } from './hal/hardware.js';
 import type { TestSlice } from './test-slice.js';
 
 interface Context {
   readonly slice: TestSlice;
 }
 
-/** The BISD controller, for one slot: flush, run, compare, roll back, record. Its events are the sequencer's interrupts. */
+/**
+ * The BISD controller, for one slot: flush, run, compare, roll back, record, and in spare time take the signature window.
+ * Its events are the sequencer's interrupts.
+ */
 export const controllerStatechart = setup({
-  types: { input: {} as Context, context: {} as Context, events: {} as Interrupt | Flushed | Stepped },
+  types: { input: {} as Context, context: {} as Context, events: {} as Interrupt | Flushed | Stepped | SignaturesRead },
   actors: { cellTests: cellTestStatechart },
   guards: {
     chainsInDoubt: ({ context: { slice } }) => slice.flush.isInDoubt,
@@ -26,6 +29,8 @@ export const controllerStatechart = setup({
     nothingNewToLearn: ({ context: { slice } }) =>
       slice.position.isShort && (slice.lastFailed || slice.parts.recorder.hasIntermittent),
     onlyToBeCounted: ({ context: { slice }, event }) => event.type === 'mismatch' && slice.isRoutine(event),
+    chainsBroken: ({ context: { slice } }) => slice.flush.broken.size > 0,
+    windowDueAndFits: ({ context: { slice } }) => slice.window.nextOrder !== undefined,
   },
   actions: {
     open: ({ context }) => context.slice.open(),
@@ -41,6 +46,10 @@ export const controllerStatechart = setup({
     recordFailure: ({ context }) => context.slice.recordFailure(),
     suspend: ({ context }) => context.slice.suspend(),
     finish: ({ context }) => context.slice.finish(),
+    runRange: ({ context: { slice } }) => slice.parts.sequencer.start(slice.window.nextOrder as WindowOrder),
+    recordRange: ({ context }, { session, signatures }: SignaturesRead) =>
+      context.slice.window.record(session, signatures),
+    commitWindow: ({ context }) => context.slice.window.commit(),
   },
 }).createMachine({
   id: 'controller',
@@ -114,8 +123,20 @@ export const controllerStatechart = setup({
         { target: 'running', actions: 'runOn' },
       ],
     },
-    completed: { type: 'final', entry: 'finish' },
-    stopped: { type: 'final', entry: 'finish' },
+    completed: { entry: 'finish', always: 'spareTime' },
+    stopped: { entry: 'finish', always: 'spareTime' },
+    spareTime: {
+      always: [
+        { guard: 'chainsBroken', target: 'ended' },
+        { guard: 'windowDueAndFits', target: 'takingWindow' },
+        { target: 'ended', actions: 'commitWindow' },
+      ],
+    },
+    takingWindow: {
+      entry: 'runRange',
+      on: { signaturesRead: { target: 'spareTime', actions: { type: 'recordRange', params: ({ event }) => event } } },
+    },
+    ended: { type: 'final' },
     suspended: { type: 'final', entry: 'suspend' },
   },
 });

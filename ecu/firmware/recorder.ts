@@ -4,6 +4,7 @@ import type { UnitEvent } from '../../proto/unit-memory.js';
 import { classificationOf, debounce, isConfirmed, type DebounceCounts } from './memory/classification.js';
 import type { FailMemory } from './memory/fail-memory.js';
 import { capped, type Store } from './memory/store.js';
+import { ageWindow } from './window-recorder.js';
 
 export type Announce = (event: Omit<UnitEvent, 'keyCycle' | 'timeMs'>) => void;
 
@@ -83,6 +84,7 @@ export class Recorder {
     if (aged.length > 0 && this.records.all().every(({ debounceState }) => debounceState === DebounceState.Transient)) {
       findings.overflow.forget();
     }
+    ageWindow(this.store);
   }
 
   private entryOf(signature: bigint): FailEntry | undefined {
@@ -163,6 +165,7 @@ export class Recorder {
     const isNews = isNew || debounceState !== entry.debounceState;
     this.records.revise(entry, debounceState);
     if (!isNews) return;
+    if (debounceState === DebounceState.Permanent) this.store.findings.window.outdate();
     // The first permanent failure means that the chip has changed, so the next test looks at all of it.
     if (debounceState === DebounceState.Permanent && this.records.count(debounceState) === 1)
       this.store.counters.shortTestsLeft = 0;

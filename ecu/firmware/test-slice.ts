@@ -11,6 +11,7 @@ import { startOfTest, type Store } from './memory/store.js';
 import { PathTest } from './path-test.js';
 import type { Announce, Recorder } from './recorder.js';
 import { recordCells, recordChains, recordPaths } from './scan-recorder.js';
+import { noteOverflowedFailure, WindowRecorder } from './window-recorder.js';
 
 /** Once the memory is saturated, one test in this many still runs to its end, to notice if the chip has changed. */
 const WHOLE_TEST_INTERVAL = 64;
@@ -36,6 +37,7 @@ export class TestSlice {
   readonly paths?: PathTest;
   /** If the plan has cell tests. */
   readonly cells?: CellTest;
+  readonly window: WindowRecorder;
   /** Whether the last session that gave a wrong signature never passed. */
   lastFailed = false;
   private readonly outcomes: SessionLog;
@@ -57,6 +59,7 @@ export class TestSlice {
     this.position = slot === 'on-demand' ? startOfTest() : findings.position;
     this.firstSession = this.position.session;
     this.deadline = parts.sequencer.cycles + (budgetMs(this.settings, slot) * this.settings.clockHz) / 1000;
+    this.window = new WindowRecorder(parts.store, parts.sequencer, this.deadline);
   }
 
   /** How often the session at hand has failed. */
@@ -158,6 +161,7 @@ export class TestSlice {
     if (trusted !== undefined && overflowed.includes(trusted) && store.findings.overflow.exist && !position.isShort) {
       store.findings.overflow.fold(position.session, trusted);
     }
+    if (settings.attempts > 1 && trusted !== undefined && overflowed.includes(trusted)) noteOverflowedFailure(store);
     if (store.counters.lastId > lastId) this.doubtLaterPasses();
     this.outcomes.set(position.session, 'failed');
     this.failed++;

@@ -85,15 +85,25 @@ export class ChipCore implements Core {
   }
 
   apply(session: number, cycle: number): bigint {
-    const { first, count } = sessionPatterns(this.settings, session);
+    const struck = this.struckPatterns(session, sessionPatterns(this.settings, session).count, cycle);
+    return struck ? this.misr.fold(0n, struck) : this.responses.signature(session);
+  }
+
+  applyEach(session: number, count: number, cycle: number): BigUint64Array {
+    return this.struckPatterns(session, count, cycle) ?? this.responses.patterns(session).subarray(0, count);
+  }
+
+  /** The signatures of a session's first `count` patterns, if an upset strikes while they run. */
+  private struckPatterns(session: number, count: number, cycle: number): BigUint64Array | undefined {
+    const { first } = sessionPatterns(this.settings, session);
     const fresh = this.strikesOn(first, cycle, cycle, cycle + count * (this.misr.shifts + 1));
-    if (fresh.length + this.waiting.length === 0) return this.responses.signature(session);
+    if (fresh.length + this.waiting.length === 0) return undefined;
 
     const strikes = [...this.waiting, ...fresh.filter(({ pattern }) => pattern < first + count)];
     this.waiting = fresh.filter(({ pattern }) => pattern === first + count);
-    const signatures = this.responses.patterns(session);
+    const signatures = this.responses.patterns(session).subarray(0, count);
     applyStrikes(this.silicon, signatures, first, strikes, `${this.occasion} at ${cycle - this.begunAt}`);
-    return this.misr.fold(0n, signatures);
+    return signatures;
   }
 
   /** The strikes in a span of cycles, in pattern order, if `pattern` is captured in the cycle `capture`. */

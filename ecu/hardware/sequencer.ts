@@ -2,6 +2,7 @@ import { flushCycles } from '../../bist/scan/flush.js';
 import { cellSequenceOf, type CellStep, type Sequence } from '../../bist/scan/internal/sequence.js';
 import { sessionCycles } from '../../bist/stumps/cost.js';
 import { carryThrough, digest, nextStart } from '../../bist/stumps/golden-signatures.js';
+import { windowRangeCycles } from '../../bist/stumps/window-cost.js';
 import type {
   Flushed,
   FlushOrder,
@@ -10,10 +11,12 @@ import type {
   Order,
   ScanAccess,
   Sequencer,
+  SignaturesRead,
   StepOrder,
   Stepped,
   StepResponses,
   TestProgram,
+  WindowOrder,
 } from '../firmware/hal/hardware.js';
 import type { PowerSupply } from './power-supply.js';
 
@@ -32,6 +35,8 @@ export interface Core {
   load(session: number, cycle: number): void;
   /** Runs a session, and returns what it leaves in a MISR that starts at zero. */
   apply(session: number, cycle: number): bigint;
+  /** Runs the first `count` patterns of a session, and returns what each leaves in a MISR that starts at zero. */
+  applyEach(session: number, count: number, cycle: number): BigUint64Array;
 }
 
 /** One run of a session, as the MISR and the comparator saw it. */
@@ -48,7 +53,7 @@ export class ScanSequencer implements Sequencer {
   cycles = 0;
   /** Flushes are counted apart. Budgets, power cuts and the rollback model all go by the cycles of the logic test. */
   flushCycles = 0;
-  private order?: Order | FlushOrder | StepOrder;
+  private order?: Order | FlushOrder | StepOrder | WindowOrder;
   private readonly cellSequence?: Sequence;
   /** A session mostly gives what it gave the last time, and then the arithmetic is not done again. */
   private readonly lastRuns: (Run | undefined)[];
@@ -62,16 +67,17 @@ export class ScanSequencer implements Sequencer {
     this.cellSequence = cellSequenceOf(program.settings, program.misr.shifts);
   }
 
-  start(order: Order | FlushOrder | StepOrder): void {
+  start(order: Order | FlushOrder | StepOrder | WindowOrder): void {
     this.order = order;
   }
 
-  waitForInterrupt(): Interrupt | Flushed | Stepped | undefined {
+  waitForInterrupt(): Interrupt | Flushed | Stepped | SignaturesRead | undefined {
     const { order, core } = this;
     const { settings, misr } = this.program;
     if (!order) throw new Error('the sequencer was not started');
     if (order === 'flush' || 'setting' in order) return this.flush(order);
     if ('step' in order) return this.testCells(order.step);
+    if ('patterns' in order) return this.readEach(order);
     let { session, startSignature } = order;
     for (let load = order.reload ? misr.shifts : 0; session < order.until; session++, load = 0) {
       const from = this.cycles;
@@ -101,6 +107,14 @@ export class ScanSequencer implements Sequencer {
     if (!timing || !wrong) throw new Error('the chip has no cell tests');
     this.flushCycles += timing.periods;
     return { type: 'stepped', wrong };
+  }
+
+  private readEach({ session, patterns }: WindowOrder): SignaturesRead | undefined {
+    const [from, { shifts }] = [this.cycles, this.program.misr];
+    this.cycles += this.supply.drawCycles(windowRangeCycles(shifts, patterns));
+    if (!this.supply.isOn) return undefined;
+    this.core.load(session, from);
+    return { type: 'signaturesRead', session, signatures: [...this.core.applyEach(session, patterns, from + shifts)] };
   }
 
   private compare(session: number, start: bigint, own: bigint): Run {

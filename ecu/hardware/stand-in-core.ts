@@ -32,8 +32,17 @@ export class StandInCore implements Core {
   }
 
   apply(session: number, cycle: number): bigint {
-    const { settings, misr } = this.program;
-    const until = cycle + sessionPatterns(settings, session).count * (misr.shifts + 1);
+    return this.errorOf(sessionPatterns(this.program.settings, session).count, cycle);
+  }
+
+  applyEach(_session: number, count: number, cycle: number): BigUint64Array {
+    const period = this.program.misr.shifts + 1;
+    return BigUint64Array.from({ length: count }, (_, index) => this.errorOf(1, cycle + index * period));
+  }
+
+  private errorOf(patterns: number, cycle: number): bigint {
+    const { misr } = this.program;
+    const until = cycle + patterns * (misr.shifts + 1);
     let error = 0n;
     if (this.radiation.between(cycle, until).length > 0) while (error === 0n) error = this.random.bits(misr.width);
     return error;

@@ -33,6 +33,7 @@ import {
 } from '../../proto/unit-memory.js';
 import { orNothing } from '../../proto/wire-values.js';
 import { formatCount, plural } from '../numbers/format.js';
+import { inWindow } from './window-check.js';
 
 /** One wrong field often breaks a rule for every record, and a few examples say enough. */
 const MOST_LISTED = 8;
@@ -423,6 +424,7 @@ function* inDump(dump: Dump, plan?: Plan): Contradictions {
   const { memory } = dump;
   yield* inCounters(memory, plan);
   yield* inOverflowSignatures(memory, plan);
+  yield* inWindow(memory, plan);
   yield* inOutcomes(memory, plan);
   yield* inHistory(memory, plan);
   yield* inCountOfTests(memory);

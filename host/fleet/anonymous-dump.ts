@@ -14,12 +14,13 @@ const UNDERSTOOD = {
   dump: ['identity', 'memory'],
   memory: [
     ...['keyCycle', 'completedTests', 'capacity', 'overflowCount'],
-    ...['records', 'sessions', 'overflowSignatures', 'history'],
+    ...['records', 'sessions', 'overflowSignatures', 'window', 'history'],
   ],
   record: [
     ...['id', 'session', 'signature', 'startSignature', 'classification', 'status', 'occurrences'],
     ...['firstKeyCycle', 'lastKeyCycle', 'conditions'],
   ],
+  range: ['firstPattern', 'keyCycle', 'signatures'],
   test: ['keyCycle', 'slot', 'firstSession', 'sessionCount', 'retried', 'failed', 'result'],
 };
 
@@ -34,6 +35,7 @@ const isUnderstood = (dump: Dump): boolean =>
   holdsOnly(UNDERSTOOD.dump, dump) &&
   holdsOnly(UNDERSTOOD.memory, dump.memory) &&
   dump.memory.records.every((record) => holdsOnly(UNDERSTOOD.record, record)) &&
+  (dump.memory.window?.ranges ?? []).every((range) => holdsOnly(UNDERSTOOD.range, range)) &&
   dump.memory.history.every((test) => holdsOnly(UNDERSTOOD.test, test));
 
 /** Replaces numbers by their ranks, which keeps their order. Zero stays zero. */
@@ -62,6 +64,9 @@ function renumbered(memory: UnitMemory, cycles: Ranks, ids: Ranks): UnitMemory {
       lastKeyCycle: cycles.of(record.lastKeyCycle),
       conditions: NO_CONDITIONS,
     })),
+    ...(memory.window && {
+      window: { ranges: memory.window.ranges.map((range) => ({ ...range, keyCycle: cycles.of(range.keyCycle) })) },
+    }),
     history: memory.history.map((test) => ({ ...test, keyCycle: cycles.of(test.keyCycle) })),
   };
 }
@@ -94,6 +99,7 @@ export function anonymise(original: Dump): AnonymousDump {
   const cycles = new Ranks([
     memory.keyCycle,
     ...memory.records.flatMap((record) => [record.firstKeyCycle, record.lastKeyCycle]),
+    ...(memory.window?.ranges ?? []).map((range) => range.keyCycle),
     ...memory.history.map((test) => test.keyCycle),
   ]);
   const dump = { ...nameless, memory: renumbered(memory, cycles, ids) };

@@ -13,6 +13,7 @@ import { formatCount, plural } from '../numbers/format.js';
 import { describeBlockCount } from './casp/block-summary.js';
 import { indent, oneLine, table } from './common/terminal.js';
 import { hex, recordTables, scanRecordSummaries, titledTable } from './record-tables.js';
+import { describeWindow, windowTable } from './window-summary.js';
 
 const OUTCOME_NAMES: Record<SessionOutcome, string> = {
   passed: 'passed',
@@ -59,6 +60,7 @@ export function summariseDump({ identity, memory }: Dump): string[] {
     ],
     ['fail memory', describeFill(recordCount(memory), memory.capacity, memory.overflowCount)],
     ['sessions', describeOutcomes(memory.sessions)],
+    ...(memory.window ? [['window', describeWindow(memory.window)]] : []),
     ...(memory.casp ? [['blocks', describeBlockCount(memory.casp)]] : []),
     ...scanRecordSummaries(memory),
   ];
@@ -93,6 +95,7 @@ export function describeDump(dump: Dump): string[] {
       'r',
       overflowSignatures.map(({ signature, sessions }) => [hex(signature), formatCount(sessions.length)]),
     ),
+    ...windowTable(dump.memory.window),
     ...titledTable(
       'Latest tests',
       ['key cycle', 'slot', 'sessions', 'retried', 'failed', 'result'],

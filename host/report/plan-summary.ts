@@ -9,6 +9,7 @@ import { degreeOf } from '../../bist/stumps/polynomial.js';
 import { storedSeedCount } from '../../bist/stumps/prpg.js';
 import { formatReference, sessionCount, type PlanSettings } from '../../bist/stumps/settings.js';
 import { shiftCount } from '../../bist/stumps/stumps.js';
+import { windowCycles } from '../../bist/stumps/window-cost.js';
 import { fingerprintOf } from '../files/plan-file.js';
 import { formatBytes, formatCount, formatHertz, formatMilliseconds, plural } from '../numbers/format.js';
 import { describeCasp, summariseCasp, type CaspSummary } from './casp/block-summary.js';
@@ -32,6 +33,8 @@ export interface PlanSummary {
   readonly coverage: Coverage;
   readonly coverageGaps: readonly CoverageGap[];
   readonly testTimeMs: number;
+  /** The most that a unit with a defect spends on its signature window, after the test. 0 without a window. */
+  readonly windowTimeMs: number;
   readonly memory: OnChipMemory;
   /** Its time comes on top of `testTimeMs`. Its records, like the memory of `hardware`, are part of `memory`. */
   readonly flush: FlushCost;
@@ -55,6 +58,7 @@ export function summarisePlan(plan: Plan): PlanSummary {
     coverage,
     coverageGaps: coverageGapsOf(circuit),
     testTimeMs: testTimeMs(settings, shiftCount(stumps)),
+    windowTimeMs: (1000 * windowCycles(settings, shiftCount(stumps))) / settings.clockHz,
     memory: onChipMemory(settings, chipShapeOf(plan)),
     flush: flushCost(plan),
     hardware: hardwareCosts(plan),
@@ -71,6 +75,7 @@ function describeBudget(slot: string, ms: number): string[] {
 const MEMORY_PARTS: Record<Exclude<keyof OnChipMemory, 'totalBytes'>, string> = {
   referenceBytes: 'golden signatures',
   failMemoryBytes: 'fail memory',
+  windowBytes: 'window',
   seedBytes: 'seeds',
   chainRecordBytes: 'chain records',
   scanHardwareBytes: 'added scan hardware',
@@ -101,6 +106,9 @@ export function describePlan(summary: PlanSummary): string[] {
     scan: `${plural(settings.chains, 'chain')} of up to ${plural(summary.shiftsPerPattern - 1, 'cell')}, ${summary.lfsrWidth}-bit PRPG, ${settings.misrWidth}-bit MISR`,
     ...Object.fromEntries(summary.trees.map((tree) => [tree.signal.replace('-', ' '), describeTree(tree)])),
     'fail memory': `${plural(settings.failMemory, 'entry', 'entries')}, ${plural(settings.overflowSignatures, 'overflow signature')}, policy ${settings.policy}, ${settings.rule} rule`,
+    ...(summary.windowTimeMs > 0 && {
+      window: `${plural(settings.windowPatterns, 'signature')} of single patterns once a defect is confirmed, in up to ${formatMilliseconds(summary.windowTimeMs)} of spare test time`,
+    }),
   };
   return [
     `Plan ${summary.fingerprint} for ${describeCircuit(summary.circuit)}`,

@@ -29,7 +29,8 @@ function timeInterval(times: readonly number[], swingMs: number): Estimate {
 }
 
 function simulate(row: Row, subject: Subject, { runs, seed }: SimulationOptions, onRun: () => void): Simulated {
-  const settings = wholeTestOf(subject, row);
+  // The expected time is that of the test alone, even if upsets pass for a defect and a window follows.
+  const settings = { ...wholeTestOf(subject, row), windowPatterns: 0 };
   const seeds = new Random(seed, 'tuning', row.sessions, row.attempts, row.reference);
   let passes = 0;
   const times = Array.from({ length: runs }, () => {

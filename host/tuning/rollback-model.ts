@@ -1,6 +1,7 @@
 import { sessionCycles } from '../../bist/stumps/cost.js';
 import { referenceBits } from '../../bist/stumps/golden-signatures.js';
 import { sessionCount, type PlanSettings } from '../../bist/stumps/settings.js';
+import { windowCycles } from '../../bist/stumps/window-cost.js';
 import { extraRuns, modelSession, type SessionModel, type SessionOdds, type UpsetExposure } from './session-model.js';
 
 // Indlekofer's model of a test with signature rollback, extended to shortened golden signatures, a short last session
@@ -16,7 +17,7 @@ export interface RollbackPrediction {
   /** That a defect which only one session detects gets through the test. */
   readonly escapeProbability: number;
   readonly expectedTimeMs: number;
-  /** Every session takes all its attempts, and one of them all the runs that may confirm a signature. */
+  /** Every session takes all its attempts, one of them all the runs that may confirm a signature, and the window follows. */
   readonly worstCaseTimeMs: number;
 }
 
@@ -101,6 +102,6 @@ export function predict(settings: PlanSettings, conditions: UpsetExposure): Roll
     falsePermanentRate: { attempts: falsePermanent('attempts'), signature: falsePermanent('signature') },
     escapeProbability: 2 ** -referenceBits(settings, sessionCount(settings) - 1),
     expectedTimeMs: milliseconds(expectedCycles(settings, conditions)),
-    worstCaseTimeMs: milliseconds(worstCaseCycles(settings, conditions)),
+    worstCaseTimeMs: milliseconds(worstCaseCycles(settings, conditions) + windowCycles(settings, conditions.shifts)),
   };
 }

@@ -16,6 +16,7 @@ export const scriptedSettings = (choices = {}) => ({
 /**
  * The real firmware on logic that does as it is told. `script(session, run, test)` gives a session's wrong signature, or
  * nothing for a pass; `run` counts the session's runs within a key cycle or test on demand, and `test` those, from 1.
+ * In a signature window, the session's first pattern gets that signature.
  */
 export function scriptedUnit(choices, script, options = {}) {
   const settings = scriptedSettings(choices);
@@ -33,6 +34,9 @@ export function scriptedUnit(choices, script, options = {}) {
     load() {},
     apply(session) {
       return BigInt(this.script(session, ++this.runs[session], this.test) || 0);
+    },
+    applyEach(session, count) {
+      return new BigUint64Array(count).fill(this.apply(session), 0, 1);
     },
   };
   const program = {

@@ -56,12 +56,24 @@ export interface Stepped {
   readonly wrong: StepResponses;
 }
 
+/** Load a session and run its first `patterns`, reading and resetting the MISR after each. Nothing is compared. */
+export interface WindowOrder {
+  readonly session: number;
+  readonly patterns: number;
+}
+
+export interface SignaturesRead {
+  readonly type: 'signaturesRead';
+  readonly session: number;
+  readonly signatures: readonly bigint[];
+}
+
 export interface Sequencer {
   /** Scan clock cycles spent testing. */
   readonly cycles: number;
-  start(order: Order | FlushOrder | StepOrder): void;
+  start(order: Order | FlushOrder | StepOrder | WindowOrder): void;
   /** Lets the order run. No interrupt comes if the power fails first. */
-  waitForInterrupt(): Interrupt | Flushed | Stepped | undefined;
+  waitForInterrupt(): Interrupt | Flushed | Stepped | SignaturesRead | undefined;
 }
 
 /** The scan chains, driven and read by the firmware in place of the PRPG and the comparator. */

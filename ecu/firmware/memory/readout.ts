@@ -30,6 +30,7 @@ function statusOf(entry: History, isActive: boolean, ranThisCycle: boolean, { co
 export function readOut(store: Store): UnitMemory {
   const { keyCycle, completedTests, overflowCount } = store.counters;
   const { records, scanTables, outcomes, overflow, earlierSlices, latestSlice } = store.findings;
+  const window = store.findings.window.readOut();
   const history = latestSlice ? [...earlierSlices, latestSlice] : earlierSlices;
   const thisCycle = history.filter((slice) => slice.keyCycle === keyCycle);
   const ranThisCycle = ({ session }: FailEntry): boolean =>
@@ -65,6 +66,7 @@ export function readOut(store: Store): UnitMemory {
     unknownRecords: [],
     sessions: outcomes.all(),
     overflowSignatures: overflow.all(),
+    ...(window && { window }),
     history,
     ...(store.casp && { casp: readOutBlocks(store.casp) }),
   };

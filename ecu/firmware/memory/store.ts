@@ -1,7 +1,8 @@
 import { FINDINGS_KEPT, testCount, type BlockProgram, type CaspProgram } from '../../../bist/casp/program.js';
 import { HISTORY_LENGTH, pathRecordsBytes } from '../../../bist/plan/memory.js';
 import type { PathLayout } from '../../../bist/scan/reconfigurable/layout.js';
-import { sessionCount, type PlanSettings } from '../../../bist/stumps/settings.js';
+import { sessionCount, windowCapacity, type PlanSettings } from '../../../bist/stumps/settings.js';
+import { mostWindowRanges } from '../../../bist/stumps/window-cost.js';
 import type { CaspState } from '../../../proto/casp-memory.js';
 import {
   decodeChange,
@@ -21,6 +22,7 @@ import { FlashJournal } from './journal.js';
 import { OverflowSignatures } from './overflow-signatures.js';
 import { ScanRecordTable } from './scan-record-table.js';
 import { SessionLog } from './session-log.js';
+import { WindowMemory } from './window-memory.js';
 
 /** The most flash that the findings and the blocks' states take. */
 function caspFlashBytes({ blocks }: CaspProgram): number {
@@ -28,13 +30,17 @@ function caspFlashBytes({ blocks }: CaspProgram): number {
   return Math.ceil((FINDINGS_KEPT + blocks.length) * Math.max(...blocks.map(bytesOf)));
 }
 
+/** The most flash that the signature window takes. */
+const windowFlashBytes = (settings: PlanSettings): number =>
+  10 * windowCapacity(settings) + 20 * mostWindowRanges(settings);
+
 /** Twice what the fullest memory takes, so that rewriting it costs no more than the changes since the last time. */
 export function bankBytes(settings: PlanSettings, casp?: CaspProgram, paths?: PathLayout): number {
   const [entryBytes, sessionBytes, otherBytes, sectorBytes] = [96, 4, 4096, 4096];
   const fullest = settings.failMemory * entryBytes + sessionCount(settings) * sessionBytes + otherBytes;
   const extra =
     (casp ? caspFlashBytes(casp) : 0) + (paths ? pathRecordsBytes(paths) + paths.partitions.length * entryBytes : 0);
-  return sectorBytes * Math.ceil((2 * (fullest + extra)) / sectorBytes);
+  return sectorBytes * Math.ceil((2 * (fullest + windowFlashBytes(settings) + extra)) / sectorBytes);
 }
 
 export const startOfTest = (): TestPosition => ({
@@ -57,6 +63,7 @@ class Findings {
   readonly records: FailMemory;
   readonly outcomes: SessionLog;
   readonly overflow: OverflowSignatures;
+  readonly window: WindowMemory;
   readonly scanTables: { readonly [Kind in ScanRecordKind]: ScanRecordTable<ScanEntry<Kind>> } = {
     chain: new ScanRecordTable(),
     path: new ScanRecordTable(),
@@ -70,6 +77,7 @@ class Findings {
     this.records = new FailMemory(program.settings.failMemory);
     this.outcomes = new SessionLog(sessionCount(program.settings));
     this.overflow = new OverflowSignatures(program);
+    this.window = new WindowMemory(windowCapacity(program.settings));
   }
 
   applyTable<Kind extends ScanRecordKind>(kind: Kind, entries: readonly ScanEntry<Kind>[] | undefined): void {
@@ -168,6 +176,7 @@ export class Store {
       firstSession,
       outcomes: codes,
       sums,
+      window: this.findings.window.takeChanges(),
       scanTables: scanTablesOf((kind) => scanTables[kind].takeChanges()),
       earlierSlices,
       latestSlice,
@@ -180,6 +189,7 @@ export class Store {
       ...records.snapshot(),
       ...outcomes.snapshot(),
       sums: overflow.snapshot(),
+      window: this.findings.window.snapshot(),
       scanTables: scanTablesOf((kind) => (HAS_TEST[kind](this.program) ? scanTables[kind].all() : undefined)),
     };
     this.journal.restart(
@@ -195,6 +205,7 @@ export class Store {
     findings.records.apply(change);
     findings.outcomes.apply(change);
     findings.overflow.apply(change.sums);
+    if (change.window) findings.window.apply(change.window);
     for (const kind of SCAN_RECORD_KINDS) findings.applyTable(kind, change.scanTables[kind]);
     findings.archive(change.earlierSlices);
     findings.latestSlice = change.latestSlice;

@@ -4,6 +4,7 @@ import { sessionCount } from '../../../bist/stumps/settings.js';
 import type { PathRecord } from '../../../proto/path-record.js';
 import type { Dump, UnitMemory } from '../../../proto/unit-memory.js';
 import { fingerprintOf } from '../../files/plan-file.js';
+import { windowMisfit } from '../../files/window-check.js';
 
 /** Whether each record names a different partition of the plan, and has the verdicts of one stage or of both. */
 function pathRecordsFit(plan: Plan, { pathRecords = [] }: UnitMemory): boolean {
@@ -31,6 +32,8 @@ export function checkDumpFitsPlan(plan: Plan, dump: Dump, names = { dump: 'the d
   const { chainRecords = [], cellRecords = [] } = dump.memory;
   if (cellRecords.length > 0 && !plan.settings.cellTests)
     throw new Error(`${names.dump} does not fit ${names.plan}: that has no cell tests`);
+  const misfit = dump.memory.window && windowMisfit(dump.memory.window, plan.settings);
+  if (misfit) throw new Error(`${names.dump} does not fit ${names.plan}: that has ${misfit}`);
   const stray = [...chainRecords, ...cellRecords].find(({ chain }) => chain >= plan.stumps.chains.length);
   if (stray) throw new Error(`${names.dump} does not fit ${names.plan}: that has no chain ${stray.chain}`);
   if (!pathRecordsFit(plan, dump.memory))

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { createActor, SimulatedClock } from 'xstate';
+import { createActor, createMachine, SimulatedClock } from 'xstate';
 import { getShortestPaths } from 'xstate/graph';
 import { Random } from '../../../bist/random.js';
 import { PathLayout } from '../../../bist/scan/reconfigurable/layout.js';
@@ -24,6 +24,7 @@ function randomUnit(seed, inspect) {
     keyOnBudgetMs,
     keyOffBudgetMs: keyOnBudgetMs === 0 ? 90 : 0,
     cellTests: seed % 5 === 1 ? 'full' : undefined,
+    ...(seed % 3 === 0 && { patterns: 32, sessionLength: 2, windowPatterns: 7 }),
   };
   const activations = Array.from({ length: 16 }, () => random.pick([0, 0, 0, 0, 0, 0, 0.5, 1]));
   const script = (session) =>
@@ -92,13 +93,18 @@ describe('the statecharts', () => {
 
   it('let the controller end a test from every state, and call it complete only after its last session', () => {
     const events = ['flushed', 'mismatch', 'done', 'deadline'].map((type) => ({ type }));
-    const flushesEnd = { chainsInDoubt: () => false, settingsRemain: () => false, cellsUntested: () => false };
-    const names = Object.keys(STATECHARTS.controller.implementations.guards).filter((name) => !(name in flushesEnd));
+    const loops = ['chainsInDoubt', 'settingsRemain', 'cellsUntested', 'chainsBroken', 'windowDueAndFits'];
+    const loopsEnd = Object.fromEntries(loops.map((name) => [name, () => false]));
+    // Without the spare time that follows, these two states tell how the test ended.
+    const { config, implementations } = STATECHARTS.controller;
+    const states = { ...config.states, completed: { type: 'final' }, stopped: { type: 'final' } };
+    const controller = createMachine({ ...config, states }, implementations);
+    const names = Object.keys(implementations.guards).filter((name) => !loops.includes(name));
     const ends = new Set();
     for (let answers = 0; answers < 2 ** names.length; answers++) {
       const says = (name) => Boolean((answers >> names.indexOf(name)) & 1);
-      const machine = STATECHARTS.controller.provide({
-        guards: { ...flushesEnd, ...Object.fromEntries(names.map((name) => [name, () => says(name)])) },
+      const machine = controller.provide({
+        guards: { ...loopsEnd, ...Object.fromEntries(names.map((name) => [name, () => says(name)])) },
       });
       const finished = getShortestPaths(machine, { events, input: {} }).filter(({ state }) => state.status === 'done');
       expect(finished).to.not.be.empty;

@@ -106,6 +106,7 @@ describe('a simulated chip', () => {
             chains: 3,
             reference,
             rule: 'attempts',
+            windowPatterns: 0,
             seed,
           });
           const period = shiftCount(plan.stumps) + 1;
