@@ -1,5 +1,5 @@
 import type { FaultKind } from '../faults/collapse.js';
-import { coverOfSequences, type Behaviour } from '../faults/defect.js';
+import { coverOfSequences, partsOf, type Behaviour, type Open } from '../faults/defect.js';
 import type { Site } from '../faults/site.js';
 import { inputsOf } from '../netlist/circuit.js';
 import { FALSE, negated, TRUE, type AigLiteral } from './and-graph.js';
@@ -10,7 +10,7 @@ import type { Flip } from './miter.js';
 type Part = readonly [site: Site, kind: FaultKind, when: AigLiteral];
 
 /** No two parts of one defect act in the same pattern. */
-function partsOf(model: CircuitModel, behaviour: Behaviour): Part[] {
+function faultsOf(model: CircuitModel, behaviour: Exclude<Behaviour, Open>): Part[] {
   const { site } = behaviour;
   const { circuit, logic } = model;
   const following = (value: AigLiteral): Part[] => [
@@ -68,11 +68,15 @@ function partsOf(model: CircuitModel, behaviour: Behaviour): Part[] {
   }
 }
 
-/** A defect as the rest of the circuit sees it: stems that are flipped, at most one at a time. */
+/**
+ * A defect as the rest of the circuit sees it: stems that are flipped, at most one at a time. The branches of an
+ * open can flip several at once, and how they then disturb one another is left out. So for an open a test is only likely
+ * to work, and a search that finds none proves nothing.
+ */
 export function flipsOf(model: CircuitModel, behaviour: Behaviour): Flip[] {
   const { logic } = model;
   const flips = new Map<number, AigLiteral>();
-  for (const [site, kind, when] of partsOf(model, behaviour)) {
+  for (const [site, kind, when] of partsOf(behaviour).flatMap((part) => faultsOf(model, part))) {
     const stem = model.stemOf({ site, kind });
     const acts = logic.and(logic.all(model.conditionsOf({ site, kind }) ?? [FALSE]), when);
     flips.set(stem, logic.or(flips.get(stem) ?? FALSE, acts));

@@ -14,10 +14,21 @@ export type BridgeKind = 'wired-and' | 'wired-or' | 'dominant-and' | 'dominant-o
 /** Defects of a single site. `slow` misses both edges, and `inverted` is wrong whatever the value. */
 export type SiteKind = FaultKind | 'slow' | 'inverted';
 
+/**
+ * A broken wire, which cuts some of a net's readers off from its driver. Those readers see:
+ * - `open-at-0`, `open-at-1`: a constant.
+ * - `open-coupled`: the value of a neighbouring net.
+ * - `open`: the wrong value whenever the defect acts. With an activation below 1, that is a wire that floats.
+ */
+export type OpenKind = 'open-at-0' | 'open-at-1' | 'open-coupled' | 'open';
+
 /** What is wrong in the logic, and where. */
 export type Behaviour =
   | { readonly kind: SiteKind; readonly site: Site }
   | { readonly kind: BridgeKind; readonly site: Site; readonly other: number }
+  /** `branches` are the pins that are cut off, in rising order. */
+  | { readonly kind: Exclude<OpenKind, 'open-coupled'>; readonly site: Site; readonly branches: readonly Site[] }
+  | { readonly kind: 'open-coupled'; readonly site: Site; readonly branches: readonly Site[]; readonly other: number }
   | { readonly kind: 'wrong-gate'; readonly site: Site; readonly cover: Cover }
   /** The gate's output is wrong when its inputs go through one of `sequences`, written as in cell-rows.ts. */
   | { readonly kind: 'wrong-sequence'; readonly site: Site; readonly sequences: readonly string[] };
@@ -29,8 +40,8 @@ export type DefectKind = Behaviour['kind'];
 
 /** What every layer needs to know of a kind of defect. The compiler then lists the other tables that need a row. */
 interface KindTraits {
-  /** What follows the kind when it is written out: a site, two nets, a gate and its function, or a gate and sequences. */
-  readonly operands: 'site' | 'nets' | 'function' | 'sequences';
+  /** What follows the kind when it is written out: a site, two nets, a net's branches, or a gate and its function or sequences. */
+  readonly operands: 'site' | 'nets' | 'branches' | 'function' | 'sequences';
   /** The stuck-at faults as which it acts whenever it makes its site wrong. */
   readonly actsAs: readonly FaultKind[];
   /** Whether it acts only on an edge, and so depends on the cycle before the capture. */
@@ -56,13 +67,19 @@ export const DEFECT_KINDS: Record<DefectKind, KindTraits> = {
   'wrong-gate': { operands: 'function', actsAs: EITHER },
   'wrong-sequence': { operands: 'sequences', actsAs: EITHER, isTiming: true },
   inverted: { operands: 'site', actsAs: EITHER },
+  'open-at-0': { operands: 'branches', actsAs: LOW },
+  'open-at-1': { operands: 'branches', actsAs: HIGH },
+  'open-coupled': { operands: 'branches', actsAs: EITHER },
+  open: { operands: 'branches', actsAs: EITHER },
 };
 
 export const DEFECT_KIND_NAMES = Object.keys(DEFECT_KINDS) as DefectKind[];
 
 export const MAX_DEFECTS = 64;
+export const MAX_CUT_READERS = 512;
 
 export const isBridgeKind = (kind: DefectKind): kind is BridgeKind => DEFECT_KINDS[kind].operands === 'nets';
+export const isOpenKind = (kind: DefectKind): kind is OpenKind => DEFECT_KINDS[kind].operands === 'branches';
 export const hasTwoVictims = (kind: DefectKind): boolean => DEFECT_KINDS[kind].hasTwoVictims ?? false;
 export const isTiming = (kind: DefectKind): boolean => DEFECT_KINDS[kind].isTiming ?? false;
 export const forcedValues = (kind: DefectKind): readonly FaultKind[] => DEFECT_KINDS[kind].actsAs;
@@ -70,6 +87,26 @@ export const forcedValues = (kind: DefectKind): readonly FaultKind[] => DEFECT_K
 /** The sites that a defect makes wrong. */
 export const victimsOf = (behaviour: Behaviour): Site[] =>
   'other' in behaviour && hasTwoVictims(behaviour.kind) ? [behaviour.site, behaviour.other] : [behaviour.site];
+
+export type Open = Extract<Behaviour, { branches: unknown }>;
+
+/** What each kind of open does to each of the branches that it cuts off. */
+export const ON_A_BRANCH = {
+  'open-at-0': 'stuck-at-0',
+  'open-at-1': 'stuck-at-1',
+  'open-coupled': 'dominant',
+  open: 'inverted',
+} as const satisfies Record<OpenKind, DefectKind>;
+
+/** An open as one simpler defect on each of its branches, which all act together. Any other defect is its own only part. */
+export function partsOf(behaviour: Behaviour): Exclude<Behaviour, Open>[] {
+  if (!('branches' in behaviour)) return [behaviour];
+  return behaviour.branches.map((site) =>
+    'other' in behaviour
+      ? { kind: 'dominant', site, other: behaviour.other }
+      : { kind: ON_A_BRANCH[behaviour.kind], site },
+  );
+}
 
 /** When a `wrong-sequence` acts: a function of its gate's inputs in the cycle before, and then of the present ones. */
 export const coverOfSequences = (sequences: readonly string[]): Cover => ({

@@ -7,8 +7,17 @@ import { Gate, GATES_BY_NAME, inputsOf, sourceCount, type Circuit, type Cover } 
 import { fanoutOf } from '../netlist/fanout.js';
 import { allRows, coverOfTable, evaluateCover, GATE_FUNCTIONS, tabulate } from '../netlist/truth-table.js';
 import { cellDefect, formatRow, formatSequence, parseConditions } from './cell-rows.js';
-import { DEFECT_KIND_NAMES, isBridgeKind, type Behaviour, type Defect, type DefectKind } from './defect.js';
-import { formatSite, nameSite, netOfSite, siteOfPin, sitesByName, type Site } from './site.js';
+import {
+  DEFECT_KIND_NAMES,
+  isBridgeKind,
+  isOpenKind,
+  MAX_CUT_READERS,
+  type Behaviour,
+  type Defect,
+  type DefectKind,
+  type OpenKind,
+} from './defect.js';
+import { branchesOf, formatSite, gateOfSite, nameSite, netOfSite, siteOfPin, sitesByName, type Site } from './site.js';
 
 // Reading and writing defects as `KIND:SITE[,SITE][@P]`. A bad one throws a RangeError.
 
@@ -95,8 +104,30 @@ function parseCellDefect(circuit: Circuit, kind: DefectKind, text: string): Beha
   return { kind: 'wrong-gate', site, cover: coverOfTable(table, inputs) };
 }
 
+/** Reads `NET>READER+READER`. A gate that reads the net on several pins loses all of them. */
+function parseBranches(circuit: Circuit, kind: OpenKind, text: string): { site: Site; branches: Site[] } {
+  const [name, readers] = cuts(text, '>').find(([net]) => sitesByName(circuit).has(net)) ?? cuts(text, '>').at(0) ?? [];
+  if (name === undefined || !readers)
+    throw new RangeError(`${kind} cuts readers off a net: write ${kind}:NET>READER+READER`);
+  const site = findNet(circuit, name);
+  const gates = readers.split('+').map((reader) => gateOfSite(circuit, parseSite(circuit, `${name}>${reader.trim()}`)));
+  const branches = branchesOf(circuit, site).filter((branch) => gates.includes(gateOfSite(circuit, branch)));
+  if (branches.length > MAX_CUT_READERS) throw new RangeError(`an open may cut off at most ${MAX_CUT_READERS} readers`);
+  return { site, branches };
+}
+
+function parseOpen(circuit: Circuit, kind: OpenKind, text: string): Behaviour {
+  if (kind !== 'open-coupled') return { kind, ...parseBranches(circuit, kind, text) };
+  const parts = cuts(text, ',').findLast(([, name]) => sitesByName(circuit).has(name)) ?? cuts(text, ',').at(-1);
+  if (!parts) throw new RangeError(`${kind} follows another net: write ${kind}:NET>READER+READER,OTHER`);
+  const open = { kind, ...parseBranches(circuit, kind, parts[0]), other: findNet(circuit, parts[1]) };
+  if (open.site === open.other) throw new RangeError(`${kind} needs two different nets`);
+  return open;
+}
+
 function parseBehaviour(circuit: Circuit, kind: DefectKind, sites: string): Behaviour {
   if (kind === 'wrong-gate' || kind === 'wrong-sequence') return parseCellDefect(circuit, kind, sites);
+  if (isOpenKind(kind)) return parseOpen(circuit, kind, sites);
   if (!isBridgeKind(kind)) return { kind, site: parseSite(circuit, sites) };
   const pairs = cuts(sites, ',');
   const pair = pairs.find((names) => names.every((name) => sitesByName(circuit).has(name))) ?? pairs.at(0);
@@ -127,7 +158,11 @@ export function parseDefect(circuit: Circuit, text: string): Defect {
   const kind = parseDefectKind(kindText);
   const at = cuts(rest, '@').at(-1);
   const endsInName = (name: string): boolean => sitesByName(circuit).has(name);
-  if (!at || endsInName(rest) || [...cuts(rest, ','), ...cuts(rest, '>')].some(([, last]) => endsInName(last))) {
+  if (
+    !at ||
+    endsInName(rest) ||
+    [...cuts(rest, ','), ...cuts(rest, '>'), ...cuts(rest, '+')].some(([, last]) => endsInName(last))
+  ) {
     return { ...parseBehaviour(circuit, kind, rest), activation: 1 };
   }
   const activation = parseActivation(at[1]);
@@ -136,6 +171,8 @@ export function parseDefect(circuit: Circuit, text: string): Defect {
 
 export function formatDefect(circuit: Circuit, defect: Defect): string {
   const parts = [formatSite(nameSite(circuit, defect.site))];
+  if ('branches' in defect)
+    parts[0] += `>${[...new Set(defect.branches.map((pin) => nameSite(circuit, pin).gate))].join('+')}`;
   if ('other' in defect) parts.push(circuit.names[defect.other]);
   if ('cover' in defect) parts.push(formatFunction(defect.cover, inputsOf(circuit, defect.site).length));
   if ('sequences' in defect) parts.push(defect.sequences.join('+'));

@@ -1,5 +1,6 @@
 import { derived } from '../derived.js';
 import { inputsOf, netCount, netsByName, type Circuit } from '../netlist/circuit.js';
+import { fanoutOf } from '../netlist/fanout.js';
 
 /** Where a fault can sit: a net at its driver, numbered as the net, or one gate's pin, numbered after all the nets. */
 export type Site = number;
@@ -77,3 +78,14 @@ export const sitesByName = derived((circuit: Circuit): ReadonlyMap<string, Site>
 
 /** The spelling that `--inject` takes: `n7`, or `n7>n41` for the branch of n7 into the gate that drives n41. */
 export const formatSite = ({ net, gate }: SiteName): string => (gate === undefined ? net : `${net}>${gate}`);
+
+/** The pins that read a net, in rising order. */
+export function branchesOf(circuit: Circuit, net: number): Site[] {
+  const { firstReader, readers } = fanoutOf(circuit);
+  const gates = [...new Set(readers.subarray(firstReader[net], firstReader[net + 1]))].sort((a, b) => a - b);
+  return gates.flatMap((gate) =>
+    [...inputsOf(circuit, gate)].flatMap((input, pin) =>
+      input === net ? [siteOfPin(circuit, circuit.firstPin[gate] + pin)] : [],
+    ),
+  );
+}

@@ -1,5 +1,5 @@
-import { entryOf } from '../derived.js';
-import { coverOfSequences, DEFECT_KINDS, hasTwoVictims, type Behaviour } from '../faults/defect.js';
+import { derived, entryOf } from '../derived.js';
+import { coverOfSequences, DEFECT_KINDS, hasTwoVictims, partsOf, type Behaviour, type Open } from '../faults/defect.js';
 import { gateOfSite, netOfSite, siteOfPin, type Site } from '../faults/site.js';
 import { inputsOf, type Circuit, type Cover } from '../netlist/circuit.js';
 import { outputCone } from '../netlist/fanout.js';
@@ -19,6 +19,14 @@ export interface Surroundings {
   launchValueOf(net: number): Lanes;
 }
 
+/** A defect that is no open, or the part of an open on one branch. */
+interface SimpleFault extends InjectedFault {
+  readonly behaviour: Exclude<Behaviour, Open>;
+}
+
+/** They are kept, so that what is known of their loops is too. */
+const simplePartsOf = derived(partsOf);
+
 const loops = new WeakMap<Behaviour, Map<Site, boolean>>();
 
 /** The effect of one defect on one site: the site passes on `(driven & keep) ^ flip`. See kernel/general-gate.ts. */
@@ -28,16 +36,17 @@ export class Hook {
 
   private constructor(
     private readonly circuit: Circuit,
-    private readonly defect: InjectedFault,
+    private readonly defect: SimpleFault,
     readonly site: Site,
     private readonly other: number,
   ) {}
 
-  static forDefect(circuit: Circuit, defect: InjectedFault): Hook[] {
-    const { behaviour } = defect;
-    const other = 'other' in behaviour ? behaviour.other : -1;
-    const hook = new Hook(circuit, defect, behaviour.site, other);
-    return hasTwoVictims(behaviour.kind) ? [hook, new Hook(circuit, defect, other, behaviour.site)] : [hook];
+  static forDefect(circuit: Circuit, { behaviour: whole, active }: InjectedFault): Hook[] {
+    return ('branches' in whole ? simplePartsOf(whole) : [whole]).flatMap((behaviour) => {
+      const [defect, other] = [{ behaviour, active }, 'other' in behaviour ? behaviour.other : -1];
+      const hook = new Hook(circuit, defect, behaviour.site, other);
+      return hasTwoVictims(behaviour.kind) ? [hook, new Hook(circuit, defect, other, behaviour.site)] : [hook];
+    });
   }
 
   /** Whether its masks depend on values of the same cycle, so that it can only be set after a first simulation. */

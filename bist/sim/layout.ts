@@ -3,7 +3,7 @@ import { fanoutOf } from '../netlist/fanout.js';
 import { vectorWords, wordsFor } from '../stumps/linear-map.js';
 import { LANES, WORD_BYTES } from './lanes.js';
 
-export const MAX_HOOKS = 256;
+export const MAX_HOOKS = 2048;
 export const HOOK_BYTES = 5 * WORD_BYTES;
 export const ROW_ENTRY_BYTES = 12;
 const MAX_ROW_ENTRIES = 2 ** 25;

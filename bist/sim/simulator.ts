@@ -41,7 +41,9 @@ export class Simulator {
 
   /** The launch cycle is simulated if a defect or the caller needs it. In it, slow edges have had time to settle. */
   run(defects: readonly InjectedFault[] = [], withLaunch = false): this {
-    const lasting = defects.filter(({ behaviour }) => !isTiming(behaviour.kind) && behaviour.kind !== 'inverted');
+    const lasting = defects.filter(
+      ({ behaviour }) => !isTiming(behaviour.kind) && !['inverted', 'open'].includes(behaviour.kind),
+    );
     if (withLaunch || defects.some(({ behaviour }) => isTiming(behaviour.kind))) this.settle('launchValues', lasting);
     this.settle('values', defects);
     return this;

@@ -9,6 +9,7 @@ const KIND_GROUPS = new Map<string, DefectKind[]>([
   ['stuck-at', ['stuck-at-0', 'stuck-at-1']],
   ['slow-edge', ['slow-to-rise', 'slow-to-fall']],
   ['wired', ['wired-and', 'wired-or']],
+  ['opens', ['open-at-0', 'open-at-1', 'open-coupled']],
 ]);
 
 /** One kind as `--inject` spells it, or the name of a group. Throws a RangeError on anything else. */

@@ -1,8 +1,16 @@
 import { derived } from '../../bist/derived.js';
 import { cellDefect, formatSequence } from '../../bist/faults/cell-rows.js';
-import { isBridgeKind, type Behaviour, type Defect, type DefectKind } from '../../bist/faults/defect.js';
+import {
+  isBridgeKind,
+  isOpenKind,
+  MAX_CUT_READERS,
+  type Behaviour,
+  type Defect,
+  type DefectKind,
+  type OpenKind,
+} from '../../bist/faults/defect.js';
 import { MAX_WRONG_GATE_INPUTS, namedTables } from '../../bist/faults/injection.js';
-import { siteOfPin, type Site } from '../../bist/faults/site.js';
+import { branchesOf, gateOfSite, siteOfPin, type Site } from '../../bist/faults/site.js';
 import { inputsOf, netsOf, type Circuit } from '../../bist/netlist/circuit.js';
 import { fanoutOf, inputCone, outputCone, readerCount } from '../../bist/netlist/fanout.js';
 import { coverOfTable, tableOfGate } from '../../bist/netlist/truth-table.js';
@@ -82,6 +90,19 @@ function wrongSequenceAt(circuit: Circuit, site: number, random: Random): Behavi
   return sequences.length > 0 ? cellDefect(circuit, site, sequences) : undefined;
 }
 
+/** Cuts off each reader with even odds, but never none or all of them. The net must have two readers or more. */
+function openAt(circuit: Circuit, kind: OpenKind, site: number, random: Random): Behaviour | undefined {
+  const all = branchesOf(circuit, site);
+  const gates = [...new Set(all.map((pin) => gateOfSite(circuit, pin)))];
+  if (gates.length < 2 || all.length > MAX_CUT_READERS) return undefined;
+  const cut = gates.filter(() => random.chance(0.5));
+  if (cut.length === 0 || cut.length === gates.length) return openAt(circuit, kind, site, random);
+  const branches = all.filter((pin) => cut.includes(gateOfSite(circuit, pin)));
+  if (kind !== 'open-coupled') return { kind, site, branches };
+  const other = random.pick(netsOf(circuit));
+  return other === site ? undefined : { kind, site, branches, other };
+}
+
 /** Defects at different sites. The far net of a bridge may be any net, since there is no layout to go by. */
 export function drawDefects(circuit: Circuit, mix: DefectMix, random: Random): Defect[] {
   const nets = mix.placement === 'cone' ? randomCone(circuit, random, NETS_A_DEFECT * mix.count) : netsOf(circuit);
@@ -91,6 +112,7 @@ export function drawDefects(circuit: Circuit, mix: DefectMix, random: Random): D
   function draw(kind: DefectKind): Behaviour | undefined {
     if (kind === 'wrong-gate') return wrongGateAt(circuit, random.pick(nets), mix.tables, random);
     if (kind === 'wrong-sequence') return wrongSequenceAt(circuit, random.pick(nets), random);
+    if (isOpenKind(kind)) return openAt(circuit, kind, random.pick(nets), random);
     if (!isBridgeKind(kind)) return { kind, site: random.pick(sites) };
     const [site, other] = [random.pick(nets), random.pick(netsOf(circuit))];
     return site === other ? undefined : { kind, site, other };
