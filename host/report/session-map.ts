@@ -4,6 +4,11 @@ import type { TestResult, TestSummary, UnitMemory } from '../../proto/unit-memor
 export const MARKS = ['not-recorded', 'passed', 'mismatched', 'retried', 'failed'] as const;
 export type Mark = (typeof MARKS)[number];
 
+export interface MarkCount {
+  readonly mark: Mark;
+  readonly count: number;
+}
+
 /** A span of key cycles, and the gravest mark that each session got in it. */
 export class MapColumn {
   private readonly marks: Uint8Array;
@@ -22,11 +27,17 @@ export class MapColumn {
     for (let at = 0; at < part.length; at++) part[at] = Math.max(part[at], gravity);
   }
 
-  /** Sessions that share a row have passed only if every one of them has. */
-  markOf(firstSession: number, count = 1): Mark {
-    const part = this.marks.subarray(firstSession, firstSession + count);
-    const gravest = MARKS[part.reduce((most, gravity) => Math.max(most, gravity), 0)];
-    return gravest === 'passed' && part.includes(MARKS.indexOf('not-recorded')) ? 'not-recorded' : gravest;
+  markOf(session: number): Mark {
+    return MARKS[this.marks[session]];
+  }
+
+  /** The marks that occur among some sessions, gravest first, with how many sessions have each. */
+  tally(firstSession: number, count: number): MarkCount[] {
+    const counts = MARKS.map(() => 0);
+    for (const gravity of this.marks.subarray(firstSession, firstSession + count)) counts[gravity]++;
+    return MARKS.map((mark, gravity) => ({ mark, count: counts[gravity] }))
+      .filter((own) => own.count > 0)
+      .reverse();
   }
 }
 

@@ -1,5 +1,6 @@
 import { expect } from 'chai';
-import { mapOfDump } from '../../../host/report/session-map.js';
+import { sessionChart } from '../../../host/report/html/session-chart.js';
+import { MapColumn, mapOfDump } from '../../../host/report/session-map.js';
 import { SAMPLE_DUMP } from '../../support/fake-unit.js';
 
 const LETTERS = { 'not-recorded': '.', passed: 'p', retried: 'r', failed: 'F', mismatched: 'x' };
@@ -38,12 +39,63 @@ describe('the map of sessions by key cycle', () => {
     expect(columns).to.include('8-168 .......').and.include('199-199 ppppppp');
   });
 
-  it('calls a row passed only if every session in it passed', () => {
+  it('counts every mark among the sessions of a row, gravest first', () => {
     const column = mapOfDump(SAMPLE_DUMP.memory).columns.at(-1);
-    expect([column.markOf(4, 1), column.markOf(3, 2), column.markOf(4, 3)]).to.deep.equal([
-      'passed',
-      'not-recorded',
-      'failed',
+    const tally = (...row) =>
+      column
+        .tally(...row)
+        .map(({ mark, count }) => `${count} ${mark}`)
+        .join(', ');
+    expect([tally(4, 1), tally(3, 2), tally(3, 8)]).to.deep.equal([
+      '1 passed',
+      '1 passed, 1 not-recorded',
+      '1 failed, 1 passed, 2 not-recorded',
     ]);
+  });
+});
+
+describe('the chart of that map', () => {
+  const FILLS = { passed: '#bfe3cc', failed: '#7a1014' };
+
+  /** The width and the area of each rectangle with that outcome. */
+  async function drawn(outcomes, columnCount = 1) {
+    const columns = Array.from({ length: columnCount }, (_, cycle) => new MapColumn(cycle, cycle, outcomes.length));
+    for (const column of columns) outcomes.forEach((outcome, session) => column.mark(outcome, session));
+    const { text: svg } = await sessionChart({ sessions: outcomes.length, columns }, '');
+    const rectangles = [...svg.matchAll(/d="M[-\d.]+,[\d.]+h([\d.]+)v([\d.]+)h[^"]*" fill="([^"]+)"/g)];
+    return (outcome) =>
+      rectangles
+        .filter((found) => found[3] === FILLS[outcome])
+        .map(([, width, height]) => ({ width: Number(width), area: width * height }));
+  }
+
+  for (const sessions of [512, 10_000]) {
+    it(`gives passed sessions their share of the area among ${sessions} that mostly failed`, async () => {
+      const of = await drawn(
+        Array.from({ length: sessions }, (_, session) => (session % 10 === 3 ? 'passed' : 'failed')),
+      );
+      const [passed, failed] = ['passed', 'failed'].map((outcome) =>
+        of(outcome).reduce((sum, { area }) => sum + area, 0),
+      );
+      expect(passed / (passed + failed)).to.be.closeTo(0.1, 0.01);
+    });
+  }
+
+  it('shows passed sessions across the whole of each narrow column', async () => {
+    const of = await drawn(Array(512).fill('failed').with(100, 'passed'), 100);
+    expect(of('passed')).to.have.length(100);
+    expect(of('passed')[50].width).to.equal(of('failed')[50].width);
+    expect(of('passed')[50].area / of('passed')[50].width).to.be.at.least(2);
+  });
+
+  it('shows one session that differs from 100,000 others', async () => {
+    for (const [rare, usual] of [
+      ['failed', 'passed'],
+      ['passed', 'failed'],
+    ]) {
+      const of = await drawn(Array(1e5).fill(usual).with(4321, rare));
+      expect(of(rare)).to.have.length(1);
+      expect(of(rare)[0].width).to.be.above(3);
+    }
   });
 });
