@@ -17,10 +17,11 @@ import type { SettingOverrides } from '../tuning/subject.js';
 import { addIntervalOptions, type IntervalFlags } from './interval-options.js';
 import { choiceOption, listOf, parsedBy, wholeNumber } from './options.js';
 
-export interface TuneOptions extends Limits, IntervalFlags, Omit<SettingOverrides, 'clockHz'> {
+export interface TuneOptions extends Limits, IntervalFlags, Omit<SettingOverrides, 'clockHz' | 'windowPatterns'> {
   plan?: string;
   chainLength?: number;
   clock?: number;
+  window?: number;
   upsetRate?: number;
   sessions?: number[];
   attempts?: number[];
@@ -51,7 +52,7 @@ const unlessPlanned = (flags: string, description: string, [least, most]: readon
   new Option(flags, description).argParser(wholeNumber(least, most)).conflicts('plan');
 
 function addTestOptions(command: Command): void {
-  const { patterns, misrWidth, failMemory, rule } = DEFAULT_SETTINGS;
+  const { patterns, misrWidth, failMemory, windowPatterns, rule } = DEFAULT_SETTINGS;
   command
     .optionsGroup('The test (a plan supplies the defaults):')
     .option(
@@ -70,6 +71,11 @@ function addTestOptions(command: Command): void {
       '--fail-memory <n>',
       `entries in the fail memory (default: ${failMemory})`,
       wholeNumber(...SETTING_LIMITS.failMemory),
+    )
+    .option(
+      '--window <n>',
+      `signatures in the signature window (default: ${windowPatterns})`,
+      wholeNumber(...SETTING_LIMITS.windowPatterns),
     )
     .addOption(choiceOption('--policy <policy>', 'after a failure, run on or stop (default: stop)', POLICIES))
     .addOption(choiceOption('--rule <rule>', `what is called permanent (default: ${rule})`, RULES))

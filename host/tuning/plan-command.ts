@@ -17,6 +17,7 @@ const otherFlags = (settings: Settings): string[] => [
   `--clock ${clock(settings.clockHz)}`,
   `--misr-width ${settings.misrWidth}`,
   `--fail-memory ${settings.failMemory}`,
+  `--window ${settings.windowPatterns}`,
   `--policy ${settings.policy}`,
   `--rule ${settings.rule}`,
 ];

@@ -20,7 +20,7 @@ export interface Subject extends UpsetExposure, ChipShape {
 }
 
 export type SettingOverrides = Partial<
-  Pick<PlanSettings, 'patterns' | 'clockHz' | 'misrWidth' | 'failMemory' | 'policy' | 'rule'>
+  Pick<PlanSettings, 'patterns' | 'clockHz' | 'misrWidth' | 'failMemory' | 'windowPatterns' | 'policy' | 'rule'>
 >;
 
 export interface Axes {

@@ -88,6 +88,8 @@ describe('a dump file', () => {
     refusal(encodeImage(dumpWith({ sessions: ['passed'] }))).to.throw(/names session \d+, but has only 1/);
     refusal(Buffer.of(0x30, 0xff, 0xff, 0xff, 0xff, 0x0f)).to.throw('sessions exceed the limit');
     refusal(Buffer.alloc(2 ** 23, Buffer.of(0x42, 0))).to.throw('limit of 131072 entries');
+    const ranges = [{ firstPattern: 0, keyCycle: 1, signatures: Array(2 ** 17).fill(2n ** 63n) }];
+    refusal(encodeImage(dumpWith({ window: { ranges } }))).to.throw('its window exceeds the limit');
     refusal(Buffer.alloc(2 ** 20, 0x7b)).to.throw('not valid protobuf');
   });
 

@@ -66,6 +66,8 @@ describe('the protocol as documented', () => {
     const longName = 'x'.repeat(64);
     const identity = { unit: longName, firmware: longName, planFingerprint: longName };
     const event = { kind: 'mismatch', keyCycle: 3, timeMs: 2 ** 40, session: 0, signature: 2n ** 64n - 1n };
+    const range = { firstPattern: 4088, keyCycle: 9, signatures: Array(8).fill(2n ** 64n - 1n) };
+    const window = { ranges: Array(32).fill(range) };
     const messages = [
       ['request', encodeRequest(16_383, { unlock: Buffer.alloc(32, 0xa5) })],
       ['request', encodeRequest(2, { clear: { revision: 9, size: 3000, checksum: 0xffffffff } })],
@@ -74,7 +76,7 @@ describe('the protocol as documented', () => {
       ['reply', encodeReply(16_383, { page: Buffer.alloc(240, 1) })],
       ['reply', encodeReply(1, { hello: { protocolVersion: 1, identity } })],
       ['reply', encodeReply(0, { event: eventToWire(1, event) })],
-      ['dump', encodeImage({ identity: IDENTITY, memory: fullMemory({ signatureBits: 64 }) })],
+      ['dump', encodeImage({ identity: IDENTITY, memory: { ...fullMemory({ signatureBits: 64 }), window } })],
     ];
     for (const [kind, input] of messages) {
       expect(execFileSync(join(folder, 'echo'), [kind], { input })).to.deep.equal(Buffer.from(input));

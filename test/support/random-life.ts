@@ -6,8 +6,8 @@ import { randomChainDefects, randomCircuit } from './random-circuit.js';
 
 const circuit = randomCircuit(3, 120);
 
-/** A small plan, with every option that changes what the firmware keeps. A clock cycle takes a millisecond. */
-function randomPlan(random) {
+/** A small plan, with every option that changes what the firmware keeps. A session takes as many milliseconds as a pattern takes cycles. */
+function randomPlan(random, sessionLength) {
   const slots = random.pick([
     [Infinity, 0],
     [0, Infinity],
@@ -17,10 +17,11 @@ function randomPlan(random) {
     [150, 45],
   ]);
   return makePlan(circuit, {
-    patterns: random.pick([1, 6, 12]),
-    sessionLength: 1,
+    patterns: random.pick([1, 6, 12]) * sessionLength,
+    sessionLength,
+    windowPatterns: 9,
     chains: 4,
-    clockHz: 1000,
+    clockHz: 1000 * sessionLength,
     misrWidth: 16,
     attempts: random.pick([1, 2, 2, 3]),
     failMemory: random.pick([1, 3, 50]),
@@ -53,7 +54,7 @@ const ERRORS = [
  */
 export async function liveAtRandom(seed, steps, visit) {
   const random = new Random(seed, 'life');
-  const plan = randomPlan(random);
+  const plan = randomPlan(random, 1 + (seed % 2));
   const unit = buildUnit(plan, { seed });
   let [errorOf, cellFailures] = [ERRORS[0], new Map()];
   unit.core.apply = (session) => plan.signatures[session] ^ BigInt(errorOf(random, session));

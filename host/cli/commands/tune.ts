@@ -17,7 +17,7 @@ import { addTuneOptions, type TuneOptions } from '../tune-options.js';
 function subjectOf(options: TuneOptions, plan: Plan | undefined): Subject {
   const { patterns, clock, misrWidth, failMemory, policy, rule, chainLength, upsetRate } = options;
   if (upsetRate === undefined) throw new UsageError('give --upset-rate (or --transient-rate) RATE, such as 0.01/ms');
-  const overrides = { patterns, clockHz: clock, misrWidth, failMemory, policy, rule };
+  const overrides = { patterns, clockHz: clock, misrWidth, failMemory, windowPatterns: options.window, policy, rule };
   if (plan) return subjectOfPlan(plan, overrides, upsetRate);
   if (chainLength === undefined) throw new UsageError('give --plan PLAN, or describe the test with --chain-length M');
   return subjectOfNumbers(overrides, { shifts: chainLength, upsetRate });

@@ -44,13 +44,14 @@ describe('the contradictions of a dump', () => {
         const { records, overflowCount, overflowSignatures, chainRecords, pathRecords, cellRecords } = dump.memory;
         const states = {
           ...{ chainRecords, pathRecords, cellRecords, overflowSignatures: overflowSignatures.length },
+          window: dump.memory.window,
           agedOut: overflowCount > 0 && records.length === 0,
           [own.settings.reference.scheme]: records.length,
         };
         for (const state of Object.keys(states)) if (states[state]) seen.add(state);
       });
     }
-    expect(seen.size, [...seen].join()).to.equal(8);
+    expect(seen.size, [...seen].join()).to.equal(9);
   });
 
   it('are none in the dumps that released firmware wrote', () => {
