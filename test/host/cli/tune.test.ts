@@ -51,14 +51,14 @@ describe('bisd tune', () => {
   });
 
   it('prints a command that makes the promised plan and keeps the other settings', () => {
-    const limits = words('--max-false-reject 1e-4 --max-memory 3200B --defects 0');
+    const limits = words('--max-false-reject 1e-4 --max-memory 4400B --sessions 21,63,126 --defects 0');
     const { recommendation: promised } = bisdJson([...fromPlan, ...limits], { cwd });
     const made = paste(promised.command, cwd);
     const { sessionLength, attempts, reference } = promised;
     const before = bisdJson(['show', plan], { cwd });
     expect(made.settings).to.deep.equal({ ...before.settings, sessionLength, attempts, reference });
     expect(made).to.deep.include({ sessions: promised.sessions, coverage: before.coverage });
-    expect(made.memory.totalBytes).to.equal(promised.totalBytes).and.be.at.most(3200);
+    expect(made.memory.totalBytes).to.equal(promised.totalBytes).and.be.at.most(4400);
 
     const again = words(`--transient-rate 0.5/ms --defects 0 --simulate --runs 200 --sessions ${made.sessions}`);
     const [row] = bisdJson(['tune', '--plan', "<i>it's.tuned.plan", ...again], { cwd }).rows;
@@ -94,7 +94,7 @@ describe('bisd tune', () => {
   });
 
   it('says which limit cannot be met', () => {
-    const { status, stdout } = bisd([...NUMBERS, ...words('--max-time 500ms --max-memory 8KiB')]);
+    const { status, stdout } = bisd([...NUMBERS, ...words('--max-time 500ms --max-memory 8KiB --window 0')]);
     expect(status).to.equal(0);
     expect(stdout).to.include('--max-time 500 ms cannot be met: the best is 1.157 s.').and.not.include('bisd plan');
   });

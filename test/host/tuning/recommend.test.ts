@@ -6,7 +6,7 @@ import { axesFor, subjectOfNumbers, subjectOfPlan } from '../../../host/tuning/s
 import { sweep } from '../../../host/tuning/sweep.js';
 import { SMALL_PLAN } from '../../support/findings.js';
 
-const SUBJECT = subjectOfNumbers({ patterns: 10_000 }, { shifts: 1122, upsetRate: 0.01 });
+const SUBJECT = subjectOfNumbers({ patterns: 10_000, windowPatterns: 0 }, { shifts: 1122, upsetRate: 0.01 });
 const rowsFor = (axes = {}) => sweep(SUBJECT, axesFor(SUBJECT, axes, true));
 const ROWS = rowsFor();
 
@@ -28,6 +28,16 @@ describe('the recommendation', () => {
   it('spends the time and memory that it is given on fewer false rejects, if those are not limited', () => {
     const { row } = recommend(ROWS, { maxMemory: 6300 }, 'signature');
     expect(row).to.include({ sessions: 2000, attempts: 3, reference: 'shadow:8' });
+  });
+
+  it('counts the signature window in the worst time and in the memory, unless a session is one pattern', () => {
+    const subject = { ...SUBJECT, settings: { ...SUBJECT.settings, windowPatterns: 200 } };
+    const axes = axesFor(SUBJECT, { sessions: [1000, 10_000] }, false);
+    const [own, plain] = [subject, SUBJECT].map((tuned) => sweep(tuned, axes));
+    // 20 loads of 1,122 cycles and 200 patterns of 1,123, at 20 MHz.
+    expect(own[0].worstCaseTimeMs - plain[0].worstCaseTimeMs).to.be.closeTo(12.352, 1e-9);
+    expect(own[0].totalBytes - plain[0].totalBytes).to.be.within(800, 1000);
+    expect(own[1]).to.deep.equal(plain[1]);
   });
 
   it('blames only the limit that no setting can keep', () => {
