@@ -15,6 +15,16 @@ export interface TopUpChoices {
   readonly conflictLimit?: number;
 }
 
+/** Which stored seeds follow the pseudo-random patterns. */
+export interface SeedChoices {
+  readonly topUp?: TopUpChoices;
+  /** The most seeds that may be added to tell faults apart. With 0, the resolution is only measured. */
+  readonly distinguish?: number;
+}
+
+export const DEFAULT_DISTINGUISHING_SEEDS = 1024;
+export const DISTINGUISHING_SEED_LIMITS = [0, 2 ** 20] as const;
+
 export const TOP_UP_LIMITS = { maxSeeds: [0, 2 ** 20], conflictLimit: [0, 10 ** 6] } as const;
 
 /** Throws a RangeError that names the first choice that cannot be met. */

@@ -3,6 +3,7 @@ import type { Progress } from '../progress.js';
 import type { FaultGrader } from '../sim/grader.js';
 import type { Cube } from './cube.js';
 import type { Encoder } from './encoders.js';
+import { storeCube } from './store-cube.js';
 import { isCube, QUICK_CONFLICTS, type TestGenerator } from './test-generator.js';
 
 /** A pattern counts as full after this many searches have added nothing. A cube that does not fit counts as several. */
@@ -98,18 +99,11 @@ export class TestSetBuilder {
     this.open = this.open.filter((target) => !grader.detects(target.fault));
   }
 
-  /** Care bits can depend on one another in a seed. If so, another cube is sought that differs in one of them. */
   private store(fault: Fault, cube: Cube): Cube | undefined {
     const { generator, encoder } = this;
-    if (encoder.add(cube)) return cube;
-    for (const bit of cube.slice(-OTHER_CUBES).reverse()) {
-      generator.fix([bit ^ 1]);
-      const rest = generator.detect(fault, QUICK_CONFLICTS);
-      generator.release();
-      if (isCube(rest) && encoder.add([bit ^ 1, ...rest])) return [bit ^ 1, ...rest];
-    }
-    this.unstoredCubeSizes.set(fault, cube.length);
-    return undefined;
+    const stored = storeCube(cube, encoder, generator, () => generator.detect(fault, QUICK_CONFLICTS), OTHER_CUBES);
+    if (!stored) this.unstoredCubeSizes.set(fault, cube.length);
+    return stored;
   }
 
   private fillDontCares(): void {

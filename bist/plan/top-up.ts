@@ -1,6 +1,5 @@
-import { checkTopUp, DEFAULT_CONFLICTS, type TopUpChoices } from '../atpg/choices.js';
-import { accountFor, gradeInSteps, type CoverageReport } from '../atpg/coverage-report.js';
-import { concatenate, SeedEncoder } from '../atpg/encoders.js';
+import { DEFAULT_CONFLICTS, type TopUpChoices } from '../atpg/choices.js';
+import { SeedEncoder } from '../atpg/encoders.js';
 import { collapsedFaults, shuffled, STUCK_AT, TRANSITION } from '../atpg/fault-list.js';
 import { isCube, QUICK_CONFLICTS, TestGenerator } from '../atpg/test-generator.js';
 import { TestSetBuilder, type TestSet } from '../atpg/test-set.js';
@@ -11,19 +10,14 @@ import { FaultGrader } from '../sim/grader.js';
 import { testPatterns } from '../sim/patterns.js';
 import type { PlanSettings } from '../stumps/settings.js';
 import { designStumps, LFSR_WIDTHS, type Stumps } from '../stumps/stumps.js';
-import { assemblePlan, settingsFor, type Plan, type WorkOptions } from './plan.js';
+import type { WorkOptions } from './plan.js';
 
 /** The faults whose cubes give the first guess at the LFSR's width. */
 const SAMPLED_FAULTS = 300;
 /** Each spare bit of a seed about halves the chance that a cube's equations contradict one another. */
 const SPARE_BITS = 16;
 
-export interface ToppedUpPlan {
-  readonly plan: Plan;
-  readonly report: CoverageReport;
-}
-
-interface Seeding extends TestSet {
+export interface Seeding extends TestSet {
   readonly width: number;
   readonly stumps: Stumps;
 }
@@ -88,27 +82,10 @@ class SeedSearch {
   }
 }
 
-/** A plan whose `choices.patterns` pseudo-random patterns are followed by seeded ones. Throws a RangeError as `makePlan` does. */
-export function makeToppedUpPlan(
+/** The hardware, and the seeds for what its pseudo-random patterns miss. */
+export const findTopUpSeeds = (
   circuit: Circuit,
-  choices: Partial<PlanSettings> = {},
-  topUp: TopUpChoices = {},
-  options: WorkOptions = {},
-): ToppedUpPlan {
-  checkTopUp(topUp);
-  const random = settingsFor(circuit, choices);
-  const { stumps: hardware, patterns: seeds, shortfalls } = new SeedSearch(circuit, random, topUp, options).run();
-  const reseeding = { firstPattern: random.patterns, seeds: concatenate(seeds) };
-  const stumps = seeds.length > 0 ? { ...hardware, reseeding } : hardware;
-  const settings = settingsFor(circuit, { ...choices, patterns: random.patterns + seeds.length });
-
-  const grader = new FaultGrader(circuit, stumps, options.threads ?? 1);
-  const curve = gradeInSteps(grader, testPatterns(stumps, settings.patterns), random.patterns, options.progress);
-  const report = {
-    randomPatterns: random.patterns,
-    curve,
-    stuckAt: accountFor(circuit, STUCK_AT, shortfalls),
-    ...(topUp.transitions && { transition: accountFor(circuit, TRANSITION, shortfalls) }),
-  };
-  return { plan: assemblePlan(circuit, settings, stumps, grader.coverage()), report };
-}
+  settings: PlanSettings,
+  choices: TopUpChoices,
+  options: WorkOptions,
+): Seeding => new SeedSearch(circuit, settings, choices, options).run();

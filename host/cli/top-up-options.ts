@@ -1,22 +1,37 @@
 import { Option, type Command } from 'commander';
-import { checkTopUp, DEFAULT_CONFLICTS, TOP_UP_LIMITS, type TopUpChoices } from '../../bist/atpg/choices.js';
+import {
+  checkTopUp,
+  DEFAULT_CONFLICTS,
+  DEFAULT_DISTINGUISHING_SEEDS,
+  DISTINGUISHING_SEED_LIMITS,
+  TOP_UP_LIMITS,
+  type SeedChoices,
+  type TopUpChoices,
+} from '../../bist/atpg/choices.js';
 import { LFSR_WIDTHS } from '../../bist/stumps/stumps.js';
 import { asUsage, UsageError, wholeNumber } from './options.js';
 
 export interface TopUpOptions extends Omit<TopUpChoices, 'transitions'> {
   topUp?: boolean;
   topUpTransitions?: boolean;
+  distinguish?: number;
   html?: string;
 }
 
 /** What to ask of the test generator, if anything. A report without a top-up classifies faults, and adds no seed. */
-export function topUpOf(options: TopUpOptions): TopUpChoices | undefined {
+function topUpOf(options: TopUpOptions): TopUpChoices | undefined {
   const { topUp, maxSeeds, lfsrWidth, conflictLimit, topUpTransitions: transitions, html } = options;
   const choices = { maxSeeds: topUp ? maxSeeds : 0, lfsrWidth, conflictLimit, transitions };
   asUsage(() => checkTopUp(choices));
   if (topUp || html !== undefined) return choices;
   if (conflictLimit !== undefined) throw new UsageError('--conflict-limit needs --top-up or --html');
   return undefined;
+}
+
+/** Undefined if the plan needs no test generator. */
+export function seedChoicesOf(options: TopUpOptions): SeedChoices | undefined {
+  const [topUp, { distinguish }] = [topUpOf(options), options];
+  return topUp || distinguish !== undefined ? { topUp, distinguish } : undefined;
 }
 
 export function addTopUpOptions(command: Command): void {
@@ -40,6 +55,11 @@ export function addTopUpOptions(command: Command): void {
       '--conflict-limit <n>',
       `conflicts after which the search for one fault's test is aborted (default: ${DEFAULT_CONFLICTS})`,
       wholeNumber(...TOP_UP_LIMITS.conflictLimit),
+    )
+    .addOption(
+      new Option('--distinguish [n]', 'add at most n stored seeds that tell apart faults with the same responses')
+        .preset(String(DEFAULT_DISTINGUISHING_SEEDS))
+        .argParser(wholeNumber(...DISTINGUISHING_SEED_LIMITS)),
     )
     .option('--html <file>', 'also write the coverage report, with its curve, as a page');
 }

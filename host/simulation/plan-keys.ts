@@ -1,6 +1,11 @@
 /** A plan's settings as scenarios and campaigns spell them. */
 import { z } from 'zod';
-import { TOP_UP_LIMITS, type TopUpChoices } from '../../bist/atpg/choices.js';
+import {
+  DEFAULT_DISTINGUISHING_SEEDS,
+  DISTINGUISHING_SEED_LIMITS,
+  TOP_UP_LIMITS,
+  type TopUpChoices,
+} from '../../bist/atpg/choices.js';
 import { parseBudget, parseHertz } from '../../bist/input/quantities.js';
 import type { Circuit } from '../../bist/netlist/circuit.js';
 import { makePlan, type Plan, type WorkOptions } from '../../bist/plan/plan.js';
@@ -52,6 +57,10 @@ export const planSettings = mapping({
     .union([yesOrNo, topUpSettings], 'expected true, false, or settings such as max-seeds')
     .optional()
     .describe('Add stored seeds for the faults that the pseudo-random patterns miss.'),
+  distinguish: z
+    .union([yesOrNo, wholeBetween(...DISTINGUISHING_SEED_LIMITS)], 'expected true, false, or the most seeds to add')
+    .optional()
+    .describe('Add stored seeds that tell apart faults with the same responses: true, or at most so many.'),
 });
 
 export type PlanKeys = z.output<typeof planSettings>;
@@ -87,7 +96,8 @@ function topUpOf({ 'top-up': keys }: PlanKeys): TopUpChoices | undefined {
 /** Loads what the keys need, and returns the step that makes the plan. That throws a RangeError if they do not fit. */
 export async function planMaker(keys: PlanKeys, options: WorkOptions): Promise<(circuit: Circuit) => Plan> {
   const topUp = topUpOf(keys);
-  if (!topUp) return (circuit) => makePlan(circuit, choicesOf(keys), options);
-  const { makeToppedUpPlan } = await import('../../bist/plan/top-up.js');
-  return (circuit) => makeToppedUpPlan(circuit, choicesOf(keys), topUp, options).plan;
+  const distinguish = keys.distinguish === true ? DEFAULT_DISTINGUISHING_SEEDS : keys.distinguish || undefined;
+  if (!topUp && !distinguish) return (circuit) => makePlan(circuit, choicesOf(keys), options);
+  const { makeSeededPlan } = await import('../../bist/plan/seeded-plan.js');
+  return (circuit) => makeSeededPlan(circuit, choicesOf(keys), { topUp, distinguish }, options).plan;
 }

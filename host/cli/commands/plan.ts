@@ -1,8 +1,8 @@
 import { Option, type Command } from 'commander';
-import type { CoverageReport } from '../../../bist/atpg/coverage-report.js';
 import { parseBudget, parseHertz } from '../../../bist/input/quantities.js';
 import { readNetlist, type NetlistOptions } from '../../../bist/netlist/readers/read-netlist.js';
-import { makePlan, type Plan } from '../../../bist/plan/plan.js';
+import { makePlan } from '../../../bist/plan/plan.js';
+import type { SeededPlan } from '../../../bist/plan/seeded-plan.js';
 import { testPatterns } from '../../../bist/sim/patterns.js';
 import { Simulator } from '../../../bist/sim/simulator.js';
 import type { ScanHardware } from '../../../bist/stumps/scan-hardware.js';
@@ -21,6 +21,7 @@ import { isPlanFile, writePlan } from '../../files/plan-file.js';
 import { writeAtomically } from '../../files/write-atomically.js';
 import { describeCoverageReport } from '../../report/coverage-report.js';
 import { describePlan, summarisePlan } from '../../report/plan-summary.js';
+import { describeResolution } from '../../report/resolution.js';
 import { addHardwareOptions } from '../hardware-options.js';
 import { addNetlistArgument, addNetlistOptions, withMoreFiles } from '../netlist-options.js';
 import {
@@ -36,7 +37,7 @@ import {
 import { printResult } from '../output.js';
 import { progressBar } from '../progress.js';
 import { revisePlan } from '../revise-plan.js';
-import { addTopUpOptions, topUpOf, type TopUpOptions } from '../top-up-options.js';
+import { addTopUpOptions, seedChoicesOf, type TopUpOptions } from '../top-up-options.js';
 import { prepareThreads } from '../workers.js';
 
 type Count = Exclude<keyof typeof SETTING_LIMITS, 'chains'>;
@@ -84,16 +85,14 @@ function choicesOf(options: PlanOptions): Partial<PlanSettings> {
   return choices;
 }
 
-async function design(netlist: string, options: PlanOptions): Promise<{ plan: Plan; report?: CoverageReport }> {
+async function design(netlist: string, options: PlanOptions): Promise<SeededPlan> {
   const choices = choicesOf(options);
-  const topUp = topUpOf(options);
+  const seeds = seedChoicesOf(options);
   const threads = prepareThreads(options, netlist);
   const circuit = await readNetlist(netlist, options);
-  if (!topUp) return { plan: asUsage(() => makePlan(circuit, choices, { threads, progress: progressBar('grading') })) };
-  const { makeToppedUpPlan } = await import('../../../bist/plan/top-up.js');
-  return asUsage(() =>
-    makeToppedUpPlan(circuit, choices, topUp, { threads, progress: progressBar('generating tests') }),
-  );
+  if (!seeds) return { plan: asUsage(() => makePlan(circuit, choices, { threads, progress: progressBar('grading') })) };
+  const { makeSeededPlan } = await import('../../../bist/plan/seeded-plan.js');
+  return asUsage(() => makeSeededPlan(circuit, choices, seeds, { threads, progress: progressBar('generating tests') }));
 }
 
 async function plan(netlist: string, options: PlanOptions, command: Command): Promise<void> {
@@ -110,9 +109,11 @@ async function plan(netlist: string, options: PlanOptions, command: Command): Pr
   const isRevision = isPlanFile(netlist);
   if (isRevision && options.netlist?.length)
     throw new UsageError(`${netlist} is a plan, which takes no further netlist files`);
-  const { plan: designed, report } = isRevision
-    ? { plan: revisePlan(netlist, command) }
-    : await design(netlist, options);
+  const {
+    plan: designed,
+    report,
+    resolution,
+  } = isRevision ? { plan: revisePlan(netlist, command) } : await design(netlist, options);
   const made = (await blocks?.addTo(designed, progressBar('blocks'))) ?? designed;
   writePlan(options.output, made);
   if (options.exportVectors !== undefined) {
@@ -127,8 +128,9 @@ async function plan(netlist: string, options: PlanOptions, command: Command): Pr
     const { coveragePage } = await import('../../report/html/coverage-page.js');
     writeAtomically({ file: options.html, kind: 'html' }, await coveragePage(summary, report));
   }
-  printResult(options, { ...summary, report }, () => [
+  printResult(options, { ...summary, report, resolution }, () => [
     ...describePlan(summary),
+    ...(resolution ? describeResolution(resolution) : []),
     ...(report ? describeCoverageReport(report, summary.coverage) : []),
     `Wrote ${[options.output, options.exportVectors, options.html].filter(Boolean).join(', ')}`,
   ]);

@@ -6,7 +6,7 @@ import { parseBench } from '../../../bist/netlist/bench.js';
 import { sourceCount } from '../../../bist/netlist/circuit.js';
 import { readNetlist } from '../../../bist/netlist/readers/read-netlist.js';
 import { makePlan } from '../../../bist/plan/plan.js';
-import { makeToppedUpPlan } from '../../../bist/plan/top-up.js';
+import { makeSeededPlan } from '../../../bist/plan/seeded-plan.js';
 import { FaultGrader } from '../../../bist/sim/grader.js';
 import { vectorPatterns } from '../../../bist/sim/patterns.js';
 import { degreeOf } from '../../../bist/stumps/polynomial.js';
@@ -15,6 +15,9 @@ import { fingerprintOf, planFromBytes, planToBytes } from '../../../host/files/p
 import { EXAMPLE_CIRCUIT, sharedCircuit } from '../../support/environment.js';
 import { randomCircuit, seeds } from '../../support/random-circuit.js';
 import { ShiftModel } from '../../support/reference-model.js';
+
+const makeToppedUpPlan = (circuit, choices = {}, topUp = {}, options = {}) =>
+  makeSeededPlan(circuit, choices, { topUp }, options);
 
 /** AND gates of these widths on inputs of their own, each in its own module. No random pattern sets a wide one. */
 function wideGates(...widths) {

@@ -1,10 +1,13 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
+import { readNetlist } from '../../../bist/netlist/readers/read-netlist.js';
+import { storedSeedCount } from '../../../bist/stumps/prpg.js';
 import { Silicon } from '../../../ecu/hardware/silicon.js';
 import { applyStrikes } from '../../../ecu/hardware/strikes.js';
 import { readDump } from '../../../host/files/dump-file.js';
 import { readPlan } from '../../../host/files/plan-file.js';
+import { planMaker, planSettings } from '../../../host/simulation/plan-keys.js';
 import { bisd, bisdJson } from '../../support/cli.js';
 import { ROOT, scratchFolder } from '../../support/environment.js';
 
@@ -111,5 +114,50 @@ describe('bisd plan --top-up', () => {
     const sample = join(ROOT, 'test/samples/version-1-seeded.plan');
     expect(bisdJson(['show', sample]).seededPatterns).to.equal(41);
     expect(bisdJson(['selftest', '--plan', sample, '-o', at('sample.dump')]).result).to.equal('passed');
+  });
+});
+
+describe('bisd plan --distinguish', () => {
+  /** A fault on `a` differs from one on its branch to `y` only while all 30 bits of the key are set. */
+  const TIE = [
+    ...['a', ...inputs(0, 30)].map((name) => `INPUT(${name})`),
+    `OUTPUT(y)\nOUTPUT(z)\ny = XOR(a, i0)\nz = AND(a, ${inputs(0, 30).join()})`,
+  ].join('\n');
+  let at;
+  before(() => {
+    const folder = scratchFolder();
+    at = (name) => join(folder, name);
+    writeFileSync(at('tie.bench'), TIE);
+  });
+  const planning = (...flags) => ['plan', at('tie.bench'), '-o', at('tie.plan'), '--patterns', 64, ...flags];
+
+  function planAndDiagnose(...flags) {
+    const summary = bisdJson(planning(...flags));
+    bisdJson(['selftest', '--plan', at('tie.plan'), '-o', at('unit.dump'), '--inject', 'stuck-at-0:a']);
+    const { defects } = bisdJson(['diagnose', at('unit.dump'), '--plan', at('tie.plan')]);
+    return { ...summary, sites: defects[0].suspects[0].sites };
+  }
+
+  it('leaves one site in the first suspect where there were two, and says what that costs', () => {
+    const [plain, seeded] = [planAndDiagnose(), planAndDiagnose('--distinguish')];
+    expect([plain.sites.length, seeded.sites]).to.deep.equal([2, [{ net: 'a' }]]);
+    const romOf = ({ memory }) => memory.seedBytes + memory.referenceBytes;
+    expect(seeded.resolution).to.include({
+      seeds: seeded.seededPatterns,
+      romBytes: romOf(seeded) - romOf(plain),
+      testTimeMs: seeded.testTimeMs - plain.testTimeMs,
+    });
+    const { stdout } = bisd(planning('--distinguish', 1));
+    expect(stdout)
+      .to.match(/stuck-at +[\d.]+% of \d+ +[\d.]+% of/)
+      .and.include('1 distinguishing seed: 12 B of ROM');
+  });
+
+  it('can be asked for by a scenario', async () => {
+    const circuit = await readNetlist(at('tie.bench'));
+    const seedsFor = async (distinguish) =>
+      storedSeedCount((await planMaker(planSettings.parse({ distinguish }), {}))(circuit).stumps);
+    expect([await seedsFor(false), await seedsFor(0), await seedsFor(1)]).to.deep.equal([0, 0, 1]);
+    expect(await seedsFor(true)).to.be.above(1);
   });
 });
