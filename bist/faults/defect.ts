@@ -88,6 +88,12 @@ export const forcedValues = (kind: DefectKind): readonly FaultKind[] => DEFECT_K
 export const victimsOf = (behaviour: Behaviour): Site[] =>
   'other' in behaviour && hasTwoVictims(behaviour.kind) ? [behaviour.site, behaviour.other] : [behaviour.site];
 
+/** The sites at which a defect counts as located: its victims and, for an open, the branches that it cuts off. */
+export const sitesOfDefect = (behaviour: Behaviour): Site[] => [
+  ...victimsOf(behaviour),
+  ...('branches' in behaviour ? behaviour.branches : []),
+];
+
 export type Open = Extract<Behaviour, { branches: unknown }>;
 
 /** What each kind of open does to each of the branches that it cuts off. */

@@ -39,7 +39,7 @@ export function readerCount({ firstReader }: Fanout, net: number): number {
 }
 
 /** Non-zero for each of `ends` and for every net that one depends on. */
-export const inputCone = ({ firstPin, pins }: Circuit, ...ends: number[]): Uint8Array =>
+export const inputCone = ({ firstPin, pins }: Circuit, ends: Iterable<number>): Uint8Array =>
   reachable({ starts: firstPin.subarray(0, -1), ends: firstPin.subarray(1), pins }, ends);
 
 /** Non-zero for each of `starts` and for every net that depends on one. */

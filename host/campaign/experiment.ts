@@ -5,6 +5,7 @@ import type { Setting, Study, TrialOutcome } from './trials/study.js';
 /** By a campaign's `study` key. Each is loaded only when a campaign names it. */
 const STUDIES = {
   field: () => import('./studies/field.js'),
+  calibration: () => import('./studies/calibration.js'),
   retest: () => import('./studies/retest.js'),
   'scan-path': () => import('./studies/scan-path.js'),
   reconfigurable: () => import('./studies/reconfigurable.js'),

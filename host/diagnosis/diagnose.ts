@@ -8,6 +8,7 @@ import { readEvidence, type MemoryEvidence } from './core/fail-memory.js';
 import { NO_FINDINGS, withNote, type Findings } from './core/findings.js';
 import type { Diagnosis, Method } from './core/result.js';
 import type { AnsweringUnit } from './core/tester-session.js';
+import { TimeLimit } from './core/time-limit.js';
 import { diagnosisFrom, withoutFalsePass } from './core/verdict.js';
 import { locateBySignatures, screenSignatures } from './logic/signatures/locate.js';
 import { checkMethod, DEFAULT_METHOD, METHODS, type MemoryStage, type MethodOptions } from './methods.js';
@@ -17,6 +18,8 @@ import { findBranchAtOnce, withTreeInMemory } from './scan/trees/from-memory.js'
 
 export interface DiagnoseOptions extends MethodOptions, Partial<Pick<Dut, 'threads' | 'progress'>> {
   readonly method?: Method;
+  /** The most time to spend on the search for defects in the logic. By default there is no limit. */
+  readonly timeLimitMs?: number;
   /** A unit to put further questions to. Without one, a retest that the dump holds is read. */
   readonly unit?: AnsweringUnit;
   /** What an error calls the dump. */
@@ -75,7 +78,7 @@ async function locateOnBench(bench: Bench, method: Method, options: MethodOption
 async function benchFor(dut: Dut, unit: AnsweringUnit | Retest): Promise<Bench> {
   const { TesterSession } = await import('./core/tester-session.js');
   let field: Findings | undefined;
-  const session = new TesterSession(dut.plan, unit, dut.threads);
+  const session = new TesterSession(dut.plan, unit, dut.threads, dut.timeLimit);
   return { ...dut, session, fieldFindings: () => (field ??= locateInMemory(dut)) };
 }
 
@@ -89,7 +92,15 @@ export async function diagnose(plan: Plan, dump: Dump, options: DiagnoseOptions 
   const { method = DEFAULT_METHOD, threads = 1, progress } = options;
   checkMethod(method, plan, options.unit !== undefined || dump.retests !== undefined);
   checkDumpFitsPlan(plan, dump);
-  const dut: Dut = { plan, memory: dump.memory, evidence: readEvidence(plan, dump.memory), threads, progress };
+  const timeLimit = new TimeLimit(options.timeLimitMs);
+  const dut: Dut = {
+    plan,
+    memory: dump.memory,
+    evidence: readEvidence(plan, dump.memory),
+    threads,
+    timeLimit,
+    progress,
+  };
   const unit = options.unit ?? (await storedRetest(plan, dump, method, options.file));
   const bench = unit && (await benchFor(dut, unit));
 

@@ -13,6 +13,7 @@ import {
   describeSite,
   formatChance,
   headlineOf,
+  modelName,
   remarks,
   suspectDetails,
 } from './common/findings.js';
@@ -43,7 +44,7 @@ function describeDefect(diagnosis: Diagnosis, defect: DiagnosedDefect): string[]
   const shown = defect.suspects.slice(0, SUSPECTS_SHOWN);
   const rows = shown.map((suspect, index) => [
     `${index + 1}. ${formatSite(suspect.sites[0])}`,
-    suspect.model,
+    modelName(suspect),
     formatChance(suspect.probability),
     describeExplained(suspect, diagnosis),
   ]);

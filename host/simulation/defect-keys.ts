@@ -24,8 +24,10 @@ export const defectKeys = mapping({
   branches: yesOrNo.default(true),
   tables: choice(['common', 'any']).default('common'),
   activation: oneOrMore(parsed(parseProbability).refine((share) => share > 0, 'must be above 0')).default([1]),
-}).transform(({ kinds, activation, ...rest }): DefectMix => ({
+  'visible-within': wholeBetween(1, 2 ** 24).optional(),
+}).transform(({ kinds, activation, 'visible-within': visibleWithin, ...rest }): DefectMix => ({
   ...rest,
+  ...(visibleWithin && { visibleWithin }),
   kinds: kinds.flat(),
   activations: activation,
 }));

@@ -24,6 +24,8 @@ export interface FieldResult {
   readonly scores: readonly DefectScore[];
   readonly silent: number;
   readonly claims: readonly ClaimScore[];
+  /** The same for every listed suspect, not only the first of each defect. */
+  readonly suspects: readonly ClaimScore[];
   readonly signatures: Diagnosis['signatures'];
   readonly seconds: number;
 }
@@ -53,6 +55,7 @@ export async function runFieldTrial(
       scores: detected.map((defect) => scoreDefect(circuit, diagnosis, defect, defects.length === 1)),
       silent,
       claims: scoreClaims(circuit, diagnosis, defects),
+      suspects: scoreClaims(circuit, diagnosis, defects, Infinity),
       signatures: diagnosis.signatures,
     });
   }

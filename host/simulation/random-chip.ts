@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Defect } from '../../bist/faults/defect.js';
+import type { Behaviour, Defect } from '../../bist/faults/defect.js';
 import type { Plan } from '../../bist/plan/plan.js';
 import type { Random } from '../../bist/random.js';
 import { Silicon } from '../../ecu/hardware/silicon.js';
@@ -21,10 +21,10 @@ const SURE_DETECTIONS = 25;
 
 const memoryOf = (plan: Plan, chip: Chip): unknown => runKeyCycles(buildUnit(plan, chip), 1).memory();
 
-function responsesOf(plan: Plan, defects: readonly Defect[]): BigUint64Array {
+function responsesOf(plan: Plan, defects: readonly Behaviour[], patterns = plan.settings.patterns): BigUint64Array {
   const silicon = new Silicon(plan, 0);
   silicon.setDefects(defects.map((defect) => ({ ...defect, activation: 1 })));
-  return silicon.respond(0, plan.settings.patterns, '');
+  return silicon.respond(0, patterns, '');
 }
 
 /** The defects without which the chip would have answered differently somewhere in the test, recorded or not. */
@@ -46,8 +46,11 @@ function detectedDefects(plan: Plan, defects: readonly Defect[], seed: number): 
 
 /** Draws chips until the test detects a defect in one. */
 export function drawChip(plan: Plan, mix: DefectMix, random: Random): DrawnChip {
+  const early = mix.visibleWithin && responsesOf(plan, [], Math.min(mix.visibleWithin, plan.settings.patterns));
+  const isVisible = (behaviour: Behaviour): boolean =>
+    !early || !isDeepStrictEqual(responsesOf(plan, [behaviour], early.length), early);
   for (let drawn = 1; drawn <= MOST_DRAWS; drawn++) {
-    const [defects, seed] = [drawDefects(plan.circuit, mix, random), random.uint32()];
+    const [defects, seed] = [drawDefects(plan.circuit, mix, random, isVisible), random.uint32()];
     const detected = detectedDefects(plan, defects, seed);
     if (detected.length > 0 || mix.count === 0)
       return { defects, detected, seed, silent: drawn * defects.length - detected.length };

@@ -29,6 +29,8 @@ export interface DefectMix {
   readonly tables?: 'common' | 'any';
   /** One of these is drawn for each chip, and holds for all its defects. */
   readonly activations: readonly number[];
+  /** If it is set, only defects that one of the first so many patterns would detect are drawn. */
+  readonly visibleWithin?: number;
 }
 
 const MOST_TRIES = 1000;
@@ -38,7 +40,7 @@ const NETS_A_DEFECT = 4;
 function randomCone(circuit: Circuit, random: Random, least: number): Uint32Array {
   for (let tries = 0; tries < MOST_TRIES; tries++) {
     const apex = random.pick(netsOf(circuit));
-    const inside = random.chance(0.5) ? outputCone(circuit, apex) : inputCone(circuit, apex);
+    const inside = random.chance(0.5) ? outputCone(circuit, apex) : inputCone(circuit, [apex]);
     const nets = netsOf(circuit).filter((net) => inside[net]);
     if (nets.length >= least) return nets;
   }
@@ -104,7 +106,12 @@ function openAt(circuit: Circuit, kind: OpenKind, site: number, random: Random):
 }
 
 /** Defects at different sites. The far net of a bridge may be any net, since there is no layout to go by. */
-export function drawDefects(circuit: Circuit, mix: DefectMix, random: Random): Defect[] {
+export function drawDefects(
+  circuit: Circuit,
+  mix: DefectMix,
+  random: Random,
+  accepts: (behaviour: Behaviour) => boolean = () => true,
+): Defect[] {
   const nets = mix.placement === 'cone' ? randomCone(circuit, random, NETS_A_DEFECT * mix.count) : netsOf(circuit);
   const sites = !mix.branches ? nets : mix.placement === 'cone' ? sitesWithBranches(circuit, nets) : allSites(circuit);
   const activation = random.pick(mix.activations);
@@ -123,7 +130,8 @@ export function drawDefects(circuit: Circuit, mix: DefectMix, random: Random): D
     if (tries > MOST_TRIES * mix.count)
       throw new RangeError(`${circuit.name} has no room for ${mix.count} such defects`);
     const behaviour = draw(random.pick(mix.kinds));
-    if (behaviour && defects.every(({ site }) => site !== behaviour.site)) defects.push({ ...behaviour, activation });
+    if (behaviour && defects.every(({ site }) => site !== behaviour.site) && accepts(behaviour))
+      defects.push({ ...behaviour, activation });
   }
   return defects;
 }

@@ -1,4 +1,4 @@
-import { victimsOf, type Defect } from '../../bist/faults/defect.js';
+import { sitesOfDefect, victimsOf, type Defect } from '../../bist/faults/defect.js';
 import { parseSite } from '../../bist/faults/injection.js';
 import { formatSite, gateOfSite, nameSite, type Site } from '../../bist/faults/site.js';
 import { Gate, type Circuit } from '../../bist/netlist/circuit.js';
@@ -21,7 +21,7 @@ export interface DefectScore {
   readonly topNodes: boolean;
 }
 
-/** The first suspect of one listed defect. */
+/** One listed suspect. */
 export interface ClaimScore {
   readonly probability: number;
   readonly right: boolean;
@@ -35,7 +35,7 @@ function fanOutNode(circuit: Circuit, site: Site): number {
 }
 
 export function siteIn(circuit: Circuit, suspect: Suspect, defect: Defect): Suspect['sites'][number] | undefined {
-  const names = victimsOf(defect).map((site) => formatSite(nameSite(circuit, site)));
+  const names = sitesOfDefect(defect).map((site) => formatSite(nameSite(circuit, site)));
   return suspect.sites.find((site) => names.includes(formatSite(site)));
 }
 
@@ -60,7 +60,7 @@ function topNodesOf(circuit: Circuit, { suspects }: DiagnosedDefect): Set<number
 export function scoreDefect(circuit: Circuit, diagnosis: Diagnosis, defect: Defect, isOnlyOne: boolean): DefectScore {
   const listed = logicDefects(diagnosis).slice(0, isOnlyOne ? 1 : undefined);
   const suspect = listed.map(({ suspects }) => suspects[0]).find((first) => siteIn(circuit, first, defect));
-  const nodes = victimsOf(defect).map((site) => fanOutNode(circuit, site));
+  const nodes = sitesOfDefect(defect).map((site) => fanOutNode(circuit, site));
   return {
     first: suspect !== undefined,
     alone: suspect !== undefined && isAlone(circuit, suspect, defect),
@@ -71,10 +71,18 @@ export function scoreDefect(circuit: Circuit, diagnosis: Diagnosis, defect: Defe
   };
 }
 
-export function scoreClaims(circuit: Circuit, diagnosis: Diagnosis, defects: readonly Defect[]): ClaimScore[] {
-  return logicDefects(diagnosis).map(({ suspects: [first] }) => ({
-    probability: first.probability,
-    right: defects.some((defect) => siteIn(circuit, first, defect)),
-    nets: new Set(first.sites.map(({ net }) => net)).size,
-  }));
+/** Scores the first so many suspects of each listed defect. */
+export function scoreClaims(
+  circuit: Circuit,
+  diagnosis: Diagnosis,
+  defects: readonly Defect[],
+  depth = 1,
+): ClaimScore[] {
+  return logicDefects(diagnosis)
+    .flatMap(({ suspects }) => suspects.slice(0, depth))
+    .map((suspect) => ({
+      probability: suspect.probability,
+      right: defects.some((defect) => siteIn(circuit, suspect, defect)),
+      nets: new Set(suspect.sites.map(({ net }) => net)).size,
+    }));
 }

@@ -87,7 +87,7 @@ export class ClockedChains {
       faults.toSorted((a, b) => a.position - b.position).map((fault) => [chain, fault, noLanes()] as const),
     );
     const ends = this.capturing.flatMap(([cell]) => circuit.captures[cell - circuit.inputCount] ?? []);
-    this.cone = netsIn(ends.length > 0 ? inputCone(circuit, ...ends) : new Uint8Array());
+    this.cone = netsIn(ends.length > 0 ? inputCone(circuit, ends) : new Uint8Array());
     this.coneSources = this.cone.filter((net) => net < sourceCount(circuit));
   }
 

@@ -7,7 +7,7 @@ import { tiesIn } from '../../diagnosis/logic/suspects.js';
 import { defectKeys } from '../../simulation/defect-keys.js';
 import { drawChip } from '../../simulation/random-chip.js';
 import { scoreDefect, siteIn, type DefectScore } from '../../simulation/scoring.js';
-import { average, headline, largest, median, over, share, total } from '../trials/measures.js';
+import { average, largest, median, over, share, total } from '../trials/measures.js';
 import type { Study } from '../trials/study.js';
 import { chipRecord, diagnoseUnit, testedUnit } from '../trials/units.js';
 
@@ -88,10 +88,11 @@ const isNamedWith = ({ beside }: RetestScore, field: keyof Beside, most: number)
 export const study: Study<typeof keys, 'likelihood' | 'adaptive', Result> = {
   methods: ['likelihood', 'adaptive'],
   keys,
+  headlines: { first: 'In a first suspect' },
   measures: {
     defects: total('defects', 'those that changed a response', ({ scores }) => scores.length),
     ...ofDefects({
-      first: headline('In a first suspect', share('first', "the defect's site is in a first suspect", 'first')),
+      first: share('first', "the defect's site is in a first suspect", 'first'),
       named: share('named', 'and its kind is given', 'named'),
       suspects: average('suspects', 'structurally collapsed faults in that suspect', 'ties'),
       unproven: average('unproven', 'the same, with those proven equivalent as one', 'unproven'),

@@ -47,12 +47,6 @@ export function over<Result, Item>(itemsOf: (result: Result) => Some<Item>) {
     Object.fromEntries(Object.entries(measures).map(([key, measure]) => [key, lift(measure)]));
 }
 
-/** Makes a measure a headline: tables give its interval, and the HTML page draws it under this title. */
-export const headline = <Result>(title: string, measure: Measure<Result>): Measure<Result> => ({
-  ...measure,
-  headline: title,
-});
-
 /** A result, and the milliseconds that it took. */
 export function timed<Result>(work: () => Result): [Result, number] {
   const started = performance.now();

@@ -11,6 +11,7 @@ import { readDump } from '../../files/dump-file.js';
 import { declareOutputs } from '../../files/overwrite-guard.js';
 import { readPlan } from '../../files/plan-file.js';
 import { withCoverageGaps } from '../../report/diagnosis-result.js';
+import { formatMilliseconds } from '../../numbers/format.js';
 import { describeDiagnosis } from '../../report/diagnosis-text.js';
 import { addLinkOptions, keyOption, waitingTime } from '../link-options.js';
 import {
@@ -37,7 +38,11 @@ interface Flags extends Omit<RetestFlags, 'port'> {
   readonly partition?: Partitioning;
   readonly html?: string;
   readonly threads?: number;
+  /** In milliseconds. */
+  readonly timeLimit: number;
 }
+
+const DEFAULT_TIME_LIMIT_MS = 60_000;
 
 const NEED_PORT = ['baud', 'timeout', 'key', 'output', 'maxPatterns', 'maxWireTime'];
 
@@ -62,7 +67,12 @@ function checkUsage(file: string, flags: Flags, command: Command): void {
 /** With the unit if it is connected, else with the retest that the dump holds, else from the fail memory alone. */
 async function locate(file: string, plan: Plan, dump: Dump, flags: Flags, threads: number): Promise<Result> {
   const { method, port } = flags;
-  const work = { threads, partitioning: flags.partition, progress: progressBar('signatures explained') };
+  const work = {
+    threads,
+    timeLimitMs: flags.timeLimit,
+    partitioning: flags.partition,
+    progress: progressBar('signatures explained'),
+  };
   if (port !== undefined) {
     const { retestAndSave } = await import('../retest.js');
     return retestAndSave(file, plan, dump, { ...flags, port }, { ...work, method });
@@ -120,6 +130,11 @@ export function define(command: Command): void {
       '--partition <kind>',
       'cut the circuit up first: static[:BLOCKS] or dynamic[:SHARE]',
       parsedBy(parsePartitioning),
+    )
+    .addOption(
+      new Option('--time-limit <time>', 'stop searching after this long, and give the best answer so far')
+        .argParser(waitingTime)
+        .default(DEFAULT_TIME_LIMIT_MS, formatMilliseconds(DEFAULT_TIME_LIMIT_MS)),
     )
     .option('--html <file>', 'also write the report as one offline page');
   addRetestOptions(command).addOption(threadsOption()).addOption(jsonOption()).action(run);

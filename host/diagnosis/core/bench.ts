@@ -5,6 +5,7 @@ import type { MemoryEvidence } from './fail-memory.js';
 import type { Findings } from './findings.js';
 import type { Effort } from './result.js';
 import type { TesterSession } from './tester-session.js';
+import type { TimeLimit } from './time-limit.js';
 
 /** The device under test, as far as the diagnoser may know it. */
 export interface Dut {
@@ -13,6 +14,7 @@ export interface Dut {
   /** The signatures in that memory. */
   readonly evidence: MemoryEvidence;
   readonly threads: number;
+  readonly timeLimit: TimeLimit;
   /** Told how many of the signatures the default method has explained so far. */
   readonly progress?: Progress;
 }

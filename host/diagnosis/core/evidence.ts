@@ -34,6 +34,10 @@ export interface ObservedSignature {
   /** The number of bits that were compared. */
   readonly bits: number;
   readonly record?: FailRecord;
+  /** For a pattern of the signature window: the record of its session, if the window takes that record's place. */
+  readonly partOf?: FailRecord;
+  /** Whether the runs of its session did not all end alike. */
+  readonly varies?: boolean;
 }
 
 /** The signature of a single pattern that was run on the bench. */
@@ -102,5 +106,6 @@ export const passOf = (source: EvidenceSource, range: PatternRange, bits: number
 export const patternCountOf = ({ ranges }: ObservedSignature): number =>
   ranges.reduce((patterns, { count }) => patterns + count, 0);
 
-export const recordsOf = (observations: readonly ObservedSignature[]): FailRecord[] =>
-  observations.flatMap(({ record }) => record ?? []);
+export const recordsOf = (observations: readonly ObservedSignature[]): FailRecord[] => [
+  ...new Set(observations.flatMap(({ record, partOf }) => record ?? partOf ?? [])),
+];

@@ -1,6 +1,7 @@
 import type { Plan } from '../../../bist/plan/plan.js';
 import { carryThrough, nextStart, referenceBits } from '../../../bist/stumps/golden-signatures.js';
 import { misrOf, type Misr } from '../../../bist/stumps/misr.js';
+import type { WindowRange } from '../../../proto/signature-window.js';
 import type { FailRecord, OverflowSignature, UnitMemory } from '../../../proto/unit-memory.js';
 import { passOf, patternCountOf, rangeOfSession, type ObservedSignature } from './evidence.js';
 
@@ -20,6 +21,10 @@ export interface MemoryEvidence {
   readonly carried: readonly FailRecord[];
   /** Records whose session now fails with another signature, because a later defect has set in. */
   readonly superseded: readonly ObservedSignature[];
+  /** The part of the signature window that no later defect has outdated. `withWindow` reads it. */
+  readonly window: readonly WindowRange[];
+  /** Whether a session has passed on a retry, so that a signature that was taken once cannot be trusted to repeat. */
+  readonly hasRetried: boolean;
 }
 
 export const isRepeated = (record: FailRecord): boolean =>
@@ -38,7 +43,7 @@ class EvidenceReader {
   private readonly misr: Misr;
   private readonly lastRun: Uint32Array;
   /** On a unit whose failures all repeat, a second run of a session tells nothing that the first did not. */
-  private readonly allPermanent: boolean;
+  readonly allPermanent: boolean;
 
   constructor(
     private readonly plan: Plan,
@@ -163,6 +168,13 @@ export function readEvidence(plan: Plan, memory: UnitMemory): MemoryEvidence {
   const isSuperseded = (record: FailRecord): boolean =>
     isHard(record) && !reader.isCurrent(record) && renewed.has(record.session);
 
+  const latestOnset = memory.records.reduce(
+    (latest, record) =>
+      isHard(record) || (record.classification === 'permanent' && reader.allPermanent)
+        ? Math.max(latest, record.firstKeyCycle)
+        : latest,
+    0,
+  );
   const informative = memory.records.filter((record) => reader.syndromeOf(record) !== 0n);
   const carried = memory.records.filter((record) => reader.syndromeOf(record) === 0n);
   const records = informative.filter((record) => !isSuperseded(record));
@@ -189,6 +201,8 @@ export function readEvidence(plan: Plan, memory: UnitMemory): MemoryEvidence {
     ],
     carried,
     superseded: informative.filter(isSuperseded).map((record) => reader.ofRecord(record)),
+    window: memory.window?.ranges.filter(({ keyCycle }) => keyCycle >= latestOnset) ?? [],
+    hasRetried: memory.sessions.includes('retried') || memory.history.some(({ retried }) => retried > 0),
   };
 }
 

@@ -9,6 +9,10 @@ export interface Finding {
   readonly suspects: readonly Suspect[];
   /** The records in which it has a part. */
   readonly records: readonly FailRecord[];
+  /** Whether patterns in which it has a part were seen to end otherwise in another run. */
+  readonly varies?: boolean;
+  /** Whether it gives none of the signatures, and only says where to look. */
+  readonly isUnexplained?: boolean;
 }
 
 /** What a method makes of the evidence. The verdict and the report follow from this alike for all methods. */

@@ -60,3 +60,32 @@ export class LinearSystem {
     return (low | high) === 0;
   }
 }
+
+/** Sets of columns, one bit a column: one set that adds up to the target, and independent sets that add up to zero. */
+export interface WideSolution {
+  readonly columns: bigint;
+  readonly free: readonly bigint[];
+}
+
+/** The same elimination for any number of columns, which span several signatures. It overwrites both arguments. */
+export function solveWide(columns: readonly Int32Array[], target: Int32Array): WideSolution | undefined {
+  const basis: { vector: Int32Array; word: number; bit: number; used: bigint }[] = [];
+  function reduce(vector: Int32Array, used: bigint): bigint {
+    for (const pivot of basis) {
+      if ((vector[pivot.word] & pivot.bit) === 0) continue;
+      for (let word = 0; word < vector.length; word++) vector[word] ^= pivot.vector[word];
+      used ^= pivot.used;
+    }
+    return used;
+  }
+
+  const free: bigint[] = [];
+  columns.forEach((vector, column) => {
+    const used = reduce(vector, 1n << BigInt(column));
+    const word = vector.findIndex(Boolean);
+    if (word < 0) free.push(used);
+    else basis.push({ vector, word, bit: vector[word] & -vector[word], used });
+  });
+  const used = reduce(target, 0n);
+  return target.some(Boolean) ? undefined : { columns: used, free };
+}

@@ -37,6 +37,8 @@ export interface SuspectSite extends SiteName {
   readonly model?: DefectKind;
   /** For a defect inside a cell: when its output is wrong, and when it is right. */
   readonly conditions?: CellConditions;
+  /** For an open: the readers of the net that are cut off, as far as the test can see them. */
+  readonly readers?: readonly SiteName[];
   /** From DERRIC: every physical cause that the line's waveforms allow. */
   readonly causes?: readonly string[];
 }
@@ -208,6 +210,8 @@ export interface Diagnosis {
   readonly notes: readonly string[];
   /** What the dump says that the firmware could not have written. Absent for a consistent dump. `notes` repeats them. */
   readonly contradictions?: readonly string[];
+  /** Present if the search reached its time limit, so that this is only the best answer so far. */
+  readonly cutShort?: true;
   /** If the unit was questioned on the bench. */
   readonly retest?: RetestSummary;
   /** Absent unless the unit has tested blocks while driving. */

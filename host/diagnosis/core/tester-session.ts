@@ -19,6 +19,7 @@ import {
 import { Replay } from './replay.js';
 import type { Effort, RetestStep, RetestSummary } from './result.js';
 import { goldenSignatures, runsOf, signatureIn, type Run } from './runs.js';
+import { TimeLimit } from './time-limit.js';
 
 /** A unit that carries out experiments. It may answer only the first runs, or none, once its `ending` is not `complete`. */
 export interface AnsweringUnit {
@@ -49,6 +50,7 @@ export class TesterSession {
     private readonly plan: Plan,
     private readonly unit: AnsweringUnit | Retest,
     private readonly threads = 1,
+    private readonly timeLimit = new TimeLimit(),
   ) {
     const compactor = compactorOf(plan);
     this.chainByChain = compactor && new ChainByChain(plan.stumps, compactor);
@@ -104,7 +106,7 @@ export class TesterSession {
 
   private async perform(experiment: Experiment): Promise<Run[]> {
     if (!('answer' in this.unit) || runCount(experiment) === 0) return [];
-    const observation = await this.unit.answer(experiment);
+    const observation = await this.timeLimit.excluding(this.unit.answer(experiment));
     this.observations.push(observation);
     return runsOf(observation);
   }

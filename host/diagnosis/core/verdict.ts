@@ -2,6 +2,7 @@ import type { Plan } from '../../../bist/plan/plan.js';
 import type { PlanSettings } from '../../../bist/stumps/settings.js';
 import type { Dump, FailRecord, SessionOutcome, UnitMemory } from '../../../proto/unit-memory.js';
 import { contradictionsOf } from '../../files/contradictions.js';
+import { formatMilliseconds } from '../../numbers/format.js';
 import type { Dut } from './bench.js';
 import { isRepeated } from './fail-memory.js';
 import { firstKeyCycleOf, type Finding, type Findings } from './findings.js';
@@ -40,7 +41,7 @@ function needsAnotherTest(memory: UnitMemory): boolean {
 }
 
 /** Whether the records that no defect explains must be taken as a defect's evidence, rather than as upsets. */
-function cannotBeUpset(settings: PlanSettings, memory: UnitMemory): (record: FailRecord) => boolean {
+export function cannotBeUpset(settings: PlanSettings, memory: UnitMemory): (record: FailRecord) => boolean {
   // Without retries, or with too many failures, only a later pass of its session clears a record.
   const needsPass = settings.attempts === 1 || failingShare(memory) > MOST_UPSET_SHARE;
   return (record) => isRepeated(record) || (needsPass && record.classification !== 'transient');
@@ -50,13 +51,13 @@ function cannotBeUpset(settings: PlanSettings, memory: UnitMemory): (record: Fai
  * A conditional defect is still permanent if its condition is in the logic: its signatures then all repeat. Only its
  * latest records count, since a defect that came and went may have come to stay.
  */
-function isPermanent({ suspects, records }: Finding): boolean {
+function isPermanent({ suspects, records, varies }: Finding): boolean {
   const lastSeen = records.reduce((last, { lastKeyCycle }) => Math.max(last, lastKeyCycle), 0);
   const latest = records.filter(({ lastKeyCycle }) => lastKeyCycle === lastSeen);
   const isHard = (record: FailRecord): boolean => record.classification === 'permanent';
   if (suspects[0].activation === undefined)
     return latest.some(isHard) || latest.every(({ occurrences }) => occurrences === 1);
-  return latest.length > 0 && latest.every((record) => isHard(record) && isRepeated(record));
+  return !varies && latest.length > 0 && latest.every((record) => isHard(record) && isRepeated(record));
 }
 
 export function verdictOf(
@@ -64,8 +65,9 @@ export function verdictOf(
   defects: readonly Finding[],
   unexplained: readonly FailRecord[],
 ): Verdict {
-  if (defects.some(isPermanent)) return 'permanent';
-  if (defects.length > 0) return 'intermittent';
+  const located = defects.filter(({ isUnexplained }) => !isUnexplained);
+  if (located.some(isPermanent)) return 'permanent';
+  if (located.length > 0) return 'intermittent';
   if (unexplained.some(({ classification }) => classification === 'permanent')) return 'permanent';
   if (unexplained.length > 0) return 'intermittent';
   if (needsAnotherTest(memory)) return 'incomplete';
@@ -101,7 +103,7 @@ function describeDefect({ suspects, records }: Finding): DiagnosedDefect {
 
 /** The verdict, and the account of every fail record, that follow from a method's findings. */
 export function diagnosisFrom(
-  { plan, memory, evidence }: Dut,
+  { plan, memory, evidence, timeLimit }: Dut,
   findings: Findings,
   method: Method,
   unit: string,
@@ -121,6 +123,10 @@ export function diagnosisFrom(
     .filter((record) => !(isCarriedUpset && carried.has(record)));
   const notes = [...findings.notes];
 
+  if (timeLimit.wasReached)
+    notes.push(
+      `The search was cut short after ${formatMilliseconds(timeLimit.milliseconds)}, so this is the best answer so far. Allow more with --time-limit.`,
+    );
   if (isCarriedUpset)
     notes.push('The sessions themselves were right: an upset slipped past a parity window and stayed in the MISR.');
   if (memory.unknownRecords.length > 0)
@@ -144,5 +150,6 @@ export function diagnosisFrom(
     defects: [...(findings.scanPath ?? []), ...findings.defects.map(describeDefect)],
     unexplainedRecords: unexplained.map(({ id }) => id),
     notes,
+    ...(timeLimit.wasReached && { cutShort: true }),
   };
 }

@@ -1,5 +1,7 @@
+import type { Behaviour } from '../../../bist/faults/defect.js';
+import { isPin, netOfSite } from '../../../bist/faults/site.js';
 import { netCount, netsOf, type Circuit } from '../../../bist/netlist/circuit.js';
-import { LANE_WORDS } from '../../../bist/sim/lanes.js';
+import { countBits, LANE_WORDS } from '../../../bist/sim/lanes.js';
 import type { Simulator } from '../../../bist/sim/simulator.js';
 import type { Candidate } from './candidate.js';
 import { BRIDGE_MODELS, PREVALENCE, type OneSidedKind } from './fault-models.js';
@@ -12,6 +14,8 @@ import type { SiteHistory } from './site-history.js';
 /** When more nets than this fit, the evidence does not show the aggressor, and an even sample stands for them all. */
 const MOST_AGGRESSORS = 32;
 
+/** An intermittent bridge rules out far fewer nets, so it is sought only for so many of the likeliest victims. */
+const MOST_INTERMITTENT_VICTIMS = 24;
 const WORDS = Array.from({ length: LANE_WORDS }, (_, word) => word);
 
 /** The log-prior of a wired bridge between this net and a given other one. Either may be named first. */
@@ -31,12 +35,17 @@ class AggressorSearch {
   /** The number of nets that fit the history, of which `nets` may be only a sample. */
   private fitting = 0;
   private flips: Int32Array[] = [];
+  /** For each of `nets`: how often an intermittent bridge to it must have been inactive. */
+  private readonly inactive: Uint32Array;
 
   constructor(
     private readonly history: SiteHistory,
     private readonly kind: OneSidedKind,
+    private readonly activation: 'exact' | 'conditional',
     private nets: Uint32Array,
-  ) {}
+  ) {
+    this.inactive = new Uint32Array(activation === 'exact' ? 0 : nets.length);
+  }
 
   /** Keeps the nets that fit the history in the block that the simulator holds. */
   narrow({ values, launchValues }: Simulator, block: number): void {
@@ -45,22 +54,34 @@ class AggressorSearch {
     const first = block * LANE_WORDS;
     const informative = WORDS.filter((word) => known[first + word] !== 0);
     if (informative.length === 0) return;
+    const isExact = this.activation === 'exact';
     let kept = 0;
     for (let place = 0; place < nets.length; place++) {
       let fitted = 0;
+      let inactive = 0;
       for (; fitted < informative.length; fitted++) {
         const at = first + informative[fitted];
         const other = nets[place] * LANE_WORDS + informative[fitted];
-        if ((excitation(value[at], before[at], values[other], launchValues[other]) & known[at]) !== wrong[at]) break;
+        const misfits = (excitation(value[at], before[at], values[other], launchValues[other]) & known[at]) ^ wrong[at];
+        if ((isExact ? misfits : misfits & wrong[at]) !== 0) break;
+        if (misfits !== 0) inactive += countBits(misfits);
       }
-      if (fitted === informative.length) nets[kept++] = nets[place];
+      if (fitted < informative.length) continue;
+      if (!isExact) this.inactive[kept] = this.inactive[place] + inactive;
+      nets[kept++] = nets[place];
     }
     this.nets = nets.subarray(0, kept);
   }
 
-  /** Cuts the nets down to an even sample, and returns whether any is left. */
-  sample(): boolean {
-    const nets = this.nets.filter((net) => net !== this.history.net);
+  /** Cuts the nets down to an even sample of those that fit best, and returns whether any is left. */
+  sample(circuit: Circuit): boolean {
+    const victim = netOfSite(circuit, this.history.net);
+    const inactive = (place: number): number => this.inactive.at(place) ?? 0;
+    const least = this.nets.reduce(
+      (low, net, place) => (net === victim ? low : Math.min(low, inactive(place))),
+      Infinity,
+    );
+    const nets = this.nets.filter((net, place) => net !== victim && inactive(place) === least);
     const count = Math.min((this.fitting = nets.length), MOST_AGGRESSORS);
     this.nets = Uint32Array.from({ length: count }, (_, place) => nets[Math.floor((place * nets.length) / count)]);
     this.flips = Array.from(this.nets, () => new Int32Array(this.history.value.length));
@@ -83,35 +104,50 @@ class AggressorSearch {
   candidate(circuit: Circuit): Candidate[] {
     const { net, scorer } = this.history;
     const fits = this.flips.flatMap((flips, place) => {
-      const fit = scorer.exact(flips, 0);
+      const fit = scorer[this.activation](flips, 0);
       return fit ? [{ ...fit, other: this.nets[place] }] : [];
     });
     const best = fits.toSorted((a, b) => b.gain - a.gain).at(0);
     if (!best) return [];
     const aggressors = fits.filter(({ gain }) => gain > best.gain - 1e-6).map(({ other }) => other);
     const share = (aggressors.length / this.nets.length) * (this.fitting / netCount(circuit));
-    const logPrior = sitePrior(circuit, net) + Math.log(PREVALENCE.bridge * share);
-    const behaviour = { kind: this.kind, site: net, other: best.other };
+    const prevalence = PREVALENCE.bridge * (this.activation === 'exact' ? 1 : PREVALENCE.intermittent);
+    const logPrior = sitePrior(circuit, net) + Math.log(prevalence * share);
+    const { other, ...fit } = best;
+    const behaviour: Behaviour = isPin(circuit, net)
+      ? { kind: 'open-coupled', site: netOfSite(circuit, net), branches: [net], other }
+      : { kind: this.kind, site: net, other };
     const named = this.fitting <= MOST_AGGRESSORS ? { aggressors } : {};
-    return [
-      { behaviour, stem: scorer.view.stem, logPrior, gain: best.gain + logPrior, explains: best.explains, ...named },
-    ];
+    return [{ ...fit, behaviour, stem: scorer.view.stem, logPrior, gain: fit.gain + logPrior, ...named }];
   }
 }
 
 /** Simulates the blocks of some evidence one after another, with their launch cycles. */
-type BlockSimulation = (visit: (simulator: Simulator, block: number) => void) => void;
+export type BlockSimulation = (visit: (simulator: Simulator, block: number) => void) => void;
 
-/** The bridges and crosstalk that would make each net wrong exactly when it was. */
-export function bridgesIn(circuit: Circuit, histories: readonly SiteHistory[], pass: BlockSimulation): Candidate[] {
-  const possible = histories.flatMap((history) =>
-    (Object.keys(BRIDGE_MODELS) as OneSidedKind[])
+/**
+ * The bridges and crosstalk that would make each net wrong exactly when it was or, if they `mayComeAndGo`, at least then.
+ * A branch that follows another net has been cut off from its own.
+ */
+export function bridgesIn(
+  circuit: Circuit,
+  histories: readonly SiteHistory[],
+  pass: BlockSimulation,
+  mayComeAndGo = false,
+): Candidate[] {
+  const searchesFor = (history: SiteHistory, activation: 'exact' | 'conditional'): AggressorSearch[] =>
+    (isPin(circuit, history.net) ? (['dominant'] as const) : (Object.keys(BRIDGE_MODELS) as OneSidedKind[]))
       .filter((kind) => isPossible(history, kind))
-      .map((kind) => new AggressorSearch(history, kind, netsOf(circuit).slice())),
-  );
+      .map((kind) => new AggressorSearch(history, kind, activation, netsOf(circuit).slice()));
+  const possible = [
+    ...histories.flatMap((history) => searchesFor(history, 'exact')),
+    ...histories
+      .slice(0, mayComeAndGo ? MOST_INTERMITTENT_VICTIMS : 0)
+      .flatMap((history) => searchesFor(history, 'conditional')),
+  ];
   if (possible.length === 0) return [];
   pass((simulator, block) => possible.forEach((search) => search.narrow(simulator, block)));
-  const searches = possible.filter((search) => search.sample());
+  const searches = possible.filter((search) => search.sample(circuit));
   if (searches.length > 0) pass((simulator, block) => searches.forEach((search) => search.trace(simulator, block)));
   return searches.flatMap((search) => search.candidate(circuit));
 }

@@ -1,4 +1,4 @@
-import type { Behaviour } from '../../../bist/faults/defect.js';
+import type { Behaviour, Open } from '../../../bist/faults/defect.js';
 import type { InjectedFault } from '../../../bist/sim/hooks.js';
 
 /** A defect that the unit may have. */
@@ -22,10 +22,15 @@ export interface Candidate extends Hypothesis {
   readonly function?: string;
 }
 
+/** A net, and some of its branches. */
+export type Cut = Pick<Open, 'site' | 'branches'>;
+
 /** A candidate that has been taken into a multiplet. */
 export interface Member extends Candidate, InjectedFault {
   /** The stems among which it is looked for again. With none, it is never replaced. */
   pool: readonly number[];
+  /** For an open: the sets of branches on which it is looked for again, too. */
+  readonly cuts?: readonly Cut[];
   /** For a fault with an `active` mask: the log-probability that it was active in just those lanes. */
   readonly activationScore?: number;
 }

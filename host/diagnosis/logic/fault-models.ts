@@ -40,6 +40,8 @@ export const BRIDGE_MODELS: Record<OneSidedKind, BridgeExcitation> = {
 export const PREVALENCE = {
   bridge: 0.04,
   wrongGate: 0.08,
+  /** The odds of a bridge or a wrong gate that comes and goes against one that does not. */
+  intermittent: 0.4,
   /** The odds of a defect on a fan-out branch against one on a whole net. */
   branch: 0.5,
   /** The odds of one more defect against none. */

@@ -70,15 +70,20 @@ export function* candidatesAt(
   }
 }
 
-/** The single-site faults in the scorers' regions that lie within `MARGIN` of the best, best first. */
-export function rankCandidates(circuit: Circuit, scorers: readonly Scorer[], activations = ACTIVATIONS): Candidate[] {
+/** The single-site faults in the scorers' regions that lie within `margin` of the best, best first. */
+export function rankCandidates(
+  circuit: Circuit,
+  scorers: readonly Scorer[],
+  activations = ACTIVATIONS,
+  margin = MARGIN,
+): Candidate[] {
   const candidates: Candidate[] = [];
   // A candidate that explains nothing still has its prior, and must not get in on that.
   let floor = sitePrior(circuit, 0);
   for (const scorer of scorers.toSorted((a, b) => b.bound - a.bound)) {
     for (const candidate of candidatesAt(circuit, scorer, () => floor, activations)) {
       candidates.push(candidate);
-      floor = Math.max(floor, candidate.gain - MARGIN);
+      floor = Math.max(floor, candidate.gain - margin);
     }
   }
   return candidates.filter(({ gain }) => gain >= floor).sort(byGain);

@@ -2,6 +2,7 @@
 // signatures, and one for raw responses.
 import { isDeepStrictEqual } from 'node:util';
 import type { Progress } from '../../../bist/progress.js';
+import type { TimeLimit } from '../core/time-limit.js';
 import { isSame, type Candidate, type Member } from './candidate.js';
 import type { SiteHistory } from './site-history.js';
 
@@ -30,13 +31,15 @@ export interface Review<M> {
   readonly histories?: readonly SiteHistory[];
   /** If the best is conditional: candidates that predict a part of its failures, and leave the rest to another defect. */
   readonly partials?: () => Member[];
-  readonly runnersUp?: () => Candidate[];
+  /** The ranking to report, if that allows for more doubt than the search has any use for. */
+  readonly rivals?: () => readonly Candidate[];
 }
 
 /** The steps of the search. A step returns nothing if the evidence supports no change. */
 export interface Strategy<M> {
   /** Whether the evidence is clear enough to name bridges and wrong gates before the number of defects has settled. */
   readonly namesConditionsAtOnce: boolean;
+  readonly timeLimit: TimeLimit;
   /** Adds a defect by the cheap steps, by the costly ones, or from among some stems. */
   extend(multiplet: M): M | undefined;
   extendWidely?(multiplet: M): M | undefined;
@@ -48,6 +51,8 @@ export interface Strategy<M> {
   reassign?(multiplet: M): Iterable<M>;
   /** Puts a wired bridge in the place of a member, if reviews do not find such bridges themselves. */
   tryWiredBridge?(multiplet: M, member: Member, reviewOf: (member: Member) => Review<M>): WiredBridge<M> | undefined;
+  /** Puts an open in the place of any members. With `isThorough`, it also tries nets that no member points to. */
+  tryOpen?(multiplet: M, reviewOf: (member: Member) => Review<M>, isThorough: boolean): M | undefined;
   /** Decides by joint simulation. `expected` says that a review has already found `next` to be better. */
   isBetter(next: M, current: M, expected: boolean): boolean;
   /** Called with each multiplet that the search takes up. */
@@ -96,7 +101,7 @@ export class Search<M extends Multiplet<M>> {
   /** Scores each member again, given the others, until none changes. */
   rescore(): this {
     const { length } = this.multiplet.members;
-    for (let turn = 0; turn < MOST_ROUNDS * length; turn++) {
+    for (let turn = 0; turn < MOST_ROUNDS * length && !this.isLate(); turn++) {
       const { members } = this.multiplet;
       const next = members
         .map((_, offset) => members[(turn + offset) % members.length])
@@ -109,17 +114,20 @@ export class Search<M extends Multiplet<M>> {
 
   reviewOf(member: Member): Review<M> {
     const review =
-      this.reviews.get(member) ?? this.strategy.review(this.multiplet.without(member), member, this.namesConditions);
+      this.reviews.get(member) ??
+      this.strategy.review(this.multiplet.without(member), member, this.namesConditions && !this.isLate());
     return review.best ? review : { ...review, ranking: [member] };
   }
 
   /** Tries the cheaper steps first. A wrong early choice can hide the next defect, so repair precedes a wider search. */
   private grow(isThorough = true, report?: () => void): void {
-    const hasWork = ({ members, unexplained }: M): boolean => members.length < MOST_DEFECTS && unexplained > 0;
+    const hasWork = ({ members, unexplained }: M): boolean =>
+      members.length < MOST_DEFECTS && unexplained > 0 && (members.length === 0 || !this.isLate());
     for (let step = 0; step < MOST_STEPS && hasWork(this.multiplet); step++) {
       report?.();
       if (this.changeTo(this.strategy.extend(this.multiplet)) || this.repair()) continue;
-      if (!isThorough || !this.changeTo(this.strategy.extendWidely?.(this.multiplet))) return;
+      if (!isThorough || this.isLate()) return;
+      if (!this.tryOpen(false) && !this.changeTo(this.strategy.extendWidely?.(this.multiplet))) return;
     }
   }
 
@@ -136,6 +144,7 @@ export class Search<M extends Multiplet<M>> {
     for (let round = 1; ; round++) {
       const { unexplained } = this.multiplet;
       this.rescore();
+      for (let opens = 0; opens < MOST_DEFECTS && this.tryOpen(round === 1); opens++) this.rescore();
       this.tryRivals((multiplet) => this.strategy.reassign?.(multiplet) ?? []);
       this.tryRivals((multiplet) => this.mergers(multiplet));
       this.rescore();
@@ -152,6 +161,7 @@ export class Search<M extends Multiplet<M>> {
   private review(member: Member): void {
     const review = this.strategy.review(this.multiplet.without(member), member, this.namesConditions);
     const { rest, ranking, best } = review;
+    if (member.pool.length === 0) return void this.reviews.set(member, { rest, ranking: [member], best: member });
     if (!best || best.gain <= 0) return void this.changeTo(this.multiplet.with(rest.members));
     const stands =
       ranking.some((rival) => isSame(rival, member) && rival.gain >= best.gain - TIE) &&
@@ -166,7 +176,7 @@ export class Search<M extends Multiplet<M>> {
    */
   private *mergers(multiplet: M): Generator<M> {
     for (const [place, member] of multiplet.members.entries()) {
-      for (const partner of multiplet.members.slice(place + 1)) {
+      for (const partner of this.isLate() ? [] : multiplet.members.slice(place + 1)) {
         const merged = this.strategy.merge(multiplet, member, partner);
         if (merged) yield merged;
       }
@@ -177,13 +187,14 @@ export class Search<M extends Multiplet<M>> {
   private tryRivals(rivalsOf: (multiplet: M) => Iterable<M>): void {
     for (let round = 0; round < MOST_DEFECTS; round++) {
       const before = this.multiplet;
-      for (const rival of rivalsOf(before)) if (this.improveTo(rival)) break;
+      if (this.isLate()) return;
+      for (const rival of rivalsOf(before)) if (this.improveTo(rival) || this.isLate()) break;
       if (this.multiplet === before) return;
     }
   }
 
   private tryWired(member: Member): void {
-    if (!this.multiplet.members.includes(member)) return;
+    if (!this.multiplet.members.includes(member) || this.isLate()) return;
     const bridge = this.strategy.tryWiredBridge?.(this.multiplet, member, (other) => this.reviewOf(other));
     if (!bridge) return;
     this.multiplet = bridge.multiplet;
@@ -194,6 +205,17 @@ export class Search<M extends Multiplet<M>> {
     });
   }
 
+  private tryOpen(isThorough: boolean): boolean {
+    const open = this.isLate()
+      ? undefined
+      : this.strategy.tryOpen?.(this.multiplet, (member) => this.reviewOf(member), isThorough);
+    return this.changeTo(open);
+  }
+
+  private isLate(): boolean {
+    return this.strategy.timeLimit.isOver();
+  }
+
   /**
    * Two defects that reach the captures through one net can pass for a single conditional defect on that net. So where
    * a candidate predicts a part of the failures well, the search starts again from it, and the better result stands.
@@ -201,7 +223,7 @@ export class Search<M extends Multiplet<M>> {
   private split(): void {
     const tried = new Set<string>();
     const keyOf = ({ behaviour }: Member): string => JSON.stringify(behaviour);
-    for (let step = 0; step < MOST_SPLITS; step++) {
+    for (let step = 0; step < MOST_SPLITS && !this.isLate(); step++) {
       const { multiplet, strategy } = this;
       const untried = multiplet.members
         .flatMap((member) => (this.reviews.get(member)?.partials?.() ?? []).map((partial) => ({ member, partial })))

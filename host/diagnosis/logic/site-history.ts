@@ -1,18 +1,20 @@
 import type { SiteKind } from '../../../bist/faults/defect.js';
-import { isPin } from '../../../bist/faults/site.js';
+import { isPin, type Site } from '../../../bist/faults/site.js';
 import type { Circuit } from '../../../bist/netlist/circuit.js';
 import type { Candidate } from './candidate.js';
 import { ownSite, siteIndices, writeFlips } from './ranking.js';
 import type { Scorer } from './scorer.js';
 
 const MOST_SITES = 64;
+const MOST_BRANCHES = 24;
 
 /** The ways in which a net may be wrong, under a condition that is still to be named. */
 export const DIRECTIONS: readonly SiteKind[] = ['stuck-at-0', 'stuck-at-1', 'slow', 'inverted'];
 
 /** When a net was wrong and when it was right, as far as the solved equations tell. Its condition must fit this. */
 export interface SiteHistory {
-  readonly net: number;
+  /** A net, or one of its branches. */
+  readonly net: Site;
   readonly scorer: Scorer;
   /** As in `RegionView`. */
   readonly observable: Int32Array;
@@ -48,7 +50,7 @@ export function historiesOf(circuit: Circuit, best: Candidate, scorers: readonly
     .flatMap((scorer) =>
       siteIndices(circuit, scorer.view).flatMap((index) => {
         const net = ownSite(circuit, scorer.view.sites[index]);
-        if (isPin(circuit, net) || !scorer.couldReach(scorer.view.observable.of(index), best.gain)) return [];
+        if (!scorer.couldReach(scorer.view.observable.of(index), best.gain)) return [];
         const fits = DIRECTIONS.flatMap((kind) => {
           const excited = new Int32Array(scorer.view.observable.of(index).length);
           const fit = writeFlips(scorer.view, index, kind, excited) && scorer.conditional(excited, 0);
@@ -58,5 +60,6 @@ export function historiesOf(circuit: Circuit, best: Candidate, scorers: readonly
       }),
     );
   nets.sort((a, b) => b.gain - a.gain || b.net - a.net);
-  return nets.slice(0, MOST_SITES).map(historyOf);
+  const [branches, whole] = [true, false].map((wanted) => nets.filter(({ net }) => isPin(circuit, net) === wanted));
+  return [...whole.slice(0, MOST_SITES), ...branches.slice(0, MOST_BRANCHES)].map(historyOf);
 }

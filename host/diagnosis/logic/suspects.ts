@@ -1,5 +1,5 @@
 import { representative } from '../../../bist/faults/collapse.js';
-import { forcedValues, victimsOf, type DefectKind } from '../../../bist/faults/defect.js';
+import { forcedValues, victimsOf, type Behaviour, type DefectKind } from '../../../bist/faults/defect.js';
 import { parseSite } from '../../../bist/faults/injection.js';
 import { formatSite, nameSite, type Site } from '../../../bist/faults/site.js';
 import type { Circuit } from '../../../bist/netlist/circuit.js';
@@ -42,14 +42,18 @@ function byRegion(group: readonly Place[]): Place[] {
 function suspectOf(circuit: Circuit, group: readonly Place[], certainty: number): Suspect {
   const members = byRegion(group).map(({ best }) => best);
   const [{ behaviour, explains, rate, aggressors, function: seen }] = members;
-  const models = new Map<Site, DefectKind>();
+  const models = new Map<Site, Behaviour>();
   for (const member of members)
-    for (const site of victimsOf(member.behaviour)) if (!models.has(site)) models.set(site, member.behaviour.kind);
+    for (const site of victimsOf(member.behaviour)) if (!models.has(site)) models.set(site, member.behaviour);
   const probability = certainty * group.reduce((sum, place) => sum + place.probability, 0);
   return {
     model: behaviour.kind,
     probability: Math.min(1, Number(probability.toPrecision(4))),
-    sites: [...models].flatMap(([site, model]) => listSite(circuit, site, model, behaviour.kind)),
+    sites: [...models].flatMap(([site, own]) =>
+      listSite(circuit, site, own.kind, behaviour.kind).map((listed) =>
+        'branches' in own ? { ...listed, readers: own.branches.map((pin) => nameSite(circuit, pin)) } : listed,
+      ),
+    ),
     explains,
     ...(rate === undefined ? {} : { activation: Number(rate.toPrecision(3)) }),
     ...(aggressors ? { aggressors: aggressors.map((net) => nameSite(circuit, net)) } : {}),

@@ -1,5 +1,5 @@
 import { MAX_WRONG_GATE_INPUTS, namedTables } from '../../../bist/faults/injection.js';
-import { siteOfPin } from '../../../bist/faults/site.js';
+import { isPin, siteOfPin } from '../../../bist/faults/site.js';
 import { inputsOf, type Circuit } from '../../../bist/netlist/circuit.js';
 import { coverOfTable, tableOfGate } from '../../../bist/netlist/truth-table.js';
 import type { Candidate } from './candidate.js';
@@ -21,9 +21,9 @@ function lanesOfRows(circuit: Circuit, { net, scorer: { view }, observable }: Si
 }
 
 /** The gate functions that would make a net wrong exactly when it was: the common ones, and the table that was seen. */
-export function wrongGatesAt(circuit: Circuit, history: SiteHistory, floor: number): Candidate[] {
+export function wrongGatesAt(circuit: Circuit, history: SiteHistory, floor: number, mayComeAndGo = false): Candidate[] {
   const { net, scorer, known, wrong } = history;
-  const inputs = inputsOf(circuit, net).length;
+  const inputs = isPin(circuit, net) ? 0 : inputsOf(circuit, net).length;
   if (inputs === 0 || inputs > MAX_WRONG_GATE_INPUTS) return [];
   const rows = lanesOfRows(circuit, history);
   const rowsMeeting = (lanes: Int32Array): bigint =>
@@ -35,6 +35,7 @@ export function wrongGatesAt(circuit: Circuit, history: SiteHistory, floor: numb
   const planned = tableOfGate(circuit, net);
   const [seenRows, seenTable] = [rowsMeeting(known), planned ^ rowsMeeting(wrong)];
   const digits = rows.map((_, row) => ((seenRows >> BigInt(row)) & 1n ? String((seenTable >> BigInt(row)) & 1n) : '-'));
+  const activations = mayComeAndGo ? (['exact', 'conditional'] as const) : (['exact'] as const);
   const named = namedTables(inputs);
   const options = [
     ...[...named].map(([name, table]) => ({ name, table, share: SHARE_NAMED / (named.size - 1) })),
@@ -47,10 +48,14 @@ export function wrongGatesAt(circuit: Circuit, history: SiteHistory, floor: numb
   return options.flatMap(({ name, table, share }): Candidate[] => {
     const changed = rows.filter((_, row) => ((table ^ planned) >> BigInt(row)) & 1n);
     const flips = known.map((_, word) => changed.reduce((lanes, row) => lanes | row[word], 0));
-    const logPrior = sitePrior(circuit, net) + Math.log(PREVALENCE.wrongGate * share);
-    const fit = changed.length > 0 && scorer.exact(flips, floor - logPrior);
-    if (!fit) return [];
     const behaviour = { kind: 'wrong-gate', site: net, cover: coverOfTable(table, inputs) } as const;
-    return [{ ...fit, behaviour, stem: scorer.view.stem, logPrior, gain: fit.gain + logPrior, function: name }];
+    return (changed.length > 0 ? activations : []).flatMap((activation) => {
+      const prevalence = PREVALENCE.wrongGate * (activation === 'exact' ? 1 : PREVALENCE.intermittent);
+      const logPrior = sitePrior(circuit, net) + Math.log(prevalence * share);
+      const fit = scorer[activation](flips, floor - logPrior);
+      return fit
+        ? [{ ...fit, behaviour, stem: scorer.view.stem, logPrior, gain: fit.gain + logPrior, function: name }]
+        : [];
+    });
   });
 }

@@ -34,6 +34,7 @@ function beforeOnset(memory: UnitMemory, candidates: AnyCandidates): UnitMemory 
     records: memory.records.filter((record) => record.firstKeyCycle < onset && isRepeated(record)),
     sessions: memory.sessions.map(() => 'not-recorded'),
     overflowSignatures: [],
+    window: undefined,
     history: [],
   };
 }

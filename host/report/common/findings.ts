@@ -51,9 +51,28 @@ const CONDITIONS_SHOWN = 8;
 export const failingConditions = ({ conditions }: SuspectSite): string =>
   conditions ? `wrong at ${listSome(conditions.failing, CONDITIONS_SHOWN) || 'none of the inputs seen'}` : '';
 
+const READERS_SHOWN = 6;
+
+/** The readers that an open cuts off, each by the net that it drives. Empty for other sites. */
+export const cutReaders = ({ readers }: SuspectSite): string =>
+  readers
+    ? `cut off from ${listSome(
+        readers.map(({ gate = '' }) => gate),
+        READERS_SHOWN,
+      )}`
+    : '';
+
+/** A net that is wrong either way under some unknown condition has no model, and so gets no name. */
+export const modelName = ({ model, activation, explains, failingPatterns }: Suspect): string =>
+  model === 'inverted' && (activation !== undefined || explains + (failingPatterns ?? 0) === 0)
+    ? 'unknown defect'
+    : model;
+
 export function describeSite(site: SuspectSite): string {
   const cell = cellOf(site);
-  return [formatSite(site), cell && `at ${cell}`, site.model, failingConditions(site)].filter(Boolean).join(' ');
+  return [formatSite(site), cell && `at ${cell}`, site.model, failingConditions(site), cutReaders(site)]
+    .filter(Boolean)
+    .join(' ');
 }
 
 /** The first few items, and how many more there are. */
@@ -94,6 +113,7 @@ export function suspectDetails({ activation, aggressors, function: seen, sites, 
   const [first] = sites;
   const details: string[] = [];
   if (unprovenTies === 0 && sites.length > 1 && !aggressors) details.push('no load can tell these sites apart');
+  if (first.readers) details.push(`the net is ${cutReaders(first)}`);
   if (activation !== undefined)
     details.push(`acts in an estimated ${formatChance(activation)} of the patterns that would detect it`);
   if (aggressors?.length) details.push(`the other net is one of: ${listSome(aggressors.map(formatSite), 4)}`);

@@ -5,10 +5,12 @@ import type { DiagnosedDefect, Diagnosis, Suspect, SuspectSite } from '../../dia
 import { formatCount, plural } from '../../numbers/format.js';
 import {
   cellOf,
+  cutReaders,
   defectTitle,
   describeExplained,
   failingConditions,
   formatChance,
+  modelName,
   moduleOf,
   suspectDetails,
 } from '../common/findings.js';
@@ -25,7 +27,9 @@ export const omitted = (count: number, noun: string): HtmlContent =>
 
 function siteLine(site: SuspectSite): Markup {
   const cell = cellOf(site);
-  const notes = [cell && `at ${cell}`, site.model, failingConditions(site)].filter(Boolean).join(', ');
+  const notes = [cell && `at ${cell}`, site.model, failingConditions(site), cutReaders(site)]
+    .filter(Boolean)
+    .join(', ');
   return html`<div><code>${formatSite(site)}</code> <span class="note">${notes}</span></div>`;
 }
 
@@ -44,7 +48,7 @@ function suspectTable(diagnosis: Diagnosis, { suspects }: DiagnosedDefect): Html
     .map((suspect, index) => [
       index + 1,
       [html`<b class="module">${moduleOf(suspect.sites[0]) || 'top level'}</b>`, siteList(suspect)],
-      html`<span class="whole">${suspect.model}</span>`,
+      html`<span class="whole">${modelName(suspect)}</span>`,
       html`<b>${formatChance(suspect.probability)}</b>`,
       [describeExplained(suspect, diagnosis), suspectDetails(suspect).map((detail) => html`<small>${detail}</small>`)],
     ]);

@@ -1,5 +1,5 @@
 import { formatChipDefect, isTreeFault, type ChipDefect } from '../../../bist/chip/chip-defect.js';
-import { victimsOf } from '../../../bist/faults/defect.js';
+import { sitesOfDefect } from '../../../bist/faults/defect.js';
 import { formatSite, nameSite } from '../../../bist/faults/site.js';
 import type { Circuit } from '../../../bist/netlist/circuit.js';
 import { cellName } from '../../../bist/scan/cells.js';
@@ -17,7 +17,7 @@ export function holds(
   if (isTreeFault(defect)) return suspect.sites.some((site) => 'node' in site && site.node === defect.node.name);
   if ('cell' in defect)
     return suspect.sites.some((site) => 'chain' in site && site.cell === cellName(circuit, defect.cell));
-  const names = victimsOf(defect).map((site) => formatSite(nameSite(circuit, site)));
+  const names = sitesOfDefect(defect).map((site) => formatSite(nameSite(circuit, site)));
   return suspect.sites.some((site) => 'net' in site && names.includes(formatSite(site)));
 }
 

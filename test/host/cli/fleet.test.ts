@@ -94,7 +94,7 @@ describe('bisd fleet', () => {
       .to.include('Pareto chart')
       .and.include('&#60;script')
       .and.not.match(/<script|2J<b>/);
-    expect(rows).to.include(`\r\n'=1+1<script>.dump,SIM-55,permanent,4,8,8,1,stuck-at-0,1,${PLANTED_NET} `);
+    expect(rows).to.include(`\r\n'=1+1<script>.dump,SIM-55,permanent,4,8,8,1,stuck-at-0,0.995,${PLANTED_NET} `);
     expect(findings).to.match(/\r\nsite,bank1\/slice5\/x .*,stuck-at-0,yes,4,/);
   });
 

@@ -151,7 +151,7 @@ describe('diagnosis', () => {
       const { defects } = await diagnosed(injections, { patterns: 512, sessionLength: 1, failMemory: 512 });
       return defects[0].suspects[0].probability;
     };
-    expect(await surest(['u1', 'v5'])).to.be.above(0.9);
+    expect(await surest(['u1', 'v5'])).to.be.above(0.95);
     expect(await surest(['a1', 'b1'])).to.be.below(0.9);
   });
 
@@ -180,8 +180,8 @@ describe('diagnosis', () => {
       expect((await diagnose(plan, dumpOf(plan, [], { upsetRate: 0.3, keyCycles: 20, seed }))).defects).to.be.empty;
   });
 
-  it('says that signatures are unexplained, rather than invent a defect for them', async () => {
-    const plan = makePlan(slices);
+  it('says that signatures are unexplained, and then only says where to look', async () => {
+    const plan = makePlan(slices, { windowPatterns: 0 });
     const dump = dumpOf(plan, ['stuck-at-0:rare5']);
     const random = new Random(1);
     const garbled = (count) => {
@@ -192,7 +192,68 @@ describe('diagnosis', () => {
     };
     expectLocated(await garbled(3), ['rare5']);
     expect((await garbled(3)).unexplainedRecords).to.deep.equal(dump.memory.records.slice(0, 3).map(({ id }) => id));
-    expect(await garbled(Infinity)).to.deep.include({ verdict: 'permanent', defects: [] });
+    const { verdict, signatures, defects, notes } = await garbled(Infinity);
+    expect({ verdict, ...signatures }).to.include({ verdict: 'permanent', explained: 0 });
+    expectLocated({ defects }, ['rare5']);
+    expect(defects[0].suspects[0]).to.include({ explains: 0 });
+    expect(defects[0].suspects[0].probability).to.be.below(0.8);
+    expect(notes.join()).to.include('No candidate gives the wrong signatures');
+  });
+
+  it('finds most of eight defects that each fail most sessions, but only with the signature window', async () => {
+    const sites = [...'01234567'].map((slice) => `v${slice}`);
+    const injections = sites.map((site) => `stuck-at-0:${site}`);
+    const found = async (choices) => {
+      const { defects } = await diagnosed(injections, choices);
+      const exact = defects
+        .filter(({ suspects }) => suspects[0].explains > 0)
+        .flatMap(({ suspects }) => suspects[0].sites.map(formatSite));
+      return sites.filter((site) => exact.includes(site)).length;
+    };
+    expect(await found({ windowPatterns: 0 })).to.be.below(4);
+    expect(await found({})).to.be.at.least(7);
+  });
+
+  it('takes no upset in the signature window for a defect', async () => {
+    const plan = makePlan(await readNetlist(EXAMPLE_CIRCUIT));
+    const dump = dumpOf(plan, ['stuck-at-1:rear_wheel_speed/meter/n44'], { upsetRate: 11.5, seed: 4 });
+    expectLocated(await diagnose(plan, dump), ['rear_wheel_speed/meter/n44']);
+  });
+
+  it('names a wired bridge that comes and goes, and does not call it permanent', async () => {
+    const { verdict, defects } = await diagnosed(['wired-and:u2,u5@0.4']);
+    expect(verdict).to.equal('intermittent');
+    expect(defects).to.have.length(1);
+    expect(defects[0].suspects[0].model).to.equal('wired-and');
+    expect(defects[0].suspects[0].activation).to.be.closeTo(0.4, 0.15);
+    expect(defects[0].suspects[0].sites.map(formatSite)).to.have.members(['u2', 'u5']);
+  });
+
+  it('gives the best answer so far at its time limit, and says so', async () => {
+    const injections = ['stuck-at-0:u1', 'stuck-at-0:rare5', 'stuck-at-1:v4'];
+    const hurried = await diagnosed(injections, {}, {}, { timeLimitMs: 0 });
+    expect(hurried).to.include({ verdict: 'permanent', cutShort: true });
+    expect(hurried.defects).to.have.length(1);
+    expect(hurried.notes.join()).to.include('cut short');
+    const whole = await diagnosed(injections, {}, {}, { timeLimitMs: 600_000 });
+    expect(whole).not.to.have.property('cutShort');
+    expect(whole.defects).to.have.length(3);
+  });
+
+  describe('of an open', () => {
+    const readers = [0, 1, 2, 3, 4, 5].map((n) => `INPUT(i${n})\nr${n} = XOR(wire, i${n})\nOUTPUT(r${n})`);
+    const fanOut = ['INPUT(p)', 'INPUT(q)', 'wire = XOR(p, q)', ...readers, SLICES].join('\n');
+
+    for (const injection of ['open-at-0:wire>r1+r2+r4', 'open-at-1:wire>r1+r2+r4', 'open-coupled:wire>r1+r2+r4,x5']) {
+      it(`names the net and the readers of ${injection} as one defect`, async () => {
+        const plan = makePlan(parseBench('fan-out', fanOut, 'fan-out'));
+        const diagnosis = await diagnose(plan, dumpOf(plan, [injection]));
+        expectLocated(diagnosis, ['wire']);
+        const [{ model, sites }] = diagnosis.defects[0].suspects;
+        expect(model).to.equal(injection.split(':')[0]);
+        expect(sites[0].readers.map(({ gate }) => gate)).to.deep.equal(['r1', 'r2', 'r4']);
+      });
+    }
   });
 
   describe('by the published methods', () => {

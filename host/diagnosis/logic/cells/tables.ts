@@ -1,5 +1,6 @@
 import { formatRow } from '../../../../bist/faults/cell-rows.js';
 import type { Circuit } from '../../../../bist/netlist/circuit.js';
+import { solveWide } from '../../core/linear-system.js';
 import { inputCountOf, type CellFit } from './cell.js';
 
 /**
@@ -37,25 +38,8 @@ export function solveTables(
   syndromes: readonly Int32Array[],
   observed: Int32Array,
 ): TruthTables | undefined {
-  const basis: { vector: Int32Array; word: number; bit: number; rows: bigint }[] = [];
-  function reduce(vector: Int32Array, rows: bigint): bigint {
-    for (const pivot of basis) {
-      if ((vector[pivot.word] & pivot.bit) === 0) continue;
-      for (let word = 0; word < vector.length; word++) vector[word] ^= pivot.vector[word];
-      rows ^= pivot.rows;
-    }
-    return rows;
-  }
-
-  const free: bigint[] = [];
-  syndromes.forEach((vector, row) => {
-    const rows = reduce(vector, 1n << BigInt(row));
-    const word = vector.findIndex(Boolean);
-    if (word < 0) free.push(rows);
-    else basis.push({ vector, word, bit: vector[word] & -vector[word], rows });
-  });
-  const wrong = reduce(observed, 0n);
-  return observed.some(Boolean) ? undefined : { cell, wrong, free };
+  const solution = solveWide(syndromes, observed);
+  return solution && { cell, wrong: solution.columns, free: solution.free };
 }
 
 export function fitOfTables(circuit: Circuit, tables: TruthTables): CellFit {

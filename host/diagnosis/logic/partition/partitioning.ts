@@ -1,4 +1,5 @@
 import { quote } from '../../../../bist/input/input-error.js';
+import { parseWholeNumber } from '../../../../bist/input/numbers.js';
 import { parseProbability } from '../../../../bist/input/quantities.js';
 
 /** How the circuit is cut up before a diagnosis. */
@@ -18,8 +19,7 @@ export function parsePartitioning(text: string): Partitioning {
   const [kind, size] = [parts?.at(1), parts?.at(2)];
   if (kind === 'none' && size === undefined) return NO_PARTITIONING;
   if (kind === 'dynamic') return { kind, share: parseProbability(size ?? USUAL.share) };
-  const blocks = Number(size ?? USUAL.blocks);
-  if (kind === 'static' && Number.isInteger(blocks) && blocks >= 1 && blocks <= MOST_BLOCKS) return { kind, blocks };
+  if (kind === 'static') return { kind, blocks: parseWholeNumber(size ?? USUAL.blocks, 1, MOST_BLOCKS) };
   throw new RangeError(
     `expected none, static:N with 1 to ${MOST_BLOCKS} blocks, or dynamic:SHARE such as dynamic:10%, not ${quote(text)}`,
   );

@@ -1,7 +1,7 @@
 import type { Cube } from '../../../../bist/atpg/cube.js';
 import { isCube, type SearchOutcome } from '../../../../bist/atpg/test-generator.js';
 import { FaultBit, representative, type Fault } from '../../../../bist/faults/collapse.js';
-import type { Behaviour } from '../../../../bist/faults/defect.js';
+import { isOpenKind, type Behaviour } from '../../../../bist/faults/defect.js';
 import type { Circuit } from '../../../../bist/netlist/circuit.js';
 import type { Load } from '../../../../bist/stumps/scan-streams.js';
 import type { Candidate } from '../candidate.js';
@@ -59,7 +59,7 @@ export class DiagnosticAtpg {
 
   /** Whether it is proven that no load can tell them apart. */
   areEquivalent(one: Behaviour, other: Behaviour): boolean {
-    return this.pairOf(one, other).outcome === 'untestable';
+    return !isOpenKind(one.kind) && !isOpenKind(other.kind) && this.pairOf(one, other).outcome === 'untestable';
   }
 
   private pairOf(one: Behaviour, other: Behaviour | undefined): { outcome: SearchOutcome; attempts: number } {

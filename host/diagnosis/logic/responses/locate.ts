@@ -8,6 +8,7 @@ import type { Bench } from '../../core/bench.js';
 import type { Findings } from '../../core/findings.js';
 import { loadOf } from '../../core/runs.js';
 import type { Candidate } from '../candidate.js';
+import { asOneOpen } from '../opens.js';
 import { Search } from '../search.js';
 import { screenSignatures } from '../signatures/locate.js';
 import { countTies } from '../suspects.js';
@@ -49,7 +50,7 @@ class AdaptiveLoop {
     screened: Findings,
   ) {
     this.circuit = bench.plan.circuit;
-    this.strategy = new ResponseStrategy(stemsOf(this.circuit, screened));
+    this.strategy = new ResponseStrategy(stemsOf(this.circuit, screened), bench.timeLimit);
     this.multiplet = new ResponseMultiplet(log);
     this.maker = new LoadMaker(bench.plan);
     this.atpg = new DiagnosticAtpg(this.circuit, this.maker);
@@ -59,7 +60,7 @@ class AdaptiveLoop {
     const { bench, log } = this;
     const { session } = bench;
     if (this.multiplet.unexplained > 0) this.revise();
-    for (let round = 0; round < MOST_ROUNDS; round++) {
+    for (let round = 0; round < MOST_ROUNDS && (round === 0 || !bench.timeLimit.isOver()); round++) {
       const asked = session.summary.patterns;
       const purpose = session.isConnected ? await this.ask() : 'score the stored responses';
       if (session.isConnected ? session.summary.patterns === asked : round > 0) break;
@@ -68,8 +69,11 @@ class AdaptiveLoop {
     }
     // One failing run does not prove a defect that was never detected again.
     const proven = this.rankings.filter(([{ rate, explains }]) => rate === undefined || explains > 1);
+    const open = log.isIntermittent ? undefined : asOneOpen(this.circuit, proven);
     return benchFindings(bench, log, {
-      defects: proven.map((ranking) => describeDefect(this.circuit, ranking, this.atpg)).sort(byCertainty),
+      defects: (open ? [open] : proven)
+        .map((ranking) => describeDefect(this.circuit, ranking, this.atpg))
+        .sort(byCertainty),
       unexplained: this.unexplained + this.rankings.length - proven.length,
     });
   }

@@ -54,7 +54,7 @@ export class ResidualFailures {
   /** Of the stems that lead to a failing capture, those whose flips gain the most in the runs in which it fails. */
   stemsBehind({ capture, block }: FailingCapture): number[] {
     const { stemErrors, plan } = this.log.replay;
-    const cone = inputCone(plan.circuit, plan.circuit.captures[capture]);
+    const cone = inputCone(plan.circuit, [plan.circuit.captures[capture]]);
     this.log.simulate(block, this.defects, false);
     const residual = this.log.residualOf(block);
     const lanes = lanesAt(residual.wrong, capture);

@@ -1,4 +1,5 @@
 import { DEFECT_KINDS } from '../../../../bist/faults/defect.js';
+import type { TimeLimit } from '../../core/time-limit.js';
 import type { Member } from '../candidate.js';
 import { TIE, type Multiplet, type Review, type Strategy } from '../search.js';
 import { ResponseAssessment, type CandidateScope } from './assessment.js';
@@ -77,7 +78,10 @@ export class ResponseStrategy implements Strategy<ResponseMultiplet> {
   private readonly widened = new Set<string>();
 
   /** `hints` are further stems to try when the first defect is looked for. */
-  constructor(private hints: readonly number[]) {}
+  constructor(
+    private hints: readonly number[],
+    readonly timeLimit: TimeLimit,
+  ) {}
 
   extend(multiplet: ResponseMultiplet): ResponseMultiplet | undefined {
     const { failures } = multiplet;

@@ -1,3 +1,4 @@
+import { isPin } from '../../../../bist/faults/site.js';
 import { bridgesIn } from '../bridges.js';
 import { byGain, type Candidate, type Member } from '../candidate.js';
 import { MARGIN, rankCandidates } from '../ranking.js';
@@ -11,8 +12,8 @@ import { surprisalAtRate, Weights, type Surprisal } from './weights.js';
 
 /** An exact model that explains this many records leaves no room for a bridge, whose prior is far smaller. */
 const AMPLE_RECORDS = 8;
-/** A defect is listed with suspects in this many fan-out-free regions, if so many explain anything. */
-const LEAST_REGIONS = 5;
+/** How many nats behind the best a site with an unknown condition may lie, and still be listed. */
+const WIDE_MARGIN = 200;
 
 /** Scores every defect at some stems, on all the evidence, as an addition to the defects of `rest`. */
 export class SignatureAssessment {
@@ -23,6 +24,7 @@ export class SignatureAssessment {
     readonly rest: SignatureMultiplet,
     readonly pool: readonly number[],
     surprisal: Surprisal,
+    private readonly onlyExact = false,
   ) {
     this.views = viewStems(rest.replay, rest, pool);
     this.scorers = this.scorersUnder(surprisal);
@@ -30,38 +32,38 @@ export class SignatureAssessment {
 
   /** Stuck-at faults, transition faults and inverted sites, exact or conditional, best first. */
   singleSite(): Candidate[] {
-    return rankCandidates(this.rest.replay.plan.circuit, this.scorers);
+    return rankCandidates(this.rest.replay.plan.circuit, this.scorers, this.onlyExact ? ['exact'] : undefined);
   }
 
   /** With `namingConditions`, bridges and wrong gates join the ranking: they spell out when a conditional defect acts. */
   review(namingConditions: boolean): Review<SignatureMultiplet> {
     const { rest, pool } = this;
-    const { replay, map, defects } = rest;
+
     const singleSite = this.singleSite();
     const best = singleSite.at(0);
     if (!best || !namingConditions) return { rest, ranking: singleSite, best: best && { ...best, pool } };
-    const { circuit } = replay.plan;
+    const { circuit } = rest.replay.plan;
     const histories = historiesOf(circuit, best, this.scorers);
     const isSettled =
       best.rate === undefined && best.explains >= AMPLE_RECORDS && !this.couldExplain(best.explains + 1);
+    // Among several defects, a condition that holds only sometimes, or on one branch, would fit a neighbour's failures too easily.
+    const mayComeAndGo = best.rate !== undefined && rest.members.length <= 1 && rest.comesAndGoes;
+    const victims = histories.filter(({ net }) => rest.members.length <= 1 || !isPin(circuit, net));
     const all = [
       ...singleSite,
-      ...histories.flatMap((history) => wrongGatesAt(circuit, history, best.gain - MARGIN)),
-      ...(isSettled
-        ? []
-        : bridgesIn(circuit, histories, (visit) =>
-            replay.forEachBlock(map, defects, true, (block) => visit(replay.simulator, block)),
-          )),
+      ...histories.flatMap((history) => wrongGatesAt(circuit, history, best.gain - MARGIN, mayComeAndGo)),
+      ...(isSettled ? [] : bridgesIn(circuit, victims, rest.simulateBlocks, mayComeAndGo)),
     ].sort(byGain);
     const ranking = all.filter(({ gain }) => gain >= all[0].gain - MARGIN);
-    const partials = (): Member[] => this.partials(ranking[0]).map((partial) => ({ ...partial, pool }));
+    const partials = (): Member[] =>
+      this.partials(ranking[0].rate === undefined ? ranking[0] : best).map((partial) => ({ ...partial, pool }));
     return {
       rest,
       ranking,
       best: { ...ranking[0], pool },
       histories,
       partials,
-      runnersUp: () => this.runnersUp(ranking),
+      rivals: () => this.allowingForUnknownCondition(ranking),
     };
   }
 
@@ -69,26 +71,28 @@ export class SignatureAssessment {
     return this.scorers.some(({ solvable }) => solvable >= records);
   }
 
-  /**
-   * The best candidate in each of the best regions outside `ranking`. As the one cause they are out of the question, but
-   * a second defect whose failures the first could all have made would be among them.
-   */
-  private runnersUp(ranking: readonly Candidate[]): Candidate[] {
-    const listed = new Set(ranking.map(({ stem }) => stem));
-    const wanted = LEAST_REGIONS - listed.size;
-    let found: Candidate[] = [];
-    for (const scorer of this.scorers.filter(({ view }) => !listed.has(view.stem)).sort((a, b) => b.bound - a.bound)) {
-      if (wanted <= 0 || scorer.bound < (found.at(wanted - 1)?.gain ?? 0)) break;
-      const best = rankCandidates(this.rest.replay.plan.circuit, [scorer]).at(0);
-      if (best && best.gain > 0) found = [...found, best].sort(byGain).slice(0, wanted);
-    }
-    return found;
-  }
-
   /** The stems that explain at least `share` of what the best one does. */
   promisingStems(share: number): number[] {
     const best = Math.max(...this.scorers.map(({ bound }) => bound));
     return this.scorers.filter(({ bound }) => bound >= share * best).map(({ view }) => view.stem);
+  }
+
+  /**
+   * A conditional fault is scored as if it acted at random. If every failure repeats, it does not: it follows some condition
+   * that no model names, and that may favour a wrong site by any odds. So among the sites that explain as much, a lead
+   * counts only with its logarithm.
+   */
+  private allowingForUnknownCondition(ranking: readonly Candidate[]): readonly Candidate[] {
+    const [best] = ranking;
+    if (best.rate === undefined || this.rest.mayComeAndGo) return ranking;
+    const conditional = rankCandidates(this.rest.replay.plan.circuit, this.scorers, ['conditional'], WIDE_MARGIN);
+    const tempered = conditional
+      .filter(({ explains }) => explains >= best.explains)
+      .map((rival) => ({ ...rival, gain: best.gain - Math.log(1 + Math.max(0, best.gain - rival.gain)) }));
+    return [
+      ...tempered,
+      ...ranking.filter(({ rate, explains }) => rate === undefined || explains < best.explains),
+    ].sort(byGain);
   }
 
   private partials({ rate, ...whole }: Candidate): Candidate[] {

@@ -1,7 +1,7 @@
 // When two hard defects are both detected in nearly every session, neither explains a signature alone. But their
 // syndromes add up, so for each fault the syndrome that its partner would need is known, and can be looked up in a hash
 // table.
-import { netOfSite, siteCount } from '../../../../bist/faults/site.js';
+import { netOfSite, siteCount, type Site } from '../../../../bist/faults/site.js';
 import { IntList } from '../../../../bist/netlist/int-list.js';
 import { addLane, LANE_WORDS, LANES, lowestLane, noLanes } from '../../../../bist/sim/lanes.js';
 import { ENTRY } from '../../../../bist/sim/stem-errors.js';
@@ -51,6 +51,12 @@ export class FaultDictionary {
 
   syndromeOf(fault: number, slot: number): number {
     return this.syndromes.items[fault * this.slots + slot];
+  }
+
+  /** The syndrome of inverting a site in all the patterns of a slot. */
+  invertedSyndrome(site: Site, slot: number): number {
+    const place = this.placeOf[site];
+    return place < 0 ? 0 : this.syndromeOf(4 * place, slot) ^ this.syndromeOf(4 * place + 1, slot);
   }
 
   private addRegion(stem: number, slotOf: Int32Array): void {

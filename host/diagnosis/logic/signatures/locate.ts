@@ -1,84 +1,145 @@
+import { DEFECT_KINDS } from '../../../../bist/faults/defect.js';
+import type { Circuit } from '../../../../bist/netlist/circuit.js';
 import type { FailRecord } from '../../../../proto/unit-memory.js';
 import type { Dut } from '../../core/bench.js';
 import { recordsOf, type ObservedSignature } from '../../core/evidence.js';
-import { NO_FINDINGS, notesThatApply, type Finding, type Findings } from '../../core/findings.js';
+import { NO_FINDINGS, notesThatApply, RETEST, type Finding, type Findings } from '../../core/findings.js';
 import { LaneMap } from '../../core/lane-map.js';
 import { Replay } from '../../core/replay.js';
+import { cannotBeUpset } from '../../core/verdict.js';
+import { withWindow } from '../../core/window.js';
 import type { Candidate } from '../candidate.js';
+import { asOneOpen } from '../opens.js';
 import { MOST_DEFECTS, Search } from '../search.js';
 import { groupIntoSuspects } from '../suspects.js';
+import { confidenceOf, type Support } from './confidence.js';
 import { SignatureMultiplet } from './multiplet.js';
+import { rankByPassAndFail } from './pass-fail.js';
 import { SignatureStrategy } from './strategy.js';
 
-// How often such defects are right, as measured with five defects in one cone of s5378 and s9234.
-const RIGHT_IF_OVERLAPPING = 0.75;
-const RIGHT_IF_CATCH_ALL = 0.5;
-
-/** Wrong in both directions under an unknown condition, which fits any defects that act through this net. */
-const isCatchAll = ({ rate, behaviour }: Candidate): boolean =>
-  rate !== undefined && (behaviour.kind === 'inverted' || behaviour.kind === 'slow');
-
-/** A defect that acts at random, or as some other net says, can be made to fit failures that are not its own. */
-const canOverfit = ({ rate, behaviour }: Candidate): boolean => rate !== undefined || 'other' in behaviour;
-
-/**
- * A defect's rivals are scored with all the other defects held fixed. That misses the other ways of dividing the
- * failures among neighbours, which are defects with a rival stem in common. There are many such ways once one of them
- * can overfit. Given each defect's rivals, best first, this is the probability that the division is right for one of
- * them.
- */
-function certaintyAmong(all: readonly (readonly Candidate[])[], rivals: readonly Candidate[]): number {
-  if (all.length > 1 && isCatchAll(rivals[0])) return RIGHT_IF_CATCH_ALL;
-  const stems = new Set(rivals.map(({ stem }) => stem));
-  const isOverlapping = all.some(
-    (others) =>
-      others !== rivals && [rivals[0], others[0]].some(canOverfit) && others.some(({ stem }) => stems.has(stem)),
-  );
-  return isOverlapping ? RIGHT_IF_OVERLAPPING : 1;
-}
-
-/**
- * Signatures that came once are put down to rare defects only while this few are left, and this few defects explain
- * them.
- */
+/** Signatures that came once are put down to rare defects only while this few are left, and this few defects explain them. */
 const MOST_UNREPEATED = 12;
 const MOST_RARE_DEFECTS = 4;
-/** The probability that such a signature then comes from a defect rather than from an upset. */
-const UNREPEATED_CERTAINTY = 0.6;
 
 /** Runs a search, thoroughly or not. */
 type SearchRunner = (search: Search<SignatureMultiplet>) => Search<SignatureMultiplet>;
 
 /**
+ * The sessions' signatures are the cheaper evidence, and mostly one stuck-at or transition fault gives them all. The
+ * signature window is taken in only if that is not so, or if it does not agree with them.
+ */
+function startOf({ plan, evidence, threads }: Dut, strategy: SignatureStrategy): SignatureMultiplet {
+  const replay = Replay.of(plan, threads);
+  const empty = new SignatureMultiplet(replay, LaneMap.of(plan, evidence.observations), []);
+  if (evidence.window.length === 0) return empty;
+  const observations = withWindow(replay, evidence);
+  const first = observations.some(({ varies }) => varies) ? undefined : strategy.extend(empty);
+  const exact = first?.members.filter(({ rate }) => rate === undefined) ?? [];
+  if (first?.unexplained === 0 && exact.length > 0) return first;
+  return new SignatureMultiplet(replay, LaneMap.of(plan, observations), exact);
+}
+
+/**
  * A signature that came once looks the same from an upset as from a rare defect. It is followed up only where that is
  * a fair bet: the unit never retries, or it has already shown several defects that come and go.
  */
-function followUnrepeated(strict: Search<SignatureMultiplet>, searchFrom: SearchRunner): Search<SignatureMultiplet> {
+function followUnrepeated(
+  { plan, timeLimit }: Dut,
+  strict: Search<SignatureMultiplet>,
+  searchFrom: SearchRunner,
+): Search<SignatureMultiplet> {
   const { multiplet } = strict;
-  const unrepeated = recordsOf(multiplet.unexplainedObservations()).length;
+  const unrepeated = multiplet.unexplainedObservations().filter(({ kind }) => kind === 'record').length;
   const intermittent = multiplet.members.filter(({ rate }) => rate !== undefined).length;
-  if (
-    unrepeated === 0 ||
-    unrepeated > MOST_UNREPEATED ||
-    (multiplet.replay.plan.settings.attempts > 1 && intermittent < 2)
-  )
+  if (unrepeated === 0 || unrepeated > MOST_UNREPEATED || (plan.settings.attempts > 1 && intermittent < 2))
     return strict;
-  const lenient = searchFrom(new Search(new SignatureStrategy(true), multiplet));
-  return lenient.multiplet.members.length > multiplet.members.length + MOST_RARE_DEFECTS ? strict : lenient;
+  const lenient = searchFrom(new Search(new SignatureStrategy(timeLimit, { noUpsets: true }), multiplet));
+  const added = lenient.multiplet.members.length - multiplet.members.length;
+  return added > MOST_RARE_DEFECTS || lenient.multiplet === multiplet ? strict : lenient;
 }
 
-function defectsOf(search: Search<SignatureMultiplet>, leftByStrict: ReadonlySet<ObservedSignature>): Finding[] {
-  const stillOpen = new Set(search.multiplet.unexplainedObservations());
-  const reviews = search.multiplet.members.map((member) => search.reviewOf(member));
-  const rivals = reviews.map(({ ranking, runnersUp }) => [...ranking, ...(runnersUp?.() ?? [])]);
-  return reviews.map(({ rest }, place) => {
+/**
+ * A conditional fault, a bridge or an open can stand in for several hard faults that mask one another, and then keeps them
+ * from being found. So if every failure repeats, the search is made again with the hard faults first.
+ */
+function withHardFaultsFirst(
+  strategy: SignatureStrategy,
+  first: Search<SignatureMultiplet>,
+): Search<SignatureMultiplet> {
+  const { multiplet } = first;
+  const hard = multiplet.members.filter(
+    ({ rate, behaviour }) => rate === undefined && DEFECT_KINDS[behaviour.kind].operands === 'site',
+  );
+  const isSettled =
+    hard.length === multiplet.members.length ||
+    (multiplet.unexplained === 0 && multiplet.members.every(({ rate }) => rate === undefined));
+  if (isSettled || multiplet.members.length < 2 || multiplet.mayComeAndGo || strategy.timeLimit.isOver()) return first;
+  const exact = new Search(new SignatureStrategy(strategy.timeLimit, { onlyExact: true }), multiplet.with(hard)).run();
+  const second = new Search(strategy, exact.multiplet).run();
+  return strategy.isBetter(second.multiplet, multiplet, false) ? second : first;
+}
+
+function findingOf(circuit: Circuit, support: Support, recorded: number): Finding {
+  const records = recordsOf(support.own);
+  const suspects = groupIntoSuspects(circuit, support.ranking, confidenceOf(circuit, support));
+  // A candidate counts the single patterns of the window, and the report counts records.
+  const perRecord = Math.min(1, records.length / Math.max(1, suspects[0].explains));
+  const counted = suspects.map((suspect, rank) => ({
+    ...suspect,
+    explains: rank === 0 ? records.length : Math.min(recorded, Math.round(suspect.explains * perRecord)),
+  }));
+  return { suspects: counted, records, varies: support.own.some(({ varies }) => varies) };
+}
+
+function defectsOf({ plan: { circuit }, memory }: Dut, search: Search<SignatureMultiplet>): Finding[] {
+  const { multiplet } = search;
+  const stillOpen = new Set(multiplet.unexplainedObservations());
+  const leftOver = multiplet.unexplainedSignatures().filter(({ repeated }) => repeated).length;
+  const reviews = multiplet.members.map((member) => search.reviewOf(member));
+  const open = multiplet.mayComeAndGo
+    ? undefined
+    : asOneOpen(
+        circuit,
+        reviews.map(({ ranking }) => ranking),
+      );
+  const joined = open
+    ? [{ ranking: open, rest: multiplet.with([]) }]
+    : reviews.map(({ ranking, rivals, rest }) => ({ ranking: rivals?.() ?? ranking, rest }));
+  return joined.map(({ ranking, rest }) => {
     const own = rest.unexplainedObservations().filter((observation) => !stillOpen.has(observation));
-    const isUnrepeated = own.every((observation) => leftByStrict.has(observation));
-    const records = recordsOf(own);
-    const certainty = (isUnrepeated ? UNREPEATED_CERTAINTY : 1) * certaintyAmong(rivals, rivals[place]);
-    const suspects = groupIntoSuspects(rest.replay.plan.circuit, rivals[place], certainty);
-    return { suspects: suspects.with(0, { ...suspects[0], explains: records.length }), records };
+    const others = joined.map((other) => other.ranking).filter((other) => other !== ranking);
+    return findingOf(
+      circuit,
+      { ranking, others, own, leftOver, mayComeAndGo: multiplet.mayComeAndGo },
+      memory.records.length,
+    );
   });
+}
+
+/** A unit with records that cannot be upsets is defective. If no candidate gives them, the passes and failures must do. */
+function lastResort({ plan: { circuit, settings }, memory }: Dut, multiplet: SignatureMultiplet): Finding[] {
+  const wrong = recordsOf(multiplet.unexplainedSignatures()).filter(cannotBeUpset(settings, memory));
+  const observations = multiplet.map.slots.map(({ observation }) => observation);
+  const ranking = wrong.length > 0 ? rankByPassAndFail(multiplet.replay, observations) : [];
+  if (ranking.length === 0) return [];
+  const unnamed = ranking.map((rival): Candidate => ({
+    ...rival,
+    behaviour: { kind: 'inverted', site: rival.behaviour.site },
+    rate: undefined,
+    explains: 0,
+  }));
+  const suspects = groupIntoSuspects(
+    circuit,
+    unnamed,
+    confidenceOf(circuit, {
+      ranking: unnamed,
+      others: [],
+      own: [],
+      leftOver: wrong.length,
+      mayComeAndGo: multiplet.mayComeAndGo,
+    }),
+  );
+  return [{ suspects, records: [], isUnexplained: true }];
 }
 
 /** Records from before a later defect's onset are explained by the defects without that one. */
@@ -96,46 +157,40 @@ function explainedEarlier(
   );
 }
 
-function notesOn(multiplet: SignatureMultiplet, defects: readonly Finding[], hasRareDefect: boolean): string[] {
-  const unexplainedSums = multiplet
-    .unexplainedObservations()
-    .filter(({ kind, repeated }) => kind === 'sum' && repeated).length;
-  return notesThatApply({
-    'The failures that did not fit into the fail memory are not all explained, so there may be a further defect.':
-      defects.length > 0 && unexplainedSums > 0,
-    'Some defects rest only on signatures that came once, which an upset could also have caused.': hasRareDefect,
-    [`The search stops at ${MOST_DEFECTS} defects.`]: multiplet.members.length >= MOST_DEFECTS,
-  });
-}
-
-function locate({ plan, evidence: { observations, superseded }, threads }: Dut, searchFrom: SearchRunner): Findings {
-  const empty = new SignatureMultiplet(Replay.of(plan, threads), LaneMap.of(plan, observations), []);
-  const strict = searchFrom(new Search(new SignatureStrategy(), empty));
-  const leftByStrict = new Set(strict.multiplet.unexplainedObservations());
-  const strictCount = strict.multiplet.members.length;
-  const search = followUnrepeated(strict, searchFrom);
-
+function locate(dut: Dut, searchFrom: SearchRunner, isLastWord: boolean): Findings {
+  const strategy = new SignatureStrategy(dut.timeLimit);
+  const first = searchFrom(new Search(strategy, startOf(dut, strategy)));
+  const strict = isLastWord ? withHardFaultsFirst(strategy, first) : first;
+  const search = followUnrepeated(dut, strict, searchFrom);
   const { multiplet } = search;
-  const open = new Set(multiplet.unexplainedObservations());
-  const defects = defectsOf(search, leftByStrict);
-  const explained = [
-    ...recordsOf(observations.filter((observation) => !open.has(observation))),
-    ...explainedEarlier(multiplet, superseded),
-  ];
+  const open = multiplet.unexplainedObservations();
+  const located = defectsOf(dut, search);
+  const guessed = located.length === 0 && isLastWord ? lastResort(dut, multiplet) : [];
+
+  const unexplained = new Set(recordsOf(open));
+  const explained = recordsOf(dut.evidence.observations).filter((record) => !unexplained.has(record));
   return {
-    defects: defects.sort(
+    defects: [...located, ...guessed].sort(
       (a, b) => b.suspects[0].probability - a.suspects[0].probability || b.records.length - a.records.length,
     ),
-    explained: new Set(explained),
-    notes: notesOn(multiplet, defects, defects.length > strictCount),
+    explained: new Set([...explained, ...explainedEarlier(multiplet, dut.evidence.superseded)]),
+    notes: notesThatApply({
+      'The failures that did not fit into the fail memory are not all explained, so there may be a further defect.':
+        located.length > 0 && open.some(({ kind, repeated }) => kind === 'sum' && repeated),
+      'Some defects rest only on signatures that came once, which an upset could also have caused.':
+        multiplet.members.length > strict.multiplet.members.length,
+      [`The search stops at ${MOST_DEFECTS} defects.`]: multiplet.members.length >= MOST_DEFECTS,
+      [`No candidate gives the wrong signatures. The sites listed only fit which sessions failed, so look in their module and in the logic that feeds them. ${RETEST}.`]:
+        guessed.length > 0,
+    }),
   };
 }
 
 /** Locates any number of defects of any kind, and ranks the suspects by their posterior probability. */
-export const locateBySignatures = (dut: Dut): Findings => locate(dut, (search) => search.run(dut.progress));
+export const locateBySignatures = (dut: Dut): Findings => locate(dut, (search) => search.run(dut.progress), true);
 
-/** The same with only the cheap steps of the search, for when other evidence will decide. */
+/** The same with only the sessions' signatures and the cheap steps of the search, for when other evidence will decide. */
 export const screenSignatures = (dut: Dut): Findings =>
   dut.evidence.observations.every(({ syndrome }) => syndrome === 0n)
     ? NO_FINDINGS
-    : locate(dut, (search) => search.runQuickly());
+    : locate({ ...dut, evidence: { ...dut.evidence, window: [] } }, (search) => search.runQuickly(), false);

@@ -5,6 +5,7 @@ import type { ObservedSignature } from '../../core/evidence.js';
 import type { LaneMap, Slot } from '../../core/lane-map.js';
 import type { Replay } from '../../core/replay.js';
 import { ActivationCount } from '../activation-rate.js';
+import type { BlockSimulation } from '../bridges.js';
 import type { Member } from '../candidate.js';
 import type { Multiplet } from '../search.js';
 import {
@@ -70,6 +71,21 @@ export class SignatureMultiplet implements SimulatedFaults, Multiplet<SignatureM
   get unexplained(): number {
     return this.unexplainedSignatures().length;
   }
+
+  /** Whether the evidence allows for a defect that fails a pattern in one run and passes it in another. */
+  get mayComeAndGo(): boolean {
+    return this.map.slots.some(
+      ({ observation: { kind, repeated, varies } }) => varies === true || (kind === 'record' && !repeated),
+    );
+  }
+
+  /** Whether it shows such a defect, which takes more than one run of a session. */
+  get comesAndGoes(): boolean {
+    return this.replay.plan.settings.attempts > 1 && this.mayComeAndGo;
+  }
+
+  readonly simulateBlocks: BlockSimulation = (visit) =>
+    this.replay.forEachBlock(this.map, this.defects, true, (block) => visit(this.replay.simulator, block));
 
   /** The indices of the slots that are not explained. */
   unexplainedSlots(): number[] {

@@ -45,14 +45,25 @@ function chunks(items: readonly number[], size: number): number[][] {
 }
 
 /** The unexplained records, cut into samples of up to `lanes`. A record too long for one block is left to the join. */
-function samplesOf(
+export function samplesOf(
   multiplet: SignatureMultiplet,
   lanes: number,
   wanted: (index: number) => boolean = () => true,
 ): number[][] {
   const open = unexplainedSlots(multiplet, ({ kind }) => kind === 'record').filter(wanted);
-  const longest = open.reduce((most, index) => Math.max(most, footprint(multiplet.map.slots[index])), 1);
-  return longest > LANES ? [] : chunks(open, Math.max(1, Math.floor(lanes / longest)));
+  const samples: number[][] = [];
+  let room = 0;
+  for (const index of open) {
+    const size = footprint(multiplet.map.slots[index]);
+    if (size > LANES) continue;
+    if (size > room) {
+      samples.push([]);
+      room = lanes;
+    }
+    samples[samples.length - 1].push(index);
+    room -= size;
+  }
+  return samples;
 }
 
 export const narrowSamples = (multiplet: SignatureMultiplet): number[][] =>

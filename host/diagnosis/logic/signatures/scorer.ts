@@ -45,7 +45,7 @@ export class SignatureScorer implements Scorer {
 
   /** The records that flips of the stem can explain. */
   get solvable(): number {
-    return this.uniqueRecords + this.others.filter(({ slot }) => slot.observation.record).length;
+    return this.uniqueRecords + this.others.filter(({ slot }) => slot.observation.kind === 'record').length;
   }
 
   couldReach(excited: Int32Array, floor: number): boolean {

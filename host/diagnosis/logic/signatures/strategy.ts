@@ -1,10 +1,13 @@
 import { siteCount } from '../../../../bist/faults/site.js';
 import { Random } from '../../../../bist/random.js';
-import type { Member } from '../candidate.js';
+import type { TimeLimit } from '../../core/time-limit.js';
+import { byGain, type Member } from '../candidate.js';
 import { SITE_KINDS } from '../fault-models.js';
+import { MARGIN } from '../ranking.js';
 import { TIE, type Review, type Strategy, type WiredBridge } from '../search.js';
 import { SignatureAssessment } from './assessment.js';
 import type { SignatureMultiplet } from './multiplet.js';
+import { opensAt, OpenSearch } from './opens.js';
 import { joinFaults, narrowSamples, widerPool, wideSamples } from './proposals.js';
 import { screen } from './screening.js';
 import { surprisalOf, type Surprisal } from './weights.js';
@@ -45,7 +48,7 @@ function isSignificant(before: SignatureMultiplet, after: SignatureMultiplet, no
 const sharedStems = (a: Member, b: Member): number[] => a.pool.filter((stem) => b.pool.includes(stem));
 
 const openRecords = (multiplet: SignatureMultiplet): number =>
-  multiplet.unexplainedObservations().filter(({ record }) => record).length;
+  multiplet.unexplainedObservations().filter(({ kind }) => kind === 'record').length;
 
 /**
  * The stems at which one fault could replace two. A conditional fault may lie far from the exact one that it corrects.
@@ -58,12 +61,24 @@ function mergedPool(a: Member, b: Member): readonly number[] {
 /** A member keeps the stems that explain at least this share of what it does, to be scored again later. */
 const SHARE_KEPT = 0.1;
 
+export interface Assumptions {
+  /** A signature that did not repeat is taken as seriously as one that did. */
+  readonly noUpsets?: boolean;
+  /** Only stuck-at and transition faults that always act are tried. */
+  readonly onlyExact?: boolean;
+}
+
 /** How the search works on signatures. */
 export class SignatureStrategy implements Strategy<SignatureMultiplet> {
   readonly namesConditionsAtOnce = false;
+  private readonly opens: OpenSearch;
 
-  /** With `noUpsets`, a signature that did not repeat is taken as seriously as one that did. */
-  constructor(private readonly noUpsets = false) {}
+  constructor(
+    readonly timeLimit: TimeLimit,
+    private readonly assumes: Assumptions = {},
+  ) {
+    this.opens = new OpenSearch(timeLimit);
+  }
 
   extend(multiplet: SignatureMultiplet): SignatureMultiplet | undefined {
     return this.addFromAny(multiplet, narrowSamples);
@@ -80,24 +95,34 @@ export class SignatureStrategy implements Strategy<SignatureMultiplet> {
     base = multiplet,
   ): SignatureMultiplet | undefined {
     if (pool.length === 0) return undefined;
-    const assessment = new SignatureAssessment(base, pool, this.surprisalIn(base));
+    const assessment = this.assess(base, pool);
     const best = assessment.singleSite().at(0);
+
     if (!best || best.gain <= 0) return undefined;
     const next = base.with([...base.members, { ...best, pool: assessment.promisingStems(SHARE_KEPT) }]);
-    return isSignificant(multiplet, next, this.noUpsets) ? next : undefined;
+    return isSignificant(multiplet, next, this.assumes.noUpsets ?? false) ? next : undefined;
   }
 
-  review(rest: SignatureMultiplet, { pool }: Member, namesConditions: boolean): Review<SignatureMultiplet> {
-    return new SignatureAssessment(rest, pool, this.surprisalIn(rest)).review(namesConditions);
+  review(rest: SignatureMultiplet, { pool, cuts = [] }: Member, namesConditions: boolean): Review<SignatureMultiplet> {
+    const review = this.assess(rest, pool).review(namesConditions && !this.assumes.onlyExact);
+    const opens = cuts.flatMap((cut) => opensAt(rest, cut, this.surprisalIn(rest)));
+    if (opens.length === 0) return review;
+    const all = [...opens, ...review.ranking].sort(byGain);
+    return {
+      ...review,
+      rivals: all[0] === review.ranking[0] ? review.rivals : undefined,
+      ranking: all.filter(({ gain }) => gain >= all[0].gain - MARGIN),
+      best: { ...all[0], pool, cuts },
+    };
   }
 
   merge(multiplet: SignatureMultiplet, one: Member, other: Member): SignatureMultiplet | undefined {
     const pool = mergedPool(one, other);
     if (pool.length === 0) return undefined;
     const rest = multiplet.without(one, other);
-    const assessment = new SignatureAssessment(rest, pool, this.surprisalIn(rest));
+    const assessment = this.assess(rest, pool);
     if (!assessment.couldExplain(openRecords(rest) - openRecords(multiplet))) return undefined;
-    const { best } = assessment.review(true);
+    const { best } = assessment.review(!this.assumes.onlyExact);
     return best && multiplet.with([...rest.members, best]);
   }
 
@@ -122,6 +147,18 @@ export class SignatureStrategy implements Strategy<SignatureMultiplet> {
     return tryWiredBridge(multiplet, member, reviewOf, this.surprisalIn(multiplet));
   }
 
+  tryOpen(
+    multiplet: SignatureMultiplet,
+    reviewOf: (member: Member) => Review<SignatureMultiplet>,
+    isThorough: boolean,
+  ): SignatureMultiplet | undefined {
+    const next = this.assumes.onlyExact
+      ? undefined
+      : this.opens.find(multiplet, reviewOf, this.surprisalIn(multiplet), isThorough);
+    const isAdded = next !== undefined && next.members.length > multiplet.members.length;
+    return isAdded && !isSignificant(multiplet, next, this.assumes.noUpsets ?? false) ? undefined : next;
+  }
+
   /** What is expected to be better is only scored if it explains less. */
   isBetter(next: SignatureMultiplet, current: SignatureMultiplet, expected: boolean): boolean {
     if (expected && next.unexplainedSlots().length <= current.unexplainedSlots().length) return true;
@@ -137,7 +174,7 @@ export class SignatureStrategy implements Strategy<SignatureMultiplet> {
     for (const sample of samplesOf(base)) {
       const pool = screen(base.replay, base.restrictedTo(sample), this.surprisalIn(base));
       const next = this.extendWithin(multiplet, pool, base);
-      if (next) return next;
+      if (next ?? this.timeLimit.isOver()) return next;
     }
     return undefined;
   }
@@ -156,20 +193,24 @@ export class SignatureStrategy implements Strategy<SignatureMultiplet> {
     const surprisal = this.surprisalIn(multiplet);
     for (const { singles, groups } of joinFaults(multiplet)) {
       const withSingle = this.extendWithin(multiplet, singles);
-      if (withSingle) return withSingle;
+      if (withSingle ?? this.timeLimit.isOver()) return withSingle;
       for (const faults of groups()) {
         const joined = multiplet.with([...multiplet.members, ...faults]);
         if (joined.score(surprisal) <= multiplet.score(surprisal)) continue;
         const widened = faults.map((fault) => ({ ...fault, pool: widerPool(joined, fault, surprisal) }));
         const next = multiplet.with([...multiplet.members, ...widened]);
-        if (isSignificant(multiplet, next, this.noUpsets)) return next;
+        if (isSignificant(multiplet, next, this.assumes.noUpsets ?? false)) return next;
       }
     }
     return undefined;
   }
 
+  private assess(rest: SignatureMultiplet, pool: readonly number[]): SignatureAssessment {
+    return new SignatureAssessment(rest, pool, this.surprisalIn(rest), this.assumes.onlyExact);
+  }
+
   private surprisalIn(multiplet: SignatureMultiplet): Surprisal {
     const all = multiplet.map.slots.map(({ observation }) => observation);
-    return surprisalOf(multiplet.replay.plan, all, multiplet.unexplainedObservations(), this.noUpsets);
+    return surprisalOf(multiplet.replay.plan, all, multiplet.unexplainedObservations(), this.assumes.noUpsets ?? false);
   }
 }

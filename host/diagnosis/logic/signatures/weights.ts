@@ -16,11 +16,21 @@ const SPREAD_OF_UPSETS = 0.25;
  */
 export type Surprisal = (observation: ObservedSignature, flips: number) => number;
 
-/** The surprisal that a session fails at all, estimated from how many do so unexplained. */
-function surprisalOfFailing(all: readonly ObservedSignature[], open: readonly ObservedSignature[]): number {
-  const failing = open.filter(({ kind }) => kind !== 'pass').length;
-  return Math.log((all.length + 1) / Math.max(failing, 1));
+/** What each failure costs if runs fail at random with this probability. That includes its share of the passes between. */
+const surprisalOfRate = (rate: number): number => -Math.log(rate) - ((1 - rate) / rate) * Math.log(1 - rate);
+
+/** The surprisal that a run fails at all, estimated from how many of those like it do so unexplained. */
+function surprisalOfFailing(
+  all: readonly ObservedSignature[],
+  open: readonly ObservedSignature[],
+  isAlike: (observation: ObservedSignature) => boolean,
+): number {
+  const runsOf = (some: readonly ObservedSignature[]): number =>
+    some.reduce((runs, one) => runs + (isAlike(one) ? one.runs : 0), 0);
+  return surprisalOfRate(Math.max(1, runsOf(open.filter(({ kind }) => kind !== 'pass'))) / (runsOf(all) + 2));
 }
+
+const isSinglePattern = ({ ranges }: ObservedSignature): boolean => ranges[0].count === 1;
 
 /**
  * A repeated signature without a cause is any of 2^n. One that did not repeat may be an upset, and upsets are far from
@@ -33,21 +43,27 @@ export function surprisalOf(
   noUpsets = false,
 ): Surprisal {
   const { circuit, settings } = plan;
-  const failing = surprisalOfFailing(all, open);
-  const oneUpset = Math.log(settings.sessionLength * Math.max(1, SPREAD_OF_UPSETS * circuit.captures.length));
+  const [ofPattern, ofSession] = [true, false].map((single) =>
+    surprisalOfFailing(all, open, (one) => isSinglePattern(one) === single),
+  );
+  const cells = Math.max(1, SPREAD_OF_UPSETS * circuit.captures.length);
+  const [upsetInSession, upsetInPattern] = [Math.log(settings.sessionLength * cells), Math.log(cells)];
   const unmodelled =
     UNMODELLED_DEFECT / Math.max(1, open.filter(({ repeated, record }) => repeated || (noUpsets && record)).length);
-  return ({ kind, bits, repeated }, flips) => {
+  return (observation, flips) => {
+    const { kind, bits, repeated, runs } = observation;
+    const isSingle = isSinglePattern(observation);
+    const failing = runs * (isSingle ? ofPattern : ofSession);
     if (kind === 'pass') return Math.LN2 * Math.min(bits, FALSE_PASS_BITS);
     if (kind === 'failure') return failing;
     if (repeated || noUpsets) return failing + Math.LN2 * bits + unmodelled;
-    return failing + Math.min(Math.LN2 * bits, flips * oneUpset);
+    return failing + Math.min(Math.LN2 * bits, flips * (isSingle ? upsetInPattern : upsetInSession));
   };
 }
 
 /** What each failure costs a conditional defect that acts at this rate. A candidate gains by it only if it does better. */
 export function surprisalAtRate(rate: number, flipsASignature: number): Surprisal {
-  const aFlip = -Math.log(rate) - ((1 - rate) / rate) * Math.log(1 - rate);
+  const aFlip = surprisalOfRate(rate);
   return ({ kind }, flips) =>
     kind === 'pass' ? Math.LN2 * FALSE_PASS_BITS : kind === 'record' ? aFlip * Math.min(flips, flipsASignature) : 0;
 }

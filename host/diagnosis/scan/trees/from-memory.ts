@@ -4,7 +4,7 @@ import type { ChainRecord } from '../../../../proto/chain-record.js';
 import type { FailRecord, UnitMemory } from '../../../../proto/unit-memory.js';
 import type { Dut } from '../../core/bench.js';
 import { isRepeated } from '../../core/fail-memory.js';
-import { NO_FINDINGS, RETEST, type Finding, type Findings } from '../../core/findings.js';
+import { NO_FINDINGS, RETEST, type Findings } from '../../core/findings.js';
 import { isScanPath, isTree } from '../../core/result.js';
 import { countOf } from '../../core/verdict.js';
 import { besideTree, treeDefectOf, withEquivalentNodes, type LocatedNodes } from './account.js';
@@ -37,16 +37,17 @@ function locateBehindFlush(dut: Dut, all: readonly ChainRecord[]): LocatedNodes 
 /**
  * A branch that passes the flush still corrupts most sessions. Defects in the logic can give some of its signatures
  * too, so it must give most of those since its first, and as many as the defects of the `logic` that it displaces.
- */
-function locateBehindPassingFlush(dut: Dut, logic: readonly Finding[]): LocatedNodes | undefined {
+ * Several defects fit more signatures than one, so each after the first must explain one more. */
+function locateBehindPassingFlush(dut: Dut, logic: Findings): LocatedNodes | undefined {
   const { plan, memory, evidence } = dut;
   if (countOf(memory, 'failed') <= countOf(memory, 'passed')) return undefined;
   const located = locateByRecords(dut, everyFault(plan, 'shifts'));
   if (!located) return undefined;
   const own = new Set(located.reproduced);
-  const displaced = logic.filter(({ records }) => records.some((record) => own.has(record)));
-  const lost = new Set(displaced.flatMap(({ records }) => records));
-  return own.size > recordsMissed(evidence, located).length && own.size >= lost.size ? located : undefined;
+  const displaced = logic.defects.filter(({ records }) => records.some((record) => own.has(record)));
+  const lost = new Set(displaced.flatMap(({ records }) => records).filter((record) => logic.explained.has(record)));
+  const allowance = Math.max(0, displaced.length - 1);
+  return own.size > recordsMissed(evidence, located).length && own.size + allowance >= lost.size ? located : undefined;
 }
 
 /** One defect of an ordinary kind is preferred to any node that gives no more of the signatures. */
@@ -60,7 +61,7 @@ export function locateNodeInMemory(dut: Dut, ordinary: Findings): LocatedNodes |
   if (isSettled || (lasting.length === 0 && !memory.chainRecords)) return undefined;
   const located = memory.chainRecords
     ? locateBehindFlush(dut, memory.chainRecords)
-    : locateBehindPassingFlush(dut, ordinary.defects);
+    : locateBehindPassingFlush(dut, ordinary);
   return located && (explained === 0 || located.reproduced.length > explained) ? located : undefined;
 }
 

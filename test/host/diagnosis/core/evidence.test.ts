@@ -4,6 +4,7 @@ import { formatSite } from '../../../../bist/faults/site.js';
 import { misrOf } from '../../../../bist/stumps/misr.js';
 import { Silicon } from '../../../../ecu/hardware/silicon.js';
 import { passOf } from '../../../../host/diagnosis/core/evidence.js';
+import { TimeLimit } from '../../../../host/diagnosis/core/time-limit.js';
 import { locateBySignatures } from '../../../../host/diagnosis/logic/signatures/locate.js';
 import { flushCandidates, positionsOf } from '../../../../host/diagnosis/scan/chains/candidate.js';
 import { narrowBySignatures } from '../../../../host/diagnosis/scan/chains/signatures.js';
@@ -33,7 +34,13 @@ describe('signatures over ranges of patterns that are no sessions', () => {
       const syndrome = golden(range) ^ faulty(range);
       return syndrome === 0n ? pass : { ...pass, kind: 'record', syndrome, repeated: true };
     });
-    return { plan, threads: 1, evidence: { observations, carried: [], superseded: [] } };
+    return {
+      plan,
+      threads: 1,
+      timeLimit: new TimeLimit(),
+      memory: { records: [], sessions: [], history: [] },
+      evidence: { observations, carried: [], superseded: [], window: [] },
+    };
   }
 
   /** The same signatures, said to be those of ranges one pattern later. */

@@ -97,7 +97,7 @@ const MOST_CONES = 32;
 const coneOfCells = (circuit: Circuit, cells: readonly number[]): Uint8Array =>
   inputCone(
     circuit,
-    ...cells.flatMap((cell) => (cell < circuit.inputCount ? [] : circuit.captures[cell - circuit.inputCount])),
+    cells.flatMap((cell) => (cell < circuit.inputCount ? [] : circuit.captures[cell - circuit.inputCount])),
   );
 
 const knownDrivers = derived<Circuit, Map<number, Uint8Array>>(() => new Map());
