@@ -6,7 +6,7 @@ import { bound, learn } from '../diagnosis/scan/chains/stages/bounding.js';
 import { separateLogic } from '../diagnosis/scan/chains/stages/compound.js';
 import { consultDictionary } from '../diagnosis/scan/chains/stages/dictionary.js';
 import { rankByLikelihood } from '../diagnosis/scan/chains/stages/likelihood.js';
-import { rankInPairs, rankPairwise, rankSuited } from '../diagnosis/scan/chains/stages/multiplets.js';
+import { rankInPairs, rankPairwise, rankSuited } from '../diagnosis/scan/chains/stages/pairwise.js';
 import { separateTies, sweepCells } from '../diagnosis/scan/chains/stages/sweep.js';
 import { simulateSymbols } from '../diagnosis/scan/chains/stages/symbolic.js';
 import { readThermometer, suitsThermometer } from '../diagnosis/scan/chains/stages/thermometer.js';

@@ -106,3 +106,6 @@ export function clockGate(output: string, clock: string, enable: string, restsHi
   const gated = restsHigh ? `${clock} | !IQ` : `${clock} & IQ`;
   return register('clock gate', { clock: invertedIf(!restsHigh, clock), next: enable }, [`${output}=${gated}`]);
 }
+
+/** The outputs of a register that gives both its state and the inverse. */
+export const BOTH_OUTPUTS = ['Q=IQ', 'QN=!IQ'];

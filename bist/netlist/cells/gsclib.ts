@@ -1,4 +1,5 @@
 import {
+  BOTH_OUTPUTS,
   clockGate,
   equations,
   flipFlop,
@@ -14,7 +15,7 @@ import {
   type CellTable,
 } from './family.js';
 
-const outputs = (onlyQ: string): string[] => (onlyQ ? ['Q=IQ'] : ['Q=IQ', 'QN=!IQ']);
+const outputs = (onlyQ: string): string[] => (onlyQ ? ['Q=IQ'] : BOTH_OUTPUTS);
 
 /** Each B in the name inverts one more input, which then ends in N. */
 const gateInputs = (size: string, bubbles: string): string[] =>

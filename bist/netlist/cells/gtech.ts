@@ -1,5 +1,6 @@
 import type { CellDescription, Setup } from './cell.js';
 import {
+  BOTH_OUTPUTS,
   equations,
   flipFlop,
   invertedIf,
@@ -14,8 +15,6 @@ import {
   when,
   type CellTable,
 } from './family.js';
-
-const BOTH_OUTPUTS = ['Q=IQ', 'QN=!IQ'];
 
 const SEQGEN_CONTROLS = 'clear preset enable data_in synch_clear synch_preset synch_toggle synch_enable';
 

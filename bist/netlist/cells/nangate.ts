@@ -1,4 +1,5 @@
 import {
+  BOTH_OUTPUTS,
   clockGate,
   equations,
   flipFlop,
@@ -11,8 +12,6 @@ import {
   twoLevel,
   type CellTable,
 } from './family.js';
-
-const BOTH_OUTPUTS = ['Q=IQ', 'QN=!IQ'];
 
 /** The name lists the largest group first, but pin A belongs to the smallest. */
 const andOr = (type: string, sizes: string): string =>

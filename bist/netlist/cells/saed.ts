@@ -1,4 +1,5 @@
 import {
+  BOTH_OUTPUTS,
   clockGate,
   equations,
   flipFlop,
@@ -13,8 +14,6 @@ import {
   type CellTable,
   type Family,
 } from './family.js';
-
-const BOTH_OUTPUTS = ['Q=IQ', 'QN=!IQ'];
 
 const STORAGE_AND_ADDERS: Family[] = [
   [/SHFILL\d+|DHFILL\w+|DCAP|ANTENNA|CLOAD1/, () => equations()],

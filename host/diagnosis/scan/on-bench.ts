@@ -29,13 +29,8 @@ import { logicFindings, separateLogic } from './chains/stages/compound.js';
 import { consultDictionary } from './chains/stages/dictionary.js';
 import { flushChains } from './chains/stages/flush.js';
 import { rankByLikelihood } from './chains/stages/likelihood.js';
-import {
-  distinguishMultiplets,
-  mayBeTwoStuck,
-  pairStuckCells,
-  rankPairwise,
-  suitsPairwise,
-} from './chains/stages/multiplets.js';
+import { distinguishMultiplets, mayBeTwoStuck, pairStuckCells } from './chains/stages/multiplets.js';
+import { rankPairwise, suitsPairwise } from './chains/stages/pairwise.js';
 import { fit, separateTies, sweepCells, sweepTogether } from './chains/stages/sweep.js';
 import { simulateSymbols } from './chains/stages/symbolic.js';
 import { readThermometer, suitsThermometer } from './chains/stages/thermometer.js';

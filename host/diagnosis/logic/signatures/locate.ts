@@ -94,7 +94,7 @@ function findingOf(circuit: Circuit, support: Support, recorded: number): Findin
 function defectsOf({ plan: { circuit }, memory }: Dut, search: Search<SignatureMultiplet>): Finding[] {
   const { multiplet } = search;
   const stillOpen = new Set(multiplet.unexplainedObservations());
-  const leftOver = multiplet.unexplainedSignatures().filter(({ repeated }) => repeated).length;
+  const leftOver = multiplet.unexplainedRepeats;
   const reviews = multiplet.members.map((member) => search.reviewOf(member));
   const open = multiplet.mayComeAndGo
     ? undefined

@@ -72,6 +72,11 @@ export class SignatureMultiplet implements SimulatedFaults, Multiplet<SignatureM
     return this.unexplainedSignatures().length;
   }
 
+  /** The number of those that came more than once. */
+  get unexplainedRepeats(): number {
+    return this.unexplainedSignatures().filter(({ repeated }) => repeated).length;
+  }
+
   /** Whether the evidence allows for a defect that fails a pattern in one run and passes it in another. */
   get mayComeAndGo(): boolean {
     return this.map.slots.some(

@@ -252,7 +252,7 @@ export class OpenSearch {
         );
     const attempts = tryNets(suspectNets(multiplet, reviewOf));
     // Another net's branches may explain just as much as the open that was found, or explain what is left over.
-    const isWorthScreening = attempts.length > 0 || (isThorough && unexplainedRepeats(multiplet) > 1);
+    const isWorthScreening = attempts.length > 0 || (isThorough && multiplet.unexplainedRepeats > 1);
     if (isWorthScreening && this.isNew('screening')) {
       const kept = attempts.toSorted((a, b) => b.score - a.score).at(0)?.next.members ?? [];
       const replaced = multiplet.members.filter((member) => !kept.includes(member));
@@ -299,9 +299,6 @@ export class OpenSearch {
   }
 }
 
-const unexplainedRepeats = (multiplet: SignatureMultiplet): number =>
-  multiplet.unexplainedSignatures().filter(({ repeated }) => repeated).length;
-
 /**
  * The nets with several readers on which members could lie, each with those members. A net is worth a try if signatures are left
  * over, or if an open there could replace all the members, or three of them.
@@ -311,7 +308,7 @@ function suspectNets(
   reviewOf: (member: Member) => Review<SignatureMultiplet>,
 ): [number, Member[]][] {
   const { circuit } = multiplet.replay.plan;
-  const isLeftOver = unexplainedRepeats(multiplet) > 0;
+  const isLeftOver = multiplet.unexplainedRepeats > 0;
   const isVague = ({ rate, behaviour }: Member): boolean => rate !== undefined || !(behaviour.kind in FaultBit);
   if (!isLeftOver && multiplet.members.length === 1 && !isVague(multiplet.members[0])) return [];
   const [pointing, count] = [new Map<number, Member[]>(), multiplet.members.length];

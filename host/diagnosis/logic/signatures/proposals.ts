@@ -1,6 +1,7 @@
 import { siteCount } from '../../../../bist/faults/site.js';
 import { LANES } from '../../../../bist/sim/lanes.js';
 import { inRisingOrder } from '../../../../bist/sim/stem-errors.js';
+import { inGroups } from '../../../numbers/groups.js';
 import type { ObservedSignature } from '../../core/evidence.js';
 import type { Slot } from '../../core/lane-map.js';
 import type { Member } from '../candidate.js';
@@ -36,12 +37,6 @@ function unexplainedSlots(
 /** The lanes that a slot takes up when many like it lie side by side. */
 function footprint({ first, end }: Slot): number {
   return end - first > 32 ? 32 * Math.ceil((end - first) / 32) : 32 / Math.floor(32 / (end - first));
-}
-
-function chunks(items: readonly number[], size: number): number[][] {
-  return Array.from({ length: Math.ceil(items.length / size) }, (_, chunk) =>
-    items.slice(chunk * size, (chunk + 1) * size),
-  );
 }
 
 /** The unexplained records, cut into samples of up to `lanes`. A record too long for one block is left to the join. */
@@ -110,8 +105,8 @@ export function* joinFaults(multiplet: SignatureMultiplet): Generator<Joined> {
   const sums = unexplainedSlots(multiplet, (observation) => observation.kind === 'sum' && isHard(observation));
   const recordsATable = Math.min(room, RECORDS_A_TABLE, Math.max(2, Math.floor(LANES / settings.sessionLength)));
   for (const sample of [
-    ...chunks(records, recordsATable).slice(0, MOST_TABLES),
-    ...chunks(sums, Math.min(room, SUMS_A_TABLE)),
+    ...inGroups(records, recordsATable).slice(0, MOST_TABLES),
+    ...inGroups(sums, Math.min(room, SUMS_A_TABLE)),
   ]) {
     yield joinOn(multiplet, multiplet.restrictedTo(sample));
   }

@@ -4,6 +4,7 @@ import type { Random } from '../../../../bist/random.js';
 import { compactorOf, type Compactor } from '../../../../bist/scan/compactor.js';
 import { bitAt, makeStream, packBits } from '../../../../bist/stumps/scan-streams.js';
 import { cellCount, shiftCount, type Stumps } from '../../../../bist/stumps/stumps.js';
+import { inGroups } from '../../../numbers/groups.js';
 import type { BenchEvidence, Stream, Unload } from '../../core/evidence.js';
 
 export const BATCH_RUNS = 32;
@@ -65,10 +66,6 @@ function slice(rows: readonly Uint8Array[], index: number): number {
 }
 
 type StreamRun = Pick<Unload, 'captures' | 'mask' | 'bits'> & { readonly applied: Stream };
-
-export function inGroups<Item>(items: readonly Item[], size: number): Item[][] {
-  return Array.from({ length: Math.ceil(items.length / size) }, (_, at) => items.slice(at * size, (at + 1) * size));
-}
 
 /** The runs must have equally many shifts and captures, and all or none must be compacted. */
 function batchOf(plan: Plan, runs: readonly StreamRun[]): Answered {

@@ -16,7 +16,8 @@ import { clockFlipFlops } from '../../../../bist/sim/captures.js';
 import { LANE_WORDS, noLanes, type Lanes } from '../../../../bist/sim/lanes.js';
 import { Unknowns } from '../../../../bist/sim/unknowns.js';
 import { cellCount } from '../../../../bist/stumps/stumps.js';
-import { inGroups, runsMask, withLoads, wrongCompactedBits, type Batch } from './batch.js';
+import { inGroups } from '../../../numbers/groups.js';
+import { runsMask, withLoads, wrongCompactedBits, type Batch } from './batch.js';
 import { faultAt, isTyped, positionsOf, type AnyCandidates } from './candidate.js';
 import { simulatorOf } from './signatures.js';
 

@@ -9,11 +9,12 @@ import { addLane, allLanes, countBits, LANE_WORDS, LANES, noLanes } from '../../
 import { misrOf } from '../../../../bist/stumps/misr.js';
 import type { ChainRecord } from '../../../../proto/chain-record.js';
 import type { FailRecord } from '../../../../proto/unit-memory.js';
+import { inGroups } from '../../../numbers/groups.js';
 import type { Dut } from '../../core/bench.js';
 import { recordsOf, type ObservedSignature } from '../../core/evidence.js';
 import { isRepeated, wrongRecords, type MemoryEvidence } from '../../core/fail-memory.js';
 import { firstKeyCycleOf } from '../../core/findings.js';
-import { BATCH_RUNS, inGroups, type Answered } from '../chains/batch.js';
+import { BATCH_RUNS, type Answered } from '../chains/batch.js';
 import { beatsAliasing, simulatorOf } from '../chains/signatures.js';
 import type { LocatedNodes } from './account.js';
 import { cheapest } from './candidates.js';
