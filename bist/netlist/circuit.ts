@@ -1,5 +1,6 @@
 import { derived } from '../derived.js';
 import { parentPath, type Annotations } from './annotations.js';
+import type { TestPoints } from './test-points.js';
 
 /** What drives a net. */
 export const Gate = {
@@ -64,6 +65,8 @@ export interface Circuit {
   readonly names: readonly string[];
   /** Absent for a `.bench` file, which says no more than the fields above. */
   readonly annotations?: Annotations;
+  /** Which of the gates and flip-flops were added as test points, if any were. */
+  readonly testPoints?: TestPoints;
 }
 
 export const netCount = (circuit: Circuit): number => circuit.kinds.length;

@@ -59,7 +59,8 @@ export function topologicalOrder(graph: Graph, roots: readonly number[]): Int32A
 }
 
 /** Every node after those that it reads, except where a loop makes that impossible. */
-export const bestOrder = (graph: Graph): Int32Array => new Search(graph).visitAll([]).order;
+export const bestOrder = (graph: Graph, roots: readonly number[] = []): Int32Array =>
+  new Search(graph).visitAll(roots).order;
 
 /** The nodes of one loop, each driving the next. Empty if there is none. */
 export function findLoop(graph: Graph): number[] {

@@ -25,6 +25,7 @@ export function unroll(circuit: Circuit, copies: number): Circuit {
   return {
     ...circuit,
     annotations: undefined,
+    testPoints: undefined,
     kinds: Uint8Array.from(originals, kindOf),
     firstPin,
     pins: Uint32Array.from(pins.flat()),

@@ -1,7 +1,8 @@
 import { isWellFormed } from '../casp/check.js';
 import type { TracedTree } from '../netlist/annotations.js';
 import { MAX_NETS, MAX_PINS } from '../netlist/builder.js';
-import { Gate, netCount, sourceCount, type Circuit } from '../netlist/circuit.js';
+import { Gate, inputsOf, netCount, sourceCount, type Circuit } from '../netlist/circuit.js';
+import { TEST_POINT_KINDS, type InsertedTestPoint } from '../netlist/test-points.js';
 import { checkChainCount } from '../scan/reconfigurable/layout.js';
 import { degreeOf } from '../stumps/polynomial.js';
 import { storedSeedCount } from '../stumps/prpg.js';
@@ -83,6 +84,18 @@ function checkAnnotations(circuit: Circuit): void {
   for (const tree of [enable, clock]) if (tree) checkTree(tree, circuit.flopCount);
 }
 
+function checkTestPoints(circuit: Circuit): void {
+  if (!circuit.testPoints) return;
+  const { points, cellCount: cells, testMode } = circuit.testPoints;
+  const fits = ({ kind, net, cell, gate }: InsertedTestPoint): boolean =>
+    TEST_POINT_KINDS.includes(kind) &&
+    cell < cells &&
+    gate < netCount(circuit) &&
+    inputsOf(circuit, gate).length === 2 &&
+    inputsOf(circuit, gate)[0] === net;
+  demand(cells <= circuit.flopCount && circuit.kinds[testMode] === Gate.One && points.every(fits), 'test points');
+}
+
 function checkStumps(stumps: Stumps, cells: number): void {
   const [lfsrWidth, misrWidth] = [degreeOf(stumps.lfsrPolynomial), degreeOf(stumps.misrPolynomial)];
   demand(lfsrWidth >= 8 && lfsrWidth <= MAX_LFSR_WIDTH && degreeOf(stumps.lfsrSeed) < lfsrWidth, 'LFSR settings');
@@ -105,6 +118,7 @@ export function checkPlan({ circuit, settings, stumps, signatures, casp }: Plan)
   for (const logic of [circuit, ...(casp?.blocks ?? []).map((block) => block.circuit)]) {
     checkCircuit(logic);
     checkAnnotations(logic);
+    checkTestPoints(logic);
   }
   demand(!casp || isWellFormed(casp), 'blocks');
   checkStumps(stumps, cellCount(circuit));

@@ -1,5 +1,6 @@
 import type { Annotations, TracedTree } from '../../bist/netlist/annotations.js';
 import type { Circuit } from '../../bist/netlist/circuit.js';
+import type { TestPointKind, TestPoints } from '../../bist/netlist/test-points.js';
 import { bisd } from '../../proto/generated/plan.js';
 
 const wire = bisd.plan;
@@ -76,6 +77,15 @@ function decodeAnnotations(stored: bisd.plan.Annotations): Annotations {
   };
 }
 
+const decodeTestPoints = ({ points, cellCount, testMode }: bisd.plan.TestPoints): TestPoints => ({
+  points: points.map((point) => {
+    const { kind, net, cell, gate } = new wire.TestPoint(point);
+    return { kind: kind as TestPointKind, net, cell, gate };
+  }),
+  cellCount,
+  testMode,
+});
+
 export function encodeCircuit(circuit: Circuit): bisd.plan.Circuit.$Properties {
   return {
     name: circuit.name,
@@ -89,6 +99,7 @@ export function encodeCircuit(circuit: Circuit): bisd.plan.Circuit.$Properties {
     coverOf: circuit.covers.length > 0 ? bytesOf(circuit.coverOf) : undefined,
     names: Buffer.from(circuit.names.join('\n')),
     annotations: circuit.annotations && encodeAnnotations(circuit.annotations),
+    testPoints: circuit.testPoints && { ...circuit.testPoints, points: [...circuit.testPoints.points] },
   };
 }
 
@@ -108,5 +119,6 @@ export function decodeCircuit(stored: bisd.plan.Circuit): Circuit {
       .toString()
       .split('\n', kinds.length + 1),
     ...(stored.annotations && { annotations: decodeAnnotations(new wire.Annotations(stored.annotations)) }),
+    ...(stored.testPoints && { testPoints: decodeTestPoints(new wire.TestPoints(stored.testPoints)) }),
   };
 }

@@ -7,7 +7,7 @@ import { FormatError, kindOf, seal, unseal } from '../../proto/container.js';
 import { decodePlan, encodePlan } from './plan-codec.js';
 import { writeAtomically } from './write-atomically.js';
 
-const PLAN_VERSION = 1;
+const PLAN_VERSION = 2;
 export const MAX_PLAN_BYTES = 2 ** 30;
 
 /** A plan that was read keeps the fingerprint of its stored bytes, however a later version would encode it. */
@@ -24,10 +24,13 @@ export function fingerprintOf(plan: Plan): string {
   return fingerprints.get(plan) ?? remember(plan, encodePlan(plan));
 }
 
+/** The oldest version that can hold the plan, so that an older bisd refuses only what it would misread. */
+const versionOf = ({ circuit }: Plan): number => (circuit.testPoints ? 2 : 1);
+
 export function planToBytes(plan: Plan): Buffer {
   const payload = encodePlan(plan);
   remember(plan, payload);
-  return seal('plan', PLAN_VERSION, payload);
+  return seal('plan', versionOf(plan), payload);
 }
 
 export function planFromBytes(file: string, bytes: Buffer): Plan {

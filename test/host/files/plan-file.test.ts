@@ -51,7 +51,7 @@ describe('a plan file', () => {
     const opening = (content) => () => planFromBytes('core.plan', content);
     expect(opening(bytes.subarray(0, 100))).to.throw(/^core.plan: is cut short/);
     expect(opening(Buffer.from(bytes).fill(7, 60, 61))).to.throw(/^core.plan: was altered/);
-    expect(opening(seal('plan', 2, bytes))).to.throw(/^core.plan: is a version 2 plan.*newer bisd/);
+    expect(opening(seal('plan', 99, bytes))).to.throw(/^core.plan: is a version 99 plan.*newer bisd/);
     expect(opening(seal('dump', 1, bytes))).to.throw('core.plan: is a dump, not a plan');
   });
 
