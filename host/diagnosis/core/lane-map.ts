@@ -36,6 +36,7 @@ export function lanesIn(slot: Slot, lanes: Int32Array): number {
  */
 export class LaneMap {
   readonly slots: Slot[] = [];
+  readonly observations: readonly ObservedSignature[];
   readonly blocks: number;
   /** The length of a bitset over all lanes. */
   readonly words: number;
@@ -58,6 +59,7 @@ export class LaneMap {
       const first = (lanes % 32) + count > 32 ? 32 * Math.ceil(lanes / 32) : lanes;
       this.slots.push({ observation, first, end: (lanes = first + count), low, high });
     }
+    this.observations = contents.map(({ observation }) => observation);
     this.blocks = Math.ceil(lanes / LANES);
     this.words = this.blocks * LANE_WORDS;
     this.slotOf = new Int32Array(this.blocks * LANES).fill(-1);

@@ -3,6 +3,7 @@ import { isPin, netOfSite } from '../../../bist/faults/site.js';
 import { netCount, netsOf, type Circuit } from '../../../bist/netlist/circuit.js';
 import { countBits, LANE_WORDS } from '../../../bist/sim/lanes.js';
 import type { Simulator } from '../../../bist/sim/simulator.js';
+import { sum } from '../../numbers/statistics.js';
 import type { Candidate } from './candidate.js';
 import { BRIDGE_MODELS, PREVALENCE, type OneSidedKind } from './fault-models.js';
 import { sitePrior } from './ranking.js';
@@ -16,7 +17,6 @@ const MOST_AGGRESSORS = 32;
 
 /** An intermittent bridge rules out far fewer nets, so it is sought only for so many of the likeliest victims. */
 const MOST_INTERMITTENT_VICTIMS = 24;
-const WORDS = Array.from({ length: LANE_WORDS }, (_, word) => word);
 
 /** The log-prior of a wired bridge between this net and a given other one. Either may be named first. */
 export const wiredPrior = (circuit: Circuit, net: number): number =>
@@ -47,30 +47,33 @@ class AggressorSearch {
     this.inactive = new Uint32Array(activation === 'exact' ? 0 : nets.length);
   }
 
-  /** Keeps the nets that fit the history in the block that the simulator holds. */
-  narrow({ values, launchValues }: Simulator, block: number): void {
-    const [{ nets }, excitation] = [this, BRIDGE_MODELS[this.kind]];
-    const { known, wrong, value, before } = this.history;
-    const first = block * LANE_WORDS;
-    const informative = WORDS.filter((word) => known[first + word] !== 0);
-    if (informative.length === 0) return;
+  /** Keeps the nets that fit the history in one word of lanes, given every net's value there, `now` and a cycle before. */
+  narrow(at: number, now: Int32Array, then: Int32Array): void {
+    const { nets, inactive, history } = this;
+    const [known, wrong] = [history.known[at], history.wrong[at]];
+    if (known === 0) return;
+    // The model's truth table spares a call for each net.
+    const excited = (other: number, otherBefore: number): number =>
+      BRIDGE_MODELS[this.kind](history.value[at], history.before[at], other, otherBefore) & known;
+    const [low, fallen, risen, high] = [excited(0, 0), excited(0, -1), excited(-1, 0), excited(-1, -1)];
     const isExact = this.activation === 'exact';
+    const refuting = isExact ? -1 : wrong;
     let kept = 0;
     for (let place = 0; place < nets.length; place++) {
-      let fitted = 0;
-      let inactive = 0;
-      for (; fitted < informative.length; fitted++) {
-        const at = first + informative[fitted];
-        const other = nets[place] * LANE_WORDS + informative[fitted];
-        const misfits = (excitation(value[at], before[at], values[other], launchValues[other]) & known[at]) ^ wrong[at];
-        if ((isExact ? misfits : misfits & wrong[at]) !== 0) break;
-        if (misfits !== 0) inactive += countBits(misfits);
-      }
-      if (fitted < informative.length) continue;
-      if (!isExact) this.inactive[kept] = this.inactive[place] + inactive;
-      nets[kept++] = nets[place];
+      const net = nets[place];
+      const value = now[net];
+      const before = then[net];
+      const misfits =
+        ((value & ((before & high) | (~before & risen))) | (~value & ((before & fallen) | (~before & low)))) ^ wrong;
+      if (!isExact) inactive[kept] = inactive[place] + countBits(misfits);
+      nets[kept] = net;
+      kept += Number((misfits & refuting) === 0);
     }
     this.nets = nets.subarray(0, kept);
+  }
+
+  get netsLeft(): Uint32Array {
+    return this.nets;
   }
 
   /** Cuts the nets down to an even sample of those that fit best, and returns whether any is left. */
@@ -122,6 +125,25 @@ class AggressorSearch {
   }
 }
 
+/** All the searches read the same word of each net, so it is first copied into an array that fits the cache. */
+function narrowAll(
+  searches: readonly AggressorSearch[],
+  { circuit, values, launchValues }: Simulator,
+  block: number,
+): void {
+  const [now, then] = [new Int32Array(circuit.kinds.length), new Int32Array(circuit.kinds.length)];
+  for (let word = 0; word < LANE_WORDS; word++) {
+    const lists = searches.map(({ netsLeft }) => netsLeft);
+    for (const nets of sum(lists.map(({ length }) => length)) > now.length ? [netsOf(circuit)] : lists) {
+      for (const net of nets) {
+        now[net] = values[net * LANE_WORDS + word];
+        then[net] = launchValues[net * LANE_WORDS + word];
+      }
+    }
+    for (const search of searches) search.narrow(block * LANE_WORDS + word, now, then);
+  }
+}
+
 /** Simulates the blocks of some evidence one after another, with their launch cycles. */
 export type BlockSimulation = (visit: (simulator: Simulator, block: number) => void) => void;
 
@@ -146,7 +168,7 @@ export function bridgesIn(
       .flatMap((history) => searchesFor(history, 'conditional')),
   ];
   if (possible.length === 0) return [];
-  pass((simulator, block) => possible.forEach((search) => search.narrow(simulator, block)));
+  pass((simulator, block) => narrowAll(possible, simulator, block));
   const searches = possible.filter((search) => search.sample(circuit));
   if (searches.length > 0) pass((simulator, block) => searches.forEach((search) => search.trace(simulator, block)));
   return searches.flatMap((search) => search.candidate(circuit));

@@ -119,8 +119,8 @@ function defectsOf({ plan: { circuit }, memory }: Dut, search: Search<SignatureM
 /** A unit with records that cannot be upsets is defective. If no candidate gives them, the passes and failures must do. */
 function lastResort({ plan: { circuit, settings }, memory }: Dut, multiplet: SignatureMultiplet): Finding[] {
   const wrong = recordsOf(multiplet.unexplainedSignatures()).filter(cannotBeUpset(settings, memory));
-  const observations = multiplet.map.slots.map(({ observation }) => observation);
-  const ranking = wrong.length > 0 ? rankByPassAndFail(multiplet.replay, observations) : [];
+
+  const ranking = wrong.length > 0 ? rankByPassAndFail(multiplet.replay, multiplet.map.observations) : [];
   if (ranking.length === 0) return [];
   const unnamed = ranking.map((rival): Candidate => ({
     ...rival,

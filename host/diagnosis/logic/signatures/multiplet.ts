@@ -79,8 +79,8 @@ export class SignatureMultiplet implements SimulatedFaults, Multiplet<SignatureM
 
   /** Whether the evidence allows for a defect that fails a pattern in one run and passes it in another. */
   get mayComeAndGo(): boolean {
-    return this.map.slots.some(
-      ({ observation: { kind, repeated, varies } }) => varies === true || (kind === 'record' && !repeated),
+    return this.map.observations.some(
+      ({ kind, repeated, varies }) => varies === true || (kind === 'record' && !repeated),
     );
   }
 

@@ -210,7 +210,11 @@ export class SignatureStrategy implements Strategy<SignatureMultiplet> {
   }
 
   private surprisalIn(multiplet: SignatureMultiplet): Surprisal {
-    const all = multiplet.map.slots.map(({ observation }) => observation);
-    return surprisalOf(multiplet.replay.plan, all, multiplet.unexplainedObservations(), this.assumes.noUpsets ?? false);
+    return surprisalOf(
+      multiplet.replay.plan,
+      multiplet.map.observations,
+      multiplet.unexplainedObservations(),
+      this.assumes.noUpsets ?? false,
+    );
   }
 }

@@ -1,6 +1,8 @@
+import { derived } from '../../../../bist/derived.js';
 import type { Plan } from '../../../../bist/plan/plan.js';
 import { addLane, countBits, lowestLane } from '../../../../bist/sim/lanes.js';
 import type { ObservedSignature } from '../../core/evidence.js';
+
 import type { SimulatedFaults } from './activation.js';
 
 /** A session may pass although it should detect a defect, say when another that has not been found yet masks it. */
@@ -19,18 +21,17 @@ export type Surprisal = (observation: ObservedSignature, flips: number) => numbe
 /** What each failure costs if runs fail at random with this probability. That includes its share of the passes between. */
 const surprisalOfRate = (rate: number): number => -Math.log(rate) - ((1 - rate) / rate) * Math.log(1 - rate);
 
-/** The surprisal that a run fails at all, estimated from how many of those like it do so unexplained. */
-function surprisalOfFailing(
-  all: readonly ObservedSignature[],
-  open: readonly ObservedSignature[],
-  isAlike: (observation: ObservedSignature) => boolean,
-): number {
-  const runsOf = (some: readonly ObservedSignature[]): number =>
-    some.reduce((runs, one) => runs + (isAlike(one) ? one.runs : 0), 0);
-  return surprisalOfRate(Math.max(1, runsOf(open.filter(({ kind }) => kind !== 'pass'))) / (runsOf(all) + 2));
+const isSinglePattern = ({ ranges }: ObservedSignature): boolean => ranges[0].count === 1;
+
+/** The runs of single patterns among some observations, and those of whole sessions. */
+function runsIn(observations: readonly ObservedSignature[]): number[] {
+  const runs = [0, 0];
+  for (const observation of observations) runs[isSinglePattern(observation) ? 0 : 1] += observation.runs;
+  return runs;
 }
 
-const isSinglePattern = ({ ranges }: ObservedSignature): boolean => ranges[0].count === 1;
+/** All the observations are the same throughout a search, so they are counted once. */
+const allRunsIn = derived(runsIn);
 
 /**
  * A repeated signature without a cause is any of 2^n. One that did not repeat may be an upset, and upsets are far from
@@ -43,8 +44,9 @@ export function surprisalOf(
   noUpsets = false,
 ): Surprisal {
   const { circuit, settings } = plan;
-  const [ofPattern, ofSession] = [true, false].map((single) =>
-    surprisalOfFailing(all, open, (one) => isSinglePattern(one) === single),
+  // How often a run fails at all is estimated from how many of those like it do so unexplained.
+  const [ofPattern, ofSession] = runsIn(open.filter(({ kind }) => kind !== 'pass')).map((failing, length) =>
+    surprisalOfRate(Math.max(1, failing) / (allRunsIn(all)[length] + 2)),
   );
   const cells = Math.max(1, SPREAD_OF_UPSETS * circuit.captures.length);
   const [upsetInSession, upsetInPattern] = [Math.log(settings.sessionLength * cells), Math.log(cells)];
