@@ -14,10 +14,14 @@ export class Random {
   private readonly state = Int32Array.of(0x243f6a88, 0x13198a2e, 0x299f31d0, 0x452821e6);
 
   constructor(...keys: (number | string)[]) {
-    const name = keys.join('/');
-    for (let index = 0; index < name.length; index++) {
-      for (let word = 0; word < 4; word++) this.state[word] = mix(this.state[word] + name.charCodeAt(index));
-    }
+    this.extendName(keys.join('/'));
+  }
+
+  /** Becomes the stream whose name is that of the unused `stem`, followed by `ending`. That is faster than a new one. */
+  restart(stem: Random, ending: string): this {
+    for (let word = 0; word < 4; word++) this.state[word] = stem.state[word];
+    this.extendName(ending);
+    return this;
   }
 
   uint32(): number {
@@ -60,5 +64,12 @@ export class Random {
   /** The wait until the next event of a Poisson process. */
   exponential(rate: number): number {
     return -Math.log(1 - this.fraction()) / rate;
+  }
+
+  private extendName(text: string): void {
+    const { state } = this;
+    for (let index = 0; index < text.length; index++) {
+      for (let word = 0; word < 4; word++) state[word] = mix(state[word] + text.charCodeAt(index));
+    }
   }
 }

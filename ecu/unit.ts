@@ -4,7 +4,7 @@ import type { FreezeFrame, TestSummary, UnitEvent, UnitIdentity, UnitMemory } fr
 import type { CaspSubsystem } from './casp-subsystem.js';
 import { Firmware, type Inspector } from './firmware/firmware.js';
 import type { TestProgram } from './firmware/hal/hardware.js';
-import { bankBytes } from './firmware/memory/store.js';
+import { bankBytes, type Store } from './firmware/memory/store.js';
 import type { UnitServices } from './firmware/unit-services.js';
 import { WorkshopMode } from './firmware/workshop-mode.js';
 import { blankFlash, NorFlash, type FlashImage } from './hardware/flash.js';
@@ -18,6 +18,12 @@ export interface Trip {
   readonly supplyMv: number;
   /** The power fails once the trip has spent so long testing, or has programmed or erased so many bytes of flash. */
   readonly powerCut?: { readonly afterMs?: number; readonly afterFlashBytes?: number };
+}
+
+/** The scan clock cycles that were spent on the logic test, and on flushes and cell tests. */
+export interface TripCycles {
+  readonly test: number;
+  readonly flush: number;
 }
 
 export const USUAL_TRIP: Trip = { driveMs: 20 * 60_000, temperatureC: 25, supplyMv: 13_800 };
@@ -74,6 +80,22 @@ export class Unit<Logic extends Core = Core> implements UnitServices {
 
   get latestSlice(): TestSummary | undefined {
     return this.firmware.latestSlice;
+  }
+
+  /** Since this object was made. */
+  get cycles(): TripCycles {
+    return { test: this.sequencer.cycles, flush: this.sequencer.flushCycles };
+  }
+
+  get store(): Store {
+    return this.firmware.store;
+  }
+
+  /** Lets the time of one more trip like the last go by, without running the firmware. See `QuietKeyCycles`. */
+  passTrip({ test, flush }: TripCycles): void {
+    this.drivenMs += this.trip.driveMs;
+    this.sequencer.cycles += test;
+    this.sequencer.flushCycles += flush;
   }
 
   /** Returns false if the power failed. The unit has then started again from what its flash holds. */

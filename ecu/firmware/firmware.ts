@@ -30,7 +30,7 @@ export function isActive(actor: { getSnapshot(): Snapshot<unknown> }): boolean {
 /** The firmware from one power-up to the next. It hands the key and the interrupts to its statecharts. */
 export class Firmware {
   readonly events: Observable<UnitEvent>;
-  private readonly store: Store;
+  readonly store: Store;
   private readonly parts: FirmwareParts;
   private readonly keyCycle: Actor<typeof keyCycleStatechart>;
   /** While a test runs. It is no child of `keyCycle`: XState's table of children would keep dead ones from the collector. */

@@ -58,7 +58,9 @@ export class TestSlice {
     this.outcomes = findings.outcomes;
     this.position = slot === 'on-demand' ? startOfTest() : findings.position;
     this.firstSession = this.position.session;
-    this.deadline = parts.sequencer.cycles + (budgetMs(this.settings, slot) * this.settings.clockHz) / 1000;
+    // In whole cycles, since how a fraction is rounded would depend on the cycles that the unit has run before.
+    const budget = Math.floor((budgetMs(this.settings, slot) * this.settings.clockHz) / 1000 + 1e-6);
+    this.deadline = parts.sequencer.cycles + budget;
     this.window = new WindowRecorder(parts.store, parts.sequencer, this.deadline);
   }
 

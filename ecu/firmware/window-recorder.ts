@@ -1,7 +1,7 @@
 /** When the firmware takes a signature window, of which patterns, and when it lets the window go. */
 import { sessionPatterns } from '../../bist/stumps/settings.js';
 import { windowRangeCycles } from '../../bist/stumps/window-cost.js';
-import { DebounceState, type FailEntry } from '../../proto/flash-codec.js';
+import { DebounceState, type FailEntry, type WindowProgress } from '../../proto/flash-codec.js';
 import type { Sequencer, WindowOrder } from './hal/hardware.js';
 import type { Store } from './memory/store.js';
 
@@ -32,6 +32,10 @@ export function noteOverflowedFailure({ findings: { window, records, outcomes, p
   const { session } = position;
   if (outcomes.get(session) !== 'failed' || records.inSession(session).some(wasInWindow)) window.outdate();
 }
+
+/** When an outdated window is due again. An intermittent defect looks like a new failure again and again, so the wait doubles. */
+export const nextWindowKeyCycle = ({ windowsBegun, begunKeyCycle, isOutdated }: WindowProgress): number =>
+  isOutdated ? begunKeyCycle + 2 ** (windowsBegun - 1) : Infinity;
 
 /** Fills the window in the time that a test has left of its slot, which ends in the cycle `deadline`. */
 export class WindowRecorder {
@@ -67,12 +71,10 @@ export class WindowRecorder {
     if (this.store.findings.window.hasChanged) this.store.commit();
   }
 
-  /** An intermittent defect looks like a new failure again and again, so the wait doubles with each window. */
   private get isDue(): boolean {
     const { window, records } = this.store.findings;
-    const { windowsBegun, begunKeyCycle, isOutdated } = window.progress;
     if (!window.exists) return window.capacity > 0 && records.all().some(showsDefect);
-    return isOutdated && this.store.counters.keyCycle >= begunKeyCycle + 2 ** (windowsBegun - 1);
+    return this.store.counters.keyCycle >= nextWindowKeyCycle(window.progress);
   }
 
   /** After the last failing session comes the first again. */

@@ -9,6 +9,8 @@ import type { StepResponses } from '../firmware/hal/hardware.js';
 import { Radiation } from './radiation.js';
 import { placeOfUpset } from './strikes.js';
 
+const nameOfRun = (occasion: string, run: number): string => `cell tests ${occasion} ${run}`;
+
 /** The scan chains during the cell tests. Like the flush, these have their own cycle count and random numbers. */
 export class CellFlushes {
   faults: ShiftFaults = new Map();
@@ -34,8 +36,17 @@ export class CellFlushes {
 
   /** A step finds what the earlier ones left in the cells, so a whole run is simulated as its first step begins. */
   apply(step: CellStep): StepResponses {
-    if (step === CELL_STEPS[0]) this.run(`cell tests ${this.occasion} ${this.runs++}`);
+    if (step === CELL_STEPS[0]) this.run(nameOfRun(this.occasion, this.runs++));
     return new Map(this.failures.filter(([, failure]) => failure.step === step));
+  }
+
+  /** Whether no upset comes in as many of an occasion's runs as fit into so many cycles. */
+  isQuiet(occasion: string, cycles: number): boolean {
+    const { radiation, sequence } = this;
+    radiation.sources = this.surroundings.sources;
+    for (let run = 0; run * sequence.periods < cycles; run++)
+      if (!radiation.isQuiet(nameOfRun(occasion, run), sequence.periods)) return false;
+    return true;
   }
 
   private run(occasion: string): void {
@@ -53,7 +64,7 @@ export class CellFlushes {
   /** Upsets are spread evenly over the cycles, whether those are long or short. */
   private upsets(occasion: string): { chain: number; leaving: number }[] {
     const { radiation, stumps, sequence } = this;
-    if (this.surroundings.sources.every(({ perMs }) => perMs === 0)) return [];
+    if (this.surroundings.isCalm) return [];
     radiation.sources = this.surroundings.sources;
     radiation.begin(occasion, 0);
     return radiation.between(0, sequence.periods).flatMap(({ cycle, target, place }) => {

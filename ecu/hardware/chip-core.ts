@@ -20,6 +20,8 @@ const NO_STRIKES: readonly Strike[] = [];
 /** Real logic under test, with its defects and the upsets that strike it. */
 export class ChipCore implements Core {
   readonly scan: ScanAccess;
+  /** Whether an upset struck the last run of a session. */
+  wasStruck = false;
   private readonly silicon: Silicon;
   private readonly misr: Misr;
   private readonly flushPath: FlushPath;
@@ -56,6 +58,20 @@ export class ChipCore implements Core {
     this.responses = responsesOf(this.settings, this.silicon, defects, this.seed);
   }
 
+  /** Whether the defects are sure to act in the sessions that have run just as they did the last time. */
+  get isRepeatable(): boolean {
+    return this.responses.isRepeatable;
+  }
+
+  /** Whether no upset comes on an occasion that spends so many cycles on the logic test and on flushes. */
+  isQuiet(occasion: string, cycles: { readonly test: number; readonly flush: number }): boolean {
+    return (
+      this.radiation.isQuiet(occasion, cycles.test) &&
+      this.flushPath.isQuiet(occasion, cycles.flush) &&
+      (this.cellFlushes?.isQuiet(occasion, cycles.flush) ?? true)
+    );
+  }
+
   begin(occasion: string, cycle: number): void {
     this.occasion = occasion;
     this.begunAt = cycle;
@@ -86,6 +102,7 @@ export class ChipCore implements Core {
 
   apply(session: number, cycle: number): bigint {
     const struck = this.struckPatterns(session, sessionPatterns(this.settings, session).count, cycle);
+    this.wasStruck = struck !== undefined;
     return struck ? this.misr.fold(0n, struck) : this.responses.signature(session);
   }
 

@@ -28,7 +28,7 @@ export class FlushPath {
     private readonly surroundings: Radiation,
     private readonly seed: number,
   ) {
-    this.radiation = new Radiation(seed, surroundings.clockHz);
+    this.radiation = new Radiation(seed, surroundings.clockHz, 'flush ');
   }
 
   begin(occasion: string): void {
@@ -38,7 +38,7 @@ export class FlushPath {
 
   flush(): FlushResponses {
     const { faults, brokenTree } = this;
-    if (faults.size === 0 && !brokenTree && this.isCalm) return NO_WRONG_RESPONSES;
+    if (faults.size === 0 && !brokenTree && this.surroundings.isCalm) return NO_WRONG_RESPONSES;
 
     const { start, flipped } = this.nextFlush();
     const responses = new Map(brokenTree?.flush(`${this.occasion} ${start}`));
@@ -54,8 +54,10 @@ export class FlushPath {
     return fabric.flush(setting, new Random(this.seed, 'paths', this.occasion, start), flipped);
   }
 
-  private get isCalm(): boolean {
-    return this.surroundings.sources.every(({ perMs }) => perMs === 0);
+  /** Whether no upset comes in so many cycles of an occasion's flushes. */
+  isQuiet(occasion: string, cycles: number): boolean {
+    this.radiation.sources = this.surroundings.sources;
+    return this.radiation.isQuiet(occasion, cycles);
   }
 
   /** The cycle at which it starts, and what upsets do to it. */
@@ -65,7 +67,7 @@ export class FlushPath {
     const start = cycles * this.flushes++;
     if (start === 0) {
       radiation.sources = this.surroundings.sources;
-      radiation.begin(`flush ${this.occasion}`, 0);
+      radiation.begin(this.occasion, 0);
     }
     const flipped = radiation.between(start, start + cycles).flatMap(({ cycle, target, place }) => {
       const { chain, depth } = placeOfUpset(this.stumps, place);

@@ -28,6 +28,10 @@ interface Process {
   next: number;
 }
 
+/** Each target as often as it has shares, to pick from. */
+export const lotteryOf = (targets: readonly UpsetTarget[] = UPSET_TARGETS): UpsetTarget[] =>
+  targets.flatMap((target) => new Array<UpsetTarget>(SHARES[target]).fill(target));
+
 const NO_UPSETS: readonly Upset[] = [];
 
 /** Decides when single-event upsets (SEUs, or soft errors) come, and where. */
@@ -35,23 +39,46 @@ export class Radiation {
   /** A change takes effect at the next `begin`. */
   sources: readonly UpsetSource[] = [];
   private processes: Process[] = [];
-  private random = new Random();
+  private readonly stem: Random;
+  private readonly random = new Random();
+  private readonly forecast = new Random();
   private earliest = Infinity;
 
+  /** Parts of the test that count their own cycles get their own random numbers, by a `name` that ends in a space. */
   constructor(
-    private readonly seed: number,
+    seed: number,
     readonly clockHz: number,
-  ) {}
+    name = '',
+  ) {
+    this.stem = new Random(seed, 'upsets', name);
+  }
+
+  get isCalm(): boolean {
+    return this.sources.every(({ perMs }) => perMs === 0);
+  }
+
+  /** Whether no upset comes within so many cycles after `begin(occasion)`. It draws what `begin` would. */
+  isQuiet(occasion: string, cycles: number): boolean {
+    const cyclesAMs = this.clockHz / 1000;
+    const random = this.forecast.restart(this.stem, occasion);
+    for (const { perMs, fromMs = 0, untilMs = Infinity } of this.sources) {
+      if (perMs === 0) continue;
+      // The one cycle more allows for `begin`, which rounds otherwise.
+      const end = Math.min(cycles, untilMs * cyclesAMs) + 1;
+      if (fromMs * cyclesAMs + random.exponential(perMs / cyclesAMs) < end) return false;
+    }
+    return true;
+  }
 
   begin(occasion: string, cycle: number): void {
     const cyclesAMs = this.clockHz / 1000;
-    this.random = new Random(this.seed, 'upsets', occasion);
+    this.random.restart(this.stem, occasion);
     this.processes = this.sources
       .filter(({ perMs }) => perMs > 0)
-      .map(({ perMs, targets = UPSET_TARGETS, fromMs = 0, untilMs = Infinity }) => ({
+      .map(({ perMs, targets, fromMs = 0, untilMs = Infinity }) => ({
         perCycle: perMs / cyclesAMs,
         until: cycle + untilMs * cyclesAMs,
-        lottery: targets.flatMap((target) => new Array<UpsetTarget>(SHARES[target]).fill(target)),
+        lottery: lotteryOf(targets),
         next: cycle + fromMs * cyclesAMs + this.random.exponential(perMs / cyclesAMs),
       }));
     this.earliest = 0;

@@ -6,6 +6,8 @@ import { Silicon } from './silicon.js';
 
 /** What a chip with defects answers to whole sessions, upsets aside. Each call is another run of the session. */
 export interface SessionResponses {
+  /** Whether every session that has run so far is sure to give the same answer again. */
+  readonly isRepeatable: boolean;
   begin(occasion: string): void;
   /** What each pattern leaves on its own. The caller may change the result. */
   patterns(session: number): BigUint64Array;
@@ -29,6 +31,7 @@ interface SessionTable {
  * act.
  */
 class TabulatedResponses implements SessionResponses {
+  isRepeatable = true;
   private readonly misr: Misr;
   private readonly activations: readonly number[];
   /** Variant n has the defects whose bits are set in n. */
@@ -97,12 +100,14 @@ class TabulatedResponses implements SessionResponses {
     const sensitive = [...quiet.keys()]
       .filter((index) => others.some((other) => other[index] !== quiet[index]))
       .map((index) => ({ index, signatures: answers.map((answer) => answer[index]) }));
+    if (sensitive.length > 0) this.isRepeatable = false;
     return { signature: this.misr.fold(0n, quiet), sensitive };
   }
 }
 
 /** Simulates every run. The nth runs of neighbouring sessions share a block of patterns. */
 class SimulatedResponses implements SessionResponses {
+  readonly isRepeatable = false;
   private occasion = '';
   private readonly runs: Uint32Array;
 

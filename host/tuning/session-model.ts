@@ -9,6 +9,11 @@ export interface UpsetExposure {
   readonly shifts: number;
   /** Upsets a millisecond that reach the signature. Those that the logic masks do not count. */
   readonly upsetRate: number;
+  /**
+   * The chance that two of those, each alone in a run of one session, leave the same signature. By default all upsets
+   * are taken to strike the MISR, where they are least varied: it is then about one in the session's cycles.
+   */
+  readonly coincidence?: number;
 }
 
 /** How one session of a fault-free chip ends, retries included. The first three chances add up to 1. */
@@ -33,6 +38,8 @@ export interface SessionOdds {
 export interface SessionModel {
   readonly clean: SessionOdds;
   readonly tainted: SessionOdds;
+  /** The chance that two runs which upsets have failed give the same signature. */
+  readonly alike: number;
 }
 
 /** Runs that a session may have beyond its attempts. */
@@ -74,36 +81,34 @@ function combinations(items: number, chosen: number): number {
   return chosen === 0 ? 1 : (combinations(items - 1, chosen - 1) * items) / chosen;
 }
 
-/**
- * The chance that upsets give `runs` runs the same wrong signature. It takes them all to strike the MISR, where they are
- * least varied: a lone one can leave about as many different signatures as the session has cycles.
- */
-function alikeChance(runs: number, upsets: number, cycles: number, misrWidth: number): number {
+/** The chance that upsets give `runs` runs the same wrong signature, if a lone one can leave so many `signatures`. */
+function alikeChance(runs: number, upsets: number, signatures: number, misrWidth: number): number {
   let chance = (-Math.expm1(-upsets)) ** runs * 2 ** (-misrWidth * (runs - 1));
   for (let count = 1, exactly = Math.exp(-upsets), variety = 1; count <= 4; count++) {
     exactly *= upsets / count;
-    variety *= Math.max(1, cycles / count);
+    variety *= Math.max(1, signatures / count);
     chance += exactly ** runs / variety ** (runs - 1);
   }
   return chance;
 }
 
 /** An estimate on the high side. Either a signature is confirmed, or it comes twice and every further run is hit too. */
-function repeatedByChance(settings: PlanSettings, upsets: number, cycles: number): number {
+function repeatedByChance(settings: PlanSettings, upsets: number, signatures: number): number {
   const runs = settings.attempts + extraRuns(settings);
   const alike = (count: number, among: number): number =>
-    combinations(among, count) * alikeChance(count, upsets, cycles, settings.misrWidth);
+    combinations(among, count) * alikeChance(count, upsets, signatures, settings.misrWidth);
   return alike(PROOF.usual, runs) + alike(2, settings.attempts) * (-Math.expm1(-upsets)) ** (runs - 2);
 }
 
 export function modelSession(
   settings: PlanSettings,
-  { shifts, upsetRate }: UpsetExposure,
+  { shifts, upsetRate, coincidence }: UpsetExposure,
   session: number,
 ): SessionModel {
   const length = sessionCycles(settings, shifts, session);
   const upsets = (upsetRate * 1000 * (length - compareCycles(settings))) / settings.clockHz;
   const [quiet, hit] = [Math.exp(-upsets), -Math.expm1(-upsets)];
+  const signatures = coincidence === undefined ? length : 1 / coincidence;
   const alias = 2 ** -referenceBits(settings, session);
   const caught = hit * (1 - alias);
   // With one attempt nothing can repeat, and either rule takes any failure for a defect.
@@ -116,7 +121,7 @@ export function modelSession(
     right: runs * quiet,
     slipped: runs * hit * alias,
     failed,
-    condemned: needsRepeat ? Math.min(failed, repeatedByChance(settings, upsets, length)) : failed,
+    condemned: needsRepeat ? Math.min(failed, repeatedByChance(settings, upsets, signatures)) : failed,
     proven: 0,
     cycles: cyclesOf(runs),
     confirmationCycles: 0,
@@ -135,5 +140,6 @@ export function modelSession(
     cycles: cyclesOf(mixed(runs, later.runs)),
     confirmationCycles: mixed(0, cyclesOf(first.runs) - cyclesOf(later.runs)),
   };
-  return { clean, tainted };
+  const alike = hit > 0 ? alikeChance(2, upsets, signatures, settings.misrWidth) / hit ** 2 : 0;
+  return { clean, tainted, alike };
 }

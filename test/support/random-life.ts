@@ -4,10 +4,10 @@ import { USUAL_TRIP } from '../../ecu/unit.js';
 import { buildUnit } from '../../host/simulation/simulated-unit.js';
 import { randomChainDefects, randomCircuit } from './random-circuit.js';
 
-const circuit = randomCircuit(3, 120);
+export const circuit = randomCircuit(3, 120);
 
 /** A small plan, with every option that changes what the firmware keeps. A session takes as many milliseconds as a pattern takes cycles. */
-function randomPlan(random, sessionLength) {
+export function randomPlan(random, sessionLength) {
   const slots = random.pick([
     [Infinity, 0],
     [0, Infinity],

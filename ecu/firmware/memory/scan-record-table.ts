@@ -24,6 +24,11 @@ export class ScanRecordTable<Entry extends ScanEntryLife> {
     this.hasChanged = true;
   }
 
+  update(revised: <Known extends ScanEntryLife>(entry: Known) => Known): void {
+    this.entries = this.entries.map(revised);
+    this.hasChanged = true;
+  }
+
   remove(isObsolete: (entry: Entry) => boolean): void {
     if (!this.entries.some(isObsolete)) return;
     this.entries = this.entries.filter((entry) => !isObsolete(entry));

@@ -151,6 +151,13 @@ export class Store {
     this.rewrite();
   }
 
+  /** Writes the whole state anew, under the given counters. Only a simulation that skips key cycles does this. */
+  overwrite(counters: Omit<Counters, 'timeMs'>): void {
+    this.counters = { ...counters, timeMs: this.poweredUpAtMs + this.hardware.sense().timeMs };
+    this.takeChange();
+    this.rewrite();
+  }
+
   private write(casp: CaspState | undefined): void {
     this.stamp();
     if (!this.journal.append(encodeChange({ ...this.takeChange(), casp }))) this.rewrite();
