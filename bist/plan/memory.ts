@@ -8,11 +8,11 @@ import { FLUSH_BITS, MOST_CHAIN_RECORDS } from '../scan/flush.js';
 import { CELL_STEPS, cellSequenceOf, countBitsOf } from '../scan/internal/sequence.js';
 import { layoutOf, type PathLayout } from '../scan/reconfigurable/layout.js';
 import { CONFIRMATION_RUNS } from '../stumps/confirmation.js';
+import { timingOf, type ScanTiming } from '../stumps/cost.js';
 import { referenceBits } from '../stumps/golden-signatures.js';
-import { seedBits } from '../stumps/prpg.js';
+import { prpgOf, seedBits } from '../stumps/prpg.js';
 import { sessionCount, windowCapacity, type PlanSettings } from '../stumps/settings.js';
-import { shiftCount } from '../stumps/stumps.js';
-import { mostWindowRanges } from '../stumps/window-cost.js';
+import { mostWindowRanges, mostWindowSessions } from '../stumps/window-cost.js';
 import type { Plan } from './plan.js';
 
 /** The entries of its history that a unit keeps. */
@@ -25,29 +25,31 @@ export interface OnChipMemory {
   readonly seedBytes: number;
   /** The fail records, the outcome of each session, and the overflow signatures. */
   readonly failMemoryBytes: number;
-  /** The signatures of single patterns that are taken once a defect is confirmed. */
+  /** The signatures of single patterns that are taken once a defect is confirmed, and the PRPG's state for their sessions. */
   readonly windowBytes: number;
   readonly chainRecordBytes: number;
   /** The path records, the cell records and the mask of a shared compactor, if the plan has those options. */
   readonly scanHardwareBytes: number;
   /** For blocks that are tested while driving: their tests, dictionaries, findings and schedule. */
   readonly caspBytes: number;
-  /** The counters, the position of a test that goes on, the history, and what records need to be debounced and aged. */
+  /** The counters, the position of a test with the PRPG's snapshots, the history, and what records need to be debounced and aged. */
   readonly stateBytes: number;
   readonly totalBytes: number;
 }
 
 /** What the memory depends on, besides the settings. */
-export interface ChipShape {
+export interface ChipShape extends ScanTiming {
+  readonly prpgWidth: number;
+  /** Of all the seeds together. */
   readonly seedBits: number;
-  readonly shifts: number;
   readonly paths?: PathLayout;
   readonly casp?: CaspProgram;
 }
 
-export const chipShapeOf = (plan: Plan): ChipShape => ({
+export const chipShapeOf = (plan: Pick<Plan, 'settings' | 'stumps' | 'casp'>): ChipShape => ({
+  ...timingOf(plan.stumps),
+  prpgWidth: prpgOf(plan.stumps).width,
   seedBits: seedBits(plan.stumps),
-  shifts: shiftCount(plan.stumps),
   paths: layoutOf(plan),
   casp: plan.casp,
 });
@@ -87,7 +89,7 @@ function failMemoryBytes(settings: PlanSettings): number {
   return settings.failMemory * record + bytes(3 * sessions) + settings.overflowSignatures * signature;
 }
 
-function windowBytes(settings: PlanSettings): number {
+function windowBytes(settings: PlanSettings, prpgWidth: number): number {
   const capacity = windowCapacity(settings);
   if (capacity === 0) return 0;
   const [session, count] = [bytes(Math.log2(sessionCount(settings) + 1)), bytes(Math.log2(capacity + 1))];
@@ -95,17 +97,18 @@ function windowBytes(settings: PlanSettings): number {
   const ranges = mostWindowRanges(settings) * (session + count + KEY_CYCLE);
   // The windows begun; and the latest one's key cycle, room and next session, and whether it is outdated.
   const progress = 1 + KEY_CYCLE + count + session + FLAGS;
-  return capacity * bytes(settings.misrWidth) + ranges + progress;
+  return capacity * bytes(settings.misrWidth) + ranges + progress + mostWindowSessions(settings) * bytes(prpgWidth);
 }
 
-function stateBytes(settings: PlanSettings, paths?: PathLayout): number {
+function stateBytes(settings: PlanSettings, { prpgWidth, paths }: ChipShape): number {
   const [session, signature] = [bytes(Math.log2(sessionCount(settings) + 1)), bytes(settings.misrWidth)];
   // The revision, whole tests and overflows; the last id; key cycles and tested ones; the time; and short tests left.
   const counters = 3 * COUNT + ID + 2 * KEY_CYCLE + TIME + 1;
   // A session that is suspended keeps its start, and the wrong signature of each run but the one that settles it.
   const hasConfirmation = settings.rule === 'signature' && settings.attempts > 1;
   const runs = settings.attempts + (hasConfirmation ? CONFIRMATION_RUNS : 0);
-  const position = session + FLAGS + runs * signature;
+  // A session is compared once the next one's first pattern is loaded, so the PRPG's state is kept for both.
+  const position = session + FLAGS + runs * signature + 2 * bytes(prpgWidth);
   const history = HISTORY_LENGTH * (KEY_CYCLE + FLAGS + 4 * session);
   // Every record ages from the key cycle of its last occurrence, and a fail record counts its occurrences in a row.
   const scanRecords = MOST_CHAIN_RECORDS * (settings.cellTests ? 2 : 1) + (paths?.partitions.length ?? 0);
@@ -137,18 +140,19 @@ function caspBytes({ blocks }: CaspProgram): number {
 }
 
 /** The one count of memory behind every total, limit and recommendation. */
-export function onChipMemory(settings: PlanSettings, { seedBits, shifts, paths, casp }: ChipShape): OnChipMemory {
+export function onChipMemory(settings: PlanSettings, shape: ChipShape): OnChipMemory {
+  const { prpgWidth, seedBits, shifts, paths, casp } = shape;
   const last = sessionCount(settings) - 1;
   const parts = {
     referenceBytes: bytes(last * referenceBits(settings, 0) + referenceBits(settings, last)),
     seedBytes: bytes(seedBits),
     failMemoryBytes: failMemoryBytes(settings),
-    windowBytes: windowBytes(settings),
+    windowBytes: windowBytes(settings, prpgWidth),
     chainRecordBytes: CHAIN_RECORDS_BYTES,
     scanHardwareBytes:
       (paths ? pathRecordsBytes(paths) : 0) + cellRecordsBytes(settings, shifts) + compactorMaskBytes(settings),
     caspBytes: casp ? caspBytes(casp) : 0,
-    stateBytes: stateBytes(settings, paths),
+    stateBytes: stateBytes(settings, shape),
   };
   return { ...parts, totalBytes: sum(Object.values(parts)) };
 }

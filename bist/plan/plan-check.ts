@@ -8,6 +8,7 @@ import { degreeOf } from '../stumps/polynomial.js';
 import { storedSeedCount } from '../stumps/prpg.js';
 import { checkSettings, sessionCount } from '../stumps/settings.js';
 import { cellCount, MAX_LFSR_WIDTH, PHASE_TAPS, type Stumps } from '../stumps/stumps.js';
+import { checkLbistSettings } from './lbist-check.js';
 import type { Plan } from './plan.js';
 
 // The kernel checks no bounds, so a plan from a file must prove that it is well formed.
@@ -121,7 +122,8 @@ export function checkPlan({ circuit, settings, stumps, signatures, casp }: Plan)
     checkTestPoints(logic);
   }
   demand(!casp || isWellFormed(casp), 'blocks');
-  checkStumps(stumps, cellCount(circuit));
+  if (stumps.described) checkLbistSettings(settings);
+  else checkStumps(stumps, cellCount(circuit));
   if (stumps.reseeding) {
     const { firstPattern } = stumps.reseeding;
     demand(firstPattern >= 1 && firstPattern + storedSeedCount(stumps) === settings.patterns, 'stored seeds');

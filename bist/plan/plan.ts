@@ -6,7 +6,7 @@ import { checkChainCount } from '../scan/reconfigurable/layout.js';
 import { FaultGrader } from '../sim/grader.js';
 import { testPatterns } from '../sim/patterns.js';
 import { Simulator } from '../sim/simulator.js';
-import { checkSessionFitsSlot } from '../stumps/cost.js';
+import { checkSessionFitsSlot, timingOf } from '../stumps/cost.js';
 import { misrOf } from '../stumps/misr.js';
 import {
   checkSettings,
@@ -17,7 +17,7 @@ import {
   withChoices,
   type PlanSettings,
 } from '../stumps/settings.js';
-import { defaultChainCount, designStumps, shiftCount, type Stumps } from '../stumps/stumps.js';
+import { defaultChainCount, designStumps, type Stumps } from '../stumps/stumps.js';
 
 /** A circuit with its logic BIST: all that is needed to flash a unit, and later to diagnose it. */
 export interface Plan {
@@ -78,6 +78,6 @@ export function assemblePlan(circuit: Circuit, wanted: PlanSettings, stumps: Stu
 /** The same hardware and patterns, cut into other sessions or checked in another way. */
 export function withSessions(plan: Omit<Plan, 'settings' | 'signatures'>, settings: PlanSettings): Plan {
   checkChainCount(settings, plan.stumps.chains.length);
-  checkSessionFitsSlot(settings, shiftCount(plan.stumps));
+  checkSessionFitsSlot(settings, timingOf(plan.stumps));
   return { ...plan, settings, signatures: goldenSignatures(plan.circuit, plan.stumps, settings) };
 }

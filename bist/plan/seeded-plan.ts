@@ -7,11 +7,10 @@ import type { Circuit } from '../netlist/circuit.js';
 import { FaultGrader } from '../sim/grader.js';
 import { testPatterns } from '../sim/patterns.js';
 import { testTimeMs } from '../stumps/cost.js';
-import { seedBits } from '../stumps/prpg.js';
 import type { PlanSettings } from '../stumps/settings.js';
-import { designStumps, shiftCount } from '../stumps/stumps.js';
+import { designStumps } from '../stumps/stumps.js';
 import { findDistinguishingSeeds, type DistinguishingSeeds, type Resolutions } from './distinguish.js';
-import { onChipMemory } from './memory.js';
+import { chipShapeOf, onChipMemory } from './memory.js';
 import { assemblePlan, settingsFor, type Plan, type WorkOptions } from './plan.js';
 import { findTopUpSeeds } from './top-up.js';
 
@@ -36,9 +35,9 @@ export interface SeededPlan {
 type SelfTest = Pick<Plan, 'settings' | 'stumps'>;
 
 function costOf(plan: SelfTest): { romBytes: number; testTimeMs: number } {
-  const shifts = shiftCount(plan.stumps);
-  const { referenceBytes, seedBytes } = onChipMemory(plan.settings, { seedBits: seedBits(plan.stumps), shifts });
-  return { romBytes: referenceBytes + seedBytes, testTimeMs: testTimeMs(plan.settings, shifts) };
+  const shape = chipShapeOf(plan);
+  const { referenceBytes, seedBytes } = onChipMemory(plan.settings, shape);
+  return { romBytes: referenceBytes + seedBytes, testTimeMs: testTimeMs(plan.settings, shape) };
 }
 
 function reportOn({ seeds, before, after }: DistinguishingSeeds, without: SelfTest, whole: SelfTest): ResolutionReport {

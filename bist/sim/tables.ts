@@ -2,7 +2,7 @@ import { sourceCount, type Circuit, type Cover } from '../netlist/circuit.js';
 import { fanoutOf } from '../netlist/fanout.js';
 import { degreeOf } from '../stumps/polynomial.js';
 import { feedbackStages } from '../stumps/prpg.js';
-import { cellWeights, PHASE_TAPS, shiftCount, type Stumps } from '../stumps/stumps.js';
+import { cellWeights, shiftCount, type Stumps } from '../stumps/stumps.js';
 
 /** What the kernel is given to read: arrays and numbers, under the names in kernel/memory.ts. */
 export interface KernelTables {
@@ -35,31 +35,43 @@ export function circuitTables(circuit: Circuit): KernelTables {
   };
 }
 
-/** For each source, the bits of the LFSR's sequence whose sum it holds just before the last shift. */
-function sourceTapsOf(circuit: Circuit, stumps: Stumps): Uint32Array {
-  const taps = new Uint32Array(PHASE_TAPS * sourceCount(circuit));
+/** The words of a `SourceFeed` in kernel/patterns.ts. */
+const FEED_WORDS = 4;
+
+/** For each source, the bits of the LFSR's sequence whose sum it holds before the last shift, and after it. */
+function feedTables(circuit: Circuit, stumps: Stumps): KernelTables['arrays'] {
+  const [sources, shifts] = [sourceCount(circuit), shiftCount(stumps)];
+  const sourceFeeds = new Uint32Array(FEED_WORDS * sources);
+  const taps: number[] = [];
+  // The last cell of a chain of `shifts` cells launches from a bit of the response before. It is taken not to change.
+  const feed = (source: number, tapCount: number, time: number): void =>
+    sourceFeeds.set([taps.length, tapCount, Math.max(0, time - 1), time], FEED_WORDS * source);
   stumps.chains.forEach((chain, index) => {
     chain.forEach((cell, depth) => {
-      const entered = shiftCount(stumps) - 2 - depth;
-      if (cell < sourceCount(circuit))
-        taps.set(
-          stumps.phaseTaps[index].map((stage) => entered + stage),
-          PHASE_TAPS * cell,
-        );
+      if (cell < sources) feed(cell, stumps.phaseTaps[index].length, shifts - 1 - depth);
     });
+    taps.push(...stumps.phaseTaps[index]);
   });
-  return taps;
+  const levels = [[], [degreeOf(stumps.lfsrPolynomial) + shifts]];
+  for (const { input, from } of stumps.inputs ?? []) {
+    const [own, time] = typeof from === 'number' ? [levels[from], 0] : [from, shifts];
+    feed(input, own.length, time);
+    taps.push(...own);
+  }
+  return { sourceFeeds, phaseTaps: Uint32Array.from(taps) };
 }
 
 export function stumpsTables(circuit: Circuit, stumps: Stumps): KernelTables {
   const feedbackTaps = Uint32Array.from(feedbackStages(stumps));
   const misrWidth = degreeOf(stumps.misrPolynomial);
+  const weights = new BigUint64Array(circuit.captures.length);
+  weights.set(cellWeights(stumps).subarray(circuit.inputCount));
   return {
     arrays: {
       feedbackTaps,
-      sourceTaps: sourceTapsOf(circuit, stumps),
+      ...feedTables(circuit, stumps),
       misrFeedback: BigUint64Array.of(BigInt.asUintN(misrWidth, stumps.misrPolynomial)),
-      weights: cellWeights(stumps).subarray(circuit.inputCount),
+      weights,
     },
     numbers: {
       seedBits: degreeOf(stumps.lfsrPolynomial),

@@ -1,6 +1,7 @@
 import { derived } from '../derived.js';
 import { outputCount, sourceCount, type Circuit } from '../netlist/circuit.js';
 import { Random } from '../random.js';
+import type { Lbist } from './lbist.js';
 import { maskOf, primitivePolynomial, successiveStates } from './polynomial.js';
 import { SETTING_LIMITS, type PlanSettings } from './settings.js';
 
@@ -20,6 +21,9 @@ const WIRING_TRIES = 20;
  *
  * Scan cells are numbered inputs first, then flip-flops, then outputs. An input's wrapper cell drives the logic and
  * captures 0; an output's only captures.
+ *
+ * This is the normal form of its description (lbist.ts). Stage i of the LFSR holds the bit that leaves it i shifts later,
+ * and the MISR is in Galois form.
  */
 export interface Stumps {
   readonly lfsrPolynomial: bigint;
@@ -28,10 +32,20 @@ export interface Stumps {
   readonly phaseTaps: readonly (readonly number[])[];
   /** The cells of each chain, from scan-in to scan-out. */
   readonly chains: readonly Uint32Array[];
-  /** The MISR stages that each chain feeds, as a bit mask. A chain is cut off once its last cell has left. */
+  /** The MISR stages that each chain feeds, as a bit mask. */
   readonly misrTaps: readonly bigint[];
   readonly misrPolynomial: bigint;
   readonly reseeding?: Reseeding;
+  /** The inputs that have no wrapper cell. */
+  readonly inputs?: readonly InputDrive[];
+  /** What the fields above follow from, if somebody else designed the hardware. */
+  readonly described?: Lbist;
+}
+
+export interface InputDrive {
+  readonly input: number;
+  /** The level at which it is held, or the PRPG stages whose XOR it follows. */
+  readonly from: 0 | 1 | readonly number[];
 }
 
 /** Deterministic patterns that follow the pseudo-random ones. Before each, the LFSR is loaded from memory. */
@@ -57,16 +71,17 @@ export const defaultChainCount = (circuit: Circuit): number =>
   Math.min(SETTING_LIMITS.chains[1], naturalChains(circuit).length);
 
 /**
- * Shifts a pattern: one more than the longest chain. The last shift launches the transitions, and with the extra one no
- * cell then holds a bit of the previous response, so that a pattern's result depends on nothing but its seed.
+ * Shifts a pattern. bisd takes one more than the longest chain. The last shift launches the transitions, and with the
+ * extra one no cell then holds a bit of the previous response, so that a pattern's result depends on nothing but its seed.
  */
-export const shiftCount = derived((stumps: Pick<Stumps, 'chains'>): number =>
-  stumps.chains.reduce((longest, chain) => Math.max(longest, chain.length + 1), 0),
+export const shiftCount = derived(
+  ({ chains, described }: Pick<Stumps, 'chains' | 'described'>): number =>
+    described?.shifts ?? chains.reduce((longest, chain) => Math.max(longest, chain.length + 1), 0),
 );
 
-/** The same as `cellCount`, but from the chains instead of the circuit. */
+/** The same as `cellCount`, but from the chains instead of the circuit. It stops at the last cell that is in a chain. */
 export const cellsIn = derived(({ chains }: Pick<Stumps, 'chains'>): number =>
-  chains.reduce((cells, chain) => cells + chain.length, 0),
+  chains.reduce((cells, chain) => chain.reduce((most, cell) => Math.max(most, cell + 1), cells), 0),
 );
 
 /** For each scan cell, the signature that a lone 1 in it leaves by the end of its pattern's unload. */

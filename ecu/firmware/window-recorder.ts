@@ -54,7 +54,7 @@ export class WindowRecorder {
     const session = this.failingSessionFrom(isBegun ? progress.nextSession : 0);
     if (session === undefined) return undefined;
     const patterns = Math.min(sessionPatterns(program.settings, session).count, isBegun ? progress.room : capacity);
-    const end = this.sequencer.cycles + windowRangeCycles(program.misr.shifts, patterns);
+    const end = this.sequencer.cycles + windowRangeCycles(program.settings, program.timing, session, patterns);
     return end <= this.deadline ? { session, patterns } : undefined;
   }
 

@@ -73,15 +73,15 @@ export class ScanSequencer implements Sequencer {
 
   waitForInterrupt(): Interrupt | Flushed | Stepped | SignaturesRead | undefined {
     const { order, core } = this;
-    const { settings, misr } = this.program;
+    const { settings, timing } = this.program;
     if (!order) throw new Error('the sequencer was not started');
     if (order === 'flush' || 'setting' in order) return this.flush(order);
     if ('step' in order) return this.testCells(order.step);
     if ('patterns' in order) return this.readEach(order);
     let { session, startSignature } = order;
-    for (let load = order.reload ? misr.shifts : 0; session < order.until; session++, load = 0) {
+    for (let load = order.reload ? timing.shifts : 0; session < order.until; session++, load = 0) {
       const from = this.cycles;
-      const needed = load + sessionCycles(settings, misr.shifts, session);
+      const needed = load + sessionCycles(settings, timing, session);
       if (from + needed > order.deadline && this.supply.isOn) return { type: 'deadline', session, startSignature };
       this.cycles += this.supply.drawCycles(needed);
       if (!this.supply.isOn) return undefined;
@@ -110,11 +110,15 @@ export class ScanSequencer implements Sequencer {
   }
 
   private readEach({ session, patterns }: WindowOrder): SignaturesRead | undefined {
-    const [from, { shifts }] = [this.cycles, this.program.misr];
-    this.cycles += this.supply.drawCycles(windowRangeCycles(shifts, patterns));
+    const [from, { settings, timing }] = [this.cycles, this.program];
+    this.cycles += this.supply.drawCycles(windowRangeCycles(settings, timing, session, patterns));
     if (!this.supply.isOn) return undefined;
     this.core.load(session, from);
-    return { type: 'signaturesRead', session, signatures: [...this.core.applyEach(session, patterns, from + shifts)] };
+    return {
+      type: 'signaturesRead',
+      session,
+      signatures: [...this.core.applyEach(session, patterns, from + timing.shifts)],
+    };
   }
 
   private compare(session: number, start: bigint, own: bigint): Run {

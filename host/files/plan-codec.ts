@@ -6,13 +6,9 @@ import type { Stumps } from '../../bist/stumps/stumps.js';
 import { bisd } from '../../proto/generated/plan.js';
 import { decodeCasp, encodeCasp } from './casp-codec.js';
 import { alignedCopy, bytesOf, decodeCircuit, encodeCircuit, present } from './circuit-codec.js';
+import { decodeHardware, encodeHardware } from './hardware-codec.js';
 
 const wire = bisd.plan;
-
-function fromHex(digits: string | null | undefined): bigint {
-  if (!/^[\da-f]{1,1024}$/.test(digits ?? '')) throw new RangeError('it holds a malformed polynomial');
-  return BigInt(`0x${String(digits)}`);
-}
 
 export function encodePlan({ circuit, settings, stumps, signatures, coverage, casp }: Plan): Uint8Array {
   return wire.Plan.encode({
@@ -22,38 +18,11 @@ export function encodePlan({ circuit, settings, stumps, signatures, coverage, ca
       reference: formatReference(settings.reference),
       windowPatterns: settings.windowPatterns || undefined,
     },
-    stumps: {
-      lfsrPolynomial: stumps.lfsrPolynomial.toString(16),
-      lfsrSeed: stumps.lfsrSeed.toString(16),
-      misrPolynomial: stumps.misrPolynomial.toString(16),
-      chains: stumps.chains.map((cells, chain) => ({
-        cells: bytesOf(cells),
-        phaseTaps: [...stumps.phaseTaps[chain]],
-        misrTaps: stumps.misrTaps[chain].toString(16),
-      })),
-      reseeding: stumps.reseeding && { ...stumps.reseeding, seeds: bytesOf(stumps.reseeding.seeds) },
-    },
+    ...encodeHardware(stumps),
     signatures: bytesOf(signatures),
     ...coverage,
     casp: casp && encodeCasp(casp),
   }).finish();
-}
-
-function decodeStumps(stored: bisd.plan.Stumps): Stumps {
-  return {
-    lfsrPolynomial: fromHex(stored.lfsrPolynomial),
-    lfsrSeed: fromHex(stored.lfsrSeed),
-    phaseTaps: stored.chains.map((chain) => chain.phaseTaps ?? []),
-    chains: stored.chains.map((chain) => new Uint32Array(alignedCopy(chain.cells))),
-    misrTaps: stored.chains.map((chain) => fromHex(chain.misrTaps)),
-    misrPolynomial: fromHex(stored.misrPolynomial),
-    ...(stored.reseeding && {
-      reseeding: {
-        firstPattern: stored.reseeding.firstPattern ?? 0,
-        seeds: new Int32Array(alignedCopy(stored.reseeding.seeds)),
-      },
-    }),
-  };
 }
 
 function decodeSettings(stored: bisd.plan.Settings, stumps: Stumps): PlanSettings {
@@ -89,9 +58,10 @@ function decodeCoverage(stored: bisd.plan.Plan['stuckAt']): ModelCoverage {
 /** Decodes without checking that the parts fit together. */
 export function decodePlan(payload: Uint8Array): Plan {
   const stored = wire.Plan.decode(payload);
-  const stumps = decodeStumps(new wire.Stumps(present(stored.stumps, 'scan hardware')));
+  const circuit = decodeCircuit(new wire.Circuit(present(stored.circuit, 'circuit')));
+  const stumps = decodeHardware(stored, circuit);
   return {
-    circuit: decodeCircuit(new wire.Circuit(present(stored.circuit, 'circuit'))),
+    circuit,
     settings: decodeSettings(new wire.Settings(present(stored.settings, 'settings')), stumps),
     stumps,
     signatures: new BigUint64Array(alignedCopy(stored.signatures)),

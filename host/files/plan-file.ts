@@ -25,7 +25,7 @@ export function fingerprintOf(plan: Plan): string {
 }
 
 /** The oldest version that can hold the plan, so that an older bisd refuses only what it would misread. */
-const versionOf = ({ circuit }: Plan): number => (circuit.testPoints ? 2 : 1);
+const versionOf = ({ circuit, stumps }: Plan): number => ((circuit.testPoints ?? stumps.described) ? 2 : 1);
 
 export function planToBytes(plan: Plan): Buffer {
   const payload = encodePlan(plan);

@@ -4,11 +4,10 @@ import { coverageGapsOf, type CoverageGap } from '../../bist/netlist/coverage-ga
 import { flushCost, hardwareCosts, type FlushCost, type HardwareCost } from '../../bist/plan/hardware-cost.js';
 import { chipShapeOf, onChipMemory, type OnChipMemory } from '../../bist/plan/memory.js';
 import type { Plan } from '../../bist/plan/plan.js';
-import { testTimeMs } from '../../bist/stumps/cost.js';
+import { testCycles, testTimeMs } from '../../bist/stumps/cost.js';
 import { degreeOf } from '../../bist/stumps/polynomial.js';
 import { storedSeedCount } from '../../bist/stumps/prpg.js';
 import { formatReference, sessionCount, type PlanSettings } from '../../bist/stumps/settings.js';
-import { shiftCount } from '../../bist/stumps/stumps.js';
 import { windowCycles } from '../../bist/stumps/window-cost.js';
 import { fingerprintOf } from '../files/plan-file.js';
 import { formatBytes, formatCount, formatHertz, formatMilliseconds, plural } from '../numbers/format.js';
@@ -32,6 +31,8 @@ export interface PlanSummary {
   readonly seededPatterns: number;
   readonly coverage: Coverage;
   readonly coverageGaps: readonly CoverageGap[];
+  /** Of a test in which no session is repeated. */
+  readonly testCycles: number;
   readonly testTimeMs: number;
   /** The most that a unit with a defect spends on its signature window, after the test. 0 without a window. */
   readonly windowTimeMs: number;
@@ -47,19 +48,21 @@ export interface PlanSummary {
 
 export function summarisePlan(plan: Plan): PlanSummary {
   const { circuit, settings, stumps, coverage } = plan;
+  const shape = chipShapeOf(plan);
   return {
     fingerprint: fingerprintOf(plan),
     circuit: summariseCircuit(circuit),
     settings: { ...settings, reference: formatReference(settings.reference) },
     sessions: sessionCount(settings),
-    shiftsPerPattern: shiftCount(stumps),
+    shiftsPerPattern: shape.shifts,
     lfsrWidth: degreeOf(stumps.lfsrPolynomial),
     seededPatterns: storedSeedCount(stumps),
     coverage,
     coverageGaps: coverageGapsOf(circuit),
-    testTimeMs: testTimeMs(settings, shiftCount(stumps)),
-    windowTimeMs: (1000 * windowCycles(settings, shiftCount(stumps))) / settings.clockHz,
-    memory: onChipMemory(settings, chipShapeOf(plan)),
+    testCycles: testCycles(settings, shape),
+    testTimeMs: testTimeMs(settings, shape),
+    windowTimeMs: (1000 * windowCycles(settings, shape)) / settings.clockHz,
+    memory: onChipMemory(settings, shape),
     flush: flushCost(plan),
     hardware: hardwareCosts(plan),
     trees: summariseTrees(circuit),

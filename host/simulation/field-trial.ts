@@ -1,8 +1,7 @@
 import { formatDefect } from '../../bist/faults/injection.js';
 import type { Plan } from '../../bist/plan/plan.js';
 import type { Random } from '../../bist/random.js';
-import { sessionCycles } from '../../bist/stumps/cost.js';
-import { shiftCount } from '../../bist/stumps/stumps.js';
+import { sessionCycles, timingOf } from '../../bist/stumps/cost.js';
 import type { Diagnosis, Method, Verdict } from '../diagnosis/core/result.js';
 import { diagnose } from '../diagnosis/diagnose.js';
 import { pullInProcess } from './in-process-link.js';
@@ -31,7 +30,7 @@ export interface FieldResult {
 }
 
 function upsetRate({ settings, stumps }: Plan, share: number): number {
-  return (-Math.log(1 - share) * settings.clockHz) / 1000 / sessionCycles(settings, shiftCount(stumps), 0);
+  return (-Math.log(1 - share) * settings.clockHz) / 1000 / sessionCycles(settings, timingOf(stumps), 0);
 }
 
 /** Injects, tests with the real firmware, pulls over the link, diagnoses and scores. Only the scoring sees the truth. */

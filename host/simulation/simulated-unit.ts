@@ -3,7 +3,9 @@ import { derived } from '../../bist/derived.js';
 import type { Plan } from '../../bist/plan/plan.js';
 import type { Progress } from '../../bist/progress.js';
 import { layoutOf } from '../../bist/scan/reconfigurable/layout.js';
+import { timingOf, type ScanTiming } from '../../bist/stumps/cost.js';
 import { storedGoldenSignatures } from '../../bist/stumps/golden-signatures.js';
+import { checkOwnDesign } from '../../bist/stumps/lbist.js';
 import { Misr, misrOf } from '../../bist/stumps/misr.js';
 import { primitivePolynomial } from '../../bist/stumps/polynomial.js';
 import { sessionCount, type PlanSettings } from '../../bist/stumps/settings.js';
@@ -43,6 +45,7 @@ const programOf = derived((plan: Plan): TestProgram => {
   return {
     settings,
     misr,
+    timing: timingOf(stumps),
     goldenSignatures: storedGoldenSignatures(settings, misr, signatures),
     paths: layoutOf(plan),
   };
@@ -60,6 +63,7 @@ export function checkUpsetRate({ settings, stumps }: Plan, perMs: number): void 
 /** A parked unit, flashed with `plan`. */
 export function buildUnit(plan: Plan, chip: Chip = {}): SimulatedUnit {
   const { die = plan, defects = [], upsetRate = 0, seed = 1, name = `SIM-${seed}` } = chip;
+  checkOwnDesign(plan.stumps, 'a simulated unit');
   checkUpsetRate(plan, upsetRate);
   const core = new ChipCore(plan.settings, die, new Radiation(seed, plan.settings.clockHz), seed);
   core.radiation.sources = [{ perMs: upsetRate, targets: chip.upsetTargets }];
@@ -69,18 +73,18 @@ export function buildUnit(plan: Plan, chip: Chip = {}): SimulatedUnit {
 }
 
 /**
- * The real firmware on a fault-free stand-in for the silicon, whose patterns take `shifts` + 1 cycles, and on which every
- * upset fails its session. `testCycles` tells how long its tests took.
+ * The real firmware on a fault-free stand-in for the silicon, on which every upset
+ * fails its session. `testCycles` tells how long its tests took.
  */
 export function buildStandInUnit(
   settings: PlanSettings,
-  shifts: number,
+  timing: ScanTiming,
   upsetRate: number,
   seed = 1,
   options: UnitOptions = {},
 ): Unit {
-  const misr = new Misr(primitivePolynomial(settings.misrWidth), shifts);
-  const program = { settings, misr, goldenSignatures: new BigUint64Array(sessionCount(settings)) };
+  const misr = new Misr(primitivePolynomial(settings.misrWidth), timing.shifts);
+  const program = { settings, misr, timing, goldenSignatures: new BigUint64Array(sessionCount(settings)) };
   const radiation = new Radiation(seed, settings.clockHz);
   radiation.sources = [{ perMs: upsetRate }];
   const identity = { unit: 'stand-in', firmware: manifest.version, planFingerprint: '' };

@@ -34,7 +34,7 @@ function simulate(row: Row, subject: Subject, { runs, seed }: SimulationOptions,
   const seeds = new Random(seed, 'tuning', row.sessions, row.attempts, row.reference);
   let passes = 0;
   const times = Array.from({ length: runs }, () => {
-    const unit = buildStandInUnit(settings, subject.shifts, subject.upsetRate, seeds.uint32());
+    const unit = buildStandInUnit(settings, subject, subject.upsetRate, seeds.uint32());
     unit.runKeyCycle();
     if (unit.memory().history.at(-1)?.result === 'passed') passes++;
     onRun();

@@ -1,4 +1,4 @@
-import { sessionCycles } from '../../bist/stumps/cost.js';
+import { likeSessions, sessionCycles, testCycles } from '../../bist/stumps/cost.js';
 import { referenceBits } from '../../bist/stumps/golden-signatures.js';
 import { sessionCount, type PlanSettings } from '../../bist/stumps/settings.js';
 import { windowCycles } from '../../bist/stumps/window-cost.js';
@@ -63,9 +63,9 @@ function walk(settings: PlanSettings, conditions: UpsetExposure, gives: Measure,
     fromClean: gives(clean),
     fromTainted: gives(tainted),
   });
-  const others = sessionCount(settings) - 1;
-  const [usual, last] = [0, others].map((session) => spanOf(modelSession(settings, conditions, session)));
-  return join(repeat(usual, others), last);
+  return likeSessions(settings, conditions)
+    .map(({ session, count }) => repeat(spanOf(modelSession(settings, conditions, session)), count))
+    .reduce(join);
 }
 
 const failed: Measure = (odds) => odds.failed;
@@ -84,11 +84,12 @@ function expectedCycles(settings: PlanSettings, conditions: UpsetExposure): numb
   return conditions.shifts + sessions + until(proven, settings, conditions, (odds) => odds.confirmationCycles);
 }
 
-function worstCaseCycles(settings: PlanSettings, { shifts }: UpsetExposure): number {
-  const others = sessionCount(settings) - 1;
-  const [usual, last] = [0, others].map((session) => shifts + sessionCycles(settings, shifts, session));
+function worstCaseCycles(settings: PlanSettings, timing: UpsetExposure): number {
+  const lengths = likeSessions(settings, timing).map(({ session }) => sessionCycles(settings, timing, session));
   // Every run loads its first pattern, but for the first run of each session after the first.
-  return settings.attempts * (others * usual + last) + extraRuns(settings) * usual - others * shifts;
+  const laterLoads = (sessionCount(settings) - 1) * timing.shifts;
+  const confirmation = extraRuns(settings) * (timing.shifts + Math.max(...lengths));
+  return settings.attempts * (testCycles(settings, timing) + laterLoads) + confirmation - laterLoads;
 }
 
 export function predict(settings: PlanSettings, conditions: UpsetExposure): RollbackPrediction {
@@ -102,6 +103,6 @@ export function predict(settings: PlanSettings, conditions: UpsetExposure): Roll
     falsePermanentRate: { attempts: falsePermanent('attempts'), signature: falsePermanent('signature') },
     escapeProbability: 2 ** -referenceBits(settings, sessionCount(settings) - 1),
     expectedTimeMs: milliseconds(expectedCycles(settings, conditions)),
-    worstCaseTimeMs: milliseconds(worstCaseCycles(settings, conditions) + windowCycles(settings, conditions.shifts)),
+    worstCaseTimeMs: milliseconds(worstCaseCycles(settings, conditions) + windowCycles(settings, conditions)),
   };
 }

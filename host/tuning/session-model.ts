@@ -1,12 +1,10 @@
 import { CONFIRMATION_RUNS, PROOF } from '../../bist/stumps/confirmation.js';
-import { sessionCycles } from '../../bist/stumps/cost.js';
-import { compareCycles, referenceBits } from '../../bist/stumps/golden-signatures.js';
-import type { PlanSettings } from '../../bist/stumps/settings.js';
+import { sessionCycles, type ScanTiming } from '../../bist/stumps/cost.js';
+import { referenceBits } from '../../bist/stumps/golden-signatures.js';
+import { sessionPatterns, type PlanSettings } from '../../bist/stumps/settings.js';
 import { sum } from '../numbers/statistics.js';
 
-export interface UpsetExposure {
-  /** Clock cycles that load a pattern. */
-  readonly shifts: number;
+export interface UpsetExposure extends ScanTiming {
   /** Upsets a millisecond that reach the signature. Those that the logic masks do not count. */
   readonly upsetRate: number;
   /**
@@ -100,13 +98,11 @@ function repeatedByChance(settings: PlanSettings, upsets: number, signatures: nu
   return alike(PROOF.usual, runs) + alike(2, settings.attempts) * (-Math.expm1(-upsets)) ** (runs - 2);
 }
 
-export function modelSession(
-  settings: PlanSettings,
-  { shifts, upsetRate, coincidence }: UpsetExposure,
-  session: number,
-): SessionModel {
-  const length = sessionCycles(settings, shifts, session);
-  const upsets = (upsetRate * 1000 * (length - compareCycles(settings))) / settings.clockHz;
+export function modelSession(settings: PlanSettings, conditions: UpsetExposure, session: number): SessionModel {
+  const { shifts, upsetRate, coincidence } = conditions;
+  const length = sessionCycles(settings, conditions, session);
+  const exposed = sessionPatterns(settings, session).count * (shifts + 1);
+  const upsets = (upsetRate * 1000 * exposed) / settings.clockHz;
   const [quiet, hit] = [Math.exp(-upsets), -Math.expm1(-upsets)];
   const signatures = coincidence === undefined ? length : 1 / coincidence;
   const alias = 2 ** -referenceBits(settings, session);

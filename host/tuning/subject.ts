@@ -1,6 +1,7 @@
 import { chipShapeOf, type ChipShape } from '../../bist/plan/memory.js';
 import type { Plan } from '../../bist/plan/plan.js';
 import { longestSessionInSlot } from '../../bist/stumps/cost.js';
+import { checkOwnDesign } from '../../bist/stumps/lbist.js';
 import {
   DEFAULT_SETTINGS,
   MAX_SESSIONS,
@@ -32,10 +33,11 @@ export interface Axes {
 /** Unless told otherwise, such a test stops at its first failed session, as that of the published model does. */
 export function subjectOfNumbers(overrides: SettingOverrides, conditions: UpsetExposure): Subject {
   const settings = withChoices({ ...DEFAULT_SETTINGS, chains: 1, policy: 'stop' }, overrides);
-  return { ...conditions, settings, seedBits: LFSR_WIDTHS[0] };
+  return { ...conditions, settings, prpgWidth: LFSR_WIDTHS[0], seedBits: LFSR_WIDTHS[0] };
 }
 
 export function subjectOfPlan(plan: Plan, overrides: SettingOverrides, upsetRate: number): Subject {
+  checkOwnDesign(plan.stumps, 'tuning');
   return {
     plan,
     settings: withChoices(plan.settings, overrides),
@@ -57,7 +59,7 @@ function usualSessions(subject: Subject): number[] {
   const divisors = (series: number[]): number => series.filter((count) => patterns % count === 0).length;
   const series = (divisors(decimal) > divisors(binary) ? decimal : binary).filter((count) => count < most);
   const fewestOfThatLength = (count: number): number => Math.ceil(patterns / Math.ceil(patterns / count));
-  const longest = Math.max(1, longestSessionInSlot(subject.settings, subject.shifts));
+  const longest = Math.max(1, longestSessionInSlot(subject.settings, subject));
   const fewest = plan ? patterns / Math.min(LONGEST_PLANNED_SESSION, longest) : 1;
   const counts = [...series.filter((count) => count >= fewest), most].map(fewestOfThatLength);
   return [...counts, ...(plan && settings.sessionLength <= longest ? [sessionCount(settings)] : [])].sort(

@@ -90,7 +90,7 @@ export function sweep(subject: Subject, axes: Axes): Row[] {
       for (const sessions of axes.sessions) {
         const settings = { ...subject.settings, ...divide(subject, sessions), attempts, reference };
         checkSettings(settings);
-        checkSessionFitsSlot(settings, subject.shifts);
+        checkSessionFitsSlot(settings, subject);
         const row = rowFor(settings, subject);
         rows.set(`${row.sessions} ${row.attempts} ${row.reference}`, row);
       }

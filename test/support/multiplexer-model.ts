@@ -55,16 +55,10 @@ export class MultiplexerModel extends ShiftModel {
 
   /** Returns what leaves the padded end of each chain. */
   shift(cycle, compacting) {
-    const { chains, misrTaps, misrPolynomial } = this.stumps;
     this.settle();
-    if (compacting) this.misr <<= 1n;
-    if ((this.misr ^ misrPolynomial) < this.misr) this.misr ^= misrPolynomial;
-    chains.forEach(({ length }, chain) => {
-      if (compacting && cycle < length && this.rows[chain][length - 1].output) this.misr ^= misrTaps[chain];
-    });
+    const leaving = this.stumps.chains.map(({ length }, chain) => this.rows[chain][length - 1].output);
     for (const row of this.rows) for (const { flop, input } of row) flop.shift(input);
-    this.lfsr.push(this.lfsr.reduce((sum, bit, stage) => sum ^ (bit & this.feedback[stage]), 0));
-    this.lfsr.shift();
+    this.stepRegisters(cycle, compacting, leaving);
     return this.rows.map((row) => row.at(-1).output);
   }
 

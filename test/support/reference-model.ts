@@ -1,6 +1,7 @@
 // The plain model that the fast code is held to: one pattern, one gate and one clock at a time. It shares nothing with
 // the kernel, the weights or the jump tables.
 import { Gate } from '../../bist/netlist/circuit.js';
+import { lbistOf } from '../../bist/stumps/lbist.js';
 
 const isSource = (circuit, net) => net < circuit.inputCount + circuit.flopCount;
 const coverValue = ({ cubes, inverted }, inputs) =>
@@ -87,7 +88,23 @@ export function respondScalar(circuit, launch, sources, defects = []) {
 }
 
 const bitOf = (value, index) => Number((value >> BigInt(index)) & 1n);
-const degree = (polynomial) => polynomial.toString(2).length - 1;
+const sumOf = (stages, state) => stages.reduce((sum, stage) => sum ^ state[stage], 0);
+
+/** One step of a shift register whose state is a list of its stages. */
+function step({ form, taps, xnor }, state) {
+  const next = [form === 'fibonacci' ? sumOf(taps, state) ^ Number(xnor) : 0, ...state.slice(0, -1)];
+  if (form === 'galois' && state.at(-1)) for (const tap of taps) next[tap] ^= 1;
+  return next;
+}
+
+/** The same for a state that is a number. */
+function stepNumber({ width, form, taps, xnor }, state) {
+  const shifted = BigInt.asUintN(width, state << 1n);
+  if (form === 'fibonacci') return shifted | BigInt(taps.reduce((sum, tap) => sum ^ bitOf(state, tap), Number(xnor)));
+  return bitOf(state, width - 1) ? flipped(shifted, taps) : shifted;
+}
+
+const flipped = (state, stages) => stages.reduce((sum, stage) => sum ^ (1n << BigInt(stage)), state);
 
 /**
  * A scan chain, one clock at a time, from scan-in to scan-out. A faulty cell shows something other than it holds.
@@ -131,7 +148,7 @@ export class ChainModel {
   }
 }
 
-/** The self-test hardware, register by register. Its state is open, so that a test can upset it between clocks. */
+/** The self-test hardware as it is described, register by register. Its state is open, so that a test can upset it between clocks. */
 export class ShiftModel {
   constructor(circuit, stumps, defects = []) {
     Object.assign(this, { circuit, stumps, defects: defects.filter((defect) => !('cell' in defect)) });
@@ -139,11 +156,12 @@ export class ShiftModel {
       const faults = defects.map(({ kind, cell }) => ({ kind, position: chain.indexOf(cell) }));
       return new ChainModel(chain.length, faults);
     });
-    this.lfsr = Array.from({ length: degree(stumps.lfsrPolynomial) }, (_, stage) => bitOf(stumps.lfsrSeed, stage));
-    this.feedback = this.lfsr.map((_, stage) => bitOf(stumps.lfsrPolynomial, stage));
-    this.cells = new Array(stumps.chains.reduce((cells, chain) => cells + chain.length, 0)).fill(0);
-    this.shifts = 1 + Math.max(...stumps.chains.map((chain) => chain.length));
-    this.misr = 0n;
+    this.lbist = lbistOf({ stumps, settings: { reference: { scheme: 'full' } } });
+    const { prpg, misr, shifts } = this.lbist;
+    this.lfsr = Array.from({ length: prpg.width }, (_, stage) => bitOf(prpg.seed, stage));
+    this.cells = new Array(circuit.inputCount + circuit.captures.length).fill(0);
+    this.shifts = shifts;
+    this.misr = misr.seed;
   }
 
   chain(index) {
@@ -151,7 +169,7 @@ export class ShiftModel {
   }
 
   scanIn(index) {
-    return this.stumps.phaseTaps[index].reduce((sum, stage) => sum ^ this.lfsr[stage], 0);
+    return sumOf(this.lbist.chains[index].from, this.lfsr);
   }
 
   /** What the logic sees of the cells. */
@@ -162,21 +180,28 @@ export class ShiftModel {
         .shown(this.scanIn(index))
         .forEach((bit, depth) => (cells[chain[depth]] = bit)),
     );
+    for (const { input, from } of this.lbist.inputs) cells[input] = from.length ? sumOf(from, this.lfsr) : from;
     return cells;
   }
 
   /** Shift number `cycle` of a load. The MISR listens unless this is the very first load. */
   shift(cycle, compacting) {
-    const { chains, misrTaps, misrPolynomial } = this.stumps;
-    if (compacting) this.misr <<= 1n;
-    if (bitOf(this.misr, degree(misrPolynomial))) this.misr ^= misrPolynomial;
-    chains.forEach((chain, index) => {
-      const leaving = this.chain(index).shift(this.scanIn(index)).at(-1);
-      if (compacting && cycle < chain.length && leaving) this.misr ^= misrTaps[index];
-      chain.forEach((cell, depth) => (this.cells[cell] = this.chains[index].cells[depth]));
+    const leaving = this.lbist.chains.map(({ cells }, index) => {
+      const bit = this.chain(index).shift(this.scanIn(index)).at(-1);
+      cells.forEach((cell, depth) => (this.cells[cell] = this.chains[index].cells[depth]));
+      return bit;
     });
-    this.lfsr.push(this.lfsr.reduce((sum, bit, stage) => sum ^ (bit & this.feedback[stage]), 0));
-    this.lfsr.shift();
+    this.stepRegisters(cycle, compacting, leaving);
+  }
+
+  stepRegisters(cycle, compacting, leaving) {
+    const { prpg, misr, chains, cutOff } = this.lbist;
+    this.lfsr = step(prpg, this.lfsr);
+    if (!compacting) return;
+    this.misr = stepNumber(misr, this.misr);
+    chains.forEach(({ cells, to }, index) => {
+      if (leaving[index] && (cycle < cells.length || !cutOff)) this.misr = flipped(this.misr, to);
+    });
   }
 
   /** Shifts the next pattern in and the last response out. */
@@ -192,7 +217,7 @@ export class ShiftModel {
     this.cells = [...new Array(this.circuit.inputCount).fill(0), ...response];
   }
 
-  /** The signature of each session, with the MISR reset between them. */
+  /** What the MISR holds at the end of each session. */
   sessionSignatures(patterns, sessionLength) {
     const signatures = [];
     this.load(false);
@@ -201,7 +226,7 @@ export class ShiftModel {
       this.load(true);
       if (pattern % sessionLength !== 0 && pattern !== patterns) continue;
       signatures.push(this.misr);
-      this.misr = 0n;
+      if (this.lbist.misr.reset === 'session') this.misr = this.lbist.misr.seed;
     }
     return signatures;
   }

@@ -42,6 +42,7 @@ export function scriptedUnit(choices, script, options = {}) {
   const program = {
     settings,
     misr: SCRIPTED_MISR,
+    timing: { shifts: SHIFTS },
     goldenSignatures: new BigUint64Array(sessionCount(settings)),
     paths: options.paths,
   };

@@ -1,5 +1,17 @@
 import { evaluateGeneral } from './general-gate';
-import { captureCount, captured, captures, firstPin, firstReader, gates, kinds, netCount, pins, stems } from './memory';
+import {
+  captureCount,
+  captured,
+  captures,
+  firstPin,
+  firstReader,
+  gates,
+  kinds,
+  netCount,
+  pins,
+  stems,
+  weights,
+} from './memory';
 import { u32At, Word, WORD_BYTES } from './word';
 
 /** As `Gate` in ../../netlist/circuit.ts. */
@@ -124,6 +136,7 @@ export function compile(): void {
   for (let capture: u32 = 0; capture < captureCount; capture++) {
     const gate = PackedGate.at(u32At(captures, capture));
     gate.firstReader = gate.endReader = capture;
+    if (weights && !load<u64>(weights + 8 * capture)) continue;
     store<u8>(captured + u32At(captures, capture), 1);
     store<u8>(captured + u32At(pins, gate.firstPin), 1);
   }

@@ -29,11 +29,13 @@ export let seedBits: u32 = 0;
 export let shiftCount: u32 = 0;
 export let feedbackTaps: usize = 0;
 export let feedbackTapCount: u32 = 0;
-export let sourceTaps: usize = 0;
+/** A `SourceFeed` for each source, and the lists of taps that those point into. */
+export let sourceFeeds: usize = 0;
+export let phaseTaps: usize = 0;
 export let misrWidth: u32 = 0;
 /** A u64: the MISR's polynomial without its leading term. */
 export let misrFeedback: usize = 0;
-/** A u64 for each capture gate: the signature that a lone 1 in its scan cell leaves. */
+/** A u64 for each capture gate: the signature that a lone 1 in its scan cell leaves. It is 0 if there is no cell. */
 export let weights: usize = 0;
 
 // The job in hand.

@@ -6,18 +6,25 @@ import {
   patternCount,
   patterns,
   patternsAreSeeds,
+  phaseTaps,
   seedBits,
   sequence,
   shiftCount,
   sourceCount,
-  sourceTaps,
+  sourceFeeds,
   stimulus,
 } from './memory';
 import { Register, register } from './registers';
 import { LANES, u32At, Word, WORD_BYTES } from './word';
 
-/** As PHASE_TAPS in ../../stumps/stumps.ts. */
-const PHASE_TAPS: u32 = 5;
+/** A source holds the sum of the LFSR's sequence at some taps: at one time in the launch cycle, at another in the capture. */
+@unmanaged
+class SourceFeed {
+  firstTap: u32;
+  tapCount: u32;
+  launchTime: u32;
+  captureTime: u32;
+}
 
 /** Transposes the 32 × 32 bit matrices that lie side by side in 32 words, by swapping ever smaller corners. */
 function transposeTiles(tiles: usize): void {
@@ -57,11 +64,13 @@ function expandSeeds(seeds: usize): void {
   for (let time: u32 = 0; time < shiftCount; time++) {
     sumTaps(feedbackTaps, feedbackTapCount, time, Word.at(sequence, time + seedBits));
   }
-  // A source's taps give the bit that it holds just before the last shift. The bit after that is the one it ends with.
+  // An input that is held at 1 has its tap just past the sequence.
+  memory.fill(sequence + (seedBits + shiftCount) * WORD_BYTES, 0xff, WORD_BYTES);
   for (let source: u32 = 0; source < sourceCount; source++) {
-    const taps = sourceTaps + 4 * PHASE_TAPS * source;
-    sumTaps(taps, PHASE_TAPS, 0, Word.at(launchStimulus, source));
-    sumTaps(taps, PHASE_TAPS, 1, Word.at(stimulus, source));
+    const feed = changetype<SourceFeed>(sourceFeeds + source * offsetof<SourceFeed>());
+    const taps = phaseTaps + 4 * feed.firstTap;
+    sumTaps(taps, feed.tapCount, feed.launchTime, Word.at(launchStimulus, source));
+    sumTaps(taps, feed.tapCount, feed.captureTime, Word.at(stimulus, source));
   }
 }
 

@@ -1,6 +1,7 @@
 /** The hardware abstraction layer: all that the firmware knows of the chip. */
 import type { CellStep, StepFailure } from '../../../bist/scan/internal/sequence.js';
 import type { PathLayout } from '../../../bist/scan/reconfigurable/layout.js';
+import type { ScanTiming } from '../../../bist/stumps/cost.js';
 import type { Misr } from '../../../bist/stumps/misr.js';
 import type { PlanSettings } from '../../../bist/stumps/settings.js';
 import type { ScanShape } from '../../../proto/experiment-limits.js';
@@ -11,6 +12,7 @@ import type { FreezeFrame } from '../../../proto/unit-memory.js';
 export interface TestProgram {
   readonly settings: PlanSettings;
   readonly misr: Misr;
+  readonly timing: ScanTiming;
   /** What the comparator expects after each session, in as many bits as it compares. */
   readonly goldenSignatures: BigUint64Array;
   /** If the chains have multiplexers. */

@@ -22,7 +22,7 @@ export function runInterval(
   const roundEnds = program.blocks.map(() => [0]);
   for (const block of casp.blocks) block.workload = { load: 1, urgent };
   casp.tester.spans.subscribe(({ block, endsRound, untilMs }) => endsRound && roundEnds[block].push(untilMs));
-  const unit = buildStandInUnit(settings, 1, 0, seed, { casp });
+  const unit = buildStandInUnit(settings, { shifts: 1 }, 0, seed, { casp });
   unit.runKeyCycle({ ...USUAL_TRIP, driveMs: INTERVALS_DRIVEN * intervalMs });
 
   return (unit.memory().casp as CaspMemory).blocks.map((status, block) => {

@@ -81,7 +81,8 @@ describe('the memory on chip', () => {
       const stepBits = Math.max(0, ...steps.map(({ from, until }) => (until - from).toString(2).length));
       expect(state.scanTables.path?.[0].verdicts.length).to.equal(layoutOf(plan)?.settings.length);
       const { totalBytes, referenceBytes, seedBytes, chainRecordBytes } = memoryOf(plan);
-      expect(bitsOf(state, widthsOf(stepBits)) / 8).to.equal(totalBytes - referenceBytes - seedBytes);
+      const snapshotBytes = 2 * 8;
+      expect(bitsOf(state, widthsOf(stepBits)) / 8 + snapshotBytes).to.equal(totalBytes - referenceBytes - seedBytes);
       expect([referenceBytes, chainRecordBytes]).to.deep.equal([64 * 4, 576]);
     });
   }
@@ -112,7 +113,12 @@ describe('the memory on chip', () => {
       ...[pairs.launches, pairs.vectors, expected, compared, dictionary.columns],
     ]);
     const storedBits = tables.reduce((bits, { width, height }) => bits + width * height, 0);
-    const { caspBytes } = onChipMemory(unit.program.settings, { seedBits: 32, shifts: 9, casp: program });
+    const { caspBytes } = onChipMemory(unit.program.settings, {
+      prpgWidth: 32,
+      seedBits: 32,
+      shifts: 9,
+      casp: program,
+    });
     expect(caspBytes).to.equal((bitsOf(casp, widths) + storedBits) / 8);
   });
 

@@ -35,7 +35,8 @@ function shiftedSignatures({ circuit, stumps, settings }) {
   let pattern = 0;
   model.load = (compacting) => {
     const start = (pattern++ - (stumps.reseeding?.firstPattern ?? Infinity)) * model.lfsr.length;
-    if (start >= 0) model.lfsr = model.lfsr.map((_, bit) => (stumps.reseeding.seeds[(start + bit) >> 5] >> bit) & 1);
+    if (start >= 0)
+      model.lfsr = model.lfsr.map((_, bit) => (stumps.reseeding.seeds[(start + bit) >> 5] >> bit) & 1).reverse();
     load(compacting);
   };
   return model.sessionSignatures(settings.patterns, settings.sessionLength);

@@ -40,7 +40,7 @@ describe('STUMPS', () => {
     for (const wanted of [0, 1, 511, 16_383, 16_384, 16_390]) {
       for (; pattern < wanted; pattern++)
         for (let shift = 0; shift < shiftCount(stumps); shift++) model.shift(shift, false);
-      expect(prpgOf(stumps).seedOf(wanted)).to.equal(BigInt(`0b${model.lfsr.toReversed().join('')}`));
+      expect(prpgOf(stumps).seedOf(wanted)).to.equal(BigInt(`0b${model.lfsr.join('')}`));
     }
   });
 });

@@ -101,7 +101,7 @@ describe('the signature window', () => {
       const cycles = (windowPatterns) => runKeyCycles(unitWith(failing(7), { patterns, windowPatterns }), 5).testCycles;
       expect(cycles(18) - cycles(0))
         .to.equal(ranges * SHIFTS + 18 * (SHIFTS + 1))
-        .and.equal(windowCycles(scriptedSettings({ ...CHOICES, patterns }), SHIFTS));
+        .and.equal(windowCycles(scriptedSettings({ ...CHOICES, patterns }), { shifts: SHIFTS }));
     }
   });
 

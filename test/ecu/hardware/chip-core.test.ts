@@ -34,7 +34,7 @@ function clockByClock({ circuit, stumps, settings }, defects, upsets, references
     }
   }
   function strikeGenerator(span) {
-    for (const upset of due('generator', span)) chip.lfsr[pick(upset, chip.lfsr.length)] ^= 1;
+    for (const upset of due('generator', span)) chip.lfsr[chip.lfsr.length - 1 - pick(upset, chip.lfsr.length)] ^= 1;
   }
   function clockMisr() {
     chip.misr <<= 1n;
@@ -193,7 +193,7 @@ describe('the stand-in for silicon', () => {
       policy: 'stop',
       rule: 'attempts',
     };
-    const unit = buildStandInUnit(settings, 1122, 0.01);
+    const unit = buildStandInUnit(settings, { shifts: 1122 }, 0.01);
     const passes = Array.from({ length: 1500 }, () => runKeyCycles(unit, 1).latestSlice).filter(
       ({ result }) => result === 'passed',
     );

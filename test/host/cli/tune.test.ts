@@ -51,14 +51,14 @@ describe('bisd tune', () => {
   });
 
   it('prints a command that makes the promised plan and keeps the other settings', () => {
-    const limits = words('--max-false-reject 1e-4 --max-memory 4400B --sessions 21,63,126 --defects 0');
+    const limits = words('--max-false-reject 1e-4 --max-memory 4700B --sessions 21,63,126 --defects 0');
     const { recommendation: promised } = bisdJson([...fromPlan, ...limits], { cwd });
     const made = paste(promised.command, cwd);
     const { sessionLength, attempts, reference } = promised;
     const before = bisdJson(['show', plan], { cwd });
     expect(made.settings).to.deep.equal({ ...before.settings, sessionLength, attempts, reference });
     expect(made).to.deep.include({ sessions: promised.sessions, coverage: before.coverage });
-    expect(made.memory.totalBytes).to.equal(promised.totalBytes).and.be.at.most(4400);
+    expect(made.memory.totalBytes).to.equal(promised.totalBytes).and.be.at.most(4700);
 
     const again = words(`--transient-rate 0.5/ms --defects 0 --simulate --runs 200 --sessions ${made.sessions}`);
     const [row] = bisdJson(['tune', '--plan', "<i>it's.tuned.plan", ...again], { cwd }).rows;

@@ -65,10 +65,10 @@ describe('a signature window on the host', () => {
     const [own, plain] = [20, 0].map((windowPatterns) =>
       onChipMemory({ ...plan.settings, windowPatterns }, chipShapeOf(plan)),
     );
-    // 20 signatures of 4 bytes, 3 ranges of 5, and 7 bytes of progress.
+    // 20 signatures of 4 bytes, 3 ranges of 5 with a snapshot of 8, and 7 bytes of progress.
     expect(own.totalBytes - plain.totalBytes)
       .to.equal(own.windowBytes)
-      .and.equal(102);
+      .and.equal(126);
   });
 
   it('must fit the plan', () => {

@@ -45,7 +45,9 @@ describe('the model against runs of the firmware', () => {
     it(`tells how often a healthy chip gets a permanent record with ${JSON.stringify(changes)}`, () => {
       const { subject, row } = modelled(0.004, 6, changes);
       const settings = settingsOf(subject, row);
-      const condemned = Array.from({ length: 300 }, (_, seed) => buildStandInUnit(settings, 1122, 0.004, seed))
+      const condemned = Array.from({ length: 300 }, (_, seed) =>
+        buildStandInUnit(settings, { shifts: 1122 }, 0.004, seed),
+      )
         .map((unit) => runKeyCycles(unit, 1).memory().records)
         .filter((records) => records.some(({ classification }) => classification === 'permanent'));
       const { low, high } = wilsonInterval(condemned.length, 300, 0.99);

@@ -36,7 +36,7 @@ describe('the recommendation', () => {
     const [own, plain] = [subject, SUBJECT].map((tuned) => sweep(tuned, axes));
     // 20 loads of 1,122 cycles and 200 patterns of 1,123, at 20 MHz.
     expect(own[0].worstCaseTimeMs - plain[0].worstCaseTimeMs).to.be.closeTo(12.352, 1e-9);
-    expect(own[0].totalBytes - plain[0].totalBytes).to.be.within(800, 1000);
+    expect(own[0].totalBytes - plain[0].totalBytes).to.be.within(1000, 1200);
     expect(own[1]).to.deep.equal(plain[1]);
   });
 

@@ -63,7 +63,7 @@ describe('the rollback model', () => {
         passProbability: 1,
         falsePermanentRate: { attempts: 0, signature: 0 },
       });
-      expect(model(0, changes).expectedTimeMs).to.be.closeTo(testTimeMs(settingsOf(changes), SHIFTS), 1e-9);
+      expect(model(0, changes).expectedTimeMs).to.be.closeTo(testTimeMs(settingsOf(changes), { shifts: SHIFTS }), 1e-9);
     }
   });
 
