@@ -4,7 +4,7 @@ import { gateOfSite } from '../faults/site.js';
 import { modulePathOf, type Circuit } from '../netlist/circuit.js';
 import type { Progress } from '../progress.js';
 import type { FaultGrader } from '../sim/grader.js';
-import type { Patterns } from '../sim/patterns.js';
+import { slicePatterns, type Patterns } from '../sim/patterns.js';
 import { collapsedFaults } from './fault-list.js';
 import type { Shortfall } from './test-set.js';
 
@@ -72,8 +72,7 @@ export function gradeInSteps(grader: FaultGrader, all: Patterns, random: number,
   const curve: CurvePoint[] = [];
   for (const patterns of stepsOf(random, all.count)) {
     const from = curve.at(-1)?.patterns ?? 0;
-    const write: Patterns['write'] = (first, count, target) => all.write(from + first, count, target);
-    grader.apply({ ...all, count: patterns - from, write }, (done) => progress?.(from + done, all.count));
+    grader.apply(slicePatterns(all, from, patterns), (done) => progress?.(from + done, all.count));
     const { stuckAt, transition } = grader.coverage();
     curve.push({ patterns, stuckAt: stuckAt.collapsed.detected, transition: transition.collapsed.detected });
   }

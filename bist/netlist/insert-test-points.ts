@@ -30,10 +30,10 @@ class TestLogic {
   constructor(
     private readonly design: Circuit,
     points: readonly TestPoint[],
+    cells: number,
   ) {
     let prefix = 'bist_tp';
     while (design.names.some((name) => name.startsWith(prefix))) prefix += '_';
-    const cells = points.reduce((count, { cell }) => Math.max(count, cell + 1), 0);
     const cellName = (cell: number): string => `${prefix}_cell${cell}`;
     this.testMode = this.add({ kind: Gate.One, name: `${prefix}_mode`, inputs: [] });
     this.flops = Array.from({ length: cells }, (_, cell) =>
@@ -106,11 +106,18 @@ function annotate(annotations: Annotations, logic: TestLogic, order: Uint32Array
   };
 }
 
-/** The design with these test points, as the test sees it. A net can have one control point and one observe point. */
-export function insertTestPoints(design: Circuit, points: readonly TestPoint[]): Circuit {
+export interface Insertion {
+  readonly circuit: Circuit;
+  /** The number that each net of the design has in `circuit`. */
+  readonly rank: Uint32Array;
+}
+
+/** Adds at least `leastCells` scan cells. A net can have one control point and one observe point. */
+export function insertionOf(design: Circuit, points: readonly TestPoint[], leastCells = 0): Insertion {
   if (design.testPoints) throw new RangeError('the circuit has test points already');
-  if (points.length === 0) return design;
-  const logic = new TestLogic(design, points);
+  const cells = points.reduce((count, { cell }) => Math.max(count, cell + 1), leastCells);
+  if (cells === 0) return { circuit: design, rank: Uint32Array.from(design.kinds.keys()) };
+  const logic = new TestLogic(design, points, cells);
   const wired = rewire(design, points, logic);
   const nets = netCount(design);
   const captures = [...design.captures];
@@ -128,7 +135,7 @@ export function insertTestPoints(design: Circuit, points: readonly TestPoint[]):
     for (let at = graph.starts[old]; at < graph.ends[old]; at++) pins[pin++] = rank[wired.pins[at]];
     firstPin[net + 1] = pin;
   }
-  return {
+  const circuit = {
     ...design,
     flopCount: design.flopCount + logic.flops.length,
     kinds: Uint8Array.from(order, (old) => (old < nets ? design.kinds[old] : logic.gates[old - nets].kind)),
@@ -149,4 +156,9 @@ export function insertTestPoints(design: Circuit, points: readonly TestPoint[]):
       testMode: rank[logic.testMode],
     },
   };
+  return { circuit, rank };
 }
+
+/** The design with these test points, as the test sees it. */
+export const insertTestPoints = (design: Circuit, points: readonly TestPoint[]): Circuit =>
+  insertionOf(design, points).circuit;

@@ -9,6 +9,7 @@ export interface KernelFunctions {
   tabulateFactors(): void;
   applyFactors(lanes: number): void;
   traceFlip(net: number): number;
+  traceStuckAt(site: number, gate: number, stuckValue: number): number;
   traceRegion(stem: number, lanes: number, openOnly: boolean): number;
   gradeBlock(block: number): void;
   makeRows(task: number): void;

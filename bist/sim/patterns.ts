@@ -22,6 +22,13 @@ export function testPatterns(stumps: Stumps, count: number): Patterns {
   };
 }
 
+/** The patterns from number `from` up to `to`. */
+export const slicePatterns = (all: Patterns, from: number, to: number): Patterns => ({
+  ...all,
+  count: to - from,
+  write: (first, count, target) => all.write(from + first, count, target),
+});
+
 /** Patterns whose seeds follow one another in `seeds`. */
 export function seededPatterns(stumps: Stumps, seeds: Int32Array): Patterns {
   const { words } = prpgOf(stumps);

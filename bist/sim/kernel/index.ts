@@ -4,7 +4,7 @@ export * from './memory';
 export { makeRows } from './errors';
 export { findExposure } from './exposure';
 export { applyFactors, tabulateFactors } from './factors';
-export { traceFlip } from './flip';
+export { traceFlip, traceStuckAt } from './flip';
 export { compile } from './gate';
 export { engageHooks } from './general-gate';
 export { gradeBlock } from './grade';
