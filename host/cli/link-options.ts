@@ -2,7 +2,7 @@ import { Option, type Command } from 'commander';
 import { parseMilliseconds } from '../../bist/input/quantities.js';
 import { DEFAULT_BAUD, DEFAULT_TIMEOUT_MS } from '../link/defaults.js';
 import { LinkClient } from '../link/link-client.js';
-import { tcpAddress } from '../link/tcp.js';
+import { parsePort, PORT_FORMS } from '../link/port-address.js';
 import { formatMilliseconds } from '../numbers/format.js';
 import { parsedBy, wholeNumber } from './options.js';
 
@@ -28,13 +28,12 @@ export const waitingTime = parsedBy((text) => {
 
 const portPath = parsedBy((text) => {
   const path = text.trim();
-  if (path === '') throw new RangeError('expected a serial device, or tcp://HOST:PORT');
-  tcpAddress(path);
+  parsePort(path);
   return path;
 });
 
 export function addPortOptions(command: Command, isRequired = true): Command {
-  const port = new Option('--port <port>', 'a serial device, or tcp://HOST:PORT').argParser(portPath);
+  const port = new Option('--port <port>', PORT_FORMS).argParser(portPath);
   return command
     .addOption(port.makeOptionMandatory(isRequired))
     .option('--baud <rate>', 'speed of a serial device', wholeNumber(1200, 12_000_000), DEFAULT_BAUD);

@@ -3,6 +3,8 @@ import type { Line } from '../../proto/framing.js';
 import { openLine, type Port } from './line.js';
 import type { LinkError } from './link-error.js';
 
+const connect = (port: Port): Promise<Line> => port.tunnel?.(() => openLine(port)) ?? openLine(port);
+
 /** A line that outlives its cable: once that is pulled, each attempt to send tries to open the port again. */
 export class Connection {
   /** Why nothing can be sent just now. */
@@ -17,7 +19,7 @@ export class Connection {
   /** A port that cannot be opened the first time is a mistake rather than a loose cable, and fails at once. */
   static async open(port: Port): Promise<Connection> {
     const connection = new Connection(port);
-    connection.adopt(await openLine(port));
+    connection.adopt(await connect(port));
     return connection;
   }
 
@@ -46,6 +48,7 @@ export class Connection {
     this.trouble = undefined;
     line.received.subscribe({
       next: (chunk) => this.chunks.next(chunk),
+      error: (error: unknown) => this.chunks.error(error),
       complete: () => {
         this.line = undefined;
         this.trouble = 'the other end closed it';
@@ -56,7 +59,7 @@ export class Connection {
 
   private async reopen(): Promise<void> {
     try {
-      this.adopt(await openLine(this.port));
+      this.adopt(await connect(this.port));
       this.reopenings.next();
     } catch (error) {
       this.trouble = (error as LinkError).reason;

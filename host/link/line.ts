@@ -9,9 +9,17 @@ export type Binding = SerialPortStream['settings']['binding'];
 
 export interface Port {
   readonly path: string;
+  /** The serial device, if the port's name says more than that. */
+  readonly device?: string;
   readonly baudRate: number;
   readonly binding: Binding;
+  /** For a vehicle's protocol: gives the line that leads through it. `open` opens the device or the connection. */
+  readonly tunnel?: (open: () => Promise<Line>) => Promise<Line>;
+  /** The bytes of messages that pass in a second, if that is less than the baud rate allows. */
+  readonly bytesASecond?: number;
 }
+
+export const BITS_A_BYTE = 10;
 
 /** The serial driver's errors carry no code, so they are known by their text. */
 const OPEN_FAILURES: readonly (readonly [RegExp, string])[] = [
@@ -47,9 +55,9 @@ function lineOn(stream: SerialPortStream): Line {
   };
 }
 
-export function openLine({ path, baudRate, binding }: Port): Promise<Line> {
+export function openLine({ path, device = path, baudRate, binding }: Port): Promise<Line> {
   return new Promise((resolve, reject) => {
-    const stream: SerialPortStream = new SerialPortStream({ path, baudRate, binding }, (error) => {
+    const stream: SerialPortStream = new SerialPortStream({ path: device, baudRate, binding }, (error) => {
       if (!error) return resolve(lineOn(stream));
       const text = `${(error as NodeJS.ErrnoException).code ?? ''} ${error.message}`;
       const known = OPEN_FAILURES.find(([pattern]) => pattern.test(text));

@@ -1,6 +1,10 @@
 import { existsSync, readdirSync } from 'node:fs';
 import type { Binding, Port } from './line.js';
-import { tcpAddress, tcpBinding } from './tcp.js';
+import { parsePort } from './port-address.js';
+import { tcpBinding } from './tcp.js';
+import { bytesASecondOnCan, canChannel } from './can-tester.js';
+import { doipChannel } from './doip-tester.js';
+import { UdsTunnel } from './uds-tunnel.js';
 
 export interface SerialDevice {
   readonly path: string;
@@ -13,10 +17,28 @@ async function serialBinding(): Promise<Binding> {
   return (await import('@serialport/bindings-cpp')).autoDetect();
 }
 
-/** `path` is a serial device or `tcp://HOST:PORT`. */
+/** The serial device or TCP connection under the port that `path` names, whatever protocol it carries. */
+export async function carrierAt(path: string, baudRate: number): Promise<Port> {
+  const { carrier } = parsePort(path);
+  if (typeof carrier !== 'string') return { path, baudRate, binding: tcpBinding(carrier) };
+  return { path, device: carrier, baudRate, binding: await serialBinding() };
+}
+
+/** The port that `path` names, as a host uses it. */
 export async function portAt(path: string, baudRate: number): Promise<Port> {
-  const address = tcpAddress(path);
-  return { path, baudRate, binding: address ? tcpBinding(address) : await serialBinding() };
+  const [address, port] = [parsePort(path), await carrierAt(path, baudRate)];
+  switch (address.protocol) {
+    case 'link':
+      return port;
+    case 'doip':
+      return { ...port, tunnel: async (open) => new UdsTunnel(path, await doipChannel(path, open, address)) };
+    case 'slcan':
+      return {
+        ...port,
+        tunnel: async (open) => new UdsTunnel(path, canChannel(port, await open(), address)),
+        bytesASecond: bytesASecondOnCan(baudRate, address),
+      };
+  }
 }
 
 function devicesByName(): SerialDevice[] {

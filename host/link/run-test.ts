@@ -1,3 +1,4 @@
+import { map, onErrorResumeNextWith } from 'rxjs';
 import type { TestSummary } from '../../proto/unit-memory.js';
 import { summaryFromWire } from '../../proto/wire-values.js';
 import { interruptedTest } from './hello.js';
@@ -11,11 +12,20 @@ import { privileged } from './unlock.js';
  * Firmware without a boot id takes a retry that comes after a reset for a new test. So after any retry it must still
  * hold the snapshot from before the test, which a reset would have lost.
  */
-export async function runTest(client: LinkClient, key?: Uint8Array): Promise<TestSummary> {
+export async function runTest(
+  client: LinkClient,
+  key?: Uint8Array,
+  onProgress?: (soFar: TestSummary) => void,
+): Promise<TestSummary> {
   const unit = await client.hello();
   const before = unit.bootId ? undefined : await takeSnapshot(client);
   const { retries } = client.traffic;
-  const summary = await privileged(client, key, () => client.ask({ runTest: {} }, 'tested'));
+  const request = { runTest: { wantsProgress: onProgress && true } };
+  // A failure of the line reaches the request too.
+  const following = client.testProgress.pipe(map(summaryFromWire), onErrorResumeNextWith()).subscribe(onProgress);
+  const summary = await privileged(client, key, () => client.ask(request, 'tested')).finally(() =>
+    following.unsubscribe(),
+  );
   if (before && client.traffic.retries > retries && !(await readImage(client, before)))
     throw interruptedTest(client.path, unit);
   return summaryFromWire(summary);

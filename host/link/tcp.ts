@@ -1,25 +1,18 @@
 import { once } from 'node:events';
-import { createConnection, type Socket } from 'node:net';
+import { createConnection, type AddressInfo, type Server, type Socket } from 'node:net';
 import type { Binding } from './line.js';
+import { LinkError } from './link-error.js';
+import type { TcpAddress } from './port-address.js';
 import { streamBinding } from './stream-binding.js';
-
-export interface TcpAddress {
-  readonly host: string;
-  readonly port: number;
-}
 
 const CONNECT_MS = 5000;
 
-/** Gives nothing for a device path, and throws a RangeError for any other address than `tcp://HOST:PORT`. */
-export function tcpAddress(path: string): TcpAddress | undefined {
-  if (!/^\w+:\/\//.test(path)) return undefined;
-  const match = /^tcp:\/\/(?:\[([\da-f:.]+)\]|([\w.-]*)):(\d{1,5})\/?$/i.exec(path);
-  if (!match || Number(match[3]) > 65_535) throw new RangeError('expected a serial device, or tcp://HOST:PORT');
-  return { host: match[1] || match[2] || '127.0.0.1', port: Number(match[3]) };
-}
-
-export const tcpPath = ({ host, port }: TcpAddress): string =>
-  `tcp://${host.includes(':') ? `[${host}]` : host}:${port}`;
+const LISTEN_FAILURES: Partial<Record<string, string>> = {
+  EADDRINUSE: 'another program is using this port',
+  EADDRNOTAVAIL: 'this computer has no such address',
+  EACCES: 'permission denied',
+  ENOTFOUND: 'no such host',
+};
 
 async function connect(address: TcpAddress): Promise<Socket> {
   const socket = createConnection({ ...address, noDelay: true, timeout: CONNECT_MS });
@@ -29,3 +22,18 @@ async function connect(address: TcpAddress): Promise<Socket> {
 }
 
 export const tcpBinding = (address: TcpAddress): Binding => streamBinding(() => connect(address));
+
+/** Waits until a TCP or UDP server that is starting listens, and gives its address. `name` is what an error calls it. */
+export async function boundAddress(
+  server: NodeJS.EventEmitter & Pick<Server, 'address'>,
+  name: string,
+): Promise<TcpAddress> {
+  try {
+    await once(server, 'listening');
+  } catch (error) {
+    const { code = '', message } = error as NodeJS.ErrnoException;
+    throw new LinkError(name, LISTEN_FAILURES[code] ?? message);
+  }
+  const { address, port } = server.address() as AddressInfo;
+  return { host: address, port };
+}

@@ -23,6 +23,7 @@ import { decodeReply, encodeRequest, MAX_SEQUENCE, type Reply, type RequestBody 
 import { formatMilliseconds, plural } from '../numbers/format.js';
 import type { Connection } from './connection.js';
 import { DEFAULT_DEADLINE_MS, DEFAULT_TIMEOUT_MS } from './defaults.js';
+import { BITS_A_BYTE } from './line.js';
 import { LinkError } from './link-error.js';
 
 export interface LinkOptions {
@@ -36,7 +37,6 @@ export interface LinkOptions {
 
 /** The time that a unit has to begin its reply, beyond the time that the frames spend on the wire. */
 const RESPONSE_MS = 300;
-const BITS_A_BYTE = 10;
 
 export type ReplyKind = NonNullable<Reply['body']>;
 
@@ -76,7 +76,8 @@ export class Transport {
 
   /** The time that so many bytes take at the port's rate. */
   secondsOnWire(bytes: number): number {
-    return (bytes * BITS_A_BYTE) / this.connection.port.baudRate;
+    const { baudRate, bytesASecond } = this.connection.port;
+    return bytesASecond ? bytes / bytesASecond : (bytes * BITS_A_BYTE) / baudRate;
   }
 
   /** Emits the `expected` reply or a refusal and completes, or fails with a LinkError. */

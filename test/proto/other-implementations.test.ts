@@ -9,14 +9,12 @@ import { listen } from '../../host/simulation/serve-unit.js';
 import { encodeFrame } from '../../proto/framing.js';
 import { encodeImage } from '../../proto/memory-codec.js';
 import { encodeReply, encodeRequest, eventToWire } from '../../proto/messages.js';
-import { needTool, ROOT, scratchFolder, skipUnless } from '../support/environment.js';
+import { needTool, PYTHON, ROOT, scratchFolder, skipUnless } from '../support/environment.js';
 import { FakeUnit, fullMemory, IDENTITY, SAMPLE_DUMP } from '../support/fake-unit.js';
 import { serialCable, start, stopAll } from '../support/processes.js';
 
 const CLIENTS = join(import.meta.dirname, 'clients');
 const SCHEMAS = ['-I', 'proto', 'proto/link.proto', 'proto/dump.proto'];
-/** Another Python on the path would not see Debian's modules. */
-const PYTHON = '/usr/bin/python3';
 
 describe('the protocol as documented', () => {
   afterEach(stopAll);

@@ -6,6 +6,8 @@ import { join } from 'node:path';
 export const ROOT = join(import.meta.dirname, '../..');
 export const SHARED = join(ROOT, '../shared');
 export const EXAMPLE_CIRCUIT = join(ROOT, 'scenarios/circuits/ecu.bench');
+/** Another Python on the path would not see Debian's modules. */
+export const PYTHON = '/usr/bin/python3';
 
 /** Skips the running test and says why. In CI nothing may be missing, so there it fails. */
 export function skipUnless(context, available, reason) {

@@ -1,5 +1,5 @@
 import { randomInt } from 'node:crypto';
-import { asyncScheduler, Observable, type SchedulerLike, type Subscription } from 'rxjs';
+import { asyncScheduler, Observable, type SchedulerLike, type Subscriber, type Subscription } from 'rxjs';
 import { createActor } from 'xstate';
 import { deframe, type Line } from '../../../proto/framing.js';
 import {
@@ -9,6 +9,7 @@ import {
   Reason,
   type ReplyBody,
   type Request,
+  type WireSummary,
 } from '../../../proto/messages.js';
 import type { TestSummary, UnitIdentity } from '../../../proto/unit-memory.js';
 import { summaryToWire } from '../../../proto/wire-values.js';
@@ -17,7 +18,7 @@ import { KeyGuard } from './key-guard.js';
 import { linkStatechart } from './link-statechart.js';
 import { MemoryAccess } from './memory-access.js';
 import { refusal } from './pages.js';
-import { Transmitter } from './transmitter.js';
+import { framesOn, Transmitter, type Outlet } from './transmitter.js';
 import { WorkshopAccess } from './workshop-access.js';
 
 export interface LinkServerOptions {
@@ -31,6 +32,17 @@ export interface LinkServerOptions {
   readonly scheduler?: SchedulerLike;
 }
 
+/** One host's own state of the link, whatever carries its messages. */
+export interface Conversation {
+  /** Takes an encoded request. Its first reply has reached the outlet when this returns. */
+  receive(message: Buffer): void;
+  /** Whether a test or an experiment that this host asked for is running. */
+  isWorking(): boolean;
+  isWatched(): boolean;
+}
+
+const UNLOCK_LIFE_MS = 10_000;
+
 function helloOf({ unit, firmware, planFingerprint }: UnitIdentity, bootId: number, deviceId?: Uint8Array): ReplyBody {
   const identity = {
     unit: clippedName(unit),
@@ -42,15 +54,15 @@ function helloOf({ unit, firmware, planFingerprint }: UnitIdentity, bootId: numb
 
 /** The unit's end of the link. It may serve several lines at once; each is unlocked on its own. */
 export class LinkServer {
-  private readonly scheduler: SchedulerLike;
+  readonly scheduler: SchedulerLike;
   private readonly guard: KeyGuard;
   private readonly bootId: number;
-  private readonly deviceId?: Uint8Array;
+  readonly deviceId?: Uint8Array;
   private test?: Promise<TestSummary>;
   private experiment?: Promise<ReplyBody>;
 
   constructor(
-    private readonly services: UnitServices,
+    readonly services: UnitServices,
     options: LinkServerOptions = {},
   ) {
     this.scheduler = options.scheduler ?? asyncScheduler;
@@ -66,36 +78,47 @@ export class LinkServer {
   /** Answers on `line` for as long as it is subscribed to, and completes when the line closes. */
   serve(line: Line): Observable<never> {
     return new Observable((subscriber) => {
-      const { services, guard, scheduler, bootId } = this;
-      const hello = helloOf(services.identity, bootId, this.deviceId);
-      const transmitter = new Transmitter(line, bootId);
-      const memory = new MemoryAccess(services);
-      const workshop = new WorkshopAccess(services.workshop, clippedName(services.identity.unit));
-      const work = (request: Request): Promise<ReplyBody> =>
-        request.perform ? this.perform(workshop, request) : this.runTest();
-      const actor = createActor(linkStatechart, {
-        input: { hello, guard, memory, workshop, transmitter, work },
-        clock: {
-          setTimeout: (work: () => void, delay) => scheduler.schedule(work, delay),
-          clearTimeout: (timer: Subscription) => timer.unsubscribe(),
-        },
+      const conversation = this.converse(framesOn(line), subscriber);
+      return line.received.pipe(deframe()).subscribe({
+        next: (message) => conversation.receive(message),
+        error: (error: unknown) => subscriber.error(error),
+        complete: () => subscriber.complete(),
       });
-      const fail = (error: unknown): void => subscriber.error(error);
-      const receive = (message: Buffer): void => {
+    });
+  }
+
+  /** Starts the link statechart for one host. It runs until `owner` is unsubscribed, and tells that of a failure. */
+  converse(outlet: Outlet, owner: Subscriber<never>, unlockLifeMs = UNLOCK_LIFE_MS): Conversation {
+    const { services, guard, scheduler, bootId } = this;
+    const hello = helloOf(services.identity, bootId, this.deviceId);
+    const transmitter = new Transmitter(outlet, bootId);
+    const memory = new MemoryAccess(services);
+    const workshop = new WorkshopAccess(services.workshop, clippedName(services.identity.unit));
+    const work = (request: Request): Promise<ReplyBody> =>
+      request.perform ? this.perform(workshop, request) : this.runTest();
+    const progress = (): WireSummary | undefined =>
+      this.test && services.latestSlice && summaryToWire(services.latestSlice);
+    const actor = createActor(linkStatechart, {
+      input: { hello, guard, memory, workshop, transmitter, work, progress, unlockLifeMs },
+      clock: {
+        setTimeout: (work: () => void, delay) => scheduler.schedule(work, delay),
+        clearTimeout: (timer: Subscription) => timer.unsubscribe(),
+      },
+    });
+    actor.subscribe({ error: (error) => owner.error(error) });
+    actor.start();
+    owner.add(services.events.subscribe((event) => actor.send({ type: 'unitEvent', event })));
+    owner.add(() => actor.stop());
+    return {
+      receive(message) {
         const request = decodeRequest(message);
         if (!request || !transmitter.admit(request, message)) return;
         const isMisdirected = request.bootId !== 0 && request.bootId !== bootId;
         actor.send({ type: isMisdirected ? 'misdirected' : (request.body ?? 'unsupported'), request });
-      };
-
-      actor.subscribe({ error: fail });
-      actor.start();
-      subscriber.add(services.events.subscribe((event) => actor.send({ type: 'unitEvent', event })));
-      subscriber.add(
-        line.received.pipe(deframe()).subscribe({ next: receive, error: fail, complete: () => subscriber.complete() }),
-      );
-      return () => actor.stop();
-    });
+      },
+      isWorking: () => actor.getSnapshot().matches({ work: 'testing' }),
+      isWatched: () => actor.getSnapshot().matches({ events: 'streaming' }),
+    };
   }
 
   /** There is one chip, so hosts that ask at the same time share one test. */

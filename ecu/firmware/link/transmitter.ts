@@ -3,15 +3,29 @@ import { encodeReply, eventToWire, type ReplyBody, type Request } from '../../..
 import type { UnitEvent } from '../../../proto/unit-memory.js';
 
 /** Beyond this many unsent bytes events are dropped, and beyond twice as many replies too. */
-const MAX_BACKLOG_BYTES = 2 ** 17;
+export const MAX_BACKLOG_BYTES = 2 ** 17;
 
-/** Sends on one line, and remembers the last exchange so that a retry is answered without being carried out twice. */
+/** Where the encoded messages for one host go. Either kind may be dropped. */
+export interface Outlet {
+  reply(message: Uint8Array): void;
+  announce(event: Uint8Array): void;
+}
+
+/** Sends each message as a frame, at once. */
+export function framesOn(line: Line): Outlet {
+  const sendBelow = (backlogLimit: number) => (message: Uint8Array) => {
+    if (line.backlog() < backlogLimit) line.send(encodeFrame(message));
+  };
+  return { reply: sendBelow(2 * MAX_BACKLOG_BYTES), announce: sendBelow(MAX_BACKLOG_BYTES) };
+}
+
+/** Sends to one host, and remembers the last exchange so that a retry is answered without being carried out twice. */
 export class Transmitter {
-  private last?: { readonly request: Request; readonly message: Buffer; frame?: Buffer };
+  private last?: { readonly request: Request; readonly message: Buffer; reply?: Uint8Array };
   private events = 0;
 
   constructor(
-    private readonly line: Line,
+    private readonly outlet: Outlet,
     private readonly bootId: number,
   ) {}
 
@@ -21,15 +35,15 @@ export class Transmitter {
       this.last = { request, message };
       return true;
     }
-    if (this.last.frame) this.send(this.last.frame, 2 * MAX_BACKLOG_BYTES);
+    if (this.last.reply) this.outlet.reply(this.last.reply);
     return false;
   }
 
   reply(request: Request, body: ReplyBody): void {
     const bootIdMatched = request.bootId === this.bootId || undefined;
-    const frame = encodeFrame(encodeReply(request.sequence, { ...body, bootIdMatched }));
-    if (this.last?.request === request) this.last.frame = frame;
-    this.send(frame, 2 * MAX_BACKLOG_BYTES);
+    const reply = encodeReply(request.sequence, { ...body, bootIdMatched });
+    if (this.last?.request === request) this.last.reply = reply;
+    this.outlet.reply(reply);
   }
 
   /** Events that nobody watches are numbered too, so that a host can tell what it missed. */
@@ -39,11 +53,6 @@ export class Transmitter {
 
   announce(event: UnitEvent): void {
     this.countEvent();
-    const body = { event: { ...eventToWire(this.events, event), bootId: this.bootId } };
-    this.send(encodeFrame(encodeReply(0, body)), MAX_BACKLOG_BYTES);
-  }
-
-  private send(frame: Buffer, backlogLimit: number): void {
-    if (this.line.backlog() < backlogLimit) this.line.send(frame);
+    this.outlet.announce(encodeReply(0, { event: { ...eventToWire(this.events, event), bootId: this.bootId } }));
   }
 }

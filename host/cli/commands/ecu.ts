@@ -46,11 +46,12 @@ async function run(flags: Flags): Promise<void> {
   // The port is opened before any key cycle runs, so that a mistyped one does not age the unit.
   const unit = await startUnit(readPlan(flags.plan), { ...flags, keyCycles: 0 }, flags.nvm);
   const server = new LinkServer(unit, { key, deviceId: deviceIdOf(flags.nvm) });
-  const { path, serving } = await listen(server, flags.port, flags.baud);
+  const { path, addressing, serving } = await listen(server, flags.port, flags.baud);
 
   const life = defer(() => {
     runKeyCycles(unit, flags.keyCycles, progressBar('key cycles'));
-    const ready = `ready on ${path} as unit ${unit.identity.unit}, in key cycle ${unit.memory().keyCycle}`;
+    const where = addressing === undefined ? '' : `, at ${addressing}`;
+    const ready = `ready on ${path} as unit ${unit.identity.unit}, in key cycle ${unit.memory().keyCycle}${where}`;
     const driving = flags.every === undefined ? NEVER : keepDriving(unit, server, flags.every);
     // Only now are signals caught. During the key cycles one ends the process at once, as a power cut would.
     return merge(stopSignal, driving.pipe(tap({ subscribe: () => print(ready) })));
@@ -73,5 +74,7 @@ export function define(command: Command): void {
     command,
     'bisd ecu --plan core.plan --nvm unit.nvm --port /dev/ttyUSB0 --inject stuck-at-0:n41 --key workshop.key',
     'bisd ecu --plan core.plan --nvm unit.nvm --port tcp://127.0.0.1:7000 --upset-rate 0.1/ms --every 2s',
+    'bisd ecu --plan core.plan --nvm unit.nvm --port doip://127.0.0.1:13400',
+    'bisd ecu --plan core.plan --nvm unit.nvm --port slcan:/dev/ttyACM0',
   );
 }

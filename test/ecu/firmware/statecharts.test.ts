@@ -78,7 +78,7 @@ describe('the statecharts', () => {
     ];
     for (let line = 0; line < 20; line++) {
       const clock = new SimulatedClock();
-      const actor = createActor(machine, { input: { work }, clock, inspect }).start();
+      const actor = createActor(machine, { input: { work, unlockLifeMs: 10_000 }, clock, inspect }).start();
       for (let step = 0; step < 250; step++) {
         actor.send({ type: random.pick(requests) });
         if (random.chance(0.1)) clock.increment(10_000);
