@@ -12,6 +12,7 @@ import {
   type ScanRecordKind,
   type TaggedRecord,
 } from './record-kinds.js';
+import { logFromWire, logToWire } from './signature-log.js';
 import type { Dump, OverflowSignature, SessionOutcome, UnitMemory, UnknownRecord } from './unit-memory.js';
 import { rangeFromWire, rangeToWire } from './window-codec.js';
 import {
@@ -74,6 +75,7 @@ export function encodeImage({ identity, memory, retests = [] }: Dump): Uint8Arra
       .map(recordToWire),
     overflowSignatures: memory.overflowSignatures.map(overflowToWire),
     window: memory.window?.ranges.map(rangeToWire),
+    log: memory.log && logToWire(memory.log),
     history: memory.history.map(summaryToWire),
     retests: [...retests],
     blocks: memory.casp?.blocks.map(statusToWire),
@@ -147,6 +149,7 @@ function decode(image: Uint8Array): Dump {
     sessions: unpackOutcomes(dump.sessionOutcomes, dump.sessionCount),
     overflowSignatures: dump.overflowSignatures.map(overflowFromWire),
     ...(dump.window.length > 0 && { window: { ranges: dump.window.map(rangeFromWire) } }),
+    ...(dump.log && { log: logFromWire(dump.log) }),
     history,
     ...(history.length < dump.history.length && { skippedTests: dump.history.length - history.length }),
   };

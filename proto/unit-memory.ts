@@ -3,6 +3,7 @@ import type { CaspMemory } from './casp-memory.js';
 import type { CellRecord } from './cell-record.js';
 import type { ChainRecord } from './chain-record.js';
 import type { PathRecord } from './path-record.js';
+import type { SignatureLog } from './signature-log.js';
 import type { SignatureWindow } from './signature-window.js';
 
 export type Classification = 'transient' | 'intermittent' | 'permanent';
@@ -118,6 +119,8 @@ export interface UnitMemory {
   readonly skippedTests?: number;
   /** Absent unless the unit has tested blocks while driving. */
   readonly casp?: CaspMemory;
+  /** If no firmware wrote this memory: the log that a host has made it from. */
+  readonly log?: SignatureLog;
 }
 
 /** A dump file: one unit's memory at one moment. */

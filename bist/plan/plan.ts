@@ -18,6 +18,7 @@ import {
   type PlanSettings,
 } from '../stumps/settings.js';
 import { defaultChainCount, designStumps, type Stumps } from '../stumps/stumps.js';
+import { checkLbistSettings } from './lbist-check.js';
 
 /** A circuit with its logic BIST: all that is needed to flash a unit, and later to diagnose it. */
 export interface Plan {
@@ -64,7 +65,11 @@ export function settingsFor(circuit: Circuit, choices: Partial<PlanSettings>): P
 
 export function makePlan(circuit: Circuit, choices: Partial<PlanSettings> = {}, options: WorkOptions = {}): Plan {
   const wanted = settingsFor(circuit, choices);
-  const stumps = designStumps(circuit, wanted);
+  return planWith(circuit, wanted, designStumps(circuit, wanted), options);
+}
+
+/** Grades the patterns of hardware that is already designed, and completes its plan. */
+export function planWith(circuit: Circuit, wanted: PlanSettings, stumps: Stumps, options: WorkOptions = {}): Plan {
   const grader = new FaultGrader(circuit, stumps, options.threads ?? 1);
   const coverage = grader.apply(testPatterns(stumps, wanted.patterns), options.progress).coverage();
   return assemblePlan(circuit, wanted, stumps, coverage);
@@ -77,6 +82,7 @@ export function assemblePlan(circuit: Circuit, wanted: PlanSettings, stumps: Stu
 
 /** The same hardware and patterns, cut into other sessions or checked in another way. */
 export function withSessions(plan: Omit<Plan, 'settings' | 'signatures'>, settings: PlanSettings): Plan {
+  if (plan.stumps.described) checkLbistSettings(settings);
   checkChainCount(settings, plan.stumps.chains.length);
   checkSessionFitsSlot(settings, timingOf(plan.stumps));
   return { ...plan, settings, signatures: goldenSignatures(plan.circuit, plan.stumps, settings) };

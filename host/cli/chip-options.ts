@@ -19,7 +19,7 @@ import {
   type SimulatedUnit,
 } from '../simulation/simulated-unit.js';
 import { addNetlistOptions } from './netlist-options.js';
-import { asUsage, parsedBy, repeated, UsageError, wholeNumber } from './options.js';
+import { asUsage, parsedBy, repeated, UsageError, unitName, wholeNumber } from './options.js';
 import { progressBar } from './progress.js';
 import { keepHeapSteady } from './steady-heap.js';
 
@@ -43,11 +43,6 @@ function parseTargets(text: string): UpsetTarget[] {
   });
 }
 
-function parseUnitName(text: string): string {
-  if (!/^[ -~]{1,32}$/.test(text)) throw new RangeError('expected 1 to 32 printable ASCII characters');
-  return text;
-}
-
 export function addChipOptions(command: Command): Command {
   command
     .option('--silicon <netlist>', "the logic as it really is, between the plan's inputs, outputs and flip-flops")
@@ -57,7 +52,7 @@ export function addChipOptions(command: Command): Command {
     .option('--upsets-in <targets>', `what upsets strike (default: ${UPSET_TARGETS.join()})`, parsedBy(parseTargets))
     .addOption(new Option('--key-cycles <n>', 'key cycles to run').argParser(wholeNumber(0, MAX_KEY_CYCLES)).default(1))
     .option('--seed <n>', 'seed of the upsets and of intermittent defects', wholeNumber(...SETTING_LIMITS.seed), 1)
-    .option('--unit <name>', "the unit's serial number (default: SIM- and the seed)", parsedBy(parseUnitName));
+    .option('--unit <name>', "the unit's serial number (default: SIM- and the seed)", unitName);
   addNetlistOptions(command);
   return command;
 }

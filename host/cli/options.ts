@@ -31,6 +31,11 @@ export function asUsage<Value>(action: () => Value): Value {
 export const wholeNumber = (least: number, most: number): ((text: string) => number) =>
   parsedBy((text) => parseWholeNumber(text, least, most));
 
+export const unitName = parsedBy((text) => {
+  if (!/^[ -~]{1,32}$/.test(text)) throw new RangeError('expected 1 to 32 printable ASCII characters');
+  return text;
+});
+
 /** Values between commas. Giving the flag again adds to them. */
 export function listOf<Item>(parse: (text: string) => Item): (text: string, earlier?: Item[]) => Item[] {
   return (text, earlier = []) => {

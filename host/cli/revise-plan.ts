@@ -7,7 +7,7 @@ import { readPlan } from '../files/plan-file.js';
 import { asUsage, givenOptions, UsageError } from './options.js';
 
 /** The options that leave the hardware and the patterns as they are, and the setting that each one sets. */
-const REVISABLE: Partial<Record<string, keyof PlanSettings>> = {
+export const REVISABLE: Partial<Record<string, keyof PlanSettings>> = {
   sessionLength: 'sessionLength',
   attempts: 'attempts',
   reference: 'reference',
@@ -22,7 +22,7 @@ const REVISABLE: Partial<Record<string, keyof PlanSettings>> = {
   ageingCycles: 'ageingCycles',
 };
 
-const OTHER_OPTIONS = ['output', 'exportVectors', 'casp', 'threads', 'json'];
+export const OTHER_OPTIONS = ['output', 'exportVectors', 'exportSignatures', 'casp', 'threads', 'json'];
 
 function checkIntervals(casp: CaspProgram, clockHz: number): void {
   for (const block of casp.blocks) {

@@ -1,6 +1,7 @@
 // The planner: the order in which the domains of defects are looked at. They meet nowhere else.
 import type { Plan } from '../../bist/plan/plan.js';
 import type { Retest } from '../../proto/experiment.js';
+import type { SignatureLog } from '../../proto/signature-log.js';
 import type { Dump } from '../../proto/unit-memory.js';
 import type { Bench, Dut } from './core/bench.js';
 import { checkDumpFitsPlan } from './core/dump-check.js';
@@ -25,6 +26,8 @@ export interface DiagnoseOptions extends MethodOptions, Partial<Pick<Dut, 'threa
   /** What an error calls the dump. */
   readonly file?: string;
 }
+
+type Work = Pick<Dut, 'threads' | 'timeLimit' | 'progress'>;
 
 /** A broken chain corrupts every signature, so the scan path is examined first, whatever looks for defects in the logic. */
 function locateInMemory(dut: Dut, published?: MemoryStage): Findings {
@@ -87,20 +90,29 @@ async function storedRetest(plan: Plan, dump: Dump, method: Method, file = 'the 
   return (await import('./core/stored-retests.js')).retestFor(method, file, dump, plan);
 }
 
+/** A log stands in for the fail memory. It comes without a flush, and its chip cannot be asked for more. */
+async function diagnoseLog(plan: Plan, log: SignatureLog, unit: string, work: Work): Promise<Diagnosis> {
+  const [{ importLog }, { locateInLog }] = await Promise.all([
+    import('./logs/imported-log.js'),
+    import('./logs/locate.js'),
+  ]);
+  const imported = importLog(plan, log);
+  const dut = { ...imported, ...work };
+  return diagnosisFrom(dut, locateInLog(dut, imported), DEFAULT_METHOD, unit);
+}
+
 /** Locates a unit's defects from nothing but its plan, its dump and, if it is connected, its answers to further questions. */
 export async function diagnose(plan: Plan, dump: Dump, options: DiagnoseOptions = {}): Promise<Diagnosis> {
   const { method = DEFAULT_METHOD, threads = 1, progress } = options;
   checkMethod(method, plan, options.unit !== undefined || dump.retests !== undefined);
   checkDumpFitsPlan(plan, dump);
-  const timeLimit = new TimeLimit(options.timeLimitMs);
-  const dut: Dut = {
-    plan,
-    memory: dump.memory,
-    evidence: readEvidence(plan, dump.memory),
-    threads,
-    timeLimit,
-    progress,
-  };
+  const work = { threads, timeLimit: new TimeLimit(options.timeLimitMs), progress };
+  if (dump.memory.log) {
+    if (method !== DEFAULT_METHOD || options.unit)
+      throw new RangeError('an imported log takes only the default method, and no retest');
+    return diagnoseLog(plan, dump.memory.log, dump.identity.unit, work);
+  }
+  const dut: Dut = { plan, memory: dump.memory, evidence: readEvidence(plan, dump.memory), ...work };
   const unit = options.unit ?? (await storedRetest(plan, dump, method, options.file));
   const bench = unit && (await benchFor(dut, unit));
 

@@ -422,6 +422,8 @@ function* inRetests({ retests = [] }: Dump): Contradictions {
 
 function* inDump(dump: Dump, plan?: Plan): Contradictions {
   const { memory } = dump;
+  // No firmware wrote an imported dump, and the diagnoser goes by its log alone.
+  if (memory.log) return;
   yield* inCounters(memory, plan);
   yield* inOverflowSignatures(memory, plan);
   yield* inWindow(memory, plan);
@@ -450,5 +452,6 @@ export function contradictionsOfPass(reported: TestSummary, dump: Dump): string[
   const { history } = dump.memory;
   const isKept = history.some((test) => isDeepStrictEqual(test, reported));
   const missing = isKept ? [] : ['The unit reported a passed test, but its history does not hold that test.'];
-  return [...new Set([...inTest(reported, dump.memory), ...missing, ...contradictionsOf(dump)])];
+  const imported = dump.memory.log ? ['The unit sent an imported log in place of its memory.'] : [];
+  return [...new Set([...imported, ...inTest(reported, dump.memory), ...missing, ...contradictionsOf(dump)])];
 }

@@ -41,14 +41,10 @@ export function restoreNumbers(document: Document, text: string): ReadonlyMap<nu
     Map: (_, map) => rejoinValues(map, text),
     Seq: (_, list) => noteDoubts(list, text, doubts),
     Scalar(place, scalar) {
-      // YAML would make 10 of 10.000, which may mean ten thousand.
-      if (
-        place !== 'key' &&
-        isPlain(scalar) &&
-        typeof scalar.value === 'number' &&
-        readNumeral(scalar.source).doubtfulMark
-      )
-        scalar.value = scalar.source;
+      if (place === 'key' || !isPlain(scalar) || typeof scalar.value !== 'number') return;
+      // YAML would make 10 of 10.000, which may mean ten thousand, and would round a seed of 64 bits.
+      const isRounded = !Number.isSafeInteger(scalar.value) && /^(?:0x[\da-f]+|\d+)$/i.test(scalar.source);
+      if (isRounded || readNumeral(scalar.source).doubtfulMark) scalar.value = scalar.source;
     },
   });
   return doubts;

@@ -72,7 +72,7 @@ function describeLatestTests({ history }: UnitMemory): string[] {
 /** The verdict and what to do, then the suspects, then the history. */
 export function describeDiagnosis(diagnosis: Diagnosis, plan: Plan, dump: Dump): string[] {
   const { finding, action } = headlineOf(diagnosis);
-  const reach = diagnosis.defects.length === 0 ? testReach(plan) : [];
+  const reach = diagnosis.defects.length === 0 && !diagnosis.log?.inDoubt ? testReach(plan) : [];
   const paragraphs = [
     [`${finding}: ${action}`],
     ...diagnosis.defects.map((defect) => {

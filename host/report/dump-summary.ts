@@ -1,4 +1,5 @@
 import { RECORD_KINDS, taggedRecords } from '../../proto/record-kinds.js';
+import type { SignatureLog } from '../../proto/signature-log.js';
 import type {
   Classification,
   Dump,
@@ -51,8 +52,16 @@ export function describeOutcomes(sessions: readonly SessionOutcome[]): string {
   return counts.map(({ name, count }) => `${formatCount(count)} ${name}`).join(', ') || 'none';
 }
 
+export const describeLog = ({ by, rows }: SignatureLog): string =>
+  `${plural(rows.length, 'signature')}, by ${by === 'session' ? 'session' : 'pattern count'}`;
+
 /** A few lines that say whose memory this is and how full. */
 export function summariseDump({ identity, memory }: Dump): string[] {
+  if (memory.log)
+    return [
+      oneLine(`Unit ${identity.unit}, plan ${identity.planFingerprint}`),
+      `  imported log: ${describeLog(memory.log)}`,
+    ];
   const rows = [
     [
       'key cycle',
@@ -85,7 +94,11 @@ function testRow(test: TestSummary): string[] {
 
 /** Everything in a dump that can be read without its plan. */
 export function describeDump(dump: Dump): string[] {
-  const { overflowSignatures, history } = dump.memory;
+  const { overflowSignatures, history, log } = dump.memory;
+  if (log) {
+    const rows = log.rows.map(({ at, signature }) => [String(at), hex(signature)]);
+    return [...summariseDump(dump), ...titledTable('Log', [log.by, 'signature'], 'rr', rows)];
+  }
   return [
     ...summariseDump(dump),
     ...recordTables(dump.memory),

@@ -1,10 +1,12 @@
 import type { Coverage } from '../../bist/faults/coverage.js';
 import type { TestNote } from '../../bist/netlist/annotations.js';
 import { coverageGapsOf, type CoverageGap } from '../../bist/netlist/coverage-gaps.js';
+import { goldenReadings } from '../../bist/plan/golden-log.js';
 import { flushCost, hardwareCosts, type FlushCost, type HardwareCost } from '../../bist/plan/hardware-cost.js';
 import { chipShapeOf, onChipMemory, type OnChipMemory } from '../../bist/plan/memory.js';
 import type { Plan } from '../../bist/plan/plan.js';
 import { testCycles, testTimeMs } from '../../bist/stumps/cost.js';
+import type { Lbist } from '../../bist/stumps/lbist.js';
 import { degreeOf } from '../../bist/stumps/polynomial.js';
 import { storedSeedCount } from '../../bist/stumps/prpg.js';
 import { formatReference, sessionCount, type PlanSettings } from '../../bist/stumps/settings.js';
@@ -16,6 +18,7 @@ import { gapRows } from './common/coverage-gaps.js';
 import { indent, table } from './common/terminal.js';
 import { describeNote } from './common/test-notes.js';
 import { describeCircuit, formatCoverage, summariseCircuit, type CircuitSummary } from './coverage.js';
+import { formatSignature } from './golden-log.js';
 import { describeHardware } from './hardware-cost.js';
 import { describeTree, summariseTrees, type TreeSummary } from './trees/tree-summary.js';
 
@@ -44,6 +47,13 @@ export interface PlanSummary {
   /** What was done to the design to make it testable. */
   readonly notes: readonly TestNote[];
   readonly casp?: CaspSummary;
+  /** If somebody else designed the hardware. `memory`, `flush` and the window then hold only for an exported controller. */
+  readonly lbist?: {
+    readonly misrReset: Lbist['misr']['reset'];
+    readonly longestChain: number;
+    /** What the MISR shows after each session. */
+    readonly goldenSignatures: readonly bigint[];
+  };
 }
 
 export function summarisePlan(plan: Plan): PlanSummary {
@@ -55,7 +65,7 @@ export function summarisePlan(plan: Plan): PlanSummary {
     settings: { ...settings, reference: formatReference(settings.reference) },
     sessions: sessionCount(settings),
     shiftsPerPattern: shape.shifts,
-    lfsrWidth: degreeOf(stumps.lfsrPolynomial),
+    lfsrWidth: stumps.described?.prpg.width ?? degreeOf(stumps.lfsrPolynomial),
     seededPatterns: storedSeedCount(stumps),
     coverage,
     coverageGaps: coverageGapsOf(circuit),
@@ -68,6 +78,13 @@ export function summarisePlan(plan: Plan): PlanSummary {
     trees: summariseTrees(circuit),
     notes: circuit.annotations?.notes ?? [],
     ...(plan.casp && { casp: summariseCasp(plan.casp, settings.clockHz) }),
+    ...(stumps.described && {
+      lbist: {
+        misrReset: stumps.described.misr.reset,
+        longestChain: Math.max(...stumps.chains.map(({ length }) => length)),
+        goldenSignatures: goldenReadings(plan),
+      },
+    }),
   };
 }
 
@@ -90,6 +107,18 @@ function describeMemory(memory: OnChipMemory): string {
   const used = (Object.keys(MEMORY_PARTS) as (keyof typeof MEMORY_PARTS)[]).filter((part) => memory[part] > 0);
   const parts = used.map((part) => `${MEMORY_PARTS[part]} ${formatBytes(memory[part])}`);
   return `${formatBytes(memory.totalBytes)} on chip: ${parts.join(', ')}`;
+}
+
+/** What is known of somebody else's LBIST says nothing of its controller. */
+function rowsOfLbist(summary: PlanSummary, lbist: NonNullable<PlanSummary['lbist']>): Record<string, string> {
+  const { settings } = summary;
+  const reset = lbist.misrReset === 'never' ? 'that is never reset' : 'that is reset for each session';
+  return {
+    'test time': `${formatMilliseconds(summary.testTimeMs)} at ${formatHertz(settings.clockHz)}`,
+    test: `${plural(settings.patterns, 'pattern')} of ${plural(summary.shiftsPerPattern, 'shift')}, in ${plural(summary.sessions, 'session')} of ${settings.sessionLength}`,
+    scan: `${plural(settings.chains, 'chain')} of up to ${plural(lbist.longestChain, 'cell')}, ${summary.lfsrWidth}-bit PRPG, ${settings.misrWidth}-bit MISR ${reset}`,
+    'golden signature': `${formatSignature(lbist.goldenSignatures[summary.sessions - 1], settings.misrWidth)} at the end of the test`,
+  };
 }
 
 export function describePlan(summary: PlanSummary): string[] {
@@ -115,7 +144,16 @@ export function describePlan(summary: PlanSummary): string[] {
   };
   return [
     `Plan ${summary.fingerprint} for ${describeCircuit(summary.circuit)}`,
-    ...indent(table([['coverage', detected], ...gapRows(summary.coverageGaps), ...Object.entries(rows)], 'll')),
+    ...indent(
+      table(
+        [
+          ['coverage', detected],
+          ...gapRows(summary.coverageGaps),
+          ...Object.entries(summary.lbist ? rowsOfLbist(summary, summary.lbist) : rows),
+        ],
+        'll',
+      ),
+    ),
     ...describeHardware(summary.hardware),
     ...(summary.notes.length > 0 ? ['Prepared for test', ...indent(summary.notes.map(describeNote))] : []),
     ...(summary.casp ? describeCasp(summary.casp) : []),

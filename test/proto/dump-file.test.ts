@@ -68,7 +68,7 @@ describe('a dump file', () => {
 
   it('is refused when it is newer, or a plan', () => {
     const image = encodeImage(SAMPLE_DUMP);
-    expect(opening(seal('dump', 2, image))).to.throw('unit.dump: is a version 2 dump');
+    expect(opening(seal('dump', 3, image))).to.throw('unit.dump: is a version 3 dump');
     expect(opening(seal('plan', 1, image))).to.throw('unit.dump: is a plan, not a dump');
   });
 

@@ -20,9 +20,11 @@ import { declareOutputs } from '../../files/overwrite-guard.js';
 import { isPlanFile, writePlan } from '../../files/plan-file.js';
 import { writeAtomically } from '../../files/write-atomically.js';
 import { describeCoverageReport } from '../../report/coverage-report.js';
+import { goldenLogCsv } from '../../report/golden-log.js';
 import { describePlan, summarisePlan } from '../../report/plan-summary.js';
 import { describeResolution } from '../../report/resolution.js';
 import { addHardwareOptions } from '../hardware-options.js';
+import { checkLbistOptions, planForLbist } from '../lbist-option.js';
 import { addNetlistArgument, addNetlistOptions, withMoreFiles } from '../netlist-options.js';
 import {
   addExamples,
@@ -51,7 +53,9 @@ interface PlanOptions
   clock: number;
   keyOnBudget: number;
   keyOffBudget: number;
+  lbist?: string;
   exportVectors?: string;
+  exportSignatures?: string;
   casp?: string;
   threads?: number;
   json?: boolean;
@@ -90,21 +94,25 @@ async function design(netlist: string, options: PlanOptions): Promise<SeededPlan
   const seeds = seedChoicesOf(options);
   const threads = prepareThreads(options, netlist);
   const circuit = await readNetlist(netlist, options);
-  if (!seeds) return { plan: asUsage(() => makePlan(circuit, choices, { threads, progress: progressBar('grading') })) };
+  const grading = { threads, progress: progressBar('grading') };
+  if (options.lbist !== undefined) return { plan: await planForLbist(options.lbist, circuit, choices, grading) };
+  if (!seeds) return { plan: asUsage(() => makePlan(circuit, choices, grading)) };
   const { makeSeededPlan } = await import('../../../bist/plan/seeded-plan.js');
   return asUsage(() => makeSeededPlan(circuit, choices, seeds, { threads, progress: progressBar('generating tests') }));
 }
 
 async function plan(netlist: string, options: PlanOptions, command: Command): Promise<void> {
+  if (options.lbist !== undefined) checkLbistOptions(command);
   const blocks =
     options.casp === undefined ? undefined : new (await import('../../files/casp-file.js')).CaspFile(options.casp);
   declareOutputs(
     [
       { file: options.output, kind: 'plan' },
       { file: options.exportVectors, kind: 'vectors' },
+      { file: options.exportSignatures, kind: 'csv' },
       { file: options.html, kind: 'html' },
     ],
-    [netlist, ...(options.netlist ?? []), ...(options.liberty ?? []), ...(blocks?.inputs ?? [])],
+    [netlist, options.lbist, ...(options.netlist ?? []), ...(options.liberty ?? []), ...(blocks?.inputs ?? [])],
   );
   const isRevision = isPlanFile(netlist);
   if (isRevision && options.netlist?.length)
@@ -123,6 +131,8 @@ async function plan(netlist: string, options: PlanOptions, command: Command): Pr
       formatPlainVectors(new Simulator(made.circuit, made.stumps), patterns),
     );
   }
+  if (options.exportSignatures !== undefined)
+    writeAtomically({ file: options.exportSignatures, kind: 'csv' }, goldenLogCsv(made));
   const summary = summarisePlan(made);
   if (report && options.html !== undefined) {
     const { coveragePage } = await import('../../report/html/coverage-page.js');
@@ -132,7 +142,7 @@ async function plan(netlist: string, options: PlanOptions, command: Command): Pr
     ...describePlan(summary),
     ...(resolution ? describeResolution(resolution) : []),
     ...(report ? describeCoverageReport(report, summary.coverage) : []),
-    `Wrote ${[options.output, options.exportVectors, options.html].filter(Boolean).join(', ')}`,
+    `Wrote ${[options.output, options.exportVectors, options.exportSignatures, options.html].filter(Boolean).join(', ')}`,
   ]);
 }
 
@@ -202,6 +212,8 @@ export function define(command: Command): void {
     .addOption(countOption('--ageing-cycles <n>', 'ageingCycles', 'clean key cycles after which a record is forgotten'))
     .addOption(countOption('--seed <n>', 'seed', 'seed of the pattern generator and the wiring'))
     .option('--casp <file>', 'add the blocks that this YAML file describes, to be tested while they work')
+    .option('--lbist <file>', 'take the LBIST that this YAML file describes, instead of designing one')
+    .option('--export-signatures <file>', 'also write the golden signatures, as the CSV log of a fault-free chip')
     .option('--export-vectors <file>', 'also write the patterns that the chip applies')
     .addOption(threadsOption())
     .addOption(jsonOption())
@@ -218,6 +230,7 @@ export function define(command: Command): void {
     'bisd plan core.bench -o core.plan --patterns 10000 --session-length 32 --reference shadow:8',
     'bisd plan core.bench -o core.plan --top-up --max-seeds 500 --html coverage.html',
     'bisd plan core.bench -o core.plan --key-on-budget 5ms --key-off-budget 50ms',
+    'bisd plan core.bench -o core.plan --lbist theirs.yaml --export-signatures golden.csv',
     'bisd plan core.bench -o core.plan --casp blocks.yaml',
   );
 }

@@ -19,6 +19,7 @@ export const COMMANDS: Record<string, CommandEntry> = {
     load: () => import('../commands/campaign.js'),
   },
   pull: { summary: "read a unit's fail memory into a dump", load: () => import('../commands/pull.js') },
+  import: { summary: 'make a dump from a log of signatures', load: () => import('../commands/import.js') },
   diagnose: { summary: 'locate the defects in a dump', load: () => import('../commands/diagnose.js') },
   fleet: { summary: 'find the systematic defects in many dumps', load: () => import('../commands/fleet.js') },
   worker: { summary: "diagnose a fleet's dumps from a queue", load: () => import('../commands/worker.js') },

@@ -29,7 +29,11 @@ export function checkDumpFitsPlan(plan: Plan, dump: Dump, names = { dump: 'the d
     );
   }
   const { records, sessions, overflowSignatures } = dump.memory;
-  const { chainRecords = [], cellRecords = [] } = dump.memory;
+  const { chainRecords = [], cellRecords = [], log } = dump.memory;
+  if (plan.stumps.described && !log)
+    throw new Error(
+      `${names.dump} does not fit ${names.plan}: that was made with --lbist, and takes only imported logs`,
+    );
   if (cellRecords.length > 0 && !plan.settings.cellTests)
     throw new Error(`${names.dump} does not fit ${names.plan}: that has no cell tests`);
   const misfit = dump.memory.window && windowMisfit(dump.memory.window, plan.settings);
@@ -43,13 +47,18 @@ export function checkDumpFitsPlan(plan: Plan, dump: Dump, names = { dump: 'the d
     ...records.map(({ session }) => session),
     ...overflowSignatures.flatMap((sum) => sum.sessions),
   ].every((session) => session < count);
+  const logFits = (log?.rows ?? []).every(({ at }) =>
+    log?.by === 'session' ? at < count : at >= 1 && at <= plan.settings.patterns,
+  );
   const signatures = [
+    ...(log?.rows ?? []).map((row) => row.signature),
     ...records.flatMap((record) => [record.signature, record.startSignature]),
     ...overflowSignatures.map((sum) => sum.signature),
   ];
   if (
     sessions.length !== count ||
     !sessionsFit ||
+    !logFits ||
     signatures.some((signature) => signature >> BigInt(plan.settings.misrWidth) !== 0n)
   ) {
     throw new Error(

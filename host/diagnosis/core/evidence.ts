@@ -3,7 +3,7 @@
 import { sessionPatterns, type PlanSettings } from '../../../bist/stumps/settings.js';
 import type { FailRecord } from '../../../proto/unit-memory.js';
 
-export type EvidenceSource = 'fail-memory' | 'connected-unit' | 'stored-retest';
+export type EvidenceSource = 'fail-memory' | 'connected-unit' | 'stored-retest' | 'imported-log';
 
 /** Consecutive patterns of the plan. Their own signature, times `factor`, is their share of a larger signature. */
 export interface PatternRange {

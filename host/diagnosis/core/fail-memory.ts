@@ -145,7 +145,7 @@ class EvidenceReader {
 }
 
 /** The first of `observations` that together hold at most `budget` patterns. */
-function withinBudget(observations: Iterable<ObservedSignature>, budget: number): ObservedSignature[] {
+export function withinBudget(observations: Iterable<ObservedSignature>, budget: number): ObservedSignature[] {
   const taken: ObservedSignature[] = [];
   for (const observation of observations) {
     budget -= patternCountOf(observation);

@@ -3,7 +3,7 @@ import type { DefectKind } from '../../../bist/faults/defect.js';
 import { nameSite, type Site } from '../../../bist/faults/site.js';
 import type { Circuit } from '../../../bist/netlist/circuit.js';
 import type { FailRecord } from '../../../proto/unit-memory.js';
-import type { ScanPathDefect, Suspect, SuspectSite, TreeDefect, Verdict } from './result.js';
+import type { LogSummary, ScanPathDefect, Suspect, SuspectSite, TreeDefect, Verdict } from './result.js';
 
 export interface Finding {
   readonly suspects: readonly Suspect[];
@@ -26,6 +26,7 @@ export interface Findings {
   readonly verdict?: Verdict;
   /** The unit gave wrong answers on the bench, so it is defective even if no suspect fits and its fail memory is clean. */
   readonly hasFailed?: boolean;
+  readonly log?: LogSummary;
 }
 
 export const NO_FINDINGS: Findings = { defects: [], explained: new Set(), notes: [] };

@@ -191,6 +191,24 @@ export const isTree = (defect: AnyDefect): defect is TreeDefect => 'tree' in def
 export const logicDefects = ({ defects }: Pick<Diagnosis, 'defects'>): DiagnosedDefect[] =>
   defects.filter((defect): defect is DiagnosedDefect => !isScanPath(defect) && !isTree(defect));
 
+/** What an imported log shows. A reading is a session, or a number of patterns, for which it has a signature. */
+export interface LogSummary {
+  readonly by: 'session' | 'patterns';
+  readonly readings: number;
+  /** The readings that show an error beyond any that the MISR has carried in. */
+  readonly failing: number;
+  /** The patterns that the readings cover. */
+  readonly patterns: number;
+  /** The first error lies in one of the patterns that ran after `rightUpTo` of them, and up to `wrongAt`. */
+  readonly firstWrong?: { readonly rightUpTo: number; readonly wrongAt: number };
+  /** The numbers of patterns after which to read the MISR next, if the log leaves too many between two readings. */
+  readonly nextReadings?: readonly number[];
+  /** Present if the log disagrees with the plan, and nothing shows that the chip is to blame. */
+  readonly inDoubt?: true;
+  /** A mistake in the description or the log that would account for it. */
+  readonly slip?: string;
+}
+
 export interface Diagnosis {
   readonly verdict: Verdict;
   readonly method: Method;
@@ -212,6 +230,8 @@ export interface Diagnosis {
   readonly contradictions?: readonly string[];
   /** Present if the search reached its time limit, so that this is only the best answer so far. */
   readonly cutShort?: true;
+  /** If the dump was imported from a log. */
+  readonly log?: LogSummary;
   /** If the unit was questioned on the bench. */
   readonly retest?: RetestSummary;
   /** Absent unless the unit has tested blocks while driving. */

@@ -150,6 +150,7 @@ export function diagnosisFrom(
     defects: [...(findings.scanPath ?? []), ...findings.defects.map(describeDefect)],
     unexplainedRecords: unexplained.map(({ id }) => id),
     notes,
+    ...(findings.log && { log: findings.log }),
     ...(timeLimit.wasReached && { cutShort: true }),
   };
 }

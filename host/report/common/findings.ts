@@ -30,8 +30,18 @@ const INCONSISTENT: Headline = {
   action: 'do not release the unit; pull its memory again, and replace it if that is inconsistent too',
 };
 
-export const headlineOf = ({ verdict, contradictions }: Diagnosis): Headline =>
-  verdict === 'incomplete' && contradictions ? INCONSISTENT : VERDICTS[verdict];
+const LOG_IN_DOUBT: Headline = {
+  finding: 'THE LOG DISAGREES WITH THE PLAN',
+  action: 'do not release the chip, but find the cause before you blame it',
+};
+
+const LOG_INCOMPLETE: Headline = { finding: 'TEST INCOMPLETE', action: 'log the signatures of the whole test' };
+
+export function headlineOf({ verdict, contradictions, log }: Diagnosis): Headline {
+  if (verdict !== 'incomplete') return VERDICTS[verdict];
+  if (log) return log.inDoubt ? LOG_IN_DOUBT : LOG_INCOMPLETE;
+  return contradictions ? INCONSISTENT : VERDICTS.incomplete;
+}
 
 /** A netlist without hierarchy may still keep it in its names, as in `pwm/duty/n41`. Empty at the top level. */
 export function moduleOf(site: SiteName): string {
@@ -97,6 +107,7 @@ export function defectTitle(diagnosis: Diagnosis, defect: DiagnosedDefect): stri
   const named = modules.map((module) => module || 'the top level');
   const others = named.length > 3 ? [plural(named.length - 2, 'other module')] : named.slice(2);
   const where = modules.some(Boolean) ? ` in ${[...named.slice(0, 2), ...others].join(' or ')}` : '';
+  if (diagnosis.log) return `Defect${number}${where}`;
   const since =
     defect.firstKeyCycle === undefined
       ? `seen only ${diagnosis.retest ? 'in the retest or ' : ''}in the overflow signatures`
@@ -128,8 +139,9 @@ export function suspectDetails({ activation, aggressors, function: seen, sites, 
 
 /** What the listed defects do not account for, and what the evidence leaves out. */
 export function remarks(diagnosis: Diagnosis, memory: UnitMemory): string[] {
+  if (diagnosis.log?.inDoubt) return [...diagnosis.notes];
   const { transient, unexplained } = diagnosis.signatures;
-  const unknown = memory.sessions.filter((outcome) => outcome === 'not-recorded').length;
+  const unknown = diagnosis.log ? 0 : memory.sessions.filter((outcome) => outcome === 'not-recorded').length;
   const isOpen = diagnosis.verdict === 'incomplete';
   const failed = isOpen ? memory.sessions.filter((outcome) => outcome === 'failed').length : 0;
   const records = listSome(diagnosis.unexplainedRecords.map(String), 8);

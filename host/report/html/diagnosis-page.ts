@@ -4,7 +4,7 @@ import { isScanPath, isTree, type Diagnosis, type RetestSummary, type Verdict } 
 import { formatCount, plural } from '../../numbers/format.js';
 import { headlineOf, remarks } from '../common/findings.js';
 import { testReach } from '../diagnosis-text.js';
-import { describeFill, describeOutcomes, recordCount } from '../dump-summary.js';
+import { describeFill, describeLog, describeOutcomes, recordCount } from '../dump-summary.js';
 import { FAIL_RECORD_HEADER, failRecordRow } from '../record-tables.js';
 import { STEP_ALIGNMENT, stepRows, summariseRetest } from '../retest.js';
 import { mapOfDump } from '../session-map.js';
@@ -68,6 +68,12 @@ function causesOf({ defects, unexplainedRecords }: Diagnosis, { records }: UnitM
 const retestSection = (retest: RetestSummary): Markup =>
   pageSection('Retest', html`<p>${summariseRetest(retest)}.</p>`, htmlTable(stepRows(retest), STEP_ALIGNMENT));
 
+const factsOfMemory = (memory: UnitMemory): Record<string, string> => ({
+  'Key cycle': formatCount(memory.keyCycle),
+  'Fail memory': describeFill(recordCount(memory), memory.capacity, memory.overflowCount),
+  'Sessions, as each last ran': describeOutcomes(memory.sessions),
+});
+
 /** The verdict, the unit and the suspects: what a technician reads first. */
 export function findingSections(diagnosis: Diagnosis, plan: Plan, { identity, memory }: Dump): HtmlContent {
   const { finding, action } = headlineOf(diagnosis);
@@ -76,11 +82,9 @@ export function findingSections(diagnosis: Diagnosis, plan: Plan, { identity, me
     banner(VERDICT_TONES[diagnosis.verdict], finding, `${action[0].toUpperCase()}${action.slice(1)}.`),
     facts({
       Unit: identity.unit,
-      Firmware: identity.firmware,
+      ...(!memory.log && { Firmware: identity.firmware }),
       Plan: `${identity.planFingerprint} for ${plan.circuit.name}`,
-      'Key cycle': formatCount(memory.keyCycle),
-      'Fail memory': describeFill(recordCount(memory), memory.capacity, memory.overflowCount),
-      'Sessions, as each last ran': describeOutcomes(memory.sessions),
+      ...(memory.log ? { 'Imported log': describeLog(memory.log) } : factsOfMemory(memory)),
     }),
     bullets([...remarks(diagnosis, memory), ...testReach(plan)]),
     diagnosis.defects.map((defect, index) => {
@@ -127,7 +131,10 @@ const MAP_SOURCE =
   'A dump holds how each session ended its last run, the latest tests, and the first and last key cycle of each fail record. All else is not recorded, which is not a pass. Columns are not to scale.';
 
 export async function diagnosisPage(diagnosis: Diagnosis, plan: Plan, dump: Dump): Promise<string> {
-  return page(`Diagnosis of unit ${dump.identity.unit}`, [
+  const title = `Diagnosis of unit ${dump.identity.unit}`;
+  // A log knows no key cycles and no freeze frames.
+  if (dump.memory.log) return page(title, [findingSections(diagnosis, plan, dump)]);
+  return page(title, [
     findingSections(diagnosis, plan, dump),
     pageSection('Sessions by key cycle', await sessionChart(mapOfDump(dump.memory), MAP_SOURCE)),
     pageSection('Timeline', await dumpTimeline(diagnosis, dump.memory)),

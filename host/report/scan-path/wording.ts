@@ -17,7 +17,8 @@ export function scanPathTitle(diagnosis: Diagnosis, defect: ScanPathDefect): str
   const { firstKeyCycle } = defect;
   const since =
     firstKeyCycle === undefined ? 'seen only in the retest' : `first seen in key cycle ${formatCount(firstKeyCycle)}`;
-  return `Defect${defectNumber(diagnosis, defect)} in the scan path, chain ${chainsOf(defect).join(' or ')}, ${since}`;
+  const title = `Defect${defectNumber(diagnosis, defect)} in the scan path, chain ${chainsOf(defect).join(' or ')}`;
+  return diagnosis.log ? title : `${title}, ${since}`;
 }
 
 /** As in `positions 3-5, 9`. */

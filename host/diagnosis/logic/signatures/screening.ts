@@ -1,4 +1,5 @@
 // Screening finds the few stems that could explain some signatures, so that only those are scored on all the evidence.
+import { isDeepStrictEqual } from 'node:util';
 import { derived } from '../../../../bist/derived.js';
 import { IntList } from '../../../../bist/netlist/int-list.js';
 import { LANES } from '../../../../bist/sim/lanes.js';
@@ -59,7 +60,12 @@ class SessionSpans {
 
   /** The stems, in rising order, whose syndromes can add up to one of the records. Undefined if that takes simulation. */
   solvingStems({ map, defects, residuals }: SimulatedFaults): number[] | undefined {
-    const sessions = map.slots.flatMap(({ observation }) => observation.record?.session ?? []);
+    // The record of an imported log may be of any patterns.
+    const sessions = map.slots.flatMap(({ observation: { record, ranges } }) =>
+      record && isDeepStrictEqual(ranges, [rangeOfSession(this.replay.plan.settings, record.session)])
+        ? record.session
+        : [],
+    );
     if (defects.length > 0 || sessions.length < map.slots.length) return undefined;
     const isMissing = (): boolean => sessions.some((session) => session >= this.sessions.length);
     if (isMissing() && ++this.misses % MISSES_A_BLOCK === 0) this.addBlock();
