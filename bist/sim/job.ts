@@ -4,7 +4,7 @@ export interface KernelFunctions {
   engageHooks(engaged: boolean): void;
   loadBlock(block: number): void;
   simulate(values: number): void;
-  simulateCone(count: number): void;
+  simulateCone(count: number, values: number): void;
   compact(): void;
   tabulateFactors(): void;
   applyFactors(lanes: number): void;

@@ -1,6 +1,8 @@
-import { isTiming } from '../faults/defect.js';
+import { isTiming, victimsOf } from '../faults/defect.js';
 import { gateOfSite, netOfSite, type Site } from '../faults/site.js';
-import type { Circuit } from '../netlist/circuit.js';
+import { Gate, type Circuit } from '../netlist/circuit.js';
+import { outputCone } from '../netlist/fanout.js';
+import { IntList } from '../netlist/int-list.js';
 import type { Stumps } from '../stumps/stumps.js';
 import { Hook, type InjectedFault, type Surroundings } from './hooks.js';
 import { Kernel } from './kernel.js';
@@ -11,6 +13,8 @@ import { loadBatch, type Patterns } from './patterns.js';
 /** The words of a hook's record in the kernel. */
 const Field = { Header: 0, Keep: 1, Flip: 2, Driven: 3, Passed: 4 } as const;
 
+type Cycle = 'values' | 'launchValues';
+
 /** Simulates a block of patterns on a circuit with any defects, all acting together. Views hold until the next run. */
 export class Simulator {
   readonly kernel: Kernel;
@@ -20,6 +24,7 @@ export class Simulator {
   private readonly records: Int32Array;
   private hooks: Hook[] = [];
   private loaded = 0;
+  private lastCone = { key: '', nets: new Uint32Array(0) };
 
   constructor(
     readonly circuit: Circuit,
@@ -41,20 +46,24 @@ export class Simulator {
 
   /** The launch cycle is simulated if a defect or the caller needs it. In it, slow edges have had time to settle. */
   run(defects: readonly InjectedFault[] = [], withLaunch = false): this {
-    const lasting = defects.filter(
-      ({ behaviour }) => !isTiming(behaviour.kind) && !['inverted', 'open'].includes(behaviour.kind),
-    );
-    if (withLaunch || defects.some(({ behaviour }) => isTiming(behaviour.kind))) this.settle('launchValues', lasting);
-    this.settle('values', defects);
-    return this;
+    return this.runCycles(defects, withLaunch, false);
+  }
+
+  /** Runs the last run's defects again, with other activation masks. Only the nets that they reach are computed. */
+  rerun(defects: readonly InjectedFault[]): this {
+    return this.runCycles(defects, false, true);
   }
 
   /** Computes only these nets of a sound circuit. They are in rising order, and hold all that any of them reads. */
   runCone(nets: Uint32Array): this {
     if (this.hooks.length > 0) this.engage([]);
-    this.kernel.words('cone').set(nets);
-    this.kernel.call.simulateCone(nets.length);
+    this.compute('values', nets);
     return this;
+  }
+
+  /** The capture gates in the output cones of some defects. */
+  capturesReachedBy(defects: readonly InjectedFault[]): number[] {
+    return Array.from(this.coneOf(defects).filter((net) => this.circuit.kinds[net] === Gate.Capture));
   }
 
   valueOf(net: number): Lanes {
@@ -79,11 +88,43 @@ export class Simulator {
     }
   }
 
+  private runCycles(defects: readonly InjectedFault[], withLaunch: boolean, isRerun: boolean): this {
+    const lasting = defects.filter(
+      ({ behaviour }) => !isTiming(behaviour.kind) && !['inverted', 'open'].includes(behaviour.kind),
+    );
+    const cone = (): Uint32Array => this.coneOf(defects);
+    if (withLaunch || defects.some(({ behaviour }) => isTiming(behaviour.kind)))
+      this.settle('launchValues', lasting, cone, isRerun);
+    this.settle('values', defects, cone, isRerun);
+    return this;
+  }
+
+  /** The nets that some defects reach, in rising order. The last answer is kept, since block after block asks the same. */
+  private coneOf(defects: readonly InjectedFault[]): Uint32Array {
+    const gates = defects.flatMap(({ behaviour }) =>
+      victimsOf(behaviour).map((site) => gateOfSite(this.circuit, site)),
+    );
+    const key = gates.join();
+    if (this.lastCone.key !== key) {
+      const [inside, nets] = [outputCone(this.circuit, ...gates), new IntList()];
+      for (let net = inside.indexOf(1); net >= 0; net = inside.indexOf(1, net + 1)) nets.push(net);
+      this.lastCone = { key, nets: Uint32Array.from(nets.view()) };
+    }
+    return this.lastCone.nets;
+  }
+
+  /** Computes some nets of one cycle, or all of them. */
+  private compute(cycle: Cycle, nets?: Uint32Array): void {
+    if (!nets) return this.kernel.call.simulate(this.kernel.address(cycle));
+    this.kernel.words('cone').set(nets);
+    this.kernel.call.simulateCone(nets.length, this.kernel.address(cycle));
+  }
+
   /**
    * A bridge or a wrong gate depends on values that other defects may change, so simulation is repeated until the hooks
    * stand still. Each pass fixes at least one more of them; the limit only ends a loop that several bridges close.
    */
-  private settle(cycle: 'values' | 'launchValues', defects: readonly InjectedFault[]): void {
+  private settle(cycle: Cycle, defects: readonly InjectedFault[], cone: () => Uint32Array, isRerun: boolean): void {
     const hooks = defects.flatMap((defect) => Hook.forDefect(this.circuit, defect));
     const around = this.surroundings(this[cycle]);
     const update = (dependent: boolean): boolean =>
@@ -97,8 +138,8 @@ export class Simulator {
     this.engage(hooks);
     update(false);
     let passes = hooks.filter((hook) => hook.isDependent).length;
-    do this.kernel.call.simulate(this.kernel.address(cycle));
-    while (passes-- > 0 && update(true));
+    this.compute(cycle, isRerun ? cone() : undefined);
+    while (passes-- > 0 && update(true)) this.compute(cycle, cone());
   }
 
   private engage(hooks: Hook[]): void {

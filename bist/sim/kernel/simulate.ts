@@ -9,10 +9,10 @@ export function simulate(values: usize): void {
 }
 
 /** Computes only the first `count` nets that `cone` lists. */
-export function simulateCone(count: u32): void {
-  for (let index: u32 = 0, capture = values; index < count; index++) {
+export function simulateCone(count: u32, values: usize): void {
+  for (let index: u32 = 0; index < count; index++) {
     const net = u32At(cone, index);
-    PackedGate.at(net).evaluate(net, capture, Word.at(capture, net));
+    PackedGate.at(net).evaluate(net, values, Word.at(values, net));
   }
 }
 

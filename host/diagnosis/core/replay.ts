@@ -49,17 +49,25 @@ export class Replay {
   /** Each lane's share in the syndrome of its observation, as pairs of words. */
   laneSyndromes(map: LaneMap, defects: readonly InjectedFault[]): Int32Array {
     if (defects.length === 0) return new Int32Array(2 * map.blocks * LANES);
-    const golden = entryOf(this.golden, map, () => this.laneSignatures(map, []));
-    const syndromes = this.laneSignatures(map, defects);
-    for (let at = 0; at < syndromes.length; at++) syndromes[at] ^= golden[at];
-    return syndromes;
+    return this.laneSyndromesOfEach(map, [defects])[0];
   }
 
-  private laneSignatures(map: LaneMap, defects: readonly InjectedFault[]): Int32Array {
-    const signatures = new Int32Array(2 * map.blocks * LANES);
-    this.forEachBlock(map, defects, false, (block) =>
-      signatures.set(this.stemErrors.weightedSignatures(), 2 * block * LANES),
-    );
-    return signatures;
+  /** The same for several variants of one list of defects, which differ only in their activation masks. */
+  laneSyndromesOfEach(map: LaneMap, variants: readonly (readonly InjectedFault[])[]): Int32Array[] {
+    const golden = entryOf(this.golden, map, () => this.laneSignatures(map, [[]])[0]);
+    const all = this.laneSignatures(map, variants);
+    for (const syndromes of all) for (let at = 0; at < syndromes.length; at++) syndromes[at] ^= golden[at];
+    return all;
+  }
+
+  private laneSignatures(map: LaneMap, variants: readonly (readonly InjectedFault[])[]): Int32Array[] {
+    const all = variants.map(() => new Int32Array(2 * map.blocks * LANES));
+    this.forEachBlock(map, variants[0], false, (block) => {
+      variants.forEach((defects, variant) => {
+        if (variant > 0) this.simulator.rerun(faultsInBlock(defects, block));
+        all[variant].set(this.stemErrors.weightedSignatures(), 2 * block * LANES);
+      });
+    });
+    return all;
   }
 }

@@ -35,6 +35,9 @@ export interface Member extends Candidate, InjectedFault {
   readonly activationScore?: number;
 }
 
+/** Whether there is a stem that could explain some of the failures of either. */
+export const areNeighbours = (a: Member, b: Member): boolean => a.pool.some((stem) => b.pool.includes(stem));
+
 export function isSame(a: Hypothesis, b: Hypothesis): boolean {
   return (
     JSON.stringify(a.behaviour) === JSON.stringify(b.behaviour) && (a.rate === undefined) === (b.rate === undefined)

@@ -9,7 +9,7 @@ import type { SiteHistory } from './site-history.js';
 export const MOST_DEFECTS = 12;
 const MOST_STEPS = 2 * MOST_DEFECTS;
 const MOST_ROUNDS = 4;
-const MOST_SPLITS = 4;
+const MOST_RESTARTS = 4;
 /** Gains that differ by less than this are equal but for rounding. */
 export const TIE = 1e-6;
 
@@ -49,6 +49,8 @@ export interface Strategy<M> {
   merge(multiplet: M, one: Member, other: Member): M | undefined;
   /** Other ways to divide the failures of the conditional defects. */
   reassign?(multiplet: M): Iterable<M>;
+  /** Ways to put several simple faults in the place of one defect, or of a few neighbours. */
+  split?(multiplet: M): Iterable<M>;
   /** Puts a wired bridge in the place of a member, if reviews do not find such bridges themselves. */
   tryWiredBridge?(multiplet: M, member: Member, reviewOf: (member: Member) => Review<M>): WiredBridge<M> | undefined;
   /** Puts an open in the place of any members. With `isThorough`, it also tries nets that no member points to. */
@@ -88,8 +90,9 @@ export class Search<M extends Multiplet<M>> {
     const total = this.multiplet.unexplained;
     this.grow(true, () => progress?.(total - this.multiplet.unexplained, total));
     this.refine();
-    this.split();
-    return this;
+    this.restartFromPartials();
+    this.tryRivals((multiplet) => this.strategy.split?.(multiplet) ?? []);
+    return this.rescore();
   }
 
   /** Gives up where the cheap steps fail, and names no conditions. */
@@ -220,10 +223,10 @@ export class Search<M extends Multiplet<M>> {
    * Two defects that reach the captures through one net can pass for a single conditional defect on that net. So where
    * a candidate predicts a part of the failures well, the search starts again from it, and the better result stands.
    */
-  private split(): void {
+  private restartFromPartials(): void {
     const tried = new Set<string>();
     const keyOf = ({ behaviour }: Member): string => JSON.stringify(behaviour);
-    for (let step = 0; step < MOST_SPLITS && !this.isLate(); step++) {
+    for (let step = 0; step < MOST_RESTARTS && !this.isLate(); step++) {
       const { multiplet, strategy } = this;
       const untried = multiplet.members
         .flatMap((member) => (this.reviews.get(member)?.partials?.() ?? []).map((partial) => ({ member, partial })))

@@ -23,6 +23,26 @@ function rowsOf(errors) {
   return rows;
 }
 
+describe('a rerun with other activation masks', () => {
+  it('gives what a simulation of the whole circuit gives', () => {
+    fc.assert(
+      fc.property(seeds(), (seed) => {
+        const circuit = randomCircuit(seed);
+        const stumps = designStumps(circuit, { chains: 3, misrWidth: 32, seed });
+        const [simulator, random] = [new Simulator(circuit, stumps), new Random(seed)];
+        const defects = randomDefects(circuit, seed, 3);
+        const drawn = () =>
+          defects.map((behaviour) => ({ behaviour, active: new Int32Array(LANE_WORDS).map(() => random.uint32()) }));
+        simulator.load(testPatterns(stumps, 512));
+        const later = drawn();
+        const rerun = simulator.run(drawn()).rerun(later).signatures();
+        expect(rerun).to.deep.equal(simulator.run(later).signatures());
+      }),
+      { seed: 1, numRuns: 30 },
+    );
+  });
+});
+
 describe('stem errors', () => {
   it('reach the captures that inverting the net and simulating the whole circuit changes', () => {
     fc.assert(

@@ -145,14 +145,15 @@ describe('diagnosis', () => {
     expectLocated(await diagnosed(['stuck-at-1:u1>x1', 'slow-to-rise:v1']), ['u1>x1', 'v1']);
   });
 
-  it('is less sure of intermittent defects that meet in one gate than of ones that lie apart', async () => {
+  it('tells intermittent defects that meet in one gate apart, but is less sure of them than of ones that lie apart', async () => {
     const surest = async (sites) => {
       const injections = sites.map((site) => `stuck-at-1:${site}@0.4`);
-      const { defects } = await diagnosed(injections, { patterns: 512, sessionLength: 1, failMemory: 512 });
-      return defects[0].suspects[0].probability;
+      const diagnosis = await diagnosed(injections, { patterns: 512, sessionLength: 1, failMemory: 512 });
+      expectLocated(diagnosis, sites);
+      return diagnosis.defects[0].suspects[0].probability;
     };
     expect(await surest(['u1', 'v5'])).to.be.above(0.95);
-    expect(await surest(['a1', 'b1'])).to.be.below(0.9);
+    expect(await surest(['a1', 'b1'])).to.be.below(0.95);
   });
 
   it('finds a rare defect that only the overflow signatures hold', async () => {

@@ -1,6 +1,6 @@
 import { DEFECT_KINDS } from '../../../../bist/faults/defect.js';
 import type { TimeLimit } from '../../core/time-limit.js';
-import type { Member } from '../candidate.js';
+import { areNeighbours, type Member } from '../candidate.js';
 import { TIE, type Multiplet, type Review, type Strategy } from '../search.js';
 import { ResponseAssessment, type CandidateScope } from './assessment.js';
 import { ResidualFailures } from './residual-failures.js';
@@ -112,8 +112,7 @@ export class ResponseStrategy implements Strategy<ResponseMultiplet> {
   }
 
   merge(multiplet: ResponseMultiplet, one: Member, other: Member): ResponseMultiplet | undefined {
-    if (isHardAtOneSite(one) && isHardAtOneSite(other) && !one.pool.some((stem) => other.pool.includes(stem)))
-      return undefined;
+    if (isHardAtOneSite(one) && isHardAtOneSite(other) && !areNeighbours(one, other)) return undefined;
     return withBestOf(multiplet.without(one, other), [...one.pool, ...other.pool], 'with-bridges');
   }
 

@@ -55,20 +55,17 @@ interface Alternative {
 
 const system = new LinearSystem();
 
-/** The change in each lane's syndrome if some defects were active in just the lanes in which they now are not. */
-export function changeBy(
-  replay: Replay,
-  { map, defects }: SimulatedFaults,
-  syndromes: Int32Array,
-  toggle: Toggle,
-): Int32Array {
-  const toggled = defects.map(({ behaviour, active }, defect) => ({
-    behaviour,
-    active: toggle.includes(defect) ? active?.map((word) => ~word) : active,
-  }));
-  const change = replay.laneSyndromes(map, toggled);
-  for (let at = 0; at < change.length; at++) change[at] ^= syndromes[at];
-  return change;
+/** For each toggle: the change in each lane's syndrome if its defects were active in just the lanes in which they now are not. */
+function alternativesOf(replay: Replay, { map, defects }: SimulatedFaults, toggles: readonly Toggle[]): Alternative[] {
+  const variants = toggles.map((toggle) =>
+    defects.map(({ behaviour, active }, defect) => ({
+      behaviour,
+      active: toggle.includes(defect) ? active?.map((word) => ~word) : active,
+    })),
+  );
+  const [syndromes, ...changes] = replay.laneSyndromesOfEach(map, [defects, ...variants]);
+  for (const change of changes) for (let at = 0; at < change.length; at++) change[at] ^= syndromes[at];
+  return toggles.map((toggle, place) => ({ toggle, change: changes[place] }));
 }
 
 /** The defects to toggle in one lane for a given change: one alternative that makes it, or else several that add up to it. */
@@ -119,8 +116,7 @@ function solveSlot(
  * Solves every slot of `open`, and updates its activation masks. Of toggles with equal syndromes, the first is taken.
  */
 export function solveActivations(replay: Replay, open: SimulatedFaults, toggles: readonly Toggle[]): SlotSolution[] {
-  const syndromes = replay.laneSyndromes(open.map, open.defects);
-  const alternatives = toggles.map((toggle) => ({ toggle, change: changeBy(replay, open, syndromes, toggle) }));
+  const alternatives = alternativesOf(replay, open, toggles);
   const outcomes = open.map.slots.map((slot, index): SlotSolution => {
     const residual = open.residuals[index];
     return residual ? solveSlot(open, slot, residual, alternatives) : { state: 'solved', columns: [] };

@@ -79,14 +79,16 @@ function withHardFaultsFirst(
   return strategy.isBetter(second.multiplet, multiplet, false) ? second : first;
 }
 
-function findingOf(circuit: Circuit, support: Support, recorded: number): Finding {
+/** A record is not counted as explained while one of its patterns in the window is `unexplained`. */
+function findingOf(circuit: Circuit, support: Support, recorded: number, unexplained: readonly FailRecord[]): Finding {
   const records = recordsOf(support.own);
+  const explained = records.filter((record) => !unexplained.includes(record)).length;
   const suspects = groupIntoSuspects(circuit, support.ranking, confidenceOf(circuit, support));
   // A candidate counts the single patterns of the window, and the report counts records.
-  const perRecord = Math.min(1, records.length / Math.max(1, suspects[0].explains));
+  const perRecord = Math.min(1, explained / Math.max(1, suspects[0].explains));
   const counted = suspects.map((suspect, rank) => ({
     ...suspect,
-    explains: rank === 0 ? records.length : Math.min(recorded, Math.round(suspect.explains * perRecord)),
+    explains: rank === 0 ? explained : Math.min(recorded, Math.round(suspect.explains * perRecord)),
   }));
   return { suspects: counted, records, varies: support.own.some(({ varies }) => varies) };
 }
@@ -112,6 +114,7 @@ function defectsOf({ plan: { circuit }, memory }: Dut, search: Search<SignatureM
       circuit,
       { ranking, others, own, leftOver, mayComeAndGo: multiplet.mayComeAndGo },
       memory.records.length,
+      recordsOf([...stillOpen]),
     );
   });
 }

@@ -1,15 +1,16 @@
 import type { Random } from '../../../../bist/random.js';
 import type { InjectedFault } from '../../../../bist/sim/hooks.js';
 import { addLane, hasLane, LANES, setLane } from '../../../../bist/sim/lanes.js';
+import { inGroups } from '../../../numbers/groups.js';
+import { sum } from '../../../numbers/statistics.js';
 import type { ObservedSignature } from '../../core/evidence.js';
 import type { LaneMap, Slot } from '../../core/lane-map.js';
 import type { Replay } from '../../core/replay.js';
-import { ActivationCount } from '../activation-rate.js';
 import type { BlockSimulation } from '../bridges.js';
-import type { Member } from '../candidate.js';
+import { areNeighbours, type Member } from '../candidate.js';
 import type { Multiplet } from '../search.js';
+import { activationLikelihood, MOST_IN_A_GROUP } from './activation-likelihood.js';
 import {
-  changeBy,
   combinations,
   residualOf,
   solveActivations,
@@ -23,6 +24,8 @@ import type { Surprisal } from './weights.js';
 /** Trying every combination of n conditional defects takes 2^n simulations of a block. This many are spent on it. */
 const MOST_COMBINED = 6;
 const MOST_BLOCK_SIMULATIONS = 160;
+/** Defects cluster. On a chip that has two, each further one is no coincidence, and its prior is so many nats higher. */
+const CLUSTERING = 9;
 
 function copyLanes(from: Int32Array, source: Slot, to: Int32Array, target: Slot): void {
   for (let offset = 0; offset < source.end - source.first; offset++) {
@@ -41,6 +44,7 @@ export class SignatureMultiplet implements SimulatedFaults, Multiplet<SignatureM
   /** For each slot that had to be solved: the number of unknowns in its equations. */
   readonly unknowns = new Map<ObservedSignature, number>();
   private activationScore: number | undefined;
+  private laneSyndromes: Int32Array | undefined;
 
   /** `earlier` gives a first guess at the activation masks. In the slots that are `held`, that guess is not revised. */
   constructor(
@@ -62,10 +66,18 @@ export class SignatureMultiplet implements SimulatedFaults, Multiplet<SignatureM
     this.residuals = map.slots.map((slot) => residualOf(slot, syndromes));
 
     const conditional = this.conditional();
-    if (conditional.length === 0) return;
+    if (conditional.length === 0) {
+      this.laneSyndromes = syndromes;
+      return;
+    }
     const free = (): number[] => this.unexplainedSlots().filter((index) => !held(index));
     this.solveSingly(free(), conditional);
     if (conditional.length > 1) this.solveCombined(free(), combinations(conditional.slice(0, MOST_COMBINED)));
+  }
+
+  /** What the defects do to each lane's signature, as pairs of words. */
+  get syndromes(): Int32Array {
+    return (this.laneSyndromes ??= this.replay.laneSyndromes(this.map, this.defects));
   }
 
   get unexplained(): number {
@@ -171,35 +183,19 @@ export class SignatureMultiplet implements SimulatedFaults, Multiplet<SignatureM
       ...this.unexplainedObservations(),
       ...[...this.saturated].filter(({ kind }) => kind !== 'failure'),
     ];
-    const prior = this.members.reduce((sum, { logPrior }) => sum + logPrior, 0);
-    return unexplained.reduce(
-      (sum, observation) => sum - surprisal(observation, 1),
-      prior + (this.activationScore ??= this.scoreActivation()),
-    );
+    const prior = sum(this.members.map(({ logPrior }) => logPrior)) + CLUSTERING * Math.max(0, this.members.length - 2);
+    this.activationScore ??= activationLikelihood(this.replay, this, this.conditionalGroups());
+    return prior + this.activationScore - sum(unexplained.map((observation) => surprisal(observation, 1)));
   }
 
-  private scoreActivation(): number {
-    const conditional = this.conditional();
-    if (conditional.length === 0) return 0;
-    const syndromes = this.replay.laneSyndromes(this.map, this.defects);
-    return conditional.reduce(
-      (sum, defect) =>
-        sum + this.activationOf(defect, changeBy(this.replay, this, syndromes, [defect])).fit().logLikelihood,
-      0,
-    );
-  }
-
-  private activationOf(defect: number, change: Int32Array): ActivationCount {
-    const activation = new ActivationCount();
-    const { active } = this.defects[defect];
-    this.map.slots.forEach(({ observation, first, end }, index) => {
-      if (!active || this.residuals[index] || this.saturated.has(observation) || observation.kind === 'failure') return;
-      for (let lane = first; lane < end; lane++) {
-        if ((change[2 * lane] | change[2 * lane + 1]) !== 0)
-          activation[hasLane(active, lane) ? 'active' : 'inactive'] += observation.runs;
-      }
-    });
-    return activation;
+  /** The places of the conditional defects, with neighbours together. */
+  conditionalGroups(): number[][] {
+    const { members } = this;
+    const groups = this.conditional().reduce<number[][]>((earlier, defect) => {
+      const near = earlier.filter((group) => group.some((other) => areNeighbours(members[defect], members[other])));
+      return [...earlier.filter((group) => !near.includes(group)), [...near.flat(), defect]];
+    }, []);
+    return groups.flatMap((group) => inGroups(group, MOST_IN_A_GROUP));
   }
 
   /** The places of the conditional defects, those that act most often first. */

@@ -187,8 +187,8 @@ function changeByCut(
 
 /** Views some branches of a net as one site, whose flip is that of them all. */
 function viewOfCut(rest: SignatureMultiplet, site: number, branches: readonly Site[]): StemView {
-  const { replay, map, defects, residuals } = rest;
-  const change = changeByCut(replay, rest, replay.laneSyndromes(map, defects), { kind: 'open', site, branches });
+  const { replay, map, residuals } = rest;
+  const change = changeByCut(replay, rest, rest.syndromes, { kind: 'open', site, branches });
   const [observable, syndromes] = [new Int32Array(map.words), new IntList()];
   map.slotOf.forEach((slot, lane) => {
     if (slot < 0 || (change[2 * lane] | change[2 * lane + 1]) === 0) return;

@@ -1,7 +1,8 @@
+import { DEFECT_KINDS } from '../../../../bist/faults/defect.js';
 import { siteCount } from '../../../../bist/faults/site.js';
 import { Random } from '../../../../bist/random.js';
 import type { TimeLimit } from '../../core/time-limit.js';
-import { byGain, type Member } from '../candidate.js';
+import { areNeighbours, byGain, type Member } from '../candidate.js';
 import { SITE_KINDS } from '../fault-models.js';
 import { MARGIN } from '../ranking.js';
 import { TIE, type Review, type Strategy, type WiredBridge } from '../search.js';
@@ -10,6 +11,7 @@ import type { SignatureMultiplet } from './multiplet.js';
 import { opensAt, OpenSearch } from './opens.js';
 import { joinFaults, narrowSamples, widerPool, wideSamples } from './proposals.js';
 import { screen } from './screening.js';
+import { splitsOf } from './splitting.js';
 import { surprisalOf, type Surprisal } from './weights.js';
 import { tryWiredBridge } from './wired-bridges.js';
 
@@ -72,6 +74,7 @@ export interface Assumptions {
 export class SignatureStrategy implements Strategy<SignatureMultiplet> {
   readonly namesConditionsAtOnce = false;
   private readonly opens: OpenSearch;
+  private readonly splitGroups = new Set<string>();
 
   constructor(
     readonly timeLimit: TimeLimit,
@@ -130,12 +133,28 @@ export class SignatureStrategy implements Strategy<SignatureMultiplet> {
   *reassign(multiplet: SignatureMultiplet): Generator<SignatureMultiplet> {
     const { members } = multiplet;
     const hasNeighbour = (member: Member): boolean =>
-      members.some((other) => other !== member && sharedStems(member, other).length > 0);
+      members.some((other) => other !== member && areNeighbours(member, other));
     const neighbours = members.filter((member) => member.rate !== undefined && hasNeighbour(member));
     if (neighbours.length > 1) yield multiplet.afresh();
     for (const member of neighbours) {
       const rest = multiplet.with(members.filter((other) => other !== member));
       if (rest.unexplained <= multiplet.unexplained) yield rest;
+    }
+  }
+
+  /** A hard fault at one site stands for no others. Any other member may, alone or together with its neighbours. */
+  *split(multiplet: SignatureMultiplet): Generator<SignatureMultiplet> {
+    const { members } = multiplet;
+    const doubtful = members.filter(
+      ({ rate, behaviour }) =>
+        rate !== undefined || (members.length > 1 && DEFECT_KINDS[behaviour.kind].operands !== 'site'),
+    );
+    const near = doubtful.map((one) => members.filter((other) => other === one || areNeighbours(one, other)));
+    for (const group of [...near, ...doubtful.map((one) => [one])]) {
+      const key = JSON.stringify(group.map(({ behaviour }) => behaviour));
+      if (this.splitGroups.has(key)) continue;
+      this.splitGroups.add(key);
+      yield* splitsOf(multiplet, group);
     }
   }
 
@@ -159,9 +178,10 @@ export class SignatureStrategy implements Strategy<SignatureMultiplet> {
     return isAdded && !isSignificant(multiplet, next, this.assumes.noUpsets ?? false) ? undefined : next;
   }
 
-  /** What is expected to be better is only scored if it explains less. */
+  /** What is expected to be better is only scored if it explains less, or if conditional defects share its failures. */
   isBetter(next: SignatureMultiplet, current: SignatureMultiplet, expected: boolean): boolean {
-    if (expected && next.unexplainedSlots().length <= current.unexplainedSlots().length) return true;
+    const isShared = current.conditionalGroups().some(({ length }) => length > 1);
+    if (expected && !isShared && next.unexplainedSlots().length <= current.unexplainedSlots().length) return true;
     const surprisal = this.surprisalIn(current);
     return next.score(surprisal) > current.score(surprisal) + TIE;
   }

@@ -19,7 +19,7 @@ const SPREAD_OF_UPSETS = 0.25;
 export type Surprisal = (observation: ObservedSignature, flips: number) => number;
 
 /** What each failure costs if runs fail at random with this probability. That includes its share of the passes between. */
-const surprisalOfRate = (rate: number): number => -Math.log(rate) - ((1 - rate) / rate) * Math.log(1 - rate);
+export const surprisalOfRate = (rate: number): number => -Math.log(rate) - ((1 - rate) / rate) * Math.log(1 - rate);
 
 const isSinglePattern = ({ ranges }: ObservedSignature): boolean => ranges[0].count === 1;
 
@@ -82,6 +82,8 @@ export class Weights {
   readonly certain: Int32Array;
   /** The lanes of observations that more than one run gave. They count double. */
   private readonly rerun: Int32Array;
+  /** For each slot, once it has been asked for. Every candidate asks, and mostly for one flip. */
+  private readonly gainsOfOneFlip: Float64Array;
 
   constructor(
     readonly context: SimulatedFaults,
@@ -89,6 +91,7 @@ export class Weights {
   ) {
     const { map, residuals, saturated } = context;
     [this.explained, this.certain, this.rerun] = [0, 1, 2].map(() => new Int32Array(map.words));
+    this.gainsOfOneFlip = new Float64Array(map.slots.length);
     map.slots.forEach(({ observation, first, end }, index) => {
       const isExplained = !residuals[index] && observation.kind !== 'failure' && !saturated.has(observation);
       for (let lane = first; lane < end; lane++) {
@@ -102,6 +105,11 @@ export class Weights {
 
   /** The gain from explaining a slot by so many flips. Each unknown that other defects bring takes one bit off it. */
   gainOf(index: number, flips: number): number {
+    if (flips !== 1) return this.weigh(index, flips);
+    return (this.gainsOfOneFlip[index] ||= this.weigh(index, 1));
+  }
+
+  private weigh(index: number, flips: number): number {
     const { map, residuals } = this.context;
     const unknowns = (residuals[index]?.freeColumns.length ?? 0) / 2;
     return Math.max(0, this.surprisal(map.slots[index].observation, flips) - Math.LN2 * unknowns);

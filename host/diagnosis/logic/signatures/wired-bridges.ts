@@ -15,8 +15,6 @@ import type { Surprisal } from './weights.js';
 
 const MOST_PAIRS = 48;
 const MOST_INTERMITTENT_PAIRS = 16;
-/** Defects cluster, so on a chip that has others, two separate ones are no coincidence, and a bridge must fit better. */
-const COINCIDENCE = 7;
 
 const HALVES = [
   { half: 'dominant-and', whole: 'wired-and' },
@@ -128,7 +126,7 @@ export function tryWiredBridge(
     return { after, wired, rival: { ...wired, gain: after.score(surprisal) - before } };
   });
   const [best] = bridges.sort((a, b) => byGain(a.rival, b.rival));
-  if (best.rival.gain <= own.ranking[0].gain + (others.length > 1 ? COINCIDENCE : 1)) return undefined;
+  if (best.rival.gain <= own.ranking[0].gain + 1) return undefined;
   const ranking = bridges.map(({ rival }) => rival).filter(({ gain }) => gain >= best.rival.gain - MARGIN);
   return { multiplet: best.after, member: best.wired, ranking };
 }
