@@ -14,7 +14,7 @@ import {
   placeControl,
   type ControlDefect,
 } from '../scan/reconfigurable/stuck-control.js';
-import { checkActsAlways, isTreeKind, parseTreeFault, TREE_KINDS, type TreeFault } from '../scan/trees/tree-fault.js';
+import { isTreeKind, parseTreeFault, TREE_KINDS, type TreeFault } from '../scan/trees/tree-fault.js';
 
 export type ChipDefect = Defect | ChainDefect | InternalDefect | ControlDefect | TreeFault;
 
@@ -26,6 +26,13 @@ export const isControlDefect = (defect: ChipDefect): defect is ControlDefect => 
 export const isTreeFault = (defect: ChipDefect): defect is TreeFault => 'node' in defect;
 export const isLogicDefect = (defect: ChipDefect): defect is Defect => 'site' in defect;
 
+/**
+ * Whether a defect is there in some key cycles and gone in others. That is how faults of trees, of the transistors in a
+ * scan cell and of path controls are intermittent. All others are drawn for each pattern or shift.
+ */
+export const comesByKeyCycle = (defect: ChipDefect): boolean =>
+  defect.activation < 1 && !isLogicDefect(defect) && !isChainDefect(defect);
+
 export const parseChainKind = (text: string): ChainKind => parseKind(text, CHAIN_KINDS, 'kind of chain fault');
 
 function parseInternalDefect(circuit: Circuit, kind: string, text: string): InternalDefect {
@@ -33,9 +40,12 @@ function parseInternalDefect(circuit: Circuit, kind: string, text: string): Inte
   if (name === undefined || rest === undefined)
     throw new RangeError('name the cell and the part inside it, as in scan-cell-open:CELL,MP08.drain');
   const [part, share] = cuts(rest, '@').at(0) ?? [rest, '1'];
-  if (parseActivation(share) !== 1)
-    throw new RangeError('a fault inside a scan cell acts all the time, so it takes no @P');
-  return { ...parseInternalFault(CHIP_CELL, kind, part), cell: parseCell(circuit, name), activation: 1 };
+
+  return {
+    ...parseInternalFault(CHIP_CELL, kind, part),
+    cell: parseCell(circuit, name),
+    activation: parseActivation(share),
+  };
 }
 
 /** Throws a RangeError on a bad one. */
@@ -54,7 +64,7 @@ export function parseChipDefect(circuit: Circuit, text: string): ChipDefect {
 /** Throws a RangeError if the design lacks the hardware that the defect is in. */
 export function checkChipDefect(design: ScanDesign, defect: ChipDefect): ChipDefect {
   if (isControlDefect(defect)) placeControl(design, defect);
-  if (isTreeFault(defect)) checkActsAlways(defect.kind, defect.activation);
+
   if (isTreeFault(defect) && design.settings?.reconfigurable)
     throw new RangeError('a fault in a tree cannot be simulated on a plan with reconfigurable scan paths');
   return defect;
@@ -62,7 +72,7 @@ export function checkChipDefect(design: ScanDesign, defect: ChipDefect): ChipDef
 
 export function formatChipDefect(circuit: Circuit, defect: ChipDefect): string {
   if (isLogicDefect(defect)) return formatDefect(circuit, defect);
-  if (isInternalDefect(defect)) return `${defect.kind}:${cellName(circuit, defect.cell)},${defect.part}`;
-  if (isTreeFault(defect)) return `${defect.kind}:${defect.node.name}`;
-  return `${defect.kind}:${cellName(circuit, defect.cell)}${formatActivation(defect.activation)}`;
+  const place = isTreeFault(defect) ? defect.node.name : cellName(circuit, defect.cell);
+  const part = isInternalDefect(defect) ? `,${defect.part}` : '';
+  return `${defect.kind}:${place}${part}${formatActivation(defect.activation)}`;
 }

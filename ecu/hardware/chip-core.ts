@@ -1,4 +1,5 @@
-import type { ChipDefect } from '../../bist/chip/chip-defect.js';
+import { comesByKeyCycle, type ChipDefect } from '../../bist/chip/chip-defect.js';
+import { Random } from '../../bist/random.js';
 import { compactorOf } from '../../bist/scan/compactor.js';
 import { cellSequenceOf, type CellStep } from '../../bist/scan/internal/sequence.js';
 import { misrOf, type Misr } from '../../bist/stumps/misr.js';
@@ -27,6 +28,7 @@ export class ChipCore implements Core {
   private readonly flushPath: FlushPath;
   private readonly cellFlushes?: CellFlushes;
   private responses: SessionResponses;
+  private defects: readonly ChipDefect[] = [];
   private occasion = '';
   private begunAt = 0;
   /** What has struck the pattern that waits in the chains. */
@@ -51,16 +53,13 @@ export class ChipCore implements Core {
 
   /** Must be followed by `begin`. */
   setDefects(defects: readonly ChipDefect[]): void {
-    this.silicon.setDefects(defects);
-    this.flushPath.faults = this.silicon.flushedFaults;
-    this.flushPath.brokenTree = this.silicon.brokenTree;
-    if (this.cellFlushes) this.cellFlushes.faults = this.flushPath.faults;
-    this.responses = responsesOf(this.settings, this.silicon, defects, this.seed);
+    this.defects = defects;
+    this.install(defects);
   }
 
   /** Whether the defects are sure to act in the sessions that have run just as they did the last time. */
   get isRepeatable(): boolean {
-    return this.responses.isRepeatable;
+    return this.responses.isRepeatable && !this.defects.some(comesByKeyCycle);
   }
 
   /** Whether no upset comes on an occasion that spends so many cycles on the logic test and on flushes. */
@@ -73,6 +72,10 @@ export class ChipCore implements Core {
   }
 
   begin(occasion: string, cycle: number): void {
+    if (this.defects.some(comesByKeyCycle)) {
+      const random = new Random(this.seed, 'present', occasion);
+      this.install(this.defects.filter((defect) => !comesByKeyCycle(defect) || random.chance(defect.activation)));
+    }
     this.occasion = occasion;
     this.begunAt = cycle;
     this.responses.begin(occasion);
@@ -108,6 +111,15 @@ export class ChipCore implements Core {
 
   applyEach(session: number, count: number, cycle: number): BigUint64Array {
     return this.struckPatterns(session, count, cycle) ?? this.responses.patterns(session).subarray(0, count);
+  }
+
+  private install(present: readonly ChipDefect[]): void {
+    const defects = present.map((defect) => (comesByKeyCycle(defect) ? { ...defect, activation: 1 } : defect));
+    this.silicon.setDefects(defects);
+    this.flushPath.faults = this.silicon.flushedFaults;
+    this.flushPath.brokenTree = this.silicon.brokenTree;
+    if (this.cellFlushes) this.cellFlushes.faults = this.flushPath.faults;
+    this.responses = responsesOf(this.settings, this.silicon, defects, this.seed);
   }
 
   /** The signatures of a session's first `count` patterns, if an upset strikes while they run. */

@@ -21,7 +21,7 @@ export interface InternalFault {
 /** As it is injected. */
 export interface InternalDefect extends InternalFault {
   readonly cell: number;
-  /** Always 1. */
+
   readonly activation: number;
 }
 

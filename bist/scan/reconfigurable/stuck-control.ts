@@ -23,9 +23,9 @@ export const parseControlKind = (text: string): ControlKind =>
 
 /** Throws a RangeError if the design has no such multiplexer. */
 export function placeControl({ settings, stumps }: ScanDesign, defect: ControlDefect): StuckControl {
-  const { kind, cell, activation } = defect;
+  const { kind, cell } = defect;
   if (!settings?.reconfigurable) throw new RangeError(`${kind} needs a plan with reconfigurable scan paths`);
-  if (activation !== 1) throw new RangeError(`${kind} takes no activation: it always acts`);
+
   const chain = stumps.chains.findIndex((cells) => cells.includes(cell));
   const position = stumps.chains[chain].indexOf(cell);
   if (position === 0) throw new RangeError(`that cell is the first of chain ${chain}, and has no multiplexer`);

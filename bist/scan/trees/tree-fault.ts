@@ -37,10 +37,6 @@ export const isTreeKind = (text: string): boolean => /^(?:scan-enable|clock)/i.t
 
 export const parseTreeKind = (text: string): TreeKind => parseKind(text, TREE_KINDS, 'kind of tree fault');
 
-export function checkActsAlways(kind: TreeKind, activation: number): void {
-  if (activation !== 1) throw new RangeError(`${kind} acts in every clock, and takes no activation`);
-}
-
 /** A node goes by its net, or by the instance that drives it. Throws a RangeError on a bad one. */
 export function parseTreeFault(circuit: Circuit, kindText: string, text: string): TreeFault {
   const kind = parseTreeKind(kindText);
@@ -48,9 +44,8 @@ export function parseTreeFault(circuit: Circuit, kindText: string, text: string)
   const find = (wanted: string): TreeNode | undefined =>
     nodes.find((node) => node.name === wanted) ?? nodes.find(({ instance }) => instance === wanted);
   const [name, share] = (find(text) ? undefined : cuts(text, '@').at(-1)) ?? [text, '1'];
-  checkActsAlways(kind, parseActivation(share));
   const node = find(name);
-  if (node) return { kind, node, activation: 1 };
+  if (node) return { kind, node, activation: parseActivation(share) };
   const hint = didYouMean(
     name,
     nodes.map((known) => known.name),

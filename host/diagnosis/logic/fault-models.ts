@@ -46,4 +46,6 @@ export const PREVALENCE = {
   branch: 0.5,
   /** The odds of one more defect against none. */
   anotherDefect: 0.03,
+  /** The odds of a defect at a given site near two others: an even chance, spread over 50 sites. */
+  nearOthers: 0.01,
 } as const;

@@ -2,7 +2,7 @@ import type { SiteKind } from '../../../bist/faults/defect.js';
 import { isPin, netOfSite, siteCount, type Site } from '../../../bist/faults/site.js';
 import { Gate, type Circuit } from '../../../bist/netlist/circuit.js';
 import { fanoutOf, readerCount } from '../../../bist/netlist/fanout.js';
-import { byGain, type Candidate } from './candidate.js';
+import { byGain, type Candidate, type Hypothesis } from './candidate.js';
 import { PREVALENCE, SITE_KINDS, SITE_MODELS } from './fault-models.js';
 import type { RegionView, Scorer } from './scorer.js';
 
@@ -19,6 +19,12 @@ export function ownSite(circuit: Circuit, site: Site): Site {
 
 export function sitePrior(circuit: Circuit, site: Site): number {
   return Math.log((PREVALENCE.anotherDefect * (isPin(circuit, site) ? PREVALENCE.branch : 1)) / siteCount(circuit));
+}
+
+/** Defects cluster. On a chip that has two, a further one is no coincidence, and lies among a few sites near them. */
+export function multipletPrior(circuit: Circuit, defects: readonly Hypothesis[]): number {
+  const clustering = Math.max(0, Math.log(PREVALENCE.nearOthers) - sitePrior(circuit, 0));
+  return defects.reduce((sum, { logPrior }) => sum + logPrior, clustering * Math.max(0, defects.length - 2));
 }
 
 /**

@@ -91,8 +91,8 @@ export class Search<M extends Multiplet<M>> {
     this.grow(true, () => progress?.(total - this.multiplet.unexplained, total));
     this.refine();
     this.restartFromPartials();
-    this.tryRivals((multiplet) => this.strategy.split?.(multiplet) ?? []);
-    return this.rescore();
+    this.split();
+    return this;
   }
 
   /** Gives up where the cheap steps fail, and names no conditions. */
@@ -242,6 +242,15 @@ export class Search<M extends Multiplet<M>> {
       rival.refine();
       if (this.improveTo(rival.multiplet)) this.reviews = rival.reviews;
     }
+  }
+
+  /** A split may hold a needless fault, for the patterns in which two of the others act together. */
+  private split(): void {
+    const before = this.multiplet;
+    this.tryRivals((multiplet) => this.strategy.split?.(multiplet) ?? []);
+    if (this.multiplet === before) return;
+    this.tryRivals((multiplet) => this.strategy.reassign?.(multiplet) ?? []);
+    this.rescore();
   }
 
   private improveTo(next: M, expected = false): boolean {

@@ -61,7 +61,7 @@ describe('a chip with a fault inside a scan cell', () => {
       [`scan-cell-open:${names[0]},MP08`, /Add \.gate, \.source or \.drain/],
       [`scan-cell-bridge:${names[0]},Q-Q`, /two of the nodes/],
       [`scan-cell-short:${names[0]},Q`, /The kinds are/],
-      [`scan-cell-stuck-on:${names[0]},MP02@0.5`, /takes no @P/],
+      [`scan-cell-stuck-on:${names[0]},MP02@1.5`, /1\.5/],
       ['scan-cell-stuck-on:nowhere,MP02', /no scan cell/],
     ])
       expect(() => unitWith(text), text).to.throw(RangeError, reason);

@@ -8,6 +8,7 @@ import type { LaneMap, Slot } from '../../core/lane-map.js';
 import type { Replay } from '../../core/replay.js';
 import type { BlockSimulation } from '../bridges.js';
 import { areNeighbours, type Member } from '../candidate.js';
+import { multipletPrior } from '../ranking.js';
 import type { Multiplet } from '../search.js';
 import { activationLikelihood, MOST_IN_A_GROUP } from './activation-likelihood.js';
 import {
@@ -24,8 +25,6 @@ import type { Surprisal } from './weights.js';
 /** Trying every combination of n conditional defects takes 2^n simulations of a block. This many are spent on it. */
 const MOST_COMBINED = 6;
 const MOST_BLOCK_SIMULATIONS = 160;
-/** Defects cluster. On a chip that has two, each further one is no coincidence, and its prior is so many nats higher. */
-const CLUSTERING = 9;
 
 function copyLanes(from: Int32Array, source: Slot, to: Int32Array, target: Slot): void {
   for (let offset = 0; offset < source.end - source.first; offset++) {
@@ -183,7 +182,7 @@ export class SignatureMultiplet implements SimulatedFaults, Multiplet<SignatureM
       ...this.unexplainedObservations(),
       ...[...this.saturated].filter(({ kind }) => kind !== 'failure'),
     ];
-    const prior = sum(this.members.map(({ logPrior }) => logPrior)) + CLUSTERING * Math.max(0, this.members.length - 2);
+    const prior = multipletPrior(this.replay.plan.circuit, this.members);
     this.activationScore ??= activationLikelihood(this.replay, this, this.conditionalGroups());
     return prior + this.activationScore - sum(unexplained.map((observation) => surprisal(observation, 1)));
   }

@@ -35,12 +35,15 @@ function locateBehindFlush(dut: Dut, all: readonly ChainRecord[]): LocatedNodes 
 }
 
 /**
- * A branch that passes the flush still corrupts most sessions. Defects in the logic can give some of its signatures
+ * A branch that passes the flush still corrupts most sessions of a test. Defects in the logic can give some of its signatures
  * too, so it must give most of those since its first, and as many as the defects of the `logic` that it displaces.
  * Several defects fit more signatures than one, so each after the first must explain one more. */
 function locateBehindPassingFlush(dut: Dut, logic: Findings): LocatedNodes | undefined {
   const { plan, memory, evidence } = dut;
-  if (countOf(memory, 'failed') <= countOf(memory, 'passed')) return undefined;
+  const hasMostlyFailed =
+    countOf(memory, 'failed') > countOf(memory, 'passed') ||
+    memory.history.some(({ failed, sessionCount }) => 2 * failed > sessionCount);
+  if (!hasMostlyFailed) return undefined;
   const located = locateByRecords(dut, everyFault(plan, 'shifts'));
   if (!located) return undefined;
   const own = new Set(located.reproduced);

@@ -74,7 +74,7 @@ describe('the scan-enable and clock trees', () => {
     const parse = (text) => parseChipDefect(buffered, text);
     expect(formatChipDefect(buffered, parse(' Clock-Dead : spread @ 1'))).to.equal('clock-dead:late');
     expect(() => parse('clock-dead:lata')).to.throw('no node "lata". Did you mean "late"? "bisd show PLAN --trees"');
-    expect(() => parse('clock-dead:late@0.5')).to.throw('takes no activation');
+    expect(formatChipDefect(buffered, parse('clock-dead:late@50%'))).to.equal('clock-dead:late@0.5');
     expect(() => parse('scan-enable:se')).to.throw('The kinds are scan-enable-stuck-at-0');
     expect(() => checkChipDefect({ settings: { reconfigurable: 2 } }, parse('clock-dead:late'))).to.throw(
       'reconfigurable',

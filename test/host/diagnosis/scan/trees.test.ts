@@ -105,6 +105,15 @@ describe('the diagnosis of a tree', () => {
     }
   });
 
+  it('names a node that is faulty in only some key cycles, and does not call it permanent', async () => {
+    for (const fault of [STUCK, SHIFTING, DEAD]) {
+      for (const seed of [1, 2, 3]) {
+        const diagnosis = await fromDump(plan, unitWith(plan, [`${fault}@0.4`], { seed }, 8));
+        expect([diagnosis.verdict, ...listed(diagnosis)]).to.deep.equal(['intermittent', fault]);
+      }
+    }
+  });
+
   it('works behind a shared compactor', async () => {
     const own = makePlan(plan.circuit, { ...SETTINGS, sharedCompactor: 2 });
     for (const fault of [STUCK, SHIFTING, DEAD])
