@@ -21,6 +21,8 @@ const KINDS = {
   flash: { name: "a unit's flash", isBinary: true },
   journal: { name: 'a fleet journal', start: /^BISDJRNL/ },
   html: { name: 'an HTML page', endings: ['.html', '.htm'], start: /^<(?:!doctype html|html)\b/i },
+  visit: { name: "a visit's notes", start: /^\{\s*"bisdVisit":/ },
+  junit: { name: 'a JUnit report', endings: ['.xml'], start: /^(?:<\?xml[^>]*>\s*)?<testsuites?\b/ },
   csv: { name: 'a CSV table', endings: ['.csv'], start: /^"?[\w-]+"?(?:[,;]"?\w[\w .%+-]*"?){3,}\n/ },
   vectors: { name: 'a file of vectors', endings: ['.vectors', '.vec'], start: /^[01][01\s]*$/ },
   trace: { name: 'a JSON-lines trace', endings: ['.jsonl'], start: /^\{"(?:kind|keyCycle|experiment)":.*\}\n/ },
