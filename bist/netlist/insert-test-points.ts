@@ -156,7 +156,7 @@ export function insertionOf(design: Circuit, points: readonly TestPoint[], least
       testMode: rank[logic.testMode],
     },
   };
-  return { circuit, rank };
+  return { circuit, rank: rank.subarray(0, nets) };
 }
 
 /** The design with these test points, as the test sees it. */
