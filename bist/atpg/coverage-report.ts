@@ -1,11 +1,12 @@
 import { entryOf } from '../derived.js';
 import type { Fault, FaultKind } from '../faults/collapse.js';
+import type { Tally } from '../faults/coverage.js';
 import { gateOfSite } from '../faults/site.js';
 import { modulePathOf, type Circuit } from '../netlist/circuit.js';
 import type { Progress } from '../progress.js';
 import type { FaultGrader } from '../sim/grader.js';
 import { slicePatterns, type Patterns } from '../sim/patterns.js';
-import { collapsedFaults } from './fault-list.js';
+import { collapsedFaults, STUCK_AT } from './fault-list.js';
 import type { Shortfall } from './test-set.js';
 
 const SEEDED_STEPS = 8;
@@ -56,6 +57,20 @@ export function accountFor(
   }
   const rows = Array.from(modules, ([module, account]) => ({ module, ...account }));
   return { ...total, modules: rows.sort((one, other) => (one.module < other.module ? -1 : 1)) };
+}
+
+/** The stuck-at coverage that automotive parts usually aim at. */
+export const USUAL_AIM = 0.9;
+
+export type ModuleLoss = Tally & { readonly module: string };
+
+/** The modules with collapsed stuck-at faults that the grader has not detected, the most first. */
+export function lossesOf(circuit: Circuit, grader: FaultGrader): ModuleLoss[] {
+  const missed = collapsedFaults(circuit, STUCK_AT).filter((fault) => !grader.detects(fault));
+  return accountFor(circuit, STUCK_AT, new Map(missed.map((fault) => [fault, 'omitted'])))
+    .modules.filter(({ omitted }) => omitted > 0)
+    .sort((a, b) => b.omitted - a.omitted)
+    .map(({ module, faults, detected }) => ({ module, faults, detected }));
 }
 
 /** Doubling through the pseudo-random patterns, whose gains fade, then in equal steps through the seeded ones. */

@@ -4,7 +4,6 @@ import { didYouMean } from '../input/nearest.js';
 import { AmbiguityError } from '../input/numbers.js';
 import { parseProbability } from '../input/quantities.js';
 import { Gate, GATES_BY_NAME, inputsOf, sourceCount, type Circuit, type Cover } from '../netlist/circuit.js';
-import { fanoutOf } from '../netlist/fanout.js';
 import { allRows, coverOfTable, evaluateCover, GATE_FUNCTIONS, tabulate } from '../netlist/truth-table.js';
 import { cellDefect, formatRow, formatSequence, parseConditions } from './cell-rows.js';
 import {
@@ -17,7 +16,17 @@ import {
   type DefectKind,
   type OpenKind,
 } from './defect.js';
-import { branchesOf, formatSite, gateOfSite, nameSite, netOfSite, siteOfPin, sitesByName, type Site } from './site.js';
+import {
+  branchesOf,
+  branchInto,
+  formatSite,
+  gateOfSite,
+  namedBranchesOf,
+  nameSite,
+  netOfSite,
+  sitesByName,
+  type Site,
+} from './site.js';
 
 // Reading and writing defects as `KIND:SITE[,SITE][@P]`. A bad one throws a RangeError.
 
@@ -58,11 +67,10 @@ export function parseSite(circuit: Circuit, text: string): Site {
   const branch = nets.has(text) ? undefined : cuts(text, '>').find(([net]) => nets.has(net));
   if (!branch) return findSite(circuit, text);
   const net = findNet(circuit, branch[0]);
-  const { firstReader, readers } = fanoutOf(circuit);
-  const gates = readers.subarray(firstReader[net], firstReader[net + 1]);
-  const gate = gates.find((reader) => circuit.names[reader] === branch[1]);
-  if (gate !== undefined) return siteOfPin(circuit, circuit.pins.indexOf(net, circuit.firstPin[gate]));
-  const choices = Array.from(gates.subarray(0, 8), (reader) => quote(circuit.names[reader])).join(', ');
+  const site = branchInto(circuit, net, branch[1]);
+  if (site !== undefined) return site;
+  const readers = namedBranchesOf(circuit, net).slice(0, 8);
+  const choices = readers.map((pin) => quote(circuit.names[gateOfSite(circuit, pin)])).join(', ');
   throw new RangeError(
     `net ${quote(branch[0])} has no branch into ${quote(branch[1])}. It feeds ${choices || 'nothing'}.`,
   );
@@ -109,8 +117,13 @@ function parseBranches(circuit: Circuit, kind: OpenKind, text: string): { site: 
   const [name, readers] = cuts(text, '>').find(([net]) => sitesByName(circuit).has(net)) ?? cuts(text, '>').at(0) ?? [];
   if (name === undefined || !readers)
     throw new RangeError(`${kind} cuts readers off a net: write ${kind}:NET>READER+READER`);
-  const site = findNet(circuit, name);
-  const gates = readers.split('+').map((reader) => gateOfSite(circuit, parseSite(circuit, `${name}>${reader.trim()}`)));
+  const pins = readers.split('+').map((reader) => parseSite(circuit, `${name}>${reader.trim()}`));
+  const site = netOfSite(circuit, pins[0]);
+  if (pins.some((pin) => netOfSite(circuit, pin) !== site))
+    throw new RangeError(
+      `a test point lies between those readers of ${quote(name)}, so one open cannot cut them all off`,
+    );
+  const gates = pins.map((pin) => gateOfSite(circuit, pin));
   const branches = branchesOf(circuit, site).filter((branch) => gates.includes(gateOfSite(circuit, branch)));
   if (branches.length > MAX_CUT_READERS) throw new RangeError(`an open may cut off at most ${MAX_CUT_READERS} readers`);
   return { site, branches };

@@ -1,6 +1,7 @@
 import { derived } from '../derived.js';
 import { inputsOf, netCount, netsByName, type Circuit } from '../netlist/circuit.js';
 import { fanoutOf } from '../netlist/fanout.js';
+import { controlGatesOf, controlledNetsOf, testLogicOf } from '../netlist/test-logic.js';
 
 /** Where a fault can sit: a net at its driver, numbered as the net, or one gate's pin, numbered after all the nets. */
 export type Site = number;
@@ -14,6 +15,8 @@ export interface SiteName {
   readonly pin?: string;
   readonly cell?: string;
   readonly module?: string;
+  /** If the site is in the logic that test points added: what that part is, such as `force-1 test point on n7`. */
+  readonly testPoint?: string;
 }
 
 export const siteCount = (circuit: Circuit): number => netCount(circuit) + circuit.pins.length;
@@ -39,10 +42,19 @@ export function gateOfSite(circuit: Circuit, site: Site): number {
   return low;
 }
 
+/** A branch keeps the name of the user's net, even if a control point lies between the two. */
+export const branchName = (circuit: Circuit, net: number, gate: number): SiteName => ({
+  net: circuit.names[controlledNetsOf(circuit).get(net) ?? net],
+  gate: circuit.names[gate],
+});
+
 export function nameSite(circuit: Circuit, site: Site): SiteName {
-  const net = circuit.names[netOfSite(circuit, site)];
-  const gate = gateOfSite(circuit, site);
-  const name = isPin(circuit, site) ? { net, gate: circuit.names[gate] } : { net };
+  const [net, gate] = [netOfSite(circuit, site), gateOfSite(circuit, site)];
+  const testPoint = testLogicOf(circuit).get(gate);
+  const name = {
+    ...(isPin(circuit, site) ? branchName(circuit, net, gate) : { net: circuit.names[net] }),
+    ...(testPoint && { testPoint }),
+  };
   if (!circuit.annotations) return name;
   const { instances, modules, moduleOf, roles, roleOf } = circuit.annotations;
   const { cell, output, inputs } = roles[roleOf[gate]];
@@ -89,3 +101,13 @@ export function branchesOf(circuit: Circuit, net: number): Site[] {
     ),
   );
 }
+
+/** The pins that `branchName` gives a net's name: its own branches, and those after its control point. */
+export function namedBranchesOf(circuit: Circuit, net: number): Site[] {
+  const control = controlGatesOf(circuit).get(net);
+  return [...(control === undefined ? [] : branchesOf(circuit, control)), ...branchesOf(circuit, net)];
+}
+
+/** The first of a net's branches into the gate of that name. */
+export const branchInto = (circuit: Circuit, net: number, gateName: string | undefined): Site | undefined =>
+  namedBranchesOf(circuit, net).find((branch) => circuit.names[gateOfSite(circuit, branch)] === gateName);

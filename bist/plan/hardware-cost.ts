@@ -5,6 +5,7 @@ import { CELL_STEPS, cellSequenceOf, countBitsOf, RUNS } from '../scan/internal/
 import { layoutOf, type PathLayout } from '../scan/reconfigurable/layout.js';
 import { MOST_FLUSHES_A_SETTING } from '../scan/reconfigurable/verdicts.js';
 import { shiftCount } from '../stumps/stumps.js';
+import { Gates } from './area.js';
 import { cellRecordsBytes, CHAIN_RECORDS_BYTES, compactorMaskBytes, pathRecordsBytes } from './memory.js';
 import type { Plan } from './plan.js';
 
@@ -28,8 +29,6 @@ export interface FlushCost {
   readonly recordBytes: number;
 }
 
-/** In two-input gates. A counter's bit is a flip-flop with a half adder, and a mask bit one with a hold multiplexer. */
-const Gates = { CounterBit: 12, FlipFlop: 6, MaskBit: 9, Multiplexer: 3, StickyFlag: 7, Xor: 3 } as const;
 /** The step, the phase of the patterns, and the divider that makes a slow clock of 100 periods. */
 const SEQUENCER_BITS = 4 + 2 + 7;
 /** Decoding each step into the controls of the data, the clock, scan enable and reset. */

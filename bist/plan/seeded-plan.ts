@@ -1,5 +1,12 @@
 import { checkTopUp, DISTINGUISHING_SEED_LIMITS, type SeedChoices } from '../atpg/choices.js';
-import { accountFor, gradeInSteps, type CoverageReport } from '../atpg/coverage-report.js';
+import {
+  accountFor,
+  gradeInSteps,
+  lossesOf,
+  USUAL_AIM,
+  type CoverageReport,
+  type ModuleLoss,
+} from '../atpg/coverage-report.js';
 import { concatenate } from '../atpg/encoders.js';
 import { STUCK_AT, TRANSITION } from '../atpg/fault-list.js';
 import { checkWholeNumbers } from '../input/limits.js';
@@ -30,6 +37,8 @@ export interface SeededPlan {
   readonly report?: CoverageReport;
   /** With distinguishing seeds. */
   readonly resolution?: ResolutionReport;
+  /** If the stuck-at coverage is below the usual aim. */
+  readonly losses?: readonly ModuleLoss[];
 }
 
 type SelfTest = Pick<Plan, 'settings' | 'stumps'>;
@@ -89,5 +98,7 @@ export function makeSeededPlan(
     };
   } else grader.apply(patterns, options.progress);
   const plan = assemblePlan(circuit, settings, stumps, grader.coverage());
-  return { plan, report, resolution: found && reportOn(found, detecting, whole) };
+  const { faults, detected } = plan.coverage.stuckAt.collapsed;
+  const losses = detected < USUAL_AIM * faults ? lossesOf(circuit, grader) : undefined;
+  return { plan, report, resolution: found && reportOn(found, detecting, whole), losses };
 }

@@ -53,6 +53,8 @@ export function allowedNets(design: Circuit, keepOff: readonly string[]): Uint32
   const isKeptOff = netsKeptOff(design, keepOff);
   const { annotations } = design;
   const isInsideCell = (net: number): boolean =>
-    annotations !== undefined && annotations.instances[net] !== '' && annotations.roles[annotations.roleOf[net]].output === '';
+    annotations !== undefined &&
+    annotations.instances[net] !== '' &&
+    annotations.roles[annotations.roleOf[net]].output === '';
   return netsOf(design).filter((net) => !isKeptOff[net] && !isInsideCell(net));
 }

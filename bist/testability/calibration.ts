@@ -38,7 +38,8 @@ function countOnes({ circuit, stumps }: Trial): Int32Array {
   for (let first = 0; first < SAMPLED_PATTERNS; first += LANES) {
     simulator.load(testPatterns(stumps, SAMPLED_PATTERNS), first);
     simulator.run();
-    for (let word = 0; word < LANE_WORDS * ones.length; word++) ones[(word / LANE_WORDS) | 0] += countBits(values[word]);
+    for (let word = 0; word < LANE_WORDS * ones.length; word++)
+      ones[(word / LANE_WORDS) | 0] += countBits(values[word]);
   }
   return ones;
 }
@@ -107,8 +108,12 @@ export class Calibration {
     const { faults, missed } = this;
     const { circuit, stumps, patterns, threads } = trial;
     const sites = this.sitesIn(trial);
-    const faultOf = (fault: number): Fault => ({ site: sites[faults.sites[fault]], kind: STUCK_AT[faults.stuckValues[fault]] });
-    const probabilityOf = (fault: number): number => Math.max(LEAST_PROBABILITY, faults.probabilityOf(Math.floor(fault / SLOTS), fault % SLOTS));
+    const faultOf = (fault: number): Fault => ({
+      site: sites[faults.sites[fault]],
+      kind: STUCK_AT[faults.stuckValues[fault]],
+    });
+    const probabilityOf = (fault: number): number =>
+      Math.max(LEAST_PROBABILITY, faults.probabilityOf(Math.floor(fault / SLOTS), fault % SLOTS));
     const grader = new FaultGrader(circuit, stumps, threads).leaveOutTransitions();
     let open: number[] = [];
     for (let fault = 0; fault < missed.length; fault++) if (faults.sites[fault] !== NO_SITE) open.push(fault);

@@ -28,7 +28,9 @@ export function parseTestPointAmount(text: string): TestPointAmount {
     if (!(error instanceof RangeError) || error instanceof AmbiguityError) throw error;
   }
   const [, most] = TEST_POINT_LIMITS.count;
-  throw new RangeError(`expected a share of the gates up to ${100 * GREATEST_SHARE}%, such as 1%, or a number of points up to ${most}`);
+  throw new RangeError(
+    `expected a share of the gates up to ${100 * GREATEST_SHARE}%, such as 1%, or a number of points up to ${most}`,
+  );
 }
 
 /** A share is rounded down, but never to none. */

@@ -71,7 +71,10 @@ class Selection {
   /** Simulates the points so far, each on a cell of its own, and adds more by the corrected model. */
   grow(size: number, floor: number): void {
     const { controls, observed } = this.search;
-    const points = [...Array.from(controls, (point) => this.controlOf(point)), ...observed.map((node) => this.observeOf(node))];
+    const points = [
+      ...Array.from(controls, (point) => this.controlOf(point)),
+      ...observed.map((node) => this.observeOf(node)),
+    ];
     this.calibration.apply(this.trialOf(points.map((point, cell) => ({ ...point, cell }))));
     this.faults.floor = floor;
     this.addUpTo(size, LEAST_GAIN);
@@ -84,7 +87,10 @@ class Selection {
     faults.floor = FINAL_FLOOR;
     const room = Math.min(count, allowedNets.length + search.controls.size) - search.controls.size;
     const cellCount = Math.ceil(Math.max(search.controls.size, room) / pointsACell);
-    const polarities = Array.from(search.controls, (point) => ({ point, isActiveLow: this.controlOf(point).kind === 'force-0' }));
+    const polarities = Array.from(search.controls, (point) => ({
+      point,
+      isActiveLow: this.controlOf(point).kind === 'force-0',
+    }));
     const cells = shareCells(polarities, { cellCount, pointsACell }, faults, search.cost);
     const controls = polarities.map(({ point }, index) => ({ ...this.controlOf(point), cell: cells[index] }));
 
@@ -92,7 +98,8 @@ class Selection {
     const { nets, nextGain } = chooseObservePoints(this.trialOf(controls, cellCount), allowedNets, room);
     search.observeOnly(nets.map((net) => nodeOf(graph.literalOfNet[net])).sort((a, b) => a - b));
     // Neighbours go to different cells, where one fault's errors cannot cancel each other.
-    const sharing = nets.length < room ? Math.max(new Set(cells).size, Math.ceil(nets.length / pointsACell)) : cellCount;
+    const sharing =
+      nets.length < room ? Math.max(new Set(cells).size, Math.ceil(nets.length / pointsACell)) : cellCount;
     const observes = search.observed.map((node, index) => ({ ...this.observeOf(node), cell: index % sharing }));
     const points = withoutIdleCells([...controls, ...observes]);
     return { points, coverage: this.calibration.apply(this.trialOf(points)), nextGain };

@@ -21,7 +21,7 @@ interface GreedyChoice<Candidate> {
  */
 export function takeBest<Candidate>(offers: readonly Offer<Candidate>[], choice: GreedyChoice<Candidate>): Candidate[] {
   const taken = new Set<Offer<Candidate>>();
-  for (let open = offers; taken.size < choice.most; ) {
+  for (let open = offers; taken.size < choice.most;) {
     open = open.filter((offer) => offer.gain > choice.leastGain && !taken.has(offer)).sort((a, b) => b.gain - a.gain);
     if (open.length === 0) break;
     const bar = open[0].gain - TOLERANCE * Math.abs(open[0].gain);

@@ -61,7 +61,7 @@ export class IncrementalCost {
     const { read } = cop;
     const { inputs, firstReader, readers } = cop.graph;
     let node = start;
-    for (forward.add(start); forward.size > 0; ) {
+    for (forward.add(start); forward.size > 0;) {
       node = forward.takeLowest(node);
       const high = read[2 * node];
       const low = read[2 * node + 1];
@@ -82,7 +82,7 @@ export class IncrementalCost {
     const { cop } = faults;
     const { inputs } = cop.graph;
     let gain = 0;
-    for (let node = last; backward.size > 0; ) {
+    for (let node = last; backward.size > 0;) {
       node = backward.takeHighest(node);
       if (node === 0) break;
       const before = cop.seen[node];

@@ -29,7 +29,10 @@ interface Operand {
   readonly pin?: number;
 }
 
-const invertedIf = ({ literal, pin }: Operand, isInverted: boolean): Operand => ({ literal: literal ^ Number(isInverted), pin });
+const invertedIf = ({ literal, pin }: Operand, isInverted: boolean): Operand => ({
+  literal: literal ^ Number(isInverted),
+  pin,
+});
 
 class GraphBuilder {
   readonly operations = new IntList();

@@ -8,7 +8,10 @@ import type { Trial } from './calibration.js';
 import { takeBest } from './greedy.js';
 
 /** For each fault that the trial misses, the allowed nets that it makes wrong in some pattern. */
-function reachOfMissedFaults({ circuit, stumps, patterns, threads, rank }: Trial, allowedNets: Uint32Array): number[][] {
+function reachOfMissedFaults(
+  { circuit, stumps, patterns, threads, rank }: Trial,
+  allowedNets: Uint32Array,
+): number[][] {
   const grader = new FaultGrader(circuit, stumps, threads).leaveOutTransitions().apply(patterns);
   const missed = collapsedFaults(circuit, STUCK_AT).filter((fault) => !grader.detects(fault));
   const gates = missed.map(({ site }) => gateOfSite(circuit, site));

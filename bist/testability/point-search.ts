@@ -44,7 +44,10 @@ export class PointSearch {
     const { cost, gradient, trust } = this;
     cost.computeAll();
     gradient.compute();
-    const offers = this.promising(TRIALS_A_POINT * most + EXTRA_TRIALS, leastGain).map((candidate) => ({ candidate, gain: cost.tryOut(candidate, true) }));
+    const offers = this.promising(TRIALS_A_POINT * most + EXTRA_TRIALS, leastGain).map((candidate) => ({
+      candidate,
+      gain: cost.tryOut(candidate, true),
+    }));
     for (const { candidate, gain } of offers) trust[candidate] = Math.max(0, gain / gradient.estimate(candidate));
     const best = offers.reduce((greatest, { gain }) => Math.max(greatest, gain), 0);
     const { controls } = this.faults.cop;
@@ -67,7 +70,8 @@ export class PointSearch {
     const gainOf = (point: NodePoint): number => cost.tryOut(point, false);
     const offers = Array.from(controls, (candidate) => ({ candidate, gain: gainOf(candidate) }));
     const take = (point: NodePoint): number => cost.change(point, false);
-    for (const point of takeBest(offers, { most: offers.length, leastGain: -leastGain, gainOf, take })) controls.delete(point);
+    for (const point of takeBest(offers, { most: offers.length, leastGain: -leastGain, gainOf, take }))
+      controls.delete(point);
   }
 
   /** Puts observe points on these nodes, and on no others. */

@@ -23,7 +23,13 @@ export function firstChangedGate(design: Circuit, { circuit, rank }: Insertion):
   const literals = new Int32Array(netCount(circuit));
   for (let net = 0; net < literals.length; net++) {
     const isFree = isOwn[net] === 1 || net === testMode || circuit.kinds[net] === Gate.FlipFlop;
-    literals[net] = isFree ? variable(net) : logic.gate(circuit, net, Array.from(inputsOf(circuit, net), (input) => literals[input]));
+    literals[net] = isFree
+      ? variable(net)
+      : logic.gate(
+          circuit,
+          net,
+          Array.from(inputsOf(circuit, net), (input) => literals[input]),
+        );
   }
   const offline = testMode === undefined ? [] : [negated(variable(testMode))];
   const proven = new Set<string>();

@@ -47,7 +47,12 @@ interface ControlPoint {
  * detections of a fault that leans on two of them by 1 + the product of its leans. Each point in turn takes the cell
  * where that costs least.
  */
-export function shareCells(controls: readonly ControlPoint[], { cellCount, pointsACell }: Cells, faults: FaultCosts, cost: IncrementalCost): number[] {
+export function shareCells(
+  controls: readonly ControlPoint[],
+  { cellCount, pointsACell }: Cells,
+  faults: FaultCosts,
+  cost: IncrementalCost,
+): number[] {
   cost.computeAll();
   const detections = faults.factors.map((_, fault) => faults.detectionsOf(Math.floor(fault / SLOTS), fault % SLOTS));
   const placed = new Map<number, { cell: number; lean: number }[]>();

@@ -1,5 +1,7 @@
+import { netOfSite, sitesByName } from '../../bist/faults/site.js';
 import { InputError, quote } from '../../bist/input/input-error.js';
 import { sourceCount, type Circuit } from '../../bist/netlist/circuit.js';
+import { insertTestPoints } from '../../bist/netlist/insert-test-points.js';
 import type { Die } from './silicon.js';
 
 /** The names of a circuit's scan cells, in the order of their numbers. */
@@ -24,8 +26,26 @@ function plannedFlopNames(planned: Circuit, actual: Circuit): string[] {
   return names.map((name, flop) => (known.has(name) ? name : (lost.get(instanceOf(actual, flop)) ?? name)));
 }
 
+/** The logic with the planned test points on its nets of the same names. */
+function withPlannedPoints({ testPoints, names }: Circuit, logic: Circuit, file: string): Circuit {
+  if (!testPoints) return logic;
+  const points = testPoints.points.map((point) => {
+    const site = sitesByName(logic).get(names[point.net]);
+    if (site !== undefined) return { ...point, net: netOfSite(logic, site) };
+    throw new InputError(file, undefined, `lacks net ${quote(names[point.net])}, on which the plan has a test point`);
+  });
+  try {
+    return insertTestPoints(logic, points);
+  } catch (error) {
+    throw error instanceof RangeError
+      ? new InputError(file, undefined, `cannot take the plan's test points: ${error.message}`)
+      : error;
+  }
+}
+
 /** Puts other logic, read from `file`, between the scan cells of a planned design. Cells are matched by name. */
-export function dieWithLogic(planned: Die, circuit: Circuit, file: string): Die {
+export function dieWithLogic(planned: Die, logic: Circuit, file: string): Die {
+  const circuit = withPlannedPoints(planned.circuit, logic, file);
   const actualGroups: Record<string, readonly string[]> = {
     ...cellGroups(circuit),
     'flip-flop': plannedFlopNames(planned.circuit, circuit),

@@ -4,6 +4,7 @@ import { MAX_DEFECTS } from '../../bist/faults/defect.js';
 import { quote } from '../../bist/input/input-error.js';
 import { parseRate } from '../../bist/input/quantities.js';
 import { readNetlist, type NetlistOptions } from '../../bist/netlist/readers/read-netlist.js';
+import { netsWithPoints } from '../../bist/netlist/test-logic.js';
 import type { Plan } from '../../bist/plan/plan.js';
 import { SETTING_LIMITS } from '../../bist/stumps/settings.js';
 import { dieWithLogic } from '../../ecu/hardware/die.js';
@@ -77,10 +78,8 @@ export async function startUnit(plan: Plan, flags: ChipFlags, nvm?: string): Pro
   const { silicon, inject = [], upsetRate = 0, upsetsIn: upsetTargets, seed, unit: name } = flags;
   if (inject.length > MAX_DEFECTS) throw new UsageError(`a chip can have at most ${MAX_DEFECTS} defects`);
   asUsage(() => checkUpsetRate(plan, upsetRate));
-  const die =
-    silicon === undefined
-      ? plan
-      : dieWithLogic(plan, await readNetlist(silicon, { ...flags, likelyTop: plan.circuit.name }), silicon);
+  const reading = { ...flags, likelyTop: plan.circuit.name, keptNets: netsWithPoints(plan.circuit) };
+  const die = silicon === undefined ? plan : dieWithLogic(plan, await readNetlist(silicon, reading), silicon);
   const defects = inject.map((text) => parseInjection(die, text));
   const casp = await blocksOf(plan, flags);
   const flash = nvm === undefined ? undefined : openFlashFile(nvm, plan);

@@ -28,11 +28,10 @@ function topUpOf(options: TopUpOptions): TopUpChoices | undefined {
   return undefined;
 }
 
-/** Undefined if the plan needs no test generator. */
-export function seedChoicesOf(options: TopUpOptions): SeedChoices | undefined {
-  const [topUp, { distinguish }] = [topUpOf(options), options];
-  return topUp || distinguish !== undefined ? { topUp, distinguish } : undefined;
-}
+export const seedChoicesOf = (options: TopUpOptions): SeedChoices => ({
+  topUp: topUpOf(options),
+  distinguish: options.distinguish,
+});
 
 export function addTopUpOptions(command: Command): void {
   const implying = (flags: string, description: string): Option =>

@@ -20,6 +20,7 @@ import { describeNote } from './common/test-notes.js';
 import { describeCircuit, formatCoverage, summariseCircuit, type CircuitSummary } from './coverage.js';
 import { formatSignature } from './golden-log.js';
 import { describeHardware } from './hardware-cost.js';
+import { describeTestPoints, summariseTestPoints, type TestPointSummary } from './test-points.js';
 import { describeTree, summariseTrees, type TreeSummary } from './trees/tree-summary.js';
 
 /** What `plan` and `show` print. In JSON, a budget without a limit is null. */
@@ -32,6 +33,7 @@ export interface PlanSummary {
   readonly lfsrWidth: number;
   /** The patterns at the end of the test that come from stored seeds. `settings.patterns` includes them. */
   readonly seededPatterns: number;
+  readonly testPoints?: TestPointSummary;
   readonly coverage: Coverage;
   readonly coverageGaps: readonly CoverageGap[];
   /** Of a test in which no session is repeated. */
@@ -67,6 +69,7 @@ export function summarisePlan(plan: Plan): PlanSummary {
     shiftsPerPattern: shape.shifts,
     lfsrWidth: stumps.described?.prpg.width ?? degreeOf(stumps.lfsrPolynomial),
     seededPatterns: storedSeedCount(stumps),
+    testPoints: summariseTestPoints(circuit),
     coverage,
     coverageGaps: coverageGapsOf(circuit),
     testCycles: testCycles(settings, shape),
@@ -131,6 +134,7 @@ export function describePlan(summary: PlanSummary): string[] {
   const seeded = summary.seededPatterns > 0 ? ` (${formatCount(summary.seededPatterns)} from stored seeds)` : '';
   const detected = `${formatCoverage(stuckAt)} of ${formatCount(stuckAt.faults)} stuck-at and ${formatCoverage(transition)} of ${formatCount(transition.faults)} transition faults, collapsed`;
   const rows = {
+    ...(summary.testPoints && { 'test points': describeTestPoints(summary.testPoints) }),
     'test time': `${formatMilliseconds(summary.testTimeMs)} at ${formatHertz(settings.clockHz)}, run ${slots.join(' and ')}`,
     memory: describeMemory(memory),
     flush: `${formatMilliseconds(flush.timeMs)} more in each slot, or up to ${formatMilliseconds(flush.longestTimeMs)} after a wrong bit`,

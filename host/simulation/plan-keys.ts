@@ -11,7 +11,8 @@ import type { Circuit } from '../../bist/netlist/circuit.js';
 import { makePlan, type Plan, type WorkOptions } from '../../bist/plan/plan.js';
 import { CELL_TESTS, HARDWARE_LIMITS } from '../../bist/stumps/scan-hardware.js';
 import { parseReference, POLICIES, RULES, SETTING_LIMITS, type PlanSettings } from '../../bist/stumps/settings.js';
-import { choice, mapping, parsed, wholeBetween, yesOrNo } from '../files/yaml-values.js';
+import { parseTestPointAmount, TEST_POINT_LIMITS, type TestPointChoices } from '../../bist/testability/choices.js';
+import { choice, mapping, oneOrMore, parsed, wholeBetween, yesOrNo } from '../files/yaml-values.js';
 
 export const setting = (name: keyof typeof SETTING_LIMITS, description: string): z.ZodOptional<z.ZodType<number>> =>
   wholeBetween(SETTING_LIMITS[name][0], SETTING_LIMITS[name][1]).optional().describe(description);
@@ -27,6 +28,18 @@ const topUpSettings = mapping({
   'conflict-limit': wholeBetween(...TOP_UP_LIMITS.conflictLimit)
     .optional()
     .describe('For the search for one test.'),
+});
+
+const pointAmount = parsed(parseTestPointAmount);
+
+const testPointSettings = mapping({
+  amount: pointAmount.describe('A share of the gates, such as 1%, or a number of points.'),
+  'keep-off': oneOrMore(parsed(String))
+    .optional()
+    .describe('Nets, cells and modules that get no point. A * is any text.'),
+  'points-per-cell': wholeBetween(...TEST_POINT_LIMITS.pointsACell)
+    .optional()
+    .describe('Control points that one added scan cell drives, and observe points that it captures.'),
 });
 
 export const planSettings = mapping({
@@ -53,6 +66,13 @@ export const planSettings = mapping({
     .optional()
     .describe('Chains that share one masked XOR output in the workshop.'),
   'cell-tests': choice(CELL_TESTS).optional().describe('The flushes that find faults inside scan cells.'),
+  'test-points': z
+    .union(
+      [pointAmount, testPointSettings],
+      'expected a share of the gates such as 1%, a number, or settings with an amount',
+    )
+    .optional()
+    .describe('Add control and observe points.'),
   'top-up': z
     .union([yesOrNo, topUpSettings], 'expected true, false, or settings such as max-seeds')
     .optional()
@@ -93,11 +113,16 @@ function topUpOf({ 'top-up': keys }: PlanKeys): TopUpChoices | undefined {
   return { transitions, maxSeeds, lfsrWidth, conflictLimit };
 }
 
+function testPointsOf({ 'test-points': keys }: PlanKeys): TestPointChoices | undefined {
+  if (!keys || !('amount' in keys)) return keys && { amount: keys };
+  return { amount: keys.amount, keepOff: keys['keep-off'], pointsACell: keys['points-per-cell'] };
+}
+
 /** Loads what the keys need, and returns the step that makes the plan. That throws a RangeError if they do not fit. */
 export async function planMaker(keys: PlanKeys, options: WorkOptions): Promise<(circuit: Circuit) => Plan> {
-  const topUp = topUpOf(keys);
+  const [testPoints, topUp] = [testPointsOf(keys), topUpOf(keys)];
   const distinguish = keys.distinguish === true ? DEFAULT_DISTINGUISHING_SEEDS : keys.distinguish || undefined;
-  if (!topUp && !distinguish) return (circuit) => makePlan(circuit, choicesOf(keys), options);
-  const { makeSeededPlan } = await import('../../bist/plan/seeded-plan.js');
-  return (circuit) => makeSeededPlan(circuit, choicesOf(keys), { topUp, distinguish }, options).plan;
+  if (!testPoints && !topUp && !distinguish) return (circuit) => makePlan(circuit, choicesOf(keys), options);
+  const { designPlan } = await import('../../bist/plan/design-plan.js');
+  return (circuit) => designPlan(circuit, choicesOf(keys), { testPoints, topUp, distinguish }, options).plan;
 }

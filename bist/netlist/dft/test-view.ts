@@ -51,11 +51,17 @@ function distinctlyNamed(terminals: readonly Terminal[]): Terminal[] {
   return [...named.values()];
 }
 
+function netsNamed({ names, aliases }: Design, wanted: readonly string[]): number[] {
+  if (wanted.length === 0) return [];
+  const numbers = new Map([...aliases, ...names.map((name, net) => [name, net] as const)]);
+  return wanted.flatMap((name) => numbers.get(name) ?? []);
+}
+
 const controlPins = ({ clock, clear, preset, scan }: Register): number[] =>
   [clock, clear, preset, scan?.enable, scan?.input].filter((net) => net !== undefined);
 
 /** Decides what becomes of clocks, resets, latches and scan chains during self-test. */
-export function testViewOf(built: Design): TestView {
+export function testViewOf(built: Design, keptNets: readonly string[] = []): TestView {
   const controls = traceControls(built);
   const design = openLatches(built, controls.clockPorts);
   const scan = traceScanChains(design);
@@ -66,10 +72,10 @@ export function testViewOf(built: Design): TestView {
   });
   const observed = design.blackBoxInputs.filter(({ net }) => design.drivers[net] && !controls.carriesClock[net]);
   const outputs = distinctlyNamed([...design.outputs, ...observed, ...observationPoints(built, controls, scan)]);
-  const tested = reachable(
-    graphOf(design),
-    [...captures, ...outputs].map(({ net }) => net),
-  );
+  const tested = reachable(graphOf(design), [
+    ...[...captures, ...outputs].map(({ net }) => net),
+    ...netsNamed(design, keptNets),
+  ]);
   const steers = reachable(graphOf(built), built.registers.flatMap(controlPins));
   const inputs = [...design.inputs.filter(({ net }) => tested[net] || !steers[net]), ...design.blackBoxOutputs];
   const notes = [

@@ -72,4 +72,4 @@ function withAdvice(error: InputError, netlists: readonly NetlistFile[], options
 
 /** Reads a netlist of cells and modules, and prepares it for self-test. */
 export const parseCircuit = (netlist: NetlistFile, options: NetlistOptions): Circuit =>
-  circuitOf(testViewOf(parseDesign(netlist, options)));
+  circuitOf(testViewOf(parseDesign(netlist, options), options.keptNets));

@@ -15,6 +15,8 @@ export interface NetlistOptions {
   readonly top?: string;
   /** Stands in for `top`, if the file has such a module. */
   readonly likelyTop?: string;
+  /** Nets to keep, with the logic behind them, even if nothing reads them. */
+  readonly keptNets?: readonly string[];
 }
 
 /** Formats that are recognised only to say what to do with them. */

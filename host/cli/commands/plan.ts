@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
 import { parseBudget, parseHertz } from '../../../bist/input/quantities.js';
 import { readNetlist, type NetlistOptions } from '../../../bist/netlist/readers/read-netlist.js';
-import { makePlan } from '../../../bist/plan/plan.js';
+import { designPlan } from '../../../bist/plan/design-plan.js';
 import type { SeededPlan } from '../../../bist/plan/seeded-plan.js';
 import { testPatterns } from '../../../bist/sim/patterns.js';
 import { Simulator } from '../../../bist/sim/simulator.js';
@@ -21,6 +21,7 @@ import { isPlanFile, writePlan } from '../../files/plan-file.js';
 import { writeAtomically } from '../../files/write-atomically.js';
 import { describeCoverageReport } from '../../report/coverage-report.js';
 import { goldenLogCsv } from '../../report/golden-log.js';
+import { describeLowCoverage, lowCoverageOf } from '../../report/low-coverage.js';
 import { describePlan, summarisePlan } from '../../report/plan-summary.js';
 import { describeResolution } from '../../report/resolution.js';
 import { addHardwareOptions } from '../hardware-options.js';
@@ -39,6 +40,7 @@ import {
 import { printResult } from '../output.js';
 import { progressBar } from '../progress.js';
 import { revisePlan } from '../revise-plan.js';
+import { addTestPointOptions, testPointChoicesOf, type TestPointOptions } from '../test-point-options.js';
 import { addTopUpOptions, seedChoicesOf, type TopUpOptions } from '../top-up-options.js';
 import { prepareThreads } from '../workers.js';
 
@@ -46,7 +48,13 @@ type Count = Exclude<keyof typeof SETTING_LIMITS, 'chains'>;
 type Counts = Record<Exclude<Count, 'windowPatterns'>, number>;
 
 interface PlanOptions
-  extends Counts, ScanHardware, NetlistOptions, TopUpOptions, Pick<PlanSettings, 'policy' | 'rule' | 'reference'> {
+  extends
+    Counts,
+    ScanHardware,
+    NetlistOptions,
+    TestPointOptions,
+    TopUpOptions,
+    Pick<PlanSettings, 'policy' | 'rule' | 'reference'> {
   output: string;
   chains?: number;
   window: number;
@@ -91,14 +99,12 @@ function choicesOf(options: PlanOptions): Partial<PlanSettings> {
 
 async function design(netlist: string, options: PlanOptions): Promise<SeededPlan> {
   const choices = choicesOf(options);
-  const seeds = seedChoicesOf(options);
+  const additions = { ...seedChoicesOf(options), testPoints: testPointChoicesOf(options) };
   const threads = prepareThreads(options, netlist);
   const circuit = await readNetlist(netlist, options);
-  const grading = { threads, progress: progressBar('grading') };
-  if (options.lbist !== undefined) return { plan: await planForLbist(options.lbist, circuit, choices, grading) };
-  if (!seeds) return { plan: asUsage(() => makePlan(circuit, choices, grading)) };
-  const { makeSeededPlan } = await import('../../../bist/plan/seeded-plan.js');
-  return asUsage(() => makeSeededPlan(circuit, choices, seeds, { threads, progress: progressBar('generating tests') }));
+  const work = { threads, progress: progressBar('planning') };
+  if (options.lbist !== undefined) return { plan: await planForLbist(options.lbist, circuit, choices, work) };
+  return asUsage(() => designPlan(circuit, choices, additions, work));
 }
 
 async function plan(netlist: string, options: PlanOptions, command: Command): Promise<void> {
@@ -121,6 +127,7 @@ async function plan(netlist: string, options: PlanOptions, command: Command): Pr
     plan: designed,
     report,
     resolution,
+    losses,
   } = isRevision ? { plan: revisePlan(netlist, command) } : await design(netlist, options);
   const made = (await blocks?.addTo(designed, progressBar('blocks'))) ?? designed;
   writePlan(options.output, made);
@@ -138,10 +145,12 @@ async function plan(netlist: string, options: PlanOptions, command: Command): Pr
     const { coveragePage } = await import('../../report/html/coverage-page.js');
     writeAtomically({ file: options.html, kind: 'html' }, await coveragePage(summary, report));
   }
-  printResult(options, { ...summary, report, resolution }, () => [
+  const lowCoverage = losses && lowCoverageOf(summary, losses);
+  printResult(options, { ...summary, report, resolution, lowCoverage }, () => [
     ...describePlan(summary),
     ...(resolution ? describeResolution(resolution) : []),
     ...(report ? describeCoverageReport(report, summary.coverage) : []),
+    ...(lowCoverage ? describeLowCoverage(lowCoverage) : []),
     `Wrote ${[options.output, options.exportVectors, options.exportSignatures, options.html].filter(Boolean).join(', ')}`,
   ]);
 }
@@ -221,6 +230,7 @@ export function define(command: Command): void {
       plan(netlist, withMoreFiles(options, more), command),
     );
   addHardwareOptions(command);
+  addTestPointOptions(command);
   addTopUpOptions(command);
   addNetlistOptions(command);
   addExamples(
@@ -228,6 +238,7 @@ export function define(command: Command): void {
     'bisd plan core.bench -o core.plan',
     'bisd plan core.v.gz --liberty cells.lib --top core -o core.plan',
     'bisd plan core.bench -o core.plan --patterns 10000 --session-length 32 --reference shadow:8',
+    'bisd plan core.v -o core.plan --test-points 1% --keep-points-off u_alu',
     'bisd plan core.bench -o core.plan --top-up --max-seeds 500 --html coverage.html',
     'bisd plan core.bench -o core.plan --key-on-budget 5ms --key-off-budget 50ms',
     'bisd plan core.bench -o core.plan --lbist theirs.yaml --export-signatures golden.csv',

@@ -1,7 +1,7 @@
 import { modulesOf } from '../../../bist/casp/modules.js';
 import { entryOf } from '../../../bist/derived.js';
 import { FaultBit, type FaultKind } from '../../../bist/faults/collapse.js';
-import { siteCount, siteOfPin, type Site, type SiteName } from '../../../bist/faults/site.js';
+import { branchInto, netOfSite, siteCount, siteOfPin, type Site, type SiteName } from '../../../bist/faults/site.js';
 import { parentPath } from '../../../bist/netlist/annotations.js';
 import {
   Gate,
@@ -29,11 +29,9 @@ const FEWEST_GATES_A_CLUSTER = 20;
 /** A net with one reader is the same place as that branch. */
 export function placeOfSite(circuit: Circuit, { net: netName, gate: gateName }: SiteName): Site | undefined {
   const net = netsByName(circuit).get(netName);
-  const fanout = fanoutOf(circuit);
-  if (net === undefined || gateName === undefined || readerCount(fanout, net) === 1) return net;
-  const readers = fanout.readers.subarray(fanout.firstReader[net], fanout.firstReader[net + 1]);
-  const gate = readers.find((reader) => circuit.names[reader] === gateName);
-  return gate === undefined ? net : siteOfPin(circuit, circuit.pins.indexOf(net, circuit.firstPin[gate]));
+  const branch = net === undefined || gateName === undefined ? undefined : branchInto(circuit, net, gateName);
+  if (branch === undefined) return net;
+  return readerCount(fanoutOf(circuit), netOfSite(circuit, branch)) === 1 ? netOfSite(circuit, branch) : branch;
 }
 
 /** Each gate's module: from the netlist's hierarchy, from the paths in its names, or else a cluster of gates. */

@@ -49,8 +49,9 @@ export function moduleOf(site: SiteName): string {
   return site.module ?? name.slice(0, Math.max(name.lastIndexOf('/'), 0));
 }
 
-/** The library cell and pin of a site, as in `U81/ZN (NAND2_X1)`. Empty if the netlist has no cells. */
-export function cellOf({ instance, pin, cell }: SiteName): string {
+/** The library cell and pin of a site, as in `U81/ZN (NAND2_X1)`. Empty if the netlist has no cells, unless the site is in a test point. */
+export function cellOf({ instance, pin, cell, testPoint }: SiteName): string {
+  if (testPoint) return `the ${testPoint}`;
   const terminal = [instance, pin].filter(Boolean).join('/');
   return [terminal, cell && `(${cell})`].filter(Boolean).join(' ');
 }

@@ -1,4 +1,4 @@
-import type { SiteName } from '../../../bist/faults/site.js';
+import { branchInto, gateOfSite, netOfSite, type SiteName } from '../../../bist/faults/site.js';
 import { inputsOf, netsByName, type Circuit } from '../../../bist/netlist/circuit.js';
 import { fanoutOf } from '../../../bist/netlist/fanout.js';
 import { plural } from '../../numbers/format.js';
@@ -64,17 +64,18 @@ class Selection {
 
 /** The gates up to two steps from the first of `sites`. Where not all fit, those at the other sites come first. */
 export function neighbourhoodOf(circuit: Circuit, sites: readonly SiteName[]): Neighbourhood | undefined {
-  const net = netsByName(circuit).get(sites[0].net);
-  if (net === undefined) return undefined;
+  const driver = netsByName(circuit).get(sites[0].net);
+  if (driver === undefined) return undefined;
+  const pin = branchInto(circuit, driver, sites[0].gate);
+  const [net, branch] = pin === undefined ? [driver] : [netOfSite(circuit, pin), gateOfSite(circuit, pin)];
   const named = new Set(sites.map((site) => site.gate ?? site.net));
   const selection = new Selection(circuit, (gate) => named.has(circuit.names[gate]));
   const [near, far] = BREADTHS;
   selection.part(net);
 
-  const branch = readersOf(circuit, net).find((reader) => circuit.names[reader] === sites[0].gate);
   const readers = selection.spread(net, 'reader', branch === undefined ? near : far, branch);
   const drivers = selection.spread(net, 'input', near);
-  for (const driver of drivers) selection.spread(driver, 'input', far);
+  for (const input of drivers) selection.spread(input, 'input', far);
   const followed = branch !== undefined ? [branch] : readers.length <= far ? readers : [];
   for (const reader of followed) selection.spread(reader, 'reader', far);
   for (const reader of readers) selection.spread(reader, 'input', reader === branch || readers.length === 1 ? near : 0);

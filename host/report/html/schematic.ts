@@ -1,5 +1,5 @@
 import { Graph, layout, type Point } from '@dagrejs/dagre';
-import { formatSite, type SiteName } from '../../../bist/faults/site.js';
+import { branchName, formatSite, type SiteName } from '../../../bist/faults/site.js';
 import type { Circuit, Gate } from '../../../bist/netlist/circuit.js';
 import { gateSymbol, SYMBOL } from './gate-symbols.js';
 import { html, type HtmlContent, type Markup } from './markup.js';
@@ -73,7 +73,9 @@ class Drawing {
     const { names } = this.circuit;
     if ('omitted' in driver || (reader && 'omitted' in reader)) return false;
     if (!reader && this.circuit.captures.includes(driver.gate)) return false;
-    return this.sites.has(formatSite({ net: names[driver.gate], gate: reader && names[reader.gate] }));
+    return this.sites.has(
+      formatSite(reader ? branchName(this.circuit, driver.gate, reader.gate) : { net: names[driver.gate] }),
+    );
   }
 
   private place(part: Part): Point & { readonly reach: number } {
