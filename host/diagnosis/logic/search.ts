@@ -1,5 +1,5 @@
 // The one search for defects in the logic. What depends on the kind of evidence is left to a strategy: there is one for
-// signatures, and one for raw responses.
+// signatures, one for raw responses, and one for the responses of a unit whose chains are broken.
 import { isDeepStrictEqual } from 'node:util';
 import type { Progress } from '../../../bist/progress.js';
 import type { TimeLimit } from '../core/time-limit.js';
@@ -46,7 +46,7 @@ export interface Strategy<M> {
   extendWithin?(multiplet: M, pool: readonly number[]): M | undefined;
   review(rest: M, member: Member, namesConditions: boolean): Review<M>;
   /** Puts one defect in the place of two. */
-  merge(multiplet: M, one: Member, other: Member): M | undefined;
+  merge?(multiplet: M, one: Member, other: Member): M | undefined;
   /** Other ways to divide the failures of the conditional defects. */
   reassign?(multiplet: M): Iterable<M>;
   /** Ways to put several simple faults in the place of one defect, or of a few neighbours. */
@@ -180,7 +180,7 @@ export class Search<M extends Multiplet<M>> {
   private *mergers(multiplet: M): Generator<M> {
     for (const [place, member] of multiplet.members.entries()) {
       for (const partner of this.isLate() ? [] : multiplet.members.slice(place + 1)) {
-        const merged = this.strategy.merge(multiplet, member, partner);
+        const merged = this.strategy.merge?.(multiplet, member, partner);
         if (merged) yield merged;
       }
     }

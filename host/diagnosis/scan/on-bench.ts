@@ -160,14 +160,14 @@ function concludeCells(
   reading?: PathReading,
   published?: PublishedMethod,
 ): Findings {
-  const { plan, bench, evidence, untyped, logic } = log;
+  const { plan, bench, evidence, untyped, logicFaults } = log;
   const seen: ChainCandidate[] = [...candidates, ...untyped];
   const recorded = readRecordedPaths(bench).candidates;
   const unseen = recorded.filter((candidate) => seen.every(({ chain }) => chain !== candidate.chain));
-  const { scanPath, records } = chainDefectsOf(bench, [...seen, ...unseen], log.isCutShort, logic.at(0));
+  const { scanPath, records } = chainDefectsOf(bench, [...seen, ...unseen], log.isCutShort, logicFaults);
   const defects = logicFindings(log, candidates);
   const placed = candidates.filter(({ stage }) => stage !== 'flush');
-  const [{ runs }] = log.mismatches([{ placed: faultsAt(placed), logic: logic.at(0) }]);
+  const [{ runs }] = log.mismatches([{ placed: faultsAt(placed), logic: logicFaults }]);
   const isExact = placed.length === candidates.length && candidates.every(({ activation }) => activation === 1);
   const isExplained = isExact && runs === 0 && untyped.length === 0 && !log.isCutShort;
   const paths = reading && (isExplained ? withoutRefuted(reading, candidates) : reading);

@@ -84,7 +84,7 @@ export function chainDefectsOf(
   { plan, memory, evidence }: Dut,
   candidates: AnyCandidates,
   needsRetest: boolean,
-  logic?: Behaviour,
+  logic?: readonly Behaviour[],
 ): { scanPath: ScanPathDefect[]; records: FailRecord[] } {
   const isLocated =
     candidates.every(isTyped) && candidates.every(({ activation, stage }) => activation === 1 && stage !== 'flush');

@@ -44,8 +44,8 @@ export class ChainFailLog {
   isMemoryOpen = false;
   /** Chains whose faults cannot be simulated. Nothing that depends on them is compared. */
   untyped: AnyCandidates = [];
-  /** The faults in the logic that each explain what the chains' faults leave. */
-  logic: readonly Fault[] = [];
+  /** The defects in the logic that explain what the chains' faults leave, each as the faults that no answer tells apart. */
+  logic: readonly (readonly Fault[])[] = [];
   private lacksPatterns = false;
   private standardBatches = 0;
   private simulations = 0;
@@ -57,6 +57,11 @@ export class ChainFailLog {
     this.flushes = known.filter(({ captures }) => captures === 0);
     this.stored = known.filter(({ captures }) => captures > 0);
     this.batches = known.filter(({ captures, loads }) => captures === 1 && loads[0].length === shiftCount(plan.stumps));
+  }
+
+  /** One fault for each of those defects. */
+  get logicFaults(): Fault[] {
+    return this.logic.map(([first]) => first);
   }
 
   /** The signatures of the fail memory. */

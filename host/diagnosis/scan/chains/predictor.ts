@@ -74,7 +74,7 @@ export interface ChainHypothesis {
    * corrupted.
    */
   readonly loose?: AnyCandidates;
-  readonly logic?: Behaviour;
+  readonly logic?: readonly Behaviour[];
   /** Nets that are not to be trusted. */
   readonly masked?: readonly number[];
 }
@@ -108,8 +108,8 @@ class Pass {
   ) {
     const simulator = simulatorOf(plan);
     this.loaded = trials.map((trial, word) => this.load(trial, word));
-    const defects = trials.flatMap(({ logic }, word) =>
-      logic ? [{ behaviour: logic, active: noLanes().fill(-1, word, word + 1) }] : [],
+    const defects = trials.flatMap(({ logic = [] }, word) =>
+      logic.map((behaviour) => ({ behaviour, active: noLanes().fill(-1, word, word + 1) })),
     );
     for (let capture = 0; capture < trials[0].batch.captures; capture++) {
       if (capture > 0) this.clock();

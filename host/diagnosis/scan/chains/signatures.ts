@@ -36,9 +36,9 @@ export function matching(
   plan: Plan,
   faults: ShiftFaults,
   observations: readonly ObservedSignature[],
-  logic?: Behaviour,
+  logic: readonly Behaviour[] = [],
 ): ObservedSignature[] {
-  const defects = logic ? [{ behaviour: logic }] : [];
+  const defects = logic.map((behaviour) => ({ behaviour }));
   const test = new BrokenTest(simulatorOf(plan), plan.stumps, faults);
   const misr = misrOf(plan.stumps);
   let block: { first: number; signatures: BigUint64Array } | undefined;

@@ -170,6 +170,17 @@ describe('the diagnosis of a scan path', () => {
       expect(inLogic.defects.map((defect) => 'scanPath' in defect)).to.deep.equal([false]);
     });
 
+    it('finds two logic faults beside a chain fault', async () => {
+      const gates = [GATE, 'cooling/n171'];
+      const { defects, notes } = await onBench([at('fast', 9, 30), ...gates.map((net) => logic(`stuck-at-1:${net}`))]);
+      expect(positionsOf(defects[0])).to.include(30);
+      const named = defects
+        .slice(1)
+        .map(({ suspects: [{ sites }] }) => gates.find((gate) => sites.some(({ net }) => net === gate)));
+      expect(named).to.have.members(gates);
+      expect(notes).to.deep.equal([]);
+    });
+
     it('finds the chain of a fault that acts too seldom for the flush in the field', async () => {
       const own = makePlan(plan.circuit, { patterns: 256, failMemory: 4 });
       const { dump, diagnosis } = await retest(own, unitWith(own, [at('fast', 4, 30, 0.005)]));

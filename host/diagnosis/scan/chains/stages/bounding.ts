@@ -1,6 +1,8 @@
 // Bounds a stuck cell by its own chain's unloads, in which every bit that passes the cell reads the stuck value.
 // Dynamic learning then simulates the fault at either end of that range, and lets each wrong bit say how far that end
 // can move.
+import { derived, entryOf } from '../../../../../bist/derived.js';
+import { sourceCount, type Circuit } from '../../../../../bist/netlist/circuit.js';
 import { isStuck, stuckValue } from '../../../../../bist/scan/chain-fault.js';
 import { bitOfRun, runsIn, runsMask } from '../batch.js';
 import {
@@ -12,7 +14,14 @@ import {
   type TypedCandidate,
 } from '../candidate.js';
 import { narrowEach, type ChainFailLog, type ChainStage } from '../fail-log.js';
-import { driversOf } from './compound.js';
+import { coneOfCells } from '../logic-strategy.js';
+
+const knownDrivers = derived<Circuit, Map<number, Uint8Array>>(() => new Map());
+
+/** Non-zero for every scan cell that the capture of a cell depends on. */
+function driversOf(circuit: Circuit, cell: number): Uint8Array {
+  return entryOf(knownDrivers(circuit), cell, () => coneOfCells(circuit, [cell]).slice(0, sourceCount(circuit)));
+}
 
 export const isPermanentlyStuck = ({ kind, activation }: TypedCandidate): boolean => isStuck(kind) && activation === 1;
 

@@ -114,7 +114,7 @@ function placementsOf(candidates: Candidates): ChainPlacement[] {
 
 /** The candidates at some positions, beside the fault that was found in the logic. */
 function hypothesisAt(log: ChainFailLog, candidates: Candidates, positions: ChainPlacement): ChainHypothesis {
-  return { placed: faultsAt(candidates, positions), logic: log.logic.at(0) };
+  return { placed: faultsAt(candidates, positions), logic: log.logicFaults };
 }
 
 /** The placements that explain every answer so far. */
