@@ -97,6 +97,12 @@ async function bundle() {
     entryPoints: [{ in: 'host/cli/launch.ts', out: 'bisd' }],
     define: { OWN_BUNDLES: JSON.stringify(OWN_BUNDLES.join(' ')) },
   });
+  await build({
+    entryPoints: ['host/workshop/browser/page-script.ts'],
+    outfile: 'dist/workshop-page.js',
+    bundle: true,
+    target: 'es2020',
+  });
   for (const out of OWN_BUNDLES)
     await build({ ...BUNDLING, entryPoints: [{ in: main, out }], plugins: [withoutOtherCommands(out)] });
   chmodSync('dist/bisd.js', 0o755);

@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander';
 import { parseMilliseconds } from '../../bist/input/quantities.js';
-import { DEFAULT_BAUD, DEFAULT_TIMEOUT_MS } from '../link/defaults.js';
+import { BAUD_LIMITS, DEFAULT_BAUD, DEFAULT_TIMEOUT_MS } from '../link/defaults.js';
 import { LinkClient } from '../link/link-client.js';
 import { parsePort, PORT_FORMS } from '../link/port-address.js';
 import { formatMilliseconds } from '../numbers/format.js';
@@ -36,7 +36,7 @@ export function addPortOptions(command: Command, isRequired = true): Command {
   const port = new Option('--port <port>', PORT_FORMS).argParser(portPath);
   return command
     .addOption(port.makeOptionMandatory(isRequired))
-    .option('--baud <rate>', 'speed of a serial device', wholeNumber(1200, 12_000_000), DEFAULT_BAUD);
+    .option('--baud <rate>', 'speed of a serial device', wholeNumber(...BAUD_LIMITS), DEFAULT_BAUD);
 }
 
 export function addLinkOptions(command: Command, isRequired = true): Command {

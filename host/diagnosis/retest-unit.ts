@@ -1,6 +1,8 @@
 import type { Plan } from '../../bist/plan/plan.js';
+import { encodeRetest } from '../../proto/experiment-codec.js';
 import type { Retest } from '../../proto/experiment.js';
 import type { Dump } from '../../proto/unit-memory.js';
+import type { GrowingDump } from '../files/dump-file.js';
 import type { LinkClient } from '../link/link-client.js';
 import type { LinkError } from '../link/link-error.js';
 import { Workshop } from '../link/workshop.js';
@@ -47,3 +49,13 @@ export async function retestUnit(
   if (!failure) await workshop.close();
   return { diagnosis, retest, failure };
 }
+
+/** The same, with each answer saved as it comes. */
+export const retestIntoFile = (
+  saved: GrowingDump,
+  plan: Plan,
+  dump: Dump,
+  client: LinkClient,
+  options: RetestOptions,
+): Promise<RetestResult> =>
+  retestUnit(plan, dump, client, { ...options, room: saved.room, keep: (retest) => saved.save(encodeRetest(retest)) });

@@ -17,6 +17,14 @@ export function writeDump(file: string, dump: Dump): void {
   writeAtomically({ file, kind: 'dump' }, encodeDump(dump));
 }
 
+/** The unit chose its own name, so only plain characters of it go into a file's. Windows keeps some names for devices. */
+export const fileStemOf = (unit: string): string =>
+  unit
+    .replace(/[^\w-]+/g, '_')
+    .replace(/^-/, '_')
+    .replace(/^(?:con|prn|aux|nul|com\d|lpt\d)$/i, '_$&')
+    .slice(0, 64) || 'unit';
+
 /** Whether writing `bytes` to `file` would destroy anything. */
 function holdsSomethingElse(file: string, bytes: Buffer): boolean {
   try {

@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { InputError } from '../../bist/input/input-error.js';
 import { decodeText, readBytes } from '../../bist/input/read-file.js';
 
-const MAX_KEY_FILE_BYTES = 2 ** 16;
+export const MAX_KEY_FILE_BYTES = 2 ** 16;
 
 function textIn(file: string, bytes: Buffer): string | undefined {
   try {
@@ -17,9 +17,10 @@ function textIn(file: string, bytes: Buffer): string | undefined {
 }
 
 /** A text file's key is its text in UTF-8, trimmed, however an editor saved it. Any other file's is its bytes. */
-export function readKey(file: string): Buffer {
-  const bytes = readBytes(file, MAX_KEY_FILE_BYTES);
+export function keyFromBytes(file: string, bytes: Buffer): Buffer {
   const text = textIn(file, bytes);
   if (text === '') throw new InputError(file, undefined, 'holds no key. Make one with: openssl rand -hex 32');
   return text === undefined ? bytes : Buffer.from(text);
 }
+
+export const readKey = (file: string): Buffer => keyFromBytes(file, readBytes(file, MAX_KEY_FILE_BYTES));

@@ -13,8 +13,10 @@ export const MAX_PLAN_BYTES = 2 ** 30;
 /** A plan that was read keeps the fingerprint of its stored bytes, however a later version would encode it. */
 const fingerprints = new WeakMap<Plan, string>();
 
+const hashOf = (payload: Uint8Array): string => createHash('sha256').update(payload).digest('hex').slice(0, 16);
+
 function remember(plan: Plan, payload: Uint8Array): string {
-  const fingerprint = createHash('sha256').update(payload).digest('hex').slice(0, 16);
+  const fingerprint = hashOf(payload);
   fingerprints.set(plan, fingerprint);
   return fingerprint;
 }
@@ -58,6 +60,10 @@ export function isPlanFile(file: string): boolean {
   }
   return kindOf(start) === 'plan';
 }
+
+/** Checks the file's envelope, but does not decode the plan. */
+export const fingerprintOfFile = (file: string): string =>
+  hashOf(unseal(file, readBytes(file, MAX_PLAN_BYTES), 'plan', PLAN_VERSION).payload);
 
 export const readPlan = (file: string): Plan => planFromBytes(file, readBytes(file, MAX_PLAN_BYTES));
 

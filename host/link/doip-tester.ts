@@ -24,10 +24,12 @@ const ACTIVATION_MS = 5000;
 /** The tester's address, the entity's, and the result. */
 const RESULT_BYTES = 5;
 
+export const NO_FREE_SOCKET = 'the unit is serving as many testers as it can. Try again when one has left.';
+
 const ROUTING_FAILURES: Partial<Record<number, string>> = {
-  [RoutingResult.unknownTester]: 'it does not know this tester. Add ?tester=ADDRESS to the port.',
-  [RoutingResult.noFreeSocket]: 'it is serving as many testers as it can. Try again when one has left.',
-  [RoutingResult.testerActiveElsewhere]: 'another tester is using this address',
+  [RoutingResult.unknownTester]: 'the unit does not know this tester. Add ?tester=ADDRESS to the port.',
+  [RoutingResult.noFreeSocket]: NO_FREE_SOCKET,
+  [RoutingResult.testerActiveElsewhere]: 'another tester is using this tester address',
 };
 
 /** One TCP connection to a DoIP entity. */
@@ -111,6 +113,6 @@ export async function doipChannel(
     if (result === RoutingResult.activated) return connection.channelTo(unit ?? entity);
     await line.close();
     if (result === RoutingResult.testerActiveElsewhere && tester === undefined && tries < MOST_TESTERS) continue;
-    throw new LinkError(path, `the unit refused routing: ${ROUTING_FAILURES[result] ?? `code ${hex(result, 2)}`}`);
+    throw new LinkError(path, ROUTING_FAILURES[result] ?? `the unit refused routing, with code ${hex(result, 2)}`);
   }
 }

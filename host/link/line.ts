@@ -21,11 +21,13 @@ export interface Port {
 
 export const BITS_A_BYTE = 10;
 
+export const PORT_IN_USE = 'another program is using this port';
+
 /** The serial driver's errors carry no code, so they are known by their text. */
 const OPEN_FAILURES: readonly (readonly [RegExp, string])[] = [
   [/No such file|File not found/i, 'no such device. Is the adapter plugged in? `bisd ports` lists the serial devices.'],
   // Windows opens a COM port for one program at a time, and denies access to the next.
-  [/Cannot lock port|resource busy|Access (is )?denied/i, 'another program is using this port'],
+  [/Cannot lock port|resource busy|Access (is )?denied/i, PORT_IN_USE],
   [/Permission denied/i, 'permission denied. On Linux, serial devices belong to the group "dialout".'],
   [/Inappropriate ioctl|Is a directory/i, 'is not a serial device'],
   [/ECONNREFUSED/, 'connection refused: no unit is listening there'],

@@ -20,12 +20,15 @@ const EXPLANATIONS: Partial<Record<number, string>> = {
 /** The unit understood the request and said no. */
 export class RefusedError extends LinkError {
   readonly code: Reason;
+  /** Until the unit takes another key. */
+  readonly waitMs: number;
 
   constructor(port: string, { reason, waitMs }: Refusal) {
     const code = reason ?? Reason.UNSUPPORTED;
     const wait = waitMs ? ` Try again in ${Math.ceil(waitMs / 1000)} s.` : '';
     super(port, `${EXPLANATIONS[code] ?? `the unit refused the request, with reason ${code}`}${wait}`);
     this.code = code;
+    this.waitMs = waitMs ?? 0;
   }
 }
 

@@ -1,7 +1,8 @@
 import { Reason } from '../../proto/messages.js';
 import { unlockProof } from '../../proto/unlock-proof.js';
+import { readStatus } from './identify.js';
 import type { LinkClient } from './link-client.js';
-import { isRefusal } from './refused-error.js';
+import { isRefusal, RefusedError } from './refused-error.js';
 
 const MAX_UNLOCKS = 3;
 
@@ -54,3 +55,9 @@ export async function privileged<Result>(
     throw error;
   }
 }
+
+/** Fails as a privileged request would if the key is missing or wrong, but asks nothing of the unit. */
+export const checkKey = (client: LinkClient, key: Uint8Array | undefined): Promise<void> =>
+  privileged(client, key, async () => {
+    if ((await readStatus(client)).locked) throw new RefusedError(client.path, { reason: Reason.LOCKED });
+  });

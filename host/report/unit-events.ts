@@ -1,5 +1,9 @@
+import type { TestSummary } from '../../proto/unit-memory.js';
 import type { WatchedEvent } from '../link/watch.js';
-import { plural } from '../numbers/format.js';
+import { formatCount, plural } from '../numbers/format.js';
+
+export const describeTest = ({ result, sessionCount, failed, retried }: TestSummary): string =>
+  `${result.toUpperCase()}: ${plural(sessionCount, 'session')} ran, ${formatCount(failed)} failed, ${formatCount(retried)} passed on a retry.`;
 
 export function describeEvent(event: WatchedEvent): string {
   if (event.kind === 'lost') return `(${plural(event.count, 'event')} lost on the line)`;

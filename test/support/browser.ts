@@ -5,14 +5,22 @@ import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
 import { needTool, scratchFolder } from './environment.js';
 
-/** Call in a `describe`. Gives a function that opens a document in Chromium, from a file and without a network. */
-export function useBrowser() {
+/** Call in a `describe`. Gives a function that gives Chromium, which is started once. */
+export function useChromium() {
   let browser;
   after(() => browser?.close());
-  return async (context, document) => {
+  return async (context) => {
     needTool(context, 'chromium');
     const executablePath = execFileSync('sh', ['-c', 'command -v chromium'], { encoding: 'utf8' }).trim();
-    browser ??= await chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
+    return (browser ??= await chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] }));
+  };
+}
+
+/** Call in a `describe`. Gives a function that opens a document in Chromium, from a file and without a network. */
+export function useBrowser() {
+  const launch = useChromium();
+  return async (context, document) => {
+    const browser = await launch(context);
     const file = join(scratchFolder(), 'page.html');
     writeFileSync(file, document);
 

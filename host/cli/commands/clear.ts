@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import { InputError } from '../../../bist/input/input-error.js';
 import { Reason } from '../../../proto/messages.js';
 import type { Dump } from '../../../proto/unit-memory.js';
-import { readDump, savePulledImage } from '../../files/dump-file.js';
+import { fileStemOf, readDump, savePulledImage } from '../../files/dump-file.js';
 import { readKey } from '../../files/key-file.js';
 import { clear, covers, isClear } from '../../link/clear.js';
 import { readStatus } from '../../link/identify.js';
@@ -22,15 +22,8 @@ interface Flags extends LinkFlags {
   readonly yes?: boolean;
 }
 
-/** The unit chose its own name, so only plain characters of it go into a file's. */
-function backupName({ dump, snapshot }: Readout): string {
-  const unit =
-    dump.identity.unit
-      .replace(/[^\w-]+/g, '_')
-      .replace(/^-/, '_')
-      .slice(0, 64) || 'unit';
-  return `${unit}-${dump.memory.keyCycle}-${snapshot.checksum.toString(16).padStart(8, '0')}.dump`;
-}
+const backupName = ({ dump, snapshot }: Readout): string =>
+  `${fileStemOf(dump.identity.unit)}-${dump.memory.keyCycle}-${snapshot.checksum.toString(16).padStart(8, '0')}.dump`;
 
 function checkSaved(file: string, saved: Dump, current: Dump): void {
   if (covers(saved, current)) return;

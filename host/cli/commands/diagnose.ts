@@ -1,7 +1,6 @@
 import { Option, type Command } from 'commander';
 import type { Plan } from '../../../bist/plan/plan.js';
 import type { Dump } from '../../../proto/unit-memory.js';
-import { DEFAULT_BUDGET } from '../../diagnosis/core/bench.js';
 import { checkDumpFitsPlan } from '../../diagnosis/core/dump-check.js';
 import type { Method } from '../../diagnosis/core/result.js';
 import { diagnose } from '../../diagnosis/diagnose.js';
@@ -10,10 +9,12 @@ import { DEFAULT_METHOD, METHOD_NAMES, METHODS, methodsThat } from '../../diagno
 import { readDump } from '../../files/dump-file.js';
 import { declareOutputs } from '../../files/overwrite-guard.js';
 import { readPlan } from '../../files/plan-file.js';
+import { planFileFor } from '../../files/plan-folder.js';
 import { withCoverageGaps } from '../../report/diagnosis-result.js';
-import { formatMilliseconds } from '../../numbers/format.js';
 import { describeDiagnosis } from '../../report/diagnosis-text.js';
-import { addLinkOptions, keyOption, waitingTime } from '../link-options.js';
+import type { Located } from '../../workshop/check.js';
+import { addRetestBudgetOptions, PLANS_HELP, timeLimitOption } from '../diagnosis-options.js';
+import { addLinkOptions, keyOption } from '../link-options.js';
 import {
   addExamples,
   choiceOption,
@@ -22,11 +23,10 @@ import {
   parsedBy,
   threadsOption,
   UsageError,
-  wholeNumber,
 } from '../options.js';
 import { printResult } from '../output.js';
 import { hideProgress, progressBar } from '../progress.js';
-import type { Result, RetestFlags } from '../retest.js';
+import type { RetestFlags } from '../retest.js';
 import { saveReport } from '../save-report.js';
 import { prepareThreads } from '../workers.js';
 
@@ -41,8 +41,6 @@ interface Flags extends Omit<RetestFlags, 'port'> {
   /** In milliseconds. */
   readonly timeLimit: number;
 }
-
-const DEFAULT_TIME_LIMIT_MS = 60_000;
 
 const NEED_PORT = ['baud', 'timeout', 'key', 'output', 'maxPatterns', 'maxWireTime'];
 
@@ -65,7 +63,7 @@ function checkUsage(file: string, flags: Flags, command: Command): void {
 }
 
 /** With the unit if it is connected, else with the retest that the dump holds, else from the fail memory alone. */
-async function locate(file: string, plan: Plan, dump: Dump, flags: Flags, threads: number): Promise<Result> {
+async function locate(file: string, plan: Plan, dump: Dump, flags: Flags, threads: number): Promise<Located> {
   const { method, port } = flags;
   const work = {
     threads,
@@ -85,10 +83,11 @@ async function locate(file: string, plan: Plan, dump: Dump, flags: Flags, thread
 
 async function run(file: string, flags: Flags, command: Command): Promise<void> {
   checkUsage(file, flags, command);
-  const threads = prepareThreads(flags, flags.plan);
   const dump = readDump(file);
-  const plan = readPlan(flags.plan);
-  checkDumpFitsPlan(plan, dump, { dump: file, plan: flags.plan });
+  const planFile = planFileFor(flags.plan, dump, file);
+  const threads = prepareThreads(flags, planFile);
+  const plan = readPlan(planFile);
+  checkDumpFitsPlan(plan, dump, { dump: file, plan: planFile });
   const { diagnosis, failure } = await locate(file, plan, dump, flags, threads);
   hideProgress();
   printResult(flags, withCoverageGaps(diagnosis, plan), () => describeDiagnosis(diagnosis, plan, dump));
@@ -100,15 +99,7 @@ async function run(file: string, flags: Flags, command: Command): Promise<void> 
 }
 
 function addRetestOptions(command: Command): Command {
-  const { patterns, wireSeconds } = DEFAULT_BUDGET;
-  return addLinkOptions(command, false)
-    .addOption(keyOption())
-    .option('--max-patterns <n>', 'the most patterns that a retest may apply', wholeNumber(1, 1e9), patterns)
-    .addOption(
-      new Option('--max-wire-time <time>', 'the most modelled time that a retest may take on the line')
-        .argParser(waitingTime)
-        .default(1000 * wireSeconds, `${wireSeconds}s`),
-    )
+  return addRetestBudgetOptions(addLinkOptions(command, false).addOption(keyOption()))
     .option('-o, --output <dump>', 'save the dump with the retest here, and leave the given one as it is')
     .addOption(new Option('--no-retest', 'ignore the retests that the dump holds').conflicts('port'));
 }
@@ -120,7 +111,7 @@ export function define(command: Command): void {
         'and adds what it sees to the dump.',
     )
     .argument('<dump>', 'the fail memory, as `bisd pull` saved it')
-    .requiredOption('--plan <plan>', 'the plan that the unit was flashed with')
+    .requiredOption('--plan <plan>', PLANS_HELP)
     .addOption(
       choiceOption('--method <name>', 'the default, or a published method to compare it with', METHOD_NAMES).default(
         DEFAULT_METHOD,
@@ -131,17 +122,13 @@ export function define(command: Command): void {
       'cut the circuit up first: static[:BLOCKS] or dynamic[:SHARE]',
       parsedBy(parsePartitioning),
     )
-    .addOption(
-      new Option('--time-limit <time>', 'stop searching after this long, and give the best answer so far')
-        .argParser(waitingTime)
-        .default(DEFAULT_TIME_LIMIT_MS, formatMilliseconds(DEFAULT_TIME_LIMIT_MS)),
-    )
+    .addOption(timeLimitOption())
     .option('--html <file>', 'also write the report as one offline page');
   addRetestOptions(command).addOption(threadsOption()).addOption(jsonOption()).action(run);
   addExamples(
     command,
     'bisd diagnose unit.dump --plan core.plan',
-    'bisd diagnose unit.dump --plan core.plan --html report.html',
+    'bisd diagnose unit.dump --plan plans --html report.html',
     'bisd diagnose unit.dump --plan core.plan --port /dev/ttyUSB0 --key workshop.key',
     'bisd diagnose unit.dump --plan core.plan --port /dev/ttyUSB0 --method derric',
     'bisd diagnose unit.dump --plan core.plan --method published --json',

@@ -118,7 +118,7 @@ export function define(command: Command): void {
         'An interrupted run goes on where it stopped.',
     )
     .argument('<dir>', 'the dumps, with any subfolders')
-    .requiredOption('--plan <plan>', 'a plan that units were flashed with; repeatable', repeated)
+    .requiredOption('--plan <plan>', 'a plan that units were flashed with, or a folder of plans; repeatable', repeated)
     .option('--html <file>', 'also write the report as one offline page')
     .option('--csv <file>', 'also write a row for each dump')
     .option('--findings-csv <file>', 'also write a row for each finding')
@@ -136,6 +136,7 @@ export function define(command: Command): void {
     command,
     'bisd fleet returns --plan core.plan --html fleet.html',
     'bisd fleet returns --plan rev-a.plan --plan rev-b.plan --csv units.csv',
+    'bisd fleet returns --plan plans',
     'bisd fleet returns --plan core.plan --queue redis://queue.example:6379',
   );
 }

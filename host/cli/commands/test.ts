@@ -6,8 +6,9 @@ import { DEFAULT_DEADLINE_MS } from '../../link/defaults.js';
 import { identify } from '../../link/identify.js';
 import { pull } from '../../link/pull.js';
 import { runTest } from '../../link/run-test.js';
-import { formatCount, formatMilliseconds, plural } from '../../numbers/format.js';
+import { formatMilliseconds } from '../../numbers/format.js';
 import { describeContradictions, describeUnit } from '../../report/dump-summary.js';
+import { describeTest } from '../../report/unit-events.js';
 import { addLinkOptions, keyOption, waitingTime, withUnit, type LinkFlags } from '../link-options.js';
 import { addExamples, jsonOption } from '../options.js';
 import { printResult } from '../output.js';
@@ -16,10 +17,10 @@ interface Flags extends LinkFlags {
   readonly key?: string;
 }
 
-function describeResult({ result, sessionCount, failed, retried }: TestSummary): string[] {
-  const counts = `${plural(sessionCount, 'session')} ran, ${formatCount(failed)} failed, ${formatCount(retried)} passed on a retry`;
-  return [`${result.toUpperCase()}: ${counts}.`, ...(failed > 0 ? ['Read what it recorded with bisd pull.'] : [])];
-}
+const describeResult = (summary: TestSummary): string[] => [
+  describeTest(summary),
+  ...(summary.failed > 0 ? ['Read what it recorded with bisd pull.'] : []),
+];
 
 async function run(flags: Flags): Promise<void> {
   const key = flags.key === undefined ? undefined : readKey(flags.key);

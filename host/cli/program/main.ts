@@ -18,6 +18,7 @@ async function createProgram(args: readonly string[]): Promise<Command> {
     'bisd run scenarios/first-defect.yaml',
     'bisd plan core.bench -o core.plan',
     'bisd selftest --plan core.plan --inject stuck-at-0:n41 -o unit.dump',
+    'bisd check --port /dev/ttyUSB0 --plan plans --out visits',
     'bisd pull --port /dev/ttyUSB0 -o unit.dump',
     'bisd diagnose unit.dump --plan core.plan --html report.html',
   );

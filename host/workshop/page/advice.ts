@@ -1,0 +1,25 @@
+import type { Verdict } from '../../diagnosis/core/result.js';
+import type { Tone } from '../../report/html/page.js';
+
+export interface Advice {
+  readonly tone: Tone;
+  readonly action: string;
+  readonly reason: string;
+}
+
+/** What a technician is to do about each verdict. */
+export const ADVICE: Record<Verdict, Advice> = {
+  permanent: { tone: 'bad', action: 'Replace the unit', reason: 'The chip has a defect that will not go away.' },
+  intermittent: {
+    tone: 'bad',
+    action: 'Replace the unit',
+    reason: 'The chip has a defect that comes and goes, so replace it even if it passes a test now.',
+  },
+  incomplete: { tone: 'caution', action: 'Test again', reason: 'The evidence is not enough to release the unit.' },
+  transient: {
+    tone: 'good',
+    action: 'Keep the unit',
+    reason: 'Radiation or noise flipped a bit now and then. The test sees no defect.',
+  },
+  pass: { tone: 'good', action: 'Keep the unit', reason: 'The whole test ran, and nothing failed.' },
+};

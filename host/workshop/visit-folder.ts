@@ -1,0 +1,141 @@
+import { closeSync, existsSync, lstatSync, mkdirSync, openSync, readdirSync, rmSync, type Stats } from 'node:fs';
+import { join } from 'node:path';
+import { onFile } from '../../bist/input/read-file.js';
+import { fileStemOf, readDump } from '../files/dump-file.js';
+import { writeAtomically } from '../files/write-atomically.js';
+import { readNotes, writeNotes, type VisitNotes } from './visit-notes.js';
+
+/** One reading of a unit. */
+export interface Visit {
+  /** Its files' name without their endings. */
+  readonly id: string;
+  readonly number: number;
+  readonly unit: string;
+  readonly time: Date;
+  /** Absent for a dump that was put into the folder by other means. */
+  readonly notes?: VisitNotes;
+}
+
+export type Ending = 'dump' | 'html' | 'json';
+
+/** A stem has no dot, so the second visit of `A` cannot be taken for the first of another unit. */
+const ID = /^([\w-]+)(?:\.([1-9]\d{0,8}))?$/;
+
+interface Name {
+  readonly id: string;
+  /** In lower case, since some file systems know no other. */
+  readonly stem: string;
+  readonly number: number;
+}
+
+function parseId(id: string): Name | undefined {
+  const [, stem, number = '1'] = ID.exec(id) ?? [];
+  return stem ? { id, stem: stem.toLowerCase(), number: Number(number) } : undefined;
+}
+
+/** Makes an empty file, unless there is one of that name. Two processes cannot both succeed. */
+function claim(file: string): boolean {
+  try {
+    closeSync(openSync(file, 'wx'));
+    return true;
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'EEXIST') return false;
+    throw error;
+  }
+}
+
+/**
+ * The visits of all units. A unit's first is SERIAL.dump, with its report SERIAL.html and its notes SERIAL.json, and the
+ * later ones are SERIAL.2.dump and so on. Two serial numbers may share a stem, so only the content says whose a visit is.
+ */
+export class VisitFolder {
+  constructor(readonly path: string) {
+    onFile(path, () => mkdirSync(path, { recursive: true }));
+  }
+
+  fileOf({ id }: Pick<Visit, 'id'>, ending: Ending): string {
+    return join(this.path, `${id}.${ending}`);
+  }
+
+  /** A link does not count, since it may lead out of the folder. */
+  has(visit: Pick<Visit, 'id'>, ending: Ending): boolean {
+    return this.statusOf(visit, ending) !== undefined;
+  }
+
+  /** Files a dump under a name that no file has had before. */
+  add(dump: Uint8Array, facts: Omit<VisitNotes, 'time'>): Visit {
+    const stem = fileStemOf(facts.unit);
+    const taken = this.names(/\.(?:dump|html|json)$/i).filter((name) => name.stem === stem.toLowerCase());
+    for (let number = 1 + taken.reduce((last, name) => Math.max(last, name.number), 0); ; number++) {
+      const id = number === 1 ? stem : `${stem}.${number}`;
+      const file = this.fileOf({ id }, 'dump');
+      if (!onFile(file, () => claim(file))) continue;
+      try {
+        writeAtomically({ file, kind: 'dump', isUpdate: true }, dump);
+      } catch (error) {
+        rmSync(file, { force: true });
+        throw error;
+      }
+      const time = new Date();
+      return this.annotate({ id, number, unit: facts.unit, time }, { ...facts, time: time.toISOString() });
+    }
+  }
+
+  annotate(visit: Visit, changes: Partial<VisitNotes>): Visit {
+    const notes = { ...visit.notes, ...changes } as VisitNotes;
+    writeNotes(this.fileOf(visit, 'json'), notes);
+    return { ...visit, notes };
+  }
+
+  /** `id` may be any text. */
+  get(id: string): Visit | undefined {
+    const name = id.length < 100 ? parseId(id) : undefined;
+    const status = name && this.statusOf(name, 'dump');
+    if (!name || !status) return undefined;
+    const notes = this.has(name, 'json') ? readNotes(this.fileOf(name, 'json')) : undefined;
+    if (notes) return { id, number: name.number, unit: notes.unit, time: new Date(notes.time), notes };
+    try {
+      return { id, number: name.number, unit: readDump(this.fileOf(name, 'dump')).identity.unit, time: status.mtime };
+    } catch {
+      return undefined;
+    }
+  }
+
+  /** Oldest first. */
+  visitsOf(unit: string): Visit[] {
+    const stem = fileStemOf(unit).toLowerCase();
+    const names = this.names().filter((name) => name.stem === stem);
+    return names
+      .sort((a, b) => a.number - b.number)
+      .flatMap(({ id }) => this.get(id) ?? [])
+      .filter((visit) => visit.unit === unit);
+  }
+
+  /** The latest visits of the units whose serial numbers hold `text`, in any case. Newest first. */
+  search(text: string, most: number): Visit[] {
+    const wanted = text.trim().toLowerCase();
+    // Only these characters are sure to stand in a file's name as they do in the serial number.
+    const pieces = wanted.match(/[a-z\d]+/g) ?? [];
+    const candidates = this.names()
+      .filter(({ stem }) => pieces.every((piece) => stem.includes(piece)))
+      .map((name) => ({ ...name, writtenMs: this.statusOf(name, 'dump')?.mtimeMs ?? 0 }))
+      .sort((a, b) => b.writtenMs - a.writtenMs);
+    const found: Visit[] = [];
+    for (const { id } of candidates) {
+      if (found.length === most) break;
+      const visit = this.get(id);
+      if (visit?.unit.toLowerCase().includes(wanted)) found.push(visit);
+    }
+    return found.sort((a, b) => b.time.getTime() - a.time.getTime() || b.number - a.number);
+  }
+
+  private statusOf(visit: Pick<Visit, 'id'>, ending: Ending): Stats | undefined {
+    const status = lstatSync(this.fileOf(visit, ending), { throwIfNoEntry: false });
+    return status?.isFile() && status.size > 0 ? status : undefined;
+  }
+
+  private names(ending = /\.dump$/): Name[] {
+    const files = existsSync(this.path) ? onFile(this.path, () => readdirSync(this.path)) : [];
+    return files.filter((file) => ending.test(file)).flatMap((file) => parseId(file.replace(ending, '')) ?? []);
+  }
+}
