@@ -19,11 +19,15 @@ const MILLISECONDS = unitsOf({
   'h|hr|hrs|hour|hours': 3.6e6,
   'd|day|days': 8.64e7,
 });
-const PER_MILLISECOND: Units = new Map(
-  [...MILLISECONDS].flatMap(([unit, size]) =>
-    ['/', 'per', 'k/'].map((per) => [per + unit, (per === 'k/' ? 1e3 : 1) / size]),
+/** Failures in time: one in a billion hours. */
+const FIT = 1e-9 / 3.6e6;
+const PER_MILLISECOND: Units = new Map([
+  ...[...MILLISECONDS].flatMap(([unit, size]) =>
+    ['/', 'per', 'k/'].map((per) => [per + unit, (per === 'k/' ? 1e3 : 1) / size] as const),
   ),
-);
+  ...unitsOf({ 'fit|fits': FIT, kfit: 1e3 * FIT }),
+]);
+const YEARS = unitsOf({ 'y|yr|yrs|year|years': 1 });
 const HERTZ = unitsOf({ hz: 1, khz: 1e3, mhz: 1e6, ghz: 1e9 });
 const BYTES: Units = new Map([
   ...unitsOf({ '|b|byte|bytes': 1 }),
@@ -67,7 +71,13 @@ export function parseBudget(text: string): number {
 
 /** Events a millisecond. */
 export const parseRate = (text: string): number =>
-  parseQuantity(text, PER_MILLISECOND, 'a rate with its unit, such as 0.01/ms or 2/h');
+  parseQuantity(text, PER_MILLISECOND, 'a rate with its unit, such as 0.01/ms, 2/h or 100FIT');
+
+export const isInYears = (text: string): boolean => YEARS.has(readNumeral(text).unit);
+
+/** With or without the unit. */
+export const parseYears = (text: string): number =>
+  parseQuantity(text, new Map([...YEARS, ['', 1]]), 'a number of years, such as 15');
 
 export const parseMillivolts = (text: string): number =>
   parseQuantity(text, MILLIVOLTS, 'a voltage with its unit, such as 13.8V');

@@ -1,8 +1,9 @@
 import { isChainDefect, type ChipDefect } from '../../bist/chip/chip-defect.js';
+import { derived } from '../../bist/derived.js';
 import { Random } from '../../bist/random.js';
 import { misrOf, type Misr } from '../../bist/stumps/misr.js';
 import { sessionCount, sessionPatterns, type PlanSettings } from '../../bist/stumps/settings.js';
-import { Silicon } from './silicon.js';
+import { Silicon, type Die } from './silicon.js';
 
 /** What a chip with defects answers to whole sessions, upsets aside. Each call is another run of the session. */
 export interface SessionResponses {
@@ -41,7 +42,7 @@ class TabulatedResponses implements SessionResponses {
 
   constructor(
     private readonly settings: PlanSettings,
-    { die }: Silicon,
+    die: Die,
     defects: readonly ChipDefect[],
     private readonly seed: number,
   ) {
@@ -136,6 +137,11 @@ class SimulatedResponses implements SessionResponses {
   }
 }
 
+/** Nothing is left to chance in these, so all chips of a design share them. */
+const faultFree = derived((die: Die) =>
+  derived((settings: PlanSettings) => new TabulatedResponses(settings, die, [], 0)),
+);
+
 /** `silicon` must have `defects`. */
 export function responsesOf(
   settings: PlanSettings,
@@ -143,9 +149,10 @@ export function responsesOf(
   defects: readonly ChipDefect[],
   seed: number,
 ): SessionResponses {
+  if (defects.length === 0) return faultFree(silicon.die)(settings);
   const intermittent = defects.filter(isIntermittent);
   // Chance decides for each shift whether a chain fault acts, so a pattern has more than two outcomes.
   return intermittent.length <= MOST_TABULATED && !intermittent.some(isChainDefect) && !silicon.brokenTree
-    ? new TabulatedResponses(settings, silicon, defects, seed)
+    ? new TabulatedResponses(settings, silicon.die, defects, seed)
     : new SimulatedResponses(settings, silicon);
 }

@@ -18,7 +18,7 @@ export type Strike = { readonly pattern: number } & (
 );
 
 /** The kernel holds only so many faulty sites at once, the chip's defects included. */
-const MOST_GLITCHES = 64;
+export const MOST_GLITCHES = 64;
 
 const cellPlaces = derived((stumps: Stumps) =>
   stumps.chains.flatMap((cells, chain) => Array.from(cells, (_, depth) => ({ chain, depth }))),

@@ -11,6 +11,9 @@ export function temporaryFolder(): string {
   return folder;
 }
 
+/** The exit status that a shell gives a command which that signal has ended. */
+export const statusAfter = (signal: NodeJS.Signals): number => (signal === 'SIGINT' ? 130 : 143);
+
 /**
  * Has a signal end the process through `exit`, which removes locks, temporary folders and unfinished output. The work
  * must let the event loop turn, or the signal is not seen.
@@ -19,7 +22,7 @@ export async function interruptibly<Result>(lastWords: string, work: () => Promi
   function interrupt(signal: NodeJS.Signals): void {
     hideProgress();
     warn(lastWords);
-    process.exit(signal === 'SIGINT' ? 130 : 143);
+    process.exit(statusAfter(signal));
   }
   process.on('SIGINT', interrupt).on('SIGTERM', interrupt);
   try {

@@ -10,6 +10,7 @@ import { PlanSet } from '../fleet/plan-set.js';
 import { ThreadDiagnoser } from '../fleet/thread-diagnoser.js';
 import type { FleetSummary } from '../report/fleet-result.js';
 import { describeFleetScenario } from '../report/fleet-text.js';
+import { junitXml, suiteOfChecks } from '../report/junit.js';
 import { checkFleet } from '../simulation/fleet/fleet-truth.js';
 import { returnsOf, unitName } from '../simulation/fleet/returns.js';
 import type { Population } from '../simulation/scenario/population.js';
@@ -18,14 +19,8 @@ import { interruptibly, temporaryFolder } from './clean-exit.js';
 import { temporaryJournal } from './fleet-journal.js';
 import { printResult, warn } from './output.js';
 import { progressBar } from './progress.js';
+import type { RunFlags } from './run-flags.js';
 import { saveReport } from './save-report.js';
-
-interface Flags {
-  readonly out?: string;
-  readonly html?: string;
-  readonly threads: number;
-  readonly json?: boolean;
-}
 
 /** Dumps that this run would not replace would pass for units of its fleet. */
 function refuseOtherDumps(folder: string, { units }: Population): void {
@@ -68,7 +63,11 @@ async function diagnoseFolder(folder: string, planFile: string, threads: number)
 }
 
 /** `bisd run` on a scenario that describes a fleet. The plan and a folder of dumps are named after the scenario. */
-export async function runFleetScenario(scenario: Scenario, population: Population, flags: Flags): Promise<void> {
+export async function runFleetScenario(
+  scenario: Scenario,
+  population: Population,
+  flags: RunFlags & { threads: number },
+): Promise<void> {
   const { out = temporaryFolder(), html } = flags;
   const folder = join(out, scenario.name);
   const planFile = scenario.planFile ?? `${folder}.plan`;
@@ -87,6 +86,7 @@ export async function runFleetScenario(scenario: Scenario, population: Populatio
   printResult(flags, result, () => describeFleetScenario(result));
   if (flags.out !== undefined) warn(`Wrote the dumps. To diagnose them again: bisd fleet ${folder} --plan ${planFile}`);
   if (!result.passed) process.exitCode = 1;
+  if (flags.junit !== undefined) saveReport(flags.junit, 'junit', junitXml([suiteOfChecks(title, result.checks)]));
   if (html === undefined) return;
   const { fleetPage } = await import('../report/html/fleet-page.js');
   saveReport(html, 'html', await fleetPage(fleet));

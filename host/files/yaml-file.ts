@@ -7,6 +7,7 @@ import { InputError } from '../../bist/input/input-error.js';
 import { findKeyword } from '../../bist/input/kinds.js';
 import { readText } from '../../bist/input/read-file.js';
 import { restoreNumbers } from './yaml-numbers.js';
+import { formatOverrides, stepsOf, withValue, type Overrides } from './yaml-overrides.js';
 
 const MAX_YAML_BYTES = 2 ** 20;
 const MAX_ALIASES = 100;
@@ -19,6 +20,24 @@ export interface YamlFile<Value> {
   readonly value: Value;
   /** Runs something whose RangeError means that the value at `path` is wrong, and names its line if so. */
   at<Result>(path: YamlPath, action: () => Result): Result;
+}
+
+/** Reports the value at `path` as wrong. */
+export function refuse(yaml: YamlFile<unknown>, path: YamlPath, reason: string): never {
+  return yaml.at(path, () => {
+    throw new RangeError(reason);
+  });
+}
+
+/** The value that is wrong was not the file's own, but took the place of that under one of the `keys`. */
+export class OverrideError extends InputError {
+  constructor(
+    file: string,
+    reason: string,
+    readonly keys: readonly string[],
+  ) {
+    super(file, undefined, reason);
+  }
 }
 
 const KINDS: Partial<Record<string, string>> = {
@@ -72,13 +91,26 @@ const formatPath = (path: YamlPath): string =>
     .map((step, index) => (typeof step === 'number' ? `[${step}]` : `${index > 0 ? '.' : ''}${String(step)}`))
     .join('');
 
-function parseYaml<Value>(file: string, text: string, schema: z.ZodType<Value>): YamlFile<Value> {
+/** Whether one of the two lies within the other. The numbers of items may be left out, so they are not compared. */
+function overlap(path: YamlPath, key: string): boolean {
+  const [one, other] = [path.map(String), stepsOf(key)].map((steps) => steps.filter((step) => !/^\d+$/.test(step)));
+  return one.length > 0 && one.slice(0, other.length).every((step, index) => findKeyword(step, [other[index]]));
+}
+
+function parseYaml<Value>(file: string, text: string, schema: z.ZodType<Value>, overrides: Overrides): YamlFile<Value> {
   const lineCounter = new LineCounter();
   const document = parseDocument(text, { lineCounter, merge: true, prettyErrors: false });
   const errorAt = (offset: number, reason: string): InputError =>
     new InputError(file, lineCounter.linePos(offset).line, reason);
-  const wrongAt = (path: YamlPath, reason: string, line = path): InputError =>
-    errorAt(offsetOf(document, line), path.length > 0 ? `${formatPath(path)}: ${reason}` : reason);
+  const overridden = (keys: readonly string[], reason: string): InputError => {
+    const values = formatOverrides(Object.fromEntries(keys.map((key) => [key, overrides[key]])));
+    return new OverrideError(file, `with ${values.join(' and ')}: ${reason}`, keys);
+  };
+  const wrongAt = (path: YamlPath, reason: string, line = path): InputError => {
+    const cause = path.length > 0 ? `${formatPath(path)}: ${reason}` : reason;
+    const keys = Object.keys(overrides).filter((key) => overlap(line, key));
+    return keys.length > 0 ? overridden(keys, cause) : errorAt(offsetOf(document, line), cause);
+  };
 
   // The second halves of `{ a: 1,000, b: 2,000 }` are no keys, and so not the same key twice.
   const malformed = document.errors.find(
@@ -95,6 +127,13 @@ function parseYaml<Value>(file: string, text: string, schema: z.ZodType<Value>):
     plain = document.toJS({ maxAliasCount: MAX_ALIASES });
   } catch (error) {
     throw new InputError(file, undefined, `is not valid YAML: ${(error as Error).message}`);
+  }
+  for (const [key, value] of Object.entries(overrides)) {
+    try {
+      plain = withValue(plain, stepsOf(key), value);
+    } catch (error) {
+      throw error instanceof RangeError ? overridden([key], error.message) : error;
+    }
   }
   const result = schema.safeParse(plain, { error: plainMessage, reportInput: true });
   if (!result.success) {
@@ -114,17 +153,11 @@ function parseYaml<Value>(file: string, text: string, schema: z.ZodType<Value>):
 }
 
 /** YAML forbids indenting with tabs. Such a text is still read if all tab widths that make it valid agree on its meaning. */
-function parseWithTabs<Value>(file: string, text: string, schema: z.ZodType<Value>): YamlFile<Value> | undefined {
+function parseWithTabs<Value>(text: string, parse: (text: string) => YamlFile<Value>): YamlFile<Value> | undefined {
   const readings = TAB_WIDTHS.flatMap((width) => {
     const toTabStop = (spaces: string): string => ' '.repeat(width * (Math.floor((spaces.length - 1) / width) + 1));
     try {
-      return [
-        parseYaml(
-          file,
-          text.replace(/^[ \t]+/gm, (indent) => indent.replace(/ *\t/g, toTabStop)),
-          schema,
-        ),
-      ];
+      return [parse(text.replace(/^[ \t]+/gm, (indent) => indent.replace(/ *\t/g, toTabStop)))];
     } catch (error) {
       if (error instanceof InputError) return [];
       throw error;
@@ -133,15 +166,16 @@ function parseWithTabs<Value>(file: string, text: string, schema: z.ZodType<Valu
   return readings.every(({ value }) => isDeepStrictEqual(value, readings[0].value)) ? readings.at(0) : undefined;
 }
 
-export function readYaml<Value>(file: string, schema: z.ZodType<Value>): YamlFile<Value> {
+export function readYaml<Value>(file: string, schema: z.ZodType<Value>, overrides: Overrides = {}): YamlFile<Value> {
   // Text copied from a web page brings no-break spaces, which YAML would take for letters, and Markdown's code fences.
   const text = readText(file, MAX_YAML_BYTES)
     .replaceAll('\u00a0', ' ')
     .replace(/^```\w* *$/gm, '');
+  const parse = (spelling: string): YamlFile<Value> => parseYaml(file, spelling, schema, overrides);
   try {
-    return parseYaml(file, text, schema);
+    return parse(text);
   } catch (error) {
-    const reading = /^ *\t/m.test(text) ? parseWithTabs(file, text, schema) : undefined;
+    const reading = /^ *\t/m.test(text) ? parseWithTabs(text, parse) : undefined;
     if (!reading) throw error;
     return reading;
   }

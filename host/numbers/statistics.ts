@@ -59,13 +59,47 @@ export function meanInterval(samples: readonly number[], confidence: Confidence 
   return { value, low: value - margin, high: value + margin };
 }
 
-/** The median, between the ranks that hold it whatever the distribution. Too few samples bound nothing. */
-export function medianInterval(samples: readonly number[]): Estimate {
-  const sorted = samples.toSorted((a, b) => a - b);
-  const { length } = sorted;
+/** The median of `length` sorted samples, between the ranks that hold it whatever the distribution. */
+function medianOfRanks(length: number, at: (rank: number) => number): Estimate {
   const outside = Math.floor((length - QUANTILES[0.95] * Math.sqrt(length)) / 2) - 1;
-  const value = (sorted[(length - 1) >> 1] + sorted[length >> 1]) / 2;
+  const value = (at(Math.floor((length - 1) / 2)) + at(Math.floor(length / 2))) / 2;
   return outside < 0
     ? { value, low: -Infinity, high: Infinity }
-    : { value, low: sorted[outside], high: sorted[length - 1 - outside] };
+    : { value, low: at(outside), high: at(length - 1 - outside) };
+}
+
+/** The median with its interval. Too few samples bound nothing. */
+export function medianInterval(samples: readonly number[]): Estimate {
+  const sorted = samples.toSorted((a, b) => a - b);
+  return medianOfRanks(sorted.length, (rank) => sorted[rank]);
+}
+
+/** Counts samples by their value, so it does not grow with their number, and their order changes nothing. */
+export class Histogram {
+  size = 0;
+  private readonly counts = new Map<number, number>();
+
+  add(value: number, count = 1): void {
+    this.counts.set(value, (this.counts.get(value) ?? 0) + count);
+    this.size += count;
+  }
+
+  /** In rising order. */
+  entries(): [value: number, count: number][] {
+    return [...this.counts].sort(([a], [b]) => a - b);
+  }
+
+  median(): Estimate {
+    return medianOfRanks(this.size, (rank) => this.at(rank));
+  }
+
+  /** The least value that so large a share of the samples does not exceed. */
+  quantile(share: number): number {
+    return this.at(Math.ceil(share * this.size) - 1);
+  }
+
+  private at(rank: number): number {
+    let seen = 0;
+    return this.entries().find(([, count]) => (seen += count) > rank)?.[0] ?? NaN;
+  }
 }

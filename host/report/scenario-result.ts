@@ -16,6 +16,16 @@ export interface TimelineEntry {
   readonly tally?: Readonly<Record<TestResult | 'retriedSessions' | 'failedSessions', number>>;
 }
 
+/** From the start of the key cycle in which a defect sets in, to the first wrong signature or flush that it causes. */
+export interface Latency {
+  /** 1 if that comes in the same key cycle. */
+  readonly keyCycles: number;
+  /** Of driving and testing. */
+  readonly ms: number;
+  /** By the calendar, if the scenario has a usage profile. */
+  readonly days?: number;
+}
+
 export interface InjectedDefect {
   /** As `--inject` spells it. */
   readonly defect: string;
@@ -24,6 +34,8 @@ export interface InjectedDefect {
   readonly located: boolean;
   /** The best place of a suspect that holds it, from 1. Absent if none does. */
   readonly rank?: number;
+  /** Absent if no test has detected it. */
+  readonly latency?: Latency;
 }
 
 /** The diagnosis held against what was injected, which the diagnoser never saw. */

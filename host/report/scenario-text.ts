@@ -11,9 +11,13 @@ export function timelineRow({ firstKeyCycle: first, lastKeyCycle: last, kind, te
   return [formatSpan(first, last), kind, text];
 }
 
-function describeInjected({ defect, onset, located, rank }: InjectedDefect): string {
+function describeInjected({ defect, onset, located, rank, latency }: InjectedDefect): string {
   const found = located ? 'is in the first suspect' : rank ? `is only in suspect ${rank}` : 'was not named';
-  return `${defect}, since key cycle ${formatCount(onset)}, ${found}`;
+  const late =
+    latency && latency.keyCycles > 1
+      ? `was detected in key cycle ${formatCount(onset + latency.keyCycles - 1)} and `
+      : '';
+  return `${defect}, since key cycle ${formatCount(onset)}, ${latency ? late : 'failed no test and '}${found}`;
 }
 
 export function describeTruth({ verdicts, defects, falseDefects, agrees }: Truth): string[] {

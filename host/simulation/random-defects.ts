@@ -16,10 +16,10 @@ import { fanoutOf, inputCone, outputCone, readerCount } from '../../bist/netlist
 import { coverOfTable, tableOfGate } from '../../bist/netlist/truth-table.js';
 import type { Random } from '../../bist/random.js';
 
-/** What to inject into each chip of a campaign. */
-export interface DefectMix {
+/** What to inject into each chip of a campaign, or each run of a scenario. */
+export interface DefectMix<Kind extends string = DefectKind> {
   /** Each defect is of one of these kinds, drawn at random. */
-  readonly kinds: readonly DefectKind[];
+  readonly kinds: readonly Kind[];
   readonly count: number;
   /** Anywhere, or all within the input or the output cone of one net. */
   readonly placement: 'uniform' | 'cone';

@@ -1,4 +1,5 @@
 import { DEFAULT_SETTINGS, formatReference, type PlanSettings } from '../../bist/stumps/settings.js';
+import { shellPath } from '../files/shell-words.js';
 
 type Settings = Omit<PlanSettings, 'chains'>;
 
@@ -21,12 +22,6 @@ const otherFlags = (settings: Settings): string[] => [
   `--policy ${settings.policy}`,
   `--rule ${settings.rule}`,
 ];
-
-/** As a POSIX shell needs it, and never to be taken for a flag. */
-function shellPath(file: string): string {
-  const path = file.startsWith('-') ? `./${file}` : file;
-  return /^[\w./:@+,=-]+$/.test(path) ? path : `'${path.replaceAll("'", String.raw`'\''`)}'`;
-}
 
 /** The command that makes a plan with these settings: by revising `original`, or from a netlist yet to be named. */
 export function planCommand(settings: Settings, original?: { file: string; settings: Settings }): string {

@@ -22,11 +22,9 @@ const scanEntriesOf = ({ findings }: Store): ScanEntryLife[] =>
   Object.values(findings.scanTables).flatMap((table): readonly ScanEntryLife[] => table.all());
 
 /** A permanent record that still fails stays permanent, so its counts no longer matter once it has repeated. */
-function phaseOfEntry(entry: FailEntry, windowKeyCycle: number): string {
-  const { id, debounceState, occurrences, streak, lastKeyCycle } = entry;
-  if (debounceState !== DebounceState.Permanent || streak === 0)
-    return `${id} ${debounceState} ${occurrences} ${streak}`;
-  return `${id} ${String(occurrences > 1)} ${String(lastKeyCycle >= windowKeyCycle)}`;
+function phaseOfEntry({ id, debounceState, occurrences, streak }: FailEntry): string {
+  const isSettled = debounceState === DebounceState.Permanent && streak > 0 && occurrences > 1;
+  return isSettled ? String(id) : `${id} ${debounceState} ${occurrences} ${streak}`;
 }
 
 export function markOf(store: Store): Mark {
@@ -37,7 +35,7 @@ export function markOf(store: Store): Mark {
     Object.values(position),
     Object.values(window.progress),
     overflow.snapshot().map(({ range, sessions, signature }) => `${range} ${sessions.join(' ')} ${signature}`),
-    entries.map((entry) => phaseOfEntry(entry, window.progress.begunKeyCycle)),
+    entries.map(phaseOfEntry),
     scanEntries.map(({ id, isActive, classification }) => `${id} ${String(isActive)} ${classification}`),
   ];
   return {

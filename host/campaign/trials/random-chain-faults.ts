@@ -1,25 +1,17 @@
 import { z } from 'zod';
-import { parseChainKind } from '../../../bist/chip/chip-defect.js';
 import { MAX_DEFECTS } from '../../../bist/faults/defect.js';
-import { findKeyword } from '../../../bist/input/kinds.js';
 import { parseProbability } from '../../../bist/input/quantities.js';
 import { sourceCount } from '../../../bist/netlist/circuit.js';
 import { withSessions, type Plan } from '../../../bist/plan/plan.js';
 import type { Random } from '../../../bist/random.js';
-import { CHAIN_KINDS, isStuck, type ChainDefect, type ChainKind } from '../../../bist/scan/chain-fault.js';
+import type { ChainDefect } from '../../../bist/scan/chain-fault.js';
 import { INTERNAL_KINDS, internalFaults, type InternalFault } from '../../../bist/scan/internal/faults.js';
 import type { Schematic } from '../../../bist/scan/internal/schematic.js';
 import { cellCount, cut, designStumps } from '../../../bist/stumps/stumps.js';
 import { choice, mapping, oneOrMore, parsed, wholeBetween, yesOrNo } from '../../files/yaml-values.js';
+import { parseChainKinds } from '../../simulation/defect-keys.js';
 
-const KIND_GROUPS = new Map<string, readonly ChainKind[]>([
-  ['chain-stuck-at', CHAIN_KINDS.filter(isStuck)],
-  ['chain-any', CHAIN_KINDS],
-]);
-
-export const chainKindsKey = oneOrMore(
-  parsed((text) => KIND_GROUPS.get(findKeyword(text, [...KIND_GROUPS.keys()]) ?? '') ?? [parseChainKind(text)]),
-);
+export const chainKindsKey = oneOrMore(parsed(parseChainKinds));
 
 /** Each of so many `chains` gets `count` faults of one of the kinds. */
 export const chainFaultKeys = mapping({

@@ -11,6 +11,8 @@ import { blockNamed, parseTransitionFaults } from './slow-gates.js';
 /** What a scenario does to one block. */
 export interface BlockLife extends Pick<BlockLifeKeys, 'load' | 'urgent'> {
   readonly ageing: readonly Ageing[];
+  /** As the scenario has them, so that another run can draw other gates. */
+  readonly keys?: BlockLifeKeys;
 }
 
 type AgeingKeys = NonNullable<BlockLifeKeys['ageing']>[number];
@@ -26,6 +28,12 @@ function edgesOf(
   throw new RangeError(`the block has only ${edges.length} such sites`);
 }
 
+function ageingOf(block: Block, { name, ageing = [] }: BlockLifeKeys, entry: number, seed: number): Ageing[] {
+  const keys = ageing[entry];
+  const edges = edgesOf(block, keys, new Random(seed, name, entry));
+  return edges.map((edge) => ({ ...edge, byPs: keys.by, afterMs: keys.after, exponent: keys.exponent }));
+}
+
 /** One for each of the plan's blocks. Those that the scenario leaves out work at full load and do not age. */
 export function readBlockLives(
   yaml: YamlFile<{ readonly blocks: readonly BlockLifeKeys[] }>,
@@ -33,20 +41,25 @@ export function readBlockLives(
   seed: number,
 ): BlockLife[] {
   const lives = new Map<number, BlockLife>();
-  yaml.value.blocks.forEach(({ name, load, urgent, ageing = [] }, index) => {
+  yaml.value.blocks.forEach((keys, index) => {
+    const { name, load, urgent, ageing = [] } = keys;
     const block = yaml.at(['blocks', index, 'name'], () => {
       if (lives.has(blockNamed(plan, name))) throw new RangeError('this block is described already');
       return blockNamed(plan, name);
     });
-    const gates = ageing.flatMap((keys, entry) =>
-      yaml
-        .at(['blocks', index, 'ageing', entry], () => edgesOf(plan.blocks[block], keys, new Random(seed, name, entry)))
-        .map((edge) => ({ ...edge, byPs: keys.by, afterMs: keys.after, exponent: keys.exponent })),
+    const gates = ageing.flatMap((_, entry) =>
+      yaml.at(['blocks', index, 'ageing', entry], () => ageingOf(plan.blocks[block], keys, entry, seed)),
     );
-    lives.set(block, { load, urgent, ageing: gates });
+    lives.set(block, { load, urgent, ageing: gates, keys });
   });
   return plan.blocks.map((_, block) => lives.get(block) ?? { load: 1, ageing: [] });
 }
+
+export const redrawBlockLives = (lives: readonly BlockLife[], plan: CaspPlan, seed: number): BlockLife[] =>
+  lives.map(({ keys, ...life }, block) => ({
+    ...life,
+    ageing: keys?.ageing?.flatMap((_, entry) => ageingOf(plan.blocks[block], keys, entry, seed)) ?? [],
+  }));
 
 export function workloadIn({ load, urgent = [] }: BlockLife, keyCycle: number): Workload {
   const jobs = urgent.findLast(({ from, until = Infinity }) => from <= keyCycle && keyCycle <= until);

@@ -2,7 +2,7 @@ import { checkChipDefect, parseChipDefect, type ChipDefect } from '../../../bist
 import { MAX_DEFECTS } from '../../../bist/faults/defect.js';
 import { Random } from '../../../bist/random.js';
 import type { Die } from '../../../ecu/hardware/silicon.js';
-import type { YamlFile, YamlPath } from '../../files/yaml-file.js';
+import { refuse, type YamlFile, type YamlPath } from '../../files/yaml-file.js';
 import { drawDefects, type DefectMix } from '../random-defects.js';
 import type { Calendar } from './calendar.js';
 import type { FleetKeys } from './fleet-keys.js';
@@ -24,10 +24,9 @@ const NO_BLOCKS = "a fleet's units do not test blocks while driving";
 export function readPopulation(yaml: YamlFile<ScenarioFile>, die: Die, calendar: Calendar): Population | undefined {
   const { fleet, visits, expect, defects, casp, blocks } = yaml.value;
   if (!fleet) return undefined;
-  const refuseIf = (isWrong: boolean, path: YamlPath, reason: string): void =>
-    yaml.at(path, () => {
-      if (isWrong) throw new RangeError(reason);
-    });
+  const refuseIf = (isWrong: boolean, path: YamlPath, reason: string): void => {
+    if (isWrong) refuse(yaml, path, reason);
+  };
   const onsetOf = (path: YamlPath, onset: number | Period = 1): Period => {
     const period = typeof onset === 'number' ? { from: onset, until: onset } : onset;
     refuseIf(period.until < period.from, [...path, 'onset'], 'ends before it begins');
@@ -38,6 +37,10 @@ export function readPopulation(yaml: YamlFile<ScenarioFile>, die: Die, calendar:
   refuseIf(casp !== undefined, ['casp'], NO_BLOCKS);
   refuseIf(blocks.length > 0, ['blocks'], NO_BLOCKS);
   refuseIf(Object.keys(expect).length > 0, ['expect'], "a fleet's expectations go under fleet");
+  const drawn = defects.findIndex(
+    ({ random, rate, onset }) => (random ?? rate) !== undefined || 'between' in (onset ?? {}),
+  );
+  refuseIf(drawn >= 0, ['defects', drawn], "what a fleet's units draw goes under fleet");
 
   const random = (fleet.random ?? []).map(({ rate, defects: mix, onset }, index) => {
     const path = ['fleet', 'random', index];

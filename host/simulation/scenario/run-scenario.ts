@@ -2,6 +2,7 @@ import { formatChipDefect } from '../../../bist/chip/chip-defect.js';
 import { coverageGapsOf } from '../../../bist/netlist/coverage-gaps.js';
 import type { WorkOptions } from '../../../bist/plan/plan.js';
 import type { Inspector } from '../../../ecu/firmware/firmware.js';
+import { QuietKeyCycles } from '../../../ecu/quiet-key-cycles.js';
 import { encodeImage, MAX_IMAGE_BYTES } from '../../../proto/memory-codec.js';
 import type { Dump, TestSummary } from '../../../proto/unit-memory.js';
 import { isScanPath, isTree, type Diagnosis } from '../../diagnosis/core/result.js';
@@ -17,22 +18,26 @@ import { checkExpectations } from './expectations.js';
 import { isIn, type Leg, type Scenario, type Visit } from './scenario.js';
 import { Timeline } from './timeline.js';
 import { checkAgainstTruth } from './truth.js';
+import { Witness } from './witness.js';
 
 /** Follows a unit through a scenario. */
 export interface Tracer {
-  readonly inspect: Inspector;
+  readonly inspect?: Inspector;
   attach(unit: SimulatedUnit): void;
 }
 
 export interface RunOptions extends WorkOptions {
   readonly tracer?: Tracer;
   readonly chronicler?: Chronicler;
+  /** Whether quiet key cycles may be skipped. By default they are, unless something follows every event. */
+  readonly skip?: boolean;
 }
 
 export interface ScenarioRun {
   readonly result: ScenarioResult;
   /** What each visit pulled, with its retest. */
   readonly dumps: readonly Dump[];
+  readonly witness: Witness;
 }
 
 class Life {
@@ -40,6 +45,9 @@ class Life {
   private readonly timeline = new Timeline();
   /** The key cycles before which the chip or its surroundings change. */
   private readonly turningPoints: ReadonlySet<number>;
+  /** What a power cut leaves depends on the place that the flash's journal has reached, so none may follow a skip. */
+  private readonly firstSkippable: number;
+  private readonly witness: Witness;
   private leg: Leg;
   private keyCycle = 0;
   private clearedAfter = 0;
@@ -52,10 +60,15 @@ class Life {
     const { plan, die, seed, legs, bursts, defects } = scenario;
     const unit = (this.unit = buildUnit(plan, { die, seed, casp: watch?.casp, inspect: options.tracer?.inspect }));
     this.leg = legs[0];
-    this.turningPoints = new Set([...legs, ...bursts, ...defects].flatMap(({ from, until }) => [from, until + 1]));
+    const canSkip = options.skip !== false && !(options.tracer ?? options.chronicler ?? watch);
+    this.firstSkippable = canSkip ? 1 + Math.max(0, ...scenario.powerCuts.keys()) : Infinity;
+    const changes = [...legs, ...bursts, ...defects].flatMap(({ from, until }) => [from, until + 1]);
+    this.turningPoints = new Set([...changes, this.firstSkippable]);
+    this.witness = new Witness(scenario, unit);
     options.tracer?.attach(unit);
     unit.events.subscribe((event) => {
       this.timeline.observe(event);
+      this.witness.observe(event, this.keyCycle);
       watch?.observe(event);
       options.chronicler?.observe(event, this.keyCycle, unit);
       if (event.kind === 'test-ended' && event.slot !== 'on-demand')
@@ -67,7 +80,7 @@ class Life {
     const { title, description, plan, keyCycles } = this.scenario;
     const [visits, dumps]: [VisitResult[], Dump[]] = [[], []];
     for (const visit of this.scenario.visits) {
-      while (this.keyCycle < visit.after) this.drive();
+      while (this.keyCycle < visit.after) this.driveUntilChange(visit.after);
       const { dump, diagnosis } = await this.examine(await this.pull(visit), visit);
       dumps.push(dump);
       visits.push(this.assess(visit, dump, diagnosis));
@@ -87,7 +100,24 @@ class Life {
       ...(this.watch && { casp: this.watch.history() }),
       passed: visits.every(({ checks }) => checks.every(({ met }) => met)),
     };
-    return { result, dumps };
+    return { result, dumps, witness: this.witness };
+  }
+
+  private driveUntilChange(latest: number): void {
+    const first = this.keyCycle + 1;
+    const last = Math.min(
+      latest,
+      ...[...this.turningPoints].filter((point) => point > first).map((point) => point - 1),
+    );
+    const quiet = first >= this.firstSkippable ? new QuietKeyCycles(this.unit) : undefined;
+    while (this.keyCycle < last) {
+      this.drive();
+      for (const { keyCycles, times, slices } of quiet?.skip(last - this.keyCycle) ?? []) {
+        for (const slice of slices) this.timeline.countSlice(slice, times);
+        this.timeline.settle((this.keyCycle += keyCycles));
+      }
+      this.options.progress?.(this.keyCycle, this.scenario.keyCycles);
+    }
   }
 
   private drive(): void {
@@ -106,7 +136,6 @@ class Life {
       const text = survived ? 'the key cycle is over before the cut comes' : 'the unit starts again from its flash';
       this.timeline.note(keyCycle, 'power-cut', text);
     }
-    this.options.progress?.(keyCycle, this.scenario.keyCycles);
   }
 
   private changeLeg(): void {
@@ -141,8 +170,10 @@ class Life {
     this.unit.core.setDefects(defects.filter((period) => isIn(period, keyCycle)).map(({ defect }) => defect));
     for (const { defect } of gone)
       timeline.note(keyCycle, 'defect', `${formatChipDefect(die.circuit, defect)} is gone`);
-    for (const { defect } of come)
-      timeline.note(keyCycle, 'defect', `${formatChipDefect(die.circuit, defect)} appears`);
+    for (const timed of come) {
+      timeline.note(keyCycle, 'defect', `${formatChipDefect(die.circuit, timed.defect)} appears`);
+      this.witness.noteOnset(timed);
+    }
   }
 
   private async pull({ test }: Visit): Promise<Dump> {
@@ -171,7 +202,8 @@ class Life {
   private assess({ after, retest, clear, expect }: Visit, dump: Dump, diagnosis: Diagnosis): VisitResult {
     const { scenario, timeline, unit } = this;
     const { records, overflowCount, completedTests } = dump.memory;
-    const truth = checkAgainstTruth(scenario, { from: this.clearedAfter + 1, until: after }, diagnosis, dump.memory);
+    const period = { from: this.clearedAfter + 1, until: after };
+    const truth = checkAgainstTruth(scenario, period, diagnosis, dump.memory, this.witness.latencies);
     const memory = { records: countClasses(records), overflowCount, completedTests, lastTest: lastResult(dump.memory) };
     const visit = {
       afterKeyCycle: after,

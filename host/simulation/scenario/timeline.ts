@@ -50,10 +50,10 @@ export class Timeline {
     this.noted.delete('intermittent');
   }
 
-  countSlice({ result, retried, failed }: TestSummary): void {
-    this.thisCycle[result]++;
-    this.thisCycle.retriedSessions += retried;
-    this.thisCycle.failedSessions += failed;
+  countSlice({ result, retried, failed }: TestSummary, times = 1): void {
+    this.thisCycle[result] += times;
+    this.thisCycle.retriedSessions += times * retried;
+    this.thisCycle.failedSessions += times * failed;
   }
 
   observe({ kind, classification, session, chain }: UnitEvent): void {

@@ -6,8 +6,8 @@ import { cellName } from '../../../bist/scan/cells.js';
 import type { UnitMemory } from '../../../proto/unit-memory.js';
 import type { AnyDefect, Diagnosis, Verdict } from '../../diagnosis/core/result.js';
 import type { FleetSite } from '../../report/fleet-result.js';
-import type { InjectedDefect, Truth } from '../../report/scenario-result.js';
-import type { Period, Scenario } from './scenario.js';
+import type { InjectedDefect, Latency, Truth } from '../../report/scenario-result.js';
+import type { Period, Scenario, TimedDefect } from './scenario.js';
 
 export function holds(
   suspect: { readonly sites: readonly FleetSite[] },
@@ -24,7 +24,8 @@ export function holds(
 function score(
   { defects }: Diagnosis,
   circuit: Circuit,
-  { defect, from }: Scenario['defects'][number],
+  { defect, from }: TimedDefect,
+  latency?: Latency,
 ): InjectedDefect {
   const ranks = defects.map(({ suspects }) => 1 + suspects.findIndex((suspect) => holds(suspect, circuit, defect)));
   const rank = Math.min(...ranks.filter(Boolean));
@@ -33,11 +34,18 @@ function score(
     onset: from,
     located: rank === 1,
     ...(rank < Infinity && { rank }),
+    ...(latency && { latency }),
   };
 }
 
 /** What the memory holds by a visit stems from the key cycles in `period`. */
-export function checkAgainstTruth(scenario: Scenario, period: Period, diagnosis: Diagnosis, memory: UnitMemory): Truth {
+export function checkAgainstTruth(
+  scenario: Scenario,
+  period: Period,
+  diagnosis: Diagnosis,
+  memory: UnitMemory,
+  latencies: ReadonlyMap<TimedDefect, Latency>,
+): Truth {
   const { circuit } = scenario.die;
   const isOtherLogic = circuit !== scenario.plan.circuit;
   const injected = scenario.defects.filter(
@@ -58,7 +66,7 @@ export function checkAgainstTruth(scenario: Scenario, period: Period, diagnosis:
   );
   if (isWornOut) verdicts = ['permanent'];
 
-  const defects = injected.map((defect) => score(diagnosis, circuit, defect));
+  const defects = injected.map((defect) => score(diagnosis, circuit, defect, latencies.get(defect)));
   const isFalse = (first: AnyDefect['suspects'][number]): boolean =>
     !injected.some(({ defect }) => holds(first, circuit, defect));
   const falseDefects = isOtherLogic

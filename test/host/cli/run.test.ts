@@ -8,6 +8,9 @@ import { EXAMPLE_CIRCUIT, needTool, ROOT, scratchFolder } from '../../support/en
 
 const SCENARIOS = join(ROOT, 'scenarios');
 
+/** These have tests of their own. */
+const MANY_UNITS = ['fleet.yaml', 'fifteen-years.yaml'];
+
 function scenarioWith(keys) {
   const file = join(scratchFolder(), 'mine.yaml');
   writeFileSync(file, JSON.stringify({ circuit: EXAMPLE_CIRCUIT, plan: { patterns: 256 }, ...keys }, null, 1));
@@ -15,7 +18,7 @@ function scenarioWith(keys) {
 }
 
 describe('bisd run', () => {
-  for (const name of readdirSync(SCENARIOS).filter((file) => file.endsWith('.yaml') && file !== 'fleet.yaml')) {
+  for (const name of readdirSync(SCENARIOS).filter((file) => file.endsWith('.yaml') && !MANY_UNITS.includes(file))) {
     it(`meets the expectations of ${name}, and agrees with its injected truth`, () => {
       const { visits } = bisdJson(['run', join(SCENARIOS, name)]);
       expect(visits.flatMap(({ checks }) => checks)).to.not.be.empty;
