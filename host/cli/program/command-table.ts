@@ -7,6 +7,7 @@ interface CommandEntry {
 }
 
 export const COMMANDS: Record<string, CommandEntry> = {
+  init: { summary: 'write a small project to start from', load: () => import('../commands/init.js') },
   run: { summary: "live through a unit's scenario", load: () => import('../commands/run.js') },
   plan: { summary: "design a circuit's self-test", load: () => import('../commands/plan.js') },
   grade: { summary: 'measure fault coverage', load: () => import('../commands/grade.js') },
