@@ -52,3 +52,21 @@ export function outputCone(circuit: Circuit, ...starts: number[]): Uint8Array {
   }
   return inside;
 }
+
+/** The nets that are marked, in rising order. */
+export function netsIn(marks: Uint8Array): Uint32Array {
+  const nets = new Uint32Array(marks.length);
+  let count = 0;
+  for (let net = 0; net < marks.length; net++) if (marks[net] !== 0) nets[count++] = net;
+  return nets.slice(0, count);
+}
+
+/** All that must be simulated to follow a change at `starts`: their output cones, and the input cones of those. */
+export function supportOf(circuit: Circuit, starts: readonly number[]): Uint32Array {
+  const { firstPin, pins } = circuit;
+  const inside = outputCone(circuit, ...starts);
+  for (let net = inside.length - 1; net >= 0; net--) {
+    if (inside[net] !== 0) for (let pin = firstPin[net]; pin < firstPin[net + 1]; pin++) inside[pins[pin]] = 1;
+  }
+  return netsIn(inside);
+}

@@ -1,8 +1,7 @@
 import { isTiming, victimsOf } from '../faults/defect.js';
 import { gateOfSite, netOfSite, type Site } from '../faults/site.js';
 import { Gate, type Circuit } from '../netlist/circuit.js';
-import { outputCone } from '../netlist/fanout.js';
-import { IntList } from '../netlist/int-list.js';
+import { netsIn, outputCone } from '../netlist/fanout.js';
 import type { Stumps } from '../stumps/stumps.js';
 import { Hook, type InjectedFault, type Surroundings } from './hooks.js';
 import { Kernel } from './kernel.js';
@@ -24,7 +23,7 @@ export class Simulator {
   private readonly records: Int32Array;
   private hooks: Hook[] = [];
   private loaded = 0;
-  private lastCone = { key: '', nets: new Uint32Array(0) };
+  private lastCone: { key: string; nets: Uint32Array } = { key: '', nets: new Uint32Array(0) };
 
   constructor(
     readonly circuit: Circuit,
@@ -44,21 +43,24 @@ export class Simulator {
     return this.loaded;
   }
 
-  /** The launch cycle is simulated if a defect or the caller needs it. In it, slow edges have had time to settle. */
-  run(defects: readonly InjectedFault[] = [], withLaunch = false): this {
-    return this.runCycles(defects, withLaunch, false);
-  }
-
-  /** Runs the last run's defects again, with other activation masks. Only the nets that they reach are computed. */
-  rerun(defects: readonly InjectedFault[]): this {
-    return this.runCycles(defects, false, true);
-  }
-
-  /** Computes only these nets of a sound circuit. They are in rising order, and hold all that any of them reads. */
-  runCone(nets: Uint32Array): this {
-    if (this.hooks.length > 0) this.engage([]);
-    this.compute('values', nets);
+  /**
+   * The launch cycle is simulated if a defect or the caller needs it. In it, slow edges have had time to settle.
+   * If only some `nets` are wanted, they must be in rising order, and hold all that they or the defects depend on.
+   */
+  run(defects: readonly InjectedFault[] = [], withLaunch = false, nets?: Uint32Array): this {
+    const lasting = defects.filter(
+      ({ behaviour }) => !isTiming(behaviour.kind) && !['inverted', 'open'].includes(behaviour.kind),
+    );
+    const cone = (): Uint32Array => this.coneOf(defects);
+    if (withLaunch || defects.some(({ behaviour }) => isTiming(behaviour.kind)))
+      this.settle('launchValues', lasting, cone, nets);
+    this.settle('values', defects, cone, nets);
     return this;
+  }
+
+  /** Computes only the nets that some defects reach. The last run must have had the same defects or none, in the same cycles. */
+  rerun(defects: readonly InjectedFault[]): this {
+    return this.run(defects, false, this.coneOf(defects));
   }
 
   /** The capture gates in the output cones of some defects. */
@@ -88,28 +90,13 @@ export class Simulator {
     }
   }
 
-  private runCycles(defects: readonly InjectedFault[], withLaunch: boolean, isRerun: boolean): this {
-    const lasting = defects.filter(
-      ({ behaviour }) => !isTiming(behaviour.kind) && !['inverted', 'open'].includes(behaviour.kind),
-    );
-    const cone = (): Uint32Array => this.coneOf(defects);
-    if (withLaunch || defects.some(({ behaviour }) => isTiming(behaviour.kind)))
-      this.settle('launchValues', lasting, cone, isRerun);
-    this.settle('values', defects, cone, isRerun);
-    return this;
-  }
-
   /** The nets that some defects reach, in rising order. The last answer is kept, since block after block asks the same. */
   private coneOf(defects: readonly InjectedFault[]): Uint32Array {
     const gates = defects.flatMap(({ behaviour }) =>
       victimsOf(behaviour).map((site) => gateOfSite(this.circuit, site)),
     );
     const key = gates.join();
-    if (this.lastCone.key !== key) {
-      const [inside, nets] = [outputCone(this.circuit, ...gates), new IntList()];
-      for (let net = inside.indexOf(1); net >= 0; net = inside.indexOf(1, net + 1)) nets.push(net);
-      this.lastCone = { key, nets: Uint32Array.from(nets.view()) };
-    }
+    if (this.lastCone.key !== key) this.lastCone = { key, nets: netsIn(outputCone(this.circuit, ...gates)) };
     return this.lastCone.nets;
   }
 
@@ -124,7 +111,7 @@ export class Simulator {
    * A bridge or a wrong gate depends on values that other defects may change, so simulation is repeated until the hooks
    * stand still. Each pass fixes at least one more of them; the limit only ends a loop that several bridges close.
    */
-  private settle(cycle: Cycle, defects: readonly InjectedFault[], cone: () => Uint32Array, isRerun: boolean): void {
+  private settle(cycle: Cycle, defects: readonly InjectedFault[], cone: () => Uint32Array, nets?: Uint32Array): void {
     const hooks = defects.flatMap((defect) => Hook.forDefect(this.circuit, defect));
     const around = this.surroundings(this[cycle]);
     const update = (dependent: boolean): boolean =>
@@ -138,7 +125,7 @@ export class Simulator {
     this.engage(hooks);
     update(false);
     let passes = hooks.filter((hook) => hook.isDependent).length;
-    this.compute(cycle, isRerun ? cone() : undefined);
+    this.compute(cycle, nets);
     while (passes-- > 0 && update(true)) this.compute(cycle, cone());
   }
 

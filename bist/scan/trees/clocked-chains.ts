@@ -170,7 +170,7 @@ export class ClockedChains {
     const defects = this.damage.logic?.(isCapture);
     if (!defects && !isCapture) {
       for (const source of this.coneSources) copyLanes(stimulus, source * LANE_WORDS, state, starts[source]);
-      simulator.runCone(this.cone);
+      simulator.run([], false, this.cone);
       return;
     }
     for (let source = 0; source < sourceCount(simulator.circuit); source++)

@@ -39,7 +39,7 @@ class AggressorSearch {
   private readonly inactive: Uint32Array;
 
   constructor(
-    private readonly history: SiteHistory,
+    readonly history: SiteHistory,
     private readonly kind: OneSidedKind,
     private readonly activation: 'exact' | 'conditional',
     private nets: Uint32Array,
@@ -51,7 +51,7 @@ class AggressorSearch {
   narrow(at: number, now: Int32Array, then: Int32Array): void {
     const { nets, inactive, history } = this;
     const [known, wrong] = [history.known[at], history.wrong[at]];
-    if (known === 0) return;
+
     // The model's truth table spares a call for each net.
     const excited = (other: number, otherBefore: number): number =>
       BRIDGE_MODELS[this.kind](history.value[at], history.before[at], other, otherBefore) & known;
@@ -133,14 +133,16 @@ function narrowAll(
 ): void {
   const [now, then] = [new Int32Array(circuit.kinds.length), new Int32Array(circuit.kinds.length)];
   for (let word = 0; word < LANE_WORDS; word++) {
-    const lists = searches.map(({ netsLeft }) => netsLeft);
+    const at = block * LANE_WORDS + word;
+    const informed = searches.filter(({ history }) => history.known[at] !== 0);
+    const lists = informed.map(({ netsLeft }) => netsLeft);
     for (const nets of sum(lists.map(({ length }) => length)) > now.length ? [netsOf(circuit)] : lists) {
       for (const net of nets) {
         now[net] = values[net * LANE_WORDS + word];
         then[net] = launchValues[net * LANE_WORDS + word];
       }
     }
-    for (const search of searches) search.narrow(block * LANE_WORDS + word, now, then);
+    for (const search of informed) search.narrow(at, now, then);
   }
 }
 

@@ -86,16 +86,22 @@ export function activationLikelihood(
     residuals[slot] || saturated.has(observation) || observation.kind === 'failure' ? 0 : observation.runs,
   );
   const outcomes = groups.map((): Outcomes => new Map());
-  replay.forEachBlock(map, defects, false, (block) => {
-    groups.forEach((group, place) => {
-      const agreeing = agreeingLanes(replay.simulator, faultsInBlock(defects, block), group);
-      for (let lane = 0; lane < LANES; lane++) {
-        const slot = map.slotOf[block * LANES + lane];
-        let set = 0;
-        for (let one = 0; one < agreeing.length; one++) set |= Number(hasLane(agreeing[one], lane)) << one;
-        if (slot >= 0 && set !== 0) outcomes[place].set(set, (outcomes[place].get(set) ?? 0) + runsOf[slot]);
-      }
-    });
-  });
+  replay.forEachBlock(
+    map,
+    defects,
+    false,
+    (block) => {
+      groups.forEach((group, place) => {
+        const agreeing = agreeingLanes(replay.simulator, faultsInBlock(defects, block), group);
+        for (let lane = 0; lane < LANES; lane++) {
+          const slot = map.slotOf[block * LANES + lane];
+          let set = 0;
+          for (let one = 0; one < agreeing.length; one++) set |= Number(hasLane(agreeing[one], lane)) << one;
+          if (slot >= 0 && set !== 0) outcomes[place].set(set, (outcomes[place].get(set) ?? 0) + runsOf[slot]);
+        }
+      });
+    },
+    replay.gatesOf(defects),
+  );
   return sum(groups.map((group, place) => logLikelihoodOf(outcomes[place], group.length)));
 }

@@ -12,6 +12,8 @@ import { surprisalAtRate, Weights, type Surprisal } from './weights.js';
 
 /** An exact model that explains this many records leaves no room for a bridge, whose prior is far smaller. */
 const AMPLE_RECORDS = 8;
+/** Beside other defects, one that explains fewer records than this has too little history to name its condition by. */
+const FEWEST_RECORDS = 3;
 /** How many nats behind the best a site with an unknown condition may lie, and still be listed. */
 const WIDE_MARGIN = 200;
 
@@ -48,10 +50,11 @@ export class SignatureAssessment {
       best.rate === undefined && best.explains >= AMPLE_RECORDS && !this.couldExplain(best.explains + 1);
     // Among several defects, a condition that holds only sometimes, or on one branch, would fit a neighbour's failures too easily.
     const mayComeAndGo = best.rate !== undefined && rest.members.length <= 1 && rest.comesAndGoes;
-    const victims = histories.filter(({ net }) => rest.members.length <= 1 || !isPin(circuit, net));
+    const telling = rest.members.length > 0 && best.explains < FEWEST_RECORDS ? [] : histories;
+    const victims = telling.filter(({ net }) => rest.members.length <= 1 || !isPin(circuit, net));
     const all = [
       ...singleSite,
-      ...histories.flatMap((history) => wrongGatesAt(circuit, history, best.gain - MARGIN, mayComeAndGo)),
+      ...telling.flatMap((history) => wrongGatesAt(circuit, history, best.gain - MARGIN, mayComeAndGo)),
       ...(isSettled ? [] : bridgesIn(circuit, victims, rest.simulateBlocks, mayComeAndGo)),
     ].sort(byGain);
     const ranking = all.filter(({ gain }) => gain >= all[0].gain - MARGIN);
@@ -96,7 +99,7 @@ export class SignatureAssessment {
   }
 
   private partials({ rate, ...whole }: Candidate): Candidate[] {
-    if (rate === undefined) return [];
+    if (rate === undefined || whole.explains < FEWEST_RECORDS) return [];
     const { circuit, settings } = this.rest.replay.plan;
     const open = this.rest.unexplainedObservations();
     const leaders = [

@@ -44,7 +44,8 @@ function startOf({ plan, evidence, threads }: Dut, strategy: SignatureStrategy):
  * a fair bet: the unit never retries, or it has already shown several defects that come and go.
  */
 function followUnrepeated(
-  { plan, timeLimit }: Dut,
+  { plan }: Dut,
+  strategy: SignatureStrategy,
   strict: Search<SignatureMultiplet>,
   searchFrom: SearchRunner,
 ): Search<SignatureMultiplet> {
@@ -53,7 +54,7 @@ function followUnrepeated(
   const intermittent = multiplet.members.filter(({ rate }) => rate !== undefined).length;
   if (unrepeated === 0 || unrepeated > MOST_UNREPEATED || (plan.settings.attempts > 1 && intermittent < 2))
     return strict;
-  const lenient = searchFrom(new Search(new SignatureStrategy(timeLimit, { noUpsets: true }), multiplet));
+  const lenient = searchFrom(new Search(strategy.assuming({ noUpsets: true }), multiplet));
   const added = lenient.multiplet.members.length - multiplet.members.length;
   return added > MOST_RARE_DEFECTS || lenient.multiplet === multiplet ? strict : lenient;
 }
@@ -74,7 +75,7 @@ function withHardFaultsFirst(
     hard.length === multiplet.members.length ||
     (multiplet.unexplained === 0 && multiplet.members.every(({ rate }) => rate === undefined));
   if (isSettled || multiplet.members.length < 2 || multiplet.mayComeAndGo || strategy.timeLimit.isOver()) return first;
-  const exact = new Search(new SignatureStrategy(strategy.timeLimit, { onlyExact: true }), multiplet.with(hard)).run();
+  const exact = new Search(strategy.assuming({ onlyExact: true }), multiplet.with(hard)).run();
   const second = new Search(strategy, exact.multiplet).run();
   return strategy.isBetter(second.multiplet, multiplet, false) ? second : first;
 }
@@ -164,7 +165,7 @@ function locate(dut: Dut, searchFrom: SearchRunner, isLastWord: boolean): Findin
   const strategy = new SignatureStrategy(dut.timeLimit);
   const first = searchFrom(new Search(strategy, startOf(dut, strategy)));
   const strict = isLastWord ? withHardFaultsFirst(strategy, first) : first;
-  const search = followUnrepeated(dut, strict, searchFrom);
+  const search = followUnrepeated(dut, strategy, strict, searchFrom);
   const { multiplet } = search;
   const open = multiplet.unexplainedObservations();
   const located = defectsOf(dut, search);

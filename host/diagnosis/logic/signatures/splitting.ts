@@ -159,7 +159,11 @@ class Splitter {
   *splits(): Generator<SignatureMultiplet> {
     const rest = this.whole.without(...this.members);
     const { parts, covers } = this.coversFor(rest, this.whole.mayComeAndGo ? RATES : [HARD]);
-    for (const cover of covers) if (cover.parts.length > 1) yield* this.withCover(rest, cover);
+    for (const cover of covers) {
+      // A cover that is no likelier than one fault, or than the members themselves, is not worth a simulation.
+      if (cover.parts.length < 2 || this.isAsBefore(cover)) break;
+      yield* this.withCover(rest, cover);
+    }
     if (this.whole.mayComeAndGo && this.members.some(({ rate }) => rate !== undefined)) return;
     // A cover knows nothing of masking. So each of the likeliest hard faults is simulated, and what is then wrong is covered.
     const leading = parts.toSorted((a, b) => b.gives.length - b.idle / 2 - (a.gives.length - a.idle / 2));
@@ -180,6 +184,15 @@ class Splitter {
       .map((rate) => new Cover(wrong, rate).fit(parts))
       .filter(({ uncovered }) => uncovered <= MOST_UNCOVERED * wrong.length);
     return { parts, covers: covers.sort((a, b) => b.logProbability - a.logProbability).slice(0, MOST_COVERS) };
+  }
+
+  private isAsBefore({ parts }: Cover): boolean {
+    const stems = this.members.map(({ stem }) => stem);
+    return (
+      parts.length === stems.length &&
+      new Set(stems).size === stems.length &&
+      stems.every((stem) => parts.some((part) => part.stem === stem))
+    );
   }
 
   private *withCover(start: SignatureMultiplet, { parts, rate }: Cover): Generator<SignatureMultiplet> {

@@ -43,14 +43,20 @@ export function viewStems(
     return kept.slice(0, length);
   }
 
-  replay.forEachBlock(map, defects, true, (block) => {
-    replay.stemErrors.forEachRow(stems, (stem, entries, start, end) => {
-      const { sites, lanes } = replay.stemErrors.traceRegion(stem);
-      const { view, rows } = entryOf(drafts, stem, () => ({ view: blankView(stem, sites, map.words), rows: [] }));
-      rows.push(readRow(block, entries, start, end));
-      fillView(view, block, replay.simulator, lanes, observable);
-    });
-  });
+  replay.forEachBlock(
+    map,
+    defects,
+    true,
+    (block) => {
+      replay.stemErrors.forEachRow(stems, (stem, entries, start, end) => {
+        const { sites, lanes } = replay.stemErrors.traceRegion(stem);
+        const { view, rows } = entryOf(drafts, stem, () => ({ view: blankView(stem, sites, map.words), rows: [] }));
+        rows.push(readRow(block, entries, start, end));
+        fillView(view, block, replay.simulator, lanes, observable);
+      });
+    },
+    stems,
+  );
   return [...drafts.values()].map(({ view, rows }) => ({ ...view, syndromes: joined(rows) }));
 }
 

@@ -74,13 +74,18 @@ export interface Assumptions {
 export class SignatureStrategy implements Strategy<SignatureMultiplet> {
   readonly namesConditionsAtOnce = false;
   private readonly opens: OpenSearch;
-  private readonly splitGroups = new Set<string>();
 
   constructor(
     readonly timeLimit: TimeLimit,
     private readonly assumes: Assumptions = {},
+    /** The groups of members that a split has been tried on. */
+    private readonly splitGroups = new Set<string>(),
   ) {
     this.opens = new OpenSearch(timeLimit);
+  }
+
+  assuming(assumes: Assumptions): SignatureStrategy {
+    return new SignatureStrategy(this.timeLimit, assumes, this.splitGroups);
   }
 
   extend(multiplet: SignatureMultiplet): SignatureMultiplet | undefined {
