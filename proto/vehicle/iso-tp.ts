@@ -89,12 +89,12 @@ export class IsoTp {
   private continueReceiving(frame: Buffer): Buffer | undefined {
     const { incoming } = this;
     if (!incoming || frame.length <= Math.min(DATA_BYTES, incoming.message.length - incoming.done)) return undefined;
-    if (frame[0] !== nextHeaderOf(incoming)) return void this.dropIncoming();
-    incoming.done += frame.copy(incoming.message, incoming.done, 1);
-    if (incoming.done < incoming.message.length)
-      return void this.after(incoming, PATIENCE_MS, () => this.dropIncoming());
-    this.dropIncoming();
-    return incoming.message;
+    const isInSequence = frame[0] === nextHeaderOf(incoming);
+    if (isInSequence) incoming.done += frame.copy(incoming.message, incoming.done, 1);
+    const isWhole = incoming.done === incoming.message.length;
+    if (isInSequence && !isWhole) this.after(incoming, PATIENCE_MS, () => this.dropIncoming());
+    else this.dropIncoming();
+    return isWhole ? incoming.message : undefined;
   }
 
   private obey([header, blockSize, separation]: Buffer): void {

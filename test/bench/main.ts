@@ -17,6 +17,7 @@ import { dictionaryBench } from './dictionary.js';
 import { fleet } from './fleet.js';
 import { tile } from './tiling.js';
 import { alternate, bisdCommand, rounded, timed } from './timing.js';
+import { workshop } from './workshop.js';
 
 const { values: options, positionals } = parseArgs({
   allowPositionals: true,
@@ -212,6 +213,7 @@ const SECTIONS = {
   startup,
   scale,
   fleet,
+  workshop: () => workshop(runs(3)),
   ...(options.peer.length > 0 && { peers }),
 };
 console.log(`${cpus().length} × ${cpus()[0].model}, Node.js ${process.version}`);

@@ -5,14 +5,18 @@ import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
 import { needTool, scratchFolder } from './environment.js';
 
+export function launchChromium() {
+  const executablePath = execFileSync('sh', ['-c', 'command -v chromium'], { encoding: 'utf8' }).trim();
+  return chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
+}
+
 /** Call in a `describe`. Gives a function that gives Chromium, which is started once. */
 export function useChromium() {
   let browser;
   after(() => browser?.close());
   return async (context) => {
     needTool(context, 'chromium');
-    const executablePath = execFileSync('sh', ['-c', 'command -v chromium'], { encoding: 'utf8' }).trim();
-    return (browser ??= await chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] }));
+    return (browser ??= await launchChromium());
   };
 }
 

@@ -113,16 +113,16 @@ export class DoipSocket implements RoutedSocket {
       .finally(() => this.waiting--);
   }
 
-  private async answer(message: DoipMessage | BadHeader): Promise<void> {
+  private answer(message: DoipMessage | BadHeader): Promise<void> | void {
     this.version = message.version;
     if ('nack' in message) return this.refuseHeader(message.nack);
     const { type, payload } = message;
     const fits = FITS[type];
     if (!fits) return this.refuseHeader(HeaderNack.unknownPayloadType);
     if (!fits(payload.length)) return this.refuseHeader(HeaderNack.invalidPayloadLength);
+    if (type === PayloadType.activateRouting) return this.activateRouting(payload.readUInt16BE(0), payload[2]);
+    if (type === PayloadType.diagnostic) return this.diagnose(payload);
     if (type === PayloadType.aliveCheck) this.send(PayloadType.alive, unsigned(this.parts.address, 2));
-    if (type === PayloadType.activateRouting) await this.activateRouting(payload.readUInt16BE(0), payload[2]);
-    if (type === PayloadType.diagnostic) await this.diagnose(payload);
   }
 
   private refuseHeader(nack: number): void {
@@ -133,9 +133,10 @@ export class DoipSocket implements RoutedSocket {
   private async activateRouting(tester: number, type: number): Promise<void> {
     const result = await this.routingResult(tester, type);
     this.send(PayloadType.routingResult, unsigned(tester, 2), unsigned(this.parts.address, 2), result, Buffer.alloc(4));
-    if (result !== RoutingResult.activated) return this.close();
-    this.tester = tester;
-    this.closeIn(INACTIVITY_MS);
+    if (result === RoutingResult.activated) {
+      this.tester = tester;
+      this.closeIn(INACTIVITY_MS);
+    } else this.close();
   }
 
   private async routingResult(tester: number, type: number): Promise<number> {
@@ -147,7 +148,7 @@ export class DoipSocket implements RoutedSocket {
     return this.isClosing ? RoutingResult.noFreeSocket : this.parts.routing.add(tester, this);
   }
 
-  private async diagnose(payload: Buffer): Promise<void> {
+  private diagnose(payload: Buffer): Promise<void> | void {
     const [source, target] = [payload.readUInt16BE(0), payload.readUInt16BE(2)];
     const from = (address: number): Buffer => bytesOf(unsigned(address, 2), unsigned(source, 2));
     if (source !== this.tester) {
@@ -162,8 +163,9 @@ export class DoipSocket implements RoutedSocket {
     this.send(PayloadType.diagnosticAck, from(target), ACKNOWLEDGED);
     const response = this.uds.respond(request, target !== address);
     if (!response) return;
-    if (!isTunnelRequest(request)) await firstValueFrom(timer(PAUSE_AFTER_ACK_MS, this.scheduler));
-    this.send(PayloadType.diagnostic, from(address), response);
+    const respond = (): void => this.send(PayloadType.diagnostic, from(address), response);
+    if (isTunnelRequest(request)) return respond();
+    return firstValueFrom(timer(PAUSE_AFTER_ACK_MS, this.scheduler)).then(respond);
   }
 
   /** A tester that sends without reading loses its connection. */

@@ -19,7 +19,7 @@ async function follow(job: HTMLElement, address: string): Promise<void> {
     try {
       const response = await fetch(address, { signal: AbortSignal.timeout(PATIENCE_MS) });
       const state = response.ok ? ((await response.json()) as JobState) : undefined;
-      if (!state || state.isOver) return location.replace(location.pathname);
+      if (!state || state.isOver) break;
       show(job, state);
       lostNotice.hidden = true;
     } catch {
@@ -27,6 +27,7 @@ async function follow(job: HTMLElement, address: string): Promise<void> {
     }
     await new Promise((resolve) => setTimeout(resolve, POLL_MS));
   }
+  location.replace(location.pathname);
 }
 
 /** These buttons are hidden until there is a script to make them work. */
