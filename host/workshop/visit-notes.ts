@@ -6,7 +6,7 @@ import { writeAtomically } from '../files/write-atomically.js';
 const VERSION = 1;
 const MAX_NOTES_BYTES = 2 ** 20;
 
-const time = z.iso.datetime();
+const time = z.iso.datetime({ offset: true });
 
 const NOTES = z.object({
   bisdVisit: z.literal(VERSION),
@@ -25,7 +25,6 @@ const NOTES = z.object({
 });
 
 export type VisitNotes = Readonly<Omit<z.infer<typeof NOTES>, 'bisdVisit'>>;
-export type Outcome = NonNullable<VisitNotes['outcome']>;
 export type LineSettings = NonNullable<VisitNotes['line']>;
 
 /** Gives nothing for notes that are missing, damaged or of a later version. Their dump is still a visit. */

@@ -44,7 +44,13 @@ class Terminal {
 
   async enter(command) {
     const env = { ...process.env, PATH: this.folder + delimiter + process.env.PATH };
-    const job = start('sh', ['-c', `exec ${command.replace(ADDRESS, this.address)}`], { cwd: this.folder, env });
+    const isPage = command.startsWith('bisd serve ');
+    const line = `exec ${command.replace(ADDRESS, this.address)}${isPage ? ' --listen :0' : ''}`;
+    const job = start('sh', ['-c', line], { cwd: this.folder, env });
+    if (isPage) {
+      [this.output] = await job.prints(/^ready on http.*\n/m);
+      return;
+    }
     if (command.startsWith('bisd ecu ')) {
       [this.output, this.address] = await job.prints(/^ready on (\S+).*\n/m);
       return;

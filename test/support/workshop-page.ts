@@ -3,7 +3,7 @@ import { startBisd } from './processes.js';
 
 /** Starts `bisd serve` on a free port. Its `ask` is a client without a browser's manners. */
 export async function startWorkshop(cwd, ...flags) {
-  const server = startBisd(['serve', '--listen', '127.0.0.1:0', '--threads', 1, ...flags], { cwd, timeout: 110_000 });
+  const server = startBisd(['serve', '--listen', ':0', '--threads', 1, ...flags], { cwd, timeout: 110_000 });
   const [, url] = await server.prints(/^ready on (\S+)/);
   const ask = (path, { body = undefined, ...options } = {}) =>
     new Promise((resolve, reject) => {

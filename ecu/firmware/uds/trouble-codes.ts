@@ -4,7 +4,7 @@ import { scanRecordsOf } from '../../../proto/record-kinds.js';
 import { StatusBit, type FreezeFrame, type RecordLife, type UnitMemory } from '../../../proto/unit-memory.js';
 
 /** P0606, P060A and P0607, each with the failure type "internal electronic failure". */
-export const Dtc = { logic: 0x060649, scanPath: 0x060a49, blocks: 0x060749 } as const;
+const Dtc = { logic: 0x060649, scanPath: 0x060a49, blocks: 0x060749 } as const;
 
 export interface TroubleCode {
   readonly code: number;

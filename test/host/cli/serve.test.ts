@@ -206,7 +206,8 @@ describe("the workshop's page", () => {
     before(async () => ({ port } = await bench.start('ECU-9')));
 
     it('refuses a foreign Host or Origin, and any change without its token', async () => {
-      const { host } = new URL(workshop.url);
+      const { host, hostname } = new URL(workshop.url);
+      expect(hostname).to.equal('127.0.0.1');
       const refusals = [
         await workshop.ask('/', { headers: { host: host.replace('127.0.0.1', 'rebound.example') } }),
         await workshop.ask('/', { headers: { origin: 'http://other.example' } }),
