@@ -12,6 +12,8 @@ export interface Encoder {
   readonly room: number;
   /** Adds all of the cube to the present pattern, or returns false and adds none of it. */
   add(cube: Cube): boolean;
+  /** Takes back all the cubes of the present pattern. */
+  clear(): void;
   /** Fills what is still free at random, returns the pattern's words, and starts the next. */
   finish(): Int32Array;
   patternsOf(stored: readonly Int32Array[]): Patterns;
@@ -53,8 +55,12 @@ export class SeedEncoder implements Encoder {
 
   finish(): Int32Array {
     const seed = this.system.solve(randomWords(this.random, this.system.words));
-    this.system.undo(0);
+    this.clear();
     return seed;
+  }
+
+  clear(): void {
+    this.system.undo(0);
   }
 
   patternsOf(seeds: readonly Int32Array[]): Patterns {
@@ -66,29 +72,33 @@ export class SeedEncoder implements Encoder {
 export class PairEncoder implements Encoder {
   readonly room = Infinity;
   private readonly words: number;
-  private pair: Int32Array;
+  private cubes: Cube[] = [];
 
   constructor(
     private readonly sources: number,
     private readonly random: Random,
   ) {
     this.words = vectorWords(sources);
-    this.pair = randomWords(random, 2 * this.words);
   }
 
   add(cube: Cube): boolean {
-    for (const bit of cube) {
-      const position = positionOf(bit);
-      const at = position < this.sources ? position : position - this.sources + 32 * this.words;
-      this.pair[at >> 5] = (this.pair[at >> 5] & ~(1 << at)) | (valueOf(bit) << at);
-    }
+    this.cubes.push(cube);
     return true;
   }
 
   finish(): Int32Array {
-    const { pair } = this;
-    this.pair = randomWords(this.random, pair.length);
+    const pair = randomWords(this.random, 2 * this.words);
+    for (const bit of this.cubes.flat()) {
+      const position = positionOf(bit);
+      const at = position < this.sources ? position : position - this.sources + 32 * this.words;
+      pair[at >> 5] = (pair[at >> 5] & ~(1 << at)) | (valueOf(bit) << at);
+    }
+    this.clear();
     return pair;
+  }
+
+  clear(): void {
+    this.cubes = [];
   }
 
   patternsOf(pairs: readonly Int32Array[]): Patterns {

@@ -29,6 +29,9 @@ export class Solver {
   private readonly justification: Justification;
   /** The value that each active node last had, as the low bit of its literal. */
   private readonly phases: Uint8Array;
+  /** The nodes that have had a phase since `forget`, which would otherwise take time for each node of the circuit. */
+  private readonly phased: number[] = [];
+  private readonly isPhased: Uint8Array;
   /** For each decision, the state before it: the length of the trail, and both counts of the justification. */
   private readonly checkpoints: number[] = [];
 
@@ -40,6 +43,7 @@ export class Solver {
     this.analysis = new ConflictAnalysis(assignment, this.activity);
     this.justification = new Justification(graph, assignment);
     this.phases = new Uint8Array(graph.capacity);
+    this.isPhased = new Uint8Array(graph.capacity);
   }
 
   /** Returns the variables needed beyond the first `settled` values of the trail. Leaves the assignment as it was. */
@@ -60,7 +64,7 @@ export class Solver {
 
   /** Searches learn which values to try first. After this, the next one goes as the very first would. */
   forget(): void {
-    this.phases.fill(0);
+    for (const node of this.phased.splice(0)) this.phases[node] = this.isPhased[node] = 0;
   }
 
   private search(goals: readonly AigLiteral[], settled: number, conflictLimit: number): AigLiteral[] | Failure {
@@ -110,8 +114,11 @@ export class Solver {
     const length = checkpoints[3 * level];
     for (let place = length; place < assignment.length; place++) {
       const literal = assignment.trail[place];
-      this.phases[nodeOf(literal)] = literal & 1;
-      this.activity.offer(nodeOf(literal));
+      const node = nodeOf(literal);
+      this.phases[node] = literal & 1;
+      if (!this.isPhased[node]) this.phased.push(node);
+      this.isPhased[node] = 1;
+      this.activity.offer(node);
     }
     assignment.undo(length);
     assignment.level = level;

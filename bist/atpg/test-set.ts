@@ -1,20 +1,16 @@
 import type { Fault } from '../faults/collapse.js';
 import type { Progress } from '../progress.js';
 import type { FaultGrader } from '../sim/grader.js';
-import type { Cube } from './cube.js';
 import type { Encoder } from './encoders.js';
-import { storeCube } from './store-cube.js';
-import { isCube, QUICK_CONFLICTS, type TestGenerator } from './test-generator.js';
+import { FAULT_KINDS } from './fault-list.js';
+import { PatternMaker, type Batch, type MadePattern, type Targets, type TaskResult } from './pattern-maker.js';
+import type { TestGenerator } from './test-generator.js';
 
-/** A pattern counts as full after this many searches have added nothing. A cube that does not fit counts as several. */
-const FRUITLESS_SEARCHES = 100;
-const SEARCHES_A_MISFIT = 10;
-/** Too few free bits to be worth another search. */
-const LEAST_ROOM = 4;
-/** Other cubes to try for a fault whose first cube cannot be stored. */
-const OTHER_CUBES = 32;
 /** Patterns are graded in batches, which cost little more than one. A batch has one for each so many undetected faults. */
-const FAULTS_A_WAITING_PATTERN = 2000;
+const FAULTS_A_PATTERN = 2000;
+/** The faults that are classified at once when the set is full. */
+const CLASSIFIED_AT_ONCE = 512;
+const LONGEST_PAUSE = 2 ** 20;
 
 /** Why no pattern detects a fault. For one that is `omitted` a test exists, but the set has no place for it. */
 export type Shortfall = 'untestable' | 'aborted' | 'omitted';
@@ -31,26 +27,39 @@ export interface TestSetLimits {
   readonly patterns: number;
   /** For one fault, before it is aborted. */
   readonly conflicts: number;
+  /** The fewest patterns in a batch, by default 1. More keep more threads busy, but detect more faults twice. */
+  readonly leastBatch?: number;
 }
 
-interface Target {
-  readonly fault: Fault;
-  /** The patterns that it skips. This doubles each time that it cannot join one, so that hard faults cost little. */
-  pause: number;
-  pausedUntil: number;
+/** Does a batch's tasks on several threads, with `maker` for those of this one. */
+export interface BatchRunner {
+  run(batch: Batch, maker: PatternMaker): TaskResult[];
 }
 
-/**
- * Makes few patterns for many faults. Each starts as a test for one fault; then, with those bits fixed, tests for
- * others go into its don't-cares (dynamic compaction). Fault simulation drops whatever else it happens to detect.
- */
+const ON_THIS_THREAD: BatchRunner = { run: (batch, maker) => batch.primaries.map((_, task) => maker.run(batch, task)) };
+
+function targetsOf(faults: readonly Fault[]): Targets {
+  const column = (valueOf: (fault: Fault, target: number) => number): Int32Array => {
+    const values = new Int32Array(new SharedArrayBuffer(4 * faults.length));
+    values.set(faults.map(valueOf));
+    return values;
+  };
+  return {
+    sites: column(({ site }) => site),
+    kinds: column(({ kind }) => FAULT_KINDS.indexOf(kind)),
+    cubeSizes: column(() => 0),
+    pausedUntil: column(() => 0),
+    open: column((_, target) => target),
+  };
+}
+
+/** Makes few patterns for many faults, in batches. Fault simulation drops whatever else a batch happens to detect. */
 export class TestSetBuilder {
   private readonly patterns: Int32Array[] = [];
   private readonly shortfalls = new Map<Fault, Shortfall>();
   private readonly unstoredCubeSizes = new Map<Fault, number>();
-  private graded = 0;
-  /** The next to be tried is the last. */
-  private open: Target[] = [];
+  /** The batches that a target skips. This doubles each time that it cannot join a pattern, so that hard faults cost little. */
+  private readonly pauses = new Map<number, number>();
 
   constructor(
     private readonly generator: TestGenerator,
@@ -59,15 +68,17 @@ export class TestSetBuilder {
     private readonly limits: TestSetLimits,
   ) {}
 
-  build(faults: readonly Fault[], progress?: Progress): TestSet {
+  /** The last of the faults is tried first. The result is the same with any `runner`. */
+  build(faults: readonly Fault[], progress?: Progress, runner: BatchRunner = ON_THIS_THREAD): TestSet {
     const { grader, shortfalls } = this;
+    const maker = new PatternMaker(this.generator, this.encoder);
+    const targets = targetsOf(faults);
     grader.restrictTo(faults);
-    this.open = faults.map((fault) => ({ fault, pause: 1, pausedUntil: 0 }));
-    for (let target; (target = this.open.pop());) {
-      progress?.(faults.length - this.open.length - 1, faults.length);
-      this.makePatternFor(target.fault);
+    for (let open = faults.length, number = 0; open > 0; number++) {
+      progress?.(faults.length - open, faults.length);
+      const batch = { ...this.nextBatch(targets, open), number };
+      open = this.takeIn(runner.run(batch, maker), batch, faults);
     }
-    this.gradeNewPatterns();
     // A fault that was given up may since have been detected by chance.
     for (const [fault, reason] of shortfalls)
       if (reason !== 'untestable' && grader.detects(fault)) shortfalls.delete(fault);
@@ -79,53 +90,45 @@ export class TestSetBuilder {
     return { patterns, shortfalls, unstoredCubeSizes };
   }
 
-  private makePatternFor(fault: Fault): void {
-    const { generator, grader, patterns, limits } = this;
-    const outcome = generator.detect(fault, limits.conflicts);
-    const cube = isCube(outcome) && patterns.length < limits.patterns && this.store(fault, outcome);
-    if (!cube) {
-      this.shortfalls.set(fault, isCube(outcome) ? 'omitted' : outcome);
-      if (outcome === 'untestable') grader.drop(fault);
-      return;
-    }
-    generator.fix(cube);
-    this.fillDontCares();
-    generator.release();
-    patterns.push(this.encoder.finish());
-    const waiting = patterns.length - this.graded;
-    if (waiting * FAULTS_A_WAITING_PATTERN >= this.open.length || patterns.length === limits.patterns) {
-      this.gradeNewPatterns();
-    }
-    this.open = this.open.filter((target) => !grader.detects(target.fault));
+  private nextBatch(targets: Targets, open: number): Omit<Batch, 'number'> {
+    const { patterns: most, conflicts, leastBatch = 1 } = this.limits;
+    const patterns = this.patterns.length;
+    const isFull = patterns >= most;
+    const usual = Math.max(leastBatch, Math.ceil(open / FAULTS_A_PATTERN));
+    const openCount = open - Math.min(open, isFull ? CLASSIFIED_AT_ONCE : Math.min(usual, most - patterns));
+    return { targets, openCount, primaries: [...targets.open.subarray(openCount, open)].reverse(), isFull, conflicts };
   }
 
-  private store(fault: Fault, cube: Cube): Cube | undefined {
-    const { generator, encoder } = this;
-    const stored = storeCube(cube, encoder, generator, () => generator.detect(fault, QUICK_CONFLICTS), OTHER_CUBES);
-    if (!stored) this.unstoredCubeSizes.set(fault, cube.length);
-    return stored;
+  /** Stores and grades what a batch has made. Returns how many targets are still open. */
+  private takeIn(results: readonly TaskResult[], batch: Batch, faults: readonly Fault[]): number {
+    const { grader, patterns } = this;
+    const graded = patterns.length;
+    results.forEach((result, task) => {
+      const fault = faults[batch.primaries[task]];
+      if ('careBits' in result) return this.store(result, batch);
+      this.shortfalls.set(fault, result.shortfall);
+      if (result.unstored !== undefined) this.unstoredCubeSizes.set(fault, result.unstored);
+      if (result.shortfall === 'untestable') grader.drop(fault);
+    });
+    if (patterns.length === graded) return batch.openCount;
+    grader.apply(this.encoder.patternsOf(patterns.slice(graded)));
+    const { open } = batch.targets;
+    const left = open.subarray(0, batch.openCount).filter((target) => !grader.detects(faults[target]));
+    open.set(left);
+    return left.length;
   }
 
-  private fillDontCares(): void {
-    const { generator, encoder, open, patterns } = this;
-    for (let at = open.length - 1, fruitless = 0; at >= 0 && fruitless < FRUITLESS_SEARCHES; at--) {
-      const target = open[at];
-      if (encoder.room < LEAST_ROOM) return;
-      if (target.pausedUntil > patterns.length || !generator.mightDetect(target.fault)) continue;
-      const outcome = generator.detect(target.fault, QUICK_CONFLICTS);
-      if (!isCube(outcome)) {
-        target.pausedUntil = patterns.length + (target.pause *= 2);
-        fruitless++;
-      } else if (encoder.add(outcome)) {
-        generator.fix(outcome);
-        this.grader.drop(target.fault);
-      } else fruitless += SEARCHES_A_MISFIT;
+  private store({ careBits, refused }: MadePattern, { targets, number }: Batch): void {
+    const { encoder, pauses } = this;
+    encoder.add(careBits);
+    this.patterns.push(encoder.finish());
+    for (const [target, cubeSize] of refused) {
+      targets.cubeSizes[target] = cubeSize;
+      if (cubeSize > 0) continue;
+      const pause = Math.min(LONGEST_PAUSE, 2 * (pauses.get(target) ?? 1));
+      pauses.set(target, pause);
+      targets.pausedUntil[target] = number + pause;
     }
-  }
-
-  private gradeNewPatterns(): void {
-    this.grader.apply(this.encoder.patternsOf(this.patterns.slice(this.graded)));
-    this.graded = this.patterns.length;
   }
 
   /**
@@ -134,15 +137,10 @@ export class TestSetBuilder {
    */
   private withoutRedundant(claimed: readonly Fault[]): Int32Array[] {
     const { grader } = this;
-    let open = claimed;
-    grader.restrictTo(open);
-    const kept = this.patterns.toReversed().filter((pattern) => {
-      const before = open.length;
-      grader.apply(this.encoder.patternsOf([pattern]));
-      open = open.filter((fault) => !grader.detects(fault));
-      return open.length < before;
-    });
-    if (open.length > 0) throw new Error('a generated test does not detect its fault');
-    return kept.reverse();
+    const reversed = this.patterns.toReversed();
+    grader.restrictTo(claimed);
+    const useful = grader.usefulAmong(this.encoder.patternsOf(reversed));
+    if (!claimed.every((fault) => grader.detects(fault))) throw new Error('a generated test does not detect its fault');
+    return useful.map((index) => reversed[index]).reverse();
   }
 }

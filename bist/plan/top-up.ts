@@ -1,10 +1,12 @@
 import { DEFAULT_CONFLICTS, type TopUpChoices } from '../atpg/choices.js';
+import type { TestConditions } from '../atpg/circuit-model.js';
 import { SeedEncoder } from '../atpg/encoders.js';
 import { collapsedFaults, shuffled, STUCK_AT, TRANSITION } from '../atpg/fault-list.js';
+import { SeedThreads } from '../atpg/seed-threads.js';
 import { isCube, QUICK_CONFLICTS, TestGenerator } from '../atpg/test-generator.js';
 import { TestSetBuilder, type TestSet } from '../atpg/test-set.js';
 import type { Fault } from '../faults/collapse.js';
-import { sourceCount, type Circuit } from '../netlist/circuit.js';
+import { netCount, sourceCount, type Circuit } from '../netlist/circuit.js';
 import { Random } from '../random.js';
 import { FaultGrader } from '../sim/grader.js';
 import { testPatterns } from '../sim/patterns.js';
@@ -16,6 +18,9 @@ import type { WorkOptions } from './plan.js';
 const SAMPLED_FAULTS = 300;
 /** Each spare bit of a seed about halves the chance that a cube's equations contradict one another. */
 const SPARE_BITS = 16;
+/** A batch of seeds has at least one for each so many nets, up to a limit. The threads play no part, so that plans do not differ. */
+const NETS_A_PATTERN = 5000;
+const MOST_LEAST_BATCH = 32;
 
 export interface Seeding extends TestSet {
   readonly width: number;
@@ -27,6 +32,7 @@ const widthFor = (careBits: number): number =>
 
 /** Finds seeds for what the pseudo-random patterns miss. A narrow LFSR wastes the fewest bits of seed memory. */
 class SeedSearch {
+  private readonly conditions: TestConditions;
   private readonly generator: TestGenerator;
   private readonly faults: readonly Fault[];
 
@@ -39,7 +45,8 @@ class SeedSearch {
     const { transitions } = choices;
     const faults = collapsedFaults(circuit, transitions ? [...STUCK_AT, ...TRANSITION] : STUCK_AT);
     this.faults = shuffled(faults, new Random(settings.seed, 'fault order'));
-    this.generator = new TestGenerator(circuit, transitions ? { launch: designStumps(circuit, settings) } : {});
+    this.conditions = transitions ? { launch: designStumps(circuit, settings) } : {};
+    this.generator = new TestGenerator(circuit, this.conditions);
   }
 
   run(): Seeding {
@@ -57,28 +64,35 @@ class SeedSearch {
   }
 
   private largestSampledCube(): number {
-    const sample = this.afterRandomPatterns(LFSR_WIDTHS[0]).missed.slice(0, SAMPLED_FAULTS);
+    const sample = this.afterRandomPatterns(designStumps(this.circuit, this.settings)).missed.slice(0, SAMPLED_FAULTS);
     const cubes = sample.map((fault) => this.generator.detect(fault, QUICK_CONFLICTS)).filter(isCube);
     return Math.max(0, ...cubes.map((cube) => cube.length));
   }
 
   private seedAt(width: number): Seeding {
-    const { stumps, grader, missed } = this.afterRandomPatterns(width);
+    const { circuit, conditions, settings } = this;
     const { maxSeeds = Infinity, conflictLimit = DEFAULT_CONFLICTS } = this.choices;
-    const encoder = new SeedEncoder(stumps, sourceCount(this.circuit), new Random(this.settings.seed, 'free bits'));
-    const builder = new TestSetBuilder(this.generator, encoder, grader, {
-      patterns: maxSeeds,
-      conflicts: conflictLimit,
-    });
-    return { width, stumps, ...builder.build(missed, this.options.progress) };
+    const stumps = designStumps(circuit, settings, width);
+    const leastBatch = Math.min(MOST_LEAST_BATCH, Math.ceil(netCount(circuit) / NETS_A_PATTERN));
+    // The workers get ready while the pseudo-random patterns are graded.
+    const threads = new SeedThreads({ circuit, conditions, stumps }, Math.min(this.options.threads ?? 1, leastBatch));
+    try {
+      const { grader, missed } = this.afterRandomPatterns(stumps);
+      const encoder = new SeedEncoder(stumps, sourceCount(circuit), new Random(settings.seed, 'free bits'));
+      const limits = { patterns: maxSeeds, conflicts: conflictLimit, leastBatch };
+      const builder = new TestSetBuilder(this.generator, encoder, grader, limits);
+      return { width, stumps, ...builder.build(missed, this.options.progress, threads) };
+    } finally {
+      threads.close();
+    }
   }
 
-  private afterRandomPatterns(width: number): { stumps: Stumps; grader: FaultGrader; missed: Fault[] } {
-    const stumps = designStumps(this.circuit, this.settings, width);
+  private afterRandomPatterns(stumps: Stumps): { grader: FaultGrader; missed: Fault[] } {
     const grader = new FaultGrader(this.circuit, stumps, this.options.threads ?? 1);
+    if (!this.choices.transitions) grader.leaveOutTransitions();
     grader.restrictTo(this.faults);
     grader.apply(testPatterns(stumps, this.settings.patterns), this.options.progress);
-    return { stumps, grader, missed: this.faults.filter((fault) => !grader.detects(fault)) };
+    return { grader, missed: this.faults.filter((fault) => !grader.detects(fault)) };
   }
 }
 

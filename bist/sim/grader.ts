@@ -4,12 +4,14 @@ import type { Circuit } from '../netlist/circuit.js';
 import type { Progress } from '../progress.js';
 import type { Stumps } from '../stumps/stumps.js';
 import { Kernel } from './kernel.js';
-import { LANES } from './lanes.js';
+import { forEachLane, LANES, lanesAt } from './lanes.js';
 import { loadBatch, type Patterns } from './patterns.js';
 
 /** The kernel's mark that the sites upstream may have undetected faults. */
 const OPEN_UPSTREAM = 16;
 const ALL_OPEN = OPEN_UPSTREAM | ALL_FAULTS;
+/** As in kernel/registers.ts. */
+const FIRST_TO_DETECT = 1;
 /** Gate visits for each gate and block, roughly. */
 const EFFORT_A_GATE = 10;
 
@@ -45,6 +47,22 @@ export class FaultGrader {
     }
     progress?.(patterns.count, patterns.count);
     return this;
+  }
+
+  /** Like `apply`, on one thread, and returns the numbers of the patterns that detect a fault which no earlier one does. */
+  usefulAmong(patterns: Patterns): number[] {
+    const { kernel } = this;
+    const firsts = lanesAt(kernel.words('registers'), FIRST_TO_DETECT);
+    const useful: number[] = [];
+    kernel.set({ notesFirstDetections: 1 });
+    for (let first = 0; first < patterns.count; first += LANES) {
+      loadBatch(kernel, patterns, first, 1);
+      firsts.fill(0);
+      kernel.call.gradeBlock(0);
+      forEachLane(firsts, (lane) => useful.push(first + lane));
+    }
+    kernel.set({ notesFirstDetections: 0 });
+    return useful;
   }
 
   detects(fault: Fault): boolean {

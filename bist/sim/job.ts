@@ -18,17 +18,20 @@ export interface KernelFunctions {
 }
 
 /** Tasks that any thread may take, in rising order. */
-export interface KernelJob {
-  readonly module: WebAssembly.Module;
-  readonly memory: WebAssembly.Memory;
-  readonly settings: Readonly<Record<string, number>>;
-  readonly entry: 'gradeBlock' | 'makeRows';
+export interface Tasks {
   readonly tasks: number;
   /** Shared, and indexed by `Counter`. Each job has its own, so a thread that comes late finds nothing left to take. */
   readonly counters: Int32Array;
 }
 
-export const Counter = { Taken: 0, Done: 1, Failed: 2 } as const;
+export interface KernelJob extends Tasks {
+  readonly module: WebAssembly.Module;
+  readonly memory: WebAssembly.Memory;
+  readonly settings: Readonly<Record<string, number>>;
+  readonly entry: 'gradeBlock' | 'makeRows';
+}
+
+const Counter = { Taken: 0, Done: 1, Failed: 2 } as const;
 
 /** One thread's copy of the kernel. All copies share the memory, but each has its own settings. */
 export class KernelInstance {
@@ -45,13 +48,17 @@ export class KernelInstance {
   }
 }
 
-/** Takes tasks until none is left. `prepare` is called only once a task has been won. */
-export function work(job: KernelJob, prepare: () => KernelInstance, afterTask?: (done: number) => void): void {
-  const { counters, tasks, entry } = job;
-  let instance: KernelInstance | undefined;
+export const newTasks = (tasks: number): Tasks => ({ tasks, counters: new Int32Array(new SharedArrayBuffer(12)) });
+
+/** Takes tasks until none is left. */
+export function takeTasks(
+  { tasks, counters }: Tasks,
+  run: (task: number) => unknown,
+  afterTask?: (done: number) => void,
+): void {
   for (let task; (task = Atomics.add(counters, Counter.Taken, 1)) < tasks;) {
     try {
-      (instance ??= prepare()).call[entry](task);
+      run(task);
     } catch (error) {
       Atomics.store(counters, Counter.Failed, 1);
       throw error;
@@ -61,4 +68,16 @@ export function work(job: KernelJob, prepare: () => KernelInstance, afterTask?: 
     }
     afterTask?.(Atomics.load(counters, Counter.Done));
   }
+}
+
+/** Waits for the tasks that other threads have taken. */
+export function awaitTasks({ tasks, counters }: Tasks, subject: string): void {
+  for (let done; (done = Atomics.load(counters, Counter.Done)) < tasks;) Atomics.wait(counters, Counter.Done, done);
+  if (Atomics.load(counters, Counter.Failed)) throw new Error(`${subject} failed on a worker thread`);
+}
+
+/** `prepare` is called only once a task has been won. */
+export function work(job: KernelJob, prepare: () => KernelInstance, afterTask?: (done: number) => void): void {
+  let instance: KernelInstance | undefined;
+  takeTasks(job, (task) => (instance ??= prepare()).call[job.entry](task), afterTask);
 }

@@ -3,7 +3,7 @@ import { guardPagesMayNotFit, NO_GUARD_PAGES } from '../address-space.js';
 import { builtFile } from '../built-file.js';
 import type { Circuit } from '../netlist/circuit.js';
 import type { Stumps } from '../stumps/stumps.js';
-import { Counter, KernelInstance, work, type KernelFunctions, type KernelJob } from './job.js';
+import { awaitTasks, KernelInstance, newTasks, work, type KernelFunctions, type KernelJob } from './job.js';
 import { layOut, measure, type ArrayName, type Dimensions, type Layout } from './layout.js';
 import { circuitTables, stumpsTables, type KernelTables } from './tables.js';
 import { helperThreads } from './threads.js';
@@ -88,14 +88,12 @@ export class Kernel {
 
   /** Runs `tasks` tasks, on several threads if `effort`, a guess at the number of gate visits, warrants it. */
   run(entry: KernelJob['entry'], tasks: number, effort: number, afterTask?: (done: number) => void): void {
-    const counters = new Int32Array(new SharedArrayBuffer(12));
     const job: KernelJob = {
       module: kernelModule(),
       memory: this.memory,
       settings: this.settings,
       entry,
-      tasks,
-      counters,
+      ...newTasks(tasks),
     };
     if (tasks > 1 && effort >= WORTH_A_WORKER) {
       helperThreads(this.layout.threads.length).forEach((worker, index) => {
@@ -103,7 +101,6 @@ export class Kernel {
       });
     }
     work(job, () => this.instance, afterTask);
-    for (let done; (done = Atomics.load(counters, Counter.Done)) < tasks;) Atomics.wait(counters, Counter.Done, done);
-    if (Atomics.load(counters, Counter.Failed)) throw new Error('the simulation failed on a worker thread');
+    awaitTasks(job, 'the simulation');
   }
 }

@@ -3,6 +3,7 @@ import {
   gradesTransitions,
   group,
   launchValues,
+  notesFirstDetections,
   openFaults,
   seenLanes,
   stemCount,
@@ -17,7 +18,7 @@ import { propagate } from './propagate';
 import { netAtSite, traceRegion } from './region';
 import { Register, register } from './registers';
 import { simulate, simulateBothCycles } from './simulate';
-import { get, u32At, Word, WORD_BYTES } from './word';
+import { get, put, u32At, Word, WORD_BYTES } from './word';
 
 /** The bits of a site's byte in `openFaults`, as `FaultBit` in ../../faults/collapse.ts. */
 const STUCK_AT_0: u8 = 1;
@@ -61,6 +62,17 @@ function addExciting(entry: u32, wanted: Word): void {
   );
 }
 
+/** Adds to `FirstToDetect` the first of `lanes` in which the fault is excited. There must be one. */
+function noteFirstDetection(fault: u8, lanes: Word, value: Word, before: Word): void {
+  const detecting = register(Register.Result);
+  for (let part: usize = 0; part < WORD_BYTES; part += 16)
+    put(detecting, part, v128.and(get(lanes, part), excited(fault, get(value, part), get(before, part))));
+  let index: u32 = 0;
+  while (!detecting.bits(index)) index++;
+  const firsts = changetype<usize>(register(Register.FirstToDetect)) + 8 * index;
+  store<u64>(firsts, load<u64>(firsts) | ((1 as u64) << ctz(detecting.bits(index))));
+}
+
 /** Closes the faults of a traced site that its lanes detect. */
 function dropDetected(entry: u32): void {
   const site = u32At(tracedSites, entry);
@@ -77,7 +89,11 @@ function dropDetected(entry: u32): void {
     detected |= SLOW_TO_RISE * (v128.any_true(v128.andnot(high, get(before, part))) as u8);
     detected |= SLOW_TO_FALL * (v128.any_true(v128.and(low, get(before, part))) as u8);
   }
-  if (detected & open) atomic.and<u8>(openFaults + site, ~detected);
+  if (!(detected & open)) return;
+  atomic.and<u8>(openFaults + site, ~detected);
+  if (!notesFirstDetections) return;
+  for (let fault = STUCK_AT_0; fault <= SLOW_TO_FALL; fault <<= 1)
+    if (detected & open & fault) noteFirstDetection(fault, Word.at(tracedLanes, entry), value, before);
 }
 
 /** Finds the lanes in which the stem's open faults could be detected. Only those need simulating. */

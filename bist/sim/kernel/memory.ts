@@ -44,6 +44,7 @@ export let patternCount: u32 = 0;
 export let patternsAreSeeds: bool = false;
 export let openFaults: usize = 0;
 export let gradesTransitions: bool = true;
+export let notesFirstDetections: bool = false;
 export let cone: usize = 0;
 export let chosenStems: usize = 0;
 export let chosenCount: u32 = 0;

@@ -5,6 +5,8 @@ import { Word } from './word';
 export const enum Register {
   /** The lanes that hold a pattern. The host reads and writes this one. */
   Valid,
+  /** The lanes that were the first to detect some fault. The host clears and reads this one. */
+  FirstToDetect,
   Live,
   Seen,
   Known,

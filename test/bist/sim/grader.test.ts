@@ -5,7 +5,7 @@ import { siteCount } from '../../../bist/faults/site.js';
 import { parseBench } from '../../../bist/netlist/bench.js';
 import { readNetlist } from '../../../bist/netlist/readers/read-netlist.js';
 import { FaultGrader } from '../../../bist/sim/grader.js';
-import { testPatterns } from '../../../bist/sim/patterns.js';
+import { slicePatterns, testPatterns } from '../../../bist/sim/patterns.js';
 import { designStumps } from '../../../bist/stumps/stumps.js';
 import { sharedCircuit } from '../../support/environment.js';
 import { randomCircuit, seeds } from '../../support/random-circuit.js';
@@ -29,6 +29,26 @@ function responder(circuit, stumps, patterns) {
 }
 
 describe('fault grading', () => {
+  it('finds the useful patterns of a test as grading them one by one does', () => {
+    fc.assert(
+      fc.property(seeds(), (seed) => {
+        const circuit = randomCircuit(seed, 60);
+        const { stumps, grader: single } = graded(circuit, 0);
+        const patterns = testPatterns(stumps, 530);
+        const faults = faultsOf(circuit);
+        let open = faults;
+        const useful = [...Array(patterns.count).keys()].filter((pattern) => {
+          const before = open.length;
+          single.apply(slicePatterns(patterns, pattern, pattern + 1));
+          open = open.filter((fault) => !single.detects(fault));
+          return open.length < before;
+        });
+        expect(graded(circuit, 0).grader.usefulAmong(patterns)).to.deep.equal(useful);
+      }),
+      { seed: 1, numRuns: 4 },
+    );
+  });
+
   it('detects exactly the faults that simulating each on its own detects', () => {
     fc.assert(
       fc.property(seeds(), (seed) => {

@@ -9,7 +9,7 @@ import { readDump } from '../../../host/files/dump-file.js';
 import { readPlan } from '../../../host/files/plan-file.js';
 import { planMaker, planSettings } from '../../../host/simulation/plan-keys.js';
 import { bisd, bisdJson } from '../../support/cli.js';
-import { ROOT, scratchFolder } from '../../support/environment.js';
+import { EXAMPLE_CIRCUIT, ROOT, scratchFolder } from '../../support/environment.js';
 
 const inputs = (from, count) => Array.from({ length: count }, (_, pin) => `i${from + pin}`);
 
@@ -43,6 +43,15 @@ describe('bisd plan --top-up', () => {
     const graded = bisdJson(['grade', at('lock.bench'), '--vectors', at('lock.vectors')]);
     expect(graded.collapsed).to.deep.equal(summary.coverage.stuckAt.collapsed);
     expect(summary.report.stuckAt).to.include({ ...graded.collapsed, untestable: 2 });
+  });
+
+  it('makes the same plan on one thread as on two, with test points too', () => {
+    const flags = ['--patterns', 64, '--test-points', 5, '--top-up-transitions'];
+    const [one, two] = [1, 2].map((threads) =>
+      bisdJson(['plan', EXAMPLE_CIRCUIT, '-o', at('ecu.plan'), ...flags, '--threads', threads]),
+    );
+    expect(one.seededPatterns).to.be.above(100);
+    expect(two.fingerprint).to.equal(one.fingerprint);
   });
 
   it('finds and locates a defect that only a seeded pattern detects', () => {
