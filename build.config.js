@@ -1,7 +1,18 @@
-// Builds dist/: the WebAssembly kernel, the protobuf codecs and the bundled command. `--types` adds declarations.
-// It installs the dependencies first if they are missing, so `npm start` and `npm test` work on a fresh clone.
+// Builds dist/: the WebAssembly kernel, the RTL's fixed modules, the protobuf codecs and the bundled command. `--types`
+// adds declarations. It installs the dependencies first if they are missing, so `npm start` and `npm test` work on a
+// fresh clone.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import {
+  chmodSync,
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 
 process.chdir(import.meta.dirname);
@@ -132,6 +143,7 @@ if (!existsSync('node_modules/assemblyscript'))
   execFileSync('npm', ['ci', '--include=dev', '--ignore-scripts'], quietly);
 compileKernel('bist/sim/kernel', 'dist/kernel.wasm');
 compileKernel('bist/netlist/kernel', 'dist/netlist-kernel.wasm');
+cpSync('host/export/rtl', 'dist/rtl', { recursive: true });
 generateCodecs();
 await bundle();
 if (process.argv.includes('--types')) emitDeclarations();

@@ -5,6 +5,9 @@ import { kindOf } from '../../proto/container.js';
 
 const SAMPLE_BYTES = 2 ** 16;
 
+/** An exported file has this at its start, in a comment if its language has any. */
+export const EXPORT_MARK = 'Written by bisd export';
+
 interface Kind {
   /** As a message calls it. */
   readonly name: string;
@@ -27,6 +30,7 @@ const KINDS = {
   vectors: { name: 'a file of vectors', endings: ['.vectors', '.vec'], start: /^[01][01\s]*$/ },
   trace: { name: 'a JSON-lines trace', endings: ['.jsonl'], start: /^\{"(?:kind|keyCycle|experiment)":.*\}\n/ },
   waveform: { name: 'a VCD waveform', endings: ['.vcd'], start: /^\$(?:date|version|timescale)\b/ },
+  export: { name: 'a file that bisd export wrote' },
   netlist: {
     name: 'a netlist',
     start:
@@ -70,6 +74,7 @@ export function contentOf(file: string): Content {
   const text = textOf(file, sample);
   // Binary AIGER starts as text does.
   if (text === undefined) return KINDS.netlist.start.test(sample.toString('latin1', 0, 8)) ? 'netlist' : 'binary';
+  if (text.slice(0, 2 * EXPORT_MARK.length).includes(EXPORT_MARK)) return 'export';
   const code = text.replace(/(?:#|\/\/).*|\/\*[^]*?(?:\*\/|$)/g, '').trimStart();
   const kinds = Object.entries(KINDS) as [FileKind, Kind][];
   return kinds.find(([, { start }]) => start?.test(code))?.[0] ?? 'text';

@@ -11,6 +11,9 @@ import type { InputDrive } from '../../bist/stumps/stumps.js';
 import { readYaml } from './yaml-file.js';
 import { choice, mapping, parsed, section, wholeBetween, yesOrNo } from './yaml-values.js';
 
+/** It names every flip-flop of the design. */
+const MAX_DESCRIPTION_BYTES = 2 ** 24;
+
 /** Accepts `6862`, `0x1ACE`, `0b1010` and `32'h1ACE`, at any width. */
 function parseSeed(text: string): bigint {
   const plain = text
@@ -68,7 +71,7 @@ function inputsNamed(circuit: Circuit, written: string): number[] {
 
 /** Whatever is wrong in the file is reported with its line. */
 export function readLbist(file: string, circuit: Circuit): Lbist {
-  const yaml = readYaml(file, lbistKeys);
+  const yaml = readYaml(file, lbistKeys, {}, MAX_DESCRIPTION_BYTES);
   const { prpg, misr, shifts, 'cut-off': cutOff } = yaml.value;
   const chains = yaml.value.chains.map((chain, index) => ({
     ...chain,

@@ -58,7 +58,9 @@ function parsePlace(text: string, by: SignatureLog['by'], settings: PlanSettings
   if (by === 'session' && at >= sessions)
     throw new RangeError(`the plan has ${plural(sessions, 'session')}, which count from 0 to ${sessions - 1}`);
   if (by === 'patterns' && at > settings.patterns)
-    throw new RangeError(`the plan has ${plural(settings.patterns, 'pattern')}. Make one with more --patterns`);
+    throw new RangeError(
+      `the plan has ${plural(settings.patterns, 'pattern')}. Make one with more --patterns, unless the log's counts are too high`,
+    );
   return at;
 }
 

@@ -166,9 +166,14 @@ function parseWithTabs<Value>(text: string, parse: (text: string) => YamlFile<Va
   return readings.every(({ value }) => isDeepStrictEqual(value, readings[0].value)) ? readings.at(0) : undefined;
 }
 
-export function readYaml<Value>(file: string, schema: z.ZodType<Value>, overrides: Overrides = {}): YamlFile<Value> {
+export function readYaml<Value>(
+  file: string,
+  schema: z.ZodType<Value>,
+  overrides: Overrides = {},
+  limit = MAX_YAML_BYTES,
+): YamlFile<Value> {
   // Text copied from a web page brings no-break spaces, which YAML would take for letters, and Markdown's code fences.
-  const text = readText(file, MAX_YAML_BYTES)
+  const text = readText(file, limit)
     .replaceAll('\u00a0', ' ')
     .replace(/^```\w* *$/gm, '');
   const parse = (spelling: string): YamlFile<Value> => parseYaml(file, spelling, schema, overrides);

@@ -12,6 +12,7 @@ export const COMMANDS: Record<string, CommandEntry> = {
   plan: { summary: "design a circuit's self-test", load: () => import('../commands/plan.js') },
   grade: { summary: 'measure fault coverage', load: () => import('../commands/grade.js') },
   tune: { summary: 'choose sessions, attempts and references', load: () => import('../commands/tune.js') },
+  export: { summary: 'write the self-test as Verilog, with a C header', load: () => import('../commands/export.js') },
   dictionary: { summary: 'size a dictionary of delay faults', load: () => import('../commands/dictionary.js') },
   selftest: { summary: 'simulate a unit and save its fail memory', load: () => import('../commands/selftest.js') },
   ecu: { summary: 'simulate a unit on a serial line, TCP, DoIP or CAN', load: () => import('../commands/ecu.js') },

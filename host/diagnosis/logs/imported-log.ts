@@ -25,6 +25,8 @@ export interface ImportedLog {
   /** The plan, with as many attempts as the log has for its failures. */
   readonly plan: Plan;
   readonly intervals: readonly Interval[];
+  /** Those that never passed. */
+  readonly failing: readonly Interval[];
   readonly memory: UnitMemory;
   readonly evidence: MemoryEvidence;
 }
@@ -124,6 +126,7 @@ export function importLog(plan: Plan, log: SignatureLog): ImportedLog {
     log,
     plan: intervals.every(isRetried) ? withTwoAttempts(plan) : withOneAttempt(plan),
     intervals,
+    failing: intervals.filter(({ hasPassed }) => !hasPassed),
     memory: {
       keyCycle: 1,
       completedTests: Number(!sessions.includes('not-recorded')),

@@ -1,167 +1,101 @@
-// The diagnosis of an imported log. Nothing proves that the chip is what the plan describes, and a slip in a description
-// makes signatures as wrong as a defect does. So a gate is blamed only where no such slip could pass for it.
-import { FaultBit } from '../../../bist/faults/collapse.js';
-import { siteCount } from '../../../bist/faults/site.js';
+// The order of reasoning for an imported log: one plain fault, then a slip, then a stuck scan cell, then any defects.
 import { quote } from '../../../bist/input/input-error.js';
-import type { Plan } from '../../../bist/plan/plan.js';
-import { cellsByName } from '../../../bist/scan/cells.js';
 import { formatCount, plural } from '../../numbers/format.js';
 import type { Dut } from '../core/bench.js';
-import { NO_FINDINGS, notesThatApply, type Finding, type Findings } from '../core/findings.js';
+import { NO_FINDINGS, notesThatApply, withNote, type Finding, type Findings } from '../core/findings.js';
 import { Replay } from '../core/replay.js';
-import type { SuspectSite } from '../core/result.js';
 import { locateBySignatures, screenSignatures } from '../logic/signatures/locate.js';
+import { inputsAt, isCredible, isProven, mayAllBeUpsets, wiringDoubts } from './credibility.js';
 import { MOST_PATTERNS, type ImportedLog } from './imported-log.js';
-import { describeFirstWrong, describeNextReadings, summariseLog } from './summary.js';
 import { findSlip, type FoundSlip } from './slips.js';
 import { findStuckCell } from './stuck-cell.js';
+import { describeFirstWrong, describeNextReadings, summariseLog } from './summary.js';
 
 /** A slip or a broken chain corrupts at least this share of the signatures, from the first wrong one on. */
 const PERSISTENT_SHARE = 0.5;
-/** The share of the wrong signatures that the defects must explain, unless the hardware is known to be the plan's. */
-const EXPLAINED_SHARE = 0.9;
-/** Bits of signature that must agree beyond those that it takes to name the faults. */
-const MARGIN_BITS = 8;
-/** So few wrong signatures that each came once may all be upsets. */
-const MOST_LONE_UPSETS = 2;
+/** An assumption: where a slip and a defect give the same signatures, the defect is the cause so often. */
+const DEFECT_BESIDE_SLIP = 0.2;
+const CELLS_NAMED = 4;
 
-/** A stuck-at or transition fault that always acts predicts every bit, so it cannot be bent to fit. */
-const isHard = ({ suspects: [best], isUnexplained }: Finding): boolean =>
-  !isUnexplained && best.activation === undefined && best.model in FaultBit;
+const ONE_SIGNATURE =
+  'This rests on one signature. It names the site if the chip has just this one defect, and a further reading would prove it.';
 
-const failingOf = ({ intervals }: ImportedLog): number => intervals.filter(({ hasPassed }) => !hasPassed).length;
+const hasWrongSignatures = ({ evidence }: ImportedLog): boolean => evidence.observations.some(({ record }) => record);
 
-function explainsEnough({ memory }: ImportedLog, { defects, explained }: Findings): boolean {
-  const lasting = memory.records.filter(({ classification }) => classification !== 'transient');
-  return defects.length > 0 && lasting.filter((one) => explained.has(one)).length >= EXPLAINED_SHARE * lasting.length;
+/** The log does not agree with the plan, and nothing shows that the chip is to blame. */
+const inDoubt = (imported: ImportedLog, notes: readonly string[], slip?: string): Findings => ({
+  ...NO_FINDINGS,
+  verdict: 'incomplete',
+  notes,
+  log: { ...summariseLog(imported), inDoubt: true, ...(slip !== undefined && { slip }) },
+});
+
+function ofSlip(imported: ImportedLog, { says, agreeing, isWhole }: FoundSlip): Findings {
+  const some = `${formatCount(agreeing)} of the ${plural(imported.intervals.length, 'reading')} agree`;
+  return inDoubt(imported, [`${isWhole ? 'Every signature agrees' : some} if ${says}. Check that first.`], says);
 }
 
-/** Whether hard faults give the wrong signatures, in more bits than some of the circuit's faults would by chance. */
-function isProven(imported: ImportedLog, findings: Findings): boolean {
-  const { plan, intervals } = imported;
-  const naming = findings.defects.length * Math.log2(Object.keys(FaultBit).length * siteCount(plan.circuit));
-  const passes = intervals.length - failingOf(imported);
-  const isBeyondChance = (findings.explained.size + passes) * plan.settings.misrWidth >= naming + MARGIN_BITS;
-  return findings.defects.every(isHard) && explainsEnough(imported, findings) && isBeyondChance;
-}
-
-/** The scan cell or input at which a site lies, if it is at one. A mistake in the wiring shows there. */
-function cellAt({ circuit }: Plan, { net, gate }: SuspectSite): string | undefined {
-  const cells = cellsByName(circuit);
-  const isCaptured = (name: string): boolean =>
-    circuit.captures.some((capture) => circuit.names[circuit.pins[circuit.firstPin[capture]]] === name);
-  return [net, gate].find((name) => name !== undefined && cells.has(name)) ?? (isCaptured(net) ? net : undefined);
-}
-
-/** An input that is held at the other level cannot be told from one that is stuck there. */
-function wronglyHeld({ circuit, stumps }: Plan, { defects }: Findings): string[] {
-  const levels = new Map((stumps.inputs ?? []).map(({ input, from }) => [circuit.names[input], from]));
-  return defects.flatMap(({ suspects: [best] }) => {
-    const site = best.sites.find(({ net, gate }) => gate === undefined && typeof levels.get(net) === 'number');
-    return site ? `input ${quote(site.net)} is held at ${1 - Number(levels.get(site.net))}, or is stuck there` : [];
-  });
-}
-
-function wiringDoubts(plan: Plan, { defects }: Findings): string[] {
-  const soft = defects.filter((defect) => !isHard(defect) && !defect.isUnexplained);
-  return [...new Set(soft.flatMap(({ suspects: [best] }) => best.sites.flatMap((site) => cellAt(plan, site) ?? [])))];
-}
-
-/** Whether to stand by the findings. Hardware that bisd designed is the plan's as soon as one signature agrees. */
-function isCredible(imported: ImportedLog, findings: Findings): boolean {
-  const { plan, intervals, evidence } = imported;
-  if (isProven(imported, findings)) return true;
-  const failing = failingOf(imported);
-  const mayBeUpsets = failing <= MOST_LONE_UPSETS && !evidence.observations.some(({ repeated }) => repeated);
-  if (mayBeUpsets) return false;
-  const hasAgreed = failing < intervals.length;
-  if (!plan.stumps.described) return hasAgreed || (failing > MOST_LONE_UPSETS && explainsEnough(imported, findings));
-  return hasAgreed && explainsEnough(imported, findings) && wiringDoubts(plan, findings).length === 0;
-}
-
-function describeSlip({ intervals }: ImportedLog, { says, agreeing, isWhole }: FoundSlip): string {
-  const share = isWhole
-    ? 'Every signature agrees'
-    : `${formatCount(agreeing)} of the ${plural(intervals.length, 'reading')} agree`;
-  return `${share} if ${says}. Check that first.`;
-}
-
-function describeDoubt(imported: ImportedLog, findings: Findings): string[] {
-  const { plan, intervals, evidence } = imported;
-  const failing = failingOf(imported);
-  const cells = plan.stumps.described && explainsEnough(imported, findings) ? wiringDoubts(plan, findings) : [];
+function unaccounted(imported: ImportedLog, findings: Findings): Findings {
+  const { plan, intervals, failing } = imported;
+  const cells = wiringDoubts(imported, findings).slice(0, CELLS_NAMED).map(quote);
+  const isLone = mayAllBeUpsets(imported) && failing.length < intervals.length;
   const check = plan.stumps.described
     ? 'the description against the log of a chip that is known to be good'
     : 'that the chip was made from this plan';
-  const isLone =
-    failing <= MOST_LONE_UPSETS &&
-    failing < intervals.length &&
-    !evidence.observations.some(({ repeated }) => repeated);
-  return notesThatApply({
-    [`A signature of more than ${formatCount(MOST_PATTERNS)} patterns is not searched for a defect.`]:
-      !evidence.observations.some(({ record }) => record),
-    'No fault that always acts gives what was read, and it was read only once, so it may be an upset. Run those patterns again.':
-      isLone,
-    [`The errors enter at ${cells.slice(0, 4).map(quote).join(', ')}, as they would if that were wired otherwise than described.`]:
-      cells.length > 0,
-    [`Neither a defect nor one of the usual slips accounts for the signatures, so no gate is blamed. Check ${check}.`]:
-      !isLone,
+  const notes = notesThatApply({
+    [`A signature of more than ${formatCount(MOST_PATTERNS)} patterns is not searched for a defect.`]: !hasWrongSignatures(imported),
+    'No fault that always acts gives what was read, and it was read only once, so it may be an upset. Run those patterns again.': isLone,
+    [`The errors enter at ${cells.join(', ')}, as they would if that were wired otherwise than described.`]: cells.length > 0,
+    [`The signatures prove no defect and fit none of the usual slips, so no gate is blamed. Check ${check}.`]: !isLone,
   });
+  return inDoubt(imported, notes);
 }
 
-/** The log does not agree with the plan, and nothing shows that the chip is to blame. */
-function inDoubt(imported: ImportedLog, slip?: FoundSlip, findings = NO_FINDINGS): Findings {
-  return {
-    ...NO_FINDINGS,
-    verdict: 'incomplete',
-    notes: slip ? [describeSlip(imported, slip)] : describeDoubt(imported, findings),
-    log: { ...summariseLog(imported), inDoubt: true, ...(slip && { slip: slip.says }) },
-  };
+/** A defect that amounts to a held input at its other level is likelier a slip, and stands only as the less likely cause. */
+function withInputsInDoubt(imported: ImportedLog, findings: Findings): Findings {
+  const inputsOf = (defect: Finding): ReturnType<typeof inputsAt> => inputsAt(imported.plan, defect);
+  const heldOf = (defect: Finding): string[] =>
+    inputsOf(defect).flatMap(({ name, from }) => (typeof from === 'number' ? `input ${quote(name)} is held at ${1 - from}` : []));
+  const slip = findings.defects.flatMap(heldOf).join(', and ');
+  if (slip === '') {
+    const ifHeld = (name: string): string => `A chip that holds input ${quote(name)} during its test gives the same signatures. Check that it follows the PRPG.`;
+    return findings.defects.flatMap(inputsOf).map(({ name }) => ifHeld(name)).reduce(withNote, findings);
+  }
+  const defects = findings.defects.map((defect) => {
+    const share = heldOf(defect).length > 0 ? DEFECT_BESIDE_SLIP : 1;
+    return { ...defect, suspects: defect.suspects.map((one) => ({ ...one, probability: share * one.probability })) };
+  });
+  const note = `A fault-free chip gives the same signatures if ${slip}. Check that first.`;
+  return { ...inDoubt(imported, [note], slip), defects, explained: findings.explained };
 }
 
 function locate(dut: Dut, imported: ImportedLog): Findings {
-  const { plan, intervals } = imported;
-  const failing = failingOf(imported);
-  const inLogic = (): Findings =>
-    dut.evidence.observations.some(({ record }) => record) ? locateBySignatures(dut) : NO_FINDINGS;
-  if (failing === 0) return inLogic();
+  const { plan, intervals, failing } = imported;
+  const inLogic = (): Findings => (hasWrongSignatures(imported) ? locateBySignatures(dut) : NO_FINDINGS);
+  if (failing.length === 0) return inLogic();
   const { simulator } = Replay.of(plan, dut.threads);
-  const slipFound = (): FoundSlip | undefined => findSlip(imported, simulator, dut.timeLimit);
+  const bySlip = (): Findings | undefined => {
+    const slip = findSlip(imported, simulator, dut.timeLimit);
+    return slip && ofSlip(imported, slip);
+  };
   // The search for several defects would spend long on such signatures, and in vain.
-  const isPersistent =
-    failing >= PERSISTENT_SHARE * (intervals.length - intervals.findIndex(({ hasPassed }) => !hasPassed));
+  const isPersistent = failing.length >= PERSISTENT_SHARE * (intervals.length - intervals.indexOf(failing[0]));
   const isSuspicious = isPersistent && !isProven(imported, screenSignatures(dut));
-  if (isSuspicious) {
-    const slip = slipFound();
-    const found = slip ? inDoubt(imported, slip) : findStuckCell(dut, simulator);
-    if (found) return found;
-  }
+  const outsideLogic = isSuspicious ? (bySlip() ?? findStuckCell(dut, simulator)) : undefined;
+  if (outsideLogic) return outsideLogic;
   const findings = inLogic();
-  if (!isCredible(imported, findings)) return inDoubt(imported, isSuspicious ? undefined : slipFound(), findings);
-  const held = wronglyHeld(plan, findings);
-  if (held.length === 0) return findings;
-  const isWhole = held.length === findings.defects.length;
-  return inDoubt(imported, {
-    says: held.join(', and '),
-    agreeing: intervals.length - failing + findings.explained.size,
-    isWhole,
-  });
+  if (isCredible(imported, findings)) return withInputsInDoubt(imported, findings);
+  return (isSuspicious ? undefined : bySlip()) ?? unaccounted(imported, findings);
 }
 
 export function locateInLog(dut: Dut, imported: ImportedLog): Findings {
   const findings = locate(dut, imported);
   const log = findings.log ?? summariseLog(imported);
-  const isAlone = imported.intervals.length === 1 && findings.defects.length > 0;
-  const caveat =
-    'This rests on one signature. It names the site if the chip has just this one defect, and a further reading would prove it.';
-  return {
-    ...findings,
-    log,
-    notes: [
-      ...describeFirstWrong(log, imported.plan),
-      ...findings.notes,
-      ...(isAlone ? [caveat] : []),
-      ...(log.slip ? [] : describeNextReadings(log)),
-    ],
-  };
+  const notes = [
+    ...describeFirstWrong(log, imported.plan),
+    ...findings.notes,
+    ...(log.readings === 1 && findings.defects.length > 0 ? [ONE_SIGNATURE] : []),
+    ...(log.slip === undefined ? describeNextReadings(log) : []),
+  ];
+  return { ...findings, log, notes };
 }

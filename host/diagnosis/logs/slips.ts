@@ -178,13 +178,13 @@ const passesIn = (intervals: readonly Interval[]): number => intervals.filter(({
 
 /** The slip whose undoing makes the whole log agree, or else the one that makes most of it agree. */
 export function findSlip(
-  { plan, log, intervals }: ImportedLog,
+  { plan, log, intervals, failing }: ImportedLog,
   simulator: Simulator,
   timeLimit: TimeLimit,
 ): FoundSlip | undefined {
   const { circuit, settings } = plan;
   // Each slip is first tried on the readings that fit into one more block of patterns.
-  const horizon = (intervals.find(({ hasPassed }) => !hasPassed)?.end ?? 0) + LANES / 2;
+  const horizon = failing[0].end + LANES / 2;
   const startOf = ({ by, rows }: SignatureLog): SignatureLog => ({
     by,
     rows: rows.filter(({ at }) => patternsAt(settings, by, at) <= horizon),

@@ -13,8 +13,7 @@ function countsWithin(first: number, end: number): number[] {
   return Array.from({ length: Math.ceil(Math.log2(end - first)) }, (_, step) => first + 2 ** step);
 }
 
-export function summariseLog({ log, intervals }: ImportedLog): LogSummary {
-  const failing = intervals.filter(({ hasPassed }) => !hasPassed);
+export function summariseLog({ log, intervals, failing }: ImportedLog): LogSummary {
   const first = failing.at(0);
   const isLong = first !== undefined && log.by === 'patterns' && first.end - first.first > SHORT_INTERVAL;
   return {

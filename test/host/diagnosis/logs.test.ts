@@ -115,8 +115,7 @@ describe('the diagnosis of an imported log', () => {
   });
 
   it('names the slip that makes a fault-free chip disagree, and blames no gate', async () => {
-    const { prpg, misr, chains, inputs } = lbist;
-    const held = inputs.find(({ from }) => typeof from === 'number');
+    const { prpg, misr, chains } = lbist;
     const described = (change) => [planOf({ ...lbist, ...change }), healthy];
     const cases = {
       'reverse bit order \\(bit i': [
@@ -132,15 +131,22 @@ describe('the diagnosis of an imported log', () => {
       'chain 1 are listed from scan-out': described({
         chains: chains.with(1, { ...chains[1], cells: chains[1].cells.toReversed() }),
       }),
-      [`"${circuit.names[held.input]}" is held at ${held.from}`]: described({
-        inputs: inputs.with(held.input, { ...held, from: 1 - held.from }),
-      }),
     };
     for (const [slip, [own, log]] of Object.entries(cases)) {
       const diagnosis = await diagnoseLog(own, log);
       expect(diagnosis, slip).to.deep.include({ verdict: 'incomplete', defects: [] });
       expect(diagnosis.log.slip, slip).to.match(new RegExp(slip));
     }
+  });
+
+  it('takes a held input at the other level for a slip, and for a stuck net only as the less likely cause', async () => {
+    const held = lbist.inputs.find(({ from }) => typeof from === 'number');
+    const name = circuit.names[held.input];
+    const own = planOf({ ...lbist, inputs: lbist.inputs.with(held.input, { ...held, from: 1 - held.from }) });
+    const diagnosis = await diagnoseLog(own, healthy);
+    expect([diagnosis.verdict, diagnosis.log.slip]).to.deep.equal(['incomplete', `input "${name}" is held at ${held.from}`]);
+    expect(namesNet(diagnosis, name)).to.equal(true);
+    expect(diagnosis.defects[0].suspects[0].probability).to.be.below(0.25);
   });
 
   it('blames no gate for a mistake that is none of the usual slips, and says where the log first disagrees', async () => {
