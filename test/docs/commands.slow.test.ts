@@ -2,17 +2,19 @@
 //
 //   sh    Commands for the shell. Each must exit with 0, unless it ends in "# exits with N".
 //   text  Lines that the command before prints. "..." stands for any text, and alone on a line for any lines.
-//   yaml  A file to save, under the name in its first line.
+//   yaml  A file to save, under the name in its first line. So are csv and verilog.
 import { expect } from 'chai';
 import { symlinkSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { BISD } from '../support/cli.js';
-import { ROOT, scratchFolder } from '../support/environment.js';
+import { needTool, ROOT, scratchFolder } from '../support/environment.js';
 import { codeBlocksOf, PAGES, proseOf, readPage } from '../support/markdown.js';
 import { start, stopAll } from '../support/processes.js';
 
 const GUIDES = PAGES.filter((page) => page.startsWith('docs/guides/'));
 const INTRODUCTION = ['docs/tutorial.md', 'docs/concepts.md', ...GUIDES];
+/** It stands apart, and its words do not count. */
+const HARDWARE_GUIDE = 'docs/real-hardware.md';
 const ADDRESS = /tcp:\/\/127\.0\.0\.1:\d+/g;
 
 const linesOf = (text) =>
@@ -66,8 +68,8 @@ class Terminal {
     } else if (language === 'text') {
       const quote = text.replace(ADDRESS, this.address);
       expect(holdsQuote(this.output, quote), `the page quotes\n${quote}\nbut it printed\n${this.output}`).to.be.true;
-    } else if (language === 'yaml') {
-      writeFileSync(join(this.folder, /^# (\S+)/.exec(text)[1]), text);
+    } else if (['yaml', 'csv', 'verilog'].includes(language)) {
+      writeFileSync(join(this.folder, /^(?:#|\/\/) (\S+)/.exec(text)[1]), text);
     } else {
       expect.fail(`this block would go unchecked:\n${text}`);
     }
@@ -77,8 +79,9 @@ class Terminal {
 describe('the tutorial, the concepts and the guides', () => {
   afterEach(stopAll);
 
-  for (const page of INTRODUCTION.filter((name) => codeBlocksOf(readPage(name)).length > 0)) {
-    it(`${page} gives commands that do what it says`, async () => {
+  for (const page of [...INTRODUCTION, HARDWARE_GUIDE].filter((name) => codeBlocksOf(readPage(name)).length > 0)) {
+    it(`${page} gives commands that do what it says`, async function () {
+      if (page === HARDWARE_GUIDE) needTool(this, 'iverilog');
       const terminal = new Terminal();
       for (const block of codeBlocksOf(readPage(page))) await terminal.follow(block);
     });

@@ -58,7 +58,10 @@ export function isCredible(imported: ImportedLog, findings: Findings): boolean {
 }
 
 /** The inputs without a wrapper cell among a defect's best sites. One that is stuck cannot be told from one that is held. */
-export function inputsAt({ circuit, stumps }: Plan, { suspects: [best] }: Finding): { name: string; from: InputDrive['from'] }[] {
+export function inputsAt(
+  { circuit, stumps }: Plan,
+  { suspects: [best] }: Finding,
+): { name: string; from: InputDrive['from'] }[] {
   return (stumps.inputs ?? [])
     .map(({ input, from }) => ({ name: circuit.names[input], from }))
     .filter(({ name }) => best.sites.some(({ net, gate }) => net === name && gate === undefined));

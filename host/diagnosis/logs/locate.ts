@@ -43,9 +43,12 @@ function unaccounted(imported: ImportedLog, findings: Findings): Findings {
     ? 'the description against the log of a chip that is known to be good'
     : 'that the chip was made from this plan';
   const notes = notesThatApply({
-    [`A signature of more than ${formatCount(MOST_PATTERNS)} patterns is not searched for a defect.`]: !hasWrongSignatures(imported),
-    'No fault that always acts gives what was read, and it was read only once, so it may be an upset. Run those patterns again.': isLone,
-    [`The errors enter at ${cells.join(', ')}, as they would if that were wired otherwise than described.`]: cells.length > 0,
+    [`A signature of more than ${formatCount(MOST_PATTERNS)} patterns is not searched for a defect.`]:
+      !hasWrongSignatures(imported),
+    'No fault that always acts gives what was read, and it was read only once, so it may be an upset. Run those patterns again.':
+      isLone,
+    [`The errors enter at ${cells.join(', ')}, as they would if that were wired otherwise than described.`]:
+      cells.length > 0,
     [`The signatures prove no defect and fit none of the usual slips, so no gate is blamed. Check ${check}.`]: !isLone,
   });
   return inDoubt(imported, notes);
@@ -55,11 +58,17 @@ function unaccounted(imported: ImportedLog, findings: Findings): Findings {
 function withInputsInDoubt(imported: ImportedLog, findings: Findings): Findings {
   const inputsOf = (defect: Finding): ReturnType<typeof inputsAt> => inputsAt(imported.plan, defect);
   const heldOf = (defect: Finding): string[] =>
-    inputsOf(defect).flatMap(({ name, from }) => (typeof from === 'number' ? `input ${quote(name)} is held at ${1 - from}` : []));
+    inputsOf(defect).flatMap(({ name, from }) =>
+      typeof from === 'number' ? `input ${quote(name)} is held at ${1 - from}` : [],
+    );
   const slip = findings.defects.flatMap(heldOf).join(', and ');
   if (slip === '') {
-    const ifHeld = (name: string): string => `A chip that holds input ${quote(name)} during its test gives the same signatures. Check that it follows the PRPG.`;
-    return findings.defects.flatMap(inputsOf).map(({ name }) => ifHeld(name)).reduce(withNote, findings);
+    const ifHeld = (name: string): string =>
+      `A chip that holds input ${quote(name)} during its test gives the same signatures. Check that it follows the PRPG.`;
+    return findings.defects
+      .flatMap(inputsOf)
+      .map(({ name }) => ifHeld(name))
+      .reduce(withNote, findings);
   }
   const defects = findings.defects.map((defect) => {
     const share = heldOf(defect).length > 0 ? DEFECT_BESIDE_SLIP : 1;

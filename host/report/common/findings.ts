@@ -108,7 +108,8 @@ export function defectTitle(diagnosis: Diagnosis, defect: DiagnosedDefect): stri
   const named = modules.map((module) => module || 'the top level');
   const others = named.length > 3 ? [plural(named.length - 2, 'other module')] : named.slice(2);
   const where = modules.some(Boolean) ? ` in ${[...named.slice(0, 2), ...others].join(' or ')}` : '';
-  if (diagnosis.log) return `Defect${number}${where}${diagnosis.log.inDoubt ? ', only if the description is right' : ''}`;
+  if (diagnosis.log)
+    return `Defect${number}${where}${diagnosis.log.inDoubt ? ', only if the description is right' : ''}`;
   const since =
     defect.firstKeyCycle === undefined
       ? `seen only ${diagnosis.retest ? 'in the retest or ' : ''}in the overflow signatures`

@@ -5,7 +5,7 @@ import { readNetlist } from '../../../bist/netlist/readers/read-netlist.js';
 import { goldenReadings } from '../../../bist/plan/golden-log.js';
 import { readLog } from '../../../host/files/log-file.js';
 import { bisd, bisdJson } from '../../support/cli.js';
-import { needTool, ROOT, scratchFolder, sharedCircuit } from '../../support/environment.js';
+import { needTool, ROOT, scratchFolder } from '../../support/environment.js';
 import { diagnoseLog, lbistPlan, namesNet } from '../../support/logs.js';
 import { scratchFile } from '../../support/netlists.js';
 import { randomLbist } from '../../support/random-lbist.js';
@@ -85,22 +85,21 @@ describe('bisd export and bisd import', () => {
 
   it('agree bit for bit with an LBIST of each form in Verilog, and name a net that is stuck in it', async function () {
     needTool(this, 'iverilog');
-    const netlist = sharedCircuit(this, 'iscas89/s298.bench');
-    const circuit = await readNetlist(netlist);
+    const circuit = await readNetlist(DIMMER);
     for (const [form, { prpg, misr, spareShifts }] of FORMS.entries()) {
       const lbist = randomLbist(circuit, form, { prpg, misr: { ...misr, width: 32 }, chains: 3, spareShifts });
       const plan = lbistPlan(circuit, lbist, { patterns: 64 });
-      const chip = compileLbist(readFileSync(netlist, 'utf8'), circuit.names, lbist, {
+      const chip = compileLbist(readFileSync(DIMMER, 'utf8'), circuit.names, lbist, {
         patterns: 64,
         step: 8,
-        nets: ['G130'],
+        nets: ['wins2'],
       });
       const logOf = (text) => readLog(scratchFile('chip.csv', text), plan.settings, lbist.misr.seed);
       expect(
         logOf(chip()).rows.map(({ signature }) => signature),
         `form ${form}`,
       ).to.deep.equal(goldenReadings(plan));
-      expect(namesNet(await diagnoseLog(plan, logOf(chip(0, 1))), 'G130'), `form ${form}`).to.equal(true);
+      expect(namesNet(await diagnoseLog(plan, logOf(chip(0, 0))), 'wins2'), `form ${form}`).to.equal(true);
     }
   });
 });

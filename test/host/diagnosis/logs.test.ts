@@ -144,7 +144,10 @@ describe('the diagnosis of an imported log', () => {
     const name = circuit.names[held.input];
     const own = planOf({ ...lbist, inputs: lbist.inputs.with(held.input, { ...held, from: 1 - held.from }) });
     const diagnosis = await diagnoseLog(own, healthy);
-    expect([diagnosis.verdict, diagnosis.log.slip]).to.deep.equal(['incomplete', `input "${name}" is held at ${held.from}`]);
+    expect([diagnosis.verdict, diagnosis.log.slip]).to.deep.equal([
+      'incomplete',
+      `input "${name}" is held at ${held.from}`,
+    ]);
     expect(namesNet(diagnosis, name)).to.equal(true);
     expect(diagnosis.defects[0].suspects[0].probability).to.be.below(0.25);
   });
