@@ -1,7 +1,6 @@
 // A defect's rivals are scored with all the other defects held fixed, and only among the diagnoser's models. So the truth
 // can be missing from the ranking altogether: no model may fit it, the failures may divide otherwise among the defects, or
 // an upset may have caused them. This estimates how likely it is that the truth is among the rivals.
-import { FaultBit } from '../../../../bist/faults/collapse.js';
 import { DEFECT_KINDS } from '../../../../bist/faults/defect.js';
 import { branchesOf, gateOfSite, netOfSite } from '../../../../bist/faults/site.js';
 import type { Circuit } from '../../../../bist/netlist/circuit.js';
@@ -22,41 +21,39 @@ export interface Support {
   readonly mayComeAndGo: boolean;
 }
 
-/** The log-odds for one hard fault that explains everything: 99.5%, which is its hit rate when other defects are rare. */
+/** The log-odds for one hard stuck-at fault that explains everything: 99.5%, which is its hit rate when other defects are rare. */
 const WITHOUT_DOUBT = 5.3;
 
-/** What each doubt takes off the log-odds. A logistic regression over 1,270 listed defects in s5378, s9234 and b12 gave these. */
+/** What each doubt takes off the log-odds. A logistic regression over 1,111 listed defects in s5378, s9234 and b12 gave these. */
 const DOUBTS = {
-  /** It is anything but one hard stuck-at or transition fault. */
-  isNotSimple: 1.8,
-  /** Another defect reaches one of its captures, lies in its cones, or touches one of its regions. */
-  sharesCapture: 0.6,
-  sharesCone: 0.4,
-  sharesRegion: 0.9,
+  /** It is anything but one hard stuck-at fault. Even a transition fault may stand for a defect inside a nearby gate. */
+  isNotSimple: 2,
+  /** Another defect lies in its cones, or touches one of its regions. */
+  sharesCone: 0.5,
+  sharesRegion: 1.2,
   /** It is a bridge, an open or a wrong gate beside other defects, so it may stand for several of them. */
-  mayStandForSeveral: 0.8,
+  mayStandForSeveral: 0.3,
   /** Its failures all repeat, yet no model says when it acts. */
-  hasUnknownCondition: 1.6,
-  isWrongEitherWay: 0.9,
-  restsOnNoRepeat: 1.5,
-  leavesSignatures: 1.1,
+  hasUnknownCondition: 1.5,
+  restsOnNoRepeat: 0.4,
+  leavesSignatures: 1.4,
+  /** It only fits which sessions failed. Such cases were too few to fit, so this weight is assumed: it makes the odds even. */
+  givesNoSignature: 1.5,
 };
 
 function doubtsAbout(circuit: Circuit, support: Support): Record<keyof typeof DOUBTS, boolean> {
   const { ranking, others, own, leftOver, mayComeAndGo } = support;
   const [{ behaviour, rate }] = ranking;
-  const { operands, actsAs } = DEFECT_KINDS[behaviour.kind];
   const stems = new Set(ranking.map(({ stem }) => stem));
-  const isConditional = rate !== undefined || own.length === 0;
   return {
-    isNotSimple: isConditional || others.length > 0 || !(behaviour.kind in FaultBit),
-    ...nearnessOf(circuit, support),
+    isNotSimple: rate !== undefined || own.length === 0 || others.length > 0 || !behaviour.kind.startsWith('stuck-at'),
+    sharesCone: others.length > 0 && sharesCone(circuit, support),
     sharesRegion: others.some((rivals) => regionsTouched(circuit, rivals).some((stem) => stems.has(stem))),
-    mayStandForSeveral: operands !== 'site' && others.length > 0,
+    mayStandForSeveral: DEFECT_KINDS[behaviour.kind].operands !== 'site' && others.length > 0,
     hasUnknownCondition: rate !== undefined && !mayComeAndGo,
-    isWrongEitherWay: isConditional && operands === 'site' && actsAs.length > 1,
     restsOnNoRepeat: own.length <= 1 && !own.some(({ repeated }) => repeated),
     leavesSignatures: leftOver > 0,
+    givesNoSignature: own.length === 0,
   };
 }
 
@@ -67,25 +64,13 @@ function regionsTouched(circuit: Circuit, rivals: readonly Candidate[]): number[
   return [...rivals.map(({ stem }) => stem), ...branches.map((pin) => stemOf[gateOfSite(circuit, pin)])];
 }
 
-function nearnessOf(circuit: Circuit, { ranking, others }: Support): { sharesCapture: boolean; sharesCone: boolean } {
-  if (others.length === 0) return { sharesCapture: false, sharesCone: false };
+function sharesCone(circuit: Circuit, { ranking, others }: Support): boolean {
   const gate = gateOfSite(circuit, ranking[0].behaviour.site);
-  const otherGates = others.flatMap(
-    ([
-      {
-        behaviour: { site },
-      },
-    ]) => [gateOfSite(circuit, site), netOfSite(circuit, site)],
-  );
   const [before, after] = [inputCone(circuit, [gate]), outputCone(circuit, gate)];
-  const feeding = inputCone(
-    circuit,
-    circuit.captures.filter((capture) => after[capture]),
-  );
-  return {
-    sharesCapture: otherGates.some((other) => feeding[other]),
-    sharesCone: otherGates.some((other) => before[other] || after[other]),
-  };
+  return others
+    .map((rivals) => rivals[0].behaviour.site)
+    .flatMap((site) => [gateOfSite(circuit, site), netOfSite(circuit, site)])
+    .some((other) => before[other] || after[other]);
 }
 
 /** The probability that one of a defect's rivals is the truth. */
