@@ -148,7 +148,7 @@ describe('diagnosis', () => {
   it('tells intermittent defects that meet in one gate apart, but is less sure of two in one region', async () => {
     const surest = async (sites) => {
       const injections = sites.map((site) => `stuck-at-1:${site}@0.4`);
-      const diagnosis = await diagnosed(injections, { patterns: 512, sessionLength: 1, failMemory: 512 });
+      const diagnosis = await diagnosed(injections, { patterns: 1536, sessionLength: 1, failMemory: 1536 });
       expectLocated(diagnosis, sites);
       return diagnosis.defects[0].suspects[0].probability;
     };
