@@ -13,6 +13,8 @@ export interface TopUpChoices {
   readonly transitions?: boolean;
   /** The conflicts that the search for one fault may meet before the fault is aborted. */
   readonly conflictLimit?: number;
+  /** The share of the faults at which to stop. With it, those that are left count as omitted, and are not classified. */
+  readonly coverage?: number;
 }
 
 /** Which stored seeds follow the pseudo-random patterns. */

@@ -29,6 +29,8 @@ export interface TestSetLimits {
   readonly conflicts: number;
   /** The fewest patterns in a batch, by default 1. More keep more threads busy, but detect more faults twice. */
   readonly leastBatch?: number;
+  /** If given, the work ends once so few faults are undetected or the set is full, and the rest count as omitted. */
+  readonly mayMiss?: number;
 }
 
 /** Does a batch's tasks on several threads, with `maker` for those of this one. */
@@ -74,11 +76,13 @@ export class TestSetBuilder {
     const maker = new PatternMaker(this.generator, this.encoder);
     const targets = targetsOf(faults);
     grader.restrictTo(faults);
-    for (let open = faults.length, number = 0; open > 0; number++) {
+    let open = faults.length;
+    for (let number = 0; open > 0 && !this.isEnough(open); number++) {
       progress?.(faults.length - open, faults.length);
       const batch = { ...this.nextBatch(targets, open), number };
       open = this.takeIn(runner.run(batch, maker), batch, faults);
     }
+    for (const target of targets.open.subarray(0, open)) shortfalls.set(faults[target], 'omitted');
     // A fault that was given up may since have been detected by chance.
     for (const [fault, reason] of shortfalls)
       if (reason !== 'untestable' && grader.detects(fault)) shortfalls.delete(fault);
@@ -88,6 +92,11 @@ export class TestSetBuilder {
     );
     progress?.(faults.length, faults.length);
     return { patterns, shortfalls, unstoredCubeSizes };
+  }
+
+  private isEnough(open: number): boolean {
+    const { mayMiss, patterns } = this.limits;
+    return mayMiss !== undefined && (open + this.shortfalls.size <= mayMiss || this.patterns.length >= patterns);
   }
 
   private nextBatch(targets: Targets, open: number): Omit<Batch, 'number'> {

@@ -9,6 +9,8 @@ import { Gates } from './area.js';
 import { cellRecordsBytes, CHAIN_RECORDS_BYTES, compactorMaskBytes, pathRecordsBytes } from './memory.js';
 import type { Plan } from './plan.js';
 
+type Hardware = Pick<Plan, 'settings' | 'stumps'>;
+
 export interface HardwareCost {
   /** As the command line and scenarios spell it. */
   readonly option: string;
@@ -34,7 +36,7 @@ const SEQUENCER_BITS = 4 + 2 + 7;
 /** Decoding each step into the controls of the data, the clock, scan enable and reset. */
 const DECODER_GATES = 6 * CELL_STEPS.length;
 
-export function flushCost({ settings, stumps }: Plan): FlushCost {
+export function flushCost({ settings, stumps }: Hardware): FlushCost {
   const cycles = flushCycles(shiftCount(stumps));
   const timeMs = (1000 * cycles) / settings.clockHz;
   return { cycles, timeMs, longestTimeMs: MOST_FLUSHES * timeMs, recordBytes: CHAIN_RECORDS_BYTES };
@@ -47,7 +49,7 @@ function pathGates({ partitions, lengths, controls }: PathLayout): number {
   return Gates.Multiplexer * (padded - lengths.length) + Gates.FlipFlop * (padding + controls);
 }
 
-function reconfigurableCost(plan: Plan): HardwareCost | undefined {
+function reconfigurableCost(plan: Hardware): HardwareCost | undefined {
   const layout = layoutOf(plan);
   if (!layout) return undefined;
   const flushMs = (1000 * chainsAnOutput(plan.settings) * flushCycles(shiftCount(plan.stumps))) / plan.settings.clockHz;
@@ -60,7 +62,7 @@ function reconfigurableCost(plan: Plan): HardwareCost | undefined {
   };
 }
 
-export function compactorCost(plan: Plan): HardwareCost | undefined {
+export function compactorCost(plan: Hardware): HardwareCost | undefined {
   const compactor = compactorOf(plan);
   if (!compactor) return undefined;
   const { width, outputs } = compactor;
@@ -75,7 +77,7 @@ export function compactorCost(plan: Plan): HardwareCost | undefined {
   };
 }
 
-export function cellTestCost({ settings, stumps }: Plan): HardwareCost | undefined {
+export function cellTestCost({ settings, stumps }: Hardware): HardwareCost | undefined {
   const sequence = cellSequenceOf(settings, shiftCount(stumps));
   if (!sequence) return undefined;
   // A chain has a multiplexer at its input, and a comparator with a flag. Three counters are shared: the step's cycle, the
@@ -92,5 +94,12 @@ export function cellTestCost({ settings, stumps }: Plan): HardwareCost | undefin
 }
 
 /** One for each option that the plan has. */
-export const hardwareCosts = (plan: Plan): HardwareCost[] =>
+export const hardwareCosts = (plan: Hardware): HardwareCost[] =>
   [reconfigurableCost, compactorCost, cellTestCost].flatMap((costOf) => costOf(plan) ?? []);
+
+/** What each slot spends on the scan path before its patterns, outside its budget: on fault-free chains, and at worst. */
+export function scanTestTime(plan: Hardware): Pick<FlushCost, 'timeMs' | 'longestTimeMs'> {
+  const costs = [flushCost(plan), ...hardwareCosts(plan)];
+  const total = (key: 'timeMs' | 'longestTimeMs'): number => costs.reduce((sum, cost) => sum + cost[key], 0);
+  return { timeMs: total('timeMs'), longestTimeMs: total('longestTimeMs') };
+}

@@ -71,7 +71,7 @@ class SeedSearch {
 
   private seedAt(width: number): Seeding {
     const { circuit, conditions, settings } = this;
-    const { maxSeeds = Infinity, conflictLimit = DEFAULT_CONFLICTS } = this.choices;
+    const { maxSeeds = Infinity, conflictLimit = DEFAULT_CONFLICTS, coverage } = this.choices;
     const stumps = designStumps(circuit, settings, width);
     const leastBatch = Math.min(MOST_LEAST_BATCH, Math.ceil(netCount(circuit) / NETS_A_PATTERN));
     // The workers get ready while the pseudo-random patterns are graded.
@@ -79,7 +79,8 @@ class SeedSearch {
     try {
       const { grader, missed } = this.afterRandomPatterns(stumps);
       const encoder = new SeedEncoder(stumps, sourceCount(circuit), new Random(settings.seed, 'free bits'));
-      const limits = { patterns: maxSeeds, conflicts: conflictLimit, leastBatch };
+      const mayMiss = coverage === undefined ? undefined : Math.floor((1 - coverage) * this.faults.length);
+      const limits = { patterns: maxSeeds, conflicts: conflictLimit, leastBatch, mayMiss };
       const builder = new TestSetBuilder(this.generator, encoder, grader, limits);
       return { width, stumps, ...builder.build(missed, this.options.progress, threads) };
     } finally {

@@ -43,9 +43,13 @@ export function likeSessions(settings: ReferenceSettings, timing: ScanTiming): {
   return starts.map((session, index) => ({ session, count: (starts.at(index + 1) ?? sessions) - session }));
 }
 
+/** A budget in whole cycles, since how a fraction is rounded would depend on the cycles that the unit has run before. */
+export const slotCycles = ({ clockHz }: Pick<PlanSettings, 'clockHz'>, budgetMs: number): number =>
+  Math.floor((budgetMs * clockHz) / 1000 + 1e-6);
+
 /** The most patterns that a session can have and still be loaded, run and compared within a slot's budget. */
 export function longestSessionInSlot(settings: PlanSettings, { shifts, reseeding }: ScanTiming): number {
-  const cycles = (Math.max(settings.keyOnBudgetMs, settings.keyOffBudgetMs) * settings.clockHz) / 1000;
+  const cycles = slotCycles(settings, Math.max(settings.keyOnBudgetMs, settings.keyOffBudgetMs));
   return Math.floor((cycles - shifts - compareCycles(settings)) / (shifts + 1 + (reseeding?.cycles ?? 0)));
 }
 

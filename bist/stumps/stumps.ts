@@ -8,7 +8,7 @@ import { SETTING_LIMITS, type PlanSettings } from './settings.js';
 /** LFSR stages that the phase shifter adds up for each chain. */
 export const PHASE_TAPS = 5;
 /** MISR stages that the XOR network feeds from each chain. An odd number, so that a lone error changes the parity. */
-const MISR_TAPS = 5;
+export const MISR_TAPS = 5;
 /** The first is the usual width. The others make room for the care bits of deterministic patterns. */
 export const LFSR_WIDTHS: readonly number[] = [64, 128, 256, 512, 1024];
 /** The widest that a stored plan may have. */

@@ -1,4 +1,5 @@
 import { CONFIRMATION_RUNS } from '../../bist/stumps/confirmation.js';
+import { slotCycles } from '../../bist/stumps/cost.js';
 import { nextStart } from '../../bist/stumps/golden-signatures.js';
 import type { PlanSettings } from '../../bist/stumps/settings.js';
 import { DebounceState, type TestPosition } from '../../proto/flash-codec.js';
@@ -58,9 +59,7 @@ export class TestSlice {
     this.outcomes = findings.outcomes;
     this.position = slot === 'on-demand' ? startOfTest() : findings.position;
     this.firstSession = this.position.session;
-    // In whole cycles, since how a fraction is rounded would depend on the cycles that the unit has run before.
-    const budget = Math.floor((budgetMs(this.settings, slot) * this.settings.clockHz) / 1000 + 1e-6);
-    this.deadline = parts.sequencer.cycles + budget;
+    this.deadline = parts.sequencer.cycles + slotCycles(this.settings, budgetMs(this.settings, slot));
     this.window = new WindowRecorder(parts.store, parts.sequencer, this.deadline);
   }
 

@@ -1,7 +1,14 @@
 import { Option, type Command } from 'commander';
 import type { DefectKind } from '../../bist/faults/defect.js';
 import { parseWholeNumber } from '../../bist/input/numbers.js';
-import { parseBytes, parseHertz, parseMilliseconds, parseProbability, parseRate } from '../../bist/input/quantities.js';
+import {
+  parseBudget,
+  parseBytes,
+  parseHertz,
+  parseMilliseconds,
+  parseProbability,
+  parseRate,
+} from '../../bist/input/quantities.js';
 import {
   DEFAULT_SETTINGS,
   MAX_SESSIONS,
@@ -12,21 +19,30 @@ import {
   type Reference,
 } from '../../bist/stumps/settings.js';
 import { parseDefectKinds } from '../simulation/defect-keys.js';
+import type { DefectSample } from '../simulation/tuning-resolution.js';
 import type { Limits } from '../tuning/recommend.js';
 import type { SettingOverrides } from '../tuning/subject.js';
+import { addDesignOptions, type DesignFlags } from './design-options.js';
 import { addIntervalOptions, type IntervalFlags } from './interval-options.js';
-import { choiceOption, listOf, parsedBy, wholeNumber } from './options.js';
+import { choiceOption, listOf, parsedBy, UsageError, wholeNumber } from './options.js';
 
-export interface TuneOptions extends Limits, IntervalFlags, Omit<SettingOverrides, 'clockHz' | 'windowPatterns'> {
+export interface TuneOptions
+  extends
+    Limits,
+    IntervalFlags,
+    DesignFlags,
+    Pick<SettingOverrides, 'patterns' | 'misrWidth' | 'failMemory' | 'policy' | 'rule'> {
   plan?: string;
   chainLength?: number;
   clock?: number;
   window?: number;
+  keyOnBudget?: number;
+  keyOffBudget?: number;
   upsetRate?: number;
   sessions?: number[];
   attempts?: number[];
   reference?: Reference[];
-  defects: number;
+  defects?: number;
   /** The kinds that each of the given names stands for. */
   defectKinds?: DefectKind[][];
   activation: number;
@@ -36,6 +52,20 @@ export interface TuneOptions extends Limits, IntervalFlags, Omit<SettingOverride
   csv?: string;
   html?: string;
   json?: boolean;
+}
+
+export function upsetRateOf({ upsetRate }: TuneOptions): number {
+  if (upsetRate === undefined) throw new UsageError('give --upset-rate (or --transient-rate) RATE, such as 0.01/ms');
+  return upsetRate;
+}
+
+export function sampleOf({ defects, defectKinds, activation, seed }: TuneOptions, usualDefects: number): DefectSample {
+  return {
+    defects: defects ?? usualDefects,
+    kinds: defectKinds?.flat() ?? parseDefectKinds('stuck-at'),
+    activation,
+    seed,
+  };
 }
 
 const MAX_CHAIN_LENGTH = 2 ** 24;
@@ -66,6 +96,8 @@ function addTestOptions(command: Command): void {
     .addOption(
       unlessPlanned('--misr-width <bits>', `bits in a signature (default: ${misrWidth})`, SETTING_LIMITS.misrWidth),
     )
+    .option('--key-on-budget <time>', 'test time at key-on: a time, unlimited or none', parsedBy(parseBudget))
+    .option('--key-off-budget <time>', 'test time at key-off', parsedBy(parseBudget))
     .option('--clock <f>', 'the scan clock (default: 20MHz)', parsedBy(parseHertz))
     .option(
       '--fail-memory <n>',
@@ -77,7 +109,9 @@ function addTestOptions(command: Command): void {
       `signatures in the signature window (default: ${windowPatterns})`,
       wholeNumber(...SETTING_LIMITS.windowPatterns),
     )
-    .addOption(choiceOption('--policy <policy>', 'after a failure, run on or stop (default: stop)', POLICIES))
+    .addOption(
+      choiceOption('--policy <policy>', 'after a failure, run on or stop (default: stop for bare numbers)', POLICIES),
+    )
     .addOption(choiceOption('--rule <rule>', `what is called permanent (default: ${rule})`, RULES))
     .optionsGroup('The sweep:')
     .option('--sessions <n,...>', 'numbers of sessions (default: steps up to one a pattern)', counts(MAX_SESSIONS))
@@ -90,6 +124,7 @@ function addLimitOptions(command: Command): void {
     .optionsGroup('Limits, under which a setting is recommended:')
     .option('--max-time <time>', 'of a test in the worst case', parsedBy(parseMilliseconds))
     .option('--max-expected-time <time>', 'of a test on average', parsedBy(parseMilliseconds))
+    .option('--max-key-cycles <n>', 'that a whole test takes (default with a netlist: 1)', wholeNumber(1, 1e6))
     .option('--max-memory <size>', 'of all that the unit keeps for its self-test', parsedBy(parseBytes))
     .option('--max-false-reject <p>', 'that a fault-free chip fails a test', parsedBy(parseProbability))
     .option('--max-false-permanent <p>', 'that a test calls it permanently defective', parsedBy(parseProbability))
@@ -99,7 +134,11 @@ function addLimitOptions(command: Command): void {
 function addMeasurementOptions(command: Command): void {
   command
     .optionsGroup('Measurements:')
-    .option('--defects <n>', 'defects to diagnose for each setting of a plan; 0 for none', wholeNumber(0, 100_000), 20)
+    .option(
+      '--defects <n>',
+      'defects to diagnose for each row; 0 for none (default: 40 with a plan, 100 with a netlist)',
+      wholeNumber(0, 100_000),
+    )
     .option(
       '--defect-kinds <kind,...>',
       'as --inject names them, or stuck-at (the default), slow-edge or wired',
@@ -119,6 +158,7 @@ function addMeasurementOptions(command: Command): void {
 export function addTuneOptions(command: Command): void {
   addTestOptions(command);
   addLimitOptions(command);
+  addDesignOptions(command);
   addIntervalOptions(command);
   addMeasurementOptions(command);
 }

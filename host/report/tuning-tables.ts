@@ -1,6 +1,6 @@
-import { formatBytes, formatCount, formatMilliseconds, formatPercent } from '../numbers/format.js';
+import { formatBytes, formatCount, formatMilliseconds, formatPercent, formatSpan } from '../numbers/format.js';
 import type { Estimate } from '../numbers/statistics.js';
-import type { Row } from '../tuning/sweep.js';
+import type { Resolution, Row } from '../tuning/sweep.js';
 import { csv } from './common/csv.js';
 
 /** Below this, what the model leaves out outweighs what it counts. */
@@ -18,7 +18,7 @@ const formatShare = ({ value, low, high }: Estimate): string =>
   `${formatPercent(value, 0)} (${Math.floor(100 * low)}-${Math.ceil(100 * high)})`;
 
 /** A heading of two lines, and the cell of a row. */
-type Column = readonly [string, string, (row: Row) => string | undefined];
+export type Column<Item = Row> = readonly [string, string, (row: Item) => string | undefined];
 
 const SETTING: Column[] = [
   ['', 'sessions', (row) => formatCount(row.sessions)],
@@ -27,17 +27,23 @@ const SETTING: Column[] = [
   ['', 'reference', (row) => row.reference],
 ];
 
+export const DIAGNOSIS: Column<{ readonly resolution?: Resolution }>[] = [
+  ['', 'detected', ({ resolution }) => resolution && formatShare(resolution.detected)],
+  ['first-hit', 'rate', ({ resolution }) => resolution && formatShare(resolution.located)],
+  ['resolution', 'of one', ({ resolution }) => resolution && formatShare(resolution.alone)],
+];
+
 const MODEL: Column[] = [
   ['', 'pass', (row) => formatRate(row.passProbability)],
   ['expected', 'time', (row) => formatMilliseconds(row.expectedTimeMs)],
   ['worst', 'time', (row) => formatMilliseconds(row.worstCaseTimeMs)],
+  ['key', 'cycles', (row) => formatSpan(row.keyCycles, row.keyCyclesWithUpsets)],
   ['permanent', 'by attempts', (row) => formatRate(row.falsePermanentRate.attempts)],
   ['permanent', 'by signature', (row) => formatRate(row.falsePermanentRate.signature)],
   ['golden', 'signatures', (row) => formatBytes(row.referenceBytes)],
   ['fail', 'memory', (row) => formatBytes(row.failMemoryBytes)],
   ['total', 'memory', (row) => formatBytes(row.totalBytes)],
-  ['first-hit', 'rate', ({ resolution }) => resolution && formatPercent(resolution.located.value, 0)],
-  ['resolution', 'of one', ({ resolution }) => resolution && formatShare(resolution.alone)],
+  ...DIAGNOSIS,
 ];
 
 function measured(
@@ -60,7 +66,7 @@ const SIMULATION: Column[] = [
 ];
 
 /** Two lines of headings, and a line for each row. A column that no row fills is left out. */
-function tabulate(columns: readonly Column[], rows: readonly Row[]): string[][] {
+export function tabulate<Item>(columns: readonly Column<Item>[], rows: readonly Item[]): string[][] {
   const filled = columns.filter(([, , cell]) => rows.some((row) => cell(row) !== undefined));
   return [
     filled.map(([upper]) => upper),
@@ -68,6 +74,12 @@ function tabulate(columns: readonly Column[], rows: readonly Row[]): string[][] 
     ...rows.map((row) => filled.map(([, , cell]) => cell(row) ?? '')),
   ];
 }
+
+/** Joins the two lines of headings, for a page that wraps them by itself. */
+export const withOneHeading = ([upper, lower, ...lines]: readonly string[][]): string[][] => [
+  upper.map((word, column) => `${word} ${lower[column]}`),
+  ...lines,
+];
 
 export const modelTable = (rows: readonly Row[]): string[][] => tabulate([...SETTING, ...MODEL], rows);
 
@@ -83,7 +95,7 @@ function fieldsOf(value: unknown, name: string): Field[] {
 }
 
 /** The rows in full precision, with a column for each JSON field. */
-export function tuningCsv(rows: readonly Row[]): string {
+export function tuningCsv(rows: readonly object[]): string {
   const records = rows.map((row) => new Map(fieldsOf(row, '')));
   const names = [...new Set(records.flatMap((record) => [...record.keys()]))];
   return csv([names, ...records.map((record) => names.map((name) => record.get(name)))]);

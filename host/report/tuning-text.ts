@@ -1,6 +1,6 @@
 import { formatBytes, formatCount, formatHertz, formatMilliseconds, plural } from '../numbers/format.js';
 import { namesIn, TOLERABLE_ESCAPE, type LimitName, type UnmetLimit } from '../tuning/recommend.js';
-import type { Row } from '../tuning/sweep.js';
+import type { Resolution, Row } from '../tuning/sweep.js';
 import type { Tuning } from '../tuning/tuning.js';
 import { describeGaps } from './common/coverage-gaps.js';
 import { indent, table } from './common/terminal.js';
@@ -9,6 +9,7 @@ import { formatRate, modelTable, simulationTable } from './tuning-tables.js';
 const LIMITS: Record<LimitName, { readonly flag: string; readonly format: (value: number) => string }> = {
   maxTime: { flag: '--max-time', format: formatMilliseconds },
   maxExpectedTime: { flag: '--max-expected-time', format: formatMilliseconds },
+  maxKeyCycles: { flag: '--max-key-cycles', format: formatCount },
   maxMemory: { flag: '--max-memory', format: (bytes) => `${formatCount(bytes)} B` },
   maxFalseReject: { flag: '--max-false-reject', format: formatRate },
   maxFalsePermanent: { flag: '--max-false-permanent', format: formatRate },
@@ -64,17 +65,18 @@ export function cautions({ test }: Tuning, row: Row): string[] {
   return remarks.filter(([applies]) => applies).map(([, remark]) => remark);
 }
 
-export function explainColumns({ rows }: Tuning): string[] {
+export function explainDiagnosis(rows: readonly { readonly resolution?: Resolution }[]): string[] {
   const defects = rows.find((row) => row.resolution)?.resolution?.defects;
+  if (defects === undefined) return [];
   return [
-    'Pass and time are for one test of a fault-free chip. "Permanent" is how often each rule calls that chip defective.',
-    ...(defects === undefined
-      ? []
-      : [
-          `Of ${plural(defects, 'injected defect')}, a first hit has the true site in the top suspect. With a resolution of one, that suspect holds no other fault (95% interval).`,
-        ]),
+    `The last three columns are shares of ${plural(defects, 'defect')} drawn from all sites, detectable or not, with 95% intervals. A first hit has the true site in the top suspect. With a resolution of one, that suspect holds no other fault.`,
   ];
 }
+
+export const explainColumns = ({ rows }: Tuning): string[] => [
+  'Pass and time are for one test of a fault-free chip. "Permanent" is how often each rule calls that chip defective.',
+  ...explainDiagnosis(rows),
+];
 
 /** Undefined if the firmware was not run. */
 export function describeAgreement({ rows }: Tuning): string | undefined {

@@ -2,42 +2,55 @@ import type { DefectKind } from '../../bist/faults/defect.js';
 import { withSessions, type Plan } from '../../bist/plan/plan.js';
 import type { Progress } from '../../bist/progress.js';
 import { Random } from '../../bist/random.js';
+import { timingOf } from '../../bist/stumps/cost.js';
+import { diagnose } from '../diagnosis/diagnose.js';
 import { wilsonInterval, type Estimate } from '../numbers/statistics.js';
+import { keyCyclesToDiagnose } from '../tuning/slot-model.js';
 import type { Subject } from '../tuning/subject.js';
-import { wholeTestOf, type Resolution, type Row } from '../tuning/sweep.js';
-import { runFieldTrial, type FieldExperiment } from './field-trial.js';
-import type { DefectScore } from './scoring.js';
+import { settingsOf, type Resolution, type Row } from '../tuning/sweep.js';
+import { pullInProcess } from './in-process-link.js';
+import { drawDefects, type DefectMix } from './random-defects.js';
+import { scoreDefect } from './scoring.js';
+import { buildUnit, runKeyCycles } from './simulated-unit.js';
 
-export interface ResolutionOptions {
+export interface DefectSample {
   readonly defects: number;
   readonly kinds: readonly DefectKind[];
   readonly activation: number;
+  readonly seed: number;
+}
+
+export interface ResolutionOptions extends DefectSample {
   /** Only these rows are measured. */
   readonly wanted: readonly Row[];
-  readonly seed: number;
   readonly progress?: Progress;
 }
 
-/** Every setting draws from the same sequence of defects, so that chance favours none. */
-async function measure(plan: Plan, options: ResolutionOptions, onTrial: () => void): Promise<Resolution> {
-  const { defects, kinds, activation, seed } = options;
-  const experiment: FieldExperiment = {
-    defects: { kinds, count: 1, placement: 'uniform', branches: true, activations: [activation] },
-    upsetShare: 0,
-    methods: ['likelihood'],
-  };
-  const scores: DefectScore[] = [];
+/** Every plan of one circuit gets the same defects, so that chance favours none. The units keep to the plan's budgets. */
+export async function measureResolution(
+  plan: Plan,
+  { defects, kinds, activation, seed }: DefectSample,
+  onTrial: () => void,
+): Promise<Resolution> {
+  const { circuit, settings, stumps } = plan;
+  const mix: DefectMix = { kinds, count: 1, placement: 'uniform', branches: true, activations: [activation] };
+  const keyCycles = keyCyclesToDiagnose(settings, timingOf(stumps));
+  const counts = { detected: 0, located: 0, alone: 0 };
   for (let trial = 0; trial < defects; trial++) {
-    const { results } = await runFieldTrial(plan, experiment, new Random(seed, plan.circuit.name, trial));
-    scores.push(...results[0].scores);
+    const random = new Random(seed, circuit.name, trial);
+    const chip = { defects: drawDefects(circuit, mix, random), seed: random.uint32() };
+    const diagnosis = await diagnose(plan, await pullInProcess(runKeyCycles(buildUnit(plan, chip), keyCycles)));
+    const { first, alone } = scoreDefect(circuit, diagnosis, chip.defects[0], true);
+    counts.detected += Number(diagnosis.verdict === 'permanent' || diagnosis.verdict === 'intermittent');
+    counts.located += Number(first);
+    counts.alone += Number(alone);
     onTrial();
   }
-  const shareOf = (key: keyof DefectScore): Estimate =>
-    wilsonInterval(scores.filter((score) => score[key]).length, defects);
-  return { defects, located: shareOf('first'), alone: shareOf('alone') };
+  const shareOf = (key: keyof typeof counts): Estimate => wilsonInterval(counts[key], defects);
+  return { defects, keyCycles, detected: shareOf('detected'), located: shareOf('located'), alone: shareOf('alone') };
 }
 
-/** Injects defects under each row's setting, and scores the diagnosis of one test. */
+/** Injects defects under each row's setting, and scores the diagnosis. */
 export async function withResolution(
   rows: readonly Row[],
   subject: Subject,
@@ -52,7 +65,7 @@ export async function withResolution(
   let done = 0;
   const onTrial = (): void => options.progress?.(++done, distinct.size * options.defects);
   for (const [key, row] of distinct) {
-    measured.set(key, await measure(withSessions(plan, wholeTestOf(subject, row)), options, onTrial));
+    measured.set(key, await measureResolution(withSessions(plan, settingsOf(subject, row)), options, onTrial));
   }
   return rows.map((row) => ({ ...row, resolution: measured.get(keyOf(row)) }));
 }

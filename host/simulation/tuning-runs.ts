@@ -3,7 +3,7 @@ import { Random } from '../../bist/random.js';
 import { formatCount } from '../numbers/format.js';
 import { meanInterval, wilsonInterval, type Estimate } from '../numbers/statistics.js';
 import type { Subject } from '../tuning/subject.js';
-import { wholeTestOf, type Row, type Simulated } from '../tuning/sweep.js';
+import { settingsOf, type Row, type Simulated } from '../tuning/sweep.js';
 import { buildStandInUnit } from './simulated-unit.js';
 
 export interface SimulationOptions {
@@ -30,7 +30,8 @@ function timeInterval(times: readonly number[], swingMs: number): Estimate {
 
 function simulate(row: Row, subject: Subject, { runs, seed }: SimulationOptions, onRun: () => void): Simulated {
   // The expected time is that of the test alone, even if upsets pass for a defect and a window follows.
-  const settings = { ...wholeTestOf(subject, row), windowPatterns: 0 };
+  // The firmware runs the test in one piece, and the model's overhead for its slots is added to that.
+  const settings = { ...settingsOf(subject, row), keyOnBudgetMs: Infinity, keyOffBudgetMs: 0, windowPatterns: 0 };
   const seeds = new Random(seed, 'tuning', row.sessions, row.attempts, row.reference);
   let passes = 0;
   const times = Array.from({ length: runs }, () => {
@@ -38,7 +39,7 @@ function simulate(row: Row, subject: Subject, { runs, seed }: SimulationOptions,
     unit.runKeyCycle();
     if (unit.memory().history.at(-1)?.result === 'passed') passes++;
     onRun();
-    return (1000 * unit.testCycles) / settings.clockHz;
+    return (1000 * unit.testCycles) / settings.clockHz + row.slotOverheadMs;
   });
 
   // A retry adds a session. A failure that ends the test, or taints a carried MISR, changes half the test on average.

@@ -5,6 +5,8 @@ type Settings = Omit<PlanSettings, 'chains'>;
 
 const clock = (hertz: number): string => (hertz % 1e6 === 0 ? `${hertz / 1e6}MHz` : `${hertz}Hz`);
 
+const budget = (ms: number): string => (ms === Infinity ? 'unlimited' : `${ms}ms`);
+
 /** What the sweep varies. These flags are always given, since they are the recommendation. */
 const sweptFlags = ({ sessionLength, attempts, reference }: Settings): string[] => [
   `--session-length ${sessionLength}`,
@@ -21,6 +23,8 @@ const otherFlags = (settings: Settings): string[] => [
   `--window ${settings.windowPatterns}`,
   `--policy ${settings.policy}`,
   `--rule ${settings.rule}`,
+  `--key-on-budget ${budget(settings.keyOnBudgetMs)}`,
+  `--key-off-budget ${budget(settings.keyOffBudgetMs)}`,
 ];
 
 /** The command that makes a plan with these settings: by revising `original`, or from a netlist yet to be named. */

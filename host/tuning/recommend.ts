@@ -7,6 +7,7 @@ type Rule = PlanSettings['rule'];
 const MEASURES = {
   maxTime: (row) => row.worstCaseTimeMs,
   maxExpectedTime: (row) => row.expectedTimeMs,
+  maxKeyCycles: (row) => row.keyCyclesWithUpsets,
   maxMemory: (row) => row.totalBytes,
   maxFalseReject: (row) => row.falseRejectRate,
   maxFalsePermanent: (row, rule) => row.falsePermanentRate[rule],

@@ -1,3 +1,4 @@
+import { scanTestTime } from '../../bist/plan/hardware-cost.js';
 import { chipShapeOf, type ChipShape } from '../../bist/plan/memory.js';
 import type { Plan } from '../../bist/plan/plan.js';
 import { longestSessionInSlot } from '../../bist/stumps/cost.js';
@@ -18,10 +19,23 @@ export interface Subject extends UpsetExposure, ChipShape {
   readonly settings: PlanSettings;
   /** Absent if the test is known only by its numbers. */
   readonly plan?: Plan;
+  /** What each slot spends on flushes. A test that is only numbers has none, as in the published model. */
+  readonly scanTest?: ReturnType<typeof scanTestTime>;
 }
 
 export type SettingOverrides = Partial<
-  Pick<PlanSettings, 'patterns' | 'clockHz' | 'misrWidth' | 'failMemory' | 'windowPatterns' | 'policy' | 'rule'>
+  Pick<
+    PlanSettings,
+    | 'patterns'
+    | 'clockHz'
+    | 'misrWidth'
+    | 'failMemory'
+    | 'windowPatterns'
+    | 'policy'
+    | 'rule'
+    | 'keyOnBudgetMs'
+    | 'keyOffBudgetMs'
+  >
 >;
 
 export interface Axes {
@@ -36,14 +50,13 @@ export function subjectOfNumbers(overrides: SettingOverrides, conditions: UpsetE
   return { ...conditions, settings, prpgWidth: LFSR_WIDTHS[0], seedBits: LFSR_WIDTHS[0] };
 }
 
+export function subjectOfHardware(test: Pick<Plan, 'settings' | 'stumps' | 'casp'>, upsetRate: number): Subject {
+  return { settings: test.settings, ...chipShapeOf(test), scanTest: scanTestTime(test), upsetRate };
+}
+
 export function subjectOfPlan(plan: Plan, overrides: SettingOverrides, upsetRate: number): Subject {
   checkOwnDesign(plan.stumps, 'tuning');
-  return {
-    plan,
-    settings: withChoices(plan.settings, overrides),
-    ...chipShapeOf(plan),
-    upsetRate,
-  };
+  return { plan, ...subjectOfHardware({ ...plan, settings: withChoices(plan.settings, overrides) }, upsetRate) };
 }
 
 /** Longer sessions are slow to diagnose and seldom wanted, so a plan's sweep takes them only when asked. */
@@ -60,7 +73,7 @@ function usualSessions(subject: Subject): number[] {
   const series = (divisors(decimal) > divisors(binary) ? decimal : binary).filter((count) => count < most);
   const fewestOfThatLength = (count: number): number => Math.ceil(patterns / Math.ceil(patterns / count));
   const longest = Math.max(1, longestSessionInSlot(subject.settings, subject));
-  const fewest = plan ? patterns / Math.min(LONGEST_PLANNED_SESSION, longest) : 1;
+  const fewest = patterns / Math.min(plan ? LONGEST_PLANNED_SESSION : patterns, longest);
   const counts = [...series.filter((count) => count >= fewest), most].map(fewestOfThatLength);
   return [...counts, ...(plan && settings.sessionLength <= longest ? [sessionCount(settings)] : [])].sort(
     (a, b) => a - b,

@@ -10,6 +10,7 @@ import {
 import { formatCount } from '../numbers/format.js';
 import type { Estimate } from '../numbers/statistics.js';
 import { predict, type RollbackPrediction } from './rollback-model.js';
+import { withSlots, type SlotPrediction } from './slot-model.js';
 import type { Axes, Subject } from './subject.js';
 
 /** What runs of the firmware gave, with 99% intervals. */
@@ -21,9 +22,13 @@ export interface Simulated {
   readonly agrees: boolean;
 }
 
-/** How well injected defects were located, with 95% intervals. */
+/** What became of defects that were drawn from all sites, detectable or not: shares of them all, with 95% intervals. */
 export interface Resolution {
   readonly defects: number;
+  /** The key cycles after which each unit was diagnosed. */
+  readonly keyCycles: number;
+  /** The share that the unit called permanent or intermittent. */
+  readonly detected: Estimate;
   /** The first-hit rate: the share for which the true site was in the top suspect. */
   readonly located: Estimate;
   /** The share with a resolution of one: that suspect held no other fault. */
@@ -31,7 +36,7 @@ export interface Resolution {
 }
 
 /** One setting and what it gives. `bisd tune --json` prints it as it is, so its fields are a promise. */
-export interface Row extends RollbackPrediction {
+export interface Row extends RollbackPrediction, SlotPrediction {
   readonly sessions: number;
   readonly sessionLength: number;
   readonly patterns: number;
@@ -62,7 +67,7 @@ function divide({ settings, plan }: Subject, sessions: number): Pick<PlanSetting
   return { sessionLength, patterns: plan ? settings.patterns : sessions * sessionLength };
 }
 
-function rowFor(settings: PlanSettings, subject: Subject): Row {
+export function rowFor(settings: PlanSettings, subject: Subject): Row {
   const { sessionLength, patterns, attempts } = settings;
   const { referenceBytes, failMemoryBytes, totalBytes } = onChipMemory(settings, subject);
   return {
@@ -71,7 +76,7 @@ function rowFor(settings: PlanSettings, subject: Subject): Row {
     patterns,
     attempts,
     reference: formatReference(settings.reference),
-    ...predict(settings, subject),
+    ...withSlots(settings, subject, predict(settings, subject)),
     referenceBytes,
     failMemoryBytes,
     totalBytes,
@@ -101,9 +106,4 @@ export function sweep(subject: Subject, axes: Axes): Row[] {
 
 export function settingsOf({ settings }: Subject, { patterns, sessionLength, attempts, reference }: Row): PlanSettings {
   return { ...settings, patterns, sessionLength, attempts, reference: parseReference(reference) };
-}
-
-/** The settings to measure a row under. Its figures are for one whole test, so no time budget may cut that short. */
-export function wholeTestOf(subject: Subject, row: Row): PlanSettings {
-  return { ...settingsOf(subject, row), keyOnBudgetMs: Infinity, keyOffBudgetMs: 0 };
 }

@@ -3,36 +3,50 @@ import type { Plan } from '../../../bist/plan/plan.js';
 import { declareOutputs } from '../../files/overwrite-guard.js';
 import { tuningCsv } from '../../report/tuning-tables.js';
 import { describeTuning } from '../../report/tuning-text.js';
-import { parseDefectKinds } from '../../simulation/defect-keys.js';
 import { namesIn, rowsKeeping, type Limits } from '../../tuning/recommend.js';
 import { axesFor, subjectOfNumbers, subjectOfPlan, type Subject } from '../../tuning/subject.js';
 import { sweep, type Row } from '../../tuning/sweep.js';
 import { conclude } from '../../tuning/tuning.js';
-import { addExamples, asUsage, jsonOption, UsageError } from '../options.js';
+import { DESIGN_FLAGS } from '../design-options.js';
+import { withMoreFiles } from '../netlist-options.js';
+import { addExamples, asUsage, givenOptions, jsonOption, UsageError } from '../options.js';
 import { printResult } from '../output.js';
 import { progressBar } from '../progress.js';
 import { saveReport } from '../save-report.js';
-import { addTuneOptions, type TuneOptions } from '../tune-options.js';
+import { addTuneOptions, sampleOf, upsetRateOf, type TuneOptions } from '../tune-options.js';
+
+const DEFAULT_DEFECTS = 40;
 
 function subjectOf(options: TuneOptions, plan: Plan | undefined): Subject {
-  const { patterns, clock, misrWidth, failMemory, policy, rule, chainLength, upsetRate } = options;
-  if (upsetRate === undefined) throw new UsageError('give --upset-rate (or --transient-rate) RATE, such as 0.01/ms');
-  const overrides = { patterns, clockHz: clock, misrWidth, failMemory, windowPatterns: options.window, policy, rule };
+  const { patterns, clock, misrWidth, failMemory, policy, rule, chainLength } = options;
+  const upsetRate = upsetRateOf(options);
+  const budgets = { keyOnBudgetMs: options.keyOnBudget, keyOffBudgetMs: options.keyOffBudget };
+  const overrides = {
+    patterns,
+    clockHz: clock,
+    misrWidth,
+    failMemory,
+    windowPatterns: options.window,
+    policy,
+    rule,
+    ...budgets,
+  };
   if (plan) return subjectOfPlan(plan, overrides, upsetRate);
-  if (chainLength === undefined) throw new UsageError('give --plan PLAN, or describe the test with --chain-length M');
+  if (chainLength === undefined)
+    throw new UsageError('give --plan PLAN, or a netlist, or describe the test with --chain-length M');
   return subjectOfNumbers(overrides, { shifts: chainLength, upsetRate });
 }
 
 async function measure(modelled: Row[], subject: Subject, options: TuneOptions): Promise<Row[]> {
-  const { defects, defectKinds, activation, runs, seed } = options;
-  const kinds = defectKinds?.flat() ?? parseDefectKinds('stuck-at');
+  const { runs, seed } = options;
+  const sample = sampleOf(options, DEFAULT_DEFECTS);
   let rows = modelled;
-  if (subject.plan && defects > 0) {
+  if (subject.plan && sample.defects > 0) {
     const { withResolution } = await import('../../simulation/tuning-resolution.js');
     // Diagnosis is slow, so it is spared the settings that are ruled out already, unless it is itself in question.
     const wanted = options.minResolution === undefined ? rowsKeeping(rows, options, subject.settings.rule) : rows;
     const progress = progressBar('diagnosing');
-    rows = await withResolution(rows, subject, subject.plan, { defects, kinds, activation, wanted, seed, progress });
+    rows = await withResolution(rows, subject, subject.plan, { ...sample, wanted, progress });
   }
   if (options.simulate) {
     const { withSimulation } = await import('../../simulation/tuning-runs.js');
@@ -41,14 +55,18 @@ async function measure(modelled: Row[], subject: Subject, options: TuneOptions):
   return rows;
 }
 
-async function tune(options: TuneOptions, command: Command): Promise<void> {
+async function tune(netlist: string | undefined, options: TuneOptions, command: Command): Promise<void> {
   declareOutputs(
     [
+      { file: options.output, kind: 'plan' },
       { file: options.csv, kind: 'csv' },
       { file: options.html, kind: 'html' },
     ],
-    [options.plan],
+    [options.plan, netlist, ...(options.netlist ?? []), ...(options.liberty ?? [])],
   );
+  if (netlist !== undefined) return (await import('../tune-design.js')).tuneDesign(netlist, options, command);
+  const idle = givenOptions(command).find((option) => DESIGN_FLAGS.includes(option.attributeName()));
+  if (idle) throw new UsageError(`--${idle.name()} needs a netlist to design a test for: bisd tune NETLIST`);
   if (options.casp) return (await import('../tune-intervals.js')).tuneIntervals(options, command);
   if (options.minResolution !== undefined && (options.plan === undefined || options.defects === 0)) {
     throw new UsageError('--min-resolution needs defects to diagnose: give --plan, and --defects above 0');
@@ -70,18 +88,24 @@ async function tune(options: TuneOptions, command: Command): Promise<void> {
 }
 
 export function define(command: Command): void {
-  command.description(
-    'Weighs sessions, attempts and golden signature bits against false rejects, time, memory and diagnosis, and recommends a setting.',
-  );
+  command
+    .description(
+      'Designs the test of a netlist within budgets of time, memory and area. Without a netlist, it weighs the sessions, attempts and golden signature bits of a given test.',
+    )
+    .argument('[netlist]', 'the circuit to design a test for')
+    .argument('[more...]', 'further files of the design, or with models of its cells');
   addTuneOptions(command);
   command
     .optionsGroup('Output:')
     .option('--csv <file>', 'also write the rows as CSV')
     .option('--html <file>', 'also write a report with charts')
     .addOption(jsonOption())
-    .action(tune);
+    .action((netlist: string | undefined, more: string[], options: TuneOptions) =>
+      tune(netlist, withMoreFiles(options, more), command),
+    );
   addExamples(
     command,
+    'bisd tune core.v -o core.plan --coverage 95% --key-on-budget 3ms --max-rom 4KiB --max-area 5% --upset-rate 0.01/ms',
     'bisd tune --patterns 10000 --chain-length 1122 --clock 20MHz --upset-rate 0.01/ms --attempts 2',
     'bisd tune --plan core.plan --upset-rate 0.1/ms --max-false-reject 1e-4 --max-memory 4KiB --html tuning.html',
     'bisd tune --plan core.plan --upset-rate 1/ms --sessions 64,512 --reference full,parity:4 --simulate',

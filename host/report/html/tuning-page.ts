@@ -2,7 +2,7 @@ import { formatCount, formatHertz } from '../../numbers/format.js';
 import type { Row } from '../../tuning/sweep.js';
 import type { Tuning } from '../../tuning/tuning.js';
 import { describeGaps } from '../common/coverage-gaps.js';
-import { modelTable, simulationTable } from '../tuning-tables.js';
+import { modelTable, simulationTable, withOneHeading } from '../tuning-tables.js';
 import {
   cautions,
   describeAgreement,
@@ -32,8 +32,7 @@ function choice(tuning: Tuning): HtmlContent {
 }
 
 function rowTable(tuning: Tuning, tabulate: (rows: readonly Row[]) => string[][]): Markup {
-  const [upper, lower, ...lines] = tabulate(tuning.rows);
-  const header = upper.map((word, column) => `${word} ${lower[column]}`);
+  const [header, ...lines] = withOneHeading(tabulate(tuning.rows));
   const marked = lines.map(([first, ...rest], index) => {
     return [isRecommended(tuning, tuning.rows[index]) ? html`<mark>▶ ${first}</mark>` : first, ...rest];
   });

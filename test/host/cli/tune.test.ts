@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { writePlan } from '../../../host/files/plan-file.js';
@@ -7,6 +7,7 @@ import { useBrowser } from '../../support/browser.js';
 import { BISD, bisd, bisdJson } from '../../support/cli.js';
 import { EXAMPLE_CIRCUIT, scratchFolder } from '../../support/environment.js';
 import { SMALL_PLAN } from '../../support/findings.js';
+import { RESISTANT_BENCH } from '../../support/resistant-circuit.js';
 
 const words = (text) => text.split(' ');
 const NUMBERS = words('tune --patterns 10000 --chain-length 1122 --clock 20MHz --transient-rate 0.01/ms --attempts 2');
@@ -82,7 +83,9 @@ describe('bisd tune', () => {
 
   it('measures that a one-bit reference on a single session loses defects', () => {
     writePlan(join(cwd, 'small.plan'), SMALL_PLAN);
-    const sweep = words('tune --plan small.plan --transient-rate 0/ms --sessions 1 --reference shadow:1,full');
+    const sweep = words(
+      'tune --plan small.plan --transient-rate 0/ms --sessions 1 --reference shadow:1,full --defects 20',
+    );
     const [oneBit, full] = bisdJson(sweep, { cwd }).rows.map(({ resolution }) => resolution.located.value);
     expect(oneBit).to.be.below(0.8);
     expect(full).to.be.above(0.8);
@@ -117,7 +120,41 @@ describe('bisd tune', () => {
     expect(complaints).to.deep.equal([]);
   });
 
+  it("honours a plan's slot budgets, and counts their flushes and reloading", () => {
+    const rowWith = (flags) => bisdJson([...fromPlan, ...words(`--sessions 63 --defects 0 ${flags}`)], { cwd }).rows[0];
+    const [whole, sliced] = [rowWith('--attempts 2'), rowWith('--key-on-budget 0.2ms --key-off-budget none')];
+    expect([whole.keyCycles, sliced.keyCycles]).to.deep.equal([1, 9]);
+    expect(whole.slotOverheadMs).to.equal(bisdJson(['show', plan], { cwd }).flush.timeMs);
+    expect(sliced.expectedTimeMs - whole.expectedTimeMs).to.be.above(8 * whole.slotOverheadMs);
+  });
+
+  describe('with a netlist', () => {
+    const designing = words(
+      'tune core.bench -o core.plan --upset-rate 0.1/ms --key-on-budget 2ms --coverage 95% --defects 3',
+    );
+    before(() => writeFileSync(join(cwd, 'core.bench'), RESISTANT_BENCH));
+
+    it('writes the recommended plan, and a page with the trade-offs', async function () {
+      const { rows, recommendation } = bisdJson([...designing, ...words('--max-rom 200B --html d.html')], { cwd });
+      const made = bisdJson(['show', 'core.plan'], { cwd });
+      expect(made.testPoints.count).to.equal(recommendation.testPoints);
+      expect(made.memory.totalBytes).to.equal(recommendation.totalBytes);
+      const { page, complaints } = await open(this, readFileSync(join(cwd, 'd.html'), 'utf8'));
+      expect(await page.locator('.pairs svg').count()).to.equal(2);
+      expect(await page.locator('td:first-child').count()).to.equal(2 * rows.length);
+      expect(complaints).to.deep.equal([]);
+    });
+
+    it('fails, and names the budget that binds, if no design reaches the target', () => {
+      const { status, stdout } = bisd([...designing, ...words('--max-rom 4B --test-points 6')], { cwd });
+      expect(stdout).to.include('No test fits into these budgets').and.include('ROM (--max-rom) binds');
+      expect(status).to.equal(1);
+    });
+  });
+
   for (const [flags, cause] of [
+    ['--chain-length 9 --transient-rate 1/ms --coverage 90%', /--coverage needs a netlist/],
+    ['core.bench --transient-rate 1/ms --sessions 8', /--sessions does not go with a netlist/],
     ['--transient-rate 1/ms', /give --plan PLAN, or .* --chain-length/],
     ['--chain-length 9 --transient-rate 0.01', /rate with its unit/],
     ['--chain-length 9 --transient-rate 1/ms --sessions 5000', /5,000 sessions are more than the 4,096 patterns/],
