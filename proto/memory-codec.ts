@@ -12,7 +12,7 @@ import {
   type ScanRecordKind,
   type TaggedRecord,
 } from './record-kinds.js';
-import { logFromWire, logToWire } from './signature-log.js';
+import { logFromWire, logToWire } from './log-codec.js';
 import type { Dump, OverflowSignature, SessionOutcome, UnitMemory, UnknownRecord } from './unit-memory.js';
 import { rangeFromWire, rangeToWire } from './window-codec.js';
 import {
