@@ -16,7 +16,8 @@ import {
 import { basename, dirname, join } from 'node:path';
 
 process.chdir(import.meta.dirname);
-const installed = Object.keys(JSON.parse(readFileSync('package.json', 'utf8')).dependencies);
+const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
+const installed = Object.keys(manifest.dependencies);
 const quietly = { stdio: ['ignore', 2, 2], shell: process.platform === 'win32' };
 const run = (script, ...args) => execFileSync('node', [join('node_modules', script), ...args], quietly);
 const filesIn = (folder, ending) =>
@@ -121,11 +122,13 @@ async function bundle() {
 
 /** The declarations that `entry` needs. They may name no package that an installation lacks. */
 function declarationsUnder(entry) {
+  // RxJS is bundled too, for a quick start. It is a peer for the sake of its types, and of the program's own operators.
+  const present = [...installed, ...Object.keys(manifest.peerDependencies)];
   const needed = new Set([entry]);
   for (const file of needed) {
     for (const [, path] of readFileSync(file, 'utf8').matchAll(/(?:from |import\(|require\()['"]([^'"]+)/g)) {
       if (path.startsWith('.')) needed.add(join(dirname(file), path.replace(/\.js$/, '.d.ts')));
-      else if (!path.startsWith('node:') && !installed.some((name) => `${path}/`.startsWith(`${name}/`)))
+      else if (!path.startsWith('node:') && !present.some((name) => `${path}/`.startsWith(`${name}/`)))
         throw new Error(`${file} imports ${path}, which is not installed with this package`);
     }
   }

@@ -16,9 +16,9 @@ const WALLS = [
   },
   {
     from: 'host',
-    except: ['host/simulation', 'host/campaign', 'host/cli'],
+    except: ['host/simulation', 'host/campaign', 'host/cli', 'host/library'],
     to: ['ecu', 'host/simulation', 'host/campaign'],
-    message: 'Only simulations, campaigns and the commands may see the simulated unit.',
+    message: 'Only simulations, campaigns, the commands and the library may see the simulated unit.',
   },
   {
     from: 'host/diagnosis/core',

@@ -14,13 +14,12 @@ export class Random {
   private readonly state = Int32Array.of(0x243f6a88, 0x13198a2e, 0x299f31d0, 0x452821e6);
 
   constructor(...keys: (number | string)[]) {
-    this.extendName(keys.join('/'));
+    this.mixIn(this.state, keys.join('/'));
   }
 
   /** Becomes the stream whose name is that of the unused `stem`, followed by `ending`. That is faster than a new one. */
   restart(stem: Random, ending: string): this {
-    for (let word = 0; word < 4; word++) this.state[word] = stem.state[word];
-    this.extendName(ending);
+    this.mixIn(stem.state, ending);
     return this;
   }
 
@@ -66,10 +65,19 @@ export class Random {
     return -Math.log(1 - this.fraction()) / rate;
   }
 
-  private extendName(text: string): void {
-    const { state } = this;
+  private mixIn(start: Int32Array, text: string): void {
+    let { 0: a, 1: b, 2: c, 3: d } = start;
     for (let index = 0; index < text.length; index++) {
-      for (let word = 0; word < 4; word++) state[word] = mix(state[word] + text.charCodeAt(index));
+      const code = text.charCodeAt(index);
+      a = mix(a + code);
+      b = mix(b + code);
+      c = mix(c + code);
+      d = mix(d + code);
     }
+    const { state } = this;
+    state[0] = a;
+    state[1] = b;
+    state[2] = c;
+    state[3] = d;
   }
 }

@@ -1,9 +1,9 @@
 // The library's whole interface. What is exported here must keep working, so it is little, and the rest is the command's.
-// A Plan and a Dump are handles to pass to `diagnose`: their fields are no part of the promise.
+// A Plan and a Dump are handles to pass on: their fields are no part of the promise.
 export { InputError } from '../bist/input/input-error.js';
 export type { Plan } from '../bist/plan/plan.js';
 export { FormatError } from '../proto/container.js';
-export type { Dump } from '../proto/unit-memory.js';
+export type { Dump, UnitEvent } from '../proto/unit-memory.js';
 export type {
   DiagnosedDefect,
   Method,
@@ -17,7 +17,22 @@ export type {
   TreeSuspect,
   Verdict,
 } from './diagnosis/core/result.js';
-export { readDump } from './files/dump-file.js';
-export { readPlan } from './files/plan-file.js';
-export { diagnose, type DiagnoseOptions } from './library.js';
+export { readDump, writeDump } from './files/dump-file.js';
+export { readPlan, writePlan } from './files/plan-file.js';
+export { diagnose, makePlan, pull, simulate, simulateRuns, tune, watch, type Simulation } from './library/commands.js';
+export type {
+  DiagnoseOptions,
+  Life,
+  LinkOptions,
+  PlanOptions,
+  PlanSettings,
+  PullOptions,
+  RunsOptions,
+  SimulateOptions,
+  TuneBudgets,
+  Tuned,
+} from './library/types.js';
+export { LinkError } from './link/link-error.js';
 export type { DiagnosisResult as Diagnosis } from './report/diagnosis-result.js';
+export type { RunsResult } from './report/runs/runs-result.js';
+export type { ScenarioResult } from './report/scenario-result.js';

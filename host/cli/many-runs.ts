@@ -10,6 +10,7 @@ import { printResult, warn } from './output.js';
 import { hideProgress, progressBar } from './progress.js';
 import type { RunFlags } from './run-flags.js';
 import { saveReport } from './save-report.js';
+import { collectWithoutHelpers } from './steady-heap.js';
 
 /** From so many runs on, the user is told how to end them early. */
 const MANY = 1000;
@@ -24,6 +25,7 @@ export async function runMany(sweep: Sweep, flags: RunFlags & { threads: number 
     { file: flags.html === undefined ? html : undefined, kind: 'html' },
   ]);
 
+  collectWithoutHelpers();
   const interruption = new AbortController();
   const interrupt = (signal: NodeJS.Signals): void => interruption.abort(signal);
   const bar = progressBar('runs');

@@ -17,3 +17,8 @@ export function keepHeapsFixed(): void {
   for (const flag of ['--semi-space-growth-factor=1', '--min-semi-space-size=16', '--heap-growing-percent=20'])
     setFlagsFromString(flag);
 }
+
+/** Where every core has a thread of work already, the collector's helper threads only get in its way. */
+export function collectWithoutHelpers(): void {
+  setFlagsFromString('--no-parallel-scavenge');
+}

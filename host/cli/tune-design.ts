@@ -4,9 +4,9 @@ import { isPlanFile, writePlan } from '../files/plan-file.js';
 import { describeDesign } from '../report/design-text.js';
 import { tuningCsv } from '../report/tuning-tables.js';
 import { designTest } from '../simulation/design-test.js';
-import { DEFAULT_BUDGETS, type Budgets, type SearchSpace } from '../tuning/design/budgets.js';
+import { withDefaultBudgets, type Budgets, type SearchSpace } from '../tuning/design/budgets.js';
 import { DESIGN_FLAGS } from './design-options.js';
-import { givenOptions, UsageError } from './options.js';
+import { asUsage, givenOptions, UsageError } from './options.js';
 import { printResult, warn } from './output.js';
 import { progressBar } from './progress.js';
 import { saveReport } from './save-report.js';
@@ -24,20 +24,18 @@ const SHARED_FLAGS: readonly string[] = [
 const DEFAULT_DEFECTS = 100;
 
 function budgetsOf(flags: TuneOptions): Budgets {
-  const { keyOffBudget: keyOffMs = 0, keyOnBudget: keyOnMs = keyOffMs > 0 ? 0 : Infinity } = flags;
-  if (keyOnMs + keyOffMs === 0) throw new UsageError('the key-on or the key-off test needs a time budget above zero');
-  return {
-    coverage: flags.coverage ?? DEFAULT_BUDGETS.coverage,
-    keyOnMs,
-    keyOffMs,
-    keyCycles: flags.maxKeyCycles ?? DEFAULT_BUDGETS.keyCycles,
+  return withDefaultBudgets({
+    coverage: flags.coverage,
+    keyOnMs: flags.keyOnBudget,
+    keyOffMs: flags.keyOffBudget,
+    keyCycles: flags.maxKeyCycles,
     romBytes: flags.maxRom,
     failMemoryBytes: flags.maxFailMemory,
     totalBytes: flags.maxMemory,
     area: flags.maxArea,
     upsetRate: upsetRateOf(flags),
-    falseRejectRate: flags.maxFalseReject ?? DEFAULT_BUDGETS.falseRejectRate,
-  };
+    falseRejectRate: flags.maxFalseReject,
+  });
 }
 
 function spaceOf(flags: TuneOptions): SearchSpace {
@@ -61,7 +59,7 @@ export async function tuneDesign(netlist: string, flags: TuneOptions, command: C
   if (idle) throw new UsageError(`--${idle.name()} does not go with a netlist, whose test is yet to be designed`);
   if (isPlanFile(netlist))
     throw new UsageError(`${netlist} is a plan. Give it with --plan, or give its netlist to design a new test.`);
-  const budgets = budgetsOf(flags);
+  const budgets = asUsage(() => budgetsOf(flags));
   const threads = prepareThreads(flags, netlist);
   const options = { space: spaceOf(flags), sample: sampleOf(flags, DEFAULT_DEFECTS), threads, progressOf: progressBar };
   const { design, plan } = await designTest(await readNetlist(netlist, flags), budgets, options).catch(

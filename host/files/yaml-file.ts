@@ -91,6 +91,17 @@ const formatPath = (path: YamlPath): string =>
     .map((step, index) => (typeof step === 'number' ? `[${step}]` : `${index > 0 ? '.' : ''}${String(step)}`))
     .join('');
 
+const causeAt = (path: YamlPath, reason: string): string =>
+  path.length > 0 ? `${formatPath(path)}: ${reason}` : reason;
+
+/** Reads a program's value as if a file held it. Throws a RangeError if it does not fit the schema. */
+export function checkedValue<Value>(schema: z.ZodType<Value>, plain: unknown): Value {
+  const result = schema.safeParse(plain, { error: plainMessage, reportInput: true });
+  if (result.success) return result.data;
+  const { path, message } = mostTelling(result.error.issues);
+  throw new RangeError(causeAt(path, message));
+}
+
 /** Whether one of the two lies within the other. The numbers of items may be left out, so they are not compared. */
 function overlap(path: YamlPath, key: string): boolean {
   const [one, other] = [path.map(String), stepsOf(key)].map((steps) => steps.filter((step) => !/^\d+$/.test(step)));
@@ -107,7 +118,7 @@ function parseYaml<Value>(file: string, text: string, schema: z.ZodType<Value>, 
     return new OverrideError(file, `with ${values.join(' and ')}: ${reason}`, keys);
   };
   const wrongAt = (path: YamlPath, reason: string, line = path): InputError => {
-    const cause = path.length > 0 ? `${formatPath(path)}: ${reason}` : reason;
+    const cause = causeAt(path, reason);
     const keys = Object.keys(overrides).filter((key) => overlap(line, key));
     return keys.length > 0 ? overridden(keys, cause) : errorAt(offsetOf(document, line), cause);
   };

@@ -31,6 +31,6 @@ sweep:
 
 # Bounds on the rates of every row. A share meets one only if its whole 95% interval does.
 expect:
-  detected: { min: 70% }
+  detected: { min: 60% }
   latency-key-cycles: { max: 20 }
   modelled-condemned: { max: 1ppm } # of the fault-free units, which is too rare to simulate

@@ -59,7 +59,7 @@ async function life(keyCycles = 10_000) {
     rows[name] = {
       selftest: await measure('selftest', ...chip, '-o', join(folder, 'unit.dump')),
       'ecu --nvm': await measure('ecu', ...chip, '--nvm', join(folder, 'unit.nvm'), '--port', 'tcp://127.0.0.1:0'),
-      run: await measure('run', scenario),
+      run: await measure('run', scenario, '--no-skip'),
       'run --out': await measure('run', scenario, '--out', folder),
     };
   }

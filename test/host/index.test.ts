@@ -9,7 +9,22 @@ const sample = (name) => join(ROOT, 'test/samples', name);
 describe('the library', () => {
   it('exports what the manual lists, and diagnoses as the command does', async () => {
     const library = await import('bisd');
-    expect(Object.keys(library)).to.have.members(['diagnose', 'readDump', 'readPlan', 'FormatError', 'InputError']);
+    expect(Object.keys(library)).to.have.members([
+      'makePlan',
+      'tune',
+      'simulate',
+      'simulateRuns',
+      'pull',
+      'watch',
+      'diagnose',
+      'readPlan',
+      'writePlan',
+      'readDump',
+      'writeDump',
+      'FormatError',
+      'InputError',
+      'LinkError',
+    ]);
     const [plan, dump] = ['p', 'd'].map((name) => join(scratchFolder(), name));
     bisdJson(['plan', EXAMPLE_CIRCUIT, '-o', plan]);
     bisdJson(['selftest', '--plan', plan, '--inject', 'stuck-at-1:cooling/n171', '-o', dump]);
@@ -28,6 +43,12 @@ describe('the library', () => {
     expect(bisdJson(['diagnose', dump, '--plan', plan, '--no-retest', '--partition', 'none'])).not.to.have.property(
       'retest',
     );
+  });
+
+  it('names the setting that is wrong', async () => {
+    const { makePlan } = await import('bisd');
+    await rejects(makePlan(EXAMPLE_CIRCUIT, { clock: 20 }), /RangeError: clock: expected a frequency with its unit/);
+    await rejects(makePlan(EXAMPLE_CIRCUIT, { sessionLength: 4 }), /Did you mean "session-length"/);
   });
 
   it('refuses an unknown method, one that lacks its retest, and the wrong plan', async () => {

@@ -10,9 +10,12 @@ const HALF_WIDTH = 430;
 const MOST_SERIES = 7;
 const MOST_BINS = 40;
 const HOUR_MS = 3.6e6;
+const LEGEND = { direction: 'vertical', titleOrient: 'top', titleLimit: HALF_WIDTH } as const;
 const VERDICT_COLOURS = ['#009e73', '#56b4e9', '#e69f00', '#d55e00', '#999999'];
 
-const nameOf = ({ set }: RunsRow): string => labelOf(set) || 'all runs';
+/** A row goes by its values alone, under a title that names their keys. */
+const nameOf = ({ set }: RunsRow): string => Object.values(set).map(formatSetValue).join(', ') || 'all runs';
+const keysOf = ([{ set }]: readonly RunsRow[]): string => Object.keys(set).join(', ');
 
 export async function verdictChart(rows: readonly RunsRow[]): Promise<Markup> {
   const values = rows.flatMap((row) =>
@@ -24,7 +27,7 @@ export async function verdictChart(rows: readonly RunsRow[]): Promise<Markup> {
     data: { values },
     mark: 'bar',
     encoding: {
-      y: { field: 'row', type: 'nominal', sort: null, title: null, axis: { labelLimit: 400 } },
+      y: { field: 'row', type: 'nominal', sort: null, title: null, axis: { labelLimit: 300 } },
       x: { field: 'share', type: 'quantitative', title: null, scale: { domain: [0, 1] }, axis: { format: '%' } },
       color: {
         field: 'verdict',
@@ -35,7 +38,8 @@ export async function verdictChart(rows: readonly RunsRow[]): Promise<Markup> {
       order: { field: 'order' },
     },
   });
-  return figure(picture, "The workshop's verdict at the last visit, as a share of the runs.");
+  const keys = keysOf(rows);
+  return figure(picture, `The workshop's verdict at the last visit, as a share of the runs${keys && `, by ${keys}`}.`);
 }
 
 /** Bins of one width, which is whole if the values are. */
@@ -50,10 +54,11 @@ function evenBins({ histogram, max }: LatencyFigures): { from: number; until: nu
 }
 
 export async function latencyHistogram({ latencyKeyCycles }: RunsRow): Promise<Markup> {
+  const bins = evenBins(latencyKeyCycles);
   const picture = await chart('Defects by their detection latency', {
     width: CHART_WIDTH,
     height: 140,
-    data: { values: evenBins(latencyKeyCycles) },
+    data: { values: bins },
     mark: { type: 'bar', color: COLOUR.accent },
     encoding: {
       x: {
@@ -61,7 +66,7 @@ export async function latencyHistogram({ latencyKeyCycles }: RunsRow): Promise<M
         type: 'quantitative',
         bin: 'binned',
         title: 'latency, key cycles',
-        scale: { domain: [0.5, Math.max(10, ...evenBins(latencyKeyCycles).map(({ until }) => until - 0.5)) + 0.5] },
+        scale: { domain: [0.5, Math.max(10, ...bins.map(({ until }) => until - 0.5)) + 0.5] },
         axis: { format: ',d', tickMinStep: 1, tickCount: 10 },
       },
       x2: { field: 'until' },
@@ -84,7 +89,7 @@ async function detectionChart(rows: readonly RunsRow[], key: 'latencyKeyCycles' 
     }));
   });
   const isShort = key === 'latencyMs' && end < HOUR_MS / 60;
-  const legend = rows.length > 1 ? { direction: 'vertical' as const, titleOrient: 'top' as const } : null;
+  const legend = rows.length > 1 ? LEGEND : null;
   const picture = await chart(`Detected defects against ${title}`, {
     width: HALF_WIDTH,
     height: 220,
@@ -99,7 +104,7 @@ async function detectionChart(rows: readonly RunsRow[], key: 'latencyKeyCycles' 
         axis: key === 'latencyMs' ? { tickCount: 6 } : { tickCount: 6, tickMinStep: 1, format: ',d' },
       },
       y: { field: 'share', type: 'quantitative', title: 'detected', scale: { domain: [0, 1] }, axis: { format: '%' } },
-      color: { field: 'row', type: 'nominal', sort: null, title: null, legend },
+      color: { field: 'row', type: 'nominal', sort: null, title: keysOf(rows), legend },
     },
   });
   return figure(
@@ -120,7 +125,8 @@ interface Point {
   readonly value?: number | null;
   readonly low?: number | null;
   readonly high?: number | null;
-  readonly model?: number;
+  /** A second figure, which is drawn beside the first. */
+  readonly cross?: number | null;
 }
 
 interface Panel {
@@ -143,17 +149,17 @@ const PANELS: readonly Panel[] = [
     }
     const pointOf = (row: RunsRow): Point => ({
       ...(row[key].of > 0 && { value: positive(row[key].ppm), low: positive(row[key].lowPpm), high: row[key].highPpm }),
-      model: key === 'replaced' ? undefined : positive(row.model?.[key].ppm),
+      cross: key === 'replaced' ? undefined : positive(row.model?.[key].ppm),
     });
-    const marks = ` A triangle is the upper bound of a count of zero${key === 'replaced' ? '' : ', and a dashed line with crosses is the model'}.`;
+    const marks = ` A triangle is the upper bound of a count of zero${key === 'replaced' ? '' : ', and a cross is the model'}.`;
     return { title: `${key}, ppm`, caption: caption + marks, scale: 'log', format: '.0e', pointOf };
   }),
   {
-    title: 'median latency, key cycles',
-    caption: 'The median detection latency.',
+    title: 'latency, key cycles',
+    caption: 'The median detection latency. A cross is the longest.',
     scale: 'linear',
     format: ',~f',
-    pointOf: ({ latencyKeyCycles: { median, low, high } }) => ({ value: median, low, high }),
+    pointOf: ({ latencyKeyCycles: { median, low, high, max } }) => ({ value: median, low, high, cross: max }),
   },
 ];
 
@@ -166,16 +172,16 @@ async function sweepChart(
   const [along, ...others] = Object.keys(rows[0].set).sort((a, b) => variety(b) - variety(a));
   const values = rows.map((row) => {
     const series = labelOf(Object.fromEntries(others.map((key) => [key, row.set[key]])));
-    const { value, low, high, model } = pointOf(row);
+    const { value, low, high, cross } = pointOf(row);
     const bound = typeof value === 'number' ? undefined : high;
-    return { at: formatSetValue(row.set[along]), series, value, low, high, model, bound };
+    return { at: formatSetValue(row.set[along]), series, value, low, high, cross, bound };
   });
   const y = (field: string): { field: string; type: 'quantitative' } => ({ field, type: 'quantitative' });
   const where = (field: string): { transform: { filter: string }[] } => ({
     transform: [{ filter: `isValid(datum.${field})` }],
   });
   const series = { field: 'series', type: 'nominal', sort: null } as const;
-  const legend = others.length > 0 ? { direction: 'vertical' as const, titleOrient: 'top' as const } : null;
+  const legend = others.length > 0 ? LEGEND : null;
   const picture = await chart(`${title} against ${along}`, {
     width: HALF_WIDTH,
     height: 190,
@@ -194,12 +200,12 @@ async function sweepChart(
     },
     layer: [
       { ...where('low'), mark: 'rule', encoding: { y: y('low'), y2: { field: 'high' } } },
-      { ...where('value'), mark: { type: 'line', point: { size: 50 } }, encoding: { y: y('value') } },
+      { ...where('value'), mark: { type: 'circle', size: 60, opacity: 1 }, encoding: { y: y('value') } },
       { ...where('bound'), mark: { type: 'point', shape: 'triangle-down', size: 70 }, encoding: { y: y('bound') } },
       {
-        ...where('model'),
-        mark: { type: 'line', strokeDash: [4, 3], strokeWidth: 1, point: { shape: 'cross', size: 50 } },
-        encoding: { y: y('model') },
+        ...where('cross'),
+        mark: { type: 'point', shape: 'cross', filled: true, opacity: 1, size: 80, xOffset: 9 },
+        encoding: { y: y('cross') },
       },
     ],
   });
@@ -210,6 +216,6 @@ async function sweepChart(
 export async function sweepCharts(rows: readonly RunsRow[]): Promise<Markup[]> {
   const charts: Markup[] = [];
   for (const panel of PANELS)
-    if (rows.map(panel.pointOf).some(({ value, model }) => value || model)) charts.push(await sweepChart(rows, panel));
+    if (rows.map(panel.pointOf).some(({ value, cross }) => value || cross)) charts.push(await sweepChart(rows, panel));
   return charts;
 }

@@ -2,7 +2,7 @@ import { builtFile } from '../../../bist/built-file.js';
 import { coverageGapsOf } from '../../../bist/netlist/coverage-gaps.js';
 import type { Progress } from '../../../bist/progress.js';
 import type { Verdict } from '../../diagnosis/core/result.js';
-import { fingerprintOf } from '../../files/plan-file.js';
+import { fingerprintOf, planToBytes } from '../../files/plan-file.js';
 import { formatOverrides } from '../../files/yaml-overrides.js';
 import { shellPath, shellWord } from '../../files/shell-words.js';
 import { VERDICTS, type RunsResult, type RunsRow } from '../../report/runs/runs-result.js';
@@ -52,7 +52,8 @@ async function totalsOf(sweep: Sweep, { threads, skip = true, progress, signal }
   function ask(thread: RunThread, scenario: Scenario, run: number): Promise<Outcome> {
     const [{ plan, die, ...rest }, last] = [scenario, begun.get(thread)];
     begun.set(thread, scenario);
-    const design = plan === last?.plan && die === last.die ? undefined : { plan, die };
+    const isKnown = plan === last?.plan && die === last.die;
+    const design = isKnown ? undefined : { plan: planToBytes(plan), die: die === plan ? undefined : die };
     return thread.ask({ design, rest: scenario === last ? undefined : rest, run, skip });
   }
 

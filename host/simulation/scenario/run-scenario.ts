@@ -24,6 +24,8 @@ import { Witness } from './witness.js';
 export interface Tracer {
   readonly inspect?: Inspector;
   attach(unit: SimulatedUnit): void;
+  /** Awaited after each key cycle, so that events need not pile up. */
+  readonly drain?: () => Promise<void>;
 }
 
 export interface RunOptions extends WorkOptions {
@@ -80,7 +82,7 @@ class Life {
     const { title, description, plan, keyCycles } = this.scenario;
     const [visits, dumps]: [VisitResult[], Dump[]] = [[], []];
     for (const visit of this.scenario.visits) {
-      while (this.keyCycle < visit.after) this.driveUntilChange(visit.after);
+      while (this.keyCycle < visit.after) await this.driveUntilChange(visit.after);
       const { dump, diagnosis } = await this.examine(await this.pull(visit), visit);
       dumps.push(dump);
       visits.push(this.assess(visit, dump, diagnosis));
@@ -103,7 +105,7 @@ class Life {
     return { result, dumps, witness: this.witness };
   }
 
-  private driveUntilChange(latest: number): void {
+  private async driveUntilChange(latest: number): Promise<void> {
     const first = this.keyCycle + 1;
     const last = Math.min(
       latest,
@@ -117,6 +119,7 @@ class Life {
         this.timeline.settle((this.keyCycle += keyCycles));
       }
       this.options.progress?.(this.keyCycle, this.scenario.keyCycles);
+      await this.options.tracer?.drain?.();
     }
   }
 

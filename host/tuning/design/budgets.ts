@@ -25,6 +25,20 @@ export interface Budgets {
 
 export const DEFAULT_BUDGETS = { coverage: 0.9, keyCycles: 1, falseRejectRate: 1e-4 } as const;
 
+/** Fills in what was left out. A key-off budget alone means no test at key-on. Throws a RangeError if no slot has time. */
+export function withDefaultBudgets(given: Partial<Budgets> & Pick<Budgets, 'upsetRate'>): Budgets {
+  const { keyOffMs = 0, keyOnMs = keyOffMs > 0 ? 0 : Infinity } = given;
+  if (keyOnMs + keyOffMs === 0) throw new RangeError('the key-on or the key-off test needs a time budget above zero');
+  return {
+    ...given,
+    keyOnMs,
+    keyOffMs,
+    coverage: given.coverage ?? DEFAULT_BUDGETS.coverage,
+    keyCycles: given.keyCycles ?? DEFAULT_BUDGETS.keyCycles,
+    falseRejectRate: given.falseRejectRate ?? DEFAULT_BUDGETS.falseRejectRate,
+  };
+}
+
 /** Where the search may look. An axis that is left out gets the usual steps. */
 export interface SearchSpace extends Omit<TestPointChoices, 'amount'> {
   readonly testPoints?: readonly TestPointAmount[];

@@ -127,6 +127,13 @@ print(r.get('tests'), len(r.findall('*/testcase')), r.get('failures'), len(r.fin
     });
   });
 
+  for (const name of ['casp-busy.yaml', 'scan-enable-tree.yaml']) {
+    it(`takes all of ${name} to a thread, where its first run meets its expectations`, () => {
+      const [{ checks }] = bisdJson(['run', join(ROOT, 'scenarios', name), '--runs', 1, '--threads', 1]).rows;
+      expect(checks.filter(({ met }) => met)).to.have.length.above(1);
+    });
+  }
+
   it('reports the runs that it has finished when it is interrupted', async () => {
     const args = [BISD, 'run', scenarioWith(RANDOM_DEFECT), '--runs', '1e8', '--json'];
     const child = spawn(process.execPath, args, { timeout: 50_000, killSignal: 'SIGKILL' });
@@ -170,7 +177,8 @@ describe('bisd init', () => {
     expect(bisd(['init', folder]).status).to.equal(0);
     expect(readdirSync(folder)).to.have.members(['scenario.yaml', 'sweep.yaml', 'brake.bench', 'scenario.schema.json']);
     expect(bisdJson(['run', 'scenario.yaml'], { cwd: folder }).passed).to.be.true;
-    expect(bisdJson(['run', 'sweep.yaml'], { cwd: folder }).rows).to.have.length(3);
+    const sweep = bisdJson(['run', 'sweep.yaml', '--set', 'plan.key-on-budget=0.25ms'], { cwd: folder });
+    expect(sweep.rows[0].checks).to.have.length(3);
 
     writeFileSync(join(folder, 'sweep.yaml'), 'title: mine\n');
     expect(bisd(['init', folder]).status).to.equal(2);
