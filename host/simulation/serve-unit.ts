@@ -28,6 +28,7 @@ import { parsePort, withBoundAddress, type TcpAddress } from '../link/port-addre
 import { carrierAt } from '../link/ports.js';
 import { streamBinding } from '../link/stream-binding.js';
 import { boundAddress } from '../link/tcp.js';
+import { hasUnreadBytes } from './unread-bytes.js';
 
 /** An open port with a unit behind it. */
 export interface Listener {
@@ -68,7 +69,7 @@ async function listenOnDevice(serve: Serve, port: Port): Promise<Listener> {
 
 /** `beside` starts whatever else listens at the same address. */
 async function listenOnTcp(
-  serve: Serve,
+  serveOn: (socket: Socket) => Serve,
   { path: name, baudRate }: Port,
   address: TcpAddress,
   beside?: (bound: TcpAddress) => Promise<Observable<never>>,
@@ -82,8 +83,11 @@ async function listenOnTcp(
   });
   const path = withBoundAddress(name, bound);
   const serving = fromEvent(listener, 'connection', (socket: Socket) => socket).pipe(
-    mergeMap((socket) => from(openLine({ path, baudRate, binding: streamBinding(() => socket) }))),
-    mergeMap((line) => serveAndClose(serve, line)),
+    mergeMap((socket) =>
+      from(openLine({ path, baudRate, binding: streamBinding(() => socket) })).pipe(
+        mergeMap((line) => serveAndClose(serveOn(socket), line)),
+      ),
+    ),
     mergeWith(other ?? EMPTY),
     finalize(() => listener.close()),
   );
@@ -118,9 +122,15 @@ export async function listen(server: LinkServer, path: string, baudRate: number)
     const { unit = UNIT_ADDRESS } = address;
     const entity = new DoipEntity(server, unit);
     const beside = (bound: TcpAddress): Promise<Observable<never>> => answerDatagrams(entity, bound, path);
-    const listener = await listenOnTcp((line) => entity.serve(line), port, address.carrier, beside);
+    const serveOn =
+      (socket: Socket): Serve =>
+      (line) =>
+        entity.serve(line, () => hasUnreadBytes(socket));
+    const listener = await listenOnTcp(serveOn, port, address.carrier, beside);
     return { ...listener, addressing: `logical address 0x${hex(unit, 4)}` };
   }
   const serve: Serve = (line) => (address.protocol === 'slcan' ? serveCan(server, line, address) : server.serve(line));
-  return typeof address.carrier === 'string' ? listenOnDevice(serve, port) : listenOnTcp(serve, port, address.carrier);
+  return typeof address.carrier === 'string'
+    ? listenOnDevice(serve, port)
+    : listenOnTcp(() => serve, port, address.carrier);
 }

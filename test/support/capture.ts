@@ -1,10 +1,15 @@
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { hasUnreadBytes } from '../../host/simulation/unread-bytes.js';
 import { SlcanDecoder } from '../../proto/vehicle/slcan.js';
 import { bytesOf, unsigned } from '../../proto/vehicle/uds.js';
 
-/** Passes connections on to a port of this computer, and keeps each chunk that goes either way. */
-export async function recordingRelay(unitPort) {
+/**
+ * Passes connections on to a port of this computer, and keeps each chunk that goes either way. The first `slowTesters`
+ * get a chunk only when they have read the one before, as they would from the unit itself.
+ */
+export async function recordingRelay(unitPort, slowTesters = 0) {
   const chunks = [];
   let connections = 0;
   const server = createServer({ noDelay: true }, (tester) => {
@@ -13,8 +18,16 @@ export async function recordingRelay(unitPort) {
       [tester, unit],
       [unit, tester],
     ]) {
-      from.on('data', (data) => chunks.push({ connection, isFromUnit: from === unit, data }));
-      from.on('error', () => to.destroy()).pipe(to);
+      let turn = Promise.resolve();
+      const inTurn = (work) => (turn = turn.then(work));
+      from.on('data', (data) => {
+        chunks.push({ connection, isFromUnit: from === unit, data });
+        inTurn(async () => {
+          while (connection < slowTesters && to === tester && hasUnreadBytes(to)) await sleep(5);
+          to.write(data);
+        });
+      });
+      from.on('end', () => inTurn(() => to.end())).on('error', () => to.destroy());
     }
   }).listen(0, '127.0.0.1');
   await once(server.unref(), 'listening');

@@ -55,10 +55,10 @@ export class DoipEntity {
   }
 
   /** Answers on a TCP connection for as long as it is subscribed to, and completes when that is to be closed. */
-  serve(line: Line): Observable<never> {
+  serve(line: Line, isTesterBehind?: () => boolean): Observable<never> {
     return new Observable((subscriber) => {
       const { server, address, routing } = this;
-      const socket = new DoipSocket({ server, address, routing, line, owner: subscriber });
+      const socket = new DoipSocket({ server, address, routing, line, isTesterBehind, owner: subscriber });
       return line.received.subscribe({ next: (chunk) => socket.receive(chunk), complete: () => subscriber.complete() });
     });
   }

@@ -33,8 +33,12 @@ import { UdsServer } from './uds-server.js';
 const ACTIVATION_MS = 2000;
 const INACTIVITY_MS = 300_000;
 const ALIVE_CHECK_MS = 500;
-/** Some testers lose a response that arrives in one read with its acknowledgement. The tunnel's hosts do not. */
+/**
+ * Some testers lose a response that arrives in one read with its acknowledgement. The tunnel's hosts do not. The pause is
+ * repeated, up to so many times, while the tester is known not to have read the acknowledgement.
+ */
 const PAUSE_AFTER_ACK_MS = 30;
+const MAX_PAUSES = 60;
 /** Time for a last refusal to leave before its connection is closed. */
 const LINGER_MS = 100;
 const MAX_WAITING_MESSAGES = 256;
@@ -59,6 +63,8 @@ interface Parts {
   readonly address: number;
   readonly routing: RoutingTable;
   readonly line: Line;
+  /** Whether the tester is known not to have read all that it was sent. */
+  readonly isTesterBehind?: () => boolean;
   /** The socket serves until this is unsubscribed, and completes it to have the connection closed. */
   readonly owner: Subscriber<never>;
 }
@@ -165,7 +171,14 @@ export class DoipSocket implements RoutedSocket {
     if (!response) return;
     const respond = (): void => this.send(PayloadType.diagnostic, from(address), response);
     if (isTunnelRequest(request)) return respond();
-    return firstValueFrom(timer(PAUSE_AFTER_ACK_MS, this.scheduler)).then(respond);
+    return this.pauseAfterAck().then(respond);
+  }
+
+  /** A tester that has sent a further message is not waiting for this response, and is not waited for. */
+  private async pauseAfterAck(): Promise<void> {
+    let pauses = 0;
+    do await firstValueFrom(timer(PAUSE_AFTER_ACK_MS, this.scheduler));
+    while (++pauses < MAX_PAUSES && this.waiting === 1 && this.parts.isTesterBehind?.());
   }
 
   /** A tester that sends without reading loses its connection. */

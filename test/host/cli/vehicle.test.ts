@@ -128,9 +128,13 @@ describe("a unit behind the vehicle's protocols", () => {
     expect(readDump(at('direct.dump')).memory.records).to.have.length(50);
   });
 
+  it("serves Scapy's own DoIP socket, even when that is slow to read", async function () {
+    await scapyVisit(this, 'doip', new URL(await startUnit('doip://127.0.0.1:0')).port);
+  });
+
   it('serves Scapy and every command over DoIP, in packets that tshark finds well formed', async function () {
     needTool(this, 'tshark');
-    const relay = await recordingRelay(new URL(await startUnit('doip://127.0.0.1:0')).port);
+    const relay = await recordingRelay(new URL(await startUnit('doip://127.0.0.1:0')).port, 1);
     await scapyVisit(this, 'doip', relay.port);
     await run('test', `doip://127.0.0.1:${relay.port}`, '--key', 'key');
     await visit(`doip://127.0.0.1:${relay.port}`);

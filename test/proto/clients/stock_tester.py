@@ -6,7 +6,6 @@ Usage: stock_tester.py doip PORT KEY, or stock_tester.py slcan DEVICE KEY
 import hashlib
 import hmac
 import json
-import socket
 import sys
 import time
 
@@ -16,31 +15,18 @@ conf.contribs["CANSocket"] = {"use-python-can": True}
 conf.contribs["ISOTP"] = {"use-can-isotp-kernel-module": False}
 
 from scapy.contrib.automotive import uds
-from scapy.contrib.automotive.doip import DoIP
+from scapy.contrib.automotive.doip import UDS_DoIPSocket
 
 PATIENCE = 20
 
 
 def over_doip(port):
-    """Scapy's own socket loses messages that arrive in one read, as they may on a loaded machine."""
-    connection = socket.create_connection(("127.0.0.1", int(port)), PATIENCE)
-    stream = connection.makefile("rb")
-
-    def receive():
-        header = stream.read(8)
-        return DoIP(header + stream.read(int.from_bytes(header[4:], "big")))
-
-    connection.sendall(bytes(DoIP(payload_type=0x0005, source_address=0xE80, activation_type=0)))
-    routing = receive()
-    assert routing.routing_activation_response == 0x10
-
-    def exchange(request):
-        target = routing.logical_address_doip_entity
-        connection.sendall(bytes(DoIP(payload_type=0x8001, source_address=0xE80, target_address=target) / request))
-        assert receive().payload_type == 0x8002
-        return receive()[uds.UDS]
-
-    return exchange
+    tester = UDS_DoIPSocket("127.0.0.1", int(port))
+    # Scapy learns this only if routing is activated within a second.
+    tester.target_address = 0x1000
+    # As on a loaded machine, Scapy is held up between sending a request and reading the first answer.
+    delays = iter([0.2, 0.2])
+    return lambda request: tester.sr1(request, timeout=PATIENCE, inter=next(delays, 0), verbose=False)
 
 
 def over_slcan(device):

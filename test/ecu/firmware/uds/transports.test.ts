@@ -25,8 +25,8 @@ describe('a DoIP entity', () => {
   const READ = message(0x8001, '0e80 1000 19 02 08');
   const [ACTIVATED, ACK, CODES] = ['6: 0e8010001000000000', '8002: 10000e8000', '8001: 10000e805902ff060649af'];
 
-  function connect() {
-    const plug = plugInto((line) => entity.serve(line));
+  function connect(isTesterBehind = undefined) {
+    const plug = plugInto((line) => entity.serve(line, isTesterBehind));
     const say = async (...chunks) => {
       chunks.forEach(plug.write);
       await pass(200);
@@ -48,6 +48,17 @@ describe('a DoIP entity', () => {
       }),
       { seed: 1, numRuns: 25 },
     ));
+
+  it('holds a response back until the acknowledgement is read, but not for ever, nor when more is asked', async () => {
+    let isBehind = true;
+    const tester = connect(() => isBehind);
+    expect(await tester.say(activation(), READ, READ)).to.deep.equal([ACTIVATED, ACK, CODES, ACK]);
+    await pass(1600);
+    expect(await tester.say()).to.deep.equal([CODES]);
+    expect(await tester.say(READ)).to.deep.equal([ACK]);
+    isBehind = false;
+    expect(await tester.say()).to.deep.equal([CODES]);
+  });
 
   it('refuses an oversize message, an unknown type and an unknown target, and goes on', async () => {
     const oversize = encodeDoip(2, 0x8001, Buffer.alloc(100_000, 2));
