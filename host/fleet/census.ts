@@ -3,7 +3,15 @@ import type { Plan } from '../../bist/plan/plan.js';
 import type { Verdict } from '../diagnosis/core/result.js';
 import { fingerprintOf } from '../files/plan-file.js';
 import { plural } from '../numbers/format.js';
-import type { Excess, FailedUnit, FleetSummary, FleetUnit, SiteFinding } from '../report/fleet-result.js';
+import type {
+  DiagnosedUnit,
+  Excess,
+  FailedUnit,
+  FleetSummary,
+  FleetUnit,
+  SiteFinding,
+} from '../report/fleet-result.js';
+import { RepeatVisits } from './repeat-visits.js';
 import { bandsOf, noVerdicts } from './statistics/onsets.js';
 import { PlanDefects, type NamedRecurrence } from './statistics/plan-defects.js';
 import { MOST_FINDINGS } from './statistics/recurrence.js';
@@ -24,20 +32,26 @@ export class Census {
   /** The first contradiction of each dump that has any. */
   private readonly contradictions: string[] = [];
   private readonly defects = new Map<Plan, PlanDefects>();
+  private readonly visits = new RepeatVisits((unit) => this.count(unit));
 
   add(unit: FleetUnit): void {
     if ('error' in unit) return void this.failures.push(unit);
+    const { contradictions } = unit.diagnosis;
+    if (contradictions) this.contradictions.push(`${unit.file} contradicts itself. ${contradictions[0]}`);
+    this.visits.add(unit);
+  }
+
+  private count(unit: DiagnosedUnit): void {
     const defects = entryOf(this.defects, unit.plan, () => new PlanDefects(unit.plan));
     defects.add(this.files.length, unit.diagnosis);
     this.files.push(unit.file);
     this.names.add(unit.diagnosis.unit);
     this.verdicts.push(unit.diagnosis.verdict);
     this.firstFailures.push(unit.firstFailure);
-    const { contradictions } = unit.diagnosis;
-    if (contradictions) this.contradictions.push(`${unit.file} contradicts itself. ${contradictions[0]}`);
   }
 
   summary(skipped: readonly string[] = []): FleetSummary {
+    this.visits.flush();
     const searches = [...this.defects.values()].reduce((sum, defects) => sum + defects.searches, 0);
     const found = [...this.defects]
       .flatMap(([plan, defects]) => defects.recurrences(searches).map((one) => ({ ...one, plan: fingerprintOf(plan) })))
@@ -57,6 +71,7 @@ export class Census {
       plans: [...this.defects.keys()].map((plan) => ({ fingerprint: fingerprintOf(plan), circuit: plan.circuit.name })),
       failures: this.failures,
       skipped,
+      repeatVisits: this.visits.leftOut,
       notes: this.notes(systematic.length),
     };
   }
@@ -80,10 +95,13 @@ export class Census {
 
   private notes(findings: number): string[] {
     const repeats = this.files.length - this.names.size;
+    const repeatVisits = this.visits.leftOut.length;
     const notes: Record<string, boolean> = {
+      [`The counts leave out ${plural(repeatVisits, 'repeat visit')}. A unit counts once: by its latest visit with a defect, or else its latest.`]:
+        repeatVisits > 0,
       [`In all, ${plural(this.contradictions.length, 'dump')} contradict themselves. None of them counts as a pass.`]:
         this.contradictions.length > CONTRADICTIONS_NOTED,
-      [`A unit's name comes again in ${plural(repeats, 'dump')}. Each file counts as a unit, so keep only a unit's latest.`]:
+      [`A unit's name comes again in ${plural(repeats, 'dump')}. Each of those counts as a unit, so keep only a unit's latest.`]:
         repeats > 0,
       [`The search stops at ${MOST_FINDINGS} findings a plan.`]: findings >= MOST_FINDINGS,
     };

@@ -65,6 +65,8 @@ export interface FleetSummary {
   readonly plans: readonly { readonly fingerprint: string; readonly circuit: string }[];
   readonly failures: readonly FailedUnit[];
   readonly skipped: readonly string[];
+  /** Dumps that were diagnosed but not counted, since another visit stands for their unit. */
+  readonly repeatVisits: readonly string[];
   readonly notes: readonly string[];
 }
 

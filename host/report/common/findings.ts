@@ -25,6 +25,8 @@ const VERDICTS: Record<Verdict, Headline> = {
   pass: { finding: 'PASS', action: 'keep the unit in service' },
 };
 
+export const isDefectVerdict = (verdict?: Verdict): boolean => verdict === 'permanent' || verdict === 'intermittent';
+
 const INCONSISTENT: Headline = {
   finding: 'INCONSISTENT DUMP',
   action: 'do not release the unit; pull its memory again, and replace it if that is inconsistent too',

@@ -1,5 +1,6 @@
 import { formatChipDefect } from '../../../bist/chip/chip-defect.js';
 import type { Verdict } from '../../diagnosis/core/result.js';
+import { isDefectVerdict } from '../../report/common/findings.js';
 import type { Check, Latency, VisitResult } from '../../report/scenario-result.js';
 import { lifeOf } from '../scenario/draw-life.js';
 import { runScenario } from '../scenario/run-scenario.js';
@@ -18,8 +19,7 @@ export interface Outcome {
   readonly checks: readonly Check[];
 }
 
-const saysReplace = ({ diagnosis: { verdict } }: VisitResult): boolean =>
-  verdict === 'permanent' || verdict === 'intermittent';
+const saysReplace = ({ diagnosis }: VisitResult): boolean => isDefectVerdict(diagnosis.verdict);
 
 export async function outcomeOfRun(scenario: Scenario, run: number, skip: boolean): Promise<Outcome> {
   const life = await lifeOf(scenario, run);

@@ -133,6 +133,33 @@ describe('a census', () => {
     expect(notes[0]).to.include('comes again in 9 dumps');
   });
 
+  it('counts a unit of a folder of visits once, by its latest visit with a defect', () => {
+    const [plan, census] = [slicedPlan(), new Census()];
+    const suspects = [{ model: 'chain-slow', probability: 1, sites: [{ cell: 'q3', chain: 1, position: 3 }] }];
+    const visits = [
+      ...['A.dump', 'A.2.dump', 'A.3.dump', 'A.4.dump', 'A.9.dump', 'A.10.dump'].map((file) => [
+        file,
+        'A',
+        'permanent',
+      ]),
+      ['A.11.dump', 'A', 'incomplete'],
+      ['B_1.dump', 'B/1', 'incomplete'],
+      ['B_1.2.dump', 'B 1', 'transient'],
+      ['B_1.3.dump', 'B/1', 'pass'],
+      ['C.dump', 'SIM-1', 'pass'],
+      ['C.2.dump', 'SIM-1', 'pass'],
+    ];
+    for (const [file, unit, verdict] of visits.sort(([a], [b]) => (a < b ? -1 : 1))) {
+      const defects = verdict === 'permanent' ? [{ scanPath: {}, suspects }] : [];
+      census.add({ file, plan, diagnosis: { verdict, unit, defects } });
+    }
+    const { systematic, diagnosed, verdicts, repeatVisits, notes } = census.summary();
+    expect([systematic, diagnosed]).to.deep.equal([[], 5]);
+    expect(verdicts).to.include({ permanent: 1, transient: 1, pass: 3, incomplete: 0 });
+    expect(repeatVisits.join(' ')).to.equal('A.11.dump A.2.dump A.3.dump A.4.dump A.9.dump A.dump B_1.dump');
+    expect(notes[0]).to.include('leave out 7 repeat visits');
+  });
+
   it('counts verdicts in round bands of key cycles', () => {
     const bands = bandsOf(
       ['permanent', 'permanent', 'transient', 'pass', 'permanent'],
