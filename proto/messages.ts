@@ -26,7 +26,6 @@ export const clippedName = (name: string): string =>
 export type Request = wire.Request;
 export type Reply = wire.Reply;
 export type WireEvent = wire.Event.$Properties;
-export type WireSummary = wire.TestSummary.$Properties;
 export type RequestBody = Omit<wire.Request.$Properties, 'sequence'>;
 export type ReplyBody = Omit<wire.Reply.$Properties, 'sequence'>;
 

@@ -8,8 +8,6 @@ export interface UnitServices {
   readonly events: Observable<UnitEvent>;
   /** Absent if the hardware does not open its scan chains. */
   readonly workshop?: WorkshopMode;
-  /** While a test runs, this tells how far it has come. */
-  readonly latestSlice?: TestSummary;
   /** Rises whenever the memory changes, and survives a reset: equal revisions of a unit hold equal memories. */
   revision(): number;
   /** An immutable copy of the memory at this moment. */

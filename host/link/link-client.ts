@@ -14,7 +14,7 @@ import {
   type Observable,
   type SchedulerLike,
 } from 'rxjs';
-import type { Reply, RequestBody, WireEvent, WireSummary } from '../../proto/messages.js';
+import type { Reply, RequestBody, WireEvent } from '../../proto/messages.js';
 import { Connection } from './connection.js';
 import { changeBetween, helloFromWire, interruptedTest, UnitChangedError, type Hello } from './hello.js';
 import type { Port } from './line.js';
@@ -40,8 +40,8 @@ const isForOneUnit = (question: Question): question is RequestBody =>
 export class LinkClient {
   /** The events of that unit and of no other. */
   readonly events: Observable<WireEvent>;
-  /** How far a test has come, whenever the unit says so. */
-  readonly testProgress: Observable<WireSummary>;
+  /** Each `working`, by which the unit says that a test or an experiment goes on. */
+  readonly keepAlives: Observable<Reply>;
   readonly scheduler: SchedulerLike;
   readonly traffic: Transport['traffic'];
   private readonly transport: Transport;
@@ -56,10 +56,7 @@ export class LinkClient {
     this.transport = new Transport(connection, options);
     this.scheduler = this.transport.scheduler;
     this.traffic = this.transport.traffic;
-    this.testProgress = this.transport.replies.pipe(
-      map((reply) => reply.working?.progress),
-      filter((progress) => progress != null),
-    );
+    this.keepAlives = this.transport.replies.pipe(filter((reply) => reply.body === 'working'));
     this.events = this.transport.replies.pipe(
       map((reply) => reply.event),
       filter((event) => event != null),

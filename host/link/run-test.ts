@@ -1,4 +1,4 @@
-import { map, onErrorResumeNextWith } from 'rxjs';
+import { onErrorResumeNextWith } from 'rxjs';
 import type { TestSummary } from '../../proto/unit-memory.js';
 import { summaryFromWire } from '../../proto/wire-values.js';
 import { interruptedTest } from './hello.js';
@@ -11,19 +11,25 @@ import { privileged } from './unlock.js';
  *
  * Firmware without a boot id takes a retry that comes after a reset for a new test. So after any retry it must still
  * hold the snapshot from before the test, which a reset would have lost.
+ *
+ * `onWorking` is told at each keep-alive how long the test has run. The unit is asked nothing meanwhile: it remembers
+ * only the last request, so after another one it would take a retry of this one for a second test.
  */
 export async function runTest(
   client: LinkClient,
   key?: Uint8Array,
-  onProgress?: (soFar: TestSummary) => void,
+  onWorking?: (runningMs: number) => void,
 ): Promise<TestSummary> {
   const unit = await client.hello();
   const before = unit.bootId ? undefined : await takeSnapshot(client);
   const { retries } = client.traffic;
-  const request = { runTest: { wantsProgress: onProgress && true } };
+  let startMs: number | undefined;
   // A failure of the line reaches the request too.
-  const following = client.testProgress.pipe(map(summaryFromWire), onErrorResumeNextWith()).subscribe(onProgress);
-  const summary = await privileged(client, key, () => client.ask(request, 'tested')).finally(() =>
+  const following = client.keepAlives.pipe(onErrorResumeNextWith()).subscribe(() => {
+    startMs ??= client.scheduler.now();
+    onWorking?.(client.scheduler.now() - startMs);
+  });
+  const summary = await privileged(client, key, () => client.ask({ runTest: {} }, 'tested')).finally(() =>
     following.unsubscribe(),
   );
   if (before && client.traffic.retries > retries && !(await readImage(client, before)))

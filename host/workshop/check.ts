@@ -49,7 +49,7 @@ export async function readUnit(
   return folder.add(sealImage(image), { unit: dump.identity.unit, ...facts });
 }
 
-function planFor(plans: string, dump: Dump, name: string): Plan {
+export function planFor(plans: string, dump: Dump, name: string): Plan {
   const file = planFileFor(plans, dump, name);
   const plan = readPlan(file);
   try {
@@ -85,7 +85,13 @@ export async function examine(folder: VisitFolder, visit: Visit, options: Examin
     options.onDiagnosed?.();
     const { diagnosisPage } = await import('../report/html/diagnosis-page.js');
     writeAtomically({ file: folder.fileOf(visit, 'html'), kind: 'html' }, await diagnosisPage(diagnosis, plan, dump));
-    const outcome = { verdict: diagnosis.verdict, finding: headlineOf(diagnosis).finding };
+    const { verdict, contradictions, log } = diagnosis;
+    const { finding, action } = headlineOf(diagnosis);
+    const outcome = {
+      verdict,
+      finding,
+      advice: verdict === 'incomplete' && (contradictions ?? log) ? action : undefined,
+    };
     const retested = options.retest && diagnosis.retest && { purpose: 'retest' as const };
     const noted = folder.annotate(visit, { outcome, obstacle: undefined, ...retested });
     return { visit: noted, plan, dump, diagnosis, failure };

@@ -1,6 +1,6 @@
 import type { Progress } from '../../bist/progress.js';
+import { testTimeMs, timingOf } from '../../bist/stumps/cost.js';
 import { clippedName } from '../../proto/messages.js';
-import type { TestSummary } from '../../proto/unit-memory.js';
 import { retestIntoFile } from '../diagnosis/retest-unit.js';
 import { GrowingDump, readDump } from '../files/dump-file.js';
 import { MissingPlanError } from '../files/plan-folder.js';
@@ -12,7 +12,7 @@ import { pull } from '../link/pull.js';
 import { runTest } from '../link/run-test.js';
 import { checkKey } from '../link/unlock.js';
 import { formatCount } from '../numbers/format.js';
-import { examine, readUnit, type ExamineOptions } from './check.js';
+import { examine, planFor, readUnit, type ExamineOptions } from './check.js';
 import { ProblemError } from './problems.js';
 import type { Step, StepProgress, Task } from './task.js';
 import { VisitFolder, type Visit } from './visit-folder.js';
@@ -32,6 +32,13 @@ export interface TaskOrder {
 }
 
 export type TaskNews = { readonly progress: StepProgress } | { readonly filed: string };
+
+/** The unit says only that it is working, so the share is an estimate. Repeated sessions make a test outlast it. */
+function testProgress(runningMs: number, plannedMs = 0): StepProgress {
+  if (runningMs >= plannedMs) return { step: 'test', detail: 'The unit reports that it is still testing' };
+  const detail = `By its plan, the test takes about ${formatCount(Math.ceil(plannedMs / 1000))} s`;
+  return { step: 'test', share: runningMs / plannedMs, detail };
+}
 
 /** Carries out one task of the workshop's page. All but a clear and a late diagnosis file a new visit. */
 export class TaskRunner {
@@ -109,13 +116,20 @@ export class TaskRunner {
     return visit;
   }
 
+  /** How long the test takes by its plan. A unit can be tested without that, and the diagnosis says what is amiss. */
+  private plannedTestMs(visit: Visit): number | undefined {
+    const file = this.folder.fileOf(visit, 'dump');
+    try {
+      const { settings, stumps } = planFor(this.order.settings.plans, readDump(file), file);
+      return testTimeMs(settings, timingOf(stumps));
+    } catch {
+      return undefined;
+    }
+  }
+
   private async test(client: LinkClient, visit: Visit, line: LineSettings): Promise<Visit> {
-    const sessions = readDump(this.folder.fileOf(visit, 'dump')).memory.sessions.length;
-    const tellProgress = ({ sessionCount, failed }: TestSummary): void => {
-      const detail = `${formatCount(sessionCount)} of ${formatCount(sessions)} sessions have run, and ${formatCount(failed)} failed`;
-      this.tell({ progress: { step: 'test', share: sessionCount / Math.max(1, sessions), detail } });
-    };
-    await runTest(client, this.order.key, tellProgress);
+    const plannedMs = this.plannedTestMs(visit);
+    await runTest(client, this.order.key, (runningMs) => this.tell({ progress: testProgress(runningMs, plannedMs) }));
     return this.read(client, 'test', line);
   }
 

@@ -4,6 +4,7 @@ import type { Dump, UnitMemory } from '../../proto/unit-memory.js';
 import type { Verdict } from '../diagnosis/core/result.js';
 import { readDump } from '../files/dump-file.js';
 import { formatCount, plural } from '../numbers/format.js';
+import { isDefectVerdict } from '../report/common/findings.js';
 import type { Visit, VisitFolder } from './visit-folder.js';
 
 /** Counts between two dumps of one unit. */
@@ -96,14 +97,14 @@ function compare(before: Dump, after: Dump, isKnownCleared: boolean): Omit<Visit
 /** A dump that was opened from a file may be of any age, so it has no place in the order of a unit's visits. */
 export const isFromUnit = ({ notes }: Visit): boolean => notes?.purpose !== 'open';
 
-const showsDefect = ({ notes }: Visit): boolean =>
-  ['permanent', 'intermittent'].includes(notes?.outcome?.verdict ?? '');
+const showsDefect = ({ notes }: Visit): boolean => isDefectVerdict(notes?.outcome?.verdict);
 
-/** A clear hides a defect that comes and goes, so one that any earlier visit found is mentioned. */
+/** A clear hides a defect that comes and goes, so one that any earlier visit found is mentioned. So is a verdict that is lost. */
 function describeVerdicts(earlier: readonly Visit[], visit: Visit): string[] {
   const [was, now] = [earlier.at(-1), visit].map((own) => own?.notes?.outcome?.finding);
   const condemning = now !== undefined && !showsDefect(visit) ? earlier.findLast(showsDefect) : undefined;
   return [
+    ...earlier.flatMap(({ notesError }) => notesError ?? []),
     ...(was && now && was !== now ? [`The verdict was ${was}, and is now ${now}.`] : []),
     ...(condemning ? [`The visit of ${formatTime(condemning.time)} found a defect, and a clear repairs nothing.`] : []),
   ];

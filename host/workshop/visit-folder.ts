@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { onFile } from '../../bist/input/read-file.js';
 import { fileStemOf, readDump } from '../files/dump-file.js';
 import { writeAtomically } from '../files/write-atomically.js';
+import { parseVisitId, visitId, type VisitName } from './visit-name.js';
 import { readNotes, writeNotes, type VisitNotes } from './visit-notes.js';
 
 /** One reading of a unit. */
@@ -12,26 +13,13 @@ export interface Visit {
   readonly number: number;
   readonly unit: string;
   readonly time: Date;
-  /** Absent for a dump that was put into the folder by other means. */
+  /** Absent for a dump that was put into the folder by other means, and if they cannot be read. */
   readonly notes?: VisitNotes;
+  /** Why they cannot be read, in a sentence that names their file. */
+  readonly notesError?: string;
 }
 
 export type Ending = 'dump' | 'html' | 'json';
-
-/** A stem has no dot, so the second visit of `A` cannot be taken for the first of another unit. */
-const ID = /^([\w-]+)(?:\.([1-9]\d{0,8}))?$/;
-
-interface Name {
-  readonly id: string;
-  /** In lower case, since some file systems know no other. */
-  readonly stem: string;
-  readonly number: number;
-}
-
-function parseId(id: string): Name | undefined {
-  const [, stem, number = '1'] = ID.exec(id) ?? [];
-  return stem ? { id, stem: stem.toLowerCase(), number: Number(number) } : undefined;
-}
 
 /** Makes an empty file, unless there is one of that name. Two processes cannot both succeed. */
 function claim(file: string): boolean {
@@ -67,7 +55,7 @@ export class VisitFolder {
     const stem = fileStemOf(facts.unit);
     const taken = this.names(/\.(?:dump|html|json)$/i).filter((name) => name.stem === stem.toLowerCase());
     for (let number = 1 + taken.reduce((last, name) => Math.max(last, name.number), 0); ; number++) {
-      const id = number === 1 ? stem : `${stem}.${number}`;
+      const id = visitId(stem, number);
       const file = this.fileOf({ id }, 'dump');
       if (!onFile(file, () => claim(file))) continue;
       try {
@@ -77,25 +65,30 @@ export class VisitFolder {
         throw error;
       }
       const time = new Date();
-      return this.annotate({ id, number, unit: facts.unit, time }, { ...facts, time: time.toISOString() });
+      const notes = { ...facts, time: time.toISOString() };
+      writeNotes(this.fileOf({ id }, 'json'), notes);
+      return { id, number, unit: facts.unit, time, notes };
     }
   }
 
+  /** A visit without notes gets none, so that those which cannot be read are never written over. */
   annotate(visit: Visit, changes: Partial<VisitNotes>): Visit {
-    const notes = { ...visit.notes, ...changes } as VisitNotes;
+    if (!visit.notes) return visit;
+    const notes = { ...visit.notes, ...changes };
     writeNotes(this.fileOf(visit, 'json'), notes);
     return { ...visit, notes };
   }
 
   /** `id` may be any text. */
   get(id: string): Visit | undefined {
-    const name = id.length < 100 ? parseId(id) : undefined;
+    const name = id.length < 100 ? parseVisitId(id) : undefined;
     const status = name && this.statusOf(name, 'dump');
     if (!name || !status) return undefined;
-    const notes = this.has(name, 'json') ? readNotes(this.fileOf(name, 'json')) : undefined;
+    const { notes, notesError } = this.notesOf(name);
     if (notes) return { id, number: name.number, unit: notes.unit, time: new Date(notes.time), notes };
     try {
-      return { id, number: name.number, unit: readDump(this.fileOf(name, 'dump')).identity.unit, time: status.mtime };
+      const { unit } = readDump(this.fileOf(name, 'dump')).identity;
+      return { id, number: name.number, unit, time: status.mtime, notesError };
     } catch {
       return undefined;
     }
@@ -129,13 +122,22 @@ export class VisitFolder {
     return found.sort((a, b) => b.time.getTime() - a.time.getTime() || b.number - a.number);
   }
 
+  private notesOf(name: VisitName): Pick<Visit, 'notes' | 'notesError'> {
+    const file = this.fileOf(name, 'json');
+    try {
+      return lstatSync(file, { throwIfNoEntry: false })?.isFile() ? { notes: readNotes(file) } : {};
+    } catch (error) {
+      return { notesError: `The notes of visit ${name.number} cannot be read. ${(error as Error).message}` };
+    }
+  }
+
   private statusOf(visit: Pick<Visit, 'id'>, ending: Ending): Stats | undefined {
     const status = lstatSync(this.fileOf(visit, ending), { throwIfNoEntry: false });
     return status?.isFile() && status.size > 0 ? status : undefined;
   }
 
-  private names(ending = /\.dump$/): Name[] {
+  private names(ending = /\.dump$/): VisitName[] {
     const files = existsSync(this.path) ? onFile(this.path, () => readdirSync(this.path)) : [];
-    return files.filter((file) => ending.test(file)).flatMap((file) => parseId(file.replace(ending, '')) ?? []);
+    return files.filter((file) => ending.test(file)).flatMap((file) => parseVisitId(file.replace(ending, '')) ?? []);
   }
 }

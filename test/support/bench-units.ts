@@ -16,7 +16,8 @@ export const DEFECT = 'stuck-at-0:injection/timer3/n14';
 /** A working folder with a key and a folder of plans, and simulated units that run in this process. */
 export async function workbench() {
   const [folder, circuit, background] = [scratchFolder(), await readNetlist(EXAMPLE_CIRCUIT), new Subscription()];
-  const [plan, otherPlan] = [1024, 512].map((patterns) => makePlan(circuit, { patterns }));
+  const planWith = (choices) => makePlan(circuit, { patterns: 1024, ...choices });
+  const [plan, otherPlan] = [planWith({}), planWith({ patterns: 512 })];
   mkdirSync(join(folder, 'plans'));
   writePlan(join(folder, 'plans/ecu.plan'), plan);
   writeFileSync(join(folder, 'key'), `${KEY}\r\n`);
@@ -34,5 +35,13 @@ export async function workbench() {
     return plug(runKeyCycles(buildUnit(flashed, { name, defects }), keyCycles), port);
   }
 
-  return { folder, at: (name) => join(folder, name), otherPlan, start, plug, close: () => background.unsubscribe() };
+  return {
+    folder,
+    at: (name) => join(folder, name),
+    otherPlan,
+    planWith,
+    start,
+    plug,
+    close: () => background.unsubscribe(),
+  };
 }

@@ -9,7 +9,6 @@ import {
   Reason,
   type ReplyBody,
   type Request,
-  type WireSummary,
 } from '../../../proto/messages.js';
 import type { TestSummary, UnitIdentity } from '../../../proto/unit-memory.js';
 import { summaryToWire } from '../../../proto/wire-values.js';
@@ -96,10 +95,8 @@ export class LinkServer {
     const workshop = new WorkshopAccess(services.workshop, clippedName(services.identity.unit));
     const work = (request: Request): Promise<ReplyBody> =>
       request.perform ? this.perform(workshop, request) : this.runTest();
-    const progress = (): WireSummary | undefined =>
-      this.test && services.latestSlice && summaryToWire(services.latestSlice);
     const actor = createActor(linkStatechart, {
-      input: { hello, guard, memory, workshop, transmitter, work, progress, unlockLifeMs },
+      input: { hello, guard, memory, workshop, transmitter, work, unlockLifeMs },
       clock: {
         setTimeout: (work: () => void, delay) => scheduler.schedule(work, delay),
         clearTimeout: (timer: Subscription) => timer.unsubscribe(),

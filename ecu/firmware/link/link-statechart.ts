@@ -1,5 +1,5 @@
 import { assign, fromPromise, not, or, setup, stateIn } from 'xstate';
-import { Reason, WATCH_LEASE_MS, type ReplyBody, type Request, type WireSummary } from '../../../proto/messages.js';
+import { Reason, WATCH_LEASE_MS, type ReplyBody, type Request } from '../../../proto/messages.js';
 import type { UnitEvent } from '../../../proto/unit-memory.js';
 import type { KeyGuard } from './key-guard.js';
 import type { MemoryAccess } from './memory-access.js';
@@ -14,8 +14,6 @@ interface Parts {
   readonly workshop: WorkshopAccess;
   /** Has the chip run a test or perform an experiment. */
   readonly work: (request: Request) => Promise<ReplyBody>;
-  /** How far the running test has come. */
-  readonly progress: () => WireSummary | undefined;
   readonly unlockLifeMs: number;
 }
 
@@ -93,10 +91,7 @@ export const linkStatechart = setup({
     refuseWrongKey: refuseAndSayWhen(Reason.WRONG_KEY),
     refuseDelayed: refuseAndSayWhen(Reason.DELAYED),
     keepTestRequest: assign({ testRequest: requestOf }),
-    sayStillWorking: ({ context }) => {
-      const progress = context.testRequest?.runTest?.wantsProgress ? context.progress() : undefined;
-      reportOnTest(context, { working: { progress } });
-    },
+    sayStillWorking: ({ context }) => reportOnTest(context, { working: {} }),
     countEvent: ({ context }) => context.transmitter.countEvent(),
     forwardEvent: ({ context, event }) => {
       if (event.type === 'unitEvent') context.transmitter.announce(event.event);

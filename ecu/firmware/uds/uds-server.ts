@@ -192,12 +192,13 @@ export class UdsServer {
     requireOneOf(Object.values(RoutineControl), control, option);
     if (control === RoutineControl.start) {
       if (this.server.isTesting) refuse(ResponseCode.busyRepeatRequest);
-      this.link.ask({ runTest: { wantsProgress: true } });
+      this.link.ask({ runTest: {} });
       return bytesOf(TEST_STATES.running);
     }
-    const { tested, working } = this.link.askAfterTest();
-    const { result, sessionCount, failed, retried } = summaryFromWire(tested ?? working?.progress ?? {});
-    const counts = [sessionCount, failed, retried].map((count) => unsigned(count, 4));
-    return bytesOf(TEST_STATES[tested ? result : 'running'], ...counts);
+    const { tested } = this.link.askAfterTest();
+    // A running test is the last entry of the history.
+    const summary = tested ? summaryFromWire(tested) : this.server.services.memory().history.at(-1);
+    const counts = [summary?.sessionCount, summary?.failed, summary?.retried].map((count) => unsigned(count ?? 0, 4));
+    return bytesOf(TEST_STATES[tested && summary ? summary.result : 'running'], ...counts);
   }
 }

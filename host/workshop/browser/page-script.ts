@@ -38,8 +38,14 @@ function enable(selector: string, action: () => void): void {
   }
 }
 
+// Typing then replaces the port that is offered.
+document.querySelector<HTMLInputElement>('#port')?.select();
+
 enable('[data-print]', () => print());
 enable('[data-back]', () => history.back());
+
+// Nothing can be unfolded on paper.
+addEventListener('beforeprint', () => document.querySelectorAll('details').forEach((part) => (part.open = true)));
 
 for (const job of document.querySelectorAll<HTMLElement>('[data-job]')) void follow(job, job.dataset.job ?? '');
 

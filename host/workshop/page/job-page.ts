@@ -20,7 +20,7 @@ export function jobState({ task, progress, startedMs, isOver }: Job): JobState {
     isOver,
     step: STEPS_OF[task.kind].indexOf(progress.step),
     share: progress.share,
-    detail: progress.detail === undefined ? `${seconds}.` : `${progress.detail}. ${seconds}.`,
+    detail: progress.detail === undefined ? `${seconds}.` : `${progress.detail} (${seconds}).`,
   };
 }
 
@@ -41,7 +41,7 @@ export function jobPage(frame: Frame, job: Job): string {
     <progress aria-label="This step" ${share !== undefined && html`value="${share}"`}></progress>
     <p data-detail>${detail}</p>
     <p class="notice" role="alert" data-lost hidden>
-      The workshop does not answer. Check that <code>bisd serve</code> is still running.
+      The server does not answer. Check that <code>bisd serve</code> is still running.
     </p>
     ${task.kind !== 'clear' && postForm(frame, `${pathOfJob(job)}/stop`, html`<button>Stop</button>`)}
   </section>`;
@@ -59,7 +59,7 @@ const KEY_FIELDS = html`<div class="row">
     </div>
     <button class="primary">Try again</button>
   </div>
-  <p class="hint">The key is kept for this unit until the workshop is shut down, and is never saved.</p>`;
+  <p class="hint">The key is kept for this unit until <code>bisd serve</code> stops, and is never saved.</p>`;
 
 function wayOnFrom(frame: Frame, job: Job, { wayOn }: Problem): Markup {
   const { task } = job;

@@ -6,7 +6,7 @@ import { banner, bullets, facts } from '../../report/html/page.js';
 import { describeTest } from '../../report/unit-events.js';
 import { changesHeading, formatTime, isFromUnit, type VisitChanges } from '../visit-changes.js';
 import type { Visit } from '../visit-folder.js';
-import { ADVICE } from './advice.js';
+import { ADVICE, reasonFor } from './advice.js';
 import { card, pathOfVisit, postForm, readButton, screen, type Frame } from './layout.js';
 import { describePurpose, visitTable } from './visit-table.js';
 
@@ -42,6 +42,7 @@ function notices({ visit, dump, visitsOfUnit }: VisitView): Markup[] {
   const latest = visitsOfUnit.findLast(isFromUnit);
   const test = purpose === 'test' ? dump.memory.history.findLast(({ slot }) => slot === 'on-demand') : undefined;
   const texts = [
+    visit.notesError,
     test && `The self-test ran at this visit. ${describeTest(test)}`,
     clearedAt !== undefined &&
       `The fail memory was cleared at ${formatTime(new Date(clearedAt))}. This visit keeps what it held.`,
@@ -82,7 +83,7 @@ function withoutVerdict(frame: Frame, { visit, dump, planFolder }: VisitView): H
   const obstacle = visit.notes?.obstacle;
   const isPlanMissing = obstacle?.isPlanMissing === true;
   const where =
-    planFolder === undefined ? 'start the workshop with that plan' : html`put it in the folder <b>${planFolder}</b>`;
+    planFolder === undefined ? 'start bisd serve with that plan' : html`put it in the folder <b>${planFolder}</b>`;
   const getPlan = html`The dump is saved. Get plan <b>${dump.identity.planFingerprint}</b> from the unit's maker, and
     ${where}.`;
   const label = isPlanMissing ? 'Look for the plan again' : 'Diagnose';
@@ -116,7 +117,7 @@ export function visitPage(frame: Frame, view: VisitView): string {
     titleOf(visit),
     advice
       ? html`<div class="action">
-          ${banner(advice.tone, advice.action, html`<b>${outcome.finding}.</b> ${advice.reason}`)}
+          ${banner(advice.tone, advice.action, html`<b>${outcome.finding}.</b> ${reasonFor(outcome)}`)}
         </div>`
       : withoutVerdict(frame, view),
     notices(view),

@@ -15,7 +15,10 @@ export class JobList {
   private latest?: Job;
   private worker?: ChildProcess;
 
-  constructor(private readonly settings: WorkshopSettings) {
+  constructor(
+    private readonly settings: WorkshopSettings,
+    private readonly onEnd: (job: Job) => void,
+  ) {
     this.worker = this.startWorker();
   }
 
@@ -52,7 +55,7 @@ export class JobList {
   }
 
   private end(problem?: Problem): void {
-    if (this.running) Object.assign(this.running, { isOver: true, problem });
+    if (this.running) this.onEnd(Object.assign(this.running, { isOver: true, problem }));
   }
 
   private hear(news: WorkerNews): void {

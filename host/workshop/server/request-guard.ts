@@ -71,7 +71,7 @@ export class RequestGuard {
     throw new HttpError(
       403,
       'This page is out of date',
-      'The workshop has been started again since, so nothing was done.',
+      'The server has been restarted since it was loaded, so nothing was done. Go back and reload it.',
     );
   }
 }

@@ -34,7 +34,7 @@ export class Site {
     private readonly token: string,
   ) {
     const { plans, out, threads, timeLimitMs, timeoutMs } = options;
-    this.jobs = new JobList({ plans, out, threads, timeLimitMs, timeoutMs });
+    this.jobs = new JobList({ plans, out, threads, timeLimitMs, timeoutMs }, (job) => this.forgetRefusedKey(job));
   }
 
   frame(): Frame {
@@ -55,5 +55,11 @@ export class Site {
     const job = this.jobs.get(id);
     if (!job) throw notFound();
     return job;
+  }
+
+  /** Each further use of a wrong key would count towards the unit's delay. */
+  private forgetRefusedKey({ visit: id, problem }: Job): void {
+    const visit = problem?.wayOn === 'key' && id !== undefined ? this.folder.get(id) : undefined;
+    if (visit) this.typedKeys.delete(visit.unit);
   }
 }

@@ -32,7 +32,8 @@ describe("the workshop's page", () => {
 
   async function read(port) {
     await page.goto(workshop.url);
-    await page.getByLabel('Port').fill(port);
+    await page.locator('#port:focus').waitFor();
+    await page.keyboard.insertText(port);
     await press('Read the unit');
   }
 
@@ -78,6 +79,8 @@ describe("the workshop's page", () => {
       await giveKey('another key');
       await shows('Wrong key');
       await page.reload();
+      await press('Try again');
+      await shows('This unit needs its key');
       await page.getByLabel('Or its file').setInputFiles(bench.at('key'));
       await press('Try again');
       await says('of wire time, run to its end');
@@ -86,6 +89,9 @@ describe("the workshop's page", () => {
       await page.evaluate(() => addEventListener('beforeprint', () => (document.title = 'printed')));
       await press('Print');
       await page.waitForFunction(() => document.title === 'printed');
+      expect(await page.locator('details').evaluateAll((parts) => parts.map(({ open }) => open)))
+        .to.include(true)
+        .and.not.include(false);
       await page.emulateMedia({ media: 'print' });
       expect(await page.getByRole('button').count()).to.equal(0);
       await page.emulateMedia({ media: 'screen' });
@@ -107,28 +113,21 @@ describe("the workshop's page", () => {
     });
 
     it("shows a test's progress, through a reload and beside other pages, and can be stopped", async () => {
-      const { unit, port } = await bench.start('ECU-2', { keyCycles: 0 });
+      // At this clock the test would take minutes.
+      const flashed = bench.planWith({ clockHz: 100 });
+      writePlan(bench.at('plans/slow.plan'), flashed);
+      const { unit, port } = await bench.start('ECU-2', { keyCycles: 0, flashed });
       const runTest = unit.runTest.bind(unit);
       let release;
       const released = new Promise((resolve) => (release = resolve));
-      const soFar = {
-        keyCycle: 0,
-        slot: 'on-demand',
-        firstSession: 0,
-        sessionCount: 32,
-        retried: 0,
-        failed: 0,
-        result: 'incomplete',
-      };
-      Object.defineProperty(unit, 'latestSlice', { value: soFar });
       unit.runTest = () => released.then(runTest);
       await read(port);
       await shows('Test again');
       await press('Run a test');
       await giveKey(KEY);
-      await says('32 of 128 sessions have run');
-      soFar.sessionCount = 64;
-      await says('64 of 128 sessions have run');
+      await says('By its plan, the test takes about');
+      const share = await page.getByRole('progressbar').evaluate((bar) => bar.value);
+      await page.waitForFunction((before) => document.querySelector('progress').value > before, share);
       await page.reload();
       await shows('Testing the unit');
 
@@ -139,7 +138,7 @@ describe("the workshop's page", () => {
       await press('Stop');
       await shows('Stopped');
       await press('Try again');
-      await says('sessions have run');
+      await says('By its plan');
       release();
       await shows('Keep the unit');
       await says('PASSED: 128 sessions ran');
@@ -175,6 +174,18 @@ describe("the workshop's page", () => {
       expect(unit.revision()).to.equal(before);
       await press('Read the unit');
       await says('Unit ECU-5');
+    });
+
+    it("gives an inconsistent dump's own advice, and says when a visit's notes cannot be read", async () => {
+      const { unit } = await bench.start('ECU-6');
+      const history = unit.memory().history.map((slice) => ({ ...slice, failed: 1, result: 'failed' }));
+      const dump = { identity: unit.identity, memory: { ...unit.memory(), history } };
+      writeFileSync(bench.at('out/ECU-6.dump'), encodeDump(dump));
+      writeFileSync(bench.at('out/ECU-6.json'), '{');
+      await page.goto(`${workshop.url}visits/ECU-6`);
+      await says('ECU-6.json:1: is not valid JSON');
+      await press('Diagnose');
+      await says('INCONSISTENT DUMP. Do not release the unit');
     });
 
     it('opens a saved dump once, finds it by serial number, and keeps its text as text', async () => {

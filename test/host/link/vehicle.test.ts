@@ -121,21 +121,10 @@ describe('the tunnel', () => {
 });
 
 describe('a test on demand', () => {
-  it('tells its progress only to a host that asks', async () => {
-    const link = new VirtualLink();
+  it('is followed by its keep-alives', async () => {
+    const [link, times] = [new VirtualLink(), []];
     link.unit.duringTest = () => link.clock.sleep(600);
-    link.unit.latestSlice = {
-      keyCycle: 1,
-      slot: 'on-demand',
-      firstSession: 0,
-      sessionCount: 64,
-      retried: 0,
-      failed: 3,
-      result: 'failed',
-    };
-    const [asked, unasked] = [[], []];
-    await link.talk((client) => runTest(client, undefined, (soFar) => asked.push(soFar)));
-    await link.talk((client) => (client.testProgress.subscribe((soFar) => unasked.push(soFar)), runTest(client)));
-    expect([asked, unasked]).to.deep.equal([Array(2).fill(link.unit.latestSlice), []]);
+    await link.talk((client) => runTest(client, undefined, (runningMs) => times.push(Math.round(runningMs / 50) * 50)));
+    expect([times, link.unit.testsRun]).to.deep.equal([[0, 250, 500], 1]);
   });
 });

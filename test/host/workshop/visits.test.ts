@@ -46,7 +46,25 @@ describe('a folder of visits', () => {
     expect(folder.visitsOf('brake-0042').map(({ id, notes }) => [id, notes])).to.deep.equal([
       ['brake-0042', undefined],
     ]);
-    expect(changesOf(folder, file()).summary).to.deep.equal(['Nothing in the fail memory has changed.']);
+  });
+
+  it('says why notes cannot be read, at their visit and at later ones, and leaves them as they are', () => {
+    const [first, second] = [file(), file()];
+    const notes = folder.fileOf(first, 'json');
+    const causes = {
+      '': ': is empty',
+      '{\n"bisdVisit": 1,\n}': ':3: is not valid JSON',
+      '[]': ": is not a visit's notes",
+      '{ "bisdVisit": 1 }': ': its field unit is missing or wrong',
+      '{ "bisdVisit": 2 }': ': was written by a later version of bisd',
+    };
+    for (const [text, cause] of Object.entries(causes)) {
+      writeFileSync(notes, text);
+      const message = `The notes of visit 1 cannot be read. ${notes}${cause}`;
+      expect(folder.annotate(folder.get(first.id), { clearedAt: second.notes.time }).notesError).to.equal(message);
+      expect(changesOf(folder, second).summary).to.deep.equal([message, 'Nothing in the fail memory has changed.']);
+      expect(readFileSync(notes, 'utf8')).to.equal(text);
+    }
   });
 
   it('opens notes of version 1', () => {

@@ -132,7 +132,9 @@ describe('the UDS front end', () => {
     const [start, results] = ['31 01 f0 01', '31 03 f0 01'];
     expect([ask(start), ask('10 03') && unlock(), ask(results)]).to.deep.equal(['7f 31 33', '67 02', '7f 31 24']);
     expect([ask(start), ask(start), ask(CLEAR)]).to.deep.equal(['71 01 f0 01 01', '7f 31 21', '7f 14 21']);
-    expect(ask(results)).to.match(/^71 03 f0 01 01/);
+    const soFar = { keyCycle: 1, slot: 'on-demand', firstSession: 0, sessionCount: 64, retried: 0, failed: 1 };
+    unit.change({ history: [{ ...soFar, result: 'failed' }] });
+    expect(bytes(ask(results))).to.deep.equal(bytes('71 03 f001 01 00000040 00000001 00000000'));
     finish();
     await settle();
     expect(bytes(ask(results))).to.deep.equal(bytes('71 03 f001 02 00000200 00000002 00000001'));
