@@ -1,9 +1,10 @@
 /** When the firmware takes a signature window, of which patterns, and when it lets the window go. */
 import { sessionPatterns } from '../../bist/stumps/settings.js';
 import { windowRangeCycles } from '../../bist/stumps/window-cost.js';
-import { DebounceState, type FailEntry, type WindowProgress } from '../../proto/flash-codec.js';
+import { DebounceState, type FailEntry } from '../../proto/flash-codec.js';
 import type { Sequencer, WindowOrder } from './hal/hardware.js';
 import type { Store } from './memory/store.js';
+import { nextWindowKeyCycle } from './memory/window-memory.js';
 
 /**
  * Whether a record's signature has repeated as upsets hardly make it. Over a vehicle's life, some upset is bound to leave
@@ -32,10 +33,6 @@ export function noteOverflowedFailure({ findings: { window, records, outcomes, p
   const { session } = position;
   if (outcomes.get(session) !== 'failed' || records.inSession(session).some(wasInWindow)) window.outdate();
 }
-
-/** When an outdated window is due again. An intermittent defect looks like a new failure again and again, so the wait doubles. */
-export const nextWindowKeyCycle = ({ windowsBegun, begunKeyCycle, isOutdated }: WindowProgress): number =>
-  isOutdated ? begunKeyCycle + 2 ** (windowsBegun - 1) : Infinity;
 
 /** Fills the window in the time that a test has left of its slot, which ends in the cycle `deadline`. */
 export class WindowRecorder {

@@ -10,7 +10,7 @@ import { PlanSet } from '../fleet/plan-set.js';
 import { ThreadDiagnoser } from '../fleet/thread-diagnoser.js';
 import type { FleetSummary } from '../report/fleet-result.js';
 import { describeFleetScenario } from '../report/fleet-text.js';
-import { junitXml, suiteOfChecks } from '../report/junit.js';
+import { junitXml, suiteOfChecks } from '../report/html/junit.js';
 import { checkFleet } from '../simulation/fleet/fleet-truth.js';
 import { returnsOf, unitName } from '../simulation/fleet/returns.js';
 import type { Population } from '../simulation/scenario/population.js';

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { declareOutputs } from '../files/overwrite-guard.js';
-import { junitXml, suitesOfRuns } from '../report/junit.js';
+import { junitXml, suitesOfRuns } from '../report/html/junit.js';
 import { runsCsv } from '../report/runs/runs-tables.js';
 import { describeRuns } from '../report/runs/runs-text.js';
 import { liveMany } from '../simulation/runs/live-many.js';
@@ -16,7 +16,7 @@ import { collectWithoutHelpers } from './steady-heap.js';
 const MANY = 1000;
 
 /** `bisd run` on a scenario that is lived many times, or swept. A signal ends it early, with the runs that have finished. */
-export async function runMany(sweep: Sweep, flags: RunFlags & { threads: number }): Promise<void> {
+export async function runMany(sweep: Sweep, flags: RunFlags): Promise<void> {
   const { out, threads, skip, junit } = flags;
   const inFolder = (ending: string): string | undefined => out && join(out, sweep.rows[0].scenario.name + ending);
   const { csv = inFolder('.csv'), html = inFolder('.html') } = flags;

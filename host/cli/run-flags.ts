@@ -26,7 +26,7 @@ export function addRunFlags(command: Command): Command {
     .option(
       '--set <key=values>',
       'try each of these values, between commas, for a key such as plan.session-length; may be given for several keys',
-      (text, earlier: Axes = []) => [...earlier, parsedBy(parseSweptKey)(text)],
+      (text, earlier?: Axes) => [...(earlier ?? []), parsedBy(parseSweptKey)(text)],
     )
     .option('--replay <n>', 'live only this one of the runs, and report it in full', wholeNumber(1, MAX_RUNS))
     .option('--no-skip', 'simulate quiet key cycles too, which is slower and gives the same result')

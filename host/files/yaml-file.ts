@@ -6,6 +6,7 @@ import type { z } from 'zod';
 import { InputError } from '../../bist/input/input-error.js';
 import { findKeyword } from '../../bist/input/kinds.js';
 import { readText } from '../../bist/input/read-file.js';
+import { statusOf } from './file-identity.js';
 import { restoreNumbers } from './yaml-numbers.js';
 import { formatOverrides, stepsOf, withValue, type Overrides } from './yaml-overrides.js';
 
@@ -177,6 +178,15 @@ function parseWithTabs<Value>(text: string, parse: (text: string) => YamlFile<Va
   return readings.every(({ value }) => isDeepStrictEqual(value, readings[0].value)) ? readings.at(0) : undefined;
 }
 
+/** A pipe can be read only once, and a sweep reads its scenario for each row. */
+const pipes = new Map<string, string>();
+
+function textOf(file: string, maxBytes: number): string {
+  const text = pipes.get(file) ?? readText(file, maxBytes);
+  if (!statusOf(file)?.isFile()) pipes.set(file, text);
+  return text;
+}
+
 export function readYaml<Value>(
   file: string,
   schema: z.ZodType<Value>,
@@ -184,7 +194,7 @@ export function readYaml<Value>(
   limit = MAX_YAML_BYTES,
 ): YamlFile<Value> {
   // Text copied from a web page brings no-break spaces, which YAML would take for letters, and Markdown's code fences.
-  const text = readText(file, limit)
+  const text = textOf(file, limit)
     .replaceAll('\u00a0', ' ')
     .replace(/^```\w* *$/gm, '');
   const parse = (spelling: string): YamlFile<Value> => parseYaml(file, spelling, schema, overrides);

@@ -86,7 +86,7 @@ export function withValue(tree: unknown, steps: readonly string[], value: unknow
     if (tree.length > 1) throw new RangeError(`say which item of the list is meant, as in 0.${step}`);
     return [withValue(tree[0], steps, value)];
   }
-  if (typeof (tree ??= {}) !== 'object') throw new RangeError(`${quote(String(tree))} has no key ${quote(step)}`);
+  if (typeof (tree ??= {}) !== 'object') throw new RangeError(`${JSON.stringify(tree)} has no key ${quote(step)}`);
   const entries = new Map<string, unknown>(Object.entries(tree as object));
   const key = findKeyword(step, [...entries.keys()]) ?? step;
   return Object.fromEntries(entries.set(key, withValue(entries.get(key), rest, value)));

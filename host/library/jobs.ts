@@ -6,7 +6,6 @@ import { checkWholeNumbers } from '../../bist/input/limits.js';
 import { parseMilliseconds } from '../../bist/input/quantities.js';
 import type { Circuit } from '../../bist/netlist/circuit.js';
 import type { Plan } from '../../bist/plan/plan.js';
-import { defaultThreads } from '../../bist/sim/threads.js';
 import { SETTING_LIMITS } from '../../bist/stumps/settings.js';
 import type { Dump, UnitEvent } from '../../proto/unit-memory.js';
 import { BAUD_LIMITS, DEFAULT_BAUD } from '../link/defaults.js';
@@ -127,7 +126,7 @@ export const JOBS = {
       import('../simulation/scenario/sweep.js'),
       import('../simulation/runs/live-many.js'),
     ]);
-    const { runs, seed, set = {}, threads = defaultThreads() } = options;
+    const { runs, seed, set = {}, threads } = options;
     const outline = outlineSweep(file, { runs, seed, axes: Object.entries(set) });
     return liveMany(await readSweep(file, outline, { seed, threads }), { threads, signal });
   },

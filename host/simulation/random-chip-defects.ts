@@ -1,5 +1,5 @@
 /** Random defects of any kind: in the logic, or in the chains, cells, multiplexers and trees of the scan path. */
-import { checkChipDefect, isLogicDefect, type ChipDefect } from '../../bist/chip/chip-defect.js';
+import { checkChipDefect, isLogicDefect, parseChainKind, type ChipDefect } from '../../bist/chip/chip-defect.js';
 import { DEFECT_KINDS, type Behaviour, type DefectKind } from '../../bist/faults/defect.js';
 import { findKeyword } from '../../bist/input/kinds.js';
 import type { Random } from '../../bist/random.js';
@@ -8,7 +8,6 @@ import { CHIP_CELL } from '../../bist/scan/internal/schematic.js';
 import { CONTROL_KINDS } from '../../bist/scan/reconfigurable/stuck-control.js';
 import { signalOf, TREE_KINDS } from '../../bist/scan/trees/tree-fault.js';
 import { treeOf } from '../../bist/scan/trees/tree.js';
-import type { ChainKind } from '../../bist/scan/chain-fault.js';
 import type { Die } from '../../ecu/hardware/silicon.js';
 import { visibleEarly } from './random-chip.js';
 import { drawDefects, type DefectMix } from './random-defects.js';
@@ -39,7 +38,7 @@ function drawInScanPath(
   // A chain's first cell has no multiplexer.
   const cells = stumps.chains.flatMap((chain) => [...chain.subarray(inControl ? 1 : 0)]);
   const cell = pickFree(cells, (own) => others.some((other) => 'cell' in other && other.cell === own), random);
-  if (!inCell) return { kind: inControl ?? (kind as ChainKind), cell, activation };
+  if (!inCell) return { kind: inControl ?? parseChainKind(kind), cell, activation };
   return { ...random.pick(internalFaults(CHIP_CELL, [inCell])), cell, activation };
 }
 

@@ -6,8 +6,8 @@
 import { createHash } from 'node:crypto';
 import { DebounceState, type Counters, type FailEntry, type ScanEntryLife } from '../../../proto/flash-codec.js';
 import type { TestSummary } from '../../../proto/unit-memory.js';
-import { nextWindowKeyCycle } from '../window-recorder.js';
 import { capped, type Store } from './store.js';
+import { nextWindowKeyCycle } from './window-memory.js';
 
 /** The memory between two key cycles. */
 export interface Mark {

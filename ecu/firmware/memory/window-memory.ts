@@ -3,6 +3,10 @@ import type { SignatureWindow, WindowRange } from '../../../proto/signature-wind
 
 const NO_WINDOW: WindowProgress = { windowsBegun: 0, begunKeyCycle: 0, room: 0, nextSession: 0, isOutdated: false };
 
+/** When an outdated window is due again. An intermittent defect looks like a new failure again and again, so the wait doubles. */
+export const nextWindowKeyCycle = ({ windowsBegun, begunKeyCycle, isOutdated }: WindowProgress): number =>
+  isOutdated ? begunKeyCycle + 2 ** (windowsBegun - 1) : Infinity;
+
 /**
  * The signature window, and how far the firmware has come with it. A new window replaces the old one range by range,
  * oldest first, so the unit needs room for only one, and gives up no signature before it has a newer one.

@@ -6,7 +6,7 @@ import { writeDump } from '../../files/dump-file.js';
 import { declareOutputs } from '../../files/overwrite-guard.js';
 import { writePlan } from '../../files/plan-file.js';
 import { OverrideError } from '../../files/yaml-file.js';
-import { junitXml, suiteOfLife } from '../../report/junit.js';
+import { junitXml, suiteOfLife } from '../../report/html/junit.js';
 import { describeScenario } from '../../report/scenario-text.js';
 import { Chronicler } from '../../simulation/scenario/chronicle.js';
 import { lifeOf } from '../../simulation/scenario/draw-life.js';
@@ -93,7 +93,7 @@ async function run(file: string, given: RunFlags): Promise<void> {
   keepHeapSteady();
   if (outline.runs !== undefined && replay === undefined) {
     const sweep = await blamingFlags(flags, readSweep(file, outline, reading));
-    return (await import('../many-runs.js')).runMany(sweep, flags);
+    return (await import('../many-runs.js')).runMany(sweep, given);
   }
   if (csv !== undefined) throw new UsageError('--csv holds the rates of many runs: give --runs, and no --replay');
   if (outline.sets.length > 1) throw new UsageError('--replay lives one run: give each swept key one value with --set');

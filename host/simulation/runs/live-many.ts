@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { builtFile } from '../../../bist/built-file.js';
 import { coverageGapsOf } from '../../../bist/netlist/coverage-gaps.js';
 import type { Progress } from '../../../bist/progress.js';
@@ -17,7 +18,8 @@ import { RunTotals } from './run-totals.js';
 import type { RunRequest } from './run-worker.js';
 
 export interface ManyOptions {
-  readonly threads: number;
+  /** By default there is one for each core. */
+  readonly threads?: number;
   /** Whether quiet key cycles may be skipped. By default they are. */
   readonly skip?: boolean;
   readonly progress?: Progress;
@@ -43,7 +45,8 @@ const replayOf = (file: string, { set, scenario }: SweepRow, run: number | 'N'):
   ].join(' ');
 
 /** A run follows from the seed and its number, whichever thread takes it. */
-async function totalsOf(sweep: Sweep, { threads, skip = true, progress, signal }: ManyOptions): Promise<RunTotals[]> {
+async function totalsOf(sweep: Sweep, options: ManyOptions): Promise<RunTotals[]> {
+  const { threads = availableParallelism(), skip = true, progress, signal } = options;
   const pool = new ThreadPool<RunRequest, Outcome>(threads, builtFile('run-worker.js'), RESOURCE_LIMITS);
   const [totals, waiting] = [sweep.rows.map(() => new RunTotals()), runsOf(sweep)];
   const begun = new WeakMap<RunThread, Scenario>();

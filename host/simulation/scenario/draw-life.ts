@@ -9,7 +9,7 @@ import type { DefectSource, Scenario, TimedDefect } from './scenario.js';
 type Design = Pick<Scenario, 'die' | 'legs' | 'defectSources'>;
 
 /** With a rate, defects arrive as a Poisson process in driving time, and each acts from the trip in which it comes. */
-function* onsetsOf({ onset, perMs }: DefectSource, calendar: Calendar, random: Random): Generator<number> {
+function* onsetsOf({ onset, perMs }: DefectSource, calendar: Calendar, random: Random): Generator<number, void, void> {
   if (perMs === undefined) return yield onset.from + random.below(onset.until - onset.from + 1);
   const [start, end] = [onset.from - 1, onset.until].map((until) => calendar.drivenMsIn({ from: 1, until }));
   for (let drivenMs = start; (drivenMs += random.exponential(perMs)) < end;)

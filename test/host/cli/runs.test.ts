@@ -134,6 +134,12 @@ print(r.get('tests'), len(r.findall('*/testcase')), r.get('failures'), len(r.fin
     });
   }
 
+  it('sweeps a scenario that comes through a pipe', () => {
+    const command = 'cat "$2" | "$0" "$1" run /dev/stdin --set seed=1,2 --threads 1 --json';
+    const { stdout } = spawnSync('sh', ['-c', command, process.execPath, BISD, scenarioWith({})]);
+    expect(JSON.parse(stdout).rows.map(({ seed }) => seed)).to.deep.equal([1, 2]);
+  });
+
   it('reports the runs that it has finished when it is interrupted', async () => {
     const args = [BISD, 'run', scenarioWith(RANDOM_DEFECT), '--runs', '1e8', '--json'];
     const child = spawn(process.execPath, args, { timeout: 50_000, killSignal: 'SIGKILL' });

@@ -1,9 +1,9 @@
 /** A scenario's expectations in the JUnit XML that continuous integration servers read. */
-import { formatCount } from '../numbers/format.js';
-import { html } from './html/markup.js';
-import { labelOf } from './runs/figures.js';
-import type { RunsResult } from './runs/runs-result.js';
-import type { Check, ScenarioResult } from './scenario-result.js';
+import { formatCount } from '../../numbers/format.js';
+import { html } from './markup.js';
+import { labelOf } from '../runs/figures.js';
+import type { RunsResult } from '../runs/runs-result.js';
+import type { Check, ScenarioResult } from '../scenario-result.js';
 
 export interface Suite {
   readonly name: string;
