@@ -61,7 +61,8 @@ export class IncrementalCost {
     const { read } = cop;
     const { inputs, firstReader, readers } = cop.graph;
     let node = start;
-    for (forward.add(start); forward.size > 0;) {
+    forward.add(start);
+    while (forward.size > 0) {
       node = forward.takeLowest(node);
       const high = read[2 * node];
       const low = read[2 * node + 1];

@@ -15,6 +15,7 @@ import { BASELINE_SOURCE, buildBaseline } from '../support/baseline.js';
 import { EXAMPLE_CIRCUIT, ROOT, scratchFolder, SHARED } from '../support/environment.js';
 import { dictionaryBench } from './dictionary.js';
 import { fleet } from './fleet.js';
+import { planningBench } from './planning.js';
 import { tile } from './tiling.js';
 import { alternate, bisdCommand, rounded, timed } from './timing.js';
 import { workshop } from './workshop.js';
@@ -205,7 +206,10 @@ function peers() {
 
 const dictionary = () => dictionaryBench(T, itc('b14'), runs(5));
 
+const planning = () => planningBench(T, itc('b18_opt'), itc('b14'), runs(3));
+
 const SECTIONS = {
+  planning,
   grading,
   diagnosis,
   dictionary,

@@ -46,6 +46,13 @@ describe('a plan file', () => {
     expect(firstSignature(plan)).to.equal(plan.signatures[0]);
   });
 
+  it('of version 2 opens with its test points', () => {
+    const plan = readPlan(join(ROOT, 'test/samples/version-2-points.plan'));
+    expect(fingerprintOf(plan)).to.equal('d5be6a90657885aa');
+    expect(plan.circuit.testPoints.points.map(({ kind }) => kind)).to.include.members(['force-1', 'invert', 'observe']);
+    expect(firstSignature(plan)).to.equal(plan.signatures[0]);
+  });
+
   it('is refused, by name and cause, when cut, altered, newer or something else', () => {
     const bytes = readFileSync(SAMPLE);
     const opening = (content) => () => planFromBytes('core.plan', content);
