@@ -1,8 +1,10 @@
 // Prints the figures of docs/measurements/real-hardware.md that need many cases. The kernel makes these logs.
 //   node --import ./register.js test/bench/logs.ts defects NETLIST CASES PATTERNS STEP [KIND]
+//   node --import ./register.js test/bench/logs.ts sessions NETLIST CASES PATTERNS STEP [KIND]
 //   node --import ./register.js test/bench/logs.ts mistakes NETLIST CASES PATTERNS STEP
 import { netsOf } from '../../bist/netlist/circuit.js';
 import { readNetlist } from '../../bist/netlist/readers/read-netlist.js';
+import { makePlan } from '../../bist/plan/plan.js';
 import { Random } from '../../bist/random.js';
 import { diagnoseLog, every, lbistPlan, logOf, namesNet } from '../support/logs.js';
 import { randomLbist } from '../support/random-lbist.js';
@@ -62,25 +64,34 @@ const MISTAKES = {
   },
 };
 
-const EXPERIMENTS = {
-  async defects() {
+async function countNamed(tested, asLogged = (log) => log) {
     const tally = { detected: 0, named: 0, nothingBlamed: 0, seconds: 0 };
     const kinds = { 'stuck-at': ['stuck-at-0', 'stuck-at-1'], transition: ['slow-to-rise', 'slow-to-fall'] }[kind] ?? [
       kind,
     ];
     while (tally.detected < Number(cases)) {
-      const { plan, healthy } = random.pick(chips);
+      const { plan, healthy } = random.pick(tested);
       const [site, other] = [0, 1].map(() => random.pick(netsOf(circuit)));
       const log = logOf(plan, counts, [{ kind: random.pick(kinds), site, other }]);
       if (isAlike(log, healthy)) continue;
       const start = process.cpuUsage();
-      const diagnosis = await diagnoseLog(plan, log);
+      const diagnosis = await diagnoseLog(plan, asLogged(log));
       tally.seconds += process.cpuUsage(start).user / 1e6;
       tally.detected++;
       if (namesNet(diagnosis, circuit.names[site])) tally.named++;
       else if (diagnosis.defects.length === 0) tally.nothingBlamed++;
     }
     return tally;
+  }
+
+const EXPERIMENTS = {
+  defects: () => countNamed(chips),
+
+  /** With bisd's own hardware, and one row for each session. */
+  sessions() {
+    const plan = makePlan(circuit, { patterns: Number(patterns), sessionLength: Number(step) });
+    const bySession = ({ rows }) => ({ by: 'session', rows: rows.map((row, at) => ({ ...row, at })) });
+    return countNamed([{ plan, healthy: logOf(plan, counts) }], bySession);
   },
 
   async mistakes() {

@@ -1,6 +1,6 @@
 // Prints the figures of docs/measurements/real-hardware.md. It runs the built command, Icarus Verilog and Yosys.
 //   node --import ./register.js test/bench/rtl.ts golden NETLIST [OPTIONS OF bisd plan]
-//   node --import ./register.js test/bench/rtl.ts forced BENCH CASES [OPTIONS OF bisd plan]
+//   node --import ./register.js test/bench/rtl.ts forced BENCH CASES SEED [OPTIONS OF bisd plan]
 //   node --import ./register.js test/bench/rtl.ts described BENCH CASES PATTERNS [FORM]
 //   node --import ./register.js test/bench/rtl.ts area NETLIST [OPTIONS OF bisd plan]
 //   node --import ./register.js test/bench/rtl.ts proof BENCH [OPTIONS OF bisd plan]
@@ -59,11 +59,11 @@ const EXPERIMENTS = {
     return { sessions, equal, seededPatterns, testCycles, clocks: rtl.linesOf(output, 'cycles')[0].test };
   },
 
-  async forced(netlist, cases, ...options) {
+  async forced(netlist, cases, seed, ...options) {
     planAndExport(netlist, options);
     const nets = userNets(await readNetlist(netlist));
     const logWith = (net, value) => rtl.runTestbench(out, [rtl.stuck(nets[net], value)]);
-    return countNamed(nets, Number(cases), new Random(1), logWith, (log) => log.includes('# result passed'));
+    return countNamed(nets, Number(cases), new Random(seed), logWith, (log) => log.includes('# result passed'));
   },
 
   async described(netlist, cases, patterns, only) {

@@ -92,7 +92,7 @@ export function benchAsVerilog(text, name) {
  */
 export function provesEqual(folder, reading, top, { testMode = 0, hasTestClock = false } = {}) {
   const declarations = readFileSync(join(folder, 'lbist_top.v'), 'utf8').matchAll(
-    /^  (\w+) +wire (\[.*?\] )?(\S+ ?),$/gm,
+    /^ {2}(\w+) +wire (\[.*?\] )?(\S+ ?),$/gm,
   );
   const all = Array.from(declarations, ([, direction, range = '', name]) => ({
     declared: `${direction} ${range}${name}`,

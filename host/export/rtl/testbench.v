@@ -4,6 +4,9 @@
 //   +attempts   prints a row for each run of a session. By default only the last run has one.
 //   +policy     lets the test stop early where the plan's policy says so.
 //   +budget=N   gives each slot N cycles, and resets the engine between two slots as long as it holds no record.
+`ifndef SYNTHESIS
+// verilator lint_off PINCONNECTEMPTY
+// verilator lint_off UNUSED
 module testbench #(
   parameter       PRPG_WIDTH          = 64,
   parameter       MISR_WIDTH          = 32,
@@ -161,3 +164,4 @@ module testbench #(
     is_powered = 0;
   end
 endmodule
+`endif
