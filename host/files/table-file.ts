@@ -1,4 +1,5 @@
 // Tables as scripts print them and spreadsheets save them.
+import { stripVTControlCharacters } from 'node:util';
 import { readText } from '../../bist/input/read-file.js';
 
 const MAX_TABLE_BYTES = 2 ** 27;
@@ -43,7 +44,10 @@ export function readTable<Columns>(
   file: string,
   columnsIn: (cells: readonly string[]) => Columns | undefined,
 ): { columns: Columns; rows: Iterable<TableRow> } | undefined {
-  const text = readText(file, MAX_TABLE_BYTES).replaceAll('\u00a0', ' ');
+  // A table may have been copied from a terminal, with its colours, or from a web page.
+  const text = stripVTControlCharacters(readText(file, MAX_TABLE_BYTES))
+    .replaceAll('\u00a0', ' ')
+    .replace(/^```\w* *$/gm, '');
   const tables = SEPARATORS.flatMap((separator) => {
     const rows = rowsOf(text, separator);
     for (let above = 0; above <= MOST_ROWS_ABOVE; above++) {

@@ -65,24 +65,24 @@ const MISTAKES = {
 };
 
 async function countNamed(tested, asLogged = (log) => log) {
-    const tally = { detected: 0, named: 0, nothingBlamed: 0, seconds: 0 };
-    const kinds = { 'stuck-at': ['stuck-at-0', 'stuck-at-1'], transition: ['slow-to-rise', 'slow-to-fall'] }[kind] ?? [
-      kind,
-    ];
-    while (tally.detected < Number(cases)) {
-      const { plan, healthy } = random.pick(tested);
-      const [site, other] = [0, 1].map(() => random.pick(netsOf(circuit)));
-      const log = logOf(plan, counts, [{ kind: random.pick(kinds), site, other }]);
-      if (isAlike(log, healthy)) continue;
-      const start = process.cpuUsage();
-      const diagnosis = await diagnoseLog(plan, asLogged(log));
-      tally.seconds += process.cpuUsage(start).user / 1e6;
-      tally.detected++;
-      if (namesNet(diagnosis, circuit.names[site])) tally.named++;
-      else if (diagnosis.defects.length === 0) tally.nothingBlamed++;
-    }
-    return tally;
+  const tally = { detected: 0, named: 0, nothingBlamed: 0, seconds: 0 };
+  const kinds = { 'stuck-at': ['stuck-at-0', 'stuck-at-1'], transition: ['slow-to-rise', 'slow-to-fall'] }[kind] ?? [
+    kind,
+  ];
+  while (tally.detected < Number(cases)) {
+    const { plan, healthy } = random.pick(tested);
+    const [site, other] = [0, 1].map(() => random.pick(netsOf(circuit)));
+    const log = logOf(plan, counts, [{ kind: random.pick(kinds), site, other }]);
+    if (isAlike(log, healthy)) continue;
+    const start = process.cpuUsage();
+    const diagnosis = await diagnoseLog(plan, asLogged(log));
+    tally.seconds += process.cpuUsage(start).user / 1e6;
+    tally.detected++;
+    if (namesNet(diagnosis, circuit.names[site])) tally.named++;
+    else if (diagnosis.defects.length === 0) tally.nothingBlamed++;
   }
+  return tally;
+}
 
 const EXPERIMENTS = {
   defects: () => countNamed(chips),

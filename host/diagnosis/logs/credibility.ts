@@ -2,10 +2,10 @@
 // wrong as a defect does. These rules say when findings could not have come from such a slip, or from chance.
 import { FaultBit } from '../../../bist/faults/collapse.js';
 import { siteCount } from '../../../bist/faults/site.js';
-import { inputsOf } from '../../../bist/netlist/circuit.js';
+import { netsByName, sourceCount } from '../../../bist/netlist/circuit.js';
 import type { Plan } from '../../../bist/plan/plan.js';
-import { cellsByName } from '../../../bist/scan/cells.js';
 import type { InputDrive } from '../../../bist/stumps/stumps.js';
+import { sum } from '../../numbers/statistics.js';
 import type { Finding, Findings } from '../core/findings.js';
 import type { ImportedLog } from './imported-log.js';
 
@@ -16,9 +16,22 @@ const MARGIN_BITS = 8;
 /** So few wrong signatures that each came once may all be upsets. */
 const MOST_LONE_UPSETS = 2;
 
-/** A stuck-at or transition fault that always acts predicts every bit, so it cannot be bent to fit. */
-const isHard = ({ suspects: [best], isUnexplained }: Finding): boolean =>
-  !isUnexplained && best.activation === undefined && best.model in FaultBit;
+/** Naming a bridge, an open or a wrong gate is taken to cost as many bits as naming so many stuck-at faults. */
+const COST_OF_OTHER_MODELS = 3;
+
+const isSimple = ({ suspects: [best] }: Finding): boolean => best.model in FaultBit;
+
+/** It predicts every bit, and so cannot be bent to fit. */
+const alwaysActs = ({ suspects: [best], isUnexplained }: Finding): boolean =>
+  !isUnexplained && best.activation === undefined;
+
+/** The inputs and flip-flops at which a defect lies, unless it is a hard fault. Wrong wiring would show there. */
+function cellsAt({ circuit }: Plan, defect: Finding): string[] {
+  if (defect.isUnexplained || (isSimple(defect) && alwaysActs(defect))) return [];
+  return defect.suspects[0].sites
+    .map(({ net, gate }) => gate ?? net)
+    .filter((name) => (netsByName(circuit).get(name) ?? Infinity) < sourceCount(circuit));
+}
 
 export const mayAllBeUpsets = ({ failing, evidence }: ImportedLog): boolean =>
   failing.length <= MOST_LONE_UPSETS && !evidence.observations.some(({ repeated }) => repeated);
@@ -28,23 +41,26 @@ function explainsEnough({ memory }: ImportedLog, { defects, explained }: Finding
   return defects.length > 0 && lasting.filter((one) => explained.has(one)).length >= EXPLAINED_SHARE * lasting.length;
 }
 
-/** Whether hard faults give the wrong signatures, in more bits than some of the circuit's faults would by chance. */
-export function isProven(imported: ImportedLog, findings: Findings): boolean {
-  const { plan, intervals, failing } = imported;
-  const naming = findings.defects.length * Math.log2(Object.keys(FaultBit).length * siteCount(plan.circuit));
-  const agreeing = findings.explained.size + intervals.length - failing.length;
-  const isBeyondChance = agreeing * plan.settings.misrWidth >= naming + MARGIN_BITS;
-  return findings.defects.every(isHard) && explainsEnough(imported, findings) && isBeyondChance;
+/** The cells whose wiring is in doubt, if defects there explain the log. */
+export function wiringDoubts(imported: ImportedLog, findings: Findings): string[] {
+  const { plan } = imported;
+  if (!plan.stumps.described || !explainsEnough(imported, findings)) return [];
+  return [...new Set(findings.defects.flatMap((defect) => cellsAt(plan, defect)))];
 }
 
-/** The scan cells and inputs at which the other defects lie, if they explain the log. Wrong wiring would show there. */
-export function wiringDoubts(imported: ImportedLog, findings: Findings): string[] {
-  const { circuit, stumps } = imported.plan;
-  if (!stumps.described || !explainsEnough(imported, findings)) return [];
-  const captured = new Set(Array.from(circuit.captures, (capture) => circuit.names[inputsOf(circuit, capture)[0]]));
-  const soft = findings.defects.filter((defect) => !isHard(defect) && !defect.isUnexplained);
-  const nets = soft.flatMap(({ suspects: [best] }) => best.sites.map(({ net }) => net));
-  return [...new Set(nets.filter((net) => cellsByName(circuit).has(net) || captured.has(net)))];
+/** Whether defects that always act give the wrong signatures, in more bits than some defects would by chance. */
+export function isProven(imported: ImportedLog, findings: Findings): boolean {
+  const { plan, intervals, failing } = imported;
+  const faults = sum(findings.defects.map((defect) => (isSimple(defect) ? 1 : COST_OF_OTHER_MODELS)));
+  const naming = faults * Math.log2(Object.keys(FaultBit).length * siteCount(plan.circuit));
+  // A pass does not speak for a defect that can be made as rare as its evidence.
+  const passes = findings.defects.every(isSimple) ? intervals.length - failing.length : 0;
+  return (
+    findings.defects.every(alwaysActs) &&
+    explainsEnough(imported, findings) &&
+    (findings.explained.size + passes) * plan.settings.misrWidth >= naming + MARGIN_BITS &&
+    wiringDoubts(imported, findings).length === 0
+  );
 }
 
 /** Hardware that bisd designed is taken to be the plan's as soon as one signature agrees. */

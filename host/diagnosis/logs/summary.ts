@@ -50,7 +50,7 @@ export function describeFirstWrong(
   const share =
     readings === 1
       ? ''
-      : ` ${formatCount(failing)} of its ${formatCount(readings)} readings show${failing === 1 ? 's' : ''} a new error.`;
+      : ` Of its ${formatCount(readings)} readings, ${formatCount(failing)} show${failing === 1 ? 's' : ''} a new error.`;
   return [`The log first disagrees with the plan in ${span}${session}, counted from 1.${share}`];
 }
 

@@ -90,7 +90,7 @@ export function findingSections(diagnosis: Diagnosis, plan: Plan, { identity, me
     diagnosis.defects.map((defect, index) => {
       if (isTree(defect)) return treeSection(diagnosis, defect, plan);
       if (isScanPath(defect)) return scanPathSection(diagnosis, defect, plan);
-      return defectSection(diagnosis, defect, plan.circuit, causes[index].records);
+      return defectSection(diagnosis, defect, plan.circuit, memory.log ? [] : causes[index].records);
     }),
     verdictSection(plan, memory),
     diagnosis.retest && retestSection(diagnosis.retest),

@@ -75,6 +75,12 @@ describe('the diagnosis of an imported log', () => {
     });
   }
 
+  it('names a bridge between two gates, though no reading passes', async () => {
+    const [site, other] = ['G329', 'G486'].map((name) => circuit.names.indexOf(name));
+    const diagnosis = await diagnoseLog(plan, logOf(plan, COUNTS, [{ kind: 'dominant', site, other }]));
+    expect([diagnosis.log.failing, namesNet(diagnosis, 'G329')]).to.deep.equal([COUNTS.length, true]);
+  });
+
   it('takes a wrong signature for an upset if another attempt, or a longer run, is right', async () => {
     const struck = withRows(healthy, ({ signature }, row) => (row === 5 ? { signature: signature ^ 0x40n } : {}));
     const { rows } = bySession(healthy);

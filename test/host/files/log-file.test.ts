@@ -17,6 +17,7 @@ describe('a log of signatures', () => {
       '# bench 3, "left\r\nChip 7;;\r\n\r\nSignature (hex);note;Patterns\r\n00001ace;"a;\r\nb";8\r\n;;\r\n12345678,0;;1024\r\n',
       '"Patterns"\t"Signature"\n"8"\t"\'1ace"\n16\t\n"1,024"\t="12345678"\n',
       "  patterns   signature\n  --------   ---------\n   0  7\n   8  32'h0000_1ACE # first\npatterns signature\n1024  12345678h  \n",
+      '```csv\npatterns,signature\n8,\u001b[32m1ace\u001b[0m\n1024,12345678\n```\n',
       '| patterns | signature |\n|---|---|\n| 8 | 1ace |\n| 1024 | 1234 5678 |\n',
       Buffer.from('\ufeffpatterns,signature\r8,1ace\r1024,12345678\r', 'utf16le'),
     ])
