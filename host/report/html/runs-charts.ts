@@ -180,7 +180,9 @@ async function sweepChart(
   const where = (field: string): { transform: { filter: string }[] } => ({
     transform: [{ filter: `isValid(datum.${field})` }],
   });
-  const series = { field: 'series', type: 'nominal', sort: null } as const;
+  // Each layer leaves some rows out, so the order of the series is fixed beforehand.
+  const domain = [...new Set(values.map((value) => value.series))];
+  const series = { field: 'series', type: 'nominal' as const, scale: { domain } };
   const legend = others.length > 0 ? LEGEND : null;
   const picture = await chart(`${title} against ${along}`, {
     width: HALF_WIDTH,
@@ -204,7 +206,7 @@ async function sweepChart(
       { ...where('bound'), mark: { type: 'point', shape: 'triangle-down', size: 70 }, encoding: { y: y('bound') } },
       {
         ...where('cross'),
-        mark: { type: 'point', shape: 'cross', filled: true, opacity: 1, size: 80, xOffset: 9 },
+        mark: { type: 'point', shape: 'cross', opacity: 1, size: 170, strokeWidth: 1 },
         encoding: { y: y('cross') },
       },
     ],

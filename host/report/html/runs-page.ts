@@ -14,6 +14,12 @@ const pairs = (charts: readonly HtmlContent[]): HtmlContent => html`<div class="
 const tableIfAny = (cells: readonly (readonly HtmlContent[])[], alignment: string): HtmlContent =>
   cells.length > 1 && htmlTable(cells, alignment);
 
+/** Puts a figure's interval below it, so that a sweep's table fits the page. */
+function onTwoLines(cell: string): HtmlContent {
+  const [figure, ...interval] = cell.split(/ (?=\()/);
+  return [figure, interval.map((text) => html`<small>${text}</small>`)];
+}
+
 async function rowSection(row: RunsRow, index: number): Promise<HtmlContent> {
   const label = labelOf(row.set);
   const worst = row.worst.map((run) => [
@@ -50,7 +56,11 @@ export async function runsPage(result: RunsResult): Promise<string> {
   const rows = result.rows.filter(({ runs }) => runs > 0);
   const sections: HtmlContent[] = [];
   if (rows.length > 1) {
-    const table = htmlTable(sweepTable(result), 'l'.repeat(Object.keys(rows[0].set).length));
+    const keys = Object.keys(rows[0].set).length;
+    const cells = sweepTable(result).map((line) =>
+      line.map((cell, column) => (column < keys ? cell : onTwoLines(cell))),
+    );
+    const table = htmlTable(cells, 'l'.repeat(keys));
     const note = html`<small>Brackets and upright bars are 95% intervals. Latency is in key cycles.</small>`;
     sections.push(pageSection('Sweep', html`<div class="dense">${table}</div>`, note, pairs(await sweepCharts(rows))));
   }

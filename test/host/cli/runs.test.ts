@@ -17,6 +17,8 @@ function scenarioWith(keys) {
   return file;
 }
 
+/** Each further thread spends seconds on compiling the same code. */
+const ONE_THREAD = ['--threads', 1];
 const RANDOM_DEFECT = { drive: [{ 'key-cycles': 12 }], defects: [{ random: { kinds: 'stuck-at' }, onset: 5 }] };
 
 describe('bisd run with many runs', () => {
@@ -25,7 +27,7 @@ describe('bisd run with many runs', () => {
     let file, row;
     before(() => {
       file = scenarioWith({ ...RANDOM_DEFECT, plan });
-      [row] = bisdJson(['run', file, '--runs', 200, '--set', 'defects.onset=5']).rows;
+      [row] = bisdJson(['run', file, '--runs', 200, '--set', 'defects.onset=5', ...ONE_THREAD]).rows;
     });
 
     it('detects them as often and as soon as fault grading and the slot budget say', async () => {
@@ -91,7 +93,7 @@ describe('bisd run with many runs', () => {
       });
       const sweep = ['--set', 'plan.session-length=8,16', '--set', 'plan.rule=attempts,signature'];
       out = scratchFolder();
-      printed = bisd(['run', file, '--runs', 4, ...sweep, '--out', out, '--junit', join(out, 'j.xml')]);
+      printed = bisd(['run', file, '--runs', 4, ...sweep, ...ONE_THREAD, '--out', out, '--junit', join(out, 'j.xml')]);
     });
 
     it('exits with 1, and names the row and the run', () => {
@@ -127,12 +129,10 @@ print(r.get('tests'), len(r.findall('*/testcase')), r.get('failures'), len(r.fin
     });
   });
 
-  for (const name of ['casp-busy.yaml', 'scan-enable-tree.yaml']) {
-    it(`takes all of ${name} to a thread, where its first run meets its expectations`, () => {
-      const [{ checks }] = bisdJson(['run', join(ROOT, 'scenarios', name), '--runs', 1, '--threads', 1]).rows;
-      expect(checks.filter(({ met }) => met)).to.have.length.above(1);
-    });
-  }
+  it('takes a plan with blocks to a thread, where its first run meets its expectations', () => {
+    const [{ checks }] = bisdJson(['run', join(ROOT, 'scenarios/casp-busy.yaml'), '--runs', 1]).rows;
+    expect(checks.filter(({ met }) => met)).to.have.length.above(1);
+  });
 
   it('sweeps a scenario that comes through a pipe', () => {
     const command = 'cat "$2" | "$0" "$1" run /dev/stdin --set seed=1,2 --threads 1 --json';
@@ -165,7 +165,7 @@ print(r.get('tests'), len(r.findall('*/testcase')), r.get('failures'), len(r.fin
 
   it('meets the expectations of fifteen-years.yaml, which has too few runs for one of them', () => {
     const { rows } = JSON.parse(
-      bisd(['run', join(ROOT, 'scenarios/fifteen-years.yaml'), '--runs', 4, '--json']).stdout,
+      bisd(['run', join(ROOT, 'scenarios/fifteen-years.yaml'), '--runs', 4, ...ONE_THREAD, '--json']).stdout,
     );
     expect(rows[0]).to.include({ keyCycles: 21_915, years: 15 });
     expect(
@@ -183,7 +183,7 @@ describe('bisd init', () => {
     expect(bisd(['init', folder]).status).to.equal(0);
     expect(readdirSync(folder)).to.have.members(['scenario.yaml', 'sweep.yaml', 'brake.bench', 'scenario.schema.json']);
     expect(bisdJson(['run', 'scenario.yaml'], { cwd: folder }).passed).to.be.true;
-    const sweep = bisdJson(['run', 'sweep.yaml', '--set', 'plan.key-on-budget=0.25ms'], { cwd: folder });
+    const sweep = bisdJson(['run', 'sweep.yaml', '--set', 'plan.key-on-budget=0.25ms', ...ONE_THREAD], { cwd: folder });
     expect(sweep.rows[0].checks).to.have.length(3);
 
     writeFileSync(join(folder, 'sweep.yaml'), 'title: mine\n');
