@@ -1,7 +1,7 @@
 import type { Circuit } from '../../bist/netlist/circuit.js';
 import type { Plan } from '../../bist/plan/plan.js';
 import type { Budgets, SearchSpace } from '../tuning/design/budgets.js';
-import { searchDesigns, type Design, type DesignOptions, type DesignRow } from '../tuning/design/design.js';
+import { searchDesigns, type Design, type DesignOptions } from '../tuning/design/design.js';
 import { measureResolution, type DefectSample } from './tuning-resolution.js';
 
 export interface DesignTestOptions extends DesignOptions {
@@ -21,13 +21,13 @@ export async function designTest(
 ): Promise<{ design: Design; plan?: Plan }> {
   const { space = {}, sample } = options;
   const { design, plans } = searchDesigns(circuit, budgets, space, options);
-  const progress = options.progressOf?.('diagnosing');
-  const rows: DesignRow[] = [];
-  let done = 0;
-  for (const [index, row] of design.rows.entries()) {
-    const isMeasured = sample !== undefined && sample.defects > 0;
-    const onTrial = (): void => progress?.(++done, plans.length * (sample?.defects ?? 0));
-    rows.push(isMeasured ? { ...row, resolution: await measureResolution(plans[index], sample, onTrial) } : row);
+  const rows = [...design.rows];
+  if (sample && sample.defects > 0) {
+    const progress = options.progressOf?.('diagnosing');
+    let done = 0;
+    const onTrial = (): void => progress?.(++done, plans.length * sample.defects);
+    for (const [row, plan] of plans.entries())
+      rows[row] = { ...rows[row], resolution: await measureResolution(plan, sample, onTrial) };
   }
   if (!design.recommendation) return { design: { ...design, rows } };
   return { design: { ...design, rows, recommendation: rows[0] }, plan: plans[0] };
