@@ -4,7 +4,7 @@ import { sourceCount, type Circuit } from '../netlist/circuit.js';
 import { cellName } from '../scan/cells.js';
 import { MISR_RESETS, type Lbist } from '../stumps/lbist.js';
 import { SETTING_LIMITS, type PlanSettings } from '../stumps/settings.js';
-import { FORMS, type ShiftRegister } from '../stumps/shift-register.js';
+import { FORMS, statesOf, type ShiftRegister } from '../stumps/shift-register.js';
 import { cellCount } from '../stumps/stumps.js';
 
 export const LBIST_LIMITS = {
@@ -72,12 +72,14 @@ export function checkLbist(lbist: Lbist, circuit: Circuit, at: PartCheck = (_, c
   checkRegister(prpg, 'prpg', at);
   checkRegister(misr, 'misr', at);
   at(['misr', 'reset'], () => demand(MISR_RESETS.includes(misr.reset), `expected ${MISR_RESETS.join(' or ')}`));
-  at(['prpg', 'seed'], () => demand(prpg.xnor || prpg.seed !== 0n, 'without xnor, a PRPG that starts at 0 stays at 0'));
+  const [, stepped] = statesOf(prpg, prpg.seed, 2);
+  const lockUp = 'the PRPG never leaves this state, as with all zeros under XOR feedback, or all ones under XNOR';
+  at(['prpg', 'seed'], () => demand(stepped !== prpg.seed, lockUp));
   at(['chains'], () => checkRange(chains.length, LBIST_LIMITS.chains, 'chains'));
   at(['shifts'], () => {
     checkRange(shifts, [1, Math.min(LBIST_LIMITS.shifts[1], Math.floor(MOST_CHAIN_SHIFTS / chains.length))], 'shifts');
     const longest = Math.max(...chains.map(({ cells }) => cells.length));
-    demand(shifts >= longest, `${shifts} shifts do not fill the longest chain, which has ${longest} cells`);
+    demand(shifts >= longest, `expected at least ${longest}, since the longest chain has so many cells`);
   });
   chains.forEach(({ cells, from, to }, chain) => {
     at(['chains', chain, 'cells'], () => demand(cells.length > 0, 'is empty'));

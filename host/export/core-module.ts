@@ -36,7 +36,7 @@ function sumOfProducts({ cubes, inverted }: Cover, pins: readonly string[]): str
 }
 
 class CoreWriter {
-  private readonly identifiers = new Identifiers(CONTROLS.map((name) => `lbist_${name}`));
+  private readonly identifiers: Identifiers;
   private readonly nets = new Map<string, string>();
   /** The flip-flop of each scan cell that is in a chain. */
   private readonly cells = new Map<number, string>();
@@ -52,7 +52,12 @@ class CoreWriter {
     // The user's nets get their names before anything is added.
     const own = circuit.names.filter((_, net) => circuit.kinds[net] !== Gate.Capture);
     const others = [...view.inputs.map(({ net }) => net), ...view.untestedGates.map(({ output }) => output)];
-    for (const name of [...own, ...others, ...view.storage.keys()]) this.net(name);
+    const names = [...own, ...others, ...view.storage.keys()];
+    this.identifiers = new Identifiers(
+      CONTROLS.map((name) => `lbist_${name}`),
+      names,
+    );
+    for (const name of names) this.net(name);
     for (const { cells } of lbist.chains)
       for (const cell of cells)
         this.cells.set(cell, this.identifiers.add(`${cellName(circuit, cell).replace(/:out$/, '_out')}_cell`));
@@ -95,8 +100,8 @@ class CoreWriter {
       ...outputPorts.map((port) => `output wire ${port}`),
     ];
     const comment = [
-      `${harmless(circuit.name)} with its scan chains, wrapper cells and test points. Its nets keep their names. A chain runs from`,
-      'flip-flop to flip-flop, and not through those nets, so forcing one makes a defect in the logic alone.',
+      `The design ${harmless(circuit.name)} with its scan chains, wrapper cells and test points. Its nets keep their names.`,
+      'A chain runs from flip-flop to flip-flop, and not through those nets, so forcing one makes a defect in the logic alone.',
       'The design may leave nets unused, and may have latches.',
       'verilator lint_off UNUSED',
       'verilator lint_off LATCH',

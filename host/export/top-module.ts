@@ -49,7 +49,10 @@ function portsOf(pins: readonly Pin[], hasBuses: boolean, identifiers: Identifie
 /** The module, and how a testbench ties off the design's pins. */
 export function topModule(lbist: Lbist, view: FunctionalView, core: CoreModule): { text: string; tieOffs: string[] } {
   const reserved = TEST_PINS.map((pin) => pin.slice(pin.lastIndexOf(' ') + 1));
-  const identifiers = new Identifiers(['core', 'engine', ...reserved, ...SCAN_WIRES.map((wire) => `lbist_${wire}`)]);
+  const identifiers = new Identifiers(
+    ['core', 'engine', ...reserved, ...SCAN_WIRES.map((wire) => `lbist_${wire}`)],
+    [...view.inputs, ...view.outputs].map(({ name }) => name),
+  );
   const [inputs, outputs] = [view.inputs, view.outputs].map((pins) => portsOf(pins, view.hasBuses, identifiers));
   const connected = (ports: readonly Port[], ofCore: readonly string[]): string[] =>
     ports.flatMap(({ bits }) => bits.map(([pin, text]) => `.${ofCore[pin]}(${text})`));

@@ -30,14 +30,17 @@ export const harmless = (text: string): string =>
 /** Gives out the identifiers of one module. A name stays as it is unless it is taken, or cannot be written. */
 export class Identifiers {
   private readonly taken: Set<string>;
+  private readonly kept: Set<string>;
 
-  constructor(reserved: readonly string[]) {
+  /** `own` are the user's names. None of them goes to something that only comes to it by being changed. */
+  constructor(reserved: readonly string[], own: readonly string[]) {
     this.taken = new Set(reserved);
+    this.kept = new Set(own);
   }
 
   add(wanted: string): string {
     let name = harmless(wanted);
-    while (this.taken.has(name)) name += '_';
+    while (this.taken.has(name) || (name !== wanted && this.kept.has(name))) name += '_';
     this.taken.add(name);
     return /^[a-z_][\w$]*$/i.test(name) && !KEYWORDS.has(name) ? name : `\\${name} `;
   }

@@ -58,14 +58,19 @@ const lbistKeys = mapping({
   ),
 });
 
-/** The inputs that a name stands for: one, all the bits of a bus, or none if it is a clock, a reset or a scan pin. */
+/** The subjects of the notes that name ports which are no inputs of the logic under test. */
+const SET_ASIDE = ['clock', 'asynchronous reset', 'scan enable', 'scan input', 'power port'];
+
+/** The inputs that a name stands for: one, all the bits of a bus, or none if it is a port that was set aside. */
 function inputsNamed(circuit: Circuit, written: string): number[] {
   const cell = cellsByName(circuit).get(written);
   if (cell !== undefined && cell < circuit.inputCount) return [cell];
   const names = circuit.names.slice(0, circuit.inputCount);
-  const bits = [...names.keys()].filter((input) => names[input].startsWith(`${written}[`));
-  const isControl = cell === undefined && circuit.annotations?.notes.some((note) => note.names.includes(written));
-  if (bits.length > 0 || isControl) return bits;
+  const isMeant = (port: string): boolean => port === written || port.startsWith(`${written}[`);
+  const bits = [...names.keys()].filter((input) => isMeant(names[input]));
+  const notes = circuit.annotations?.notes ?? [];
+  if (bits.length > 0 || notes.some((note) => SET_ASIDE.includes(note.subject) && note.names.some(isMeant)))
+    return bits;
   throw new RangeError(`${circuit.name} has no input ${quote(written)}.${didYouMean(written, names)}`);
 }
 

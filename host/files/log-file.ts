@@ -42,6 +42,8 @@ function parseSignature(text: string, width: number): bigint {
     throw new RangeError(
       'a spreadsheet has taken it for a number and lost digits. Format the column as text, or write 0x',
     );
+  if (/^\d{1,3}[.,]000$/.test(plain))
+    throw new RangeError('its mark may part thousands or decimals. Format the column as text, or write 0x');
   const digits = /^(?:0x|\d*'h)?([\da-fxz]{1,64}?)(?:h|[.,]0+)?$/.exec(plain.replace(/[\s_]/g, ''))?.[1];
   if (digits === undefined) throw new RangeError('expected hexadecimal digits');
   if (/[xz]/.test(digits))
@@ -69,7 +71,7 @@ export function readLog(file: string, settings: PlanSettings, seed: bigint): Sig
   const table = readTable(file, columnsIn);
   if (!table)
     throw new InputError(file, undefined, 'has no header with the columns session,signature or patterns,signature');
-  const { columns } = table;
+  let { columns } = table;
   const rows: LogRow[] = [];
   for (const { line, cells } of table.rows) {
     const parsed = <Value>(name: string, text: string, parse: (text: string) => Value): Value => {
@@ -84,9 +86,20 @@ export function readLog(file: string, settings: PlanSettings, seed: bigint): Sig
     const [place, digits] = [columns.at, columns.signature].map((column) =>
       (cells.at(column) ?? '').replace(/\s#.*/, ''),
     );
-    // Logs that were joined repeat their header, and a printed table has a rule under it.
+    // Logs that were joined repeat their header, and need not have their columns in the same places.
+    const header = /^\d/.test(place) ? undefined : columnsIn(cells);
+    if (header) {
+      if (header.by !== columns.by)
+        throw new InputError(
+          file,
+          line,
+          `a table by ${header.by} follows one by ${columns.by}. Import each by itself.`,
+        );
+      columns = header;
+      continue;
+    }
+    // A printed table has a rule under its header.
     if (/^[-=:]*$/.test(digits) && (cells.length > columns.signature || place === '')) continue;
-    if (/^\D/.test(place) && columnsIn(cells)?.by === columns.by) continue;
     const at = parsed(columns.by, place, (text) => parsePlace(text, columns.by, settings));
     const signature = parsed('signature', digits, (text) => parseSignature(text, settings.misrWidth));
     if (columns.by === 'session' || at > 0) rows.push({ at, signature });

@@ -32,7 +32,7 @@ async function run(netlist: string, flags: Flags): Promise<void> {
   try {
     checkExportable(plan);
   } catch (error) {
-    throw new FormatError(flags.plan, (error as Error).message);
+    throw error instanceof RangeError ? new FormatError(flags.plan, error.message) : error;
   }
   const texts = exportedFiles(plan, await readFunctionalView(netlist, flags, plan.circuit), flags.prefix);
   const outputs = Array.from(texts, ([name, text]) => ({ file: join(flags.out, name), kind: 'export', text }) as const);

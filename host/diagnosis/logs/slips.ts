@@ -5,6 +5,7 @@ import { checkLbist } from '../../../bist/plan/lbist-check.js';
 import { LANES } from '../../../bist/sim/lanes.js';
 import { Simulator } from '../../../bist/sim/simulator.js';
 import { lbistOf, stumpsOf, type Lbist } from '../../../bist/stumps/lbist.js';
+import { multiply, powerOfX } from '../../../bist/stumps/polynomial.js';
 import type { SelfTest } from '../../../bist/stumps/readings.js';
 import { sessionCount, type PlanSettings } from '../../../bist/stumps/settings.js';
 import {
@@ -166,9 +167,11 @@ function slipOfMisrSeed(
   { first, end, readings }: Interval,
 ): Slip<Stumps> | undefined {
   if (!described || (misrPolynomial & 1n) === 0n) return undefined;
-  let error = readings[0].syndrome;
-  for (let clock = (end - first) * described.shifts; clock > 0 && error !== 0n; clock--)
-    error = (error & 1n ? error ^ misrPolynomial : error) >> 1n;
+  // A register runs backwards as its mirror image runs forwards.
+  const { width } = described.misr;
+  const reciprocal = reverseBits(misrPolynomial, width + 1);
+  const steps = powerOfX((end - first) * described.shifts, reciprocal);
+  const error = reverseBits(multiply(reverseBits(readings[0].syndrome, width), steps, reciprocal), width);
   const seed = described.misr.seed ^ new GaloisCoordinates(described.misr).toState(error);
   const says = `the MISR starts from ${hex(seed)}, either as its seed or because it does not rest during the first load`;
   return [says, stumpsOf(withRegister(described, 'misr', { seed }))];

@@ -4,7 +4,7 @@ import { readLbist } from '../../../host/files/lbist-file.js';
 import { planFromBytes, planToBytes } from '../../../host/files/plan-file.js';
 import { buildUnit } from '../../../host/simulation/simulated-unit.js';
 import { lbistPlan } from '../../support/logs.js';
-import { scratchFile } from '../../support/netlists.js';
+import { readWritten, scratchFile } from '../../support/netlists.js';
 
 const circuit = parseBench(
   'x.bench',
@@ -45,13 +45,32 @@ describe('the file that describes an LBIST', () => {
     expect(() => buildUnit(plan)).to.throw(/made with --lbist/);
   });
 
+  it('may name the clocks of a netlist among its inputs, but no other part of it', async () => {
+    const design = await readWritten(
+      'x.v',
+      `module x (input [1:0] ck, input en, d, output n);
+        reg q1, q2;
+        always @(posedge ck[0]) q1 <= n;
+        always @(posedge ck[1]) q2 <= q1;
+        and (n, en, d, q2);
+      endmodule`,
+    );
+    const inputsWith = (name) =>
+      readLbist(scratchFile('x.yaml', DESCRIPTION.replace('q1, 7', 'q1, q2').replace('en:', `${name}: 0, en:`)), design)
+        .inputs;
+    expect(inputsWith('ck')).to.deep.equal(read(DESCRIPTION).inputs);
+    expect(() => inputsWith('x')).to.throw(/:6: .*no input "x"/);
+  });
+
   it('is refused with the line and the cause', () => {
     for (const [right, wrong, message] of [
       ['[63,', '[64,', /:1: prpg.taps: the PRPG has no stage 64. Its stages count from 0 to 63/],
       ['2, 22]', '2, 2]', /:2: misr.taps: stage 2 is listed twice/],
       ['seed: 0,', 'seed: 0x100000000,', /:2: misr.seed: has more bits/],
       ['seed: 0,', 'xnor: true,', /:2: misr.xnor: only the fibonacci form/],
-      ['shifts: 3', 'shifts: 1', /:3: shifts: 1 shifts do not fill the longest chain, which has 2/],
+      ['shifts: 3', 'shifts: 1', /:3: shifts: expected at least 2, since the longest chain/],
+      ['0xFEDCBA9876543211', '0xFFFFFFFFFFFFFFFF', /:1: prpg.seed: the PRPG never leaves this state/],
+      ['xnor: true, seed: 0xFEDCBA9876543211', 'seed: 0', /:1: prpg.seed: the PRPG never leaves this state/],
       ['[q1, 7]', '[q1]', /:4: chains: lacks "7". Every flip-flop/],
       ['[q1, 7]', '[q1, 7, q1]', /:5: chains\[0\].cells\[2\]: "q1" is listed twice/],
       ['[q1, 7]', '[q2, 7]', /:5: .*no scan cell "q2". Did you mean "q1"/],
