@@ -17,7 +17,7 @@ export interface TestPointChoices {
 
 export const DEFAULT_POINTS_A_CELL = 8;
 export const TEST_POINT_LIMITS = { count: [0, 1_000_000], pointsACell: [1, 64] } as const;
-const GREATEST_SHARE = 0.25;
+export const GREATEST_SHARE = 0.25;
 
 export function parseTestPointAmount(text: string): TestPointAmount {
   try {

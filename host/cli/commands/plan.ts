@@ -145,7 +145,7 @@ async function plan(netlist: string, options: PlanOptions, command: Command): Pr
     const { coveragePage } = await import('../../report/html/coverage-page.js');
     writeAtomically({ file: options.html, kind: 'html' }, await coveragePage(summary, report));
   }
-  const lowCoverage = losses && lowCoverageOf(summary, losses);
+  const lowCoverage = losses && lowCoverageOf(summary, losses, report);
   printResult(options, { ...summary, report, resolution, lowCoverage }, () => [
     ...describePlan(summary),
     ...(resolution ? describeResolution(resolution) : []),

@@ -38,6 +38,15 @@ describe('bisd plan --test-points', () => {
     expect(summary).to.not.have.property('lowCoverage');
   });
 
+  it('is advised beside seeds only if those can still help', () => {
+    const advice = (file, ...flags) =>
+      bisdJson(['plan', at(file), '-o', at('low.plan'), ...flags]).lowCoverage.flags.map(({ flag }) => flag);
+    const redundant = RESISTANT_BENCH.replace(/(\w+)\/match0 = .*/g, '$1/match0 = XOR(a0, a0)');
+    writeFileSync(at('redundant.bench'), redundant);
+    expect(advice('redundant.bench', '--top-up')).to.eql(['--test-points 1%']);
+    expect(advice('core.bench', '--max-seeds', 1)).to.eql(['--test-points 1%', '--max-seeds 2']);
+  });
+
   it('reports what the points add, and counts their faults', () => {
     const { testPoints, circuit, coverage } = summary;
     const plain = bisdJson(planning('plain.plan'));
