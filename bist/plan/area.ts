@@ -20,6 +20,10 @@ export function pointsWithin(area: number, pointsACell: number): number {
   return Math.max(0, Math.floor((area - cell) / (Gates.Xor + cell / pointsACell)));
 }
 
+/** So many may fit, if half of them are an AND or an OR, and the others an XOR. */
+export const pointsLikelyWithin = (area: number, pointsACell: number): number =>
+  Math.floor(area / ((1 + Gates.Xor) / 2 + SCAN_CELL_AREA / pointsACell));
+
 /** An inverter or a buffer counts as a whole gate, and every flip-flop as a scan cell. */
 function areaOfGate(circuit: Circuit, gate: number): number {
   const kind = circuit.kinds[gate];

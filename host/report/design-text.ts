@@ -58,10 +58,16 @@ export function describeBudgets(budgets: Budgets): string {
   return `${formatTarget(budgets.coverage)} of the stuck-at faults, with at most ${parts.filter(Boolean).join(', ')}`;
 }
 
+/** To three digits, so that the amount which is printed is still enough. */
+function roundedUp(amount: number): number {
+  const step = 10 ** (Math.floor(Math.log10(amount)) - 2);
+  return step * Math.ceil(amount / step);
+}
+
 const BUDGETS: Record<BudgetName, { readonly name: string; readonly format: (needed: number) => string }> = {
   time: {
     name: 'Time (--key-on-budget, --key-off-budget, --max-key-cycles)',
-    format: (ms) => `${formatMilliseconds(ms)} for a whole test`,
+    format: (ms) => `a slot of ${formatMilliseconds(roundedUp(ms))}`,
   },
   rom: { name: 'ROM (--max-rom)', format: (bytes) => `${formatCount(bytes)} B` },
   area: { name: 'Area (--max-area)', format: (share) => formatPercent(Math.ceil(1e4 * share) / 1e4) },
@@ -94,7 +100,7 @@ export function headlineOf({ recommendation: row, rows, budgets }: Design): stri
 export function explainOutcome({ recommendation: row, rows, binding }: Design): string[] {
   if (row) {
     return [
-      'Of the designs that reach the target, it takes the least area.',
+      'Of the designs found that reach the target, it takes the least area.',
       `A whole test takes ${plural(row.keyCyclesWithUpsets, 'key cycle')}. The fail memory has ${plural(row.failMemoryEntries, 'entry', 'entries')} and a window of ${formatCount(row.window)}; the unit keeps ${formatBytes(row.totalBytes)} in all.`,
     ];
   }

@@ -14,6 +14,11 @@ export interface SlotPrediction {
   readonly slotOverheadMs: number;
 }
 
+/** The longest retry. It loads its first pattern again. */
+const retryCycles = (settings: PlanSettings, timing: ScanTiming): number =>
+  timing.shifts +
+  Math.max(...likeSessions(settings, timing).map(({ session }) => sessionCycles(settings, timing, session)));
+
 /**
  * The slots and key cycles that a test takes if sessions are run again `retries` times. As the sequencer does, it starts
  * a session only if that ends within the budget. The longest session must fit into one of the slots.
@@ -27,15 +32,13 @@ export function spreadOverSlots(
     cycles: sessionCycles(settings, timing, session),
     count,
   }));
-  // A retry loads its first pattern again.
-  const retry = timing.shifts + Math.max(...runs.map(({ cycles }) => cycles));
   const budgets = [settings.keyOnBudgetMs, settings.keyOffBudgetMs]
     .filter((ms) => ms > 0)
     .map((ms) => slotCycles(settings, ms));
   const longest = Math.max(...budgets) - timing.shifts;
   let slots = 1;
   let room = budgets[0] - timing.shifts;
-  for (const run of [...runs, { cycles: Math.min(retry, longest), count: retries }]) {
+  for (const run of [...runs, { cycles: Math.min(retryCycles(settings, timing), longest), count: retries }]) {
     for (let left = run.count; ; room = budgets[slots++ % budgets.length] - timing.shifts) {
       const fitting = Math.max(0, Math.min(left, Math.floor(room / run.cycles)));
       room -= fitting * run.cycles;
@@ -58,12 +61,21 @@ const upsetsInTest = (settings: PlanSettings, subject: Subject): number =>
   subject.upsetRate * testTimeMs(settings, subject);
 
 /** An upset causes at most one retry, and their number is Poisson distributed. This allows three standard deviations. */
-export function keyCyclesWithUpsets(settings: PlanSettings, subject: Subject): number {
+function retriesForUpsets(settings: PlanSettings, subject: Subject): number {
   const upsets = upsetsInTest(settings, subject);
   // Retries are struck too, which makes a geometric series.
   const struck = Math.min(1, upsets / sessionCount(settings));
   const retries = Math.ceil((upsets + 3 * Math.sqrt(upsets)) / (1 - struck));
-  return spreadOverSlots(settings, subject, Math.min(retries, mostRetries(settings))).keyCycles;
+  return Math.min(retries, mostRetries(settings));
+}
+
+export const keyCyclesWithUpsets = (settings: PlanSettings, subject: Subject): number =>
+  spreadOverSlots(settings, subject, retriesForUpsets(settings, subject)).keyCycles;
+
+/** The shortest slot that holds a whole test, with those retries and with the most flushes. */
+export function wholeTestSlotMs(settings: PlanSettings, subject: Subject): number {
+  const retryMs = (1000 * retriesForUpsets(settings, subject) * retryCycles(settings, subject)) / settings.clockHz;
+  return testTimeMs(settings, subject) + retryMs + (subject.scanTest?.longestTimeMs ?? 0);
 }
 
 /** Adds what the slots take to the times of a test in one piece. */

@@ -1,18 +1,27 @@
 import { areaOf } from '../../../bist/plan/area.js';
 import type { Progress } from '../../../bist/progress.js';
-import type { Budgets } from './budgets.js';
+import { wholeTestSlotMs } from '../slot-model.js';
+import { subjectOfHardware } from '../subject.js';
+import { limitsTime, type Budgets } from './budgets.js';
 import { DesignSearch, type Candidate } from './search.js';
 import type { TestBuilder } from './test-builder.js';
 
-/** Each budget: the others without it, and how much of it a design takes, given the area of the user's logic. */
+/** More than any test takes. Unlike no limit at all, it makes the search try the many chains that save time. */
+const AMPLE_MS = 1e9;
+
+/** Each budget: the others without it, and the least of it that admits a design. */
 const BUDGETS = {
-  time: { lifted: { keyOnMs: Infinity, keyOffMs: 0 }, used: ({ row }) => row.expectedTimeMs },
+  time: {
+    lifted: { keyOnMs: AMPLE_MS, keyOffMs: 0 },
+    used: ({ settings, test: { stumps } }, { upsetRate }) =>
+      wholeTestSlotMs(settings, subjectOfHardware({ settings, stumps }, upsetRate)),
+  },
   rom: { lifted: { romBytes: undefined }, used: ({ romBytes }) => romBytes },
-  area: { lifted: { area: undefined }, used: ({ area }, designArea) => area / designArea },
+  area: { lifted: { area: undefined }, used: ({ area, test }) => area / areaOf(test.circuit).design },
   failMemory: { lifted: { failMemoryBytes: undefined }, used: ({ failMemoryBytes }) => failMemoryBytes },
   memory: { lifted: { totalBytes: undefined }, used: ({ row }) => row.totalBytes },
   falseRejects: { lifted: { falseRejectRate: 1 }, used: ({ row }) => row.falseRejectRate },
-} satisfies Record<string, { lifted: Partial<Budgets>; used: (candidate: Candidate, designArea: number) => number }>;
+} satisfies Record<string, { lifted: Partial<Budgets>; used: (candidate: Candidate, budgets: Budgets) => number }>;
 
 export type BudgetName = keyof typeof BUDGETS;
 
@@ -38,15 +47,16 @@ export function bindingBudgets(
   reached: number,
   progress?: Progress,
 ): Binding[] {
-  const isSet = (lifted: Partial<Budgets>): boolean =>
-    Object.entries(lifted).some(([key, value]) => budgets[key as keyof Budgets] !== value);
-  const names = (Object.keys(BUDGETS) as BudgetName[]).filter((name) => isSet(BUDGETS[name].lifted));
-  const designArea = areaOf(builder.design).design;
+  const isSet = (name: BudgetName): boolean =>
+    name === 'time'
+      ? limitsTime(budgets)
+      : Object.entries(BUDGETS[name].lifted).some(([key, value]) => budgets[key as keyof Budgets] !== value);
+  const names = (Object.keys(BUDGETS) as BudgetName[]).filter(isSet);
   const bindings = names.map((budget, done) => {
     progress?.(done, names.length);
     const { lifted, used } = BUDGETS[budget];
     const found = new DesignSearch(builder, { ...budgets, ...lifted }).run();
-    const amounts = found.filter(({ coverage }) => coverage >= budgets.coverage).map((one) => used(one, designArea));
+    const amounts = found.filter(({ coverage }) => coverage >= budgets.coverage).map((one) => used(one, budgets));
     return { budget, coverageWithout: bestCoverage(found), needed: amounts.length > 0 ? Math.min(...amounts) : null };
   });
   progress?.(names.length, names.length);

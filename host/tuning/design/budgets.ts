@@ -25,6 +25,8 @@ export interface Budgets {
 
 export const DEFAULT_BUDGETS = { coverage: 0.9, keyCycles: 1, falseRejectRate: 1e-4 } as const;
 
+export const limitsTime = ({ keyOnMs, keyOffMs }: Budgets): boolean => keyOnMs + keyOffMs < Infinity;
+
 /** Fills in what was left out. A key-off budget alone means no test at key-on. Throws a RangeError if no slot has time. */
 export function withDefaultBudgets(given: Partial<Budgets> & Pick<Budgets, 'upsetRate'>): Budgets {
   const { keyOffMs = 0, keyOnMs = keyOffMs > 0 ? 0 : Infinity } = given;

@@ -1,12 +1,12 @@
 import { defaultChainCount, designStumps, LFSR_WIDTHS } from '../../../bist/stumps/stumps.js';
 import type { Circuit } from '../../../bist/netlist/circuit.js';
-import { areaOf, CHAIN_AREA, pointsWithin, widerPrpgArea } from '../../../bist/plan/area.js';
+import { areaOf, CHAIN_AREA, pointsLikelyWithin, pointsWithin, widerPrpgArea } from '../../../bist/plan/area.js';
 import type { Progress } from '../../../bist/progress.js';
 import { wordsFor } from '../../../bist/stumps/linear-map.js';
 import { degreeOf } from '../../../bist/stumps/polynomial.js';
 import { SETTING_LIMITS } from '../../../bist/stumps/settings.js';
 import { DEFAULT_POINTS_A_CELL, pointCountFor } from '../../../bist/testability/choices.js';
-import type { Budgets } from './budgets.js';
+import { limitsTime, type Budgets } from './budgets.js';
 import { chooseSessions, greatestThat, type SessionChoice } from './sessions.js';
 import { stuckAtShare, type GradedTest, type TestBuilder } from './test-builder.js';
 
@@ -20,6 +20,8 @@ const MOST_SEEDS = 2 ** 13;
 const LEAST_RANDOM_SHARE = 1 / 4;
 /** Most tests fit into the first, and a wider PRPG takes area without saving ROM. */
 const PRPG_WIDTHS = [LFSR_WIDTHS[1], LFSR_WIDTHS[0]];
+/** If the first adds more than this share to a design, the second is tried as well. Such a design is quick to search. */
+const NOTABLE_AREA = 0.05;
 
 /** A test that keeps every budget. It may fall short of the coverage. */
 export interface Candidate extends SessionChoice {
@@ -37,7 +39,8 @@ export class DesignSearch {
     private readonly builder: TestBuilder,
     private readonly budgets: Budgets,
   ) {
-    this.areaBudget = (budgets.area ?? Infinity) * areaOf(builder.design).design;
+    // Areas are whole numbers of gates, and rounding must not take one away.
+    this.areaBudget = Math.floor((budgets.area ?? Infinity) * areaOf(builder.design).design + 1e-6);
   }
 
   run(progress?: Progress): Candidate[] {
@@ -62,24 +65,29 @@ export class DesignSearch {
     return coverage >= this.budgets.coverage;
   }
 
-  /** Rising. The usual steps end with as many points as the area is sure to hold. */
+  /** Rising. The usual steps end with as many points as the area is sure to hold, and with a step that it may hold. */
   private pointCounts(): number[] {
     const { design, space } = this.builder;
+    const { pointsACell = DEFAULT_POINTS_A_CELL } = space;
     const room = this.areaBudget - CHAIN_AREA * Math.min(...this.chainCounts(design));
-    const most = space.testPoints ? Infinity : pointsWithin(room, space.pointsACell ?? DEFAULT_POINTS_A_CELL);
+    const most = space.testPoints ? Infinity : pointsWithin(room, pointsACell);
     const amounts = space.testPoints ?? POINT_SHARES.map((share) => ({ share }));
-    return [...new Set(amounts.map((amount) => Math.min(most, pointCountFor(design, amount))))].sort((a, b) => a - b);
+    const steps = amounts.map((amount) => pointCountFor(design, amount));
+    const counts = [
+      ...steps.map((count) => Math.min(most, count)),
+      ...steps.filter((count) => count <= pointsLikelyWithin(room, pointsACell)),
+    ];
+    return [...new Set(counts)].sort((a, b) => a - b);
   }
 
   /** Falling, and within the area that the circuit's points leave. A design's own chains are kept unless others are asked for. */
   private chainCounts(circuit: Circuit): number[] {
-    const { keyOnMs, keyOffMs } = this.budgets;
     const most = Math.min(
       SETTING_LIMITS.chains[1],
       Math.floor((this.areaBudget - areaOf(circuit).testPoints) / CHAIN_AREA),
     );
     const usual = defaultChainCount(circuit);
-    const factors = keyOnMs + keyOffMs === Infinity ? CHAIN_FACTORS.filter((factor) => factor <= 1) : CHAIN_FACTORS;
+    const factors = CHAIN_FACTORS.filter((factor) => factor <= 1 || limitsTime(this.budgets));
     const steps = circuit.annotations?.scanChains.length
       ? [usual]
       : factors.map((factor) => Math.min(most, Math.ceil(factor * usual)));
@@ -98,14 +106,16 @@ export class DesignSearch {
       if (!candidate || !this.reaches(candidate)) break;
     }
     if (found.length === 0 || this.reaches(found[0])) return found;
-    return [...found, ...this.withSeeds(circuit, chainCounts)];
+    const isSmall = widerPrpgArea(PRPG_WIDTHS[0]) > NOTABLE_AREA * areaOf(circuit).design;
+    const widths = isSmall ? PRPG_WIDTHS : [PRPG_WIDTHS[0]];
+    return [...found, ...widths.flatMap((width) => this.withSeeds(circuit, chainCounts, width))];
   }
 
   /** Test generation is slow, so it gets one try: with the fewest chains that leave room for about the most seeds. */
-  private withSeeds(circuit: Circuit, chainCounts: readonly number[]): Candidate[] {
+  private withSeeds(circuit: Circuit, chainCounts: readonly number[], widest: number): Candidate[] {
     const options = chainCounts.flatMap((chains) => {
       const spare = this.areaBudget - areaOf(circuit).testPoints - CHAIN_AREA * chains;
-      const width = PRPG_WIDTHS.find((bits) => widerPrpgArea(bits) <= spare) ?? LFSR_WIDTHS[0];
+      const width = widerPrpgArea(widest) <= spare ? widest : LFSR_WIDTHS[0];
       const least = Math.ceil(LEAST_RANDOM_SHARE * this.mostPatterns(circuit, chains));
       const fits = this.fitting(circuit, chains, width);
       const seeds = least > 0 ? greatestThat((count) => fits(least, count), MOST_SEEDS) : 0;

@@ -21,6 +21,7 @@ const BUDGETS = {
   falseRejectRate: 1e-4,
 };
 const space = { testPoints: [{ count: 0 }, { count: 6 }] };
+const FEW_SESSIONS = { sessionLengths: [16], attempts: [3], references: [{ scheme: 'full' }] };
 const SAMPLE = { defects: 40, kinds: ['stuck-at-0', 'stuck-at-1'], activation: 1, seed: 1 };
 
 describe('designing a test', () => {
@@ -59,6 +60,33 @@ describe('designing a test', () => {
     expect(short.binding.map(({ budget }) => budget)).to.eql(['rom']);
     const more = await designTest(circuit, { ...BUDGETS, romBytes: short.binding[0].needed }, seedsOnly);
     expect(more.design.recommendation.seeds).to.be.above(0);
+  });
+
+  const recommended = async (budgets, space) =>
+    (await designTest(circuit, { ...BUDGETS, ...budgets }, { space: { ...FEW_SESSIONS, ...space } })).design
+      .recommendation;
+
+  it('names a slot that is enough, flushes and retries included, if time binds', async () => {
+    const points = { testPoints: [{ count: 6 }] };
+    const { design: short } = await designTest(
+      circuit,
+      { ...BUDGETS, keyOffMs: 0.1 },
+      { space: { ...FEW_SESSIONS, ...points } },
+    );
+    expect(short.binding.map(({ budget }) => budget)).to.eql(['time']);
+    expect(await recommended({ keyOffMs: short.binding[0].needed }, points)).to.include({ reachesTarget: true });
+  });
+
+  it('finds a design again within the very area that it takes', async () => {
+    const { testPoints, uses } = await recommended({}, { chains: [2] });
+    expect(testPoints).to.be.above(0);
+    expect(await recommended({ area: uses.area }, { chains: [2] })).to.include({ testPoints });
+  });
+
+  it('spends no area on a wider PRPG that a small circuit can do without', async () => {
+    const seeded = await recommended({ area: undefined, romBytes: undefined }, { testPoints: [{ count: 0 }] });
+    expect(seeded).to.include({ lfsrWidth: 64 });
+    expect(seeded.seeds).to.be.above(0);
   });
 
   it('draws its diagnosis figures from all defects, detectable or not', async () => {
