@@ -19,18 +19,30 @@ export type {
 } from './diagnosis/core/result.js';
 export { readDump, writeDump } from './files/dump-file.js';
 export { readPlan, writePlan } from './files/plan-file.js';
-export { diagnose, makePlan, pull, simulate, simulateRuns, tune, watch, type Simulation } from './library/commands.js';
+export {
+  diagnose,
+  makePlan,
+  pull,
+  simulate,
+  simulateRuns,
+  tune,
+  tunePlan,
+  watch,
+  type Simulation,
+} from './library/commands.js';
 export type {
   DiagnoseOptions,
   Life,
   LinkOptions,
   PlanOptions,
   PlanSettings,
+  PlanSweep,
   PullOptions,
   RunsOptions,
   SimulateOptions,
   TuneBudgets,
   Tuned,
+  TunedPlan,
 } from './library/types.js';
 export { LinkError } from './link/link-error.js';
 export type { DiagnosisResult as Diagnosis } from './report/diagnosis-result.js';

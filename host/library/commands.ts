@@ -12,11 +12,13 @@ import type {
   LinkOptions,
   PlanOptions,
   PlanSettings,
+  PlanSweep,
   PullOptions,
   RunsOptions,
   SimulateOptions,
   TuneBudgets,
   Tuned,
+  TunedPlan,
 } from './types.js';
 import { runInOwnProcess } from './own-process.js';
 
@@ -43,6 +45,15 @@ export async function makePlan(
 /** Designs the best self-test within some budgets, as `bisd tune NETLIST` does. */
 export function tune(netlist: string, budgets: TuneBudgets, { signal, ...options }: PlanOptions = {}): Promise<Tuned> {
   return run('tune', { file: netlist, budgets, options }, { signal });
+}
+
+/** Weighs the sessions, attempts and golden signature bits of a plan, as `bisd tune --plan` does. */
+export function tunePlan(
+  plan: Plan,
+  sweep: PlanSweep,
+  { signal }: Pick<PlanOptions, 'signal'> = {},
+): Promise<TunedPlan> {
+  return run('tunePlan', { plan, keys: sweep }, { signal });
 }
 
 /** Lives one run of a scenario file, as `bisd run` does. */

@@ -19,10 +19,12 @@ import type {
   LinkOptions,
   PlanOptions,
   PlanSettings,
+  PlanSweep,
   RunsOptions,
   SimulateOptions,
   TuneBudgets,
   Tuned,
+  TunedPlan,
 } from './types.js';
 
 /** How a job reaches whoever asked for it. */
@@ -97,6 +99,10 @@ export const JOBS = {
     return designTest(await circuitIn(file, options), wanted.budgets, { ...wanted.options, threads: options.threads });
   },
 
+  async tunePlan({ plan, keys }: { plan: Plan; keys: PlanSweep }): Promise<TunedPlan> {
+    return (await import('./sweep-plan.js')).sweepPlan(plan, keys);
+  },
+
   async simulate(
     { file, options }: { file: string; options: SimulateOptions },
     { emit, drain }: Caller,
@@ -145,6 +151,7 @@ export const JOBS = {
     dump: Dump;
     options: DiagnoseOptions;
   }): Promise<DiagnosisResult> {
+    checkCounts(options);
     const { diagnose } = await import('../diagnosis/diagnose.js');
     return withCoverageGaps(await diagnose(plan, dump, { method: options.method, threads: options.threads }), plan);
   },

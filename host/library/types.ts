@@ -4,6 +4,7 @@ import type { Dump } from '../../proto/unit-memory.js';
 import type { Method } from '../diagnosis/core/result.js';
 import type { ScenarioResult } from '../report/scenario-result.js';
 import type { Design } from '../tuning/design/design.js';
+import type { Tuning } from '../tuning/tuning.js';
 
 /** With its unit, such as `20MHz`, `5ms` or `100FIT`. */
 export type Quantity = string;
@@ -85,6 +86,27 @@ export interface Tuned {
   /** What `bisd tune NETLIST --json` prints. */
   readonly design: Design;
   /** That of the recommendation. Absent if no design reaches the target. */
+  readonly plan?: Plan;
+}
+
+/** As the flags of `bisd tune --plan`. A setting is recommended only if there is a limit. */
+export interface PlanSweep extends Pick<
+  TuneBudgets,
+  'upset-rate' | 'max-key-cycles' | 'max-memory' | 'max-false-reject' | 'defects'
+> {
+  readonly sessions?: readonly number[];
+  readonly attempts?: readonly number[];
+  readonly reference?: readonly NonNullable<PlanSettings['reference']>[];
+  readonly 'max-time'?: Quantity;
+  readonly 'max-expected-time'?: Quantity;
+  readonly 'max-false-permanent'?: number | Quantity;
+  readonly 'min-resolution'?: number | Quantity;
+}
+
+export interface TunedPlan {
+  /** What `bisd tune --plan PLAN --json` prints. */
+  readonly tuning: Tuning;
+  /** The plan with the recommended setting. Absent if there is none. */
   readonly plan?: Plan;
 }
 

@@ -5,6 +5,7 @@ import { Random } from '../../bist/random.js';
 import { timingOf } from '../../bist/stumps/cost.js';
 import { diagnose } from '../diagnosis/diagnose.js';
 import { wilsonInterval, type Estimate } from '../numbers/statistics.js';
+import { rowsKeeping, type Limits } from '../tuning/recommend.js';
 import { keyCyclesToDiagnose } from '../tuning/slot-model.js';
 import type { Subject } from '../tuning/subject.js';
 import { settingsOf, type Resolution, type Row } from '../tuning/sweep.js';
@@ -21,8 +22,7 @@ export interface DefectSample {
 }
 
 export interface ResolutionOptions extends DefectSample {
-  /** Only these rows are measured. */
-  readonly wanted: readonly Row[];
+  readonly limits: Limits;
   readonly progress?: Progress;
 }
 
@@ -60,7 +60,10 @@ export async function withResolution(
   // A defect that always acts answers every retry alike, so the number of retries makes no difference to it.
   const retries = (row: Row): number => (options.activation === 1 ? Math.min(row.attempts, 2) : row.attempts);
   const keyOf = (row: Row): string => `${row.sessions} ${row.reference} ${retries(row)}`;
-  const distinct = new Map(options.wanted.map((row) => [keyOf(row), row]));
+  // Diagnosis is slow, so it is spared the settings that are ruled out already, unless it is itself in question.
+  const { limits } = options;
+  const wanted = limits.minResolution === undefined ? rowsKeeping(rows, limits, subject.settings.rule) : rows;
+  const distinct = new Map(wanted.map((row) => [keyOf(row), row]));
   const measured = new Map<string, Resolution>();
   let done = 0;
   const onTrial = (): void => options.progress?.(++done, distinct.size * options.defects);

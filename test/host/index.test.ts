@@ -12,6 +12,7 @@ describe('the library', () => {
     expect(Object.keys(library)).to.have.members([
       'makePlan',
       'tune',
+      'tunePlan',
       'simulate',
       'simulateRuns',
       'pull',
@@ -46,7 +47,12 @@ describe('the library', () => {
   });
 
   it('names the setting that is wrong', async () => {
-    const { makePlan } = await import('bisd');
+    const { makePlan, simulateRuns } = await import('bisd');
+    const set = { 'plan.patterns': 256 };
+    await rejects(
+      simulateRuns(join(ROOT, 'scenarios/fifteen-years.yaml'), { set }),
+      /RangeError: plan.patterns needs a list/,
+    );
     await rejects(makePlan(EXAMPLE_CIRCUIT, { clock: 20 }), /RangeError: clock: expected a frequency with its unit/);
     await rejects(makePlan(EXAMPLE_CIRCUIT, { sessionLength: 4 }), /Did you mean "session-length"/);
   });

@@ -3,7 +3,7 @@ import type { Plan } from '../../../bist/plan/plan.js';
 import { declareOutputs } from '../../files/overwrite-guard.js';
 import { tuningCsv } from '../../report/tuning-tables.js';
 import { describeTuning } from '../../report/tuning-text.js';
-import { namesIn, rowsKeeping, type Limits } from '../../tuning/recommend.js';
+import { namesIn, type Limits } from '../../tuning/recommend.js';
 import { axesFor, subjectOfNumbers, subjectOfPlan, type Subject } from '../../tuning/subject.js';
 import { sweep, type Row } from '../../tuning/sweep.js';
 import { conclude } from '../../tuning/tuning.js';
@@ -43,10 +43,8 @@ async function measure(modelled: Row[], subject: Subject, options: TuneOptions):
   let rows = modelled;
   if (subject.plan && sample.defects > 0) {
     const { withResolution } = await import('../../simulation/tuning-resolution.js');
-    // Diagnosis is slow, so it is spared the settings that are ruled out already, unless it is itself in question.
-    const wanted = options.minResolution === undefined ? rowsKeeping(rows, options, subject.settings.rule) : rows;
     const progress = progressBar('diagnosing');
-    rows = await withResolution(rows, subject, subject.plan, { ...sample, wanted, progress });
+    rows = await withResolution(rows, subject, subject.plan, { ...sample, limits: options, progress });
   }
   if (options.simulate) {
     const { withSimulation } = await import('../../simulation/tuning-runs.js');

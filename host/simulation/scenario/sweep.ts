@@ -43,7 +43,7 @@ const outlineKeys = z.preprocess((keys) => respellKeys(keys, Object.keys(runKeys
 function checkAxes(axes: Axes): void {
   axes.forEach(([key, values], index) => {
     if (findKeyword(stepsOf(key)[0], Object.keys(runKeys))) throw new RangeError(`${key} cannot be swept`);
-    if (values.length === 0) throw new RangeError(`${key} has no values`);
+    if (!Array.isArray(values) || values.length === 0) throw new RangeError(`${key} needs a list of values to try`);
     if (axes.slice(0, index).some(([other]) => isSameKey(key, other)))
       throw new RangeError(`${key} is given twice; list its values once, with commas between them`);
   });

@@ -1,5 +1,5 @@
 import { rejects } from 'node:assert/strict';
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { firstValueFrom, lastValueFrom, toArray } from 'rxjs';
@@ -12,8 +12,11 @@ import {
   readDump,
   readPlan,
   simulate,
+  tunePlan,
+  writePlan,
   watch,
 } from '../../../host/index.js';
+import { bisdJson } from '../../support/cli.js';
 import { ROOT, scratchFolder } from '../../support/environment.js';
 import { startBisd, stopAll } from '../../support/processes.js';
 import { failureOf } from '../../support/virtual-link.js';
@@ -39,6 +42,18 @@ describe("the library's work in a process of its own", () => {
   it('gives the same diagnosis', async () => {
     const [plan, dump] = read();
     expect(await diagnose(plan, dump, elsewhere())).to.deep.equal(await diagnose(plan, dump));
+  });
+
+  it('tunes a plan as the command does, and gives the plan that its recommendation makes', async () => {
+    const cwd = scratchFolder();
+    bisdJson(['plan', join(ROOT, 'scenarios/circuits/blocks/knock.bench'), '-o', 'PLAN', '--patterns', 32], { cwd });
+    const keys = { 'upset-rate': '1/ms', sessions: [2, 8], attempts: [1, 3], 'max-false-reject': 1e-4, defects: 2 };
+    const { tuning, plan } = await tunePlan(readPlan(join(cwd, 'PLAN')), keys, elsewhere());
+    const flags = Object.entries(keys).flatMap(([key, value]) => [`--${key}`, String(value)]);
+    expect(JSON.parse(JSON.stringify(tuning))).to.deep.equal(bisdJson(['tune', '--plan', 'PLAN', ...flags], { cwd }));
+    bisdJson(tuning.recommendation.command.split(' ').slice(1), { cwd });
+    writePlan(join(cwd, 'own.plan'), plan);
+    expect(readFileSync(join(cwd, 'own.plan'))).to.deep.equal(readFileSync(join(cwd, 'PLAN.tuned.plan')));
   });
 
   it('gives the same events and report', async () => {
