@@ -57,7 +57,7 @@ export function drawChipDefects(
   const inLogic = { kinds: mix.kinds.filter(isLogicKind), count: kinds.filter(isLogicKind).length };
   const defects: ChipDefect[] = drawDefects(
     die.circuit,
-    { ...mix, ...inLogic, activations: [activation] },
+    { ...mix, ...inLogic, activations: [activation], uncollapsed: true },
     random,
     accepts,
   );

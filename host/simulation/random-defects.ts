@@ -25,6 +25,11 @@ export interface DefectMix<Kind extends string = DefectKind> {
   readonly placement: 'uniform' | 'cone';
   /** Whether stuck-at and slow defects may also sit on one branch of a net. */
   readonly branches: boolean;
+  /**
+   * Whether those sites are counted as in the uncollapsed fault list, which has every net and every gate's pin. A net
+   * that one gate reads is then twice as likely as a branch.
+   */
+  readonly uncollapsed?: boolean;
   /** A wrong gate is another of the common gates, unless it may have any other truth table. */
   readonly tables?: 'common' | 'any';
   /** One of these is drawn for each chip, and holds for all its defects. */
@@ -47,18 +52,26 @@ function randomCone(circuit: Circuit, random: Random, least: number): Uint32Arra
   throw new RangeError(`${circuit.name} has no cone of ${least} nets`);
 }
 
-/** The nets, and the fan-out branches into their gates. */
-function sitesWithBranches(circuit: Circuit, nets: Uint32Array): Site[] {
+/** The nets, and the fan-out branches into their gates. A pin that is a net's only reader goes by that net. */
+function sitesWithBranches(circuit: Circuit, nets: Uint32Array, uncollapsed = false): Site[] {
   const sites = [...nets];
   for (const gate of nets) {
     for (let pin = circuit.firstPin[gate]; pin < circuit.firstPin[gate + 1]; pin++) {
       if (readerCount(fanoutOf(circuit), circuit.pins[pin]) > 1) sites.push(siteOfPin(circuit, pin));
+      else if (uncollapsed) sites.push(circuit.pins[pin]);
     }
   }
   return sites;
 }
 
 const allSites = derived((circuit: Circuit) => sitesWithBranches(circuit, netsOf(circuit)));
+const uncollapsedSites = derived((circuit: Circuit) => sitesWithBranches(circuit, netsOf(circuit), true));
+
+function sitesAmong(circuit: Circuit, nets: Uint32Array, mix: DefectMix): Uint32Array | Site[] {
+  if (!mix.branches) return nets;
+  if (mix.placement === 'cone') return sitesWithBranches(circuit, nets, mix.uncollapsed);
+  return mix.uncollapsed ? uncollapsedSites(circuit) : allSites(circuit);
+}
 
 function wrongGateAt(
   circuit: Circuit,
@@ -113,7 +126,7 @@ export function drawDefects(
   accepts: (behaviour: Behaviour) => boolean = () => true,
 ): Defect[] {
   const nets = mix.placement === 'cone' ? randomCone(circuit, random, NETS_A_DEFECT * mix.count) : netsOf(circuit);
-  const sites = !mix.branches ? nets : mix.placement === 'cone' ? sitesWithBranches(circuit, nets) : allSites(circuit);
+  const sites = sitesAmong(circuit, nets, mix);
   const activation = random.pick(mix.activations);
 
   function draw(kind: DefectKind): Behaviour | undefined {

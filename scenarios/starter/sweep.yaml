@@ -22,7 +22,7 @@ environment:
 defects:
   - { random: { kinds: stuck-at }, onset: random }
 
-# More runs give narrower intervals. `--runs` goes before this.
+# More runs give narrower intervals. `--runs` overrides this.
 runs: 30
 
 # Any key can be swept, by its dotted path. There is a row for each combination of the values.

@@ -14,6 +14,7 @@ const SMALL_CIRCUIT = join(ROOT, 'scenarios/circuits/blocks/knock.bench');
 const FIFTEEN_YEARS = [{ years: 15, 'key-cycles-per-day': 4 }];
 const REAL_UPSETS = { 'upset-rate': '1000FIT' };
 const ONSET = 5;
+const ONE_DEFECT = [{ random: { kinds: 'stuck-at' }, onset: ONSET }];
 const SEEDS = 100;
 
 function live(keys, runs, ...flags) {
@@ -32,10 +33,11 @@ function live(keys, runs, ...flags) {
 const percent = (share) => (100 * share).toFixed(1);
 const withInterval = ({ share, low, high }) => `${percent(share)} (${percent(low)} to ${percent(high)})`;
 
+const costOfLives = (keys) => live({ drive: FIFTEEN_YEARS, environment: REAL_UPSETS, ...keys }, 1000).cost;
+
 /** One stuck-at defect in every unit, held to fault grading and the slot budget. */
-async function everyUnitDefective(keys, runs) {
-  const defects = [{ random: { kinds: 'stuck-at' }, onset: ONSET }];
-  const { file, rows, cost } = live({ drive: FIFTEEN_YEARS, environment: REAL_UPSETS, defects, ...keys }, runs);
+async function detection(keys, runs) {
+  const { file, rows } = live({ drive: [{ 'key-cycles': 12 }], defects: ONE_DEFECT, ...keys }, runs);
   const [{ detected, located, latencyKeyCycles }] = rows;
   const scenario = await readScenario(file);
   const { plan } = scenario;
@@ -50,7 +52,6 @@ async function everyUnitDefective(keys, runs) {
   });
   const coverage = expectedDetections(plan, ONSET).at(-1);
   return {
-    ...cost,
     'graded % of the same defects': percent(graded[0].value),
     [`intervals of ${SEEDS} seeds that hold the coverage`]: graded.filter(
       ({ low, high }) => low <= coverage && coverage <= high,
@@ -78,19 +79,12 @@ function modelAt(keys, rates, runs) {
 }
 
 const SECTIONS = {
-  defective: () => everyUnitDefective({}, 1000),
-  budget: () => everyUnitDefective({ plan: { 'key-on-budget': '5ms' } }, 1000),
-  field: () =>
-    live(
-      {
-        drive: FIFTEEN_YEARS,
-        environment: REAL_UPSETS,
-        defects: [{ random: { kinds: 'stuck-at' }, rate: '10000FIT' }],
-      },
-      1000,
-    ).cost,
+  defective: () => costOfLives({ defects: ONE_DEFECT }),
+  budget: () => costOfLives({ defects: ONE_DEFECT, plan: { 'key-on-budget': '5ms' } }),
+  field: () => costOfLives({ defects: [{ random: { kinds: 'stuck-at' }, rate: '10000FIT' }] }),
+  detection: () => detection({ plan: { 'key-on-budget': '5ms' } }, 300),
   'other-circuit': () =>
-    everyUnitDefective(
+    detection(
       { circuit: join(SHARED, 'circuits/iscas89/s9234.bench'), plan: { patterns: 1024, 'key-on-budget': '0.8ms' } },
       300,
     ),

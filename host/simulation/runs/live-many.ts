@@ -4,7 +4,7 @@ import { coverageGapsOf } from '../../../bist/netlist/coverage-gaps.js';
 import type { Progress } from '../../../bist/progress.js';
 import type { Verdict } from '../../diagnosis/core/result.js';
 import { fingerprintOf, planToBytes } from '../../files/plan-file.js';
-import { formatOverrides } from '../../files/yaml-overrides.js';
+import { formatOverrides, isSameKey } from '../../files/yaml-overrides.js';
 import { shellPath, shellWord } from '../../files/shell-words.js';
 import { VERDICTS, type RunsResult, type RunsRow } from '../../report/runs/runs-result.js';
 import { ThreadPool, type Thread } from '../../threads/thread-pool.js';
@@ -39,7 +39,7 @@ function* runsOf({ rows, runs }: Sweep): Generator<[row: number, run: number]> {
 const replayOf = (file: string, { set, scenario }: SweepRow, run: number | 'N'): string =>
   [
     `bisd run ${shellPath(file)}`,
-    ...('seed' in set ? [] : [`--seed ${scenario.seed}`]),
+    ...(Object.keys(set).some((key) => isSameKey(key, 'seed')) ? [] : [`--seed ${scenario.seed}`]),
     ...formatOverrides(set).map((override) => `--set ${shellWord(override)}`),
     `--replay ${run}`,
   ].join(' ');
@@ -66,7 +66,7 @@ async function totalsOf(sweep: Sweep, options: ManyOptions): Promise<RunTotals[]
       const outcome = await pool
         .run((thread) => ask(thread, row.scenario, run))
         .catch((error: unknown) => {
-          const message = `${(error as Error).message}, in the run that this replays: ${replayOf(sweep.file, row, run)}`;
+          const message = `run ${run} failed: ${(error as Error).message}\nTo replay it: ${replayOf(sweep.file, row, run)}`;
           throw new Error(message, { cause: error });
         });
       if (signal?.aborted) return;

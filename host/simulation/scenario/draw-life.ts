@@ -22,10 +22,15 @@ export function drawDefectsOfLife({ die, legs, defectSources }: Design, seed: nu
   return defectSources.flatMap((source, index) => {
     const { what, until } = source;
     // Sites have their own random numbers, so the rows of a sweep over onsets or rates meet the same defects.
-    const onsets = [...onsetsOf(source, calendar, new Random(seed, 'onsets', index))];
+    const onsets = onsetsOf(source, calendar, new Random(seed, 'onsets', index));
     const sites = new Random(seed, 'sites', index);
-    if (!('kinds' in what)) return onsets.slice(0, 1).map((from) => ({ defect: what, from, until }));
-    return onsets.flatMap((from) => {
+    // No limit holds the rate of an injected defect, or of none at all, so their onsets may be too many to list.
+    if (!('kinds' in what)) {
+      const first = onsets.next();
+      return first.done ? [] : { defect: what, from: first.value, until };
+    }
+    if (what.count === 0) return [];
+    return [...onsets].flatMap((from) => {
       const defects = taken.length + what.count > MAX_DEFECTS ? [] : drawChipDefects(die, what, taken, sites);
       taken.push(...defects);
       return defects.map((defect) => ({ defect, from, until }));

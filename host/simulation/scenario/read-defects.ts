@@ -62,9 +62,10 @@ function checkTogether(yaml: Yaml, sources: readonly DefectSource[], calendar: C
     const reason = `these rates give a unit ${Number(expected.toPrecision(3))} on average, and the limit is ${MOST_EXPECTED}`;
     refuse(yaml, ['defects'], reason);
   }
-  const drawn = sources.flatMap(({ what }) => ('kinds' in what ? what.kinds : []));
-  const mayHave = (kinds: readonly string[]): boolean => drawn.some((kind) => kinds.includes(kind));
-  if (most > 1 && mayHave(TREE_KINDS) && mayHave(INTERNAL_KINDS))
+  const possible = sources.flatMap(({ what }) => ('kinds' in what ? what.kinds : what.kind));
+  const mayHave = (kinds: readonly string[]): boolean => possible.some((kind) => kinds.includes(kind));
+  const isDrawn = sources.some(({ what }) => 'kinds' in what);
+  if (isDrawn && most > 1 && mayHave(TREE_KINDS) && mayHave(INTERNAL_KINDS))
     refuse(yaml, ['defects'], 'a fault in a tree cannot be simulated together with one inside a scan cell');
 }
 

@@ -4,6 +4,7 @@ import type { Circuit } from '../../../bist/netlist/circuit.js';
 import { readNetlist, type NetlistOptions } from '../../../bist/netlist/readers/read-netlist.js';
 import { netsWithPoints } from '../../../bist/netlist/test-logic.js';
 import type { Plan, WorkOptions } from '../../../bist/plan/plan.js';
+import { checkOwnDesign } from '../../../bist/stumps/lbist.js';
 import { dieWithLogic } from '../../../ecu/hardware/die.js';
 import type { Die } from '../../../ecu/hardware/silicon.js';
 import { readPlan } from '../../files/plan-file.js';
@@ -106,7 +107,9 @@ class ScenarioReader {
         refuse(this.yaml, ['circuit'], 'a plan file holds its own circuit; leave one of them out');
       if (casp !== undefined)
         refuse(this.yaml, ['casp'], 'a plan file holds its own blocks; make it with bisd plan --casp');
-      return readPlan(this.locate(['plan'], plan));
+      const stored = readPlan(this.locate(['plan'], plan));
+      this.yaml.at(['plan'], () => checkOwnDesign(stored.stumps, 'a simulated unit'));
+      return stored;
     }
     if (circuit === undefined)
       refuse(this.yaml, ['circuit'], 'is missing. Name a netlist here, or a plan file under plan.');

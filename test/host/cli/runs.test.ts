@@ -134,10 +134,12 @@ print(r.get('tests'), len(r.findall('*/testcase')), r.get('failures'), len(r.fin
     expect(checks.filter(({ met }) => met)).to.have.length.above(1);
   });
 
-  it('sweeps a scenario that comes through a pipe', () => {
-    const command = 'cat "$2" | "$0" "$1" run /dev/stdin --set seed=1,2 --threads 1 --json';
+  it('sweeps the seed of a scenario that comes through a pipe, and names it once in a replay', () => {
+    const command = 'cat "$2" | "$0" "$1" run /dev/stdin --set Seed=1,2 --threads 1 --json';
     const { stdout } = spawnSync('sh', ['-c', command, process.execPath, BISD, scenarioWith({})]);
-    expect(JSON.parse(stdout).rows.map(({ seed }) => seed)).to.deep.equal([1, 2]);
+    const { rows } = JSON.parse(stdout);
+    expect(rows.map(({ seed }) => seed)).to.deep.equal([1, 2]);
+    expect(rows[1].replay).to.equal('bisd run /dev/stdin --set Seed=2 --replay N');
   });
 
   it('reports the runs that it has finished when it is interrupted', async () => {

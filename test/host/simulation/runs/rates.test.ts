@@ -3,14 +3,17 @@ import { join } from 'node:path';
 import { expect } from 'chai';
 import { formatChipDefect } from '../../../../bist/chip/chip-defect.js';
 import { Random } from '../../../../bist/random.js';
+import { FaultGrader } from '../../../../bist/sim/grader.js';
+import { testPatterns } from '../../../../bist/sim/patterns.js';
 import { Histogram, medianInterval, wilsonInterval } from '../../../../host/numbers/statistics.js';
+import { drawChipDefects } from '../../../../host/simulation/random-chip-defects.js';
 import { outcomeOfRun } from '../../../../host/simulation/runs/outcome.js';
 import { checkRates } from '../../../../host/simulation/runs/rate-checks.js';
 import { RunTotals } from '../../../../host/simulation/runs/run-totals.js';
 import { drawDefectsOfLife, seedOfRun } from '../../../../host/simulation/scenario/draw-life.js';
 import { readScenario } from '../../../../host/simulation/scenario/read-scenario.js';
 import { outlineSweep, readSweep } from '../../../../host/simulation/scenario/sweep.js';
-import { scratchFolder } from '../../../support/environment.js';
+import { ROOT, scratchFolder } from '../../../support/environment.js';
 import { randomBench } from '../../../support/random-circuit.js';
 
 function scenarioFile(text) {
@@ -56,6 +59,28 @@ defects: [{ random: { kinds: stuck-at }, rate: 100000FIT }]`),
     expectShare(lives.flat().filter(({ from }) => from <= 2000).length, lives.flat().length, 0.2);
   });
 
+  it("draws from exactly the faults that the plan's uncollapsed coverage counts", async () => {
+    const { plan, defectSources } = await read('defects: [{ random: { kinds: stuck-at } }]');
+    const { stems, pins } = plan.coverage.stuckAt;
+    const grader = new FaultGrader(plan.circuit, plan.stumps, 1).apply(testPatterns(plan.stumps, 32));
+    const sites = (stems.faults + pins.faults) / 2;
+    // In place of a random item, the nth draw takes the nth of each list.
+    const faults = ['stuck-at-0', 'stuck-at-1'].flatMap((kind) =>
+      Array.from({ length: sites }, (_, nth) => {
+        const counting = { pick: (items) => items[nth % items.length] };
+        return drawChipDefects(plan, { ...defectSources[0].what, kinds: [kind] }, [], counting)[0];
+      }),
+    );
+    expect(faults.filter((fault) => grader.detects(fault))).to.have.length(stems.detected + pins.detected);
+  });
+
+  it('takes only the first onset of an injected defect, however high its rate', async () => {
+    const { defects } = await read(`
+drive: [{ years: 15, key-cycles-per-day: 4 }]
+defects: [{ inject: slow:n3, rate: 1/ms, onset: 7 }, { random: { kinds: slow, count: 0 }, rate: 1/ms }]`);
+    expect(defects.map(({ from }) => from)).to.deep.equal([7]);
+  });
+
   it('draws an onset evenly from its range', async () => {
     const scenario = await read(
       'drive: [{ key-cycles: 9 }]\ndefects: [{ inject: slow:n3, onset: { from: 4, until: 6 } }]',
@@ -88,6 +113,12 @@ defects: [{ random: { kinds: stuck-at }, rate: 100000FIT }]`),
     ).to.equal(1);
   });
 
+  it('refuses the plan of an existing LBIST before any run, with its line', async () => {
+    const file = join(scratchFolder(), 's.yaml');
+    writeFileSync(file, `plan: ${join(ROOT, 'test/samples/version-2-lbist.plan')}`);
+    expect(await readScenario(file).then(() => 'accepted', String)).to.match(/:1: plan: .* made with --lbist/);
+  });
+
   for (const [text, message] of [
     ['drive: [{ years: 5 }]', ':3: drive[0]: needs key-cycles-per-day beside years'],
     ['drive: [{ years: 5, key-cycles-per-day: 30, duration: 1h }]', 'over 24h of driving a day'],
@@ -96,6 +127,10 @@ defects: [{ random: { kinds: stuck-at }, rate: 100000FIT }]`),
     ['defects: [{ random: { kinds: stuck-at }, rate: 100/h }]', 'a unit 33.3 on average, and the limit is 16'],
     ['defects: [{ random: { kinds: path-control-stuck-at-0 } }]', 'needs a plan with reconfigurable scan paths'],
     ['defects: [{ random: { kinds: slow }, onset: { from: 2 } }]', 'onset: lies after the drive'],
+    [
+      'defects: [{ inject: clock-dead:bist_clk }, { random: { kinds: scan-cell-open }, rate: 1FIT }]',
+      ':3: defects: a fault in a tree cannot',
+    ],
     ['expect: { detected: { min: 9 } }', 'expect.detected.min: expected a probability'],
   ]) {
     it(`refuses ${text}`, async () => expect(await read(text).then(() => 'accepted', String)).to.include(message));
