@@ -8,7 +8,7 @@ import { contradictionsOf, contradictionsOfPass } from '../../../host/files/cont
 import { readDump, writeDump } from '../../../host/files/dump-file.js';
 import { writePlan } from '../../../host/files/plan-file.js';
 import { anonymise } from '../../../host/fleet/anonymous-dump.js';
-import { diagnose } from '../../../host/library.js';
+import { diagnose } from '../../../host/index.js';
 import { buildUnit, runKeyCycles } from '../../../host/simulation/simulated-unit.js';
 import { encodeRetest } from '../../../proto/experiment-codec.js';
 import { bisd, bisdJson } from '../../support/cli.js';
