@@ -2,7 +2,7 @@ import { entryOf } from '../derived.js';
 import type { Fault, FaultKind } from '../faults/collapse.js';
 import type { Tally } from '../faults/coverage.js';
 import { gateOfSite } from '../faults/site.js';
-import { modulePathOf, type Circuit } from '../netlist/circuit.js';
+import { modulePathOf, netCount, netsOf, type Circuit } from '../netlist/circuit.js';
 import type { Progress } from '../progress.js';
 import type { FaultGrader } from '../sim/grader.js';
 import { slicePatterns, type Patterns } from '../sim/patterns.js';
@@ -64,13 +64,26 @@ export const USUAL_AIM = 0.9;
 
 export type ModuleLoss = Tally & { readonly module: string };
 
-/** The modules with collapsed stuck-at faults that the grader has not detected, the most first. */
+/** The modules with collapsed stuck-at faults that the grader has not detected, the most first. A flat netlist has none. */
 export function lossesOf(circuit: Circuit, grader: FaultGrader): ModuleLoss[] {
-  const missed = collapsedFaults(circuit, STUCK_AT).filter((fault) => !grader.detects(fault));
-  return accountFor(circuit, STUCK_AT, new Map(missed.map((fault) => [fault, 'omitted'])))
-    .modules.filter(({ omitted }) => omitted > 0)
-    .sort((a, b) => b.omitted - a.omitted)
-    .map(({ module, faults, detected }) => ({ module, faults, detected }));
+  if (netsOf(circuit).every((net) => modulePathOf(circuit, net) === '')) return [];
+  // Every plan with a low coverage comes here, so a module is looked up once for each gate, not for each fault.
+  const [faults, missed] = [new Uint32Array(netCount(circuit)), new Uint32Array(netCount(circuit))];
+  for (const fault of collapsedFaults(circuit, STUCK_AT)) {
+    const gate = gateOfSite(circuit, fault.site);
+    faults[gate]++;
+    if (!grader.detects(fault)) missed[gate]++;
+  }
+  const modules = new Map<string, { faults: number; missed: number }>();
+  faults.forEach((count, gate) => {
+    const tally = entryOf(modules, modulePathOf(circuit, gate), () => ({ faults: 0, missed: 0 }));
+    tally.faults += count;
+    tally.missed += missed[gate];
+  });
+  return [...modules]
+    .filter(([, tally]) => tally.missed > 0)
+    .sort(([one, a], [other, b]) => b.missed - a.missed || (one < other ? -1 : 1))
+    .map(([module, tally]) => ({ module, faults: tally.faults, detected: tally.faults - tally.missed }));
 }
 
 /** Doubling through the pseudo-random patterns, whose gains fade, then in equal steps through the seeded ones. */
